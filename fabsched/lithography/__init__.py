@@ -1,0 +1,1 @@
+"""Lithography: parallel machines with setups, whose qualifications lapse when unused."""

@@ -1,0 +1,31 @@
+"""Lithography's entry in the table of kinds."""
+
+from fabsched.kind import Kind
+from fabsched.lithography.bounds import lower_bound
+from fabsched.lithography.problem import to_problem
+from fabsched.lithography.reasons import explain_unscheduled
+from fabsched.lithography.rules import qualification_states, replay
+from fabsched.lithography.tighten import tighten
+
+LITHOGRAPHY = Kind(
+    default_objective=["disqualifications", "completion_time"],
+    to_problem=to_problem,
+    replay=replay,
+    tighten=tighten,
+    lower_bound=lower_bound,
+    explain_unscheduled=explain_unscheduled,
+    qualification_states=qualification_states,
+    methods={
+        "auto": "fabsched.lithography.methods:auto",
+        "search": "fabsched.lithography.methods:search",
+        "cp-sat": "fabsched.lithography.methods:cp_sat",
+    },
+    warm_up_instance={
+        "kind": "lithography",
+        "families": [
+            {"id": "a", "processing_time": 2, "setup_time": 1, "max_idle_time": 6, "lot_count": 2},
+            {"id": "b", "processing_time": 3, "setup_time": 1, "max_idle_time": 6, "lot_count": 2},
+        ],
+        "machines": [{"id": "m", "qualifications": ["a", "b"]}],
+    },
+)

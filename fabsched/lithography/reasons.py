@@ -1,0 +1,76 @@
+"""Why a lot is left out, in words that an operator can act on."""
+
+from collections.abc import Iterator
+from functools import cache
+from math import inf
+
+from fabsched.lithography.problem import LithographyProblem
+from fabsched.lithography.rules import Timeline, timelines_of
+from fabsched.problem import Lot, Schedule
+from fabsched.schema.result import Unscheduled
+
+MOST_MACHINES_NAMED = 3
+
+
+def explain_unscheduled(problem: LithographyProblem, schedule: Schedule) -> Iterator[Unscheduled]:
+    timelines = timelines_of(problem, schedule)
+    scheduled = {placement.lot for placement in schedule}
+
+    @cache
+    def prospects(family: int) -> _Prospects:
+        return _Prospects(problem, family, timelines)
+
+    for index, lot in enumerate(problem.lots):
+        if index not in scheduled:
+            code, reason = prospects(lot.family).explain(lot)
+            yield Unscheduled(lot=lot.id, code=code, reason=reason)
+
+
+class _Prospects:
+    """What its machines can still offer a family, worked out once for all of its lots."""
+
+    def __init__(self, problem: LithographyProblem, family: int, timelines: list[Timeline]) -> None:
+        self.problem, self.family = problem, problem.families[family]
+        self.machines = [problem.machines[m] for m in problem.qualified_machines[family]]
+        self.fastest = min(
+            (machine.qualifications[family].processing_time for machine in self.machines), default=0
+        )
+        self.first_start = min(
+            (m.available_at + problem.setup_time(m.current_family, family) for m in self.machines),
+            default=0,
+        )
+        self.next_start, self.valid_until = inf, -inf
+        for timeline in (timelines[m] for m in problem.qualified_machines[family]):
+            start = timeline.free_at + problem.setup_time(timeline.current_family, family)
+            if timeline.is_valid(family, start):
+                expires = timeline.expires(family)
+                self.valid_until = max(self.valid_until, inf if expires is None else expires)
+                self.next_start = min(self.next_start, start)
+            elif self.family.qual_run_time is not None:
+                self.next_start = min(self.next_start, start + self.family.qual_run_time)
+
+    def explain(self, lot: Lot) -> tuple[str, str]:
+        name, horizon = self.family.id, self.problem.horizon
+        time, duration = self.problem.units.time.amount, lot.processing_time or self.fastest
+        if not self.machines:
+            return "no_qualified_machine", f"no machine is qualified for {name}"
+        if horizon is not None and (end := max(self.first_start, lot.release) + duration) > horizon:
+            return "beyond_horizon", (
+                f"it cannot end before {time(end)}, and the horizon is {time(horizon)}"
+            )
+        if self.family.qual_run_time is None and self.valid_until < lot.release:
+            return "qualification_lapsed", (
+                f"{name} lapses on {self._machine_names()} before the lot can start; "
+                f"requalify a machine, or give {name} a qual_run_time"
+            )
+        if horizon is not None and max(self.next_start, lot.release) + duration > horizon:
+            return "no_room", (
+                f"there is no time left for it on {self._machine_names()} before the horizon at "
+                f"{time(horizon)}; raise its weight, extend the horizon or qualify another machine"
+            )
+        return "not_placed", "the method ended before it found a place; allow it more time"
+
+    def _machine_names(self) -> str:
+        names = ", ".join(machine.id for machine in self.machines[:MOST_MACHINES_NAMED])
+        more = len(self.machines) - MOST_MACHINES_NAMED
+        return f"{names} and {more} more" if more > 0 else names

@@ -1,0 +1,149 @@
+"""What the instances of every kind of workshop have in common."""
+
+from abc import abstractmethod
+from collections.abc import Iterator, Sequence
+from datetime import timedelta
+from typing import Annotated, Generic, Literal, Self, TypeVar
+
+from pydantic import BeforeValidator, Field, model_validator
+
+from fabsched.errors import Path, quoted, unknown
+from fabsched.schema.fields import (
+    Count,
+    Duration,
+    Id,
+    Instant,
+    Metadata,
+    Model,
+    Time,
+    Weight,
+    keyword,
+    refuse,
+)
+
+MOST_LOTS = 20_000
+MOST_MACHINES = 500
+MOST_FAMILIES = 5_000
+MOST_SUGGESTIONS = 50  # the nearest of thousands of names takes too long to find
+
+TIME_UNITS = {
+    "seconds": timedelta(seconds=1),
+    "minutes": timedelta(minutes=1),
+    "hours": timedelta(hours=1),
+}
+TimeUnit = Annotated[
+    Literal["seconds", "minutes", "hours"], BeforeValidator(keyword("time unit", TIME_UNITS))
+]
+Faults = Iterator[tuple[Path, str]]
+
+
+class Family(Model):
+    """A product family: lots that need the same recipe."""
+
+    id: Id
+    processing_time: Duration
+    lot_count: Count = Field(0, description="That many default lots, named <id>#1, <id>#2, ...")
+    metadata: Metadata | None = None
+
+
+class Machine(Model):
+    """A tool that processes lots."""
+
+    id: Id
+    available_at: Time = Field(0, description="Nothing, not even a setup, happens earlier")
+    metadata: Metadata | None = None
+
+    @abstractmethod
+    def family_references(self) -> Iterator[tuple[Path, str]]:
+        """Each family id that this machine names, with its place."""
+
+
+class Lot(Model):
+    """The unit that machines process."""
+
+    id: Id
+    family: Id
+    release: Time = 0
+    weight: Weight = 1
+    processing_time: Duration | None = Field(
+        None, description="Its own; it wins over the machine's and the family's"
+    )
+    metadata: Metadata | None = Field(None, description="Comes back on the lot's row")
+
+
+FamilyT = TypeVar("FamilyT", bound=Family)
+MachineT = TypeVar("MachineT", bound=Machine)
+LotT = TypeVar("LotT", bound=Lot)
+
+
+class BaseInstance(Model, Generic[FamilyT, MachineT, LotT]):
+    kind: str
+    time_unit: TimeUnit = "minutes"
+    origin: Instant | None = Field(None, description="The instant of time 0")
+    horizon: Time | None = Field(None, description="Every scheduled lot ends by then")
+    families: list[FamilyT] = Field(max_length=MOST_FAMILIES)
+    machines: list[MachineT] = Field(max_length=MOST_MACHINES)
+    lots: list[LotT] = Field([], max_length=MOST_LOTS)
+
+    @abstractmethod
+    def all_lots(self) -> list[LotT]:
+        """The listed lots, then those that `lot_count` stands for."""
+
+    @abstractmethod
+    def longest_turns(self) -> dict[str, tuple[float, float]]:
+        """By family, the longest preparation and the longest usual processing of a lot."""
+
+    def counted_lots(self) -> Iterator[tuple[str, str]]:
+        """The id and family of each lot that a `lot_count` stands for."""
+        for family in self.families:
+            for number in range(1, family.lot_count + 1):
+                yield f"{family.id}#{number}", family.id
+
+    @model_validator(mode="after")
+    def _check_names(self) -> Self:
+        refuse(self._too_many_lots())
+        refuse(self._duplicate_ids())
+        refuse(self._unknown_families())
+        return self
+
+    def _too_many_lots(self) -> Faults:
+        lots = len(self.lots)
+        for index, family in enumerate(self.families):
+            lots += family.lot_count
+            if lots > MOST_LOTS:
+                detail = f"makes {lots:,} lots; the limit is {MOST_LOTS:,}"
+                yield ("families", index, "lot_count"), detail
+                return
+
+    def _duplicate_ids(self) -> Faults:
+        yield from _repeats("families", self.families)
+        yield from _repeats("machines", self.machines)
+        yield from _repeats("lots", self.lots)
+        counted = dict(self.counted_lots())
+        for index, lot in enumerate(self.lots):
+            if lot.id in counted:
+                detail = f"duplicate id: the lot_count of {quoted(counted[lot.id])} makes it too"
+                yield ("lots", index, "id"), detail
+
+    def _unknown_families(self) -> Faults:
+        known = {family.id for family in self.families}
+        suggestions = known if len(known) <= MOST_SUGGESTIONS else ()
+        for index, machine in enumerate(self.machines):
+            listed = set()
+            for path, name in machine.family_references():
+                if name not in known:
+                    yield ("machines", index, *path), unknown("family", name, suggestions)
+                elif path[0] == "qualifications":
+                    if name in listed:
+                        yield ("machines", index, *path), f"duplicate family {quoted(name)}"
+                    listed.add(name)
+        for index, lot in enumerate(self.lots):
+            if lot.family not in known:
+                yield ("lots", index, "family"), unknown("family", lot.family, suggestions)
+
+
+def _repeats(field: str, members: Sequence[Family | Machine | Lot]) -> Faults:
+    first_use: dict[str, int] = {}
+    for index, member in enumerate(members):
+        if (first := first_use.setdefault(member.id, index)) != index:
+            yield (field, index, "id"), f"duplicate id {quoted(member.id)}, as in entry {first}"

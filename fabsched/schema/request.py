@@ -1,0 +1,55 @@
+"""The two things that a client can ask: solve this, and check that."""
+
+from collections.abc import Iterator
+from typing import Annotated, Self
+
+from pydantic import BeforeValidator, ConfigDict, Field, model_validator
+
+from fabsched.errors import Path, unknown
+from fabsched.kinds import KINDS, Instance
+from fabsched.overflow import overflows
+from fabsched.schema.fields import Id, Label, Model, Time, read_number, refuse
+from fabsched.schema.instance import MOST_LOTS
+from fabsched.schema.options import Options
+
+
+class Request(Model):
+    """An instance and how to solve it."""
+
+    name: Label | None = None
+    instance: Instance
+    options: Options = Options()
+
+    @model_validator(mode="after")
+    def _check_solvable(self) -> Self:
+        refuse(self._unknown_method())
+        levels = self.options.objective or KINDS[self.instance.kind].default_objective
+        refuse(overflows(self.instance, levels))
+        return self
+
+    def _unknown_method(self) -> Iterator[tuple[Path, str]]:
+        methods = KINDS[self.instance.kind].methods
+        if self.options.method not in methods:
+            detail = unknown(f"{self.instance.kind} method", self.options.method, methods)
+            yield ("options", "method"), f"{detail} (choose from {', '.join(methods)})"
+
+
+class PlannedLot(Model):
+    """A row of anyone's schedule. The fields after `start` are checked when they are given."""
+
+    model_config = ConfigDict(extra="ignore", from_attributes=True)
+
+    lot: Id
+    machine: Id
+    start: Annotated[int | float, BeforeValidator(read_number)]
+    family: Id | None = None
+    end: Time | None = None
+    setup_time: Time | None = None
+    qual_run_time: Time | None = None
+
+
+class CheckRequest(Model):
+    """An instance and a schedule to judge by its rules."""
+
+    instance: Instance
+    schedule: list[PlannedLot] = Field(max_length=MOST_LOTS)

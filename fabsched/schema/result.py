@@ -1,0 +1,93 @@
+"""What a solve or a check gives back, in the instance's own units and names."""
+
+from datetime import datetime
+from typing import Any, Literal
+
+from pydantic import BaseModel, Field
+
+Number = int | float
+
+
+def _omitted_when_absent(description: str) -> Any:
+    return Field(None, description=description, exclude_if=lambda value: value is None)
+
+
+class Metrics(BaseModel):
+    """The figures of a schedule."""
+
+    unscheduled_lots: int
+    unscheduled_weight: Number = Field(description="A weight of 0 counts as 0.001")
+    disqualifications: int = Field(description="Lapses from time 0 to the makespan")
+    completion_time: Number = Field(description="The sum of weight times end")
+    overhead_time: Number = Field(description="Time in setups and qual-runs")
+    makespan: Number = Field(description="The last end on any machine")
+
+
+class Row(BaseModel):
+    """Where and when a lot runs."""
+
+    lot: str
+    family: str
+    machine: str
+    start: Number
+    end: Number
+    setup_time: Number | None = _omitted_when_absent("Lithography: spent before any qual-run")
+    qual_run_time: Number | None = _omitted_when_absent("Lithography: spent just before the start")
+    start_at: datetime | None = _omitted_when_absent("Given when the instance has an origin")
+    end_at: datetime | None = _omitted_when_absent("Given when the instance has an origin")
+    metadata: dict[str, Any] | None = _omitted_when_absent("The lot's own")
+
+
+class Unscheduled(BaseModel):
+    """A lot that is left out, and why."""
+
+    lot: str
+    code: str
+    reason: str
+
+
+class QualificationState(BaseModel):
+    """A machine's qualification for a family at the end of the schedule."""
+
+    machine: str
+    family: str
+    valid: bool = Field(description="At the makespan")
+    expires: Number | None = Field(description="Last start plus max_idle_time, if there is one")
+    lapses: list[Number] = Field(description="The times at which it lapses")
+
+
+class Notice(BaseModel):
+    """A warning."""
+
+    code: str
+    detail: str
+
+
+class Violation(BaseModel):
+    """A broken rule."""
+
+    code: str
+    detail: str
+    lot: str
+
+
+class Result(BaseModel):
+    """A checked schedule with its figures."""
+
+    status: Literal["optimal", "feasible"]
+    score: list[Number] = Field(description="unscheduled_weight, then the objective's levels")
+    lower_bound: list[Number] = Field(description="No schedule scores less, left to right")
+    metrics: Metrics
+    schedule: list[Row]
+    unscheduled: list[Unscheduled]
+    qualifications: list[QualificationState]
+    warnings: list[Notice]
+
+
+class CheckReport(BaseModel):
+    """The verdict on a schedule."""
+
+    valid: bool
+    violations: list[Violation]
+    metrics: Metrics = Field(description="Of the rows that could be placed")
+    warnings: list[Notice]
