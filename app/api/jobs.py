@@ -1,0 +1,142 @@
+"""/v1/jobs"""
+
+import json
+from typing import Annotated, Literal
+
+from fastapi import APIRouter, Header, Query, Request, Response
+from fastapi.concurrency import run_in_threadpool
+from fastapi.responses import StreamingResponse
+from pydantic import BeforeValidator
+
+import fabsched
+from app.api import examples
+from app.api.bodies import read_body
+from app.api.dependencies import TheBackend, TheJob, TheWatcher
+from app.api.events import stream_events
+from app.api.openapi import JOB_LINKS, json_body, json_content, problems, text_content
+from app.api.problems import RETRY_SOON, Refusal
+from app.api.spreadsheet import result_csv
+from app.jobs import Job, JobPage, Status
+from app.store.jobs import KeyReused
+from fabsched import Fault
+
+router = APIRouter(prefix="/v1/jobs", tags=["jobs"], responses=problems(503))
+
+MAX_WAIT = 60
+CANCEL_WAIT = 2
+NO_NUL = r"^[^\x00]*$"
+A_JOB = json_content(Job, examples.JOB)
+
+
+@router.post(
+    "",
+    status_code=202,
+    openapi_extra=json_body(fabsched.Request, examples.REQUEST),
+    responses={
+        202: json_content(Job, examples.QUEUED_JOB) | JOB_LINKS,
+        **problems(400, 413, 422),
+    },
+)
+async def submit_job(
+    request: Request,
+    response: Response,
+    backend: TheBackend,
+    idempotency_key: Annotated[
+        str | None,
+        Header(
+            alias="Idempotency-Key",
+            min_length=1,
+            max_length=255,
+            description="The same key and request give the same job, so a retry is safe.",
+        ),
+    ] = None,
+) -> Job:
+    """Store a request and queue it for a worker."""
+    body = await read_body(request, fabsched.Request)
+    try:
+        job, is_new = await run_in_threadpool(backend.jobs.submit, body, idempotency_key)
+    except KeyReused as error:
+        fault = Fault(pointer="/header/Idempotency-Key", detail=str(error))
+        raise Refusal.of_faults([fault]) from error
+    if is_new:
+        await run_in_threadpool(backend.queue.offer, job.id, job.time_limit)
+    response.headers["Location"] = f"{router.prefix}/{job.id}"
+    return job
+
+
+@router.get("", responses={200: json_content(JobPage, examples.PAGE), **problems(422)})
+def list_jobs(
+    backend: TheBackend,
+    status: Annotated[Status | None, Query(description="Only jobs with this status.")] = None,
+    workshop: Annotated[
+        str | None, Query(pattern=NO_NUL, description="Only this workshop's jobs.")
+    ] = None,
+    limit: Annotated[int, Query(ge=1, le=500, description="Jobs a page.")] = 50,
+    cursor: Annotated[
+        str | None, Query(pattern=r"^[0-9]{1,18}$", description="`next` of the page before.")
+    ] = None,
+) -> JobPage:
+    """List jobs, newest first."""
+    before = int(cursor) if cursor else None
+    return backend.jobs.page(limit=limit, before=before, status=status, workshop=workshop)
+
+
+@router.get("/{id}", responses={200: A_JOB, **problems(404, 422)})
+async def get_job(
+    job: TheJob,
+    watcher: TheWatcher,
+    wait: Annotated[
+        float, Query(ge=0, description="Seconds to wait for a final status; 60 at most are used.")
+    ] = 0,
+) -> Job:
+    """Read a job, at once or when it ends."""
+    return await watcher.wait_for_end(job, min(wait, MAX_WAIT))
+
+
+@router.get(
+    "/{id}/result",
+    responses={
+        200: json_content(fabsched.Result, examples.RESULT, text_content("text/csv", examples.CSV)),
+        **problems(404, 409, 422),
+    },
+)
+def get_result(
+    job: TheJob,
+    backend: TheBackend,
+    format: Annotated[
+        Literal["json", "csv"],
+        BeforeValidator(str.lower),
+        Query(description="CSV has a line a lot."),
+    ] = "json",
+) -> Response:
+    """Fetch the result, or the best so far while the job runs."""
+    document = backend.jobs.result_json(job.id)
+    if document is None:
+        if job.status.is_final:
+            raise Refusal(409, f"the job ended as {job.status} before it had a schedule")
+        raise Refusal(409, f"the job is {job.status} and has no schedule yet", headers=RETRY_SOON)
+    if format == "json":
+        return Response(document, media_type="application/json")
+    download = {"Content-Disposition": f'attachment; filename="schedule-{job.id}.csv"'}
+    return Response(result_csv(json.loads(document)), headers=download, media_type="text/csv")
+
+
+@router.get(
+    "/{id}/events",
+    response_class=StreamingResponse,
+    responses={200: {"content": text_content("text/event-stream", examples.EVENTS)}}
+    | problems(404),
+)
+async def follow_job(job: TheJob, watcher: TheWatcher) -> StreamingResponse:
+    """Stream `status` events (a job) and `progress` events (its progress) until the job ends."""
+    unbuffered = {"Cache-Control": "no-cache", "X-Accel-Buffering": "no"}
+    events = stream_events(watcher, job.id)
+    return StreamingResponse(events, headers=unbuffered, media_type="text/event-stream")
+
+
+@router.post("/{id}/cancel", responses={200: A_JOB, **problems(404)})
+async def cancel_job(job: TheJob, backend: TheBackend, watcher: TheWatcher) -> Job:
+    """Stop a job and keep its best schedule. Waits up to 2 s for it to stop."""
+    await run_in_threadpool(backend.jobs.cancel, job.id)
+    await run_in_threadpool(backend.queue.announce, job.id)
+    return await watcher.wait_for_end(job, CANCEL_WAIT)

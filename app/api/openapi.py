@@ -1,0 +1,89 @@
+"""The parts of the OpenAPI document that FastAPI cannot see: raw bodies, results and problems."""
+
+from http import HTTPStatus
+from typing import Any
+
+from pydantic import BaseModel
+from pydantic.json_schema import models_json_schema
+
+import fabsched
+from app.api.problems import PROBLEM_JSON, Problem, Refusal
+from fabsched import Fault
+
+Json = dict[str, Any]
+
+DESCRIPTION = (
+    "Schedules for semiconductor workshops. Submit a job, wait for it and fetch its result. "
+    "Errors are RFC 9457 problems. Ignore response fields that you do not know: more will come."
+)
+SCHEMA_REF = "#/components/schemas/{model}"
+
+_PROBLEMS = {
+    400: (
+        "The body is not JSON.",
+        Refusal.of_faults([Fault(pointer="", detail="the JSON ends too early")], 400),
+    ),
+    404: ("There is no such job.", Refusal(404, "there is no such job: a job's id is a UUID")),
+    409: ("There is no schedule.", Refusal(409, "the job is queued and has no schedule yet")),
+    413: ("The body is too large.", Refusal(413, "the body is larger than the limit of 16 MiB")),
+    422: (
+        "The body or a parameter is not valid.",
+        Refusal.of_faults([Fault(pointer="/instance/lots/3/family", detail="unknown family")]),
+    ),
+    503: ("Try again after `Retry-After` seconds.", Refusal(503, "the database is unavailable")),
+}
+
+JOB_LINKS: Json = {
+    "headers": {"Location": {"description": "The job's path.", "schema": {"type": "string"}}},
+    "links": {
+        operation: {"operationId": operation, "parameters": {"id": "$response.body#/id"}}
+        for operation in ("get_job", "get_result", "follow_job", "cancel_job")
+    },
+}
+
+
+def json_content(model: type[BaseModel], example: Json, other_content: Json | None = None) -> Json:
+    as_json = {"application/json": {"schema": _ref(model), "example": example}}
+    return {"content": as_json | (other_content or {})}
+
+
+def json_body(model: type[BaseModel], example: Json) -> Json:
+    return {"requestBody": {"required": True, **json_content(model, example)}}
+
+
+def text_content(media_type: str, example: str) -> Json:
+    return {media_type: {"schema": {"type": "string"}, "example": example}}
+
+
+def problems(*statuses: int) -> dict[int | str, Json]:
+    """These errors, and a default that also keeps FastAPI from adding its own 422."""
+    failure = Refusal(HTTPStatus.INTERNAL_SERVER_ERROR, "the service met an unexpected error")
+    described: dict[int | str, Json] = {status: _problem(*_PROBLEMS[status]) for status in statuses}
+    return described | {"default": _problem("Any other error.", failure)}
+
+
+def complete_document(document: Json) -> None:
+    """Add the schemas of the models that routes read and write for themselves."""
+    _, definitions = models_json_schema(
+        [
+            (fabsched.Request, "validation"),
+            (fabsched.CheckRequest, "validation"),
+            (fabsched.Result, "serialization"),
+            (fabsched.CheckReport, "serialization"),
+            (Problem, "serialization"),
+        ],
+        ref_template=SCHEMA_REF,
+    )
+    document["components"]["schemas"] |= definitions["$defs"]
+
+
+def _problem(description: str, example: Refusal) -> Json:
+    content = {
+        "schema": _ref(Problem),
+        "example": example.problem.model_dump(exclude_defaults=True),
+    }
+    return {"description": description, "content": {PROBLEM_JSON: content}}
+
+
+def _ref(model: type[BaseModel]) -> Json:
+    return {"$ref": SCHEMA_REF.format(model=model.__name__)}

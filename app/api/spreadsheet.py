@@ -1,0 +1,38 @@
+"""A result as CSV that is safe to open in a spreadsheet."""
+
+import csv
+import io
+import json
+from typing import Any
+
+FIRST_COLUMNS = ("lot", "family", "machine", "start", "end")
+FORMULA_MARKS = ("=", "+", "-", "@", "\uff1d", "\uff0b", "\uff0d", "\uff20")
+BYTE_ORDER_MARK = "\ufeff"  # Without it Excel reads UTF-8 in the local code page.
+
+
+def result_csv(result: dict[str, Any]) -> str:
+    """One line a lot. An unscheduled lot has no machine, and says why."""
+    left_out = [
+        {"lot": lot["lot"], "unscheduled_reason": lot["reason"]} for lot in result["unscheduled"]
+    ]
+    rows = [*result["schedule"], *left_out]
+    used = (column for row in rows for column, value in row.items() if value is not None)
+    columns = list(dict.fromkeys([*FIRST_COLUMNS, *used]))
+    text = io.StringIO()
+    # Text is always quoted, so that a `;` in it starts no cell where that is the separator.
+    writer = csv.writer(text, quoting=csv.QUOTE_NONNUMERIC)
+    text.write(BYTE_ORDER_MARK + ",".join(columns) + writer.dialect.lineterminator)
+    writer.writerows([_cell(row.get(column)) for column in columns] for row in rows)
+    return text.getvalue()
+
+
+def _cell(value: object) -> object:
+    if isinstance(value, dict | list):
+        return json.dumps(value, ensure_ascii=False)
+    if isinstance(value, str) and _could_run(value):
+        return f"'{value}"
+    return value
+
+
+def _could_run(text: str) -> bool:
+    return text.startswith(("\t", "\r", "\n")) or text.lstrip().startswith(FORMULA_MARKS)

@@ -1,0 +1,27 @@
+"""The database and the queue, as one process of the service holds them."""
+
+from app.queue import JobQueue
+from app.settings import Settings, SetupError
+from app.store.claims import Claims
+from app.store.database import open_database
+from app.store.jobs import JobStore
+from app.store.workers import WorkerRoster
+
+
+class Backend:
+    """Connects on first use, so it can be built while either server is down."""
+
+    def __init__(self, settings: Settings) -> None:
+        if not (settings.database_url and settings.redis_url):
+            raise SetupError(
+                "set FABSCHED_DATABASE_URL and FABSCHED_REDIS_URL to the service's servers"
+            )
+        self.database = open_database(settings.database_url)
+        self.queue = JobQueue(settings.redis_url)
+        self.jobs = JobStore(self.database)
+        self.claims = Claims(self.database)
+        self.workers = WorkerRoster(self.database)
+
+    def close(self) -> None:
+        self.database.dispose()
+        self.queue.redis.close()

@@ -1,0 +1,1 @@
+"""The processes that `fabsched serve` runs."""

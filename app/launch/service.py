@@ -1,0 +1,74 @@
+"""The whole service: the API in this process, and whatever else it needs as children."""
+
+import signal
+import socket
+import sys
+from contextlib import ExitStack, closing
+from pathlib import Path
+
+import uvicorn
+from fastapi import FastAPI
+
+from app.api.application import create_api
+from app.backend import Backend
+from app.launch.embedded import embedded_database, embedded_queue
+from app.launch.tether import PYTHON_MODULE, tethered
+from app.logs import configure_logging
+from app.settings import Settings, SetupError
+from app.store.migrate import migrate
+
+
+def run_service(host: str, port: int, data_dir: Path, workers: int) -> None:
+    configure_logging()
+    for signum in (signal.SIGINT, signal.SIGTERM):
+        signal.signal(signum, lambda *_: sys.exit())
+    with ExitStack() as stack:
+        listener = stack.enter_context(_listen(host, port))
+        settings = Settings()
+        if not settings.database_url:
+            settings.database_url = stack.enter_context(embedded_database(data_dir))
+        if not settings.redis_url:
+            settings.redis_url = stack.enter_context(embedded_queue())
+        backend = stack.enter_context(closing(Backend(settings)))
+        migrate(backend.database)
+        worker_commands = [[*PYTHON_MODULE, "worker"]] * workers
+        stack.enter_context(tethered(worker_commands, settings.as_environment()))
+        _print_directions(listener, backend, workers)
+        _Server(create_api(backend)).run([listener])
+
+
+class _Server(uvicorn.Server):
+    def __init__(self, api: FastAPI) -> None:
+        super().__init__(uvicorn.Config(api, log_config=None, timeout_graceful_shutdown=3))
+        self._api = api
+
+    async def shutdown(self, sockets: list[socket.socket] | None = None) -> None:
+        self._api.state.watcher.close()  # Long polls and event streams would hold shutdown up.
+        await super().shutdown(sockets)
+
+
+def _listen(host: str, port: int) -> socket.socket:
+    """Bound first, so that a port in use is reported before anything else starts."""
+    family = socket.AF_INET6 if ":" in host else socket.AF_INET
+    try:
+        listener = socket.create_server((host, port), family=family, backlog=2048)
+    except OSError as error:
+        raise SetupError(f"cannot listen on {host} port {port}: {error.strerror}") from error
+    # Connections inherit this; without it each kept-alive response waits 40 ms for an ACK.
+    listener.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
+    return listener
+
+
+def _print_directions(listener: socket.socket, backend: Backend, workers: int) -> None:
+    host, port = listener.getsockname()[:2]
+    url = f"http://[{host}]:{port}" if ":" in host else f"http://{host}:{port}"
+    database = backend.database.url
+    print(
+        f"fabsched is serving on {url} (Ctrl-C stops it)",
+        f"  API docs  {url}/docs",
+        f"  jobs      {url}/v1/jobs",
+        f"  database  {database.database} ({database.get_backend_name()})",
+        f"  workers   {workers} here; {url}/readyz tells when one is warm",
+        sep="\n",
+        flush=True,
+    )

@@ -1,0 +1,71 @@
+"""The ways in which one try at a job ends, and what each does to the job."""
+
+from dataclasses import dataclass
+from typing import Protocol
+
+from sqlalchemy import Connection, Update, update
+
+from app.jobs import JobError, Status
+from app.store.outcomes import add_warning, end_job
+from app.store.tables import jobs
+
+MAX_TRIES = 3
+
+
+class Ending(Protocol):
+    def record(self, connection: Connection, job_id: str) -> None: ...
+
+
+@dataclass(frozen=True)
+class Solved:
+    def record(self, connection: Connection, job_id: str) -> None:
+        end_job(connection, job_id, Status.SUCCEEDED)
+
+
+@dataclass(frozen=True)
+class SolverFailed:
+    """The solver raised an error, which it would only raise again."""
+
+    detail: str
+
+    def record(self, connection: Connection, job_id: str) -> None:
+        error = JobError(code="solver_error", detail=self.detail)
+        end_job(connection, job_id, Status.FAILED, error)
+
+
+@dataclass(frozen=True)
+class TimedOut:
+    """The watchdog ended the solver. Its best schedule stands."""
+
+    def record(self, connection: Connection, job_id: str) -> None:
+        detail = "the solver ran past its time limit and was ended"
+        if add_warning(connection, job_id, "timed_out", detail):
+            end_job(connection, job_id, Status.SUCCEEDED)
+        else:
+            error = JobError(code="timed_out", detail=f"{detail} before it had a schedule")
+            end_job(connection, job_id, Status.FAILED, error)
+
+
+@dataclass(frozen=True)
+class Stopped:
+    """The solver was told to stop. Unless cancelled, the job is queued again at no cost."""
+
+    def record(self, connection: Connection, job_id: str) -> None:
+        connection.execute(_requeue(job_id).values(tries=jobs.c.tries - 1))
+
+
+@dataclass(frozen=True)
+class Crashed:
+    """The job is queued again, or fails if this was its last try."""
+
+    reason: str
+
+    def record(self, connection: Connection, job_id: str) -> None:
+        if connection.execute(_requeue(job_id).where(jobs.c.tries < MAX_TRIES)).rowcount == 0:
+            detail = f"gave up after {MAX_TRIES} tries: {self.reason}"
+            end_job(connection, job_id, Status.FAILED, JobError(code="crashed", detail=detail))
+
+
+def _requeue(job_id: str) -> Update:
+    requeue = update(jobs).values(status=Status.QUEUED, worker=None, lease_expires_at=None)
+    return requeue.where(jobs.c.id == job_id)

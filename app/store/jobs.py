@@ -1,0 +1,113 @@
+"""What clients do to jobs: submit, read, list and cancel."""
+
+import hashlib
+import json
+import uuid
+
+from sqlalchemy import Engine, exc, func, insert, select, update
+
+from app.jobs import Job, JobPage, Status
+from app.store.database import now
+from app.store.outcomes import end_job
+from app.store.tables import jobs, requests, results
+from fabsched import Request
+
+
+class KeyReused(Exception):
+    """The idempotency key belongs to a job with another request."""
+
+
+class JobStore:
+    def __init__(self, database: Engine) -> None:
+        self._database = database
+
+    def submit(self, request: Request, idempotency_key: str | None = None) -> tuple[Job, bool]:
+        """The job for this request, and whether it is new."""
+        content = request.model_dump(mode="json", exclude_unset=True)
+        fingerprint = hashlib.sha256(json.dumps(content, sort_keys=True).encode()).hexdigest()
+        new_job = insert(jobs).values(
+            id=str(uuid.uuid4()),
+            name=request.name,
+            idempotency_key=idempotency_key,
+            fingerprint=fingerprint,
+            status=Status.QUEUED,
+            time_limit=request.options.time_limit,
+            tries=0,
+            cancel_requested=False,
+        )
+        document = json.dumps(content, separators=(",", ":"))
+        try:
+            with self._database.begin() as connection:
+                new_job = new_job.values(created_at=now(connection))
+                row = connection.execute(new_job.returning(jobs)).one()
+                connection.execute(insert(requests).values(job_id=row.id, document=document))
+        except exc.IntegrityError:
+            if idempotency_key is None:
+                raise
+            return self._submitted_before(idempotency_key, fingerprint), False
+        return Job.model_validate(row, from_attributes=True), True
+
+    def get(self, job_id: str) -> Job | None:
+        with self._database.connect() as connection:
+            row = connection.execute(select(jobs).where(jobs.c.id == job_id)).first()
+        return Job.model_validate(row, from_attributes=True) if row else None
+
+    def page(
+        self, *, limit: int, before: int | None, status: Status | None, workshop: str | None
+    ) -> JobPage:
+        query = select(jobs).order_by(jobs.c.number.desc()).limit(limit + 1)
+        if before is not None:
+            query = query.where(jobs.c.number < before)
+        if status is not None:
+            query = query.where(jobs.c.status == status)
+        if workshop is not None:
+            query = query.where(jobs.c.workshop == workshop)
+        with self._database.connect() as connection:
+            rows = connection.execute(query).all()
+        return JobPage(
+            items=[Job.model_validate(row, from_attributes=True) for row in rows[:limit]],
+            next=str(rows[limit - 1].number) if len(rows) > limit else None,
+        )
+
+    def request_json(self, job_id: str) -> str:
+        query = select(requests.c.document).where(requests.c.job_id == job_id)
+        with self._database.connect() as connection:
+            return str(connection.execute(query).scalar_one())
+
+    def result_json(self, job_id: str) -> str | None:
+        query = select(results.c.document).where(results.c.job_id == job_id)
+        with self._database.connect() as connection:
+            return connection.execute(query).scalar_one_or_none()
+
+    def cancel(self, job_id: str) -> None:
+        """End a queued job now; flag a running one for its worker; leave an ended one."""
+        flag = (
+            update(jobs)
+            .where(jobs.c.id == job_id, jobs.c.status.in_([Status.QUEUED, Status.RUNNING]))
+            .values(cancel_requested=True)
+            .returning(jobs.c.status)
+        )
+        with self._database.begin() as connection:
+            if connection.execute(flag).scalar() == Status.QUEUED:
+                end_job(connection, job_id, Status.CANCELLED)
+
+    def queued(self) -> dict[str, float]:
+        """The time limit of each queued job, by id, oldest first."""
+        query = select(jobs.c.id, jobs.c.time_limit).where(jobs.c.status == Status.QUEUED)
+        with self._database.connect() as connection:
+            rows = connection.execute(query.order_by(jobs.c.number))
+            return {row.id: row.time_limit for row in rows}
+
+    def count_by_status(self) -> dict[Status, int]:
+        query = select(jobs.c.status, func.count()).group_by(jobs.c.status)
+        with self._database.connect() as connection:
+            counts = {Status(status): count for status, count in connection.execute(query)}
+        return dict.fromkeys(Status, 0) | counts
+
+    def _submitted_before(self, idempotency_key: str, fingerprint: str) -> Job:
+        query = select(jobs).where(jobs.c.idempotency_key == idempotency_key)
+        with self._database.connect() as connection:
+            row = connection.execute(query).one()
+        if row.fingerprint != fingerprint:
+            raise KeyReused(f"this Idempotency-Key belongs to job {row.id}, whose request differs")
+        return Job.model_validate(row, from_attributes=True)

@@ -1,0 +1,87 @@
+"""The declared schema. A change here needs a revision in migrations/versions."""
+
+from datetime import UTC, datetime
+
+import sqlalchemy as sa
+
+
+class Instant(sa.TypeDecorator[datetime]):
+    """A UTC time that comes back with its zone, which SQLite does not keep."""
+
+    impl = sa.DateTime(timezone=True)
+    cache_ok = True
+
+    def process_result_value(self, value: datetime | None, dialect: sa.Dialect) -> datetime | None:
+        if value is None:
+            return None
+        return value.astimezone(UTC) if value.tzinfo else value.replace(tzinfo=UTC)
+
+
+def _job_key() -> sa.Column[str]:
+    return sa.Column(
+        "job_id", sa.Text, sa.ForeignKey("jobs.id", ondelete="CASCADE"), primary_key=True
+    )
+
+
+metadata = sa.MetaData(
+    naming_convention={
+        "pk": "pk_%(table_name)s",
+        "fk": "fk_%(table_name)s_%(column_0_name)s",
+        "uq": "uq_%(table_name)s_%(column_0_name)s",
+        "ix": "ix_%(table_name)s_%(column_0_name)s",
+    }
+)
+
+# Polled and listed all the time, so the large documents have tables of their own.
+jobs = sa.Table(
+    "jobs",
+    metadata,
+    sa.Column("number", sa.BigInteger().with_variant(sa.Integer, "sqlite"), primary_key=True),
+    sa.Column("id", sa.Text, nullable=False, unique=True),
+    sa.Column("name", sa.Text),
+    sa.Column("workshop", sa.Text),
+    sa.Column("idempotency_key", sa.Text, unique=True),
+    sa.Column("fingerprint", sa.Text, nullable=False),
+    sa.Column("status", sa.Text, nullable=False),
+    sa.Column("progress", sa.JSON(none_as_null=True)),
+    sa.Column("error", sa.JSON(none_as_null=True)),
+    sa.Column("time_limit", sa.Double, nullable=False),
+    sa.Column("tries", sa.Integer, nullable=False),
+    sa.Column("cancel_requested", sa.Boolean, nullable=False),
+    sa.Column("worker", sa.Text),
+    sa.Column("lease_expires_at", Instant),
+    sa.Column("created_at", Instant, nullable=False),
+    sa.Column("started_at", Instant),
+    sa.Column("finished_at", Instant),
+    sa.Index(None, "status", "number"),
+    sa.Index(None, "workshop", "number"),
+    sqlite_autoincrement=True,
+)
+
+requests = sa.Table(
+    "requests", metadata, _job_key(), sa.Column("document", sa.Text, nullable=False)
+)
+
+# The best schedule so far, as the JSON that clients get.
+results = sa.Table("results", metadata, _job_key(), sa.Column("document", sa.Text, nullable=False))
+
+# Each machine and family pair at the end of an ended job's schedule.
+qualification_states = sa.Table(
+    "qualification_states",
+    metadata,
+    _job_key(),
+    sa.Column("position", sa.Integer, primary_key=True),
+    sa.Column("machine", sa.Text, nullable=False),
+    sa.Column("family", sa.Text, nullable=False),
+    sa.Column("valid", sa.Boolean, nullable=False),
+    sa.Column("expires", sa.Double),
+    sa.Column("lapses", sa.JSON, nullable=False),
+)
+
+workers = sa.Table(
+    "workers",
+    metadata,
+    sa.Column("name", sa.Text, primary_key=True),
+    sa.Column("host", sa.Text, nullable=False),
+    sa.Column("seen_at", Instant, nullable=False),
+)

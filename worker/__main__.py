@@ -1,0 +1,57 @@
+"""`python -m worker`: warm up, then solve jobs until told to stop."""
+
+import gc
+import logging
+import signal
+import sys
+import time
+
+from redis import RedisError
+
+import fabsched
+from app.logs import configure_logging
+from app.settings import SetupError
+from app.store.migrate import migrate
+from worker.forking import ForkingWorker
+from worker.task import shared_backend
+
+log = logging.getLogger("worker")
+
+
+def main() -> None:
+    configure_logging()
+    signal.signal(signal.SIGINT, signal.default_int_handler)
+    signal.signal(signal.SIGTERM, signal.default_int_handler)
+    try:
+        migrate(shared_backend().database)
+        _warm_up()
+        _work()
+    except SetupError as error:
+        sys.exit(f"error: {error}")
+    except KeyboardInterrupt:
+        log.info("stopped")
+
+
+def _warm_up() -> None:
+    """Every job runs in a fork of this process, and inherits what is loaded here."""
+    log.info("loading the solvers; the first time, compiling them can take a minute")
+    fabsched.warm_up()
+    gc.freeze()  # A collection in a fork would otherwise copy every page that it visits.
+    log.info("warm")
+
+
+def _work() -> None:
+    """An RQ worker quits when Redis fails at the wrong moment, so start another."""
+    while True:
+        try:
+            worker = ForkingWorker(shared_backend())
+            worker.work(logging_level="WARNING")
+            if worker.is_stopping:
+                return
+        except RedisError as error:
+            log.warning("waiting for the queue: %s", error)
+        time.sleep(1)
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,104 @@
+"""One try at one job: claim it, watch over the solver, store what it finds, release it."""
+
+import logging
+import math
+import os
+import time
+from collections.abc import Callable
+from contextlib import suppress
+from typing import TypeVar
+
+from app.backend import Backend
+from app.queue import OVERRUN_GRACE
+from app.store.claims import LEASE, Claim
+from app.store.database import UNAVAILABLE
+from app.store.endings import Crashed, Ending, Solved, SolverFailed, Stopped, TimedOut
+from worker.solving import Solving
+
+log = logging.getLogger(__name__)
+T = TypeVar("T")
+
+# All in seconds.
+TICK = 0.1
+STOP_GRACE = 1.0
+RENEW_INTERVAL = LEASE.total_seconds() / 5
+# Checking and storing a schedule takes time from the search: at most one part in this many.
+STORING_SHARE = 20
+
+
+class Attempt:
+    def __init__(self, backend: Backend, claim: Claim) -> None:
+        self._backend = backend
+        self._claim = claim
+        self._worker_pid = os.getppid()
+        self._stop_deadline = math.inf
+        self._stored: object = None
+        self._store_due = 0.0
+        self._renewal_due = time.monotonic() + RENEW_INTERVAL
+
+    def stop(self) -> None:
+        """Give the solver a moment to return its best. Safe in a signal handler."""
+        self._stop_deadline = min(self._stop_deadline, time.monotonic() + STOP_GRACE)
+
+    def run(self) -> None:
+        backend, job_id = self._backend, self._claim.job_id
+        if not backend.claims.take(self._claim):
+            return
+        backend.queue.announce(job_id)
+        solving, time_limit = _patiently(self._load)
+        solving.start()
+        try:
+            ending = self._watch(solving, time_limit)
+        finally:
+            solving.should_stop = True
+        best = solving.best()
+        _patiently(lambda: backend.claims.release(self._claim, ending, best))
+        backend.queue.announce(job_id)
+        log.info("job %s: %s after %.2f s", job_id, ending, solving.elapsed)
+
+    def _load(self) -> tuple[Solving, float]:
+        jobs, job_id = self._backend.jobs, self._claim.job_id
+        job = jobs.get(job_id)
+        assert job, "a claimed job exists"
+        return Solving(jobs.request_json(job_id), jobs.result_json(job_id)), job.time_limit
+
+    def _watch(self, solving: Solving, time_limit: float) -> Ending:
+        while not solving.has_ended:
+            solving.should_stop = self._stop_deadline < math.inf
+            if time.monotonic() > self._stop_deadline:
+                return Stopped()
+            if solving.elapsed > time_limit + OVERRUN_GRACE:
+                return TimedOut()
+            if os.getppid() != self._worker_pid:
+                return Crashed("its worker died")
+            if solving.news.wait(TICK):
+                solving.news.clear()
+            if not solving.has_ended:
+                with suppress(*UNAVAILABLE):  # Solving goes on while the database restarts.
+                    self._keep_in_touch(solving)
+        if solving.error:
+            return SolverFailed(f"{type(solving.error).__name__}: {solving.error}")
+        return Stopped() if solving.should_stop else Solved()
+
+    def _keep_in_touch(self, solving: Solving) -> None:
+        claims, began, latest = self._backend.claims, time.monotonic(), solving.latest
+        if claims.is_cancelled(self._claim):
+            self.stop()
+        elif latest is not self._stored and began >= self._store_due:
+            claims.renew(self._claim, solving.best())
+            self._backend.queue.announce(self._claim.job_id)
+            self._stored = latest
+            self._store_due = began + min(STORING_SHARE * (time.monotonic() - began), 5)
+        elif began >= self._renewal_due:
+            claims.renew(self._claim)
+            self._renewal_due = began + RENEW_INTERVAL
+
+
+def _patiently(call: Callable[[], T]) -> T:
+    """Outwait a database restart. After a whole lease the job is another worker's anyway."""
+    deadline = time.monotonic() + LEASE.total_seconds()
+    while time.monotonic() < deadline:
+        with suppress(*UNAVAILABLE):
+            return call()
+        time.sleep(2 * TICK)
+    return call()

@@ -1,0 +1,60 @@
+"""The engine, on a thread of its own so that its caller can walk away from it."""
+
+import json
+import logging
+import threading
+import time
+
+import fabsched
+from app.store.outcomes import Snapshot
+from fabsched.reading import parse, read_json
+
+log = logging.getLogger(__name__)
+
+
+class Solving(threading.Thread):
+    def __init__(self, request_json: str, earlier_result_json: str | None) -> None:
+        super().__init__(name="solver", daemon=True)
+        self.news = threading.Event()  # Set by the first schedule and by the end.
+        self.should_stop = False
+        self.has_ended = False
+        self.error: Exception | None = None
+        self.latest: fabsched.Progress | None = None
+        self._result: fabsched.Result | None = None
+        self._request_json = request_json
+        self._earlier_result_json = earlier_result_json
+        self._started_at = time.monotonic()
+
+    @property
+    def elapsed(self) -> float:
+        return time.monotonic() - self._started_at
+
+    def best(self) -> Snapshot | None:
+        result = self._result or (self.latest.result() if self.latest else None)
+        return Snapshot.of(result, self.elapsed) if result else None
+
+    def run(self) -> None:
+        try:
+            self._result = self._solve()
+        except Exception as error:
+            log.exception("the solver failed")
+            self.error = error
+        finally:
+            self.has_ended = True
+            self.news.set()
+
+    def _solve(self) -> fabsched.Result:
+        request = parse(fabsched.Request, read_json(self._request_json.encode()))
+        earlier = self._earlier_result_json
+        return fabsched.solve(
+            request.instance,
+            request.options,
+            start_from=json.loads(earlier)["schedule"] if earlier else None,
+            on_progress=self._keep,
+            should_stop=lambda: self.should_stop,
+        )
+
+    def _keep(self, progress: fabsched.Progress) -> None:
+        is_first, self.latest = self.latest is None, progress
+        if is_first:
+            self.news.set()

@@ -1,0 +1,31 @@
+"""The function that RQ calls in a work horse."""
+
+import logging
+import signal
+from functools import cache
+
+from rq import get_current_job
+
+from app.backend import Backend
+from app.settings import Settings
+from app.store.claims import Claim, ClaimLost
+from worker.attempt import Attempt
+
+log = logging.getLogger(__name__)
+
+
+@cache
+def shared_backend() -> Backend:
+    """Built once by the worker; each horse inherits it and opens its own connections."""
+    return Backend(Settings())
+
+
+def run_job(job_id: str) -> None:
+    delivery = get_current_job()
+    assert delivery and delivery.worker_name, "run_job is called by an RQ worker"
+    attempt = Attempt(shared_backend(), Claim(job_id, delivery.worker_name))
+    signal.signal(signal.SIGTERM, lambda *_: attempt.stop())
+    try:
+        attempt.run()
+    except ClaimLost:
+        log.warning("job %s: this worker no longer holds it", job_id)
