@@ -1,0 +1,41 @@
+"""The `fabsched` command."""
+
+import io
+import sys
+from importlib import metadata
+from typing import Annotated
+
+import typer
+
+from app.cli.check import check
+from app.cli.generate import generate
+from app.cli.serve import serve
+from app.cli.solve import solve
+from app.cli.worker import worker
+
+cli = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
+for command in (serve, worker, solve, check):
+    cli.command()(command)
+cli.add_typer(generate, name="generate")
+
+
+def _print_version(asked: bool) -> None:
+    if asked:
+        print(f"fabsched {metadata.version('fabsched')}")
+        raise typer.Exit
+
+
+@cli.callback()
+def _common_options(
+    version: Annotated[
+        bool,
+        typer.Option("--version", help="Show the version.", callback=_print_version, is_eager=True),
+    ] = False,
+) -> None:
+    """Schedule semiconductor workshops."""
+
+
+def main() -> None:
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="backslashreplace")  # Ids may not fit the terminal's charset.
+    cli(prog_name="fabsched")

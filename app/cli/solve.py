@@ -1,0 +1,75 @@
+"""`fabsched solve`."""
+
+import sys
+from typing import Annotated, Any
+
+import typer
+
+from app.cli.display import result_lines
+from app.cli.live import LiveSolve
+from app.cli.streams import EXIT_INTERRUPTED, blaming, fail, read_document, write_json, write_lines
+from fabsched import InputError, Request
+from fabsched.reading import parse, read_json
+
+
+def solve(
+    file: Annotated[str, typer.Argument(help="A request in JSON; - reads standard input.")],
+    objective: Annotated[
+        str | None, typer.Option(help="Metrics in order, with commas between; or a JSON list.")
+    ] = None,
+    method: Annotated[str | None, typer.Option(help="Such as auto, search or cp-sat.")] = None,
+    time_limit: Annotated[float | None, typer.Option(help="In seconds.")] = None,
+    seed: Annotated[int | None, typer.Option(help="For the method's random choices.")] = None,
+    threads: Annotated[int | None, typer.Option(help="Every core, unless given.")] = None,
+    iterations: Annotated[int | None, typer.Option(help="Moves for each search thread.")] = None,
+    as_json: Annotated[bool, typer.Option("--json", help="Print the result as JSON.")] = False,
+) -> None:
+    """Solve a request here, with no server. Ctrl-C prints the best schedule so far.
+
+    Flags win over the request's own options.
+    """
+    flags = {
+        "objective": None if objective is None else _levels(objective),
+        "method": method,
+        "time_limit": time_limit,
+        "seed": seed,
+        "threads": threads,
+        "iterations": iterations,
+    }
+    request = _request(file, {name: value for name, value in flags.items() if value is not None})
+    live = LiveSolve(request)
+    with blaming(file):
+        result = live.run()
+    if as_json:
+        write_json(result)
+    else:
+        write_lines(result_lines(result, request.instance.time_unit))
+    if live.interruptions:
+        print("interrupted: this is the best schedule so far", file=sys.stderr)
+        raise typer.Exit(EXIT_INTERRUPTED)
+
+
+def _levels(objective: str) -> Any:
+    if not objective.lstrip().startswith("["):
+        return objective.split(",")
+    with blaming("--objective"):
+        return read_json(objective.encode(errors="replace"))
+
+
+def _request(file: str, flags: dict[str, Any]) -> Request:
+    document = read_document(file)
+    if isinstance(document, dict) and isinstance(own := document.get("options"), dict | None):
+        document["options"] = (own or {}) | flags
+    with blaming(file):
+        try:
+            return parse(Request, document)
+        except InputError as error:
+            _blame_flags(error, flags)
+            raise
+
+
+def _blame_flags(error: InputError, flags: dict[str, Any]) -> None:
+    for fault in error.errors:
+        match fault.pointer.split("/"):
+            case ["", "options", name, *_] if name in flags:
+                fail(f"--{name.replace('_', '-')}: {fault.detail}")

@@ -1,0 +1,69 @@
+"""What the commands read and write, and how they refuse bad input."""
+
+import json
+import os
+import sys
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any, NoReturn
+
+import typer
+from pydantic import BaseModel
+
+from fabsched import InputError
+from fabsched.reading import read_json
+
+STANDARD_INPUT = "-"
+EXIT_INVALID_SCHEDULE = 1
+EXIT_ERROR = 2
+EXIT_INTERRUPTED = 130
+EXIT_CLOSED_PIPE = 141
+
+
+def read_document(file: str) -> Any:
+    try:
+        raw = sys.stdin.buffer.read() if file == STANDARD_INPUT else Path(file).read_bytes()
+    except OSError as error:
+        fail(f"cannot read {file}: {error.strerror}")
+    with blaming(file):
+        return read_json(raw)
+
+
+@contextmanager
+def blaming(file: str) -> Iterator[None]:
+    """End the command on an InputError, with a line for each fault in `file`."""
+    try:
+        yield
+    except InputError as error:
+        source = "standard input" if file == STANDARD_INPUT else file
+        fail(*(": ".join(filter(None, [source, e.pointer, e.detail])) for e in error.errors))
+
+
+def fail(*messages: str) -> NoReturn:
+    for message in messages:
+        print(f"error: {as_text(message)}", file=sys.stderr)
+    raise typer.Exit(EXIT_ERROR)
+
+
+def as_text(text: str) -> str:
+    """Text with its control characters spelled out, so that a terminal obeys none of them."""
+    if text.isprintable():
+        return text
+    return "".join(c if c.isprintable() else ascii(c)[1:-1] for c in text)
+
+
+def write_json(model: BaseModel) -> None:
+    write_lines([json.dumps(model.model_dump(mode="json"))])
+
+
+def write_lines(lines: Iterable[str]) -> None:
+    try:
+        sys.stdout.writelines(f"{as_text(line)}\n" for line in lines)
+        sys.stdout.flush()
+    except OSError as error:
+        # Python would try the unwritten rest again as it exits, and complain.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        if isinstance(error, BrokenPipeError):
+            raise typer.Exit(EXIT_CLOSED_PIPE) from None
+        fail(f"cannot write the output: {error.strerror}")
