@@ -1,0 +1,179 @@
+"""What every CP-SAT model needs: level-by-level solving, warm starts, and a prompt stop."""
+
+import logging
+import threading
+import time
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import contextmanager
+from math import ceil
+from typing import Any, Protocol
+
+from ortools.sat.python import cp_model
+from ortools.sat.python.cp_model import CpModel, CpSolver, IntVar, LinearExpr, LinearExprT
+
+from fabsched.objective import Score
+from fabsched.problem import Schedule
+from fabsched.run import Run
+
+LARGEST_EXACT_FLOAT = 2**53
+POLL_SECONDS = 0.01
+FIRST_PATIENCE_SECONDS = 0.2
+
+log = logging.getLogger(__name__)
+
+
+class Formulation(Protocol):
+    """A model that admits an optimal schedule and every tightened one at its true figures,
+    and never gives a schedule better figures than the rules do.
+    """
+
+    model: CpModel
+
+    def figure(self, metric: str) -> LinearExprT: ...
+
+    def decisions(self, schedule: Schedule) -> Iterable[tuple[IntVar, int]]:
+        """The values that pin a schedule down; the solver derives the rest."""
+
+    def schedule(self, value: Callable[[LinearExprT], int]) -> Schedule: ...
+
+
+class OutOfTime(Exception):
+    """The run stopped while a model was being built."""
+
+
+def check_time(run: Run[Any]) -> None:
+    if run.should_stop():
+        raise OutOfTime
+
+
+def total(terms: Iterable[LinearExprT]) -> LinearExpr:
+    return LinearExpr.sum(list(terms))
+
+
+def minimise(run: Run[Any], formulation: Formulation, workers: int, floors: Score) -> None:
+    """Close the objective's levels in order, with the run's best as warm start and cut-off.
+
+    Each of `floors` bounds its level in every schedule that meets the first of them.
+    """
+    for index, coefficients in enumerate(run.problem.objective.levels):
+        weighted = coefficients._asdict().items()
+        cost = total(weight * formulation.figure(metric) for metric, weight in weighted if weight)
+        level = _Level(run, formulation, index, cost, floors)
+        patience = FIRST_PATIENCE_SECONDS
+        while not level.is_closed():
+            if run.should_stop() or not level.attempt(workers, patience):
+                return
+            patience *= 2
+        formulation.model.add(cost == run.best.score[index])
+
+
+def warm_start(run: Run[Any], formulation: Formulation, schedule: Schedule) -> bool:
+    """Hint every variable, since CP-SAT may ignore a partial hint; false if that failed."""
+    model = formulation.model
+    model.clear_hints()  # type: ignore[no-untyped-call]
+    for variable, value in formulation.decisions(schedule):
+        model.add_hint(variable, value)
+    solver = _solver(run, workers=1)
+    solver.parameters.fix_variables_to_their_hinted_value = True
+    solver.parameters.stop_after_first_solution = True
+    with _watched(solver, run.should_stop):
+        status = solver.solve(model)
+    if not _has_solution(solver, status):
+        return False
+    values = list(solver.response_proto.solution)
+    model.clear_hints()  # type: ignore[no-untyped-call]
+    model.proto.solution_hint.vars.extend(range(len(values)))
+    model.proto.solution_hint.values.extend(values)
+    return True
+
+
+class _Level(cp_model.CpSolverSolutionCallback):
+    """The minimising of one level, all earlier ones being closed."""
+
+    def __init__(
+        self, run: Run[Any], formulation: Formulation, index: int, cost: LinearExpr, floors: Score
+    ) -> None:
+        super().__init__()
+        self._run, self._formulation = run, formulation
+        self._index, self._cost, self._floors = index, cost, floors
+        self._incumbent = 0
+
+    def is_closed(self) -> bool:
+        through = self._index + 1
+        return self._run.best.score[:through] == self._run.bound[:through]
+
+    def attempt(self, workers: int, patience: float) -> bool:
+        """Solve until done, or for `patience` seconds at least if another thread gets ahead.
+
+        A running solver cannot be given a new cut-off. Returns whether to go on.
+        """
+        run, model, best = self._run, self._formulation.model, self._run.best
+        self._incumbent = best.score[self._index]
+        if self._incumbent >= LARGEST_EXACT_FLOAT:
+            return False
+        model.add(self._cost <= self._incumbent)
+        model.minimize(self._cost)
+        if not warm_start(run, self._formulation, best.schedule):
+            return False
+        solver, restart_at = _solver(run, workers), time.monotonic() + patience
+        solver.best_bound_callback = self._prove
+
+        def is_overtaken() -> bool:
+            return run.best.score[self._index] < self._incumbent and time.monotonic() > restart_at
+
+        with _watched(solver, lambda: run.should_stop() or self.is_closed() or is_overtaken()):
+            status = solver.solve(model, self)
+        if _has_solution(solver, status):
+            run.offer(self._formulation.schedule(solver.value))
+            self._prove(solver.best_objective_bound)
+        return self.is_closed() or is_overtaken()
+
+    def on_solution_callback(self) -> None:
+        self._incumbent = self.value(self._cost)
+        if self._incumbent < self._run.best.score[self._index]:
+            self._run.offer(self._formulation.schedule(self.value))
+
+    def _prove(self, bound: float) -> None:
+        proven = (*self._run.bound[: self._index], ceil(bound - 0.5))
+        floors: Sequence[int] = self._floors
+        if proven[0] != floors[0]:
+            floors = [0] * len(floors)
+        else:
+            proven = (*proven[:-1], max(proven[-1], floors[self._index]))
+        self._run.prove((*proven, *floors[len(proven) :]))
+
+
+def _solver(run: Run[Any], workers: int) -> CpSolver:
+    solver = CpSolver()
+    parameters = solver.parameters
+    parameters.num_workers = workers  # The default ignores CPU affinity.
+    parameters.catch_sigint_signal = False  # The default replaces Python's handler.
+    parameters.absolute_gap_limit = 0
+    parameters.max_time_in_seconds = max(run.seconds_left, 0)
+    parameters.random_seed = run.options.seed % 2**31
+    return solver
+
+
+def _has_solution(solver: CpSolver, status: cp_model.CpSolverStatus) -> bool:
+    """Values and bounds mean nothing until this holds."""
+    if status in (cp_model.INFEASIBLE, cp_model.MODEL_INVALID):
+        log.warning("No proof: CP-SAT reports %s. %s", status.name, solver.solution_info())
+    return status in (cp_model.OPTIMAL, cp_model.FEASIBLE)
+
+
+@contextmanager
+def _watched(solver: CpSolver, should_stop: Callable[[], bool]) -> Iterator[None]:
+    done = threading.Event()
+
+    def watch() -> None:
+        while not done.wait(POLL_SECONDS):
+            if should_stop():
+                solver.stop_search()  # Repeated, since one sent before the solve is dropped.
+
+    watcher = threading.Thread(target=watch, name="cp-sat watcher", daemon=True)
+    watcher.start()
+    try:
+        yield
+    finally:
+        done.set()
+        watcher.join()

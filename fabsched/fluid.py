@@ -1,0 +1,76 @@
+"""A relaxation of parallel machines: work flows like a fluid through all of them at once.
+
+A lot ends at least half its duration after the mean time at which it is worked on, and serving
+the most weight per unit of work first minimises the weighted sum of those means (Goemans, 1997).
+"""
+
+from bisect import bisect_right
+from collections.abc import Iterable, Sequence
+from heapq import heappop, heappush
+from math import ceil, fsum
+from typing import NamedTuple
+
+ROUNDING_MARGIN = 1e-12
+
+
+class Work(NamedTuple):
+    """The least that a lot needs."""
+
+    release: int
+    duration: int
+    weight: int
+
+
+class Pool:
+    """Machines, known by the times at which they become available."""
+
+    def __init__(self, available_at: Iterable[int]) -> None:
+        self._times = sorted(available_at)
+        self._capacities = [0]
+        for count in range(1, len(self._times)):
+            gap = self._times[count] - self._times[count - 1]
+            self._capacities.append(self._capacities[-1] + count * gap)
+
+    def capacity_until(self, time: int) -> int:
+        count = bisect_right(self._times, time)
+        return count and self._capacities[count - 1] + count * (time - self._times[count - 1])
+
+    def least_makespan(self, works: Sequence[Work]) -> int:
+        used = 0
+        for release, duration, _ in sorted(works):
+            used = max(used, self.capacity_until(release)) + duration
+        return _round_up(self._time_of(used))
+
+    def least_completion_time(self, works: Sequence[Work]) -> int:
+        arrivals = sorted((self.capacity_until(r), -w / d, d) for r, d, w in works if w)
+        terms = [work.weight * work.duration / 2 for work in works]
+        waiting: list[tuple[float, int]] = []
+        used = 0
+        for arrival, priority, duration in arrivals:
+            self._serve(waiting, used, arrival, terms)
+            heappush(waiting, (priority, duration))
+            used = arrival
+        self._serve(waiting, used, used + sum(left for _, left in waiting), terms)
+        return _round_up(fsum(terms))
+
+    def _serve(
+        self, waiting: list[tuple[float, int]], used: int, until: int, terms: list[float]
+    ) -> None:
+        """Spend the capacity from `used` to `until`, and add what that costs to `terms`."""
+        while waiting and used < until:
+            priority, left = heappop(waiting)
+            served = min(left, until - used)
+            # Time is concave in capacity, so the mean of its two ends is never too high.
+            mean_time = (self._time_of(used) + self._time_of(used + served)) / 2
+            terms.append(-priority * served * mean_time)
+            used += served
+            if served < left:
+                heappush(waiting, (priority, left - served))
+
+    def _time_of(self, capacity: int) -> float:
+        count = bisect_right(self._capacities, capacity)
+        return self._times[count - 1] + (capacity - self._capacities[count - 1]) / count
+
+
+def _round_up(bound: float) -> int:
+    return ceil(bound * (1 - ROUNDING_MARGIN))

@@ -1,0 +1,87 @@
+"""The best that each family and each lot could hope for, were nothing else in its way."""
+
+from collections import defaultdict
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from fabsched.fluid import Work
+from fabsched.lithography.problem import LithographyProblem
+
+
+class Opening(NamedTuple):
+    """A family's earliest chance on a machine."""
+
+    start: int
+    processing_time: int
+    machine: int
+    needs_qual_run: bool
+
+
+@dataclass(frozen=True)
+class Prospect:
+    """A family's openings, and those of its lots that could run, with their least figures."""
+
+    family: int
+    openings: list[Opening]
+    lots: list[int]
+    works: list[Work]
+    ends: list[int]
+
+
+def prospects_of(problem: LithographyProblem) -> list[Prospect]:
+    """One for each family that has a lot that could run."""
+    lots_of = defaultdict(list)
+    for index, lot in enumerate(problem.lots):
+        lots_of[lot.family].append(index)
+    prospects = [_prospect(problem, family, lots) for family, lots in lots_of.items()]
+    return [prospect for prospect in prospects if prospect.lots]
+
+
+def _prospect(problem: LithographyProblem, family: int, lots: list[int]) -> Prospect:
+    release = min(problem.lots[lot].release for lot in lots)
+    prospect = Prospect(family, sorted(_openings(problem, family, release)), [], [], [])
+    if not prospect.openings:
+        return prospect
+    ever_faster = prospect.openings[:1]
+    for opening in prospect.openings:
+        if opening.processing_time < ever_faster[-1].processing_time:
+            ever_faster.append(opening)
+    for index in lots:
+        lot = problem.lots[index]
+        start = max(lot.release, ever_faster[0].start)
+        duration = lot.processing_time or ever_faster[-1].processing_time
+        end = start + duration
+        if len(ever_faster) > 1 and not lot.processing_time:
+            end = min(max(start, o.start) + o.processing_time for o in ever_faster)
+        if problem.horizon is None or end <= problem.horizon:
+            prospect.lots.append(index)
+            prospect.works.append(Work(start, duration, lot.weight))
+            prospect.ends.append(end)
+    return prospect
+
+
+def _openings(problem: LithographyProblem, family: int, release: int) -> Iterator[Opening]:
+    rules = problem.families[family]
+    for index in problem.qualified_machines[family]:
+        machine = problem.machines[index]
+        state = machine.qualifications[family]
+        set_up = machine.available_at + problem.setup_time(machine.current_family, family)
+        start = max(set_up, release)
+        if is_valid_unrenewed(problem, index, family, start):
+            yield Opening(start, state.processing_time, index, False)
+        elif rules.qual_run_time is not None:
+            start = max(set_up + rules.qual_run_time, release)
+            yield Opening(start, state.processing_time, index, True)
+
+
+def is_valid_unrenewed(
+    problem: LithographyProblem, machine: int, family: int, time: int = 0, other_lots: int = 0
+) -> bool:
+    """Whether a qualification lasts until `time`, and through other lots, with no renewal."""
+    rules, state = problem.families[family], problem.machines[machine].qualifications[family]
+    return (
+        not state.lapsed
+        and (rules.max_idle_time is None or state.idle_time + time <= rules.max_idle_time)
+        and (rules.max_idle_lots is None or state.idle_lots + other_lots <= rules.max_idle_lots)
+    )

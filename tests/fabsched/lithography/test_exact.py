@@ -1,0 +1,141 @@
+import threading
+
+import pytest
+from ortools.sat.python import cp_model
+
+from fabsched import solve
+from fabsched.cpsat import minimise, warm_start
+from fabsched.lithography import exact
+from fabsched.lithography.exact import single_machine
+from fabsched.lithography.exact.layout import Layout
+from fabsched.lithography.exact.model import SlotModel
+from tests.support.oracle import optimum, tiny_optimum
+from tests.support.tiny import count_threshold_request, loose_schedule, run_of, tiny_request
+
+
+def instance_of(families, machines, **fields):
+    fleet = [{"id": f"m{k}", "qualifications": list(names)} for k, names in enumerate(machines)]
+    return {"kind": "lithography", "families": families, "machines": fleet, **fields}
+
+
+def timed(name, processing_time, max_idle_time, lot_count):
+    return {
+        "id": name,
+        "processing_time": processing_time,
+        "setup_time": 1,
+        "max_idle_time": max_idle_time,
+        "lot_count": lot_count,
+    }
+
+
+def counted(name, processing_time, setup_time, max_idle_lots, lot_count):
+    return {
+        "id": name,
+        "processing_time": processing_time,
+        "setup_time": setup_time,
+        "max_idle_lots": max_idle_lots,
+        "qual_run_time": processing_time,
+        "lot_count": lot_count,
+    }
+
+
+def crowd(lots_a_family):
+    families = [timed(name, 3 + k, 60, lots_a_family) for k, name in enumerate("abcde")]
+    return {"instance": instance_of(families, ["abcd", "bcde", "ace", "abde"])}
+
+
+EXAMPLE = instance_of(
+    [timed("a", 9, 25, 3), timed("b", 6, 26, 3), timed("c", 1, 21, 4)], ["bc", "abc"]
+)
+QUAL_RUNS = instance_of(
+    [counted("a", 30, 4, 4, 15), counted("b", 35, 6, 5, 20)], ["ab"], initial_setup=True
+)
+
+
+def prove_by_model_alone(run):
+    """With no help from the general bound or the dynamic programme."""
+    run.bound = (0,) * len(run.bound)
+    minimise(run, SlotModel(Layout(run.problem)), workers=1, floors=run.bound)
+
+
+@pytest.mark.parametrize(
+    ("instance", "objective", "score"),
+    [
+        (EXAMPLE, ["disqualifications", "completion_time"], [0, 0, 159]),
+        (EXAMPLE, ["completion_time", "disqualifications"], [0, 114, 3]),
+        (QUAL_RUNS, ["overhead_time"], [0, 30]),
+    ],
+)
+def test_the_examples_are_proven(instance, objective, score):
+    run = run_of({"instance": instance}, objective=objective)
+    assert exact.has_chance(run.problem)
+    exact.prove(run, workers=1)
+    assert run.is_optimal
+    assert run.problem.objective.in_user_units(run.bound) == score
+
+
+@pytest.mark.parametrize("seed", range(60))
+def test_the_optimum_is_found_and_proven_from_an_empty_start(seed):
+    run = run_of(tiny_request(seed))
+    prove_by_model_alone(run)
+    assert run.best.score == run.bound == tiny_optimum(seed)
+
+
+@pytest.mark.parametrize("method", ["auto", "search", "cp-sat"])
+@pytest.mark.parametrize("seed", range(30))
+def test_no_method_bounds_above_the_optimum(method, seed):
+    request = tiny_request(seed)
+    best = run_of(request).problem.objective.in_user_units(tiny_optimum(seed))
+    options = {"method": method, "time_limit": 60, "threads": 2, **request["options"]}
+    if method == "search":
+        options["iterations"] = 2000
+    result = solve(request["instance"], options)
+    assert result.lower_bound <= best <= result.score
+    assert method == "search" or result.status == "optimal"
+
+
+@pytest.mark.parametrize("seed", range(40))
+def test_the_dynamic_programme_agrees_with_enumeration_and_the_model(seed):
+    for lots in (3, 7):
+        run, other = (run_of(count_threshold_request(seed, lots)) for _ in range(2))
+        if single_machine.applies(run.problem) and not run.is_optimal:
+            single_machine.solve(run)
+            prove_by_model_alone(other)
+            assert run.best.score == run.bound == other.bound
+            assert lots > 3 or run.bound == optimum(run.problem)
+
+
+@pytest.mark.parametrize("seed", range(20))
+def test_the_warm_start_is_accepted_whole(seed):
+    run = run_of(tiny_request(seed, lots=7))
+    run.offer(loose_schedule(run.problem, seed))
+    slots = SlotModel(Layout(run.problem))
+    for level, score in zip(run.problem.objective.levels, run.best.score, strict=True):
+        terms = [w * slots.figure(metric) for metric, w in level._asdict().items() if w]
+        slots.model.add(sum(terms) == score)
+    assert warm_start(run, slots, run.best.schedule)
+    assert len(slots.model.proto.solution_hint.vars) == len(slots.model.proto.variables)
+    solver = cp_model.CpSolver()
+    solver.parameters.num_workers = 1
+    solver.parameters.fix_variables_to_their_hinted_value = True
+    assert solver.solve(slots.model) == cp_model.OPTIMAL
+    assert run.offer(slots.schedule(solver.value)) == run.best.score
+
+
+def test_a_proof_ends_when_asked():
+    run, improved = run_of(crowd(14), time_limit=3600), threading.Event()
+    run.on_change = lambda best, bound: improved.set()
+    prover = threading.Thread(target=exact.prove, args=(run, 1))
+    prover.start()
+    improved.wait(30)
+    run.abandon()
+    prover.join(30)
+    assert improved.is_set()
+    assert not prover.is_alive()
+
+
+def test_a_model_that_is_too_large_is_not_built():
+    run = run_of(crowd(2000), time_limit=3600)
+    assert not exact.has_chance(run.problem)
+    exact.prove(run, workers=1)
+    assert run.best.schedule == []

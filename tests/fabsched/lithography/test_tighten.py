@@ -1,0 +1,76 @@
+import pytest
+
+from fabsched.lithography.rules import replay
+from fabsched.lithography.tighten import tighten
+from fabsched.problem import Placement
+from tests.support.tiny import loose_schedule, run_of, tiny_request
+
+KEEPER = {
+    "kind": "lithography",
+    "families": [
+        {"id": "short", "processing_time": 1, "max_idle_time": 6, "lot_count": 1},
+        {"id": "long", "processing_time": 10, "lot_count": 1},
+    ],
+    "machines": [
+        {"id": "m1", "qualifications": ["short"]},
+        {"id": "m2", "qualifications": ["long"]},
+    ],
+}
+
+
+def score_of(problem, schedule):
+    """None if the schedule breaks a rule."""
+    outcome = replay(problem, schedule)
+    return None if outcome.breaches else problem.objective.score(outcome.figures)
+
+
+def orders(problem, schedule):
+    return [[placement.lot for placement in sequence] for sequence in problem.sequences(schedule)]
+
+
+def check_tightening(seed):
+    problem = run_of(tiny_request(seed, lots=3 + seed % 6)).problem
+    loose = loose_schedule(problem, seed)
+    tight = tighten(problem, loose)
+    score = score_of(problem, tight)
+    assert score <= score_of(problem, loose), seed
+    assert orders(problem, tight) == orders(problem, loose), seed
+    for index, placement in enumerate(tight):
+        for start in range(placement.start):
+            earlier = [*tight[:index], placement._replace(start=start), *tight[index + 1 :]]
+            if orders(problem, earlier) == orders(problem, tight):
+                other = score_of(problem, earlier)
+                assert other is None or other > score, seed
+
+
+def test_no_lot_could_start_earlier_at_no_cost():
+    for seed in range(600):
+        check_tightening(seed)
+
+
+@pytest.mark.parametrize(
+    ("objective", "start"),
+    [
+        (["disqualifications", "completion_time"], 4),
+        (["completion_time", "disqualifications"], 0),
+        ([{"completion_time": 1, "disqualifications": 5}], 4),
+        ([{"completion_time": 1, "disqualifications": 4}], 0),
+        (["makespan"], 0),
+    ],
+)
+def test_a_wait_stays_only_if_the_objective_pays_for_it(objective, start):
+    problem = run_of({"instance": KEEPER}, objective=objective).problem
+    tight = tighten(problem, [Placement(0, 0, 6), Placement(1, 1, 2)])
+    assert sorted(tight) == [Placement(0, 0, start), Placement(1, 1, 0)]
+
+
+@pytest.mark.parametrize(
+    "invalid",
+    [
+        [Placement(0, 0, 7)],
+        [Placement(0, 1, 3)],
+        [Placement(0, 0, 2), Placement(0, 0, 5)],
+    ],
+)
+def test_an_invalid_schedule_is_left_for_the_rules_to_reject(invalid):
+    assert tighten(run_of({"instance": KEEPER}).problem, invalid) == invalid
