@@ -1,0 +1,42 @@
+PYTHON ?= python3
+PORT ?= 8000
+
+SHELL := bash
+.SHELLFLAGS := -o pipefail -c
+BIN := .venv/bin
+INSTALLED := .venv/.installed
+INSTALLED_DEV := .venv/.installed-dev
+
+.PHONY: run test lint
+
+# The service's first line says where it listens; the rest, where to look, follows the example.
+run: $(INSTALLED)
+	@$(BIN)/fabsched serve --port $(PORT) | { \
+		read -r greeting || exit; \
+		echo "$$greeting"; \
+		url=$$(grep -o 'http://[^ ]*' <<< "$$greeting"); \
+		$(BIN)/python examples/client.py examples/lithography.json --url "$$url"; \
+		cat; }
+
+# Kernels are compiled first, so that the test processes do not each compile them.
+test: $(INSTALLED_DEV)
+	$(BIN)/python -c "import fabsched; fabsched.warm_up()"
+	$(BIN)/pytest --numprocesses auto --maxprocesses 4 --dist loadfile
+
+lint: $(INSTALLED_DEV)
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+	$(BIN)/lint-imports
+
+$(INSTALLED): pyproject.toml constraints.txt | $(BIN)/pip
+	$(BIN)/pip install --quiet --disable-pip-version-check -c constraints.txt -e .
+	@touch $@
+
+$(INSTALLED_DEV): pyproject.toml constraints.txt | $(BIN)/pip
+	$(BIN)/pip install --quiet --disable-pip-version-check -c constraints.txt -e '.[dev]'
+	@touch $(INSTALLED) $@
+
+$(BIN)/pip:
+	@$(PYTHON) -c 'import sys; sys.version_info >= (3, 11) or sys.exit("fabsched needs Python 3.11 or newer; name one with PYTHON=")'
+	$(PYTHON) -m venv .venv
