@@ -7,6 +7,7 @@ import sys
 import time
 
 from redis import RedisError
+from rq.exceptions import StopRequested
 
 import fabsched
 from app.logs import configure_logging
@@ -20,15 +21,14 @@ log = logging.getLogger("worker")
 
 def main() -> None:
     configure_logging()
-    signal.signal(signal.SIGINT, signal.default_int_handler)
-    signal.signal(signal.SIGTERM, signal.default_int_handler)
+    _interrupt_on_signals()
     try:
         migrate(shared_backend().database)
         _warm_up()
         _work()
     except SetupError as error:
         sys.exit(f"error: {error}")
-    except KeyboardInterrupt:
+    except (KeyboardInterrupt, StopRequested):
         log.info("stopped")
 
 
@@ -50,7 +50,14 @@ def _work() -> None:
                 return
         except RedisError as error:
             log.warning("waiting for the queue: %s", error)
+        _interrupt_on_signals()
         time.sleep(1)
+
+
+def _interrupt_on_signals() -> None:
+    """For the times when no RQ worker is running to handle them."""
+    for signum in (signal.SIGINT, signal.SIGTERM):
+        signal.signal(signum, signal.default_int_handler)
 
 
 if __name__ == "__main__":

@@ -18,6 +18,7 @@ from rq import Queue, Worker
 from rq.exceptions import StopRequested
 from rq.job import Job
 from rq.serializers import JSONSerializer
+from rq.worker import WorkerStatus
 
 from app.backend import Backend
 from app.queue import JobQueue
@@ -59,15 +60,16 @@ class ForkingWorker(Worker):
 
     def request_stop(self, signum: int, frame: FrameType | None) -> None:
         """Have a running job stored and handed back, where RQ would wait for it to end."""
+        if self.is_stopping:
+            return
         self.is_stopping = self._stop_requested = True
-        if self.horse_pid:
-            self._horse_deadline = min(self._horse_deadline, time.monotonic() + SHUTDOWN_GRACE)
-            self._signal_horse(signal.SIGTERM)
+        if self.get_state() != WorkerStatus.BUSY:
+            raise StopRequested
+        self._horse_deadline = min(self._horse_deadline, time.monotonic() + SHUTDOWN_GRACE)
+        self._signal_horse(signal.SIGTERM)
 
     def heartbeat(self, *args: Any, **kwargs: Any) -> None:
         if not self.is_horse:
-            if self.is_stopping and not self.horse_pid:
-                raise StopRequested
             self._do_chores()
         super().heartbeat(*args, **kwargs)
 
@@ -75,6 +77,8 @@ class ForkingWorker(Worker):
         """The watchdog of last resort, for a horse too stuck to end its own job."""
         if time.monotonic() > self._horse_deadline:
             self._signal_horse(signal.SIGKILL)
+        elif self.is_stopping:  # The request may have come just before the fork.
+            self._signal_horse(signal.SIGTERM)
         self._do_chores()
         with suppress(RedisError):
             super().maintain_heartbeats(*args, **kwargs)

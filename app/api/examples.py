@@ -78,6 +78,6 @@ CHECK_REQUEST = {
         {"lot": "logic#1", "machine": "stepper-1", "start": 7},
     ],
 }
-CHECK_REPORT = {"valid": True, "violations": [], "metrics": _METRICS}
+CHECK_REPORT = {"valid": True, "violations": [], "metrics": _METRICS, "warnings": []}
 
 METRICS = 'fabsched_jobs{status="queued"} 0.0\nfabsched_workers 1.0\nfabsched_queue_up 1.0\n'

@@ -1,5 +1,7 @@
 """The parts of the OpenAPI document that FastAPI cannot see: raw bodies, results and problems."""
 
+import json
+from collections.abc import Iterator
 from http import HTTPStatus
 from typing import Any
 
@@ -17,6 +19,8 @@ DESCRIPTION = (
     "Errors are RFC 9457 problems. Ignore response fields that you do not know: more will come."
 )
 SCHEMA_REF = "#/components/schemas/{model}"
+# FastAPI drops every null from the document, so JSON examples pass through it as text.
+_EXAMPLE_AS_TEXT = "x-example-as-text"
 
 _PROBLEMS = {
     400: (
@@ -43,7 +47,7 @@ JOB_LINKS: Json = {
 
 
 def json_content(model: type[BaseModel], example: Json, other_content: Json | None = None) -> Json:
-    as_json = {"application/json": {"schema": _ref(model), "example": example}}
+    as_json = {"application/json": {"schema": _ref(model), _EXAMPLE_AS_TEXT: json.dumps(example)}}
     return {"content": as_json | (other_content or {})}
 
 
@@ -75,6 +79,17 @@ def complete_document(document: Json) -> None:
         ref_template=SCHEMA_REF,
     )
     document["components"]["schemas"] |= definitions["$defs"]
+    for body in bodies(document):
+        if _EXAMPLE_AS_TEXT in body:
+            body["example"] = json.loads(body.pop(_EXAMPLE_AS_TEXT))
+
+
+def bodies(document: Json) -> Iterator[Json]:
+    """The description of each request and response body, in each media type."""
+    for path in document["paths"].values():
+        for operation in path.values():
+            for message in [operation.get("requestBody", {}), *operation["responses"].values()]:
+                yield from message.get("content", {}).values()
 
 
 def _problem(description: str, example: Refusal) -> Json:
