@@ -1,0 +1,65 @@
+# Set POSTGRES_PASSWORD and REDIS_PASSWORD first; docs/deployment.md shows how.
+x-fabsched: &fabsched
+  build: .
+  init: true
+  restart: unless-stopped
+  environment:
+    FABSCHED_DATABASE_URL: postgresql://fabsched:${POSTGRES_PASSWORD:?choose a password}@postgres/fabsched
+    FABSCHED_REDIS_URL: redis://:${REDIS_PASSWORD:?choose a password}@redis
+  depends_on:
+    postgres: { condition: service_healthy }
+    redis: { condition: service_healthy }
+
+services:
+  api:
+    <<: *fabsched
+    command: [fabsched, serve, --host, 0.0.0.0, --port, "8000", --workers, "0"]
+    ports: ["${FABSCHED_PUBLISH:-127.0.0.1:8000}:8000"]
+    healthcheck:
+      test:
+        - CMD
+        - python
+        - -c
+        - import http.client as h; c = h.HTTPConnection("127.0.0.1", 8000); c.request("GET", "/healthz"); assert c.getresponse().status == 200
+      interval: 10s
+      timeout: 5s
+      start_period: 30s
+
+  worker:
+    <<: *fabsched
+    command: [fabsched, worker]
+    deploy: { replicas: 2 }
+    healthcheck:
+      test: [CMD, fabsched, worker, --check]
+      interval: 30s
+      timeout: 20s
+      start_period: 120s
+
+  postgres:
+    image: postgres:17
+    restart: unless-stopped
+    environment:
+      POSTGRES_USER: fabsched
+      POSTGRES_PASSWORD: ${POSTGRES_PASSWORD:?choose a password}
+    volumes: ["postgres:/var/lib/postgresql/data"]
+    healthcheck:
+      test: [CMD, pg_isready, --host, 127.0.0.1, --username, fabsched]
+      interval: 5s
+      timeout: 5s
+      start_period: 30s
+
+  redis:
+    image: redis:7
+    restart: unless-stopped
+    command: [redis-server, --requirepass, "${REDIS_PASSWORD:?choose a password}"]
+    environment:
+      REDISCLI_AUTH: ${REDIS_PASSWORD:?choose a password}
+    volumes: ["redis:/data"]
+    healthcheck:
+      test: [CMD-SHELL, redis-cli ping | grep -q PONG]
+      interval: 5s
+      timeout: 5s
+
+volumes:
+  postgres:
+  redis:

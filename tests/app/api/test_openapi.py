@@ -1,0 +1,46 @@
+import json
+import re
+
+import jsonschema_rs
+import pytest
+
+from app.api import examples
+from app.api.openapi import bodies
+
+
+@pytest.fixture(scope="module")
+def document(sqlite_service):
+    return sqlite_service.get("/openapi.json").json()
+
+
+def test_every_reference_resolves(document):
+    referred = set(re.findall(r'"#/components/schemas/([^"]+)"', json.dumps(document)))
+    assert referred == set(document["components"]["schemas"])
+
+
+def test_every_body_has_an_example_that_fits_its_schema(document):
+    for content in bodies(document):
+        schema = content["schema"] | {"components": document["components"]}
+        jsonschema_rs.validate(schema, content["example"])
+
+
+def test_every_error_is_documented_as_a_problem(document):
+    media_types = {
+        media_type
+        for path in document["paths"].values()
+        for operation in path.values()
+        for status, response in operation["responses"].items()
+        for media_type in response["content"]
+        if not status.startswith("2")
+    }
+    assert media_types == {"application/problem+json"}
+
+
+def test_the_examples_are_what_the_service_answers(sqlite_service):
+    job = sqlite_service.solve(examples.REQUEST)
+    assert job.keys() == examples.JOB.keys()
+    assert sqlite_service.result(job["id"]) == examples.RESULT
+    csv = sqlite_service.get(f"/v1/jobs/{job['id']}/result?format=CSV").content
+    assert csv.decode("utf-8-sig").startswith(examples.CSV)
+    report = sqlite_service.post("/v1/check", json=examples.CHECK_REQUEST).json()
+    assert report == examples.CHECK_REPORT

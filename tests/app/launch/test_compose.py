@@ -1,0 +1,65 @@
+"""The compose file, with no Docker engine: its fabsched commands run as plain processes."""
+
+import re
+import socket
+import subprocess
+import sys
+from pathlib import Path
+
+import yaml
+
+from app.launch.embedded import embedded_queue
+from tests.app.harness import (
+    FABSCHED,
+    QUICK,
+    START_PATIENCE,
+    Client,
+    environment,
+    eventually,
+    running,
+)
+
+COMPOSE = (Path(__file__).parents[3] / "docker-compose.yml").read_text()
+SERVICES = yaml.safe_load(COMPOSE)["services"]
+
+
+def on_loopback(command, port):
+    program = {"fabsched": FABSCHED, "python": sys.executable}[command[0]]
+    return [program] + [
+        word.replace("0.0.0.0", "127.0.0.1").replace("8000", str(port)) for word in command[1:]
+    ]
+
+
+def free_port():
+    with socket.create_server(("127.0.0.1", 0)) as probe:
+        return probe.getsockname()[1]
+
+
+def test_only_the_api_is_published_and_no_secret_has_a_default():
+    assert [name for name, service in SERVICES.items() if "ports" in service] == ["api"]
+    assert all("healthcheck" in service for service in SERVICES.values())
+    assert set(re.findall(r"\$\{\w*PASSWORD(..)", COMPOSE)) == {":?"}
+
+
+def test_the_commands_and_health_checks_work(tmp_path, new_postgres_url):
+    port = free_port()
+    with embedded_queue() as redis_url, Client(f"http://127.0.0.1:{port}") as client:
+        urls = {"FABSCHED_DATABASE_URL": new_postgres_url(), "FABSCHED_REDIS_URL": redis_url}
+        assert SERVICES["api"]["environment"].keys() == urls.keys()
+        assert SERVICES["worker"]["environment"].keys() == urls.keys()
+
+        def start(name):
+            return running(on_loopback(SERVICES[name]["command"], port), tmp_path, urls)
+
+        def is_healthy(name):
+            check = on_loopback(SERVICES[name]["healthcheck"]["test"][1:], port)
+            return subprocess.run(check, env=environment(**urls)).returncode == 0
+
+        with start("api"), start("worker") as (worker, _):
+            eventually(client.is_ready, START_PATIENCE)
+            assert is_healthy("api") and is_healthy("worker")
+            assert client.result(client.solve(QUICK)["id"])["score"] == [0, 0, 28]
+            worker.terminate()
+            assert worker.wait(30) == 0
+            assert not is_healthy("worker")
+        assert not is_healthy("api")

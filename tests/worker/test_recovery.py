@@ -1,0 +1,49 @@
+"""Faults in real processes."""
+
+from redis import Redis
+
+from tests.app.harness import QUICK, START_PATIENCE, eventually, is_alive
+
+
+def on_try(service, job_id, number):
+    job = service.job(job_id)
+    return (job["status"], job["tries"]) == ("running", number)
+
+
+def test_a_job_that_kills_every_horse_fails_and_keeps_its_schedule(service):
+    with service.running_job() as job_id:
+        first_score = service.result(job_id)["score"]
+        for number in (1, 2, 3):
+            eventually(lambda number=number: on_try(service, job_id, number))
+            service.worker_and_horse()[1].kill()
+        job = service.job(job_id, wait=30)
+    assert (job["status"], job["error"]["code"]) == ("failed", "crashed")
+    assert "signal 9" in job["error"]["detail"]
+    assert service.result(job_id)["score"] <= first_score
+
+
+def test_a_killed_worker_is_replaced_and_leaves_no_horse(sqlite_service):
+    with sqlite_service.running_job() as job_id:
+        worker, horse = sqlite_service.worker_and_horse()
+        worker.kill()
+        eventually(lambda: not is_alive(horse))
+        eventually(lambda: on_try(sqlite_service, job_id, 2), START_PATIENCE)
+
+
+def test_jobs_outlive_a_flush_of_redis(postgresql_service):
+    service = postgresql_service
+    with service.running_job() as running, Redis.from_url(service.settings.redis_url) as redis:
+        waiting = service.submit(QUICK)
+        redis.flushall()
+        assert service.is_ready()
+    assert service.job(running, wait=30)["status"] == "cancelled"
+    assert service.job(waiting, wait=30)["status"] == "succeeded"
+
+
+def test_jobs_outlive_the_death_of_redis(sqlite_service):
+    service = sqlite_service
+    with service.running_job() as running:
+        next(p for p in service.descendants() if p.name() == "valkey-server").kill()
+        waiting = service.submit(QUICK)
+    assert service.job(running, wait=30)["status"] == "cancelled"
+    assert service.job(waiting, wait=30)["status"] == "succeeded"
