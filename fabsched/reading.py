@@ -12,21 +12,32 @@ from fabsched.schema.fields import MOST_FAULTS, WrittenNumber
 
 ModelT = TypeVar("ModelT", bound=BaseModel)
 
+# Parsing costs by the value, not by the byte. These keep the worst 16 MiB cheap to refuse, and
+# only metadata can take a request of that size beyond the first two.
+MOST_CONTAINERS = 1_200_000
+MOST_VALUES = 3_000_000
+MOST_DISTINCT_DECIMALS = 500_000
+
 PLAIN_WORDS = {
     "missing": "this field is required",
     "model_type": "must be an object",
     "dict_type": "must be an object",
     "list_type": "must be a list",
+    "bool_type": "must be true or false",
+    "bool_parsing": "must be true or false",
+    "too_short": "must not be empty",
+    "string_too_short": "must not be empty",
 }
 
 
 def read_json(raw: bytes) -> Any:
     """Parse JSON in UTF-8, -16 or -32, with or without a byte-order mark."""
     try:
+        _refuse_crowded(raw)
         return json.loads(
             raw,
             object_pairs_hook=_object_without_repeats,
-            parse_float=WrittenNumber.if_respelled,
+            parse_float=_Decimals().__getitem__,
             parse_constant=_refuse_constant,
         )
     except json.JSONDecodeError as error:
@@ -60,6 +71,23 @@ class _NotJson(Exception):
     """Something that Python's parser would let through."""
 
 
+class _Decimals(dict[str, float]):
+    """The decimal numbers of one document, each spelling read once."""
+
+    def __missing__(self, text: str) -> float:
+        if len(self) >= MOST_DISTINCT_DECIMALS:
+            raise _NotJson(f"the JSON has more than {MOST_DISTINCT_DECIMALS:,} different decimals")
+        number = self[text] = WrittenNumber.if_respelled(text)
+        return number
+
+
+def _refuse_crowded(raw: bytes) -> None:
+    if raw.count(b"{") + raw.count(b"[") > MOST_CONTAINERS:
+        raise _NotJson(f"the JSON has more than {MOST_CONTAINERS:,} opening brackets")
+    if raw.count(b",") > MOST_VALUES:
+        raise _NotJson(f"the JSON has more than {MOST_VALUES:,} commas")
+
+
 def _object_without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
     members = dict(pairs)
     if len(members) < len(pairs):
@@ -81,5 +109,9 @@ def _fault(details: ErrorDetails) -> Fault:
         return Fault(
             pointer=pointer_to([*path, name[:80]]), detail=unknown("field", name, context["known"])
         )
+    if details["type"] in ("too_long", "string_too_long"):
+        members = "entries" if context.get("field_type") == "List" else "characters"
+        detail = f"has more than {context['max_length']:,} {members}, which is the limit"
+        return Fault(pointer=pointer_to(path), detail=detail)
     message = details["msg"].removeprefix("Value error, ").replace("Input should", "must")
     return Fault(pointer=pointer_to(path), detail=PLAIN_WORDS.get(details["type"], message))

@@ -32,7 +32,9 @@ class Qualification(Model):
 
 
 def _form(entry: Any) -> str:
-    return "<object>" if isinstance(entry, dict | Qualification) else "<id>"
+    # Text is tried first: asking whether something is a pydantic model is slow.
+    is_id = isinstance(entry, str | int) or not isinstance(entry, dict | Qualification)
+    return "<id>" if is_id else "<object>"
 
 
 QualificationEntry = Annotated[
@@ -44,7 +46,7 @@ class LithographyMachine(Machine):
     """A scanner or stepper."""
 
     current_family: Id | None = Field(None, description="What it is set up for")
-    qualifications: list[QualificationEntry] = Field(max_length=MOST_FAMILIES)
+    qualifications: list[QualificationEntry] = Field(max_length=MOST_FAMILIES, fail_fast=True)
 
     def family_references(self) -> Iterator[tuple[Path, str]]:
         if self.current_family is not None:

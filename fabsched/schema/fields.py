@@ -30,7 +30,7 @@ LONGEST_ID = 200
 DEEPEST_METADATA = 32
 MOST_FAULTS = 20
 
-DECIMAL_NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?", re.ASCII)
+DECIMAL_NUMBER = re.compile(r"[+-]?(\d++\.?\d*+|\.\d++)([eE][+-]?\d++)?", re.ASCII)
 UNSTORABLE = re.compile("[\0\ud800-\udfff]")
 
 
@@ -101,6 +101,8 @@ def thousandths(value: float) -> int:
 
 
 def read_number(value: Any) -> int | float:
+    if type(value) is int and abs(value) <= LARGEST_NUMBER:  # the usual case, millions of times
+        return value
     if isinstance(value, str):
         if not DECIMAL_NUMBER.fullmatch(value.strip()):
             raise ValueError(f"{quoted(value)} is not a number such as 1200 or 7.5")
@@ -109,7 +111,7 @@ def read_number(value: Any) -> int | float:
         raise ValueError("must be a number")
     if value != value:
         raise ValueError("must be a number, not NaN")
-    if not -LARGEST_NUMBER <= value <= LARGEST_NUMBER:
+    if abs(value) > LARGEST_NUMBER:  # type: ignore[operator]
         raise ValueError(f"is too large; the limit is {LARGEST_NUMBER:,}")
     return int(float(value)) if value % 1 == 0 else float(value)
 
@@ -133,6 +135,10 @@ def read_whole_number(value: Any) -> int:
 
 
 def read_text(value: Any) -> str:
+    if type(value) is str and value.isprintable():  # the usual case, millions of times
+        return value
+    if type(value) is int:
+        return str(value)
     if isinstance(value, WrittenNumber):
         return value.text
     if isinstance(value, Integral | Decimal | float) and not isinstance(value, bool):
@@ -150,17 +156,16 @@ def _check_metadata(value: Any, depth: int = 0) -> Any:
     """Metadata comes back in JSON results, so it must be something that JSON can carry."""
     if depth > DEEPEST_METADATA:
         raise ValueError(f"is nested more than {DEEPEST_METADATA} levels deep")
-    match value:
-        case dict():
-            return {read_text(k): _check_metadata(v, depth + 1) for k, v in value.items()}
-        case list() | tuple():
-            return [_check_metadata(member, depth + 1) for member in value]
-        case str():
-            return read_text(value)
-        case float() if math.isfinite(value):
-            return float(value)
-        case int() | None:
-            return value
+    if value is None or isinstance(value, int):
+        return value
+    if isinstance(value, str):
+        return read_text(value)
+    if isinstance(value, float) and math.isfinite(value):
+        return float(value)
+    if isinstance(value, dict):
+        return {read_text(k): _check_metadata(v, depth + 1) for k, v in value.items()}
+    if isinstance(value, list | tuple):
+        return [_check_metadata(member, depth + 1) for member in value]
     raise ValueError("must hold only JSON values and finite numbers")
 
 

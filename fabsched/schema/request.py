@@ -1,7 +1,7 @@
 """The two things that a client can ask: solve this, and check that."""
 
 from collections.abc import Iterator
-from typing import Annotated, Self
+from typing import Annotated, Any, Self
 
 from pydantic import BeforeValidator, ConfigDict, Field, model_validator
 
@@ -19,6 +19,13 @@ class Request(Model):
     name: Label | None = None
     instance: Instance
     options: Options = Options()
+
+    @model_validator(mode="before")
+    @classmethod
+    def _refuse_bare_instance(cls, given: Any) -> Any:
+        if isinstance(given, dict) and "families" in given and "instance" not in given:
+            refuse([(("instance",), 'this field is required: send {"instance": {"kind": ...}}')])
+        return given
 
     @model_validator(mode="after")
     def _check_solvable(self) -> Self:
