@@ -3,9 +3,9 @@
 import logging
 import threading
 import time
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
-from math import ceil
+from math import ceil, inf
 from typing import Any, Protocol
 
 from ortools.sat.python import cp_model
@@ -28,6 +28,8 @@ class Formulation(Protocol):
     """
 
     model: CpModel
+    parameters: Mapping[str, object]
+    """The solver settings that suit it."""
 
     def figure(self, metric: str) -> LinearExprT: ...
 
@@ -50,18 +52,32 @@ def total(terms: Iterable[LinearExprT]) -> LinearExpr:
     return LinearExpr.sum(list(terms))
 
 
-def minimise(run: Run[Any], formulation: Formulation, workers: int, floors: Score) -> None:
+def minimise(
+    run: Run[Any],
+    formulation: Formulation,
+    workers: int,
+    floors: Score,
+    *,
+    levels: int | None = None,
+    seconds: float = inf,
+) -> None:
     """Close the objective's levels in order, with the run's best as warm start and cut-off.
 
-    Each of `floors` bounds its level in every schedule that meets the first of them.
+    Each of `floors` bounds its level in every schedule that meets the first of them. The turn
+    ends after the first `levels` or after `seconds`; any formulation can then take the next.
     """
-    for index, coefficients in enumerate(run.problem.objective.levels):
+    deadline = time.monotonic() + seconds
+
+    def is_over() -> bool:
+        return run.should_stop() or time.monotonic() > deadline
+
+    for index, coefficients in enumerate(run.problem.objective.levels[:levels]):
         weighted = coefficients._asdict().items()
         cost = total(weight * formulation.figure(metric) for metric, weight in weighted if weight)
         level = _Level(run, formulation, index, cost, floors)
         patience = FIRST_PATIENCE_SECONDS
         while not level.is_closed():
-            if run.should_stop() or not level.attempt(workers, patience):
+            if is_over() or not level.attempt(workers, patience, is_over):
                 return
             patience *= 2
         formulation.model.add(cost == run.best.score[index])
@@ -102,7 +118,7 @@ class _Level(cp_model.CpSolverSolutionCallback):
         through = self._index + 1
         return self._run.best.score[:through] == self._run.bound[:through]
 
-    def attempt(self, workers: int, patience: float) -> bool:
+    def attempt(self, workers: int, patience: float, is_over: Callable[[], bool]) -> bool:
         """Solve until done, or for `patience` seconds at least if another thread gets ahead.
 
         A running solver cannot be given a new cut-off. Returns whether to go on.
@@ -116,12 +132,14 @@ class _Level(cp_model.CpSolverSolutionCallback):
         if not warm_start(run, self._formulation, best.schedule):
             return False
         solver, restart_at = _solver(run, workers), time.monotonic() + patience
+        for name, setting in self._formulation.parameters.items():
+            setattr(solver.parameters, name, setting)
         solver.best_bound_callback = self._prove
 
         def is_overtaken() -> bool:
             return run.best.score[self._index] < self._incumbent and time.monotonic() > restart_at
 
-        with _watched(solver, lambda: run.should_stop() or self.is_closed() or is_overtaken()):
+        with _watched(solver, lambda: is_over() or self.is_closed() or is_overtaken()):
             status = solver.solve(model, self)
         if _has_solution(solver, status):
             run.offer(self._formulation.schedule(solver.value))

@@ -40,6 +40,19 @@ def count_threshold_request(seed, lots=None):
     return request
 
 
+def time_threshold_request(seed, lots=None):
+    """Time thresholds with final lapses, and a family's lots all alike."""
+    request = tiny_request(seed, lots)
+    instance, firsts = request["instance"], {}
+    for family in instance["families"]:
+        family.update(max_idle_lots=None, qual_run_time=None)
+    for lot in instance["lots"]:
+        lot.update(firsts.setdefault(lot["family"], lot), id=lot["id"])
+    metrics = [metric for metric in METRICS if metric != "overhead_time"]
+    request["options"]["objective"] = _objective(random.Random(seed), metrics)
+    return request
+
+
 def run_of(request, **options):
     """A run that no method has worked on yet."""
     options = {"time_limit": 60, **request.get("options", {}), **options}

@@ -1,6 +1,6 @@
 """The exact model of the whole rule set: machines side by side, sharing the lots."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Mapping
 
 from ortools.sat.python.cp_model import CpModel, IntVar, LinearExprT
 
@@ -11,6 +11,12 @@ from fabsched.problem import Placement, Schedule
 
 
 class SlotModel:
+    parameters: Mapping[str, object] = {
+        "linearization_level": 2,
+        "add_lp_constraints_lazily": False,
+        "cp_model_probing_level": 0,
+    }
+
     def __init__(self, layout: Layout, check_time: Callable[[], None] = lambda: None) -> None:
         self.layout, self.problem, self.model = layout, layout.problem, CpModel()
         self.makespan = self.model.new_int_var(0, layout.latest_end, "makespan")

@@ -6,11 +6,17 @@ from ortools.sat.python import cp_model
 from fabsched import solve
 from fabsched.cpsat import minimise, warm_start
 from fabsched.lithography import exact
-from fabsched.lithography.exact import single_machine
+from fabsched.lithography.exact import ranks, single_machine
 from fabsched.lithography.exact.layout import Layout
 from fabsched.lithography.exact.model import SlotModel
 from tests.support.oracle import optimum, tiny_optimum
-from tests.support.tiny import count_threshold_request, loose_schedule, run_of, tiny_request
+from tests.support.tiny import (
+    count_threshold_request,
+    loose_schedule,
+    run_of,
+    time_threshold_request,
+    tiny_request,
+)
 
 
 def instance_of(families, machines, **fields):
@@ -52,10 +58,10 @@ QUAL_RUNS = instance_of(
 )
 
 
-def prove_by_model_alone(run):
+def prove_by_model_alone(run, formulation=SlotModel):
     """With no help from the general bound or the dynamic programme."""
     run.bound = (0,) * len(run.bound)
-    minimise(run, SlotModel(Layout(run.problem)), workers=1, floors=run.bound)
+    minimise(run, formulation(Layout(run.problem)), workers=1, floors=run.bound)
 
 
 @pytest.mark.parametrize(
@@ -105,21 +111,36 @@ def test_the_dynamic_programme_agrees_with_enumeration_and_the_model(seed):
             assert lots > 3 or run.bound == optimum(run.problem)
 
 
+@pytest.mark.parametrize("seed", range(40))
+def test_the_ranks_agree_with_enumeration_and_the_slots(seed):
+    for lots in (3, 6):
+        run, other = (run_of(time_threshold_request(seed, lots)) for _ in range(2))
+        assert ranks.applies(Layout(run.problem))
+        prove_by_model_alone(run, ranks.RankModel)
+        prove_by_model_alone(other)
+        assert run.best.score == run.bound == other.bound
+        assert lots > 3 or run.bound == optimum(run.problem)
+
+
 @pytest.mark.parametrize("seed", range(20))
-def test_the_warm_start_is_accepted_whole(seed):
-    run = run_of(tiny_request(seed, lots=7))
+@pytest.mark.parametrize(
+    ("formulation", "recipe"),
+    [(SlotModel, tiny_request), (ranks.RankModel, time_threshold_request)],
+)
+def test_the_warm_start_is_accepted_whole(formulation, recipe, seed):
+    run = run_of(recipe(seed, lots=7))
     run.offer(loose_schedule(run.problem, seed))
-    slots = SlotModel(Layout(run.problem))
+    built = formulation(Layout(run.problem))
     for level, score in zip(run.problem.objective.levels, run.best.score, strict=True):
-        terms = [w * slots.figure(metric) for metric, w in level._asdict().items() if w]
-        slots.model.add(sum(terms) == score)
-    assert warm_start(run, slots, run.best.schedule)
-    assert len(slots.model.proto.solution_hint.vars) == len(slots.model.proto.variables)
+        terms = [w * built.figure(metric) for metric, w in level._asdict().items() if w]
+        built.model.add(sum(terms) == score)
+    assert warm_start(run, built, run.best.schedule)
+    assert len(built.model.proto.solution_hint.vars) == len(built.model.proto.variables)
     solver = cp_model.CpSolver()
     solver.parameters.num_workers = 1
     solver.parameters.fix_variables_to_their_hinted_value = True
-    assert solver.solve(slots.model) == cp_model.OPTIMAL
-    assert run.offer(slots.schedule(solver.value)) == run.best.score
+    assert solver.solve(built.model) == cp_model.OPTIMAL
+    assert run.offer(built.schedule(solver.value)) == run.best.score
 
 
 def test_a_proof_ends_when_asked():
