@@ -1,22 +1,23 @@
 """Lithography's own three methods."""
 
+from fabsched.lithography import exact
 from fabsched.lithography.problem import LithographyProblem
-from fabsched.lithography.rules import timelines_of
-from fabsched.problem import Placement
+from fabsched.lithography.search import search
+from fabsched.lithography.search.bay import bay_of
+from fabsched.lithography.search.dispatch import dispatch
+from fabsched.portfolio import search_and_prove
 from fabsched.run import Run
 
-
-def search(run: Run[LithographyProblem]) -> None:
-    problem, schedule = run.problem, []
-    timelines = timelines_of(problem, [])
-    for lot in sorted(range(len(problem.lots)), key=lambda lot: problem.lots[lot].release):
-        options = [(s, t.machine) for t in timelines if (s := t.earliest_start(lot)) is not None]
-        if options:
-            start, machine = min(options)
-            if problem.horizon is None or start + problem.duration(lot, machine) <= problem.horizon:
-                timelines[machine].run(lot, start)
-                schedule.append(Placement(lot, machine, start))
-    run.offer(schedule)
+__all__ = ["auto", "cp_sat", "search"]
 
 
-auto = cp_sat = search
+def auto(run: Run[LithographyProblem]) -> None:
+    if exact.has_chance(run.problem):
+        search_and_prove(run, search, exact.prove)
+    else:
+        search(run)
+
+
+def cp_sat(run: Run[LithographyProblem]) -> None:
+    run.offer(dispatch(bay_of(run.problem)))
+    exact.prove(run, run.threads)

@@ -1,0 +1,86 @@
+"""One chain's life: cooling after cooling, in slices of a few milliseconds."""
+
+import time
+from collections.abc import Iterator
+from math import exp, inf
+from random import Random
+from typing import Any
+
+from fabsched.annealing.chain import Chain, Slice
+from fabsched.annealing.plans import Cooling, Planner, T
+from fabsched.annealing.pricing import Scales
+from fabsched.objective import Score
+from fabsched.run import Run
+
+SLICE_SECONDS = 0.004
+FIRST_SLICE_MOVES = 200
+LEAST_SLICES_A_COOLING = 12
+
+
+class Annealer:
+    """Steers a chain. Given `iterations`, no decision in here depends on the clock."""
+
+    def __init__(self, run: Run[Any], chain: Chain, scales: Scales, random: Random) -> None:
+        self.run, self.chain, self.scales = run, chain, scales
+        self.moves_left = inf if run.options.iterations is None else run.options.iterations
+        self._planner = Planner(run, scales, random)
+        self._score: Score | None = None
+        self._moves_per_second = FIRST_SLICE_MOVES / SLICE_SECONDS
+        self._slices = self._cool_again_and_again()
+
+    def step(self) -> None:
+        next(self._slices)
+
+    def _cool_again_and_again(self) -> Iterator[None]:
+        self.chain.load(self.run.best.schedule)
+        lots = len(self.run.problem.lots)
+        usual = T["len"] * max(lots, 20) ** 2
+        # Short coolings first give good answers early, for a proof or an impatient user.
+        length = min(30 * lots, self.moves_left)
+        while length < usual and (length == 30 * lots or length < self._affordable_moves() / 30):
+            yield from self._cool(self._planner.first(), length)
+            length *= 8
+        if usual > self._affordable_moves() / 3:
+            yield from self._cool(self._planner.first(), inf)
+        while True:
+            cooling = self._planner.next(self._score)
+            yield from self._cool(cooling, cooling.effort * usual)
+
+    def _cool(self, cooling: Cooling, length: float) -> Iterator[None]:
+        """Cool in `length` moves, or in fewer if the budget would end first."""
+        if cooling.from_best:
+            self.chain.load(self.run.best.schedule)
+        temperature, prices = cooling.hot, cooling.prices
+        most_moves = length / LEAST_SLICES_A_COOLING + 1
+        while length >= 1:
+            length_left = max(1, min(length, self._affordable_moves()))
+            moves = max(1, int(min(self._slice_moves(), length_left, most_moves)))
+            factor = (cooling.cold / temperature) ** (moves / length_left)
+            self._advance(Slice(moves, temperature, factor ** (1 / moves), prices, cooling.may_omit))
+            if self._score is None:  # the colder it gets, the dearer a broken rule becomes
+                prices = prices._replace(violation=prices.violation / factor ** T["vk"])
+            temperature *= factor
+            length = 0 if moves >= length_left else length - moves
+            yield
+            if temperature < cooling.frozen and self._trails():
+                return
+
+    def _trails(self) -> bool:
+        return self._score is None or self._score[:-1] > self.run.best.score[:-1]
+
+    def _affordable_moves(self) -> float:
+        if self.run.options.iterations is None:
+            return self._moves_per_second * self.run.seconds_left
+        return self.moves_left
+
+    def _slice_moves(self) -> float:
+        if self.run.options.iterations is None:
+            return self._moves_per_second * SLICE_SECONDS
+        return 300_000 / (30 + self.scales.lots_per_machine)
+
+    def _advance(self, work: Slice) -> None:
+        started = time.perf_counter()
+        self._score = self.chain.advance(work)
+        pace = min(work.moves / (time.perf_counter() - started), 8 * self._moves_per_second)
+        self._moves_per_second += 0.2 * (pace - self._moves_per_second)
+        self.moves_left -= work.moves

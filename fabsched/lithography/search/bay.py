@@ -1,0 +1,182 @@
+"""A lithography problem as arrays of records, for kernels."""
+
+from itertools import accumulate
+from math import inf
+from typing import NamedTuple
+
+import numpy as np
+
+from fabsched.annealing.pricing import Scales, T
+from fabsched.compiled import Array, records
+from fabsched.lithography.problem import LithographyProblem
+from fabsched.lithography.rules import Timeline
+from fabsched.objective import Objective
+
+NEVER = 2**60
+NONE = -1
+ANY_FAMILY = -2  # a machine that needs no setup for its first lot
+
+LOT = records(
+    family=np.int64,
+    twin=np.int64,  # the same for lots that differ only in name
+    release=np.int64,
+    weight=np.int64,
+    omission_cost=np.int64,
+    duration=np.int64,  # 0: the pair's
+)
+FAMILY = records(
+    setup=np.int64,
+    max_idle_time=np.int64,
+    max_idle_lots=np.int64,
+    qual_run=np.int64,
+    first_lot=np.int64,  # its part of Bay.placeable
+    lots=np.int64,
+    first_machine=np.int64,  # its part of Bay.usable_machines
+    machines=np.int64,
+)
+PAIR = records(
+    family=np.int64,
+    is_watched=np.bool_,  # it can lapse, or has
+    is_dead=np.bool_,  # not valid at time 0
+    duration=np.int64,
+    expires=np.int64,
+    idle_lots=np.int64,
+)
+MACHINE = records(
+    available_at=np.int64,
+    current_family=np.int64,
+    first_pair=np.int64,  # its part of Bay.pairs, the watched ones first
+    watched_pairs=np.int64,
+    pairs=np.int64,
+)
+
+
+class Bay(NamedTuple):
+    lots: Array
+    families: Array
+    machines: Array
+    pairs: Array
+    pair_at: Array  # by machine and family; NONE if the machine can never run the family
+    placeable: Array  # the lots that some schedule may hold, by family
+    usable_machines: Array  # by family
+    levels: Array
+    horizon: int
+    lb: float
+    hb: float
+    usual_duration: float
+    counts_lapses: bool
+    lapse_worth: float  # the completion time worth spending to save a qualification
+    overhead_worth: float  # the same to save one tick of a qual-run
+
+
+def bay_of(problem: LithographyProblem) -> Bay:
+    machines, pairs, pair_at = _machines_and_pairs(problem)
+    usable = [np.flatnonzero(column != NONE) for column in pair_at.T]
+    placeable = _placeable_by_family(problem, pairs, pair_at)
+    lots, objective = _lots(problem), problem.objective
+    durations = [
+        lot.processing_time or problem.families[lot.family].processing_time for lot in problem.lots
+    ]
+    return Bay(
+        lots=lots, lb=T['lb'], hb=T['hb'],
+        families=_families(problem, [len(p) for p in placeable], [len(u) for u in usable]),
+        machines=machines,
+        pairs=pairs,
+        pair_at=pair_at,
+        placeable=np.array([lot for family in placeable for lot in family], np.int32),
+        usable_machines=np.concatenate(usable),
+        levels=np.array(objective.levels, np.int64),
+        horizon=NEVER if problem.horizon is None else problem.horizon,
+        usual_duration=float(np.mean(durations)),
+        counts_lapses=objective.counts("disqualifications"),
+        lapse_worth=_worth(objective, "disqualifications"),
+        overhead_worth=max(_worth(objective, "overhead_time"), _worth(objective, "makespan")),
+    )
+
+
+def scales_of(problem: LithographyProblem, bay: Bay) -> Scales:
+    lots = bay.lots[bay.placeable]
+    families = bay.families[lots["family"]]
+    lots_per_machine = len(lots) / len(np.unique(bay.usable_machines))
+    return Scales(
+        duration=bay.usual_duration,
+        overhead=float(np.mean(families["setup"] + np.maximum(families["qual_run"], 0) / 2)),
+        lots_per_machine=max(1, min(lots_per_machine, bay.horizon / bay.usual_duration)),
+        hopeless_weight=int(bay.lots["omission_cost"].sum() - lots["omission_cost"].sum()),
+    )
+
+
+def _lots(problem: LithographyProblem) -> Array:
+    twins: dict[tuple[int, ...], int] = {}
+    rows = []
+    for lot in problem.lots:
+        traits = (lot.release, lot.weight, lot.omission_cost, lot.processing_time or 0)
+        rows.append((lot.family, twins.setdefault((lot.family, *traits), len(twins)), *traits))
+    return np.array(rows, LOT)
+
+
+def _families(problem: LithographyProblem, lots: list[int], machines: list[int]) -> Array:
+    first_lot, first_machine = [0, *accumulate(lots)], [0, *accumulate(machines)]
+    rows = [
+        (
+            family.setup_time,
+            NEVER if family.max_idle_time is None else family.max_idle_time,
+            NEVER if family.max_idle_lots is None else family.max_idle_lots,
+            NONE if family.qual_run_time is None else family.qual_run_time,
+            *(first_lot[index], lots[index], first_machine[index], machines[index]),
+        )
+        for index, family in enumerate(problem.families)
+    ]
+    return np.array(rows, FAMILY)
+
+
+def _machines_and_pairs(problem: LithographyProblem) -> tuple[Array, Array, Array]:
+    pair_at = np.full((len(problem.machines), len(problem.families)), NONE, np.int32)
+    is_final = np.array([family.qual_run_time is None for family in problem.families])
+    machines, parts, first = [], [], 0
+    for index, machine in enumerate(problem.machines):
+        pairs = _pairs(problem, index)
+        is_lost = pairs["is_dead"] | (pairs["expires"] < machine.available_at)
+        usable = np.flatnonzero(~(is_lost & is_final[pairs["family"]]))
+        pair_at[index, pairs["family"][usable]] = first + usable
+        unset = NONE if problem.initial_setup else ANY_FAMILY
+        current = unset if machine.current_family is None else machine.current_family
+        machines.append((machine.available_at, current, first, pairs["is_watched"].sum(), len(pairs)))
+        parts.append(pairs)
+        first += len(pairs)
+    return np.array(machines, MACHINE), np.concatenate(parts), pair_at
+
+
+def _pairs(problem: LithographyProblem, machine: int) -> Array:
+    timeline, watched, others = Timeline(problem, machine), [], []
+    for index, qualification in timeline.qualifications.items():
+        family, duration = problem.families[index], qualification.processing_time
+        if family.max_idle_time is None and family.max_idle_lots is None and not qualification.lapsed:
+            others.append((index, False, False, duration, NEVER, 0))
+        else:
+            is_dead, expires = not timeline.is_valid(index, 0), timeline.expires(index)
+            until = -1 if is_dead else NEVER if expires is None else expires
+            watched.append((index, True, is_dead, duration, until, qualification.idle_lots))
+    return np.array(watched + others, PAIR)
+
+
+def _placeable_by_family(
+    problem: LithographyProblem, pairs: Array, pair_at: Array
+) -> list[list[int]]:
+    fastest = [pairs["duration"][column[column != NONE]].min(initial=NEVER) for column in pair_at.T]
+    placeable: list[list[int]] = [[] for _ in problem.families]
+    for index, lot in enumerate(problem.lots):
+        end = lot.release + (lot.processing_time or fastest[lot.family])
+        if fastest[lot.family] < NEVER and (problem.horizon is None or end <= problem.horizon):
+            placeable[lot.family].append(index)
+    return placeable
+
+
+def _worth(objective: Objective, metric: str) -> float:
+    """How much completion time the objective would give for one unit of a metric."""
+    for level in objective.levels:
+        if level.completion_time:
+            return float(getattr(level, metric) / level.completion_time)
+        if getattr(level, metric):
+            return inf
+    return 0.0

@@ -1,0 +1,75 @@
+"""The Python face of one thread's walk."""
+
+from functools import cached_property
+
+import numpy as np
+
+from fabsched.annealing.chain import Slice
+from fabsched.annealing.chance import new_dice
+from fabsched.annealing.record import NO_SCORE, UNSCHEDULED_LOTS, UNSCHEDULED_WEIGHT
+from fabsched.lithography.search.bay import Bay
+from fabsched.lithography.search.lanes import PLACE, new_lanes
+from fabsched.lithography.search.timing import TALLY, new_layout
+from fabsched.lithography.search.walk import BROKEN_LANES, Walk, advance, take_stock
+from fabsched.objective import Score
+from fabsched.problem import Placement, Schedule
+
+
+class LithographyChain:
+    def __init__(self, bay: Bay, seed: int) -> None:
+        self.bay = bay
+        self.walk = _new_walk(bay, seed)
+
+    def load(self, schedule: Schedule) -> None:
+        sequences: list[list[int]] = [[] for _ in self.bay.machines]
+        for placement in sorted(schedule, key=lambda placement: placement.start):
+            sequences[placement.machine].append(placement.lot)
+        scheduled = {placement.lot for placement in schedule}
+        sequences.append([lot for lot in self.bay.placeable.tolist() if lot not in scheduled])
+        for lane, sequence in enumerate(sequences):
+            self.walk.lanes.lots[lane, : len(sequence)] = sequence
+            self.walk.lanes.lengths[lane] = len(sequence)
+        take_stock(self.bay, self.walk)
+
+    def advance(self, work: Slice) -> Score | None:
+        advance(self.bay, self.walk, work)
+        if self.walk.figures[BROKEN_LANES]:
+            return None
+        return tuple((self.bay.levels @ self.walk.figures[:BROKEN_LANES]).tolist())
+
+    def best_score(self) -> Score:
+        return tuple(self.walk.best_score.tolist())
+
+    def best_schedule(self) -> Schedule:
+        timed = self._spare_walk._replace(lanes=self.walk.best)
+        take_stock(self.bay, timed)
+        places = timed.places[self.bay.placeable].tolist()
+        return [
+            Placement(lot, lane, start)
+            for lot, (lane, _, start) in zip(self.bay.placeable.tolist(), places, strict=True)
+            if lane < len(self.bay.machines)
+        ]
+
+    @cached_property
+    def _spare_walk(self) -> Walk:
+        return _new_walk(self.bay, 0)
+
+
+def _new_walk(bay: Bay, seed: int) -> Walk:
+    lanes, lots = len(bay.machines) + 1, len(bay.lots)
+    figures = np.zeros(BROKEN_LANES + 1, np.int64)
+    figures[UNSCHEDULED_LOTS] = lots - len(bay.placeable)
+    figures[UNSCHEDULED_WEIGHT] = np.delete(bay.lots["omission_cost"], bay.placeable).sum()
+    return Walk(
+        lanes=new_lanes(lanes, lots),
+        places=np.zeros(lots, PLACE),
+        tallies=np.zeros(lanes, TALLY),
+        figures=figures,
+        drafts=new_lanes(2, lots),
+        draft_tallies=np.zeros(lanes, TALLY),
+        layouts=(new_layout(bay), new_layout(bay), new_layout(bay)),
+        best=new_lanes(lanes, lots),
+        best_score=np.full(len(bay.levels), NO_SCORE, np.int64),
+        differs_from_best=np.ones(lanes, np.bool_),
+        dice=new_dice(seed),
+    )
