@@ -21,7 +21,6 @@ T = TypeVar("T")
 # All in seconds.
 TICK = 0.1
 STOP_GRACE = 1.0
-RENEW_INTERVAL = LEASE.total_seconds() / 5
 # Checking and storing a schedule takes time from the search: at most one part in this many.
 STORING_SHARE = 20
 
@@ -34,7 +33,6 @@ class Attempt:
         self._stop_deadline = math.inf
         self._stored: object = None
         self._store_due = 0.0
-        self._renewal_due = time.monotonic() + RENEW_INTERVAL
 
     def stop(self) -> None:
         """Give the solver a moment to return its best. Safe in a signal handler."""
@@ -89,9 +87,6 @@ class Attempt:
             self._backend.queue.announce(self._claim.job_id)
             self._stored = latest
             self._store_due = began + min(STORING_SHARE * (time.monotonic() - began), 5)
-        elif began >= self._renewal_due:
-            claims.renew(self._claim)
-            self._renewal_due = began + RENEW_INTERVAL
 
 
 def _patiently(call: Callable[[], T]) -> T:

@@ -30,7 +30,9 @@ from worker.reconciler import reconcile
 log = logging.getLogger(__name__)
 
 CHORE_INTERVAL = 1
+# Seconds that a horse gets to store its schedule before it is killed.
 SHUTDOWN_GRACE = 5
+CANCEL_GRACE = 3
 
 
 class ForkingWorker(Worker):
@@ -65,7 +67,7 @@ class ForkingWorker(Worker):
         self.is_stopping = self._stop_requested = True
         if self.get_state() != WorkerStatus.BUSY:
             raise StopRequested
-        self._horse_deadline = min(self._horse_deadline, time.monotonic() + SHUTDOWN_GRACE)
+        self._kill_horse_within(SHUTDOWN_GRACE)
         self._signal_horse(signal.SIGTERM)
 
     def heartbeat(self, *args: Any, **kwargs: Any) -> None:
@@ -73,15 +75,19 @@ class ForkingWorker(Worker):
             self._do_chores()
         super().heartbeat(*args, **kwargs)
 
-    def maintain_heartbeats(self, *args: Any, **kwargs: Any) -> None:
-        """The watchdog of last resort, for a horse too stuck to end its own job."""
+    def maintain_heartbeats(self, job: Job, *args: Any, **kwargs: Any) -> None:
+        """Renew the lease and act as watchdog here, where no native solver call can block it."""
+        with suppress(ClaimLost, *UNAVAILABLE):
+            is_cancelled = self._backend.claims.renew(Claim(job.id, self.name))
+            if is_cancelled:
+                self._kill_horse_within(CANCEL_GRACE)
         if time.monotonic() > self._horse_deadline:
             self._signal_horse(signal.SIGKILL)
         elif self.is_stopping:  # The request may have come just before the fork.
             self._signal_horse(signal.SIGTERM)
         self._do_chores()
         with suppress(RedisError):
-            super().maintain_heartbeats(*args, **kwargs)
+            super().maintain_heartbeats(job, *args, **kwargs)
 
     def execute_job(self, job: Job, queue: Queue) -> None:
         self._backend.database.dispose()  # No database connection survives a fork.
@@ -112,6 +118,9 @@ class ForkingWorker(Worker):
             reconcile(self._backend)
         except UNAVAILABLE as error:
             log.warning("waiting for the database: %s", cause(error))
+
+    def _kill_horse_within(self, seconds: float) -> None:
+        self._horse_deadline = min(self._horse_deadline, time.monotonic() + seconds)
 
     def _signal_horse(self, signum: signal.Signals) -> None:
         # RQ's kill_horse signals a process group, which just after the fork is still ours.

@@ -1,6 +1,7 @@
 """The function that RQ calls in a work horse."""
 
 import logging
+import os
 import signal
 from functools import cache
 
@@ -29,3 +30,6 @@ def run_job(job_id: str) -> None:
         attempt.run()
     except ClaimLost:
         log.warning("job %s: this worker no longer holds it", job_id)
+    except Exception:
+        log.exception("job %s: the try failed", job_id)
+        os._exit(1)  # RQ would exit with 0, which tells the worker that the job is settled.

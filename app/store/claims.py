@@ -54,10 +54,10 @@ class Claims:
             raise ClaimLost
         return bool(flag)
 
-    def renew(self, claim: Claim, snapshot: Snapshot | None = None) -> None:
-        """Extend the lease, and store a better schedule if there is one."""
-        with self._holding(claim, snapshot):
-            pass
+    def renew(self, claim: Claim, snapshot: Snapshot | None = None) -> bool:
+        """Extend the lease, store a better schedule if given, and tell whether to cancel."""
+        with self._holding(claim, snapshot) as (_, cancelled):
+            return cancelled
 
     def release(self, claim: Claim, ending: Ending, snapshot: Snapshot | None = None) -> None:
         """End this try. A cancel wins over every other ending."""

@@ -100,6 +100,10 @@ class Service(Client):
         super().__init__(url)
         self.process, self.settings = process, settings
 
+    @property
+    def data_file(self):
+        return Path(psutil.Process(self.process.pid).cwd(), ".fabsched", "fabsched.sqlite3")
+
     def descendants(self):
         return psutil.Process(self.process.pid).children(recursive=True)
 

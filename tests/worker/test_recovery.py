@@ -1,5 +1,9 @@
 """Faults in real processes."""
 
+import sqlite3
+from contextlib import closing
+
+import psutil
 from redis import Redis
 
 from tests.app.harness import QUICK, START_PATIENCE, eventually, is_alive
@@ -20,6 +24,17 @@ def test_a_job_that_kills_every_horse_fails_and_keeps_its_schedule(service):
     assert (job["status"], job["error"]["code"]) == ("failed", "crashed")
     assert "signal 9" in job["error"]["detail"]
     assert service.result(job_id)["score"] <= first_score
+
+
+def test_a_frozen_horse_is_killed_when_its_job_is_cancelled(sqlite_service):
+    with sqlite_service.running_job() as job_id:
+        _, horse = sqlite_service.worker_and_horse()
+        with closing(sqlite3.connect(sqlite_service.data_file, timeout=30)) as database:
+            database.execute("BEGIN IMMEDIATE")  # So that the horse is not frozen in mid-write.
+            horse.suspend()
+            eventually(lambda: horse.status() == psutil.STATUS_STOPPED)
+    assert sqlite_service.job(job_id, wait=30)["status"] == "cancelled"
+    assert not is_alive(horse)
 
 
 def test_a_killed_worker_is_replaced_and_leaves_no_horse(sqlite_service):

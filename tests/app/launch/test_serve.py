@@ -43,11 +43,10 @@ def test_ctrl_c_ends_everything_though_a_client_is_listening(tmp_path):
         assert not any(map(is_alive, descendants))
 
 
-def test_a_port_or_folder_in_use_is_named(tmp_path):
-    with serving(tmp_path, workers=0) as service:
-        port = str(service.base_url.port)
-        assert f"port {port}" in refusal(tmp_path, "serve", "--port", port)
-        assert "is using .fabsched" in refusal(tmp_path, "serve", "--port", "0")
+def test_a_port_or_folder_in_use_is_named(tmp_path, sqlite_service):
+    port, folder = str(sqlite_service.base_url.port), str(sqlite_service.data_file.parent)
+    assert f"port {port}" in refusal(tmp_path, "serve", "--port", port)
+    assert f"is using {folder}" in refusal(tmp_path, "serve", "--port", "0", "--data-dir", folder)
 
 
 def test_a_worker_without_servers_names_the_settings(tmp_path):
