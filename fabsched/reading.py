@@ -41,12 +41,7 @@ def read_json(raw: bytes) -> Any:
             parse_constant=_refuse_constant,
         )
     except json.JSONDecodeError as error:
-        where = f"line {error.lineno}, column {error.colno}"
-        detail = f"not valid JSON at {where}: {error.msg}"
-        if not error.doc.strip():
-            detail = "the document is empty"
-        elif error.pos >= len(error.doc.rstrip()) or error.msg.startswith("Unterminated"):
-            detail = f"the JSON is cut short at {where}"
+        detail = _syntax_fault(error)
     except UnicodeDecodeError as error:
         detail = f"byte {error.start} is not {error.encoding.upper()}; save the JSON as UTF-8"
     except RecursionError:
@@ -79,6 +74,22 @@ class _Decimals(dict[str, float]):
             raise _NotJson(f"the JSON has more than {MOST_DISTINCT_DECIMALS:,} different decimals")
         number = self[text] = WrittenNumber.if_respelled(text)
         return number
+
+
+def _syntax_fault(error: json.JSONDecodeError) -> str:
+    where = f"line {error.lineno}, column {error.colno}"
+    before, after = error.doc[: error.pos].strip(), error.doc[error.pos :].strip()
+    if not before and not after:
+        return "the document is empty"
+    if not after or error.msg.startswith("Unterminated"):
+        return f"the JSON is cut short at {where}"
+    if after.startswith(("//", "/*", "#")):
+        cause = "JSON has no comments"
+    elif before.endswith(",") and after.startswith(("]", "}")):
+        cause = "remove the trailing comma"
+    else:
+        cause = f"{error.msg}, near {quoted(after[:12])}"
+    return f"not valid JSON at {where}: {cause}"
 
 
 def _refuse_crowded(raw: bytes) -> None:
