@@ -59,7 +59,7 @@ class LiveSolve:
             waited = time.monotonic() - self._launched
             return f"{waited:.0f} s  {COMPILING if self._is_compiling() else 'loading the solver'}"
         clock = f"{time.monotonic() - self._started:.1f} of {self.request.options.time_limit:g} s"
-        hint = "stopping" if self.interruptions else "Ctrl-C keeps the best so far"
+        hint = "stopping" if self.interruptions else "Ctrl-C keeps it"
         if (progress := self._progress) is None:
             return f"{clock}  no schedule yet"
         return f"{clock}  score {progress.score}  bound {progress.lower_bound}  ({hint})"
