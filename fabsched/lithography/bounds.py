@@ -81,6 +81,8 @@ def _crowded_out_weight(problem: LithographyProblem, area: list[Prospect]) -> in
 
 def _makespan(group: list[Prospect]) -> int:
     last_end = max(max(prospect.ends) for prospect in group)
+    if len(group) == 1 and len(group[0].lots) <= len(group[0].openings):
+        return last_end
     return max(last_end, _pool(group).least_makespan(_works(group)))
 
 
