@@ -58,9 +58,10 @@ def test_ctrl_c_prints_the_best_so_far(tmp_path):
     assert check(request["instance"], result["schedule"]).valid
 
 
-def test_ctrl_c_does_not_wait_for_the_solver_to_load(tmp_path):
+def test_ctrl_c_does_not_wait_for_kernels_to_compile(tmp_path, monkeypatch):
+    monkeypatch.setenv("NUMBA_CACHE_DIR", str(tmp_path))
     with on_a_terminal("solve", saved(tmp_path, "r.json", fab(80, 4, 12))) as (process, wait_for):
-        wait_for(b"loading the solver")
+        wait_for(b"compiling")
         process.send_signal(signal.SIGINT)
         assert process.communicate(timeout=60)[0] == b""
     assert process.returncode == -signal.SIGINT
