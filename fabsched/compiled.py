@@ -22,12 +22,12 @@ SHARED_KERNEL_CODE = Path(__file__).parent / "annealing"
 def kernel(function: Function) -> Function:
     """An entry point from Python. It releases the GIL, and is compiled once and kept on disk."""
     folder = _cache_folder(Path(inspect.getfile(function)).parent)
-    usual_folder, numba.config.CACHE_DIR = numba.config.CACHE_DIR, str(folder or "")
+    settings = vars(numba.config)
+    usual_folder, settings["CACHE_DIR"] = settings["CACHE_DIR"], str(folder or "")
     try:
-        compile_it = numba.njit(nogil=True, cache=folder is not None, error_model="numpy")
-        return cast(Function, compile_it(function))
+        return _compiled(function, nogil=True, cache=folder is not None)
     finally:
-        numba.config.CACHE_DIR = usual_folder
+        settings["CACHE_DIR"] = usual_folder
 
 
 def inner(function: Function) -> Function:
@@ -35,15 +35,17 @@ def inner(function: Function) -> Function:
 
     The unofficial `_nrt=False` turns off reference counting, which would triple the run time.
     """
-    compile_it = numba.njit(
-        _nrt=False, error_model="numpy", no_cpython_wrapper=True, no_cfunc_wrapper=True
-    )
-    return cast(Function, compile_it(function))
+    no_wrappers = {"no_cpython_wrapper": True, "no_cfunc_wrapper": True}
+    return _compiled(function, _nrt=False, forceinline=True, **no_wrappers)
 
 
 def records(**fields: type) -> np.dtype[Any]:
     """The type of an array of records, whose fields compiled code reads as attributes."""
     return np.dtype(list(fields.items()), align=True)
+
+
+def _compiled(function: Function, **options: Any) -> Function:
+    return cast(Function, numba.njit(error_model="numpy", **options)(function))
 
 
 @cache

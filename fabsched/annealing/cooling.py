@@ -2,12 +2,12 @@
 
 import time
 from collections.abc import Iterator
-from math import exp, inf
+from math import inf
 from random import Random
 from typing import Any
 
 from fabsched.annealing.chain import Chain, Slice
-from fabsched.annealing.plans import Cooling, Planner, T
+from fabsched.annealing.plans import Cooling, Planner
 from fabsched.annealing.pricing import Scales
 from fabsched.objective import Score
 from fabsched.run import Run
@@ -15,6 +15,8 @@ from fabsched.run import Run
 SLICE_SECONDS = 0.004
 FIRST_SLICE_MOVES = 200
 LEAST_SLICES_A_COOLING = 12
+MOVES_PER_PAIR_OF_LOTS = 100
+STRICTNESS = 1.5
 
 
 class Annealer:
@@ -34,14 +36,13 @@ class Annealer:
     def _cool_again_and_again(self) -> Iterator[None]:
         self.chain.load(self.run.best.schedule)
         lots = len(self.run.problem.lots)
-        usual = T["len"] * max(lots, 20) ** 2
+        usual = MOVES_PER_PAIR_OF_LOTS * max(lots, 20) ** 2
         # Short coolings first give good answers early, for a proof or an impatient user.
-        length = min(30 * lots, self.moves_left)
-        while length < usual and (length == 30 * lots or length < self._affordable_moves() / 30):
+        yield from self._cool(self._planner.first(), length := 5 * lots)
+        while (length := 8 * length) < min(usual, self._affordable_moves() / 30):
             yield from self._cool(self._planner.first(), length)
-            length *= 8
         if usual > self._affordable_moves() / 3:
-            yield from self._cool(self._planner.first(), inf)
+            yield from self._cool(self._planner.first(), 3 * usual)
         while True:
             cooling = self._planner.next(self._score)
             yield from self._cool(cooling, cooling.effort * usual)
@@ -56,9 +57,11 @@ class Annealer:
             length_left = max(1, min(length, self._affordable_moves()))
             moves = max(1, int(min(self._slice_moves(), length_left, most_moves)))
             factor = (cooling.cold / temperature) ** (moves / length_left)
-            self._advance(Slice(moves, temperature, factor ** (1 / moves), prices, cooling.may_omit))
+            self._advance(
+                Slice(moves, temperature, factor ** (1 / moves), prices, cooling.may_omit)
+            )
             if self._score is None:  # the colder it gets, the dearer a broken rule becomes
-                prices = prices._replace(violation=prices.violation / factor ** T["vk"])
+                prices = prices._replace(violation=prices.violation / factor**STRICTNESS)
             temperature *= factor
             length = 0 if moves >= length_left else length - moves
             yield

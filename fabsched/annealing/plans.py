@@ -8,7 +8,18 @@ from fabsched.annealing.pricing import Prices, Scales, tariff
 from fabsched.objective import Score
 from fabsched.run import Run
 
-T = dict(len=200, st=4.0, steep=150, h0=0.05, h1=0.25, cold=0.5, v0=0.3, v1=2.0, vk=1.5, hunt=0.45, polish=0.2, p0=0.05, p1=3, frozen=0.015, hl=0.4, adopt=0.2)
+USUAL_STEEPNESS = 12.0
+FULL_STEEPNESS = 150.0
+# Temperatures, as shares of the energy of a large change.
+USUAL_HEAT = 0.05
+HEAT_RANGE = (0.05, 0.25)
+POLISH_HEAT_RANGE = (0.05, 3.0)
+FROZEN_HEAT = 0.015
+VIOLATION_RANGE = (0.3, 2.0)
+COLD_GRAINS = 0.7
+POLISH_SHARE = 0.2
+HUNT_SHARE = 0.45
+FROM_BEST_SHARE = 0.2
 
 
 @dataclass(frozen=True)
@@ -32,26 +43,26 @@ class Planner:
 
     def __init__(self, run: Run[Any], scales: Scales, random: Random) -> None:
         self.run, self.scales, self.random = run, scales, random
-        self._trade_steepness = T["st"]
+        self._trade_steepness = USUAL_STEEPNESS
         self._was_trade = False
 
     def first(self) -> Cooling:
         """The cooling to choose when there is time for only one."""
         self._was_trade = False
-        return self._cooling(T["st"], heat=(T["h0"] * T["h1"]) ** 0.5)
+        return self._cooling(USUAL_STEEPNESS, heat=USUAL_HEAT)
 
     def next(self, last_score: Score | None) -> Cooling:
         """`last_score` is where the last cooling ended; None if that broke a rule."""
         best, draw = self.run.best.score, self.random.random()
         if self._was_trade and last_score:
             factor = 1.6 if last_score[:-1] > best[:-1] else 0.7
-            self._trade_steepness = min(max(self._trade_steepness * factor, 1), T["steep"])
+            self._trade_steepness = min(max(self._trade_steepness * factor, 1), FULL_STEEPNESS)
         self._was_trade = False
-        heat = self._between(T["h0"], T["h1"])
-        if draw < T["polish"]:
+        heat = self._between(*HEAT_RANGE)
+        if draw < POLISH_SHARE:
             return self._polish()
-        if draw < T["polish"] + T["hunt"] and best[:-1] != self.run.bound[:-1]:
-            return self._cooling(T["steep"], heat, T["hl"])
+        if draw < POLISH_SHARE + HUNT_SHARE and best[:-1] != self.run.bound[:-1]:
+            return self._cooling(FULL_STEEPNESS, heat, effort=0.5)
         self._was_trade = True
         return self._cooling(self._trade_steepness, heat)
 
@@ -59,21 +70,21 @@ class Planner:
         may_omit = self.run.best.score[0] > self.scales.hopeless_weight
         priced = tariff(self.run.problem, self.scales, steepness)
         swing = max(priced.swings[0 if may_omit else 1 :])
-        cold = T["cold"] * priced.grain
+        cold = COLD_GRAINS * priced.grain
         return Cooling(
-            priced.prices._replace(violation=swing * self._between(T["v0"], T["v1"])),
+            priced.prices._replace(violation=swing * self._between(*VIOLATION_RANGE)),
             hot=max(cold, heat * swing),
             cold=cold,
             may_omit=may_omit,
-            from_best=self.random.random() < T["adopt"],
+            from_best=self.random.random() < FROM_BEST_SHARE,
             effort=effort,
-            frozen=T["frozen"] * swing if effort < 1 else 0,
+            frozen=FROZEN_HEAT * swing if effort < 1 else 0,
         )
 
     def _polish(self) -> Cooling:
-        usual = self._cooling(T["steep"], heat=0)
+        usual = self._cooling(FULL_STEEPNESS, heat=0)
         swing = tariff(self.run.problem, self.scales, 1).swings[-1]
-        hot = max(usual.cold, swing * self._between(T["p0"], T["p1"]))
+        hot = max(usual.cold, swing * self._between(*POLISH_HEAT_RANGE))
         return Cooling(usual.prices, hot, usual.cold, usual.may_omit, from_best=True, effort=0.5)
 
     def _between(self, low: float, high: float) -> float:

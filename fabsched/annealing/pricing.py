@@ -8,8 +8,6 @@ from typing import NamedTuple
 from fabsched.objective import Figures
 from fabsched.problem import Problem
 
-T = dict(lb=0.4, hb=2.0, ct_grain=0.03, oh_grain=0.2)
-
 
 class Prices(NamedTuple):
     """The energy of one unit of each metric, and of one broken rule."""
@@ -65,8 +63,8 @@ def _grains_and_swings(problem: Problem, scales: Scales) -> tuple[Sequence[float
         "unscheduled_lots": (1, 1),
         "unscheduled_weight": (max(min(costs), fmean(costs) / 100), fmean(costs)),
         "disqualifications": (1, 1),
-        "completion_time": (max(1, T["ct_grain"] * lot_time), lot_time * scales.lots_per_machine),
-        "overhead_time": (max(1, T["oh_grain"] * scales.overhead), max(1, scales.overhead)),
+        "completion_time": (max(1, 0.03 * lot_time), lot_time * scales.lots_per_machine),
+        "overhead_time": (max(1, 0.2 * scales.overhead), max(1, scales.overhead)),
         "makespan": (max(1, 0.03 * scales.duration), scales.duration),
     }
     grains, swings = zip(*(sizes[name] for name in Figures._fields), strict=True)

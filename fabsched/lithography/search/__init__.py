@@ -15,4 +15,6 @@ def search(run: Run[LithographyProblem], cores: Callable[[], int] | None = None)
     run.offer(dispatch(bay))
     if len(bay.placeable):
         scales = scales_of(run.problem, bay)
-        anneal(run, lambda seed: LithographyChain(bay, seed), scales, cores or (lambda: run.threads))
+        anneal(
+            run, lambda seed: LithographyChain(bay, seed), scales, cores or (lambda: run.threads)
+        )

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fabsched.annealing.pricing import Scales, T
+from fabsched.annealing.pricing import Scales
 from fabsched.compiled import Array, records
 from fabsched.lithography.problem import LithographyProblem
 from fabsched.lithography.rules import Timeline
@@ -61,8 +61,6 @@ class Bay(NamedTuple):
     usable_machines: Array  # by family
     levels: Array
     horizon: int
-    lb: float
-    hb: float
     usual_duration: float
     counts_lapses: bool
     lapse_worth: float  # the completion time worth spending to save a qualification
@@ -78,7 +76,7 @@ def bay_of(problem: LithographyProblem) -> Bay:
         lot.processing_time or problem.families[lot.family].processing_time for lot in problem.lots
     ]
     return Bay(
-        lots=lots, lb=T['lb'], hb=T['hb'],
+        lots=lots,
         families=_families(problem, [len(p) for p in placeable], [len(u) for u in usable]),
         machines=machines,
         pairs=pairs,
@@ -141,7 +139,9 @@ def _machines_and_pairs(problem: LithographyProblem) -> tuple[Array, Array, Arra
         pair_at[index, pairs["family"][usable]] = first + usable
         unset = NONE if problem.initial_setup else ANY_FAMILY
         current = unset if machine.current_family is None else machine.current_family
-        machines.append((machine.available_at, current, first, pairs["is_watched"].sum(), len(pairs)))
+        machines.append(
+            (machine.available_at, current, first, pairs["is_watched"].sum(), len(pairs))
+        )
         parts.append(pairs)
         first += len(pairs)
     return np.array(machines, MACHINE), np.concatenate(parts), pair_at
@@ -151,7 +151,11 @@ def _pairs(problem: LithographyProblem, machine: int) -> Array:
     timeline, watched, others = Timeline(problem, machine), [], []
     for index, qualification in timeline.qualifications.items():
         family, duration = problem.families[index], qualification.processing_time
-        if family.max_idle_time is None and family.max_idle_lots is None and not qualification.lapsed:
+        if (
+            family.max_idle_time is None
+            and family.max_idle_lots is None
+            and not qualification.lapsed
+        ):
             others.append((index, False, False, duration, NEVER, 0))
         else:
             is_dead, expires = not timeline.is_valid(index, 0), timeline.expires(index)

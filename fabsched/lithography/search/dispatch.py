@@ -95,4 +95,6 @@ def _most_pressing(bay: Bay, floor: Floor, index: int) -> tuple[int, int, int]:
 @inner
 def _is_urgent(bay: Bay, family: Record, spare_time: int, spare_lots: int) -> bool:
     matters = bay.counts_lapses or family.qual_run == NONE
-    return bool(matters and (spare_time < URGENT_WITHIN_LOTS * bay.usual_duration or spare_lots < 1))
+    return bool(
+        matters and (spare_time < URGENT_WITHIN_LOTS * bay.usual_duration or spare_lots < 1)
+    )

@@ -92,10 +92,13 @@ def is_worth_trying(bay: Bay, lanes: Lanes, one: Stretch, other: Stretch, may_om
         low, high = min(one.begin, other.begin), max(one.end, other.end)
         if other.begin == other.end and high - low == one.end - one.begin:
             return False
-        if _are_twins(bay, lanes, Stretch(one.lane, low, high - 1), Stretch(one.lane, low + 1, high)):
+        if _are_twins(
+            bay, lanes, Stretch(one.lane, low, high - 1), Stretch(one.lane, low + 1, high)
+        ):
             return False
     elif not (
-        _fits(bay, lanes, one, other.lane, may_omit) and _fits(bay, lanes, other, one.lane, may_omit)
+        _fits(bay, lanes, one, other.lane, may_omit)
+        and _fits(bay, lanes, other, one.lane, may_omit)
     ):
         return False
     return not _are_twins(bay, lanes, one, other)

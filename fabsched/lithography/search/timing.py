@@ -13,6 +13,8 @@ from fabsched.compiled import Array, Record, inner, records
 from fabsched.lithography.search.bay import ANY_FAMILY, NEVER, NONE, Bay
 from fabsched.lithography.search.waiting import STEP, find_latest_starts, wait
 
+LEAST_BLAME = 0.3
+HALF_BLAME_LOTS = 4.0
 LEAST_VIOLATION = 0.3
 
 TALLY = records(
@@ -111,7 +113,7 @@ def _lapse(
         step.start = max(step.start, free + step.preparation)
         if step.previous != NONE or not pair.is_dead:
             tally.mended += 1
-            tally.mended_blame += _blame(bay, shortfall)
+            tally.mended_blame += _blame(shortfall)
     step.previous, step.reach = NONE, NEVER
 
 
@@ -146,7 +148,7 @@ def keep_qualifications(
                 late, has_waited = 0, True
         if late > 0 or excess > 0:
             tally.lost += 1
-            tally.lost_blame += _blame(bay, _shortfall(bay, late, excess))
+            tally.lost_blame += _blame(_shortfall(bay, late, excess))
     if has_waited:
         tally.waiting_cost = _completion(steps, count) - tally.completion
 
@@ -166,6 +168,6 @@ def _shortfall(bay: Bay, late: int, excess_lots: int) -> float:
 
 
 @inner
-def _blame(bay: Bay, shortfall: float) -> float:
+def _blame(shortfall: float) -> float:
     """A near miss costs less than a whole lapse, which gives the search a slope to follow."""
-    return bay.lb + (1 - bay.lb) * shortfall / (shortfall + bay.hb)
+    return LEAST_BLAME + (1 - LEAST_BLAME) * shortfall / (shortfall + HALF_BLAME_LOTS)

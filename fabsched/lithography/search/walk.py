@@ -112,7 +112,9 @@ def _take(bay: Bay, walk: Walk, one: int, other: int, makespan: int) -> None:
 
 
 @inner
-def _first_stage(bay: Bay, lane: int, source: Lanes, row: int, layout: Layout, tally: Record) -> None:
+def _first_stage(
+    bay: Bay, lane: int, source: Lanes, row: int, layout: Layout, tally: Record
+) -> None:
     sequence = source.lots[row, : source.lengths[row]]
     if lane < len(bay.machines):
         lay_out(bay, lane, sequence, layout, tally)
