@@ -14,7 +14,7 @@ from rich.text import Text
 from fabsched import Progress, Request, Result, solve
 
 REFRESH_SECONDS = 0.1
-USUAL_LOADING_SECONDS = 5
+USUAL_LOADING_SECONDS = 3
 COMPILING = "compiling the solver's kernels; later runs reuse them"
 
 
