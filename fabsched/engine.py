@@ -46,7 +46,8 @@ def solve(
     milliseconds; once it holds, the best schedule so far is returned.
     """
     request = parse(Request, {"instance": instance, "options": options})
-    method = _load(request.instance.kind, request.options.method)
+    _rehearse(request.instance.kind)
+    method = resolve_name(KINDS[request.instance.kind].methods[request.options.method])
     run = _prepare(request)
 
     def report(best: Solution, bound: Score) -> None:
@@ -73,19 +74,18 @@ def check(instance: Instance | Mapping[str, Any], schedule: Rows) -> CheckReport
 
 def warm_up() -> None:
     """Load the solvers and compile their kernels, which the first solve would otherwise do."""
-    for name, kind in KINDS.items():
-        for method in kind.methods:
-            _load(name, method)
+    for name in KINDS:
+        _rehearse(name)
 
 
 @cache
-def _load(kind_name: str, method_name: str) -> Callable[[Run[Any]], None]:
-    """A method, rehearsed once so that compiling never comes out of a time limit."""
+def _rehearse(kind_name: str) -> None:
+    """Run search and proof once each, so that compiling never comes out of a time limit."""
     kind = KINDS[kind_name]
-    method: Callable[[Run[Any]], None] = resolve_name(kind.methods[method_name])
-    options = {"method": method_name, "iterations": 100, "threads": 1, "time_limit": 600}
-    method(_prepare(parse(Request, {"instance": kind.warm_up_instance, "options": options})))
-    return method
+    for method in ("search", "cp-sat"):
+        options = {"method": method, "iterations": 100, "threads": 1, "time_limit": 600}
+        request = parse(Request, {"instance": kind.warm_up_instance, "options": options})
+        resolve_name(kind.methods[method])(_prepare(request))
 
 
 def _prepare(request: Request) -> Run[Any]:

@@ -61,7 +61,7 @@ def test_ctrl_c_prints_the_best_so_far(tmp_path):
 def test_ctrl_c_does_not_wait_for_kernels_to_compile(tmp_path, monkeypatch):
     monkeypatch.setenv("NUMBA_CACHE_DIR", str(tmp_path))
     file = saved(tmp_path, "request.json", fab(80, 4, 12))
-    with on_a_terminal("solve", file, "--method", "search") as (process, wait_for):
+    with on_a_terminal("solve", file) as (process, wait_for):
         wait_for(b"compiling")
         process.send_signal(signal.SIGINT)
         assert process.communicate(timeout=60)[0] == b""
