@@ -35,7 +35,7 @@ class Objective:
         self._steps: list[Fraction] = []
         for level in ["unscheduled_weight", *asked]:
             weights = {level: 1} if isinstance(level, str) else level
-            worth = {name: Fraction(repr(w)) * sizes[name] for name, w in weights.items()}
+            worth = {name: _as_meant(w) * sizes[name] for name, w in weights.items()}
             step = Fraction(
                 gcd(*(value.numerator for value in worth.values())),
                 lcm(*(value.denominator for value in worth.values())),
@@ -66,6 +66,12 @@ def metric_sizes(units: Units) -> dict[str, Fraction]:
         "overhead_time": units.time.size,
         "makespan": units.time.size,
     }
+
+
+def _as_meant(weight: float) -> Fraction:
+    """0.3333333333333333 means a third; its sixteen decimals would make any cost overflow."""
+    simple = Fraction(weight).limit_denominator(10_000)
+    return simple if float(simple) == weight else Fraction(repr(weight))
 
 
 def as_number(value: Fraction) -> Number:

@@ -35,7 +35,10 @@ def overflows(instance: BaseInstance[Any, Any, Any], levels: Sequence[Level]) ->
     elif max(worst) > LARGEST_COST:
         yield ("instance",), f"the cost could overflow: {reach}; use coarser times or weights"
     elif max(Objective(levels, units).score(Figures(*(f or 1 for f in worst)))) > LARGEST_COST:
-        yield ("options", "objective"), "the cost could overflow; use levels, or closer weights"
+        yield (
+            ("options", "objective"),
+            "the cost could overflow; use levels, or closer weights with fewer decimals",
+        )
     elif (
         instance.origin
         and latest > (LAST_INSTANT - instance.origin) / TIME_UNITS[instance.time_unit]

@@ -12,6 +12,8 @@ from fabsched.objective import Score
 from fabsched.problem import Schedule
 from fabsched.schema.options import Options
 
+REPORTING_SECONDS_A_LOT = 4e-5  # kept back from the time limit, to check and write the result
+
 
 class Solution(NamedTuple):
     score: Score
@@ -71,7 +73,9 @@ class Run(Generic[ProblemT]):
 
     @property
     def seconds_left(self) -> float:
-        return self.options.time_limit - self.elapsed
+        limit = self.options.time_limit
+        reporting = min(limit / 2, REPORTING_SECONDS_A_LOT * len(self.problem.lots))
+        return limit - reporting - self.elapsed
 
     def _checked(self, schedule: Schedule) -> Solution:
         outcome = self.kind.replay(self.problem, schedule)

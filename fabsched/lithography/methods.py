@@ -19,5 +19,5 @@ def auto(run: Run[LithographyProblem]) -> None:
 
 
 def cp_sat(run: Run[LithographyProblem]) -> None:
-    run.offer(dispatch(bay_of(run.problem)))
+    run.offer(dispatch(bay_of(run.problem), run.should_stop))
     exact.prove(run, run.threads)

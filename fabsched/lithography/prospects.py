@@ -1,12 +1,13 @@
 """The best that each family and each lot could hope for, were nothing else in its way."""
 
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from typing import NamedTuple
 
 from fabsched.fluid import Work
 from fabsched.lithography.problem import LithographyProblem
+from fabsched.problem import Lot
 
 
 class Opening(NamedTuple):
@@ -40,20 +41,14 @@ def prospects_of(problem: LithographyProblem) -> list[Prospect]:
 
 def _prospect(problem: LithographyProblem, family: int, lots: list[int]) -> Prospect:
     release = min(problem.lots[lot].release for lot in lots)
-    prospect = Prospect(family, sorted(_openings(problem, family, release)), [], [], [])
+    prospect = Prospect(family, sorted(openings_of(problem, family, release)), [], [], [])
     if not prospect.openings:
         return prospect
-    ever_faster = prospect.openings[:1]
-    for opening in prospect.openings:
-        if opening.processing_time < ever_faster[-1].processing_time:
-            ever_faster.append(opening)
+    best = ever_faster(prospect.openings)
     for index in lots:
         lot = problem.lots[index]
-        start = max(lot.release, ever_faster[0].start)
-        duration = lot.processing_time or ever_faster[-1].processing_time
-        end = start + duration
-        if len(ever_faster) > 1 and not lot.processing_time:
-            end = min(max(start, o.start) + o.processing_time for o in ever_faster)
+        start = max(lot.release, best[0].start)
+        duration, end = lot.processing_time or best[-1].processing_time, earliest_end(lot, best)
         if problem.horizon is None or end <= problem.horizon:
             prospect.lots.append(index)
             prospect.works.append(Work(start, duration, lot.weight))
@@ -61,7 +56,23 @@ def _prospect(problem: LithographyProblem, family: int, lots: list[int]) -> Pros
     return prospect
 
 
-def _openings(problem: LithographyProblem, family: int, release: int) -> Iterator[Opening]:
+def ever_faster(openings: Iterable[Opening]) -> list[Opening]:
+    """The openings that no other beats on both start and speed, earliest first."""
+    best: list[Opening] = []
+    for opening in sorted(openings):
+        if not best or opening.processing_time < best[-1].processing_time:
+            best.append(opening)
+    return best
+
+
+def earliest_end(lot: Lot, openings: list[Opening]) -> int:
+    return min(
+        max(lot.release, opening.start) + (lot.processing_time or opening.processing_time)
+        for opening in openings
+    )
+
+
+def openings_of(problem: LithographyProblem, family: int, release: int) -> Iterator[Opening]:
     rules = problem.families[family]
     for index in problem.qualified_machines[family]:
         machine = problem.machines[index]

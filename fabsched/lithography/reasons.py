@@ -5,6 +5,7 @@ from functools import cache
 from math import inf
 
 from fabsched.lithography.problem import LithographyProblem
+from fabsched.lithography.prospects import Opening, earliest_end, ever_faster, openings_of
 from fabsched.lithography.rules import Timeline, timelines_of
 from fabsched.problem import Lot, Schedule
 from fabsched.schema.result import Unscheduled
@@ -32,29 +33,25 @@ class _Prospects:
     def __init__(self, problem: LithographyProblem, family: int, timelines: list[Timeline]) -> None:
         self.problem, self.family = problem, problem.families[family]
         self.machines = [problem.machines[m] for m in problem.qualified_machines[family]]
-        self.fastest = min(
-            (machine.qualifications[family].processing_time for machine in self.machines), default=0
-        )
-        self.first_start = min(
-            (m.available_at + problem.setup_time(m.current_family, family) for m in self.machines),
-            default=0,
-        )
-        self.next_start, self.valid_until = inf, -inf
+        self.first_openings = ever_faster(openings_of(problem, family, release=0))
+        self.valid_until, openings = -inf, []
         for timeline in (timelines[m] for m in problem.qualified_machines[family]):
             start = timeline.free_at + problem.setup_time(timeline.current_family, family)
+            speed = timeline.qualifications[family].processing_time
             if timeline.is_valid(family, start):
                 expires = timeline.expires(family)
                 self.valid_until = max(self.valid_until, inf if expires is None else expires)
-                self.next_start = min(self.next_start, start)
-            elif self.family.qual_run_time is not None:
-                self.next_start = min(self.next_start, start + self.family.qual_run_time)
+                openings.append(Opening(start, speed, timeline.machine, False))
+            elif (qual_run := self.family.qual_run_time) is not None:
+                openings.append(Opening(start + qual_run, speed, timeline.machine, True))
+        self.next_openings = ever_faster(openings)
 
     def explain(self, lot: Lot) -> tuple[str, str]:
-        name, horizon = self.family.id, self.problem.horizon
-        time, duration = self.problem.units.time.amount, lot.processing_time or self.fastest
+        name, horizon, time = self.family.id, self.problem.horizon, self.problem.units.time.amount
         if not self.machines:
             return "no_qualified_machine", f"no machine is qualified for {name}"
-        if horizon is not None and (end := max(self.first_start, lot.release) + duration) > horizon:
+        end = earliest_end(lot, self.first_openings) if self.first_openings else 0
+        if horizon is not None and end > horizon:
             return "beyond_horizon", (
                 f"it cannot end before {time(end)}, and the horizon is {time(horizon)}"
             )
@@ -63,7 +60,7 @@ class _Prospects:
                 f"{name} lapses on {self._machine_names()} before the lot can start; "
                 f"requalify a machine, or give {name} a qual_run_time"
             )
-        if horizon is not None and max(self.next_start, lot.release) + duration > horizon:
+        if horizon is not None and earliest_end(lot, self.next_openings) > horizon:
             return "no_room", (
                 f"there is no time left for it on {self._machine_names()} before the horizon at "
                 f"{time(horizon)}; raise its weight, extend the horizon or qualify another machine"

@@ -73,3 +73,9 @@ print([kernel.__name__ for kernel in kernels if not kernel.signatures])
 """
     done = subprocess.run([sys.executable, "-c", program], capture_output=True, text=True)
     assert (done.stdout, done.stderr) == ("[]\n", "")
+
+
+def test_a_third_is_a_third():
+    objective = [{"makespan": 1 / 3, "completion_time": 1}]
+    result = solve(BAY, {"method": "search", "iterations": 0, "objective": objective})
+    assert result.score[1] == (result.metrics.makespan + 3 * result.metrics.completion_time) / 3

@@ -12,7 +12,7 @@ from fabsched.run import Run
 
 def search(run: Run[LithographyProblem], cores: Callable[[], int] | None = None) -> None:
     bay = bay_of(run.problem)
-    run.offer(dispatch(bay))
+    run.offer(dispatch(bay, run.should_stop))
     if len(bay.placeable):
         scales = scales_of(run.problem, bay)
         anneal(

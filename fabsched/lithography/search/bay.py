@@ -57,7 +57,7 @@ class Bay(NamedTuple):
     machines: Array
     pairs: Array
     pair_at: Array  # by machine and family; NONE if the machine can never run the family
-    placeable: Array  # the lots that some schedule may hold, by family
+    placeable: Array  # the lots that some schedule may hold, by family and then release
     usable_machines: Array  # by family
     levels: Array
     horizon: int
@@ -169,7 +169,7 @@ def _placeable_by_family(
 ) -> list[list[int]]:
     fastest = [pairs["duration"][column[column != NONE]].min(initial=NEVER) for column in pair_at.T]
     placeable: list[list[int]] = [[] for _ in problem.families]
-    for index, lot in enumerate(problem.lots):
+    for index, lot in sorted(enumerate(problem.lots), key=lambda x: (x[1].release, -x[1].weight)):
         end = lot.release + (lot.processing_time or fastest[lot.family])
         if fastest[lot.family] < NEVER and (problem.horizon is None or end <= problem.horizon):
             placeable[lot.family].append(index)

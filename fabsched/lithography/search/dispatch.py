@@ -1,5 +1,7 @@
 """A first schedule in one pass: the machine that is free first takes its most pressing lot."""
 
+from collections.abc import Callable
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -10,6 +12,9 @@ from fabsched.problem import Placement
 
 URGENT_WITHIN_LOTS = 3  # a qualification this close to lapsing goes before the others
 URGENCY = 20.0
+LOTS_CONSIDERED = 2000  # for one choice, shared among the machine's families
+# When lots are held back, the shares of a threshold to leave for the machine's other work.
+MARGINS = (0.1, 0.25, 0.5)
 
 
 class Floor(NamedTuple):
@@ -18,21 +23,48 @@ class Floor(NamedTuple):
     machines: Array
     pairs: Array
     lots_run: Array
-    waiting: Array  # like Bay.placeable; each family's lots that are still waiting come first
-    waiting_count: Array
+    waiting: Array  # like Bay.placeable; each family's lots that are still waiting come last
+    first_waiting: Array  # by family
+    held_until: Array  # by lot
     placements: Array
 
 
-def dispatch(bay: Bay) -> list[Placement]:
+def dispatch(bay: Bay, should_stop: Callable[[], bool] = lambda: False) -> list[Placement]:
+    """If lots are lost, tries again with some held back to bridge the gaps between arrivals."""
+    attempts = [_dispatch(bay, bay.lots["release"].copy())]
+    for margin in MARGINS:
+        if len(attempts[-1]) == len(bay.placeable) or should_stop():
+            break
+        if ((held_until := _held_back(bay, margin)) == bay.lots["release"]).all():
+            continue
+        attempts.append(_dispatch(bay, held_until))
+    best = max(attempts, key=lambda rows: bay.lots["omission_cost"][rows[:, 0]].sum())
+    return [Placement(*row) for row in best.tolist()]
+
+
+def _held_back(bay: Bay, margin: float) -> Array:
+    """For each lot, the earliest start that keeps its family's next lot within the threshold."""
+    held_until = bay.lots["release"].copy()
+    is_fragile = (bay.families["qual_run"] == NONE) & (bay.families["max_idle_time"] < NEVER)
+    for family in bay.families[is_fragile]:
+        lots = bay.placeable[family["first_lot"] :][: family["lots"]].tolist()
+        gap = int(family["max_idle_time"] * (1 - margin))
+        for later, lot in pairwise(reversed(lots)):
+            held_until[lot] = max(held_until[lot], held_until[later] - gap)
+    return held_until
+
+
+def _dispatch(bay: Bay, held_until: Array) -> Array:
     floor = Floor(
         machines=bay.machines.copy(),
         pairs=bay.pairs.copy(),
         lots_run=np.zeros(len(bay.machines), np.int64),
         waiting=bay.placeable.copy(),
-        waiting_count=bay.families["lots"].copy(),
+        first_waiting=bay.families["first_lot"].copy(),
+        held_until=held_until,
         placements=np.zeros((len(bay.lots), 3), np.int64),
     )
-    return [Placement(*row) for row in floor.placements[: _dispatch_all(bay, floor)].tolist()]
+    return floor.placements[: _dispatch_all(bay, floor)]
 
 
 @kernel
@@ -56,9 +88,9 @@ def _dispatch_all(bay: Bay, floor: Floor) -> int:
         placed += 1
         machine.available_at, machine.current_family = end, bay.lots[lot].family
         family = bay.families[machine.current_family]
-        floor.waiting_count[machine.current_family] -= 1
-        last = family.first_lot + floor.waiting_count[machine.current_family]
-        floor.waiting[place] = floor.waiting[last]
+        for later in range(place, floor.first_waiting[machine.current_family], -1):
+            floor.waiting[later] = floor.waiting[later - 1]
+        floor.first_waiting[machine.current_family] += 1
         floor.lots_run[index] += 1
         pair = floor.pairs[bay.pair_at[index, machine.current_family]]
         pair.expires, pair.idle_lots = start + family.max_idle_time, -floor.lots_run[index]
@@ -74,9 +106,10 @@ def _most_pressing(bay: Bay, floor: Floor, index: int) -> tuple[int, int, int]:
         spare_lots = family.max_idle_lots - pair.idle_lots - floor.lots_run[index]
         is_set_up = (machine.current_family == pair.family) | (machine.current_family == ANY_FAMILY)
         ready = machine.available_at + (0 if is_set_up else family.setup)
-        for place in range(family.first_lot, family.first_lot + floor.waiting_count[pair.family]):
-            lot = bay.lots[floor.waiting[place]]
-            start, urgency = max(ready, lot.release), 1.0
+        first, window = floor.first_waiting[pair.family], 4 + LOTS_CONSIDERED // machine.pairs
+        for place in range(first, min(first + window, family.first_lot + family.lots)):
+            lot, held_until = bay.lots[floor.waiting[place]], floor.held_until[floor.waiting[place]]
+            start, urgency = max(ready, lot.release, min(held_until, pair.expires)), 1.0
             if start > pair.expires or spare_lots < 0:
                 if family.qual_run == NONE:
                     continue

@@ -115,3 +115,18 @@ def test_the_kernels_never_claim_more_than_the_rules_grant(seed):
         outcome = replay(problem, chain.best_schedule())
         assert not outcome.breaches
         assert problem.objective.score(outcome.figures) <= chain.best_score()
+
+
+def test_dispatch_holds_lots_back_to_bridge_a_gap_between_arrivals():
+    releases = [0, 1, 2, 3, 300, 301, 302, 303, 600]
+    instance = {
+        "kind": "lithography",
+        "families": [{"id": name, "processing_time": 5, "max_idle_time": 100} for name in "ab"],
+        "machines": [{"id": "m", "qualifications": ["a", "b"]}],
+        "lots": [
+            {"id": f"{name}{release}", "family": name, "release": release}
+            for name in "ab"
+            for release in releases
+        ],
+    }
+    assert search(instance, iterations=0).unscheduled == []
