@@ -17,6 +17,10 @@ FIRST_SLICE_MOVES = 200
 LEAST_SLICES_A_COOLING = 12
 MOVES_PER_PAIR_OF_LOTS = 100
 STRICTNESS = 1.5
+LENIENCY = 0.7
+FADE=1.0
+LEAST_MOVES_A_LOT = 15_000
+COOLINGS_WANTED = 6
 
 
 class Annealer:
@@ -41,6 +45,7 @@ class Annealer:
         yield from self._cool(self._planner.first(), length := 5 * lots)
         while (length := 8 * length) < min(usual, self._affordable_moves() / 30):
             yield from self._cool(self._planner.first(), length)
+        usual = min(usual, max(LEAST_MOVES_A_LOT * lots, self._affordable_moves() / COOLINGS_WANTED))
         if usual > self._affordable_moves() / 3:
             yield from self._cool(self._planner.first(), 3 * usual)
         while True:
@@ -56,6 +61,8 @@ class Annealer:
         while length >= 1:
             length_left = max(1, min(length, self._affordable_moves()))
             moves = max(1, int(min(self._slice_moves(), length_left, most_moves)))
+            # Once frozen, a reward for near misses would only cost on the later levels.
+            prices = prices._replace(leniency=LENIENCY * min(1, FADE*temperature / cooling.frozen) ** 2)
             factor = (cooling.cold / temperature) ** (moves / length_left)
             self._advance(
                 Slice(moves, temperature, factor ** (1 / moves), prices, cooling.may_omit)
@@ -65,7 +72,7 @@ class Annealer:
             temperature *= factor
             length = 0 if moves >= length_left else length - moves
             yield
-            if temperature < cooling.frozen and self._trails():
+            if cooling.gives_up and temperature < cooling.frozen and self._trails():
                 return
 
     def _trails(self) -> bool:

@@ -1,6 +1,6 @@
 """What each cooling is for. Levels pull against each other, so no one recipe suits them all."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from random import Random
 from typing import Any
 
@@ -29,8 +29,9 @@ class Cooling:
     cold: float
     may_omit: bool
     from_best: bool
+    frozen: float  # below this temperature the earlier levels no longer move
     effort: float = 1.0  # its length, as a share of the usual one
-    frozen: float = 0.0  # below this, a chain that trails on an earlier level gives up
+    gives_up: bool = False  # if, once frozen, it trails on an earlier level
 
 
 class Planner:
@@ -62,11 +63,11 @@ class Planner:
         if draw < POLISH_SHARE:
             return self._polish()
         if draw < POLISH_SHARE + HUNT_SHARE and best[:-1] != self.run.bound[:-1]:
-            return self._cooling(FULL_STEEPNESS, heat, effort=0.5)
+            return replace(self._cooling(FULL_STEEPNESS, heat), effort=0.5, gives_up=True)
         self._was_trade = True
         return self._cooling(self._trade_steepness, heat)
 
-    def _cooling(self, steepness: float, heat: float, effort: float = 1.0) -> Cooling:
+    def _cooling(self, steepness: float, heat: float) -> Cooling:
         may_omit = self.run.best.score[0] > self.scales.hopeless_weight
         priced = tariff(self.run.problem, self.scales, steepness)
         swing = max(priced.swings[0 if may_omit else 1 :])
@@ -77,15 +78,14 @@ class Planner:
             cold=cold,
             may_omit=may_omit,
             from_best=self.random.random() < FROM_BEST_SHARE,
-            effort=effort,
-            frozen=FROZEN_HEAT * swing if effort < 1 else 0,
+            frozen=FROZEN_HEAT * swing,
         )
 
     def _polish(self) -> Cooling:
         usual = self._cooling(FULL_STEEPNESS, heat=0)
         swing = tariff(self.run.problem, self.scales, 1).swings[-1]
         hot = max(usual.cold, swing * self._between(*POLISH_HEAT_RANGE))
-        return Cooling(usual.prices, hot, usual.cold, usual.may_omit, from_best=True, effort=0.5)
+        return replace(usual, hot=hot, from_best=True, effort=0.5)
 
     def _between(self, low: float, high: float) -> float:
         return float(low * (high / low) ** self.random.random())

@@ -18,7 +18,8 @@ class Prices(NamedTuple):
     completion_time: float
     overhead_time: float
     makespan: float
-    violation: float
+    violation: float = 0.0
+    leniency: float = 0.0  # the share of its price that a lapse by a hair is let off
 
 
 @dataclass(frozen=True)
@@ -51,7 +52,7 @@ def tariff(problem: Problem, scales: Scales, steepness: float) -> Tariff:
         factor = level_grains[-1] / grain
         prices = [price + factor * c for price, c in zip(prices, level, strict=True)]
         level_swings.append(factor * swing)
-    priced = _deter_omission(problem, Prices._make([*prices, 0.0]), grains[1])
+    priced = _deter_omission(problem, Prices(*prices), grains[1])
     return Tariff(priced, level_swings[::-1], level_grains[0])
 
 

@@ -13,8 +13,7 @@ from fabsched.compiled import Array, Record, inner, records
 from fabsched.lithography.search.bay import ANY_FAMILY, NEVER, NONE, Bay
 from fabsched.lithography.search.waiting import STEP, find_latest_starts, wait
 
-LEAST_BLAME = 0.3
-HALF_BLAME_LOTS = 4.0
+HALF_NEAR_LOTS = 4.0
 LEAST_VIOLATION = 0.3
 
 TALLY = records(
@@ -24,13 +23,13 @@ TALLY = records(
     omitted_lots=np.int64,
     omitted_weight=np.int64,
     mended=np.int64,  # lapses followed by a qual-run
-    mended_blame=np.float64,
+    mended_nearness=np.float64,
     violation=np.float64,  # how badly rules are broken; the search may cross such ground
     # The second stage's part.
     calm_until=np.int64,  # up to this makespan, that stage changes nothing
     waiting_cost=np.int64,
     lost=np.int64,
-    lost_blame=np.float64,
+    lost_nearness=np.float64,
 )
 
 
@@ -50,7 +49,7 @@ def lay_out(bay: Bay, index: int, sequence: Array, layout: Layout, tally: Record
     machine, steps, last_step = bay.machines[index], layout.steps, layout.last_step
     for number in range(machine.first_pair, machine.first_pair + machine.watched_pairs):
         last_step[bay.pairs[number].family] = NONE
-    tally.mended, tally.mended_blame, tally.violation = 0, 0.0, 0.0
+    tally.mended, tally.mended_nearness, tally.violation = 0, 0.0, 0.0
     free, current, work, overhead = machine.available_at, machine.current_family, 0, 0
     for position in range(len(sequence)):
         lot, step = bay.lots[sequence[position]], steps[position]
@@ -113,7 +112,7 @@ def _lapse(
         step.start = max(step.start, free + step.preparation)
         if step.previous != NONE or not pair.is_dead:
             tally.mended += 1
-            tally.mended_blame += _blame(shortfall)
+            tally.mended_nearness += _nearness(shortfall)
     step.previous, step.reach = NONE, NEVER
 
 
@@ -122,7 +121,7 @@ def keep_qualifications(
     bay: Bay, index: int, count: int, layout: Layout, makespan: int, tally: Record
 ) -> None:
     machine, steps = bay.machines[index], layout.steps
-    tally.calm_until, tally.waiting_cost, tally.lost, tally.lost_blame = NEVER, 0, 0, 0.0
+    tally.calm_until, tally.waiting_cost, tally.lost, tally.lost_nearness = NEVER, 0, 0, 0.0
     if not bay.counts_lapses:
         return
     knows_latest = has_waited = False
@@ -148,7 +147,7 @@ def keep_qualifications(
                 late, has_waited = 0, True
         if late > 0 or excess > 0:
             tally.lost += 1
-            tally.lost_blame += _blame(_shortfall(bay, late, excess))
+            tally.lost_nearness += _nearness(_shortfall(bay, late, excess))
     if has_waited:
         tally.waiting_cost = _completion(steps, count) - tally.completion
 
@@ -168,6 +167,6 @@ def _shortfall(bay: Bay, late: int, excess_lots: int) -> float:
 
 
 @inner
-def _blame(shortfall: float) -> float:
-    """A near miss costs less than a whole lapse, which gives the search a slope to follow."""
-    return LEAST_BLAME + (1 - LEAST_BLAME) * shortfall / (shortfall + HALF_BLAME_LOTS)
+def _nearness(shortfall: float) -> float:
+    """From 1 for a lapse by a hair down to 0. A reward for it gives the search a slope."""
+    return HALF_NEAR_LOTS / (shortfall + HALF_NEAR_LOTS)

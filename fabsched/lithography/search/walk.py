@@ -144,7 +144,7 @@ def _first_energy(tally: Record, prices: Prices) -> float:
     return float(
         prices.completion_time * tally.completion
         + prices.overhead_time * tally.overhead
-        + prices.disqualifications * tally.mended_blame
+        + prices.disqualifications * (tally.mended - prices.leniency * tally.mended_nearness)
         + prices.violation * tally.violation
         + prices.unscheduled_lots * tally.omitted_lots
         + prices.unscheduled_weight * tally.omitted_weight
@@ -154,7 +154,7 @@ def _first_energy(tally: Record, prices: Prices) -> float:
 @inner
 def _second_energy(tally: Record, prices: Prices) -> float:
     return float(
-        prices.completion_time * tally.waiting_cost + prices.disqualifications * tally.lost_blame
+        prices.completion_time * tally.waiting_cost + prices.disqualifications * (tally.lost - prices.leniency * tally.lost_nearness)
     )
 
 
