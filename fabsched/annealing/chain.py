@@ -15,6 +15,7 @@ class Slice(NamedTuple):
     cooling: float  # the temperature's factor after each move
     prices: Prices
     may_omit: bool  # whether a move may take a lot off the schedule
+    grudge: float = 0.0  # how much dearer to make the losses that the walk has settled for
 
 
 class Chain(Protocol):

@@ -15,12 +15,14 @@ from fabsched.run import Run
 SLICE_SECONDS = 0.004
 FIRST_SLICE_MOVES = 200
 LEAST_SLICES_A_COOLING = 12
-MOVES_PER_PAIR_OF_LOTS = 100
-STRICTNESS = 1.5
-LENIENCY = 0.7
-FADE=1.0
+# A cooling grows with the square of the lots, but a few shorter ones beat a single long one.
+MOVES_PER_PAIR_OF_LOTS = 50
 LEAST_MOVES_A_LOT = 15_000
 COOLINGS_WANTED = 6
+HUNT_LENGTHS = 3  # how long a hunt lingers, in lengths of its cooling
+MOVES_A_GRUDGE = 3000
+STRICTNESS = 1.5
+LENIENCY = 0.8
 
 
 class Annealer:
@@ -45,7 +47,8 @@ class Annealer:
         yield from self._cool(self._planner.first(), length := 5 * lots)
         while (length := 8 * length) < min(usual, self._affordable_moves() / 30):
             yield from self._cool(self._planner.first(), length)
-        usual = min(usual, max(LEAST_MOVES_A_LOT * lots, self._affordable_moves() / COOLINGS_WANTED))
+        share = self._affordable_moves() / COOLINGS_WANTED
+        usual = min(usual, max(LEAST_MOVES_A_LOT * lots, share))
         if usual > self._affordable_moves() / 3:
             yield from self._cool(self._planner.first(), 3 * usual)
         while True:
@@ -56,13 +59,15 @@ class Annealer:
         """Cool in `length` moves, or in fewer if the budget would end first."""
         if cooling.from_best:
             self.chain.load(self.run.best.schedule)
+        if cooling.grudge:
+            yield from self._linger(cooling, length)
         temperature, prices = cooling.hot, cooling.prices
         most_moves = length / LEAST_SLICES_A_COOLING + 1
         while length >= 1:
             length_left = max(1, min(length, self._affordable_moves()))
             moves = max(1, int(min(self._slice_moves(), length_left, most_moves)))
             # Once frozen, a reward for near misses would only cost on the later levels.
-            prices = prices._replace(leniency=LENIENCY * min(1, FADE*temperature / cooling.frozen) ** 2)
+            prices = prices._replace(leniency=LENIENCY * min(1, temperature / cooling.frozen) ** 2)
             factor = (cooling.cold / temperature) ** (moves / length_left)
             self._advance(
                 Slice(moves, temperature, factor ** (1 / moves), prices, cooling.may_omit)
@@ -72,8 +77,18 @@ class Annealer:
             temperature *= factor
             length = 0 if moves >= length_left else length - moves
             yield
-            if cooling.gives_up and temperature < cooling.frozen and self._trails():
+            if cooling.grudge and temperature < cooling.frozen and self._trails():
                 return
+
+    def _linger(self, hunt: Cooling, cooling_length: float) -> Iterator[None]:
+        """Stay hot while the chain's grudges drive it from one set of losses to the next."""
+        prices = hunt.prices._replace(leniency=LENIENCY)
+        moves = max(1, int(min(MOVES_A_GRUDGE, self._slice_moves())))
+        for _ in range(int(HUNT_LENGTHS * cooling_length / moves)):
+            if self._affordable_moves() < cooling_length + moves:
+                return
+            self._advance(Slice(moves, hunt.hot, 1.0, prices, hunt.may_omit, hunt.grudge))
+            yield
 
     def _trails(self) -> bool:
         return self._score is None or self._score[:-1] > self.run.best.score[:-1]

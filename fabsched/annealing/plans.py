@@ -10,15 +10,18 @@ from fabsched.run import Run
 
 USUAL_STEEPNESS = 12.0
 FULL_STEEPNESS = 150.0
-# Temperatures, as shares of the energy of a large change.
+# Temperatures and the price of a broken rule, as shares of the energy of a large change.
 USUAL_HEAT = 0.05
-HEAT_RANGE = (0.05, 0.25)
-POLISH_HEAT_RANGE = (0.05, 3.0)
-FROZEN_HEAT = 0.015
-VIOLATION_RANGE = (0.3, 2.0)
+TRADE_HEAT = (0.05, 0.25)
+HUNT_HEAT = (0.05, 0.15)
+POLISH_HEAT = (0.05, 3.0)
+FROZEN_HEAT = 0.01
+VIOLATION = (0.15, 1.5)
 COLD_GRAINS = 0.7
-POLISH_SHARE = 0.2
-HUNT_SHARE = 0.45
+GRUDGE = (0.1, 0.3)
+
+POLISH_SHARE = 0.25
+HUNT_SHARE = 0.35
 FROM_BEST_SHARE = 0.2
 
 
@@ -26,20 +29,20 @@ FROM_BEST_SHARE = 0.2
 class Cooling:
     prices: Prices
     hot: float
+    frozen: float  # below this temperature the earlier levels no longer move
     cold: float
     may_omit: bool
     from_best: bool
-    frozen: float  # below this temperature the earlier levels no longer move
     effort: float = 1.0  # its length, as a share of the usual one
-    gives_up: bool = False  # if, once frozen, it trails on an earlier level
+    grudge: float = 0.0  # above 0 in a hunt
 
 
 class Planner:
     """Draws coolings of three sorts.
 
     A *trade* prices the earlier levels just high enough to match the best schedule on them, so
-    that the last level guides the choice among such schedules. A *hunt* prices them far higher,
-    to beat the best schedule on them. A *polish* reheats the best schedule a little.
+    that the last level guides the choice among such schedules. A *hunt* prices them far higher
+    and lingers hot, to beat the best schedule on them. A *polish* reheats the best a little.
     """
 
     def __init__(self, run: Run[Any], scales: Scales, random: Random) -> None:
@@ -49,8 +52,7 @@ class Planner:
 
     def first(self) -> Cooling:
         """The cooling to choose when there is time for only one."""
-        self._was_trade = False
-        return self._cooling(USUAL_STEEPNESS, heat=USUAL_HEAT)
+        return self._cooling(USUAL_STEEPNESS, USUAL_HEAT)
 
     def next(self, last_score: Score | None) -> Cooling:
         """`last_score` is where the last cooling ended; None if that broke a rule."""
@@ -59,13 +61,13 @@ class Planner:
             factor = 1.6 if last_score[:-1] > best[:-1] else 0.7
             self._trade_steepness = min(max(self._trade_steepness * factor, 1), FULL_STEEPNESS)
         self._was_trade = False
-        heat = self._between(*HEAT_RANGE)
         if draw < POLISH_SHARE:
             return self._polish()
         if draw < POLISH_SHARE + HUNT_SHARE and best[:-1] != self.run.bound[:-1]:
-            return replace(self._cooling(FULL_STEEPNESS, heat), effort=0.5, gives_up=True)
+            hunt = self._cooling(FULL_STEEPNESS, self._between(*HUNT_HEAT))
+            return replace(hunt, effort=0.5, grudge=self._between(*GRUDGE))
         self._was_trade = True
-        return self._cooling(self._trade_steepness, heat)
+        return self._cooling(self._trade_steepness, self._between(*TRADE_HEAT))
 
     def _cooling(self, steepness: float, heat: float) -> Cooling:
         may_omit = self.run.best.score[0] > self.scales.hopeless_weight
@@ -73,18 +75,18 @@ class Planner:
         swing = max(priced.swings[0 if may_omit else 1 :])
         cold = COLD_GRAINS * priced.grain
         return Cooling(
-            priced.prices._replace(violation=swing * self._between(*VIOLATION_RANGE)),
+            priced.prices._replace(violation=swing * self._between(*VIOLATION)),
             hot=max(cold, heat * swing),
+            frozen=FROZEN_HEAT * swing,
             cold=cold,
             may_omit=may_omit,
             from_best=self.random.random() < FROM_BEST_SHARE,
-            frozen=FROZEN_HEAT * swing,
         )
 
     def _polish(self) -> Cooling:
         usual = self._cooling(FULL_STEEPNESS, heat=0)
         swing = tariff(self.run.problem, self.scales, 1).swings[-1]
-        hot = max(usual.cold, swing * self._between(*POLISH_HEAT_RANGE))
+        hot = max(usual.cold, swing * self._between(*POLISH_HEAT))
         return replace(usual, hot=hot, from_best=True, effort=0.5)
 
     def _between(self, low: float, high: float) -> float:

@@ -9,16 +9,19 @@ from fabsched.annealing.chance import new_dice
 from fabsched.annealing.record import NO_SCORE, UNSCHEDULED_LOTS, UNSCHEDULED_WEIGHT
 from fabsched.lithography.search.bay import Bay
 from fabsched.lithography.search.lanes import PLACE, new_lanes
-from fabsched.lithography.search.timing import TALLY, new_layout
+from fabsched.lithography.search.timing import PAIR_NOTE, TALLY, new_layout
 from fabsched.lithography.search.walk import BROKEN_LANES, Walk, advance, take_stock
 from fabsched.objective import Score
 from fabsched.problem import Placement, Schedule
+
+GRUDGE_MEMORY = 0.95
 
 
 class LithographyChain:
     def __init__(self, bay: Bay, seed: int) -> None:
         self.bay = bay
         self.walk = _new_walk(bay, seed)
+        self._has_grudges = False
 
     def load(self, schedule: Schedule) -> None:
         sequences: list[list[int]] = [[] for _ in self.bay.machines]
@@ -32,6 +35,7 @@ class LithographyChain:
         take_stock(self.bay, self.walk)
 
     def advance(self, work: Slice) -> Score | None:
+        self._hold_grudges(work.grudge)
         advance(self.bay, self.walk, work)
         if self.walk.figures[BROKEN_LANES]:
             return None
@@ -50,6 +54,17 @@ class LithographyChain:
             if lane < len(self.bay.machines)
         ]
 
+    def _hold_grudges(self, rise: float) -> None:
+        """Make the pairs that are lost just now dearer, so that the walk tries losing others."""
+        notes = self.walk.layouts[0].pair_notes
+        if not rise and not self._has_grudges:
+            return
+        take_stock(self.bay, self.walk)
+        faded = 1 + (notes["grudge"] - 1) * GRUDGE_MEMORY
+        notes["grudge"] = faded + rise * notes["is_lost"] if rise else 1
+        self._has_grudges = rise > 0
+        take_stock(self.bay, self.walk)
+
     @cached_property
     def _spare_walk(self) -> Walk:
         return _new_walk(self.bay, 0)
@@ -60,6 +75,7 @@ def _new_walk(bay: Bay, seed: int) -> Walk:
     figures = np.zeros(BROKEN_LANES + 1, np.int64)
     figures[UNSCHEDULED_LOTS] = lots - len(bay.placeable)
     figures[UNSCHEDULED_WEIGHT] = np.delete(bay.lots["omission_cost"], bay.placeable).sum()
+    pair_notes = np.ones(len(bay.pairs), PAIR_NOTE)
     return Walk(
         lanes=new_lanes(lanes, lots),
         places=np.zeros(lots, PLACE),
@@ -67,7 +83,11 @@ def _new_walk(bay: Bay, seed: int) -> Walk:
         figures=figures,
         drafts=new_lanes(2, lots),
         draft_tallies=np.zeros(lanes, TALLY),
-        layouts=(new_layout(bay), new_layout(bay), new_layout(bay)),
+        layouts=(
+            new_layout(bay, pair_notes),
+            new_layout(bay, pair_notes),
+            new_layout(bay, pair_notes),
+        ),
         best=new_lanes(lanes, lots),
         best_score=np.full(len(bay.levels), NO_SCORE, np.int64),
         differs_from_best=np.ones(lanes, np.bool_),

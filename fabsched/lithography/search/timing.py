@@ -29,7 +29,12 @@ TALLY = records(
     calm_until=np.int64,  # up to this makespan, that stage changes nothing
     waiting_cost=np.int64,
     lost=np.int64,
+    lost_grudge=np.float64,
     lost_nearness=np.float64,
+)
+PAIR_NOTE = records(
+    grudge=np.float64,  # a factor on the price of losing it, raised while it stays lost
+    is_lost=np.bool_,  # when its machine was last timed
 )
 
 
@@ -38,10 +43,13 @@ class Layout(NamedTuple):
 
     steps: Array
     last_step: Array  # by family
+    pair_notes: Array
 
 
-def new_layout(bay: Bay) -> Layout:
-    return Layout(np.zeros(len(bay.lots), STEP), np.zeros(len(bay.families) + 16, np.int64))
+def new_layout(bay: Bay, pair_notes: Array) -> Layout:
+    return Layout(
+        np.zeros(len(bay.lots), STEP), np.zeros(len(bay.families) + 16, np.int64), pair_notes
+    )
 
 
 @inner
@@ -122,6 +130,7 @@ def keep_qualifications(
 ) -> None:
     machine, steps = bay.machines[index], layout.steps
     tally.calm_until, tally.waiting_cost, tally.lost, tally.lost_nearness = NEVER, 0, 0, 0.0
+    tally.lost_grudge = 0.0
     if not bay.counts_lapses:
         return
     knows_latest = has_waited = False
@@ -145,9 +154,12 @@ def keep_qualifications(
                 late = needed - steps[last].latest
             elif wait(steps, count, last, needed, bay.lapse_worth):
                 late, has_waited = 0, True
-        if late > 0 or excess > 0:
+        note = layout.pair_notes[number]
+        note.is_lost = late > 0 or excess > 0
+        if note.is_lost:
             tally.lost += 1
-            tally.lost_nearness += _nearness(_shortfall(bay, late, excess))
+            tally.lost_grudge += note.grudge
+            tally.lost_nearness += note.grudge * _nearness(_shortfall(bay, late, excess))
     if has_waited:
         tally.waiting_cost = _completion(steps, count) - tally.completion
 

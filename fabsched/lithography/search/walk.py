@@ -154,7 +154,8 @@ def _first_energy(tally: Record, prices: Prices) -> float:
 @inner
 def _second_energy(tally: Record, prices: Prices) -> float:
     return float(
-        prices.completion_time * tally.waiting_cost + prices.disqualifications * (tally.lost - prices.leniency * tally.lost_nearness)
+        prices.completion_time * tally.waiting_cost
+        + prices.disqualifications * (tally.lost_grudge - prices.leniency * tally.lost_nearness)
     )
 
 
