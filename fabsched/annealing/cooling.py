@@ -16,10 +16,10 @@ SLICE_SECONDS = 0.004
 FIRST_SLICE_MOVES = 200
 LEAST_SLICES_A_COOLING = 12
 # A cooling grows with the square of the lots, but a few shorter ones beat a single long one.
-MOVES_PER_PAIR_OF_LOTS = 50
+MOVES_PER_PAIR_OF_LOTS = 25
 LEAST_MOVES_A_LOT = 15_000
 COOLINGS_WANTED = 6
-HUNT_LENGTHS = 3  # how long a hunt lingers, in lengths of its cooling
+LINGER_LENGTHS = 3  # how long a cooling lingers, in lengths of itself
 MOVES_A_GRUDGE = 3000
 STRICTNESS = 1.5
 LENIENCY = 0.8
@@ -80,14 +80,14 @@ class Annealer:
             if cooling.grudge and temperature < cooling.frozen and self._trails():
                 return
 
-    def _linger(self, hunt: Cooling, cooling_length: float) -> Iterator[None]:
+    def _linger(self, cooling: Cooling, length: float) -> Iterator[None]:
         """Stay hot while the chain's grudges drive it from one set of losses to the next."""
-        prices = hunt.prices._replace(leniency=LENIENCY)
+        prices = cooling.prices._replace(leniency=LENIENCY)
         moves = max(1, int(min(MOVES_A_GRUDGE, self._slice_moves())))
-        for _ in range(int(HUNT_LENGTHS * cooling_length / moves)):
-            if self._affordable_moves() < cooling_length + moves:
+        for _ in range(int(LINGER_LENGTHS * length / moves)):
+            if self._affordable_moves() < length + moves:
                 return
-            self._advance(Slice(moves, hunt.hot, 1.0, prices, hunt.may_omit, hunt.grudge))
+            self._advance(Slice(moves, cooling.hot, 1.0, prices, cooling.may_omit, cooling.grudge))
             yield
 
     def _trails(self) -> bool:

@@ -9,19 +9,20 @@ from fabsched.objective import Score
 from fabsched.run import Run
 
 USUAL_STEEPNESS = 12.0
-FULL_STEEPNESS = 150.0
+FULL_STEEPNESS = 60.0
 # Temperatures and the price of a broken rule, as shares of the energy of a large change.
 USUAL_HEAT = 0.05
 TRADE_HEAT = (0.05, 0.25)
 HUNT_HEAT = (0.05, 0.15)
 POLISH_HEAT = (0.05, 3.0)
 FROZEN_HEAT = 0.01
-VIOLATION = (0.15, 1.5)
+VIOLATION = (0.07, 0.5)
 COLD_GRAINS = 0.7
 GRUDGE = (0.1, 0.3)
 
 POLISH_SHARE = 0.25
 HUNT_SHARE = 0.35
+RESTLESS_SHARE = 0.5
 FROM_BEST_SHARE = 0.2
 
 
@@ -34,15 +35,15 @@ class Cooling:
     may_omit: bool
     from_best: bool
     effort: float = 1.0  # its length, as a share of the usual one
-    grudge: float = 0.0  # above 0 in a hunt
+    grudge: float = 0.0  # above 0, the cooling lingers hot first
 
 
 class Planner:
     """Draws coolings of three sorts.
 
     A *trade* prices the earlier levels just high enough to match the best schedule on them, so
-    that the last level guides the choice among such schedules. A *hunt* prices them far higher
-    and lingers hot, to beat the best schedule on them. A *polish* reheats the best a little.
+    that the last level guides the choice among such schedules. A *hunt* prices them far higher,
+    to beat the best schedule on them. A *polish* reheats the best a little.
     """
 
     def __init__(self, run: Run[Any], scales: Scales, random: Random) -> None:
@@ -67,7 +68,10 @@ class Planner:
             hunt = self._cooling(FULL_STEEPNESS, self._between(*HUNT_HEAT))
             return replace(hunt, effort=0.5, grudge=self._between(*GRUDGE))
         self._was_trade = True
-        return self._cooling(self._trade_steepness, self._between(*TRADE_HEAT))
+        trade = self._cooling(self._trade_steepness, self._between(*TRADE_HEAT))
+        if any(best[1:-1]) and self.random.random() < RESTLESS_SHARE:
+            return replace(trade, effort=0.5, grudge=self._between(*GRUDGE))
+        return trade
 
     def _cooling(self, steepness: float, heat: float) -> Cooling:
         may_omit = self.run.best.score[0] > self.scales.hopeless_weight
