@@ -1,5 +1,6 @@
 """Schedules for semiconductor workshops. The names in `__all__` are the public interface."""
 
+from fabsched.diffusion.instance import DiffusionInstance
 from fabsched.engine import Progress, check, solve, warm_up
 from fabsched.errors import Fault, InputError
 from fabsched.lithography.instance import LithographyInstance
@@ -10,6 +11,7 @@ from fabsched.schema.result import CheckReport, Result
 __all__ = [
     "CheckReport",
     "CheckRequest",
+    "DiffusionInstance",
     "Fault",
     "InputError",
     "LithographyInstance",

@@ -17,6 +17,7 @@ class Visit(NamedTuple):
     end: int
     setup_time: int | None = None
     qual_run_time: int | None = None
+    batch: int | None = None
 
 
 class Breach(NamedTuple):

@@ -1,10 +1,11 @@
 """An instance as methods see it: whole numbers, and positions in lists for names."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple, Protocol
 
 from fabsched.objective import Objective
+from fabsched.schema import instance
 from fabsched.units import Units
 
 
@@ -25,6 +26,20 @@ class Lot:
     weight: int
     omission_cost: int
     processing_time: int | None
+
+
+def lot_fields(
+    lot: instance.Lot, family_at: Mapping[str, int], units: Units
+) -> tuple[str, int, int, int, int, int | None]:
+    """A client's lot as the fields of a `Lot`."""
+    return (
+        lot.id,
+        family_at[lot.family],
+        units.time.count(lot.release),
+        units.weight.count(lot.weight),
+        units.omission_cost(lot.weight),
+        units.time.count_if_given(lot.processing_time),
+    )
 
 
 class Named(Protocol):

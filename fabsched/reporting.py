@@ -51,5 +51,6 @@ def row_of(instance: Instance, problem: Problem, visit: Visit) -> Row:
         lot=lot.id,
         family=problem.families[lot.family].id,
         machine=problem.machines[visit.machine].id,
+        batch=visit.batch,
         **fields,
     )

@@ -6,7 +6,7 @@ from functools import cached_property
 
 from fabsched.lithography.instance import LithographyInstance, LithographyMachine
 from fabsched.objective import Objective
-from fabsched.problem import Lot, Problem
+from fabsched.problem import Lot, Problem, lot_fields
 from fabsched.units import Unit, Units
 
 
@@ -77,22 +77,11 @@ def to_problem(
         )
         for family in instance.families
     ]
-    lots = [
-        Lot(
-            id=lot.id,
-            family=position[lot.family],
-            release=time.count(lot.release),
-            weight=units.weight.count(lot.weight),
-            omission_cost=units.omission_cost(lot.weight),
-            processing_time=time.count_if_given(lot.processing_time),
-        )
-        for lot in instance.all_lots()
-    ]
     fresh = [Qualification(family.processing_time) for family in families]
     return LithographyProblem(
         families=families,
         machines=[_machine(machine, position, fresh, time) for machine in instance.machines],
-        lots=lots,
+        lots=[Lot(*lot_fields(lot, position, units)) for lot in instance.all_lots()],
         horizon=time.count_if_given(instance.horizon),
         objective=objective,
         units=units,

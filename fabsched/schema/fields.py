@@ -208,6 +208,7 @@ _PositiveAmount = Annotated[
 Time = Annotated[_Amount, Measure.TIME]
 Duration = Annotated[_PositiveAmount, Measure.TIME]
 Weight = Annotated[_Amount, Measure.WEIGHT]
+Size = Annotated[_PositiveAmount, Measure.SIZE]
 Count = Annotated[int, Field(ge=0, le=LARGEST_NUMBER), BeforeValidator(read_whole_number)]
 Id = Annotated[str, Field(min_length=1, max_length=LONGEST_ID), BeforeValidator(read_text)]
 Label = Annotated[str, Field(max_length=LONGEST_ID), BeforeValidator(read_text)]

@@ -1,0 +1,1 @@
+"""Diffusion: furnaces that run batches of lots of one family."""

@@ -1,0 +1,31 @@
+"""Diffusion's entry in the table of kinds."""
+
+from fabsched.diffusion.problem import to_problem
+from fabsched.diffusion.rules import replay
+from fabsched.diffusion.tighten import tighten
+from fabsched.kind import Kind
+from fabsched.objective import Figures
+
+DIFFUSION = Kind(
+    default_objective=["completion_time"],
+    to_problem=to_problem,
+    replay=replay,
+    tighten=tighten,
+    lower_bound=lambda problem: problem.objective.score(Figures()),
+    explain_unscheduled=lambda problem, schedule: (),
+    qualification_states=lambda problem, schedule: (),
+    methods={
+        "auto": "fabsched.diffusion.methods:auto",
+        "search": "fabsched.diffusion.methods:search",
+        "cp-sat": "fabsched.diffusion.methods:cp_sat",
+    },
+    warm_up_instance={
+        "kind": "diffusion",
+        "families": [{"id": "a", "processing_time": 5}, {"id": "b", "processing_time": 3}],
+        "machines": [{"id": "m", "capacity": 2}],
+        "lots": [
+            {"id": n, "family": "ab"[n % 2], "release": 2 * n, "weight": 1 + n % 3}
+            for n in range(7)
+        ],
+    },
+)

@@ -1,0 +1,8 @@
+"""Diffusion's own three methods."""
+
+
+def search(run):
+    pass
+
+
+auto = cp_sat = search
