@@ -1,0 +1,100 @@
+"""Seeded diffusion requests that mix every feature and objective, and their optima."""
+
+import random
+from functools import cache
+from itertools import combinations, product
+
+from fabsched.diffusion.rules import replay
+from fabsched.problem import Placement
+from tests.support.tiny import _maybe, _objective, run_of
+
+
+def tiny_request(seed, lots=None):
+    """Without `lots`, small enough to enumerate."""
+    rng = random.Random(seed)
+    count = lots or rng.choice([1, 2, 3, 4, 4, 5, 5, 5])
+    names = "abc"[: rng.choice([1, 1, 2, 2, 3])]
+    instance = {
+        "kind": "diffusion",
+        "horizon": _maybe(rng, 0.3, rng.randint(2, 3 + 2 * count)),
+        "families": [_family(rng, name) for name in names],
+        "machines": [_furnace(rng, f"m{k}", names) for k in range(rng.choice([1, 2, 2, 3]))],
+        "lots": [_lot(rng, f"L{k}", names, count) for k in range(count)],
+    }
+    objective = ["completion_time"] if rng.random() < 0.3 else _objective(rng)
+    return {"instance": instance, "options": {"objective": objective}}
+
+
+@cache
+def tiny_optimum(seed):
+    """The best score of `tiny_request(seed)`, in the engine's whole numbers."""
+    return optimum(run_of(tiny_request(seed)).problem)
+
+
+def optimum(problem):
+    """Furnaces meet only in the makespan, so each is enumerated alone for every makespan."""
+    tables = [_best_sequences(problem, machine) for machine in range(len(problem.machines))]
+    scores = []
+    for owners in product([None, *range(len(tables))], repeat=len(problem.lots)):
+        choices = [
+            table.get(frozenset(lot for lot, owner in enumerate(owners) if owner == machine), {})
+            for machine, table in enumerate(tables)
+        ]
+        for parts in product(*(choice.values() for choice in choices)):
+            outcome = replay(problem, [row for _, sequence in parts for row in sequence])
+            assert not outcome.breaches
+            scores.append(problem.objective.score(outcome.figures))
+    return min(scores)
+
+
+def _best_sequences(problem, machine):
+    """For each set of lots and each makespan, the sequence of least completion time."""
+    best = {}
+    for sequence, figures in _sequences(problem, machine, ()):
+        by_makespan = best.setdefault(frozenset(row.lot for row in sequence), {})
+        entry = figures.completion_time, sequence
+        by_makespan[figures.makespan] = min(entry, by_makespan.get(figures.makespan, entry))
+    return best
+
+
+def _sequences(problem, machine, sequence):
+    """A sequence and all its valid extensions. Waiting improves no figure, so no batch waits."""
+    outcome = replay(problem, sequence)
+    if outcome.breaches:
+        return
+    yield sequence, outcome.figures
+    free_at = max(outcome.figures.makespan, problem.machines[machine].available_at)
+    left = sorted(set(range(len(problem.lots))) - {row.lot for row in sequence})
+    for count in range(1, len(left) + 1):
+        for lots in combinations(left, count):
+            start = max(free_at, *(problem.lots[lot].release for lot in lots))
+            batch = [Placement(lot, machine, start) for lot in lots]
+            yield from _sequences(problem, machine, (*sequence, *batch))
+
+
+def _family(rng, name):
+    return {
+        "id": name,
+        "processing_time": rng.randint(1, 4),
+        "max_batch_size": _maybe(rng, 0.3, rng.randint(1, 4)),
+    }
+
+
+def _furnace(rng, name, families):
+    return {
+        "id": name,
+        "capacity": rng.choice([2, 3, 4, 4, 4, 6]),
+        "available_at": _maybe(rng, 0.3, rng.randint(1, 4)),
+        "qualifications": _maybe(rng, 0.3, [family for family in families if rng.random() < 0.7]),
+    }
+
+
+def _lot(rng, name, families, lots):
+    return {
+        "id": name,
+        "family": rng.choice(families),
+        "size": rng.choice([1, 1, 1, 1.5, 2, 2, 3, 4]),
+        "release": _maybe(rng, 0.5, rng.randint(1, 2 + lots)),
+        "weight": _maybe(rng, 0.5, rng.choice([0, 0.5, 2, 3])),
+        "processing_time": _maybe(rng, 0.2, rng.randint(1, 5)),
+    }
