@@ -24,6 +24,7 @@ def judge(request: CheckRequest) -> CheckReport:
         for lot in [problem.lots[breach.lot].id]
     ]
     violations += _misreported(problem, rows, outcome)
+    violations += _misnumbered(rows, outcome)
     return CheckReport(
         valid=not violations,
         violations=violations,
@@ -70,3 +71,23 @@ def _misreported(
             if stated is not None and time.count(stated) != true:
                 detail = f"{row.lot} has {name} {time.amount(true)}, not {stated}"
                 yield Violation(code=f"wrong_{name}", lot=row.lot, detail=detail)
+
+
+def _misnumbered(rows: dict[Placement, PlannedLot], outcome: Outcome) -> Iterator[Violation]:
+    """Batches may be numbered in any way that gives each one a number of its own."""
+    first_in_batch: dict[int, PlannedLot] = {}
+    first_with_number: dict[str, tuple[PlannedLot, int]] = {}
+    for visit in outcome.visits:
+        row = rows[Placement(visit.lot, visit.machine, visit.start)]
+        if visit.batch is None or not row.batch:
+            continue
+        mate = first_in_batch.setdefault(visit.batch, row)
+        namesake, its_batch = first_with_number.setdefault(row.batch, (row, visit.batch))
+        if mate.batch != row.batch:
+            fault = f"runs with {mate.lot}, which has batch {mate.batch}"
+        elif its_batch != visit.batch:
+            fault = f"does not run with {namesake.lot}, which has it too"
+        else:
+            continue
+        detail = f"{row.lot} has batch {row.batch}, but {fault}"
+        yield Violation(code="wrong_batch", lot=row.lot, detail=detail)

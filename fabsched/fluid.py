@@ -5,10 +5,14 @@ the most weight per unit of work first minimises the weighted sum of those means
 """
 
 from bisect import bisect_right
-from collections.abc import Iterable, Sequence
+from collections import Counter, defaultdict
+from collections.abc import Callable, Iterable, Sequence
+from fractions import Fraction
 from heapq import heappop, heappush
 from math import ceil, fsum
-from typing import NamedTuple
+from typing import NamedTuple, TypeVar
+
+FamilyT = TypeVar("FamilyT")
 
 ROUNDING_MARGIN = 1e-12
 
@@ -70,6 +74,37 @@ class Pool:
     def _time_of(self, capacity: int) -> float:
         count = bisect_right(self._capacities, capacity)
         return self._times[count - 1] + (capacity - self._capacities[count - 1]) / count
+
+
+def areas_of(
+    families: Sequence[FamilyT], machines_of: Callable[[FamilyT], Iterable[int]]
+) -> list[list[FamilyT]]:
+    """Groups of families such that no two groups share a machine. Each family needs a machine."""
+    fleets = [list(machines_of(family)) for family in families]
+    labels = list(range(1 + max(map(max, fleets), default=0)))
+    for fleet in fleets:
+        if len(joined := {labels[machine] for machine in fleet}) > 1:
+            kept = min(joined)
+            labels = [kept if label in joined else label for label in labels]
+    areas = defaultdict(list)
+    for family, fleet in zip(families, fleets, strict=True):
+        areas[labels[fleet[0]]].append(family)
+    return list(areas.values())
+
+
+def least_left_out(needs: Sequence[tuple[int, int]], capacity: int) -> int:
+    """Of lots as (cost, duration), the cost that cannot fit even if they could be split."""
+    excess = sum(duration for _, duration in needs) - capacity
+    if excess <= 0:
+        return 0
+    alike, left_out = Counter(needs), 0
+    scale = max(duration for _, duration in alike) ** 2  # Whole numbers then order the ratios.
+    for cost, duration in sorted(alike, key=lambda pair: pair[0] * scale // pair[1]):
+        count = alike[cost, duration]
+        if count * duration >= excess:
+            return left_out + ceil(Fraction(cost * excess, duration))
+        left_out, excess = left_out + count * cost, excess - count * duration
+    return left_out
 
 
 def _round_up(bound: float) -> int:

@@ -10,7 +10,7 @@ from fabsched import CheckReport, Result
 from fabsched.schema.result import Metrics, Notice
 
 COLUMNS = ("machine", "lot", "family", "start", "end")
-COLUMNS_IF_USED = ("setup_time", "qual_run_time", "start_at", "end_at")
+COLUMNS_IF_USED = ("batch", "setup_time", "qual_run_time", "start_at", "end_at")
 
 Cell = str | float | datetime
 

@@ -6,6 +6,7 @@ from typing import Annotated, Any
 import typer
 
 from app.cli.streams import write_lines
+from fabsched.diffusion import generate as diffusion
 from fabsched.lithography import generate as lithography
 from fabsched.schema.fields import LARGEST_NUMBER
 from fabsched.schema.instance import MOST_FAMILIES, MOST_LOTS, MOST_MACHINES
@@ -50,6 +51,22 @@ def cai(
 def fab(lots: Lots = 500, machines: Machines = 20, families: Families = 60, seed: Seed = 0) -> None:
     """A lithography bay in mid-shift, with arrivals, hot lots and qual-runs."""
     _write(lithography.fab(lots, machines, families, seed))
+
+
+@generate.command()
+def ham_fowler_cakici(
+    lots: Lots = 25, machines: Machines = 2, families: Families = 3, seed: Seed = 0
+) -> None:
+    """Diffusion with lots of all sizes, after Ham, Fowler and Cakici."""
+    _write(diffusion.ham_fowler_cakici(lots, machines, families, seed))
+
+
+@generate.command()
+def furnaces(
+    lots: Lots = 240, machines: Machines = 4, families: Families = 6, seed: Seed = 0
+) -> None:
+    """Busy diffusion furnaces, with lots of one size and eight to a batch."""
+    _write(diffusion.furnaces(lots, machines, families, seed))
 
 
 def _write(request: dict[str, Any]) -> None:

@@ -1,13 +1,17 @@
 """A diffusion instance as clients write it."""
 
 from collections.abc import Iterator
-from typing import Annotated, Literal
+from math import gcd
+from typing import Annotated, Literal, Self
 
-from pydantic import BeforeValidator, Field
+from pydantic import BeforeValidator, Field, model_validator
 
 from fabsched.errors import Path
-from fabsched.schema.fields import Id, Size, keyword
+from fabsched.schema.fields import Id, Size, keyword, refuse, thousandths
 from fabsched.schema.instance import MOST_FAMILIES, BaseInstance, Family, Lot, Machine
+from fabsched.units import Unit
+
+LARGEST_LOAD = 2**61  # leaves int64 room to add a capacity, or two loads
 
 
 class DiffusionFamily(Family):
@@ -48,3 +52,17 @@ class DiffusionInstance(BaseInstance[DiffusionFamily, DiffusionMachine, Diffusio
 
     def longest_turns(self) -> dict[str, tuple[float, float]]:
         return {family.id: (0, family.processing_time) for family in self.families}
+
+    def size_unit(self) -> Unit:
+        """The largest unit in which all sizes, capacities and batch limits are whole."""
+        sizes = {lot.size for lot in self.lots} | {machine.capacity for machine in self.machines}
+        sizes |= {family.max_batch_size or 0 for family in self.families}
+        sizes |= {1 for family in self.families if family.lot_count}
+        return Unit(gcd(*map(thousandths, sizes)) or 1)
+
+    @model_validator(mode="after")
+    def _check_total_size(self) -> Self:
+        unit = self.size_unit()
+        if sum(unit.count(lot.size) for lot in self.lots) > LARGEST_LOAD:
+            refuse([(("lots",), "the sum of sizes could overflow; use smaller or rounder sizes")])
+        return self

@@ -1,18 +1,19 @@
 """Diffusion's entry in the table of kinds."""
 
+from fabsched.diffusion.bounds import lower_bound
 from fabsched.diffusion.problem import to_problem
+from fabsched.diffusion.reasons import explain_unscheduled
 from fabsched.diffusion.rules import replay
 from fabsched.diffusion.tighten import tighten
 from fabsched.kind import Kind
-from fabsched.objective import Figures
 
 DIFFUSION = Kind(
     default_objective=["completion_time"],
     to_problem=to_problem,
     replay=replay,
     tighten=tighten,
-    lower_bound=lambda problem: problem.objective.score(Figures()),
-    explain_unscheduled=lambda problem, schedule: (),
+    lower_bound=lower_bound,
+    explain_unscheduled=explain_unscheduled,
     qualification_states=lambda problem, schedule: (),
     methods={
         "auto": "fabsched.diffusion.methods:auto",

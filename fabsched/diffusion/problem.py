@@ -3,12 +3,10 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from math import gcd
 
 from fabsched.diffusion.instance import DiffusionInstance
 from fabsched.objective import Objective
 from fabsched.problem import Lot, Problem, lot_fields
-from fabsched.schema.fields import thousandths
 from fabsched.units import Unit, Units
 
 
@@ -60,7 +58,7 @@ class DiffusionProblem(Problem):
 
 
 def to_problem(instance: DiffusionInstance, units: Units, objective: Objective) -> DiffusionProblem:
-    time, size, lots = units.time, _size_unit(instance), instance.all_lots()
+    time, size, lots = units.time, instance.size_unit(), instance.all_lots()
     position = {family.id: index for index, family in enumerate(instance.families)}
     every_family = frozenset(position.values())
     return DiffusionProblem(
@@ -85,10 +83,3 @@ def to_problem(instance: DiffusionInstance, units: Units, objective: Objective) 
         units=units,
         size_unit=size,
     )
-
-
-def _size_unit(instance: DiffusionInstance) -> Unit:
-    sizes = {lot.size for lot in instance.lots} | {m.capacity for m in instance.machines}
-    sizes |= {family.max_batch_size or 0 for family in instance.families}
-    sizes |= {1 for family in instance.families if family.lot_count}
-    return Unit(gcd(*map(thousandths, sizes)) or 1)

@@ -32,25 +32,30 @@ def replay(problem: DiffusionProblem, schedule: Schedule) -> Outcome:
     for number, batch in enumerate(batches_of(problem, schedule), start=1):
         machine, start, end, lots = batch
         visits += [Visit(lot, machine, start, end, batch=number) for lot in lots]
-        for code, fault in _faults(problem, batch, free_at[machine]):
-            detail = f"is in a batch on {problem.machines[machine].id} that {fault}"
+        for code, detail in _faults(problem, batch, free_at[machine]):
             breaches += [Breach(lot, code, detail) for lot in lots]
         free_at[machine] = max(free_at[machine], end)
     return outcome_of(problem, visits, breaches)
 
 
 def _faults(problem: DiffusionProblem, batch: Batch, free_at: int) -> Iterator[tuple[str, str]]:
+    """What is wrong with a batch, in words that follow the name of any of its lots."""
     time, size = problem.units.time.amount, problem.size_unit.amount
-    family = problem.lots[batch.lots[0]].family
-    load, room = (
-        sum(problem.lots[lot].size for lot in batch.lots),
-        problem.room(batch.machine, family),
-    )
-    if any(problem.lots[lot].family != family for lot in batch.lots):
-        yield "mixed_families", "mixes families"
+    furnace, start = problem.machines[batch.machine].id, time(batch.start)
+    family, *others = sorted({problem.lots[lot].family for lot in batch.lots})
+    name, room = problem.families[family].id, problem.room(batch.machine, family)
+    load = sum(problem.lots[lot].size for lot in batch.lots)
+    in_batch = f"is in the batch at {start} on {furnace}"
+    if others:
+        yield (
+            "mixed_families",
+            f"{in_batch}, which mixes {name} with {problem.families[others[0]].id}",
+        )
     elif not room:
-        yield "not_qualified", f"it is not qualified for: {problem.families[family].id}"
+        yield "not_qualified", f"is on {furnace}, which is not qualified for {name}"
     elif load > room:
-        yield "over_capacity", f"holds {size(load)}, where {size(room)} fits"
+        fills_furnace = room == problem.machines[batch.machine].capacity
+        limit = "the capacity" if fills_furnace else f"the max_batch_size of {name}"
+        yield "over_capacity", f"{in_batch}, which holds {size(load)}, but {limit} is {size(room)}"
     if batch.start < free_at:
-        yield "machine_not_ready", f"starts at {time(batch.start)}, before {time(free_at)}"
+        yield "machine_not_ready", f"starts at {start}, before {furnace} is free at {time(free_at)}"

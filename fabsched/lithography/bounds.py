@@ -1,11 +1,8 @@
 """Bounds that hold for an instance of any size."""
 
-from collections import Counter, defaultdict
 from collections.abc import Iterator
-from fractions import Fraction
-from math import ceil
 
-from fabsched.fluid import Pool, Work
+from fabsched.fluid import Pool, Work, areas_of, least_left_out
 from fabsched.lithography.problem import LithographyProblem
 from fabsched.lithography.prospects import Prospect, is_valid_unrenewed, prospects_of
 from fabsched.objective import Figures, Score
@@ -14,7 +11,7 @@ from fabsched.objective import Figures, Score
 def lower_bound(problem: LithographyProblem) -> Score:
     """Each later level holds by itself for every schedule that meets the first."""
     prospects = prospects_of(problem)
-    areas = _areas(problem, prospects)
+    areas = areas_of(prospects, lambda prospect: (o.machine for o in prospect.openings))
     hopeful = {lot for prospect in prospects for lot in prospect.lots}
     hopeless = [lot for index, lot in enumerate(problem.lots) if index not in hopeful]
     crowded_out = [weight for area in areas if (weight := _crowded_out_weight(problem, area))]
@@ -32,19 +29,6 @@ def lower_bound(problem: LithographyProblem) -> Score:
             disqualifications=sum(_lapses(problem, prospects, makespan)),
         )
     return problem.objective.score(figures)
-
-
-def _areas(problem: LithographyProblem, prospects: list[Prospect]) -> list[list[Prospect]]:
-    """Groups of families such that no two groups share a machine."""
-    labels = list(range(len(problem.machines)))
-    for prospect in prospects:
-        if len(joined := {labels[opening.machine] for opening in prospect.openings}) > 1:
-            kept = min(joined)
-            labels = [kept if label in joined else label for label in labels]
-    areas = defaultdict(list)
-    for prospect in prospects:
-        areas[labels[prospect.openings[0].machine]].append(prospect)
-    return list(areas.values())
 
 
 def _pool(group: list[Prospect]) -> Pool:
@@ -65,18 +49,8 @@ def _crowded_out_weight(problem: LithographyProblem, area: list[Prospect]) -> in
     if problem.horizon is None:
         return 0
     costs = [problem.lots[lot].omission_cost for prospect in area for lot in prospect.lots]
-    durations = [work.duration for work in _works(area)]
-    excess = sum(durations) - _pool(area).capacity_until(problem.horizon)
-    if excess <= 0:
-        return 0
-    alike, weight = Counter(zip(costs, durations, strict=True)), 0
-    scale = max(durations) ** 2  # Enough for whole numbers to order the ratios exactly.
-    for cost, duration in sorted(alike, key=lambda pair: pair[0] * scale // pair[1]):
-        count = alike[cost, duration]
-        if count * duration >= excess:
-            return weight + ceil(Fraction(cost * excess, duration))
-        weight, excess = weight + count * cost, excess - count * duration
-    return weight
+    needs = [(cost, work.duration) for cost, work in zip(costs, _works(area), strict=True)]
+    return least_left_out(needs, _pool(area).capacity_until(problem.horizon))
 
 
 def _makespan(group: list[Prospect]) -> int:

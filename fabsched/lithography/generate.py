@@ -3,9 +3,8 @@
 from collections import Counter
 from collections.abc import Sequence
 from random import Random
-from typing import Any
 
-Document = dict[str, Any]
+from fabsched.generating import Document, numbered
 
 MINUTE, HOUR = 60, 3600
 USUAL_LOT_TIME = 32 * MINUTE
@@ -22,7 +21,7 @@ def malapert_nattaf(
     The paper only relates the times to each other; their ranges are ours.
     """
     random = Random(seed)
-    names = _names("f", families)
+    names = numbered("f", families)
     processing_times = [random.randint(1, 10) for _ in names]
     setup_times = [random.randint(1, min(processing_times)) for _ in names]
     turn = max(processing_times) + max(setup_times)
@@ -44,7 +43,7 @@ def malapert_nattaf(
         "machines": [
             {"id": name, "qualifications": [names[family] for family in qualified]}
             for name, qualified in zip(
-                _names("m", machines), _qualify(random, machines, copies), strict=True
+                numbered("m", machines), _qualify(random, machines, copies), strict=True
             )
         ],
     }
@@ -55,7 +54,7 @@ def malapert_nattaf(
 def cai(families: int = 3, horizon: int = 2000, seed: int = 0) -> Document:
     """Count thresholds and qual-runs on one machine, after Cai et al. (2009), section 7."""
     random = Random(seed)
-    names = _names("f", families)
+    names = numbered("f", families)
     instance = {
         "kind": "lithography",
         "initial_setup": True,
@@ -73,7 +72,7 @@ def cai(families: int = 3, horizon: int = 2000, seed: int = 0) -> Document:
 def fab(lots: int, machines: int, families: int, seed: int = 0) -> Document:
     """A bay in mid-shift: busy machines, ageing qualifications, arrivals and a few hot lots."""
     random = Random(seed)
-    recipes = [_bay_family(random, name) for name in _names("layer-", families)]
+    recipes = [_bay_family(random, name) for name in numbered("layer-", families)]
     popularity = [rank**-0.5 for rank in range(1, families + 1)]
     # A family with more than a machine's share of the work is qualified on more machines.
     shares = machines / sum(popularity)
@@ -87,19 +86,15 @@ def fab(lots: int, machines: int, families: int, seed: int = 0) -> Document:
         "machines": [
             _bay_machine(random, name, [recipes[family] for family in qualified])
             for name, qualified in zip(
-                _names("scanner-", machines), _qualify(random, machines, copies), strict=True
+                numbered("scanner-", machines), _qualify(random, machines, copies), strict=True
             )
         ],
         "lots": [
             _bay_lot(random, name, family["id"], last_arrival)
-            for name, family in zip(_names("lot-", lots), demand, strict=True)
+            for name, family in zip(numbered("lot-", lots), demand, strict=True)
         ],
     }
     return {"name": f"fab-n{lots}-m{machines}-f{families}-s{seed}", "instance": instance}
-
-
-def _names(prefix: str, count: int) -> list[str]:
-    return [f"{prefix}{number:0{len(str(count))}}" for number in range(1, count + 1)]
 
 
 def _qualify(random: Random, machines: int, copies: Sequence[int]) -> list[list[int]]:

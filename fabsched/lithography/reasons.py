@@ -4,13 +4,12 @@ from collections.abc import Iterator
 from functools import cache
 from math import inf
 
+from fabsched import reasons
 from fabsched.lithography.problem import LithographyProblem
 from fabsched.lithography.prospects import Opening, earliest_end, ever_faster, openings_of
 from fabsched.lithography.rules import Timeline, timelines_of
 from fabsched.problem import Lot, Schedule
 from fabsched.schema.result import Unscheduled
-
-MOST_MACHINES_NAMED = 3
 
 
 def explain_unscheduled(problem: LithographyProblem, schedule: Schedule) -> Iterator[Unscheduled]:
@@ -46,28 +45,18 @@ class _Prospects:
                 openings.append(Opening(start + qual_run, speed, timeline.machine, True))
         self.next_openings = ever_faster(openings)
 
-    def explain(self, lot: Lot) -> tuple[str, str]:
-        name, horizon, time = self.family.id, self.problem.horizon, self.problem.units.time.amount
+    def explain(self, lot: Lot) -> reasons.Reason:
+        name, horizon = self.family.id, self.problem.horizon
         if not self.machines:
-            return "no_qualified_machine", f"no machine is qualified for {name}"
+            return reasons.no_qualified_machine(self.family)
         end = earliest_end(lot, self.first_openings) if self.first_openings else 0
         if horizon is not None and end > horizon:
-            return "beyond_horizon", (
-                f"it cannot end before {time(end)}, and the horizon is {time(horizon)}"
-            )
+            return reasons.beyond_horizon(self.problem, end, horizon)
         if self.family.qual_run_time is None and self.valid_until < lot.release:
             return "qualification_lapsed", (
-                f"{name} lapses on {self._machine_names()} before the lot can start; "
+                f"{name} lapses on {reasons.names_of(self.machines)} before the lot can start; "
                 f"requalify a machine, or give {name} a qual_run_time"
             )
         if horizon is not None and earliest_end(lot, self.next_openings) > horizon:
-            return "no_room", (
-                f"there is no time left for it on {self._machine_names()} before the horizon at "
-                f"{time(horizon)}; raise its weight, extend the horizon or qualify another machine"
-            )
-        return "not_placed", "the method ended before it found a place; allow it more time"
-
-    def _machine_names(self) -> str:
-        names = ", ".join(machine.id for machine in self.machines[:MOST_MACHINES_NAMED])
-        more = len(self.machines) - MOST_MACHINES_NAMED
-        return f"{names} and {more} more" if more > 0 else names
+            return reasons.no_room(self.problem, self.machines, horizon)
+        return reasons.NOT_PLACED

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from typing import Annotated, Any, Self
 
-from pydantic import BeforeValidator, ConfigDict, Field, model_validator
+from pydantic import BeforeValidator, ConfigDict, Field, WithJsonSchema, model_validator
 
 from fabsched.errors import Path, unknown
 from fabsched.kinds import KINDS, Instance
@@ -11,6 +11,8 @@ from fabsched.overflow import overflows
 from fabsched.schema.fields import Id, Label, Model, Time, read_number, refuse
 from fabsched.schema.instance import MOST_LOTS
 from fabsched.schema.options import Options
+
+_BatchName = Annotated[Label, WithJsonSchema({"type": ["integer", "string"]})]
 
 
 class Request(Model):
@@ -53,6 +55,7 @@ class PlannedLot(Model):
     end: Time | None = None
     setup_time: Time | None = None
     qual_run_time: Time | None = None
+    batch: _BatchName | None = Field(None, description="Shared by the lots of one batch alone")
 
 
 class CheckRequest(Model):

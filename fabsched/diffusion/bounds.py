@@ -1,0 +1,116 @@
+"""Bounds that hold for an instance of any size.
+
+A lot that takes a quarter of a batch's room needs a quarter of a furnace while it runs. Counted
+so, furnaces are parallel machines, and the fluid relaxation applies.
+"""
+
+from collections.abc import Iterator
+from math import gcd
+from typing import NamedTuple
+
+from fabsched.diffusion.openings import Openings
+from fabsched.diffusion.problem import DiffusionProblem
+from fabsched.fluid import Pool, Work, areas_of, least_left_out
+from fabsched.objective import Figures, Score
+
+SLICES = 5040  # The fluid's steps in one step of time; most rooms divide it.
+
+
+class _Hope(NamedTuple):
+    """A lot that could run if it went first. Its `work` is in slices."""
+
+    work: Work
+    duration: int
+    earliest_end: int
+    omission_cost: int
+
+
+class _Group(NamedTuple):
+    """Lots, and the furnaces that they may use."""
+
+    hopes: list[_Hope]
+    machines: set[int]
+
+    @property
+    def works(self) -> list[Work]:
+        return [hope.work for hope in self.hopes if hope.work.duration]
+
+
+def lower_bound(problem: DiffusionProblem) -> Score:
+    """Each later level holds by itself for every schedule that meets the first."""
+    families = list(_families(problem))
+    areas = areas_of(families, lambda family: family.machines)
+    hopes = [hope for family in families for hope in family.hopes]
+    hopeless_weight = sum(lot.omission_cost for lot in problem.lots)
+    hopeless_weight -= sum(hope.omission_cost for hope in hopes)
+    crowded_out = [weight for area in areas if (weight := _crowded_out(problem, _joined(area)))]
+    figures = Figures(
+        unscheduled_lots=len(problem.lots) - len(hopes) + len(crowded_out),
+        unscheduled_weight=hopeless_weight + sum(crowded_out),
+    )
+    if hopes and not crowded_out:  # Then just the hopeful lots run, and all of them.
+        figures = figures._replace(
+            makespan=max(_makespan(problem, group) for group in [*families, *map(_joined, areas)]),
+            completion_time=sum(_area_completion_time(problem, area) for area in areas),
+        )
+    return problem.objective.score(figures)
+
+
+def _families(problem: DiffusionProblem) -> Iterator[_Group]:
+    available_at = [furnace.available_at for furnace in problem.machines]
+    for family, members in enumerate(problem.lots_of):
+        if not members:
+            continue
+        openings = Openings(problem, family, available_at)
+        if lots := list(filter(openings.can_run, members)):
+            sizes = [problem.lots[lot].size for lot in lots]
+            usable_room = openings.most_room - openings.most_room % gcd(*sizes)
+            smallest = min(sizes)
+            yield _Group(
+                [_hope(problem, lot, openings.earliest_start(lot), usable_room) for lot in lots],
+                {machine for machine, room in openings.rooms.items() if room >= smallest},
+            )
+
+
+def _hope(problem: DiffusionProblem, index: int, start: int, room: int) -> _Hope:
+    lot, duration = problem.lots[index], problem.duration(index)
+    work = Work(start * SLICES, duration * SLICES * lot.size // room, lot.weight)
+    return _Hope(work, duration, start + duration, lot.omission_cost)
+
+
+def _joined(groups: list[_Group]) -> _Group:
+    hopes = [hope for group in groups for hope in group.hopes]
+    return _Group(hopes, set().union(*(group.machines for group in groups)))
+
+
+def _pool(problem: DiffusionProblem, group: _Group) -> Pool:
+    return Pool(problem.machines[machine].available_at * SLICES for machine in group.machines)
+
+
+def _crowded_out(problem: DiffusionProblem, group: _Group) -> int:
+    if problem.horizon is None:
+        return 0
+    needs = [(hope.omission_cost, hope.work.duration) for hope in group.hopes if hope.work.duration]
+    return least_left_out(needs, _pool(problem, group).capacity_until(problem.horizon * SLICES))
+
+
+def _makespan(problem: DiffusionProblem, group: _Group) -> int:
+    last_end = max(hope.earliest_end for hope in group.hopes)
+    if len(group.hopes) <= len(group.machines):
+        return last_end
+    return max(last_end, -(-_pool(problem, group).least_makespan(group.works) // SLICES))
+
+
+def _area_completion_time(problem: DiffusionProblem, area: list[_Group]) -> int:
+    apart = sum(_completion_time(problem, family) for family in area)
+    return max(apart, _completion_time(problem, _joined(area)))
+
+
+def _completion_time(problem: DiffusionProblem, group: _Group) -> int:
+    unhindered = sum(hope.work.weight * hope.earliest_end for hope in group.hopes)
+    if len(group.hopes) <= len(group.machines):
+        return unhindered
+    # The pool adds half of each work to its mean time, where half the whole duration is due.
+    shortfall = sum(h.work.weight * (h.duration * SLICES - h.work.duration) for h in group.hopes)
+    fluid = _pool(problem, group).least_completion_time(group.works) - 1  # undo its rounding up
+    return max(unhindered, -(-(fluid + shortfall // 2) // SLICES))
