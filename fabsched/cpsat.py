@@ -103,6 +103,21 @@ def warm_start(run: Run[Any], formulation: Formulation, schedule: Schedule) -> b
     return True
 
 
+def solve_once(
+    run: Run[Any],
+    model: CpModel,
+    workers: int,
+    parameters: Mapping[str, object],
+    is_over: Callable[[], bool],
+) -> tuple[CpSolver, cp_model.CpSolverStatus]:
+    """Solve a model that may well have no solution, until the run stops or `is_over()`."""
+    solver = _solver(run, workers)
+    for name, setting in parameters.items():
+        setattr(solver.parameters, name, setting)
+    with _watched(solver, lambda: run.should_stop() or is_over()):
+        return solver, solver.solve(model)
+
+
 class _Level(cp_model.CpSolverSolutionCallback):
     """The minimising of one level, all earlier ones being closed."""
 

@@ -1,0 +1,48 @@
+"""Proofs of optimality for diffusion."""
+
+from contextlib import suppress
+from functools import partial
+
+from fabsched.cpsat import OutOfTime, check_time, minimise
+from fabsched.diffusion.exact import partitioning
+from fabsched.diffusion.exact.model import LeaderModel, fits_whole_numbers, model_size
+from fabsched.diffusion.problem import DiffusionProblem
+from fabsched.run import Run
+
+__all__ = ["has_chance", "prove"]
+
+# Sizes are those of `model_size`.
+LARGEST_IN_MEMORY = 25_000
+SIZE_PER_SECOND = 4_000
+
+MOST_PROMISING_LOTS = 20
+MOST_PROMISING_LOTS_ON_A_GRID = 60
+
+
+def has_chance(problem: DiffusionProblem) -> bool:
+    """Whether a proof is likely enough to be worth a core."""
+    lots = len(problem.lots)
+    return lots <= MOST_PROMISING_LOTS or (
+        lots <= MOST_PROMISING_LOTS_ON_A_GRID and partitioning.applies(problem)
+    )
+
+
+def prove(run: Run[DiffusionProblem], workers: int) -> None:
+    """Improve the run's best and its bound until they meet or the run stops.
+
+    Returns early if the models would be too large for the time left or for 1 GB.
+    """
+    with suppress(OutOfTime):
+        if partitioning.applies(run.problem):
+            if run.best.score[0] > run.bound[0]:
+                _prove_by_leaders(run, workers, levels=1)
+            partitioning.solve(run, workers)
+        _prove_by_leaders(run, workers)
+
+
+def _prove_by_leaders(run: Run[DiffusionProblem], workers: int, levels: int | None = None) -> None:
+    check_time(run)
+    largest = min(LARGEST_IN_MEMORY, SIZE_PER_SECOND * run.seconds_left)
+    if model_size(run.problem) <= largest and fits_whole_numbers(run.problem):
+        model = LeaderModel(run.problem, partial(check_time, run))
+        minimise(run, model, workers, run.kind.lower_bound(run.problem), levels=levels)
