@@ -14,7 +14,7 @@ router = APIRouter(tags=["check"])
 
 @router.post(
     "/v1/check",
-    openapi_extra=json_body(fabsched.CheckRequest, examples.CHECK_REQUEST),
+    openapi_extra=json_body(fabsched.CheckRequest, lithography=examples.CHECK_REQUEST),
     responses={
         200: json_content(fabsched.CheckReport, examples.CHECK_REPORT),
         **problems(400, 413, 422),

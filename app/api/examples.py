@@ -25,6 +25,19 @@ _PAIR = {"machine": "stepper-1", "valid": True, "lapses": []}
 _STANDING = {"score": [0, 0, 28], "lower_bound": [0, 0, 28]}
 
 REQUEST = {"name": "night shift", "instance": _INSTANCE, "options": {"time_limit": 5}}
+DIFFUSION_REQUEST = {
+    "name": "furnace run",
+    "instance": {
+        "kind": "diffusion",
+        "families": [{"id": "oxide", "processing_time": 10}],
+        "machines": [{"id": "furnace-1", "capacity": 50}],
+        "lots": [
+            {"id": "L1", "family": "oxide", "size": 25},
+            {"id": "L2", "family": "oxide", "size": 20, "release": 2, "weight": 2},
+        ],
+    },
+    "options": {"time_limit": 5},
+}
 RESULT: dict[str, Any] = {
     "status": "optimal",
     **_STANDING,

@@ -31,7 +31,9 @@ A_JOB = json_content(Job, examples.JOB)
 @router.post(
     "",
     status_code=202,
-    openapi_extra=json_body(fabsched.Request, examples.REQUEST),
+    openapi_extra=json_body(
+        fabsched.Request, lithography=examples.REQUEST, diffusion=examples.DIFFUSION_REQUEST
+    ),
     responses={
         202: json_content(Job, examples.QUEUED_JOB) | JOB_LINKS,
         **problems(400, 413, 422),

@@ -51,8 +51,10 @@ def json_content(model: type[BaseModel], example: Json, other_content: Json | No
     return {"content": as_json | (other_content or {})}
 
 
-def json_body(model: type[BaseModel], example: Json) -> Json:
-    return {"requestBody": {"required": True, **json_content(model, example)}}
+def json_body(model: type[BaseModel], **examples: Json) -> Json:
+    named = {name: {"value": example} for name, example in examples.items()}
+    content = {"application/json": {"schema": _ref(model), "examples": named}}
+    return {"requestBody": {"required": True, "content": content}}
 
 
 def text_content(media_type: str, example: str) -> Json:

@@ -21,7 +21,9 @@ def test_every_reference_resolves(document):
 def test_every_body_has_an_example_that_fits_its_schema(document):
     for content in bodies(document):
         schema = content["schema"] | {"components": document["components"]}
-        jsonschema_rs.validate(schema, content["example"])
+        named = [example["value"] for example in content.get("examples", {}).values()]
+        for example in named or [content["example"]]:
+            jsonschema_rs.validate(schema, example)
 
 
 def test_every_error_is_documented_as_a_problem(document):

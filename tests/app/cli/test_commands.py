@@ -86,12 +86,19 @@ def test_check_tells_a_broken_rule_from_an_unreadable_schedule():
     assert unreadable.stderr == "error: standard input: /schedule: this field is required\n"
 
 
-@pytest.mark.parametrize("recipe", ["malapert-nattaf", "cai", "fab"])
+@pytest.mark.parametrize(
+    "recipe", ["malapert-nattaf", "cai", "fab", "ham-fowler-cakici", "furnaces"]
+)
 def test_generate_prints_a_request(recipe):
     run = fabsched("generate", recipe, "--families", 7, "--seed", 3)
     request = parse(Request, json.loads(run.stdout))
     assert len(request.instance.families) == 7
     assert request.name.endswith("-s3")
+
+
+def test_a_diffusion_table_shows_batches_and_no_setups():
+    header, *_ = fabsched("solve", EXAMPLES / "diffusion.json", *QUICK).stdout.splitlines()
+    assert header.split() == ["machine", "lot", "family", "start", "end", "batch"]
 
 
 def test_generate_keeps_to_the_limits():

@@ -1,0 +1,19 @@
+from fabsched.diffusion.tighten import tighten
+from fabsched.problem import Placement
+from tests.fabsched.bays import lot
+from tests.fabsched.ovens import oven, problem_of
+
+LOTS = [lot("w"), lot("x", release=3), lot("y", "b"), lot("z", "b", release=31)]
+
+
+def tightened(*starts):
+    schedule = [Placement(index, 0, start) for index, start in enumerate(starts)]
+    return [placement.start for placement in sorted(tighten(problem_of(oven(LOTS)), schedule))]
+
+
+def test_a_batch_waits_only_for_its_lots_and_its_furnace():
+    assert tightened(7, 7, 20, 50) == [3, 3, 13, 31]
+
+
+def test_a_schedule_that_breaks_a_rule_is_not_mended():
+    assert tightened(7, 7, 8, 50) == [7, 7, 8, 50]
