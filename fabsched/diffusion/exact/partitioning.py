@@ -26,6 +26,7 @@ MOST_COLUMNS = 40_000
 FIRST_MARGIN = 0.001
 PARAMETERS = {
     "linearization_level": 2,
+    "add_lp_constraints_lazily": False,
     "cp_model_presolve": False,
     "cp_model_probing_level": 0,
     "symmetry_level": 0,

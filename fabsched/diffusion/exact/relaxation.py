@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterable, Iterator
 
 import numpy as np
-from ortools.linear_solver import pywraplp
+from ortools.linear_solver import pywraplp  # type: ignore[import-untyped]
 
 from fabsched.diffusion.exact.grid import Column, Grid
 from fabsched.diffusion.exact.pricing import SCALE, Pricing

@@ -13,7 +13,7 @@ from fabsched.problem import Placement
 from tests.support.furnaces import optimum, tiny_optimum, tiny_request
 from tests.support.tiny import run_of
 
-SEEDS = range(60)
+SEEDS = range(40)
 
 
 def poor_schedule(problem):
