@@ -16,6 +16,9 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 Array = NDArray[Any]
 Record = Any  # one element of an array made by `records`
 
+NEVER = 2**60
+NONE = -1
+
 SHARED_KERNEL_CODE = Path(__file__).parent / "annealing"
 
 

@@ -2,7 +2,7 @@
 
 from typing import NamedTuple, Protocol
 
-from fabsched.annealing.pricing import Prices
+from fabsched.annealing.pricing import Prices, Scales
 from fabsched.objective import Score
 from fabsched.problem import Schedule
 
@@ -20,6 +20,8 @@ class Slice(NamedTuple):
 
 class Chain(Protocol):
     """One thread's walk from schedule to schedule."""
+
+    scales: Scales
 
     def load(self, schedule: Schedule) -> None:
         """Go on from this valid schedule."""

@@ -8,16 +8,14 @@ from typing import Any
 
 from fabsched.annealing.chain import Chain, Slice
 from fabsched.annealing.plans import Cooling, Planner
-from fabsched.annealing.pricing import Scales
 from fabsched.objective import Score
 from fabsched.run import Run
 
 SLICE_SECONDS = 0.004
 FIRST_SLICE_MOVES = 200
 LEAST_SLICES_A_COOLING = 12
-# A cooling grows with the square of the lots, but a few shorter ones beat a single long one.
-MOVES_PER_PAIR_OF_LOTS = 25
-LEAST_MOVES_A_LOT = 15_000
+# A few shorter coolings beat a single thorough one, unless they get too short.
+LEAST_MOVES_A_PIECE = 15_000
 COOLINGS_WANTED = 6
 LINGER_LENGTHS = 3  # how long a cooling lingers, in lengths of itself
 MOVES_A_GRUDGE = 3000
@@ -28,10 +26,10 @@ LENIENCY = 0.8
 class Annealer:
     """Steers a chain. Given `iterations`, no decision in here depends on the clock."""
 
-    def __init__(self, run: Run[Any], chain: Chain, scales: Scales, random: Random) -> None:
-        self.run, self.chain, self.scales = run, chain, scales
+    def __init__(self, run: Run[Any], chain: Chain, random: Random) -> None:
+        self.run, self.chain, self.scales = run, chain, chain.scales
         self.moves_left = inf if run.options.iterations is None else run.options.iterations
-        self._planner = Planner(run, scales, random)
+        self._planner = Planner(run, chain.scales, random)
         self._score: Score | None = None
         self._moves_per_second = FIRST_SLICE_MOVES / SLICE_SECONDS
         self._slices = self._cool_again_and_again()
@@ -41,14 +39,13 @@ class Annealer:
 
     def _cool_again_and_again(self) -> Iterator[None]:
         self.chain.load(self.run.best.schedule)
-        lots = len(self.run.problem.lots)
-        usual = MOVES_PER_PAIR_OF_LOTS * max(lots, 20) ** 2
+        pieces, usual = self.scales.pieces, self.scales.cooling_moves
         # Short coolings first give good answers early, for a proof or an impatient user.
-        yield from self._cool(self._planner.first(), length := 5 * lots)
+        yield from self._cool(self._planner.first(), length := 5 * pieces)
         while (length := 8 * length) < min(usual, self._affordable_moves() / 30):
             yield from self._cool(self._planner.first(), length)
         share = self._affordable_moves() / COOLINGS_WANTED
-        usual = min(usual, max(LEAST_MOVES_A_LOT * lots, share))
+        usual = min(usual, max(LEAST_MOVES_A_PIECE * pieces, share))
         if usual > self._affordable_moves() / 3:
             yield from self._cool(self._planner.first(), 3 * usual)
         while True:
@@ -101,7 +98,7 @@ class Annealer:
     def _slice_moves(self) -> float:
         if self.run.options.iterations is None:
             return self._moves_per_second * SLICE_SECONDS
-        return 300_000 / (30 + self.scales.lots_per_machine)
+        return 300_000 / (30 + self.scales.steps_a_move)
 
     def _advance(self, work: Slice) -> None:
         started = time.perf_counter()

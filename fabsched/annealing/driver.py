@@ -8,7 +8,6 @@ from typing import Any
 
 from fabsched.annealing.chain import Chain
 from fabsched.annealing.cooling import Annealer
-from fabsched.annealing.pricing import Scales
 from fabsched.run import Run
 
 ROUND_SECONDS = 0.02
@@ -17,22 +16,19 @@ LOTS_CHECKED_A_ROUND = 100  # checking is plain Python, so large schedules are o
 
 
 def anneal(
-    run: Run[Any], new_chain: Callable[[int], Chain], scales: Scales, cores: Callable[[], int]
+    run: Run[Any], new_chain: Callable[[int], Chain], cores: Callable[[], int] | None = None
 ) -> None:
     """Improve `run.best` until the run stops or the iteration budget is spent.
 
-    `new_chain` takes a seed. `cores` says how many of the chains may run just now.
+    `new_chain` takes a seed. `cores` says how many chains may run just now.
     """
     randoms = [Random(f"{run.options.seed}/{thread}") for thread in range(run.threads)]
-    annealers = [Annealer(run, new_chain(r.getrandbits(63)), scales, r) for r in randoms]
+    annealers = [Annealer(run, new_chain(r.getrandbits(63)), r) for r in randoms]
     rounds_between_offers = 1 + len(run.problem.lots) // LOTS_CHECKED_A_ROUND
     with ThreadPoolExecutor(run.threads, thread_name_prefix="search") as pool:
         rounds = 0
         while not run.should_stop() and (busy := [a for a in annealers if a.moves_left > 0]):
-            if active := busy[: cores()]:
-                list(pool.map(_work_a_round, active))
-            else:
-                time.sleep(ROUND_SECONDS)
+            list(pool.map(_work_a_round, busy[: cores()] if cores else busy))
             if (rounds := rounds + 1) % rounds_between_offers == 0:
                 _offer_best(run, annealers)
     _offer_best(run, annealers)

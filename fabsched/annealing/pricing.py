@@ -29,6 +29,9 @@ class Scales:
     duration: float
     overhead: float
     lots_per_machine: float
+    pieces: int  # how many things there are to arrange
+    cooling_moves: float  # what one thorough cooling needs
+    steps_a_move: float  # about how many pieces a move has to time
     hopeless_weight: int  # of the lots that no schedule can hold
 
 

@@ -16,7 +16,7 @@ LARGEST_IN_MEMORY = 25_000
 SIZE_PER_SECOND = 4_000
 
 MOST_PROMISING_LOTS = 20
-MOST_PROMISING_LOTS_ON_A_GRID = 60
+MOST_PROMISING_LOTS_ON_A_GRID = 120  # no proof is likely at this size, but a close bound is
 
 
 def has_chance(problem: DiffusionProblem) -> bool:

@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 from fabsched.annealing.driver import anneal
 from fabsched.lithography.problem import LithographyProblem
-from fabsched.lithography.search.bay import bay_of, scales_of
+from fabsched.lithography.search.bay import bay_of
 from fabsched.lithography.search.chain import LithographyChain
 from fabsched.lithography.search.dispatch import dispatch
 from fabsched.run import Run
@@ -14,7 +14,4 @@ def search(run: Run[LithographyProblem], cores: Callable[[], int] | None = None)
     bay = bay_of(run.problem)
     run.offer(dispatch(bay, run.should_stop))
     if len(bay.placeable):
-        scales = scales_of(run.problem, bay)
-        anneal(
-            run, lambda seed: LithographyChain(bay, seed), scales, cores or (lambda: run.threads)
-        )
+        anneal(run, lambda seed: LithographyChain(bay, seed), cores)

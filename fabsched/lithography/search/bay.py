@@ -7,14 +7,13 @@ from typing import NamedTuple
 import numpy as np
 
 from fabsched.annealing.pricing import Scales
-from fabsched.compiled import Array, records
+from fabsched.compiled import NEVER, NONE, Array, records
 from fabsched.lithography.problem import LithographyProblem
 from fabsched.lithography.rules import Timeline
 from fabsched.objective import Objective
 
-NEVER = 2**60
-NONE = -1
 ANY_FAMILY = -2  # a machine that needs no setup for its first lot
+MOVES_PER_PAIR_OF_LOTS = 25
 
 LOT = records(
     family=np.int64,
@@ -92,7 +91,7 @@ def bay_of(problem: LithographyProblem) -> Bay:
     )
 
 
-def scales_of(problem: LithographyProblem, bay: Bay) -> Scales:
+def scales_of(bay: Bay) -> Scales:
     lots = bay.lots[bay.placeable]
     families = bay.families[lots["family"]]
     lots_per_machine = len(lots) / len(np.unique(bay.usable_machines))
@@ -100,6 +99,9 @@ def scales_of(problem: LithographyProblem, bay: Bay) -> Scales:
         duration=bay.usual_duration,
         overhead=float(np.mean(families["setup"] + np.maximum(families["qual_run"], 0) / 2)),
         lots_per_machine=max(1, min(lots_per_machine, bay.horizon / bay.usual_duration)),
+        pieces=len(lots),
+        cooling_moves=MOVES_PER_PAIR_OF_LOTS * max(len(lots), 20) ** 2,
+        steps_a_move=lots_per_machine,
         hopeless_weight=int(bay.lots["omission_cost"].sum() - lots["omission_cost"].sum()),
     )
 

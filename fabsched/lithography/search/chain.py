@@ -6,11 +6,11 @@ import numpy as np
 
 from fabsched.annealing.chain import Slice
 from fabsched.annealing.chance import new_dice
-from fabsched.annealing.record import NO_SCORE, UNSCHEDULED_LOTS, UNSCHEDULED_WEIGHT
-from fabsched.lithography.search.bay import Bay
-from fabsched.lithography.search.lanes import PLACE, new_lanes
+from fabsched.annealing.lanes import fill_lanes, new_lanes
+from fabsched.annealing.record import UNSCHEDULED_LOTS, UNSCHEDULED_WEIGHT, new_best_score, score_of
+from fabsched.lithography.search.bay import Bay, scales_of
 from fabsched.lithography.search.timing import PAIR_NOTE, TALLY, new_layout
-from fabsched.lithography.search.walk import BROKEN_LANES, Walk, advance, take_stock
+from fabsched.lithography.search.walk import BROKEN_LANES, PLACE, Walk, advance, take_stock
 from fabsched.objective import Score
 from fabsched.problem import Placement, Schedule
 
@@ -19,7 +19,7 @@ GRUDGE_MEMORY = 0.95
 
 class LithographyChain:
     def __init__(self, bay: Bay, seed: int) -> None:
-        self.bay = bay
+        self.bay, self.scales = bay, scales_of(bay)
         self.walk = _new_walk(bay, seed)
         self._has_grudges = False
 
@@ -29,9 +29,7 @@ class LithographyChain:
             sequences[placement.machine].append(placement.lot)
         scheduled = {placement.lot for placement in schedule}
         sequences.append([lot for lot in self.bay.placeable.tolist() if lot not in scheduled])
-        for lane, sequence in enumerate(sequences):
-            self.walk.lanes.lots[lane, : len(sequence)] = sequence
-            self.walk.lanes.lengths[lane] = len(sequence)
+        fill_lanes(self.walk.lanes, sequences)
         take_stock(self.bay, self.walk)
 
     def advance(self, work: Slice) -> Score | None:
@@ -39,7 +37,7 @@ class LithographyChain:
         advance(self.bay, self.walk, work)
         if self.walk.figures[BROKEN_LANES]:
             return None
-        return tuple((self.bay.levels @ self.walk.figures[:BROKEN_LANES]).tolist())
+        return score_of(self.bay.levels, self.walk.figures)
 
     def best_score(self) -> Score:
         return tuple(self.walk.best_score.tolist())
@@ -89,7 +87,7 @@ def _new_walk(bay: Bay, seed: int) -> Walk:
             new_layout(bay, pair_notes),
         ),
         best=new_lanes(lanes, lots),
-        best_score=np.full(len(bay.levels), NO_SCORE, np.int64),
+        best_score=new_best_score(bay.levels),
         differs_from_best=np.ones(lanes, np.bool_),
         dice=new_dice(seed),
     )

@@ -6,8 +6,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fabsched.compiled import Array, Record, inner, kernel
-from fabsched.lithography.search.bay import ANY_FAMILY, NEVER, NONE, Bay
+from fabsched.compiled import NEVER, NONE, Array, Record, inner, kernel
+from fabsched.lithography.search.bay import ANY_FAMILY, Bay
 from fabsched.problem import Placement
 
 URGENT_WITHIN_LOTS = 3  # a qualification this close to lapsing goes before the others

@@ -1,17 +1,9 @@
 """Every move exchanges two stretches of lots; one of them may be empty."""
 
-from typing import NamedTuple
-
 from fabsched.annealing.chance import below
-from fabsched.compiled import Array, inner
-from fabsched.lithography.search.bay import NONE, Bay
-from fabsched.lithography.search.lanes import Lanes, append
-
-
-class Stretch(NamedTuple):
-    lane: int
-    begin: int
-    end: int
+from fabsched.annealing.lanes import Lanes, Stretch, overlap
+from fabsched.compiled import NONE, Array, inner
+from fabsched.lithography.search.bay import Bay
 
 
 @inner
@@ -59,7 +51,7 @@ def _gap_at(lanes: Lanes, places: Array, lane: int, time: int) -> int:
     low, high = 0, lanes.lengths[lane]
     while low < high:
         middle = (low + high) // 2
-        if places[lanes.lots[lane, middle]].start < time:
+        if places[lanes.items[lane, middle]].start < time:
             low = middle + 1
         else:
             high = middle
@@ -75,10 +67,10 @@ def _draw_stretch(bay: Bay, lanes: Lanes, dice: Array, lane: int, position: int)
         return Stretch(lane, begin, end)
     if shape < 62:
         return Stretch(lane, begin, min(length, end + 1 + below(dice, 4)))
-    family = bay.lots[lanes.lots[lane, position]].family
-    while end < length and bay.lots[lanes.lots[lane, end]].family == family:
+    family = bay.lots[lanes.items[lane, position]].family
+    while end < length and bay.lots[lanes.items[lane, end]].family == family:
         end += 1
-    while shape < 90 and begin > 0 and bay.lots[lanes.lots[lane, begin - 1]].family == family:
+    while shape < 90 and begin > 0 and bay.lots[lanes.items[lane, begin - 1]].family == family:
         begin -= 1
     return Stretch(lane, begin, end)
 
@@ -87,7 +79,7 @@ def _draw_stretch(bay: Bay, lanes: Lanes, dice: Array, lane: int, position: int)
 def is_worth_trying(bay: Bay, lanes: Lanes, one: Stretch, other: Stretch, may_omit: bool) -> bool:
     """Whether the move is possible and changes something."""
     if one.lane == other.lane:
-        if one.lane == len(bay.machines) or (one.begin < other.end and other.begin < one.end):
+        if one.lane == len(bay.machines) or overlap(one, other):
             return False
         low, high = min(one.begin, other.begin), max(one.end, other.end)
         if other.begin == other.end and high - low == one.end - one.begin:
@@ -109,7 +101,7 @@ def _fits(bay: Bay, lanes: Lanes, stretch: Stretch, lane: int, may_omit: bool) -
     if lane == len(bay.machines):
         return may_omit or stretch.begin == stretch.end
     for position in range(stretch.begin, stretch.end):
-        if bay.pair_at[lane, bay.lots[lanes.lots[stretch.lane, position]].family] == NONE:
+        if bay.pair_at[lane, bay.lots[lanes.items[stretch.lane, position]].family] == NONE:
             return False
     return True
 
@@ -119,30 +111,7 @@ def _are_twins(bay: Bay, lanes: Lanes, one: Stretch, other: Stretch) -> bool:
     if one.end - one.begin != other.end - other.begin:
         return False
     for offset in range(one.end - one.begin):
-        twin = bay.lots[lanes.lots[one.lane, one.begin + offset]].twin
-        if twin != bay.lots[lanes.lots[other.lane, other.begin + offset]].twin:
+        twin = bay.lots[lanes.items[one.lane, one.begin + offset]].twin
+        if twin != bay.lots[lanes.items[other.lane, other.begin + offset]].twin:
             return False
     return True
-
-
-@inner
-def write_move(drafts: Lanes, lanes: Lanes, one: Stretch, other: Stretch) -> None:
-    """Draft the changed lanes: `one`'s as lane 0 and, if it is another, `other`'s as lane 1."""
-    drafts.lengths[0] = drafts.lengths[1] = 0
-    if one.lane != other.lane:
-        _splice(drafts, 0, lanes, one, other)
-        _splice(drafts, 1, lanes, other, one)
-        return
-    first, second = (one, other) if one.end <= other.begin else (other, one)
-    append(drafts, 0, lanes, one.lane, 0, first.begin)
-    append(drafts, 0, lanes, one.lane, second.begin, second.end)
-    append(drafts, 0, lanes, one.lane, first.end, second.begin)
-    append(drafts, 0, lanes, one.lane, first.begin, first.end)
-    append(drafts, 0, lanes, one.lane, second.end, lanes.lengths[one.lane])
-
-
-@inner
-def _splice(drafts: Lanes, draft: int, lanes: Lanes, leaving: Stretch, coming: Stretch) -> None:
-    append(drafts, draft, lanes, leaving.lane, 0, leaving.begin)
-    append(drafts, draft, lanes, coming.lane, coming.begin, coming.end)
-    append(drafts, draft, lanes, leaving.lane, leaving.end, lanes.lengths[leaving.lane])

@@ -9,8 +9,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fabsched.compiled import Array, Record, inner, records
-from fabsched.lithography.search.bay import ANY_FAMILY, NEVER, NONE, Bay
+from fabsched.compiled import NEVER, NONE, Array, Record, inner, records
+from fabsched.lithography.search.bay import ANY_FAMILY, Bay
 from fabsched.lithography.search.waiting import STEP, find_latest_starts, wait
 
 HALF_NEAR_LOTS = 4.0

@@ -8,8 +8,7 @@ from math import inf
 
 import numpy as np
 
-from fabsched.compiled import Array, inner, records
-from fabsched.lithography.search.bay import NONE
+from fabsched.compiled import NONE, Array, inner, records
 
 STEP = records(
     start=np.int64,

@@ -2,8 +2,11 @@
 
 from typing import NamedTuple
 
+import numpy as np
+
 from fabsched.annealing.chain import Slice
 from fabsched.annealing.chance import tolerance
+from fabsched.annealing.lanes import Lanes, copy_lane, draft_exchange
 from fabsched.annealing.pricing import Prices
 from fabsched.annealing.record import (
     COMPLETION,
@@ -14,11 +17,12 @@ from fabsched.annealing.record import (
     UNSCHEDULED_WEIGHT,
     sets_record,
 )
-from fabsched.compiled import Array, Record, inner, kernel
-from fabsched.lithography.search.bay import NEVER, Bay
-from fabsched.lithography.search.lanes import Lanes, copy_lane
-from fabsched.lithography.search.moves import draw_move, is_worth_trying, write_move
+from fabsched.compiled import NEVER, Array, Record, inner, kernel, records
+from fabsched.lithography.search.bay import Bay
+from fabsched.lithography.search.moves import draw_move, is_worth_trying
 from fabsched.lithography.search.timing import Layout, keep_qualifications, lay_out
+
+PLACE = records(lane=np.int64, position=np.int64, start=np.int64)
 
 
 class Walk(NamedTuple):
@@ -45,7 +49,7 @@ def advance(bay: Bay, walk: Walk, work: Slice) -> None:
         temperature *= work.cooling
         one, other = draw_move(bay, walk.lanes, walk.places, walk.dice, work.may_omit)
         if is_worth_trying(bay, walk.lanes, one, other, work.may_omit):
-            write_move(walk.drafts, walk.lanes, one, other)
+            draft_exchange(walk.drafts, walk.lanes, one, other)
             _try(bay, walk, one.lane, other.lane, work.prices, tolerance(walk.dice, temperature))
 
 
@@ -115,7 +119,7 @@ def _take(bay: Bay, walk: Walk, one: int, other: int, makespan: int) -> None:
 def _first_stage(
     bay: Bay, lane: int, source: Lanes, row: int, layout: Layout, tally: Record
 ) -> None:
-    sequence = source.lots[row, : source.lengths[row]]
+    sequence = source.items[row, : source.lengths[row]]
     if lane < len(bay.machines):
         lay_out(bay, lane, sequence, layout, tally)
         return
@@ -206,14 +210,13 @@ def _count(figures: Array, tally: Record, sign: int) -> None:
 def _note_places(walk: Walk, lane: int, layout: Layout) -> None:
     walk.differs_from_best[lane] = True
     for position in range(walk.lanes.lengths[lane]):
-        place = walk.places[walk.lanes.lots[lane, position]]
+        place = walk.places[walk.lanes.items[lane, position]]
         place.lane, place.position, place.start = lane, position, layout.steps[position].start
 
 
 @inner
 def _note_if_best(bay: Bay, walk: Walk) -> None:
-    figures = walk.figures[:BROKEN_LANES]
-    if walk.figures[BROKEN_LANES] == 0 and sets_record(bay.levels, figures, walk.best_score):
+    if walk.figures[BROKEN_LANES] == 0 and sets_record(bay.levels, walk.figures, walk.best_score):
         for lane in range(len(walk.tallies)):
             if walk.differs_from_best[lane]:
                 copy_lane(walk.best, lane, walk.lanes, lane)

@@ -106,7 +106,7 @@ def test_the_kernels_never_claim_more_than_the_rules_grant(seed):
     if not len((bay := bay_of(problem)).placeable):
         assert dispatch(bay) == []
         return
-    prices = tariff(problem, scales_of(problem, bay), steepness=3).prices._replace(violation=1e4)
+    prices = tariff(problem, scales_of(bay), steepness=3).prices._replace(violation=1e4)
     chain = LithographyChain(bay, seed)
     chain.load(dispatch(bay))
     assert not replay(problem, dispatch(bay)).breaches

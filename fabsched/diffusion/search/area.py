@@ -1,0 +1,127 @@
+"""A diffusion problem as arrays of records, for kernels.
+
+Only lots that some schedule may hold are here, numbered by family and then by urgency.
+"""
+
+from itertools import accumulate
+from typing import NamedTuple
+
+import numpy as np
+
+from fabsched.annealing.pricing import Scales
+from fabsched.annealing.record import MAKESPAN, UNSCHEDULED_LOTS, UNSCHEDULED_WEIGHT
+from fabsched.compiled import NEVER, Array, records
+from fabsched.diffusion.problem import DiffusionProblem
+
+MOVES_PER_PAIR_OF_LOTS = 200
+MOST_LOTS_SHIFTED = 32  # a move is local, however long the furnace's sequence
+
+LOT = records(
+    number=np.int64,  # in the problem
+    family=np.int64,
+    release=np.int64,
+    duration=np.int64,
+    size=np.int64,
+    weight=np.int64,
+    omission_cost=np.int64,
+)
+FAMILY = records(
+    first_lot=np.int64,
+    lots=np.int64,
+    least_size=np.int64,
+    least_duration=np.int64,
+)
+
+
+class Area(NamedTuple):
+    lots: Array
+    families: Array
+    available_at: Array  # by furnace
+    room: Array  # by furnace and family; one more row holds the most that any furnace offers
+    arrivals: Array  # the lots in order of release
+    levels: Array
+    horizon: int
+    hopeless: Array  # the figures that the lots which are not here add to every schedule
+
+
+def area_of(problem: DiffusionProblem) -> Area:
+    horizon = NEVER if problem.horizon is None else problem.horizon
+    room = _room(problem)
+    available_at = np.array([furnace.available_at for furnace in problem.machines], np.int64)
+    everyone = np.array(
+        [
+            (
+                n,
+                lot.family,
+                lot.release,
+                problem.duration(n),
+                lot.size,
+                lot.weight,
+                lot.omission_cost,
+            )
+            for n, lot in enumerate(problem.lots)
+        ],
+        LOT,
+    )
+    is_placeable = _earliest_starts(everyone, room, available_at) + everyone["duration"] <= horizon
+    hopeless = np.zeros(MAKESPAN + 1, np.int64)
+    hopeless[UNSCHEDULED_LOTS] = (~is_placeable).sum()
+    hopeless[UNSCHEDULED_WEIGHT] = everyone["omission_cost"][~is_placeable].sum()
+    lots = everyone[is_placeable]
+    lots = lots[
+        np.lexsort((lots["release"], -lots["omission_cost"] / lots["size"], lots["family"]))
+    ]
+    return Area(
+        lots=lots,
+        families=_families(lots, len(problem.families)),
+        available_at=available_at,
+        room=room,
+        arrivals=np.argsort(lots["release"], kind="stable"),
+        levels=np.array(problem.objective.levels, np.int64),
+        horizon=horizon,
+        hopeless=hopeless,
+    )
+
+
+def scales_of(area: Area) -> Scales:
+    lots, furnaces = len(area.lots), len(area.available_at)
+    least_batches = float((area.lots["size"] / area.room[-1, area.lots["family"]]).sum())
+    return Scales(
+        duration=float(area.lots["duration"].mean()),
+        overhead=0,
+        lots_per_machine=max(1, min(lots / furnaces, MOST_LOTS_SHIFTED)),
+        pieces=lots,
+        cooling_moves=MOVES_PER_PAIR_OF_LOTS * max(lots, 15) ** 2,
+        steps_a_move=least_batches / furnaces,
+        hopeless_weight=int(area.hopeless[UNSCHEDULED_WEIGHT]),
+    )
+
+
+def _room(problem: DiffusionProblem) -> Array:
+    limits = np.array([family.max_batch_size or NEVER for family in problem.families], np.int64)
+    room = np.zeros((len(problem.machines) + 1, len(problem.families)), np.int64)
+    for index, furnace in enumerate(problem.machines):
+        families = np.fromiter(furnace.qualifications, np.int64)
+        room[index, families] = np.minimum(furnace.capacity, limits[families])
+    room[-1] = room.max(axis=0)
+    return room
+
+
+def _earliest_starts(lots: Array, room: Array, available_at: Array) -> Array:
+    """For each lot, when a furnace that it fits could start it; beyond NEVER if there is none."""
+    starts = np.full(len(lots), 2 * NEVER)
+    for furnace, time in enumerate(available_at):
+        fits = lots["size"] <= room[furnace, lots["family"]]
+        starts[fits] = np.minimum(starts[fits], time)
+    return np.maximum(starts, lots["release"])  # type: ignore[no-any-return]
+
+
+def _families(lots: Array, count: int) -> Array:
+    sizes = np.bincount(lots["family"], minlength=count).tolist()
+    rows = []
+    for first, size in zip([0, *accumulate(sizes)], sizes, strict=False):
+        own = lots[first : first + size]
+        rows.append(
+            (first, size, own["size"].min(initial=NEVER), own["duration"].min(initial=NEVER))
+        )
+    return np.array(rows, FAMILY)

@@ -1,0 +1,60 @@
+"""The lots that have arrived and wait, as one bit a lot, so the most urgent is found at once."""
+
+from typing import NamedTuple
+
+import numpy as np
+from numba.cpython.unsafe.numbers import trailing_zeros
+
+from fabsched.compiled import Array, inner, records
+from fabsched.diffusion.search.area import Area
+
+QUEUE = records(
+    size=np.int64,
+    omission_cost=np.int64,
+    tried_at=np.int64,  # the number of the last choice for which it was tried
+)
+
+
+class Queues(NamedTuple):
+    lot_bits: Array
+    family_bits: Array  # set while a family has a lot waiting
+    families: Array
+
+
+def new_queues(area: Area) -> Queues:
+    return Queues(
+        lot_bits=np.zeros(len(area.lots) // 64 + 1, np.int64),
+        family_bits=np.zeros(len(area.families) // 64 + 1, np.int64),
+        families=np.zeros(len(area.families), QUEUE),
+    )
+
+
+@inner
+def join(area: Area, queues: Queues, index: int) -> None:
+    lot = area.lots[index]
+    queues.lot_bits[index >> 6] |= 1 << (index & 63)
+    queues.family_bits[lot.family >> 6] |= 1 << (lot.family & 63)
+    queues.families[lot.family].size += lot.size
+    queues.families[lot.family].omission_cost += lot.omission_cost
+
+
+@inner
+def leave(area: Area, queues: Queues, index: int) -> None:
+    lot = area.lots[index]
+    queue = queues.families[lot.family]
+    queues.lot_bits[index >> 6] &= ~(1 << (index & 63))
+    queue.size -= lot.size
+    queue.omission_cost -= lot.omission_cost
+    if queue.size == 0:
+        queues.family_bits[lot.family >> 6] &= ~(1 << (lot.family & 63))
+
+
+@inner
+def next_set(bits: Array, begin: int, end: int) -> int:
+    """The first set bit from `begin` on; `end` or more if there is none before `end`."""
+    while begin < end:
+        word = bits[begin >> 6] >> (begin & 63)
+        if word:
+            return begin + int(trailing_zeros(word))
+        begin = (begin | 63) + 1
+    return end
