@@ -28,8 +28,8 @@ def measure_at_scale() -> None:
     share = (time.monotonic() - started) / SHORT_SECONDS
     megabytes = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss // 1024
     print(
-        f"2,000 lots, 50 furnaces: {len(result.schedule)} scheduled in {share:.0%} of the limit and "
-        f"{megabytes} MB, {1 - result.score[-1] / dispatched.score[-1]:.1%} below dispatch"
+        f"2,000 lots, 50 furnaces: {len(result.schedule)} scheduled in {share:.0%} of the limit "
+        f"and {megabytes} MB, {1 - result.score[-1] / dispatched.score[-1]:.1%} below dispatch"
     )
 
 

@@ -38,7 +38,6 @@ class Area(NamedTuple):
     families: Array
     available_at: Array  # by furnace
     room: Array  # by furnace and family; one more row holds the most that any furnace offers
-    arrivals: Array  # the lots in order of release
     levels: Array
     horizon: int
     hopeless: Array  # the figures that the lots which are not here add to every schedule
@@ -76,7 +75,6 @@ def area_of(problem: DiffusionProblem) -> Area:
         families=_families(lots, len(problem.families)),
         available_at=available_at,
         room=room,
-        arrivals=np.argsort(lots["release"], kind="stable"),
         levels=np.array(problem.objective.levels, np.int64),
         horizon=horizon,
         hopeless=hopeless,

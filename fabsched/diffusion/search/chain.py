@@ -7,9 +7,9 @@ from fabsched.annealing.chance import new_dice
 from fabsched.annealing.lanes import new_lanes
 from fabsched.annealing.record import MAKESPAN, new_best_score, score_of
 from fabsched.diffusion.search.area import Area, scales_of
-from fabsched.diffusion.search.walk import advance, load
 from fabsched.diffusion.search.batches import BATCH, TALLY, Walk
 from fabsched.diffusion.search.places import batches_by_furnace, new_places, schedule_of
+from fabsched.diffusion.search.walk import advance, load
 from fabsched.objective import Score
 from fabsched.problem import Schedule
 

@@ -55,6 +55,6 @@ def next_set(bits: Array, begin: int, end: int) -> int:
     while begin < end:
         word = bits[begin >> 6] >> (begin & 63)
         if word:
-            return begin + int(trailing_zeros(word))
+            return begin + int(trailing_zeros(word))  # type: ignore[call-arg]
         begin = (begin | 63) + 1
     return end

@@ -15,7 +15,6 @@ from fabsched.annealing.record import (
 )
 from fabsched.compiled import NONE, Array, Record, inner, kernel
 from fabsched.diffusion.search.area import Area
-from fabsched.diffusion.search.moves import Move, draft_move
 from fabsched.diffusion.search.batches import (
     Walk,
     add_to_draft,
@@ -24,6 +23,7 @@ from fabsched.diffusion.search.batches import (
     keep_draft,
     release_number,
 )
+from fabsched.diffusion.search.moves import Move, draft_move
 
 LEAST_VIOLATION = 0.3
 

@@ -74,3 +74,15 @@ def test_the_kernels_score_a_schedule_as_the_rules_do(seed):
         outcome = replay(problem, chain.best_schedule())
         assert not outcome.breaches
         assert problem.objective.score(outcome.figures) == chain.best_score()
+
+
+def test_a_weightless_lot_takes_a_spare_seat_in_an_earlier_batch():
+    lots = [{"id": "x", "family": "a"}, {"id": "idle", "family": "a", "weight": 0}]
+    instance = {
+        "kind": "diffusion",
+        "families": [{"id": "a", "processing_time": 10}],
+        "machines": [{"id": "m", "capacity": 2}],
+        "lots": lots,
+    }
+    late = [{"lot": "x", "machine": "m", "start": 0}, {"lot": "idle", "machine": "m", "start": 10}]
+    assert [row.start for row in solve(instance, start_from=late).schedule] == [0, 0]
