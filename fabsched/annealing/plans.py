@@ -15,6 +15,7 @@ USUAL_HEAT = 0.05
 TRADE_HEAT = (0.05, 0.25)
 HUNT_HEAT = (0.05, 0.15)
 POLISH_HEAT = (0.05, 3.0)
+LONE_LEVEL_POLISH_HEAT = (0.03, 0.1)  # with no earlier level to hold it, more would melt it
 FROZEN_HEAT = 0.01
 VIOLATION = (0.07, 0.5)
 COLD_GRAINS = 0.7
@@ -77,7 +78,7 @@ class Planner:
         may_omit = self.run.best.score[0] > self.scales.hopeless_weight
         priced = tariff(self.run.problem, self.scales, steepness)
         swing = max(priced.swings[0 if may_omit else 1 :])
-        cold = COLD_GRAINS * priced.grain
+        cold = COLD_GRAINS * self.scales.coarseness * priced.grain
         return Cooling(
             priced.prices._replace(violation=swing * self._between(*VIOLATION)),
             hot=max(cold, heat * swing),
@@ -90,7 +91,8 @@ class Planner:
     def _polish(self) -> Cooling:
         usual = self._cooling(FULL_STEEPNESS, heat=0)
         swing = tariff(self.run.problem, self.scales, 1).swings[-1]
-        hot = max(usual.cold, swing * self._between(*POLISH_HEAT))
+        heat = POLISH_HEAT if len(self.run.bound) > 2 else LONE_LEVEL_POLISH_HEAT
+        hot = max(usual.cold, swing * self._between(*heat))
         return replace(usual, hot=hot, from_best=True, effort=0.5)
 
     def _between(self, low: float, high: float) -> float:

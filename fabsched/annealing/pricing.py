@@ -33,6 +33,7 @@ class Scales:
     cooling_moves: float  # what one thorough cooling needs
     steps_a_move: float  # about how many pieces a move has to time
     hopeless_weight: int  # of the lots that no schedule can hold
+    coarseness: float = 1.0  # above 1, coolings end warmer, as the finest changes are of no use
 
 
 @dataclass(frozen=True)

@@ -12,7 +12,7 @@ __all__ = ["auto", "cp_sat", "search"]
 
 
 def auto(run: Run[DiffusionProblem]) -> None:
-    if exact.has_chance(run.problem):
+    if exact.has_chance(run.problem, run.seconds_left):
         search_and_prove(run, search, exact.prove)
     else:
         search(run)

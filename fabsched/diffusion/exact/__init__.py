@@ -16,15 +16,16 @@ LARGEST_IN_MEMORY = 25_000
 SIZE_PER_SECOND = 4_000
 
 MOST_PROMISING_LOTS = 20
-MOST_PROMISING_LOTS_ON_A_GRID = 120  # no proof is likely at this size, but a close bound is
+MOST_PROMISING_LOTS_ON_A_GRID = 60
+MOST_LOTS_TO_BOUND = 120  # no proof is likely at this size, but a close bound is
+SECONDS_TO_SPARE_A_BOUND = 8
 
 
-def has_chance(problem: DiffusionProblem) -> bool:
+def has_chance(problem: DiffusionProblem, seconds: float = 0) -> bool:
     """Whether a proof is likely enough to be worth a core."""
-    lots = len(problem.lots)
-    return lots <= MOST_PROMISING_LOTS or (
-        lots <= MOST_PROMISING_LOTS_ON_A_GRID and partitioning.applies(problem)
-    )
+    lots, can_spare = len(problem.lots), seconds >= SECONDS_TO_SPARE_A_BOUND
+    most_on_a_grid = MOST_LOTS_TO_BOUND if can_spare else MOST_PROMISING_LOTS_ON_A_GRID
+    return lots <= MOST_PROMISING_LOTS or (lots <= most_on_a_grid and partitioning.applies(problem))
 
 
 def prove(run: Run[DiffusionProblem], workers: int) -> None:

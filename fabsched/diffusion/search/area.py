@@ -84,10 +84,16 @@ def area_of(problem: DiffusionProblem) -> Area:
 def scales_of(area: Area) -> Scales:
     lots, furnaces = len(area.lots), len(area.available_at)
     least_batches = float((area.lots["size"] / area.room[-1, area.lots["family"]]).sum())
+    # Packing lots of many sizes freezes at a far higher temperature than sorting equal ones.
+    needs_packing = bool(
+        (area.lots["size"] > area.families["least_size"][area.lots["family"]]).mean() > 0.5
+    )
     return Scales(
         duration=float(area.lots["duration"].mean()),
         overhead=0,
-        lots_per_machine=max(1, min(lots / furnaces, MOST_LOTS_SHIFTED)),
+        lots_per_machine=max(1, min(lots / furnaces, MOST_LOTS_SHIFTED))
+        * (2 if needs_packing else 1),
+        coarseness=7 if needs_packing else 1,
         pieces=lots,
         cooling_moves=MOVES_PER_PAIR_OF_LOTS * max(lots, 15) ** 2,
         steps_a_move=least_batches / furnaces,
