@@ -8,8 +8,10 @@ from pkgutil import resolve_name
 from typing import Any
 
 from fabsched.checking import judge, placements_of
+from fabsched.freezing import solve_behind
 from fabsched.kinds import KINDS, Instance
 from fabsched.objective import Objective, Score
+from fabsched.problem import Schedule
 from fabsched.reading import parse
 from fabsched.reporting import result_of
 from fabsched.run import Run, Solution
@@ -36,12 +38,14 @@ def solve(
     options: Options | Mapping[str, Any] | None = None,
     *,
     start_from: Rows | None = None,
+    frozen: Rows | None = None,
     on_progress: Callable[[Progress], None] | None = None,
     should_stop: Callable[[], bool] | None = None,
 ) -> Result:
     """Schedule an instance's lots; raises InputError on bad input.
 
-    `start_from` is an earlier schedule; rows that no longer fit are dropped. `on_progress` is
+    `start_from` is an earlier schedule, which is retimed to fit. Lots in `frozen` keep their
+    machine and order, ahead of all others, while that is possible. `on_progress` is
     called from solver threads and should return at once. `should_stop` is asked every few
     milliseconds; once it holds, the best schedule so far is returned.
     """
@@ -49,22 +53,28 @@ def solve(
     _rehearse(request.instance.kind)
     method = resolve_name(KINDS[request.instance.kind].methods[request.options.method])
     run = _prepare(request)
+    earlier = _placements(run, request.instance, start_from)
+    held = run.kind.retime(run.problem, _placements(run, request.instance, frozen))
+    result = partial(result_of, request.instance, run.problem, frozen={p.lot for p in held})
 
     def report(best: Solution, bound: Score) -> None:
         if on_progress and (best.schedule or best.score == bound):
             in_user_units = run.problem.objective.in_user_units
-            result = partial(result_of, request.instance, run.problem, best.schedule, bound)
+            so_far = partial(result, best.schedule, bound)
             on_progress(
-                Progress(in_user_units(best.score), in_user_units(bound), run.elapsed, result)
+                Progress(in_user_units(best.score), in_user_units(bound), run.elapsed, so_far)
             )
 
     run.on_change = report
     run.stop_requested = should_stop or run.stop_requested
-    if start_from is not None:
-        _resume(run, request.instance, start_from)
-    if not run.is_optimal:
-        method(run)
-    return result_of(request.instance, run.problem, run.best.schedule, run.bound)
+    if held:
+        solve_behind(run, method, held, earlier)
+    else:
+        if earlier:
+            run.offer(run.kind.retime(run.problem, earlier))
+        if not run.is_optimal:
+            method(run)
+    return result(run.best.schedule, run.bound)
 
 
 def check(instance: Instance | Mapping[str, Any], schedule: Rows) -> CheckReport:
@@ -96,10 +106,9 @@ def _prepare(request: Request) -> Run[Any]:
     return Run(kind, problem, request.options, started=started)
 
 
-def _resume(run: Run[Any], instance: Instance, earlier: Rows) -> None:
-    rows = parse(CheckRequest, {"instance": instance, "schedule": earlier}).schedule
-    schedule = list(placements_of(run.problem, rows)[0])
-    while breaches := run.kind.replay(run.problem, schedule).breaches:
-        misfits = {breach.lot for breach in breaches}
-        schedule = [placement for placement in schedule if placement.lot not in misfits]
-    run.offer(schedule)
+def _placements(run: Run[Any], instance: Instance, rows: Rows | None) -> Schedule:
+    """The rows that name a lot and a machine of the instance."""
+    if not (rows := list(rows or ())):
+        return []
+    planned = parse(CheckRequest, {"instance": instance, "schedule": rows}).schedule
+    return list(placements_of(run.problem, sorted(planned, key=lambda row: row.start))[0])

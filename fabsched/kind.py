@@ -20,6 +20,15 @@ class Kind(Generic[ProblemT]):
     to_problem: Callable[[Any, Units, Objective], ProblemT]
     replay: Callable[[ProblemT, Schedule], Outcome]
     tighten: Callable[[ProblemT, Schedule], Schedule]
+    close_up: Callable[[ProblemT, Schedule], Schedule]
+    """Like `tighten`, but every lot keeps its machine, its order and its batch."""
+    retime: Callable[[ProblemT, Schedule], Schedule]
+    """Any schedule made valid: lots start as given or as soon after as they can, or drop out."""
+    advance: Callable[[ProblemT, Schedule], ProblemT]
+    """The other lots, in their order, and the machines as a valid schedule leaves them."""
+    with_pacer: Callable[[ProblemT, int], ProblemT]
+    """If the score depends on the makespan, adds a last machine with a last, weightless lot that
+    takes one tick and ends at the given time. It stands for work that is outside the problem."""
     lower_bound: Callable[[ProblemT], Score]
     explain_unscheduled: Callable[[ProblemT, Schedule], Iterable[Unscheduled]]
     qualification_states: Callable[[ProblemT, Schedule], Iterable[QualificationState]]

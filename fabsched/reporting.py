@@ -1,5 +1,6 @@
 """From whole numbers and positions back to the client's units and names."""
 
+from collections.abc import Container
 from typing import Any
 
 from fabsched.kinds import KINDS, Instance
@@ -11,7 +12,13 @@ from fabsched.schema.result import Metrics, Result, Row
 from fabsched.units import Units, rounding_warnings
 
 
-def result_of(instance: Instance, problem: Problem, schedule: Schedule, bound: Score) -> Result:
+def result_of(
+    instance: Instance,
+    problem: Problem,
+    schedule: Schedule,
+    bound: Score,
+    frozen: Container[int] = (),
+) -> Result:
     kind, objective = KINDS[instance.kind], problem.objective
     outcome = kind.replay(problem, schedule)
     score = objective.in_user_units(objective.score(outcome.figures))
@@ -21,7 +28,9 @@ def result_of(instance: Instance, problem: Problem, schedule: Schedule, bound: S
         score=score,
         lower_bound=lower_bound,
         metrics=metrics_of(outcome.figures, problem.units),
-        schedule=[row_of(instance, problem, visit) for visit in outcome.visits],
+        schedule=[
+            row_of(instance, problem, visit, visit.lot in frozen) for visit in outcome.visits
+        ],
         unscheduled=list(kind.explain_unscheduled(problem, schedule)),
         qualifications=list(kind.qualification_states(problem, schedule)),
         warnings=rounding_warnings(instance),
@@ -35,7 +44,7 @@ def metrics_of(figures: Figures, units: Units) -> Metrics:
     )
 
 
-def row_of(instance: Instance, problem: Problem, visit: Visit) -> Row:
+def row_of(instance: Instance, problem: Problem, visit: Visit, is_frozen: bool = False) -> Row:
     lot = problem.lots[visit.lot]
     fields: dict[str, Any] = {
         name: problem.units.time.amount(ticks)
@@ -52,5 +61,6 @@ def row_of(instance: Instance, problem: Problem, visit: Visit) -> Row:
         family=problem.families[lot.family].id,
         machine=problem.machines[visit.machine].id,
         batch=visit.batch,
+        frozen=is_frozen or None,
         **fields,
     )

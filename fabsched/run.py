@@ -39,10 +39,12 @@ class Run(Generic[ProblemT]):
         self.threads = self.options.threads or _cores()
         self._lock = threading.Lock()
         self._abandoned = False
+        self.keeps_order = False  # whether `offer` may change nothing but times
 
     def offer(self, schedule: Schedule) -> Score:
         """Check a schedule, take out needless waiting, and keep it if it is the best so far."""
-        solution = self._checked(self.kind.tighten(self.problem, schedule))
+        tighten = self.kind.close_up if self.keeps_order else self.kind.tighten
+        solution = self._checked(tighten(self.problem, schedule))
         with self._lock:
             if solution.score < self.best.score:
                 self.best = solution

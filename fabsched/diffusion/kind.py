@@ -1,5 +1,6 @@
 """Diffusion's entry in the table of kinds."""
 
+from fabsched.diffusion.advancing import advance, close_up, retime, with_pacer
 from fabsched.diffusion.bounds import lower_bound
 from fabsched.diffusion.problem import to_problem
 from fabsched.diffusion.reasons import explain_unscheduled
@@ -12,6 +13,10 @@ DIFFUSION = Kind(
     to_problem=to_problem,
     replay=replay,
     tighten=tighten,
+    close_up=close_up,
+    retime=retime,
+    advance=advance,
+    with_pacer=with_pacer,
     lower_bound=lower_bound,
     explain_unscheduled=explain_unscheduled,
     qualification_states=lambda problem, schedule: (),

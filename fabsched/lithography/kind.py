@@ -1,6 +1,7 @@
 """Lithography's entry in the table of kinds."""
 
 from fabsched.kind import Kind
+from fabsched.lithography.advancing import advance, retime, with_pacer
 from fabsched.lithography.bounds import lower_bound
 from fabsched.lithography.problem import to_problem
 from fabsched.lithography.reasons import explain_unscheduled
@@ -12,6 +13,10 @@ LITHOGRAPHY = Kind(
     to_problem=to_problem,
     replay=replay,
     tighten=tighten,
+    close_up=tighten,
+    retime=retime,
+    advance=advance,
+    with_pacer=with_pacer,
     lower_bound=lower_bound,
     explain_unscheduled=explain_unscheduled,
     qualification_states=qualification_states,

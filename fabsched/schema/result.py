@@ -34,6 +34,7 @@ class Row(BaseModel):
     setup_time: Number | None = _omitted_when_absent("Lithography: spent before any qual-run")
     qual_run_time: Number | None = _omitted_when_absent("Lithography: spent just before the start")
     batch: int | None = _omitted_when_absent("Diffusion: a number unique in the schedule")
+    frozen: bool | None = _omitted_when_absent("True for a lot that was frozen in its place")
     start_at: datetime | None = _omitted_when_absent("Given when the instance has an origin")
     end_at: datetime | None = _omitted_when_absent("Given when the instance has an origin")
     metadata: dict[str, Any] | None = _omitted_when_absent("The lot's own")

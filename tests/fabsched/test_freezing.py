@@ -1,0 +1,118 @@
+import random
+
+import pytest
+
+from fabsched import check, solve
+from fabsched.lithography.generate import fab
+from fabsched.problem import Placement
+from fabsched.remainder import Remainder
+from tests.support import furnaces, oracle, tiny
+from tests.support.tiny import run_of
+
+KINDS = pytest.mark.parametrize("maker", [tiny, furnaces], ids=["lithography", "diffusion"])
+QUICK = {"method": "search", "iterations": 2000, "threads": 1}
+
+
+def any_schedule(problem, seed):
+    rng, lots = random.Random(seed), range(len(problem.lots))
+    starts = range(-3, 2 * len(lots))
+    return [Placement(n, rng.randrange(len(problem.machines)), rng.choice(starts)) for n in lots]
+
+
+def rows_of(problem, schedule):
+    lots, machines, time = problem.lots, problem.machines, problem.units.time.amount
+    return [
+        {"lot": lots[lot].id, "machine": machines[machine].id, "start": time(start)}
+        for lot, machine, start in schedule
+    ]
+
+
+def score_of(kind, problem, schedule):
+    outcome = kind.replay(problem, schedule)
+    assert not outcome.breaches
+    return problem.objective.score(outcome.figures)
+
+
+@KINDS
+def test_retiming_makes_any_schedule_valid_and_leaves_a_valid_one_alone(maker):
+    for seed in range(300):
+        run = run_of(maker.tiny_request(seed, lots=8))
+        retimed = run.kind.retime(run.problem, any_schedule(run.problem, seed))
+        assert not run.kind.replay(run.problem, retimed).breaches
+        assert run.kind.retime(run.problem, retimed) == retimed
+
+
+@KINDS
+def test_a_remainder_scores_as_the_rules_score_the_whole(maker):
+    for seed in range(400):
+        run = run_of(maker.tiny_request(seed, lots=8))
+        kind, problem, rng = run.kind, run.problem, random.Random(seed)
+        schedule = kind.retime(problem, any_schedule(problem, seed))
+        cuts = [rng.randint(0, 16) for _ in problem.machines]
+        rest = Remainder(kind, problem, [p for p in schedule if p.start < cuts[p.machine]])
+        own = score_of(kind, rest.problem, rest.inward(schedule))
+        assert rest.in_whole(own) == score_of(kind, problem, schedule)
+
+
+@pytest.mark.parametrize("method", ["search", "cp-sat"])
+@pytest.mark.parametrize(
+    ("maker", "optimum"), [(tiny, oracle.optimum), (furnaces, furnaces.optimum)]
+)
+def test_frozen_lots_lead_and_the_bound_holds_behind_them(maker, optimum, method):
+    for seed in range(80):
+        request = maker.tiny_request(seed, lots=4)
+        run, options = run_of(request), {**request["options"], **QUICK, "method": method}
+        kind, problem = run.kind, run.problem
+        frozen = kind.retime(problem, any_schedule(problem, seed)[:2])
+        if not frozen:
+            continue
+        result = solve(request["instance"], options, frozen=rows_of(problem, frozen))
+        assert check(request["instance"], result.schedule).valid
+        rows, timed = {row.lot: row for row in result.schedule if row.frozen}, []
+        assert len(rows) == len(frozen)
+        for placement in frozen:
+            row = rows[problem.lots[placement.lot].id]
+            assert row.machine == problem.machines[placement.machine].id
+            others = [r for r in result.schedule if r.machine == row.machine and not r.frozen]
+            assert all(row.end <= other.start for other in others)
+            timed.append(placement._replace(start=problem.units.time.count(row.start)))
+        rest = Remainder(kind, problem, timed)
+        best = problem.objective.in_user_units(rest.in_whole(optimum(rest.problem)))
+        assert result.lower_bound <= best <= result.score
+        assert method == "search" or result.status == "optimal"
+
+
+@KINDS
+def test_with_no_news_the_plan_stands(maker):
+    for seed in range(40):
+        request = maker.tiny_request(seed, lots=8)
+        instance, options = request["instance"], {**request["options"], **QUICK}
+        plan = solve(instance, options)
+        frozen = [row for row in plan.schedule if row.start < 4]
+        again = solve(instance, {**options, "seed": 1}, start_from=plan.schedule, frozen=frozen)
+        thawed = [row.model_copy(update={"frozen": None}) for row in again.schedule]
+        assert again.score < plan.score or thawed == plan.schedule
+
+
+def test_with_nothing_left_to_move_the_solve_ends_at_once():
+    bay, seen = fab(40, 4, 6, seed=0)["instance"], []
+    plan = solve(bay, QUICK)
+    result = solve(bay, {"time_limit": 3600}, frozen=plan.schedule, on_progress=seen.append)
+    assert result.lower_bound == result.score == plan.score
+    assert all(row.frozen for row in result.schedule)
+    assert seen[-1].result() == result
+    assert "frozen" not in plan.model_dump()["schedule"][0]
+
+
+@pytest.mark.parametrize(("given", "threshold", "start"), [(5, 6, 5), (5, None, 0), (-7, 6, 0)])
+def test_a_frozen_lot_waits_only_as_long_as_the_score_needs(given, threshold, start):
+    instance = {
+        "kind": "lithography",
+        "families": [
+            {"id": "a", "processing_time": 1, "max_idle_time": threshold, "lot_count": 1},
+            {"id": "b", "processing_time": 11, "lot_count": 1},
+        ],
+        "machines": [{"id": "m", "qualifications": ["a"]}, {"id": "n", "qualifications": ["b"]}],
+    }
+    result = solve(instance, frozen=[{"lot": "a#1", "machine": "m", "start": given}])
+    assert (result.schedule[0].start, result.status) == (start, "optimal")
