@@ -53,10 +53,10 @@ def read_json(raw: bytes) -> Any:
     raise MalformedJson([Fault(pointer="", detail=detail)])
 
 
-def parse(model: type[ModelT], document: Any) -> ModelT:
+def parse(model: type[ModelT], document: Any, context: Any = None) -> ModelT:
     """Validate a document, or raise an InputError that points at its first faults."""
     try:
-        return model.model_validate(document)
+        return model.model_validate(document, context=context)
     except ValidationError as error:
         found = error.errors(include_url=False, include_input=False)[:MOST_FAULTS]
         raise InputError(_fault(details) for details in found) from None

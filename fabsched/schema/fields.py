@@ -3,7 +3,7 @@
 import math
 import re
 from collections.abc import Callable, Iterable
-from datetime import UTC, datetime
+from datetime import UTC, datetime, timezone
 from decimal import ROUND_HALF_UP, Decimal
 from enum import Enum
 from functools import cache
@@ -169,19 +169,22 @@ def _check_metadata(value: Any, depth: int = 0) -> Any:
     raise ValueError("must hold only JSON values and finite numbers")
 
 
-def _read_instant(value: Any) -> datetime:
+def read_timestamp(value: Any) -> datetime:
+    """With a fixed offset or none: sums in a zone that changes its clocks would go wrong."""
     try:
-        instant = value if isinstance(value, datetime) else _from_iso(value)
-        in_utc = instant.astimezone(UTC) if instant.tzinfo else None
+        is_read = isinstance(value, datetime)
+        instant: datetime = value if is_read else datetime.fromisoformat(value.strip().upper())
+        if (offset := instant.utcoffset()) is not None:
+            return instant.astimezone(UTC).astimezone(timezone(offset))
     except (ValueError, OverflowError, AttributeError):
         raise ValueError("must be a timestamp such as 2026-03-01T06:00:00Z") from None
-    if in_utc is None:
-        raise ValueError("needs an offset, such as Z or +01:00")
     return instant
 
 
-def _from_iso(text: str) -> datetime:
-    return datetime.fromisoformat(text.strip().upper())
+def _read_instant(value: Any) -> datetime:
+    if (instant := read_timestamp(value)).tzinfo is None:
+        raise ValueError("needs an offset, such as Z or +01:00")
+    return instant
 
 
 def keyword(what: str, known: Iterable[str]) -> Callable[[Any], str]:

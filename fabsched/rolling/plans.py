@@ -1,0 +1,91 @@
+"""Plans, and what changed from one to the next."""
+
+from bisect import bisect_left
+from collections import defaultdict
+from collections.abc import Iterator
+from datetime import datetime, timedelta
+from typing import Literal
+
+from pydantic import BaseModel, Field
+
+from fabsched.schema.result import Result, Row
+
+LEAST_SHIFT = timedelta(seconds=10)  # less is rounding
+
+Difference = Literal["added", "removed", "moved", "reordered", "retimed"]
+
+
+class Change(BaseModel):
+    """How a lot's row differs from the plan before."""
+
+    lot: str
+    change: Difference = Field(description="A lot that has started since is `removed` too")
+    machine: str | None
+    start_at: datetime | None
+    previous_machine: str | None
+    previous_start_at: datetime | None
+
+
+class Plan(Result):
+    """A workshop's schedule from one instant on."""
+
+    version: int
+    at: datetime = Field(description="The instant of its time 0")
+    changes: list[Change]
+
+
+def next_plan(result: Result, at: datetime, last: Plan | None) -> Plan:
+    changes = list(_changes(last.schedule if last else [], result.schedule))
+    return Plan(**vars(result), version=last.version + 1 if last else 1, at=at, changes=changes)
+
+
+def _changes(old_rows: list[Row], new_rows: list[Row]) -> Iterator[Change]:
+    old, new = ({row.lot: row for row in rows} for rows in (old_rows, new_rows))
+    reordered = _reordered(old, new_rows)
+    for lot in new | old:
+        before, now = old.get(lot), new.get(lot)
+        if difference := _difference(before, now, lot in reordered):
+            yield Change(
+                lot=lot,
+                change=difference,
+                machine=now.machine if now else None,
+                start_at=now.start_at if now else None,
+                previous_machine=before.machine if before else None,
+                previous_start_at=before.start_at if before else None,
+            )
+
+
+def _difference(before: Row | None, now: Row | None, is_reordered: bool) -> Difference | None:
+    if before is None or now is None:
+        return "added" if now else "removed"
+    if before.machine != now.machine:
+        return "moved"
+    if is_reordered:
+        return "reordered"
+    if before.start_at and now.start_at and abs(now.start_at - before.start_at) >= LEAST_SHIFT:
+        return "retimed"
+    return None
+
+
+def _reordered(old: dict[str, Row], new_rows: list[Row]) -> set[str]:
+    """The fewest lots whose moving explains each machine's new order."""
+    stayers = [row for row in new_rows if row.lot in old and old[row.lot].machine == row.machine]
+    sequences = defaultdict(list)
+    for row in sorted(stayers, key=lambda row: (row.start, old[row.lot].start, row.lot)):
+        sequences[row.machine].append((old[row.lot].start, row.lot))
+    in_order = {lot for sequence in sequences.values() for _, lot in _longest_rise(sequence)}
+    return {row.lot for row in stayers} - in_order
+
+
+def _longest_rise(keys: list[tuple[float, str]]) -> Iterator[tuple[float, str]]:
+    """A longest increasing subsequence, from its end."""
+    ends: list[tuple[float, str]] = []
+    predecessor = {}
+    for key in keys:
+        length = bisect_left(ends, key)
+        predecessor[key] = ends[length - 1] if length else None
+        ends[length : length + 1] = [key]
+    member: tuple[float, str] | None = ends[-1]
+    while member:
+        yield member
+        member = predecessor[member]

@@ -1,0 +1,152 @@
+"""What events have said. It holds nothing of the definition, and nothing of lots that have left."""
+
+from datetime import datetime
+from typing import Any
+
+from pydantic import BaseModel, Field
+
+from fabsched.rolling.events import (
+    Event,
+    LotArrived,
+    LotLeft,
+    LotStarted,
+    MachineDown,
+    MachineUp,
+    PairEvent,
+)
+
+TRAITS = {"weight", "size", "processing_time", "metadata"}
+
+
+class Visit(BaseModel):
+    """One stay of a lot in the workshop."""
+
+    step: str | None = None
+    family: str | None = None  # a start may name none, with its arrival still unreported
+    arrived_at: datetime
+    ready_at: datetime | None = None
+    release: int | float | None = None
+    traits: dict[str, Any] = Field(default_factory=dict)
+    machine: str | None = None
+    started_at: datetime | None = None
+    follows_unfinished: bool = False  # the finish of the visit before may still come
+
+    def is_meant_by(self, step: str | None) -> bool:
+        return step is None or self.step is None or self.step == step
+
+
+class PairFacts(BaseModel):
+    renewed_at: datetime | None = None
+    starts_before: int = 0  # the machine's count of starts, at that renewal
+    qualified_at: datetime | None = None
+    disqualified_at: datetime | None = None  # unless it was renewed since
+    is_blocked: bool = False
+
+
+class MachineFacts(BaseModel):
+    starts: int = 0
+    family: str | None = None
+    seen_working_at: datetime | None = None
+    is_down: bool = False
+    down_until: datetime | None = None
+    pairs: dict[str, PairFacts] = Field(default_factory=dict)
+
+    def pair(self, family: str) -> PairFacts:
+        return self.pairs.get(family) or self.pairs.setdefault(family, PairFacts())
+
+    def renew(self, family: str, at: datetime) -> None:
+        pair = self.pair(family)
+        pair.renewed_at, pair.starts_before, pair.disqualified_at = at, self.starts, None
+
+
+class State(BaseModel):
+    waiting: dict[str, list[Visit]] = Field(default_factory=dict)
+    running: dict[str, Visit] = Field(default_factory=dict)
+    machines: dict[str, MachineFacts] = Field(default_factory=dict)
+
+    def apply(self, event: Event) -> None:
+        """Take in the next event, by `Event.order`."""
+        match event:
+            case LotArrived():
+                self._arrive(event)
+            case LotStarted():
+                self._start(event)
+            case LotLeft(type="lot_finished"):
+                self._finish(event)
+            case LotLeft():
+                self._take_running(event.lot, event.step)
+                while self._take_waiting(event.lot, event.step):
+                    pass
+            case MachineDown():
+                machine = self._machine(event.machine)
+                machine.is_down, machine.down_until = True, event.until
+            case MachineUp():
+                machine = self._machine(event.machine)
+                machine.is_down, machine.seen_working_at = False, event.at
+            case PairEvent():
+                self._change_pair(event)
+
+    def _arrive(self, event: LotArrived) -> None:
+        visit = self._find_waiting(event.lot, event.step)
+        if visit is None:
+            visit = Visit(arrived_at=event.at)
+            self.waiting.setdefault(event.lot, []).append(visit)
+        is_announced = event.ready_at is not None and event.ready_at > event.at
+        if not is_announced and self._take_running(event.lot, event.step):
+            visit.follows_unfinished = event.step is None
+        visit.step, visit.family = event.step or visit.step, event.family
+        visit.ready_at, visit.release = event.ready_at, event.release
+        visit.traits |= event.model_dump(include=TRAITS, exclude_none=True)
+
+    def _start(self, event: LotStarted) -> None:
+        visit = (
+            self._take_waiting(event.lot, event.step)
+            or self._take_running(event.lot, event.step)
+            or Visit(arrived_at=event.at)
+        )
+        visit.step, visit.family = event.step or visit.step, event.family or visit.family
+        visit.machine, visit.started_at = event.machine, event.at
+        self.running[event.lot] = visit
+        machine = self._machine(event.machine)
+        machine.starts, machine.seen_working_at = machine.starts + 1, event.at
+        if visit.family:
+            machine.family = visit.family
+            machine.renew(visit.family, event.at)
+
+    def _finish(self, event: LotLeft) -> None:
+        if self._take_running(event.lot, event.step):
+            return
+        visit = self._find_waiting(event.lot, event.step)
+        if visit and visit.follows_unfinished:
+            visit.follows_unfinished = False
+        else:  # Its start went unreported.
+            self._take_waiting(event.lot, event.step)
+
+    def _change_pair(self, event: PairEvent) -> None:
+        machine = self._machine(event.machine)
+        pair = machine.pair(event.family)
+        if event.type == "qualified":
+            machine.renew(event.family, event.at)
+            pair.qualified_at = event.at
+        elif event.type == "disqualified":
+            pair.disqualified_at = event.at
+        else:
+            pair.is_blocked = event.type == "blocked"
+
+    def _machine(self, name: str) -> MachineFacts:
+        return self.machines.get(name) or self.machines.setdefault(name, MachineFacts())
+
+    def _find_waiting(self, lot: str, step: str | None) -> Visit | None:
+        meant = [visit for visit in self.waiting.get(lot, ()) if visit.is_meant_by(step)]
+        return min(meant, key=lambda visit: step is not None and visit.step != step, default=None)
+
+    def _take_waiting(self, lot: str, step: str | None) -> Visit | None:
+        if visit := self._find_waiting(lot, step):
+            self.waiting[lot].remove(visit)
+            if not self.waiting[lot]:
+                del self.waiting[lot]
+        return visit
+
+    def _take_running(self, lot: str, step: str | None) -> Visit | None:
+        is_meant = lot in self.running and self.running[lot].is_meant_by(step)
+        return self.running.pop(lot) if is_meant else None
