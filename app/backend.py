@@ -5,7 +5,10 @@ from app.settings import Settings, SetupError
 from app.store.claims import Claims
 from app.store.database import open_database
 from app.store.jobs import JobStore
+from app.store.plans import PlanStore
+from app.store.solves import Solves
 from app.store.workers import WorkerRoster
+from app.store.workshops import WorkshopStore
 
 
 class Backend:
@@ -21,6 +24,9 @@ class Backend:
         self.jobs = JobStore(self.database)
         self.claims = Claims(self.database)
         self.workers = WorkerRoster(self.database)
+        self.workshops = WorkshopStore(self.database)
+        self.solves = Solves(self.database)
+        self.plans = PlanStore(self.database)
 
     def close(self) -> None:
         self.database.dispose()

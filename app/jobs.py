@@ -33,7 +33,9 @@ class JobProgress(BaseModel):
 class JobError(BaseModel):
     """Why a job failed."""
 
-    code: str = Field(description="Stable: `crashed`, `timed_out` or `solver_error`.")
+    code: str = Field(
+        description="Stable: `crashed`, `timed_out`, `unsolvable_state` or `solver_error`."
+    )
     detail: str
 
 

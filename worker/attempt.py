@@ -6,6 +6,7 @@ import os
 import time
 from collections.abc import Callable
 from contextlib import suppress
+from functools import partial
 from typing import TypeVar
 
 from app.backend import Backend
@@ -13,7 +14,8 @@ from app.queue import OVERRUN_GRACE
 from app.store.claims import LEASE, Claim
 from app.store.database import UNAVAILABLE
 from app.store.endings import Crashed, Ending, Solved, SolverFailed, Stopped, TimedOut
-from worker.solving import Solving
+from fabsched import InputError, rolling
+from worker.solving import Solving, solve_request
 
 log = logging.getLogger(__name__)
 T = TypeVar("T")
@@ -58,7 +60,15 @@ class Attempt:
         jobs, job_id = self._backend.jobs, self._claim.job_id
         job = jobs.get(job_id)
         assert job, "a claimed job exists"
-        return Solving(jobs.request_json(job_id), jobs.result_json(job_id)), job.time_limit
+        earlier = jobs.result_json(job_id)
+        if job.workshop is None:
+            solver = partial(solve_request, jobs.request_json(job_id))
+            return Solving(solver, earlier), job.time_limit
+        workshop, state, at, last_plan = self._backend.solves.situation(job_id, job.workshop)
+        if earlier:  # It is still a good start, but events since may have made it wrong.
+            self._backend.claims.discard_schedule(self._claim)
+        solver = partial(rolling.replan, _within(job.time_limit, workshop), state, at, last_plan)
+        return Solving(solver, earlier), job.time_limit
 
     def _watch(self, solving: Solving, time_limit: float) -> Ending:
         while not solving.has_ended:
@@ -74,6 +84,8 @@ class Attempt:
             if not solving.has_ended:
                 with suppress(*UNAVAILABLE):  # Solving goes on while the database restarts.
                     self._keep_in_touch(solving)
+        if isinstance(solving.error, InputError):
+            return SolverFailed(str(solving.error), "unsolvable_state")
         if solving.error:
             return SolverFailed(f"{type(solving.error).__name__}: {solving.error}")
         return Stopped() if solving.should_stop else Solved()
@@ -87,6 +99,13 @@ class Attempt:
             self._backend.queue.announce(self._claim.job_id)
             self._stored = latest
             self._store_due = began + min(STORING_SHARE * (time.monotonic() - began), 5)
+
+
+def _within(time_limit: float, workshop: rolling.Workshop) -> rolling.Workshop:
+    """A job keeps the limit that it was queued with, since its watchdog is set by that."""
+    options = workshop.definition.options.model_copy(update={"time_limit": time_limit})
+    definition = workshop.definition.model_copy(update={"options": options})
+    return workshop.model_copy(update={"definition": definition})
 
 
 def _patiently(call: Callable[[], T]) -> T:

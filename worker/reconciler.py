@@ -1,4 +1,4 @@
-"""Make the queue agree with the database. Every worker does this, so it must be safe to repeat."""
+"""Queue what the database says is due. Every worker does this, so it must be safe to repeat."""
 
 import logging
 from contextlib import suppress
@@ -14,6 +14,8 @@ def reconcile(backend: Backend) -> None:
     for job_id in backend.claims.recover_expired():
         log.warning("job %s: its lease ran out", job_id)
         backend.queue.announce(job_id)
+    for job in backend.solves.fire_due():
+        log.info("job %s: queued by the cron of workshop %r", job.id, job.workshop)
     with suppress(RedisError):
         _offer_lost_jobs(backend)
 

@@ -4,6 +4,8 @@ import json
 import logging
 import threading
 import time
+from collections.abc import Callable
+from typing import Any
 
 import fabsched
 from app.store.outcomes import Snapshot
@@ -11,9 +13,17 @@ from fabsched.reading import parse, read_json
 
 log = logging.getLogger(__name__)
 
+# Takes `start_from`, `on_progress` and `should_stop`, as `fabsched.solve` does.
+Solver = Callable[..., fabsched.Result]
+
+
+def solve_request(request_json: str, **hooks: Any) -> fabsched.Result:
+    request = parse(fabsched.Request, read_json(request_json.encode()))
+    return fabsched.solve(request.instance, request.options, **hooks)
+
 
 class Solving(threading.Thread):
-    def __init__(self, request_json: str, earlier_result_json: str | None) -> None:
+    def __init__(self, solver: Solver, earlier_result_json: str | None) -> None:
         super().__init__(name="solver", daemon=True)
         self.news = threading.Event()  # Set by the first schedule and by the end.
         self.should_stop = False
@@ -21,7 +31,7 @@ class Solving(threading.Thread):
         self.error: Exception | None = None
         self.latest: fabsched.Progress | None = None
         self._result: fabsched.Result | None = None
-        self._request_json = request_json
+        self._solver = solver
         self._earlier_result_json = earlier_result_json
         self._started_at = time.monotonic()
 
@@ -44,11 +54,8 @@ class Solving(threading.Thread):
             self.news.set()
 
     def _solve(self) -> fabsched.Result:
-        request = parse(fabsched.Request, read_json(self._request_json.encode()))
         earlier = self._earlier_result_json
-        return fabsched.solve(
-            request.instance,
-            request.options,
+        return self._solver(
             start_from=json.loads(earlier)["schedule"] if earlier else None,
             on_progress=self._keep,
             should_stop=lambda: self.should_stop,

@@ -1,5 +1,6 @@
 """Request bodies: bounded in size, and read by the engine's own parser off the event loop."""
 
+from collections.abc import Callable
 from typing import TypeVar
 
 from anyio import CapacityLimiter, to_thread
@@ -12,6 +13,7 @@ from app.api.problems import Refusal
 from fabsched.reading import parse, read_json
 
 Model = TypeVar("Model", bound=BaseModel)
+T = TypeVar("T")
 
 MAX_BODY = 16 * 1024 * 1024
 # A client that is cut off in mid-send sees a reset and no 413, so some excess is read and dropped.
@@ -21,13 +23,17 @@ _parsers: RunVar[CapacityLimiter] = RunVar("parsers")
 
 
 async def read_body(request: Request, model: type[Model]) -> Model:
+    return await digest_body(request, lambda raw: parse(model, read_json(raw)))
+
+
+async def digest_body(request: Request, digest: Callable[[bytes], T]) -> T:
     try:
         raw = await _receive(request)
     except ClientDisconnect:
         raise Refusal(400, "the connection closed before the body ended") from None
     if _parsers.get(None) is None:
         _parsers.set(CapacityLimiter(4))
-    return await to_thread.run_sync(lambda: parse(model, read_json(raw)), limiter=_parsers.get())
+    return await to_thread.run_sync(digest, raw, limiter=_parsers.get())
 
 
 async def _receive(request: Request) -> bytes:

@@ -11,6 +11,12 @@ from app.api.watcher import JobWatcher
 from app.backend import Backend
 from app.jobs import Job
 
+NO_NUL = r"^[^\x00]*$"
+
+WorkshopId = Annotated[
+    str, Path(alias="id", max_length=200, pattern=NO_NUL, description="The workshop's id.")
+]
+
 
 async def _backend(request: Request) -> Backend:
     backend: Backend = request.app.state.backend

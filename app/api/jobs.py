@@ -11,7 +11,7 @@ from pydantic import BeforeValidator
 import fabsched
 from app.api import examples
 from app.api.bodies import read_body
-from app.api.dependencies import TheBackend, TheJob, TheWatcher
+from app.api.dependencies import NO_NUL, TheBackend, TheJob, TheWatcher
 from app.api.events import stream_events
 from app.api.openapi import JOB_LINKS, json_body, json_content, problems, text_content
 from app.api.problems import RETRY_SOON, Refusal
@@ -24,7 +24,6 @@ router = APIRouter(prefix="/v1/jobs", tags=["jobs"], responses=problems(503))
 
 MAX_WAIT = 60
 CANCEL_WAIT = 2
-NO_NUL = r"^[^\x00]*$"
 A_JOB = json_content(Job, examples.JOB)
 
 

@@ -10,7 +10,9 @@ from pydantic.json_schema import models_json_schema
 
 import fabsched
 from app.api.problems import PROBLEM_JSON, Problem, Refusal
+from app.workshops import InstanceDocument, PlanPage, SolveRequest, WorkshopDetail
 from fabsched import Fault
+from fabsched.rolling import Definition, EventList
 
 Json = dict[str, Any]
 
@@ -36,6 +38,16 @@ _PROBLEMS = {
     ),
     503: ("Try again after `Retry-After` seconds.", Refusal(503, "the database is unavailable")),
 }
+_WORKSHOP_PROBLEMS = {
+    404: ("There is no such workshop or plan.", Refusal(404, 'there is no workshop "litho"')),
+    409: (
+        "The body contradicts what is stored.",
+        Refusal.of_faults(
+            [Fault(pointer="/0/id", detail='event "e1" was reported before with other content')],
+            409,
+        ),
+    ),
+}
 
 JOB_LINKS: Json = {
     "headers": {"Location": {"description": "The job's path.", "schema": {"type": "string"}}},
@@ -51,10 +63,10 @@ def json_content(model: type[BaseModel], example: Json, other_content: Json | No
     return {"content": as_json | (other_content or {})}
 
 
-def json_body(model: type[BaseModel], **examples: Json) -> Json:
+def json_body(model: type[BaseModel], *, required: bool = True, **examples: object) -> Json:
     named = {name: {"value": example} for name, example in examples.items()}
     content = {"application/json": {"schema": _ref(model), "examples": named}}
-    return {"requestBody": {"required": True, "content": content}}
+    return {"requestBody": {"required": required, "content": content}}
 
 
 def text_content(media_type: str, example: str) -> Json:
@@ -68,6 +80,14 @@ def problems(*statuses: int) -> dict[int | str, Json]:
     return described | {"default": _problem("Any other error.", failure)}
 
 
+def workshop_problems(*statuses: int) -> dict[int | str, Json]:
+    """As `problems`, with what 404 and 409 mean for a workshop."""
+    described = problems(*statuses)
+    for status in _WORKSHOP_PROBLEMS.keys() & statuses:
+        described[status] = _problem(*_WORKSHOP_PROBLEMS[status])
+    return described
+
+
 def complete_document(document: Json) -> None:
     """Add the schemas of the models that routes read and write for themselves."""
     _, definitions = models_json_schema(
@@ -77,6 +97,12 @@ def complete_document(document: Json) -> None:
             (fabsched.Result, "serialization"),
             (fabsched.CheckReport, "serialization"),
             (Problem, "serialization"),
+            (Definition, "validation"),
+            (EventList, "validation"),
+            (SolveRequest, "validation"),
+            (WorkshopDetail, "validation"),
+            (InstanceDocument, "validation"),
+            (PlanPage, "serialization"),
         ],
         ref_template=SCHEMA_REF,
     )

@@ -11,7 +11,9 @@ from starlette.exceptions import HTTPException
 from starlette.routing import Match
 
 from app.store.database import UNAVAILABLE, cause
+from app.store.workshops import NoSuchWorkshop
 from fabsched.errors import Fault, InputError, MalformedJson
+from fabsched.rolling import Conflict
 
 log = logging.getLogger(__name__)
 
@@ -28,8 +30,8 @@ class Problem(BaseModel):
     detail: str
     errors: list[Fault] = Field(
         default=[],
-        description="With 400 and 422: each fault, at a JSON pointer into the body, "
-        "or at `/query/NAME` or `/header/NAME`.",
+        description="With 400, 422 and a workshop's 409: each fault, at a JSON pointer "
+        "into the body, or at `/query/NAME` or `/header/NAME`.",
     )
 
 
@@ -61,7 +63,7 @@ class Refusal(Exception):
 
 def install_problem_handlers(api: FastAPI) -> None:
     expected = (Refusal, InputError, RequestValidationError, HTTPException, *UNAVAILABLE)
-    for kind in (*expected, Exception):
+    for kind in (*expected, NoSuchWorkshop, Exception):
         api.add_exception_handler(kind, _respond)
 
 
@@ -75,6 +77,10 @@ def _as_refusal(request: Request, error: Exception) -> Refusal:
     match error:
         case Refusal():
             return error
+        case NoSuchWorkshop():
+            return Refusal(404, str(error))
+        case Conflict():
+            return Refusal.of_faults(error.errors, 409)
         case InputError():
             return Refusal.of_faults(error.errors, 400 if isinstance(error, MalformedJson) else 422)
         case RequestValidationError():

@@ -1,1 +1,1 @@
-"""The database: the one place where the state of a job is true."""
+"""The database: the one place where the state of a job or a workshop is true."""

@@ -10,7 +10,8 @@ from sqlalchemy import ColumnElement, Connection, Engine, func, select, update
 from app.jobs import Status
 from app.store.database import now
 from app.store.endings import Crashed, Ending
-from app.store.outcomes import Snapshot, end_job, store_snapshot
+from app.store.outcomes import Snapshot, discard_snapshot, end_job, store_snapshot
+from app.store.solves import settle_solve
 from app.store.tables import jobs
 
 LEASE = timedelta(seconds=15)
@@ -59,6 +60,10 @@ class Claims:
         with self._holding(claim, snapshot) as (_, cancelled):
             return cancelled
 
+    def discard_schedule(self, claim: Claim) -> None:
+        with self._holding(claim, None) as (connection, _):
+            discard_snapshot(connection, claim.job_id)
+
     def release(self, claim: Claim, ending: Ending, snapshot: Snapshot | None = None) -> None:
         """End this try. A cancel wins over every other ending."""
         with self._holding(claim, snapshot) as (connection, cancelled):
@@ -66,6 +71,7 @@ class Claims:
                 end_job(connection, claim.job_id, Status.CANCELLED)
             else:
                 ending.record(connection, claim.job_id)
+                settle_solve(connection, claim.job_id)
 
     def recover_expired(self) -> list[str]:
         """Treat each lease that has run out as a crash, and return those jobs' ids."""

@@ -1,6 +1,8 @@
 """Connections to SQLite or PostgreSQL, and the clock that they share."""
 
 import sqlite3
+from collections.abc import Iterator
+from contextlib import contextmanager
 from datetime import UTC, datetime
 
 from sqlalchemy import URL, Connection, Engine, create_engine, event, exc, func, make_url, select
@@ -24,6 +26,17 @@ def open_database(address: str) -> Engine:
         pool_timeout=10,
         hide_parameters=True,
     )
+
+
+@contextmanager
+def frozen_view(database: Engine) -> Iterator[Connection]:
+    """A connection whose queries all see the database as it was at the first of them."""
+    with database.connect() as connection:
+        if connection.dialect.name == "sqlite":
+            connection.exec_driver_sql("BEGIN")
+        else:
+            connection.execution_options(isolation_level="REPEATABLE READ")
+        yield connection
 
 
 def now(connection: Connection) -> datetime:

@@ -27,9 +27,10 @@ class SolverFailed:
     """The solver raised an error, which it would only raise again."""
 
     detail: str
+    code: str = "solver_error"
 
     def record(self, connection: Connection, job_id: str) -> None:
-        error = JobError(code="solver_error", detail=self.detail)
+        error = JobError(code=self.code, detail=self.detail)
         end_job(connection, job_id, Status.FAILED, error)
 
 

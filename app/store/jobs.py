@@ -4,7 +4,7 @@ import hashlib
 import json
 import uuid
 
-from sqlalchemy import Engine, exc, func, insert, select, update
+from sqlalchemy import Connection, Engine, exc, func, insert, select, update
 
 from app.jobs import Job, JobPage, Status
 from app.store.database import now
@@ -17,6 +17,19 @@ class KeyReused(Exception):
     """The idempotency key belongs to a job with another request."""
 
 
+def queue_job(connection: Connection, **columns: object) -> Job:
+    new_job = insert(jobs).values(
+        id=str(uuid.uuid4()),
+        status=Status.QUEUED,
+        tries=0,
+        cancel_requested=False,
+        created_at=now(connection),
+        **columns,
+    )
+    row = connection.execute(new_job.returning(jobs)).one()
+    return Job.model_validate(row, from_attributes=True)
+
+
 class JobStore:
     def __init__(self, database: Engine) -> None:
         self._database = database
@@ -25,27 +38,22 @@ class JobStore:
         """The job for this request, and whether it is new."""
         content = request.model_dump(mode="json", exclude_unset=True)
         fingerprint = hashlib.sha256(json.dumps(content, sort_keys=True).encode()).hexdigest()
-        new_job = insert(jobs).values(
-            id=str(uuid.uuid4()),
-            name=request.name,
-            idempotency_key=idempotency_key,
-            fingerprint=fingerprint,
-            status=Status.QUEUED,
-            time_limit=request.options.time_limit,
-            tries=0,
-            cancel_requested=False,
-        )
         document = json.dumps(content, separators=(",", ":"))
         try:
             with self._database.begin() as connection:
-                new_job = new_job.values(created_at=now(connection))
-                row = connection.execute(new_job.returning(jobs)).one()
-                connection.execute(insert(requests).values(job_id=row.id, document=document))
+                job = queue_job(
+                    connection,
+                    name=request.name,
+                    idempotency_key=idempotency_key,
+                    fingerprint=fingerprint,
+                    time_limit=request.options.time_limit,
+                )
+                connection.execute(insert(requests).values(job_id=job.id, document=document))
         except exc.IntegrityError:
             if idempotency_key is None:
                 raise
             return self._submitted_before(idempotency_key, fingerprint), False
-        return Job.model_validate(row, from_attributes=True), True
+        return job, True
 
     def get(self, job_id: str) -> Job | None:
         with self._database.connect() as connection:

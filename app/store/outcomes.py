@@ -34,6 +34,11 @@ def store_snapshot(connection: Connection, job_id: str, snapshot: Snapshot) -> N
     _replace_result(connection, job_id, snapshot.document)
 
 
+def discard_snapshot(connection: Connection, job_id: str) -> None:
+    connection.execute(update(jobs).where(jobs.c.id == job_id).values(progress=None))
+    connection.execute(delete(results).where(results.c.job_id == job_id))
+
+
 def add_warning(connection: Connection, job_id: str, code: str, detail: str) -> bool:
     """Add a warning to the job's result. False if it has none."""
     document = _result_json(connection, job_id)

@@ -11,6 +11,9 @@ class Instant(sa.TypeDecorator[datetime]):
     impl = sa.DateTime(timezone=True)
     cache_ok = True
 
+    def process_bind_param(self, value: datetime | None, dialect: sa.Dialect) -> datetime | None:
+        return value.astimezone(UTC) if value else None
+
     def process_result_value(self, value: datetime | None, dialect: sa.Dialect) -> datetime | None:
         if value is None:
             return None
@@ -20,6 +23,12 @@ class Instant(sa.TypeDecorator[datetime]):
 def _job_key() -> sa.Column[str]:
     return sa.Column(
         "job_id", sa.Text, sa.ForeignKey("jobs.id", ondelete="CASCADE"), primary_key=True
+    )
+
+
+def _workshop_key() -> sa.Column[str]:
+    return sa.Column(
+        "workshop", sa.Text, sa.ForeignKey("workshops.id", ondelete="CASCADE"), primary_key=True
     )
 
 
@@ -84,4 +93,46 @@ workers = sa.Table(
     sa.Column("name", sa.Text, primary_key=True),
     sa.Column("host", sa.Text, nullable=False),
     sa.Column("seen_at", Instant, nullable=False),
+)
+
+workshops = sa.Table(
+    "workshops",
+    metadata,
+    sa.Column("id", sa.Text, primary_key=True),
+    sa.Column("document", sa.Text, nullable=False),
+    sa.Column("next_solve_at", Instant),
+    sa.Column("updated_at", Instant, nullable=False),
+    sa.Index(None, "next_solve_at"),
+)
+
+events = sa.Table(
+    "events",
+    metadata,
+    _workshop_key(),
+    sa.Column("id", sa.Text, primary_key=True),
+    sa.Column("at", Instant, nullable=False),
+    sa.Column("document", sa.Text, nullable=False),
+    sa.Index(None, "workshop", "at"),
+)
+
+# The state after every event up to and including `at`. The events can always rebuild it.
+checkpoints = sa.Table(
+    "checkpoints",
+    metadata,
+    _workshop_key(),
+    sa.Column("at", Instant, primary_key=True),
+    sa.Column("document", sa.Text, nullable=False),
+)
+
+# What a workshop's job has in place of a request.
+solves = sa.Table("solves", metadata, _job_key(), sa.Column("at", Instant, nullable=False))
+
+plans = sa.Table(
+    "plans",
+    metadata,
+    _workshop_key(),
+    sa.Column("version", sa.Integer, primary_key=True),
+    sa.Column("at", Instant, nullable=False),
+    sa.Column("job_number", sa.BigInteger, nullable=False),
+    sa.Column("document", sa.Text, nullable=False),
 )

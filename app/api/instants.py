@@ -1,0 +1,28 @@
+"""The `at` of a query or of a solve."""
+
+import re
+from datetime import datetime
+from typing import Annotated
+
+from fastapi import Query
+
+from app.backend import Backend
+from fabsched import Fault, InputError
+from fabsched.rolling import Workshop, read_instant
+
+At = Annotated[
+    str | None,
+    Query(description="RFC 3339; now by default. With no offset, the workshop's `timezone`."),
+]
+
+# The + of an offset reaches us as a space unless the client has escaped it.
+_SPACE_FOR_PLUS = re.compile(r"(:\d\d(?:\.\d+)?) (\d\d:\d\d)$")
+
+
+def instant_of(backend: Backend, workshop: Workshop, text: str | None, pointer: str) -> datetime:
+    if text is None:
+        return backend.workshops.present(workshop)
+    try:
+        return read_instant(_SPACE_FOR_PLUS.sub(r"\1+\2", text), workshop)
+    except ValueError as error:
+        raise InputError([Fault(pointer=pointer, detail=str(error))]) from error

@@ -1,0 +1,88 @@
+"""/v1/workshops: solves and the plans that they give."""
+
+from typing import Annotated
+
+from fastapi import APIRouter, Path, Query, Request, Response
+from fastapi.concurrency import run_in_threadpool
+
+from app.api import jobs
+from app.api import workshop_examples as examples
+from app.api.bodies import digest_body
+from app.api.dependencies import TheBackend, WorkshopId
+from app.api.instants import instant_of
+from app.api.openapi import JOB_LINKS, json_body, json_content, workshop_problems
+from app.api.problems import Refusal
+from app.backend import Backend
+from app.jobs import Job
+from app.workshops import PlanPage, SolveRequest
+from fabsched.reading import parse, read_json
+from fabsched.rolling import Plan
+
+router = APIRouter(
+    prefix="/v1/workshops/{id}", tags=["workshops"], responses=workshop_problems(404, 422, 503)
+)
+
+A_PLAN = json_content(Plan, examples.PLAN)
+
+
+@router.post(
+    "/solve",
+    status_code=202,
+    openapi_extra=json_body(SolveRequest, required=False, now={}, at=examples.SOLVE),
+    responses={202: json_content(Job, examples.JOB) | JOB_LINKS, **workshop_problems(400, 413)},
+)
+async def solve_workshop(
+    workshop_id: WorkshopId, request: Request, response: Response, backend: TheBackend
+) -> Job:
+    """Queue a job whose result becomes the plan. One that is already waiting is used instead."""
+    body = await digest_body(request, lambda raw: parse(SolveRequest, read_json(raw or b"{}")))
+    job = await run_in_threadpool(_request_solve, backend, workshop_id, body.at)
+    response.headers["Location"] = f"{jobs.router.prefix}/{job.id}"
+    return job
+
+
+@router.get("/plan", responses={200: A_PLAN})
+def get_plan(workshop_id: WorkshopId, backend: TheBackend) -> Response:
+    """Fetch the current plan."""
+    return _plan(backend, workshop_id, None)
+
+
+@router.get("/plans", responses={200: json_content(PlanPage, examples.PLANS)})
+def list_plans(
+    workshop_id: WorkshopId,
+    backend: TheBackend,
+    limit: Annotated[int, Query(ge=1, le=100, description="Plans a page.")] = 20,
+    cursor: Annotated[
+        str | None, Query(pattern=r"^[0-9]{1,9}$", description="`next` of the page before.")
+    ] = None,
+) -> Response:
+    """List the plans, newest first."""
+    backend.workshops.get(workshop_id)
+    page = backend.plans.page(workshop_id, limit=limit, before=int(cursor) if cursor else None)
+    return Response(page.model_dump_json(), media_type="application/json")
+
+
+@router.get("/plans/{version}", responses={200: A_PLAN})
+def get_plan_version(
+    workshop_id: WorkshopId,
+    version: Annotated[int, Path(ge=1, lt=10**9, description="Plans count from 1.")],
+    backend: TheBackend,
+) -> Response:
+    """Fetch one version of the plan."""
+    return _plan(backend, workshop_id, version)
+
+
+def _request_solve(backend: Backend, workshop_id: str, at: str | None) -> Job:
+    instant = instant_of(backend, backend.workshops.get(workshop_id), at, "/at")
+    job, is_new = backend.solves.request(workshop_id, instant)
+    if is_new:
+        backend.queue.offer(job.id, job.time_limit)
+    return job
+
+
+def _plan(backend: Backend, workshop_id: str, version: int | None) -> Response:
+    document = backend.plans.plan_json(workshop_id, version)
+    if document is None:
+        backend.workshops.get(workshop_id)
+        raise Refusal(404, f"the workshop has no plan {version or 'until a solve has succeeded'}")
+    return Response(document, media_type="application/json")

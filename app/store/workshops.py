@@ -1,0 +1,121 @@
+"""What clients do to workshops: define them, report events and read their state."""
+
+from datetime import datetime
+from typing import Any
+
+from sqlalchemy import Connection, Engine, Row, exc, insert, select, update
+
+from app.cron import next_firing
+from app.store.database import frozen_view, now
+from app.store.history import History
+from app.store.tables import workshops
+from app.workshops import Receipt, WorkshopDetail, WorkshopPage, WorkshopSummary
+from fabsched.errors import quoted
+from fabsched.rolling import Definition, State, Workshop, define, read_events
+
+
+class NoSuchWorkshop(Exception):
+    def __init__(self, workshop_id: str) -> None:
+        super().__init__(f"there is no workshop {quoted(workshop_id)}")
+
+
+def lock_workshop(connection: Connection, workshop_id: str) -> Row[Any] | None:
+    """The workshop's row, held until commit. An update does this in both databases."""
+    touch = update(workshops).where(workshops.c.id == workshop_id)
+    touch = touch.values(updated_at=workshops.c.updated_at)
+    return connection.execute(touch.returning(workshops)).first()
+
+
+def read_workshop(connection: Connection, workshop_id: str) -> Workshop:
+    return Workshop.model_validate_json(_row(connection, workshop_id).document)
+
+
+def next_solve_at(workshop: Workshop, after: datetime) -> datetime | None:
+    cron = workshop.definition.cron
+    return next_firing(cron, workshop.zone, max(after, workshop.origin)) if cron else None
+
+
+class WorkshopStore:
+    def __init__(self, database: Engine) -> None:
+        self._database = database
+
+    def put(self, workshop_id: str, definition: Definition) -> tuple[WorkshopDetail, bool]:
+        """The workshop as now defined, and whether it is new."""
+        try:
+            return self._put(workshop_id, definition)
+        except exc.IntegrityError:  # Another request has just created it.
+            return self._put(workshop_id, definition)
+
+    def get(self, workshop_id: str) -> Workshop:
+        with self._database.connect() as connection:
+            return read_workshop(connection, workshop_id)
+
+    def detail(self, workshop_id: str) -> WorkshopDetail:
+        with self._database.connect() as connection:
+            return _detail(_row(connection, workshop_id))
+
+    def page(self, *, limit: int, after: str | None) -> WorkshopPage:
+        query = select(*(workshops.c[field] for field in WorkshopSummary.model_fields))
+        if after is not None:
+            query = query.where(workshops.c.id > after)
+        with self._database.connect() as connection:
+            rows = connection.execute(query.order_by(workshops.c.id).limit(limit + 1)).all()
+        return WorkshopPage(
+            items=[WorkshopSummary(**row._asdict()) for row in rows[:limit]],
+            next=rows[limit - 1].id if len(rows) > limit else None,
+        )
+
+    def report(self, workshop_id: str, document: Any) -> Receipt:
+        """Store a list of events, whole or not at all."""
+        with self._database.connect() as connection:
+            stored = _row(connection, workshop_id).document
+        # Read before locking: with SQLite the lock stops every other writer.
+        reported = read_events(document, Workshop.model_validate_json(stored))
+        with self._database.begin() as connection:
+            locked = lock_workshop(connection, workshop_id)
+            if locked is None or locked.document != stored:
+                reported = read_events(document, read_workshop(connection, workshop_id))
+            accepted = History(connection, workshop_id).add(reported)
+        return Receipt(accepted=accepted, ignored=len(reported) - accepted)
+
+    def state_at(self, workshop_id: str, at: datetime) -> State:
+        with frozen_view(self._database) as connection:
+            return History(connection, workshop_id).state_at(at)
+
+    def present(self, workshop: Workshop) -> datetime:
+        """Now, or the origin of a workshop that has yet to begin."""
+        with self._database.connect() as connection:
+            return max(now(connection), workshop.origin)
+
+    def _put(self, workshop_id: str, definition: Definition) -> tuple[WorkshopDetail, bool]:
+        with self._database.begin() as connection:
+            row, instant = lock_workshop(connection, workshop_id), now(connection)
+            old = Workshop.model_validate_json(row.document) if row else None
+            new = define(definition, old, History(connection, workshop_id).state_at, instant)
+            values: dict[str, object] = {"document": new.model_dump_json(), "updated_at": instant}
+            # A firing that is already due must outlive a PUT that leaves the timetable alone.
+            if old is None or (old.definition.cron, old.zone) != (definition.cron, new.zone):
+                values["next_solve_at"] = next_solve_at(new, instant)
+            if old is None:
+                connection.execute(insert(workshops).values(id=workshop_id, **values))
+            else:
+                connection.execute(update(workshops).where(workshops.c.id == workshop_id), values)
+            return _detail(_row(connection, workshop_id)), old is None
+
+
+def _row(connection: Connection, workshop_id: str) -> Row[Any]:
+    row = connection.execute(select(workshops).where(workshops.c.id == workshop_id)).first()
+    if row is None:
+        raise NoSuchWorkshop(workshop_id)
+    return row
+
+
+def _detail(row: Row[Any]) -> WorkshopDetail:
+    workshop = Workshop.model_validate_json(row.document)
+    return WorkshopDetail(
+        id=row.id,
+        next_solve_at=row.next_solve_at,
+        updated_at=row.updated_at,
+        origin=workshop.origin,
+        definition=workshop.definition,
+    )

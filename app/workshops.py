@@ -1,0 +1,64 @@
+"""A workshop as clients see it."""
+
+from datetime import datetime
+
+from pydantic import BaseModel, Field, RootModel
+
+from fabsched.kinds import Instance
+from fabsched.rolling import Definition, Plan, QualificationStatus
+from fabsched.schema.fields import Model
+
+NEXT = "The `cursor` of the next page; null on the last."
+
+
+class WorkshopSummary(BaseModel):
+    """A standing instance that events keep true."""
+
+    id: str
+    next_solve_at: datetime | None = Field(description="When `cron` next fires; null without one.")
+    updated_at: datetime = Field(description="When it was last defined.")
+
+
+class WorkshopDetail(WorkshopSummary):
+    """A workshop with its definition."""
+
+    origin: datetime = Field(description="No event, solve or query is earlier.")
+    definition: Definition = Field(description="Fit to send back with PUT.")
+
+
+class WorkshopPage(BaseModel):
+    """Workshops, by id."""
+
+    items: list[WorkshopSummary]
+    next: str | None = Field(description=NEXT)
+
+
+class Receipt(BaseModel):
+    """What became of a list of events."""
+
+    accepted: int = Field(description="Events that were new.")
+    ignored: int = Field(description="Events that had been seen before.")
+
+
+class SolveRequest(Model):
+    """The instant to plan from."""
+
+    at: str | None = Field(None, description="RFC 3339; now by default.")
+
+
+class InstanceDocument(RootModel[Instance]):
+    """A workshop's state at an instant, fit to be a job's `instance`."""
+
+
+class PlanPage(BaseModel):
+    """Plans, newest first."""
+
+    items: list[Plan]
+    next: str | None = Field(description=NEXT)
+
+
+class QualificationList(BaseModel):
+    """Each machine and family pair at an instant, from events alone."""
+
+    at: datetime
+    items: list[QualificationStatus]

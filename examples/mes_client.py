@@ -1,0 +1,110 @@
+"""Play a small MES against a running service, with nothing but the standard library.
+
+It defines a workshop, reports arrivals and follows the plan lot by lot, through a breakdown.
+"""
+
+import argparse
+import json
+import sys
+import uuid
+from datetime import UTC, datetime, timedelta
+from typing import Any
+from urllib.error import HTTPError
+from urllib.parse import quote
+from urllib.request import ProxyHandler, Request, build_opener
+
+Json = dict[str, Any]
+
+AREA = {
+    "kind": "lithography",
+    "families": [
+        {"id": "logic", "processing_time": 30, "setup_time": 5, "max_idle_time": 240},
+        {"id": "memory", "processing_time": 20, "setup_time": 5, "max_idle_time": 120},
+    ],
+    "machines": [
+        {"id": "stepper-1", "qualifications": ["logic", "memory"]},
+        {"id": "stepper-2", "qualifications": ["logic", "memory"]},
+    ],
+}
+LOTS = {"L1": "logic", "L2": "memory", "L3": "logic", "L4": "memory"}
+
+# The service is on the fab's own network, where a proxy named in the environment cannot reach.
+opener = build_opener(ProxyHandler({}))
+
+
+def call(method: str, url: str, body: Any = None) -> Any:
+    content = None if body is None else json.dumps(body).encode()
+    request = Request(url, content, {"Content-Type": "application/json"}, method=method)
+    with opener.open(request, timeout=90) as response:
+        return json.load(response)
+
+
+def event(kind: str, at: str, **fields: str) -> Json:
+    """A real MES would use its own transaction number as the id, so that it can send again."""
+    return {"id": str(uuid.uuid4()), "type": kind, "at": at, **fields}
+
+
+class Workshop:
+    def __init__(self, service: str, name: str) -> None:
+        self.service = service
+        self.url = f"{service}/v1/workshops/{quote(name, safe='')}"
+
+    def define(self, origin: str) -> None:
+        definition = {"instance": AREA | {"origin": origin}, "options": {"time_limit": 1}}
+        call("PUT", self.url, definition)
+
+    def report(self, *events: Json) -> None:
+        call("POST", f"{self.url}/events", events)
+
+    def plan(self, at: str) -> list[Json]:
+        job = call("POST", f"{self.url}/solve", {"at": at})
+        while job["status"] in ("queued", "running"):
+            job = call("GET", f"{self.service}/v1/jobs/{job['id']}?wait=60")
+        if job["status"] != "succeeded":
+            sys.exit(f"error: the solve ended as {job['status']}: {job['error']}")
+        plan = call("GET", f"{self.url}/plan")
+        print(f"Plan {plan['version']} at {plan['at']}")
+        rows: list[Json] = sorted(plan["schedule"], key=lambda row: row["start"])
+        for row in rows:
+            print(f"  {row['start_at']}  {row['machine']}  {row['lot']}")
+        return rows
+
+    def run(self, row: Json) -> None:
+        self.report(
+            event("lot_started", row["start_at"], lot=row["lot"], machine=row["machine"]),
+            event("lot_finished", row["end_at"], lot=row["lot"]),
+        )
+
+
+def play_shift(workshop: Workshop) -> None:
+    start = (datetime.now(UTC) - timedelta(hours=8)).replace(microsecond=0).isoformat()
+    workshop.define(start)
+    workshop.report(*(event("lot_arrived", start, lot=lot, family=f) for lot, f in LOTS.items()))
+    first = workshop.plan(start)[0]
+    workshop.run(first)
+
+    print(f"{first['machine']} breaks down after {first['lot']}")
+    workshop.report(event("machine_down", first["end_at"], machine=first["machine"]))
+    rest = workshop.plan(first["end_at"])
+    for row in rest:
+        workshop.run(row)
+    print(f"Finished {1 + len(rest)} lots; see {workshop.url}/plans")
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--url", default="http://127.0.0.1:8000", help="the service")
+    parser.add_argument("--workshop", default=f"demo-{uuid.uuid4().hex[:8]}", help="a new id")
+    arguments = parser.parse_args()
+    try:
+        play_shift(Workshop(arguments.url.rstrip("/"), arguments.workshop))
+    except HTTPError as error:
+        sys.exit(f"error: {error}: {error.read().decode(errors='replace')}")
+    except OSError as error:
+        sys.exit(f"error: {error}")
+    except KeyboardInterrupt:
+        sys.exit(130)
+
+
+if __name__ == "__main__":
+    main()
