@@ -46,14 +46,14 @@ class Part(Generic[ProblemT]):
         )
         return cls(kind, problem, lots, machines, end)
 
-    def inward(self, schedule: Schedule) -> Schedule:
-        """What a schedule of the whole says about this part's lots."""
+    def inward(self, schedule: Schedule, paced: bool = True) -> Schedule:
+        """What a schedule of the whole says about this part's lots, and the pacer if asked."""
         lots = {lot: index for index, lot in enumerate(self._lots)}
         machines = {machine: index for index, machine in enumerate(self._machines)}
         own = [
             Placement(lots[p.lot], machines[p.machine], p.start) for p in schedule if p.lot in lots
         ]
-        return own + self._pacer
+        return own + self._pacer if paced else own
 
     def outward(self, schedule: Schedule) -> Schedule:
         return [

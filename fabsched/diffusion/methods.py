@@ -7,6 +7,7 @@ from fabsched.diffusion.search.area import area_of
 from fabsched.diffusion.search.dispatch import dispatch
 from fabsched.portfolio import search_and_prove
 from fabsched.run import Run
+from fabsched.sweeping import prove_or_roll
 
 __all__ = ["auto", "cp_sat", "search"]
 
@@ -20,4 +21,4 @@ def auto(run: Run[DiffusionProblem]) -> None:
 
 def cp_sat(run: Run[DiffusionProblem]) -> None:
     run.offer(dispatch(area_of(run.problem)))
-    exact.prove(run, run.threads)
+    prove_or_roll(run, exact.prove, exact.has_chance(run.problem, run.seconds_left))

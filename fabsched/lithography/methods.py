@@ -7,6 +7,7 @@ from fabsched.lithography.search.bay import bay_of
 from fabsched.lithography.search.dispatch import dispatch
 from fabsched.portfolio import search_and_prove
 from fabsched.run import Run
+from fabsched.sweeping import prove_or_roll
 
 __all__ = ["auto", "cp_sat", "search"]
 
@@ -20,4 +21,4 @@ def auto(run: Run[LithographyProblem]) -> None:
 
 def cp_sat(run: Run[LithographyProblem]) -> None:
     run.offer(dispatch(bay_of(run.problem), run.should_stop))
-    exact.prove(run, run.threads)
+    prove_or_roll(run, exact.prove, exact.has_chance(run.problem))
