@@ -52,7 +52,7 @@ class History:
         return len(new)
 
     def _unseen(self, reported: Sequence[Event]) -> list[tuple[Event, str]]:
-        seen = self._documents([event.id for event in reported])
+        seen = self.documents([event.id for event in reported])
         new, faults = [], []
         for position, event in enumerate(reported):
             document = event.canonical()
@@ -66,7 +66,7 @@ class History:
             raise Conflict(faults[:MOST_FAULTS])
         return new
 
-    def _documents(self, ids: list[str]) -> dict[str, str]:
+    def documents(self, ids: list[str]) -> dict[str, str]:
         query = select(events.c.id, events.c.document).where(events.c.workshop == self._workshop_id)
         return {
             row.id: row.document

@@ -69,13 +69,18 @@ class WorkshopStore:
         """Store a list of events, whole or not at all."""
         with self._database.connect() as connection:
             stored = _row(connection, workshop_id).document
-        # Read before locking: with SQLite the lock stops every other writer.
-        reported = read_events(document, Workshop.model_validate_json(stored))
+            # Read before locking: with SQLite the lock stops every other writer.
+            history = History(connection, workshop_id)
+            reported = read_events(
+                document, Workshop.model_validate_json(stored), history.documents
+            )
         with self._database.begin() as connection:
             locked = lock_workshop(connection, workshop_id)
+            history = History(connection, workshop_id)
             if locked is None or locked.document != stored:
-                reported = read_events(document, read_workshop(connection, workshop_id))
-            accepted = History(connection, workshop_id).add(reported)
+                workshop = read_workshop(connection, workshop_id)
+                reported = read_events(document, workshop, history.documents)
+            accepted = history.add(reported)
         return Receipt(accepted=accepted, ignored=len(reported) - accepted)
 
     def state_at(self, workshop_id: str, at: datetime) -> State:

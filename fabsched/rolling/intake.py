@@ -1,6 +1,6 @@
 """Reads events and instants for one workshop."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Container, Iterator
 from datetime import datetime
 from itertools import islice
 from typing import Any
@@ -18,15 +18,24 @@ from fabsched.schema.instance import MOST_SUGGESTIONS
 _EVENT: TypeAdapter[Event] = TypeAdapter(TaggedEvent)
 
 
-def read_events(document: Any, workshop: Workshop) -> list[Event]:
-    """Raises InputError for what cannot be a fact. What merely breaks a rule or a plan can be."""
+def read_events(
+    document: Any,
+    workshop: Workshop,
+    stored_among: Callable[[list[str]], Container[str]] = lambda ids: (),
+) -> list[Event]:
+    """Raises InputError for what cannot be a fact. What merely breaks a rule or a plan can be.
+
+    An event that is stored already may name what a later definition has removed.
+    """
     try:
         events = parse(EventList, document, context={"zone": workshop.zone}).root
     except InputError as error:
         raise InputError(map(_without_tag, error.errors)) from None
+    stored = stored_among([event.id for event in events])
     faults = (
         Fault(pointer=pointer_to([index, field]), detail=detail)
         for index, event in enumerate(events)
+        if event.id not in stored
         for field, detail in _faults(event, workshop)
     )
     if found := list(islice(faults, MOST_FAULTS)):

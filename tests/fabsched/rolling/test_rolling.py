@@ -258,3 +258,9 @@ def test_the_changes_name_only_the_lot_that_jumped_the_queue():
     shop.solve(0)
     changes = shop.post(0, "lot_arrived", lot=1, family="b", weight=9).solve(0).changes
     assert [change.lot for change in changes if change.change == "reordered"] == ["1"]
+
+
+def test_a_stored_event_can_be_sent_again_after_its_machine_is_removed():
+    shop = Shop(BAY | {"machines": BAY["machines"][:1]})
+    event = {"id": "old", "type": "machine_up", "at": ORIGIN.isoformat(), "machine": "n"}
+    assert read_events([event], shop.workshop, stored_among=set)[0].id == "old"
