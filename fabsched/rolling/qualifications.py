@@ -39,19 +39,19 @@ def age_of(workshop: Workshop, state: State, machine: str, family: str, at: date
     machine_facts = state.machines.get(machine, _NO_MACHINE_FACTS)
     facts = machine_facts.pairs.get(family, _NO_PAIR_FACTS)
     base = workshop.baselines[machine].pairs.get(family)
-    if base is None or (facts.renewed_at and facts.renewed_at >= base.at):
-        # With neither, this is before the event that first qualified the pair.
-        is_new = facts.renewed_at is None
-        base = PairBaseline(
-            at=facts.renewed_at or at, starts_before=facts.starts_before, lapsed=is_new
-        )
+    # Before a baseline's own instant, events are all that is known.
+    since = base.at if base and base.at <= at else workshop.origin
+    if facts.renewed_at and (base is None or facts.renewed_at >= since):
+        base = PairBaseline(at=facts.renewed_at, starts_before=facts.starts_before)
+    elif base is None:  # This is before the event that first qualified the pair.
+        base = PairBaseline(at=at, lapsed=True)
     idle_lots = base.idle_lots + max(0, machine_facts.starts - base.starts_before)
     return Age(
-        last_start_at=after(base.at, -base.idle_time, workshop.time_unit),
-        idle_time=span(base.at, at, workshop.time_unit, plus=base.idle_time),
+        last_start_at=after(min(base.at, at), -base.idle_time, workshop.time_unit),
+        idle_time=span(min(base.at, at), at, workshop.time_unit, plus=base.idle_time),
         idle_lots=min(idle_lots, LARGEST_NUMBER),
         lapsed=base.lapsed
-        or (facts.disqualified_at is not None and facts.disqualified_at >= base.at),
+        or (facts.disqualified_at is not None and facts.disqualified_at >= since),
         blocked=facts.is_blocked,
     )
 

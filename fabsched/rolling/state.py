@@ -91,12 +91,22 @@ class State(BaseModel):
         if visit is None:
             visit = Visit(arrived_at=event.at)
             self.waiting.setdefault(event.lot, []).append(visit)
-        is_announced = event.ready_at is not None and event.ready_at > event.at
-        if not is_announced and self._take_running(event.lot, event.step):
+        traits = visit.traits | event.model_dump(include=TRAITS, exclude_none=True)
+        # With no word on readiness, news of a trait is just that; anything else says "it is here".
+        if event.ready_at or event.release is not None or traits == visit.traits:
+            visit.ready_at, visit.release = event.ready_at, event.release
+        visit.step, visit.family, visit.traits = event.step or visit.step, event.family, traits
+        is_announced = visit.ready_at is not None and visit.ready_at > event.at
+        is_free = not is_announced or self._is_stranded(event.lot, event.at)
+        if is_free and self._take_running(event.lot, event.step):
             visit.follows_unfinished = event.step is None
-        visit.step, visit.family = event.step or visit.step, event.family
-        visit.ready_at, visit.release = event.ready_at, event.release
-        visit.traits |= event.model_dump(include=TRAITS, exclude_none=True)
+
+    def _is_stranded(self, lot: str, at: datetime) -> bool:
+        """Whether the lot is running on a machine that is down."""
+        if lot not in self.running:
+            return False
+        machine = self._machine(self.running[lot].machine or "")
+        return machine.is_down and (machine.down_until is None or at < machine.down_until)
 
     def _start(self, event: LotStarted) -> None:
         visit = (

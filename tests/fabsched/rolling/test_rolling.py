@@ -264,3 +264,23 @@ def test_a_stored_event_can_be_sent_again_after_its_machine_is_removed():
     shop = Shop(BAY | {"machines": BAY["machines"][:1]})
     event = {"id": "old", "type": "machine_up", "at": ORIGIN.isoformat(), "machine": "n"}
     assert read_events([event], shop.workshop, stored_among=set)[0].id == "old"
+
+
+def test_news_of_a_weight_leaves_a_lot_on_its_way():
+    shop = Shop().post(0, "lot_arrived", lot="x", family="a", ready_at=str(minute(100)))
+    assert shop.post(1, "lot_arrived", lot="x", family="a", weight=5).lots(1)["x"].release == 99
+
+
+def test_a_lot_that_arrives_again_leaves_its_broken_machine():
+    shop = Shop().post(0, "lot_started", lot="x", machine="m", family="a")
+    shop.post(4, "machine_down", machine="m").post(8, "machine_up", machine="m")
+    shop.post(5, "lot_arrived", lot="x", family="a", ready_at=str(minute(6)))
+    assert (shop.lots(8)["x"].release, shop.available(8)["m"]) == (0, 0)
+
+
+def test_events_count_before_the_instant_that_a_new_pair_is_described_at():
+    shop, machines = Shop(), [BAY["machines"][0], {"id": "n", "qualifications": ["a", "b"]}]
+    shop.put(BAY | {"origin": minute(9000).isoformat(), "machines": machines})
+    shop.post(10, "lot_started", lot="x", machine="n", family="b")
+    pair = shop.post(20, "disqualified", machine="n", family="b").pairs(500)["nb"]
+    assert (pair.valid, pair.last_start_at) == (False, minute(10))
