@@ -53,6 +53,9 @@ class Definition(Model):
     timezone: Annotated[Label, AfterValidator(_known_zone)] = "UTC"
     freeze: Time = Field(0, description="Lots planned to start this soon keep machine and order")
     lookahead: Time | None = Field(None, description="Lots ready later wait for a later solve")
+    foresight: Time = Field(
+        0, description="Lithography: plans also avoid lapses this long after the last lot is ready"
+    )
 
     @model_validator(mode="before")
     @classmethod

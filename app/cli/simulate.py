@@ -1,0 +1,93 @@
+"""`fabsched simulate`."""
+
+import sys
+from collections.abc import Iterator
+from statistics import fmean
+from typing import Annotated
+
+import typer
+from pydantic import BaseModel
+from rich.console import Console
+from rich.progress import Progress
+
+from app.cli.display import _table
+from app.cli.streams import blaming, fail, read_document, write_json, write_lines
+from fabsched import InputError
+from fabsched.reading import parse
+from fabsched.rolling import Workshop
+from fabsched.simulation import LITHOGRAPHY_BAY, POLICIES, Figures, Scenario, play, workshop_of
+
+USUAL = Scenario()
+
+
+class Comparison(BaseModel):
+    """Each policy's figures: the mean, and seed by seed."""
+
+    scenario: Scenario
+    time_unit: str
+    means: dict[str, Figures]
+    by_seed: dict[str, dict[int, Figures]]
+
+
+def simulate(
+    file: Annotated[
+        str | None, typer.Argument(help="A workshop in JSON; default: a lithography bay.")
+    ] = None,
+    days: Annotated[float, typer.Option(help="How long to play.")] = USUAL.days,
+    load: Annotated[float, typer.Option(help="Arriving work over machine time.")] = USUAL.load,
+    seeds: Annotated[int, typer.Option(min=1, max=1000, help="How many seeds to play.")] = 5,
+    seed: Annotated[int, typer.Option(help="The first seed.")] = 0,
+    noise: Annotated[float, typer.Option(help="Process times' relative spread.")] = USUAL.noise,
+    notice: Annotated[
+        float, typer.Option(help="Minutes that lots are known ahead.")
+    ] = USUAL.notice,
+    every: Annotated[float, typer.Option(help="Minutes between re-solves.")] = USUAL.every,
+    as_json: Annotated[bool, typer.Option("--json", help="Print every seed as JSON.")] = False,
+) -> None:
+    """Play days of arrivals and breakdowns, and compare re-solving with dispatch rules."""
+    scenario = _scenario(days=days, load=load, noise=noise, notice=notice, every=every)
+    document = LITHOGRAPHY_BAY if file is None else read_document(file)
+    with blaming(file or "the built-in workshop"):
+        comparison = _compare(workshop_of(document), scenario, range(seed, seed + seeds))
+    if as_json:
+        write_json(comparison)
+    else:
+        write_lines(_lines(comparison, seeds))
+
+
+def _scenario(**flags: float) -> Scenario:
+    try:
+        return parse(Scenario, flags)
+    except InputError as error:
+        fail(*(f"--{fault.pointer[1:]}: {fault.detail}" for fault in error.errors))
+
+
+def _compare(workshop: Workshop, scenario: Scenario, seeds: range) -> Comparison:
+    by_seed: dict[str, dict[int, Figures]] = {policy: {} for policy in POLICIES}
+    with Progress(console=Console(stderr=True), transient=True, disable=_is_piped()) as bar:
+        task = bar.add_task("simulating", total=len(seeds) * len(POLICIES))
+        for seed in seeds:
+            for policy in POLICIES:
+                bar.update(task, description=f"seed {seed}, {policy}")
+                by_seed[policy][seed] = play(
+                    workshop, scenario, seed, policy, lambda share: bar.advance(task, share)
+                )
+    means = {policy: _mean(list(runs.values())) for policy, runs in by_seed.items()}
+    return Comparison(scenario=scenario, time_unit=workshop.time_unit, means=means, by_seed=by_seed)
+
+
+def _is_piped() -> bool:
+    return not sys.stderr.isatty()
+
+
+def _mean(runs: list[Figures]) -> Figures:
+    return Figures(**{n: fmean(getattr(run, n) for run in runs) for n in Figures.model_fields})
+
+
+def _lines(comparison: Comparison, seeds: int) -> Iterator[str]:
+    rows = [
+        [policy, *(round(value, 2 if name == "utilisation" else 1) for name, value in figures)]
+        for policy, figures in comparison.means.items()
+    ]
+    yield from _table(["policy", *Figures.model_fields], rows)
+    yield f"means of {seeds} seed{'s' * (seeds > 1)}; cycle time in {comparison.time_unit}"

@@ -1,0 +1,25 @@
+import json
+
+from typer.testing import CliRunner
+
+from app.cli import cli
+from fabsched.simulation import POLICIES
+
+
+def simulate(*flags):
+    return CliRunner().invoke(cli, ["simulate", "--days", "0.05", *flags])
+
+
+def test_the_table_has_a_line_for_each_policy():
+    lines = simulate("--seeds", "1").stdout.splitlines()
+    assert [line.split("  ")[0] for line in lines[1:5]] == list(POLICIES)
+
+
+def test_json_has_every_seed():
+    comparison = json.loads(simulate("--seeds", "2", "--seed", "4", "--json").stdout)
+    assert list(comparison["by_seed"]["re-solving"]) == ["4", "5"]
+
+
+def test_a_bad_flag_is_named():
+    outcome = simulate("--load", "85")
+    assert (outcome.exit_code, "--load" in outcome.stderr) == (2, True)
