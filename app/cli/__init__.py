@@ -11,11 +11,12 @@ from app.cli.check import check
 from app.cli.generate import generate
 from app.cli.resolve import resolve
 from app.cli.serve import serve
+from app.cli.simulate import simulate
 from app.cli.solve import solve
 from app.cli.worker import worker
 
 cli = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
-for command in (serve, worker, solve, resolve, check):
+for command in (serve, worker, solve, resolve, check, simulate):
     cli.command()(command)
 cli.add_typer(generate, name="generate")
 
