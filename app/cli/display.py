@@ -20,17 +20,17 @@ def result_lines(result: Result, time_unit: str) -> Iterator[str]:
     if rows := result.schedule:
         used = [name for name in COLUMNS_IF_USED if any(getattr(row, name) for row in rows)]
         columns = [*COLUMNS, *used]
-        yield from _table(columns, [[getattr(row, name) for name in columns] for row in rows])
+        yield from table_of(columns, [[getattr(row, name) for name in columns] for row in rows])
     if result.unscheduled:
         reasons = [[lot.lot, lot.reason] for lot in result.unscheduled]
-        yield from _table(["unscheduled", "reason"], reasons)
+        yield from table_of(["unscheduled", "reason"], reasons)
     lapses: list[list[Cell]] = [
         [pair.machine, pair.family, lapse]
         for pair in result.qualifications
         for lapse in pair.lapses
     ]
     if lapses:
-        yield from _table(["machine", "family", "lapses at"], lapses)
+        yield from table_of(["machine", "family", "lapses at"], lapses)
     yield from _figures(result.metrics, result.warnings, time_unit)
     yield f"{result.status}: score {result.score}, lower bound {result.lower_bound}"
 
@@ -38,19 +38,19 @@ def result_lines(result: Result, time_unit: str) -> Iterator[str]:
 def report_lines(report: CheckReport, time_unit: str) -> Iterator[str]:
     if report.violations:
         violations = [[violation.code, violation.detail] for violation in report.violations]
-        yield from _table(["violation", "detail"], violations)
+        yield from table_of(["violation", "detail"], violations)
     yield from _figures(report.metrics, report.warnings, time_unit)
     count = len(report.violations)
     yield "valid" if report.valid else f"invalid: {count} violation{'s' * (count > 1)}"
 
 
 def _figures(metrics: Metrics, warnings: Sequence[Notice], time_unit: str) -> Iterator[str]:
-    yield from _table([f"metric (times in {time_unit})", "value"], list(metrics))
+    yield from table_of([f"metric (times in {time_unit})", "value"], list(metrics))
     for warning in warnings:
         yield f"warning: {warning.detail}"
 
 
-def _table(header: Sequence[str], rows: Sequence[Sequence[Cell]]) -> Iterator[str]:
+def table_of(header: Sequence[str], rows: Sequence[Sequence[Cell]]) -> Iterator[str]:
     """Plain columns: rich's tables cut long ids short, and are slow on thousands of rows."""
     is_numeric = [isinstance(cell, int | float) for cell in rows[0]]
     lines = [[_spell(cell) for cell in row] for row in [header, *rows]]

@@ -10,7 +10,7 @@ from pydantic import BaseModel
 from rich.console import Console
 from rich.progress import Progress
 
-from app.cli.display import _table
+from app.cli.display import table_of
 from app.cli.streams import blaming, fail, read_document, write_json, write_lines
 from fabsched import InputError
 from fabsched.reading import parse
@@ -89,5 +89,5 @@ def _lines(comparison: Comparison, seeds: int) -> Iterator[str]:
         [policy, *(round(value, 2 if name == "utilisation" else 1) for name, value in figures)]
         for policy, figures in comparison.means.items()
     ]
-    yield from _table(["policy", *Figures.model_fields], rows)
+    yield from table_of(["policy", *Figures.model_fields], rows)
     yield f"means of {seeds} seed{'s' * (seeds > 1)}; cycle time in {comparison.time_unit}"

@@ -6,13 +6,15 @@ from functools import partial
 from typing import Any
 
 from fabsched.engine import Progress, Rows, solve
+from fabsched.kinds import Instance
 from fabsched.rolling.clock import tick
 from fabsched.rolling.foresight import guarded
+from fabsched.rolling.outages import with_outages_named
 from fabsched.rolling.plans import Plan
-from fabsched.rolling.snapshot import instance_at, is_out
+from fabsched.rolling.snapshot import instance_at
 from fabsched.rolling.state import State
 from fabsched.rolling.workshop import Workshop
-from fabsched.schema.result import Notice, Result
+from fabsched.schema.result import Result
 from fabsched.units import Unit
 
 
@@ -29,8 +31,8 @@ def replan(
     """Like `fabsched.solve`. `start_from` resumes this very solve, in place of the last plan."""
     definition = workshop.definition
     carried = list(_carried_rows(workshop, state, at, last)) if last else []
-    frozen = [row for row in carried if definition.freeze and row["start"] <= definition.freeze]
     instance = instance_at(workshop, state, at)
+    frozen = _frozen_rows(instance, carried, definition.freeze)
     earlier = carried if start_from is None else start_from
     run = partial(solve, options=definition.options, frozen=frozen)
     if definition.foresight and instance.kind == "lithography" and instance.lots:
@@ -40,12 +42,17 @@ def replan(
         result = _as_it_stands(partial(run, instance, start_from=wary.schedule))
     else:
         result = run(instance, start_from=earlier, on_progress=on_progress, should_stop=should_stop)
-    result.warnings += [
-        Notice(code="machine_down", detail=f"{name} is down, so the plan does not use it")
-        for name in workshop.machines
-        if is_out(state, name)
+    return with_outages_named(result, workshop, state, instance)
+
+
+def _frozen_rows(
+    instance: Instance, carried: list[dict[str, Any]], freeze: float
+) -> list[dict[str, Any]]:
+    """A lot that has been put off beyond the freeze would only hold its machine idle."""
+    ready_soon = {lot.id for lot in instance.lots if lot.release <= freeze}
+    return [
+        row for row in carried if freeze and row["start"] <= freeze and row["lot"] in ready_soon
     ]
-    return result
 
 
 def _as_it_stands(run: Callable[..., Result]) -> Result:
@@ -61,7 +68,9 @@ def _carried_rows(
 ) -> Iterator[dict[str, Any]]:
     """The last plan's rows for visits that still wait, with starts counted from `at`."""
     for row in last.schedule:
-        visits = state.waiting.get(row.lot, ())
+        visits, running = state.waiting.get(row.lot, ()), state.running.get(row.lot)
+        if running and running.started_at and running.started_at >= last.at:
+            continue  # The row was this visit's; the one that waits is the lot's next.
         if row.start_at and any(v.arrived_at <= last.at and v.family == row.family for v in visits):
             start = Unit().amount((row.start_at - at) // tick(workshop.time_unit))
             yield {"lot": row.lot, "machine": row.machine, "start": start}

@@ -58,13 +58,13 @@ def age_of(workshop: Workshop, state: State, machine: str, family: str, at: date
 
 def qualifications_at(workshop: Workshop, state: State, at: datetime) -> list[QualificationStatus]:
     return [
-        _status(workshop, machine, family, age_of(workshop, state, machine, family, at))
+        status_of(workshop, machine, family, age_of(workshop, state, machine, family, at))
         for machine in workshop.machines
         for family in workshop.families_of(machine, state)
     ]
 
 
-def _status(workshop: Workshop, machine: str, family: str, age: Age) -> QualificationStatus:
+def status_of(workshop: Workshop, machine: str, family: str, age: Age) -> QualificationStatus:
     most_time = getattr(workshop.families[family], "max_idle_time", None)
     most_lots = getattr(workshop.families[family], "max_idle_lots", None)
     is_in_time = most_time is None or thousandths(age.idle_time) <= thousandths(most_time)

@@ -9,7 +9,7 @@ from pydantic import TypeAdapter
 
 from fabsched.rolling import Event, State, Workshop
 from fabsched.rolling.events import TaggedEvent
-from fabsched.rolling.qualifications import QualificationStatus, _status, age_of
+from fabsched.rolling.qualifications import QualificationStatus, status_of, age_of
 from fabsched.schema.instance import TIME_UNITS
 from fabsched.simulation.draws import Arrival, Breakdown
 
@@ -56,7 +56,7 @@ class Floor:
 
     def qualification(self, machine: str, family: str, at: datetime) -> QualificationStatus:
         age = age_of(self.workshop, self.state, machine, family, at)
-        return _status(self.workshop, machine, family, age)
+        return status_of(self.workshop, machine, family, age)
 
     def idle_machines(self) -> list[str]:
         return [name for name, t in self.tools.items() if t.free_at <= self.now and not t.is_down]

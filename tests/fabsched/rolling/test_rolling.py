@@ -284,3 +284,24 @@ def test_events_count_before_the_instant_that_a_new_pair_is_described_at():
     shop.post(10, "lot_started", lot="x", machine="n", family="b")
     pair = shop.post(20, "disqualified", machine="n", family="b").pairs(500)["nb"]
     assert (pair.valid, pair.last_start_at) == (False, minute(10))
+
+
+def test_a_frozen_lot_that_is_put_off_does_not_idle_its_machine():
+    shop = Shop(FURNACES, freeze=10).post(0, "lot_arrived", lot="x", family="b")
+    shop.solve(0)
+    shop.post(1, "lot_arrived", lot="x", family="b", ready_at=str(minute(600)))
+    plan = shop.post(1, "lot_arrived", lot="y", family="b").solve(1)
+    assert [(row.lot, row.start) for row in plan.schedule] == [("y", 0), ("x", 599)]
+
+
+def test_a_lots_next_visit_does_not_inherit_its_freeze():
+    shop = Shop(freeze=60).post(0, "lot_arrived", lot="x", family="b", step=1)
+    shop.post(0, "lot_arrived", lot="x", family="b", step=2, ready_at=str(minute(30))).solve(0)
+    [row] = shop.post(0.5, "lot_started", lot="x", machine="m", step=1).solve(1).schedule
+    assert not row.frozen
+
+
+def test_a_reason_names_the_outage():
+    shop = Shop().post(0, "lot_arrived", lot="x", family="a").post(0, "machine_down", machine="m")
+    [left_out] = shop.post(0, "blocked", machine="n", family="a").solve(0).unscheduled
+    assert left_out.reason == "no machine can run a now: m is down, n is blocked for it"
