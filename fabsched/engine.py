@@ -51,7 +51,7 @@ def solve(
     """
     request = parse(Request, {"instance": instance, "options": options})
     _rehearse(request.instance.kind)
-    method = resolve_name(KINDS[request.instance.kind].methods[request.options.method])
+    method = resolve_name(KINDS[request.instance.kind].methods[request.options.method].path)
     run = _prepare(request)
     earlier = _placements(run, request.instance, start_from)
     held = run.kind.retime(run.problem, _placements(run, request.instance, frozen))
@@ -95,7 +95,7 @@ def _rehearse(kind_name: str) -> None:
     for method in ("search", "cp-sat"):
         options = {"method": method, "iterations": 100, "threads": 1, "time_limit": 600}
         request = parse(Request, {"instance": kind.warm_up_instance, "options": options})
-        resolve_name(kind.methods[method])(_prepare(request))
+        resolve_name(kind.methods[method].path)(_prepare(request))
 
 
 def _prepare(request: Request) -> Run[Any]:

@@ -4,6 +4,7 @@ from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any, Generic, TypeVar
 
+from fabsched.method import Method
 from fabsched.objective import Objective, Score
 from fabsched.outcome import Outcome
 from fabsched.problem import Problem, Schedule
@@ -32,6 +33,5 @@ class Kind(Generic[ProblemT]):
     lower_bound: Callable[[ProblemT], Score]
     explain_unscheduled: Callable[[ProblemT, Schedule], Iterable[Unscheduled]]
     qualification_states: Callable[[ProblemT, Schedule], Iterable[QualificationState]]
-    # Methods go by import path, so that reading and checking load no solver.
-    methods: Mapping[str, str]
+    methods: Mapping[str, Method]
     warm_up_instance: Mapping[str, Any]

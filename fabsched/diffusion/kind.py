@@ -3,10 +3,12 @@
 from fabsched.diffusion.advancing import advance, close_up, retime, with_pacer
 from fabsched.diffusion.bounds import lower_bound
 from fabsched.diffusion.problem import to_problem
+from fabsched.diffusion.published import table
 from fabsched.diffusion.reasons import explain_unscheduled
 from fabsched.diffusion.rules import replay
 from fabsched.diffusion.tighten import tighten
 from fabsched.kind import Kind
+from fabsched.method import own_methods
 
 DIFFUSION = Kind(
     default_objective=["completion_time"],
@@ -20,11 +22,7 @@ DIFFUSION = Kind(
     lower_bound=lower_bound,
     explain_unscheduled=explain_unscheduled,
     qualification_states=lambda problem, schedule: (),
-    methods={
-        "auto": "fabsched.diffusion.methods:auto",
-        "search": "fabsched.diffusion.methods:search",
-        "cp-sat": "fabsched.diffusion.methods:cp_sat",
-    },
+    methods=own_methods("fabsched.diffusion.methods") | table.METHODS,
     warm_up_instance={
         "kind": "diffusion",
         "families": [{"id": "a", "processing_time": 5}, {"id": "b", "processing_time": 3}],

@@ -4,9 +4,11 @@ from fabsched.kind import Kind
 from fabsched.lithography.advancing import advance, retime, with_pacer
 from fabsched.lithography.bounds import lower_bound
 from fabsched.lithography.problem import to_problem
+from fabsched.lithography.published import count_threshold_table, time_threshold_table
 from fabsched.lithography.reasons import explain_unscheduled
 from fabsched.lithography.rules import qualification_states, replay
 from fabsched.lithography.tighten import tighten
+from fabsched.method import own_methods
 
 LITHOGRAPHY = Kind(
     default_objective=["disqualifications", "completion_time"],
@@ -20,11 +22,9 @@ LITHOGRAPHY = Kind(
     lower_bound=lower_bound,
     explain_unscheduled=explain_unscheduled,
     qualification_states=qualification_states,
-    methods={
-        "auto": "fabsched.lithography.methods:auto",
-        "search": "fabsched.lithography.methods:search",
-        "cp-sat": "fabsched.lithography.methods:cp_sat",
-    },
+    methods=own_methods("fabsched.lithography.methods")
+    | time_threshold_table.METHODS
+    | count_threshold_table.METHODS,
     warm_up_instance={
         "kind": "lithography",
         "families": [

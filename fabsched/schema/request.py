@@ -7,10 +7,13 @@ from pydantic import BeforeValidator, ConfigDict, Field, WithJsonSchema, model_v
 
 from fabsched.errors import Path, unknown
 from fabsched.kinds import KINDS, Instance
+from fabsched.method import SizeLimit
+from fabsched.objective import Objective
 from fabsched.overflow import overflows
 from fabsched.schema.fields import Id, Label, Model, Time, read_number, refuse
 from fabsched.schema.instance import MOST_LOTS
 from fabsched.schema.options import Options
+from fabsched.units import Units
 
 _BatchName = Annotated[Label, WithJsonSchema({"type": ["integer", "string"]})]
 
@@ -34,7 +37,18 @@ class Request(Model):
         refuse(self._unknown_method())
         levels = self.options.objective or KINDS[self.instance.kind].default_objective
         refuse(overflows(self.instance, levels))
+        method = KINDS[self.instance.kind].methods[self.options.method]
+        refuse(method.objections(self.options.method, self.instance))
+        if method.size_limit:
+            refuse(self._too_large(method.size_limit))
         return self
+
+    def _too_large(self, limit: SizeLimit) -> Iterator[tuple[Path, str]]:
+        units = Units.coarsest(self.instance)
+        problem = KINDS[self.instance.kind].to_problem(self.instance, units, Objective([], units))
+        if (size := limit.measure(problem)) > limit.largest:
+            detail = f"would need {size:,} {limit.unit} here, and its limit is {limit.largest:,}"
+            yield ("options", "method"), f"{self.options.method} {detail}; use the method auto"
 
     def _unknown_method(self) -> Iterator[tuple[Path, str]]:
         methods = KINDS[self.instance.kind].methods

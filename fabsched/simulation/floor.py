@@ -9,7 +9,7 @@ from pydantic import TypeAdapter
 
 from fabsched.rolling import Event, State, Workshop
 from fabsched.rolling.events import TaggedEvent
-from fabsched.rolling.qualifications import QualificationStatus, status_of, age_of
+from fabsched.rolling.qualifications import QualificationStatus, age_of, status_of
 from fabsched.schema.instance import TIME_UNITS
 from fabsched.simulation.draws import Arrival, Breakdown
 
