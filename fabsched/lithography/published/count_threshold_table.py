@@ -1,5 +1,52 @@
 """What these methods can take. This module loads no solver."""
 
-from fabsched.method import Method
+from fabsched.lithography.instance import LithographyInstance
+from fabsched.lithography.problem import LithographyProblem
+from fabsched.lithography.published.shift import most_lots, targets_of
+from fabsched.method import Method, Requirement, SizeLimit
+from fabsched.schema.instance import Faults
 
-METHODS: dict[str, Method] = {}
+SOURCE = "Cai, Kutanoglu, Hasenbein and Qin (2009)"
+REFUSED_FIELDS = ("families/*/max_idle_time", "lots/*/release", "lots/*/processing_time")
+
+
+def _other_than_one_machine(instance: LithographyInstance) -> Faults:
+    if len(instance.machines) != 1:
+        yield ("machines",), f"there are {len(instance.machines)}"
+
+
+def _family_lot_pairs(problem: LithographyProblem) -> int:
+    return len(targets_of(problem)) * len(problem.lots)
+
+
+def _programme_terms(problem: LithographyProblem) -> int:
+    """Each family at each position has three variables, and looks back over its threshold."""
+    targets = targets_of(problem)
+    positions = most_lots(problem, targets)
+    return positions * sum(
+        10 + (min(target.threshold, positions) if target.head_start < positions else 0)
+        for target in targets
+    )
+
+
+ONE_MACHINE = Requirement("exactly one machine", _other_than_one_machine)
+
+METHODS: dict[str, Method] = {
+    "qual-run-blocks": Method(
+        "fabsched.lithography.published.qual_run_blocks:solve",
+        "Some families take turns to avoid qual-runs, and the rest follow whole",
+        source=f"{SOURCE}, section 6",
+        refused_fields=REFUSED_FIELDS,
+        requirements=[ONE_MACHINE],
+        size_limit=SizeLimit(_family_lot_pairs, 2_000_000, "pairs of family and lot"),
+    ),
+    "qual-run-ip": Method(
+        "fabsched.lithography.published.qual_run_ip:solve",
+        "A goal programme over positions: most lots first, then least overhead",
+        source=f"{SOURCE}, section 3",
+        is_exact=True,
+        refused_fields=REFUSED_FIELDS,
+        requirements=[ONE_MACHINE],
+        size_limit=SizeLimit(_programme_terms, 100_000, "terms"),
+    ),
+}
