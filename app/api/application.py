@@ -7,7 +7,7 @@ from importlib.metadata import version
 from fastapi import FastAPI
 from fastapi.responses import RedirectResponse
 
-from app.api import check, health, jobs, plans, workshops
+from app.api import check, health, jobs, methods, plans, workshops
 from app.api.openapi import DESCRIPTION, complete_document
 from app.api.problems import install_problem_handlers
 from app.api.watcher import JobWatcher
@@ -32,7 +32,7 @@ def create_api(backend: Backend) -> FastAPI:
     )
     api.state.backend, api.state.watcher = backend, watcher
     install_problem_handlers(api)
-    for resource in (jobs, workshops, plans, check, health):
+    for resource in (jobs, workshops, plans, check, methods, health):
         api.include_router(resource.router)
     api.add_api_route("/", lambda: RedirectResponse("docs"), include_in_schema=False)
     complete_document(api.openapi())

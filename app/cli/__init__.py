@@ -9,6 +9,7 @@ import typer
 
 from app.cli.check import check
 from app.cli.generate import generate
+from app.cli.methods import methods
 from app.cli.resolve import resolve
 from app.cli.serve import serve
 from app.cli.simulate import simulate
@@ -16,7 +17,7 @@ from app.cli.solve import solve
 from app.cli.worker import worker
 
 cli = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
-for command in (serve, worker, solve, resolve, check, simulate):
+for command in (serve, worker, solve, resolve, check, methods, simulate):
     cli.command()(command)
 cli.add_typer(generate, name="generate")
 
