@@ -6,8 +6,9 @@ SHELL := bash
 BIN := .venv/bin
 INSTALLED := .venv/.installed
 INSTALLED_DEV := .venv/.installed-dev
+INSTALLED_BENCH := .venv/.installed-bench
 
-.PHONY: run test lint
+.PHONY: run test lint bench bench-quick
 
 # The service's first line says where it listens; the rest, where to look, follows the example.
 run: $(INSTALLED)
@@ -29,12 +30,22 @@ lint: $(INSTALLED_DEV)
 	$(BIN)/mypy
 	$(BIN)/lint-imports
 
+bench: $(INSTALLED_BENCH)
+	$(BIN)/python -m benchmarks.comparison $(if $(filter-out 0,$(QUICK)),--quick) $(FLAGS)
+
+bench-quick: QUICK = 1
+bench-quick: bench
+
 $(INSTALLED): pyproject.toml constraints.txt | $(BIN)/pip
 	$(BIN)/pip install --quiet --disable-pip-version-check -c constraints.txt -e .
 	@touch $@
 
 $(INSTALLED_DEV): pyproject.toml constraints.txt | $(BIN)/pip
 	$(BIN)/pip install --quiet --disable-pip-version-check -c constraints.txt -e '.[dev]'
+	@touch $(INSTALLED) $@
+
+$(INSTALLED_BENCH): pyproject.toml constraints.txt | $(BIN)/pip
+	$(BIN)/pip install --quiet --disable-pip-version-check -c constraints.txt -e '.[bench]'
 	@touch $(INSTALLED) $@
 
 $(BIN)/pip:

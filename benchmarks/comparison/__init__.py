@@ -1,0 +1,1 @@
+"""`auto` beside the published methods and a plain CP-SAT model: `make bench`."""

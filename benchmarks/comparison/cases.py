@@ -1,0 +1,88 @@
+"""The groups of paper-sized cases, and the rivals that take each case."""
+
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass
+
+import fabsched
+from fabsched.diffusion.generate import ham_fowler_cakici
+from fabsched.generating import Document
+from fabsched.kinds import KINDS
+from fabsched.lithography.generate import cai, malapert_nattaf
+from fabsched.reading import parse
+
+PLAIN_MODEL = "pyjobshop"
+# Lots, machines and families, in an order that spreads even a few cases over the range.
+BAYS = [(40, 3, 3), (70, 4, 5), (20, 3, 4), (60, 4, 5), (30, 3, 3), (50, 3, 3)]
+FURNACES = [(50, 2, 3), (100, 3, 5), (25, 2, 3), (50, 3, 5), (100, 2, 3), (25, 3, 5)]
+FAMILIES_ON_ONE_MACHINE = [3, 4, 2]
+
+
+@dataclass(frozen=True)
+class Case:
+    group: str
+    name: str
+    instance: Document
+    objective: list[str]
+
+
+@dataclass(frozen=True)
+class Group:
+    title: str
+    objective: list[str]
+    generate: Callable[[int], Document]
+
+
+def _time_thresholds(seed: int) -> Document:
+    return malapert_nattaf(*BAYS[seed % len(BAYS)], tightness=1 + seed // 2 % 3, seed=seed)
+
+
+def _count_thresholds(seed: int) -> Document:
+    return cai(FAMILIES_ON_ONE_MACHINE[seed % len(FAMILIES_ON_ONE_MACHINE)], seed=seed)
+
+
+def _diffusion(seed: int) -> Document:
+    return ham_fowler_cakici(*FURNACES[seed % len(FURNACES)], seed=seed)
+
+
+def _no_thresholds(seed: int) -> Document:
+    request = _time_thresholds(seed)
+    for family in request["instance"]["families"]:
+        del family["max_idle_time"]
+    return request
+
+
+GROUPS = {
+    "qualification-first": Group(
+        "Time thresholds, qualifications first",
+        ["disqualifications", "completion_time"],
+        _time_thresholds,
+    ),
+    "time-first": Group(
+        "Time thresholds, time first", ["completion_time", "disqualifications"], _time_thresholds
+    ),
+    "count-thresholds": Group("Count thresholds", ["overhead_time"], _count_thresholds),
+    "diffusion": Group("Diffusion", ["completion_time"], _diffusion),
+    "no-thresholds": Group("No thresholds", ["completion_time"], _no_thresholds),
+}
+
+
+def cases_of(groups: Sequence[str], count: int) -> Iterator[Case]:
+    """The groups take turns, so that a run that is cut short still covers them all."""
+    for seed in range(count):
+        for group in groups:
+            request = GROUPS[group].generate(seed)
+            yield Case(group, request["name"], request["instance"], GROUPS[group].objective)
+
+
+def rivals_for(case: Case) -> list[str]:
+    methods = KINDS[case.instance["kind"]].methods
+    published = [name for name in methods if methods[name].source and _takes(name, case)]
+    return [*published, PLAIN_MODEL] if case.group == "no-thresholds" else published
+
+
+def _takes(method: str, case: Case) -> bool:
+    try:
+        parse(fabsched.Request, {"instance": case.instance, "options": {"method": method}})
+    except fabsched.InputError:
+        return False
+    return True

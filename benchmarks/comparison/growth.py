@@ -1,0 +1,62 @@
+"""How time and memory grow with the number of lots, each size in a fresh process."""
+
+import resource
+import time
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+
+import fabsched
+from benchmarks.comparison.isolation import SolverProcess
+from fabsched.diffusion.generate import furnaces
+from fabsched.lithography.generate import fab
+
+GENERATORS = {"lithography": fab, "diffusion": furnaces}
+LOTS_A_MACHINE, LOTS_A_FAMILY = 40, 20
+PATIENCE = 20  # seconds beyond the limit, to start Python and to generate and check the case
+
+
+@dataclass(frozen=True)
+class Footprint:
+    first_schedule_seconds: float
+    seconds: float
+    megabytes: int
+    scheduled: int
+
+
+Growth = dict[tuple[str, int], Footprint | None]
+
+
+def measure_growth(sizes: Sequence[int], limit: float) -> Growth:
+    return dict(_footprints(sizes, limit))
+
+
+def _footprints(
+    sizes: Sequence[int], limit: float
+) -> Iterator[tuple[tuple[str, int], Footprint | None]]:
+    for kind in GENERATORS:
+        for lots in sizes:
+            with SolverProcess() as process:
+                try:
+                    footprint = process.call(limit + PATIENCE, _footprint, kind, lots, limit)
+                except TimeoutError:
+                    footprint = None
+            print(f"growth {kind} {lots} lots: {footprint or 'no answer'}", flush=True)
+            yield (kind, lots), footprint
+
+
+def _footprint(kind: str, lots: int, limit: float) -> Footprint:
+    request = GENERATORS[kind](lots, lots // LOTS_A_MACHINE, lots // LOTS_A_FAMILY)
+    fabsched.warm_up()
+    reports: list[float] = []
+    started = time.monotonic()
+    result = fabsched.solve(
+        request["instance"],
+        {"time_limit": limit},
+        on_progress=lambda _: reports.append(time.monotonic() - started),
+    )
+    seconds = time.monotonic() - started
+    megabytes = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss // 1024
+    if violations := fabsched.check(request["instance"], result.schedule).violations:
+        raise RuntimeError(f"{request['name']}: {violations[0].detail}")
+    first = min(reports, default=seconds)
+    return Footprint(round(first, 3), round(seconds, 3), megabytes, len(result.schedule))
