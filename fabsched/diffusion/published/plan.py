@@ -1,0 +1,105 @@
+"""The solution that variable neighbourhood search changes: a row of batches for each furnace."""
+
+from collections.abc import Iterator, Sequence
+from typing import NamedTuple
+
+from fabsched.diffusion.problem import DiffusionProblem
+from fabsched.diffusion.published.start import furnaces_for
+from fabsched.diffusion.rules import batches_of
+from fabsched.problem import Placement, Schedule
+
+OMISSION_PENALTY = 2**128  # above any weighted completion time
+
+
+class Load(NamedTuple):
+    """A batch that has no furnace or time yet."""
+
+    lots: Sequence[int]
+    family: int
+    size: int
+    release: int
+    duration: int
+    weight: int
+
+
+Row = list[Load]
+Change = dict[int, Row]  # the new rows of one or two furnaces
+
+
+class Plan:
+    """Batches start as early as they can; one that would pass the horizon is left out."""
+
+    def __init__(self, problem: DiffusionProblem, rows: Sequence[Row]) -> None:
+        self.problem, self.rows = problem, list(rows)
+        self._costs = [self._cost_of(machine, row) for machine, row in enumerate(rows)]
+
+    @classmethod
+    def of(cls, problem: DiffusionProblem, schedule: Schedule) -> "Plan":
+        """Lots that the schedule omits queue at the end of a row, where moves can reach them."""
+        rows: list[Row] = [[] for _ in problem.machines]
+        for batch in batches_of(problem, schedule):
+            rows[batch.machine].append(load_of(problem, batch.lots))
+        for lot in sorted(set(range(len(problem.lots))) - {placed.lot for placed in schedule}):
+            if furnaces := furnaces_for(problem, lot):
+                min((rows[m] for m in furnaces), key=len).append(load_of(problem, [lot]))
+        return cls(problem, rows)
+
+    @property
+    def cost(self) -> int:
+        return sum(self._costs)
+
+    def places(self) -> list[tuple[int, int]]:
+        """The furnace and position of every batch."""
+        return [(m, position) for m, row in enumerate(self.rows) for position in range(len(row))]
+
+    def fits(self, load: Load, machine: int) -> bool:
+        return load.size <= self.problem.room(machine, load.family)
+
+    def gain(self, change: Change) -> int:
+        return sum(self._costs[m] - self._cost_of(m, row) for m, row in change.items())
+
+    def apply(self, change: Change) -> None:
+        for machine, row in change.items():
+            self.rows[machine], self._costs[machine] = row, self._cost_of(machine, row)
+
+    def schedule(self) -> Schedule:
+        return [
+            Placement(lot, machine, end - load.duration)
+            for machine, row in enumerate(self.rows)
+            for load, end in self._ends(machine, row)
+            if end is not None
+            for lot in load.lots
+        ]
+
+    def _cost_of(self, machine: int, row: Row) -> int:
+        cost = 0
+        for load, end in self._ends(machine, row):
+            if end is None:
+                cost += OMISSION_PENALTY * sum(
+                    self.problem.lots[lot].omission_cost for lot in load.lots
+                )
+            else:
+                cost += load.weight * end
+        return cost
+
+    def _ends(self, machine: int, row: Row) -> Iterator[tuple[Load, int | None]]:
+        free_at, horizon = self.problem.machines[machine].available_at, self.problem.horizon
+        for load in row:
+            end = (free_at if free_at > load.release else load.release) + load.duration
+            if horizon is not None and end > horizon:
+                yield load, None
+            else:
+                free_at = end
+                yield load, end
+
+
+def load_of(problem: DiffusionProblem, lots: Sequence[int]) -> Load:
+    members = [problem.lots[lot] for lot in lots]
+    return Load(
+        lots,
+        family=members[0].family,
+        size=sum(lot.size for lot in members),
+        release=max(lot.release for lot in members),
+        duration=max(map(problem.duration, lots)),
+        weight=sum(lot.weight for lot in members),
+    )

@@ -1,0 +1,82 @@
+"""MIP-PA of Ham, Fowler and Cakici, (1.1) to (1.12): lots go to numbered batches of furnaces."""
+
+from collections.abc import Callable, Iterator
+from itertools import pairwise
+from typing import NamedTuple
+
+from ortools.sat.python.cp_model import IntVar, LinearExprT
+
+from fabsched.cpsat import check_time, total
+from fabsched.diffusion.problem import DiffusionProblem
+from fabsched.diffusion.published.programme import Programme
+from fabsched.diffusion.rules import Batch
+from fabsched.problem import Placement, Schedule
+from fabsched.run import Run
+
+
+def solve(run: Run[DiffusionProblem]) -> None:
+    PositionalProgramme.solve(run)
+
+
+class Position(NamedTuple):
+    start: IntVar  # S
+    duration: IntVar  # P
+    end: IntVar  # C
+    holds: dict[int, IntVar]  # X, by lot
+    runs: dict[int, IntVar]  # Q, by family
+
+
+class PositionalProgramme(Programme):
+    def add_batches(self, run: Run[DiffusionProblem]) -> None:
+        self._positions: list[list[Position]] = []
+        for machine in range(len(self.problem.machines)):
+            lots = [
+                index
+                for index, lot in enumerate(self.problem.lots)
+                if lot.size <= self.problem.room(machine, lot.family)
+            ]
+            positions = []
+            for _ in lots:
+                check_time(run)
+                positions.append(self._new_position(machine, lots))
+            for earlier, later in pairwise(positions):
+                self.model.add(later.start >= earlier.end)  # (1.6)
+            self._positions.append(positions)
+
+    def batch_decisions(self, batches: list[Batch]) -> Iterator[tuple[IntVar, int]]:
+        for machine, positions in enumerate(self._positions):
+            own = [batch for batch in batches if batch.machine == machine]
+            last = own[-1].end if own else 0
+            own += [Batch(machine, last, last, [])] * (len(positions) - len(own))
+            for position, (_, start, end, lots) in zip(positions, own, strict=True):
+                yield from ((position.start, start), (position.duration, end - start))
+                yield position.end, end
+                families = {self.problem.lots[lot].family for lot in lots}
+                yield from ((holds, int(lot in lots)) for lot, holds in position.holds.items())
+                yield from ((runs, int(f in families)) for f, runs in position.runs.items())
+
+    def schedule(self, value: Callable[[LinearExprT], int]) -> Schedule:
+        return [
+            Placement(lot, machine, value(position.start))
+            for machine, positions in enumerate(self._positions)
+            for position in positions
+            for lot, holds in position.holds.items()
+            if value(holds)
+        ]
+
+    def _new_position(self, machine: int, lots: list[int]) -> Position:
+        problem, model = self.problem, self.model
+        start, duration, end = self.new_time(), self.new_time(), self.new_time()
+        holds = {lot: self.new_seat(lot, end) for lot in lots}
+        runs = {f: model.new_bool_var("") for f in sorted({problem.lots[n].family for n in lots})}
+        available_at = problem.machines[machine].available_at
+        for index, seat in holds.items():
+            lot = problem.lots[index]
+            model.add(duration >= problem.duration(index) * seat)  # (1.4)
+            model.add(start >= max(lot.release, available_at) * seat)  # (1.5)
+            model.add(runs[lot.family] >= seat)  # (1.8)
+        load = total(problem.lots[lot].size * seat for lot, seat in holds.items())
+        model.add(load <= total(problem.room(machine, f) * runs[f] for f in runs))  # (1.3)
+        model.add(end == start + duration)  # (1.7)
+        model.add(total(runs.values()) <= 1)  # (1.9)
+        return Position(start, duration, end, holds, runs)

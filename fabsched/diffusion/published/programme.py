@@ -1,0 +1,78 @@
+"""What the two integer programmes share: each lot's completion time, and the objective."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import suppress
+
+from ortools.sat.python.cp_model import CpModel, IntVar, LinearExprT
+
+from fabsched import mip
+from fabsched.cpsat import OutOfTime, minimise, total
+from fabsched.diffusion.problem import DiffusionProblem
+from fabsched.diffusion.published.start import model_horizon, offer_first_schedule
+from fabsched.diffusion.rules import Batch, batches_of
+from fabsched.problem import Schedule
+from fabsched.run import Run
+
+
+class Programme(ABC):
+    """Holds linear rows only. A lot that is left out completes at 0."""
+
+    def __init__(self, run: Run[DiffusionProblem]) -> None:
+        self.model = CpModel()
+        self.parameters: Mapping[str, object] = mip.PARAMETERS
+        self.problem, self.horizon = run.problem, model_horizon(run)
+        self.completion = [self.new_time() for _ in run.problem.lots]
+        self.seats: list[list[IntVar]] = [[] for _ in run.problem.lots]
+        self._absent = [self.model.new_bool_var("") for _ in run.problem.lots]
+        self._makespan = self.new_time()
+        self.add_batches(run)
+        for lot, absent in enumerate(self._absent):
+            self.model.add(total(self.seats[lot]) + absent == 1)  # (1.2) and (2.2)
+            earliest = run.problem.lots[lot].release + run.problem.duration(lot)
+            self.model.add(self.completion[lot] >= earliest * (1 - absent))
+            self.model.add(self._makespan >= self.completion[lot])
+
+    @classmethod
+    def solve(cls, run: Run[DiffusionProblem]) -> None:
+        offer_first_schedule(run)
+        with suppress(OutOfTime):
+            minimise(run, cls(run), run.threads, run.bound)
+
+    @abstractmethod
+    def add_batches(self, run: Run[DiffusionProblem]) -> None:
+        """Add the rows of batches and furnaces, giving lots their places through `new_seat`."""
+
+    @abstractmethod
+    def batch_decisions(self, batches: list[Batch]) -> Iterator[tuple[IntVar, int]]: ...
+
+    @abstractmethod
+    def schedule(self, value: Callable[[LinearExprT], int]) -> Schedule: ...
+
+    def new_time(self) -> IntVar:
+        return self.model.new_int_var(0, self.horizon, "")
+
+    def new_seat(self, lot: int, batch_end: IntVar) -> IntVar:
+        """Whether the lot is in a batch, and so ends with it: (1.10) and (2.9)."""
+        seat = self.model.new_bool_var("")
+        self.seats[lot].append(seat)
+        self.model.add(self.completion[lot] >= batch_end - self.horizon * (1 - seat))
+        return seat
+
+    def figure(self, metric: str) -> LinearExprT:
+        lots = list(zip(self.problem.lots, self._absent, self.completion, strict=True))
+        figures: dict[str, LinearExprT] = {
+            "unscheduled_lots": total(self._absent),
+            "unscheduled_weight": total(lot.omission_cost * absent for lot, absent, _ in lots),
+            "completion_time": total(lot.weight * end for lot, _, end in lots),
+            "makespan": self._makespan,
+        }
+        return figures.get(metric, 0)
+
+    def decisions(self, schedule: Schedule) -> Iterator[tuple[IntVar, int]]:
+        batches = list(batches_of(self.problem, schedule))
+        ends = {lot: batch.end for batch in batches for lot in batch.lots}
+        yield self._makespan, max(ends.values(), default=0)
+        for lot, completion in enumerate(self.completion):
+            yield completion, ends.get(lot, 0)
+        yield from self.batch_decisions(batches)

@@ -1,0 +1,77 @@
+"""Variable neighbourhood searches H20 and H22 of Cakici, Mason, Fowler and Geismar (2013),
+reconstructed from the summary by Ham, Fowler and Cakici.
+"""
+
+from collections.abc import Iterable, Sequence
+from itertools import islice
+from random import Random
+
+from fabsched.diffusion.problem import DiffusionProblem
+from fabsched.diffusion.published.neighbourhoods import (
+    Neighbourhood,
+    batch_inserts,
+    batch_swaps,
+    lot_inserts,
+    lot_swaps,
+)
+from fabsched.diffusion.published.plan import Change, Plan
+from fabsched.diffusion.published.start import offer_first_schedule
+from fabsched.run import Run
+
+LARGEST_DISTANCE = 10  # random moves in a shake
+MOST_SHAKE_CHOICES = 500
+FRUITLESS_SHAKES_A_LOT = 100
+
+
+def h20(run: Run[DiffusionProblem]) -> None:
+    _search(run, [lot_swaps, lot_inserts, batch_swaps, batch_inserts])
+
+
+def h22(run: Run[DiffusionProblem]) -> None:
+    _search(run, [batch_swaps, batch_inserts, lot_swaps, lot_inserts])
+
+
+def _search(run: Run[DiffusionProblem], local_searches: Sequence[Neighbourhood]) -> None:
+    offer_first_schedule(run)
+    rng, best = Random(run.options.seed), Plan.of(run.problem, run.best.schedule)
+    plan, failures = Plan(run.problem, best.rows), 0
+    patience = FRUITLESS_SHAKES_A_LOT * len(run.problem.lots)
+    while best.places() and failures < patience and not run.should_stop():
+        for neighbourhood in local_searches:
+            _descend(run, plan, neighbourhood)
+        if plan.cost < best.cost:
+            best, failures = plan, 0
+            run.offer(best.schedule())
+        else:
+            failures += 1
+        plan = Plan(run.problem, best.rows)
+        for _ in range(1 + failures % LARGEST_DISTANCE):
+            if not run.should_stop():
+                _shake(plan, rng.choice(local_searches), rng)
+
+
+def _descend(run: Run[DiffusionProblem], plan: Plan, neighbourhood: Neighbourhood) -> None:
+    """Sweep the batches, taking each one's first improving move, until a sweep finds none."""
+    cost_before = None
+    while plan.cost != cost_before:
+        cost_before = plan.cost
+        for machine, position in plan.places():
+            if run.should_stop():
+                return
+            if position < len(plan.rows[machine]):
+                _improve(run, plan, neighbourhood(plan, machine, position))
+
+
+def _improve(run: Run[DiffusionProblem], plan: Plan, changes: Iterable[Change]) -> None:
+    for change in changes:
+        if plan.gain(change) > 0:
+            plan.apply(change)
+            return
+        if run.should_stop():
+            return
+
+
+def _shake(plan: Plan, neighbourhood: Neighbourhood, rng: Random) -> None:
+    changes = neighbourhood(plan, *rng.choice(plan.places()))
+    if choices := list(islice(changes, MOST_SHAKE_CHOICES)):
+        plan.apply(rng.choice(choices))

@@ -1,0 +1,88 @@
+import json
+from pathlib import Path
+from pkgutil import resolve_name
+
+import pytest
+
+from fabsched import InputError, solve
+from fabsched.diffusion.published import neighbourhoods, vns
+from fabsched.diffusion.published.plan import Plan, load_of
+from fabsched.diffusion.published.table import METHODS
+from fabsched.diffusion.rules import replay
+from tests.support.furnaces import optimum, tiny_request
+from tests.support.tiny import run_of
+
+EXACT = [name for name, method in METHODS.items() if method.is_exact]
+SEARCHES = ["vns-h20", "vns-h22"]
+EXAMPLE = json.loads((Path(__file__).parents[4] / "examples/diffusion.json").read_text())
+
+
+def finished(name, request):
+    run = run_of(request, method=name, threads=1)
+    resolve_name(METHODS[name].path)(run)
+    return run
+
+
+def one_furnace(lots):
+    return {
+        "kind": "diffusion",
+        "families": [{"id": "a", "processing_time": 4}],
+        "machines": [{"id": "m", "capacity": 2}],
+        "lots": [{"id": f"L{n}", "family": "a", **lot} for n, lot in enumerate(lots)],
+    }
+
+
+@pytest.mark.parametrize("name", EXACT)
+@pytest.mark.parametrize("seed", range(20))
+def test_exact_methods_agree_with_enumeration(name, seed):
+    request = tiny_request(seed)
+    if METHODS[name].refused_fields:
+        for lot in request["instance"]["lots"]:
+            lot["processing_time"] = None
+    run = finished(name, request)
+    assert run.best.score == run.bound == optimum(run.problem)
+
+
+@pytest.mark.parametrize("name", METHODS)
+def test_a_furnace_waits_for_a_heavy_lot(name):
+    run = finished(name, {"instance": one_furnace([{}, {"release": 1, "weight": 9}])})
+    assert run.best.score == (0, 5 + 9 * 5)
+
+
+@pytest.mark.parametrize("name", SEARCHES)
+def test_searches_come_within_the_papers_gap_of_its_example(name, monkeypatch):
+    monkeypatch.setattr(vns, "FRUITLESS_SHAKES_A_LOT", 5)
+    assert 627 <= finished(name, EXAMPLE).best.score[1] <= 627 * 1.035
+
+
+@pytest.mark.parametrize("moves", ["lot_inserts", "lot_swaps", "batch_inserts", "batch_swaps"])
+@pytest.mark.parametrize("seed", range(6))
+def test_moves_keep_every_lot_and_every_rule(moves, seed):
+    problem = run_of(tiny_request(seed, lots=8)).problem
+    plan = Plan.of(problem, [])
+    lots = sorted(lot for row in plan.rows for load in row for lot in load.lots)
+    for place in plan.places():
+        if place in plan.places():
+            for change in list(getattr(neighbourhoods, moves)(plan, *place))[-1:]:
+                plan.apply(change)
+        assert sorted(lot for row in plan.rows for load in row for lot in load.lots) == lots
+        assert not replay(problem, plan.schedule()).breaches
+
+
+def test_a_batch_past_the_horizon_is_left_out():
+    problem = run_of({"instance": one_furnace([{}, {}]) | {"horizon": 7}}).problem
+    plan = Plan(problem, [[load_of(problem, [1]), load_of(problem, [0])]])
+    assert plan.schedule() == [(1, 0, 0)]
+
+
+@pytest.mark.parametrize("name", ["time-indexed-mip", "cp-intervals"])
+def test_a_lots_own_processing_time_is_refused(name):
+    with pytest.raises(InputError) as refusal:
+        solve(one_furnace([{}, {"processing_time": 2}]), {"method": name})
+    assert refusal.value.errors[0].pointer == "/instance/lots/1/processing_time"
+
+
+@pytest.mark.parametrize("name", EXACT)
+def test_a_large_model_is_refused_with_its_size(name):
+    with pytest.raises(InputError, match=r"would need [\d,]+ .* its limit is"):
+        solve(one_furnace([{}] * 1000), {"method": name})
