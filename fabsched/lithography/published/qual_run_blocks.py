@@ -39,10 +39,9 @@ def _candidates(problem: LithographyProblem, should_stop: Callable[[], bool]) ->
         # Small blocks are quick to search, so they come first in case time runs out.
         for kept in range(2 if len(ranked) > 1 else 1, len(ranked) + 1):
             for block in _first_blocks(ranked[:kept]):
-                searched = back_search(block, should_stop)
+                yield _cut_off(problem, back_search(block, should_stop), ranked[kept:])
                 if should_stop():
                     return
-                yield _cut_off(problem, searched, ranked[kept:])
 
 
 def _first_blocks(ranked: list[Target]) -> Iterator[Block]:
