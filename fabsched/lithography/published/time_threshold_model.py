@@ -1,0 +1,94 @@
+"""What the three models of Malapert and Nattaf share: figures, warm starts and solving."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Iterable, Mapping
+from contextlib import suppress
+from dataclasses import replace
+
+from ortools.sat.python.cp_model import FEASIBLE, OPTIMAL, CpModel, IntVar, LinearExprT
+
+from fabsched.cpsat import OutOfTime, minimise, solve_once, total
+from fabsched.lithography.problem import LithographyProblem
+from fabsched.lithography.published.list_rules import scheduling_centric
+from fabsched.lithography.published.qualification_centric import qualification_centric
+from fabsched.lithography.published.time_threshold_bay import Bay
+from fabsched.objective import Objective
+from fabsched.problem import Schedule
+from fabsched.run import Run
+
+
+class ThresholdModel(ABC):
+    """A model that schedules every lot which some machine could start."""
+
+    parameters: Mapping[str, object] = {}
+
+    def __init__(self, run: Run[LithographyProblem]) -> None:
+        self.run, self.bay, self.model = run, Bay(run.problem), CpModel()
+        self.makespan = self.model.new_int_var(0, self.bay.horizon, "")
+        self.ends: list[LinearExprT] = []
+        self.losses: list[LinearExprT] = []
+        self.omitted_weight = sum(run.problem.lots[lot].omission_cost for lot in self.bay.left_out)
+
+    def figure(self, metric: str) -> LinearExprT:
+        weight = max((lot.weight for lot in self.run.problem.lots), default=0)  # All are alike.
+        figures: dict[str, LinearExprT] = {
+            "unscheduled_lots": len(self.bay.left_out),
+            "unscheduled_weight": self.omitted_weight,
+            "disqualifications": total(self.losses),
+            "completion_time": weight * total(self.ends),
+            "makespan": self.makespan,
+        }
+        return figures[metric]
+
+    @abstractmethod
+    def decisions(self, schedule: Schedule) -> Iterable[tuple[IntVar, int]]: ...
+
+    @abstractmethod
+    def schedule(self, value: Callable[[LinearExprT], int]) -> Schedule: ...
+
+
+Builder = Callable[[Run[LithographyProblem]], ThresholdModel]
+
+
+def solve_model(run: Run[LithographyProblem], build: Builder) -> None:
+    """Start from the better of the paper's two heuristics, and close the levels in order."""
+    if run.problem.objective.counts("overhead_time"):
+        run = _with_papers_objective(run)
+    scheduling_centric(run)
+    qualification_centric(run)
+    if run.should_stop():
+        return
+    with suppress(OutOfTime):
+        formulation = build(run)
+        floors = (formulation.omitted_weight, *(0 for _ in run.bound[1:]))
+        run.prove(floors)
+        if run.best.score[0] > floors[0]:
+            _place_every_lot(run, formulation)
+        if run.best.score[0] == floors[0]:
+            minimise(run, formulation, run.threads, floors)
+
+
+def _place_every_lot(run: Run[LithographyProblem], formulation: ThresholdModel) -> None:
+    model, parameters = formulation.model, formulation.parameters
+    solver, status = solve_once(run, model, run.threads, parameters, lambda: False)
+    if status in (OPTIMAL, FEASIBLE):
+        run.offer(formulation.schedule(solver.value))
+
+
+def _with_papers_objective(run: Run[LithographyProblem]) -> Run[LithographyProblem]:
+    """The models have no term for setups. This run passes on schedules, but never bounds."""
+    objective = Objective(["disqualifications", "completion_time"], run.problem.units)
+
+    own = Run(
+        run.kind,
+        replace(run.problem, objective=objective),
+        run.options,
+        stop_requested=run.should_stop,
+        started=run.started,
+    )
+
+    def pass_on(*_: object) -> None:
+        run.offer(own.best.schedule)
+
+    own.on_change = pass_on
+    return own
