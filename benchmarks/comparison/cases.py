@@ -13,7 +13,7 @@ from fabsched.reading import parse
 PLAIN_MODEL = "pyjobshop"
 # Lots, machines and families, in an order that spreads even a few cases over the range.
 BAYS = [(40, 3, 3), (70, 4, 5), (20, 3, 4), (60, 4, 5), (30, 3, 3), (50, 3, 3)]
-FURNACES = [(50, 2, 3), (100, 3, 5), (25, 2, 3), (50, 3, 5), (100, 2, 3), (25, 3, 5)]
+FURNACES = [(50, 2, 3), (25, 2, 3), (100, 3, 5), (25, 3, 5), (50, 3, 5), (100, 2, 3)]
 FAMILIES_ON_ONE_MACHINE = [3, 4, 2]
 
 

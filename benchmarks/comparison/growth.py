@@ -12,7 +12,7 @@ from fabsched.lithography.generate import fab
 
 GENERATORS = {"lithography": fab, "diffusion": furnaces}
 LOTS_A_MACHINE, LOTS_A_FAMILY = 40, 20
-PATIENCE = 20  # seconds beyond the limit, to start Python and to generate and check the case
+PATIENCE = 35  # seconds beyond the limit, to start Python and to generate and check the case
 
 
 @dataclass(frozen=True)
