@@ -8,34 +8,56 @@ from fabsched.kind import ProblemT
 from fabsched.run import Run
 
 HEAD_START_SECONDS = 0.1  # a proof is much quicker with a good schedule to beat
+STALL_SECONDS_A_PAIR_OF_LOTS = 0.002
+POLL_SECONDS = 0.005
 
 Search = Callable[[Run[ProblemT], Callable[[], int]], None]
 Proof = Callable[[Run[ProblemT], int], None]
 
 
-def search_and_prove(run: Run[ProblemT], search: Search[ProblemT], prove: Proof[ProblemT]) -> None:
-    """Give half of the cores to the proof while it lasts, and the rest to the search."""
+def search_and_prove(
+    run: Run[ProblemT],
+    search: Search[ProblemT],
+    prove: Proof[ProblemT],
+    prove_otherwise: Proof[ProblemT] | None = None,
+) -> None:
+    """Give half of the cores to the proof while it lasts, and the rest to the search.
+
+    Once the search has stalled, a second proof may take its cores.
+    """
     proof_cores = max(1, run.threads // 2)
     proof_begins = run.elapsed + min(HEAD_START_SECONDS, run.seconds_left / 4)
+    stall = max(1, STALL_SECONDS_A_PAIR_OF_LOTS * len(run.problem.lots) ** 2)
+    taken_cores: list[int] = []
 
-    def prove_after_head_start() -> None:
-        while run.elapsed < proof_begins and not run.should_stop():
-            time.sleep(0.005)
+    def prove_when(is_due: Callable[[], bool], proof: Proof[ProblemT], cores: int) -> None:
+        while not is_due() and not run.should_stop():
+            time.sleep(POLL_SECONDS)
+        taken_cores.append(cores)
         try:
             if not run.should_stop():
-                prove(run, proof_cores)
+                proof(run, cores)
         except BaseException:
             run.abandon()
             raise
+        finally:
+            taken_cores.remove(cores)
 
     def search_cores() -> int:
-        is_proving = run.elapsed >= proof_begins and not proof.done()
-        return max(1, run.threads - proof_cores) if is_proving else run.threads
+        return run.threads - sum(taken_cores) if run.threads > 1 else 1
 
-    with ThreadPoolExecutor(1, thread_name_prefix="proof") as pool:
-        proof = pool.submit(prove_after_head_start)
+    def has_stalled() -> bool:
+        return run.elapsed > run.improved_at + stall
+
+    with ThreadPoolExecutor(2, thread_name_prefix="proof") as pool:
+        proofs = [pool.submit(prove_when, lambda: run.elapsed >= proof_begins, prove, proof_cores)]
+        if prove_otherwise and run.threads > 1:
+            proofs.append(
+                pool.submit(prove_when, has_stalled, prove_otherwise, run.threads - proof_cores)
+            )
         try:
             search(run, search_cores)
-            proof.result()
+            proofs[0].result()
         finally:
             run.abandon()
+        proofs[-1].result()

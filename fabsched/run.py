@@ -37,6 +37,7 @@ class Run(Generic[ProblemT]):
         self.best = self._checked([])
         self.bound = self.kind.lower_bound(self.problem)
         self.threads = self.options.threads or _cores()
+        self.improved_at = 0.0
         self._lock = threading.Lock()
         self._abandoned = False
         self.keeps_order = False  # whether `offer` may change nothing but times
@@ -47,7 +48,7 @@ class Run(Generic[ProblemT]):
         solution = self._checked(tighten(self.problem, schedule))
         with self._lock:
             if solution.score < self.best.score:
-                self.best = solution
+                self.best, self.improved_at = solution, self.elapsed
                 self._announce()
         return solution.score
 

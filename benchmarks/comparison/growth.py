@@ -1,6 +1,5 @@
 """How time and memory grow with the number of lots, each size in a fresh process."""
 
-import resource
 import time
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
@@ -55,7 +54,7 @@ def _footprint(kind: str, lots: int, limit: float) -> Footprint:
         on_progress=lambda _: reports.append(time.monotonic() - started),
     )
     seconds = time.monotonic() - started
-    megabytes = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss // 1024
+    megabytes = _peak_megabytes()
     if violations := fabsched.check(request["instance"], result.schedule).violations:
         raise RuntimeError(f"{request['name']}: {violations[0].detail}")
     first = min(reports, default=seconds)

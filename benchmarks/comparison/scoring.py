@@ -67,7 +67,7 @@ def standing(rival: str, races: Sequence[Race]) -> Standing:
 def sprints_held(races: Sequence[Race]) -> tuple[int, int]:
     """How often the sprint is no worse than the best published method, and out of how many."""
     verdicts = [
-        race.sprint.score <= min(scores)
+        race.sprint.score <= min(scores) and race.sprint.score[0] < inf
         for race in races
         if (scores := [rival.score for name, rival in race.rivals.items() if name != PLAIN_MODEL])
     ]

@@ -19,6 +19,7 @@ LONE_LEVEL_POLISH_HEAT = (0.03, 0.1)  # with no earlier level to hold it, more w
 FROZEN_HEAT = 0.01
 VIOLATION = (0.07, 0.5)
 COLD_GRAINS = 0.7
+TRADE_EFFORT = (0.7, 4.0)
 GRUDGE = (0.1, 0.3)
 
 POLISH_SHARE = 0.25
@@ -72,7 +73,7 @@ class Planner:
         trade = self._cooling(self._trade_steepness, self._between(*TRADE_HEAT))
         if any(best[1:-1]) and self.random.random() < RESTLESS_SHARE:
             return replace(trade, effort=0.5, grudge=self._between(*GRUDGE))
-        return trade
+        return replace(trade, effort=self._between(*TRADE_EFFORT))
 
     def _cooling(self, steepness: float, heat: float) -> Cooling:
         may_omit = self.run.best.score[0] > self.scales.hopeless_weight

@@ -14,7 +14,7 @@ __all__ = ["auto", "cp_sat", "search"]
 
 def auto(run: Run[LithographyProblem]) -> None:
     if exact.has_chance(run.problem):
-        search_and_prove(run, search, exact.prove)
+        search_and_prove(run, search, exact.prove_beside_search, exact.prove_otherwise)
     else:
         search(run)
 

@@ -12,7 +12,7 @@ from fabsched.lithography.exact.model import SlotModel
 from fabsched.lithography.problem import LithographyProblem
 from fabsched.run import Run
 
-__all__ = ["has_chance", "prove"]
+__all__ = ["has_chance", "prove", "prove_beside_search", "prove_otherwise"]
 
 # Sizes are those of `Layout.size`.
 LARGEST_PROMISING = 4_000
@@ -21,7 +21,12 @@ SIZE_PER_SECOND = 4_000
 MOST_PROMISING_LOTS = 100
 
 FIRST_TRY_SECONDS = 0.5
-RANKS_SHARE = 2 / 3
+LAST_TRY_SECONDS = 1.5
+LAPSES_SHARE = 0.4
+MOST_LOTS_KEPT_AND_TIMED = 50  # above this, completion time under few lapses is rarely proven
+LONG_SHOT_SECONDS = 10
+LONGEST_SECOND_OPINION_SECONDS = 60
+BY_BEST_BOUND = {**SlotModel.parameters, "optimize_with_lb_tree_search": True}
 
 
 def has_chance(problem: LithographyProblem) -> bool:
@@ -36,27 +41,70 @@ def prove(run: Run[LithographyProblem], workers: int) -> None:
 
     Returns at once if the model would be too large for the time left or for 1 GB.
     """
+    _prove(run, workers, len(run.bound))
+
+
+def prove_beside_search(run: Run[LithographyProblem], workers: int) -> None:
+    """Leaves the core to the search once only completion time is open, if that is hopeless."""
+    untimed = _untimed_levels(run.problem)
+    is_long_shot = (
+        _lapses_come_first(run.problem) and len(run.problem.lots) > MOST_LOTS_KEPT_AND_TIMED
+    )
+    if is_long_shot and run.seconds_left < LONG_SHOT_SECONDS:
+        _prove(run, workers, untimed)
+    else:
+        prove(run, workers)
+
+
+def prove_otherwise(run: Run[LithographyProblem], workers: int) -> None:
+    """A second opinion, for cores that the search has no more use for."""
+    with suppress(OutOfTime):
+        layout = Layout(run.problem)
+        if ranks.applies(layout) and _is_affordable(run, layout):
+            model = SlotModel(layout, partial(check_time, run))
+            if not _lapses_come_first(run.problem):
+                model.parameters = BY_BEST_BOUND
+            seconds = min(run.seconds_left, LONGEST_SECOND_OPINION_SECONDS)
+            minimise(run, model, workers, lower_bound(run.problem), seconds=seconds)
+
+
+def _prove(run: Run[LithographyProblem], workers: int, levels: int) -> None:
     with suppress(OutOfTime):
         if single_machine.applies(run.problem):
             single_machine.solve(run)
         check_time(run)
-        layout = Layout(run.problem)
-        largest = min(LARGEST_IN_MEMORY, SIZE_PER_SECOND * run.seconds_left)
-        if layout.size <= largest and layout.fits_whole_numbers():
-            _prove_by_models(run, layout, workers)
+        if _is_affordable(run, layout := Layout(run.problem)):
+            _prove_by_models(run, layout, workers, levels)
 
 
-def _prove_by_models(run: Run[LithographyProblem], layout: Layout, workers: int) -> None:
+def _prove_by_models(
+    run: Run[LithographyProblem], layout: Layout, workers: int, levels: int
+) -> None:
     """Ranks are the better at lapses, slots at completion time, unless lapses constrain it."""
-    check, levels = partial(check_time, run), run.problem.objective.levels
+    check, untimed = partial(check_time, run), _untimed_levels(run.problem)
     turn = partial(minimise, run, workers=workers, floors=lower_bound(run.problem))
-    untimed = list(takewhile(lambda level: not level.completion_time, levels))
-    if not (any(level.disqualifications for level in untimed) and ranks.applies(layout)):
+    if not (_lapses_come_first(run.problem) and ranks.applies(layout)):
         turn(SlotModel(layout, check))
         return
     by_rank = ranks.RankModel(layout, check)
-    turn(by_rank, levels=len(untimed), seconds=run.seconds_left * RANKS_SHARE)
-    by_slot = SlotModel(layout, check)
-    turn(by_slot, seconds=FIRST_TRY_SECONDS)
-    turn(by_rank, seconds=run.seconds_left * RANKS_SHARE)
-    turn(by_slot)
+    turn(by_rank, levels=untimed, seconds=run.seconds_left * LAPSES_SHARE)
+    if levels > untimed:
+        by_slot = SlotModel(layout, check)
+        turn(by_slot, seconds=FIRST_TRY_SECONDS)
+        turn(by_rank, seconds=max(run.seconds_left - LAST_TRY_SECONDS, run.seconds_left / 2))
+        turn(by_slot)
+
+
+def _is_affordable(run: Run[LithographyProblem], layout: Layout) -> bool:
+    largest = min(LARGEST_IN_MEMORY, SIZE_PER_SECOND * run.seconds_left)
+    return layout.size <= largest and layout.fits_whole_numbers()
+
+
+def _untimed_levels(problem: LithographyProblem) -> int:
+    return len(list(takewhile(lambda level: not level.completion_time, problem.objective.levels)))
+
+
+def _lapses_come_first(problem: LithographyProblem) -> bool:
+    return any(
+        level.disqualifications for level in problem.objective.levels[: _untimed_levels(problem)]
+    )

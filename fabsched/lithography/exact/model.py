@@ -15,6 +15,7 @@ class SlotModel:
         "linearization_level": 2,
         "add_lp_constraints_lazily": False,
         "cp_model_probing_level": 0,
+        "cut_level": 0,
     }
 
     def __init__(self, layout: Layout, check_time: Callable[[], None] = lambda: None) -> None:
