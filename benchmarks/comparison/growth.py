@@ -3,6 +3,7 @@
 import time
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from pathlib import Path
 
 import fabsched
 from benchmarks.comparison.isolation import SolverProcess
@@ -59,3 +60,9 @@ def _footprint(kind: str, lots: int, limit: float) -> Footprint:
         raise RuntimeError(f"{request['name']}: {violations[0].detail}")
     first = min(reports, default=seconds)
     return Footprint(round(first, 3), round(seconds, 3), megabytes, len(result.schedule))
+
+
+def _peak_megabytes() -> int:
+    """Of this process alone: getrusage would count the parent's peak from before the exec."""
+    status = dict(line.split(":", 1) for line in Path("/proc/self/status").read_text().splitlines())
+    return int(status["VmHWM"].split()[0]) // 1024

@@ -13,11 +13,11 @@ FULL_STEEPNESS = 60.0
 # Temperatures and the price of a broken rule, as shares of the energy of a large change.
 USUAL_HEAT = 0.05
 TRADE_HEAT = (0.05, 0.25)
-HUNT_HEAT = (0.05, 0.15)
+HUNT_HEAT = (0.025, 0.12)
 POLISH_HEAT = (0.05, 3.0)
 LONE_LEVEL_POLISH_HEAT = (0.03, 0.1)  # with no earlier level to hold it, more would melt it
 FROZEN_HEAT = 0.01
-VIOLATION = (0.07, 0.5)
+VIOLATION = (0.04, 0.4)
 COLD_GRAINS = 0.7
 TRADE_EFFORT = (0.7, 4.0)
 GRUDGE = (0.1, 0.3)

@@ -1,13 +1,20 @@
 """The Python face of one thread's walk."""
 
 from functools import cached_property
+from random import Random
 
 import numpy as np
 
 from fabsched.annealing.chain import Slice
 from fabsched.annealing.chance import new_dice
 from fabsched.annealing.lanes import fill_lanes, new_lanes
-from fabsched.annealing.record import UNSCHEDULED_LOTS, UNSCHEDULED_WEIGHT, new_best_score, score_of
+from fabsched.annealing.record import (
+    MAKESPAN,
+    UNSCHEDULED_LOTS,
+    UNSCHEDULED_WEIGHT,
+    new_best_score,
+    score_of,
+)
 from fabsched.lithography.search.bay import Bay, scales_of
 from fabsched.lithography.search.timing import PAIR_NOTE, TALLY, new_layout
 from fabsched.lithography.search.walk import BROKEN_LANES, PLACE, Walk, advance, take_stock
@@ -15,13 +22,15 @@ from fabsched.objective import Score
 from fabsched.problem import Placement, Schedule
 
 GRUDGE_MEMORY = 0.95
+PRETENDING_SHARE = 0.5
+STRETCH = (1.0, 1.4)
 
 
 class LithographyChain:
     def __init__(self, bay: Bay, seed: int) -> None:
         self.bay, self.scales = bay, scales_of(bay)
         self.walk = _new_walk(bay, seed)
-        self._has_grudges = False
+        self._has_grudges, self._random = False, Random(seed)
 
     def load(self, schedule: Schedule) -> None:
         sequences: list[list[int]] = [[] for _ in self.bay.machines]
@@ -57,11 +66,22 @@ class LithographyChain:
         notes = self.walk.layouts[0].pair_notes
         if not rise and not self._has_grudges:
             return
+        if not (rise and self._has_grudges):
+            self._pretend_makespan(rise > 0 and self._random.random() < PRETENDING_SHARE)
         take_stock(self.bay, self.walk)
         faded = 1 + (notes["grudge"] - 1) * GRUDGE_MEMORY
         notes["grudge"] = faded + rise * notes["is_lost"] if rise else 1
         self._has_grudges = rise > 0
         take_stock(self.bay, self.walk)
+
+    def _pretend_makespan(self, is_longer: bool) -> None:
+        """A short makespan hides lapses, and so traps the walk away from long, regular patterns.
+
+        The lane of lots left out takes part in the makespan, so its end can set a floor.
+        """
+        stretch = self._random.uniform(*STRETCH) if is_longer and self.bay.counts_lapses else 0
+        floor = int(stretch * self.walk.figures[MAKESPAN])
+        self.walk.draft_tallies[-1]["end"] = min(floor, self.bay.horizon)
 
     @cached_property
     def _spare_walk(self) -> Walk:
