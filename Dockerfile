@@ -14,5 +14,6 @@ USER 10001
 WORKDIR /data
 RUN python -c "import fabsched; fabsched.warm_up()"
 
+# This address needs an API key: run `fabsched keys create NAME --data-dir /data` first.
 EXPOSE 8000
 CMD ["fabsched", "serve", "--host", "0.0.0.0", "--data-dir", "/data"]

@@ -1,4 +1,4 @@
-# Set POSTGRES_PASSWORD and REDIS_PASSWORD first; docs/deployment.md shows how.
+# Set POSTGRES_PASSWORD and REDIS_PASSWORD and make an API key first; docs/deployment.md shows how.
 x-fabsched: &fabsched
   build: .
   init: true
@@ -6,6 +6,8 @@ x-fabsched: &fabsched
   environment:
     FABSCHED_DATABASE_URL: postgresql://fabsched:${POSTGRES_PASSWORD:?choose a password}@postgres/fabsched
     FABSCHED_REDIS_URL: redis://:${REDIS_PASSWORD:?choose a password}@redis
+    FABSCHED_MAX_QUEUED_JOBS: ${FABSCHED_MAX_QUEUED_JOBS:-}
+    FABSCHED_RETENTION_DAYS: ${FABSCHED_RETENTION_DAYS:-}
   depends_on:
     postgres: { condition: service_healthy }
     redis: { condition: service_healthy }

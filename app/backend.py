@@ -5,6 +5,7 @@ from app.settings import Settings, SetupError
 from app.store.claims import Claims
 from app.store.database import open_database
 from app.store.jobs import JobStore
+from app.store.keys import KeyStore
 from app.store.plans import PlanStore
 from app.store.solves import Solves
 from app.store.workers import WorkerRoster
@@ -19,9 +20,11 @@ class Backend:
             raise SetupError(
                 "set FABSCHED_DATABASE_URL and FABSCHED_REDIS_URL to the service's servers"
             )
+        self.settings = settings
         self.database = open_database(settings.database_url)
         self.queue = JobQueue(settings.redis_url)
-        self.jobs = JobStore(self.database)
+        self.jobs = JobStore(self.database, settings.max_queued_jobs)
+        self.keys = KeyStore(self.database)
         self.claims = Claims(self.database)
         self.workers = WorkerRoster(self.database)
         self.workshops = WorkshopStore(self.database)

@@ -1,9 +1,56 @@
-"""One log format for every process of the service."""
+"""One log format for every process of the service: a line a record, as JSON or as text."""
 
+import json
 import logging
+import sys
+from datetime import UTC, datetime
+
+from app.settings import Settings, SetupError
+
+# A message that starts like this is about the job that its first argument names.
+ABOUT_A_JOB = "job %s"
 
 
 def configure_logging() -> None:
-    logging.basicConfig(format="%(asctime)s %(levelname)s %(name)s: %(message)s")
+    try:
+        style = Settings().log_format or ("text" if sys.stderr.isatty() else "json")
+    except SetupError as error:
+        sys.exit(f"error: {error}")
+    handler = logging.StreamHandler()
+    handler.setFormatter(JsonLines() if style == "json" else TextLines())
+    logging.basicConfig(handlers=[handler])
+    logging.captureWarnings(True)
     for package in ("app", "worker"):
         logging.getLogger(package).setLevel(logging.INFO)
+
+
+class JsonLines(logging.Formatter):
+    def format(self, record: logging.LogRecord) -> str:
+        time = datetime.fromtimestamp(record.created, UTC)
+        fields = {
+            "time": time.isoformat(timespec="milliseconds"),
+            "level": record.levelname,
+            "logger": record.name,
+            "message": record.getMessage(),
+        }
+        if str(record.msg).startswith(ABOUT_A_JOB) and isinstance(record.args, tuple):
+            fields |= {"job_id": str(job_id) for job_id in record.args[:1]}
+        if record.exc_info:
+            fields["traceback"] = self.formatException(record.exc_info)
+        return json.dumps(fields)
+
+
+class TextLines(logging.Formatter):
+    """Only a record starts at the margin, so users' text cannot pass for one."""
+
+    def format(self, record: logging.LogRecord) -> str:
+        lines = [
+            f"{self.formatTime(record)} {record.levelname} {record.name}: {record.getMessage()}"
+        ]
+        if record.exc_info:
+            lines += self.formatException(record.exc_info).split("\n")
+        return "\n    ".join(map(_printable, lines))
+
+
+def _printable(text: str) -> str:
+    return "".join(c if c.isprintable() else ascii(c)[1:-1] for c in text)

@@ -1,5 +1,9 @@
 """What the service reads from the environment."""
 
+import os
+from typing import Any, Literal
+
+from pydantic import Field, ValidationError
 from pydantic_settings import BaseSettings, SettingsConfigDict
 
 
@@ -7,11 +11,28 @@ class SetupError(Exception):
     """The service cannot start, for a reason that its operator can mend."""
 
 
+def _half_of_memory_mb() -> int:
+    return os.sysconf("SC_PHYS_PAGES") * os.sysconf("SC_PAGE_SIZE") // 2**21
+
+
 class Settings(BaseSettings):
     model_config = SettingsConfigDict(env_prefix="FABSCHED_", env_ignore_empty=True)
 
     database_url: str | None = None
     redis_url: str | None = None
+    lease_seconds: float = Field(default=15, ge=2, le=3600)
+    overrun_grace_seconds: float = Field(default=15, ge=0, le=3600)
+    memory_limit_mb: int = Field(default_factory=_half_of_memory_mb, gt=0)
+    max_queued_jobs: int = Field(default=5000, ge=1, le=10**9)
+    retention_days: float | None = Field(default=None, gt=0, le=36500)
+    log_format: Literal["json", "text"] | None = None
+
+    def __init__(self, **values: Any) -> None:
+        try:
+            super().__init__(**values)
+        except ValidationError as error:
+            faults = (f"FABSCHED_{str(e['loc'][0]).upper()}: {e['msg']}" for e in error.errors())
+            raise SetupError("; ".join(faults)) from None
 
     def as_environment(self) -> dict[str, str]:
         """The variables that give a child process these same settings."""

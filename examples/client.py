@@ -2,6 +2,7 @@
 
 import argparse
 import json
+import os
 import sys
 import time
 from pathlib import Path
@@ -17,6 +18,8 @@ opener = build_opener(ProxyHandler({}))
 
 def call(url: str, body: bytes | None = None) -> Any:
     request = Request(url, body, {"Content-Type": "application/json"})
+    if key := os.environ.get("FABSCHED_API_KEY", "").strip():
+        request.add_unredirected_header("Authorization", f"Bearer {key}")
     with opener.open(request, timeout=90) as response:
         return json.load(response)
 

@@ -5,6 +5,7 @@ It defines a workshop, reports arrivals and follows the plan lot by lot, through
 
 import argparse
 import json
+import os
 import sys
 import uuid
 from datetime import UTC, datetime, timedelta
@@ -35,6 +36,8 @@ opener = build_opener(ProxyHandler({}))
 def call(method: str, url: str, body: Any = None) -> Any:
     content = None if body is None else json.dumps(body).encode()
     request = Request(url, content, {"Content-Type": "application/json"}, method=method)
+    if key := os.environ.get("FABSCHED_API_KEY", "").strip():
+        request.add_unredirected_header("Authorization", f"Bearer {key}")
     with opener.open(request, timeout=90) as response:
         return json.load(response)
 

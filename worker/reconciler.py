@@ -6,6 +6,7 @@ from contextlib import suppress
 from redis import RedisError
 
 from app.backend import Backend
+from app.store.retention import retire_jobs
 
 log = logging.getLogger(__name__)
 
@@ -18,12 +19,18 @@ def reconcile(backend: Backend) -> None:
         log.info("job %s: queued by the cron of workshop %r", job.id, job.workshop)
     with suppress(RedisError):
         _offer_lost_jobs(backend)
+    retire_jobs(backend.database, backend.settings.retention_days)
 
 
 def _offer_lost_jobs(backend: Backend) -> None:
     """A job on its way into or out of the queue may be offered twice; only one claim succeeds."""
     queued = backend.jobs.queued()
-    offered = backend.queue.offered() if queued else set()
+    if not queued:
+        return
+    urgent = backend.claims.urgent()
+    offered_urgently = set(backend.queue.urgent.get_job_ids())
+    offered = offered_urgently | set(backend.queue.ordinary.get_job_ids())
     for job_id, time_limit in queued.items():
-        if job_id not in offered:
-            backend.queue.offer(job_id, time_limit)
+        is_urgent = job_id in urgent
+        if job_id not in (offered_urgently if is_urgent else offered):
+            backend.queue.offer(job_id, time_limit, is_urgent)

@@ -4,17 +4,21 @@ from collections.abc import AsyncIterator
 from contextlib import asynccontextmanager
 from importlib.metadata import version
 
-from fastapi import FastAPI
+from fastapi import Depends, FastAPI
 from fastapi.responses import RedirectResponse
 
 from app.api import check, health, jobs, methods, plans, workshops
+from app.api.access import AccessGuard
+from app.api.addresses import require_readable_address
+from app.api.keyring import Keyring
 from app.api.openapi import DESCRIPTION, complete_document
 from app.api.problems import install_problem_handlers
 from app.api.watcher import JobWatcher
 from app.backend import Backend
 
 
-def create_api(backend: Backend) -> FastAPI:
+def create_api(backend: Backend, *, beyond_loopback: bool = False) -> FastAPI:
+    """An API that listens beyond loopback asks for a key even when none exists."""
     watcher = JobWatcher(backend)
 
     @asynccontextmanager
@@ -28,10 +32,12 @@ def create_api(backend: Backend) -> FastAPI:
         description=DESCRIPTION,
         lifespan=lifespan,
         redoc_url=None,
+        dependencies=[Depends(require_readable_address)],
         generate_unique_id_function=lambda route: route.name,
     )
     api.state.backend, api.state.watcher = backend, watcher
     install_problem_handlers(api)
+    api.add_middleware(AccessGuard, Keyring(backend.keys), beyond_loopback)
     for resource in (jobs, workshops, plans, check, methods, health):
         api.include_router(resource.router)
     api.add_api_route("/", lambda: RedirectResponse("docs"), include_in_schema=False)

@@ -1,20 +1,16 @@
 """Routes for probes and monitoring."""
 
-from collections.abc import Iterator
-from dataclasses import dataclass
 from typing import Literal
 
 from fastapi import APIRouter, Response
-from prometheus_client import CONTENT_TYPE_PLAIN_0_0_4, Metric, generate_latest
-from prometheus_client.core import GaugeMetricFamily
-from prometheus_client.registry import Collector
+from prometheus_client import CONTENT_TYPE_PLAIN_0_0_4, generate_latest
 from pydantic import BaseModel
 
 from app.api import examples
 from app.api.dependencies import TheBackend
+from app.api.metrics import ServiceMetrics
 from app.api.openapi import json_content, problems, text_content
 from app.api.problems import RETRY_SOON, Refusal
-from app.backend import Backend
 
 router = APIRouter(tags=["health"])
 
@@ -50,19 +46,4 @@ def is_ready(backend: TheBackend) -> Health:
 )
 def get_metrics(backend: TheBackend) -> Response:
     """Prometheus metrics. They come from the database, so every API process reports the same."""
-    return Response(generate_latest(_Gauges(backend)), media_type=CONTENT_TYPE_PLAIN_0_0_4)
-
-
-@dataclass
-class _Gauges(Collector):
-    backend: Backend
-
-    def collect(self) -> Iterator[Metric]:
-        jobs = GaugeMetricFamily("fabsched_jobs", "Stored jobs.", labels=["status"])
-        for status, count in self.backend.jobs.count_by_status().items():
-            jobs.add_metric([status], count)
-        yield jobs
-        yield GaugeMetricFamily("fabsched_workers", "Warm workers.", self.backend.workers.count())
-        yield GaugeMetricFamily(
-            "fabsched_queue_up", "1 if Redis answers.", int(self.backend.queue.is_up())
-        )
+    return Response(generate_latest(ServiceMetrics(backend)), media_type=CONTENT_TYPE_PLAIN_0_0_4)

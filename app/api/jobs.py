@@ -1,6 +1,7 @@
 """/v1/jobs"""
 
 import json
+import logging
 from typing import Annotated, Literal
 
 from fastapi import APIRouter, Header, Query, Request, Response
@@ -17,13 +18,16 @@ from app.api.openapi import JOB_LINKS, json_body, json_content, problems, text_c
 from app.api.problems import RETRY_SOON, Refusal
 from app.api.spreadsheet import result_csv
 from app.jobs import Job, JobPage, Status
-from app.store.jobs import KeyReused
+from app.store.jobs import KeyReused, QueueFull
 from fabsched import Fault
+
+log = logging.getLogger(__name__)
 
 router = APIRouter(prefix="/v1/jobs", tags=["jobs"], responses=problems(503))
 
 MAX_WAIT = 60
 CANCEL_WAIT = 2
+RETRY_WHEN_FULL = {"Retry-After": "5"}
 A_JOB = json_content(Job, examples.JOB)
 
 
@@ -35,7 +39,7 @@ A_JOB = json_content(Job, examples.JOB)
     ),
     responses={
         202: json_content(Job, examples.QUEUED_JOB) | JOB_LINKS,
-        **problems(400, 413, 422),
+        **problems(400, 413, 422, 429),
     },
 )
 async def submit_job(
@@ -59,7 +63,10 @@ async def submit_job(
     except KeyReused as error:
         fault = Fault(pointer="/header/Idempotency-Key", detail=str(error))
         raise Refusal.of_faults([fault]) from error
+    except QueueFull as error:
+        raise Refusal(429, str(error), headers=RETRY_WHEN_FULL) from error
     if is_new:
+        log.info("job %s: queued", job.id)
         await run_in_threadpool(backend.queue.offer, job.id, job.time_limit)
     response.headers["Location"] = f"{router.prefix}/{job.id}"
     return job

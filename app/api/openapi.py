@@ -9,6 +9,7 @@ from pydantic import BaseModel
 from pydantic.json_schema import models_json_schema
 
 import fabsched
+from app.api.access import role_needed
 from app.api.problems import PROBLEM_JSON, Problem, Refusal
 from app.workshops import InstanceDocument, PlanPage, SolveRequest, WorkshopDetail
 from fabsched import Fault
@@ -29,6 +30,11 @@ _PROBLEMS = {
         "The body is not JSON.",
         Refusal.of_faults([Fault(pointer="", detail="the JSON ends too early")], 400),
     ),
+    401: ("A valid API key is needed.", Refusal(401, "this API key is unknown or revoked")),
+    403: (
+        "The key may only read; or no key exists, and the request is from another site.",
+        Refusal(403, "this API key may only read"),
+    ),
     404: ("There is no such job.", Refusal(404, "there is no such job: a job's id is a UUID")),
     409: ("There is no schedule.", Refusal(409, "the job is queued and has no schedule yet")),
     413: ("The body is too large.", Refusal(413, "the body is larger than the limit of 16 MiB")),
@@ -36,6 +42,7 @@ _PROBLEMS = {
         "The body or a parameter is not valid.",
         Refusal.of_faults([Fault(pointer="/instance/lots/3/family", detail="unknown family")]),
     ),
+    429: ("Try again after `Retry-After` seconds.", Refusal(429, "the queue is full")),
     503: ("Try again after `Retry-After` seconds.", Refusal(503, "the database is unavailable")),
 }
 _WORKSHOP_PROBLEMS = {
@@ -107,6 +114,7 @@ def complete_document(document: Json) -> None:
         ref_template=SCHEMA_REF,
     )
     document["components"]["schemas"] |= definitions["$defs"]
+    _describe_access(document)
     for body in bodies(document):
         if _EXAMPLE_AS_TEXT in body:
             body["example"] = json.loads(body.pop(_EXAMPLE_AS_TEXT))
@@ -118,6 +126,17 @@ def bodies(document: Json) -> Iterator[Json]:
         for operation in path.values():
             for message in [operation.get("requestBody", {}), *operation["responses"].values()]:
                 yield from message.get("content", {}).values()
+
+
+def _describe_access(document: Json) -> None:
+    about = "From `fabsched keys create`. A service on loopback that has no keys needs none."
+    scheme = {"type": "http", "scheme": "bearer", "description": about}
+    document["components"]["securitySchemes"] = {"key": scheme}
+    for path, operations in document["paths"].items():
+        for method, operation in operations.items():
+            if role := role_needed(method.upper(), path):
+                operation["security"] = [{"key": [role.value]}, {}]
+                operation["responses"] |= {str(s): _problem(*_PROBLEMS[s]) for s in (401, 403)}
 
 
 def _problem(description: str, example: Refusal) -> Json:

@@ -64,10 +64,10 @@ class Refusal(Exception):
 def install_problem_handlers(api: FastAPI) -> None:
     expected = (Refusal, InputError, RequestValidationError, HTTPException, *UNAVAILABLE)
     for kind in (*expected, NoSuchWorkshop, Exception):
-        api.add_exception_handler(kind, _respond)
+        api.add_exception_handler(kind, respond)
 
 
-async def _respond(request: Request, error: Exception) -> Response:
+async def respond(request: Request, error: Exception) -> Response:
     refusal = _as_refusal(request, error)
     body = refusal.problem.model_dump_json(exclude_defaults=True)
     return Response(body, refusal.problem.status, refusal.headers, PROBLEM_JSON)

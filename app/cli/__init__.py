@@ -9,6 +9,7 @@ import typer
 
 from app.cli.check import check
 from app.cli.generate import generate
+from app.cli.keys import keys
 from app.cli.methods import methods
 from app.cli.resolve import resolve
 from app.cli.serve import serve
@@ -20,6 +21,7 @@ cli = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_
 for command in (serve, worker, solve, resolve, check, methods, simulate):
     cli.command()(command)
 cli.add_typer(generate, name="generate")
+cli.add_typer(keys, name="keys")
 
 
 def _print_version(asked: bool) -> None:

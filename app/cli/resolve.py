@@ -1,6 +1,7 @@
 """`fabsched resolve`."""
 
 import json
+import os
 from http.client import HTTPException
 from typing import Annotated, Any
 from urllib.error import HTTPError
@@ -26,7 +27,7 @@ def resolve(
 ) -> None:
     """Ask a running service to solve a workshop again, as an outside cron would.
 
-    With --wait, exits with 1 unless the solve succeeds.
+    Sends the key in FABSCHED_API_KEY, if set. With --wait, exits with 1 unless the solve succeeds.
     """
     if not url.lower().startswith(("http://", "https://")):
         fail("--url must start with http:// or https://")
@@ -46,6 +47,7 @@ def _fetch_job(url: str, body: dict[str, Any] | None = None) -> Job:
     content = None if body is None else json.dumps(body).encode()
     try:
         request = Request(url, content, {"Content-Type": "application/json"})
+        _add_key(request)
         with opener.open(request, timeout=PATIENCE) as response:
             return Job.model_validate_json(response.read())
     except HTTPError as error:
@@ -54,6 +56,13 @@ def _fetch_job(url: str, body: dict[str, Any] | None = None) -> Job:
         fail(f"cannot reach the service: {getattr(error, 'reason', error)}")
     except ValueError:
         fail("--url does not lead to a fabsched service")
+
+
+def _add_key(request: Request) -> None:
+    if key := os.environ.get("FABSCHED_API_KEY", "").strip():
+        if not (key.isascii() and key.isprintable()):
+            fail("FABSCHED_API_KEY does not hold an API key")
+        request.add_unredirected_header("Authorization", f"Bearer {key}")
 
 
 def _detail(error: HTTPError) -> str:

@@ -4,6 +4,7 @@ import signal
 import socket
 import sys
 from contextlib import ExitStack, closing
+from ipaddress import ip_address
 from pathlib import Path
 
 import uvicorn
@@ -12,6 +13,7 @@ from fastapi import FastAPI
 from app.api.application import create_api
 from app.backend import Backend
 from app.launch.embedded import embedded_database, embedded_queue
+from app.launch.keys import opened_keys
 from app.launch.tether import PYTHON_MODULE, tethered
 from app.logs import configure_logging
 from app.settings import Settings, SetupError
@@ -22,8 +24,9 @@ def run_service(host: str, port: int, data_dir: Path, workers: int) -> None:
     configure_logging()
     for signum in (signal.SIGINT, signal.SIGTERM):
         signal.signal(signum, lambda *_: sys.exit())
+    address = permitted_address(host, data_dir)
     with ExitStack() as stack:
-        listener = stack.enter_context(_listen(host, port))
+        listener = stack.enter_context(_listen(address, port))
         settings = Settings()
         if not settings.database_url:
             settings.database_url = stack.enter_context(embedded_database(data_dir))
@@ -34,7 +37,25 @@ def run_service(host: str, port: int, data_dir: Path, workers: int) -> None:
         worker_commands = [[*PYTHON_MODULE, "worker"]] * workers
         stack.enter_context(tethered(worker_commands, settings.as_environment()))
         _print_directions(listener, backend, workers)
-        _Server(create_api(backend)).run([listener])
+        api = create_api(backend, beyond_loopback=not ip_address(address).is_loopback)
+        _Server(api).run([listener])
+
+
+def permitted_address(host: str, data_dir: Path) -> str:
+    """The address that `host` names. One beyond loopback needs a key."""
+    family = socket.AF_INET6 if ":" in host else socket.AF_INET
+    try:
+        address = str(socket.getaddrinfo(host or "0.0.0.0", None, family)[0][4][0])
+    except (OSError, UnicodeError) as error:
+        raise SetupError(f"cannot listen on {host!r}: {error}") from error
+    if not ip_address(address).is_loopback:
+        with opened_keys(data_dir, create=True) as keys:
+            if not keys.all():
+                raise SetupError(
+                    f"listening on {address} needs an API key; make one with "
+                    "`fabsched keys create NAME --role write` and the same --data-dir"
+                )
+    return address
 
 
 class _Server(uvicorn.Server):

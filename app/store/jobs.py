@@ -17,6 +17,10 @@ class KeyReused(Exception):
     """The idempotency key belongs to a job with another request."""
 
 
+class QueueFull(Exception):
+    """As many jobs wait as the service allows."""
+
+
 def queue_job(connection: Connection, **columns: object) -> Job:
     new_job = insert(jobs).values(
         id=str(uuid.uuid4()),
@@ -31,8 +35,9 @@ def queue_job(connection: Connection, **columns: object) -> Job:
 
 
 class JobStore:
-    def __init__(self, database: Engine) -> None:
+    def __init__(self, database: Engine, max_queued: int) -> None:
         self._database = database
+        self._max_queued = max_queued
 
     def submit(self, request: Request, idempotency_key: str | None = None) -> tuple[Job, bool]:
         """The job for this request, and whether it is new."""
@@ -48,6 +53,7 @@ class JobStore:
                     fingerprint=fingerprint,
                     time_limit=request.options.time_limit,
                 )
+                self._check_room(connection)  # After the insert, which a repeat does not pass.
                 connection.execute(insert(requests).values(job_id=job.id, document=document))
         except exc.IntegrityError:
             if idempotency_key is None:
@@ -59,6 +65,11 @@ class JobStore:
         with self._database.connect() as connection:
             row = connection.execute(select(jobs).where(jobs.c.id == job_id)).first()
         return Job.model_validate(row, from_attributes=True) if row else None
+
+    def get_many(self, job_ids: set[str]) -> dict[str, Job]:
+        with self._database.connect() as connection:
+            rows = connection.execute(select(jobs).where(jobs.c.id.in_(job_ids))).all()
+        return {row.id: Job.model_validate(row, from_attributes=True) for row in rows}
 
     def page(
         self, *, limit: int, before: int | None, status: Status | None, workshop: str | None
@@ -111,6 +122,11 @@ class JobStore:
         with self._database.connect() as connection:
             counts = {Status(status): count for status, count in connection.execute(query)}
         return dict.fromkeys(Status, 0) | counts
+
+    def _check_room(self, connection: Connection) -> None:
+        queued = select(func.count()).where(jobs.c.status == Status.QUEUED)
+        if connection.execute(queued).scalar_one() > self._max_queued:
+            raise QueueFull(f"the queue is full: its limit is {self._max_queued:,} waiting jobs")
 
     def _submitted_before(self, idempotency_key: str, fingerprint: str) -> Job:
         query = select(jobs).where(jobs.c.idempotency_key == idempotency_key)

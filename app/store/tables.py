@@ -62,6 +62,8 @@ jobs = sa.Table(
     sa.Column("created_at", Instant, nullable=False),
     sa.Column("started_at", Instant),
     sa.Column("finished_at", Instant),
+    sa.Column("tallied", sa.Boolean, nullable=False, server_default=sa.false()),
+    sa.Index(None, "tallied", "finished_at"),
     sa.Index(None, "status", "number"),
     sa.Index(None, "workshop", "number"),
     sqlite_autoincrement=True,
@@ -135,4 +137,21 @@ plans = sa.Table(
     sa.Column("at", Instant, nullable=False),
     sa.Column("job_number", sa.BigInteger, nullable=False),
     sa.Column("document", sa.Text, nullable=False),
+)
+
+api_keys = sa.Table(
+    "api_keys",
+    metadata,
+    sa.Column("name", sa.Text, primary_key=True),
+    sa.Column("digest", sa.Text, nullable=False),
+    sa.Column("role", sa.Text, nullable=False),
+    sa.Column("created_at", Instant, nullable=False),
+)
+
+# Totals over every job that has been `tallied`, even if it has since been deleted.
+tallies = sa.Table(
+    "tallies",
+    metadata,
+    sa.Column("series", sa.Text, primary_key=True),
+    sa.Column("total", sa.Double, nullable=False),
 )

@@ -74,7 +74,10 @@ def test_utf_16_and_any_script_survive_the_store(service):
 
 def test_a_database_that_is_down_is_503(tmp_path, idle_redis_url):
     settings = Settings(database_url=f"postgresql:///x?host={tmp_path}", redis_url=idle_redis_url)
-    with closing(Backend(settings)) as backend, TestClient(create_api(backend)) as client:
+    with (
+        closing(Backend(settings)) as backend,
+        TestClient(create_api(backend), "http://localhost") as client,
+    ):
         for response in (client.post("/v1/jobs", json=QUICK), client.get("/readyz")):
             problem(response, 503)
             assert response.headers["Retry-After"] == "1"
@@ -83,7 +86,10 @@ def test_a_database_that_is_down_is_503(tmp_path, idle_redis_url):
 
 def test_a_queue_that_is_down_loses_no_job(tmp_path):
     settings = Settings(database_url=f"sqlite:///{tmp_path}/db", redis_url=f"unix://{tmp_path}/no")
-    with closing(Backend(settings)) as backend, TestClient(create_api(backend)) as client:
+    with (
+        closing(Backend(settings)) as backend,
+        TestClient(create_api(backend), "http://localhost") as client,
+    ):
         migrate(backend.database)
         job_id = client.post("/v1/jobs", json=QUICK).json()["id"]
         assert list(backend.jobs.queued()) == [job_id]
@@ -92,6 +98,8 @@ def test_a_queue_that_is_down_loses_no_job(tmp_path):
 
 def test_an_unexpected_error_is_a_problem_that_gives_nothing_away(backend):
     backend.jobs.page = lambda **_: {}["secret"]
-    with TestClient(create_api(backend), raise_server_exceptions=False) as client:
+    with TestClient(
+        create_api(backend), "http://localhost", raise_server_exceptions=False
+    ) as client:
         assert "secret" not in str(problem(client.get("/v1/jobs"), 500))
         assert "worker" in problem(client.get("/readyz"), 503)["detail"]

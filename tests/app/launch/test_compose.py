@@ -45,8 +45,8 @@ def test_the_commands_and_health_checks_work(tmp_path, new_postgres_url):
     port = free_port()
     with embedded_queue() as redis_url, Client(f"http://127.0.0.1:{port}") as client:
         urls = {"FABSCHED_DATABASE_URL": new_postgres_url(), "FABSCHED_REDIS_URL": redis_url}
-        assert SERVICES["api"]["environment"].keys() == urls.keys()
-        assert SERVICES["worker"]["environment"].keys() == urls.keys()
+        assert SERVICES["api"]["environment"].keys() >= urls.keys()
+        assert SERVICES["worker"]["environment"].keys() >= urls.keys()
 
         def start(name):
             return running(on_loopback(SERVICES[name]["command"], port), tmp_path, urls)
@@ -55,9 +55,13 @@ def test_the_commands_and_health_checks_work(tmp_path, new_postgres_url):
             check = on_loopback(SERVICES[name]["healthcheck"]["test"][1:], port)
             return subprocess.run(check, env=environment(**urls)).returncode == 0
 
+        make_key = [FABSCHED, "keys", "create", "admin", "--role", "write"]
+        key = subprocess.check_output(make_key, env=environment(**urls), text=True).strip()
         with start("api"), start("worker") as (worker, _):
             eventually(client.is_ready, START_PATIENCE)
             assert is_healthy("api") and is_healthy("worker")
+            assert client.get("/v1/jobs").status_code == 401
+            client.headers["Authorization"] = f"Bearer {key}"
             assert client.result(client.solve(QUICK)["id"])["score"] == [0, 0, 28]
             worker.terminate()
             assert worker.wait(30) == 0

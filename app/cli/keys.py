@@ -1,0 +1,83 @@
+"""`fabsched keys`. The store is imported late, to keep the other commands quick to start."""
+
+import sys
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from app.cli.streams import fail, write_lines
+from app.keys import Role
+
+if TYPE_CHECKING:
+    from app.store.keys import KeyStore
+
+keys = typer.Typer(no_args_is_help=True, help="Make, list and revoke API keys.")
+
+DATA_DIR = Path(".fabsched")
+MAX_NAME = 100
+
+
+def _checked_name(name: str) -> str:
+    if not (name.strip() and name.isprintable() and len(name) <= MAX_NAME):
+        fail(f"a key's name is 1 to {MAX_NAME} printable characters")
+    return name
+
+
+Name = Annotated[str, typer.Argument(help="Who holds the key.", callback=_checked_name)]
+DataDir = Annotated[
+    Path, typer.Option(help="The service's folder, unless FABSCHED_DATABASE_URL is set.")
+]
+
+
+@keys.command()
+def create(
+    name: Name,
+    role: Annotated[
+        Role, typer.Option(case_sensitive=False, help="A write key can also read.")
+    ] = Role.READ,
+    data_dir: DataDir = DATA_DIR,
+) -> None:
+    """Make a key and print it. It cannot be shown again."""
+    from app.store.keys import NameTaken
+
+    with _store(data_dir, create=True) as store:
+        try:
+            write_lines([store.create(name, role)])
+        except NameTaken:
+            fail(f'there is already a key named "{name}"')
+    print(f"Keep this {role} key: it cannot be shown again.", file=sys.stderr)
+
+
+@keys.command("list")
+def list_keys(data_dir: DataDir = DATA_DIR) -> None:
+    """List each key's time of making, role and name."""
+    with _store(data_dir) as store:
+        write_lines(f"{k.created_at:%Y-%m-%dT%H:%M:%SZ}  {k.role:5}  {k.name}" for k in store.all())
+
+
+@keys.command()
+def revoke(name: Name, data_dir: DataDir = DATA_DIR) -> None:
+    """Revoke a key. A running service refuses it within a second."""
+    with _store(data_dir) as store:
+        if not store.revoke(name):
+            fail(f'there is no key named "{name}"')
+        if not store.all():
+            print(
+                "No key is left: a service on loopback now needs none, and any other refuses all.",
+                file=sys.stderr,
+            )
+
+
+@contextmanager
+def _store(data_dir: Path, *, create: bool = False) -> Iterator["KeyStore"]:
+    from app.launch.keys import opened_keys
+    from app.settings import SetupError
+
+    try:
+        with opened_keys(data_dir, create=create) as store:
+            yield store
+    except SetupError as error:
+        fail(str(error))

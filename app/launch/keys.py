@@ -1,0 +1,36 @@
+"""A service's keys, reached from outside it, whether or not it runs."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+from sqlalchemy import URL, exc
+
+from app.settings import Settings, SetupError
+from app.store.database import cause, open_database
+from app.store.keys import KeyStore
+from app.store.migrate import migrate
+
+
+@contextmanager
+def opened_keys(data_dir: Path, *, create: bool) -> Iterator[KeyStore]:
+    database = open_database(Settings().database_url or _embedded_url(data_dir, create))
+    try:
+        migrate(database)
+        yield KeyStore(database)
+    except exc.DBAPIError as error:
+        raise SetupError(f"cannot use the database: {cause(error)}") from error
+    finally:
+        database.dispose()
+
+
+def _embedded_url(data_dir: Path, create: bool) -> str:
+    file = data_dir.resolve() / "fabsched.sqlite3"
+    try:
+        if create:
+            data_dir.mkdir(parents=True, exist_ok=True)
+        elif not file.exists():
+            raise SetupError(f"{data_dir} has no database; give the service's --data-dir")
+    except OSError as error:
+        raise SetupError(f"cannot use {data_dir} for data: {error.strerror}") from error
+    return URL.create("sqlite", database=str(file)).render_as_string()

@@ -1,0 +1,44 @@
+import pytest
+from fastapi.testclient import TestClient
+
+from app.api.application import create_api
+from app.keys import Role
+from tests.app.harness import QUICK, eventually
+
+FOREIGN = [
+    {"Host": "evil.example"},
+    {"Host": "127.0.0.1.evil.example:8000"},
+    {"Host": "["},
+    {"Origin": "http://evil.example"},
+    {"Origin": "http://localhost:3000"},
+    {"Origin": "null"},
+    {"Sec-Fetch-Site": "cross-site", "Sec-Fetch-Dest": "image"},
+    {"X-Forwarded-For": "192.0.2.1"},
+]
+
+
+def bearer(key):
+    return {"Authorization": f"Bearer {key}"}
+
+
+def test_with_no_key_only_this_machine_is_served(sqlite_service):
+    for headers in FOREIGN:
+        assert sqlite_service.post("/v1/jobs", json=QUICK, headers=headers).status_code == 403
+    for host in ("localhost:8000", "[::1]:8000", "127.0.0.1"):
+        headers = {"Host": host, "Origin": f"http://{host}"}
+        assert sqlite_service.get("/v1/jobs", headers=headers).status_code == 200
+
+
+@pytest.mark.parametrize("database_url", ["postgresql"], indirect=True)
+def test_roles_and_revoking_the_last_key(backend):
+    with TestClient(create_api(backend, beyond_loopback=True), "http://localhost") as client:
+        assert client.get("/healthz").status_code == 200
+        assert client.get("/metrics").headers["WWW-Authenticate"].startswith("Bearer")
+        reader, writer = (bearer(backend.keys.create(role, role)) for role in Role)
+        assert client.get("/v1/jobs", headers=reader).status_code == 200
+        assert client.get("/v1/jobs", headers=bearer("guess")).status_code == 401
+        assert client.post("/v1/jobs", json=QUICK, headers=reader).status_code == 403
+        assert client.post("/v1/jobs", json=QUICK, headers=writer).status_code == 202
+        assert all(backend.keys.revoke(role) for role in Role)
+        eventually(lambda: client.get("/v1/jobs", headers=writer).status_code == 401)
+        assert client.get("/v1/jobs").status_code == 401

@@ -1,0 +1,30 @@
+import pytest
+from typer.testing import CliRunner
+
+from app.cli import cli
+from app.launch.service import permitted_address
+from app.settings import SetupError
+
+
+@pytest.fixture
+def keys(tmp_path, monkeypatch):
+    monkeypatch.delenv("FABSCHED_DATABASE_URL", raising=False)
+    return lambda *words: CliRunner().invoke(cli, ["keys", *words, "--data-dir", str(tmp_path)])
+
+
+def test_a_key_is_made_listed_and_revoked_but_never_stored(keys, tmp_path):
+    assert "has no database" in keys("list").stderr
+    key = keys("create", "mes", "--role", "write").stdout.strip()
+    assert not any(key.encode() in file.read_bytes() for file in tmp_path.iterdir())
+    assert "already" in keys("create", "mes").stderr
+    assert keys("list").stdout.endswith("  write  mes\n")
+    assert [keys("revoke", "mes").exit_code for _ in range(2)] == [0, 2]
+
+
+def test_an_address_beyond_loopback_needs_a_key(keys, tmp_path):
+    assert permitted_address("127.0.0.1", tmp_path) == "127.0.0.1"
+    for host in ("0.0.0.0", "", "0", "::"):
+        with pytest.raises(SetupError, match="needs an API key"):
+            permitted_address(host, tmp_path)
+    keys("create", "mes")
+    assert permitted_address("0.0.0.0", tmp_path) == "0.0.0.0"
