@@ -16,8 +16,6 @@ log = logging.getLogger(__name__)
 
 CHANGES_CHANNEL = "fabsched:changes"
 TASK = "worker.task.run_job"
-# Seconds past a job's time limit at which its worker gives up on a solver that has not returned.
-OVERRUN_GRACE = 15
 
 
 class JobQueue:
@@ -30,24 +28,22 @@ class JobQueue:
             )
         except ValueError as error:
             raise SetupError(f"FABSCHED_REDIS_URL is not usable: {error}") from error
-        self.rq = Queue("fabsched", connection=self.redis, serializer=JSONSerializer)
+        self.urgent = Queue("fabsched-urgent", connection=self.redis, serializer=JSONSerializer)
+        self.ordinary = Queue("fabsched", connection=self.redis, serializer=JSONSerializer)
 
-    def offer(self, job_id: str, time_limit: float) -> None:
+    def offer(self, job_id: str, time_limit: float, is_urgent: bool = False) -> None:
         """Offer a stored job to the workers. If Redis is down, a reconciler does so later."""
         try:
-            self.rq.enqueue_call(
+            (self.urgent if is_urgent else self.ordinary).enqueue_call(
                 TASK,
                 args=(job_id,),
                 job_id=job_id,
-                timeout=math.ceil(time_limit) + 2 * OVERRUN_GRACE,
+                timeout=math.ceil(time_limit),
                 result_ttl=0,
                 failure_ttl=60,
             )
         except RedisError as error:
             log.warning("job %s waits for the queue to come back: %s", job_id, error)
-
-    def offered(self) -> set[str]:
-        return set(self.rq.get_job_ids())
 
     def announce(self, job_id: str) -> None:
         """Wake the clients that wait on this job. They also poll, so a lost call only delays."""

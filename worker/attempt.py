@@ -10,10 +10,9 @@ from functools import partial
 from typing import TypeVar
 
 from app.backend import Backend
-from app.queue import OVERRUN_GRACE
-from app.store.claims import LEASE, Claim
+from app.store.claims import Claim
 from app.store.database import UNAVAILABLE
-from app.store.endings import Crashed, Ending, Solved, SolverFailed, Stopped, TimedOut
+from app.store.endings import Crashed, Ending, Overran, Solved, SolverFailed, Stopped
 from fabsched import InputError, rolling
 from worker.solving import Solving, solve_request
 
@@ -22,15 +21,16 @@ T = TypeVar("T")
 
 # All in seconds.
 TICK = 0.1
-STOP_GRACE = 1.0
+STOP_GRACE = 0.7
 # Checking and storing a schedule takes time from the search: at most one part in this many.
 STORING_SHARE = 20
 
 
 class Attempt:
-    def __init__(self, backend: Backend, claim: Claim) -> None:
+    def __init__(self, backend: Backend, claim: Claim, overrun_grace: float = 15) -> None:
         self._backend = backend
         self._claim = claim
+        self._overrun_grace = overrun_grace
         self._worker_pid = os.getppid()
         self._stop_deadline = math.inf
         self._stored: object = None
@@ -45,14 +45,14 @@ class Attempt:
         if not backend.claims.take(self._claim):
             return
         backend.queue.announce(job_id)
-        solving, time_limit = _patiently(self._load)
+        solving, time_limit = _patiently(self._load, self._claim)
         solving.start()
         try:
             ending = self._watch(solving, time_limit)
         finally:
             solving.should_stop = True
         best = solving.best()
-        _patiently(lambda: backend.claims.release(self._claim, ending, best))
+        _patiently(lambda: backend.claims.release(self._claim, ending, best), self._claim)
         backend.queue.announce(job_id)
         log.info("job %s: %s after %.2f s", job_id, ending, solving.elapsed)
 
@@ -75,8 +75,8 @@ class Attempt:
             solving.should_stop = self._stop_deadline < math.inf
             if time.monotonic() > self._stop_deadline:
                 return Stopped()
-            if solving.elapsed > time_limit + OVERRUN_GRACE:
-                return TimedOut()
+            if solving.elapsed > time_limit + self._overrun_grace:
+                return Overran.time()
             if os.getppid() != self._worker_pid:
                 return Crashed("its worker died")
             if solving.news.wait(TICK):
@@ -108,9 +108,9 @@ def _within(time_limit: float, workshop: rolling.Workshop) -> rolling.Workshop:
     return workshop.model_copy(update={"definition": definition})
 
 
-def _patiently(call: Callable[[], T]) -> T:
+def _patiently(call: Callable[[], T], claim: Claim) -> T:
     """Outwait a database restart. After a whole lease the job is another worker's anyway."""
-    deadline = time.monotonic() + LEASE.total_seconds()
+    deadline = time.monotonic() + claim.lease_seconds
     while time.monotonic() < deadline:
         with suppress(*UNAVAILABLE):
             return call()

@@ -1,7 +1,7 @@
 """The RQ worker, which forks a work horse for each job.
 
 It has no threads, because a fork would copy their locks. Its chores run from the hooks that
-RQ calls about once a second, whether it is idle or waiting for a horse.
+RQ calls at least once a second, whether it is idle or waiting for a horse.
 """
 
 import logging
@@ -22,27 +22,31 @@ from rq.worker import WorkerStatus
 
 from app.backend import Backend
 from app.queue import JobQueue
+from app.settings import Settings
 from app.store.claims import Claim, ClaimLost
 from app.store.database import UNAVAILABLE, cause
-from app.store.endings import Crashed, Ending, TimedOut
+from app.store.endings import Crashed, Ending, Overran, Stopped
 from worker.reconciler import reconcile
+from worker.watchdog import Watchdog
 
 log = logging.getLogger(__name__)
 
 CHORE_INTERVAL = 1
+WATCH_INTERVAL = 0.2
 # Seconds that a horse gets to store its schedule before it is killed.
 SHUTDOWN_GRACE = 5
-CANCEL_GRACE = 3
+CANCEL_GRACE = 1
+OVERRUN_GRACE = 2
 
 
 class ForkingWorker(Worker):
     max_connection_wait_time = 1.0
 
-    def __init__(self, backend: Backend) -> None:
+    def __init__(self, backend: Backend, settings: Settings) -> None:
         # RQ lengthens its connection's timeout, so it gets a connection of its own.
         queue = JobQueue(backend.queue.url)
         super().__init__(
-            [queue.rq],
+            [queue.urgent, queue.ordinary],  # In the order in which they are read.
             connection=queue.redis,
             serializer=JSONSerializer,
             job_monitoring_interval=CHORE_INTERVAL,
@@ -50,7 +54,8 @@ class ForkingWorker(Worker):
         self.is_stopping = False
         self._backend = backend
         self._chores_due = 0.0
-        self._horse_deadline = 0.0
+        self._settings = settings
+        self._watchdog = Watchdog(settings.memory_limit_mb)
         self._horse_status: int | None = None
 
     @property
@@ -67,7 +72,7 @@ class ForkingWorker(Worker):
         self.is_stopping = self._stop_requested = True
         if self.get_state() != WorkerStatus.BUSY:
             raise StopRequested
-        self._kill_horse_within(SHUTDOWN_GRACE)
+        self._watchdog.allow(SHUTDOWN_GRACE, then=Stopped())
         self._signal_horse(signal.SIGTERM)
 
     def heartbeat(self, *args: Any, **kwargs: Any) -> None:
@@ -76,31 +81,41 @@ class ForkingWorker(Worker):
         super().heartbeat(*args, **kwargs)
 
     def maintain_heartbeats(self, job: Job, *args: Any, **kwargs: Any) -> None:
-        """Renew the lease and act as watchdog here, where no native solver call can block it."""
-        with suppress(ClaimLost, *UNAVAILABLE):
-            is_cancelled = self._backend.claims.renew(Claim(job.id, self.name))
-            if is_cancelled:
-                self._kill_horse_within(CANCEL_GRACE)
-        if time.monotonic() > self._horse_deadline:
+        """Watch the horse and renew its lease here, where no native solver call can block it."""
+        if self._watchdog.condemns(self.horse_pid):
             self._signal_horse(signal.SIGKILL)
-        elif self.is_stopping:  # The request may have come just before the fork.
+            return
+        if self.is_stopping:  # The request may have come just before the fork.
             self._signal_horse(signal.SIGTERM)
-        self._do_chores()
-        with suppress(RedisError):
-            super().maintain_heartbeats(job, *args, **kwargs)
+        claims, are_chores_due = self._backend.claims, time.monotonic() >= self._chores_due
+        with suppress(ClaimLost, *UNAVAILABLE):
+            ask_if_cancelled = claims.renew if are_chores_due else claims.is_cancelled
+            if ask_if_cancelled(self._claim_on(job)):
+                self._watchdog.allow(CANCEL_GRACE, then=Stopped())
+        if are_chores_due:
+            self._do_chores()
+            with suppress(RedisError):
+                super().maintain_heartbeats(job, *args, **kwargs)
 
     def execute_job(self, job: Job, queue: Queue) -> None:
         self._backend.database.dispose()  # No database connection survives a fork.
-        self._horse_deadline = time.monotonic() + float(job.timeout or 0)
+        # RQ's own timeout cannot interrupt native code, so the watchdog takes it over.
+        time_limit, job.timeout = float(job.timeout or 0), -1
+        patience = time_limit + self._settings.overrun_grace_seconds + OVERRUN_GRACE
+        self._watchdog = Watchdog(self._settings.memory_limit_mb)
+        self._watchdog.allow(patience, then=Overran.time())
         self._horse_status = None
         try:
             super().execute_job(job, queue)
         finally:
             self._signal_horse(signal.SIGKILL)
-            self._release_if_held(Claim(job.id, self.name))
+            self._release_if_held(self._claim_on(job))
 
     def wait_for_horse(self) -> tuple[int | None, int | None, struct_rusage | None]:
+        # Bring forward the alarm that RQ has just set, which counts in whole seconds.
+        signal.setitimer(signal.ITIMER_REAL, WATCH_INTERVAL)
         pid, self._horse_status, usage = super().wait_for_horse()
+        signal.setitimer(signal.ITIMER_REAL, 0)
         return pid, self._horse_status, usage
 
     def teardown(self) -> None:
@@ -119,8 +134,8 @@ class ForkingWorker(Worker):
         except UNAVAILABLE as error:
             log.warning("waiting for the database: %s", cause(error))
 
-    def _kill_horse_within(self, seconds: float) -> None:
-        self._horse_deadline = min(self._horse_deadline, time.monotonic() + seconds)
+    def _claim_on(self, job: Job) -> Claim:
+        return Claim(job.id, self.name, self._settings.lease_seconds)
 
     def _signal_horse(self, signum: signal.Signals) -> None:
         # RQ's kill_horse signals a process group, which just after the fork is still ours.
@@ -139,8 +154,8 @@ class ForkingWorker(Worker):
             log.warning("job %s: %s", claim.job_id, ending)
 
     def _cause_of_death(self) -> Ending:
-        if time.monotonic() > self._horse_deadline and not self.is_stopping:
-            return TimedOut()
+        if self._watchdog.verdict:
+            return self._watchdog.verdict
         code = os.waitstatus_to_exitcode(self._horse_status or 0)
         if code < 0:
             return Crashed(f"the solver's process was ended by signal {-code}")

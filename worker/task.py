@@ -8,6 +8,7 @@ from functools import cache
 from rq import get_current_job
 
 from app.backend import Backend
+from app.logs import log_for_job
 from app.settings import Settings
 from app.store.claims import Claim, ClaimLost
 from worker.attempt import Attempt
@@ -16,15 +17,23 @@ log = logging.getLogger(__name__)
 
 
 @cache
+def shared_settings() -> Settings:
+    return Settings()
+
+
+@cache
 def shared_backend() -> Backend:
     """Built once by the worker; each horse inherits it and opens its own connections."""
-    return Backend(Settings())
+    return Backend(shared_settings())
 
 
 def run_job(job_id: str) -> None:
+    log_for_job(job_id)
     delivery = get_current_job()
     assert delivery and delivery.worker_name, "run_job is called by an RQ worker"
-    attempt = Attempt(shared_backend(), Claim(job_id, delivery.worker_name))
+    settings = shared_settings()
+    claim = Claim(job_id, delivery.worker_name, settings.lease_seconds)
+    attempt = Attempt(shared_backend(), claim, settings.overrun_grace_seconds)
     signal.signal(signal.SIGTERM, lambda *_: attempt.stop())
     try:
         attempt.run()

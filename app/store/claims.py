@@ -14,8 +14,6 @@ from app.store.outcomes import Snapshot, discard_snapshot, end_job, store_snapsh
 from app.store.solves import settle_solve
 from app.store.tables import jobs
 
-LEASE = timedelta(seconds=15)
-
 
 class ClaimLost(Exception):
     """The job has ended, or another worker has it now."""
@@ -25,11 +23,24 @@ class ClaimLost(Exception):
 class Claim:
     job_id: str
     worker: str
+    lease_seconds: float = 15
+
+    @property
+    def lease(self) -> timedelta:
+        return timedelta(seconds=self.lease_seconds)
 
 
 class Claims:
     def __init__(self, database: Engine) -> None:
         self._database = database
+
+    def urgent(self) -> set[str]:
+        """The queued jobs to take first: a workshop is waiting for each one's plan."""
+        query = select(jobs.c.id).where(
+            jobs.c.status == Status.QUEUED, jobs.c.workshop.is_not(None)
+        )
+        with self._database.connect() as connection:
+            return set(connection.execute(query).scalars())
 
     def take(self, claim: Claim) -> bool:
         """Start a queued job. Of several workers that try, one gets True."""
@@ -42,7 +53,7 @@ class Claims:
                     status=Status.RUNNING,
                     worker=claim.worker,
                     tries=jobs.c.tries + 1,
-                    lease_expires_at=instant + LEASE,
+                    lease_expires_at=instant + claim.lease,
                     started_at=func.coalesce(jobs.c.started_at, instant),
                 )
             )
@@ -91,7 +102,7 @@ class Claims:
     ) -> Iterator[tuple[Connection, bool]]:
         """A transaction that has the job's row locked, and the job's cancel flag."""
         with self._database.begin() as connection:
-            renewal = update(jobs).values(lease_expires_at=now(connection) + LEASE)
+            renewal = update(jobs).values(lease_expires_at=now(connection) + claim.lease)
             renewal = renewal.where(_held(claim))
             cancelled = connection.execute(renewal.returning(jobs.c.cancel_requested)).scalar()
             if cancelled is None:

@@ -35,15 +35,26 @@ class SolverFailed:
 
 
 @dataclass(frozen=True)
-class TimedOut:
-    """The watchdog ended the solver. Its best schedule stands."""
+class Overran:
+    """The solver was ended for taking too much. Its best schedule stands."""
+
+    code: str
+    limit: str
+
+    @classmethod
+    def time(cls) -> "Overran":
+        return cls("timed_out", "time limit")
+
+    @classmethod
+    def memory(cls, limit_mb: int) -> "Overran":
+        return cls("out_of_memory", f"memory limit of {limit_mb} MB")
 
     def record(self, connection: Connection, job_id: str) -> None:
-        detail = "the solver ran past its time limit and was ended"
-        if add_warning(connection, job_id, "timed_out", detail):
+        detail = f"the solver ran past its {self.limit} and was ended"
+        if add_warning(connection, job_id, self.code, detail):
             end_job(connection, job_id, Status.SUCCEEDED)
         else:
-            error = JobError(code="timed_out", detail=f"{detail} before it had a schedule")
+            error = JobError(code=self.code, detail=f"{detail} before it had a schedule")
             end_job(connection, job_id, Status.FAILED, error)
 
 

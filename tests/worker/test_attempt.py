@@ -21,9 +21,9 @@ def claim(backend):
 
 @pytest.fixture
 def run_with(backend, claim, monkeypatch):
-    def run(solver):
+    def run(solver, **limits):
         monkeypatch.setattr(fabsched, "solve", solver)
-        Attempt(backend, claim).run()
+        Attempt(backend, claim, **limits).run()
         return backend.jobs.get(claim.job_id)
 
     return run
@@ -53,19 +53,15 @@ def test_a_second_try_starts_from_the_best_schedule(backend, claim, run_with):
     assert starts == [RESULT["schedule"]]
 
 
-def test_an_overrun_with_a_schedule_succeeds_with_a_warning(
-    backend, claim, run_with, hang, monkeypatch
-):
-    monkeypatch.setattr("worker.attempt.OVERRUN_GRACE", 0)
+def test_an_overrun_with_a_schedule_succeeds_with_a_warning(backend, claim, run_with, hang):
     crash_with_a_schedule(backend, claim)
-    assert run_with(lambda *_, **__: hang()).status == "succeeded"
+    assert run_with(lambda *_, **__: hang(), overrun_grace=0).status == "succeeded"
     [warning] = json.loads(backend.jobs.result_json(claim.job_id))["warnings"]
     assert warning["code"] == "timed_out"
 
 
-def test_an_overrun_without_a_schedule_fails(run_with, hang, monkeypatch):
-    monkeypatch.setattr("worker.attempt.OVERRUN_GRACE", 0)
-    job = run_with(lambda *_, **__: hang())
+def test_an_overrun_without_a_schedule_fails(run_with, hang):
+    job = run_with(lambda *_, **__: hang(), overrun_grace=0)
     assert (job.status, job.error.code) == ("failed", "timed_out")
 
 

@@ -6,12 +6,8 @@ from contextlib import closing
 import psutil
 from redis import Redis
 
-from tests.app.harness import QUICK, START_PATIENCE, eventually, is_alive
-
-
-def on_try(service, job_id, number):
-    job = service.job(job_id)
-    return (job["status"], job["tries"]) == ("running", number)
+from tests.app.harness import QUICK, eventually, is_alive
+from tests.worker.faults import on_try
 
 
 def test_a_job_that_kills_every_horse_fails_and_keeps_its_schedule(service):
@@ -37,28 +33,11 @@ def test_a_frozen_horse_is_killed_when_its_job_is_cancelled(sqlite_service):
     assert not is_alive(horse)
 
 
-def test_a_killed_worker_is_replaced_and_leaves_no_horse(sqlite_service):
-    with sqlite_service.running_job() as job_id:
-        worker, horse = sqlite_service.worker_and_horse()
-        worker.kill()
-        eventually(lambda: not is_alive(horse))
-        eventually(lambda: on_try(sqlite_service, job_id, 2), START_PATIENCE)
-
-
 def test_jobs_outlive_a_flush_of_redis(postgresql_service):
     service = postgresql_service
     with service.running_job() as running, Redis.from_url(service.settings.redis_url) as redis:
         waiting = service.submit(QUICK)
         redis.flushall()
         assert service.is_ready()
-    assert service.job(running, wait=30)["status"] == "cancelled"
-    assert service.job(waiting, wait=30)["status"] == "succeeded"
-
-
-def test_jobs_outlive_the_death_of_redis(sqlite_service):
-    service = sqlite_service
-    with service.running_job() as running:
-        next(p for p in service.descendants() if p.name() == "valkey-server").kill()
-        waiting = service.submit(QUICK)
     assert service.job(running, wait=30)["status"] == "cancelled"
     assert service.job(waiting, wait=30)["status"] == "succeeded"

@@ -3,6 +3,7 @@ import subprocess
 import sys
 
 from tests.app.harness import ENDLESS, FABSCHED, environment, eventually, is_alive, serving
+from tests.worker.faults import on_try
 
 
 def refusal(folder, *arguments):
@@ -14,7 +15,7 @@ def refusal(folder, *arguments):
     return process.stderr
 
 
-def test_nothing_outlives_a_killed_service_and_its_job_waits_for_the_next(tmp_path):
+def test_nothing_outlives_a_killed_service_and_its_job_goes_on_in_the_next(tmp_path):
     for package in ("app", "worker"):  # The user's own, which must not be imported.
         (tmp_path / package).mkdir()
         (tmp_path / package / "__init__.py").write_text("raise SystemExit(1)")
@@ -22,15 +23,14 @@ def test_nothing_outlives_a_killed_service_and_its_job_waits_for_the_next(tmp_pa
     with serving(tmp_path) as service:
         job_id = service.submit(ENDLESS)
         eventually(lambda: service.job(job_id)["progress"])
+        score = service.result(job_id)["score"]
         descendants = service.descendants()
         service.process.kill()
         eventually(lambda: not any(map(is_alive, descendants)))
 
-    with serving(tmp_path, workers=0) as service:
-        job = service.job(job_id)
-        assert (job["status"], job["tries"]) == ("queued", 0)
-        assert service.result(job_id)["schedule"]
-        assert not service.is_ready()
+    with serving(tmp_path) as service:
+        eventually(lambda: on_try(service, job_id, 1))  # An orderly stop costs no try.
+        assert service.result(job_id)["score"] <= score
 
 
 def test_ctrl_c_ends_everything_though_a_client_is_listening(tmp_path):

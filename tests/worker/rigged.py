@@ -1,0 +1,55 @@
+"""A real worker whose solver misbehaves as each job's name says. It needs no warming up.
+
+An argument names a method of the worker before which it sends itself SIGTERM.
+"""
+
+import ctypes
+import json
+import os
+import signal
+import sys
+import time
+from types import SimpleNamespace
+
+import fabsched
+import worker.attempt
+from app.api.examples import RESULT
+from worker.__main__ import main
+from worker.forking import ForkingWorker
+from worker.task import shared_backend
+
+
+def solve(request_json, on_progress, should_stop, **_):
+    result, name = fabsched.Result(**RESULT), json.loads(request_json)["name"]
+    if name == "finishes":
+        return result
+    on_progress(SimpleNamespace(result=lambda: result))
+    while not (should_stop() or shared_backend().jobs.result_json(os.environ["RQ_JOB_ID"])):
+        time.sleep(0.02)
+    time.sleep(0.1)
+    if name == "freezes":
+        ctypes.PyDLL(None).sleep(60)  # Native code that keeps the interpreter's lock.
+    hoard = []
+    while not should_stop():
+        if name == "hoards" and len(hoard) < 10:
+            hoard.append(b"x" * 50 * 2**20)
+        time.sleep(0.05)
+    return result
+
+
+def terminate_before(method_name):
+    method = getattr(ForkingWorker, method_name)
+
+    def terminated(*arguments):
+        signal.raise_signal(signal.SIGTERM)
+        return method(*arguments)
+
+    setattr(ForkingWorker, method_name, terminated)
+
+
+if __name__ == "__main__":
+    fabsched.warm_up = lambda: None
+    worker.attempt.solve_request = solve
+    for method_name in sys.argv[1:]:
+        terminate_before(method_name)
+    main()

@@ -1,0 +1,87 @@
+"""Real workers with rigged solvers, on PostgreSQL."""
+
+import json
+import sys
+from contextlib import closing
+from pathlib import Path
+
+import pytest
+
+import fabsched
+from app.api.examples import REQUEST, RESULT
+from app.backend import Backend
+from app.launch.embedded import embedded_queue
+from app.settings import Settings
+from app.store.migrate import migrate
+from tests.app.harness import eventually, running
+
+
+class Rig(Backend):
+    def __init__(self, settings, folder):
+        super().__init__(settings)
+        self._variables, self._folder = settings.as_environment(), folder
+
+    def worker(self, *arguments):
+        script = str(Path(__file__).with_name("rigged.py"))
+        return running([sys.executable, "-P", script, *arguments], self._folder, self._variables)
+
+    def submit(self, behaviour, time_limit=60, copies=1):
+        fields = {"name": behaviour, "options": {"time_limit": time_limit}}
+        job, _ = self.jobs.submit(fabsched.Request(**REQUEST | fields))
+        for _ in range(copies):
+            self.queue.offer(job.id, time_limit)
+        return job.id
+
+    def ended(self, job_id):
+        eventually(lambda: self.jobs.get(job_id).status.is_final)
+        job = self.jobs.get(job_id)
+        return job.status, job.tries
+
+
+@pytest.fixture(scope="module")
+def rig(new_postgres_url, tmp_path_factory):
+    with embedded_queue() as redis_url:
+        settings = Settings(
+            database_url=new_postgres_url(),
+            redis_url=redis_url,
+            overrun_grace_seconds=0,
+            memory_limit_mb=300,
+        )
+        with closing(Rig(settings, tmp_path_factory.mktemp("rig"))) as rig:
+            migrate(rig.database)
+            yield rig
+
+
+def test_sigterm_between_dequeue_and_start_costs_the_job_nothing(rig):
+    job_id = rig.submit("waits")
+    for moment in ("execute_job", "fork_work_horse"):
+        with rig.worker(moment) as (process, _):
+            assert process.wait(60) == 0
+        job = rig.jobs.get(job_id)
+        assert (job.status, job.tries) == ("queued", 0)
+    rig.jobs.cancel(job_id)
+
+
+class TestTwoWorkers:
+    @pytest.fixture(scope="class", autouse=True)
+    @staticmethod
+    def workers(rig):
+        with rig.worker(), rig.worker():
+            eventually(lambda: rig.workers.count() == 2, 60)
+            yield
+
+    def test_a_job_given_to_both_runs_once(self, rig):
+        job_id = rig.submit("waits", copies=2)
+        eventually(lambda: rig.jobs.get(job_id).progress)
+        assert rig.ended(rig.submit("finishes")) == ("succeeded", 1)  # On the one that lost.
+        rig.jobs.cancel(job_id)
+        assert rig.ended(job_id) == ("cancelled", 1)
+
+    def test_solvers_past_their_limits_are_ended_and_their_schedules_stand(self, rig):
+        jobs = {"timed_out": rig.submit("freezes", 1), "out_of_memory": rig.submit("hoards")}
+        for code, job_id in jobs.items():
+            assert rig.ended(job_id) == ("succeeded", 1)
+            result = json.loads(rig.jobs.result_json(job_id))
+            assert [warning["code"] for warning in result["warnings"]] == [code]
+            assert result["score"] == RESULT["score"]
+        assert rig.ended(rig.submit("finishes")) == ("succeeded", 1)
