@@ -24,6 +24,17 @@ def configure_logging() -> None:
         logging.getLogger(package).setLevel(logging.INFO)
 
 
+def log_for_job(job_id: str) -> None:
+    """Mark every later record of this process, from any thread, as being about this job."""
+
+    def mark(record: logging.LogRecord) -> bool:
+        record.job_id = job_id
+        return True
+
+    for handler in logging.getLogger().handlers:
+        handler.addFilter(mark)
+
+
 class JsonLines(logging.Formatter):
     def format(self, record: logging.LogRecord) -> str:
         time = datetime.fromtimestamp(record.created, UTC)
@@ -33,8 +44,8 @@ class JsonLines(logging.Formatter):
             "logger": record.name,
             "message": record.getMessage(),
         }
-        if str(record.msg).startswith(ABOUT_A_JOB) and isinstance(record.args, tuple):
-            fields |= {"job_id": str(job_id) for job_id in record.args[:1]}
+        if job_id := _job_of(record):
+            fields["job_id"] = job_id
         if record.exc_info:
             fields["traceback"] = self.formatException(record.exc_info)
         return json.dumps(fields)
@@ -44,12 +55,19 @@ class TextLines(logging.Formatter):
     """Only a record starts at the margin, so users' text cannot pass for one."""
 
     def format(self, record: logging.LogRecord) -> str:
-        lines = [
-            f"{self.formatTime(record)} {record.levelname} {record.name}: {record.getMessage()}"
-        ]
+        message, job_id = record.getMessage(), _job_of(record)
+        if job_id and job_id not in message:
+            message = f"job {job_id}: {message}"
+        lines = [f"{self.formatTime(record)} {record.levelname} {record.name}: {message}"]
         if record.exc_info:
             lines += self.formatException(record.exc_info).split("\n")
         return "\n    ".join(map(_printable, lines))
+
+
+def _job_of(record: logging.LogRecord) -> str | None:
+    if str(record.msg).startswith(ABOUT_A_JOB) and isinstance(record.args, tuple) and record.args:
+        return str(record.args[0])
+    return getattr(record, "job_id", None)
 
 
 def _printable(text: str) -> str:
