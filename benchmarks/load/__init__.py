@@ -1,0 +1,1 @@
+"""The service under load, on loopback, with servers and workers that the benchmark starts."""
