@@ -23,6 +23,8 @@ def solve(request_json, on_progress, should_stop, **_):
     result, name = fabsched.Result(**RESULT), json.loads(request_json)["name"]
     if name == "finishes":
         return result
+    while name == "builds":  # A model that is never done, by code that never asks whether to stop.
+        sum(range(10_000))
     on_progress(SimpleNamespace(result=lambda: result))
     while not (should_stop() or shared_backend().jobs.result_json(os.environ["RQ_JOB_ID"])):
         time.sleep(0.02)

@@ -1,12 +1,11 @@
-"""A cancel at each stage of a job, with the real solvers."""
+"""A cancel in the queue, in the search and in CP-SAT, with the real solvers."""
 
 from datetime import UTC, datetime, timedelta
 
 from tests.app.harness import ENDLESS, QUICK, eventually
 from tests.worker.faults import on_try
 
-# CP-SAT's model of this many lots takes seconds to build.
-SLOW_TO_BUILD = {
+HARD_FOR_CP_SAT = {
     "instance": ENDLESS["instance"]
     | {"families": [family | {"lot_count": 50} for family in ENDLESS["instance"]["families"]]},
     "options": ENDLESS["options"] | {"method": "cp-sat"},
@@ -25,8 +24,8 @@ def test_cancels_are_prompt_and_leave_the_next_job_unharmed(postgresql_service):
     service = postgresql_service
     with service.running_job() as searching:
         assert_cancels_promptly(service, service.submit(ENDLESS))
-        building = service.submit(SLOW_TO_BUILD)
+        proving = service.submit(HARD_FOR_CP_SAT)
         assert_cancels_promptly(service, searching)
-    eventually(lambda: on_try(service, building, 1) and service.job(building)["progress"])
-    assert_cancels_promptly(service, building)
+    eventually(lambda: on_try(service, proving, 1) and service.job(proving)["progress"])
+    assert_cancels_promptly(service, proving)
     assert service.result(service.solve(QUICK)["id"])["score"] == [0, 0, 28]

@@ -2,7 +2,9 @@
 
 import json
 import sys
+import time
 from contextlib import closing
+from datetime import UTC, datetime, timedelta
 from pathlib import Path
 
 import pytest
@@ -76,6 +78,18 @@ class TestTwoWorkers:
         assert rig.ended(rig.submit("finishes")) == ("succeeded", 1)  # On the one that lost.
         rig.jobs.cancel(job_id)
         assert rig.ended(job_id) == ("cancelled", 1)
+
+    def test_solvers_that_do_not_listen_are_cancelled_promptly(self, rig):
+        building, frozen = rig.submit("builds"), rig.submit("freezes")
+        eventually(lambda: rig.jobs.get(building).tries and rig.jobs.get(frozen).progress)
+        time.sleep(0.3)  # It freezes just after its schedule is stored.
+        asked_at = datetime.now(UTC)
+        rig.jobs.cancel(building)
+        rig.jobs.cancel(frozen)
+        for job_id in (building, frozen):
+            assert rig.ended(job_id) == ("cancelled", 1)
+            assert rig.jobs.get(job_id).finished_at - asked_at < timedelta(seconds=2)
+        assert rig.ended(rig.submit("finishes")) == ("succeeded", 1)
 
     def test_solvers_past_their_limits_are_ended_and_their_schedules_stand(self, rig):
         jobs = {"timed_out": rig.submit("freezes", 1), "out_of_memory": rig.submit("hoards")}
