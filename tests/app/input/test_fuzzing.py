@@ -1,0 +1,47 @@
+"""Schemathesis against the OpenAPI document that the service publishes."""
+
+import subprocess
+from pathlib import Path
+
+from app.api.workshop_examples import DEFINITION, EVENTS
+from tests.app.harness import FABSCHED, QUICK, environment, serving
+
+SCHEMATHESIS = str(Path(FABSCHED).with_name("schemathesis"))
+# Random ids would give only 404s. A waiting job would hold up every long poll and stream.
+KNOWN_IDS = """
+[[operations]]
+include-path-regex = "^/v1/workshops/.+/"
+parameters = {{ "path.id" = "litho" }}
+
+[[operations]]
+include-path-regex = "^/v1/jobs/"
+parameters = {{ "path.id" = "{ended_job}" }}
+
+# With no worker, 503 is the right answer.
+[[operations]]
+include-path = "/readyz"
+checks.not_a_server_error.expected-statuses = [503]
+"""
+
+
+def fuzz(folder, settings=None, *, phases="examples,fuzzing", examples=12, seed=1):
+    """The service has no worker, so the generated jobs cost nothing."""
+    with serving(folder, settings=settings, workers=0) as service:
+        service.put("/v1/workshops/litho", json=DEFINITION).raise_for_status()
+        service.post("/v1/workshops/litho/events", json=EVENTS).raise_for_status()
+        ended_job = service.submit(QUICK)
+        service.post(f"/v1/jobs/{ended_job}/cancel").raise_for_status()
+        (folder / "schemathesis.toml").write_text(KNOWN_IDS.format(ended_job=ended_job))
+        command = [
+            *(SCHEMATHESIS, "run", str(service.base_url.join("/openapi.json"))),
+            *("--checks=not_a_server_error", "--suppress-health-check=all", "--no-shrink"),
+            *(f"--phases={phases}", f"--max-examples={examples}", f"--seed={seed}"),
+            "--generation-database=none",
+        ]
+        variables = environment(no_proxy="*")
+        return subprocess.run(command, cwd=folder, env=variables, capture_output=True, text=True)
+
+
+def test_no_generated_request_gives_a_server_error(tmp_path):
+    run = fuzz(tmp_path)
+    assert run.returncode == 0, run.stdout + run.stderr
