@@ -7,6 +7,7 @@ x-fabsched: &fabsched
     FABSCHED_DATABASE_URL: postgresql://fabsched:${POSTGRES_PASSWORD:?choose a password}@postgres/fabsched
     FABSCHED_REDIS_URL: redis://:${REDIS_PASSWORD:?choose a password}@redis
     FABSCHED_MAX_QUEUED_JOBS: ${FABSCHED_MAX_QUEUED_JOBS:-}
+    FABSCHED_MEMORY_LIMIT_MB: ${FABSCHED_MEMORY_LIMIT_MB:-}
     FABSCHED_RETENTION_DAYS: ${FABSCHED_RETENTION_DAYS:-}
   depends_on:
     postgres: { condition: service_healthy }

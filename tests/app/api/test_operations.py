@@ -4,13 +4,13 @@ from concurrent.futures import ThreadPoolExecutor
 from datetime import UTC, datetime, timedelta
 
 from fastapi.testclient import TestClient
-from sqlalchemy import update
+from sqlalchemy import insert, select, update
 
 from app.api import workshop_examples
 from app.api.application import create_api
 from app.store.jobs import JobStore
 from app.store.retention import retire_jobs
-from app.store.tables import jobs
+from app.store.tables import events, jobs, plans, workshops
 from app.store.tallies import read_totals
 from fabsched import Request
 from tests.app.harness import QUICK
@@ -58,3 +58,17 @@ def test_each_job_is_counted_once_and_outlives_retention_in_the_totals(backend):
     totals = read_totals(backend.database)
     series = ("ended:failed", "wait:1.0", "wait:5.0", "wait:sum", "solve:+Inf", "solve:sum")
     assert [totals[name] for name in series] == [2, 0, 2, 4, 2, 20]
+
+
+def test_retention_leaves_a_workshops_plans_and_events(backend):
+    job_id, long_ago = ended_job(backend, 9), datetime(2001, 1, 1, tzinfo=UTC)
+    part = {"workshop": "litho", "at": long_ago, "document": "{}"}
+    with backend.database.begin() as connection:
+        connection.execute(update(jobs).values(workshop="litho"))
+        connection.execute(insert(workshops).values(id="litho", document="{}", updated_at=long_ago))
+        connection.execute(insert(events).values(id="e1", **part))
+        connection.execute(insert(plans).values(version=1, job_number=1, **part))
+    retire_jobs(backend.database, 7)
+    assert backend.jobs.get(job_id) is None
+    with backend.database.connect() as connection:
+        assert all(connection.execute(select(table)).first() for table in (events, plans))

@@ -7,7 +7,9 @@ import sys
 from pathlib import Path
 
 import yaml
+from typer.testing import CliRunner
 
+from app.cli import cli
 from app.launch.embedded import embedded_queue
 from tests.app.harness import (
     FABSCHED,
@@ -55,14 +57,17 @@ def test_the_commands_and_health_checks_work(tmp_path, new_postgres_url):
             check = on_loopback(SERVICES[name]["healthcheck"]["test"][1:], port)
             return subprocess.run(check, env=environment(**urls)).returncode == 0
 
-        make_key = [FABSCHED, "keys", "create", "admin", "--role", "write"]
-        key = subprocess.check_output(make_key, env=environment(**urls), text=True).strip()
+        make_key = ["keys", "create", "admin", "--role", "write"]
+        key = CliRunner(env=urls).invoke(cli, make_key).stdout.strip()
         with start("api"), start("worker") as (worker, _):
             eventually(client.is_ready, START_PATIENCE)
             assert is_healthy("api") and is_healthy("worker")
             assert client.get("/v1/jobs").status_code == 401
             client.headers["Authorization"] = f"Bearer {key}"
             assert client.result(client.solve(QUICK)["id"])["score"] == [0, 0, 28]
+            resolve = ["resolve", "absent", "--url", str(client.base_url)]
+            refusal = CliRunner(env={"FABSCHED_API_KEY": key}).invoke(cli, resolve).stderr
+            assert "no workshop" in refusal
             worker.terminate()
             assert worker.wait(30) == 0
             assert not is_healthy("worker")
