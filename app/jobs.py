@@ -34,7 +34,7 @@ class JobError(BaseModel):
     """Why a job failed."""
 
     code: str = Field(
-        description="Stable: `crashed`, `timed_out`, `unsolvable_state` or `solver_error`."
+        description="Stable: crashed, timed_out, out_of_memory, unsolvable_state or solver_error."
     )
     detail: str
 

@@ -15,6 +15,8 @@ from worker.attempt import Attempt
 
 log = logging.getLogger(__name__)
 
+SOLVER_NICENESS = 10  # so that an API on the same machine stays quick while every core solves
+
 
 @cache
 def shared_settings() -> Settings:
@@ -29,6 +31,7 @@ def shared_backend() -> Backend:
 
 def run_job(job_id: str) -> None:
     log_for_job(job_id)
+    os.nice(SOLVER_NICENESS)
     delivery = get_current_job()
     assert delivery and delivery.worker_name, "run_job is called by an RQ worker"
     settings = shared_settings()

@@ -76,7 +76,7 @@ def _request_solve(backend: Backend, workshop_id: str, at: str | None) -> Job:
     instant = instant_of(backend, backend.workshops.get(workshop_id), at, "/at")
     job, is_new = backend.solves.request(workshop_id, instant)
     if is_new:
-        backend.queue.offer(job.id, job.time_limit)
+        backend.queue.offer(job.id, job.time_limit, is_urgent=True)
     return job
 
 

@@ -66,6 +66,7 @@ jobs = sa.Table(
     sa.Index(None, "tallied", "finished_at"),
     sa.Index(None, "status", "number"),
     sa.Index(None, "workshop", "number"),
+    sa.Index("ix_jobs_workshop_status", "workshop", "status", "number"),
     sqlite_autoincrement=True,
 )
 

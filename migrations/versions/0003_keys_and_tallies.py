@@ -26,3 +26,4 @@ def upgrade() -> None:
         "jobs", sa.Column("tallied", sa.Boolean, nullable=False, server_default=sa.false())
     )
     op.create_index("ix_jobs_tallied", "jobs", ["tallied", "finished_at"])
+    op.create_index("ix_jobs_workshop_status", "jobs", ["workshop", "status", "number"])

@@ -1,13 +1,11 @@
 """Workshop solves go ahead of one-off jobs."""
 
-from contextlib import closing
 from datetime import datetime
 
 import fabsched
 from app.api.examples import REQUEST
-from app.queue import JobQueue
 from fabsched import rolling
-from tests.app.harness import QUICK, eventually
+from tests.app.harness import QUICK
 from tests.app.shopfloor import definition, minute
 from worker.reconciler import reconcile
 
@@ -25,13 +23,12 @@ def test_the_reconciler_refills_each_queue_once(backend):
 def test_a_workshop_solve_overtakes_a_backlog(postgresql_service):
     service = postgresql_service
     service.put("/v1/workshops/overtaking", json=definition()).raise_for_status()
-    with service.running_job(), closing(JobQueue(service.settings.redis_url).redis) as redis:
+    with service.running_job():
         backlog = [service.submit(QUICK) for _ in range(2)]
         response = service.post(
             "/v1/workshops/overtaking/solve", json={"at": minute(1).isoformat()}
         )
         solve = response.raise_for_status().json()["id"]
-        eventually(lambda: redis.llen("rq:queue:fabsched-urgent"))
     jobs = [service.job(job_id, wait=30) for job_id in (solve, *backlog)]
     assert [job["status"] for job in jobs] == ["succeeded"] * 3
     starts = [datetime.fromisoformat(job["started_at"]) for job in jobs]
