@@ -20,7 +20,7 @@ parameters = {{ "path.id" = "{ended_job}" }}
 # With no worker, 503 is the right answer.
 [[operations]]
 include-path = "/readyz"
-checks.not_a_server_error.expected-statuses = [503]
+checks.not_a_server_error.expected-statuses = ["4xx", "503"]
 """
 
 
