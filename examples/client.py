@@ -19,6 +19,8 @@ opener = build_opener(ProxyHandler({}))
 def call(url: str, body: bytes | None = None) -> Any:
     request = Request(url, body, {"Content-Type": "application/json"})
     if key := os.environ.get("FABSCHED_API_KEY", "").strip():
+        if not (key.isascii() and key.isprintable()):
+            sys.exit("FABSCHED_API_KEY holds a character that no key has")
         request.add_unredirected_header("Authorization", f"Bearer {key}")
     with opener.open(request, timeout=90) as response:
         return json.load(response)

@@ -146,5 +146,6 @@ async def follow_job(job: TheJob, watcher: TheWatcher) -> StreamingResponse:
 async def cancel_job(job: TheJob, backend: TheBackend, watcher: TheWatcher) -> Job:
     """Stop a job and keep its best schedule. Waits up to 2 s for it to stop."""
     await run_in_threadpool(backend.jobs.cancel, job.id)
+    log.info("job %s: asked to cancel while %s", job.id, job.status)
     await run_in_threadpool(backend.queue.announce, job.id)
     return await watcher.wait_for_end(job, CANCEL_WAIT)

@@ -1,5 +1,6 @@
 """A service's keys, reached from outside it, whether or not it runs."""
 
+import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
@@ -29,6 +30,9 @@ def _embedded_url(data_dir: Path, create: bool) -> str:
     try:
         if create:
             data_dir.mkdir(parents=True, exist_ok=True)
+            if not file.exists():
+                notice = f"Starting a new database in {file.parent}; only a service there will ask"
+                print(f"{notice} for this key.", file=sys.stderr)
         elif not file.exists():
             raise SetupError(f"{data_dir} has no database; give the service's --data-dir")
     except OSError as error:

@@ -1,5 +1,6 @@
 """The whole service: the API in this process, and whatever else it needs as children."""
 
+import gc
 import signal
 import socket
 import sys
@@ -62,6 +63,10 @@ class _Server(uvicorn.Server):
     def __init__(self, api: FastAPI) -> None:
         super().__init__(uvicorn.Config(api, log_config=None, timeout_graceful_shutdown=3))
         self._api = api
+
+    async def startup(self, sockets: list[socket.socket] | None = None) -> None:
+        await super().startup(sockets)
+        gc.freeze()  # A full collection of all that is imported would stall every request.
 
     async def shutdown(self, sockets: list[socket.socket] | None = None) -> None:
         self._api.state.watcher.close()  # Long polls and event streams would hold shutdown up.
