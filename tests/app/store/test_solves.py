@@ -7,7 +7,7 @@ from sqlalchemy import update
 
 from app.api.workshop_examples import PLAN
 from app.store.claims import Claim
-from app.store.endings import Crashed, Solved, TimedOut
+from app.store.endings import Crashed, Overran, Solved
 from app.store.outcomes import Snapshot
 from app.store.tables import workshops
 from fabsched import Result
@@ -48,7 +48,7 @@ def test_an_older_solve_that_ends_late_leaves_the_plan(backend, older_at):
 
 
 def test_a_solve_ended_by_the_watchdog_is_a_plan_and_a_cancelled_one_is_not(backend):
-    backend.claims.release(started(backend, 1), TimedOut(), SCHEDULE)
+    backend.claims.release(started(backend, 1), Overran.time(), SCHEDULE)
     cancelled = started(backend, 2)
     backend.jobs.cancel(cancelled.job_id)
     backend.claims.release(cancelled, Solved(), SCHEDULE)
