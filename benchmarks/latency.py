@@ -19,25 +19,25 @@ from typing import Any
 import fabsched
 from app.settings import Settings
 from fabsched.lithography.generate import fab
+from fabsched.reading import Document
 from tests.app.harness import Client, serving
 
 EXAMPLE = Path(__file__).parents[1] / "examples" / "lithography.json"
-Request = dict[str, Any]
 
 
-def round_trip(client: Client, request: Request) -> float:
+def round_trip(client: Client, request: Document) -> float:
     began = time.perf_counter()
     client.result(client.solve(request)["id"])
     return time.perf_counter() - began
 
 
-def wake_up(client: Client, request: Request) -> float:
+def wake_up(client: Client, request: Document) -> float:
     """From a job's end to its long poll's answer."""
     job = client.solve(request)
     return time.time() - datetime.fromisoformat(job["finished_at"]).timestamp()
 
 
-def first_schedule(client: Client, request: Request) -> float:
+def first_schedule(client: Client, request: Document) -> float:
     began = time.perf_counter()
     job_id = client.submit(request)
     while (response := client.get(f"/v1/jobs/{job_id}/result")).status_code == 409:
@@ -49,7 +49,7 @@ def first_schedule(client: Client, request: Request) -> float:
     return waited
 
 
-def in_library(request: Request, first_only: bool = False) -> float:
+def in_library(request: Document, first_only: bool = False) -> float:
     found: list[fabsched.Progress] = []
     began = time.perf_counter()
     fabsched.solve(

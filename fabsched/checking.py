@@ -18,11 +18,9 @@ def judge(request: CheckRequest) -> CheckReport:
     problem = kind.to_problem(request.instance, units, Objective([], units))
     rows, violations = placements_of(problem, request.schedule)
     outcome = kind.replay(problem, list(rows))
-    violations += [
-        Violation(code=breach.code, lot=lot, detail=f"{lot} {breach.detail}")
-        for breach in outcome.breaches
-        for lot in [problem.lots[breach.lot].id]
-    ]
+    for breach in outcome.breaches:
+        lot = problem.lots[breach.lot].id
+        violations.append(Violation(code=breach.code, lot=lot, detail=f"{lot} {breach.detail}"))
     violations += _misreported(problem, rows, outcome)
     violations += _misnumbered(rows, outcome)
     return CheckReport(
@@ -61,7 +59,7 @@ def _misreported(
 ) -> Iterator[Violation]:
     time = problem.units.time
     for visit in outcome.visits:
-        row = rows[Placement(visit.lot, visit.machine, visit.start)]
+        row = rows[visit.placement]
         family = problem.families[problem.lots[visit.lot].family].id
         if row.family not in (None, family):
             detail = f"{row.lot} is of family {family}, not {row.family}"
@@ -78,7 +76,7 @@ def _misnumbered(rows: dict[Placement, PlannedLot], outcome: Outcome) -> Iterato
     first_in_batch: dict[int, PlannedLot] = {}
     first_with_number: dict[str, tuple[PlannedLot, int]] = {}
     for visit in outcome.visits:
-        row = rows[Placement(visit.lot, visit.machine, visit.start)]
+        row = rows[visit.placement]
         if visit.batch is None or not row.batch:
             continue
         mate = first_in_batch.setdefault(visit.batch, row)

@@ -11,12 +11,12 @@ from fabsched.checking import judge, placements_of
 from fabsched.freezing import solve_behind
 from fabsched.kinds import KINDS, Instance
 from fabsched.objective import Objective, Score
-from fabsched.problem import Schedule
+from fabsched.problem import Problem, Schedule
 from fabsched.reading import parse
 from fabsched.reporting import result_of
 from fabsched.run import Run, Solution
 from fabsched.schema.options import Options
-from fabsched.schema.request import CheckRequest, Request
+from fabsched.schema.request import CheckRequest, EarlierSchedule, Request
 from fabsched.schema.result import CheckReport, Number, Result, Row
 from fabsched.units import Units
 
@@ -52,9 +52,9 @@ def solve(
     request = parse(Request, {"instance": instance, "options": options})
     _rehearse(request.instance.kind)
     method = resolve_name(KINDS[request.instance.kind].methods[request.options.method].path)
-    run = _prepare(request)
-    earlier = _placements(run, request.instance, start_from)
-    held = run.kind.retime(run.problem, _placements(run, request.instance, frozen))
+    run = new_run(request)
+    earlier = _placements(run.problem, start_from)
+    held = run.kind.retime(run.problem, _placements(run.problem, frozen))
     result = partial(result_of, request.instance, run.problem, frozen={p.lot for p in held})
 
     def report(best: Solution, bound: Score) -> None:
@@ -88,17 +88,7 @@ def warm_up() -> None:
         _rehearse(name)
 
 
-@cache
-def _rehearse(kind_name: str) -> None:
-    """Run search and proof once each, so that compiling never comes out of a time limit."""
-    kind = KINDS[kind_name]
-    for method in ("search", "cp-sat"):
-        options = {"method": method, "iterations": 100, "threads": 1, "time_limit": 600}
-        request = parse(Request, {"instance": kind.warm_up_instance, "options": options})
-        resolve_name(kind.methods[method].path)(_prepare(request))
-
-
-def _prepare(request: Request) -> Run[Any]:
+def new_run(request: Request) -> Run[Any]:
     started = time.monotonic()
     kind, units = KINDS[request.instance.kind], Units.coarsest(request.instance)
     objective = Objective(request.options.objective or kind.default_objective, units)
@@ -106,9 +96,20 @@ def _prepare(request: Request) -> Run[Any]:
     return Run(kind, problem, request.options, started=started)
 
 
-def _placements(run: Run[Any], instance: Instance, rows: Rows | None) -> Schedule:
+@cache
+def _rehearse(kind_name: str) -> None:
+    """Run search and proof once each, so that compiling never comes out of a time limit."""
+    kind = KINDS[kind_name]
+    for method in ("search", "cp-sat"):
+        options = {"method": method, "iterations": 100, "threads": 1, "time_limit": 600}
+        request = parse(Request, {"instance": kind.warm_up_instance, "options": options})
+        resolve_name(kind.methods[method].path)(new_run(request))
+
+
+def _placements(problem: Problem, rows: Rows | None) -> Schedule:
     """The rows that name a lot and a machine of the instance."""
     if not (rows := list(rows or ())):
         return []
-    planned = parse(CheckRequest, {"instance": instance, "schedule": rows}).schedule
-    return list(placements_of(run.problem, sorted(planned, key=lambda row: row.start))[0])
+    planned = parse(EarlierSchedule, {"schedule": rows}).schedule
+    placed, _ = placements_of(problem, sorted(planned, key=lambda row: row.start))
+    return list(placed)

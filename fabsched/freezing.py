@@ -1,19 +1,16 @@
 """Solving behind frozen lots, which keep their machine and order ahead of all others."""
 
-from collections.abc import Callable
 from typing import Any
 
 from fabsched.objective import Score
 from fabsched.problem import Schedule
 from fabsched.remainder import Remainder
-from fabsched.run import Run, Solution
-
-Method = Callable[[Run[Any]], None]
+from fabsched.run import Run, Solution, Solve
 
 SHARE_TO_JUSTIFY_A_WAIT = 0.25  # of the time left; a first schedule seldom makes use of a wait
 
 
-def solve_behind(run: Run[Any], method: Method, frozen: Schedule, earlier: Schedule) -> None:
+def solve_behind(run: Run[Any], method: Solve, frozen: Schedule, earlier: Schedule) -> None:
     """Run a method on what `frozen`, a valid schedule, leaves; `earlier` is the warm start.
 
     The best schedule may drop a frozen wait that it does not need. What remains is then another
@@ -35,7 +32,7 @@ def solve_behind(run: Run[Any], method: Method, frozen: Schedule, earlier: Sched
         frozen = settled
 
 
-def _solve_remainder(run: Run[Any], method: Method, frozen: Schedule) -> Score:
+def _solve_remainder(run: Run[Any], method: Solve, frozen: Schedule) -> Score:
     """Returns the bound that holds if the frozen lots start as given."""
     kind, rest = run.kind, Remainder(run.kind, run.problem, frozen)
     may_move, has_moved = _has_waits(run, frozen), False

@@ -1,9 +1,5 @@
 """What the generators of every kind share."""
 
-from typing import Any
-
-Document = dict[str, Any]
-
 
 def numbered(prefix: str, count: int) -> list[str]:
     """Ids of one width, so that they sort in order."""

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 from fabsched.objective import Figures
-from fabsched.problem import Problem
+from fabsched.problem import Placement, Problem
 
 
 class Visit(NamedTuple):
@@ -18,6 +18,10 @@ class Visit(NamedTuple):
     setup_time: int | None = None
     qual_run_time: int | None = None
     batch: int | None = None
+
+    @property
+    def placement(self) -> Placement:
+        return Placement(self.lot, self.machine, self.start)
 
 
 class Breach(NamedTuple):

@@ -5,14 +5,13 @@ from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 
 from fabsched.kind import ProblemT
-from fabsched.run import Run
+from fabsched.run import Proof, Run
 
 HEAD_START_SECONDS = 0.1  # a proof is much quicker with a good schedule to beat
 STALL_SECONDS_A_PAIR_OF_LOTS = 0.002
 POLL_SECONDS = 0.005
 
 Search = Callable[[Run[ProblemT], Callable[[], int]], None]
-Proof = Callable[[Run[ProblemT], int], None]
 
 
 def search_and_prove(

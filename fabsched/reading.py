@@ -7,9 +7,18 @@ from typing import Any, TypeVar
 from pydantic import BaseModel, ValidationError
 from pydantic_core import ErrorDetails
 
-from fabsched.errors import Fault, InputError, MalformedJson, pointer_to, quoted, unknown
+from fabsched.errors import (
+    LONGEST_QUOTE,
+    Fault,
+    InputError,
+    MalformedJson,
+    pointer_to,
+    quoted,
+    unknown,
+)
 from fabsched.schema.fields import MOST_FAULTS, WrittenNumber
 
+Document = dict[str, Any]
 ModelT = TypeVar("ModelT", bound=BaseModel)
 
 # Parsing costs by the value, not by the byte. These keep the worst 16 MiB cheap to refuse, and
@@ -117,9 +126,8 @@ def _fault(details: ErrorDetails) -> Fault:
     context = details.get("ctx", {})
     if details["type"] == "unknown_field":
         name = context["name"]
-        return Fault(
-            pointer=pointer_to([*path, name[:80]]), detail=unknown("field", name, context["known"])
-        )
+        detail = unknown("field", name, context["known"])
+        return Fault(pointer=pointer_to([*path, name[:LONGEST_QUOTE]]), detail=detail)
     if details["type"] in ("too_long", "string_too_long"):
         members = "entries" if context.get("field_type") == "List" else "characters"
         detail = f"has more than {context['max_length']:,} {members}, which is the limit"

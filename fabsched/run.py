@@ -5,7 +5,7 @@ import threading
 import time
 from collections.abc import Callable
 from dataclasses import dataclass, field
-from typing import Generic, NamedTuple
+from typing import Any, Generic, NamedTuple
 
 from fabsched.kind import Kind, ProblemT
 from fabsched.objective import Score
@@ -90,6 +90,10 @@ class Run(Generic[ProblemT]):
         if self.best.score < self.bound:
             raise RuntimeError(f"the bound {self.bound} is above a score of {self.best.score}")
         self.on_change(self.best, self.bound)
+
+
+Solve = Callable[[Run[Any]], None]
+Proof = Callable[[Run[ProblemT], int], None]  # it is told how many cores it may use
 
 
 def _cores() -> int:

@@ -5,8 +5,8 @@ from typing import Any
 
 from fabsched.problem import Placement, Schedule
 from fabsched.remainder import Part, Remainder
-from fabsched.run import Run
-from fabsched.window import Proof, Window
+from fabsched.run import Proof, Run
+from fabsched.window import Window
 
 FIRST_WINDOW_LOTS = 4
 MOST_WINDOW_LOTS = 24
@@ -17,7 +17,7 @@ LEAST_WINDOW_SECONDS = 0.3  # most windows close sooner, and one cut short seldo
 WINDOWS_BETWEEN_OFFERS = 10  # an offer checks the whole schedule, a window only its own machines
 
 
-def prove_or_roll(run: Run[Any], prove: Proof, has_chance: bool) -> None:
+def prove_or_roll(run: Run[Any], prove: Proof[Any], has_chance: bool) -> None:
     """Improve the run's best by one model and by windows, the more promising first."""
     if has_chance:
         prove(run, run.threads)
@@ -26,7 +26,7 @@ def prove_or_roll(run: Run[Any], prove: Proof, has_chance: bool) -> None:
         prove(run, run.threads)
 
 
-def roll(run: Run[Any], prove: Proof) -> None:
+def roll(run: Run[Any], prove: Proof[Any]) -> None:
     """Sweep through the best schedule, with larger windows whenever a sweep gains nothing."""
     random, size = Random(run.options.seed), FIRST_WINDOW_LOTS
     while size <= min(MOST_WINDOW_LOTS, len(run.problem.lots) - 1) and not run.should_stop():
@@ -39,7 +39,7 @@ def roll(run: Run[Any], prove: Proof) -> None:
 class _Sweep:
     """One pass from the first lots to the last."""
 
-    def __init__(self, run: Run[Any], prove: Proof, size: int, random: Random) -> None:
+    def __init__(self, run: Run[Any], prove: Proof[Any], size: int, random: Random) -> None:
         self._run, self._prove, self._size, self._random = run, prove, size, random
         self._open: list[list[Placement]] = run.problem.sequences(run.best.schedule)
         self._committed: list[list[Placement]] = [[] for _ in self._open]
@@ -94,17 +94,17 @@ class _Sweep:
         extras = self._second_chances(machines)
         lots = [placement.lot for placement in committed + planned] + extras
         end = max((end for m, end in enumerate(self._ends) if m not in machines), default=0)
-        bay = Part.cut(kind, run.problem, lots, machines, end)
-        rest = Remainder(kind, bay.problem, bay.inward(committed))
-        plan = rest.inward(bay.inward(planned, paced=False))
+        part = Part.cut(kind, run.problem, lots, machines, end)
+        rest = Remainder(kind, part.problem, part.inward(committed))
+        plan = rest.inward(part.inward(planned, paced=False))
         chosen = {p.lot for p in self._next_lots(machines, self._size)}.union(extras)
         open_lots = lots[len(committed) :]
-        window = [index for index, lot in enumerate(open_lots) if lot in chosen]
+        window_lots = [index for index, lot in enumerate(open_lots) if lot in chosen]
         windows_left = 1 + sum(map(len, self._open)) // self._step()
         seconds = max(LEAST_WINDOW_SECONDS, run.seconds_left / windows_left)
-        solver = Window(run, rest.problem, plan, window, len(machines))
-        if better := solver.improved(self._prove, seconds):
-            self._replan(machines, bay.outward(rest.outward(better)))
+        window = Window(run, rest.problem, plan, window_lots, len(machines))
+        if better := window.improved(self._prove, seconds):
+            self._replan(machines, part.outward(rest.outward(better)))
 
     def _replan(self, machines: list[int], schedule: Schedule) -> None:
         """Put a schedule in place of the machines' open lots."""

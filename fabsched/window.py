@@ -1,6 +1,6 @@
 """One window of a rolling horizon: the next few lots of a plan, as an exact model of their own."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from copy import copy
 from dataclasses import replace
 from itertools import permutations
@@ -9,9 +9,7 @@ from typing import Any
 from fabsched.objective import Objective, Score
 from fabsched.problem import Lot, Problem, Schedule
 from fabsched.remainder import Part, Remainder
-from fabsched.run import Run
-
-Proof = Callable[[Run[Any], int], None]
+from fabsched.run import Proof, Run
 
 MOST_SCHEDULES_TRIED = 3  # the best for a window need not be the best for what follows
 
@@ -33,7 +31,7 @@ class Window:
         seen = replace(problem, objective=objective, lots=_alike_once_released(problem, machines))
         self._part = Part.cut(run.kind, seen, lots, range(machines), end)
 
-    def improved(self, prove: Proof, seconds: float) -> Schedule | None:
+    def improved(self, prove: Proof[Any], seconds: float) -> Schedule | None:
         """A better plan, if the model finds one. Its bounds say nothing about the whole."""
         run, found = self._run, {}
         options = run.options.model_copy(update={"time_limit": seconds})

@@ -5,10 +5,9 @@ from dataclasses import dataclass
 
 import fabsched
 from fabsched.diffusion.generate import ham_fowler_cakici
-from fabsched.generating import Document
 from fabsched.kinds import KINDS
 from fabsched.lithography.generate import cai, malapert_nattaf
-from fabsched.reading import parse
+from fabsched.reading import Document, parse
 
 PLAIN_MODEL = "pyjobshop"
 # Lots, machines and families, in an order that spreads even a few cases over the range.

@@ -1,8 +1,9 @@
 """How time and memory grow with the number of lots, each size in a fresh process."""
 
 import time
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
+from itertools import product
 from pathlib import Path
 
 import fabsched
@@ -27,21 +28,15 @@ Growth = dict[tuple[str, int], Footprint | None]
 
 
 def measure_growth(sizes: Sequence[int], limit: float) -> Growth:
-    return dict(_footprints(sizes, limit))
-
-
-def _footprints(
-    sizes: Sequence[int], limit: float
-) -> Iterator[tuple[tuple[str, int], Footprint | None]]:
-    for kind in GENERATORS:
-        for lots in sizes:
-            with SolverProcess() as process:
-                try:
-                    footprint = process.call(limit + PATIENCE, _footprint, kind, lots, limit)
-                except TimeoutError:
-                    footprint = None
-            print(f"growth {kind} {lots} lots: {footprint or 'no answer'}", flush=True)
-            yield (kind, lots), footprint
+    growth: Growth = {}
+    for kind, lots in product(GENERATORS, sizes):
+        with SolverProcess() as process:
+            try:
+                growth[kind, lots] = process.call(limit + PATIENCE, _footprint, kind, lots, limit)
+            except TimeoutError:
+                growth[kind, lots] = None
+        print(f"growth {kind} {lots} lots: {growth[kind, lots] or 'no answer'}", flush=True)
+    return growth
 
 
 def _footprint(kind: str, lots: int, limit: float) -> Footprint:

@@ -26,17 +26,17 @@ def draw_convergence(races: Sequence[Race], limit: float, file: Path) -> None:
 
 def _draw_race(axes: Axes, title: str, race: Race, limit: float) -> None:
     """Only schedules that match the best on the levels before its time can be compared by it."""
-    attempts, at = {"auto": race.auto, **race.rivals}, time_level(race.case)
+    attempts, level = {"auto": race.auto, **race.rivals}, time_level(race.case)
     best = min(attempt.score for attempt in attempts.values())
     for name, attempt in attempts.items():
         points = [
-            (max(seconds, EARLIEST_SECONDS), score[at])
+            (max(seconds, EARLIEST_SECONDS), score[level])
             for seconds, score in attempt.trace
-            if score[:at] == best[:at] and best[0] < inf
+            if score[:level] == best[:level] and best[0] < inf
         ]
         if points:
             seconds, values = zip(*points, (max(limit, points[-1][0]), points[-1][1]), strict=True)
             style = {"color": "black", "linewidth": 2.5} if name == "auto" else {}
             axes.step(seconds, values, "o-", where="post", markevery=[0], label=name, **style)
-    axes.set(title=title, xscale="log", xlabel="seconds", ylabel=race.case.objective[at - 1])
+    axes.set(title=title, xscale="log", xlabel="seconds", ylabel=race.case.objective[level - 1])
     axes.legend(fontsize="x-small")

@@ -48,16 +48,15 @@ class Standing:
 def standing(rival: str, races: Sequence[Race]) -> Standing:
     pairs = [(race.rivals[rival], race.auto) for race in races if rival in race.rivals]
     complete = [(theirs, ours) for theirs, ours in pairs if theirs.score[0] <= ours.score[0] < inf]
-    at = time_level(races[0].case)
+    level = time_level(races[0].case)
+    times = [(theirs.score[level], ours.score[level]) for theirs, ours in complete]
     return Standing(
         cases=len(pairs),
         worse=sum(theirs.score > ours.score for theirs, ours in pairs),
         equal=sum(theirs.score == ours.score for theirs, ours in pairs),
         better=sum(theirs.score < ours.score for theirs, ours in pairs),
         incomplete=sum(theirs.score[0] > ours.score[0] for theirs, ours in pairs),
-        excess=_median(
-            [theirs.score[at] / ours.score[at] - 1 for theirs, ours in complete if ours.score[at]]
-        ),
+        excess=_median([theirs / ours - 1 for theirs, ours in times if ours]),
         proven=sum(theirs.is_proven for theirs, _ in pairs),
         own_seconds=_median([theirs.seconds_to(theirs.score) for theirs, _ in complete]),
         auto_seconds=_median([ours.seconds_to(theirs.score) for theirs, ours in complete]),
@@ -76,7 +75,7 @@ def sprints_held(races: Sequence[Race]) -> tuple[int, int]:
 
 def time_level(case: Case) -> int:
     """Where a score holds its time, which unlike a count of lapses compares well as a ratio."""
-    return next(at for at, name in enumerate(case.objective, 1) if name.endswith("_time"))
+    return next(level for level, name in enumerate(case.objective, 1) if name.endswith("_time"))
 
 
 def _median(values: Sequence[float]) -> float | None:

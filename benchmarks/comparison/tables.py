@@ -6,16 +6,14 @@ from math import inf
 from benchmarks.comparison.cases import GROUPS, PLAIN_MODEL
 from benchmarks.comparison.growth import Growth
 from benchmarks.comparison.scoring import Race, sprints_held, standing
+from fabsched.kinds import KINDS
 
+# The published heuristics are plain Python; the exact methods leave their work to a solver.
 INTERPRETED = {
-    "ett",
-    "spt",
-    "recursive",
-    "scheduling-centric",
-    "qualification-centric",
-    "qual-run-blocks",
-    "vns-h20",
-    "vns-h22",
+    name
+    for kind in KINDS.values()
+    for name, method in kind.methods.items()
+    if method.source and not method.is_exact
 }
 
 

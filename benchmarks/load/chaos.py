@@ -5,12 +5,12 @@ import time
 from collections import Counter
 from collections.abc import Iterator
 from contextlib import closing, suppress
-from typing import Any
 
 from benchmarks.load.connection import connected
 from benchmarks.load.crew import Crew
 from benchmarks.load.figures import Figure, none_of
 from benchmarks.load.servers import Site, execute
+from fabsched.reading import Document
 from tests.app.harness import QUICK, START_PATIENCE, Service, eventually
 
 JOBS, CLIENTS, WORKERS = 1_000, 20, 2
@@ -25,7 +25,6 @@ AS 'BEGIN INSERT INTO endings VALUES (NEW.id); RETURN NULL; END';
 CREATE TRIGGER ending AFTER UPDATE OF status ON jobs
 FOR EACH ROW WHEN (NEW.status IN {FINAL}) EXECUTE FUNCTION record_ending()
 """
-Job = dict[str, Any]
 
 
 def run(site: Site, scale: float) -> list[Figure]:
@@ -57,9 +56,9 @@ def run(site: Site, scale: float) -> list[Figure]:
     ]
 
 
-async def solve_under_fire(service: Service, crew: Crew, count: int) -> list[Job]:
+async def solve_under_fire(service: Service, crew: Crew, count: int) -> list[Document]:
     """Each job as its client saw it end."""
-    seen: list[Job] = []
+    seen: list[Document] = []
     turns = iter(range(count))
     with suppress(TimeoutError):
         async with asyncio.timeout(PATIENCE), asyncio.TaskGroup() as tasks:
@@ -70,7 +69,7 @@ async def solve_under_fire(service: Service, crew: Crew, count: int) -> list[Job
     return seen
 
 
-async def client(service: Service, turns: Iterator[int], seen: list[Job]) -> None:
+async def client(service: Service, turns: Iterator[int], seen: list[Document]) -> None:
     async with connected(service) as connection:
         for _ in turns:
             job = await connection.ask("/v1/jobs", QUICK)

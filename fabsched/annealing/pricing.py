@@ -8,6 +8,8 @@ from typing import NamedTuple
 from fabsched.objective import Figures
 from fabsched.problem import Problem
 
+LEAST_VIOLATION = 0.3  # what a rule that is broken by a hair counts for
+
 
 class Prices(NamedTuple):
     """The energy of one unit of each metric, and of one broken rule."""

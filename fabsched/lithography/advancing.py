@@ -55,8 +55,7 @@ def _start(timeline: Timeline, lot: int, given: int) -> int | None:
     start = max(given, earliest)
     if start > earliest and not timeline.is_valid(family, start):
         qual_run = problem.families[family].qual_run_time
-        set_up = timeline.free_at + problem.setup_time(timeline.current_family, family)
-        start = earliest if qual_run is None else max(start, set_up + qual_run)
+        start = earliest if qual_run is None else max(start, timeline.set_up_at(family) + qual_run)
     if problem.horizon is None:
         return start
     latest = problem.horizon - problem.duration(lot, timeline.machine)

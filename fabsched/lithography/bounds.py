@@ -98,7 +98,7 @@ def _lapses(problem: LithographyProblem, prospects: list[Prospect], makespan: in
         if len(prospect.openings) == 1:
             captive_lots[prospect.openings[0].machine] += len(prospect.lots)
     for index, family in enumerate(problem.families):
-        if family.max_idle_time is None and family.max_idle_lots is None:
+        if not family.can_lapse:
             continue
         threatened = {
             machine

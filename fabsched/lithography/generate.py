@@ -4,7 +4,8 @@ from collections import Counter
 from collections.abc import Sequence
 from random import Random
 
-from fabsched.generating import Document, numbered
+from fabsched.generating import numbered
+from fabsched.reading import Document
 
 MINUTE, HOUR = 60, 3600
 USUAL_LOT_TIME = 32 * MINUTE
@@ -131,14 +132,17 @@ def _bay_family(random: Random, name: str) -> Document:
 
 def _bay_machine(random: Random, name: str, families: Sequence[Document]) -> Document:
     current = random.choice(families)
+
+    def longest_idle(family: Document) -> int:
+        return 15 * MINUTE if family is current else int(family["max_idle_time"] * 3 // 5)
+
     return {
         "id": name,
         "available_at": random.randint(0, 30 * MINUTE),
         "current_family": current["id"],
         "qualifications": [
-            {"family": family["id"], "idle_time": random.randint(0, longest)}
+            {"family": family["id"], "idle_time": random.randint(0, longest_idle(family))}
             for family in families
-            for longest in [15 * MINUTE if family is current else family["max_idle_time"] * 3 // 5]
         ],
     }
 

@@ -19,6 +19,10 @@ class Family:
     max_idle_lots: int | None
     qual_run_time: int | None
 
+    @property
+    def can_lapse(self) -> bool:
+        return self.max_idle_time is not None or self.max_idle_lots is not None
+
 
 @dataclass(frozen=True, slots=True)
 class Qualification:
@@ -50,6 +54,11 @@ class LithographyProblem(Problem):
     def setup_time(self, previous: int | None, family: int) -> int:
         changes = self.initial_setup if previous is None else previous != family
         return self.families[family].setup_time if changes else 0
+
+    def first_set_up_at(self, machine: int, family: int) -> int:
+        """When a machine would be set up for a family that it runs first."""
+        state = self.machines[machine]
+        return state.available_at + self.setup_time(state.current_family, family)
 
     @cached_property
     def qualified_machines(self) -> list[list[int]]:

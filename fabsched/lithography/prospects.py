@@ -75,9 +75,8 @@ def earliest_end(lot: Lot, openings: list[Opening]) -> int:
 def openings_of(problem: LithographyProblem, family: int, release: int) -> Iterator[Opening]:
     rules = problem.families[family]
     for index in problem.qualified_machines[family]:
-        machine = problem.machines[index]
-        state = machine.qualifications[family]
-        set_up = machine.available_at + problem.setup_time(machine.current_family, family)
+        state = problem.machines[index].qualifications[family]
+        set_up = problem.first_set_up_at(index, family)
         start = max(set_up, release)
         if is_valid_unrenewed(problem, index, family, start):
             yield Opening(start, state.processing_time, index, False)

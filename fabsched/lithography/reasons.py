@@ -17,16 +17,16 @@ def explain_unscheduled(problem: LithographyProblem, schedule: Schedule) -> Iter
     scheduled = {placement.lot for placement in schedule}
 
     @cache
-    def prospects(family: int) -> _Prospects:
-        return _Prospects(problem, family, timelines)
+    def outlook(family: int) -> _Outlook:
+        return _Outlook(problem, family, timelines)
 
     for index, lot in enumerate(problem.lots):
         if index not in scheduled:
-            code, reason = prospects(lot.family).explain(lot)
+            code, reason = outlook(lot.family).explain(lot)
             yield Unscheduled(lot=lot.id, code=code, reason=reason)
 
 
-class _Prospects:
+class _Outlook:
     """What its machines can still offer a family, worked out once for all of its lots."""
 
     def __init__(self, problem: LithographyProblem, family: int, timelines: list[Timeline]) -> None:
@@ -35,14 +35,14 @@ class _Prospects:
         self.first_openings = ever_faster(openings_of(problem, family, release=0))
         self.valid_until, openings = -inf, []
         for timeline in (timelines[m] for m in problem.qualified_machines[family]):
-            start = timeline.free_at + problem.setup_time(timeline.current_family, family)
-            speed = timeline.qualifications[family].processing_time
+            start = timeline.set_up_at(family)
+            duration = timeline.qualifications[family].processing_time
             if timeline.is_valid(family, start):
                 expires = timeline.expires(family)
                 self.valid_until = max(self.valid_until, inf if expires is None else expires)
-                openings.append(Opening(start, speed, timeline.machine, False))
+                openings.append(Opening(start, duration, timeline.machine, False))
             elif (qual_run := self.family.qual_run_time) is not None:
-                openings.append(Opening(start + qual_run, speed, timeline.machine, True))
+                openings.append(Opening(start + qual_run, duration, timeline.machine, True))
         self.next_openings = ever_faster(openings)
 
     def explain(self, lot: Lot) -> reasons.Reason:

@@ -63,12 +63,16 @@ class Timeline:
         lapses = [*self._mended_lapses.get(family, ()), self.lapse_before(family, until)]
         return [lapse for lapse in lapses if lapse is not None and lapse >= 0]
 
+    def set_up_at(self, family: int) -> int:
+        """When the machine would be set up for a family that it runs next."""
+        return self.free_at + self.problem.setup_time(self.current_family, family)
+
     def earliest_start(self, lot: int) -> int | None:
         """When a lot could start if it came next; None if it cannot run here."""
         family, release = self.problem.lots[lot].family, self.problem.lots[lot].release
         if family not in self.qualifications:
             return None
-        set_up = self.free_at + self.problem.setup_time(self.current_family, family)
+        set_up = self.set_up_at(family)
         if self.is_valid(family, max(set_up, release)):
             return max(set_up, release)
         qual_run = self.problem.families[family].qual_run_time
@@ -122,23 +126,23 @@ def makespan_of(timelines: list[Timeline]) -> int:
     return max((visit.end for timeline in timelines for visit in timeline.visits), default=0)
 
 
+def disqualifications_of(problem: LithographyProblem, timelines: list[Timeline]) -> int:
+    makespan, can_lapse = makespan_of(timelines), [f.can_lapse for f in problem.families]
+    return sum(
+        len(timeline.lapses(family, makespan))
+        for timeline in timelines
+        for family in timeline.qualifications
+        if can_lapse[family]
+    )
+
+
 def replay(problem: LithographyProblem, schedule: Schedule) -> Outcome:
     timelines = timelines_of(problem, schedule)
-    makespan = makespan_of(timelines)
-    perishable = [
-        family.max_idle_time is not None or family.max_idle_lots is not None
-        for family in problem.families
-    ]
     return outcome_of(
         problem,
         visits=[visit for timeline in timelines for visit in timeline.visits],
         breaches=[breach for timeline in timelines for breach in timeline.breaches],
-        disqualifications=sum(
-            len(timeline.lapses(family, makespan))
-            for timeline in timelines
-            for family in timeline.qualifications
-            if perishable[family]
-        ),
+        disqualifications=disqualifications_of(problem, timelines),
     )
 
 

@@ -4,7 +4,7 @@ import json
 from datetime import UTC, datetime
 from typing import Annotated, Any, Literal
 
-from pydantic import BeforeValidator, Field, RootModel, ValidationInfo
+from pydantic import BeforeValidator, Field, RootModel, TypeAdapter, ValidationInfo
 
 from fabsched.rolling.clock import in_utc
 from fabsched.schema.fields import (
@@ -129,6 +129,7 @@ def _with_known_type(given: Any) -> Any:
 
 Event = LotArrived | LotStarted | LotLeft | MachineDown | MachineUp | PairEvent
 TaggedEvent = Annotated[Event, Field(discriminator="type"), BeforeValidator(_with_known_type)]
+EVENT_READER: TypeAdapter[Event] = TypeAdapter(TaggedEvent)
 
 
 class EventList(RootModel[list[TaggedEvent]]):

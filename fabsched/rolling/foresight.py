@@ -7,16 +7,14 @@ one plan and wrong for a week. All is timed from the lots, so that with no news 
 
 from collections import Counter
 from datetime import datetime
-from typing import Any
 
 from fabsched.lithography.instance import LithographyInstance
+from fabsched.reading import Document
 from fabsched.rolling.clock import span
 from fabsched.rolling.state import State
 
 MARGIN = 0.2  # of the foresight: how much sooner qualifications seem to expire
 LOTS_A_PAIR = 3  # a family with more known lots for each valid pair is worth a qual-run
-
-Document = dict[str, Any]
 
 
 def guarded(

@@ -5,17 +5,13 @@ from datetime import datetime
 from itertools import islice
 from typing import Any
 
-from pydantic import TypeAdapter
-
 from fabsched.errors import Fault, InputError, pointer_to, unknown
 from fabsched.reading import parse
 from fabsched.rolling.clock import in_utc
-from fabsched.rolling.events import TYPES, Event, EventList, LotArrived, MachineDown, TaggedEvent
+from fabsched.rolling.events import EVENT_READER, TYPES, Event, EventList, LotArrived, MachineDown
 from fabsched.rolling.workshop import Workshop
 from fabsched.schema.fields import MOST_FAULTS
 from fabsched.schema.instance import MOST_SUGGESTIONS
-
-_EVENT: TypeAdapter[Event] = TypeAdapter(TaggedEvent)
 
 
 def read_events(
@@ -44,7 +40,7 @@ def read_events(
 
 
 def load_event(canonical: str) -> Event:
-    return _EVENT.validate_json(canonical)
+    return EVENT_READER.validate_json(canonical)
 
 
 def read_instant(text: Any, workshop: Workshop) -> datetime:

@@ -3,10 +3,10 @@
 from collections.abc import Callable, Iterator
 from datetime import datetime
 from functools import partial
-from typing import Any
 
 from fabsched.engine import Progress, Rows, solve
 from fabsched.kinds import Instance
+from fabsched.reading import Document
 from fabsched.rolling.clock import tick
 from fabsched.rolling.foresight import guarded
 from fabsched.rolling.outages import with_outages_named
@@ -45,9 +45,7 @@ def replan(
     return with_outages_named(result, workshop, state, instance)
 
 
-def _frozen_rows(
-    instance: Instance, carried: list[dict[str, Any]], freeze: float
-) -> list[dict[str, Any]]:
+def _frozen_rows(instance: Instance, carried: list[Document], freeze: float) -> list[Document]:
     """A lot that has been put off beyond the freeze would only hold its machine idle."""
     ready_soon = {lot.id for lot in instance.lots if lot.release <= freeze}
     return [
@@ -63,9 +61,7 @@ def _as_it_stands(run: Callable[..., Result]) -> Result:
     return first if first.score[0] == last.score[0] else last  # No lot is left out for it.
 
 
-def _carried_rows(
-    workshop: Workshop, state: State, at: datetime, last: Plan
-) -> Iterator[dict[str, Any]]:
+def _carried_rows(workshop: Workshop, state: State, at: datetime, last: Plan) -> Iterator[Document]:
     """The last plan's rows for visits that still wait, with starts counted from `at`."""
     for row in last.schedule:
         visits, running = state.waiting.get(row.lot, ()), state.running.get(row.lot)

@@ -27,10 +27,8 @@ def define(
         raise Conflict(faults)
     for name, machine in new.machines.items():
         if old and name in old.machines:
-            baseline, existing = (
-                _carried_over(old, new, name, latest),
-                old.families_of(name, latest),
-            )
+            baseline = _carried_over(old, new, name, latest)
+            existing = old.families_of(name, latest)
         else:
             current, existing = getattr(machine, "current_family", None), []
             baseline = MachineBaseline(
@@ -71,8 +69,7 @@ def _conflicts(old: Workshop, new: Workshop, state: State) -> Iterator[Fault]:
             family in old.defined_pairs.get(machine, ())
             and family not in new.defined_pairs[machine]
         ):
-            in_use["machines", f"the qualification of {quoted(machine)} for {quoted(family)}"] = (
-                user
-            )
+            pair = f"the qualification of {quoted(machine)} for {quoted(family)}"
+            in_use["machines", pair] = user
     for (field, part), user in in_use.items():
         yield Fault(pointer=f"/instance/{field}", detail=f"cannot remove {part}: {user} uses it")

@@ -2,18 +2,15 @@
 
 from collections import defaultdict
 from datetime import datetime
-from typing import Any
 
 from fabsched.kinds import Instance
-from fabsched.reading import parse
+from fabsched.reading import Document, parse
 from fabsched.rolling.clock import span
 from fabsched.rolling.qualifications import age_of
 from fabsched.rolling.state import MachineFacts, State, Visit
 from fabsched.rolling.workshop import Workshop
 from fabsched.schema.request import Request
 from fabsched.schema.result import Number
-
-Document = dict[str, Any]
 
 
 def instance_at(workshop: Workshop, state: State, at: datetime) -> Instance:
@@ -74,18 +71,18 @@ class _Snapshot:
             return self._until(self.workshop.origin, plus=visit.release)
         return self._until(visit.ready_at or self.at)
 
-    def _machine(self, name: str) -> Document:
-        facts, baseline = (
-            self.state.machines.get(name, MachineFacts()),
-            self.workshop.baselines[name],
-        )
-        waits = [self.busy_for[name]]
+    def _available_at(self, name: str, facts: MachineFacts) -> Number:
+        baseline, waits = self.workshop.baselines[name], [self.busy_for[name]]
         if facts.is_down and facts.down_until:
             waits.append(self._until(facts.down_until))
         if facts.seen_working_at is None or facts.seen_working_at < baseline.at:
             waits.append(self._until(min(baseline.at, self.at), plus=baseline.available_at))
+        return max(waits)
+
+    def _machine(self, name: str) -> Document:
+        facts = self.state.machines.get(name, MachineFacts())
         machine = self.workshop.machines[name].model_dump(exclude_unset=True)
-        machine["available_at"] = max(waits)
+        machine["available_at"] = self._available_at(name, facts)
         ages = {
             family: age
             for family in self.workshop.families_of(name, self.state)
@@ -93,10 +90,8 @@ class _Snapshot:
         }
         if self.workshop.definition.instance.kind == "diffusion":
             return machine | {"qualifications": [f for f, age in ages.items() if not age.lapsed]}
-        current, defined = (
-            facts.family or baseline.current_family,
-            self.workshop.defined_pairs[name],
-        )
+        current = facts.family or self.workshop.baselines[name].current_family
+        defined = self.workshop.defined_pairs[name]
         machine["current_family"] = current if current in self.workshop.families else None
         machine["qualifications"] = [
             {

@@ -1,17 +1,16 @@
 """The two things that a client can ask: solve this, and check that."""
 
-from collections.abc import Iterator
 from typing import Annotated, Any, Self
 
 from pydantic import BeforeValidator, ConfigDict, Field, WithJsonSchema, model_validator
 
-from fabsched.errors import Path, unknown
+from fabsched.errors import unknown
 from fabsched.kinds import KINDS, Instance
 from fabsched.method import SizeLimit
 from fabsched.objective import Objective
 from fabsched.overflow import overflows
 from fabsched.schema.fields import Id, Label, Model, Time, read_number, refuse
-from fabsched.schema.instance import MOST_LOTS
+from fabsched.schema.instance import MOST_LOTS, Faults
 from fabsched.schema.options import Options
 from fabsched.units import Units
 
@@ -43,14 +42,14 @@ class Request(Model):
             refuse(self._too_large(method.size_limit))
         return self
 
-    def _too_large(self, limit: SizeLimit) -> Iterator[tuple[Path, str]]:
+    def _too_large(self, limit: SizeLimit) -> Faults:
         units = Units.coarsest(self.instance)
         problem = KINDS[self.instance.kind].to_problem(self.instance, units, Objective([], units))
         if (size := limit.measure(problem)) > limit.largest:
             detail = f"would need {size:,} {limit.unit} here, and its limit is {limit.largest:,}"
             yield ("options", "method"), f"{self.options.method} {detail}; use the method auto"
 
-    def _unknown_method(self) -> Iterator[tuple[Path, str]]:
+    def _unknown_method(self) -> Faults:
         methods = KINDS[self.instance.kind].methods
         if self.options.method not in methods:
             detail = unknown(f"{self.instance.kind} method", self.options.method, methods)
@@ -72,8 +71,17 @@ class PlannedLot(Model):
     batch: _BatchName | None = Field(None, description="Shared by the lots of one batch alone")
 
 
+_PlannedLots = Annotated[list[PlannedLot], Field(max_length=MOST_LOTS)]
+
+
+class EarlierSchedule(Model):
+    """Rows for a solve to start from, or to keep frozen."""
+
+    schedule: _PlannedLots
+
+
 class CheckRequest(Model):
     """An instance and a schedule to judge by its rules."""
 
     instance: Instance
-    schedule: list[PlannedLot] = Field(max_length=MOST_LOTS)
+    schedule: _PlannedLots

@@ -5,16 +5,13 @@ from datetime import datetime, timedelta
 from itertools import count
 from typing import Any, NamedTuple
 
-from pydantic import TypeAdapter
-
-from fabsched.rolling import Event, State, Workshop
-from fabsched.rolling.events import TaggedEvent
+from fabsched.rolling import State, Workshop
+from fabsched.rolling.events import EVENT_READER
 from fabsched.rolling.qualifications import QualificationStatus, age_of, status_of
 from fabsched.schema.instance import TIME_UNITS
 from fabsched.simulation.draws import Arrival, Breakdown
 
 NO_TIME = timedelta(0)
-_EVENT: TypeAdapter[Event] = TypeAdapter(TaggedEvent)
 
 
 @dataclass
@@ -117,4 +114,4 @@ class Floor:
 
     def _report(self, event_type: str, **fields: Any) -> None:
         event = {"id": next(self._event_ids), "type": event_type, "at": self.now, **fields}
-        self.state.apply(_EVENT.validate_python(event))
+        self.state.apply(EVENT_READER.validate_python(event))

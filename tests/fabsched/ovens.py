@@ -1,7 +1,5 @@
 """Short ways to write small diffusion requests."""
 
-from tests.support.tiny import run_of
-
 
 def oven(lots, a=None, machine=None, **fields):
     """One furnace, m, that holds 4, and two families: a takes 10 and b takes 5."""
@@ -15,7 +13,3 @@ def oven(lots, a=None, machine=None, **fields):
         "lots": lots,
         **fields,
     }
-
-
-def problem_of(instance, **options):
-    return run_of({"instance": instance}, **options).problem

@@ -4,10 +4,10 @@ import threading
 
 import pytest
 
-from fabsched import check, solve
+from fabsched import InputError, check, solve
 from fabsched.lithography.generate import fab
 from fabsched.problem import Placement
-from tests.support.tiny import run_of
+from tests.support.runs import run_of
 
 BAY = fab(40, 4, 6, seed=0)["instance"]
 METHODS = ["auto", "search", "cp-sat"]
@@ -48,6 +48,12 @@ def test_rows_that_no_longer_fit_are_dropped_from_the_start():
     assert len(result.schedule) == 40
 
 
+@pytest.mark.parametrize("argument", ["start_from", "frozen"])
+def test_an_unreadable_earlier_row_is_bad_input(argument):
+    with pytest.raises(InputError, match="/schedule/0/start: this field is required"):
+        solve(BAY, **{argument: [{"lot": "x", "machine": "m"}]})
+
+
 @pytest.mark.parametrize("method", METHODS)
 @pytest.mark.parametrize("emptied", ["lots", "machines"])
 def test_nothing_to_do_is_optimal(method, emptied):
@@ -75,7 +81,7 @@ print([kernel.__name__ for kernel in kernels if not kernel.signatures])
     assert (done.stdout, done.stderr) == ("[]\n", "")
 
 
-def test_a_third_is_a_third():
+def test_a_weight_of_a_third_is_exact():
     objective = [{"makespan": 1 / 3, "completion_time": 1}]
     result = solve(BAY, {"method": "search", "iterations": 0, "objective": objective})
     assert result.score[1] == (result.metrics.makespan + 3 * result.metrics.completion_time) / 3

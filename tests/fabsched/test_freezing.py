@@ -4,19 +4,12 @@ import pytest
 
 from fabsched import check, solve
 from fabsched.lithography.generate import fab
-from fabsched.problem import Placement
 from fabsched.remainder import Remainder
-from tests.support import furnaces, oracle, tiny
-from tests.support.tiny import run_of
+from tests.support.chance import any_schedule
+from tests.support.kinds import every_kind
+from tests.support.runs import run_of
 
-KINDS = pytest.mark.parametrize("maker", [tiny, furnaces], ids=["lithography", "diffusion"])
 QUICK = {"method": "search", "iterations": 2000, "threads": 1}
-
-
-def any_schedule(problem, seed):
-    rng, lots = random.Random(seed), range(len(problem.lots))
-    starts = range(-3, 2 * len(lots))
-    return [Placement(n, rng.randrange(len(problem.machines)), rng.choice(starts)) for n in lots]
 
 
 def rows_of(problem, schedule):
@@ -33,19 +26,19 @@ def score_of(kind, problem, schedule):
     return problem.objective.score(outcome.figures)
 
 
-@KINDS
-def test_retiming_makes_any_schedule_valid_and_leaves_a_valid_one_alone(maker):
+@every_kind
+def test_retiming_makes_any_schedule_valid_and_leaves_a_valid_one_alone(tiny):
     for seed in range(300):
-        run = run_of(maker.tiny_request(seed, lots=8))
+        run = run_of(tiny.tiny_request(seed, lots=8))
         retimed = run.kind.retime(run.problem, any_schedule(run.problem, seed))
         assert not run.kind.replay(run.problem, retimed).breaches
         assert run.kind.retime(run.problem, retimed) == retimed
 
 
-@KINDS
-def test_a_remainder_scores_as_the_rules_score_the_whole(maker):
+@every_kind
+def test_a_remainder_scores_as_the_rules_score_the_whole(tiny):
     for seed in range(400):
-        run = run_of(maker.tiny_request(seed, lots=8))
+        run = run_of(tiny.tiny_request(seed, lots=8))
         kind, problem, rng = run.kind, run.problem, random.Random(seed)
         schedule = kind.retime(problem, any_schedule(problem, seed))
         cuts = [rng.randint(0, 16) for _ in problem.machines]
@@ -55,12 +48,10 @@ def test_a_remainder_scores_as_the_rules_score_the_whole(maker):
 
 
 @pytest.mark.parametrize("method", ["search", "cp-sat"])
-@pytest.mark.parametrize(
-    ("maker", "optimum"), [(tiny, oracle.optimum), (furnaces, furnaces.optimum)]
-)
-def test_frozen_lots_lead_and_the_bound_holds_behind_them(maker, optimum, method):
+@every_kind
+def test_frozen_lots_lead_and_the_bound_holds_behind_them(tiny, method):
     for seed in range(80):
-        request = maker.tiny_request(seed, lots=4)
+        request = tiny.tiny_request(seed, lots=4)
         run, options = run_of(request), {**request["options"], **QUICK, "method": method}
         kind, problem = run.kind, run.problem
         frozen = kind.retime(problem, any_schedule(problem, seed)[:2])
@@ -77,15 +68,15 @@ def test_frozen_lots_lead_and_the_bound_holds_behind_them(maker, optimum, method
             assert all(row.end <= other.start for other in others)
             timed.append(placement._replace(start=problem.units.time.count(row.start)))
         rest = Remainder(kind, problem, timed)
-        best = problem.objective.in_user_units(rest.in_whole(optimum(rest.problem)))
+        best = problem.objective.in_user_units(rest.in_whole(tiny.optimum(rest.problem)))
         assert result.lower_bound <= best <= result.score
         assert method == "search" or result.status == "optimal"
 
 
-@KINDS
-def test_with_no_news_the_plan_stands(maker):
+@every_kind
+def test_with_no_news_the_plan_stands(tiny):
     for seed in range(40):
-        request = maker.tiny_request(seed, lots=8)
+        request = tiny.tiny_request(seed, lots=8)
         instance, options = request["instance"], {**request["options"], **QUICK}
         plan = solve(instance, options)
         frozen = [row for row in plan.schedule if row.start < 4]

@@ -5,18 +5,20 @@ from fabsched.diffusion import exact as diffusion_exact
 from fabsched.lithography import exact as lithography_exact
 from fabsched.lithography.generate import fab
 from fabsched.sweeping import roll
-from tests.fabsched.test_freezing import any_schedule
-from tests.support import furnaces, tiny
-from tests.support.tiny import run_of
+from tests.support import tiny_bays, tiny_furnaces
+from tests.support.chance import any_schedule
+from tests.support.runs import run_of
 
 
 @pytest.mark.parametrize(
-    ("maker", "exact"), [(tiny, lithography_exact), (furnaces, diffusion_exact)]
+    ("tiny", "exact"),
+    [(tiny_bays, lithography_exact), (tiny_furnaces, diffusion_exact)],
+    ids=["lithography", "diffusion"],
 )
-def test_windows_only_improve_a_schedule_and_prove_nothing(maker, exact):
+def test_windows_only_improve_a_schedule_and_prove_nothing(tiny, exact):
     improved = 0
     for seed in range(20):
-        run = run_of(maker.tiny_request(seed, lots=5), threads=1)
+        run = run_of(tiny.tiny_request(seed, lots=5), threads=1)
         run.offer(run.kind.retime(run.problem, any_schedule(run.problem, seed)))
         before, bound, scores, offer = run.best.score, run.bound, [], run.offer
         run.offer = lambda schedule, scores=scores, offer=offer: scores.append(offer(schedule))

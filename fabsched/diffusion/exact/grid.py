@@ -36,7 +36,7 @@ class Column(NamedTuple):
 
 
 class Grid:
-    """Of the schedules that run all of `lots`, it holds one that is best by any objective.
+    """Of the schedules that run all of `self.lots`, it holds one that is best by any objective.
 
     Once every lot and furnace is ready, no furnace need idle, and none need start a batch while
     another of its bank has finished. So a bank starts no batch later than it takes, from then, to

@@ -5,6 +5,7 @@ from collections.abc import Callable, Iterator, Mapping
 from ortools.sat.python.cp_model import CpModel, IntervalVar, IntVar, LinearExprT
 
 from fabsched.cpsat import LARGEST_EXACT_FLOAT, total
+from fabsched.diffusion.figures import figure_of
 from fabsched.diffusion.problem import DiffusionProblem
 from fabsched.diffusion.rules import batches_of
 from fabsched.objective import Figures
@@ -64,14 +65,7 @@ class LeaderModel:
         self.model.add_max_equality(self._makespan, [0, *self._ends])
 
     def figure(self, metric: str) -> LinearExprT:
-        lots = list(enumerate(self._problem.lots))
-        figures: dict[str, LinearExprT] = {
-            "unscheduled_lots": total(self._left_out),
-            "unscheduled_weight": total(lot.omission_cost * self._left_out[i] for i, lot in lots),
-            "completion_time": total(lot.weight * self._ends[i] for i, lot in lots),
-            "makespan": self._makespan,
-        }
-        return figures.get(metric, 0)
+        return figure_of(self._problem, metric, self._left_out, self._ends, self._makespan)
 
     def decisions(self, schedule: Schedule) -> Iterator[tuple[IntVar, int]]:
         for machine, _, end, lots in batches_of(self._problem, schedule):
@@ -108,9 +102,8 @@ class LeaderModel:
             if (room := problem.room(machine, lot.family)) >= lot.size:
                 spare[machine] = room - lot.size
                 leads = self._leads[leader][machine] = model.new_bool_var("")
-                model.add(end >= max(lot.release, furnace.available_at) + duration).only_enforce_if(
-                    leads
-                )
+                earliest_end = max(lot.release, furnace.available_at) + duration
+                model.add(end >= earliest_end).only_enforce_if(leads)
                 self._stays[machine].append(
                     model.new_optional_fixed_size_interval_var(end - duration, duration, leads, "")
                 )

@@ -6,7 +6,7 @@ from itertools import islice
 
 from ortools.sat.python import cp_model
 
-from fabsched.cpsat import check_time, solve_once, total
+from fabsched.cpsat import SOLVED, check_time, solve_once, total
 from fabsched.diffusion.exact.grid import Column, Grid
 from fabsched.diffusion.exact.pricing import SCALE, Pricing
 from fabsched.diffusion.exact.relaxation import Relaxation
@@ -102,7 +102,7 @@ class _Proof:
             return self._best().completion_time <= (target + self._least) // 2
 
         solver, status = solve_once(self._run, model, self._workers, PARAMETERS, is_overtaken)
-        if status in (cp_model.OPTIMAL, cp_model.FEASIBLE):
+        if status in SOLVED:
             picked = [column for column, used in chosen.items() if solver.value(used)]
             self._run.offer(self.grid.schedule(picked))
             if status == cp_model.OPTIMAL:

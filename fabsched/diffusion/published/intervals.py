@@ -5,22 +5,20 @@ is opened by its first lot, and the family's later lots may align themselves wit
 """
 
 from collections.abc import Callable, Iterator, Mapping
-from contextlib import suppress
 
 from ortools.sat.python.cp_model import CpModel, IntervalVar, IntVar, LinearExprT
 
-from fabsched.cpsat import OutOfTime, check_time, minimise, total
+from fabsched.cpsat import check_time, total
+from fabsched.diffusion.figures import figure_of
 from fabsched.diffusion.problem import DiffusionProblem
-from fabsched.diffusion.published.start import furnaces_for, model_horizon, offer_first_schedule
+from fabsched.diffusion.published.start import furnaces_for, model_horizon, solve_model
 from fabsched.diffusion.rules import batches_of
 from fabsched.problem import Placement, Schedule
 from fabsched.run import Run
 
 
 def solve(run: Run[DiffusionProblem]) -> None:
-    offer_first_schedule(run)
-    with suppress(OutOfTime):
-        minimise(run, IntervalModel(run), run.threads, run.bound)
+    solve_model(run, IntervalModel)
 
 
 class IntervalModel:
@@ -45,15 +43,10 @@ class IntervalModel:
         self.model.add_max_equality(self._makespan, [0, *self._end.values()])
 
     def figure(self, metric: str) -> LinearExprT:
-        lots = self._problem.lots
-        absent = [1 - total(self._on.get(lot, {}).values()) for lot in range(len(lots))]
-        figures: dict[str, LinearExprT] = {
-            "unscheduled_lots": total(absent),
-            "unscheduled_weight": total(lots[n].omission_cost * a for n, a in enumerate(absent)),
-            "completion_time": total(lots[n].weight * end for n, end in self._end.items()),
-            "makespan": self._makespan,
-        }
-        return figures.get(metric, 0)
+        lots = range(len(self._problem.lots))
+        left_out = [1 - total(self._on.get(lot, {}).values()) for lot in lots]
+        ends = [self._end.get(lot, 0) for lot in lots]
+        return figure_of(self._problem, metric, left_out, ends, self._makespan)
 
     def decisions(self, schedule: Schedule) -> Iterator[tuple[IntVar, int]]:
         batch_of = {n: batch for batch in batches_of(self._problem, schedule) for n in batch.lots}

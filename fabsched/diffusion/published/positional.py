@@ -9,13 +9,14 @@ from ortools.sat.python.cp_model import IntVar, LinearExprT
 from fabsched.cpsat import check_time, total
 from fabsched.diffusion.problem import DiffusionProblem
 from fabsched.diffusion.published.programme import Programme
+from fabsched.diffusion.published.start import solve_model
 from fabsched.diffusion.rules import Batch
 from fabsched.problem import Placement, Schedule
 from fabsched.run import Run
 
 
 def solve(run: Run[DiffusionProblem]) -> None:
-    PositionalProgramme.solve(run)
+    solve_model(run, PositionalProgramme)
 
 
 class Position(NamedTuple):

@@ -2,14 +2,13 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterator, Mapping
-from contextlib import suppress
 
 from ortools.sat.python.cp_model import CpModel, IntVar, LinearExprT
 
-from fabsched import mip
-from fabsched.cpsat import OutOfTime, minimise, total
+from fabsched.cpsat import mip, total
+from fabsched.diffusion.figures import figure_of
 from fabsched.diffusion.problem import DiffusionProblem
-from fabsched.diffusion.published.start import model_horizon, offer_first_schedule
+from fabsched.diffusion.published.start import model_horizon
 from fabsched.diffusion.rules import Batch, batches_of
 from fabsched.problem import Schedule
 from fabsched.run import Run
@@ -33,12 +32,6 @@ class Programme(ABC):
             self.model.add(self.completion[lot] >= earliest * (1 - absent))
             self.model.add(self._makespan >= self.completion[lot])
 
-    @classmethod
-    def solve(cls, run: Run[DiffusionProblem]) -> None:
-        offer_first_schedule(run)
-        with suppress(OutOfTime):
-            minimise(run, cls(run), run.threads, run.bound)
-
     @abstractmethod
     def add_batches(self, run: Run[DiffusionProblem]) -> None:
         """Add the rows of batches and furnaces, giving lots their places through `new_seat`."""
@@ -60,14 +53,7 @@ class Programme(ABC):
         return seat
 
     def figure(self, metric: str) -> LinearExprT:
-        lots = list(zip(self.problem.lots, self._absent, self.completion, strict=True))
-        figures: dict[str, LinearExprT] = {
-            "unscheduled_lots": total(self._absent),
-            "unscheduled_weight": total(lot.omission_cost * absent for lot, absent, _ in lots),
-            "completion_time": total(lot.weight * end for lot, _, end in lots),
-            "makespan": self._makespan,
-        }
-        return figures.get(metric, 0)
+        return figure_of(self.problem, metric, self._absent, self.completion, self._makespan)
 
     def decisions(self, schedule: Schedule) -> Iterator[tuple[IntVar, int]]:
         batches = list(batches_of(self.problem, schedule))

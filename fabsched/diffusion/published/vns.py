@@ -33,7 +33,7 @@ def h22(run: Run[DiffusionProblem]) -> None:
 
 def _search(run: Run[DiffusionProblem], local_searches: Sequence[Neighbourhood]) -> None:
     offer_first_schedule(run)
-    rng, best = Random(run.options.seed), Plan.of(run.problem, run.best.schedule)
+    random, best = Random(run.options.seed), Plan.of(run.problem, run.best.schedule)
     plan, failures = Plan(run.problem, best.rows), 0
     patience = FRUITLESS_SHAKES_A_LOT * len(run.problem.lots)
     while best.places() and failures < patience and not run.should_stop():
@@ -47,7 +47,7 @@ def _search(run: Run[DiffusionProblem], local_searches: Sequence[Neighbourhood])
         plan = Plan(run.problem, best.rows)
         for _ in range(1 + failures % LARGEST_DISTANCE):
             if not run.should_stop():
-                _shake(plan, rng.choice(local_searches), rng)
+                _shake(plan, random.choice(local_searches), random)
 
 
 def _descend(run: Run[DiffusionProblem], plan: Plan, neighbourhood: Neighbourhood) -> None:
@@ -71,7 +71,7 @@ def _improve(run: Run[DiffusionProblem], plan: Plan, changes: Iterable[Change]) 
             return
 
 
-def _shake(plan: Plan, neighbourhood: Neighbourhood, rng: Random) -> None:
-    changes = neighbourhood(plan, *rng.choice(plan.places()))
+def _shake(plan: Plan, neighbourhood: Neighbourhood, random: Random) -> None:
+    changes = neighbourhood(plan, *random.choice(plan.places()))
     if choices := list(islice(changes, MOST_SHAKE_CHOICES)):
-        plan.apply(rng.choice(choices))
+        plan.apply(random.choice(choices))

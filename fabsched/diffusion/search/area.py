@@ -47,29 +47,14 @@ def area_of(problem: DiffusionProblem) -> Area:
     horizon = NEVER if problem.horizon is None else problem.horizon
     room = _room(problem)
     available_at = np.array([furnace.available_at for furnace in problem.machines], np.int64)
-    everyone = np.array(
-        [
-            (
-                n,
-                lot.family,
-                lot.release,
-                problem.duration(n),
-                lot.size,
-                lot.weight,
-                lot.omission_cost,
-            )
-            for n, lot in enumerate(problem.lots)
-        ],
-        LOT,
-    )
-    is_placeable = _earliest_starts(everyone, room, available_at) + everyone["duration"] <= horizon
+    all_lots = _lots(problem)
+    is_placeable = _earliest_starts(all_lots, room, available_at) + all_lots["duration"] <= horizon
     hopeless = np.zeros(MAKESPAN + 1, np.int64)
     hopeless[UNSCHEDULED_LOTS] = (~is_placeable).sum()
-    hopeless[UNSCHEDULED_WEIGHT] = everyone["omission_cost"][~is_placeable].sum()
-    lots = everyone[is_placeable]
-    lots = lots[
-        np.lexsort((lots["release"], -lots["omission_cost"] / lots["size"], lots["family"]))
-    ]
+    hopeless[UNSCHEDULED_WEIGHT] = all_lots["omission_cost"][~is_placeable].sum()
+    lots = all_lots[is_placeable]
+    urgency = lots["omission_cost"] / lots["size"]
+    lots = lots[np.lexsort((lots["release"], -urgency, lots["family"]))]
     return Area(
         lots=lots,
         families=_families(lots, len(problem.families)),
@@ -99,6 +84,14 @@ def scales_of(area: Area) -> Scales:
         steps_a_move=least_batches / furnaces,
         hopeless_weight=int(area.hopeless[UNSCHEDULED_WEIGHT]),
     )
+
+
+def _lots(problem: DiffusionProblem) -> Array:
+    rows = [
+        (n, lot.family, lot.release, problem.duration(n), lot.size, lot.weight, lot.omission_cost)
+        for n, lot in enumerate(problem.lots)
+    ]
+    return np.array(rows, LOT)
 
 
 def _room(problem: DiffusionProblem) -> Array:

@@ -61,10 +61,8 @@ def clear_draft(walk: Walk, draft: int, family: int) -> None:
 def add_to_draft(area: Area, walk: Walk, draft: int, index: int) -> None:
     batch, lot = walk.batches[drafted(walk, draft)], area.lots[index]
     walk.draft_lots.items[draft, batch.lots] = index
-    batch.release, batch.duration = (
-        max(batch.release, lot.release),
-        max(batch.duration, lot.duration),
-    )
+    batch.release = max(batch.release, lot.release)
+    batch.duration = max(batch.duration, lot.duration)
     batch.size += lot.size
     batch.weight += lot.weight
     batch.omission_cost += lot.omission_cost

@@ -63,11 +63,8 @@ def _best_family(area: Area, queues: Queues, furnace: int, time: int, choice: in
     best, best_rate = NONE, 0.0
     family = next_set(queues.family_bits, 0, len(area.families))
     while family < len(area.families):
-        queue, own, room = (
-            queues.families[family],
-            area.families[family],
-            area.room[furnace, family],
-        )
+        queue, own = queues.families[family], area.families[family]
+        room = area.room[furnace, family]
         may_fit = own.least_size <= room and time + own.least_duration <= area.horizon
         rate = queue.omission_cost * min(1.0, room / queue.size) / own.least_duration
         if may_fit and rate > best_rate and queue.tried_at != choice:

@@ -20,12 +20,12 @@ class Move(NamedTuple):
 
 @inner
 def draft_move(area: Area, walk: Walk, may_omit: bool) -> Move:
-    lot, sort = below(walk.dice, len(area.lots)), below(walk.dice, 100)
-    if sort < 62:
+    lot, draw = below(walk.dice, len(area.lots)), below(walk.dice, 100)
+    if draw < 62:
         return _repack(area, walk, lot)
     lanes = len(area.available_at) + (may_omit and below(walk.dice, 4) == 0)
     lane = below(walk.dice, lanes) if below(walk.dice, 3) else walk.batches[walk.batch_of[lot]].lane
-    if sort < 70:
+    if draw < 70:
         return _split_off(area, walk, lot, lane)
     return _exchange(walk, walk.batch_of[lot], lane)
 
@@ -76,9 +76,8 @@ def _split_off(area: Area, walk: Walk, lot: int, lane: int) -> Move:
     _deal(area, walk, number, 0, lot)
     _copy_lanes(walk, batch.lane, lane)
     walk.drafts.items[0, batch.position] = drafted(walk, 0)
-    insert(
-        walk.drafts, int(lane != batch.lane), _gap_near(walk, lane, batch.start), drafted(walk, 1)
-    )
+    position = _gap_near(walk, lane, batch.start)
+    insert(walk.drafts, int(lane != batch.lane), position, drafted(walk, 1))
     return Move(batch.lane, lane, number, NONE)
 
 
@@ -92,13 +91,13 @@ def _repack(area: Area, walk: Walk, lot: int) -> Move:
     one, other = walk.batches[numbers[0]], walk.batches[numbers[1]]
     clear_draft(walk, 0, one.family)
     clear_draft(walk, 1, one.family)
-    sort, room = below(dice, 10), area.room[other.lane, one.family]
-    if sort < 3:
+    draw, room = below(dice, 10), area.room[other.lane, one.family]
+    if draw < 3:
         _deal_by_urgency(area, walk, numbers)
-    elif sort < 5:
+    elif draw < 5:
         _deal_at_random(area, walk, numbers, (area.room[one.lane, one.family], room))
     else:
-        swaps = sort < 7 or other.size + area.lots[lot].size > room
+        swaps = draw < 7 or other.size + area.lots[lot].size > room
         _deal(area, walk, numbers[0], 0, lot)
         _deal(area, walk, numbers[1], 1, partner if swaps else NONE)
     if walk.batches[drafted(walk, 1)].size > room:

@@ -5,7 +5,7 @@ from math import inf
 from fabsched.annealing.chain import Slice
 from fabsched.annealing.chance import tolerance
 from fabsched.annealing.lanes import copy_lane
-from fabsched.annealing.pricing import Prices
+from fabsched.annealing.pricing import LEAST_VIOLATION, Prices
 from fabsched.annealing.record import (
     COMPLETION,
     MAKESPAN,
@@ -24,8 +24,6 @@ from fabsched.diffusion.search.batches import (
     release_number,
 )
 from fabsched.diffusion.search.moves import Move, draft_move
-
-LEAST_VIOLATION = 0.3
 
 
 @kernel
@@ -82,18 +80,15 @@ def _rise(area: Area, walk: Walk, move: Move, prices: Prices, usual_duration: fl
 @inner
 def _time(area: Area, walk: Walk, draft: int, lane: int) -> bool:
     """Tally a drafted lane; the answer is whether all its batches fit."""
-    tally, rooms, is_pool = (
-        walk.draft_tallies[draft],
-        area.room[lane],
-        lane == len(area.available_at),
-    )
-    free_at, end, completion = 0 if is_pool else area.available_at[lane], 0, 0
+    tally, rooms = walk.draft_tallies[draft], area.room[lane]
+    is_left_out = lane == len(area.available_at)
+    free_at, end, completion = 0 if is_left_out else area.available_at[lane], 0, 0
     tally.omitted_lots = tally.omitted_weight = 0
     for position in range(walk.drafts.lengths[draft]):
         batch = walk.batches[walk.drafts.items[draft, position]]
         if batch.size > rooms[batch.family]:
             return False
-        if is_pool:
+        if is_left_out:
             tally.omitted_lots += batch.lots
             tally.omitted_weight += batch.omission_cost
         elif batch.lots:

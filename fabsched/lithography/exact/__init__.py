@@ -46,12 +46,11 @@ def prove(run: Run[LithographyProblem], workers: int) -> None:
 
 def prove_beside_search(run: Run[LithographyProblem], workers: int) -> None:
     """Leaves the core to the search once only completion time is open, if that is hopeless."""
-    untimed = _untimed_levels(run.problem)
     is_long_shot = (
         _lapses_come_first(run.problem) and len(run.problem.lots) > MOST_LOTS_KEPT_AND_TIMED
     )
     if is_long_shot and run.seconds_left < LONG_SHOT_SECONDS:
-        _prove(run, workers, untimed)
+        _prove(run, workers, _untimed_levels(run.problem))
     else:
         prove(run, workers)
 

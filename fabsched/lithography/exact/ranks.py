@@ -86,9 +86,9 @@ class RankModel:
         return -self.problem.machines[machine].qualifications[family].idle_time
 
     def _runs_in_order_within_threshold(self, chain: Chain) -> None:
-        model, problem, machine = self.model, self.problem, self.problem.machines[chain.machine]
+        model, problem = self.model, self.problem
         threshold = problem.families[chain.family].max_idle_time
-        set_up = machine.available_at + problem.setup_time(machine.current_family, chain.family)
+        set_up = problem.first_set_up_at(chain.machine, chain.family)
         ready: LinearExprT = max(set_up, problem.lots[self.layout.groups[chain.group][0]].release)
         last_start: LinearExprT = self._start_before(chain.machine, chain.family)
         for index, (used, start) in enumerate(chain.ranks):

@@ -15,7 +15,7 @@ from fabsched.cpsat import check_time
 from fabsched.lithography.problem import LithographyProblem
 from fabsched.lithography.rules import Timeline
 from fabsched.objective import Figures, Score
-from fabsched.problem import Placement, Schedule
+from fabsched.problem import Schedule
 from fabsched.run import Run
 
 MOST_STATES = 20_000_000
@@ -167,4 +167,4 @@ def _schedule(problem: LithographyProblem, queues: list[_Queue], order: list[int
     for index in order:
         lot = next(waiting[index])
         timeline.run(lot, timeline.earliest_start(lot) or 0)
-    return [Placement(visit.lot, 0, visit.start) for visit in timeline.visits]
+    return [visit.placement for visit in timeline.visits]

@@ -9,7 +9,7 @@ from itertools import takewhile
 
 from ortools.sat.python.cp_model import IntVar
 
-from fabsched import mip
+from fabsched.cpsat import mip
 from fabsched.lithography.problem import LithographyProblem
 from fabsched.lithography.published.position_model import PositionModel
 from fabsched.objective import Figures, Score

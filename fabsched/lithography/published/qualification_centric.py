@@ -5,8 +5,7 @@ from itertools import takewhile
 
 from fabsched.lithography.problem import LithographyProblem
 from fabsched.lithography.published.list_rules import dispatch, most_urgent, start_if_next
-from fabsched.lithography.rules import Timeline, makespan_of, timelines_of
-from fabsched.problem import Placement
+from fabsched.lithography.rules import Timeline, disqualifications_of, timelines_of
 from fabsched.run import Run
 
 Move = dict[int, list[int]]  # the new sequence of lots on each machine that changes
@@ -17,7 +16,7 @@ def qualification_centric(run: Run[LithographyProblem]) -> None:
     for moves in (_moves_within, _moves_between):
         while _improve(run, timelines, moves):
             pass
-    run.offer([Placement(v.lot, v.machine, v.start) for t in timelines for v in t.visits])
+    run.offer([visit.placement for timeline in timelines for visit in timeline.visits])
 
 
 def _improve(
@@ -26,17 +25,17 @@ def _improve(
     moves: Callable[[list[Timeline], Timeline], Iterator[Move]],
 ) -> bool:
     """For each machine, make the first move that saves time and adds no lapse; true if any."""
-    improved = False
+    problem, improved = run.problem, False
     for machine in range(len(timelines)):
         for move in moves(timelines, timelines[machine]):
             if run.should_stop():
                 return False
-            changed = _retimed(run.problem, move)
+            changed = _retimed(problem, move)
             if changed is None or _flow_time(changed) >= _flow_time([timelines[m] for m in move]):
                 continue
             by_machine = dict(zip(move, changed, strict=True))
             trial = [by_machine.get(timeline.machine, timeline) for timeline in timelines]
-            if _lapses(trial) <= _lapses(timelines):
+            if disqualifications_of(problem, trial) <= disqualifications_of(problem, timelines):
                 timelines[:], improved = trial, True
                 break
     return improved
@@ -90,8 +89,3 @@ def _lots(timeline: Timeline) -> list[int]:
 
 def _flow_time(timelines: list[Timeline]) -> int:
     return sum(t.problem.lots[v.lot].weight * v.end for t in timelines for v in t.visits)
-
-
-def _lapses(timelines: list[Timeline]) -> int:
-    makespan = makespan_of(timelines)
-    return sum(len(t.lapses(family, makespan)) for t in timelines for family in t.qualifications)

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from fabsched.lithography.problem import LithographyProblem
 from fabsched.lithography.rules import Timeline
-from fabsched.problem import Placement, Schedule
+from fabsched.problem import Schedule
 
 MACHINE = 0
 
@@ -98,4 +98,4 @@ class Shift:
 
     @property
     def schedule(self) -> Schedule:
-        return [Placement(visit.lot, MACHINE, visit.start) for visit in self._timeline.visits]
+        return [visit.placement for visit in self._timeline.visits]

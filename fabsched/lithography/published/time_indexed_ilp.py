@@ -8,8 +8,7 @@ from itertools import pairwise, permutations
 
 from ortools.sat.python.cp_model import IntVar, LinearExpr, LinearExprT
 
-from fabsched import mip
-from fabsched.cpsat import check_time, total
+from fabsched.cpsat import check_time, mip, total
 from fabsched.lithography.problem import LithographyProblem
 from fabsched.lithography.published.time_threshold_bay import Pair
 from fabsched.lithography.published.time_threshold_model import ThresholdModel, solve_model

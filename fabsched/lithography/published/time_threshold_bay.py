@@ -4,6 +4,7 @@ from collections import Counter
 from typing import NamedTuple
 
 from fabsched.lithography.problem import LithographyProblem
+from fabsched.lithography.prospects import is_valid_unrenewed
 
 
 class Pair(NamedTuple):
@@ -66,15 +67,17 @@ def interval_size(problem: LithographyProblem) -> int:
     )
 
 
-def _pairs(problem: LithographyProblem, index: int) -> list[Pair]:
-    machine, pairs = problem.machines[index], []
-    for family, state in machine.qualifications.items():
-        threshold, setup = (
-            problem.families[family].max_idle_time,
-            problem.families[family].setup_time,
+def _pairs(problem: LithographyProblem, machine: int) -> list[Pair]:
+    return [
+        Pair(
+            machine,
+            family,
+            duration=state.processing_time,
+            setup=problem.families[family].setup_time,
+            earliest=problem.first_set_up_at(machine, family),
+            threshold=problem.families[family].max_idle_time,
+            idle_time=state.idle_time,
         )
-        if not state.lapsed and (threshold is None or state.idle_time <= threshold):
-            earliest = machine.available_at + problem.setup_time(machine.current_family, family)
-            duration = state.processing_time
-            pairs.append(Pair(index, family, duration, setup, earliest, threshold, state.idle_time))
-    return pairs
+        for family, state in problem.machines[machine].qualifications.items()
+        if is_valid_unrenewed(problem, machine, family)
+    ]

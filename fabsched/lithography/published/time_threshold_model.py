@@ -5,9 +5,9 @@ from collections.abc import Callable, Iterable, Mapping
 from contextlib import suppress
 from dataclasses import replace
 
-from ortools.sat.python.cp_model import FEASIBLE, OPTIMAL, CpModel, IntVar, LinearExprT
+from ortools.sat.python.cp_model import CpModel, IntVar, LinearExprT
 
-from fabsched.cpsat import OutOfTime, minimise, solve_once, total
+from fabsched.cpsat import SOLVED, OutOfTime, minimise, solve_once, total
 from fabsched.lithography.problem import LithographyProblem
 from fabsched.lithography.published.list_rules import scheduling_centric
 from fabsched.lithography.published.qualification_centric import qualification_centric
@@ -69,9 +69,8 @@ def solve_model(run: Run[LithographyProblem], build: Builder) -> None:
 
 
 def _place_every_lot(run: Run[LithographyProblem], formulation: ThresholdModel) -> None:
-    model, parameters = formulation.model, formulation.parameters
-    solver, status = solve_once(run, model, run.threads, parameters, lambda: False)
-    if status in (OPTIMAL, FEASIBLE):
+    solver, status = solve_once(run, formulation.model, run.threads, formulation.parameters)
+    if status in SOLVED:
         run.offer(formulation.schedule(solver.value))
 
 

@@ -153,11 +153,7 @@ def _pairs(problem: LithographyProblem, machine: int) -> Array:
     timeline, watched, others = Timeline(problem, machine), [], []
     for index, qualification in timeline.qualifications.items():
         family, duration = problem.families[index], qualification.processing_time
-        if (
-            family.max_idle_time is None
-            and family.max_idle_lots is None
-            and not qualification.lapsed
-        ):
+        if not (family.can_lapse or qualification.lapsed):
             others.append((index, False, False, duration, NEVER, 0))
         else:
             is_dead, expires = not timeline.is_valid(index, 0), timeline.expires(index)

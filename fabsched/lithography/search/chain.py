@@ -3,21 +3,12 @@
 from functools import cached_property
 from random import Random
 
-import numpy as np
-
 from fabsched.annealing.chain import Slice
-from fabsched.annealing.chance import new_dice
-from fabsched.annealing.lanes import fill_lanes, new_lanes
-from fabsched.annealing.record import (
-    MAKESPAN,
-    UNSCHEDULED_LOTS,
-    UNSCHEDULED_WEIGHT,
-    new_best_score,
-    score_of,
-)
+from fabsched.annealing.lanes import fill_lanes
+from fabsched.annealing.record import MAKESPAN, score_of
 from fabsched.lithography.search.bay import Bay, scales_of
-from fabsched.lithography.search.timing import PAIR_NOTE, TALLY, new_layout
-from fabsched.lithography.search.walk import BROKEN_LANES, PLACE, Walk, advance, take_stock
+from fabsched.lithography.search.state import BROKEN_LANES, Walk, new_walk
+from fabsched.lithography.search.walk import advance, take_stock
 from fabsched.objective import Score
 from fabsched.problem import Placement, Schedule
 
@@ -29,7 +20,7 @@ STRETCH = (1.0, 1.4)
 class LithographyChain:
     def __init__(self, bay: Bay, seed: int) -> None:
         self.bay, self.scales = bay, scales_of(bay)
-        self.walk = _new_walk(bay, seed)
+        self.walk = new_walk(bay, seed)
         self._has_grudges, self._random = False, Random(seed)
 
     def load(self, schedule: Schedule) -> None:
@@ -85,29 +76,4 @@ class LithographyChain:
 
     @cached_property
     def _spare_walk(self) -> Walk:
-        return _new_walk(self.bay, 0)
-
-
-def _new_walk(bay: Bay, seed: int) -> Walk:
-    lanes, lots = len(bay.machines) + 1, len(bay.lots)
-    figures = np.zeros(BROKEN_LANES + 1, np.int64)
-    figures[UNSCHEDULED_LOTS] = lots - len(bay.placeable)
-    figures[UNSCHEDULED_WEIGHT] = np.delete(bay.lots["omission_cost"], bay.placeable).sum()
-    pair_notes = np.ones(len(bay.pairs), PAIR_NOTE)
-    return Walk(
-        lanes=new_lanes(lanes, lots),
-        places=np.zeros(lots, PLACE),
-        tallies=np.zeros(lanes, TALLY),
-        figures=figures,
-        drafts=new_lanes(2, lots),
-        draft_tallies=np.zeros(lanes, TALLY),
-        layouts=(
-            new_layout(bay, pair_notes),
-            new_layout(bay, pair_notes),
-            new_layout(bay, pair_notes),
-        ),
-        best=new_lanes(lanes, lots),
-        best_score=new_best_score(bay.levels),
-        differs_from_best=np.ones(lanes, np.bool_),
-        dice=new_dice(seed),
-    )
+        return new_walk(self.bay, 0)

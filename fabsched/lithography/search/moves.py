@@ -29,18 +29,18 @@ def _draw_target(
 ) -> tuple[int, int]:
     """A lane that can take the lot, and a gap in it."""
     family, aim = bay.families[bay.lots[lot].family], below(dice, 100)
-    pool = len(bay.machines)
+    left_out = len(bay.machines)
     if aim < 5 and may_omit:
-        return pool, below(dice, lanes.lengths[pool] + 1)
+        return left_out, below(dice, lanes.lengths[left_out] + 1)
     if aim < 35:
         sibling = places[bay.placeable[family.first_lot + below(dice, family.lots)]]
-        if sibling.lane != pool:
+        if sibling.lane != left_out:
             return sibling.lane, sibling.position + below(dice, 2)
     lane = places[lot].lane
-    if aim < 55 and lane != pool:
+    if aim < 55 and lane != left_out:
         return lane, min(max(places[lot].position + below(dice, 10) - 4, 0), lanes.lengths[lane])
     to = bay.usable_machines[family.first_machine + below(dice, family.machines)]
-    if aim < 75 or lane == pool:
+    if aim < 75 or lane == left_out:
         return to, below(dice, lanes.lengths[to] + 1)
     at = _gap_at(lanes, places, to, places[lot].start) + below(dice, 4) - 1
     return to, min(max(at, 0), lanes.lengths[to])

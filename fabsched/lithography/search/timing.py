@@ -9,12 +9,12 @@ from typing import NamedTuple
 
 import numpy as np
 
+from fabsched.annealing.pricing import LEAST_VIOLATION
 from fabsched.compiled import NEVER, NONE, Array, Record, inner, records
 from fabsched.lithography.search.bay import ANY_FAMILY, Bay
 from fabsched.lithography.search.waiting import STEP, find_latest_starts, wait
 
 HALF_NEAR_LOTS = 4.0
-LEAST_VIOLATION = 0.3
 
 TALLY = records(
     end=np.int64,

@@ -1,23 +1,12 @@
-import pytest
-
 from fabsched.diffusion.bounds import lower_bound
 from tests.fabsched.bays import lot
-from tests.fabsched.ovens import oven, problem_of
-from tests.support.furnaces import tiny_optimum, tiny_request
-from tests.support.tiny import run_of
+from tests.fabsched.ovens import oven
+from tests.support.runs import problem_of
 
 
 def bound_of(instance):
     problem = problem_of(instance, objective=["completion_time", "makespan"])
     return problem.objective.in_user_units(lower_bound(problem))
-
-
-@pytest.mark.parametrize("seed", range(60))
-def test_no_level_is_above_the_optimum(seed):
-    bound, best = lower_bound(run_of(tiny_request(seed)).problem), tiny_optimum(seed)
-    assert bound <= best
-    if bound[0] == best[0]:
-        assert all(floor <= level for floor, level in zip(bound, best, strict=True))
 
 
 def test_lots_that_can_never_run_are_counted():

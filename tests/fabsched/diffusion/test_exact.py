@@ -10,8 +10,8 @@ from fabsched.diffusion.exact.grid import Grid
 from fabsched.diffusion.exact.pricing import SCALE, Pricing
 from fabsched.diffusion.rules import replay
 from fabsched.problem import Placement
-from tests.support.furnaces import optimum, tiny_optimum, tiny_request
-from tests.support.tiny import run_of
+from tests.support.runs import run_of
+from tests.support.tiny_furnaces import optimum, tiny_optimum, tiny_request
 
 SEEDS = range(40)
 

@@ -3,7 +3,8 @@ import pytest
 from fabsched.diffusion.reasons import explain_unscheduled
 from fabsched.problem import Placement
 from tests.fabsched.bays import lot
-from tests.fabsched.ovens import oven, problem_of
+from tests.fabsched.ovens import oven
+from tests.support.runs import problem_of
 
 LATE_AND_LARGE = [{"id": "m", "capacity": 1}, {"id": "n", "capacity": 4, "available_at": 9}]
 

@@ -1,7 +1,9 @@
+from fabsched import solve
 from fabsched.diffusion.tighten import tighten
 from fabsched.problem import Placement
-from tests.fabsched.bays import lot
-from tests.fabsched.ovens import oven, problem_of
+from tests.fabsched.bays import lot, rows
+from tests.fabsched.ovens import oven
+from tests.support.runs import problem_of
 
 LOTS = [lot("w"), lot("x", release=3), lot("y", "b"), lot("z", "b", release=31)]
 
@@ -17,3 +19,8 @@ def test_a_batch_waits_only_for_its_lots_and_its_furnace():
 
 def test_a_schedule_that_breaks_a_rule_is_not_mended():
     assert tightened(7, 7, 8, 50) == [7, 7, 8, 50]
+
+
+def test_a_weightless_lot_takes_a_spare_seat_in_an_earlier_batch():
+    instance, late = oven([lot("x"), lot("idle", weight=0)]), rows({"x": 0, "idle": 10})
+    assert [row.start for row in solve(instance, start_from=late).schedule] == [0, 0]

@@ -1,15 +1,12 @@
-import pytest
-
 from fabsched.lithography.bounds import lower_bound
-from tests.support.oracle import tiny_optimum
-from tests.support.tiny import run_of, tiny_request
+from tests.support.runs import problem_of
 
 EVERY_METRIC = ["disqualifications", "completion_time", "overhead_time", "makespan"]
 
 
 def bound_of(families, machines, **fields):
     instance = {"kind": "lithography", "families": families, "machines": machines, **fields}
-    problem = run_of({"instance": instance}, objective=EVERY_METRIC).problem
+    problem = problem_of(instance, objective=EVERY_METRIC)
     return problem.objective.in_user_units(lower_bound(problem))
 
 
@@ -19,14 +16,6 @@ def family(name, processing_time, **fields):
 
 def machines(count, *families, **fields):
     return [{"id": f"m{k}", "qualifications": list(families), **fields} for k in range(count)]
-
-
-@pytest.mark.parametrize("seed", range(60))
-def test_no_level_is_above_the_optimum(seed):
-    bound, best = lower_bound(run_of(tiny_request(seed)).problem), tiny_optimum(seed)
-    assert bound <= best
-    if bound[0] == best[0]:
-        assert all(floor <= level for floor, level in zip(bound, best, strict=True))
 
 
 def test_no_lots_cost_nothing():

@@ -9,53 +9,31 @@ from fabsched.lithography import exact
 from fabsched.lithography.exact import ranks, single_machine
 from fabsched.lithography.exact.layout import Layout
 from fabsched.lithography.exact.model import SlotModel
-from tests.support.oracle import optimum, tiny_optimum
-from tests.support.tiny import (
+from tests.support.examples import (
+    QUAL_RUNS,
+    QUAL_RUNS_LEAST_OVERHEAD,
+    TEN_LOTS,
+    TEN_LOTS_QUALIFICATIONS_FIRST,
+    TEN_LOTS_TIME_FIRST,
+)
+from tests.support.runs import run_of
+from tests.support.tiny_bays import (
     count_threshold_request,
     loose_schedule,
-    run_of,
+    optimum,
     time_threshold_request,
+    tiny_optimum,
     tiny_request,
 )
 
 
-def instance_of(families, machines, **fields):
-    fleet = [{"id": f"m{k}", "qualifications": list(names)} for k, names in enumerate(machines)]
-    return {"kind": "lithography", "families": families, "machines": fleet, **fields}
-
-
-def timed(name, processing_time, max_idle_time, lot_count):
-    return {
-        "id": name,
-        "processing_time": processing_time,
-        "setup_time": 1,
-        "max_idle_time": max_idle_time,
-        "lot_count": lot_count,
-    }
-
-
-def counted(name, processing_time, setup_time, max_idle_lots, lot_count):
-    return {
-        "id": name,
-        "processing_time": processing_time,
-        "setup_time": setup_time,
-        "max_idle_lots": max_idle_lots,
-        "qual_run_time": processing_time,
-        "lot_count": lot_count,
-    }
-
-
 def crowd(lots_a_family):
-    families = [timed(name, 3 + k, 60, lots_a_family) for k, name in enumerate("abcde")]
-    return {"instance": instance_of(families, ["abcd", "bcde", "ace", "abde"])}
-
-
-EXAMPLE = instance_of(
-    [timed("a", 9, 25, 3), timed("b", 6, 26, 3), timed("c", 1, 21, 4)], ["bc", "abc"]
-)
-QUAL_RUNS = instance_of(
-    [counted("a", 30, 4, 4, 15), counted("b", 35, 6, 5, 20)], ["ab"], initial_setup=True
-)
+    alike = {"setup_time": 1, "max_idle_time": 60, "lot_count": lots_a_family}
+    families = [{"id": name, "processing_time": 3 + k, **alike} for k, name in enumerate("abcde")]
+    fleet = [
+        {"id": names, "qualifications": list(names)} for names in ["abcd", "bcde", "ace", "abde"]
+    ]
+    return {"instance": {"kind": "lithography", "families": families, "machines": fleet}}
 
 
 def prove_by_model_alone(run, formulation=SlotModel):
@@ -67,9 +45,9 @@ def prove_by_model_alone(run, formulation=SlotModel):
 @pytest.mark.parametrize(
     ("instance", "objective", "score"),
     [
-        (EXAMPLE, ["disqualifications", "completion_time"], [0, 0, 159]),
-        (EXAMPLE, ["completion_time", "disqualifications"], [0, 114, 3]),
-        (QUAL_RUNS, ["overhead_time"], [0, 30]),
+        (TEN_LOTS, ["disqualifications", "completion_time"], TEN_LOTS_QUALIFICATIONS_FIRST),
+        (TEN_LOTS, ["completion_time", "disqualifications"], TEN_LOTS_TIME_FIRST),
+        (QUAL_RUNS, ["overhead_time"], QUAL_RUNS_LEAST_OVERHEAD),
     ],
 )
 def test_the_examples_are_proven(instance, objective, score):

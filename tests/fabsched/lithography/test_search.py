@@ -1,9 +1,6 @@
-import json
-from pathlib import Path
-
 import pytest
 
-from fabsched import check, solve
+from fabsched import check
 from fabsched.annealing.chain import Slice
 from fabsched.annealing.pricing import tariff
 from fabsched.lithography.generate import fab, malapert_nattaf
@@ -11,36 +8,27 @@ from fabsched.lithography.rules import replay
 from fabsched.lithography.search.bay import bay_of, scales_of
 from fabsched.lithography.search.chain import LithographyChain
 from fabsched.lithography.search.dispatch import dispatch
-from tests.support.oracle import tiny_optimum
-from tests.support.tiny import run_of, tiny_request
-
-EXAMPLES = Path(__file__).parents[3] / "examples"
-
-
-def search(instance, iterations=50_000, **options):
-    budget = {"iterations": iterations, "threads": 2, "time_limit": 600}
-    return solve(instance, {"method": "search", **budget, **options})
-
-
-def example(name):
-    return json.loads((EXAMPLES / name).read_text())["instance"]
+from tests.support import examples
+from tests.support.runs import run_of, search
+from tests.support.tiny_bays import tiny_request
 
 
 def test_a_machine_waits_to_save_a_qualification():
-    result = search(example("lithography.json"))
-    assert result.score == [0, 0, 159]
+    result = search(examples.TEN_LOTS)
+    assert result.score == examples.TEN_LOTS_QUALIFICATIONS_FIRST
     work = sum(row.end - row.start + row.setup_time for row in result.schedule)
     last_ends = {row.machine: row.end for row in result.schedule}
     assert work < sum(last_ends.values())
 
 
 def test_no_machine_waits_when_time_comes_first():
-    objective = ["completion_time", "disqualifications"]
-    assert search(example("lithography.json"), objective=objective).score == [0, 114, 3]
+    result = search(examples.TEN_LOTS, objective=["completion_time", "disqualifications"])
+    assert result.score == examples.TEN_LOTS_TIME_FIRST
 
 
 def test_count_thresholds_are_kept_without_a_qual_run():
-    assert search(example("qual-runs.json"), 500_000, objective=["overhead_time"]).score == [0, 30]
+    result = search(examples.QUAL_RUNS, 500_000, objective=["overhead_time"])
+    assert result.score == examples.QUAL_RUNS_LEAST_OVERHEAD
 
 
 def test_a_lot_waits_so_that_a_late_arrival_finds_its_machine_qualified():
@@ -67,14 +55,6 @@ def test_the_heaviest_lots_get_a_short_shift_and_weightless_ones_what_is_left():
     assert search({**instance, "horizon": 20}).unscheduled == []
 
 
-@pytest.mark.parametrize("threads", [1, 3])
-def test_a_seed_a_thread_count_and_a_budget_give_one_answer(threads):
-    instance = fab(60, 4, 8, seed=1)["instance"]
-    first, again, other = (search(instance, threads=threads, seed=seed) for seed in (7, 7, 8))
-    assert first == again
-    assert first.schedule != other.schedule
-
-
 def test_the_answer_does_not_depend_on_the_unit_of_time():
     instance = malapert_nattaf(20, 3, 4, seed=3)["instance"]
     families = [
@@ -91,13 +71,6 @@ def test_search_improves_on_dispatch_at_fab_size():
     assert dispatched.unscheduled == searched.unscheduled == []
     assert searched.metrics.disqualifications < dispatched.metrics.disqualifications
     assert check(instance, searched.schedule).valid
-
-
-@pytest.mark.parametrize("seed", range(30))
-def test_search_finds_the_optimum_of_a_tiny_instance(seed):
-    request = tiny_request(seed)
-    best = run_of(request).problem.objective.in_user_units(tiny_optimum(seed))
-    assert search(request["instance"], 20_000, **request["options"]).score == best
 
 
 @pytest.mark.parametrize("seed", range(150))

@@ -3,7 +3,8 @@ import pytest
 from fabsched.lithography.rules import replay
 from fabsched.lithography.tighten import tighten
 from fabsched.problem import Placement
-from tests.support.tiny import loose_schedule, run_of, tiny_request
+from tests.support.runs import problem_of, run_of
+from tests.support.tiny_bays import loose_schedule, tiny_request
 
 KEEPER = {
     "kind": "lithography",
@@ -59,7 +60,7 @@ def test_no_lot_could_start_earlier_at_no_cost():
     ],
 )
 def test_a_wait_stays_only_if_the_objective_pays_for_it(objective, start):
-    problem = run_of({"instance": KEEPER}, objective=objective).problem
+    problem = problem_of(KEEPER, objective=objective)
     tight = tighten(problem, [Placement(0, 0, 6), Placement(1, 1, 2)])
     assert sorted(tight) == [Placement(0, 0, start), Placement(1, 1, 0)]
 
@@ -73,4 +74,4 @@ def test_a_wait_stays_only_if_the_objective_pays_for_it(objective, start):
     ],
 )
 def test_an_invalid_schedule_is_left_for_the_rules_to_reject(invalid):
-    assert tighten(run_of({"instance": KEEPER}).problem, invalid) == invalid
+    assert tighten(problem_of(KEEPER), invalid) == invalid

@@ -1,7 +1,3 @@
-import json
-from pathlib import Path
-from pkgutil import resolve_name
-
 import pytest
 
 from fabsched import InputError, solve
@@ -9,18 +5,13 @@ from fabsched.diffusion.published import neighbourhoods, vns
 from fabsched.diffusion.published.plan import Plan, load_of
 from fabsched.diffusion.published.table import METHODS
 from fabsched.diffusion.rules import replay
-from tests.support.furnaces import optimum, tiny_request
-from tests.support.tiny import run_of
+from tests.support.examples import TWO_FURNACES, TWO_FURNACES_LEAST_TIME
+from tests.support.runs import finished, problem_of, run_of
+from tests.support.tiny_furnaces import optimum, tiny_request
 
 EXACT = [name for name, method in METHODS.items() if method.is_exact]
 SEARCHES = ["vns-h20", "vns-h22"]
-EXAMPLE = json.loads((Path(__file__).parents[4] / "examples/diffusion.json").read_text())
-
-
-def finished(name, request):
-    run = run_of(request, method=name, threads=1)
-    resolve_name(METHODS[name].path)(run)
-    return run
+PAPERS_GAP = 0.035
 
 
 def one_furnace(lots):
@@ -32,27 +23,29 @@ def one_furnace(lots):
     }
 
 
-@pytest.mark.parametrize("name", EXACT)
+@pytest.mark.parametrize("method", EXACT)
 @pytest.mark.parametrize("seed", range(20))
-def test_exact_methods_agree_with_enumeration(name, seed):
+def test_exact_methods_agree_with_enumeration(method, seed):
     request = tiny_request(seed)
-    if METHODS[name].refused_fields:
+    if METHODS[method].refused_fields:
         for lot in request["instance"]["lots"]:
             lot["processing_time"] = None
-    run = finished(name, request)
+    run = finished(request, method)
     assert run.best.score == run.bound == optimum(run.problem)
 
 
-@pytest.mark.parametrize("name", METHODS)
-def test_a_furnace_waits_for_a_heavy_lot(name):
-    run = finished(name, {"instance": one_furnace([{}, {"release": 1, "weight": 9}])})
+@pytest.mark.parametrize("method", METHODS)
+def test_a_furnace_waits_for_a_heavy_lot(method):
+    run = finished({"instance": one_furnace([{}, {"release": 1, "weight": 9}])}, method)
     assert run.best.score == (0, 5 + 9 * 5)
 
 
-@pytest.mark.parametrize("name", SEARCHES)
-def test_searches_come_within_the_papers_gap_of_its_example(name, monkeypatch):
+@pytest.mark.parametrize("method", SEARCHES)
+def test_searches_come_within_the_papers_gap_of_its_example(method, monkeypatch):
     monkeypatch.setattr(vns, "FRUITLESS_SHAKES_A_LOT", 5)
-    assert 627 <= finished(name, EXAMPLE).best.score[1] <= 627 * 1.035
+    least = TWO_FURNACES_LEAST_TIME[1]
+    found = finished({"instance": TWO_FURNACES}, method).best.score[1]
+    assert least <= found <= least * (1 + PAPERS_GAP)
 
 
 @pytest.mark.parametrize("moves", ["lot_inserts", "lot_swaps", "batch_inserts", "batch_swaps"])
@@ -70,19 +63,19 @@ def test_moves_keep_every_lot_and_every_rule(moves, seed):
 
 
 def test_a_batch_past_the_horizon_is_left_out():
-    problem = run_of({"instance": one_furnace([{}, {}]) | {"horizon": 7}}).problem
+    problem = problem_of(one_furnace([{}, {}]) | {"horizon": 7})
     plan = Plan(problem, [[load_of(problem, [1]), load_of(problem, [0])]])
     assert plan.schedule() == [(1, 0, 0)]
 
 
-@pytest.mark.parametrize("name", ["time-indexed-mip", "cp-intervals"])
-def test_a_lots_own_processing_time_is_refused(name):
+@pytest.mark.parametrize("method", ["time-indexed-mip", "cp-intervals"])
+def test_a_lots_own_processing_time_is_refused(method):
     with pytest.raises(InputError) as refusal:
-        solve(one_furnace([{}, {"processing_time": 2}]), {"method": name})
+        solve(one_furnace([{}, {"processing_time": 2}]), {"method": method})
     assert refusal.value.errors[0].pointer == "/instance/lots/1/processing_time"
 
 
-@pytest.mark.parametrize("name", EXACT)
-def test_a_large_model_is_refused_with_its_size(name):
+@pytest.mark.parametrize("method", EXACT)
+def test_a_large_model_is_refused_with_its_size(method):
     with pytest.raises(InputError, match=r"would need [\d,]+ .* its limit is"):
-        solve(one_furnace([{}] * 1000), {"method": name})
+        solve(one_furnace([{}] * 1000), {"method": method})

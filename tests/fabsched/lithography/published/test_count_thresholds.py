@@ -1,13 +1,12 @@
 import pytest
 
 from fabsched import InputError
-from fabsched.lithography.published import qual_run_blocks, qual_run_ip
+from fabsched.lithography.published.count_threshold_table import METHODS
 from fabsched.lithography.published.first_block import back_search, round_robin
 from fabsched.lithography.published.shift import targets_of
-from tests.support.oracle import optimum
-from tests.support.tiny import count_threshold_request, run_of
+from tests.support.runs import finished, run_of
+from tests.support.tiny_bays import count_threshold_request, optimum
 
-METHODS = {"qual-run-blocks": qual_run_blocks, "qual-run-ip": qual_run_ip}
 FIELDS = ("lot_count", "processing_time", "setup_time", "max_idle_lots", "qual_run_time")
 
 
@@ -26,14 +25,8 @@ def shift(*families, horizon=None):
     return {"instance": instance, "options": {"objective": ["overhead_time"]}}
 
 
-def solved(request, method):
-    run = run_of(request, method=method, threads=1)
-    METHODS[method].solve(run)
-    return run
-
-
 def score(request, method):
-    run = solved(request, method)
+    run = finished(request, method)
     return run.problem.objective.in_user_units(run.best.score)
 
 
@@ -62,16 +55,16 @@ def test_a_short_shift_is_filled_with_the_most_lots_at_the_least_overhead(method
 
 
 @pytest.mark.parametrize("seed", range(60))
-def test_against_enumeration(seed):
+def test_the_programme_agrees_with_enumeration_and_the_blocks_are_no_better(seed):
     request = count_threshold_request(seed)
-    exact, heuristic = solved(request, "qual-run-ip"), solved(request, "qual-run-blocks")
+    exact, heuristic = finished(request, "qual-run-ip"), finished(request, "qual-run-blocks")
     assert exact.bound == exact.best.score == optimum(exact.problem) <= heuristic.best.score
 
 
 def test_the_programme_proves_nothing_of_a_metric_that_it_lacks():
     request = shift((2, 3, 1, 1, 4), (2, 1, 2, 1, 4))
     request["options"]["objective"] = ["completion_time"]
-    run = solved(request, "qual-run-ip")
+    run = finished(request, "qual-run-ip")
     assert run.best.score[0] == 0
     assert run.bound == run_of(request).bound
 

@@ -1,12 +1,11 @@
-from pkgutil import resolve_name
-
 import pytest
 
 from fabsched import solve
 from fabsched.errors import InputError
 from fabsched.lithography.published.time_threshold_table import METHODS
-from tests.support.oracle import optimum
-from tests.support.tiny import run_of, time_threshold_request, tiny_request
+from tests.support.examples import TEN_LOTS, TEN_LOTS_TIME_FIRST
+from tests.support.runs import finished, run_of
+from tests.support.tiny_bays import optimum, time_threshold_request, tiny_request
 
 MODELS = [name for name, method in METHODS.items() if method.is_exact]
 HEURISTICS = [name for name in METHODS if name not in MODELS]
@@ -19,12 +18,6 @@ def bay(families, machines):
         "families": [dict(zip(keys, family, strict=True)) for family in families],
         "machines": [{"id": f"m{k}", "qualifications": list(q)} for k, q in enumerate(machines)],
     }
-
-
-def finished(request, method):
-    run = run_of(request, method=method, threads=1)
-    resolve_name(METHODS[method].path)(run)
-    return run
 
 
 def orders(instance, method):
@@ -40,7 +33,7 @@ def orders(instance, method):
     ("method", "order"),
     [("ett", "aaaa"), ("spt", "bbaaaa"), ("scheduling-centric", "aaabba")],
 )
-def test_list_rules_by_hand(method, order):
+def test_each_list_rule_gives_its_own_order(method, order):
     assert orders(bay([("a", 4, 2, 1, 6), ("b", 2, 1, 1, 7)], ["ab"]), method) == [order]
 
 
@@ -103,6 +96,5 @@ def test_a_large_model_is_refused_with_its_size(method):
 
 @pytest.mark.parametrize("method", MODELS)
 def test_models_prove_the_flow_time_of_the_papers_example(method):
-    instance = bay([("a", 3, 9, 1, 25), ("b", 3, 6, 1, 26), ("c", 4, 1, 1, 21)], ["bc", "abc"])
-    run = finished({"instance": instance, "options": {"objective": ["completion_time"]}}, method)
-    assert run.bound == run.best.score == (0, 114)
+    run = finished({"instance": TEN_LOTS, "options": {"objective": ["completion_time"]}}, method)
+    assert run.bound == run.best.score == tuple(TEN_LOTS_TIME_FIRST[:2])

@@ -1,23 +1,22 @@
-"""What every CP-SAT model needs: level-by-level solving, warm starts, and a prompt stop."""
+"""Minimises an objective level by level, each from a warm start."""
 
 import logging
-import threading
 import time
-from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
-from contextlib import contextmanager
-from math import ceil, inf
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from math import inf
 from typing import Any, Protocol
 
 from ortools.sat.python import cp_model
 from ortools.sat.python.cp_model import CpModel, CpSolver, IntVar, LinearExpr, LinearExprT
 
+from fabsched.cpsat.building import LARGEST_EXACT_FLOAT, total
+from fabsched.cpsat.solving import SOLVED, new_solver, set_hints, solve_once, watched, whole_bound
 from fabsched.objective import Score
 from fabsched.problem import Schedule
 from fabsched.run import Run
 
-LARGEST_EXACT_FLOAT = 2**53
-POLL_SECONDS = 0.01
 FIRST_PATIENCE_SECONDS = 0.2
+COMPLETING_A_HINT = {"fix_variables_to_their_hinted_value": True, "stop_after_first_solution": True}
 
 log = logging.getLogger(__name__)
 
@@ -37,19 +36,6 @@ class Formulation(Protocol):
         """The values that pin a schedule down; the solver derives the rest."""
 
     def schedule(self, value: Callable[[LinearExprT], int]) -> Schedule: ...
-
-
-class OutOfTime(Exception):
-    """The run stopped while a model was being built."""
-
-
-def check_time(run: Run[Any]) -> None:
-    if run.should_stop():
-        raise OutOfTime
-
-
-def total(terms: Iterable[LinearExprT]) -> LinearExpr:
-    return LinearExpr.sum(list(terms))
 
 
 def minimise(
@@ -86,14 +72,8 @@ def minimise(
 def warm_start(run: Run[Any], formulation: Formulation, schedule: Schedule) -> bool:
     """Hint every variable, since CP-SAT may ignore a partial hint; false if that failed."""
     model = formulation.model
-    model.clear_hints()  # type: ignore[no-untyped-call]
-    for variable, value in formulation.decisions(schedule):
-        model.add_hint(variable, value)
-    solver = _solver(run, workers=1)
-    solver.parameters.fix_variables_to_their_hinted_value = True
-    solver.parameters.stop_after_first_solution = True
-    with _watched(solver, run.should_stop):
-        status = solver.solve(model)
+    set_hints(model, formulation.decisions(schedule))
+    solver, status = solve_once(run, model, 1, COMPLETING_A_HINT)
     if not _has_solution(solver, status):
         return False
     values = list(solver.response_proto.solution)
@@ -101,21 +81,6 @@ def warm_start(run: Run[Any], formulation: Formulation, schedule: Schedule) -> b
     model.proto.solution_hint.vars.extend(range(len(values)))
     model.proto.solution_hint.values.extend(values)
     return True
-
-
-def solve_once(
-    run: Run[Any],
-    model: CpModel,
-    workers: int,
-    parameters: Mapping[str, object],
-    is_over: Callable[[], bool],
-) -> tuple[CpSolver, cp_model.CpSolverStatus]:
-    """Solve a model that may well have no solution, until the run stops or `is_over()`."""
-    solver = _solver(run, workers)
-    for name, setting in parameters.items():
-        setattr(solver.parameters, name, setting)
-    with _watched(solver, lambda: run.should_stop() or is_over()):
-        return solver, solver.solve(model)
 
 
 class _Level(cp_model.CpSolverSolutionCallback):
@@ -146,15 +111,14 @@ class _Level(cp_model.CpSolverSolutionCallback):
         model.minimize(self._cost)
         if not warm_start(run, self._formulation, best.schedule):
             return False
-        solver, restart_at = _solver(run, workers), time.monotonic() + patience
-        for name, setting in self._formulation.parameters.items():
-            setattr(solver.parameters, name, setting)
+        solver = new_solver(run, workers, self._formulation.parameters)
+        restart_at = time.monotonic() + patience
         solver.best_bound_callback = self._prove
 
         def is_overtaken() -> bool:
             return run.best.score[self._index] < self._incumbent and time.monotonic() > restart_at
 
-        with _watched(solver, lambda: is_over() or self.is_closed() or is_overtaken()):
+        with watched(solver, lambda: is_over() or self.is_closed() or is_overtaken()):
             status = solver.solve(model, self)
         if _has_solution(solver, status):
             run.offer(self._formulation.schedule(solver.value))
@@ -167,7 +131,7 @@ class _Level(cp_model.CpSolverSolutionCallback):
             self._run.offer(self._formulation.schedule(self.value))
 
     def _prove(self, bound: float) -> None:
-        proven = (*self._run.bound[: self._index], ceil(bound - 0.5))
+        proven = (*self._run.bound[: self._index], whole_bound(bound))
         floors: Sequence[int] = self._floors
         if proven[0] != floors[0]:
             floors = [0] * len(floors)
@@ -176,37 +140,8 @@ class _Level(cp_model.CpSolverSolutionCallback):
         self._run.prove((*proven, *floors[len(proven) :]))
 
 
-def _solver(run: Run[Any], workers: int) -> CpSolver:
-    solver = CpSolver()
-    parameters = solver.parameters
-    parameters.num_workers = workers  # The default ignores CPU affinity.
-    parameters.catch_sigint_signal = False  # The default replaces Python's handler.
-    parameters.absolute_gap_limit = 0
-    parameters.max_time_in_seconds = max(run.seconds_left, 0)
-    parameters.random_seed = run.options.seed % 2**31
-    return solver
-
-
 def _has_solution(solver: CpSolver, status: cp_model.CpSolverStatus) -> bool:
     """Values and bounds mean nothing until this holds."""
     if status in (cp_model.INFEASIBLE, cp_model.MODEL_INVALID):
         log.warning("No proof: CP-SAT reports %s. %s", status.name, solver.solution_info())
-    return status in (cp_model.OPTIMAL, cp_model.FEASIBLE)
-
-
-@contextmanager
-def _watched(solver: CpSolver, should_stop: Callable[[], bool]) -> Iterator[None]:
-    done = threading.Event()
-
-    def watch() -> None:
-        while not done.wait(POLL_SECONDS):
-            if should_stop():
-                solver.stop_search()  # Repeated, since one sent before the solve is dropped.
-
-    watcher = threading.Thread(target=watch, name="cp-sat watcher", daemon=True)
-    watcher.start()
-    try:
-        yield
-    finally:
-        done.set()
-        watcher.join()
+    return status in SOLVED

@@ -5,13 +5,13 @@ give a false proof. A programme is a `CpModel` that holds only linear rows and a
 """
 
 from collections.abc import Callable, Iterable
-from math import ceil
 from typing import Any, NamedTuple
 
 from ortools.sat.python import cp_model
 from ortools.sat.python.cp_model import CpModel, IntVar, LinearExprT
 
-from fabsched.cpsat import LARGEST_EXACT_FLOAT, solve_once
+from fabsched.cpsat.building import LARGEST_EXACT_FLOAT
+from fabsched.cpsat.solving import SOLVED, set_hints, solve_once, whole_bound
 from fabsched.run import Run
 
 # Every row goes into the relaxation. Probing a large programme would take the whole time limit.
@@ -34,11 +34,9 @@ def solve(
     """Minimise on the run's threads until it stops or `is_over()`; None if nothing was found."""
     if run.should_stop():
         return None
-    model.clear_hints()  # type: ignore[no-untyped-call]
-    for variable, value in warm_start:
-        model.add_hint(variable, value)
+    set_hints(model, warm_start)
     solver, status = solve_once(run, model, run.threads, PARAMETERS, is_over)
-    if status not in (cp_model.OPTIMAL, cp_model.FEASIBLE):
+    if status not in SOLVED:
         return None
-    bound = min(ceil(solver.best_objective_bound - 0.5), LARGEST_EXACT_FLOAT // 2)
+    bound = min(whole_bound(solver.best_objective_bound), LARGEST_EXACT_FLOAT // 2)
     return Answer(solver.value, bound, status == cp_model.OPTIMAL)

@@ -6,7 +6,8 @@ from itertools import combinations, product
 
 from fabsched.diffusion.rules import replay
 from fabsched.problem import Placement
-from tests.support.tiny import _maybe, _objective, run_of
+from tests.support.chance import maybe, random_objective
+from tests.support.runs import run_of
 
 
 def tiny_request(seed, lots=None):
@@ -16,12 +17,12 @@ def tiny_request(seed, lots=None):
     names = "abc"[: rng.choice([1, 1, 2, 2, 3])]
     instance = {
         "kind": "diffusion",
-        "horizon": _maybe(rng, 0.3, rng.randint(2, 3 + 2 * count)),
+        "horizon": maybe(rng, 0.3, rng.randint(2, 3 + 2 * count)),
         "families": [_family(rng, name) for name in names],
         "machines": [_furnace(rng, f"m{k}", names) for k in range(rng.choice([1, 2, 2, 3]))],
         "lots": [_lot(rng, f"L{k}", names, count) for k in range(count)],
     }
-    objective = ["completion_time"] if rng.random() < 0.3 else _objective(rng)
+    objective = ["completion_time"] if rng.random() < 0.3 else random_objective(rng)
     return {"instance": instance, "options": {"objective": objective}}
 
 
@@ -76,7 +77,7 @@ def _family(rng, name):
     return {
         "id": name,
         "processing_time": rng.randint(1, 4),
-        "max_batch_size": _maybe(rng, 0.3, rng.randint(1, 4)),
+        "max_batch_size": maybe(rng, 0.3, rng.randint(1, 4)),
     }
 
 
@@ -84,8 +85,8 @@ def _furnace(rng, name, families):
     return {
         "id": name,
         "capacity": rng.choice([2, 3, 4, 4, 4, 6]),
-        "available_at": _maybe(rng, 0.3, rng.randint(1, 4)),
-        "qualifications": _maybe(rng, 0.3, [family for family in families if rng.random() < 0.7]),
+        "available_at": maybe(rng, 0.3, rng.randint(1, 4)),
+        "qualifications": maybe(rng, 0.3, [family for family in families if rng.random() < 0.7]),
     }
 
 
@@ -94,7 +95,7 @@ def _lot(rng, name, families, lots):
         "id": name,
         "family": rng.choice(families),
         "size": rng.choice([1, 1, 1, 1.5, 2, 2, 3, 4]),
-        "release": _maybe(rng, 0.5, rng.randint(1, 2 + lots)),
-        "weight": _maybe(rng, 0.5, rng.choice([0, 0.5, 2, 3])),
-        "processing_time": _maybe(rng, 0.2, rng.randint(1, 5)),
+        "release": maybe(rng, 0.5, rng.randint(1, 2 + lots)),
+        "weight": maybe(rng, 0.5, rng.choice([0, 0.5, 2, 3])),
+        "processing_time": maybe(rng, 0.2, rng.randint(1, 5)),
     }

@@ -1,0 +1,52 @@
+"""Field types that take input as tools really write it, and refuse what is ambiguous."""
+
+from fabsched.schema.fields.amounts import (
+    LARGEST_NUMBER,
+    Count,
+    Duration,
+    Measure,
+    Size,
+    Time,
+    Weight,
+    read_number,
+    read_whole_number,
+    thousandths,
+)
+from fabsched.schema.fields.instants import Instant, read_timestamp
+from fabsched.schema.fields.model import MOST_FAULTS, Model, refuse
+from fabsched.schema.fields.text import (
+    DEEPEST_METADATA,
+    LONGEST_ID,
+    Id,
+    Label,
+    Metadata,
+    WrittenNumber,
+    keyword,
+    read_text,
+)
+
+__all__ = [
+    "DEEPEST_METADATA",
+    "LARGEST_NUMBER",
+    "LONGEST_ID",
+    "MOST_FAULTS",
+    "Count",
+    "Duration",
+    "Id",
+    "Instant",
+    "Label",
+    "Measure",
+    "Metadata",
+    "Model",
+    "Size",
+    "Time",
+    "Weight",
+    "WrittenNumber",
+    "keyword",
+    "read_number",
+    "read_text",
+    "read_timestamp",
+    "read_whole_number",
+    "refuse",
+    "thousandths",
+]

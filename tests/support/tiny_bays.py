@@ -1,0 +1,179 @@
+"""Seeded lithography requests that mix every feature and objective, and their optima."""
+
+import random
+from functools import cache
+from itertools import product
+
+from fabsched.lithography.rules import Timeline, replay, timelines_of
+from fabsched.objective import Figures
+from fabsched.problem import Placement
+from tests.support.chance import METRICS, maybe, random_objective
+from tests.support.runs import run_of
+
+
+def tiny_request(seed, lots=None):
+    """Without `lots`, small enough to enumerate."""
+    rng = random.Random(seed)
+    count = lots or rng.choice([1, 2, 3, 3, 3, 3, 4])
+    names = "abc"[: rng.choice([1, 2, 2, 2, 3])]
+    instance = {
+        "kind": "lithography",
+        "initial_setup": rng.random() < 0.3,
+        "horizon": maybe(rng, 0.3, rng.randint(1, 3 * count)),
+        "families": [_family(rng, name, count) for name in names],
+        "machines": [_machine(rng, f"m{k}", names) for k in range(rng.choice([1, 2, 2, 3]))],
+        "lots": [_lot(rng, f"L{k}", names, count) for k in range(count)],
+    }
+    return {"instance": instance, "options": {"objective": random_objective(rng)}}
+
+
+def count_threshold_request(seed, lots=None):
+    """One machine, no clock to watch, and an objective of overhead and makespan."""
+    request = tiny_request(seed, lots)
+    instance, rng = request["instance"], random.Random(seed)
+    del instance["machines"][1:]
+    for family in instance["families"]:
+        family.update(max_idle_time=None, max_idle_lots=rng.choice([0, 1, 2, None]))
+    for lot in instance["lots"]:
+        lot.update(release=None, processing_time=None)
+    request["options"]["objective"] = random_objective(rng, METRICS[2:])
+    return request
+
+
+def time_threshold_request(seed, lots=None):
+    """Time thresholds with final lapses, and a family's lots all alike."""
+    request = tiny_request(seed, lots)
+    instance, firsts = request["instance"], {}
+    for family in instance["families"]:
+        family.update(max_idle_lots=None, qual_run_time=None)
+    for lot in instance["lots"]:
+        lot.update(firsts.setdefault(lot["family"], lot), id=lot["id"])
+    metrics = [metric for metric in METRICS if metric != "overhead_time"]
+    request["options"]["objective"] = random_objective(random.Random(seed), metrics)
+    return request
+
+
+def loose_schedule(problem, seed):
+    """A valid schedule in random order, with random waits."""
+    rng, timelines, schedule = random.Random(seed), timelines_of(problem, []), []
+    for lot in rng.sample(range(len(problem.lots)), len(problem.lots)):
+        for timeline in rng.sample(timelines, len(timelines)):
+            if (earliest := timeline.earliest_start(lot)) is None:
+                continue
+            placement = Placement(lot, timeline.machine, earliest + rng.choice([0, 0, 1, 2, 4]))
+            if not any(t.breaches for t in timelines_of(problem, [*schedule, placement])):
+                end = placement.start + problem.duration(lot, timeline.machine)
+                if problem.horizon is None or end <= problem.horizon:
+                    timeline.run(lot, placement.start)
+                    schedule.append(placement)
+                    break
+    return schedule
+
+
+@cache
+def tiny_optimum(seed):
+    """The best score of `tiny_request(seed)`, in the engine's whole numbers."""
+    return optimum(run_of(tiny_request(seed)).problem)
+
+
+def optimum(problem):
+    """Machines meet only in the makespan, so each is enumerated alone for every makespan."""
+    last = _time_range(problem)
+    tables = [_best_sequences(problem, machine, last) for machine in range(len(problem.machines))]
+    schedules = set()
+    for owners in product([None, *range(len(tables))], repeat=len(problem.lots)):
+        shares = [
+            frozenset(lot for lot, owner in enumerate(owners) if owner == machine)
+            for machine in range(len(tables))
+        ]
+        for makespan in range(last + 1):
+            parts = [t.get((share, makespan)) for t, share in zip(tables, shares, strict=True)]
+            if all(parts):
+                schedules.add(tuple(row for _, sequence in parts for row in sequence))
+    outcomes = [replay(problem, schedule) for schedule in schedules]
+    assert not any(outcome.breaches for outcome in outcomes)
+    return min(problem.objective.score(outcome.figures) for outcome in outcomes)
+
+
+def _time_range(problem):
+    """Room for every lot in a row, each with a setup and a qual-run, and for some waiting."""
+    last = max([lot.release for lot in problem.lots] + [m.available_at for m in problem.machines])
+    for index, lot in enumerate(problem.lots):
+        family, machines = problem.families[lot.family], problem.qualified_machines[lot.family]
+        last += family.setup_time + (family.qual_run_time or 0)
+        last += max((problem.duration(index, machine) for machine in machines), default=0)
+    return last + 2 if problem.horizon is None else problem.horizon
+
+
+def _best_sequences(problem, machine, last):
+    """For each set of lots and each makespan, the machine's best timed sequence."""
+    best = {}
+    for sequence, timeline in _sequences(problem, machine, last, ()):
+        visits = timeline.visits
+        lots = frozenset(visit.lot for visit in visits)
+        figures = Figures(
+            completion_time=sum(problem.lots[v.lot].weight * v.end for v in visits),
+            overhead_time=sum(v.setup_time + v.qual_run_time for v in visits),
+        )
+        for makespan in range(visits[-1].end if visits else 0, last + 1):
+            lapses = sum(len(timeline.lapses(f, makespan)) for f in timeline.qualifications)
+            entry = problem.objective.score(figures._replace(disqualifications=lapses)), sequence
+            best[lots, makespan] = min(entry, best.get((lots, makespan), entry))
+    return best
+
+
+def _sequences(problem, machine, last, sequence):
+    """A sequence and all its extensions, at every whole start time that breaks no rule."""
+    timeline = Timeline(problem, machine)
+    for placement in sequence:
+        timeline.run(placement.lot, placement.start)
+    if timeline.breaches:
+        return
+    yield sequence, timeline
+    for index, lot in enumerate(problem.lots):
+        if lot.family in timeline.qualifications and all(p.lot != index for p in sequence):
+            latest = last - problem.duration(index, machine)
+            for start in range(max(lot.release, timeline.free_at), latest + 1):
+                extended = (*sequence, Placement(index, machine, start))
+                yield from _sequences(problem, machine, last, extended)
+
+
+def _family(rng, name, lots):
+    return {
+        "id": name,
+        "processing_time": rng.randint(1, 2),
+        "setup_time": rng.randint(0, 1),
+        "max_idle_time": maybe(rng, 0.7, rng.randint(1, 4 + lots)),
+        "max_idle_lots": maybe(rng, 0.35, rng.randint(0, 2)),
+        "qual_run_time": maybe(rng, 0.45, rng.randint(0, 2)),
+    }
+
+
+def _machine(rng, name, families):
+    qualifications = [
+        {
+            "family": family,
+            "idle_time": maybe(rng, 0.25, rng.randint(1, 3)),
+            "idle_lots": maybe(rng, 0.25, rng.randint(1, 2)),
+            "lapsed": rng.random() < 0.1,
+            "processing_time": maybe(rng, 0.2, rng.randint(1, 3)),
+        }
+        for family in families
+        if rng.random() < 0.8
+    ]
+    return {
+        "id": name,
+        "available_at": maybe(rng, 0.3, rng.randint(1, 3)),
+        "current_family": maybe(rng, 0.4, rng.choice(families)),
+        "qualifications": qualifications,
+    }
+
+
+def _lot(rng, name, families, lots):
+    return {
+        "id": name,
+        "family": rng.choice(families),
+        "release": maybe(rng, 0.3, rng.randint(1, 2 + lots)),
+        "weight": maybe(rng, 0.35, rng.choice([0, 0.5, 2, 3])),
+        "processing_time": maybe(rng, 0.15, rng.randint(1, 3)),
+    }
