@@ -2,8 +2,13 @@
 
 from datetime import datetime
 from enum import StrEnum
+from typing import Annotated
 
 from pydantic import BaseModel, Field
+
+NextCursor = Annotated[
+    str | None, Field(description="The `cursor` of the next page; null on the last.")
+]
 
 
 class Status(StrEnum):
@@ -60,4 +65,4 @@ class JobPage(BaseModel):
     """Jobs, newest first."""
 
     items: list[Job]
-    next: str | None = Field(description="The `cursor` of the next page; null on the last.")
+    next: NextCursor

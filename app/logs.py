@@ -5,6 +5,7 @@ import logging
 import sys
 from datetime import UTC, datetime
 
+from app.printable import printable
 from app.settings import Settings, SetupError
 
 # A message that starts like this is about the job that its first argument names.
@@ -61,14 +62,10 @@ class TextLines(logging.Formatter):
         lines = [f"{self.formatTime(record)} {record.levelname} {record.name}: {message}"]
         if record.exc_info:
             lines += self.formatException(record.exc_info).split("\n")
-        return "\n    ".join(map(_printable, lines))
+        return "\n    ".join(map(printable, lines))
 
 
 def _job_of(record: logging.LogRecord) -> str | None:
     if str(record.msg).startswith(ABOUT_A_JOB) and isinstance(record.args, tuple) and record.args:
         return str(record.args[0])
     return getattr(record, "job_id", None)
-
-
-def _printable(text: str) -> str:
-    return "".join(c if c.isprintable() else ascii(c)[1:-1] for c in text)

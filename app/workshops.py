@@ -4,11 +4,10 @@ from datetime import datetime
 
 from pydantic import BaseModel, Field, RootModel
 
+from app.jobs import NextCursor
 from fabsched.kinds import Instance
 from fabsched.rolling import Definition, Plan, QualificationStatus
 from fabsched.schema.fields import Model
-
-NEXT = "The `cursor` of the next page; null on the last."
 
 
 class WorkshopSummary(BaseModel):
@@ -30,7 +29,7 @@ class WorkshopPage(BaseModel):
     """Workshops, by id."""
 
     items: list[WorkshopSummary]
-    next: str | None = Field(description=NEXT)
+    next: NextCursor
 
 
 class Receipt(BaseModel):
@@ -54,7 +53,7 @@ class PlanPage(BaseModel):
     """Plans, newest first."""
 
     items: list[Plan]
-    next: str | None = Field(description=NEXT)
+    next: NextCursor
 
 
 class QualificationList(BaseModel):

@@ -6,6 +6,7 @@ from fastapi.concurrency import run_in_threadpool
 import fabsched
 from app.api import examples
 from app.api.bodies import read_body
+from app.api.json_text import JsonText
 from app.api.openapi import json_body, json_content, problems
 from fabsched.checking import judge
 
@@ -24,4 +25,4 @@ async def check_schedule(request: Request) -> Response:
     """Check anyone's schedule against the rules, and compute its metrics."""
     body = await read_body(request, fabsched.CheckRequest)
     report = await run_in_threadpool(judge, body)
-    return Response(report.model_dump_json(), media_type="application/json")
+    return JsonText(report.model_dump_json())

@@ -14,6 +14,7 @@ from app.api import examples
 from app.api.bodies import read_body
 from app.api.dependencies import NO_NUL, TheBackend, TheJob, TheWatcher
 from app.api.events import stream_events
+from app.api.json_text import JsonText
 from app.api.openapi import JOB_LINKS, json_body, json_content, problems, text_content
 from app.api.problems import RETRY_SOON, Refusal
 from app.api.spreadsheet import result_csv
@@ -124,7 +125,7 @@ def get_result(
             raise Refusal(409, f"the job ended as {job.status} before it had a schedule")
         raise Refusal(409, f"the job is {job.status} and has no schedule yet", headers=RETRY_SOON)
     if format == "json":
-        return Response(document, media_type="application/json")
+        return JsonText(document)
     download = {"Content-Disposition": f'attachment; filename="schedule-{job.id}.csv"'}
     return Response(result_csv(json.loads(document)), headers=download, media_type="text/csv")
 

@@ -10,6 +10,7 @@ from app.api import workshop_examples as examples
 from app.api.bodies import digest_body
 from app.api.dependencies import TheBackend, WorkshopId
 from app.api.instants import instant_of
+from app.api.json_text import JsonText
 from app.api.openapi import JOB_LINKS, json_body, json_content, workshop_problems
 from app.api.problems import Refusal
 from app.backend import Backend
@@ -59,7 +60,7 @@ def list_plans(
     """List the plans, newest first."""
     backend.workshops.get(workshop_id)
     page = backend.plans.page(workshop_id, limit=limit, before=int(cursor) if cursor else None)
-    return Response(page.model_dump_json(), media_type="application/json")
+    return JsonText(page.model_dump_json())
 
 
 @router.get("/plans/{version}", responses={200: A_PLAN})
@@ -85,4 +86,4 @@ def _plan(backend: Backend, workshop_id: str, version: int | None) -> Response:
     if document is None:
         backend.workshops.get(workshop_id)
         raise Refusal(404, f"the workshop has no plan {version or 'until a solve has succeeded'}")
-    return Response(document, media_type="application/json")
+    return JsonText(document)

@@ -1,5 +1,6 @@
 """/v1/workshops: definitions, events and state."""
 
+from datetime import datetime
 from typing import Annotated
 
 from fastapi import APIRouter, Query, Request, Response
@@ -9,10 +10,12 @@ from app.api import workshop_examples as examples
 from app.api.bodies import digest_body, read_body
 from app.api.dependencies import NO_NUL, TheBackend, WorkshopId
 from app.api.instants import At, instant_of
+from app.api.json_text import JsonText
 from app.api.openapi import json_body, json_content, workshop_problems
+from app.backend import Backend
 from app.workshops import InstanceDocument, QualificationList, Receipt, WorkshopDetail, WorkshopPage
 from fabsched.reading import read_json
-from fabsched.rolling import Definition, EventList, instance_at, qualifications_at
+from fabsched.rolling import Definition, EventList, State, Workshop, instance_at, qualifications_at
 
 router = APIRouter(
     prefix="/v1/workshops", tags=["workshops"], responses=workshop_problems(422, 503)
@@ -49,14 +52,14 @@ async def put_workshop(workshop_id: WorkshopId, request: Request, backend: TheBa
     definition = await read_body(request, Definition)
     detail, is_new = await run_in_threadpool(backend.workshops.put, workshop_id, definition)
     document = await run_in_threadpool(detail.model_dump_json, exclude_unset=True)
-    return Response(document, 201 if is_new else 200, media_type="application/json")
+    return JsonText(document, 201 if is_new else 200)
 
 
 @router.get("/{id}", responses={200: A_WORKSHOP, **workshop_problems(404)})
 def get_workshop(workshop_id: WorkshopId, backend: TheBackend) -> Response:
     """Read a workshop's definition, and when its cron next fires."""
     detail = backend.workshops.detail(workshop_id)
-    return Response(detail.model_dump_json(exclude_unset=True), media_type="application/json")
+    return JsonText(detail.model_dump_json(exclude_unset=True))
 
 
 @router.post(
@@ -85,9 +88,7 @@ def get_qualifications(
     workshop_id: WorkshopId, backend: TheBackend, at: At = None
 ) -> QualificationList:
     """Read each qualification at an instant, from events and never from plans."""
-    workshop = backend.workshops.get(workshop_id)
-    instant = instant_of(backend, workshop, at, "/query/at")
-    state = backend.workshops.state_at(workshop_id, instant)
+    workshop, state, instant = _look_up(backend, workshop_id, at)
     return QualificationList(at=instant, items=qualifications_at(workshop, state, instant))
 
 
@@ -97,7 +98,13 @@ def get_qualifications(
 )
 def get_instance(workshop_id: WorkshopId, backend: TheBackend, at: At = None) -> Response:
     """Read the state at an instant, before any freezing, as an instance fit for a job."""
+    workshop, state, instant = _look_up(backend, workshop_id, at)
+    return JsonText(instance_at(workshop, state, instant).model_dump_json())
+
+
+def _look_up(
+    backend: Backend, workshop_id: str, at: str | None
+) -> tuple[Workshop, State, datetime]:
     workshop = backend.workshops.get(workshop_id)
     instant = instant_of(backend, workshop, at, "/query/at")
-    instance = instance_at(workshop, backend.workshops.state_at(workshop_id, instant), instant)
-    return Response(instance.model_dump_json(), media_type="application/json")
+    return workshop, backend.workshops.state_at(workshop_id, instant), instant

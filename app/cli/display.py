@@ -5,7 +5,7 @@ from datetime import datetime
 
 from rich.cells import cell_len
 
-from app.cli.streams import as_text
+from app.printable import printable
 from fabsched import CheckReport, Result
 from fabsched.schema.result import Metrics, Notice
 
@@ -61,7 +61,9 @@ def table_of(header: Sequence[str], rows: Sequence[Sequence[Cell]]) -> Iterator[
 
 
 def _spell(cell: Cell) -> str:
-    return cell.isoformat(timespec="seconds") if isinstance(cell, datetime) else as_text(str(cell))
+    if isinstance(cell, datetime):
+        return cell.isoformat(timespec="seconds")
+    return printable(str(cell))
 
 
 def _pad(text: str, width: int, to_the_right: bool) -> str:

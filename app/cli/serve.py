@@ -6,15 +6,15 @@ from typing import Annotated
 
 import typer
 
+DATA_DIR = Path(".fabsched")
+
 
 def serve(
     host: Annotated[str, typer.Option(help="Address to listen on.")] = "127.0.0.1",
     port: Annotated[
         int, typer.Option(min=0, max=65535, help="Port to listen on; 0 picks a free one.")
     ] = 8000,
-    data_dir: Annotated[Path, typer.Option(help="Folder for the SQLite database.")] = Path(
-        ".fabsched"
-    ),
+    data_dir: Annotated[Path, typer.Option(help="Folder for the SQLite database.")] = DATA_DIR,
     workers: Annotated[
         int, typer.Option(min=0, help="Workers to start here; each solves one job at a time.")
     ] = 1,

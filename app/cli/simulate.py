@@ -64,7 +64,8 @@ def _scenario(**flags: float) -> Scenario:
 
 def _compare(workshop: Workshop, scenario: Scenario, seeds: range) -> Comparison:
     by_seed: dict[str, dict[int, Figures]] = {policy: {} for policy in POLICIES}
-    with Progress(console=Console(stderr=True), transient=True, disable=_is_piped()) as bar:
+    is_piped = not sys.stderr.isatty()
+    with Progress(console=Console(stderr=True), transient=True, disable=is_piped) as bar:
         task = bar.add_task("simulating", total=len(seeds) * len(POLICIES))
         for seed in seeds:
             for policy in POLICIES:
@@ -74,10 +75,6 @@ def _compare(workshop: Workshop, scenario: Scenario, seeds: range) -> Comparison
                 )
     means = {policy: _mean(list(runs.values())) for policy, runs in by_seed.items()}
     return Comparison(scenario=scenario, time_unit=workshop.time_unit, means=means, by_seed=by_seed)
-
-
-def _is_piped() -> bool:
-    return not sys.stderr.isatty()
 
 
 def _mean(runs: list[Figures]) -> Figures:

@@ -11,6 +11,7 @@ from typing import Any, NoReturn
 import typer
 from pydantic import BaseModel
 
+from app.printable import printable
 from fabsched import InputError
 from fabsched.reading import read_json
 
@@ -42,15 +43,8 @@ def blaming(file: str) -> Iterator[None]:
 
 def fail(*messages: str) -> NoReturn:
     for message in messages:
-        print(f"error: {as_text(message)}", file=sys.stderr)
+        print(f"error: {printable(message)}", file=sys.stderr)
     raise typer.Exit(EXIT_ERROR)
-
-
-def as_text(text: str) -> str:
-    """Text with its control characters spelled out, so that a terminal obeys none of them."""
-    if text.isprintable():
-        return text
-    return "".join(c if c.isprintable() else ascii(c)[1:-1] for c in text)
 
 
 def write_json(model: BaseModel) -> None:
@@ -58,8 +52,10 @@ def write_json(model: BaseModel) -> None:
 
 
 def write_lines(lines: Iterable[str]) -> None:
+    if sys.stdout is None:
+        fail("cannot write the output: it is closed")
     try:
-        sys.stdout.writelines(f"{as_text(line)}\n" for line in lines)
+        sys.stdout.writelines(f"{printable(line)}\n" for line in lines)
         sys.stdout.flush()
     except OSError as error:
         # Python would try the unwritten rest again as it exits, and complain.

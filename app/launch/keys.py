@@ -5,8 +5,9 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
-from sqlalchemy import URL, exc
+from sqlalchemy import exc
 
+from app.launch.data_folder import blaming_folder, database_file, database_url
 from app.settings import Settings, SetupError
 from app.store.database import cause, open_database
 from app.store.keys import KeyStore
@@ -26,8 +27,8 @@ def opened_keys(data_dir: Path, *, create: bool) -> Iterator[KeyStore]:
 
 
 def _embedded_url(data_dir: Path, create: bool) -> str:
-    file = data_dir.resolve() / "fabsched.sqlite3"
-    try:
+    file = database_file(data_dir)
+    with blaming_folder(data_dir):
         if create:
             data_dir.mkdir(parents=True, exist_ok=True)
             if not file.exists():
@@ -35,6 +36,4 @@ def _embedded_url(data_dir: Path, create: bool) -> str:
                 print(f"{notice} for this key.", file=sys.stderr)
         elif not file.exists():
             raise SetupError(f"{data_dir} has no database; give the service's --data-dir")
-    except OSError as error:
-        raise SetupError(f"cannot use {data_dir} for data: {error.strerror}") from error
-    return URL.create("sqlite", database=str(file)).render_as_string()
+    return database_url(data_dir)

@@ -1,0 +1,7 @@
+"""An answer whose JSON is already written, by the store or by a model."""
+
+from fastapi import Response
+
+
+class JsonText(Response):
+    media_type = "application/json"
