@@ -5,6 +5,7 @@ import re
 import subprocess
 import sys
 import time
+import uuid
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
@@ -13,6 +14,8 @@ import psutil
 
 from app.api.examples import REQUEST
 
+ROOT = Path(__file__).parents[2]
+EXAMPLES = ROOT / "examples"
 FABSCHED = str(Path(sys.executable).with_name("fabsched"))
 # The first start on a machine compiles the solvers.
 START_PATIENCE = 300
@@ -71,6 +74,10 @@ class Client(httpx.Client):
     def job(self, job_id, wait=0):
         return self.get(f"/v1/jobs/{job_id}", params={"wait": wait}).json()
 
+    def is_on_try(self, job_id, number):
+        job = self.job(job_id)
+        return (job["status"], job["tries"]) == ("running", number)
+
     def result(self, job_id):
         return self.get(f"/v1/jobs/{job_id}/result").raise_for_status().json()
 
@@ -88,6 +95,14 @@ class Client(httpx.Client):
             yield job_id
         finally:
             self.post(f"/v1/jobs/{job_id}/cancel")
+
+    def new_workshop(self, definition):
+        """The path of a workshop made from a document, or from its bytes."""
+        path = f"/v1/workshops/{uuid.uuid4()}"
+        body = {"content" if isinstance(definition, bytes) else "json": definition}
+        response = self.put(path, **body)
+        assert response.status_code == 201, response.text
+        return path
 
     def is_ready(self):
         with suppress(httpx.TransportError):
@@ -130,9 +145,10 @@ def running(command, folder, variables):
 
 
 @contextmanager
-def serving(folder, *, settings=None, workers=1):
-    command = [FABSCHED, "serve", "--port", "0", "--workers", str(workers)]
-    with running(command, folder, settings.as_environment() if settings else {}) as (process, log):
+def serving(folder, *, settings=None, workers=1, program=FABSCHED, **variables):
+    command = [program, "serve", "--port", "0", "--workers", str(workers)]
+    variables |= settings.as_environment() if settings else {}
+    with running(command, folder, variables) as (process, log):
 
         def announced_url():
             assert process.poll() is None, log.read_text()

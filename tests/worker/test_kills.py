@@ -2,7 +2,6 @@
 
 from app.settings import Settings
 from tests.app.harness import eventually, is_alive, serving
-from tests.worker.faults import on_try
 
 
 def test_a_job_outlives_two_workers_and_fails_with_the_third(tmp_path, new_postgres_url):
@@ -10,7 +9,7 @@ def test_a_job_outlives_two_workers_and_fails_with_the_third(tmp_path, new_postg
     with serving(tmp_path, settings=settings) as service, service.running_job() as job_id:
         for number in (1, 2, 3):
             score = service.result(job_id)["score"]
-            eventually(lambda number=number: on_try(service, job_id, number), patience=30)
+            eventually(lambda number=number: service.is_on_try(job_id, number), patience=30)
             worker, horse = service.worker_and_horse()
             if number == 1:  # Both die, and neither can tell of the other.
                 worker.suspend()

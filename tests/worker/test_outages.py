@@ -9,7 +9,6 @@ import pytest
 
 from app.settings import Settings
 from tests.app.harness import QUICK, eventually, serving
-from tests.worker.faults import on_try
 
 
 @pytest.fixture
@@ -47,7 +46,7 @@ def test_no_job_is_lost_or_restarted(tmp_path, postgres):
                 assert int(refusal.headers["Retry-After"]) > 0
             postgres.start()
             eventually(service.is_ready)
-            assert on_try(service, running, 1)
+            assert service.is_on_try(running, 1)
 
             with redis_down(service):  # This time the solve ends meanwhile.
                 service.post(f"/v1/jobs/{running}/cancel")

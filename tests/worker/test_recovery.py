@@ -7,14 +7,13 @@ import psutil
 from redis import Redis
 
 from tests.app.harness import QUICK, eventually, is_alive
-from tests.worker.faults import on_try
 
 
 def test_a_job_that_kills_every_horse_fails_and_keeps_its_schedule(service):
     with service.running_job() as job_id:
         first_score = service.result(job_id)["score"]
         for number in (1, 2, 3):
-            eventually(lambda number=number: on_try(service, job_id, number))
+            eventually(lambda number=number: service.is_on_try(job_id, number))
             service.worker_and_horse()[1].kill()
         job = service.job(job_id, wait=30)
     assert (job["status"], job["error"]["code"]) == ("failed", "crashed")

@@ -1,28 +1,17 @@
 import subprocess
 import sys
-import uuid
 from contextlib import closing
 from pathlib import Path
 
 import pytest
 from sqlalchemy import update
-from typer.testing import CliRunner
 
 from app.api import workshop_examples as examples
-from app.cli import cli
 from app.store.database import open_database
 from app.store.tables import workshops
-from tests.app.harness import eventually
+from tests.app.harness import EXAMPLES, eventually
+from tests.app.in_process import command
 from tests.app.shopfloor import arrival, definition, event, minute
-
-MES_CLIENT = Path(__file__).parents[3] / "examples" / "mes_client.py"
-
-
-def create(service, body):
-    path = f"/v1/workshops/{uuid.uuid4()}"
-    response = service.put(path, json=body)
-    assert response.status_code == 201, response.text
-    return path
 
 
 def plan_at(service, path, at):
@@ -38,7 +27,7 @@ def refusal(response):
 
 @pytest.mark.parametrize("kind", ["lithography", "diffusion"])
 def test_plans_follow_the_events_and_are_kept(service, kind):
-    path = create(service, definition(kind))
+    path = service.new_workshop(definition(kind))
     assert service.get(f"{path}/plan").status_code == 404
     empty = plan_at(service, path, 0)
     assert (empty["version"], empty["schedule"]) == (1, [])
@@ -64,7 +53,7 @@ def test_plans_follow_the_events_and_are_kept(service, kind):
 
 
 def test_a_list_is_taken_whole_or_not_at_all(service):
-    path = f"{create(service, definition())}/events"
+    path = f"{service.new_workshop(definition())}/events"
     stranger = event("x", "machine_down", 1, machine="m9")
     assert refusal(service.post(path, json=[arrival("L1"), stranger])) == (422, "/1/machine")
     assert refusal(service.post(path, json=[arrival("L1"), arrival("L1", 2)])) == (409, "/1/id")
@@ -74,8 +63,8 @@ def test_a_list_is_taken_whole_or_not_at_all(service):
 
 
 def test_a_definition_can_be_read_listed_and_sent_back_but_keeps_its_kind(service):
-    path = create(service, definition())
-    create(service, definition())
+    path = service.new_workshop(definition())
+    service.new_workshop(definition())
     assert service.put(path, json=service.get(path).json()["definition"]).status_code == 200
     assert service.put(path, json=definition("diffusion")).status_code == 409
     first = service.get("/v1/workshops?limit=1").json()
@@ -85,7 +74,7 @@ def test_a_definition_can_be_read_listed_and_sent_back_but_keeps_its_kind(servic
 
 @pytest.mark.parametrize("at", ["2026-10-25T02:30:00", "2026-03-01T00:00:00Z", "soon"])
 def test_an_unusable_instant_is_refused(sqlite_service, at):
-    path = create(sqlite_service, definition(timezone="Europe/Paris"))
+    path = sqlite_service.new_workshop(definition(timezone="Europe/Paris"))
     assert refusal(sqlite_service.post(f"{path}/solve", json={"at": at})) == (422, "/at")
     assert refusal(sqlite_service.get(f"{path}/qualifications?at={at}")) == (422, "/query/at")
 
@@ -101,7 +90,7 @@ def test_an_unknown_workshop_is_404_on_every_route(service):
 
 
 def test_a_worker_fires_a_cron_that_is_due(service):
-    path = create(service, definition(cron="0 0 1 1 *"))
+    path = service.new_workshop(definition(cron="0 0 1 1 *"))
     url = service.settings.database_url if service.settings else f"sqlite:///{service.data_file}"
     overdue = update(workshops).where(workshops.c.id == Path(path).name)
     with closing(open_database(url).connect()) as connection:
@@ -113,24 +102,24 @@ def test_a_worker_fires_a_cron_that_is_due(service):
 
 
 def test_an_outside_cron_solves_by_command(sqlite_service):
-    path = create(sqlite_service, definition())
-    command = ["resolve", "--url", str(sqlite_service.base_url), "--wait"]
-    solved = CliRunner().invoke(cli, [*command, Path(path).name])
+    path = sqlite_service.new_workshop(definition())
+    resolve = ["resolve", "--url", str(sqlite_service.base_url), "--wait"]
+    solved = command(*resolve, Path(path).name)
     assert (solved.exit_code, solved.stdout.split()[-1]) == (0, "succeeded")
     assert sqlite_service.get(f"{path}/plan").json()["version"] == 1
-    refused = CliRunner().invoke(cli, [*command, "nowhere"])
+    refused = command(*resolve, "nowhere")
     assert (refused.exit_code, refused.stderr) == (2, 'error: there is no workshop "nowhere"\n')
 
 
 def test_the_mes_client_plays_its_shift(sqlite_service):
-    url = str(sqlite_service.base_url)
-    command = [sys.executable, "-I", "-S", MES_CLIENT, "--url", url, "--workshop", "mes"]
-    assert "Finished 4 lots" in subprocess.check_output(command, text=True, timeout=60)
+    url, script = str(sqlite_service.base_url), EXAMPLES / "mes_client.py"
+    client = [sys.executable, "-I", "-S", script, "--url", url, "--workshop", "mes"]
+    assert "Finished 4 lots" in subprocess.check_output(client, text=True, timeout=60)
     assert sqlite_service.get("/v1/workshops/mes/instance").json()["lots"] == []
 
 
 def test_the_examples_are_what_the_service_answers(sqlite_service):
-    path = create(sqlite_service, examples.DEFINITION)
+    path = sqlite_service.new_workshop(examples.DEFINITION)
     assert sqlite_service.get(path).json().keys() == examples.WORKSHOP.keys()
     assert sqlite_service.post(f"{path}/events", json=examples.EVENTS).json() == examples.RECEIPT
     qualifications = sqlite_service.get(f"{path}/qualifications", params=examples.SOLVE)

@@ -1,21 +1,18 @@
 import json
-from pathlib import Path
 
 import pytest
-from typer.testing import CliRunner
 
-from app.cli import cli
 from fabsched import Request, Result
 from fabsched.reading import parse
+from tests.app.harness import EXAMPLES
+from tests.app.in_process import command
 from tests.fabsched.bays import bay, lot, rows
 
-EXAMPLES = Path(__file__).parents[3] / "examples"
 QUICK = ["--method", "search", "--iterations", "1000", "--threads", "1"]
 
 
 def fabsched(*arguments, stdin=None):
-    text = stdin if isinstance(stdin, str) else json.dumps(stdin)
-    return CliRunner().invoke(cli, list(map(str, arguments)), text, catch_exceptions=False)
+    return command(*arguments, stdin=stdin if isinstance(stdin, str) else json.dumps(stdin))
 
 
 def test_version():

@@ -1,13 +1,11 @@
 import json
 
-from typer.testing import CliRunner
-
-from app.cli import cli
 from fabsched.simulation import POLICIES
+from tests.app.in_process import command
 
 
 def simulate(*flags):
-    return CliRunner().invoke(cli, ["simulate", "--days", "0.05", *flags])
+    return command("simulate", "--days", "0.05", *flags)
 
 
 def test_the_table_has_a_line_for_each_policy():

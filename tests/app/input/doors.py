@@ -1,11 +1,7 @@
 """A clean document of each kind, and the ways in for its bytes."""
 
 import json
-import uuid
 
-from typer.testing import CliRunner
-
-from app.cli import cli
 from tests.app.shopfloor import definition, event, minute
 
 KINDS = ["lithography", "diffusion"]
@@ -50,12 +46,6 @@ def clean(document):
     return json.dumps(document).encode()
 
 
-def new_workshop(service, body):
-    path = f"/v1/workshops/{uuid.uuid4()}"
-    service.put(path, content=body).raise_for_status()
-    return path
-
-
 def state(service, path):
     response = service.get(f"{path}/instance", params={"at": minute(3).isoformat()})
     return response.raise_for_status().json()
@@ -65,7 +55,3 @@ def solved(service, body):
     job_id = service.post("/v1/jobs", content=body).raise_for_status().json()["id"]
     assert service.job(job_id, wait=60)["status"] == "succeeded"
     return service.result(job_id)
-
-
-def command(*arguments, stdin=None):
-    return CliRunner().invoke(cli, list(map(str, arguments)), stdin, catch_exceptions=False)

@@ -6,8 +6,9 @@ import json
 
 import pytest
 
+from tests.app.in_process import command
 from tests.app.input import doors
-from tests.app.input.doors import clean, command
+from tests.app.input.doors import clean
 
 NOTHING_TO_MOVE = {
     "no lots": ({"lots": []}, 0),

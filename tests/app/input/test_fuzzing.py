@@ -24,24 +24,20 @@ checks.not_a_server_error.expected-statuses = ["4xx", "503"]
 """
 
 
-def fuzz(folder, settings=None, *, phases="examples,fuzzing", examples=12, seed=1):
+def test_no_generated_request_gives_a_server_error(tmp_path):
     """The service has no worker, so the generated jobs cost nothing."""
-    with serving(folder, settings=settings, workers=0) as service:
+    with serving(tmp_path, workers=0) as service:
         service.put("/v1/workshops/litho", json=DEFINITION).raise_for_status()
         service.post("/v1/workshops/litho/events", json=EVENTS).raise_for_status()
         ended_job = service.submit(QUICK)
         service.post(f"/v1/jobs/{ended_job}/cancel").raise_for_status()
-        (folder / "schemathesis.toml").write_text(KNOWN_IDS.format(ended_job=ended_job))
+        (tmp_path / "schemathesis.toml").write_text(KNOWN_IDS.format(ended_job=ended_job))
         command = [
             *(SCHEMATHESIS, "run", str(service.base_url.join("/openapi.json"))),
             *("--checks=not_a_server_error", "--suppress-health-check=all", "--no-shrink"),
-            *(f"--phases={phases}", f"--max-examples={examples}", f"--seed={seed}"),
+            *("--phases=examples,fuzzing", "--max-examples=12", "--seed=1"),
             "--generation-database=none",
         ]
         variables = environment(no_proxy="*")
-        return subprocess.run(command, cwd=folder, env=variables, capture_output=True, text=True)
-
-
-def test_no_generated_request_gives_a_server_error(tmp_path):
-    run = fuzz(tmp_path)
+        run = subprocess.run(command, cwd=tmp_path, env=variables, capture_output=True, text=True)
     assert run.returncode == 0, run.stdout + run.stderr

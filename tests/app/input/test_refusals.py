@@ -5,8 +5,9 @@ import socket
 import pytest
 
 from app.api.bodies import MAX_BODY
+from tests.app.in_process import command
 from tests.app.input import doors
-from tests.app.input.doors import clean, command
+from tests.app.input.doors import clean
 
 # Every document has a family "12" and a number above 0, which these take the place of.
 BAD_NUMBERS = {
@@ -47,10 +48,19 @@ def assert_refused(response, cause, statuses=(400, 422)):
     assert cause in response.json()["detail"]
 
 
+def status_of_bare_head(service, header):
+    """Submit with a header that an HTTP client would refuse to send."""
+    url = service.base_url
+    head = f"POST /v1/jobs HTTP/1.1\r\nHost: {url.netloc.decode()}\r\n{header}\r\n\r\n"
+    with socket.create_connection((url.host, url.port), timeout=30) as connection:
+        connection.sendall(head.encode())
+        return int(connection.recv(1000).split()[1])
+
+
 @pytest.fixture(params=["job", "check", "workshop", "events"])
 def door(request, sqlite_service):
     """A route's method and path, and a document that it takes."""
-    path = doors.new_workshop(sqlite_service, clean(doors.workshop("lithography")))
+    path = sqlite_service.new_workshop(doors.workshop("lithography"))
     return {
         "job": ("POST", "/v1/jobs", doors.job("lithography")),
         "check": ("POST", "/v1/check", doors.check("diffusion")),
@@ -73,13 +83,7 @@ def test_an_oversized_body_is_refused_sized_or_chunked(sqlite_service, door):
 
 
 def test_a_huge_declared_body_is_refused_unread(sqlite_service):
-    url = sqlite_service.base_url
-    head = (
-        f"POST /v1/jobs HTTP/1.1\r\nHost: {url.netloc.decode()}\r\nContent-Length: {10**12}\r\n\r\n"
-    )
-    with socket.create_connection((url.host, url.port), timeout=30) as connection:
-        connection.sendall(head.encode())
-        assert connection.recv(1000).startswith(b"HTTP/1.1 413")
+    assert status_of_bare_head(sqlite_service, f"Content-Length: {10**12}") == 413
 
 
 @pytest.mark.parametrize("kind", doors.KINDS)
@@ -98,7 +102,7 @@ def test_times_that_overflow_only_in_sum_are_refused(sqlite_service, kind):
 
 
 def test_one_event_id_with_two_contents_is_refused(sqlite_service):
-    path = doors.new_workshop(sqlite_service, clean(doors.workshop("diffusion")))
+    path = sqlite_service.new_workshop(doors.workshop("diffusion"))
     events = [event | {"id": "twice"} for event in doors.events()]
     assert_refused(sqlite_service.post(f"{path}/events", json=events), "twice", [409])
     assert doors.state(sqlite_service, path)["lots"] == []
@@ -106,7 +110,7 @@ def test_one_event_id_with_two_contents_is_refused(sqlite_service):
 
 @pytest.mark.parametrize("text", ["a%00b", "%ED%A0%80", "%FF"])
 def test_bad_text_in_an_address_is_refused(service, text):
-    path = doors.new_workshop(service, clean(doors.workshop("diffusion")))
+    path = service.new_workshop(doors.workshop("diffusion"))
     for address in (
         f"/v1/jobs/{text}",
         f"/v1/jobs?status={text}",
@@ -121,11 +125,7 @@ def test_bad_text_in_an_address_is_refused(service, text):
 
 
 def test_a_nul_in_a_header_is_refused(sqlite_service):
-    url = sqlite_service.base_url
-    head = f"POST /v1/jobs HTTP/1.1\r\nHost: {url.netloc.decode()}\r\nIdempotency-Key: a\0b\r\n\r\n"
-    with socket.create_connection((url.host, url.port), timeout=30) as connection:
-        connection.sendall(head.encode())
-        assert connection.recv(1000).startswith(b"HTTP/1.1 400")
+    assert status_of_bare_head(sqlite_service, "Idempotency-Key: a\0b") == 400
 
 
 def test_an_idempotency_key_is_opaque_bytes(service):
@@ -138,5 +138,5 @@ def test_an_idempotency_key_is_opaque_bytes(service):
 
 @pytest.mark.parametrize("at", [r"\u0000", r"\ud800", "9999-12-31T23:59:59-23:00"])
 def test_a_bad_instant_of_a_solve_is_pointed_at(sqlite_service, at):
-    path = doors.new_workshop(sqlite_service, clean(doors.workshop("diffusion")))
+    path = sqlite_service.new_workshop(doors.workshop("diffusion"))
     assert_refused(sqlite_service.post(f"{path}/solve", content=f'{{"at": "{at}"}}'), "/at")

@@ -4,8 +4,9 @@ import json
 
 import pytest
 
+from tests.app.in_process import command
 from tests.app.input import doors
-from tests.app.input.doors import clean, command
+from tests.app.input.doors import clean
 
 KEYWORDS = {"kind", "time_unit", "method", "objective", "type", "timezone"}
 OPTIONAL_FIELDS = {
@@ -99,7 +100,7 @@ def test_a_check_on_the_command_line(tmp_path, kind):
 
 def test_a_workshop_and_its_events(sqlite_service, kind):
     def play(spell):
-        path = doors.new_workshop(sqlite_service, spell(doors.workshop(kind)))
+        path = sqlite_service.new_workshop(spell(doors.workshop(kind)))
         receipts = [
             sqlite_service.post(f"{path}/events", content=write(doors.events())).json()
             for write in (spell, clean)

@@ -4,31 +4,30 @@ import re
 import socket
 import subprocess
 import sys
-from pathlib import Path
 
 import yaml
-from typer.testing import CliRunner
 
-from app.cli import cli
 from app.launch.embedded import embedded_queue
 from tests.app.harness import (
     FABSCHED,
     QUICK,
+    ROOT,
     START_PATIENCE,
     Client,
     environment,
     eventually,
     running,
 )
+from tests.app.in_process import command
 
-COMPOSE = (Path(__file__).parents[3] / "docker-compose.yml").read_text()
+COMPOSE = (ROOT / "docker-compose.yml").read_text()
 SERVICES = yaml.safe_load(COMPOSE)["services"]
 
 
-def on_loopback(command, port):
-    program = {"fabsched": FABSCHED, "python": sys.executable}[command[0]]
+def on_loopback(words, port):
+    program = {"fabsched": FABSCHED, "python": sys.executable}[words[0]]
     return [program] + [
-        word.replace("0.0.0.0", "127.0.0.1").replace("8000", str(port)) for word in command[1:]
+        word.replace("0.0.0.0", "127.0.0.1").replace("8000", str(port)) for word in words[1:]
     ]
 
 
@@ -57,8 +56,7 @@ def test_the_commands_and_health_checks_work(tmp_path, new_postgres_url):
             check = on_loopback(SERVICES[name]["healthcheck"]["test"][1:], port)
             return subprocess.run(check, env=environment(**urls)).returncode == 0
 
-        make_key = ["keys", "create", "admin", "--role", "write"]
-        key = CliRunner(env=urls).invoke(cli, make_key).stdout.strip()
+        key = command("keys", "create", "admin", "--role", "write", env=urls).stdout.strip()
         with start("api"), start("worker") as (worker, _):
             eventually(client.is_ready, START_PATIENCE)
             assert is_healthy("api") and is_healthy("worker")
@@ -66,7 +64,7 @@ def test_the_commands_and_health_checks_work(tmp_path, new_postgres_url):
             client.headers["Authorization"] = f"Bearer {key}"
             assert client.result(client.solve(QUICK)["id"])["score"] == [0, 0, 28]
             resolve = ["resolve", "absent", "--url", str(client.base_url)]
-            refusal = CliRunner(env={"FABSCHED_API_KEY": key}).invoke(cli, resolve).stderr
+            refusal = command(*resolve, env={"FABSCHED_API_KEY": key}).stderr
             assert "no workshop" in refusal
             worker.terminate()
             assert worker.wait(30) == 0

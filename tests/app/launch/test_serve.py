@@ -3,7 +3,6 @@ import subprocess
 import sys
 
 from tests.app.harness import ENDLESS, FABSCHED, environment, eventually, is_alive, serving
-from tests.worker.faults import on_try
 
 
 def refusal(folder, *arguments):
@@ -29,7 +28,7 @@ def test_nothing_outlives_a_killed_service_and_its_job_goes_on_in_the_next(tmp_p
         eventually(lambda: not any(map(is_alive, descendants)))
 
     with serving(tmp_path) as service:
-        eventually(lambda: on_try(service, job_id, 1))  # An orderly stop costs no try.
+        eventually(lambda: service.is_on_try(job_id, 1))  # An orderly stop costs no try.
         assert service.result(job_id)["score"] <= score
 
 
