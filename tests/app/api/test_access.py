@@ -1,9 +1,8 @@
 import pytest
-from fastapi.testclient import TestClient
 
-from app.api.application import create_api
 from app.keys import Role
 from tests.app.harness import QUICK, eventually
+from tests.app.in_process import api_client
 
 FOREIGN = [
     {"Host": "evil.example"},
@@ -31,8 +30,8 @@ def test_with_no_key_only_this_machine_is_served(sqlite_service):
 
 @pytest.mark.parametrize("database_url", ["postgresql"], indirect=True)
 def test_roles_and_revoking_the_last_key(backend):
-    with TestClient(create_api(backend, beyond_loopback=True), "http://localhost") as client:
-        assert client.get("/healthz").status_code == 200
+    with api_client(backend, beyond_loopback=True) as client:
+        assert client.get("/healthz").status_code == client.head("/healthz").status_code == 200
         assert client.get("/metrics").headers["WWW-Authenticate"].startswith("Bearer")
         reader, writer = (bearer(backend.keys.create(role, role)) for role in Role)
         assert client.get("/v1/jobs", headers=reader).status_code == 200

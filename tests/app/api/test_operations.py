@@ -3,17 +3,17 @@ import zlib
 from concurrent.futures import ThreadPoolExecutor
 from datetime import UTC, datetime, timedelta
 
-from fastapi.testclient import TestClient
+import pytest
 from sqlalchemy import insert, select, update
 
 from app.api import workshop_examples
-from app.api.application import create_api
 from app.store.jobs import JobStore
 from app.store.retention import retire_jobs
 from app.store.tables import events, jobs, plans, workshops
 from app.store.tallies import read_totals
 from fabsched import Request
 from tests.app.harness import QUICK
+from tests.app.in_process import api_client
 
 
 def submit(backend):
@@ -30,9 +30,16 @@ def ended_job(backend, days_ago):
     return job_id
 
 
+@pytest.mark.parametrize("path", ["/healthz", "/readyz"])
+def test_a_probe_may_ask_with_head(sqlite_service, path):
+    response = sqlite_service.head(path)
+    assert (response.status_code, response.content) == (200, b"")
+    assert list(sqlite_service.get("/openapi.json").json()["paths"][path]) == ["get"]
+
+
 def test_a_full_queue_refuses_only_new_one_off_jobs(backend):
     backend.jobs = JobStore(backend.database, max_queued=1)
-    with TestClient(create_api(backend), "http://localhost") as client:
+    with api_client(backend) as client:
         first, second, repeat = (
             client.post("/v1/jobs", json=QUICK, headers={"Idempotency-Key": key}) for key in "aba"
         )

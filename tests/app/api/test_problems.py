@@ -3,14 +3,13 @@ import uuid
 from contextlib import closing
 
 import pytest
-from fastapi.testclient import TestClient
 
-from app.api.application import create_api
 from app.api.bodies import MAX_BODY
 from app.backend import Backend
 from app.settings import Settings
 from app.store.migrate import migrate
 from tests.app.harness import QUICK
+from tests.app.in_process import api_client
 
 
 def problem(response, status):
@@ -74,22 +73,17 @@ def test_utf_16_and_any_script_survive_the_store(service):
 
 def test_a_database_that_is_down_is_503(tmp_path, idle_redis_url):
     settings = Settings(database_url=f"postgresql:///x?host={tmp_path}", redis_url=idle_redis_url)
-    with (
-        closing(Backend(settings)) as backend,
-        TestClient(create_api(backend), "http://localhost") as client,
-    ):
+    with closing(Backend(settings)) as backend, api_client(backend) as client:
         for response in (client.post("/v1/jobs", json=QUICK), client.get("/readyz")):
             problem(response, 503)
             assert response.headers["Retry-After"] == "1"
+        assert client.head("/readyz").status_code == 503
         assert client.get("/healthz").status_code == 200
 
 
 def test_a_queue_that_is_down_loses_no_job(tmp_path):
     settings = Settings(database_url=f"sqlite:///{tmp_path}/db", redis_url=f"unix://{tmp_path}/no")
-    with (
-        closing(Backend(settings)) as backend,
-        TestClient(create_api(backend), "http://localhost") as client,
-    ):
+    with closing(Backend(settings)) as backend, api_client(backend) as client:
         migrate(backend.database)
         job_id = client.post("/v1/jobs", json=QUICK).json()["id"]
         assert list(backend.jobs.queued()) == [job_id]
@@ -98,8 +92,6 @@ def test_a_queue_that_is_down_loses_no_job(tmp_path):
 
 def test_an_unexpected_error_is_a_problem_that_gives_nothing_away(backend):
     backend.jobs.page = lambda **_: {}["secret"]
-    with TestClient(
-        create_api(backend), "http://localhost", raise_server_exceptions=False
-    ) as client:
+    with api_client(backend, raise_server_exceptions=False) as client:
         assert "secret" not in str(problem(client.get("/v1/jobs"), 500))
         assert "worker" in problem(client.get("/readyz"), 503)["detail"]
