@@ -1,9 +1,9 @@
 """What the service reads from the environment."""
 
 import os
-from typing import Any, Literal
+from typing import Annotated, Any, Literal
 
-from pydantic import Field, ValidationError
+from pydantic import BeforeValidator, Field, ValidationError
 from pydantic_settings import BaseSettings, SettingsConfigDict
 
 
@@ -25,7 +25,7 @@ class Settings(BaseSettings):
     memory_limit_mb: int = Field(default_factory=_half_of_memory_mb, gt=0)
     max_queued_jobs: int = Field(default=5000, ge=1, le=10**9)
     retention_days: float | None = Field(default=None, gt=0, le=36500)
-    log_format: Literal["json", "text"] | None = None
+    log_format: Annotated[Literal["json", "text"], BeforeValidator(str.lower)] | None = None
 
     def __init__(self, **values: Any) -> None:
         try:
