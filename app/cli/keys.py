@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
+from app.cli.serve import DATA_DIR
 from app.cli.streams import fail, write_lines
 from app.keys import Role
 
@@ -16,7 +17,6 @@ if TYPE_CHECKING:
 
 keys = typer.Typer(no_args_is_help=True, help="Make, list and revoke API keys.")
 
-DATA_DIR = Path(".fabsched")
 MAX_NAME = 100
 
 
@@ -45,9 +45,14 @@ def create(
 
     with _store(data_dir, create=True) as store:
         try:
-            write_lines([store.create(name, role)])
+            key = store.create(name, role)
         except NameTaken:
             fail(f'there is already a key named "{name}"')
+        try:
+            write_lines([key])
+        except BaseException:  # A key that nobody has seen would only lock everyone out.
+            store.revoke(name)
+            raise
     print(f"Keep this {role} key: it cannot be shown again.", file=sys.stderr)
 
 

@@ -1,15 +1,17 @@
-import pytest
-from typer.testing import CliRunner
+import subprocess
 
-from app.cli import cli
+import pytest
+
 from app.launch.service import permitted_address
 from app.settings import SetupError
+from tests.app.harness import FABSCHED, environment
+from tests.app.in_process import command
 
 
 @pytest.fixture
 def keys(tmp_path, monkeypatch):
     monkeypatch.delenv("FABSCHED_DATABASE_URL", raising=False)
-    return lambda *words: CliRunner().invoke(cli, ["keys", *words, "--data-dir", str(tmp_path)])
+    return lambda *words: command("keys", *words, "--data-dir", tmp_path)
 
 
 def test_a_key_is_made_listed_and_revoked_but_never_stored(keys, tmp_path):
@@ -19,6 +21,17 @@ def test_a_key_is_made_listed_and_revoked_but_never_stored(keys, tmp_path):
     assert "already" in keys("create", "mes").stderr
     assert keys("list").stdout.endswith("  write  mes\n")
     assert [keys("revoke", "mes").exit_code for _ in range(2)] == [0, 2]
+
+
+@pytest.mark.parametrize("redirection", [">/dev/full", ">&-"])
+def test_a_key_that_cannot_be_printed_is_not_kept(keys, tmp_path, redirection):
+    create = [FABSCHED, "keys", "create", "mes", "--data-dir", tmp_path]
+    shell = ["sh", "-c", f'"$@" {redirection}', "sh", *create]
+    run = subprocess.run(shell, env=environment(), capture_output=True, text=True)
+    assert run.returncode == 2
+    assert "cannot write the output" in run.stderr
+    listed = keys("list")
+    assert (listed.exit_code, listed.stdout) == (0, "")
 
 
 def test_an_address_beyond_loopback_needs_a_key(keys, tmp_path):
