@@ -14,7 +14,7 @@ from app.logs import configure_logging
 from app.settings import SetupError
 from app.store.migrate import migrate
 from worker.forking import ForkingWorker
-from worker.task import shared_backend, shared_settings
+from worker.task import shared_backend
 
 log = logging.getLogger("worker")
 
@@ -44,7 +44,7 @@ def _work() -> None:
     """An RQ worker quits when Redis fails at the wrong moment, so start another."""
     while True:
         try:
-            worker = ForkingWorker(shared_backend(), shared_settings())
+            worker = ForkingWorker(shared_backend())
             worker.work(logging_level="WARNING")
             if worker.is_stopping:
                 return

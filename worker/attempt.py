@@ -27,10 +27,9 @@ STORING_SHARE = 20
 
 
 class Attempt:
-    def __init__(self, backend: Backend, claim: Claim, overrun_grace: float = 15) -> None:
+    def __init__(self, backend: Backend, claim: Claim) -> None:
         self._backend = backend
         self._claim = claim
-        self._overrun_grace = overrun_grace
         self._worker_pid = os.getppid()
         self._stop_deadline = math.inf
         self._stored: object = None
@@ -54,7 +53,7 @@ class Attempt:
         best = solving.best()
         _patiently(lambda: backend.claims.release(self._claim, ending, best), self._claim)
         backend.queue.announce(job_id)
-        log.info("job %s: %s after %.2f s", job_id, ending, solving.elapsed)
+        log.info("job %s: the solver %s after %.2f s", job_id, ending, solving.elapsed)
 
     def _load(self) -> tuple[Solving, float]:
         jobs, job_id = self._backend.jobs, self._claim.job_id
@@ -75,7 +74,7 @@ class Attempt:
             solving.should_stop = self._stop_deadline < math.inf
             if time.monotonic() > self._stop_deadline:
                 return Stopped()
-            if solving.elapsed > time_limit + self._overrun_grace:
+            if solving.elapsed > time_limit + self._backend.settings.overrun_grace_seconds:
                 return Overran.time()
             if os.getppid() != self._worker_pid:
                 return Crashed("its worker died")

@@ -22,7 +22,6 @@ from rq.worker import WorkerStatus
 
 from app.backend import Backend
 from app.queue import JobQueue
-from app.settings import Settings
 from app.store.claims import Claim, ClaimLost
 from app.store.database import UNAVAILABLE, cause
 from app.store.endings import Crashed, Ending, Overran, Stopped
@@ -42,7 +41,7 @@ OVERRUN_GRACE = 2
 class ForkingWorker(Worker):
     max_connection_wait_time = 1.0
 
-    def __init__(self, backend: Backend, settings: Settings) -> None:
+    def __init__(self, backend: Backend) -> None:
         # RQ lengthens its connection's timeout, so it gets a connection of its own.
         queue = JobQueue(backend.queue.url)
         super().__init__(
@@ -54,8 +53,8 @@ class ForkingWorker(Worker):
         self.is_stopping = False
         self._backend = backend
         self._chores_due = 0.0
-        self._settings = settings
-        self._watchdog = Watchdog(settings.memory_limit_mb)
+        self._settings = backend.settings
+        self._watchdog = Watchdog(self._settings.memory_limit_mb)
         self._horse_status: int | None = None
 
     @property
@@ -151,7 +150,7 @@ class ForkingWorker(Worker):
             ending = self._cause_of_death()
             self._backend.claims.release(claim, ending)
             self._backend.queue.announce(claim.job_id)
-            log.warning("job %s: %s", claim.job_id, ending)
+            log.warning("job %s: the solver %s", claim.job_id, ending)
 
     def _cause_of_death(self) -> Ending:
         if self._watchdog.verdict:

@@ -19,14 +19,9 @@ SOLVER_NICENESS = 10  # so that an API on the same machine stays quick while eve
 
 
 @cache
-def shared_settings() -> Settings:
-    return Settings()
-
-
-@cache
 def shared_backend() -> Backend:
     """Built once by the worker; each horse inherits it and opens its own connections."""
-    return Backend(shared_settings())
+    return Backend(Settings())
 
 
 def run_job(job_id: str) -> None:
@@ -34,9 +29,9 @@ def run_job(job_id: str) -> None:
     os.nice(SOLVER_NICENESS)
     delivery = get_current_job()
     assert delivery and delivery.worker_name, "run_job is called by an RQ worker"
-    settings = shared_settings()
-    claim = Claim(job_id, delivery.worker_name, settings.lease_seconds)
-    attempt = Attempt(shared_backend(), claim, settings.overrun_grace_seconds)
+    backend = shared_backend()
+    claim = Claim(job_id, delivery.worker_name, backend.settings.lease_seconds)
+    attempt = Attempt(backend, claim)
     signal.signal(signal.SIGTERM, lambda *_: attempt.stop())
     try:
         attempt.run()

@@ -13,11 +13,16 @@ MAX_TRIES = 3
 
 
 class Ending(Protocol):
+    """As a string, it tells the log what the solver did."""
+
     def record(self, connection: Connection, job_id: str) -> None: ...
 
 
 @dataclass(frozen=True)
 class Solved:
+    def __str__(self) -> str:
+        return "finished"
+
     def record(self, connection: Connection, job_id: str) -> None:
         end_job(connection, job_id, Status.SUCCEEDED)
 
@@ -28,6 +33,9 @@ class SolverFailed:
 
     detail: str
     code: str = "solver_error"
+
+    def __str__(self) -> str:
+        return f"failed ({self.detail})"
 
     def record(self, connection: Connection, job_id: str) -> None:
         error = JobError(code=self.code, detail=self.detail)
@@ -49,8 +57,11 @@ class Overran:
     def memory(cls, limit_mb: int) -> "Overran":
         return cls("out_of_memory", f"memory limit of {limit_mb} MB")
 
+    def __str__(self) -> str:
+        return f"ran past its {self.limit} and was ended"
+
     def record(self, connection: Connection, job_id: str) -> None:
-        detail = f"the solver ran past its {self.limit} and was ended"
+        detail = f"the solver {self}"
         if add_warning(connection, job_id, self.code, detail):
             end_job(connection, job_id, Status.SUCCEEDED)
         else:
@@ -62,6 +73,9 @@ class Overran:
 class Stopped:
     """The solver was told to stop. Unless cancelled, the job is queued again at no cost."""
 
+    def __str__(self) -> str:
+        return "was stopped"
+
     def record(self, connection: Connection, job_id: str) -> None:
         connection.execute(_requeue(job_id).values(tries=jobs.c.tries - 1))
 
@@ -71,6 +85,9 @@ class Crashed:
     """The job is queued again, or fails if this was its last try."""
 
     reason: str
+
+    def __str__(self) -> str:
+        return f"crashed ({self.reason})"
 
     def record(self, connection: Connection, job_id: str) -> None:
         if connection.execute(_requeue(job_id).where(jobs.c.tries < MAX_TRIES)).rowcount == 0:

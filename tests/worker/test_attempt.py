@@ -21,9 +21,9 @@ def claim(backend):
 
 @pytest.fixture
 def run_with(backend, claim, monkeypatch):
-    def run(solver, **limits):
+    def run(solver):
         monkeypatch.setattr(fabsched, "solve", solver)
-        Attempt(backend, claim, **limits).run()
+        Attempt(backend, claim).run()
         return backend.jobs.get(claim.job_id)
 
     return run
@@ -55,13 +55,15 @@ def test_a_second_try_starts_from_the_best_schedule(backend, claim, run_with):
 
 def test_an_overrun_with_a_schedule_succeeds_with_a_warning(backend, claim, run_with, hang):
     crash_with_a_schedule(backend, claim)
-    assert run_with(lambda *_, **__: hang(), overrun_grace=0).status == "succeeded"
+    backend.settings.overrun_grace_seconds = 0
+    assert run_with(lambda *_, **__: hang()).status == "succeeded"
     [warning] = json.loads(backend.jobs.result_json(claim.job_id))["warnings"]
     assert warning["code"] == "timed_out"
 
 
-def test_an_overrun_without_a_schedule_fails(run_with, hang):
-    job = run_with(lambda *_, **__: hang(), overrun_grace=0)
+def test_an_overrun_without_a_schedule_fails(backend, run_with, hang):
+    backend.settings.overrun_grace_seconds = 0
+    job = run_with(lambda *_, **__: hang())
     assert (job.status, job.error.code) == ("failed", "timed_out")
 
 
@@ -75,3 +77,9 @@ def test_a_solver_error_fails_the_job_at_once(run_with):
     job = run_with(lambda *_, **__: 1 / 0)
     assert (job.status, job.tries, job.error.code) == ("failed", 1, "solver_error")
     assert "ZeroDivisionError" in job.error.detail
+
+
+def test_the_log_tells_the_ending_in_words(claim, run_with, caplog):
+    with caplog.at_level("INFO", "worker"):
+        run_with(lambda *_, **__: fabsched.Result(**RESULT))
+    assert f"job {claim.job_id}: the solver finished after " in caplog.text
