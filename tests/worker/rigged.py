@@ -9,6 +9,7 @@ import os
 import signal
 import sys
 import time
+from pathlib import Path
 from types import SimpleNamespace
 
 import fabsched
@@ -25,12 +26,14 @@ def solve(request_json, on_progress, should_stop, **_):
         return result
     while name == "builds":  # A model that is never done, by code that never asks whether to stop.
         sum(range(10_000))
+    job_id = os.environ["RQ_JOB_ID"]
     on_progress(SimpleNamespace(result=lambda: result))
-    while not (should_stop() or shared_backend().jobs.result_json(os.environ["RQ_JOB_ID"])):
+    while not (should_stop() or shared_backend().jobs.result_json(job_id)):
         time.sleep(0.02)
     time.sleep(0.1)
     if name == "freezes":
-        ctypes.PyDLL(None).sleep(60)  # Native code that keeps the interpreter's lock.
+        Path(f"{job_id}.frozen").touch()
+        ctypes.PyDLL(None).sleep(600)  # Native code that keeps the interpreter's lock.
     hoard = []
     while not should_stop():
         if name == "hoards" and len(hoard) < 10:
