@@ -1,14 +1,18 @@
 """The wheel, installed away from the checkout, is the whole product."""
 
+import inspect
+import shutil
 import subprocess
 import sys
 from pathlib import Path
 
 import pytest
+from numba.core.caching import UserProvidedCacheLocator
+from numba.extending import is_jitted
 
-from tests.app.harness import START_PATIENCE, Client, environment, eventually, running
+import fabsched
+from tests.app.harness import EXAMPLES, ROOT, environment, serving
 
-ROOT = Path(__file__).parents[1]
 PACKAGES = ["app", "fabsched", "migrations", "worker"]
 
 
@@ -29,25 +33,33 @@ def sources(root):
     return {f.relative_to(root) for f in files if f.is_file() and "__pycache__" not in f.parts}
 
 
+def lend_machine_code(installed, cache):
+    """Spare the installed copy a minute of compiling, by filing the checkout's code as its own.
+
+    The cache is keyed by the sources' content, so a kernel that differed would still be compiled.
+    """
+    fabsched.warm_up()
+    modules = [module for name, module in sys.modules.items() if name.startswith("fabsched.")]
+    functions = {f for module in modules for f in vars(module).values() if is_jitted(f)}
+    for kernel in (function for function in functions if function.stats.cache_path):
+        folder = Path(kernel.stats.cache_path)
+        source = installed / Path(inspect.getfile(kernel.py_func)).relative_to(ROOT)
+        name = UserProvidedCacheLocator.get_suitable_cache_subpath(source)
+        shutil.copytree(folder, cache / folder.parent.name / name, dirs_exist_ok=True)
+
+
 def test_the_wheel_holds_every_file_of_the_packages(installed):
     assert sources(installed) == sources(ROOT)
 
 
 def test_the_installed_service_solves_the_example(installed, tmp_path):
-    variables = {"PYTHONPATH": str(installed)}
+    variables = {"PYTHONPATH": str(installed), "NUMBA_CACHE_DIR": str(tmp_path / "kernels")}
     where = [sys.executable, "-P", "-c", "import app; print(app.__file__)"]
-    assert subprocess.check_output(where, env=environment(**variables), text=True).startswith(
-        str(installed)
-    )
-    serve = [installed / "bin" / "fabsched", "serve", "--port", "0"]
-    with running(serve, tmp_path, variables) as (process, log):
+    imported = subprocess.check_output(where, env=environment(**variables), text=True)
+    assert Path(imported.strip()).is_relative_to(installed)
 
-        def announced_url():
-            assert process.poll() is None, log.read_text()
-            return log.read_text().partition("serving on ")[2].partition(" ")[0]
-
-        url = eventually(announced_url)
-        with Client(url) as service:
-            eventually(service.is_ready, START_PATIENCE)
-        client = [sys.executable, "examples/client.py", "examples/lithography.json", "--url", url]
-        assert "score [0, 0, 159]" in subprocess.check_output(client, cwd=ROOT, text=True)
+    lend_machine_code(installed, tmp_path / "kernels")
+    with serving(tmp_path, program=installed / "bin" / "fabsched", **variables) as service:
+        client = [sys.executable, EXAMPLES / "client.py", EXAMPLES / "lithography.json"]
+        output = subprocess.check_output([*client, "--url", str(service.base_url)], text=True)
+    assert "score [0, 0, 159]" in output
