@@ -4,7 +4,7 @@ from datetime import datetime
 from enum import StrEnum
 from typing import Annotated
 
-from pydantic import BaseModel, Field
+from pydantic import BaseModel, ConfigDict, Field
 
 NextCursor = Annotated[
     str | None, Field(description="The `cursor` of the next page; null on the last.")
@@ -46,6 +46,8 @@ class JobError(BaseModel):
 
 class Job(BaseModel):
     """One request to solve."""
+
+    model_config = ConfigDict(from_attributes=True)
 
     id: str
     name: str | None = Field(description="The request's label.")

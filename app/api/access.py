@@ -1,6 +1,7 @@
 """Who may call what: holders of keys, or with no key configured, this machine's own programs."""
 
 from dataclasses import dataclass
+from functools import partial
 from ipaddress import ip_address
 from urllib.parse import urlsplit
 
@@ -14,10 +15,11 @@ from app.keys import Role, digest_of
 from app.store.database import UNAVAILABLE
 
 PUBLIC_PATHS = {"/", "/docs", "/openapi.json", "/healthz", "/readyz"}
+PUBLIC_FOLDER = "/static/"
 
 
 def role_needed(method: str, path: str) -> Role | None:
-    if path in PUBLIC_PATHS:
+    if path in PUBLIC_PATHS or path.startswith(PUBLIC_FOLDER):
         return None
     changes_nothing = method in ("GET", "HEAD", "OPTIONS") or path == "/v1/check"
     return Role.READ if changes_nothing else Role.WRITE
@@ -35,8 +37,11 @@ class AccessGuard:
         answer = self.app
         if scope["type"] == "http":
             request = Request(scope)
+            needed = role_needed(request.method, scope["path"])
+            # Kept for answers that stream, which must end when their key is revoked.
+            request.state.admit = partial(self._admit, request.headers, needed)
             try:
-                await self._admit(request.headers, role_needed(request.method, scope["path"]))
+                await request.state.admit()
             except (Refusal, *UNAVAILABLE) as error:
                 answer = await respond(request, error)
         await answer(scope, receive, send)

@@ -5,7 +5,6 @@ from contextlib import asynccontextmanager
 from importlib.metadata import version
 
 from fastapi import Depends, FastAPI
-from fastapi.responses import RedirectResponse
 
 from app.api import check, health, jobs, methods, plans, workshops
 from app.api.access import AccessGuard
@@ -15,6 +14,7 @@ from app.api.openapi import DESCRIPTION, complete_document
 from app.api.problems import install_problem_handlers
 from app.api.watcher import JobWatcher
 from app.backend import Backend
+from app.web import assets, views
 
 
 def create_api(backend: Backend, *, beyond_loopback: bool = False) -> FastAPI:
@@ -31,6 +31,7 @@ def create_api(backend: Backend, *, beyond_loopback: bool = False) -> FastAPI:
         version=version("fabsched"),
         description=DESCRIPTION,
         lifespan=lifespan,
+        docs_url=None,
         redoc_url=None,
         dependencies=[Depends(require_readable_address)],
         generate_unique_id_function=lambda route: route.name,
@@ -38,8 +39,8 @@ def create_api(backend: Backend, *, beyond_loopback: bool = False) -> FastAPI:
     api.state.backend, api.state.watcher = backend, watcher
     install_problem_handlers(api)
     api.add_middleware(AccessGuard, Keyring(backend.keys), beyond_loopback)
-    for resource in (jobs, workshops, plans, check, methods, health):
+    for resource in (jobs, workshops, plans, check, methods, health, views):
         api.include_router(resource.router)
-    api.add_api_route("/", lambda: RedirectResponse("docs"), include_in_schema=False)
+    assets.serve_from(api)
     complete_document(api.openapi())
     return api

@@ -1,11 +1,12 @@
 """A job's changes as server-sent events."""
 
 import time
-from collections.abc import AsyncIterator, Iterator
+from collections.abc import AsyncIterator, Awaitable, Callable, Iterator
 from contextlib import aclosing, suppress
 
 from fastapi.sse import format_sse_event
 
+from app.api.problems import Refusal
 from app.api.watcher import JobWatcher
 from app.jobs import Job
 from app.store.database import UNAVAILABLE
@@ -14,11 +15,15 @@ from app.store.database import UNAVAILABLE
 KEEP_ALIVE = 15
 
 
-async def stream_events(watcher: JobWatcher, job_id: str) -> AsyncIterator[bytes]:
+async def stream_events(
+    watcher: JobWatcher, job_id: str, admit: Callable[[], Awaitable[None]]
+) -> AsyncIterator[bytes]:
     previous, keep_alive_due = None, time.monotonic() + KEEP_ALIVE
-    with suppress(*UNAVAILABLE):  # Too late for a 503: the stream ends and the client reconnects.
+    # Too late for a 401 or a 503: the stream ends, and the client gets one when it reconnects.
+    with suppress(Refusal, *UNAVAILABLE):
         async with aclosing(watcher.follow(job_id)) as states:
             async for job in states:
+                await admit()
                 for event in _changes(previous, job):
                     yield event
                 previous = job

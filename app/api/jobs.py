@@ -136,10 +136,10 @@ def get_result(
     responses={200: {"content": text_content("text/event-stream", examples.EVENTS)}}
     | problems(404),
 )
-async def follow_job(job: TheJob, watcher: TheWatcher) -> StreamingResponse:
+async def follow_job(request: Request, job: TheJob, watcher: TheWatcher) -> StreamingResponse:
     """Stream `status` events (a job) and `progress` events (its progress) until the job ends."""
     unbuffered = {"Cache-Control": "no-cache", "X-Accel-Buffering": "no"}
-    events = stream_events(watcher, job.id)
+    events = stream_events(watcher, job.id, request.state.admit)
     return StreamingResponse(events, headers=unbuffered, media_type="text/event-stream")
 
 

@@ -1,10 +1,12 @@
 """`fabsched solve`."""
 
 import sys
+from pathlib import Path
 from typing import Annotated, Any
 
 import typer
 
+from app.cli.chart import check_destination, write_chart
 from app.cli.display import result_lines
 from app.cli.live import LiveSolve
 from app.cli.streams import EXIT_INTERRUPTED, blaming, fail, read_document, write_json, write_lines
@@ -23,6 +25,9 @@ def solve(
     threads: Annotated[int | None, typer.Option(help="Every core, unless given.")] = None,
     iterations: Annotated[int | None, typer.Option(help="Moves for each search thread.")] = None,
     as_json: Annotated[bool, typer.Option("--json", help="Print the result as JSON.")] = False,
+    html: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="Also write the chart as one HTML file.")
+    ] = None,
 ) -> None:
     """Solve a request here, with no server. Ctrl-C prints the best schedule so far.
 
@@ -37,13 +42,19 @@ def solve(
         "iterations": iterations,
     }
     request = _request(file, {name: value for name, value in flags.items() if value is not None})
+    if html:
+        check_destination(html, source=file)
     live = LiveSolve(request)
     with blaming(file):
         result = live.run()
-    if as_json:
-        write_json(result)
-    else:
-        write_lines(result_lines(result, request.instance.time_unit))
+    try:
+        if html:
+            write_chart(html, request, result)
+    finally:  # A full disk must not cost the result.
+        if as_json:
+            write_json(result)
+        else:
+            write_lines(result_lines(result, request.instance.time_unit))
     if live.interruptions:
         print("interrupted: this is the best schedule so far", file=sys.stderr)
         raise typer.Exit(EXIT_INTERRUPTED)

@@ -44,9 +44,8 @@ def run_service(host: str, port: int, data_dir: Path, workers: int) -> None:
 
 def permitted_address(host: str, data_dir: Path) -> str:
     """The address that `host` names. One beyond loopback needs a key."""
-    family = socket.AF_INET6 if ":" in host else socket.AF_INET
     try:
-        address = str(socket.getaddrinfo(host or "0.0.0.0", None, family)[0][4][0])
+        address = str(socket.getaddrinfo(host or "0.0.0.0", None, _family(host))[0][4][0])
     except (OSError, UnicodeError) as error:
         raise SetupError(f"cannot listen on {host!r}: {error}") from error
     if not ip_address(address).is_loopback:
@@ -75,14 +74,17 @@ class _Server(uvicorn.Server):
 
 def _listen(host: str, port: int) -> socket.socket:
     """Bound first, so that a port in use is reported before anything else starts."""
-    family = socket.AF_INET6 if ":" in host else socket.AF_INET
     try:
-        listener = socket.create_server((host, port), family=family, backlog=2048)
+        listener = socket.create_server((host, port), family=_family(host), backlog=2048)
     except OSError as error:
         raise SetupError(f"cannot listen on {host} port {port}: {error.strerror}") from error
     # Connections inherit this; without it each kept-alive response waits 40 ms for an ACK.
     listener.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
     return listener
+
+
+def _family(host: str) -> socket.AddressFamily:
+    return socket.AF_INET6 if ":" in host else socket.AF_INET
 
 
 def _print_directions(listener: socket.socket, backend: Backend, workers: int) -> None:
@@ -91,8 +93,8 @@ def _print_directions(listener: socket.socket, backend: Backend, workers: int) -
     database = backend.database.url
     print(
         f"fabsched is serving on {url} (Ctrl-C stops it)",
+        f"  page      {url}/",
         f"  API docs  {url}/docs",
-        f"  jobs      {url}/v1/jobs",
         f"  database  {database.database} ({database.get_backend_name()})",
         f"  workers   {workers} here; {url}/readyz tells when one is warm",
         sep="\n",

@@ -6,10 +6,10 @@ import uuid
 
 from sqlalchemy import Connection, Engine, exc, func, insert, select, update
 
-from app.jobs import Job, JobPage, Status
+from app.jobs import Job, JobPage, JobProgress, Status
 from app.store.database import now
-from app.store.outcomes import end_job
-from app.store.tables import jobs, requests, results
+from app.store.outcomes import end_job, result_json
+from app.store.tables import jobs, progress_steps, requests
 from fabsched import Request
 
 
@@ -31,7 +31,7 @@ def queue_job(connection: Connection, **columns: object) -> Job:
         **columns,
     )
     row = connection.execute(new_job.returning(jobs)).one()
-    return Job.model_validate(row, from_attributes=True)
+    return Job.model_validate(row)
 
 
 class JobStore:
@@ -64,12 +64,12 @@ class JobStore:
     def get(self, job_id: str) -> Job | None:
         with self._database.connect() as connection:
             row = connection.execute(select(jobs).where(jobs.c.id == job_id)).first()
-        return Job.model_validate(row, from_attributes=True) if row else None
+        return Job.model_validate(row) if row else None
 
     def get_many(self, job_ids: set[str]) -> dict[str, Job]:
         with self._database.connect() as connection:
             rows = connection.execute(select(jobs).where(jobs.c.id.in_(job_ids))).all()
-        return {row.id: Job.model_validate(row, from_attributes=True) for row in rows}
+        return {row.id: Job.model_validate(row) for row in rows}
 
     def page(
         self, *, limit: int, before: int | None, status: Status | None, workshop: str | None
@@ -84,7 +84,7 @@ class JobStore:
         with self._database.connect() as connection:
             rows = connection.execute(query).all()
         return JobPage(
-            items=[Job.model_validate(row, from_attributes=True) for row in rows[:limit]],
+            items=[Job.model_validate(row) for row in rows[:limit]],
             next=str(rows[limit - 1].number) if len(rows) > limit else None,
         )
 
@@ -94,9 +94,14 @@ class JobStore:
             return str(connection.execute(query).scalar_one())
 
     def result_json(self, job_id: str) -> str | None:
-        query = select(results.c.document).where(results.c.job_id == job_id)
         with self._database.connect() as connection:
-            return connection.execute(query).scalar_one_or_none()
+            return result_json(connection, job_id)
+
+    def progress_steps(self, job_id: str) -> list[JobProgress]:
+        query = select(progress_steps).where(progress_steps.c.job_id == job_id)
+        with self._database.connect() as connection:
+            rows = connection.execute(query.order_by(progress_steps.c.elapsed))
+            return [JobProgress(**row._asdict()) for row in rows]
 
     def cancel(self, job_id: str) -> None:
         """End a queued job now; flag a running one for its worker; leave an ended one."""
@@ -134,4 +139,4 @@ class JobStore:
             row = connection.execute(query).one()
         if row.fingerprint != fingerprint:
             raise KeyReused(f"this Idempotency-Key belongs to job {row.id}, whose request differs")
-        return Job.model_validate(row, from_attributes=True)
+        return Job.model_validate(row)

@@ -7,7 +7,7 @@ from sqlalchemy import Connection, delete, insert, select, update
 
 from app.jobs import JobError, JobProgress, Status
 from app.store.database import now
-from app.store.tables import jobs, qualification_states, results
+from app.store.tables import jobs, progress_steps, qualification_states, results
 from fabsched import Result
 
 
@@ -32,16 +32,25 @@ def store_snapshot(connection: Connection, job_id: str, snapshot: Snapshot) -> N
     progress = snapshot.progress.model_dump()
     connection.execute(update(jobs).where(jobs.c.id == job_id).values(progress=progress))
     _replace_result(connection, job_id, snapshot.document)
+    # A later try's clock starts again from 0, and its steps take over from there.
+    _forget_steps(connection, job_id, since=snapshot.progress.elapsed)
+    connection.execute(insert(progress_steps).values(job_id=job_id, **progress))
 
 
 def discard_snapshot(connection: Connection, job_id: str) -> None:
     connection.execute(update(jobs).where(jobs.c.id == job_id).values(progress=None))
     connection.execute(delete(results).where(results.c.job_id == job_id))
+    _forget_steps(connection, job_id, since=0)
+
+
+def result_json(connection: Connection, job_id: str) -> str | None:
+    query = select(results.c.document).where(results.c.job_id == job_id)
+    return connection.execute(query).scalar_one_or_none()
 
 
 def add_warning(connection: Connection, job_id: str, code: str, detail: str) -> bool:
     """Add a warning to the job's result. False if it has none."""
-    document = _result_json(connection, job_id)
+    document = result_json(connection, job_id)
     if document is None:
         return False
     result = json.loads(document)
@@ -68,7 +77,7 @@ def end_job(
 
 
 def _record_qualifications(connection: Connection, job_id: str) -> None:
-    document = _result_json(connection, job_id)
+    document = result_json(connection, job_id)
     states = json.loads(document)["qualifications"] if document else []
     fields = ("machine", "family", "valid", "expires", "lapses")
     rows = [
@@ -79,9 +88,9 @@ def _record_qualifications(connection: Connection, job_id: str) -> None:
         connection.execute(insert(qualification_states), rows)
 
 
-def _result_json(connection: Connection, job_id: str) -> str | None:
-    query = select(results.c.document).where(results.c.job_id == job_id)
-    return connection.execute(query).scalar_one_or_none()
+def _forget_steps(connection: Connection, job_id: str, since: float) -> None:
+    steps = progress_steps.c
+    connection.execute(delete(progress_steps).where(steps.job_id == job_id, steps.elapsed >= since))
 
 
 def _replace_result(connection: Connection, job_id: str, document: str) -> None:

@@ -3,7 +3,7 @@
 from datetime import datetime
 from typing import Any
 
-from sqlalchemy import Connection, Engine, Select, insert, select
+from sqlalchemy import Connection, Engine, Select, func, insert, select
 
 from app.store.tables import plans
 from app.workshops import PlanPage
@@ -23,6 +23,11 @@ class PlanStore:
         with self._database.connect() as connection:
             row = connection.execute(query).first()
         return row.document if row else None
+
+    def current_version(self, workshop_id: str) -> int | None:
+        query = select(func.max(plans.c.version)).where(plans.c.workshop == workshop_id)
+        with self._database.connect() as connection:
+            return connection.execute(query).scalar()
 
     def page(self, workshop_id: str, *, limit: int, before: int | None) -> PlanPage:
         query = _newest_first(workshop_id).limit(limit)

@@ -9,9 +9,9 @@ from app.jobs import Job, Status
 from app.store.database import frozen_view, now
 from app.store.history import History
 from app.store.jobs import queue_job
-from app.store.outcomes import add_warning, end_job
+from app.store.outcomes import add_warning, end_job, result_json
 from app.store.plans import adopt_plan, plan_in_force
-from app.store.tables import jobs, results, solves, workshops
+from app.store.tables import jobs, solves, workshops
 from app.store.workshops import lock_workshop, next_solve_at, read_workshop
 from fabsched import Result
 from fabsched.rolling import Plan, State, Workshop
@@ -44,9 +44,13 @@ class Solves:
         fired = (self._fire(row.id, row.document, row.next_solve_at) for row in due)
         return [job for job in fired if job]
 
+    def instant(self, job_id: str) -> datetime:
+        with self._database.connect() as connection:
+            return _instant(connection, job_id)
+
     def situation(self, job_id: str, workshop_id: str) -> Situation:
         with frozen_view(self._database) as connection:
-            at = connection.execute(select(solves.c.at).where(solves.c.job_id == job_id)).one().at
+            at = _instant(connection, job_id)
             return Situation(
                 read_workshop(connection, workshop_id),
                 History(connection, workshop_id).state_at(at),
@@ -77,12 +81,18 @@ def settle_solve(connection: Connection, job_id: str) -> None:
         return
     lock_workshop(connection, job.workshop)
     if job.status == Status.SUCCEEDED:
-        stored = connection.execute(select(results).where(results.c.job_id == job_id)).one()
-        result = Result.model_validate_json(stored.document)
+        document = result_json(connection, job_id)
+        assert document, "a job that has succeeded has a result"
+        result = Result.model_validate_json(document)
         if not adopt_plan(connection, job.workshop, result, job.at, job.number):
             add_warning(connection, job_id, "superseded", "the workshop has a newer plan")
     elif job.status == Status.QUEUED and _join_waiting(connection, job.workshop, job.at, job_id):
         end_job(connection, job_id, Status.CANCELLED)
+
+
+def _instant(connection: Connection, job_id: str) -> datetime:
+    at: datetime = connection.execute(select(solves).where(solves.c.job_id == job_id)).one().at
+    return at
 
 
 def _request(
@@ -110,4 +120,4 @@ def _join_waiting(
     connection.execute(
         update(solves).where(solves.c.job_id == row.id, solves.c.at < at), {"at": at}
     )
-    return Job.model_validate(row, from_attributes=True)
+    return Job.model_validate(row)

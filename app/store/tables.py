@@ -77,6 +77,16 @@ requests = sa.Table(
 # The best schedule so far, as the JSON that clients get.
 results = sa.Table("results", metadata, _job_key(), sa.Column("document", sa.Text, nullable=False))
 
+# Each `progress` that a job has had.
+progress_steps = sa.Table(
+    "progress_steps",
+    metadata,
+    _job_key(),
+    sa.Column("elapsed", sa.Double, primary_key=True),
+    sa.Column("score", sa.JSON, nullable=False),
+    sa.Column("lower_bound", sa.JSON, nullable=False),
+)
+
 # Each machine and family pair at the end of an ended job's schedule.
 qualification_states = sa.Table(
     "qualification_states",

@@ -54,6 +54,9 @@ class MachineFacts(BaseModel):
     def pair(self, family: str) -> PairFacts:
         return self.pairs.get(family) or self.pairs.setdefault(family, PairFacts())
 
+    def is_down_at(self, at: datetime) -> bool:
+        return self.is_down and (self.down_until is None or at < self.down_until)
+
     def renew(self, family: str, at: datetime) -> None:
         pair = self.pair(family)
         pair.renewed_at, pair.starts_before, pair.disqualified_at = at, self.starts, None
@@ -105,8 +108,7 @@ class State(BaseModel):
         """Whether the lot is running on a machine that is down."""
         if lot not in self.running:
             return False
-        machine = self._machine(self.running[lot].machine or "")
-        return machine.is_down and (machine.down_until is None or at < machine.down_until)
+        return self._machine(self.running[lot].machine or "").is_down_at(at)
 
     def _start(self, event: LotStarted) -> None:
         visit = (

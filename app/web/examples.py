@@ -1,0 +1,21 @@
+"""The requests that the page offers to solve."""
+
+import json
+from pathlib import Path
+from typing import Literal
+
+from fabsched.lithography.generate import fab
+from fabsched.reading import Document
+
+ExampleName = Literal["lithography", "qual-runs", "diffusion", "fab"]
+
+_IN_THE_WHEEL = Path(__file__).with_name("requests")
+_IN_A_CLONE = Path(__file__).parents[2] / "examples"
+
+
+def example(name: ExampleName) -> Document:
+    if name == "fab":
+        return fab(lots=500, machines=20, families=60, seed=0) | {"name": "A bay in mid-shift"}
+    folder = _IN_THE_WHEEL if _IN_THE_WHEEL.is_dir() else _IN_A_CLONE
+    request: Document = json.loads((folder / f"{name}.json").read_bytes())
+    return request

@@ -1,0 +1,27 @@
+"""What a chart needs beside the result."""
+
+from typing import Any
+
+from pydantic import BaseModel
+
+from fabsched import Options
+from fabsched.kinds import KINDS, Instance
+from fabsched.schema.options import Level
+
+_WITHOUT_METADATA = {part: {"__all__": {"metadata"}} for part in ("families", "machines", "lots")}
+
+
+class Setting(BaseModel):
+    instance: dict[str, Any]
+    objective: list[Level]
+    timezone: str | None = None  # The viewer's own, unless a workshop names one.
+
+    @classmethod
+    def of(cls, instance: Instance, options: Options, timezone: str | None = None) -> "Setting":
+        """Defaults are spelt out here, so that the page need not know them."""
+        whole = instance.model_copy(update={"lots": instance.all_lots()})
+        return cls(
+            instance=whole.model_dump(mode="json", exclude=_WITHOUT_METADATA, exclude_none=True),
+            objective=options.objective or KINDS[instance.kind].default_objective,
+            timezone=timezone,
+        )

@@ -1,0 +1,96 @@
+// A chart counts seconds from its time 0. A clock turns those into labels.
+
+import { DAY, duration, HOUR, MINUTE } from "./words.js";
+
+const TICK_STEPS = [
+  ...[0.001, 0.01, 0.1, 0.5, 1, 2, 5, 10, 15, 30],
+  ...[1, 2, 5, 10, 15, 30].map((minutes) => minutes * MINUTE),
+  ...[1, 2, 3, 6, 12].map((hours) => hours * HOUR),
+  ...[1, 2, 7].map((days) => days * DAY),
+];
+
+export function clockOf({ instance, timezone }) {
+  return instance.origin ? new WallClock(instance.origin, timezone) : new Stopwatch();
+}
+
+/** At most `most` round times from `start` to `end`. `phase` is where time 0 lies on the dial. */
+function roundTimes(start, end, most, phase = 0) {
+  const least = (end - start) / Math.max(1, most);
+  const step =
+    TICK_STEPS.find((size) => size >= least) ?? DAY * 10 ** Math.ceil(Math.log10(least / DAY));
+  const first = Math.ceil((start + phase) / step);
+  const length = Math.floor((end + phase) / step) - first + 1;
+  return Array.from({ length }, (_, index) => (first + index) * step - phase);
+}
+
+/** For an instance with no origin. */
+class Stopwatch {
+  origin = 0;
+  caption = "Times count from the start of the schedule.";
+
+  ticks = (start, end, most) => roundTimes(Math.max(0, start), end, most);
+  tickLabel = (seconds) => this.label(seconds);
+  label = (seconds) => (seconds ? duration(seconds) : "0");
+}
+
+/** Local time in a zone, by default the viewer's. Instants are milliseconds or RFC 3339. */
+export class WallClock {
+  constructor(origin, timezone) {
+    this.origin = new Date(origin).getTime();
+    const timeZone = knownZone(timezone);
+    const format = (fields) => new Intl.DateTimeFormat("en-GB", { timeZone, ...fields });
+    this.days = format({ weekday: "short", day: "numeric", month: "short" });
+    this.dates = format({ dateStyle: "medium" });
+    this.times = format({ timeStyle: "medium" });
+    this.zone = this.times.resolvedOptions().timeZone;
+    this.caption = `Times are in ${this.zone}, from ${this.dates.format(this.origin)}.`;
+  }
+
+  instantAt = (seconds) => this.origin + Math.round(1000 * seconds);
+  secondsTo = (instant) => (new Date(instant) - this.origin) / 1000;
+
+  ticks(start, end, most) {
+    const anchor = Math.floor(this.instantAt(start) / 1000) * 1000;
+    const [hours, minutes, seconds] = this.times.format(anchor).split(":").map(Number);
+    const phase = hours * HOUR + minutes * MINUTE + seconds - this.secondsTo(anchor);
+    return roundTimes(start, end, most, phase);
+  }
+
+  tickLabel(seconds) {
+    const time = this.#exactTime(this.instantAt(seconds));
+    return time === "00:00" ? this.days.format(this.instantAt(seconds)) : time;
+  }
+
+  label(seconds) {
+    return this.exact(this.instantAt(seconds));
+  }
+
+  /** To the second. The day is named unless it is today. */
+  exact(instant) {
+    return this.#dayOf(instant) + this.#exactTime(instant);
+  }
+
+  /** To the minute. */
+  short(instant) {
+    return this.#dayOf(instant) + this.times.format(new Date(instant)).slice(0, 5);
+  }
+
+  #exactTime(instant) {
+    return this.times.format(new Date(instant)).replace(/:00$/, "");
+  }
+
+  #dayOf(instant) {
+    const date = new Date(instant);
+    return this.dates.format(date) === this.dates.format() ? "" : `${this.days.format(date)} `;
+  }
+}
+
+/** An old browser may not know a zone that the service does. */
+function knownZone(timezone) {
+  try {
+    return new Intl.DateTimeFormat("en", { timeZone: timezone ?? undefined }).resolvedOptions()
+      .timeZone;
+  } catch {
+    return "UTC";
+  }
+}

@@ -1,0 +1,79 @@
+// What a bar, a lane or a moment on a machine means, as a title and lines of text.
+
+import { count, duration, list, number, percent } from "./words.js";
+
+/** Whatever is at a time in a row, within `slack` seconds for a mark. Null for nothing. */
+export function detailsAt(row, time, slack, schedule) {
+  if (row.lane) return laneDetails(row.lane, schedule);
+  const { machine } = row;
+  const bar = machine.bars.find(({ freeSince, end }) => freeSince <= time && time < end);
+  const lapsing = machine.pairs.flatMap(({ family, lapses }) =>
+    lapses
+      .filter((lapse) => Math.abs(lapse - time) <= slack)
+      .map((lapse) => `✕ ${family.id} lapses at ${schedule.clock.label(lapse)}`),
+  );
+  if (bar) return [...barDetails(bar, schedule), ...lapsing];
+  if (time >= 0 && time < machine.availableAt) {
+    return [
+      machine.id,
+      `Busy or down until ${schedule.clock.label(machine.availableAt)}`,
+      ...lapsing,
+    ];
+  }
+  return lapsing.length ? [machine.id, ...lapsing] : null;
+}
+
+export function barDetails(bar, { clock, lots }) {
+  const isBatch = bar.batch != null;
+  const weight = isBatch ? 1 : (lots.get(bar.lots[0])?.weight ?? 1);
+  return [
+    isBatch ? `Batch ${bar.batch}` : bar.lots[0],
+    `${bar.family.id} on ${bar.machine.id}`,
+    `${clock.label(bar.start)} to ${clock.label(bar.end)} (${duration(bar.end - bar.start)})`,
+    bar.fill >= 0 && `${percent(bar.fill)} full: ${number(bar.load)} of ${number(bar.room)}`,
+    isBatch && `${count(bar.lots.length, "lot")}: ${list(bar.lots, 25)}`,
+    weight !== 1 && `Weight ${number(weight)}`,
+    bar.setupStart > bar.freeSince && waiting(bar),
+    bar.qualRunStart > bar.setupStart &&
+      `Setup first: ${duration(bar.qualRunStart - bar.setupStart)}`,
+    bar.start > bar.qualRunStart && `Qual-run first: ${duration(bar.start - bar.qualRunStart)}`,
+    bar.isFrozen && "Frozen: keeps its machine and order",
+  ].filter(Boolean);
+}
+
+function waiting(bar) {
+  const idle = `The machine waits ${duration(bar.setupStart - bar.freeSince)}`;
+  if (bar.release === bar.start)
+    return `${idle} for ${bar.lots.length > 1 ? "the last" : "this"} lot to arrive`;
+  return bar.family.maxIdleTime == null
+    ? idle
+    : `${idle}; a later start keeps the qualification longer`;
+}
+
+export function laneDetails({ machine, family, renewals, gaps, isLostAtStart }, { clock }) {
+  const limits = [
+    family.maxIdleTime != null && duration(family.maxIdleTime),
+    family.maxIdleLots != null && count(family.maxIdleLots, "other lot"),
+  ].filter(Boolean);
+  const gapInWords = ({ start, end, isMended }, index) => {
+    const loss =
+      isLostAtStart && index === 0 ? "Lapsed already" : `Lapses at ${clock.label(start)}`;
+    return isMended
+      ? `${loss}; requalified at ${clock.label(end)}`
+      : `${loss}, and is not requalified`;
+  };
+  return [
+    `${family.id} on ${machine.id}`,
+    limits.length ? `May go unused for ${limits.join(" or ")}` : "Has no threshold",
+    renewals.length
+      ? `Renewed at ${list(renewals.map((time) => clock.label(time)))}`
+      : "Never renewed",
+    ...(gaps.length ? gaps.map(gapInWords) : ["Valid to the end"]),
+  ];
+}
+
+export function machineDetails({ id, bars, pairs }) {
+  const lots = bars.reduce((sum, bar) => sum + bar.lots.length, 0);
+  const lapses = pairs.flatMap((pair) => pair.lapses).length;
+  return [id, count(lots, "lot"), ...(pairs.length ? [count(lapses, "lapse")] : [])];
+}

@@ -1,0 +1,80 @@
+// Building and updating elements. Strings always become text, so no id is ever read as markup.
+
+/** An element. An attribute that is a function is a handler; one that is null or false is absent. */
+export function h(tag, attributes = {}, ...children) {
+  const element = document.createElement(tag);
+  for (const [name, value] of Object.entries(attributes)) {
+    if (typeof value === "function") element[name] = value;
+    else if (value !== false && value != null)
+      element.setAttribute(name, value === true ? "" : value);
+  }
+  for (const child of children.flat(Infinity)) {
+    if (child || child === 0) element.append(child);
+  }
+  return element;
+}
+
+/** Make `parent` hold these children, changing only what differs, so focus and scrolling stay. */
+export function fill(parent, ...children) {
+  matchChildren(parent, h("div", {}, children));
+}
+
+function matchChildren(parent, model) {
+  const present = [...parent.childNodes];
+  const wanted = [...model.childNodes];
+  wanted.forEach((node, index) => {
+    if (present[index]) match(present[index], node);
+    else parent.append(node);
+  });
+  for (const extra of present.slice(wanted.length)) extra.remove();
+}
+
+function match(node, model) {
+  if (node.nodeName !== model.nodeName) {
+    node.replaceWith(model);
+  } else if (node instanceof Text) {
+    if (node.data !== model.data) node.data = model.data;
+  } else {
+    for (const name of node.getAttributeNames()) {
+      if (!model.hasAttribute(name)) node.removeAttribute(name);
+    }
+    for (const { name, value } of model.attributes) {
+      if (node.getAttribute(name) !== value) node.setAttribute(name, value);
+    }
+    node.onclick = model.onclick;
+    matchChildren(node, model);
+  }
+}
+
+export function button(label, onclick, attributes = {}) {
+  return h("button", { type: "button", onclick, ...attributes }, label);
+}
+
+export function section(title, ...children) {
+  return h("section", { "aria-label": title }, h("h2", {}, title), children);
+}
+
+/** A table whose first cell names each row, in a box that the keyboard can scroll. */
+export function table(label, headings, rows) {
+  const line = ([name, ...cells]) =>
+    h(
+      "tr",
+      {},
+      h("th", { scope: "row" }, name),
+      cells.map((cell) => h("td", {}, cell)),
+    );
+  const head = h(
+    "tr",
+    {},
+    headings.map((heading) => h("th", { scope: "col" }, heading)),
+  );
+  return h(
+    "div",
+    { class: "table", role: "group", "aria-label": label, tabindex: 0 },
+    h("table", {}, h("thead", {}, head), h("tbody", {}, rows.map(line))),
+  );
+}
+
+export function notice(text, tone = "warning") {
+  return h("p", { class: `notice ${tone}` }, text);
+}

@@ -1,0 +1,226 @@
+// The Gantt chart: which machines are open, what is selected, and what each gesture does.
+
+import { captionsOf } from "./captions.js";
+import { barDetails, detailsAt, laneDetails, machineDetails } from "./details.js";
+import { button, fill, h } from "./dom.js";
+import { showLabels } from "./labels.js";
+import { showLegend } from "./legend.js";
+import { showMarks } from "./marks.js";
+import { rowAt, rowsOf } from "./rows.js";
+import { Search } from "./search.js";
+import { barBox, shapesOf } from "./shapes.js";
+import { AXIS_HEIGHT, Stage } from "./stage.js";
+import { Tooltip } from "./tooltip.js";
+
+const ZOOM_STEP = 2;
+const READABLE_BAR = 90; // pixels
+const POINTER_SLACK = 7; // pixels
+
+export class Gantt {
+  #search = new Search((bar, closely) => this.#goTo(bar, closely));
+  #tooltip = new Tooltip();
+  #labels = h("div", { class: "labels", role: "group", "aria-label": "Machines" });
+  #marks = h("div", { class: "marks" });
+  #scroller = h(
+    "div",
+    { class: "scroller" },
+    h("div", { class: "corner" }, "Machine"),
+    this.#labels,
+  );
+  #readout = h("p", { class: "readout", role: "status" });
+  #legend = h("div", { class: "legend" });
+  element = h(
+    "div",
+    { class: "gantt", style: `--axis: ${AXIS_HEIGHT}px` },
+    h(
+      "div",
+      { class: "toolbar" },
+      this.#search.element,
+      button("−", () => this.#zoom(1 / ZOOM_STEP), { "aria-label": "Zoom out" }),
+      button("+", () => this.#zoom(ZOOM_STEP), { "aria-label": "Zoom in" }),
+      button("Fit", () => this.#stage.fit()),
+    ),
+    this.#readout,
+    this.#scroller,
+    this.#legend,
+    this.#tooltip.element,
+  );
+
+  #openMachines = new Set();
+  #rows = [];
+  #currentRow = 0;
+  #selected;
+  #schedule;
+  #stage;
+  #now;
+  #isRedrawDue = false;
+
+  /** A later schedule keeps the zoom, the search, the selected lot and the open machines. */
+  show(schedule) {
+    this.#schedule = schedule;
+    this.#stage ??= this.#newStage();
+    this.#search.within(schedule);
+    showLegend(this.#legend, schedule, (family) => this.#search.toggle(family));
+    this.#layOut();
+    this.#cover();
+    if (this.#selected) this.#select(schedule.barOf(this.#selected.lots[0]));
+  }
+
+  showNow(instant) {
+    this.#now = instant;
+    this.#cover();
+    this.#redrawSoon();
+  }
+
+  close() {
+    this.#stage?.close();
+  }
+
+  #newStage() {
+    const stage = new Stage(this.#schedule.clock, () => this.#redrawSoon());
+    stage.element.append(this.#marks);
+    stage.element.onpointermove = (event) => this.#hover(event);
+    stage.element.onpointerleave = () => this.#tooltip.hide();
+    stage.element.onclick = (event) => this.#click(event);
+    this.#scroller.append(stage.element);
+    this.#scroller.onscroll = () => stage.scrollTo(this.#scroller.scrollTop);
+    this.#labels.onkeydown = (event) => this.#press(event);
+    return stage;
+  }
+
+  /** The chart stretches to reach now, unless the plan is so old that it would shrink to nothing. */
+  #cover() {
+    const { clock, end } = this.#schedule;
+    const last = end || 3600;
+    const now = this.#now ? clock.secondsTo(this.#now) : 0;
+    this.#stage.cover(clock, now > last && now < 2 * last ? now : last);
+  }
+
+  #layOut() {
+    this.#rows = rowsOf(this.#schedule, this.#openMachines);
+    this.#scroller.style.setProperty("--rows", `${this.#rows.at(-1)?.bottom ?? 0}px`);
+    this.#makeCurrent(this.#currentRow);
+    this.#stage.draw(shapesOf(this.#rows, this.#search.wants));
+    this.#redrawSoon();
+  }
+
+  /** All that depends on what is in sight, once a frame at most. */
+  #redrawSoon() {
+    if (this.#isRedrawDue) return;
+    this.#isRedrawDue = true;
+    requestAnimationFrame(() => {
+      this.#isRedrawDue = false;
+      const { clock, horizon } = this.#schedule;
+      const bar = this.#selected;
+      const selection = bar ? [barBox({ bar, row: this.#rows[this.#rowOf(bar.machine)] })] : [];
+      this.#stage.draw({ ...captionsOf(this.#rows, this.#stage.inSight), selection });
+      const marks = [
+        horizon != null && { kind: "horizon", name: "Horizon", time: horizon },
+        this.#now && {
+          kind: "now",
+          name: `Now ${clock.short(this.#now)}`,
+          time: clock.secondsTo(this.#now),
+        },
+      ];
+      showMarks(this.#marks, marks.filter(Boolean), this.#stage.inSight);
+    });
+  }
+
+  #rowOf(machine) {
+    return this.#rows.findIndex((row) => row.machine === machine);
+  }
+
+  #makeCurrent(index) {
+    this.#currentRow = Math.max(0, Math.min(this.#rows.length - 1, index));
+    showLabels(this.#labels, this.#rows, this.#currentRow, (pressed) => this.#activate(pressed));
+  }
+
+  #select(bar, details = bar && barDetails(bar, this.#schedule)) {
+    this.#selected = bar;
+    const [title, ...lines] = details ?? [];
+    fill(this.#readout, title && [h("strong", {}, title), lines.map((line) => ` · ${line}`)]);
+    this.#redrawSoon();
+  }
+
+  #visitRow(index) {
+    this.#makeCurrent(index);
+    const { lane, machine } = this.#rows[this.#currentRow];
+    this.#select(null, lane ? laneDetails(lane, this.#schedule) : machineDetails(machine));
+    this.#labels.children[this.#currentRow].focus();
+  }
+
+  #activate(index) {
+    const { machine, lane } = this.#rows[index];
+    if (!lane && machine.pairs.length) {
+      if (!this.#openMachines.delete(machine.id)) this.#openMachines.add(machine.id);
+      this.#layOut();
+    }
+    this.#visitRow(index);
+  }
+
+  #goTo(bar, closely) {
+    this.#layOut();
+    this.#select(bar);
+    if (!bar) return;
+    this.#makeCurrent(this.#rowOf(bar.machine));
+    this.#stage.reveal(bar.start, bar.end, closely ? READABLE_BAR : 0);
+    const { middle } = this.#rows[this.#currentRow];
+    this.#scroller.scrollTop = middle - (this.#scroller.clientHeight - AXIS_HEIGHT) / 2;
+  }
+
+  #stepAlong(direction) {
+    const { machine, lane } = this.#rows[this.#currentRow];
+    const bars = machine.bars.filter((bar) => !lane || bar.family === lane.family);
+    const at = bars.indexOf(this.#selected);
+    const bar = at < 0 ? bars.at(direction > 0 ? 0 : -1) : bars[at + direction];
+    if (!bar) return;
+    this.#select(bar);
+    this.#stage.reveal(bar.start, bar.end);
+  }
+
+  #zoom(factor) {
+    const bar = this.#selected;
+    this.#stage.zoom(factor, bar ? (bar.start + bar.end) / 2 : null);
+  }
+
+  #press(event) {
+    const action = {
+      ArrowUp: () => this.#visitRow(this.#currentRow - 1),
+      ArrowDown: () => this.#visitRow(this.#currentRow + 1),
+      Home: () => this.#visitRow(0),
+      End: () => this.#visitRow(Infinity),
+      ArrowLeft: () => this.#stepAlong(-1),
+      ArrowRight: () => this.#stepAlong(1),
+      "+": () => this.#zoom(ZOOM_STEP),
+      "=": () => this.#zoom(ZOOM_STEP),
+      "-": () => this.#zoom(1 / ZOOM_STEP),
+      0: () => this.#stage.fit(),
+      Escape: () => this.#select(null),
+    }[event.key];
+    if (!action || event.ctrlKey || event.metaKey || event.altKey) return;
+    event.preventDefault();
+    action();
+  }
+
+  #pointedAt(event) {
+    const point = this.#stage.locate(event);
+    const row = point && rowAt(this.#rows, point.y);
+    if (!row) return {};
+    const slack = POINTER_SLACK / this.#stage.inSight.pixelsPerSecond;
+    const bar =
+      !row.lane &&
+      row.machine.bars.find(({ start, end }) => start <= point.time && point.time < end);
+    return { bar, details: detailsAt(row, point.time, slack, this.#schedule) };
+  }
+
+  #hover(event) {
+    const { details } = this.#pointedAt(event);
+    if (details && !event.buttons) this.#tooltip.show(details, event);
+    else this.#tooltip.hide();
+  }
+
+  #click(event) {
+    const { bar, details } = this.#pointedAt(event);
+    this.#select(bar, details);
+  }
+}

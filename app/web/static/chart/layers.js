@@ -1,0 +1,43 @@
+// How each kind of shape looks, from the back to the front.
+
+import { addLayer } from "./canvas.js";
+import { ACCENT, FONT, FROZEN, INK, LAPSE, MUTED, RULE } from "./palette.js";
+
+const EDGES = ["left", "right", "top", "bottom"];
+
+/** By name, a function that draws that layer's shapes. */
+export function addLayers(plot) {
+  const boxes = (style, ...fields) =>
+    addLayer(plot, Bokeh.Quad, [...EDGES, ...fields], { line_color: null, ...style });
+  const hatched = (fill_color, hatch_pattern, hatch_color, style) =>
+    boxes({ fill_color, hatch_pattern, hatch_color, hatch_scale: 6, ...style });
+  const marks = (marker, size, style) =>
+    addLayer(plot, Bokeh.Scatter, ["x", "y"], { marker, size, ...style });
+  const text = (text_font_size, text_font_style) =>
+    addLayer(plot, Bokeh.Text, ["x", "y", "text"], {
+      text_font: FONT,
+      text_color: INK,
+      text_font_size,
+      text_font_style,
+      anchor: { value: "center" },
+    });
+  return {
+    rules: addLayer(plot, Bokeh.HSpan, ["y"], { line_color: RULE }),
+    frozenParts: boxes({ fill_color: FROZEN }),
+    busy: hatched("#f1f3f5", "dot", "#8a94a0"),
+    setups: boxes({ fill_color: MUTED }),
+    qualRuns: hatched("white", "right_diagonal_line", INK, { line_color: INK }),
+    bars: boxes({ line_color: "white" }, "fill_color", "fill_alpha"),
+    fills: boxes({}, "fill_color", "fill_alpha"),
+    batches: boxes({ fill_color: null, line_color: MUTED }),
+    frozenBars: boxes({ fill_color: null, line_color: ACCENT, line_width: 2 }),
+    reserves: addLayer(plot, Bokeh.Patches, ["xs", "ys", "fill_color"], { line_color: null }),
+    gaps: hatched("#fdeceb", "left_diagonal_line", "#e39b96"),
+    renewals: marks("triangle", 8, { fill_color: INK, line_color: "white" }),
+    lapseHalos: marks("circle", 13, { fill_color: "white", line_color: LAPSE }),
+    lapses: marks("x", 9, { line_color: LAPSE, line_width: 2 }),
+    titles: text("11px", "bold"),
+    subtitles: text("10px", "normal"),
+    selection: boxes({ fill_color: null, line_color: INK, line_width: 3 }),
+  };
+}

@@ -1,0 +1,29 @@
+// All that there is to show of one result, for a job, a plan or a file.
+
+import { fill, h, section } from "./dom.js";
+import { Gantt } from "./gantt.js";
+import { LongTable } from "./long-table.js";
+import { Schedule } from "./schedule.js";
+import { summaryOf } from "./summary.js";
+
+export class Report {
+  gantt = new Gantt();
+  #summary = h("div");
+  #reasons = new LongTable("Reasons", ["Lot", "Why it is left out"]);
+  #unscheduled = section("Unscheduled lots", this.#reasons.element);
+
+  /** A page can put its own parts before the chart. */
+  constructor(...beforeChart) {
+    const chart = section("Schedule", this.gantt.element);
+    this.element = h("div", { hidden: true }, this.#summary, beforeChart, chart, this.#unscheduled);
+  }
+
+  show(setting, result) {
+    this.schedule = new Schedule(setting, result);
+    this.element.hidden = false;
+    fill(this.#summary, summaryOf(this.schedule));
+    this.gantt.show(this.schedule);
+    this.#unscheduled.hidden = !result.unscheduled.length;
+    this.#reasons.show(result.unscheduled, ({ lot, reason }) => [lot, reason]);
+  }
+}

@@ -1,0 +1,93 @@
+// A result joined with its instance: machines that hold bars, with every time in seconds.
+
+import { clockOf } from "./clock.js";
+import { familyColour } from "./palette.js";
+import { HOUR, MINUTE } from "./words.js";
+
+const SECONDS_IN = { seconds: 1, minutes: MINUTE, hours: HOUR };
+
+/**
+ * A bar is a lot, or a furnace's batch. A workshop may have changed since it was solved, so
+ * the result can name lots, families and machines that the instance lacks.
+ */
+export class Schedule {
+  constructor(setting, result) {
+    const { instance } = setting;
+    Object.assign(this, { setting, result, clock: clockOf(setting) });
+    this.isBatched = instance.kind === "diffusion";
+    this.end = this.seconds(result.metrics.makespan);
+    this.horizon = this.seconds(instance.horizon);
+    this.lots = new Map(instance.lots.map((lot) => [lot.id, lot]));
+    this.families = new Map();
+    this.machines = new Map();
+    for (const family of instance.families) this.#family(family.id, family);
+    for (const machine of instance.machines) this.#machine(machine.id, machine);
+    for (const row of result.schedule.toSorted((a, b) => a.start - b.start)) this.#place(row);
+    for (const pair of result.qualifications) {
+      const lapses = pair.lapses.map((time) => this.seconds(time));
+      this.#machine(pair.machine).pairs.push({ family: this.#family(pair.family), lapses });
+    }
+    this.bars = [...this.machines.values()].flatMap((machine) => machine.bars);
+  }
+
+  /** Whole milliseconds, so that times which are equal in the result stay equal. */
+  seconds(time) {
+    if (time == null) return null;
+    return Math.round(1000 * time * SECONDS_IN[this.setting.instance.time_unit]) / 1000;
+  }
+
+  barOf(lot) {
+    return this.bars.find((bar) => bar.lots.includes(lot));
+  }
+
+  #family(id, given = {}) {
+    if (!this.families.has(id)) {
+      const colour = familyColour(this.families.size);
+      const maxIdleTime = this.seconds(given.max_idle_time);
+      this.families.set(id, { id, given, colour, maxIdleTime, maxIdleLots: given.max_idle_lots });
+    }
+    return this.families.get(id);
+  }
+
+  #machine(id, given = {}) {
+    if (!this.machines.has(id)) {
+      const availableAt = this.seconds(given.available_at ?? 0);
+      this.machines.set(id, { id, given, availableAt, bars: [], pairs: [] });
+    }
+    return this.machines.get(id);
+  }
+
+  #place(row) {
+    const machine = this.#machine(row.machine);
+    const last = machine.bars.at(-1);
+    if (!this.isBatched || last?.batch !== row.batch) machine.bars.push(this.#bar(row, machine));
+    const bar = machine.bars.at(-1);
+    const lot = this.lots.get(row.lot);
+    bar.lots.push(row.lot);
+    bar.isFrozen ||= Boolean(row.frozen);
+    bar.release = Math.max(bar.release, this.seconds(lot?.release ?? 0));
+    bar.load += lot?.size; // NaN where a size is unknown, and then no fill is claimed.
+    bar.fill = bar.load / bar.room;
+  }
+
+  #bar(row, machine) {
+    const family = this.#family(row.family);
+    const start = this.seconds(row.start);
+    const qualRunStart = this.seconds(row.start - (row.qual_run_time ?? 0));
+    const setupStart = this.seconds(row.start - (row.qual_run_time ?? 0) - (row.setup_time ?? 0));
+    return {
+      machine,
+      family,
+      batch: row.batch,
+      lots: [],
+      freeSince: machine.bars.at(-1)?.end ?? machine.availableAt,
+      setupStart,
+      qualRunStart,
+      start,
+      end: this.seconds(row.end),
+      release: 0,
+      load: 0,
+      room: Math.min(machine.given.capacity, family.given.max_batch_size ?? Infinity),
+    };
+  }
+}

@@ -1,0 +1,79 @@
+// The box that finds lots by their own id or their family's.
+
+import { fill, h } from "./dom.js";
+import { number } from "./words.js";
+
+export class Search {
+  #input = h("input", {
+    type: "search",
+    placeholder: "Find a lot or family",
+    "aria-label": "Find a lot or family",
+  });
+  #outcome = h("span", { class: "quiet", role: "status" });
+  element = h("div", { class: "search" }, this.#input, this.#outcome);
+  #found = [];
+  #wanted = null;
+  #position = 0;
+  #schedule;
+
+  /** `onChange` gets the bar to go to, if there is one, and whether to look at it closely. */
+  constructor(onChange) {
+    this.onChange = onChange;
+    this.#input.oninput = () => this.find(this.#input.value);
+    this.#input.onkeydown = (event) => {
+      if (event.key !== "Enter" || !this.#found.length) return;
+      this.#position =
+        (this.#position + (event.shiftKey ? -1 : 1) + this.#found.length) % this.#found.length;
+      this.#report();
+      onChange(this.#found[this.#position], true);
+    };
+  }
+
+  wants = (bar) => this.#wanted?.has(bar) ?? true;
+
+  within(schedule) {
+    this.#schedule = schedule;
+    this.#match();
+  }
+
+  find(text) {
+    this.#input.value = text;
+    this.#position = 0;
+    this.#match();
+    this.onChange(this.#found[0], this.#found.length === 1);
+  }
+
+  toggle(text) {
+    this.find(this.#input.value === text ? "" : text);
+  }
+
+  get #text() {
+    return this.#input.value.trim().toLowerCase();
+  }
+
+  #match() {
+    const text = this.#text;
+    const idsOf = (bar) => [...bar.lots, bar.family.id];
+    this.#found = text ? bestMatches(this.#schedule.bars, idsOf, text) : [];
+    this.#wanted = text ? new Set(this.#found) : null;
+    this.#position = Math.min(this.#position, Math.max(0, this.#found.length - 1));
+    this.#report();
+  }
+
+  #report() {
+    const total = this.#found.length;
+    const { unscheduled } = this.#schedule.result;
+    const leftOut = unscheduled.find(({ lot }) => lot.toLowerCase() === this.#text);
+    if (leftOut) fill(this.#outcome, `${leftOut.lot} is unscheduled: ${leftOut.reason}`);
+    else if (total > 1)
+      fill(this.#outcome, `${number(this.#position + 1)} of ${number(total)}; Enter for the next`);
+    else fill(this.#outcome, this.#text && (total ? "1 match" : "No match"));
+  }
+}
+
+/** A whole id beats a part of one: "L1" must not drown among L10 to L19. */
+function bestMatches(items, idsOf, text) {
+  const where = (test) => items.filter((item) => idsOf(item).some((id) => test(id.toLowerCase())));
+  const exact = where((id) => id === text);
+  return exact.length ? exact : where((id) => id.includes(text));
+}

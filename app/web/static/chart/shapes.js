@@ -1,0 +1,83 @@
+// The shapes of the rows, by layer: x in seconds, y in pixels.
+
+const MARGIN = 4;
+const FADED = 0.15;
+
+/** `isWanted` tells which bars a search leaves in full colour. */
+export function shapesOf(rows, isWanted) {
+  const machines = rows.filter((row) => !row.lane);
+  const lanes = rows.filter((row) => row.lane);
+  const placed = machines.flatMap((row) => row.machine.bars.map((bar) => ({ row, bar })));
+  const lapses = rows.flatMap(lapseMarks);
+  return {
+    rules: machines.map((row) => ({ y: row.top })),
+    frozenParts: machines.flatMap(frozenPart),
+    busy: machines.map((row) => box(row, 0, row.machine.availableAt)).filter(hasWidth),
+    setups: placed
+      .map(({ row, bar }) => box(row, bar.setupStart, bar.qualRunStart, 13))
+      .filter(hasWidth),
+    qualRuns: placed
+      .map(({ row, bar }) => box(row, bar.qualRunStart, bar.start, 8))
+      .filter(hasWidth),
+    ...barShapes(placed, isWanted),
+    reserves: lanes.map(reserve),
+    gaps: lanes.flatMap((row) => row.lane.gaps.map(({ start, end }) => box(row, start, end, 3))),
+    renewals: lanes.flatMap((row) => row.lane.renewals.map((x) => ({ x, y: row.bottom - 6 }))),
+    lapseHalos: lapses,
+    lapses,
+  };
+}
+
+export const barBox = ({ row, bar }) => box(row, bar.start, bar.end);
+
+function box(row, left, right, margin = MARGIN) {
+  return { left, right, top: row.top + margin, bottom: row.bottom - margin };
+}
+
+const hasWidth = ({ left, right }) => right > left;
+
+/** A batch is a pale vessel, coloured in from the bottom as far as it is full. */
+function barShapes(placed, isWanted) {
+  const isBatch = ({ bar }) => bar.fill >= 0;
+  const coloured = (place, strength) => ({
+    ...barBox(place),
+    fill_color: place.bar.family.colour,
+    fill_alpha: strength * (isWanted(place.bar) ? 1 : FADED),
+  });
+  const filled = (place) => {
+    const whole = coloured(place, 1);
+    return {
+      ...whole,
+      top: whole.bottom - Math.min(1, place.bar.fill) * (whole.bottom - whole.top),
+    };
+  };
+  return {
+    bars: placed.map((place) => coloured(place, isBatch(place) ? 0.2 : 1)),
+    fills: placed.filter(isBatch).map(filled),
+    batches: placed.filter(isBatch).map(barBox),
+    frozenBars: placed.filter(({ bar }) => bar.isFrozen).map(barBox),
+  };
+}
+
+function frozenPart(row) {
+  const last = row.machine.bars.findLast((bar) => bar.isFrozen);
+  return last ? [box(row, 0, last.end, 0)] : [];
+}
+
+function reserve(row) {
+  const { outline, family } = row.lane;
+  const { top, bottom } = box(row, 0, 0, 3);
+  const corners = [[0, 0], ...outline, [outline.at(-1)[0], 0]];
+  return {
+    xs: corners.map(([time]) => time),
+    ys: corners.map(([, share]) => bottom - share * (bottom - top)),
+    fill_color: family.colour,
+  };
+}
+
+/** A closed machine shows its lanes' lapses on its lower edge. */
+function lapseMarks(row) {
+  if (row.lane) return row.lane.lapses.map((x) => ({ x, y: row.middle }));
+  const lapses = row.isOpen ? [] : row.machine.pairs.flatMap((pair) => pair.lapses);
+  return lapses.map((x) => ({ x, y: row.bottom - 7 }));
+}

@@ -1,0 +1,44 @@
+// Numbers and durations as people say them.
+
+export const MINUTE = 60;
+export const HOUR = 60 * MINUTE;
+export const DAY = 24 * HOUR;
+
+const NUMBERS = new Intl.NumberFormat("en", { maximumFractionDigits: 3 });
+
+export const number = (value) => NUMBERS.format(value);
+
+export const percent = (share) => `${Math.round(100 * share)}%`;
+
+export function count(amount, noun, plural = `${noun}s`) {
+  return `${number(amount)} ${amount === 1 ? noun : plural}`;
+}
+
+/** Exact to the millisecond, such as "2 h 5 min". */
+export function duration(seconds) {
+  let rest = Math.round(1000 * seconds);
+  const parts = [];
+  for (const [unit, size] of [
+    ["d", DAY],
+    ["h", HOUR],
+    ["min", MINUTE],
+  ]) {
+    const whole = Math.floor(rest / (1000 * size));
+    rest -= whole * 1000 * size;
+    if (whole) parts.push(`${number(whole)} ${unit}`);
+  }
+  if (rest || !parts.length) parts.push(`${number(rest / 1000)} s`);
+  return parts.join(" ");
+}
+
+/** Rounded down to what matters at its size, so that time left is never overstated. */
+export function roughDuration(seconds) {
+  const grain = seconds >= DAY ? HOUR : seconds >= MINUTE ? MINUTE : 1;
+  return duration(Math.max(0, Math.floor(seconds / grain) * grain));
+}
+
+/** The first few names, and how many more there are. */
+export function list(names, most = 6) {
+  const more = names.length > most ? ` and ${number(names.length - most)} more` : "";
+  return names.slice(0, most).join(", ") + more;
+}

@@ -1,0 +1,50 @@
+// Calls to the service. Paths are relative, so the page works below a proxy's prefix.
+
+import { askForKey, keyHeaders } from "./key.js";
+
+/** An answer that is an error. `errors` has each fault of the input. */
+export class Refusal extends Error {
+  constructor(status, { detail, errors = [] }) {
+    super(detail);
+    Object.assign(this, { status, errors });
+  }
+}
+
+/** A template tag that escapes each value as one part of an address. */
+export function path(pieces, ...values) {
+  return String.raw({ raw: pieces }, ...values.map(encodeURIComponent));
+}
+
+export async function get(address) {
+  return (await call(address)).json();
+}
+
+/** A file goes as it is, since the service reads more encodings than a browser. */
+export async function send(method, address, content = {}) {
+  const body = content instanceof Blob ? content : JSON.stringify(content);
+  return (await call(address, { method, body }, { "Content-Type": "application/json" })).json();
+}
+
+/** A plain link could not carry the key. */
+export async function download(address, name) {
+  const href = URL.createObjectURL(await (await call(address)).blob());
+  Object.assign(document.createElement("a"), { href, download: name }).click();
+  setTimeout(() => URL.revokeObjectURL(href), 60_000);
+}
+
+async function call(address, options = {}, headers = {}) {
+  for (;;) {
+    const sent = keyHeaders();
+    const response = await fetch(address, { ...options, headers: { ...headers, ...sent } }).catch(
+      () => {
+        throw new Refusal(0, { detail: "the service does not answer" });
+      },
+    );
+    if (response.ok) return response;
+    const problem = await response
+      .json()
+      .catch(() => ({ detail: `HTTP status ${response.status}` }));
+    if (response.status !== 401) throw new Refusal(response.status, problem);
+    await askForKey(sent.Authorization ? problem.detail : null);
+  }
+}

@@ -1,0 +1,89 @@
+// Machines by families: what is left of each qualification, and which the plan lets lapse.
+
+import { fill, h, section, table } from "../chart/dom.js";
+import { count, number, roughDuration } from "../chart/words.js";
+
+const MOST_CELLS = 6000;
+
+export class Board {
+  #filter = h("input", {
+    type: "search",
+    placeholder: "Machine or family",
+    "aria-label": "Filter the board",
+  });
+  #onlyAtRisk = h("input", { type: "checkbox" });
+  #content = h("div", { class: "board" });
+  element = section(
+    "Time left on qualifications",
+    h(
+      "div",
+      { class: "toolbar" },
+      this.#filter,
+      h("label", {}, this.#onlyAtRisk, " Only lapsed or lapsing"),
+    ),
+    this.#content,
+  );
+
+  show(floor, families, schedule, clock) {
+    const thresholds = new Map(families.map((family) => [family.id, family.max_idle_lots]));
+    const pairs = floor.qualifications.map((pair) => ({
+      ...pair,
+      mostLots: thresholds.get(pair.family),
+      lapse: pair.valid && plannedLapse(pair, schedule, floor.at),
+    }));
+    const draw = () => this.#draw(pairs, [...thresholds.keys()], floor.at, clock);
+    this.#filter.oninput = this.#onlyAtRisk.onchange = draw;
+    draw();
+  }
+
+  #draw(pairs, familyOrder, now, clock) {
+    const text = this.#filter.value.trim().toLowerCase();
+    const shown = pairs
+      .filter(({ machine, family }) =>
+        [machine, family].some((id) => id.toLowerCase().includes(text)),
+      )
+      .filter((pair) => !this.#onlyAtRisk.checked || pair.lapse || !pair.valid);
+    const machines = Map.groupBy(shown, (pair) => pair.machine);
+    const inUse = new Set(shown.map((pair) => pair.family));
+    const families = familyOrder.filter((family) => inUse.has(family));
+    const columns = families.slice(0, Math.ceil(MOST_CELLS / machines.size));
+    const rowOf = ([machine, own]) => {
+      const cells = new Map(own.map((pair) => [pair.family, cellOf(pair, now, clock)]));
+      return [machine, ...columns.map((family) => cells.get(family))];
+    };
+    const cut = `Showing ${number(columns.length)} of ${number(families.length)} families; filter for others.`;
+    fill(
+      this.#content,
+      h("p", {}, tallyOf(pairs), columns.length < families.length && ` ${cut}`),
+      shown.length
+        ? table("Board", ["Machine", ...columns], [...machines].map(rowOf))
+        : h("p", {}, "None matches."),
+    );
+  }
+}
+
+/** The instant of the plan's next lapse of a pair, if it has one ahead. */
+function plannedLapse({ machine, family }, schedule, now) {
+  const pair = schedule?.machines.get(machine)?.pairs.find((other) => other.family.id === family);
+  const lapse = pair?.lapses.find((time) => time >= schedule.clock.secondsTo(now));
+  return lapse !== undefined && schedule.clock.instantAt(lapse);
+}
+
+function tallyOf(pairs) {
+  const lapsing = pairs.filter((pair) => pair.lapse).length;
+  const lapsed = pairs.filter((pair) => !pair.valid).length;
+  const plan = lapsing ? `${number(lapsing)} lapse (▼)` : "none lapse";
+  return `${count(pairs.length, "qualification")}; ${number(lapsed)} lapsed now. The plan lets ${plan}.`;
+}
+
+function cellOf(pair, now, clock) {
+  const hold = pair.blocked && h("div", {}, "⊘ Blocked");
+  if (!pair.valid) return h("div", { class: "cell lapsed" }, "✕ Lapsed", hold);
+  const left = [
+    pair.expires_at && roughDuration((new Date(pair.expires_at) - new Date(now)) / 1000),
+    pair.mostLots != null && count(pair.mostLots - pair.idle_lots, "lot"),
+  ].filter(Boolean);
+  const lapse = pair.lapse && h("div", {}, `▼ lapses ${clock.short(pair.lapse)}`);
+  const tone = pair.lapse ? "lapsing" : pair.blocked ? "blocked" : "valid";
+  return h("div", { class: `cell ${tone}` }, left.join(", ") || "No limit", lapse, hold);
+}

@@ -1,0 +1,79 @@
+// Starting a job from the page: an example, or a file that is chosen or dropped.
+
+import { button, h, section } from "../chart/dom.js";
+import { get, path, send } from "./api.js";
+import { Feedback } from "./feedback.js";
+
+const EXAMPLES = {
+  lithography: "Lithography, 10 lots",
+  "qual-runs": "Qual-runs, 35 lots",
+  diffusion: "Diffusion, 15 lots",
+  fab: "A whole bay, 500 lots",
+};
+const MOST_BYTES = 16 * 1024 * 1024;
+
+// It outlives the view, since a file can be dropped on any of them.
+const feedback = new Feedback();
+
+export function submitPanel() {
+  const picker = h("input", { type: "file", accept: ".json,application/json", hidden: true });
+  picker.onchange = async () => {
+    await submitFiles([...picker.files]);
+    picker.value = ""; // The same file, mended, is a new choice.
+  };
+  const example = ([name, label]) => {
+    const solve = async () => submit(await get(path`page/examples/${name}`));
+    return button(label, feedback.guard("The example was not taken", solve));
+  };
+  return section(
+    "Solve a request",
+    h(
+      "div",
+      { class: "drop" },
+      h(
+        "p",
+        {},
+        "Drop a JSON request anywhere on this page, or ",
+        button("Choose a file", () => picker.click()),
+      ),
+      h("p", {}, "Or try an example: ", Object.entries(EXAMPLES).map(example)),
+      picker,
+    ),
+    feedback.element,
+  );
+}
+
+export function acceptDroppedFiles() {
+  const highlight = (isOn) => document.body.classList.toggle("dropping", isOn);
+  addEventListener("dragover", (event) => {
+    if (!event.dataTransfer.types.includes("Files")) return;
+    event.preventDefault();
+    highlight(true);
+  });
+  addEventListener("dragleave", () => highlight(false));
+  addEventListener("drop", (event) => {
+    highlight(false);
+    if (!event.dataTransfer.files.length) return;
+    event.preventDefault();
+    location.hash = "#/jobs";
+    submitFiles([...event.dataTransfer.files]);
+  });
+}
+
+function submitFiles(files) {
+  if (!files.length) return;
+  const names = files.map((file) => file.name).join(", ");
+  return feedback.guard(`Cannot solve ${names}`, async () => {
+    if (files.length > 1) throw new Error("drop one file at a time");
+    if (files[0].size > MOST_BYTES) throw new Error("it is larger than the limit of 16 MiB");
+    const content = await files[0].arrayBuffer().catch(() => {
+      throw new Error("it is not a file that can be read");
+    });
+    await submit(new Blob([content]));
+  })();
+}
+
+async function submit(request) {
+  const job = await send("POST", "v1/jobs", request);
+  location.hash = path`#/jobs/${job.id}`;
+}

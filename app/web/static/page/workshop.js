@@ -1,0 +1,104 @@
+// One workshop: its plan, and the floor as events report it now.
+
+import { WallClock } from "../chart/clock.js";
+import { button, fill, h, notice } from "../chart/dom.js";
+import { Report } from "../chart/report.js";
+import { count, roughDuration } from "../chart/words.js";
+import { get, path, send } from "./api.js";
+import { Board } from "./board.js";
+import { Changes } from "./changes.js";
+import { Feedback } from "./feedback.js";
+import { NextLots } from "./next-lots.js";
+import { hasEnded, jobLink, noWorkerNotice, statusBadge } from "./status.js";
+
+export function workshopView(poller, id) {
+  const head = h("div");
+  const feedback = new Feedback();
+  const [report, nextLots, changes, board] = [
+    new Report(),
+    new NextLots(),
+    new Changes(),
+    new Board(),
+  ];
+  let [definedAt, definition, clock, plan] = [];
+
+  const resolve = feedback.guard("No re-solve was started", async () => {
+    await send("POST", path`v1/workshops/${id}/solve`);
+    poller.hurry();
+  });
+
+  async function showPlan(version) {
+    const latest = await get(path`v1/workshops/${id}/plans/${version}`);
+    report.show(await get(path`page/workshops/${id}/setting?at=${latest.at}`), latest);
+    changes.show(latest, clock);
+    plan = latest;
+  }
+
+  async function refresh() {
+    const view = await get(path`page/workshops/${id}`);
+    if (view.defined_at !== definedAt) {
+      ({ definition } = await get(path`v1/workshops/${id}`));
+      [definedAt, clock, plan] = [view.defined_at, new WallClock(0, definition.timezone), null];
+    }
+    if (view.plan_version && view.plan_version !== plan?.version) await showPlan(view.plan_version);
+    if (plan) report.gantt.showNow(view.floor.at);
+    fill(head, headerOf(id, view, plan, clock, resolve), noticesOf(view, plan));
+    nextLots.show(view.floor, report.schedule, clock);
+    board.show(view.floor, definition.instance.families, report.schedule, clock);
+    return view.latest_job && !hasEnded(view.latest_job) ? 0.5 : 3;
+  }
+
+  const parts = [
+    head,
+    feedback.element,
+    report.element,
+    nextLots.element,
+    board.element,
+    changes.element,
+  ];
+  return { element: h("div", {}, parts), refresh, close: () => report.gantt.close() };
+}
+
+function headerOf(id, { floor, next_solve_at, latest_job }, plan, clock, resolve) {
+  const relative = (instant) => {
+    const seconds = (new Date(instant) - new Date(floor.at)) / 1000;
+    const distance =
+      seconds > 0 ? `in ${roughDuration(seconds)}` : `${roughDuration(-seconds)} ago`;
+    return `${clock.short(instant)} (${distance})`;
+  };
+  const facts = [
+    plan ? `Plan ${plan.version}, from ${relative(plan.at)}` : "No plan yet",
+    next_solve_at ? `Next re-solve at ${relative(next_solve_at)}` : "Re-solved on request only",
+    `Times in ${clock.zone}`,
+  ];
+  const latest = latest_job && [jobLink(latest_job, "Latest solve"), " ", statusBadge(latest_job)];
+  return [
+    h(
+      "header",
+      {},
+      h("h1", {}, id),
+      h(
+        "div",
+        { class: "actions" },
+        h("span", { role: "status" }, latest),
+        button("Re-solve now", resolve, { class: "primary" }),
+      ),
+    ),
+    h("p", {}, facts.join(" · ")),
+  ];
+}
+
+function noticesOf({ floor, latest_job, workers }, plan) {
+  const isNew = (reported) => new Date(reported) > new Date(plan.at);
+  const arrivals = plan ? Object.values(floor.waiting).filter(isNew).length : 0;
+  const planned = new Set(plan?.schedule.map((row) => row.machine));
+  const broken = floor.machines.filter(
+    ({ id, is_down, down_until }) => is_down && !down_until && planned.has(id),
+  );
+  return [
+    noWorkerNotice(workers),
+    latest_job?.error && notice(`The latest solve failed: ${latest_job.error.detail}`, "error"),
+    broken.map(({ id }) => notice(`${id} is down, and this plan still uses it.`)),
+    arrivals > 0 && notice(`${count(arrivals, "lot has", "lots have")} arrived since this plan.`),
+  ];
+}

@@ -1,0 +1,87 @@
+"""/page: what the page reads beside the API. These routes change with it, and are not public."""
+
+from datetime import datetime
+
+from fastapi import APIRouter
+from pydantic import BaseModel
+
+from app.api.dependencies import TheBackend, TheJob, WorkshopId
+from app.api.instants import instant_of
+from app.backend import Backend
+from app.jobs import Job, JobProgress
+from app.web.examples import ExampleName, example
+from app.web.floor import Floor, floor_at
+from app.web.setting import Setting
+from fabsched import Request
+from fabsched.reading import Document, parse, read_json
+from fabsched.rolling import Workshop, instance_at
+
+router = APIRouter(prefix="/page", include_in_schema=False)
+
+MOST_STEPS = 500
+
+
+class JobView(BaseModel):
+    job: Job
+    steps: list[JobProgress]
+    workers: int
+
+
+class WorkshopView(BaseModel):
+    floor: Floor
+    defined_at: datetime
+    next_solve_at: datetime | None
+    plan_version: int | None
+    latest_job: Job | None
+    workers: int
+
+
+@router.get("/examples/{name}")
+def get_example(name: ExampleName) -> Document:
+    return example(name)
+
+
+@router.get("/jobs/{id}")
+def view_job(job: TheJob, backend: TheBackend) -> JobView:
+    # A job that ended before steps were kept has only its last one.
+    steps = backend.jobs.progress_steps(job.id) or ([job.progress] if job.progress else [])
+    stride = len(steps) // MOST_STEPS + 1
+    return JobView(job=job, steps=steps[:-1:stride] + steps[-1:], workers=backend.workers.count())
+
+
+@router.get("/jobs/{id}/setting")
+def job_setting(job: TheJob, backend: TheBackend) -> Setting:
+    if job.workshop is None:
+        request = parse(Request, read_json(backend.jobs.request_json(job.id).encode()))
+        return Setting.of(request.instance, request.options)
+    workshop = backend.workshops.get(job.workshop)
+    return _setting_at(backend, job.workshop, workshop, backend.solves.instant(job.id))
+
+
+@router.get("/workshops/{id}")
+def view_workshop(workshop_id: WorkshopId, backend: TheBackend) -> WorkshopView:
+    workshop, detail = backend.workshops.get(workshop_id), backend.workshops.detail(workshop_id)
+    now = backend.workshops.present(workshop)
+    latest = backend.jobs.page(limit=1, before=None, status=None, workshop=workshop_id)
+    return WorkshopView(
+        floor=floor_at(workshop, backend.workshops.state_at(workshop_id, now), now),
+        defined_at=detail.updated_at,
+        next_solve_at=detail.next_solve_at,
+        plan_version=backend.plans.current_version(workshop_id),
+        latest_job=next(iter(latest.items), None),
+        workers=backend.workers.count(),
+    )
+
+
+@router.get("/workshops/{id}/setting")
+def workshop_setting(workshop_id: WorkshopId, at: str, backend: TheBackend) -> Setting:
+    workshop = backend.workshops.get(workshop_id)
+    instant = instant_of(backend, workshop, at, "/query/at")
+    return _setting_at(backend, workshop_id, workshop, instant)
+
+
+def _setting_at(backend: Backend, workshop_id: str, workshop: Workshop, at: datetime) -> Setting:
+    definition = workshop.definition
+    instance = instance_at(workshop, backend.workshops.state_at(workshop_id, at), at)
+    timezone = definition.timezone if "timezone" in definition.model_fields_set else None
+    return Setting.of(instance, definition.options, timezone)
