@@ -24,6 +24,8 @@ TICK = 0.1
 STOP_GRACE = 0.7
 # Checking and storing a schedule takes time from the search: at most one part in this many.
 STORING_SHARE = 20
+# In between, the score alone is noted this often, which costs next to nothing.
+NOTING_INTERVAL = 0.25
 
 
 class Attempt:
@@ -34,6 +36,8 @@ class Attempt:
         self._stop_deadline = math.inf
         self._stored: object = None
         self._store_due = 0.0
+        self._noted: object = None
+        self._note_due = 0.0
 
     def stop(self) -> None:
         """Give the solver a moment to return its best. Safe in a signal handler."""
@@ -96,8 +100,11 @@ class Attempt:
         elif latest is not self._stored and began >= self._store_due:
             claims.renew(self._claim, solving.best())
             self._backend.queue.announce(self._claim.job_id)
-            self._stored = latest
+            self._stored = self._noted = latest
             self._store_due = began + min(STORING_SHARE * (time.monotonic() - began), 5)
+        elif latest and latest is not self._noted and began >= self._note_due:
+            claims.note_step(self._claim, solving.step_of(latest))
+            self._noted, self._note_due = latest, began + NOTING_INTERVAL
 
 
 def _within(time_limit: float, workshop: rolling.Workshop) -> rolling.Workshop:

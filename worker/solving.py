@@ -8,6 +8,7 @@ from collections.abc import Callable
 from typing import Any
 
 import fabsched
+from app.jobs import JobProgress
 from app.store.outcomes import Snapshot
 from fabsched.reading import parse, read_json
 
@@ -42,6 +43,10 @@ class Solving(threading.Thread):
     def best(self) -> Snapshot | None:
         result = self._result or (self.latest.result() if self.latest else None)
         return Snapshot.of(result, self.elapsed) if result else None
+
+    def step_of(self, progress: fabsched.Progress) -> JobProgress:
+        elapsed = round(self.elapsed, 3)
+        return JobProgress(score=progress.score, lower_bound=progress.lower_bound, elapsed=elapsed)
 
     def run(self) -> None:
         try:

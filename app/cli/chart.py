@@ -15,8 +15,8 @@ def check_destination(path: Path, source: str) -> None:
         if path.samefile(source):
             fail(f"--html: {path} is the request itself")
     try:
-        probe = path.open("a") if path.exists() else tempfile.TemporaryFile("w", dir=path.parent)
-        probe.close()
+        with path.open("a") if path.exists() else tempfile.TemporaryFile("w", dir=path.parent):
+            pass
     except OSError as error:
         fail(f"--html: cannot write {path}: {error.strerror}")
 

@@ -7,10 +7,10 @@ from datetime import timedelta
 
 from sqlalchemy import ColumnElement, Connection, Engine, func, select, update
 
-from app.jobs import Status
+from app.jobs import JobProgress, Status
 from app.store.database import now
 from app.store.endings import Crashed, Ending
-from app.store.outcomes import Snapshot, discard_snapshot, end_job, store_snapshot
+from app.store.outcomes import Snapshot, discard_snapshot, end_job, store_snapshot, store_step
 from app.store.solves import settle_solve
 from app.store.tables import jobs
 
@@ -70,6 +70,10 @@ class Claims:
         """Extend the lease, store a better schedule if given, and tell whether to cancel."""
         with self._holding(claim, snapshot) as (_, cancelled):
             return cancelled
+
+    def note_step(self, claim: Claim, step: JobProgress) -> None:
+        with self._holding(claim, None) as (connection, _):
+            store_step(connection, claim.job_id, step)
 
     def discard_schedule(self, claim: Claim) -> None:
         with self._holding(claim, None) as (connection, _):

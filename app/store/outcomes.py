@@ -32,9 +32,13 @@ def store_snapshot(connection: Connection, job_id: str, snapshot: Snapshot) -> N
     progress = snapshot.progress.model_dump()
     connection.execute(update(jobs).where(jobs.c.id == job_id).values(progress=progress))
     _replace_result(connection, job_id, snapshot.document)
-    # A later try's clock starts again from 0, and its steps take over from there.
-    _forget_steps(connection, job_id, since=snapshot.progress.elapsed)
-    connection.execute(insert(progress_steps).values(job_id=job_id, **progress))
+    store_step(connection, job_id, snapshot.progress)
+
+
+def store_step(connection: Connection, job_id: str, step: JobProgress) -> None:
+    """A later try's clock starts again from 0, and its steps take over from there."""
+    _forget_steps(connection, job_id, since=step.elapsed)
+    connection.execute(insert(progress_steps).values(job_id=job_id, **step.model_dump()))
 
 
 def discard_snapshot(connection: Connection, job_id: str) -> None:

@@ -77,7 +77,7 @@ requests = sa.Table(
 # The best schedule so far, as the JSON that clients get.
 results = sa.Table("results", metadata, _job_key(), sa.Column("document", sa.Text, nullable=False))
 
-# Each `progress` that a job has had.
+# How a job's score and bound have moved, also between the schedules that were stored.
 progress_steps = sa.Table(
     "progress_steps",
     metadata,

@@ -15,13 +15,14 @@ class Setting(BaseModel):
     instance: dict[str, Any]
     objective: list[Level]
     timezone: str | None = None  # The viewer's own, unless a workshop names one.
+    machines: list[str]  # Those of a workshop that the instance lacks are down.
 
     @classmethod
-    def of(cls, instance: Instance, options: Options, timezone: str | None = None) -> "Setting":
+    def of(cls, instance: Instance, options: Options) -> "Setting":
         """Defaults are spelt out here, so that the page need not know them."""
         whole = instance.model_copy(update={"lots": instance.all_lots()})
         return cls(
             instance=whole.model_dump(mode="json", exclude=_WITHOUT_METADATA, exclude_none=True),
             objective=options.objective or KINDS[instance.kind].default_objective,
-            timezone=timezone,
+            machines=[machine.id for machine in instance.machines],
         )

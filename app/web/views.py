@@ -55,7 +55,10 @@ def job_setting(job: TheJob, backend: TheBackend) -> Setting:
         request = parse(Request, read_json(backend.jobs.request_json(job.id).encode()))
         return Setting.of(request.instance, request.options)
     workshop = backend.workshops.get(job.workshop)
-    return _setting_at(backend, job.workshop, workshop, backend.solves.instant(job.id))
+    setting = _setting_at(backend, job.workshop, workshop, backend.solves.instant(job.id))
+    if job.started_at and job.started_at < backend.workshops.detail(job.workshop).updated_at:
+        setting.objective = []  # It may have had another, so its levels go unnamed.
+    return setting
 
 
 @router.get("/workshops/{id}")
@@ -83,5 +86,7 @@ def workshop_setting(workshop_id: WorkshopId, at: str, backend: TheBackend) -> S
 def _setting_at(backend: Backend, workshop_id: str, workshop: Workshop, at: datetime) -> Setting:
     definition = workshop.definition
     instance = instance_at(workshop, backend.workshops.state_at(workshop_id, at), at)
-    timezone = definition.timezone if "timezone" in definition.model_fields_set else None
-    return Setting.of(instance, definition.options, timezone)
+    setting = Setting.of(instance, definition.options)
+    setting.timezone = definition.timezone if "timezone" in definition.model_fields_set else None
+    setting.machines = list(workshop.machines)
+    return setting

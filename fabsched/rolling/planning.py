@@ -13,6 +13,7 @@ from fabsched.rolling.outages import with_outages_named
 from fabsched.rolling.plans import Plan
 from fabsched.rolling.snapshot import instance_at
 from fabsched.rolling.state import State
+from fabsched.rolling.steadying import steadied
 from fabsched.rolling.workshop import Workshop
 from fabsched.schema.result import Result
 from fabsched.units import Unit
@@ -42,7 +43,7 @@ def replan(
         result = _as_it_stands(partial(run, instance, start_from=wary.schedule))
     else:
         result = run(instance, start_from=earlier, on_progress=on_progress, should_stop=should_stop)
-    return with_outages_named(result, workshop, state, instance)
+    return with_outages_named(steadied(result, instance, carried), workshop, state, instance)
 
 
 def _frozen_rows(instance: Instance, carried: list[Document], freeze: float) -> list[Document]:

@@ -2,7 +2,7 @@
 
 import { FONT, MUTED, RULE } from "./palette.js";
 
-Bokeh.set_log_level("warn");
+Bokeh.logger.set_level("warn");
 
 export const AXIS_STYLE = {
   axis_line_color: RULE,

@@ -4,28 +4,30 @@ import { FONT } from "./palette.js";
 import { count, percent } from "./words.js";
 
 const PADDING = 4;
+const [BOLD, PLAIN] = ["bold 11px", "10px"];
 const ruler = document.createElement("canvas").getContext("2d");
 const widths = new Map();
 
-/** Lots are named one by one; a family once for each run of its bars. */
+/** Each bar names its lot and family. Where bars are too narrow, a run of them shares a name. */
 export function captionsOf(rows, { start, end, top, bottom, pixelsPerSecond }) {
-  const caption = (first, last, y, font, choices) => {
-    const [left, right] = [Math.max(start, first.start), Math.min(end, last.end)];
+  const caption = (bars, y, font, choicesOf) => {
+    const [left, right] = [Math.max(start, bars[0].start), Math.min(end, bars.at(-1).end)];
     const room = (right - left) * pixelsPerSecond - PADDING;
-    const text = room > PADDING && choices().find((choice) => widthOf(choice, font) <= room);
+    const text =
+      room > PADDING && choicesOf(bars[0]).find((choice) => widthOf(choice, font) <= room);
     return text ? [{ x: (left + right) / 2, y, text }] : [];
   };
+  const isRoomy = (bar) =>
+    (bar.end - bar.start) * pixelsPerSecond - PADDING >= widthOf(bar.family.id, PLAIN);
+  const groupsOf = (bars) =>
+    runsOf(bars).flatMap((run) => (run.every(isRoomy) ? run.map((bar) => [bar]) : [run]));
   const inSight = rows.filter((row) => !row.lane && row.bottom > top && row.top < bottom);
   return {
     titles: inSight.flatMap(({ machine, middle }) =>
-      machine.bars.flatMap((bar) =>
-        caption(bar, bar, middle - 6, "bold 11px", () => titlesOf(bar)),
-      ),
+      machine.bars.flatMap((bar) => caption([bar], middle - 6, BOLD, titlesOf)),
     ),
     subtitles: inSight.flatMap(({ machine, middle }) =>
-      runsOf(machine.bars).flatMap(([first, last]) =>
-        caption(first, last, middle + 7, "10px", () => shortenings(first.family.id)),
-      ),
+      groupsOf(machine.bars).flatMap((bars) => caption(bars, middle + 7, PLAIN, subtitlesOf)),
     ),
   };
 }
@@ -37,22 +39,22 @@ function titlesOf(bar) {
 }
 
 /** Names in a fab tend to differ at the end. */
-function shortenings(id) {
-  const letters = [...oneLine(id)];
-  const lengths = [12, 8, 5, 3].filter((length) => length < letters.length - 1);
+function subtitlesOf({ family }) {
+  const letters = [...oneLine(family.id)];
+  const lengths = [12, 8, 3].filter((length) => length < letters.length - 1);
   return [letters.join(""), ...lengths.map((length) => `…${letters.slice(-length).join("")}`)];
 }
 
 const oneLine = (text) => text.replace(/\s/g, " ");
 
-/** The first and last bar of each unbroken stretch of one family. */
+/** Each unbroken stretch of one family. */
 function runsOf(bars) {
   const runs = [];
   for (const bar of bars) {
-    const last = runs.at(-1)?.[1];
+    const last = runs.at(-1)?.at(-1);
     const continues = bar.batch == null && last?.family === bar.family && last.end === bar.start;
-    if (continues) runs.at(-1)[1] = bar;
-    else runs.push([bar, bar]);
+    if (continues) runs.at(-1).push(bar);
+    else runs.push([bar]);
   }
   return runs;
 }

@@ -1,5 +1,6 @@
 // What a bar, a lane or a moment on a machine means, as a title and lines of text.
 
+import { lapsesOf } from "./schedule.js";
 import { count, duration, list, number, percent } from "./words.js";
 
 /** Whatever is at a time in a row, within `slack` seconds for a mark. Null for nothing. */
@@ -13,6 +14,7 @@ export function detailsAt(row, time, slack, schedule) {
       .map((lapse) => `✕ ${family.id} lapses at ${schedule.clock.label(lapse)}`),
   );
   if (bar) return [...barDetails(bar, schedule), ...lapsing];
+  if (machine.isDown) return machineDetails(machine);
   if (time >= 0 && time < machine.availableAt) {
     return [
       machine.id,
@@ -34,20 +36,18 @@ export function barDetails(bar, { clock, lots }) {
     isBatch && `${count(bar.lots.length, "lot")}: ${list(bar.lots, 25)}`,
     weight !== 1 && `Weight ${number(weight)}`,
     bar.setupStart > bar.freeSince && waiting(bar),
-    bar.qualRunStart > bar.setupStart &&
-      `Setup first: ${duration(bar.qualRunStart - bar.setupStart)}`,
-    bar.start > bar.qualRunStart && `Qual-run first: ${duration(bar.start - bar.qualRunStart)}`,
+    bar.setup > 0 && `Setup first: ${duration(bar.setup)}`,
+    bar.qualRun > 0 && `Qual-run first: ${duration(bar.qualRun)}`,
     bar.isFrozen && "Frozen: keeps its machine and order",
   ].filter(Boolean);
 }
 
-function waiting(bar) {
-  const idle = `The machine waits ${duration(bar.setupStart - bar.freeSince)}`;
-  if (bar.release === bar.start)
-    return `${idle} for ${bar.lots.length > 1 ? "the last" : "this"} lot to arrive`;
-  return bar.family.maxIdleTime == null
-    ? idle
-    : `${idle}; a later start keeps the qualification longer`;
+function waiting({ setupStart, freeSince, release, start, lots, family }) {
+  const idle = `The machine waits ${duration(setupStart - freeSince)}`;
+  if (release === start)
+    return `${idle} for ${lots.length > 1 ? "the last" : "this"} lot to arrive`;
+  if (family.maxIdleTime != null) return `${idle}; a later start keeps the qualification longer`;
+  return idle;
 }
 
 export function laneDetails({ machine, family, renewals, gaps, isLostAtStart }, { clock }) {
@@ -72,8 +72,13 @@ export function laneDetails({ machine, family, renewals, gaps, isLostAtStart }, 
   ];
 }
 
-export function machineDetails({ id, bars, pairs }) {
+export function machineDetails(machine) {
+  const { id, bars, pairs, isDown } = machine;
+  if (isDown) return [id, "Down until further notice"];
   const lots = bars.reduce((sum, bar) => sum + bar.lots.length, 0);
-  const lapses = pairs.flatMap((pair) => pair.lapses).length;
-  return [id, count(lots, "lot"), ...(pairs.length ? [count(lapses, "lapse")] : [])];
+  return [
+    id,
+    count(lots, "lot"),
+    ...(pairs.length ? [count(lapsesOf(machine).length, "lapse")] : []),
+  ];
 }

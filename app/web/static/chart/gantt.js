@@ -1,24 +1,23 @@
 // The Gantt chart: which machines are open, what is selected, and what each gesture does.
 
 import { captionsOf } from "./captions.js";
-import { barDetails, detailsAt, laneDetails, machineDetails } from "./details.js";
+import { barDetails, laneDetails, machineDetails } from "./details.js";
 import { button, fill, h } from "./dom.js";
 import { showLabels } from "./labels.js";
-import { showLegend } from "./legend.js";
+import { Legend } from "./legend.js";
 import { showMarks } from "./marks.js";
-import { rowAt, rowsOf } from "./rows.js";
+import { Pointer } from "./pointer.js";
+import { rowsOf } from "./rows.js";
 import { Search } from "./search.js";
 import { barBox, shapesOf } from "./shapes.js";
 import { AXIS_HEIGHT, Stage } from "./stage.js";
-import { Tooltip } from "./tooltip.js";
 
 const ZOOM_STEP = 2;
 const READABLE_BAR = 90; // pixels
-const POINTER_SLACK = 7; // pixels
 
 export class Gantt {
   #search = new Search((bar, closely) => this.#goTo(bar, closely));
-  #tooltip = new Tooltip();
+  #pointer = new Pointer();
   #labels = h("div", { class: "labels", role: "group", "aria-label": "Machines" });
   #marks = h("div", { class: "marks" });
   #scroller = h(
@@ -28,7 +27,7 @@ export class Gantt {
     this.#labels,
   );
   #readout = h("p", { class: "readout", role: "status" });
-  #legend = h("div", { class: "legend" });
+  #legend = new Legend((family) => this.#search.toggle(family));
   element = h(
     "div",
     { class: "gantt", style: `--axis: ${AXIS_HEIGHT}px` },
@@ -42,8 +41,8 @@ export class Gantt {
     ),
     this.#readout,
     this.#scroller,
-    this.#legend,
-    this.#tooltip.element,
+    this.#legend.element,
+    this.#pointer.tooltip,
   );
 
   #openMachines = new Set();
@@ -60,7 +59,7 @@ export class Gantt {
     this.#schedule = schedule;
     this.#stage ??= this.#newStage();
     this.#search.within(schedule);
-    showLegend(this.#legend, schedule, (family) => this.#search.toggle(family));
+    this.#legend.show(schedule);
     this.#layOut();
     this.#cover();
     if (this.#selected) this.#select(schedule.barOf(this.#selected.lots[0]));
@@ -79,11 +78,15 @@ export class Gantt {
   #newStage() {
     const stage = new Stage(this.#schedule.clock, () => this.#redrawSoon());
     stage.element.append(this.#marks);
-    stage.element.onpointermove = (event) => this.#hover(event);
-    stage.element.onpointerleave = () => this.#tooltip.hide();
-    stage.element.onclick = (event) => this.#click(event);
+    this.#pointer.watch(stage, ({ row, bar, details }) => {
+      if (row) this.#visitRow(this.#rows.indexOf(row), { preventScroll: true });
+      this.#select(bar, details);
+    });
     this.#scroller.append(stage.element);
-    this.#scroller.onscroll = () => stage.scrollTo(this.#scroller.scrollTop);
+    this.#scroller.onscroll = () => {
+      this.#pointer.hide();
+      stage.scrollTo(this.#scroller.scrollTop);
+    };
     this.#labels.onkeydown = (event) => this.#press(event);
     return stage;
   }
@@ -100,30 +103,22 @@ export class Gantt {
     this.#rows = rowsOf(this.#schedule, this.#openMachines);
     this.#scroller.style.setProperty("--rows", `${this.#rows.at(-1)?.bottom ?? 0}px`);
     this.#makeCurrent(this.#currentRow);
+    this.#pointer.over(this.#rows, this.#schedule);
     this.#stage.draw(shapesOf(this.#rows, this.#search.wants));
     this.#redrawSoon();
   }
 
-  /** All that depends on what is in sight, once a frame at most. */
-  #redrawSoon() {
+  /** All that depends on what is in sight: once for a burst of changes, before Bokeh paints. */
+  async #redrawSoon() {
     if (this.#isRedrawDue) return;
     this.#isRedrawDue = true;
-    requestAnimationFrame(() => {
-      this.#isRedrawDue = false;
-      const { clock, horizon } = this.#schedule;
-      const bar = this.#selected;
-      const selection = bar ? [barBox({ bar, row: this.#rows[this.#rowOf(bar.machine)] })] : [];
-      this.#stage.draw({ ...captionsOf(this.#rows, this.#stage.inSight), selection });
-      const marks = [
-        horizon != null && { kind: "horizon", name: "Horizon", time: horizon },
-        this.#now && {
-          kind: "now",
-          name: `Now ${clock.short(this.#now)}`,
-          time: clock.secondsTo(this.#now),
-        },
-      ];
-      showMarks(this.#marks, marks.filter(Boolean), this.#stage.inSight);
-    });
+    await null;
+    this.#isRedrawDue = false;
+    const { inSight } = this.#stage;
+    const bar = this.#selected;
+    const selection = bar ? [barBox({ bar, row: this.#rows[this.#rowOf(bar.machine)] })] : [];
+    this.#stage.draw({ ...captionsOf(this.#rows, inSight), selection });
+    showMarks(this.#marks, this.#schedule, this.#now, inSight);
   }
 
   #rowOf(machine) {
@@ -142,11 +137,11 @@ export class Gantt {
     this.#redrawSoon();
   }
 
-  #visitRow(index) {
+  #visitRow(index, focusing) {
     this.#makeCurrent(index);
     const { lane, machine } = this.#rows[this.#currentRow];
     this.#select(null, lane ? laneDetails(lane, this.#schedule) : machineDetails(machine));
-    this.#labels.children[this.#currentRow].focus();
+    this.#labels.children[this.#currentRow].focus(focusing);
   }
 
   #activate(index) {
@@ -179,8 +174,10 @@ export class Gantt {
   }
 
   #zoom(factor) {
+    const { start, end } = this.#stage.inSight;
     const bar = this.#selected;
-    this.#stage.zoom(factor, bar ? (bar.start + bar.end) / 2 : null);
+    const isInSight = bar && bar.end > start && bar.start < end;
+    this.#stage.zoom(factor, isInSight ? (bar.start + bar.end) / 2 : null);
   }
 
   #press(event) {
@@ -200,27 +197,5 @@ export class Gantt {
     if (!action || event.ctrlKey || event.metaKey || event.altKey) return;
     event.preventDefault();
     action();
-  }
-
-  #pointedAt(event) {
-    const point = this.#stage.locate(event);
-    const row = point && rowAt(this.#rows, point.y);
-    if (!row) return {};
-    const slack = POINTER_SLACK / this.#stage.inSight.pixelsPerSecond;
-    const bar =
-      !row.lane &&
-      row.machine.bars.find(({ start, end }) => start <= point.time && point.time < end);
-    return { bar, details: detailsAt(row, point.time, slack, this.#schedule) };
-  }
-
-  #hover(event) {
-    const { details } = this.#pointedAt(event);
-    if (details && !event.buttons) this.#tooltip.show(details, event);
-    else this.#tooltip.hide();
-  }
-
-  #click(event) {
-    const { bar, details } = this.#pointedAt(event);
-    this.#select(bar, details);
   }
 }

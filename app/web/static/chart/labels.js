@@ -1,6 +1,7 @@
 // The names down the chart's side. They are buttons, and one stop for the Tab key.
 
 import { button, fill, h } from "./dom.js";
+import { lapsesOf } from "./schedule.js";
 import { count } from "./words.js";
 
 export function swatch(family) {
@@ -20,9 +21,11 @@ export function showLabels(element, rows, current, onPress) {
 }
 
 function machineName({ machine }) {
-  const lapses = machine.pairs.flatMap((pair) => pair.lapses).length;
-  const badge = { class: "lapses", role: "img", "aria-label": count(lapses, "lapse") };
-  return [h("span", { class: "name" }, machine.id), lapses > 0 && h("span", badge, `✕${lapses}`)];
+  const lapses = lapsesOf(machine).length;
+  const name = h("span", { class: "name" }, machine.id);
+  if (machine.isDown) return [name, h("span", { class: "trouble" }, "down")];
+  const badge = { class: "trouble", role: "img", "aria-label": count(lapses, "lapse") };
+  return [name, lapses > 0 && h("span", badge, `✕${lapses}`)];
 }
 
 function laneName({ family }) {

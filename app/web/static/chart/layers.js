@@ -25,7 +25,7 @@ export function addLayers(plot) {
     rules: addLayer(plot, Bokeh.HSpan, ["y"], { line_color: RULE }),
     frozenParts: boxes({ fill_color: FROZEN }),
     busy: hatched("#f1f3f5", "dot", "#8a94a0"),
-    setups: boxes({ fill_color: MUTED }),
+    setups: boxes({ fill_color: MUTED }, "fill_alpha"),
     qualRuns: hatched("white", "right_diagonal_line", INK, { line_color: INK }),
     bars: boxes({ line_color: "white" }, "fill_color", "fill_alpha"),
     fills: boxes({}, "fill_color", "fill_alpha"),
@@ -34,10 +34,10 @@ export function addLayers(plot) {
     reserves: addLayer(plot, Bokeh.Patches, ["xs", "ys", "fill_color"], { line_color: null }),
     gaps: hatched("#fdeceb", "left_diagonal_line", "#e39b96"),
     renewals: marks("triangle", 8, { fill_color: INK, line_color: "white" }),
-    lapseHalos: marks("circle", 13, { fill_color: "white", line_color: LAPSE }),
-    lapses: marks("x", 9, { line_color: LAPSE, line_width: 2 }),
     titles: text("11px", "bold"),
     subtitles: text("10px", "normal"),
+    lapseHalos: marks("circle", 13, { fill_color: "white", line_color: LAPSE }),
+    lapses: marks("x", 9, { line_color: LAPSE, line_width: 2 }),
     selection: boxes({ fill_color: null, line_color: INK, line_width: 3 }),
   };
 }

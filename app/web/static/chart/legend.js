@@ -2,43 +2,56 @@
 
 import { button, fill, h } from "./dom.js";
 import { swatch } from "./labels.js";
+import { count } from "./words.js";
 
-const MOST_FAMILIES = 200;
+const MOST_UNFOLDED = 24;
 
-export function showLegend(element, schedule, onFamily) {
-  const { bars, isBatched } = schedule;
-  const machines = [...schedule.machines.values()];
-  const marks = [
-    ["setup", "Setup", bars.some((bar) => bar.qualRunStart > bar.setupStart)],
-    ["qual-run", "Qual-run", bars.some((bar) => bar.start > bar.qualRunStart)],
-    ["batch", "Batch, coloured as far as it is full", isBatched],
-    ["busy", "Busy or down", machines.some((machine) => machine.availableAt > 0)],
-    ["frozen", "Frozen", bars.some((bar) => bar.isFrozen)],
-    ["reserve", "Qualification left", !isBatched],
-    ["renewal", "Renewal", !isBatched],
-    ["lapse", "Lapse", !isBatched],
-    ["gap", "Not qualified", !isBatched],
-  ];
-  const mark = ([kind, name]) =>
-    h("li", {}, h("span", { class: `mark ${kind}`, "aria-hidden": "true" }), name);
-  const inUse = new Set(bars.map((bar) => bar.family));
-  const families = [...schedule.families.values()].filter((family) => inUse.has(family));
-  // Typing a family in the search box does the same, so these are not stops for the Tab key.
-  const chip = (family) =>
-    h(
-      "li",
-      {},
-      button([swatch(family), family.id], () => onFamily(family.id), { tabindex: -1 }),
+export class Legend {
+  #marks = h("ul", { "aria-label": "Marks" });
+  #tally = h("summary");
+  #families = h("ul", { "aria-label": "Families" });
+  #fold = h("details", {}, this.#tally, this.#families);
+  #help = h("p", { class: "quiet" });
+  element = h("div", { class: "legend" }, this.#marks, this.#fold, this.#help);
+
+  constructor(onFamily) {
+    this.onFamily = onFamily;
+  }
+
+  show(schedule) {
+    const mark = ([kind, name]) =>
+      h("li", {}, h("span", { class: `mark ${kind}`, "aria-hidden": "true" }), name);
+    // Typing a family in the search box does the same, so these are not stops for the Tab key.
+    const chip = (family) =>
+      button([swatch(family), family.id], () => this.onFamily(family.id), { tabindex: -1 });
+    const inUse = new Set(schedule.bars.map((bar) => bar.family));
+    const families = [...schedule.families.values()].filter((family) => inUse.has(family));
+    this.#tally.hidden = families.length <= MOST_UNFOLDED;
+    this.#fold.open ||= this.#tally.hidden;
+    fill(this.#marks, marksOf(schedule).map(mark));
+    fill(this.#tally, count(families.length, "family", "families"));
+    fill(
+      this.#families,
+      families.map((family) => h("li", {}, chip(family))),
     );
-  fill(
-    element,
-    h("ul", { "aria-label": "Marks" }, marks.filter(([, , isUsed]) => isUsed).map(mark)),
-    h("ul", { "aria-label": "Families" }, families.slice(0, MOST_FAMILIES).map(chip)),
-    h(
-      "p",
-      { class: "quiet" },
+    fill(
+      this.#help,
       `${schedule.clock.caption} Drag to pan, Ctrl and the wheel to zoom. On a machine's name: `,
-      `↑ ↓ rows, ← → ${isBatched ? "batches" : "lots, Enter its qualifications"}, + − 0 zoom.`,
-    ),
-  );
+      `↑ ↓ rows, ← → ${schedule.isBatched ? "batches" : "lots, Enter qualifications"}, + − 0 zoom.`,
+    );
+  }
+}
+
+function marksOf({ bars, machines, isBatched }) {
+  return [
+    bars.some((bar) => bar.setup) && ["setup", "Setup"],
+    bars.some((bar) => bar.qualRun) && ["qual-run", "Qual-run"],
+    isBatched && ["batch", "Batch, coloured as far as it is full"],
+    [...machines.values()].some((machine) => machine.availableAt) && ["busy", "Busy or down"],
+    bars.some((bar) => bar.isFrozen) && ["frozen", "Frozen"],
+    !isBatched && ["reserve", "Qualification left"],
+    !isBatched && ["renewal", "Renewal"],
+    !isBatched && ["lapse", "Lapse"],
+    !isBatched && ["gap", "Not qualified"],
+  ].filter(Boolean);
 }

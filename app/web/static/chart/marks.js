@@ -1,9 +1,13 @@
-// Upright lines across the Gantt chart, such as now.
+// The upright lines across the Gantt chart: the horizon, and now.
 
 import { fill, h } from "./dom.js";
 
 /** A mark that is out of sight keeps its name at the nearer edge. */
-export function showMarks(element, marks, { start, end }) {
+export function showMarks(element, { clock, horizon }, now, { start, end }) {
+  const marks = [
+    horizon != null && { kind: "horizon", name: "Horizon", time: horizon },
+    now && { kind: "now", name: `Now ${clock.short(now)}`, time: clock.secondsTo(now) },
+  ].filter(Boolean);
   const line = ({ kind, name, time }) => {
     const share = (time - start) / (end - start);
     const isInSight = share >= 0 && share <= 1;

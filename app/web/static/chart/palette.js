@@ -1,14 +1,5 @@
-// Light enough for dark text. The first eight are Paul Tol's "light" scheme for colour-blind eyes.
-const FIRST = [
-  "#77aadd",
-  "#ee8866",
-  "#eedd88",
-  "#44bb99",
-  "#ffaabb",
-  "#99ddff",
-  "#bbcc33",
-  "#aaaa00",
-];
+// Light enough for dark text. The first seven are from Paul Tol's "light" scheme for colour-blind eyes.
+const FIRST = ["#77aadd", "#ee8866", "#eedd88", "#44bb99", "#ffaabb", "#99ddff", "#bbcc33"];
 const GOLDEN_ANGLE = 137.5;
 
 export const INK = "#1b2430";
@@ -21,5 +12,5 @@ export const FONT = "sans-serif";
 
 export function familyColour(index) {
   const hue = Math.round((index * GOLDEN_ANGLE) % 360);
-  return FIRST[index] ?? `hsl(${hue}, ${45 + 20 * (index % 2)}%, ${68 + 6 * (index % 3)}%)`;
+  return FIRST[index] ?? `hsl(${hue}, ${45 + 20 * (index % 2)}%, ${72 + 5 * (index % 3)}%)`;
 }

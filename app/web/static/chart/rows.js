@@ -18,7 +18,3 @@ export function rowsOf(schedule, openMachines) {
   }
   return rows;
 }
-
-export function rowAt(rows, y) {
-  return rows.find((row) => row.top <= y && y < row.bottom);
-}

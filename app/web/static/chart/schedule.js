@@ -6,6 +6,8 @@ import { HOUR, MINUTE } from "./words.js";
 
 const SECONDS_IN = { seconds: 1, minutes: MINUTE, hours: HOUR };
 
+export const lapsesOf = (machine) => machine.pairs.flatMap((pair) => pair.lapses);
+
 /**
  * A bar is a lot, or a furnace's batch. A workshop may have changed since it was solved, so
  * the result can name lots, families and machines that the instance lacks.
@@ -21,12 +23,14 @@ export class Schedule {
     this.families = new Map();
     this.machines = new Map();
     for (const family of instance.families) this.#family(family.id, family);
-    for (const machine of instance.machines) this.#machine(machine.id, machine);
+    const working = new Map(instance.machines.map((machine) => [machine.id, machine]));
+    for (const id of setting.machines) this.#machine(id, working.get(id));
     for (const row of result.schedule.toSorted((a, b) => a.start - b.start)) this.#place(row);
     for (const pair of result.qualifications) {
       const lapses = pair.lapses.map((time) => this.seconds(time));
       this.#machine(pair.machine).pairs.push({ family: this.#family(pair.family), lapses });
     }
+    for (const id of setting.machines) if (!working.has(id)) this.#markDown(this.#machine(id));
     this.bars = [...this.machines.values()].flatMap((machine) => machine.bars);
   }
 
@@ -57,6 +61,10 @@ export class Schedule {
     return this.machines.get(id);
   }
 
+  #markDown(machine) {
+    if (!machine.bars.length) Object.assign(machine, { isDown: true, availableAt: this.end });
+  }
+
   #place(row) {
     const machine = this.#machine(row.machine);
     const last = machine.bars.at(-1);
@@ -81,6 +89,8 @@ export class Schedule {
       batch: row.batch,
       lots: [],
       freeSince: machine.bars.at(-1)?.end ?? machine.availableAt,
+      setup: this.seconds(row.setup_time ?? 0),
+      qualRun: this.seconds(row.qual_run_time ?? 0),
       setupStart,
       qualRunStart,
       start,

@@ -25,9 +25,8 @@ export function proofInWords({ score, lower_bound }, objective) {
   const open = score.findIndex((value, index) => value !== lower_bound[index]);
   if (open < 0) return "It is proven optimal: no schedule is better.";
   const [value, bound] = [score[open], lower_bound[open]];
-  const gap = (Math.ceil((1000 * (value - bound)) / value) / 10).toFixed(1);
-  const room =
-    bound > 0 ? `at most ${gap}% less (${number(bound)})` : "less, for all that is proven";
-  const settled = open > 1 ? `It is proven best in ${levelName(objective, open - 1)}. ` : "";
-  return `${settled}In ${levelName(objective, open)} it has ${number(value)}, and the best schedule may have ${room}.`;
+  const name = levelName(objective, open);
+  const gap = Math.ceil((1000 * (value - bound)) / value) / 10;
+  if (open > 0 && gap < 20) return `In ${name} it is within ${gap}% of the best possible.`;
+  return `In ${name} it scores ${number(value)}, and the best possible is ${number(bound)} or more.`;
 }

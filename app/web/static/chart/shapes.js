@@ -1,7 +1,9 @@
 // The shapes of the rows, by layer: x in seconds, y in pixels.
 
+import { lapsesOf } from "./schedule.js";
+
 const MARGIN = 4;
-const FADED = 0.15;
+const FADED = 0.2;
 
 /** `isWanted` tells which bars a search leaves in full colour. */
 export function shapesOf(rows, isWanted) {
@@ -9,16 +11,19 @@ export function shapesOf(rows, isWanted) {
   const lanes = rows.filter((row) => row.lane);
   const placed = machines.flatMap((row) => row.machine.bars.map((bar) => ({ row, bar })));
   const lapses = rows.flatMap(lapseMarks);
+  const setup = ({ row, bar }) => ({
+    ...box(row, bar.setupStart, bar.qualRunStart, 13),
+    fill_alpha: isWanted(bar) ? 1 : FADED,
+  });
+  const qualRun = ({ row, bar }) => box(row, bar.qualRunStart, bar.start, 8);
   return {
     rules: machines.map((row) => ({ y: row.top })),
     frozenParts: machines.flatMap(frozenPart),
-    busy: machines.map((row) => box(row, 0, row.machine.availableAt)).filter(hasWidth),
-    setups: placed
-      .map(({ row, bar }) => box(row, bar.setupStart, bar.qualRunStart, 13))
-      .filter(hasWidth),
-    qualRuns: placed
-      .map(({ row, bar }) => box(row, bar.qualRunStart, bar.start, 8))
-      .filter(hasWidth),
+    busy: machines
+      .filter((row) => row.machine.availableAt)
+      .map((row) => box(row, 0, row.machine.availableAt)),
+    setups: placed.filter(({ bar }) => bar.setup).map(setup),
+    qualRuns: placed.filter(({ bar }) => bar.qualRun).map(qualRun),
     ...barShapes(placed, isWanted),
     reserves: lanes.map(reserve),
     gaps: lanes.flatMap((row) => row.lane.gaps.map(({ start, end }) => box(row, start, end, 3))),
@@ -33,8 +38,6 @@ export const barBox = ({ row, bar }) => box(row, bar.start, bar.end);
 function box(row, left, right, margin = MARGIN) {
   return { left, right, top: row.top + margin, bottom: row.bottom - margin };
 }
-
-const hasWidth = ({ left, right }) => right > left;
 
 /** A batch is a pale vessel, coloured in from the bottom as far as it is full. */
 function barShapes(placed, isWanted) {
@@ -67,10 +70,10 @@ function frozenPart(row) {
 function reserve(row) {
   const { outline, family } = row.lane;
   const { top, bottom } = box(row, 0, 0, 3);
-  const corners = [[0, 0], ...outline, [outline.at(-1)[0], 0]];
+  const sliver = bottom - 2; // With nothing left it is still valid, and must still show.
   return {
-    xs: corners.map(([time]) => time),
-    ys: corners.map(([, share]) => bottom - share * (bottom - top)),
+    xs: [0, ...outline.map(([time]) => time), outline.at(-1)[0]],
+    ys: [bottom, ...outline.map(([, share]) => sliver - share * (sliver - top)), bottom],
     fill_color: family.colour,
   };
 }
@@ -78,6 +81,6 @@ function reserve(row) {
 /** A closed machine shows its lanes' lapses on its lower edge. */
 function lapseMarks(row) {
   if (row.lane) return row.lane.lapses.map((x) => ({ x, y: row.middle }));
-  const lapses = row.isOpen ? [] : row.machine.pairs.flatMap((pair) => pair.lapses);
-  return lapses.map((x) => ({ x, y: row.bottom - 7 }));
+  const lapses = row.isOpen ? [] : lapsesOf(row.machine);
+  return lapses.map((x) => ({ x, y: row.bottom - 4 }));
 }

@@ -24,19 +24,19 @@ function placement({ result, machines }) {
 }
 
 function figuresOf(schedule) {
-  const { metrics } = schedule.result;
+  const sum = schedule.result.metrics.completion_time;
   const unit = schedule.setting.instance.time_unit;
   return [
     ["Last lot ends at", schedule.clock.label(schedule.end)],
     ...(schedule.isBatched ? batchFigures(schedule) : qualificationFigures(schedule)),
-    ["Weighted completion time", `${number(metrics.completion_time)} ${unit}`],
+    ["Weighted completion time", `${number(sum < 1000 ? sum : Math.round(sum))} ${unit}`],
   ];
 }
 
 function qualificationFigures(schedule) {
   const { metrics } = schedule.result;
-  const setups = schedule.bars.filter((bar) => bar.qualRunStart > bar.setupStart).length;
-  const qualRuns = schedule.bars.filter((bar) => bar.start > bar.qualRunStart).length;
+  const setups = schedule.bars.filter((bar) => bar.setup > 0).length;
+  const qualRuns = schedule.bars.filter((bar) => bar.qualRun > 0).length;
   return [
     [
       "Qualification lapses",

@@ -19,7 +19,6 @@ export function duration(seconds) {
   let rest = Math.round(1000 * seconds);
   const parts = [];
   for (const [unit, size] of [
-    ["d", DAY],
     ["h", HOUR],
     ["min", MINUTE],
   ]) {
@@ -31,9 +30,9 @@ export function duration(seconds) {
   return parts.join(" ");
 }
 
-/** Rounded down to what matters at its size, so that time left is never overstated. */
+/** Rounded down to whole minutes, if it has any, so that time left is never overstated. */
 export function roughDuration(seconds) {
-  const grain = seconds >= DAY ? HOUR : seconds >= MINUTE ? MINUTE : 1;
+  const grain = seconds >= MINUTE ? MINUTE : 1;
   return duration(Math.max(0, Math.floor(seconds / grain) * grain));
 }
 

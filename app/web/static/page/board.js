@@ -3,7 +3,8 @@
 import { fill, h, section, table } from "../chart/dom.js";
 import { count, number, roughDuration } from "../chart/words.js";
 
-const MOST_CELLS = 6000;
+const MOST_COLUMNS = 14;
+const MOST_PAIRS = 3000;
 
 export class Board {
   #filter = h("input", {
@@ -43,23 +44,42 @@ export class Board {
         [machine, family].some((id) => id.toLowerCase().includes(text)),
       )
       .filter((pair) => !this.#onlyAtRisk.checked || pair.lapse || !pair.valid);
-    const machines = Map.groupBy(shown, (pair) => pair.machine);
-    const inUse = new Set(shown.map((pair) => pair.family));
-    const families = familyOrder.filter((family) => inUse.has(family));
-    const columns = families.slice(0, Math.ceil(MOST_CELLS / machines.size));
-    const rowOf = ([machine, own]) => {
-      const cells = new Map(own.map((pair) => [pair.family, cellOf(pair, now, clock)]));
-      return [machine, ...columns.map((family) => cells.get(family))];
-    };
-    const cut = `Showing ${number(columns.length)} of ${number(families.length)} families; filter for others.`;
+    const cut = ` The first ${number(MOST_PAIRS)} are shown; filter for others.`;
+    const cell = (pair, ...title) => cellOf(pair, now, clock, title);
     fill(
       this.#content,
-      h("p", {}, tallyOf(pairs), columns.length < families.length && ` ${cut}`),
+      h("p", {}, tallyOf(pairs), shown.length > MOST_PAIRS && cut),
       shown.length
-        ? table("Board", ["Machine", ...columns], [...machines].map(rowOf))
+        ? boardOf(shown.slice(0, MOST_PAIRS), familyOrder, cell)
         : h("p", {}, "None matches."),
     );
   }
+}
+
+/** A grid of many families is mostly empty, so then each machine lists its own, urgent ones first. */
+function boardOf(pairs, familyOrder, cell) {
+  const inUse = new Set(pairs.map((pair) => pair.family));
+  const families = familyOrder.filter((family) => inUse.has(family));
+  const machines = [...Map.groupBy(pairs, (pair) => pair.machine)];
+  if (families.length > MOST_COLUMNS) {
+    const titled = (pair) => cell(pair, h("div", { class: "family" }, pair.family));
+    const rowOf = ([machine, own]) => [
+      machine,
+      h("div", { class: "cells" }, own.sort(byUrgency).map(titled)),
+    ];
+    return table("Board", ["Machine", "Families, the most urgent first"], machines.map(rowOf));
+  }
+  const rowOf = ([machine, own]) => {
+    const cells = new Map(own.map((pair) => [pair.family, cell(pair)]));
+    return [machine, ...families.map((family) => cells.get(family))];
+  };
+  return table("Board", ["Machine", ...families], machines.map(rowOf));
+}
+
+function byUrgency(first, second) {
+  const rank = (pair) => (pair.lapse ? 0 : pair.valid ? 2 : 1);
+  const due = (pair) => Date.parse(pair.expires_at) || Number.MAX_SAFE_INTEGER;
+  return rank(first) - rank(second) || due(first) - due(second);
 }
 
 /** The instant of the plan's next lapse of a pair, if it has one ahead. */
@@ -76,14 +96,14 @@ function tallyOf(pairs) {
   return `${count(pairs.length, "qualification")}; ${number(lapsed)} lapsed now. The plan lets ${plan}.`;
 }
 
-function cellOf(pair, now, clock) {
+function cellOf(pair, now, clock, title) {
   const hold = pair.blocked && h("div", {}, "⊘ Blocked");
-  if (!pair.valid) return h("div", { class: "cell lapsed" }, "✕ Lapsed", hold);
+  if (!pair.valid) return h("div", { class: "cell lapsed" }, title, "✕ Lapsed", hold);
   const left = [
     pair.expires_at && roughDuration((new Date(pair.expires_at) - new Date(now)) / 1000),
     pair.mostLots != null && count(pair.mostLots - pair.idle_lots, "lot"),
   ].filter(Boolean);
   const lapse = pair.lapse && h("div", {}, `▼ lapses ${clock.short(pair.lapse)}`);
   const tone = pair.lapse ? "lapsing" : pair.blocked ? "blocked" : "valid";
-  return h("div", { class: `cell ${tone}` }, left.join(", ") || "No limit", lapse, hold);
+  return h("div", { class: `cell ${tone}` }, title, left.join(", ") || "No limit", lapse, hold);
 }

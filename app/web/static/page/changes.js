@@ -14,35 +14,32 @@ const KINDS = new Map([
 ]);
 
 export class Changes {
-  #tally = h("p");
+  #tally = h("p", {}, "There is no plan yet.");
   #table = new LongTable("Changed lots", ["Lot", "Change", "Before", "Now"]);
-  element = h(
-    "div",
-    { hidden: true },
-    section("Changes since the last plan", this.#tally, this.#table.element),
-  );
+  element = section("Changes since the last plan", this.#tally, this.#table.element);
 
-  show(plan, clock) {
-    const groups = [...KINDS].map(([kind, words]) => [
-      words,
-      plan.changes.filter((c) => c.change === kind),
-    ]);
-    const tally = groups
-      .filter(([, lots]) => lots.length)
-      .map(([words, lots]) => `${number(lots.length)} ${words}`);
+  show({ version, changes }, clock) {
+    const byKind = Map.groupBy(version === 1 ? [] : changes, ({ change }) => change);
+    const kinds = [...KINDS.keys()].filter((kind) => byKind.has(kind));
+    const tally = kinds
+      .map((kind) => `${number(byKind.get(kind).length)} ${KINDS.get(kind)}`)
+      .join(", ");
+    const soonestFirst = (kind) => byKind.get(kind).sort((a, b) => earliest(a) - earliest(b));
     const place = (machine, start) =>
       machine === null ? "–" : `${machine} at ${clock.short(start)}`;
-    const isFirst = plan.version === 1;
-    this.element.hidden = false;
     fill(
       this.#tally,
-      isFirst ? "This is the first plan." : `${tally.join(", ") || "Nothing has changed"}.`,
+      version === 1 ? "This is the first plan." : `${tally || "Nothing has changed"}.`,
     );
-    this.#table.show(isFirst ? [] : groups.flatMap(([, lots]) => lots), (change) => [
+    this.#table.show(kinds.flatMap(soonestFirst), (change) => [
       change.lot,
       KINDS.get(change.change),
       place(change.previous_machine, change.previous_start_at),
       place(change.machine, change.start_at),
     ]);
   }
+}
+
+function earliest({ start_at, previous_start_at }) {
+  return Math.min(...[start_at, previous_start_at].filter(Boolean).map(Date.parse));
 }

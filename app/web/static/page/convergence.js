@@ -63,7 +63,7 @@ class LevelPlot {
     const [low, high] = [Math.min(...heights), Math.max(...heights)];
     const margin = 0.1 * (high - low) || 1;
     this.#seconds.setv({ start: 0, end: 1.03 * scores.at(-1).x || 0.01 });
-    this.#values.setv({ start: Math.max(-margin / 10, low - margin), end: high + margin });
+    this.#values.setv({ start: Math.max(-margin / 2, low - margin), end: high + margin });
     this.drawScore(scores);
     this.drawBound(bounds);
     this.drawLatest(scores.slice(-1));

@@ -84,7 +84,7 @@ function definition(origin) {
   }));
   return {
     instance: { kind: "lithography", origin, families: FAMILIES, machines },
-    options: { time_limit: 1 },
+    options: { time_limit: 1, objective: [{ completion_time: 1, disqualifications: 200 }] },
     cron: "*/15 * * * *",
     timezone: viewersClock.zone,
     freeze: 30,

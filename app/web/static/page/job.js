@@ -44,8 +44,7 @@ export function jobView(poller, id) {
       report.show(setting, await get(path`v1/jobs/${id}/result`));
       drawn = standing;
     }
-    if (job.progress)
-      convergence.show([...steps, { ...job.progress, elapsed: elapsed(job) }], setting.objective);
+    if (job.progress) convergence.show([...steps, untilNow(steps.at(-1), job)], setting.objective);
     return hasEnded(job) ? null : 0.5;
   }
 
@@ -58,10 +57,10 @@ export function jobView(poller, id) {
 }
 
 /** The lines run on while the search finds nothing better. */
-function elapsed(job) {
+function untilNow(step, job) {
   const isFirstTry = job.status === "running" && job.tries === 1;
   const sinceStart = isFirstTry ? (Date.now() - new Date(job.started_at)) / 1000 : 0;
-  return Math.max(job.progress.elapsed, Math.min(job.time_limit, sinceStart));
+  return { ...step, elapsed: Math.max(step.elapsed, Math.min(job.time_limit, sinceStart)) };
 }
 
 function headerOf(job, actions) {

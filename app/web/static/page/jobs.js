@@ -21,7 +21,7 @@ export function jobsView(poller) {
     h("option", { value: "" }, "any"),
     STATUSES.map((status) => h("option", {}, status)),
   );
-  const header = h("header", {}, h("h1", {}, "Jobs"), h("label", {}, "Status ", filter));
+  const header = h("header", {}, h("h2", {}, "Latest jobs"), h("label", {}, "Status ", filter));
 
   async function refresh() {
     const status = filter.value;
@@ -38,18 +38,9 @@ export function jobsView(poller) {
     return page.items.every(hasEnded) ? 2 : 1;
   }
 
-  return {
-    element: h(
-      "div",
-      { class: "whole-tables" },
-      header,
-      submitPanel(),
-      demo.element,
-      list,
-      pager.element,
-    ),
-    refresh,
-  };
+  const latest = h("section", { class: "whole-tables" }, header, list, pager.element);
+  const element = h("div", {}, h("h1", {}, "Jobs"), submitPanel(), demo.element, latest);
+  return { element, refresh };
 }
 
 function cellsOf(job) {

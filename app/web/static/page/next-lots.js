@@ -41,8 +41,8 @@ function occupation({ running, is_down, down_until }, clock) {
 function turnOf(bar, lots, clock, now) {
   const lateness = clock.secondsTo(now) - bar.start;
   const notes = [
-    bar.qualRunStart > bar.setupStart && `setup at ${clock.short(clock.instantAt(bar.setupStart))}`,
-    bar.start > bar.qualRunStart && `qual-run at ${clock.short(clock.instantAt(bar.qualRunStart))}`,
+    bar.setup > 0 && `setup at ${clock.short(clock.instantAt(bar.setupStart))}`,
+    bar.qualRun > 0 && `qual-run at ${clock.short(clock.instantAt(bar.qualRunStart))}`,
     bar.isFrozen && "frozen",
   ];
   return [

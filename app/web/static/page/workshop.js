@@ -48,15 +48,22 @@ export function workshopView(poller, id) {
     return view.latest_job && !hasEnded(view.latest_job) ? 0.5 : 3;
   }
 
-  const parts = [
-    head,
-    feedback.element,
-    report.element,
-    nextLots.element,
-    board.element,
-    changes.element,
-  ];
+  const below = [nextLots.element, board.element, changes.element];
+  const parts = [head, shortcutsTo(below), feedback.element, report.element, below];
   return { element: h("div", {}, parts), refresh, close: () => report.gantt.close() };
+}
+
+/** At a fab's size each part fills a screen. */
+function shortcutsTo(parts) {
+  const shortcut = (part) => {
+    const heading = part.querySelector("h2");
+    heading.tabIndex = -1;
+    return button(`↓ ${heading.textContent}`, () => {
+      heading.scrollIntoView();
+      heading.focus();
+    });
+  };
+  return h("p", { class: "shortcuts" }, parts.map(shortcut));
 }
 
 function headerOf(id, { floor, next_solve_at, latest_job }, plan, clock, resolve) {
