@@ -49,6 +49,14 @@ def first_schedule(client: Client, request: Document) -> float:
     return waited
 
 
+def cancelling(client: Client) -> float:
+    with client.running_job() as job_id:
+        began = time.perf_counter()
+        client.post(f"/v1/jobs/{job_id}/cancel")
+        client.job(job_id, wait=60)
+        return time.perf_counter() - began
+
+
 def in_library(request: Document, first_only: bool = False) -> float:
     found: list[fabsched.Progress] = []
     began = time.perf_counter()
@@ -86,10 +94,12 @@ def main() -> None:
         round_trips = sample(20, round_trip, client, small)
         wake_ups = sample(20, wake_up, client, small)
         first_schedules = sample(3, first_schedule, client, large)
+        cancels = sample(10, cancelling, client)
     met = [
         report("small job, submit to result", round_trips, 0.2, small_alone),
         report("job's end to long poll", wake_ups, 0.05, None),
         report("2,000 lots, first schedule", first_schedules, 2, large_alone),
+        report("cancel to job's end", cancels, 2, None),
     ]
     sys.exit(0 if all(met) else 1)
 

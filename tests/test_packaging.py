@@ -1,6 +1,7 @@
 """The wheel, installed away from the checkout, is the whole product."""
 
 import inspect
+import re
 import shutil
 import subprocess
 import sys
@@ -49,7 +50,8 @@ def lend_machine_code(installed, cache):
 
 
 def test_the_wheel_holds_every_file_of_the_packages(installed):
-    assert sources(installed) == sources(ROOT)
+    examples = {Path("app/web/requests", file.name) for file in EXAMPLES.glob("*.json")}
+    assert sources(installed) == sources(ROOT) | examples
 
 
 def test_the_installed_service_solves_the_example(installed, tmp_path):
@@ -62,4 +64,7 @@ def test_the_installed_service_solves_the_example(installed, tmp_path):
     with serving(tmp_path, program=installed / "bin" / "fabsched", **variables) as service:
         client = [sys.executable, EXAMPLES / "client.py", EXAMPLES / "lithography.json"]
         output = subprocess.check_output([*client, "--url", str(service.base_url)], text=True)
+        loaded = re.findall(r'(?:src|href)="(static/.*?)"', service.get("/").text)
+        assert len(loaded) > 5
+        assert all(service.get(path).is_success for path in [*loaded, "page/examples/diffusion"])
     assert "score [0, 0, 159]" in output

@@ -1,7 +1,8 @@
 import pytest
 
 from app.keys import Role
-from tests.app.harness import QUICK, eventually
+from app.launch.keys import opened_keys
+from tests.app.harness import QUICK, eventually, serving
 from tests.app.in_process import api_client
 
 FOREIGN = [
@@ -41,3 +42,15 @@ def test_roles_and_revoking_the_last_key(backend):
         assert all(backend.keys.revoke(role) for role in Role)
         eventually(lambda: client.get("/v1/jobs", headers=writer).status_code == 401)
         assert client.get("/v1/jobs").status_code == 401
+
+
+def test_an_event_stream_ends_with_its_key(tmp_path):
+    folder = tmp_path / ".fabsched"
+    with serving(tmp_path, workers=0) as service, opened_keys(folder, create=False) as keys:
+        events = f"/v1/jobs/{service.submit(QUICK)}/events"
+        keys.create("other", Role.READ)
+        with service.stream("GET", events, headers=bearer(keys.create("k", Role.READ))) as stream:
+            lines = stream.iter_lines()
+            assert next(lines) == "event: status"
+            keys.revoke("k")
+            assert ": waiting" not in lines

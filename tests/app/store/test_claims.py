@@ -7,6 +7,7 @@ from sqlalchemy import select, update
 
 import fabsched
 from app.api.examples import REQUEST, RESULT
+from app.jobs import JobProgress
 from app.store.claims import Claim, ClaimLost
 from app.store.endings import Crashed, Solved, Stopped
 from app.store.outcomes import Snapshot
@@ -73,3 +74,14 @@ def test_jobs_are_listed_by_workshop(backend, claim):
     backend.jobs.submit(fabsched.Request(**REQUEST))
     page = backend.jobs.page(limit=1, before=None, status=None, workshop="litho")
     assert ([job.id for job in page.items], page.next) == ([claim.job_id], None)
+
+
+def test_the_steps_of_a_second_try_replace_those_of_the_first(backend, claim):
+    backend.claims.take(claim)
+    for elapsed, score in [(1, 40), (2, 35), (3, 30), (2, 29)]:
+        backend.claims.note_step(
+            claim, JobProgress(score=[score], lower_bound=[0], elapsed=elapsed)
+        )
+    assert [step.score for step in backend.jobs.progress_steps(claim.job_id)] == [[40], [29]]
+    backend.claims.discard_schedule(claim)
+    assert backend.jobs.progress_steps(claim.job_id) == []

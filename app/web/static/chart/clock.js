@@ -67,23 +67,26 @@ export class WallClock {
 
   /** To the second. The day is named unless it is today. */
   exact(instant) {
-    return this.#dayOf(instant) + this.#exactTime(instant);
+    const date = ahead(instant, 0.5);
+    return this.#dayOf(date) + this.#exactTime(date);
   }
 
-  /** To the minute. */
+  /** To the minute. A plan's times are rounded, and 12:14:59 may stand for 12:15. */
   short(instant) {
-    return this.#dayOf(instant) + this.times.format(new Date(instant)).slice(0, 5);
+    const date = ahead(instant, 4);
+    return this.#dayOf(date) + this.times.format(date).slice(0, 5);
   }
 
-  #exactTime(instant) {
-    return this.times.format(new Date(instant)).replace(/:00$/, "");
+  #exactTime(date) {
+    return this.times.format(date).replace(/:00$/, "");
   }
 
-  #dayOf(instant) {
-    const date = new Date(instant);
+  #dayOf(date) {
     return this.dates.format(date) === this.dates.format() ? "" : `${this.days.format(date)} `;
   }
 }
+
+const ahead = (instant, seconds) => new Date(new Date(instant).getTime() + 1000 * seconds);
 
 /** An old browser may not know a zone that the service does. */
 function knownZone(timezone) {

@@ -14,6 +14,8 @@ import { AXIS_HEIGHT, Stage } from "./stage.js";
 
 const ZOOM_STEP = 2;
 const READABLE_BAR = 90; // pixels
+// Laying out text costs as much as all the rest, so in a gesture it skips frames.
+const CAPTION_DELAY = 120; // milliseconds
 
 export class Gantt {
   #search = new Search((bar, closely) => this.#goTo(bar, closely));
@@ -52,7 +54,7 @@ export class Gantt {
   #schedule;
   #stage;
   #now;
-  #isRedrawDue = false;
+  #captionsDue;
 
   /** A later schedule keeps the zoom, the search, the selected lot and the open machines. */
   show(schedule) {
@@ -60,15 +62,15 @@ export class Gantt {
     this.#stage ??= this.#newStage();
     this.#search.within(schedule);
     this.#legend.show(schedule);
-    this.#layOut();
     this.#cover();
+    this.#layOut();
     if (this.#selected) this.#select(schedule.barOf(this.#selected.lots[0]));
   }
 
   showNow(instant) {
     this.#now = instant;
     this.#cover();
-    this.#redrawSoon();
+    this.#followView();
   }
 
   close() {
@@ -76,7 +78,7 @@ export class Gantt {
   }
 
   #newStage() {
-    const stage = new Stage(this.#schedule.clock, () => this.#redrawSoon());
+    const stage = new Stage(this.#schedule.clock, () => this.#followView());
     stage.element.append(this.#marks);
     this.#pointer.watch(stage, ({ row, bar, details }) => {
       if (row) this.#visitRow(this.#rows.indexOf(row), { preventScroll: true });
@@ -105,20 +107,23 @@ export class Gantt {
     this.#makeCurrent(this.#currentRow);
     this.#pointer.over(this.#rows, this.#schedule);
     this.#stage.draw(shapesOf(this.#rows, this.#search.wants));
-    this.#redrawSoon();
+    this.#drawCaptions();
   }
 
-  /** All that depends on what is in sight: once for a burst of changes, before Bokeh paints. */
-  async #redrawSoon() {
-    if (this.#isRedrawDue) return;
-    this.#isRedrawDue = true;
-    await null;
-    this.#isRedrawDue = false;
-    const { inSight } = this.#stage;
+  #followView() {
+    showMarks(this.#marks, this.#schedule, this.#now, this.#stage.inSight);
+    this.#captionsDue ??= setTimeout(() => this.#drawCaptions(), CAPTION_DELAY);
+  }
+
+  #drawCaptions() {
+    this.#captionsDue = null;
+    this.#stage.draw(captionsOf(this.#rows, this.#stage.inSight));
+  }
+
+  #drawSelection() {
     const bar = this.#selected;
     const selection = bar ? [barBox({ bar, row: this.#rows[this.#rowOf(bar.machine)] })] : [];
-    this.#stage.draw({ ...captionsOf(this.#rows, inSight), selection });
-    showMarks(this.#marks, this.#schedule, this.#now, inSight);
+    this.#stage.draw({ selection });
   }
 
   #rowOf(machine) {
@@ -134,7 +139,7 @@ export class Gantt {
     this.#selected = bar;
     const [title, ...lines] = details ?? [];
     fill(this.#readout, title && [h("strong", {}, title), lines.map((line) => ` · ${line}`)]);
-    this.#redrawSoon();
+    this.#drawSelection();
   }
 
   #visitRow(index, focusing) {

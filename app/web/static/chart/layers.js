@@ -5,10 +5,19 @@ import { ACCENT, FONT, FROZEN, INK, LAPSE, MUTED, RULE } from "./palette.js";
 
 const EDGES = ["left", "right", "top", "bottom"];
 
+/** Bokeh paints every box, in sight or not. Its markers skip the unseen ones through this hook. */
+class Box extends Bokeh.Quad {}
+Box.prototype.default_view = class extends Bokeh.Quad.prototype.default_view {
+  _mask_data() {
+    const { x_range: x, y_range: y } = this.renderer.plot_view.frame;
+    return this.index.indices({ x0: x.min, x1: x.max, y0: y.min, y1: y.max });
+  }
+};
+
 /** By name, a function that draws that layer's shapes. */
 export function addLayers(plot) {
   const boxes = (style, ...fields) =>
-    addLayer(plot, Bokeh.Quad, [...EDGES, ...fields], { line_color: null, ...style });
+    addLayer(plot, Box, [...EDGES, ...fields], { line_color: null, ...style });
   const hatched = (fill_color, hatch_pattern, hatch_color, style) =>
     boxes({ fill_color, hatch_pattern, hatch_color, hatch_scale: 6, ...style });
   const marks = (marker, size, style) =>

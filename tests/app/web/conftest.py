@@ -1,0 +1,40 @@
+import pytest
+from playwright.sync_api import expect
+
+from tests.app.web.browser import WINDOW, chromium
+
+PATIENCE = 30_000  # milliseconds
+LOCAL = ("http://127.0.0.1:", "file:", "data:", "blob:")
+
+expect.set_options(timeout=PATIENCE)
+
+
+@pytest.fixture(scope="module")
+def browser():
+    """Playwright's event loop must be gone before other modules start theirs."""
+    with chromium() as browser:
+        yield browser
+
+
+@pytest.fixture
+def page(browser):
+    """A tab in Paris. A script error, a dialog or a call to another host fails the test."""
+    faults = []
+
+    def refuse(route):
+        faults.append(f"asked for {route.request.url}")
+        route.abort()
+
+    def note(message):
+        is_http_status = message.text.startswith("Failed to load resource")
+        if message.type in ("error", "warning") and not is_http_status:
+            faults.append(message.text)
+
+    with browser.new_context(viewport=WINDOW, timezone_id="Europe/Paris") as context:
+        context.route(lambda url: not url.startswith(LOCAL), refuse)
+        page = context.new_page()
+        page.on("console", note)
+        page.on("pageerror", lambda error: faults.append(error.stack))
+        page.on("dialog", lambda dialog: (faults.append(dialog.message), dialog.dismiss()))
+        yield page
+    assert faults == []

@@ -1,0 +1,58 @@
+"""Services of their own: an empty one, and one with keys."""
+
+from playwright.sync_api import expect
+
+from tests.app.harness import EXAMPLES, serving
+from tests.app.in_process import command
+from tests.app.web.looking import Chart, assert_accessible, press, row, visit
+
+
+def test_an_empty_service_offers_examples_and_a_demo(page, tmp_path):
+    with serving(tmp_path) as service:
+        visit(page, service)
+        expect(page.get_by_text("There are no jobs yet.")).to_be_visible()
+        for example, figure in [("Qual-runs, 35 lots", "30 min"), ("Diffusion, 15 lots", "627")]:
+            press(page, example)
+            expect(page.locator(".figures")).to_contain_text(figure)
+            page.go_back()
+
+        press(page, "Start the demo workshop")
+        expect(row(page, "Changed lots", "HOT-1").first).to_have_text("added")
+        expect(row(page, "Lots by machine", "scanner-1")).to_contain_text(["Running", "frozen"])
+        expect(Chart(page).label("stepper-2")).to_be_visible()
+        page.get_by_role("link", name="Workshops").click()
+        expect(page.get_by_role("rowheader")).to_contain_text(["demo-"])
+        expect(page.get_by_text("Start the demo workshop")).to_be_hidden()
+
+
+def test_with_keys_on_the_page_asks_for_one(page, tmp_path):
+    def new_key(role):
+        folder, no_server = tmp_path / ".fabsched", {"FABSCHED_DATABASE_URL": None}
+        run = command("keys", "create", role, "--role", role, "--data-dir", folder, env=no_server)
+        return run.stdout
+
+    def enter(key):
+        page.get_by_label("Key", exact=True).fill(key)
+        page.keyboard.press("Enter")
+
+    reader, writer = new_key("read"), new_key("write")
+    with serving(tmp_path, workers=0) as service:
+        assert service.get("/page/examples/fab").status_code == 401
+        visit(page, service)
+        enter("guess")
+        expect(page.get_by_role("dialog")).to_contain_text("unknown or revoked")
+        assert_accessible(page)
+        enter(reader)
+        expect(page.get_by_text("There are no jobs yet.")).to_be_visible()
+        press(page, "Lithography, 10 lots")
+        expect(page.locator(".notice.error")).to_contain_text("this API key may only read")
+
+        press(page, "Forget the key")
+        enter(writer)
+        with page.expect_file_chooser() as chooser:
+            press(page, "Choose a file")
+        chooser.value.set_files(EXAMPLES / "lithography.json")
+        expect(page.locator(".notice")).to_contain_text("No worker is ready")
+        page.reload()
+        press(page, "Cancel")
+        expect(page.get_by_text("It ended with no schedule.")).to_be_visible()

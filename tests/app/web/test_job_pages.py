@@ -1,0 +1,81 @@
+import json
+import re
+import uuid
+
+from playwright.sync_api import expect
+
+from tests.app.harness import QUICK
+from tests.app.web.looking import MARKUP, Chart, assert_accessible, press, row, visit
+
+DROP = """async ([name, bytes]) => {
+  const dataTransfer = new DataTransfer();
+  dataTransfer.items.add(new File([new Uint8Array(bytes)], name));
+  document.body.dispatchEvent(new DragEvent("drop", { dataTransfer, bubbles: true }));
+}"""
+
+
+def drop(page, content, name="request.json"):
+    page.evaluate(DROP, [name, list(content)])
+
+
+def test_a_running_job_is_followed_cancelled_and_downloaded(page, sqlite_service):
+    visit(page, sqlite_service)
+    with sqlite_service.running_job() as job_id:
+        name = f"Job {job_id[:8]}"
+        expect(row(page, "Jobs", name).first).to_contain_text("running")
+        assert_accessible(page)
+        page.get_by_role("link", name=name).click()
+        captions = page.locator(".convergence figcaption")
+        expect(captions.last).to_have_text(re.compile(r"completion timebest [\d,]+bound [\d,]+"))
+        press(page, "Cancel")
+        expect(page.locator("header")).to_contain_text("cancelled")
+
+    result = sqlite_service.result(job_id)
+    expect(captions.last).to_contain_text(f"best {result['score'][-1]:,}")
+    expect(page.locator(".figures")).to_contain_text(f"{result['score'][-1]:,} minutes")
+    for format in ("json", "csv"):
+        with page.expect_download() as download:
+            press(page, f"Download {format.upper()}")
+        served = sqlite_service.get(f"/v1/jobs/{job_id}/result", params={"format": format})
+        assert download.value.path().read_bytes() == served.content
+        assert download.value.suggested_filename == f"schedule-{job_id}.{format}"
+    assert_accessible(page)
+
+    page.go_back()
+    page.get_by_label("Status").select_option("failed")
+    expect(row(page, "Jobs", name)).to_have_count(0)
+    assert page.evaluate("() => Bokeh.documents.flatMap((d) => d.roots()).length") == 0
+
+
+def test_a_dropped_file_is_refused_by_field_or_solved(page, sqlite_service):
+    visit(page, sqlite_service, "#/workshops")
+    expect(page.get_by_role("heading", level=1)).to_have_text("Workshops")
+    lots = [{"id": "L", "family": MARKUP}]
+    drop(page, json.dumps({"instance": QUICK["instance"] | {"lots": lots}}).encode())
+    expect(row(page, "Errors", "/instance/lots/0/family")).to_contain_text([MARKUP])
+    drop(page, b'{"instance": ', name=MARKUP)
+    expect(page.locator(".notice.error")).to_contain_text(f"Cannot solve {MARKUP}: ")
+
+    drop(page, json.dumps(QUICK | {"name": MARKUP}).encode("utf-16"))
+    expect(page.get_by_role("heading", level=1)).to_have_text(MARKUP)
+    expect(Chart(page).hover("stepper-1", 3)).to_contain_text("L7")
+    expect(page).to_have_title(f"{MARKUP} · fabsched")
+    page.get_by_role("link", name="Jobs").click()
+    expect(row(page, "Jobs", MARKUP).first).to_contain_text("succeeded")
+    expect(page.locator("main img")).to_have_count(0)
+
+
+def test_an_outage_is_shown_and_outlived(page, sqlite_service):
+    page.route("**/v1/jobs?*", lambda route: route.abort())
+    visit(page, sqlite_service)
+    expect(page.locator("#connection")).to_contain_text("the service does not answer")
+    page.unroute("**/v1/jobs?*")
+    expect(page.locator("#connection")).to_be_empty()
+
+    visit(page, sqlite_service, f"#/jobs/{uuid.uuid4()}")
+    expect(page.locator(".notice.error")).to_contain_text("there is no job")
+
+
+def test_the_api_reference_needs_no_network(page, sqlite_service):
+    visit(page, sqlite_service, "docs")
+    expect(page.get_by_text("Submit Job")).to_be_visible()

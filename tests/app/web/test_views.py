@@ -1,0 +1,41 @@
+"""The data behind the page, on both databases."""
+
+from typing import get_args
+
+import pytest
+
+from app.web.examples import ExampleName, example
+from fabsched import Request
+from tests.app.harness import QUICK
+
+
+@pytest.mark.parametrize("name", get_args(ExampleName))
+def test_every_example_is_a_request(name):
+    assert Request(**example(name)).instance.all_lots()
+
+
+def test_a_job_keeps_the_way_that_its_score_came(service):
+    job = service.solve(example("lithography"))
+    steps = service.get(f"/page/jobs/{job['id']}").json()["steps"]
+    assert steps[-1] == job["progress"]
+    scores = [step["score"] for step in steps]
+    assert scores == sorted(scores, reverse=True)
+
+
+def test_a_redefined_workshop_does_not_misname_an_earlier_score(service):
+    definition = {"instance": {"kind": "diffusion", "families": [], "machines": []}}
+    path = service.new_workshop(definition)
+    job = service.job(service.post(f"{path}/solve").json()["id"], wait=60)
+    setting = f"/page/jobs/{job['id']}/setting"
+    assert service.get(setting).json()["objective"] == ["completion_time"]
+    service.put(path, json=definition | {"options": {"objective": ["makespan"]}})
+    assert service.get(setting).json()["objective"] == []
+
+
+def test_a_setting_spells_out_defaults(sqlite_service):
+    setting = sqlite_service.get(f"/page/jobs/{sqlite_service.solve(QUICK)['id']}/setting").json()
+    assert setting["objective"] == ["disqualifications", "completion_time"]
+    assert setting["instance"]["lots"] == [
+        {"id": "L7", "family": "memory", "release": 0, "weight": 2},
+        {"id": "logic#1", "family": "logic", "release": 0, "weight": 1},
+    ]

@@ -1,0 +1,84 @@
+import re
+from datetime import UTC, datetime, timedelta
+from urllib.parse import quote
+from zoneinfo import ZoneInfo
+
+from playwright.sync_api import expect
+
+from tests.app.web.looking import Chart, assert_accessible, press, row, visit
+
+NAME = "<img src=x onerror=alert(1)> 100% #1?"
+PATH = f"/v1/workshops/{quote(NAME)}"
+ZONE = ZoneInfo("Asia/Kathmandu")
+AREA = {
+    "kind": "lithography",
+    "families": [
+        {"id": "a", "processing_time": 60, "max_idle_time": 600},
+        {"id": "b", "processing_time": 60, "max_idle_time": 90},
+        {"id": "c", "processing_time": 60, "max_idle_lots": 9},
+    ],
+    "machines": [
+        {"id": "m", "qualifications": ["a", "b", "c"]},
+        {"id": "n", "qualifications": [{"family": "b", "lapsed": True}]},
+    ],
+}
+
+
+def test_a_workshop_shows_its_plan_and_follows_the_floor(page, sqlite_service):
+    origin = datetime.now(UTC).replace(second=0, microsecond=0) - timedelta(minutes=10)
+
+    def report(minute, type, **fields):
+        at = (origin + timedelta(minutes=minute)).isoformat()
+        event = {"id": f"{type} {fields}", "type": type, "at": at, **fields}
+        sqlite_service.post(f"{PATH}/events", json=[event]).raise_for_status()
+
+    def clock(minute):
+        return (origin + timedelta(minutes=minute)).astimezone(ZONE).strftime("%H:%M")
+
+    instance = AREA | {"origin": origin.isoformat()}
+    definition = {"instance": instance, "timezone": ZONE.key, "freeze": 70, "cron": "7 4 29 2 *"}
+    sqlite_service.put(PATH, json=definition).raise_for_status()
+    for weight, lot in enumerate(["third", "second", "first"], start=1):
+        report(0, "lot_arrived", lot=lot, family="a", weight=weight)
+
+    visit(page, sqlite_service, f"#/workshops/{quote(NAME)}")
+    expect(page.get_by_role("heading", level=1)).to_have_text(NAME)
+    expect(page.locator("main")).to_contain_text(re.compile("No plan yet · Next .* 29 Feb 04:07"))
+    sqlite_service.post(f"{PATH}/solve", json={"at": origin.isoformat()})
+    next_lots = row(page, "Lots by machine", "m")
+    expect(next_lots).to_contain_text(["Idle", "first", f"{clock(60)} second", "third"])
+    expect(next_lots.nth(1)).to_contain_text("min late")
+    lapsing = re.compile(rf"1 h \d+ min▼ lapses .*{clock(90)}")
+    expect(row(page, "Board", "m")).to_have_text([re.compile(r"^9 h \d+ min$"), lapsing, "9 lots"])
+    expect(row(page, "Board", "n")).to_have_text(["", "✕ Lapsed", ""])
+    chart = Chart(page)
+    now_line = page.locator(".line.now").bounding_box()["x"]
+    assert chart.point("m", 9.5)[0] < now_line < chart.point("m", 13)[0]
+
+    report(0, "lot_started", lot="first", machine="m")
+    report(5, "lot_arrived", lot="hot", family="a", weight=9)
+    report(5, "machine_down", machine="n")
+    press(page, "Re-solve now")
+    expect(next_lots).to_contain_text(["Running first", "frozen", f"{clock(120)} hot", "third"])
+    expect(row(page, "Lots by machine", "n").first).to_have_text("✕ Down")
+    expect(chart.hover("m", 80)).to_contain_text("Frozen")
+    expect(chart.hover("n", 80)).to_contain_text("Down until further notice")
+    expect(row(page, "Changed lots", "third")).to_contain_text(["retimed", clock(120), clock(180)])
+    expect(row(page, "Changed lots", "hot").first).to_have_text("added")
+
+    page.get_by_label("Only lapsed or lapsing").check()
+    expect(row(page, "Board", "m")).to_have_text([lapsing])
+    assert_accessible(page)
+    page.get_by_role("link", name="Latest solve").click()
+    expect(page.get_by_role("heading", level=1)).to_have_text(f"Re-solve of {NAME}")
+    expect(Chart(page).hover("m", 140)).to_contain_text("hot")
+    expect(page.locator("main img")).to_have_count(0)
+
+
+def test_a_board_of_many_families_lists_the_urgent_first(page, sqlite_service):
+    families = [{"id": n, "processing_time": 1, "max_idle_time": 900 - 9 * n} for n in range(30)]
+    machines = [{"id": "m", "qualifications": list(range(30))}]
+    area = {"kind": "lithography", "families": families, "machines": machines}
+    visit(page, sqlite_service, sqlite_service.new_workshop({"instance": area}).replace("/v1", "#"))
+    expect(page.locator(".cell .family")).to_have_text([str(n) for n in reversed(range(30))])
+    expect(page.locator("main")).to_contain_text("Times in Europe/Paris")
