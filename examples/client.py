@@ -56,6 +56,7 @@ def solve(service: str, request: bytes) -> None:
     result = call(f"{job_url}/result")
     print(f"Scheduled {len(result['schedule'])} lots: {result['status']}, score {result['score']}")
     print(f"  result    {job_url}/result")
+    print(f"  chart     {service}/#/jobs/{job['id']}")
 
 
 def main() -> None:
