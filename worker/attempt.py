@@ -24,8 +24,9 @@ TICK = 0.1
 STOP_GRACE = 0.7
 # Checking and storing a schedule takes time from the search: at most one part in this many.
 STORING_SHARE = 20
-# In between, the score alone is noted this often, which costs next to nothing.
-NOTING_INTERVAL = 0.25
+# In between the score alone is noted, which costs next to nothing: this often if it has moved, and
+# now and then if not, so that its plot runs on.
+NOTE_NEWS, NOTE_STANDSTILL = 0.25, 2
 
 
 class Attempt:
@@ -37,7 +38,7 @@ class Attempt:
         self._stored: object = None
         self._store_due = 0.0
         self._noted: object = None
-        self._note_due = 0.0
+        self._noted_at = 0.0
 
     def stop(self) -> None:
         """Give the solver a moment to return its best. Safe in a signal handler."""
@@ -95,16 +96,17 @@ class Attempt:
 
     def _keep_in_touch(self, solving: Solving) -> None:
         claims, began, latest = self._backend.claims, time.monotonic(), solving.latest
+        pause = NOTE_STANDSTILL if latest is self._noted else NOTE_NEWS
         if claims.is_cancelled(self._claim):
             self.stop()
         elif latest is not self._stored and began >= self._store_due:
             claims.renew(self._claim, solving.best())
             self._backend.queue.announce(self._claim.job_id)
-            self._stored = self._noted = latest
+            self._stored, self._noted, self._noted_at = latest, latest, began
             self._store_due = began + min(STORING_SHARE * (time.monotonic() - began), 5)
-        elif latest and latest is not self._noted and began >= self._note_due:
+        elif latest and began >= self._noted_at + pause:
             claims.note_step(self._claim, solving.step_of(latest))
-            self._noted, self._note_due = latest, began + NOTING_INTERVAL
+            self._noted, self._noted_at = latest, began
 
 
 def _within(time_limit: float, workshop: rolling.Workshop) -> rolling.Workshop:

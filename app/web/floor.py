@@ -1,4 +1,4 @@
-"""A workshop's floor at this moment, which its plan may have fallen behind."""
+"""A workshop's floor at one moment, which its plan may have fallen behind."""
 
 from collections import defaultdict
 from datetime import datetime
@@ -6,7 +6,9 @@ from datetime import datetime
 from pydantic import BaseModel
 
 from fabsched.rolling import QualificationStatus, State, Workshop, qualifications_at
-from fabsched.rolling.state import MachineFacts
+from fabsched.rolling.qualifications import age_of, status_of
+from fabsched.rolling.snapshot import release_of
+from fabsched.rolling.state import MachineFacts, Visit
 
 
 class MachineStatus(BaseModel):
@@ -16,33 +18,55 @@ class MachineStatus(BaseModel):
     down_until: datetime | None
 
 
+class WaitingLot(BaseModel):
+    reported_at: datetime
+    is_due: bool  # With a lookahead, a lot that is not there yet may rightly be in no plan.
+
+
 class Floor(BaseModel):
     at: datetime
     machines: list[MachineStatus]
-    waiting: dict[str, datetime]  # When each waiting lot was first reported.
+    waiting: dict[str, WaitingLot]
     qualifications: list[QualificationStatus]
 
 
 def floor_at(workshop: Workshop, state: State, at: datetime) -> Floor:
+    has_lapses = workshop.definition.instance.kind == "lithography"
     return Floor(
         at=at,
-        machines=_machines(workshop, state, at),
-        waiting={lot: min(v.arrived_at for v in visits) for lot, visits in state.waiting.items()},
-        qualifications=qualifications_at(workshop, state, at),
+        machines=machines_at(workshop, state, at),
+        waiting={lot: _waiting(workshop, visits, at) for lot, visits in state.waiting.items()},
+        qualifications=(qualifications_at if has_lapses else _exceptions)(workshop, state, at),
     )
 
 
-def _machines(workshop: Workshop, state: State, at: datetime) -> list[MachineStatus]:
+def machines_at(workshop: Workshop, state: State, at: datetime) -> list[MachineStatus]:
     running = defaultdict(list)
     for lot, visit in state.running.items():
         running[visit.machine].append(lot)
-    return [
-        MachineStatus(
-            id=name,
-            running=running[name],
-            is_down=facts.is_down_at(at),
-            down_until=facts.down_until,
-        )
-        for name in workshop.machines
-        for facts in [state.machines.get(name, MachineFacts())]
-    ]
+
+    def status(name: str) -> MachineStatus:
+        facts = state.machines.get(name, MachineFacts())
+        is_down, until = facts.is_down_at(at), facts.down_until
+        return MachineStatus(id=name, running=running[name], is_down=is_down, down_until=until)
+
+    return [status(name) for name in workshop.machines]
+
+
+def _waiting(workshop: Workshop, visits: list[Visit], at: datetime) -> WaitingLot:
+    takes_all = workshop.definition.lookahead is None
+    return WaitingLot(
+        reported_at=min(visit.arrived_at for visit in visits),
+        is_due=takes_all or any(release_of(workshop, visit, at) == 0 for visit in visits),
+    )
+
+
+def _exceptions(workshop: Workshop, state: State, at: datetime) -> list[QualificationStatus]:
+    """Furnaces may list every family and never lapse, so only what events took away is news."""
+    touched = (
+        status_of(workshop, machine, family, age_of(workshop, state, machine, family, at))
+        for machine in workshop.machines
+        for family, pair in state.machines.get(machine, MachineFacts()).pairs.items()
+        if family in workshop.families and (pair.is_blocked or pair.disqualified_at)
+    )
+    return [status for status in touched if status.blocked or not status.valid]

@@ -16,6 +16,7 @@ class Setting(BaseModel):
     objective: list[Level]
     timezone: str | None = None  # The viewer's own, unless a workshop names one.
     machines: list[str]  # Those of a workshop that the instance lacks are down.
+    running: dict[str, list[str]] = {}  # By machine, the lots that it has at time 0.
 
     @classmethod
     def of(cls, instance: Instance, options: Options) -> "Setting":

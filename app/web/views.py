@@ -1,6 +1,7 @@
 """/page: what the page reads beside the API. These routes change with it, and are not public."""
 
 from datetime import datetime
+from itertools import groupby
 
 from fastapi import APIRouter
 from pydantic import BaseModel
@@ -10,7 +11,7 @@ from app.api.instants import instant_of
 from app.backend import Backend
 from app.jobs import Job, JobProgress
 from app.web.examples import ExampleName, example
-from app.web.floor import Floor, floor_at
+from app.web.floor import Floor, floor_at, machines_at
 from app.web.setting import Setting
 from fabsched import Request
 from fabsched.reading import Document, parse, read_json
@@ -45,8 +46,7 @@ def get_example(name: ExampleName) -> Document:
 def view_job(job: TheJob, backend: TheBackend) -> JobView:
     # A job that ended before steps were kept has only its last one.
     steps = backend.jobs.progress_steps(job.id) or ([job.progress] if job.progress else [])
-    stride = len(steps) // MOST_STEPS + 1
-    return JobView(job=job, steps=steps[:-1:stride] + steps[-1:], workers=backend.workers.count())
+    return JobView(job=job, steps=_thinned(steps), workers=backend.workers.count())
 
 
 @router.get("/jobs/{id}/setting")
@@ -83,10 +83,17 @@ def workshop_setting(workshop_id: WorkshopId, at: str, backend: TheBackend) -> S
     return _setting_at(backend, workshop_id, workshop, instant)
 
 
+def _thinned(steps: list[JobProgress]) -> list[JobProgress]:
+    """Those that moved the score or the bound, or a share of them, and the last."""
+    moves = [next(same) for _, same in groupby(steps, lambda s: (s.score, s.lower_bound))]
+    return moves[:: len(moves) // MOST_STEPS + 1] + steps[-1:]
+
+
 def _setting_at(backend: Backend, workshop_id: str, workshop: Workshop, at: datetime) -> Setting:
     definition = workshop.definition
-    instance = instance_at(workshop, backend.workshops.state_at(workshop_id, at), at)
-    setting = Setting.of(instance, definition.options)
+    state = backend.workshops.state_at(workshop_id, at)
+    setting = Setting.of(instance_at(workshop, state, at), definition.options)
     setting.timezone = definition.timezone if "timezone" in definition.model_fields_set else None
     setting.machines = list(workshop.machines)
+    setting.running = {machine.id: machine.running for machine in machines_at(workshop, state, at)}
     return setting

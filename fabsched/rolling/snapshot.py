@@ -24,6 +24,13 @@ def is_out(state: State, machine: str) -> bool:
     return facts is not None and facts.is_down and facts.down_until is None
 
 
+def release_of(workshop: Workshop, visit: Visit, at: datetime) -> Number:
+    """How long after `at` a visit is ready."""
+    if visit.release is not None:
+        return span(at, workshop.origin, workshop.time_unit, visit.release)
+    return span(at, visit.ready_at or at, workshop.time_unit)
+
+
 class _Snapshot:
     def __init__(self, workshop: Workshop, state: State, at: datetime) -> None:
         self.workshop, self.state, self.at = workshop, state, at
@@ -67,9 +74,7 @@ class _Snapshot:
         return {"id": name, "family": visit.family, "release": release, **visit.traits}
 
     def _release(self, visit: Visit) -> Number:
-        if visit.release is not None:
-            return self._until(self.workshop.origin, plus=visit.release)
-        return self._until(visit.ready_at or self.at)
+        return release_of(self.workshop, visit, self.at)
 
     def _available_at(self, name: str, facts: MachineFacts) -> Number:
         baseline, waits = self.workshop.baselines[name], [self.busy_for[name]]

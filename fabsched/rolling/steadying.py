@@ -7,6 +7,7 @@ from bisect import bisect_left
 from collections import defaultdict
 from collections.abc import Mapping
 
+from fabsched.engine import check
 from fabsched.kinds import Instance
 from fabsched.reading import Document
 from fabsched.schema.instance import Lot
@@ -30,6 +31,8 @@ def steadied(result: Result, instance: Instance, carried: list[Document]) -> Res
                 own.lot, home.lot = home.lot, own.lot
                 own.metadata, home.metadata = home.metadata, own.metadata
                 row_of |= {own.lot: own, home.lot: home}
+    if rows != result.schedule and (violations := check(instance, rows).violations):
+        raise RuntimeError(f"swapping like lots broke a rule: {violations[0].detail}")
     return result.model_copy(update={"schedule": rows})
 
 

@@ -11,7 +11,10 @@ def test_an_empty_service_offers_examples_and_a_demo(page, tmp_path):
     with serving(tmp_path) as service:
         visit(page, service)
         expect(page.get_by_text("There are no jobs yet.")).to_be_visible()
-        for example, figure in [("Qual-runs, 35 lots", "30 min"), ("Diffusion, 15 lots", "627")]:
+        for example, figure in [
+            ("Count thresholds, 35 lots", "30 min"),
+            ("Diffusion, 15 lots", "627"),
+        ]:
             press(page, example)
             expect(page.locator(".figures")).to_contain_text(figure)
             page.go_back()

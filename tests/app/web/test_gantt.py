@@ -1,6 +1,7 @@
 """The chart, opened from the file that `fabsched solve --html` writes."""
 
 import json
+import math
 
 import pytest
 from playwright.sync_api import expect
@@ -157,6 +158,17 @@ def test_a_lot_is_found_among_two_thousand(page, chart_of):
     page.mouse.move(*chart.point(wanted["machine"], 500), steps=3)
     page.mouse.up()
     assert chart.span()[0] == pytest.approx(zoomed[0] + 100, abs=2)
+
+
+def test_a_gap_is_measured_from_the_bound_and_long_names_stay_whole(page, chart_of):
+    request = fab(100, 4, 10, seed=0) | {"options": {"objective": ["completion_time"]}}
+    for machine in request["instance"]["machines"]:
+        machine["id"] = f"LithoTrack_front_end_{machine['id']}"
+    chart_of(request, "--method", "search", "--iterations", "200000", "--threads", "1")
+    result = json.loads(page.locator("#data").text_content())["result"]
+    gap = math.ceil(1000 * (result["score"][1] / result["lower_bound"][1] - 1)) / 10
+    expect(page.locator(".lead")).to_contain_text(f"within {gap:g}% of the best possible")
+    assert page.locator(".name").first.evaluate("name => name.scrollWidth <= name.clientWidth")
 
 
 def test_markup_in_ids_stays_text(page, chart_of):

@@ -42,9 +42,9 @@ def test_a_running_job_is_followed_cancelled_and_downloaded(page, sqlite_service
     assert_accessible(page)
 
     page.go_back()
+    expect(row(page, "Jobs", name).first).to_contain_text("cancelled")
     page.get_by_label("Status").select_option("failed")
     expect(row(page, "Jobs", name)).to_have_count(0)
-    assert page.evaluate("() => Bokeh.documents.flatMap((d) => d.roots()).length") == 0
 
 
 def test_a_dropped_file_is_refused_by_field_or_solved(page, sqlite_service):
@@ -71,6 +71,13 @@ def test_an_outage_is_shown_and_outlived(page, sqlite_service):
     expect(page.locator("#connection")).to_contain_text("the service does not answer")
     page.unroute("**/v1/jobs?*")
     expect(page.locator("#connection")).to_be_empty()
+
+    page.clock.install()
+    with page.expect_request("**/v1/jobs?*"):
+        page.route("**/v1/jobs?*", lambda route: None)  # It hangs.
+        page.reload()
+    page.clock.fast_forward(21_000)
+    expect(page.locator("#connection")).to_contain_text("the service does not answer")
 
     visit(page, sqlite_service, f"#/jobs/{uuid.uuid4()}")
     expect(page.locator(".notice.error")).to_contain_text("there is no job")

@@ -1,5 +1,6 @@
 import re
 from datetime import UTC, datetime, timedelta
+from functools import partial
 from urllib.parse import quote
 from zoneinfo import ZoneInfo
 
@@ -24,13 +25,19 @@ AREA = {
 }
 
 
-def test_a_workshop_shows_its_plan_and_follows_the_floor(page, sqlite_service):
-    origin = datetime.now(UTC).replace(second=0, microsecond=0) - timedelta(minutes=10)
+def minutes_ago(minutes):
+    return datetime.now(UTC).replace(second=0, microsecond=0) - timedelta(minutes=minutes)
 
-    def report(minute, type, **fields):
-        at = (origin + timedelta(minutes=minute)).isoformat()
-        event = {"id": f"{type} {fields}", "type": type, "at": at, **fields}
-        sqlite_service.post(f"{PATH}/events", json=[event]).raise_for_status()
+
+def post_event(service, path, origin, minute, type, **fields):
+    at = (origin + timedelta(minutes=minute)).isoformat()
+    event = {"id": f"{type} {fields}", "type": type, "at": at, **fields}
+    service.post(f"{path}/events", json=[event]).raise_for_status()
+
+
+def test_a_workshop_shows_its_plan_and_follows_the_floor(page, sqlite_service):
+    origin = minutes_ago(10)
+    report = partial(post_event, sqlite_service, PATH, origin)
 
     def clock(minute):
         return (origin + timedelta(minutes=minute)).astimezone(ZONE).strftime("%H:%M")
@@ -62,6 +69,7 @@ def test_a_workshop_shows_its_plan_and_follows_the_floor(page, sqlite_service):
     expect(next_lots).to_contain_text(["Running first", "frozen", f"{clock(120)} hot", "third"])
     expect(row(page, "Lots by machine", "n").first).to_have_text("✕ Down")
     expect(chart.hover("m", 80)).to_contain_text("Frozen")
+    expect(chart.hover("m", 30)).to_contain_text("Running first")
     expect(chart.hover("n", 80)).to_contain_text("Down until further notice")
     expect(row(page, "Changed lots", "third")).to_contain_text(["retimed", clock(120), clock(180)])
     expect(row(page, "Changed lots", "hot").first).to_have_text("added")
@@ -73,6 +81,63 @@ def test_a_workshop_shows_its_plan_and_follows_the_floor(page, sqlite_service):
     expect(page.get_by_role("heading", level=1)).to_have_text(f"Re-solve of {NAME}")
     expect(Chart(page).hover("m", 140)).to_contain_text("hot")
     expect(page.locator("main img")).to_have_count(0)
+
+
+def test_a_floor_that_has_left_its_plan_is_flagged(page, sqlite_service):
+    origin, names = minutes_ago(40), ["held", "lapsed", "broken", "slow"]
+    area = {
+        "kind": "lithography",
+        "origin": origin.isoformat(),
+        "families": [{"id": n, "processing_time": 30, "max_idle_time": 60} for n in names],
+        "machines": [{"id": n, "qualifications": [n]} for n in names],
+    }
+    path = sqlite_service.new_workshop({"instance": area, "lookahead": 100})
+    report = partial(post_event, sqlite_service, path, origin)
+    for name in names:
+        report(0, "lot_arrived", lot=name, family=name)
+    report(0, "lot_arrived", lot="far off", family="slow", release=900)
+    job = sqlite_service.post(f"{path}/solve", json={"at": origin.isoformat()}).json()
+    sqlite_service.job(job["id"], wait=60)
+    report(0, "lot_arrived", lot="reported late", family="slow")
+    report(1, "blocked", machine="held", family="held")
+    report(1, "disqualified", machine="lapsed", family="lapsed")
+    report(1, "machine_down", machine="broken", until=minutes_ago(-500).isoformat())
+
+    visit(page, sqlite_service, path.replace("/v1", "#"))
+    expect(page.locator(".notice")).to_have_text(
+        [
+            "The plan can no longer be followed on held, lapsed, broken.",
+            "A quarter of an hour or more behind the plan: held, lapsed, broken, slow.",
+            "1 lot waits for a place: reported late.",
+        ]
+    )
+    for name, obstacle in zip(names, ["blocked", "not qualified", "is down"], strict=False):
+        expect(row(page, "Lots by machine", name).nth(1)).to_contain_text(obstacle)
+    press(page, "Re-solve now")
+    expect(row(page, "Changed lots", "held").first).to_have_text("left out")
+    expect(page.locator(".notice.error")).to_have_count(0)
+
+
+def test_a_renewal_that_a_late_machine_would_miss_is_marked(page, sqlite_service):
+    origin = minutes_ago(45)
+    area = AREA | {"origin": origin.isoformat(), "machines": AREA["machines"][:1]}
+    path = sqlite_service.new_workshop({"instance": area})
+    for family in "ab":
+        post_event(sqlite_service, path, origin, 0, "lot_arrived", lot=family, family=family)
+    sqlite_service.post(f"{path}/solve", json={"at": origin.isoformat()})
+    visit(page, sqlite_service, path.replace("/v1", "#"))
+    expect(row(page, "Board", "m").nth(1)).to_contain_text("its lot is late")
+    expect(row(page, "Board", "m").first).not_to_contain_text("late")
+
+
+def test_furnaces_list_only_the_families_that_they_have_lost(page, sqlite_service):
+    origin = minutes_ago(5)
+    families = [{"id": name, "processing_time": 9} for name in "abc"]
+    area = {"kind": "diffusion", "families": families, "machines": [{"id": "f", "capacity": 2}]}
+    path = sqlite_service.new_workshop({"instance": area | {"origin": origin.isoformat()}})
+    post_event(sqlite_service, path, origin, 1, "disqualified", machine="f", family="b")
+    visit(page, sqlite_service, path.replace("/v1", "#"))
+    expect(row(page, "Board", "f")).to_have_text(["✕ Lapsed"])
 
 
 def test_a_board_of_many_families_lists_the_urgent_first(page, sqlite_service):

@@ -25,11 +25,9 @@ export function newPlot(attributes) {
   });
 }
 
-/** Resolves to the plot's view, whose `remove` frees it. */
 export async function mount(plot, element) {
   const view = await Bokeh.Plotting.show(plot, element);
   view.canvas_view.events_el.tabIndex = -1; // The keyboard has named controls instead.
-  return view;
 }
 
 /** Add a kind of shape to a plot. Gives a function that takes the shapes, each with `fields`. */

@@ -23,13 +23,19 @@ export function captionsOf(rows, { start, end, top, bottom, pixelsPerSecond }) {
     runsOf(bars).flatMap((run) => (run.every(isRoomy) ? run.map((bar) => [bar]) : [run]));
   const inSight = rows.filter((row) => !row.lane && row.bottom > top && row.top < bottom);
   return {
-    titles: inSight.flatMap(({ machine, middle }) =>
-      machine.bars.flatMap((bar) => caption([bar], middle - 6, BOLD, titlesOf)),
-    ),
+    titles: inSight.flatMap(({ machine, middle }) => [
+      ...caption([{ start: 0, end: machine.availableAt }], middle, BOLD, () => runningOn(machine)),
+      ...machine.bars.flatMap((bar) => caption([bar], middle - 6, BOLD, titlesOf)),
+    ]),
     subtitles: inSight.flatMap(({ machine, middle }) =>
       groupsOf(machine.bars).flatMap((bars) => caption(bars, middle + 7, PLAIN, subtitlesOf)),
     ),
   };
+}
+
+function runningOn({ running }) {
+  if (running.length > 1) return [count(running.length, "lot")];
+  return running.map(oneLine);
 }
 
 function titlesOf(bar) {

@@ -16,11 +16,10 @@ export function detailsAt(row, time, slack, schedule) {
   if (bar) return [...barDetails(bar, schedule), ...lapsing];
   if (machine.isDown) return machineDetails(machine);
   if (time >= 0 && time < machine.availableAt) {
-    return [
-      machine.id,
-      `Busy or down until ${schedule.clock.label(machine.availableAt)}`,
-      ...lapsing,
-    ];
+    const doing = machine.running.length
+      ? `Running ${list(machine.running, 25)}; busy`
+      : "Busy or down";
+    return [machine.id, `${doing} until ${schedule.clock.label(machine.availableAt)}`, ...lapsing];
   }
   return lapsing.length ? [machine.id, ...lapsing] : null;
 }

@@ -16,7 +16,11 @@ export function h(tag, attributes = {}, ...children) {
 
 /** Make `parent` hold these children, changing only what differs, so focus and scrolling stay. */
 export function fill(parent, ...children) {
+  const { href } = document.activeElement;
   matchChildren(parent, h("div", {}, children));
+  if (href === document.activeElement.href) return;
+  // A new row has pushed the focused link down.
+  [...parent.querySelectorAll("a")].find((link) => link.href === href)?.focus();
 }
 
 function matchChildren(parent, model) {

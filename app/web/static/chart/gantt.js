@@ -73,10 +73,6 @@ export class Gantt {
     this.#followView();
   }
 
-  close() {
-    this.#stage?.close();
-  }
-
   #newStage() {
     const stage = new Stage(this.#schedule.clock, () => this.#followView());
     stage.element.append(this.#marks);

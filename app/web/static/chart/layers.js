@@ -33,7 +33,7 @@ export function addLayers(plot) {
   return {
     rules: addLayer(plot, Bokeh.HSpan, ["y"], { line_color: RULE }),
     frozenParts: boxes({ fill_color: FROZEN }),
-    busy: hatched("#f1f3f5", "dot", "#8a94a0"),
+    busy: hatched("#f1f3f5", "dot", "#c3cad2"),
     setups: boxes({ fill_color: MUTED }, "fill_alpha"),
     qualRuns: hatched("white", "right_diagonal_line", INK, { line_color: INK }),
     bars: boxes({ line_color: "white" }, "fill_color", "fill_alpha"),

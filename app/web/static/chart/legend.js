@@ -47,7 +47,10 @@ function marksOf({ bars, machines, isBatched }) {
     bars.some((bar) => bar.setup) && ["setup", "Setup"],
     bars.some((bar) => bar.qualRun) && ["qual-run", "Qual-run"],
     isBatched && ["batch", "Batch, coloured as far as it is full"],
-    [...machines.values()].some((machine) => machine.availableAt) && ["busy", "Busy or down"],
+    [...machines.values()].some((machine) => machine.availableAt) && [
+      "busy",
+      "Running a lot, or down",
+    ],
     bars.some((bar) => bar.isFrozen) && ["frozen", "Frozen"],
     !isBatched && ["reserve", "Qualification left"],
     !isBatched && ["renewal", "Renewal"],

@@ -10,7 +10,8 @@ export class Report {
   gantt = new Gantt();
   #summary = h("div");
   #reasons = new LongTable("Reasons", ["Lot", "Why it is left out"]);
-  #unscheduled = section("Unscheduled lots", this.#reasons.element);
+  #unit = h("p", { class: "quiet" });
+  #unscheduled = section("Unscheduled lots", this.#unit, this.#reasons.element);
 
   /** A page can put its own parts before the chart. */
   constructor(...beforeChart) {
@@ -24,6 +25,8 @@ export class Report {
     fill(this.#summary, summaryOf(this.schedule));
     this.gantt.show(this.schedule);
     this.#unscheduled.hidden = !result.unscheduled.length;
+    const start = setting.instance.origin ? this.schedule.clock.label(0) : "the start";
+    fill(this.#unit, `Times in a reason are in ${setting.instance.time_unit} from ${start}.`);
     this.#reasons.show(result.unscheduled, ({ lot, reason }) => [lot, reason]);
   }
 }

@@ -31,6 +31,7 @@ export class Schedule {
       this.#machine(pair.machine).pairs.push({ family: this.#family(pair.family), lapses });
     }
     for (const id of setting.machines) if (!working.has(id)) this.#markDown(this.#machine(id));
+    for (const [id, lots] of Object.entries(setting.running)) this.#machine(id).running = lots;
     this.bars = [...this.machines.values()].flatMap((machine) => machine.bars);
   }
 
@@ -56,7 +57,7 @@ export class Schedule {
   #machine(id, given = {}) {
     if (!this.machines.has(id)) {
       const availableAt = this.seconds(given.available_at ?? 0);
-      this.machines.set(id, { id, given, availableAt, bars: [], pairs: [] });
+      this.machines.set(id, { id, given, availableAt, running: [], bars: [], pairs: [] });
     }
     return this.machines.get(id);
   }

@@ -26,7 +26,7 @@ export function proofInWords({ score, lower_bound }, objective) {
   if (open < 0) return "It is proven optimal: no schedule is better.";
   const [value, bound] = [score[open], lower_bound[open]];
   const name = levelName(objective, open);
-  const gap = Math.ceil((1000 * (value - bound)) / value) / 10;
-  if (open > 0 && gap < 20) return `In ${name} it is within ${gap}% of the best possible.`;
+  const gap = Math.ceil((1000 * (value - bound)) / bound) / 10;
+  if (open > 0 && gap < 50) return `In ${name} it is within ${gap}% of the best possible.`;
   return `In ${name} it scores ${number(value)}, and the best possible is ${number(bound)} or more.`;
 }

@@ -61,13 +61,22 @@ export class Search {
   }
 
   #report() {
+    fill(this.#outcome, this.#text && (this.#whereElse() ?? this.#tally()));
+  }
+
+  /** What has become of a lot that has no bar. */
+  #whereElse() {
+    const isMeant = (lot) => lot.toLowerCase() === this.#text;
+    const leftOut = this.#schedule.result.unscheduled.find(({ lot }) => isMeant(lot));
+    const busy = [...this.#schedule.machines.values()].find(({ running }) => running.some(isMeant));
+    if (leftOut) return `It is unscheduled: ${leftOut.reason}`;
+    return busy && `It was already running on ${busy.id}`;
+  }
+
+  #tally() {
     const total = this.#found.length;
-    const { unscheduled } = this.#schedule.result;
-    const leftOut = unscheduled.find(({ lot }) => lot.toLowerCase() === this.#text);
-    if (leftOut) fill(this.#outcome, `${leftOut.lot} is unscheduled: ${leftOut.reason}`);
-    else if (total > 1)
-      fill(this.#outcome, `${number(this.#position + 1)} of ${number(total)}; Enter for the next`);
-    else fill(this.#outcome, this.#text && (total ? "1 match" : "No match"));
+    if (total < 2) return total ? "1 match" : "No match in this schedule";
+    return `${number(this.#position + 1)} of ${number(total)}; Enter for the next`;
   }
 }
 

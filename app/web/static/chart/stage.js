@@ -17,8 +17,6 @@ export class Stage {
   #scrolled = 0;
   #clock;
   #layers;
-  #view;
-  #resizes;
 
   /** `onMove` is called whenever something else comes into sight. */
   constructor(clock, onMove) {
@@ -32,9 +30,8 @@ export class Stage {
     this.#addAxis(plot);
     this.#addGestures(plot);
     this.#layers = addLayers(plot);
-    this.#view = mount(plot, this.element);
-    this.#resizes = new ResizeObserver(() => this.scrollTo(this.#scrolled));
-    this.#resizes.observe(this.element);
+    mount(plot, this.element);
+    new ResizeObserver(() => this.scrollTo(this.#scrolled)).observe(this.element);
     for (const range of [this.#times, this.#pixels]) range.change.connect(onMove);
   }
 
@@ -90,11 +87,6 @@ export class Stage {
     return depth < 0
       ? null
       : { time: start + (clientX - corner.left) / pixelsPerSecond, y: top + depth };
-  }
-
-  async close() {
-    this.#resizes.disconnect();
-    (await this.#view).model.document.clear();
   }
 
   #look(middle, wantedSpan) {

@@ -2,6 +2,8 @@
 
 import { askForKey, keyHeaders } from "./key.js";
 
+const PATIENCE = 20; // seconds
+
 /** An answer that is an error. `errors` has each fault of the input. */
 export class Refusal extends Error {
   constructor(status, { detail, errors = [] }) {
@@ -35,16 +37,25 @@ export async function download(address, name) {
 async function call(address, options = {}, headers = {}) {
   for (;;) {
     const sent = keyHeaders();
-    const response = await fetch(address, { ...options, headers: { ...headers, ...sent } }).catch(
-      () => {
-        throw new Refusal(0, { detail: "the service does not answer" });
-      },
-    );
+    const response = await fetchOnce(address, { ...options, headers: { ...headers, ...sent } });
     if (response.ok) return response;
     const problem = await response
       .json()
       .catch(() => ({ detail: `HTTP status ${response.status}` }));
     if (response.status !== 401) throw new Refusal(response.status, problem);
     await askForKey(sent.Authorization ? problem.detail : null);
+  }
+}
+
+/** A read is given up if the service hangs. A write is not, since it may yet take effect. */
+async function fetchOnce(address, options) {
+  const hanging = new AbortController();
+  const timer = options.method ? null : setTimeout(() => hanging.abort(), 1000 * PATIENCE);
+  try {
+    return await fetch(address, { ...options, signal: hanging.signal });
+  } catch {
+    throw new Refusal(0, { detail: "the service does not answer" });
+  } finally {
+    clearTimeout(timer);
   }
 }

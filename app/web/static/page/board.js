@@ -5,6 +5,7 @@ import { count, number, roughDuration } from "../chart/words.js";
 
 const MOST_COLUMNS = 14;
 const MOST_PAIRS = 3000;
+const FURNACE_NOTE = "Furnaces do not lapse. Only blocked and disqualified families are listed.";
 
 export class Board {
   #filter = h("input", {
@@ -25,13 +26,16 @@ export class Board {
     this.#content,
   );
 
-  show(floor, families, schedule, clock) {
+  show(drift, { kind, families }, clock) {
+    const { floor } = drift;
     const thresholds = new Map(families.map((family) => [family.id, family.max_idle_lots]));
     const pairs = floor.qualifications.map((pair) => ({
       ...pair,
       mostLots: thresholds.get(pair.family),
-      lapse: pair.valid && plannedLapse(pair, schedule, floor.at),
+      lapse: pair.valid && drift.plannedLapse(pair),
+      isAtRisk: pair.valid && drift.isRenewedTooLate(pair),
     }));
+    this.tally = kind === "lithography" ? tallyOf(pairs) : FURNACE_NOTE;
     const draw = () => this.#draw(pairs, [...thresholds.keys()], floor.at, clock);
     this.#filter.oninput = this.#onlyAtRisk.onchange = draw;
     draw();
@@ -43,15 +47,15 @@ export class Board {
       .filter(({ machine, family }) =>
         [machine, family].some((id) => id.toLowerCase().includes(text)),
       )
-      .filter((pair) => !this.#onlyAtRisk.checked || pair.lapse || !pair.valid);
+      .filter((pair) => !this.#onlyAtRisk.checked || pair.lapse || pair.isAtRisk || !pair.valid);
     const cut = ` The first ${number(MOST_PAIRS)} are shown; filter for others.`;
     const cell = (pair, ...title) => cellOf(pair, now, clock, title);
     fill(
       this.#content,
-      h("p", {}, tallyOf(pairs), shown.length > MOST_PAIRS && cut),
+      h("p", {}, this.tally, shown.length > MOST_PAIRS && cut),
       shown.length
         ? boardOf(shown.slice(0, MOST_PAIRS), familyOrder, cell)
-        : h("p", {}, "None matches."),
+        : h("p", {}, "There is none to show."),
     );
   }
 }
@@ -77,23 +81,20 @@ function boardOf(pairs, familyOrder, cell) {
 }
 
 function byUrgency(first, second) {
-  const rank = (pair) => (pair.lapse ? 0 : pair.valid ? 2 : 1);
+  const rank = (pair) => (pair.lapse || pair.isAtRisk ? 0 : pair.valid ? 2 : 1);
   const due = (pair) => Date.parse(pair.expires_at) || Number.MAX_SAFE_INTEGER;
   return rank(first) - rank(second) || due(first) - due(second);
-}
-
-/** The instant of the plan's next lapse of a pair, if it has one ahead. */
-function plannedLapse({ machine, family }, schedule, now) {
-  const pair = schedule?.machines.get(machine)?.pairs.find((other) => other.family.id === family);
-  const lapse = pair?.lapses.find((time) => time >= schedule.clock.secondsTo(now));
-  return lapse !== undefined && schedule.clock.instantAt(lapse);
 }
 
 function tallyOf(pairs) {
   const lapsing = pairs.filter((pair) => pair.lapse).length;
   const lapsed = pairs.filter((pair) => !pair.valid).length;
-  const plan = lapsing ? `${number(lapsing)} lapse (▼)` : "none lapse";
-  return `${count(pairs.length, "qualification")}; ${number(lapsed)} lapsed now. The plan lets ${plan}.`;
+  const atRisk = pairs.filter((pair) => pair.isAtRisk).length;
+  return [
+    `${count(pairs.length, "qualification")}; ${number(lapsed)} lapsed now.`,
+    ` The plan lets ${lapsing ? `${number(lapsing)} lapse (▼)` : "none lapse"}.`,
+    atRisk > 0 && ` Late machines put ${number(atRisk)} at risk (!).`,
+  ];
 }
 
 function cellOf(pair, now, clock, title) {
@@ -104,6 +105,15 @@ function cellOf(pair, now, clock, title) {
     pair.mostLots != null && count(pair.mostLots - pair.idle_lots, "lot"),
   ].filter(Boolean);
   const lapse = pair.lapse && h("div", {}, `▼ lapses ${clock.short(pair.lapse)}`);
-  const tone = pair.lapse ? "lapsing" : pair.blocked ? "blocked" : "valid";
-  return h("div", { class: `cell ${tone}` }, title, left.join(", ") || "No limit", lapse, hold);
+  const risk = pair.isAtRisk && h("div", {}, "! its lot is late");
+  const tone = lapse || risk ? "lapsing" : pair.blocked ? "blocked" : "valid";
+  return h(
+    "div",
+    { class: `cell ${tone}` },
+    title,
+    left.join(", ") || "No limit",
+    lapse,
+    risk,
+    hold,
+  );
 }

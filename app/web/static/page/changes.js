@@ -6,6 +6,7 @@ import { number } from "../chart/words.js";
 
 // Those that make an operator fetch another lot come first.
 const KINDS = new Map([
+  ["unscheduled", "left out"],
   ["moved", "moved to another machine"],
   ["reordered", "put in another order"],
   ["added", "added"],
@@ -18,8 +19,10 @@ export class Changes {
   #table = new LongTable("Changed lots", ["Lot", "Change", "Before", "Now"]);
   element = section("Changes since the last plan", this.#tally, this.#table.element);
 
-  show({ version, changes }, clock) {
-    const byKind = Map.groupBy(version === 1 ? [] : changes, ({ change }) => change);
+  show({ version, changes, unscheduled }, clock) {
+    const leftOut = new Set(unscheduled.map(({ lot }) => lot));
+    const kindOf = ({ lot, change }) => (leftOut.has(lot) ? "unscheduled" : change);
+    const byKind = Map.groupBy(version === 1 ? [] : changes, kindOf);
     const kinds = [...KINDS.keys()].filter((kind) => byKind.has(kind));
     const tally = kinds
       .map((kind) => `${number(byKind.get(kind).length)} ${KINDS.get(kind)}`)
@@ -33,7 +36,7 @@ export class Changes {
     );
     this.#table.show(kinds.flatMap(soonestFirst), (change) => [
       change.lot,
-      KINDS.get(change.change),
+      KINDS.get(kindOf(change)),
       place(change.previous_machine, change.previous_start_at),
       place(change.machine, change.start_at),
     ]);

@@ -19,10 +19,6 @@ export class Convergence {
       this.#plots.get(level).show(levelName(objective, level), steps, level);
     });
   }
-
-  close() {
-    for (const plot of this.#plots.values()) plot.close();
-  }
 }
 
 class LevelPlot {
@@ -53,7 +49,7 @@ class LevelPlot {
     });
     const canvas = h("div", { class: "plot" });
     parent.append(h("figure", {}, this.#caption, canvas));
-    this.view = mount(plot, canvas);
+    mount(plot, canvas);
   }
 
   show(name, steps, level) {
@@ -73,9 +69,5 @@ class LevelPlot {
       h("span", { class: "score" }, `best ${number(scores.at(-1).y)}`),
       h("span", { class: "bound" }, `bound ${number(bounds.at(-1).y)}`),
     );
-  }
-
-  async close() {
-    (await this.view).model.document.clear();
   }
 }

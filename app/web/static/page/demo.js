@@ -59,7 +59,7 @@ async function setUpDemo() {
   await send("PUT", workshop, definition(at(0)));
   await report(Array.from({ length: LOTS }, (_, index) => arrival(index, at)));
   let job = await send("POST", `${workshop}/solve`, { at: at(0) });
-  while (!hasEnded(job)) job = await get(`v1/jobs/${job.id}?wait=30`);
+  while (!hasEnded(job)) job = await get(`v1/jobs/${job.id}?wait=10`);
   const { schedule } = await get(`${workshop}/plan`);
   await report([
     ...schedule

@@ -24,6 +24,7 @@ export function jobView(poller, id) {
 
   const cancel = feedback.guard("The job was not cancelled", async () => {
     await send("POST", path`v1/jobs/${id}/cancel`);
+    head.querySelector("[role=status]").focus(); // Its button is about to go.
     poller.hurry();
   });
   const save = (format) =>
@@ -34,7 +35,8 @@ export function jobView(poller, id) {
   async function refresh() {
     const { job, steps, workers } = await get(path`page/jobs/${id}`);
     const actions = [
-      job.progress && [button("Download JSON", save("json")), button("Download CSV", save("csv"))],
+      button("Download JSON", save("json"), { disabled: !job.progress }),
+      button("Download CSV", save("csv"), { disabled: !job.progress }),
       !hasEnded(job) && button("Cancel", cancel, { class: "danger" }),
     ];
     fill(head, headerOf(job, actions), noticesOf(job, workers));
@@ -44,23 +46,11 @@ export function jobView(poller, id) {
       report.show(setting, await get(path`v1/jobs/${id}/result`));
       drawn = standing;
     }
-    if (job.progress) convergence.show([...steps, untilNow(steps.at(-1), job)], setting.objective);
+    if (job.progress) convergence.show(steps, setting.objective);
     return hasEnded(job) ? null : 0.5;
   }
 
-  function close() {
-    report.gantt.close();
-    convergence.close();
-  }
-
-  return { element: h("div", {}, head, feedback.element, report.element), refresh, close };
-}
-
-/** The lines run on while the search finds nothing better. */
-function untilNow(step, job) {
-  const isFirstTry = job.status === "running" && job.tries === 1;
-  const sinceStart = isFirstTry ? (Date.now() - new Date(job.started_at)) / 1000 : 0;
-  return { ...step, elapsed: Math.max(step.elapsed, Math.min(job.time_limit, sinceStart)) };
+  return { element: h("div", {}, head, feedback.element, report.element), refresh };
 }
 
 function headerOf(job, actions) {
@@ -75,7 +65,7 @@ function headerOf(job, actions) {
       "header",
       {},
       h("h1", {}, jobName(job)),
-      h("span", { role: "status" }, statusBadge(job)),
+      h("span", { role: "status", tabindex: -1 }, statusBadge(job)),
       h("div", { class: "actions" }, actions),
     ),
     h("p", { class: "quiet" }, facts),

@@ -1,7 +1,7 @@
 // The list of jobs, newest first.
 
 import { fill, h, table } from "../chart/dom.js";
-import { duration, number } from "../chart/words.js";
+import { duration } from "../chart/words.js";
 import { get } from "./api.js";
 import { demoPanel } from "./demo.js";
 import { Pager } from "./pager.js";
@@ -9,7 +9,7 @@ import { hasEnded, jobLink, statusBadge, viewersClock, workshopLink } from "./st
 import { submitPanel } from "./submit.js";
 
 const STATUSES = ["queued", "running", "succeeded", "failed", "cancelled"];
-const HEADINGS = ["Job", "Status", "Result", "Score", "Workshop", "Submitted", "Took"];
+const HEADINGS = ["Job", "Status", "Result", "Workshop", "Submitted", "Took"];
 
 export function jobsView(poller) {
   const list = h("div");
@@ -49,7 +49,6 @@ function cellsOf(job) {
     jobLink(job),
     statusBadge(job),
     outcomeOf(job),
-    job.progress?.score.map(number).join(" · "),
     job.workshop && workshopLink(job.workshop),
     viewersClock.exact(job.created_at),
     started_at &&

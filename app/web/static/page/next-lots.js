@@ -2,7 +2,7 @@
 
 import { fill, h, section, table } from "../chart/dom.js";
 import { swatch } from "../chart/labels.js";
-import { list, roughDuration } from "../chart/words.js";
+import { list, MINUTE, roughDuration } from "../chart/words.js";
 
 const PLACES = ["Next", "Then", "After that"];
 
@@ -10,24 +10,14 @@ export class NextLots {
   #table = h("div");
   element = section("Next lots", this.#table);
 
-  show(floor, schedule, clock) {
-    const waiting = new Map(Object.entries(floor.waiting));
-    // A lot that was reported after the plan is on a later visit than the plan's.
-    const stillWaits = (lot) => new Date(waiting.get(lot)) <= schedule.clock.origin;
+  show(drift, clock) {
     const rowOf = (machine) => {
-      const bars = schedule?.machines.get(machine.id)?.bars ?? [];
-      const ahead = bars.filter((bar) => bar.lots.some(stillWaits));
-      const turn = (bar) => turnOf(bar, bar.lots.filter(stillWaits), schedule.clock, floor.at);
-      return [
-        machine.id,
-        occupation(machine, clock),
-        ...PLACES.map((_, at) => ahead[at] && turn(ahead[at])),
-      ];
+      const turns = drift.turnsOf(machine.id);
+      const cells = PLACES.map((_, place) => turns[place] && cellOf(turns[place], drift));
+      return [machine.id, occupation(machine, clock), ...cells];
     };
-    fill(
-      this.#table,
-      table("Lots by machine", ["Machine", "Now", ...PLACES], floor.machines.map(rowOf)),
-    );
+    const rows = drift.floor.machines.map(rowOf);
+    fill(this.#table, table("Lots by machine", ["Machine", "Now", ...PLACES], rows));
   }
 }
 
@@ -38,8 +28,8 @@ function occupation({ running, is_down, down_until }, clock) {
   return running.length ? `Running ${list(running)}` : h("span", { class: "quiet" }, "Idle");
 }
 
-function turnOf(bar, lots, clock, now) {
-  const lateness = clock.secondsTo(now) - bar.start;
+function cellOf({ bar, lots, obstacle }, { schedule: { clock }, now }) {
+  const lateness = now - bar.start;
   const notes = [
     bar.setup > 0 && `setup at ${clock.short(clock.instantAt(bar.setupStart))}`,
     bar.qualRun > 0 && `qual-run at ${clock.short(clock.instantAt(bar.qualRunStart))}`,
@@ -53,6 +43,7 @@ function turnOf(bar, lots, clock, now) {
       swatch(bar.family),
       [bar.family.id, ...notes.filter(Boolean)].join(" · "),
     ),
-    lateness >= 60 && h("div", { class: "bad" }, `${roughDuration(lateness)} late`),
+    obstacle && h("strong", { class: "bad" }, `✕ Cannot start: ${obstacle}`),
+    lateness >= MINUTE && h("div", { class: "bad" }, `${roughDuration(lateness)} late`),
   ];
 }

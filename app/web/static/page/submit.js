@@ -6,13 +6,12 @@ import { Feedback } from "./feedback.js";
 
 const EXAMPLES = {
   lithography: "Lithography, 10 lots",
-  "qual-runs": "Qual-runs, 35 lots",
+  "qual-runs": "Count thresholds, 35 lots",
   diffusion: "Diffusion, 15 lots",
   fab: "A whole bay, 500 lots",
 };
 const MOST_BYTES = 16 * 1024 * 1024;
 
-// It outlives the view, since a file can be dropped on any of them.
 const feedback = new Feedback();
 
 export function submitPanel() {
@@ -39,11 +38,12 @@ export function submitPanel() {
       h("p", {}, "Or try an example: ", Object.entries(EXAMPLES).map(example)),
       picker,
     ),
-    feedback.element,
   );
 }
 
-export function acceptDroppedFiles() {
+/** A file can be dropped on any view, so what became of it is told in `place`, above them all. */
+export function acceptDroppedFiles(place) {
+  place.append(feedback.element);
   const highlight = (isOn) => document.body.classList.toggle("dropping", isOn);
   addEventListener("dragover", (event) => {
     if (!event.dataTransfer.types.includes("Files")) return;
@@ -55,7 +55,7 @@ export function acceptDroppedFiles() {
     highlight(false);
     if (!event.dataTransfer.files.length) return;
     event.preventDefault();
-    location.hash = "#/jobs";
+    scrollTo(0, 0);
     submitFiles([...event.dataTransfer.files]);
   });
 }

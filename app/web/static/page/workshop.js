@@ -3,13 +3,16 @@
 import { WallClock } from "../chart/clock.js";
 import { button, fill, h, notice } from "../chart/dom.js";
 import { Report } from "../chart/report.js";
-import { count, roughDuration } from "../chart/words.js";
+import { roughDuration } from "../chart/words.js";
 import { get, path, send } from "./api.js";
 import { Board } from "./board.js";
 import { Changes } from "./changes.js";
+import { Drift } from "./drift.js";
 import { Feedback } from "./feedback.js";
 import { NextLots } from "./next-lots.js";
 import { hasEnded, jobLink, noWorkerNotice, statusBadge } from "./status.js";
+
+const PAIRS_A_SECOND = 2000; // A huge workshop is read less often, to spare the service.
 
 export function workshopView(poller, id) {
   const head = h("div");
@@ -42,15 +45,17 @@ export function workshopView(poller, id) {
     }
     if (view.plan_version && view.plan_version !== plan?.version) await showPlan(view.plan_version);
     if (plan) report.gantt.showNow(view.floor.at);
-    fill(head, headerOf(id, view, plan, clock, resolve), noticesOf(view, plan));
-    nextLots.show(view.floor, report.schedule, clock);
-    board.show(view.floor, definition.instance.families, report.schedule, clock);
-    return view.latest_job && !hasEnded(view.latest_job) ? 0.5 : 3;
+    const drift = new Drift(view.floor, report.schedule);
+    fill(head, headerOf(id, view, plan, clock, resolve), noticesOf(view), drift.notices());
+    nextLots.show(drift, clock);
+    board.show(drift, definition.instance, clock);
+    const pause = view.latest_job && !hasEnded(view.latest_job) ? 1 : 3;
+    return Math.max(pause, view.floor.qualifications.length / PAIRS_A_SECOND);
   }
 
   const below = [nextLots.element, board.element, changes.element];
   const parts = [head, shortcutsTo(below), feedback.element, report.element, below];
-  return { element: h("div", {}, parts), refresh, close: () => report.gantt.close() };
+  return { element: h("div", {}, parts), refresh };
 }
 
 /** At a fab's size each part fills a screen. */
@@ -95,17 +100,9 @@ function headerOf(id, { floor, next_solve_at, latest_job }, plan, clock, resolve
   ];
 }
 
-function noticesOf({ floor, latest_job, workers }, plan) {
-  const isNew = (reported) => new Date(reported) > new Date(plan.at);
-  const arrivals = plan ? Object.values(floor.waiting).filter(isNew).length : 0;
-  const planned = new Set(plan?.schedule.map((row) => row.machine));
-  const broken = floor.machines.filter(
-    ({ id, is_down, down_until }) => is_down && !down_until && planned.has(id),
-  );
+function noticesOf({ latest_job, workers }) {
   return [
     noWorkerNotice(workers),
     latest_job?.error && notice(`The latest solve failed: ${latest_job.error.detail}`, "error"),
-    broken.map(({ id }) => notice(`${id} is down, and this plan still uses it.`)),
-    arrivals > 0 && notice(`${count(arrivals, "lot has", "lots have")} arrived since this plan.`),
   ];
 }
