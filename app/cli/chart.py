@@ -5,7 +5,6 @@ from contextlib import suppress
 from pathlib import Path
 
 from app.cli.streams import fail
-from app.web.standalone import standalone_chart
 from fabsched import Request, Result
 
 
@@ -22,6 +21,8 @@ def check_destination(path: Path, source: str) -> None:
 
 
 def write_chart(path: Path, request: Request, result: Result) -> None:
+    from app.web.standalone import standalone_chart  # Other commands need not load Jinja.
+
     try:
         path.write_text(standalone_chart(request, result), encoding="utf-8")
     except OSError as error:

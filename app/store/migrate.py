@@ -17,12 +17,12 @@ LOCKS = {
 }
 
 
-def migrate(database: Engine, patience: float = 10) -> None:
+def migrate(database: Engine, patience: float = 10, revision: str = "head") -> None:
     """Upgrade, giving a database that is still starting `patience` seconds to answer."""
     deadline = time.monotonic() + patience
     while True:
         try:
-            return _upgrade(database)
+            return _upgrade(database, revision)
         except UNAVAILABLE as error:
             if time.monotonic() > deadline:
                 raise SetupError(f"cannot reach the database: {cause(error)}") from error
@@ -33,10 +33,10 @@ def migrate(database: Engine, patience: float = 10) -> None:
             raise SetupError(f"a newer fabsched has upgraded this database: {error}") from error
 
 
-def _upgrade(database: Engine) -> None:
+def _upgrade(database: Engine, revision: str) -> None:
     config = Config()
     config.set_main_option("script_location", "migrations:.")
     with database.begin() as connection:
         connection.exec_driver_sql(LOCKS[connection.dialect.name])
         config.attributes["connection"] = connection
-        command.upgrade(config, "head")
+        command.upgrade(config, revision)

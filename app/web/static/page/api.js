@@ -5,7 +5,7 @@ import { askForKey, keyHeaders } from "./key.js";
 const PATIENCE = 20; // seconds
 
 /** An answer that is an error. `errors` has each fault of the input. */
-export class Refusal extends Error {
+class Refusal extends Error {
   constructor(status, { detail, errors = [] }) {
     super(detail);
     Object.assign(this, { status, errors });

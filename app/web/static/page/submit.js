@@ -10,7 +10,7 @@ const EXAMPLES = {
   diffusion: "Diffusion, 15 lots",
   fab: "A whole bay, 500 lots",
 };
-const MOST_BYTES = 16 * 1024 * 1024;
+const MOST_BYTES = 16 * 1024 * 1024; // The service cuts off a far larger one without a word.
 
 const feedback = new Feedback();
 

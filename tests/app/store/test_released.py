@@ -1,0 +1,55 @@
+"""What a release has stored opens, whole, in this one.
+
+Each file in released/ has a database's rows at a release's last revision, and what that release
+answered from them. Add one for each release that changes what is stored, and never edit one.
+"""
+
+import json
+from contextlib import closing
+from datetime import datetime
+from pathlib import Path
+
+import pytest
+import sqlalchemy as sa
+
+from app.backend import Backend
+from app.settings import Settings
+from app.store.migrate import migrate
+from tests.app.in_process import api_client
+
+RELEASES = sorted(Path(__file__).with_name("released").glob("*.json"))
+
+
+def restore(database, rows_by_table):
+    found = sa.MetaData()
+    found.reflect(database)
+    with database.begin() as connection:
+        for table in found.sorted_tables:
+            instants = {c.name for c in table.columns if isinstance(c.type, sa.DateTime)}
+            for row in rows_by_table.get(table.name, []):
+                given = {name: value for name, value in row.items() if value is not None}
+                given |= {name: datetime.fromisoformat(row[name]) for name in instants & set(given)}
+                connection.execute(table.insert().values(given))
+
+
+def without_additions(answer, old):
+    if isinstance(old, dict) and isinstance(answer, dict):
+        return {name: without_additions(answer[name], old[name]) for name in old.keys() & answer}
+    if isinstance(old, list) and isinstance(answer, list) and len(old) == len(answer):
+        return list(map(without_additions, answer, old))
+    return answer
+
+
+@pytest.mark.parametrize("file", RELEASES, ids=lambda file: file.stem)
+def test_a_released_database_gives_the_same_answers(file, database_url, idle_redis_url):
+    release = json.loads(file.read_text())
+    with closing(Backend(Settings(database_url=database_url, redis_url=idle_redis_url))) as backend:
+        migrate(backend.database, revision=file.stem)
+        restore(backend.database, release["rows"])
+        migrate(backend.database)
+        with api_client(backend, headers={"Authorization": f"Bearer {release['key']}"}) as client:
+            for path, old in release["answers"].items():
+                assert without_additions(client.get(path).json(), old) == old, path
+            for job in release["rows"]["jobs"]:
+                assert client.get(f"/page/jobs/{job['id']}/setting").is_success
+                assert client.get(f"/page/jobs/{job['id']}").json()["steps"]
