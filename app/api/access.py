@@ -37,11 +37,10 @@ class AccessGuard:
         answer = self.app
         if scope["type"] == "http":
             request = Request(scope)
-            needed = role_needed(request.method, scope["path"])
-            # Kept for answers that stream, which must end when their key is revoked.
-            request.state.admit = partial(self._admit, request.headers, needed)
+            # For answers that stream, which must end when their key is revoked.
+            request.state.is_still_allowed = partial(self._is_still_allowed, request.headers)
             try:
-                await request.state.admit()
+                await self._admit(request.headers, role_needed(request.method, scope["path"]))
             except (Refusal, *UNAVAILABLE) as error:
                 answer = await respond(request, error)
         await answer(scope, receive, send)
@@ -56,17 +55,24 @@ class AccessGuard:
         elif foreign:
             raise Refusal(403, f"{foreign}; with no API key, only this machine is served")
 
+    async def _is_still_allowed(self, headers: Headers) -> bool:
+        roles = await self.keyring.latest_roles()
+        return _digest_in(headers) in roles or not (roles or self.beyond_loopback)
+
     async def _check_key(self, headers: Headers, needed: Role) -> None:
-        scheme, _, key = headers.get("authorization", "").partition(" ")
-        if scheme.lower() != "bearer":
+        if (digest := _digest_in(headers)) is None:
             raise _challenge(401, "send an API key as `Authorization: Bearer KEY`")
-        digest = digest_of(key.strip())
         role = (await self.keyring.roles()).get(digest)
         role = role or (await self.keyring.roles(max_age=0)).get(digest)  # It may be brand new.
         if role is None:
             raise _challenge(401, "this API key is unknown or revoked", "invalid_token")
         if needed == Role.WRITE and role != Role.WRITE:
             raise _challenge(403, "this API key may only read", "insufficient_scope")
+
+
+def _digest_in(headers: Headers) -> str | None:
+    scheme, _, key = headers.get("authorization", "").partition(" ")
+    return digest_of(key.strip()) if scheme.lower() == "bearer" else None
 
 
 def _challenge(status: int, detail: str, error: str | None = None) -> Refusal:

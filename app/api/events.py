@@ -6,7 +6,6 @@ from contextlib import aclosing, suppress
 
 from fastapi.sse import format_sse_event
 
-from app.api.problems import Refusal
 from app.api.watcher import JobWatcher
 from app.jobs import Job
 from app.store.database import UNAVAILABLE
@@ -16,14 +15,15 @@ KEEP_ALIVE = 15
 
 
 async def stream_events(
-    watcher: JobWatcher, job_id: str, admit: Callable[[], Awaitable[None]]
+    watcher: JobWatcher, job_id: str, is_still_allowed: Callable[[], Awaitable[bool]]
 ) -> AsyncIterator[bytes]:
     previous, keep_alive_due = None, time.monotonic() + KEEP_ALIVE
     # Too late for a 401 or a 503: the stream ends, and the client gets one when it reconnects.
-    with suppress(Refusal, *UNAVAILABLE):
+    with suppress(*UNAVAILABLE):
         async with aclosing(watcher.follow(job_id)) as states:
             async for job in states:
-                await admit()
+                if not await is_still_allowed():
+                    return
                 for event in _changes(previous, job):
                     yield event
                 previous = job

@@ -139,7 +139,7 @@ def get_result(
 async def follow_job(request: Request, job: TheJob, watcher: TheWatcher) -> StreamingResponse:
     """Stream `status` events (a job) and `progress` events (its progress) until the job ends."""
     unbuffered = {"Cache-Control": "no-cache", "X-Accel-Buffering": "no"}
-    events = stream_events(watcher, job.id, request.state.admit)
+    events = stream_events(watcher, job.id, request.state.is_still_allowed)
     return StreamingResponse(events, headers=unbuffered, media_type="text/event-stream")
 
 

@@ -28,6 +28,12 @@ class Keyring:
                 self._roles = await self._read()
             return self._roles
 
+    async def latest_roles(self) -> dict[str, Role]:
+        """As `roles`, but with no wait for another's query: hundreds of streams ask at once."""
+        if self._roles is not None and self._reading.locked():
+            return self._roles
+        return await self.roles()
+
     async def _read(self) -> dict[str, Role]:
         started_at = time.monotonic()
         try:
