@@ -19,10 +19,10 @@ run: $(INSTALLED)
 		$(BIN)/python examples/client.py examples/lithography.json --url "$$url"; \
 		cat; }
 
-# Kernels are compiled first, so that the test processes do not each compile them.
+# Each kind's kernels are compiled first, side by side, so that no test process has to.
 test: $(INSTALLED_DEV)
-	$(BIN)/python -c "import fabsched; fabsched.warm_up()"
-	$(BIN)/pytest --numprocesses auto --maxprocesses 4 --dist loadfile
+	printf 'examples/%s.json\n' lithography diffusion | xargs -P 2 -n 1 $(BIN)/fabsched solve > /dev/null
+	$(BIN)/pytest --numprocesses 3 --dist loadfile
 
 lint: $(INSTALLED_DEV)
 	$(BIN)/ruff check .

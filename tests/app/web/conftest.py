@@ -21,9 +21,9 @@ def page(browser):
     """A tab in Paris. A script error, a dialog or a call to another host fails the test."""
     faults = []
 
-    def refuse(route):
-        faults.append(f"asked for {route.request.url}")
-        route.abort()
+    def watch(request):
+        if not request.url.startswith(LOCAL):
+            faults.append(f"asked for {request.url}")
 
     def note(message):
         is_http_status = message.text.startswith("Failed to load resource")
@@ -31,7 +31,7 @@ def page(browser):
             faults.append(message.text)
 
     with browser.new_context(viewport=WINDOW, timezone_id="Europe/Paris") as context:
-        context.route(lambda url: not url.startswith(LOCAL), refuse)
+        context.on("request", watch)
         page = context.new_page()
         page.on("console", note)
         page.on("pageerror", lambda error: faults.append(error.stack))

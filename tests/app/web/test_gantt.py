@@ -155,6 +155,7 @@ def test_a_lot_is_found_among_two_thousand(page, chart_of):
     assert whole[0] < zoomed[0] < 600 < zoomed[1] < whole[1]
     page.keyboard.up("Control")
     page.mouse.down()
+    page.wait_for_timeout(400)  # A hand may rest before it drags.
     page.mouse.move(*chart.point(wanted["machine"], 500), steps=3)
     page.mouse.up()
     assert chart.span()[0] == pytest.approx(zoomed[0] + 100, abs=2)

@@ -28,7 +28,8 @@ export class Stage {
       min_border_top: AXIS_HEIGHT,
     });
     this.#addAxis(plot);
-    this.#addGestures(plot);
+    this.#addWheel(plot);
+    this.#addDragging();
     this.#layers = addLayers(plot);
     mount(plot, this.element);
     new ResizeObserver(() => this.scrollTo(this.#scrolled)).observe(this.element);
@@ -108,15 +109,27 @@ export class Stage {
   }
 
   /** The wheel alone scrolls the rows. A pinch on a touchpad arrives as Ctrl and the wheel. */
-  #addGestures(plot) {
-    const drag = new Bokeh.PanTool({ dimensions: "width" });
+  #addWheel(plot) {
     const wheel = new Bokeh.WheelZoomTool({
       dimensions: "width",
       modifiers: { ctrl: true },
       maintain_focus: false,
       speed: 1 / 400,
     });
-    plot.add_tools(drag, wheel);
+    plot.add_tools(wheel);
     plot.toolbar.active_scroll = wheel;
+  }
+
+  /** Bokeh's own pan tool ignores a drag that begins with a short pause. */
+  #addDragging() {
+    let lastX = null;
+    this.element.addEventListener("pointerdown", (event) => (lastX = event.clientX));
+    this.element.addEventListener("lostpointercapture", () => (lastX = null));
+    this.element.addEventListener("pointermove", ({ clientX, buttons, isPrimary }) => {
+      if (lastX === null || buttons !== 1 || !isPrimary) return;
+      const { start, end, pixelsPerSecond } = this.inSight;
+      this.#look((start + end) / 2 - (clientX - lastX) / pixelsPerSecond, end - start);
+      lastX = clientX;
+    });
   }
 }
