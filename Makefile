@@ -19,10 +19,11 @@ run: $(INSTALLED)
 		$(BIN)/python examples/client.py examples/lithography.json --url "$$url"; \
 		cat; }
 
-# Each kind's kernels are compiled first, side by side, so that no test process has to.
+# The sources and each kind's kernels are compiled first, so that no test process has to.
 test: $(INSTALLED_DEV)
+	$(BIN)/python -m compileall -q app fabsched migrations worker
 	printf 'examples/%s.json\n' lithography diffusion | xargs -P 2 -n 1 $(BIN)/fabsched solve > /dev/null
-	$(BIN)/pytest --numprocesses 3 --dist loadfile
+	$(BIN)/pytest --numprocesses auto --maxprocesses 4 --dist loadfile
 
 lint: $(INSTALLED_DEV)
 	$(BIN)/ruff check .

@@ -65,6 +65,7 @@ def test_the_installed_service_solves_the_example(installed, tmp_path):
         client = [sys.executable, EXAMPLES / "client.py", EXAMPLES / "lithography.json"]
         output = subprocess.check_output([*client, "--url", str(service.base_url)], text=True)
         loaded = re.findall(r'(?:src|href)="(static/.*?)"', service.get("/").text)
-        assert len(loaded) > 5
-        assert all(service.get(path).is_success for path in [*loaded, "page/examples/diffusion"])
+        assert "static/page/main.js" in loaded
+        on_demand = ["static/bokeh/bokeh.min.js", "page/examples/diffusion"]
+        assert all(service.get(path).is_success for path in loaded + on_demand)
     assert "score [0, 0, 159]" in output

@@ -15,7 +15,7 @@ import {
   workshopLink,
 } from "./status.js";
 
-export function jobView(poller, id) {
+export function newView(poller, id) {
   const head = h("div");
   const feedback = new Feedback();
   const convergence = new Convergence();

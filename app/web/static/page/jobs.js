@@ -11,7 +11,7 @@ import { submitPanel } from "./submit.js";
 const STATUSES = ["queued", "running", "succeeded", "failed", "cancelled"];
 const HEADINGS = ["Job", "Status", "Result", "Workshop", "Submitted", "Took"];
 
-export function jobsView(poller) {
+export function newView(poller) {
   const list = h("div");
   const demo = demoPanel();
   const pager = new Pager(poller, "Newer", "Older");

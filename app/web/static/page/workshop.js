@@ -14,7 +14,7 @@ import { hasEnded, jobLink, noWorkerNotice, statusBadge } from "./status.js";
 
 const PAIRS_A_SECOND = 2000; // A huge workshop is read less often, to spare the service.
 
-export function workshopView(poller, id) {
+export function newView(poller, id) {
   const head = h("div");
   const feedback = new Feedback();
   const [report, nextLots, changes, board] = [

@@ -7,7 +7,7 @@ import { viewersClock, workshopLink } from "./status.js";
 
 const HEADINGS = ["Workshop", `Next re-solve (${viewersClock.zone})`, "Defined"];
 
-export function workshopsView(poller) {
+export function newView(poller) {
   const list = h("div");
   const demo = demoPanel();
   const pager = new Pager(poller, "Previous", "Next");
