@@ -54,6 +54,10 @@ class WorkshopStore:
         with self._database.connect() as connection:
             return _detail(_row(connection, workshop_id))
 
+    def summary(self, workshop_id: str) -> WorkshopSummary:
+        with self._database.connect() as connection:
+            return WorkshopSummary(**_row(connection, workshop_id)._asdict())
+
     def page(self, *, limit: int, after: str | None) -> WorkshopPage:
         query = select(*(workshops.c[field] for field in WorkshopSummary.model_fields))
         if after is not None:

@@ -56,20 +56,20 @@ def job_setting(job: TheJob, backend: TheBackend) -> Setting:
         return Setting.of(request.instance, request.options)
     workshop = backend.workshops.get(job.workshop)
     setting = _setting_at(backend, job.workshop, workshop, backend.solves.instant(job.id))
-    if job.started_at and job.started_at < backend.workshops.detail(job.workshop).updated_at:
+    if job.started_at and job.started_at < backend.workshops.summary(job.workshop).updated_at:
         setting.objective = []  # It may have had another, so its levels go unnamed.
     return setting
 
 
 @router.get("/workshops/{id}")
 def view_workshop(workshop_id: WorkshopId, backend: TheBackend) -> WorkshopView:
-    workshop, detail = backend.workshops.get(workshop_id), backend.workshops.detail(workshop_id)
+    workshop, summary = backend.workshops.get(workshop_id), backend.workshops.summary(workshop_id)
     now = backend.workshops.present(workshop)
     latest = backend.jobs.page(limit=1, before=None, status=None, workshop=workshop_id)
     return WorkshopView(
         floor=floor_at(workshop, backend.workshops.state_at(workshop_id, now), now),
-        defined_at=detail.updated_at,
-        next_solve_at=detail.next_solve_at,
+        defined_at=summary.updated_at,
+        next_solve_at=summary.next_solve_at,
         plan_version=backend.plans.current_version(workshop_id),
         latest_job=next(iter(latest.items), None),
         workers=backend.workers.count(),

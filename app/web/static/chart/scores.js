@@ -20,9 +20,14 @@ export function levelName(objective, index) {
   return Object.entries(level).map(term).join(" + ");
 }
 
-/** Scores compare from the left, so the first level that is off its bound is all that is proven. */
+/** The first level that is off its bound, or -1 if the score is proven optimal. */
+export function openLevel({ score, lower_bound }) {
+  return score.findIndex((value, index) => value !== lower_bound[index]);
+}
+
+/** Scores compare from the left, so nothing is proven of the levels after the open one. */
 export function proofInWords({ score, lower_bound }, objective) {
-  const open = score.findIndex((value, index) => value !== lower_bound[index]);
+  const open = openLevel({ score, lower_bound });
   if (open < 0) return "It is proven optimal: no schedule is better.";
   const [value, bound] = [score[open], lower_bound[open]];
   const name = levelName(objective, open);

@@ -1,6 +1,7 @@
 // The list of jobs, newest first.
 
 import { fill, h, table } from "../chart/dom.js";
+import { openLevel } from "../chart/scores.js";
 import { duration } from "../chart/words.js";
 import { get } from "./api.js";
 import { demoPanel } from "./demo.js";
@@ -60,8 +61,7 @@ function cellsOf(job) {
 function outcomeOf(job) {
   if (job.error) return job.error.detail;
   if (!job.progress) return hasEnded(job) ? "No schedule" : "No schedule yet";
-  const { score, lower_bound } = job.progress;
-  const isProven = score.every((value, index) => value === lower_bound[index]);
+  const isProven = openLevel(job.progress) < 0;
   const standing = isProven ? "Optimal" : hasEnded(job) ? "Best found" : "Improving";
-  return score[0] > 0 ? `${standing}; lots left out` : standing;
+  return job.progress.score[0] > 0 ? `${standing}; lots left out` : standing;
 }
