@@ -3,11 +3,19 @@
 import hashlib
 import secrets
 from enum import StrEnum
+from typing import NamedTuple
 
 
 class Role(StrEnum):
     READ = "read"
     WRITE = "write"
+
+
+class Access(NamedTuple):
+    """The keys' roles by digest, and whether even a caller on this machine needs a key."""
+
+    roles: dict[str, Role]
+    needs_key: bool
 
 
 def new_key() -> str:

@@ -49,21 +49,22 @@ class AccessGuard:
         foreign = None if self.beyond_loopback else _foreign_sign(headers)
         if needed is None and foreign is None:
             return
-        if self.beyond_loopback or await self.keyring.roles():
+        if self.beyond_loopback or (await self.keyring.access()).needs_key:
             if needed:
                 await self._check_key(headers, needed)
         elif foreign:
             raise Refusal(403, f"{foreign}; with no API key, only this machine is served")
 
     async def _is_still_allowed(self, headers: Headers) -> bool:
-        roles = await self.keyring.latest_roles()
-        return _digest_in(headers) in roles or not (roles or self.beyond_loopback)
+        roles, needs_key = await self.keyring.latest_access()
+        return _digest_in(headers) in roles or not (needs_key or self.beyond_loopback)
 
     async def _check_key(self, headers: Headers, needed: Role) -> None:
         if (digest := _digest_in(headers)) is None:
             raise _challenge(401, "send an API key as `Authorization: Bearer KEY`")
-        role = (await self.keyring.roles()).get(digest)
-        role = role or (await self.keyring.roles(max_age=0)).get(digest)  # It may be brand new.
+        role = (await self.keyring.access()).roles.get(digest)
+        if role is None:  # It may be brand new.
+            role = (await self.keyring.access(max_age=0)).roles.get(digest)
         if role is None:
             raise _challenge(401, "this API key is unknown or revoked", "invalid_token")
         if needed == Role.WRITE and role != Role.WRITE:

@@ -51,7 +51,7 @@ def create(
         try:
             write_lines([key])
         except BaseException:  # A key that nobody has seen would only lock everyone out.
-            store.revoke(name)
+            store.discard(name)
             raise
     print(f"Keep this {role} key: it cannot be shown again.", file=sys.stderr)
 
@@ -71,9 +71,19 @@ def revoke(name: Name, data_dir: DataDir = DATA_DIR) -> None:
             fail(f'there is no key named "{name}"')
         if not store.all():
             print(
-                "No key is left: a service on loopback now needs none, and any other refuses all.",
+                "No key is left, so the service refuses every caller. Make a new key, or run "
+                "`fabsched keys allow-anonymous` to serve this machine without one.",
                 file=sys.stderr,
             )
+
+
+@keys.command()
+def allow_anonymous(data_dir: DataDir = DATA_DIR) -> None:
+    """After revoking every key, let a service on loopback answer without one again."""
+    with _store(data_dir) as store:
+        if not store.allow_anonymous():
+            fail("revoke every key first; `fabsched keys list` shows them")
+    print("A service on loopback now answers this machine without a key.", file=sys.stderr)
 
 
 @contextmanager

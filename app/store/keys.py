@@ -5,9 +5,9 @@ from typing import NamedTuple
 
 from sqlalchemy import Engine, delete, exc, insert, select
 
-from app.keys import Role, digest_of, new_key
+from app.keys import Access, Role, digest_of, new_key
 from app.store.database import now
-from app.store.tables import api_keys
+from app.store.tables import api_keys, revoked_keys
 
 
 class NameTaken(Exception):
@@ -37,9 +37,35 @@ class KeyStore:
         return key
 
     def revoke(self, name: str) -> bool:
-        """False if there is no such key."""
+        """False if there is no such key. Keys stay required, even if this was the last."""
         with self._database.begin() as connection:
-            return connection.execute(delete(api_keys).where(api_keys.c.name == name)).rowcount > 0
+            digest = connection.scalar(select(api_keys.c.digest).where(api_keys.c.name == name))
+            if not connection.execute(delete(api_keys).where(api_keys.c.digest == digest)).rowcount:
+                return False
+            connection.execute(insert(revoked_keys).values(digest=digest))
+        return True
+
+    def discard(self, name: str) -> None:
+        """Undo `create`."""
+        with self._database.begin() as connection:
+            connection.execute(delete(api_keys).where(api_keys.c.name == name))
+
+    def allow_anonymous(self) -> bool:
+        """Stop asking for a key. False, with nothing changed, while a key exists."""
+        with self._database.begin() as connection:
+            if connection.execute(select(api_keys)).first():
+                return False
+            connection.execute(delete(revoked_keys))
+        return True
+
+    def access(self) -> Access:
+        """Who may call the service."""
+        roles = {key.digest: key.role for key in self.all()}
+        if roles:
+            return Access(roles, needs_key=True)
+        with self._database.connect() as connection:  # Read second, so no revocation is missed.
+            revoked = connection.execute(select(revoked_keys).limit(1)).first()
+        return Access(roles, needs_key=revoked is not None)
 
     def all(self) -> list[StoredKey]:
         with self._database.connect() as connection:

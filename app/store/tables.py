@@ -159,6 +159,9 @@ api_keys = sa.Table(
     sa.Column("created_at", Instant, nullable=False),
 )
 
+# While one is listed, the service asks for a key even if none is left.
+revoked_keys = sa.Table("revoked_keys", metadata, sa.Column("digest", sa.Text, primary_key=True))
+
 # Totals over every job that has been `tallied`, even if it has since been deleted.
 tallies = sa.Table(
     "tallies",

@@ -44,11 +44,22 @@ def test_roles_and_revoking_the_last_key(backend):
         assert client.get("/v1/jobs").status_code == 401
 
 
+def test_revoking_the_last_key_keeps_a_service_on_loopback_closed(backend):
+    key = bearer(backend.keys.create("mes", Role.WRITE))
+    with api_client(backend) as client:
+        assert client.get("/v1/jobs", headers=key).status_code == 200
+        backend.keys.revoke("mes")
+        eventually(lambda: client.get("/v1/jobs", headers=key).status_code == 401)
+    with api_client(backend) as restarted:
+        assert restarted.get("/v1/jobs").status_code == 401
+        backend.keys.allow_anonymous()
+        eventually(lambda: restarted.get("/v1/jobs").status_code == 200)
+
+
 def test_an_event_stream_ends_with_its_key(tmp_path):
     folder = tmp_path / ".fabsched"
     with serving(tmp_path, workers=0) as service, opened_keys(folder, create=False) as keys:
         events = f"/v1/jobs/{service.submit(QUICK)}/events"
-        keys.create("other", Role.READ)
         with service.stream("GET", events, headers=bearer(keys.create("k", Role.READ))) as stream:
             lines = stream.iter_lines()
             assert next(lines) == "event: status"

@@ -2,6 +2,7 @@ import subprocess
 
 import pytest
 
+from app.launch.keys import opened_keys
 from app.launch.service import permitted_address
 from app.settings import SetupError
 from tests.app.harness import FABSCHED, environment
@@ -32,6 +33,8 @@ def test_a_key_that_cannot_be_printed_is_not_kept(keys, tmp_path, redirection):
     assert "cannot write the output" in run.stderr
     listed = keys("list")
     assert (listed.exit_code, listed.stdout) == (0, "")
+    with opened_keys(tmp_path, create=False) as store:
+        assert not store.access().needs_key
 
 
 def test_an_address_beyond_loopback_needs_a_key(keys, tmp_path):
@@ -41,3 +44,13 @@ def test_an_address_beyond_loopback_needs_a_key(keys, tmp_path):
             permitted_address(host, tmp_path)
     keys("create", "mes")
     assert permitted_address("0.0.0.0", tmp_path) == "0.0.0.0"
+
+
+def test_only_a_command_of_its_own_reopens_the_service(keys, tmp_path):
+    keys("create", "mes")
+    assert "revoke every key first" in keys("allow-anonymous").stderr
+    assert "refuses every caller" in keys("revoke", "mes").stderr
+    with opened_keys(tmp_path, create=False) as store:
+        assert store.access().needs_key
+        assert keys("allow-anonymous").exit_code == 0
+        assert not store.access().needs_key
