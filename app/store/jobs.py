@@ -22,16 +22,17 @@ class QueueFull(Exception):
 
 
 def queue_job(connection: Connection, **columns: object) -> Job:
+    job_id = str(uuid.uuid4())
     new_job = insert(jobs).values(
-        id=str(uuid.uuid4()),
+        id=job_id,
         status=Status.QUEUED,
         tries=0,
         cancel_requested=False,
         created_at=now(connection),
         **columns,
     )
-    row = connection.execute(new_job.returning(jobs)).one()
-    return Job.model_validate(row)
+    connection.execute(new_job)
+    return Job.model_validate(connection.execute(select(jobs).where(jobs.c.id == job_id)).one())
 
 
 class JobStore:
@@ -109,10 +110,10 @@ class JobStore:
             update(jobs)
             .where(jobs.c.id == job_id, jobs.c.status.in_([Status.QUEUED, Status.RUNNING]))
             .values(cancel_requested=True)
-            .returning(jobs.c.status)
         )
+        status = select(jobs.c.status).where(jobs.c.id == job_id)
         with self._database.begin() as connection:
-            if connection.execute(flag).scalar() == Status.QUEUED:
+            if connection.execute(flag).rowcount and connection.scalar(status) == Status.QUEUED:
                 end_job(connection, job_id, Status.CANCELLED)
 
     def queued(self) -> dict[str, float]:

@@ -1,14 +1,28 @@
 """Every plan that a workshop has had."""
 
 from datetime import datetime
-from typing import Any
+from typing import Any, NamedTuple
 
 from sqlalchemy import Connection, Engine, Select, func, insert, select
 
+from app.store.database import now
 from app.store.tables import plans
 from app.workshops import PlanPage
 from fabsched import Result
 from fabsched.rolling import Plan, next_plan
+
+
+class Solve(NamedTuple):
+    """The instant that a solve plans from, and its job's number, which rises with each request."""
+
+    at: datetime
+    job_number: int
+
+
+def prevailing(one: Solve, other: Solve, instant: datetime) -> Solve:
+    """The solve dated later, unless it is dated after `instant` and was asked for first."""
+    first, second = sorted((one, other), key=lambda solve: solve.job_number)
+    return first if second.at < first.at <= instant else second
 
 
 class PlanStore:
@@ -45,12 +59,15 @@ def plan_in_force(connection: Connection, workshop_id: str, at: datetime) -> Pla
 
 
 def adopt_plan(
-    connection: Connection, workshop_id: str, result: Result, at: datetime, job_number: int
+    connection: Connection, workshop_id: str, result: Result, solve: Solve, asked_at: datetime
 ) -> bool:
-    """Make a result the locked workshop's plan. False if a newer solve has given it one."""
+    """Make a result the locked workshop's plan. False if the plan that it has prevails."""
     current = connection.execute(_newest_first(workshop_id).limit(1)).first()
-    if current and (current.at, current.job_number) > (at, job_number):
+    # A plan gives way if it was in the future at the request, however long the solve then took.
+    instant = min(asked_at, now(connection))
+    if current and prevailing(Solve(current.at, current.job_number), solve, instant) != solve:
         return False
+    at, job_number = solve
     plan = next_plan(result, at, Plan.model_validate_json(current.document) if current else None)
     row = {"workshop": workshop_id, "version": plan.version, "at": at, "job_number": job_number}
     connection.execute(insert(plans).values(**row, document=plan.model_dump_json()))

@@ -3,12 +3,14 @@
 from datetime import datetime
 from typing import Any
 
-from sqlalchemy import Connection, Engine, Row, exc, insert, select, update
+from pydantic import Field
+from sqlalchemy import Connection, Engine, Row, exc, func, insert, select, update
 
 from app.cron import next_firing
+from app.store.clock_correction import CLOCK_SKEW, corrected
 from app.store.database import frozen_view, now
 from app.store.history import History
-from app.store.tables import workshops
+from app.store.tables import events, workshops
 from app.workshops import Receipt, WorkshopDetail, WorkshopPage, WorkshopSummary
 from fabsched.errors import quoted
 from fabsched.rolling import Definition, State, Workshop, define, read_events
@@ -19,15 +21,40 @@ class NoSuchWorkshop(Exception):
         super().__init__(f"there is no workshop {quoted(workshop_id)}")
 
 
+class StoredWorkshop(Workshop):
+    """A workshop that knows the id that its events are stored under."""
+
+    id: str = Field("", exclude=True)
+
+
 def lock_workshop(connection: Connection, workshop_id: str) -> Row[Any] | None:
     """The workshop's row, held until commit. An update does this in both databases."""
     touch = update(workshops).where(workshops.c.id == workshop_id)
     touch = touch.values(updated_at=workshops.c.updated_at)
-    return connection.execute(touch.returning(workshops)).first()
+    return _row(connection, workshop_id) if connection.execute(touch).rowcount else None
 
 
-def read_workshop(connection: Connection, workshop_id: str) -> Workshop:
-    return Workshop.model_validate_json(_row(connection, workshop_id).document)
+def try_lock_workshop(connection: Connection, workshop_id: str) -> Row[Any] | None:
+    """As `lock_workshop`, but None if another transaction holds the row. SQLite locks no rows."""
+    free = select(workshops.c.id).where(workshops.c.id == workshop_id)
+    if connection.scalar(free.with_for_update(key_share=True, skip_locked=True)) is None:
+        return None
+    return lock_workshop(connection, workshop_id)
+
+
+def read_workshop(connection: Connection, workshop_id: str) -> StoredWorkshop:
+    workshop = StoredWorkshop.model_validate_json(_row(connection, workshop_id).document)
+    workshop.id = workshop_id
+    return workshop
+
+
+def present(connection: Connection, workshop_id: str, workshop: Workshop) -> datetime:
+    """Now, moved on to an origin yet to come, or to the last event that is just seconds ahead."""
+    instant = now(connection)
+    last_event = select(func.max(events.c.at)).where(
+        events.c.workshop == workshop_id, events.c.at.between(instant, instant + CLOCK_SKEW)
+    )
+    return max(connection.scalar(last_event) or instant, workshop.origin)
 
 
 def next_solve_at(workshop: Workshop, after: datetime) -> datetime | None:
@@ -92,14 +119,17 @@ class WorkshopStore:
             return History(connection, workshop_id).state_at(at)
 
     def present(self, workshop: Workshop) -> datetime:
-        """Now, or the origin of a workshop that has yet to begin."""
+        """The instant that "now" means for a workshop that `get` gave."""
+        assert isinstance(workshop, StoredWorkshop)
         with self._database.connect() as connection:
-            return max(now(connection), workshop.origin)
+            return present(connection, workshop.id, workshop)
 
     def _put(self, workshop_id: str, definition: Definition) -> tuple[WorkshopDetail, bool]:
         with self._database.begin() as connection:
             row, instant = lock_workshop(connection, workshop_id), now(connection)
-            old = Workshop.model_validate_json(row.document) if row else None
+            old = None
+            if row:
+                old = corrected(Workshop.model_validate_json(row.document), row.updated_at, instant)
             new = define(definition, old, History(connection, workshop_id).state_at, instant)
             values: dict[str, object] = {"document": new.model_dump_json(), "updated_at": instant}
             # A firing that is already due must outlive a PUT that leaves the timetable alone.

@@ -5,16 +5,12 @@ from datetime import UTC, datetime
 import pytest
 from sqlalchemy import update
 
-from app.api.workshop_examples import PLAN
-from app.store.claims import Claim
 from app.store.endings import Crashed, Overran, Solved
-from app.store.outcomes import Snapshot
 from app.store.tables import workshops
-from fabsched import Result
 from fabsched.rolling import Definition
 from tests.app.shopfloor import definition, minute
+from tests.app.store.solving import SCHEDULE, start
 
-SCHEDULE = Snapshot.of(Result(**PLAN), 1)
 YEARLY = Definition(**definition(cron="0 6 1 1 *", timezone="Asia/Tokyo"))
 
 
@@ -24,9 +20,7 @@ def workshop(backend):
 
 
 def started(backend, at):
-    claim = Claim(backend.solves.request("w", minute(at))[0].id, "worker")
-    assert backend.claims.take(claim)
-    return claim
+    return start(backend, minute(at))
 
 
 def test_requests_share_the_waiting_solve_at_the_latest_instant(backend):

@@ -1,0 +1,72 @@
+"""Which workshops' cron is due, also after the server's clock has been set back."""
+
+from datetime import UTC, datetime
+from typing import Any
+
+from sqlalchemy import Connection, Engine, Row, select, update
+
+from app.store.clock_correction import CLOCK_SKEW, corrected
+from app.store.database import now
+from app.store.tables import workshops
+from app.store.workshops import next_solve_at, try_lock_workshop
+from fabsched.rolling import Workshop
+
+
+class Timetable:
+    """The workshops' next firings. A workshop whose row is locked is left for the next look."""
+
+    def __init__(self, database: Engine) -> None:
+        self._database = database
+        # Parsing a workshop is slow, and a firing that was right stays so while time runs forward.
+        self._checked: set[Row[Any]] = set()
+        self._checked_at = datetime.min.replace(tzinfo=UTC)
+
+    def due(self) -> list[str]:
+        """The ids of the workshops to fire, after correcting what a fast clock has left."""
+        columns = workshops.c
+        query = select(columns.id, columns.next_solve_at, columns.updated_at)
+        with self._database.connect() as connection:
+            instant = now(connection)
+            is_ahead = columns.updated_at > instant + CLOCK_SKEW
+            rows = connection.execute(
+                query.where(columns.next_solve_at.is_not(None) | is_ahead)
+            ).all()
+        known = self._checked if instant >= self._checked_at else set()
+        self._checked = {row for row in rows if row in known or self._check(row.id)}
+        self._checked_at = instant
+        return [row.id for row in rows if row.next_solve_at and row.next_solve_at <= instant]
+
+    def _check(self, workshop_id: str) -> bool:
+        """Whether the workshop needed no correction."""
+        with self._database.connect() as connection:  # Most need none, so take no lock yet.
+            row = connection.execute(select(workshops).where(workshops.c.id == workshop_id)).one()
+            if not _corrections(row, now(connection)):
+                return True
+        with self._database.begin() as connection:
+            locked = try_lock_workshop(connection, workshop_id)
+            if locked and (values := _corrections(locked, now(connection))):
+                connection.execute(update(workshops).where(workshops.c.id == workshop_id), values)
+        return False
+
+
+def take_firing(connection: Connection, row: Row[Any]) -> Workshop | None:
+    """Move a locked workshop's firing on, and give the workshop. None if it is no longer due."""
+    instant = now(connection)
+    if row.next_solve_at is None or row.next_solve_at > instant:
+        return None
+    workshop = Workshop.model_validate_json(row.document)
+    following = {"next_solve_at": next_solve_at(workshop, instant)}
+    connection.execute(update(workshops).where(workshops.c.id == row.id), following)
+    return workshop
+
+
+def _corrections(row: Row[Any], instant: datetime) -> dict[str, object]:
+    values: dict[str, object] = {}
+    workshop = corrected(Workshop.model_validate_json(row.document), row.updated_at, instant)
+    if row.updated_at > instant + CLOCK_SKEW:
+        values = {"document": workshop.model_dump_json(), "updated_at": instant}
+    # With the margin, a step back of a few seconds does not repeat the firing just made.
+    latest = next_solve_at(workshop, instant + CLOCK_SKEW)
+    if row.next_solve_at and latest and row.next_solve_at > latest:
+        values["next_solve_at"] = next_solve_at(workshop, instant)
+    return values
