@@ -41,13 +41,13 @@ class Annealer:
         self.chain.load(self.run.best.schedule)
         pieces, usual = self.scales.pieces, self.scales.cooling_moves
         # Short coolings first give good answers early, for a proof or an impatient user.
-        yield from self._cool(self._planner.first(), length := 5 * pieces)
+        yield from self._cool(self._planner.first(self._score), length := 5 * pieces)
         while (length := 8 * length) < min(usual, self._affordable_moves() / 30):
-            yield from self._cool(self._planner.first(), length)
+            yield from self._cool(self._planner.first(self._score), length)
         share = self._affordable_moves() / COOLINGS_WANTED
         usual = min(usual, max(LEAST_MOVES_A_PIECE * pieces, share))
         if usual > self._affordable_moves() / 3:
-            yield from self._cool(self._planner.first(), 3 * usual)
+            yield from self._cool(self._planner.first(self._score), 3 * usual)
         while True:
             cooling = self._planner.next(self._score)
             yield from self._cool(cooling, cooling.effort * usual)

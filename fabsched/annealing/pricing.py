@@ -2,9 +2,9 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from statistics import fmean
 from typing import NamedTuple
 
+from fabsched.annealing.outliers import Magnitude
 from fabsched.objective import Figures
 from fabsched.problem import Problem
 
@@ -28,14 +28,22 @@ class Prices(NamedTuple):
 class Scales:
     """An instance's typical sizes, which make the search the same in any unit."""
 
-    duration: float
-    overhead: float
+    duration: Magnitude
+    overhead: Magnitude
+    weight: Magnitude
+    omission_cost: Magnitude
+    least_omission_cost: int
     lots_per_machine: float
     pieces: int  # how many things there are to arrange
     cooling_moves: float  # what one thorough cooling needs
     steps_a_move: float  # about how many pieces a move has to time
     hopeless_weight: int  # of the lots that no schedule can hold
     coarseness: float = 1.0  # above 1, coolings end warmer, as the finest changes are of no use
+
+    @property
+    def has_outliers(self) -> bool:
+        magnitudes = self.duration, self.overhead, self.weight, self.omission_cost
+        return any(each.extreme > each.usual for each in magnitudes)
 
 
 @dataclass(frozen=True)
@@ -45,9 +53,16 @@ class Tariff:
     grain: float  # the energy of the least change that matters
 
 
-def tariff(problem: Problem, scales: Scales, steepness: float) -> Tariff:
-    """Price each level so that its least step is worth `steepness` large steps of the next."""
-    grains, swings = _grains_and_swings(problem, scales)
+def tariff(
+    problem: Problem, scales: Scales, steepness: float, for_outliers: bool = False
+) -> Tariff:
+    """Price each level so that its least step is worth `steepness` large steps of the next.
+
+    A large step is that of an ordinary lot, or `for_outliers` that of the most extreme one.
+    """
+    grains, swings = _grains_and_swings(scales)
+    if for_outliers:
+        swings = list(map(max, swings, _outlier_swings(scales)))
     prices = [0.0] * len(Figures._fields)
     level_swings: list[float] = []
     level_grains: list[float] = []
@@ -62,20 +77,36 @@ def tariff(problem: Problem, scales: Scales, steepness: float) -> Tariff:
     return Tariff(priced, level_swings[::-1], level_grains[0])
 
 
-def _grains_and_swings(problem: Problem, scales: Scales) -> tuple[Sequence[float], Sequence[float]]:
+def large_step(level: Figures, scales: Scales) -> float:
+    """A large change in a level by one move of an ordinary lot."""
+    return max(c * size for c, size in zip(level, _grains_and_swings(scales)[1], strict=True))
+
+
+def _grains_and_swings(scales: Scales) -> tuple[Sequence[float], Sequence[float]]:
     """For each metric, the least change worth telling apart, and a large change by one move."""
-    costs = [lot.omission_cost for lot in problem.lots]
-    lot_time = scales.duration * (fmean(lot.weight for lot in problem.lots) or 1)
+    duration, overhead = scales.duration.usual, scales.overhead.usual
+    cost, lot_time = scales.omission_cost.usual, duration * (scales.weight.usual or 1)
     sizes = {
         "unscheduled_lots": (1, 1),
-        "unscheduled_weight": (max(min(costs), fmean(costs) / 100), fmean(costs)),
+        "unscheduled_weight": (max(scales.least_omission_cost, cost / 100), cost),
         "disqualifications": (1, 1),
         "completion_time": (max(1, 0.03 * lot_time), lot_time * scales.lots_per_machine),
-        "overhead_time": (max(1, 0.2 * scales.overhead), max(1, scales.overhead)),
-        "makespan": (max(1, 0.03 * scales.duration), scales.duration),
+        "overhead_time": (max(1, 0.2 * overhead), max(1, overhead)),
+        "makespan": (max(1, 0.03 * duration), duration),
     }
     grains, swings = zip(*(sizes[name] for name in Figures._fields), strict=True)
     return grains, swings
+
+
+def _outlier_swings(scales: Scales) -> Sequence[float]:
+    time = max(scales.duration.extreme, scales.overhead.extreme)
+    sizes = {
+        "unscheduled_weight": scales.omission_cost.extreme,
+        "completion_time": time * scales.weight.extreme,
+        "overhead_time": scales.overhead.extreme,
+        "makespan": time,
+    }
+    return [sizes.get(name, 1) for name in Figures._fields]
 
 
 def _deter_omission(problem: Problem, prices: Prices, grain: float) -> Prices:

@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from fabsched.annealing.outliers import Magnitude, magnitude_of
 from fabsched.annealing.pricing import Scales
 from fabsched.annealing.record import MAKESPAN, UNSCHEDULED_LOTS, UNSCHEDULED_WEIGHT
 from fabsched.compiled import NEVER, Array, records
@@ -74,8 +75,11 @@ def scales_of(area: Area) -> Scales:
         (area.lots["size"] > area.families["least_size"][area.lots["family"]]).mean() > 0.5
     )
     return Scales(
-        duration=float(area.lots["duration"].mean()),
-        overhead=0,
+        duration=magnitude_of(area.lots["duration"]),
+        overhead=Magnitude(0, 0),
+        weight=magnitude_of(area.lots["weight"]),
+        omission_cost=magnitude_of(area.lots["omission_cost"]),
+        least_omission_cost=int(area.lots["omission_cost"].min()),
         lots_per_machine=max(1, min(lots / furnaces, MOST_LOTS_SHIFTED))
         * (2 if needs_packing else 1),
         coarseness=7 if needs_packing else 1,

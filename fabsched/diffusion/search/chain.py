@@ -31,7 +31,7 @@ class DiffusionChain:
         load(self.area, self.walk, np.array(rows, np.int64))
 
     def advance(self, work: Slice) -> Score | None:
-        advance(self.area, self.walk, work, self.scales.duration)
+        advance(self.area, self.walk, work, self.scales.duration.usual)
         if self.walk.figures[MAKESPAN] > self.area.horizon:
             return None
         return score_of(self.area.levels, self.walk.figures)

@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from fabsched.annealing.outliers import Magnitude, magnitude_of
 from fabsched.annealing.pricing import Scales
 from fabsched.compiled import NEVER, NONE, Array, records
 from fabsched.lithography.problem import LithographyProblem
@@ -61,6 +62,7 @@ class Bay(NamedTuple):
     levels: Array
     horizon: int
     usual_duration: float
+    longest_duration: float  # of an outlier, or else the usual one
     counts_lapses: bool
     lapse_worth: float  # the completion time worth spending to save a qualification
     overhead_worth: float  # the same to save one tick of a qual-run
@@ -71,9 +73,12 @@ def bay_of(problem: LithographyProblem) -> Bay:
     usable = [np.flatnonzero(column != NONE) for column in pair_at.T]
     placeable = _placeable_by_family(problem, pairs, pair_at)
     lots, objective = _lots(problem), problem.objective
-    durations = [
-        lot.processing_time or problem.families[lot.family].processing_time for lot in problem.lots
-    ]
+    duration = magnitude_of(
+        [
+            lot.processing_time or problem.families[lot.family].processing_time
+            for lot in problem.lots
+        ]
+    )
     return Bay(
         lots=lots,
         families=_families(problem, [len(p) for p in placeable], [len(u) for u in usable]),
@@ -84,7 +89,8 @@ def bay_of(problem: LithographyProblem) -> Bay:
         usable_machines=np.concatenate(usable),
         levels=np.array(objective.levels, np.int64),
         horizon=NEVER if problem.horizon is None else problem.horizon,
-        usual_duration=float(np.mean(durations)),
+        usual_duration=duration.usual,
+        longest_duration=duration.extreme,
         counts_lapses=objective.counts("disqualifications"),
         lapse_worth=_worth(objective, "disqualifications"),
         overhead_worth=max(_worth(objective, "overhead_time"), _worth(objective, "makespan")),
@@ -96,8 +102,11 @@ def scales_of(bay: Bay) -> Scales:
     families = bay.families[lots["family"]]
     lots_per_machine = len(lots) / len(np.unique(bay.usable_machines))
     return Scales(
-        duration=bay.usual_duration,
-        overhead=float(np.mean(families["setup"] + np.maximum(families["qual_run"], 0) / 2)),
+        duration=Magnitude(bay.usual_duration, bay.longest_duration),
+        overhead=magnitude_of(families["setup"] + np.maximum(families["qual_run"], 0) / 2),
+        weight=magnitude_of(lots["weight"]),
+        omission_cost=magnitude_of(lots["omission_cost"]),
+        least_omission_cost=int(lots["omission_cost"].min()),
         lots_per_machine=max(1, min(lots_per_machine, bay.horizon / bay.usual_duration)),
         pieces=len(lots),
         cooling_moves=MOVES_PER_PAIR_OF_LOTS * max(len(lots), 20) ** 2,
