@@ -16,7 +16,7 @@ At = Annotated[
 ]
 
 # The + of an offset reaches us as a space unless the client has escaped it.
-_SPACE_FOR_PLUS = re.compile(r"(:\d\d(?:\.\d+)?) (\d\d:\d\d)$")
+_SPACE_FOR_PLUS = re.compile(r"(:\d\d(?:[.,]\d+)? ?) (\d\d:?\d\d)$")
 
 
 def instant_of(backend: Backend, workshop: Workshop, text: str | None, pointer: str) -> datetime:
