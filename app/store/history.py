@@ -1,6 +1,6 @@
 """A workshop's events, and the checkpoints that keep reading its state quick."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from datetime import datetime
 from itertools import groupby
 from operator import attrgetter
@@ -29,7 +29,7 @@ class History:
         """The state after the events up to `at`, or after all of them."""
         since, document = self._checkpoint(at)
         state = State.model_validate_json(document)
-        for simultaneous in self._replay(since, at):
+        for simultaneous in _by_instant(self._events(since, at)):
             for event in simultaneous:
                 state.apply(event)
         return state
@@ -81,15 +81,9 @@ class History:
         uncovered = select(func.count()).where(*self._between(since, None))
         if self._connection.execute(uncovered).scalar_one() < _spacing(document):
             return
-        state, applied = State.model_validate_json(document), 0
-        for simultaneous in self._replay(since, None):
-            for event in simultaneous:
-                state.apply(event)
-            applied += len(simultaneous)
-            if applied >= _spacing(document):
-                document, applied = state.model_dump_json(), 0
-                row = {"workshop": self._workshop_id, "at": event.at, "document": document}
-                self._connection.execute(insert(checkpoints), row)
+        for at, state in checkpoints_along(self._events(since, None), document):
+            row = {"workshop": self._workshop_id, "at": at, "document": state}
+            self._connection.execute(insert(checkpoints), row)
 
     def _checkpoint(self, at: datetime | None) -> tuple[datetime | None, str]:
         """The instant and the state of the last checkpoint up to `at`."""
@@ -99,12 +93,9 @@ class History:
         row = self._connection.execute(query.order_by(checkpoints.c.at.desc()).limit(1)).first()
         return (row.at, row.document) if row else (None, State().model_dump_json())
 
-    def _replay(self, since: datetime | None, until: datetime | None) -> Iterator[list[Event]]:
-        """Each instant's events. They are sorted here, since databases collate ids differently."""
+    def _events(self, since: datetime | None, until: datetime | None) -> Sequence[str]:
         query = select(events.c.document).where(*self._between(since, until)).order_by(events.c.at)
-        documents = self._connection.execute(query).scalars().all()
-        for _, simultaneous in groupby(map(load_event, documents), attrgetter("at")):
-            yield sorted(simultaneous, key=attrgetter("order"))
+        return self._connection.execute(query).scalars().all()
 
     def _between(
         self, since: datetime | None, until: datetime | None
@@ -114,6 +105,26 @@ class History:
             yield events.c.at > since
         if until is not None:
             yield events.c.at <= until
+
+
+def checkpoints_along(
+    documents: Iterable[str], checkpoint: str = "{}"
+) -> Iterator[tuple[datetime, str]]:
+    """The states to save, with their instants, for stored events that follow a checkpoint."""
+    state, applied = State.model_validate_json(checkpoint), 0
+    for simultaneous in _by_instant(documents):
+        for event in simultaneous:
+            state.apply(event)
+        applied += len(simultaneous)
+        if applied >= _spacing(checkpoint):
+            checkpoint, applied = state.model_dump_json(), 0
+            yield event.at, checkpoint
+
+
+def _by_instant(documents: Iterable[str]) -> Iterator[list[Event]]:
+    """Each instant's events. They are sorted here, since databases collate ids differently."""
+    for _, simultaneous in groupby(map(load_event, documents), attrgetter("at")):
+        yield sorted(simultaneous, key=attrgetter("order"))
 
 
 def _spacing(checkpoint: str) -> int:

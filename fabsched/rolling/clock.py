@@ -9,6 +9,10 @@ from fabsched.schema.result import Number
 from fabsched.units import Unit
 
 YEARS = range(1970, 9000)
+CLOCK_SKEW = timedelta(seconds=10)  # how far the clocks of tools and an MES may differ
+# Databases write "never" as a far date: 2099-12-31, 4712-12-31, 9999-12-31.
+OPEN_ENDED = timedelta(days=3653)
+NEVER = datetime(9999, 12, 31, tzinfo=UTC)
 
 
 def in_utc(value: Any, zone: tzinfo) -> datetime:
@@ -25,6 +29,11 @@ def in_utc(value: Any, zone: tzinfo) -> datetime:
     if first.timestamp() > second.timestamp():
         raise ValueError(f"does not exist: clocks in {zone} skip it; give an offset")
     return first.astimezone(UTC)
+
+
+def in_utc_or_never(value: Any, zone: tzinfo) -> datetime:
+    """Like `in_utc`, but it takes the calendar's last years, where an offset can overflow."""
+    return NEVER if read_timestamp(value).year >= YEARS.stop else in_utc(value, zone)
 
 
 def span(earlier: datetime, later: datetime, time_unit: str, plus: float = 0) -> Number:

@@ -6,7 +6,7 @@ from typing import Annotated, Any, Literal
 
 from pydantic import BeforeValidator, Field, RootModel, TypeAdapter, ValidationInfo
 
-from fabsched.rolling.clock import in_utc
+from fabsched.rolling.clock import in_utc, in_utc_or_never
 from fabsched.schema.fields import (
     Duration,
     Id,
@@ -41,7 +41,12 @@ def _read_in_zone(value: Any, info: ValidationInfo) -> datetime:
     return in_utc(value, (info.context or {}).get("zone", UTC))
 
 
+def _read_in_zone_or_never(value: Any, info: ValidationInfo) -> datetime:
+    return in_utc_or_never(value, (info.context or {}).get("zone", UTC))
+
+
 LocalInstant = Annotated[datetime, BeforeValidator(_read_in_zone)]
+ExpectedInstant = Annotated[datetime, BeforeValidator(_read_in_zone_or_never)]
 
 
 class BaseEvent(Model):
@@ -68,7 +73,7 @@ class LotArrived(LotEvent):
 
     type: Literal["lot_arrived"]
     family: Id
-    ready_at: LocalInstant | None = Field(None, description="Default: it is ready now")
+    ready_at: ExpectedInstant | None = Field(None, description="Default: it is ready now")
     release: Time | None = Field(None, description="The same, counted from the workshop's origin")
     weight: Weight | None = None
     size: Size | None = None
@@ -97,7 +102,7 @@ class MachineDown(BaseEvent):
 
     type: Literal["machine_down"]
     machine: Id
-    until: LocalInstant | None = None
+    until: ExpectedInstant | None = None
 
 
 class MachineUp(BaseEvent):

@@ -10,7 +10,7 @@ from datetime import datetime
 
 from fabsched.lithography.instance import LithographyInstance
 from fabsched.reading import Document
-from fabsched.rolling.clock import span
+from fabsched.rolling.clock import OPEN_ENDED, span
 from fabsched.rolling.state import State
 
 MARGIN = 0.2  # of the foresight: how much sooner qualifications seem to expire
@@ -26,7 +26,8 @@ def guarded(
 ) -> Document:
     """Its last lot and last machine are a marker, which holds the makespan open."""
     visits = [visit for lot in instance.lots for visit in state.waiting[lot.id]]
-    last_ready = max(visit.ready_at or visit.arrived_at for visit in visits)
+    readiness = (visit.ready_at or visit.arrived_at for visit in visits)
+    last_ready = max((ready for ready in readiness if ready - at <= OPEN_ENDED), default=at)
     quiet_for = span(max(visit.arrived_at for visit in visits), at, instance.time_unit)
     document = instance.model_dump()
     _hide_spare_lapsed_pairs(document, frozen)

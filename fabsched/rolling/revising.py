@@ -20,7 +20,7 @@ def define(
     now: datetime,
 ) -> Workshop:
     """`state_at` gives the state at an instant, or with None after all events."""
-    described_at = definition.instance.origin or now.replace(microsecond=0)
+    described_at = _described_at(definition, old, now.replace(microsecond=0))
     new = Workshop(definition=definition, origin=old.origin if old else described_at, baselines={})
     latest, then = (state_at(None), state_at(described_at)) if old else (State(), State())
     if old and (faults := list(_conflicts(old, new, latest))):
@@ -40,6 +40,16 @@ def define(
             baseline.pairs[family] = PairBaseline(at=described_at, starts_before=starts, **ages)
         new.baselines[name] = baseline
     return new
+
+
+def _described_at(definition: Definition, old: Workshop | None, now: datetime) -> datetime:
+    """When the clocks of new machines and pairs start. An origin sent again is no news of them."""
+    origin = definition.instance.origin
+    if old is None:
+        return origin or now
+    if origin and origin > old.origin and origin != old.definition.instance.origin:
+        return origin
+    return max(now, old.origin, origin or now)
 
 
 def _carried_over(old: Workshop, new: Workshop, machine: str, latest: State) -> MachineBaseline:

@@ -4,18 +4,24 @@ from collections import defaultdict
 from datetime import datetime
 
 from fabsched.kinds import Instance
-from fabsched.reading import Document, parse
+from fabsched.reading import Document
 from fabsched.rolling.clock import span
+from fabsched.rolling.limits import Fitted, fitted
 from fabsched.rolling.qualifications import age_of
 from fabsched.rolling.state import MachineFacts, State, Visit
 from fabsched.rolling.workshop import Workshop
-from fabsched.schema.request import Request
 from fabsched.schema.result import Number
 
 
 def instance_at(workshop: Workshop, state: State, at: datetime) -> Instance:
-    """Raises InputError if the state is beyond an instance's limits."""
-    return parse(Request, {"instance": _Snapshot(workshop, state, at).document()}).instance
+    """The state as an instance, less what is beyond an instance's limits."""
+    return fitted_at(workshop, state, at).instance
+
+
+def fitted_at(workshop: Workshop, state: State, at: datetime) -> Fitted:
+    """`instance_at`, with a warning for whatever it leaves out or caps."""
+    document = _Snapshot(workshop, state, at).document()
+    return fitted(document, workshop.time_unit, workshop.definition.options)
 
 
 def is_out(state: State, machine: str) -> bool:
@@ -59,13 +65,15 @@ class _Snapshot:
         return span(self.at, instant, self.workshop.time_unit, plus)
 
     def _time_left(self, visit: Visit) -> Number:
-        """An overdue lot is taken to end now."""
+        """Work stops during an outage, and resumes after it. An overdue lot is taken to end now."""
         family = self.workshop.families.get(visit.family or "")
         if family is None or visit.started_at is None:
             return 0
         pair = self.workshop.defined_pairs.get(visit.machine or "", {}).get(family.id)
         usual = (pair and pair.processing_time) or family.processing_time
-        return self._until(visit.started_at, plus=visit.traits.get("processing_time", usual))
+        facts = self.state.machines.get(visit.machine or "", MachineFacts())
+        lost = visit.interrupted_for + facts.interruption(visit, facts.down_until or self.at)
+        return self._until(visit.started_at + lost, plus=visit.traits.get("processing_time", usual))
 
     def _lot(self, name: str, visits: list[Visit]) -> Document:
         """A lot's next visit, which cannot begin before a running one ends."""

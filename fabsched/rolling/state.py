@@ -1,10 +1,11 @@
 """What events have said. It holds nothing of the definition, and nothing of lots that have left."""
 
-from datetime import datetime
+from datetime import datetime, timedelta
 from typing import Any
 
 from pydantic import BaseModel, Field
 
+from fabsched.rolling.clock import CLOCK_SKEW, OPEN_ENDED
 from fabsched.rolling.events import (
     Event,
     LotArrived,
@@ -30,9 +31,21 @@ class Visit(BaseModel):
     machine: str | None = None
     started_at: datetime | None = None
     follows_unfinished: bool = False  # the finish of the visit before may still come
+    awaits_arrival: bool = False  # it started without one, which may be stamped a little later
+    start_number: int = 0  # the machine's count of starts, with this one
+    interrupted_for: timedelta = timedelta(0)  # by outages before its machine's `down_since`
 
     def is_meant_by(self, step: str | None) -> bool:
         return step is None or self.step is None or self.step == step
+
+    def is_late_arrival(self, event: LotArrived) -> bool:
+        """Whether an arrival is this running visit's own, stamped by a clock that is ahead."""
+        if not (self.awaits_arrival and self.started_at and self.is_meant_by(event.step)):
+            return False
+        latest = self.started_at + CLOCK_SKEW
+        is_named = event.step is not None and event.step == self.step
+        is_alike = self.family in (None, event.family) and (event.ready_at or event.at) <= latest
+        return event.at <= latest and (is_named or is_alike)
 
 
 class PairFacts(BaseModel):
@@ -48,6 +61,7 @@ class MachineFacts(BaseModel):
     family: str | None = None
     seen_working_at: datetime | None = None
     is_down: bool = False
+    down_since: datetime | None = None
     down_until: datetime | None = None
     pairs: dict[str, PairFacts] = Field(default_factory=dict)
 
@@ -56,6 +70,13 @@ class MachineFacts(BaseModel):
 
     def is_down_at(self, at: datetime) -> bool:
         return self.is_down and (self.down_until is None or at < self.down_until)
+
+    def interruption(self, visit: Visit, end: datetime) -> timedelta:
+        """How long the last reported outage stops a running visit, if it is over by `end`."""
+        since, started_at = self.down_since, visit.started_at
+        if not (self.is_down and since and started_at and started_at <= since):
+            return timedelta(0)
+        return max(min(end, self.down_until or end) - since, timedelta(0))
 
     def renew(self, family: str, at: datetime) -> None:
         pair = self.pair(family)
@@ -81,15 +102,27 @@ class State(BaseModel):
                 while self._take_waiting(event.lot, event.step):
                     pass
             case MachineDown():
-                machine = self._machine(event.machine)
-                machine.is_down, machine.down_until = True, event.until
+                machine = self._end_outage(event.machine, event.at)
+                has_end = event.until is not None and event.until - event.at <= OPEN_ENDED
+                machine.is_down, machine.down_since = True, event.at
+                machine.down_until = event.until if has_end else None
             case MachineUp():
-                machine = self._machine(event.machine)
-                machine.is_down, machine.seen_working_at = False, event.at
+                self._end_outage(event.machine, event.at).seen_working_at = event.at
             case PairEvent():
                 self._change_pair(event)
 
+    def _end_outage(self, name: str, at: datetime) -> MachineFacts:
+        machine = self._machine(name)
+        for visit in self.running.values():
+            if visit.machine == name:
+                visit.interrupted_for += machine.interruption(visit, at)
+        machine.is_down, machine.down_since = False, None
+        return machine
+
     def _arrive(self, event: LotArrived) -> None:
+        if (running := self.running.get(event.lot)) and running.is_late_arrival(event):
+            self._complete_start(running, event)
+            return
         visit = self._find_waiting(event.lot, event.step)
         if visit is None:
             visit = Visit(arrived_at=event.at)
@@ -104,6 +137,22 @@ class State(BaseModel):
         if is_free and self._take_running(event.lot, event.step):
             visit.follows_unfinished = event.step is None
 
+    def _complete_start(self, visit: Visit, event: LotArrived) -> None:
+        """Leave things as they would be had the arrival come before the start."""
+        visit.traits |= event.model_dump(include=TRAITS, exclude_none=True)
+        visit.step, visit.awaits_arrival = event.step or visit.step, False
+        if visit.family or not (visit.machine and visit.started_at):
+            return
+        visit.family, machine = event.family, self._machine(visit.machine)
+        if machine.starts == visit.start_number:
+            machine.family = event.family
+        pair = machine.pair(event.family)
+        if pair.renewed_at is None or pair.renewed_at <= visit.started_at:
+            pair.renewed_at = visit.started_at
+            pair.starts_before = max(pair.starts_before, visit.start_number)
+        if pair.disqualified_at and pair.disqualified_at < visit.started_at:
+            pair.disqualified_at = None
+
     def _is_stranded(self, lot: str, at: datetime) -> bool:
         """Whether the lot is running on a machine that is down."""
         if lot not in self.running:
@@ -111,16 +160,15 @@ class State(BaseModel):
         return self._machine(self.running[lot].machine or "").is_down_at(at)
 
     def _start(self, event: LotStarted) -> None:
-        visit = (
-            self._take_waiting(event.lot, event.step)
-            or self._take_running(event.lot, event.step)
-            or Visit(arrived_at=event.at)
-        )
+        waiting = self._take_waiting(event.lot, event.step)
+        visit = waiting or self._take_running(event.lot, event.step) or Visit(arrived_at=event.at)
+        visit.awaits_arrival = waiting is None or (waiting.ready_at or event.at) > event.at
         visit.step, visit.family = event.step or visit.step, event.family or visit.family
         visit.machine, visit.started_at = event.machine, event.at
         self.running[event.lot] = visit
         machine = self._machine(event.machine)
         machine.starts, machine.seen_working_at = machine.starts + 1, event.at
+        visit.start_number, visit.interrupted_for = machine.starts, timedelta(0)
         if visit.family:
             machine.family = visit.family
             machine.renew(visit.family, event.at)

@@ -100,6 +100,7 @@ class Floor:
         tool.is_down = True
         if tool.lots:
             tool.free_at += breakdown.until - breakdown.at
+            tool.due_at += breakdown.until - breakdown.at
         self._report("machine_down", machine=breakdown.machine)
 
     def repair(self, machine: str) -> None:

@@ -15,7 +15,9 @@ import sqlalchemy as sa
 from app.backend import Backend
 from app.settings import Settings
 from app.store.migrate import migrate
+from app.store.tables import checkpoints
 from tests.app.in_process import api_client
+from tests.app.shopfloor import event, minute
 
 RELEASES = sorted(Path(__file__).with_name("released").glob("*.json"))
 
@@ -53,3 +55,31 @@ def test_a_released_database_gives_the_same_answers(file, database_url, idle_red
             for job in release["rows"]["jobs"]:
                 assert client.get(f"/page/jobs/{job['id']}/setting").is_success
                 assert client.get(f"/page/jobs/{job['id']}").json()["steps"]
+
+
+def test_released_checkpoints_are_rebuilt_from_the_events(database_url, idle_redis_url):
+    rows = json.loads(RELEASES[0].read_text())["rows"]
+    reported = [
+        event("a", "lot_started", 0, lot="ghost", family="logic", machine="stepper-1"),
+        event("b", "lot_arrived", 2 / 60, lot="ghost", family="logic"),
+        event("c", "machine_down", 1, machine="stepper-1", until="2026-03-02T07:01:00Z"),
+        event("d", "machine_down", 1, machine="stepper-2", until="4712-12-31T00:00:00Z"),
+        event("e", "lot_arrived", 1, lot="endless", family="logic", processing_time=10**12),
+        *(event(str(n), "lot_removed", 2 + n / 100, lot="other") for n in range(600)),
+    ]
+    rows["events"] = [
+        {"workshop": "litho", "id": e["id"], "at": e["at"], "document": json.dumps(e)}
+        for e in reported
+    ]
+    with closing(Backend(Settings(database_url=database_url, redis_url=idle_redis_url))) as backend:
+        migrate(backend.database, revision="0004")
+        restore(backend.database, rows | {"api_keys": []})
+        migrate(backend.database)
+        with backend.database.connect() as connection:
+            saved = connection.scalars(sa.select(checkpoints.c.at).order_by("at")).all()
+        assert saved == [minute(4.44), minute(6.94)]
+        assert list(backend.workshops.state_at("litho", minute(10)).waiting) == ["endless"]
+        with api_client(backend) as client:
+            instance = client.get("/v1/workshops/litho/instance?at=2026-03-02T06:10:00Z").json()
+    assert [(m["id"], m["available_at"]) for m in instance["machines"]] == [("stepper-1", 59)]
+    assert instance["lots"] == []

@@ -48,10 +48,10 @@ class Shop:
         self.workshop, self.events, self.plan = None, [], None
         self.put(instance, **fields)
 
-    def put(self, instance, **fields):
+    def put(self, instance, now=0, **fields):
         options = {"method": "search", "iterations": 5000, "threads": 1}
         definition = parse(Definition, {"instance": instance, "options": options, **fields})
-        workshop = define(definition, self.workshop, self.state, minute(0))
+        workshop = define(definition, self.workshop, self.state, minute(now))
         self.workshop = Workshop.model_validate_json(workshop.model_dump_json())
 
     def post(self, at, type, **fields):

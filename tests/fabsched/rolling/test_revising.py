@@ -41,3 +41,13 @@ def test_events_count_before_the_instant_that_a_new_pair_is_described_at():
     shop.post(10, "lot_started", lot="x", machine="n", family="b")
     pair = shop.post(20, "disqualified", machine="n", family="b").pairs(500)["nb"]
     assert (pair.valid, pair.last_start_at) == (False, minute(10))
+
+
+@pytest.mark.parametrize("origin", [BAY["origin"], None, str(minute(-60))])
+def test_the_clocks_of_what_a_later_definition_adds_start_then(origin):
+    shop = Shop(BAY | {"machines": [{"id": "m", "qualifications": ["b"]}]})
+    machines = [BAY["machines"][0], BAY["machines"][1] | {"available_at": 20}]
+    shop.put(BAY | {"origin": origin, "machines": machines}, now=300)
+    pairs = shop.pairs(305)
+    assert (pairs["ma"].expires_at, pairs["na"].expires_at) == (minute(390), minute(400))
+    assert shop.available(305)["n"] == 15

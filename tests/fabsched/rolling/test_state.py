@@ -46,3 +46,71 @@ def test_a_lot_that_arrives_again_leaves_its_broken_machine():
     shop.post(4, "machine_down", machine="m").post(8, "machine_up", machine="m")
     shop.post(5, "lot_arrived", lot="x", family="a", ready_at=str(minute(6)))
     assert (shop.lots(8)["x"].release, shop.available(8)["m"]) == (0, 0)
+
+
+@pytest.mark.parametrize("instance", [BAY, FURNACES])
+@pytest.mark.parametrize("start", [{}, {"family": "a"}, {"step": 1}, {"family": "a", "step": 1}])
+@pytest.mark.parametrize("arrival", [{}, {"step": 1}])
+@pytest.mark.parametrize("seconds", [2, 10])
+def test_a_start_just_before_its_arrival_is_one_visit(instance, start, arrival, seconds):
+    skewed, tidy = Shop(instance), Shop(instance)
+    for shop, at in ((skewed, 10 + seconds / 60), (tidy, 9)):
+        shop.post(10, "lot_started", lot="x", machine="m", **start)
+        shop.post(at, "lot_arrived", lot="x", family="a", processing_time=40, **arrival)
+    assert (skewed.lots(20), skewed.available(20)["m"]) == ({}, 30)
+    assert skewed.instance(20) == tidy.instance(20)
+    assert skewed.post(50, "lot_finished", lot="x").lots(51) == {}
+    assert list(skewed.post(52, "lot_arrived", lot="x", family="a").lots(52)) == ["x"]
+
+
+@pytest.mark.parametrize(
+    ("seconds", "arrival"),
+    [(11, {}), (2, {"step": 2}), (2, {"family": "b"}), (2, {"ready_at": str(minute(60))})],
+)
+def test_another_visit_is_not_taken_for_a_late_arrival(seconds, arrival):
+    shop = Shop().post(10, "lot_started", lot="x", machine="m", family="a", step=1)
+    shop.post(10 + seconds / 60, "lot_arrived", lot="x", **{"family": "a", **arrival})
+    assert list(shop.lots(11)) == ["x"]
+
+
+def test_a_start_that_had_its_arrival_waits_for_no_other():
+    shop = Shop().post(9, "lot_arrived", lot="x", family="a")
+    shop.post(10, "lot_started", lot="x", machine="m").post(
+        10.1, "lot_arrived", lot="x", family="a"
+    )
+    assert list(shop.lots(11)) == ["x"]
+
+
+@pytest.mark.parametrize("instance", [BAY, FURNACES])
+@pytest.mark.parametrize(
+    ("reports", "at", "free_at"),
+    [
+        ([(5, 65)], 10, 90),
+        ([(5, 65)], 70, 90),
+        ([(5, 65), (20, "up")], 21, 45),
+        ([(5, 65), (80, "up")], 81, 90),
+        ([(5, None), (50, "up"), (55, "up")], 56, 75),
+        ([(5, 65), (20, 65), (30, 100)], 31, 125),
+        ([(5, None), (20, 40)], 21, 65),
+        ([(5, 15), (20, 40)], 21, 60),
+        ([(35, 65)], 40, 65),
+    ],
+)
+def test_interrupted_lots_resume_after_the_repair(instance, reports, at, free_at):
+    shop = Shop(instance)
+    for lot in "xy":
+        shop.post(0, "lot_started", lot=lot, machine="m", family="a")
+    for when, until in reports:
+        if until == "up":
+            shop.post(when, "machine_up", machine="m")
+        else:
+            shop.post(when, "machine_down", machine="m", until=until and str(minute(until)))
+    assert shop.available(at) == {"m": free_at - at, "n": 0}
+
+
+def test_an_outage_does_not_delay_a_lot_that_started_in_it():
+    shop = Shop().post(0, "machine_down", machine="m")
+    shop.post(10, "lot_started", lot="x", machine="m", family="a").post(
+        20, "machine_up", machine="m"
+    )
+    assert shop.available(20)["m"] == 20

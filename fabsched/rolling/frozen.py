@@ -1,0 +1,38 @@
+"""Which rows of the last plan are frozen: those due soon that can still start about on time."""
+
+from fabsched.checking import placements_of
+from fabsched.engine import new_run
+from fabsched.kinds import Instance
+from fabsched.reading import Document, parse
+from fabsched.schema.fields import thousandths
+from fabsched.schema.request import EarlierSchedule, Request
+
+
+def frozen_rows(instance: Instance, carried: list[Document], freeze: float) -> list[Document]:
+    """A lot stays frozen while it can start at most `freeze` later than it was planned to."""
+    releases = {lot.id: lot.release for lot in instance.lots}
+    rows = {
+        row["lot"]: row
+        for row in sorted(carried, key=lambda row: row["start"])
+        if freeze and row["start"] <= freeze and row["lot"] in releases
+        # A lot that is put off would hold its machine idle, and make its batch late.
+        if releases[row["lot"]] <= freeze + min(row["start"], 0)
+    }
+    if not rows:
+        return []
+    run = new_run(Request(instance=instance))
+    problem, tick = run.problem, run.problem.units.time.thousandths
+    placed, _ = placements_of(
+        problem, parse(EarlierSchedule, {"schedule": [*rows.values()]}).schedule
+    )
+    held = list(placed)
+    latest = {
+        p.lot: thousandths(rows[problem.lots[p.lot].id]["start"]) + thousandths(freeze)
+        for p in held
+    }
+    while late := [p for p in run.kind.retime(problem, held) if p.start * tick > latest[p.lot]]:
+        # Without a machine's first late lot or batch, those behind it may be on time.
+        first = {p.machine: p.start for p in sorted(late, key=lambda p: -p.start)}
+        freed = {p.lot for p in late if p.start == first[p.machine]}
+        held = [p for p in held if p.lot not in freed]
+    return [rows[problem.lots[p.lot].id] for p in held]
