@@ -13,7 +13,7 @@ from app.store.workshops import WorkshopStore
 
 
 class Backend:
-    """Connects on first use, so it can be built while either server is down."""
+    """It can be built while either server is down."""
 
     def __init__(self, settings: Settings) -> None:
         if not (settings.database_url and settings.redis_url):
@@ -23,6 +23,7 @@ class Backend:
         self.settings = settings
         self.database = open_database(settings.database_url)
         self.queue = JobQueue(settings.redis_url)
+        self.queue.check_access()
         self.jobs = JobStore(self.database, settings.max_queued_jobs)
         self.keys = KeyStore(self.database)
         self.claims = Claims(self.database)

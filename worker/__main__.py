@@ -43,14 +43,16 @@ def _warm_up() -> None:
 def _work() -> None:
     """An RQ worker quits when Redis fails at the wrong moment, so start another."""
     while True:
+        worker = None
         try:
             worker = ForkingWorker(shared_backend())
             worker.work(logging_level="WARNING")
-            if worker.is_stopping:
-                return
         except RedisError as error:
             log.warning("waiting for the queue: %s", error)
-        _interrupt_on_signals()
+        if not (worker and worker.is_stopping):
+            _interrupt_on_signals()
+        if worker and worker.is_stopping:  # Asked again: a signal may have come just now.
+            return
         time.sleep(1)
 
 

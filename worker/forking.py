@@ -1,7 +1,9 @@
 """The RQ worker, which forks a work horse for each job.
 
-It has no threads, because a fork would copy their locks. Its chores run from the hooks that
-RQ calls at least once a second, whether it is idle or waiting for a horse.
+It has no threads when it forks, because a fork would copy their locks. While idle, it does its
+chores from a hook that RQ calls once a second. While a horse runs, the main thread renews the
+lease, and the watchdog and the chores have a thread each, so that a hung server holds up only
+what needs it.
 """
 
 import logging
@@ -9,6 +11,7 @@ import os
 import signal
 import time
 from contextlib import suppress
+from functools import partial
 from resource import struct_rusage
 from types import FrameType
 from typing import Any
@@ -18,13 +21,13 @@ from rq import Queue, Worker
 from rq.exceptions import StopRequested
 from rq.job import Job
 from rq.serializers import JSONSerializer
-from rq.worker import WorkerStatus
 
 from app.backend import Backend
 from app.queue import JobQueue
 from app.store.claims import Claim, ClaimLost
 from app.store.database import UNAVAILABLE, cause
 from app.store.endings import Crashed, Ending, Overran, Stopped
+from worker.periodic import repeating
 from worker.reconciler import reconcile
 from worker.watchdog import Watchdog
 
@@ -39,6 +42,8 @@ OVERRUN_GRACE = 2
 
 
 class ForkingWorker(Worker):
+    """Solves one job at a time, and keeps its claim for as long as its horse lives."""
+
     max_connection_wait_time = 1.0
 
     def __init__(self, backend: Backend) -> None:
@@ -52,49 +57,60 @@ class ForkingWorker(Worker):
         )
         self.is_stopping = False
         self._backend = backend
-        self._chores_due = 0.0
+        self._is_dequeuing = False
+        self._chores_due = self._renewal_due = 0.0
         self._settings = backend.settings
         self._watchdog = Watchdog(self._settings.memory_limit_mb)
         self._horse_status: int | None = None
+        self._claim: Claim | None = None
 
     @property
     def dequeue_timeout(self) -> int:
         return CHORE_INTERVAL
+
+    @property
+    def connection_timeout(self) -> int:
+        return self.dequeue_timeout + 2
 
     def subscribe(self) -> None:
         """RQ's remote commands are not used, and their thread delays shutdown."""
 
     def request_stop(self, signum: int, frame: FrameType | None) -> None:
         """Have a running job stored and handed back, where RQ would wait for it to end."""
-        if self.is_stopping:
-            return
         self.is_stopping = self._stop_requested = True
-        if self.get_state() != WorkerStatus.BUSY:
-            raise StopRequested
         self._watchdog.allow(SHUTDOWN_GRACE, then=Stopped())
         self._signal_horse(signal.SIGTERM)
+        self._stop_dequeuing_if_asked()
+
+    def dequeue_job_and_maintain_ttl(self, *args: Any, **kwargs: Any) -> tuple[Job, Queue] | None:
+        self._is_dequeuing = True
+        try:
+            return super().dequeue_job_and_maintain_ttl(*args, **kwargs)
+        finally:
+            self._is_dequeuing = False
 
     def heartbeat(self, *args: Any, **kwargs: Any) -> None:
-        if not self.is_horse:
+        if not (self.is_horse or self.is_stopping):
+            # An exception from a signal handler would come out of a query as a database error.
+            was_dequeuing, self._is_dequeuing = self._is_dequeuing, False
             self._do_chores()
+            self._is_dequeuing = was_dequeuing
+        self._stop_dequeuing_if_asked()
         super().heartbeat(*args, **kwargs)
 
+    def monitor_work_horse(self, job: Job, queue: Queue, *args: Any, **kwargs: Any) -> None:
+        chores = partial(self._do_chores_while_busy, job, *args, **kwargs)
+        with repeating(chores, CHORE_INTERVAL), repeating(self._watch_horse, WATCH_INTERVAL):
+            super().monitor_work_horse(job, queue, *args, **kwargs)
+
     def maintain_heartbeats(self, job: Job, *args: Any, **kwargs: Any) -> None:
-        """Watch the horse and renew its lease here, where no native solver call can block it."""
-        if self._watchdog.condemns(self.horse_pid):
-            self._signal_horse(signal.SIGKILL)
-            return
-        if self.is_stopping:  # The request may have come just before the fork.
-            self._signal_horse(signal.SIGTERM)
-        claims, are_chores_due = self._backend.claims, time.monotonic() >= self._chores_due
+        """Renew the horse's lease here, where no native solver call can block it."""
+        claims, ask_if_cancelled = self._backend.claims, self._backend.claims.is_cancelled
+        if time.monotonic() >= self._renewal_due:
+            self._renewal_due, ask_if_cancelled = time.monotonic() + CHORE_INTERVAL, claims.renew
         with suppress(ClaimLost, *UNAVAILABLE):
-            ask_if_cancelled = claims.renew if are_chores_due else claims.is_cancelled
-            if ask_if_cancelled(self._claim_on(job)):
+            if self._claim and ask_if_cancelled(self._claim):
                 self._watchdog.allow(CANCEL_GRACE, then=Stopped())
-        if are_chores_due:
-            self._do_chores()
-            with suppress(RedisError):
-                super().maintain_heartbeats(job, *args, **kwargs)
 
     def execute_job(self, job: Job, queue: Queue) -> None:
         self._backend.database.dispose()  # No database connection survives a fork.
@@ -103,18 +119,23 @@ class ForkingWorker(Worker):
         patience = time_limit + self._settings.overrun_grace_seconds + OVERRUN_GRACE
         self._watchdog = Watchdog(self._settings.memory_limit_mb)
         self._watchdog.allow(patience, then=Overran.time())
+        if self.is_stopping:  # The job is still queued in the database.
+            return
         self._horse_status = None
+        self._claim = Claim(job.id, self.name, self._settings.lease_seconds)
         try:
             super().execute_job(job, queue)
         finally:
             self._signal_horse(signal.SIGKILL)
-            self._release_if_held(self._claim_on(job))
+            self._release_if_held()
 
     def wait_for_horse(self) -> tuple[int | None, int | None, struct_rusage | None]:
         # Bring forward the alarm that RQ has just set, which counts in whole seconds.
         signal.setitimer(signal.ITIMER_REAL, WATCH_INTERVAL)
         pid, self._horse_status, usage = super().wait_for_horse()
         signal.setitimer(signal.ITIMER_REAL, 0)
+        self._horse_pid = 0
+        self._release_if_held()  # Before RQ turns to Redis, which may hang.
         return pid, self._horse_status, usage
 
     def teardown(self) -> None:
@@ -122,6 +143,21 @@ class ForkingWorker(Worker):
             self._backend.workers.leave(self.name)
         with suppress(RedisError):
             super().teardown()  # type: ignore[no-untyped-call]
+
+    def _stop_dequeuing_if_asked(self) -> None:
+        if self.is_stopping and self._is_dequeuing:
+            raise StopRequested
+
+    def _watch_horse(self) -> None:
+        if self.horse_pid and self._watchdog.condemns(self.horse_pid):
+            self._signal_horse(signal.SIGKILL)
+        elif self.is_stopping:  # The request may have come just before the fork.
+            self._signal_horse(signal.SIGTERM)
+
+    def _do_chores_while_busy(self, job: Job, *args: Any, **kwargs: Any) -> None:
+        self._chores_due = 0
+        with suppress(RedisError):
+            super().maintain_heartbeats(job, *args, **kwargs)  # It calls `heartbeat` first.
 
     def _do_chores(self) -> None:
         if time.monotonic() < self._chores_due:
@@ -133,18 +169,16 @@ class ForkingWorker(Worker):
         except UNAVAILABLE as error:
             log.warning("waiting for the database: %s", cause(error))
 
-    def _claim_on(self, job: Job) -> Claim:
-        return Claim(job.id, self.name, self._settings.lease_seconds)
-
     def _signal_horse(self, signum: signal.Signals) -> None:
         # RQ's kill_horse signals a process group, which just after the fork is still ours.
-        if self.horse_pid:
+        if pid := self.horse_pid:
             with suppress(ProcessLookupError):
-                os.kill(self.horse_pid, signum)
+                os.kill(pid, signum)
 
-    def _release_if_held(self, claim: Claim) -> None:
+    def _release_if_held(self) -> None:
         """Settle the job of a horse that died, without waiting for its lease to run out."""
-        if self._horse_status == 0:
+        claim, self._claim = self._claim, None
+        if claim is None or self._horse_status == 0:
             return
         with suppress(ClaimLost, *UNAVAILABLE):
             ending = self._cause_of_death()

@@ -12,7 +12,7 @@ log = logging.getLogger(__name__)
 
 
 def reconcile(backend: Backend) -> None:
-    for job_id in backend.claims.recover_expired():
+    for job_id in backend.claims.recover_expired(backend.settings.lease_seconds):
         log.warning("job %s: its lease ran out", job_id)
         backend.queue.announce(job_id)
     for job in backend.solves.fire_due():

@@ -11,6 +11,7 @@ from app.backend import Backend
 from app.logs import log_for_job
 from app.settings import Settings
 from app.store.claims import Claim, ClaimLost
+from app.store.database import UNAVAILABLE, cause
 from worker.attempt import Attempt
 
 log = logging.getLogger(__name__)
@@ -37,6 +38,9 @@ def run_job(job_id: str) -> None:
         attempt.run()
     except ClaimLost:
         log.warning("job %s: this worker no longer holds it", job_id)
+    except UNAVAILABLE as error:
+        log.warning("job %s: the database is unavailable: %s", job_id, cause(error))
+        os._exit(1)
     except Exception:
         log.exception("job %s: the try failed", job_id)
         os._exit(1)  # RQ would exit with 0, which tells the worker that the job is settled.

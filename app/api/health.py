@@ -11,6 +11,7 @@ from app.api.dependencies import TheBackend
 from app.api.metrics import ServiceMetrics
 from app.api.openapi import json_content, problems, text_content
 from app.api.problems import RETRY_SOON, Refusal
+from app.store.database import is_read_only
 
 router = APIRouter(tags=["health"])
 
@@ -33,6 +34,8 @@ async def is_alive() -> Health:
 @router.get("/readyz", responses={200: HEALTHY, **problems(503)})
 def is_ready(backend: TheBackend) -> Health:
     """The database, the queue and a warm worker are there."""
+    if is_read_only(backend.database):
+        raise Refusal(503, "the database is read-only", headers=RETRY_SOON)
     workers = backend.workers.count()
     if not backend.queue.is_up():
         raise Refusal(503, "the queue is unavailable", headers=RETRY_SOON)

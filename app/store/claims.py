@@ -1,18 +1,22 @@
 """What workers do to jobs. Only the worker that holds a job's claim can write to it."""
 
 from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from contextlib import contextmanager
 from dataclasses import dataclass
 from datetime import timedelta
 
-from sqlalchemy import ColumnElement, Connection, Engine, func, select, update
+from sqlalchemy import ColumnElement, Connection, Engine, exc, func, select, update
 
 from app.jobs import JobProgress, Status
 from app.store.database import now
 from app.store.endings import Crashed, Ending
 from app.store.outcomes import Snapshot, discard_snapshot, end_job, store_snapshot, store_step
+from app.store.postgres import Timeouts, is_lock_timeout
 from app.store.solves import settle_solve
 from app.store.tables import jobs
+
+# Recovery comes round again in a second, so it need not wait for a workshop's lock.
+_RECOVERING = Timeouts(lock=0.2)
 
 
 class ClaimLost(Exception):
@@ -82,23 +86,41 @@ class Claims:
     def release(self, claim: Claim, ending: Ending, snapshot: Snapshot | None = None) -> None:
         """End this try. A cancel wins over every other ending."""
         with self._holding(claim, snapshot) as (connection, cancelled):
-            if cancelled:
-                end_job(connection, claim.job_id, Status.CANCELLED)
-            else:
-                ending.record(connection, claim.job_id)
-                settle_solve(connection, claim.job_id)
+            _end_try(connection, claim.job_id, ending, cancelled)
 
-    def recover_expired(self) -> list[str]:
-        """Treat each lease that has run out as a crash, and return those jobs' ids."""
+    def recover_expired(self, lease_seconds: float = Claim.lease_seconds) -> list[str]:
+        """Treat each lease that has run out as a crash, and return those jobs' ids.
+
+        A job whose row is locked is left for a later call. A lease that a fast clock dated far
+        ahead is cut to `lease_seconds`: a worker that is alive renews it in that time.
+        """
+        lease, is_running = timedelta(seconds=lease_seconds), jobs.c.status == Status.RUNNING
         with self._database.connect() as connection:
-            expired = select(jobs.c.id, jobs.c.worker).where(
-                jobs.c.status == Status.RUNNING, jobs.c.lease_expires_at < now(connection)
-            )
-            claims = [Claim(*row) for row in connection.execute(expired)]
-        for claim in claims:
-            with suppress(ClaimLost):
-                self.release(claim, Crashed("its worker stopped responding"))
-        return [claim.job_id for claim in claims]
+            instant = now(connection)
+            is_expired = is_running & (jobs.c.lease_expires_at < instant)
+            is_ahead = is_running & (jobs.c.lease_expires_at > instant + 2 * lease)
+            query = select(jobs.c.id, is_ahead.label("is_ahead")).where(is_expired | is_ahead)
+            found = connection.execute(query).all()
+        if any(job.is_ahead for job in found):
+            with self._database.begin() as connection:
+                cut = update(jobs).values(lease_expires_at=instant + lease)
+                connection.execute(cut.where(_unlocked(is_ahead)))
+        return [job.id for job in found if not job.is_ahead and self._recover(job.id, is_expired)]
+
+    def _recover(self, job_id: str, is_expired: ColumnElement[bool]) -> bool:
+        lock = update(jobs).values(lease_expires_at=None)
+        lock = lock.where(_unlocked((jobs.c.id == job_id) & is_expired))
+        try:
+            with self._database.execution_options(timeouts=_RECOVERING).begin() as connection:
+                if connection.execute(lock).rowcount == 0:
+                    return False
+                crash = Crashed("its worker stopped responding")
+                _end_try(connection, job_id, crash, _cancel_flag(connection, job_id))
+        except exc.OperationalError as error:
+            if is_lock_timeout(error):
+                return False
+            raise
+        return True
 
     @contextmanager
     def _holding(
@@ -107,13 +129,29 @@ class Claims:
         """A transaction that has the job's row locked, and the job's cancel flag."""
         with self._database.begin() as connection:
             renewal = update(jobs).values(lease_expires_at=now(connection) + claim.lease)
-            renewal = renewal.where(_held(claim))
-            cancelled = connection.execute(renewal.returning(jobs.c.cancel_requested)).scalar()
-            if cancelled is None:
+            if connection.execute(renewal.where(_held(claim))).rowcount == 0:
                 raise ClaimLost
             if snapshot:
                 store_snapshot(connection, claim.job_id, snapshot)
-            yield connection, cancelled
+            yield connection, _cancel_flag(connection, claim.job_id)
+
+
+def _end_try(connection: Connection, job_id: str, ending: Ending, cancelled: bool) -> None:
+    if cancelled:
+        end_job(connection, job_id, Status.CANCELLED)
+    else:
+        ending.record(connection, job_id)
+        settle_solve(connection, job_id)
+
+
+def _cancel_flag(connection: Connection, job_id: str) -> bool:
+    query = select(jobs.c.cancel_requested).where(jobs.c.id == job_id)
+    return bool(connection.execute(query).scalar_one())
+
+
+def _unlocked(condition: ColumnElement[bool]) -> ColumnElement[bool]:
+    """The jobs that meet the condition, less those that another transaction has locked."""
+    return jobs.c.id.in_(select(jobs.c.id).where(condition).with_for_update(skip_locked=True))
 
 
 def _held(claim: Claim) -> ColumnElement[bool]:

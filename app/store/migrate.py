@@ -5,16 +5,21 @@ import time
 from alembic import command
 from alembic.config import Config
 from alembic.util import CommandError
-from sqlalchemy import Engine, exc
+from sqlalchemy import Connection, Engine, exc
 
 from app.settings import SetupError
 from app.store.database import UNAVAILABLE, cause
+from app.store.postgres import Timeouts
 
 # Held until commit: of several processes that start at once, one migrates and the rest wait.
 LOCKS = {
     "sqlite": "BEGIN IMMEDIATE",
     "postgresql": "SELECT pg_advisory_xact_lock(hashtext('fabsched migrations'))",
 }
+# A migration takes as long as its data needs, and so does the wait for another process's.
+TIMEOUTS = Timeouts(statement=0, idle=600)
+# SQL_ASCII stores the UTF-8 that it is given unchanged.
+UNICODE_ENCODINGS = ("UTF8", "SQL_ASCII")
 
 
 def migrate(database: Engine, patience: float = 10, revision: str = "head") -> None:
@@ -24,6 +29,7 @@ def migrate(database: Engine, patience: float = 10, revision: str = "head") -> N
         try:
             return _upgrade(database, revision)
         except UNAVAILABLE as error:
+            _raise_interruption(error)
             if time.monotonic() > deadline:
                 raise SetupError(f"cannot reach the database: {cause(error)}") from error
             time.sleep(0.2)
@@ -36,7 +42,26 @@ def migrate(database: Engine, patience: float = 10, revision: str = "head") -> N
 def _upgrade(database: Engine, revision: str) -> None:
     config = Config()
     config.set_main_option("script_location", "migrations:.")
-    with database.begin() as connection:
+    with database.execution_options(timeouts=TIMEOUTS).begin() as connection:
+        _check_encoding(connection)
         connection.exec_driver_sql(LOCKS[connection.dialect.name])
         config.attributes["connection"] = connection
         command.upgrade(config, revision)
+
+
+def _check_encoding(connection: Connection) -> None:
+    if connection.dialect.name == "postgresql":
+        encoding = connection.exec_driver_sql("SHOW server_encoding").scalar()
+        if encoding not in UNICODE_ENCODINGS:
+            raise SetupError(
+                f"the database's encoding is {encoding}, which cannot hold all of Unicode; "
+                "use a database created with ENCODING 'UTF8'"
+            )
+
+
+def _raise_interruption(error: BaseException) -> None:
+    """A signal that lands in a query can make the rollback fail, which hides the signal."""
+    while error.__context__:
+        error = error.__context__
+        if isinstance(error, KeyboardInterrupt | SystemExit):
+            raise error from None

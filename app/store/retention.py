@@ -22,5 +22,6 @@ def retire_jobs(database: Engine, retention_days: float | None) -> None:
         old = select(jobs.c.number).where(jobs.c.tallied == true(), jobs.c.finished_at < cutoff)
         numbers = connection.execute(old.limit(BATCH)).scalars().all()
     if numbers:
+        unlocked = old.where(jobs.c.number.in_(numbers)).with_for_update(skip_locked=True)
         with database.begin() as connection:
-            connection.execute(delete(jobs).where(jobs.c.number.in_(numbers)))
+            connection.execute(delete(jobs).where(jobs.c.number.in_(unlocked)))

@@ -34,12 +34,14 @@ def tally_batch(database: Engine) -> int:
     with database.connect() as connection:  # With nothing to add, take no write lock.
         if connection.execute(_UNTALLIED.limit(1)).first() is None:
             return 0
-    batch = _UNTALLIED.limit(BATCH).with_for_update(skip_locked=True)
-    mark = update(jobs).where(jobs.c.number.in_(batch)).values(tallied=True)
-    columns = (jobs.c.status, jobs.c.created_at, jobs.c.started_at, jobs.c.finished_at)
+    batch = _UNTALLIED.add_columns(*jobs.c["status", "created_at", "started_at", "finished_at"])
     added: Totals = defaultdict(float)
     with database.begin() as connection:
-        ended = connection.execute(mark.returning(*columns)).all()
+        if connection.dialect.name == "sqlite":  # It has no row locks.
+            connection.exec_driver_sql("BEGIN IMMEDIATE")
+        ended = connection.execute(batch.limit(BATCH).with_for_update(skip_locked=True)).all()
+        numbers = [job.number for job in ended]
+        connection.execute(update(jobs).where(jobs.c.number.in_(numbers)).values(tallied=True))
         for job in ended:
             added[f"ended:{job.status}"] += 1
             if job.started_at:

@@ -1,9 +1,9 @@
 """Which workers are warm. RQ's own count drops to 0 when Redis is flushed, so this is a table."""
 
 import socket
-from datetime import timedelta
+from datetime import datetime, timedelta
 
-from sqlalchemy import Engine, delete, func, insert, select
+from sqlalchemy import ColumnElement, Engine, delete, func, insert, select
 
 from app.store.database import now
 from app.store.tables import workers
@@ -19,7 +19,8 @@ class WorkerRoster:
         """Note that this worker is alive, and forget those that are not."""
         with self._database.begin() as connection:
             instant = now(connection)
-            is_dead = workers.c.seen_at < instant - PRESUMED_DEAD_AFTER
+            dead = select(workers.c.name).where(~_is_alive(instant))
+            is_dead = workers.c.name.in_(dead.with_for_update(skip_locked=True))
             connection.execute(delete(workers).where((workers.c.name == name) | is_dead))
             row = {"name": name, "host": socket.gethostname(), "seen_at": instant}
             connection.execute(insert(workers), row)
@@ -33,5 +34,9 @@ class WorkerRoster:
         if host is not None:
             query = query.where(workers.c.host == host)
         with self._database.connect() as connection:
-            is_alive = workers.c.seen_at >= now(connection) - PRESUMED_DEAD_AFTER
-            return connection.execute(query.where(is_alive)).scalar_one()
+            return connection.execute(query.where(_is_alive(now(connection)))).scalar_one()
+
+
+def _is_alive(instant: datetime) -> ColumnElement[bool]:
+    """A report dated ahead was made before the clock was set back, so it is old too."""
+    return workers.c.seen_at.between(instant - PRESUMED_DEAD_AFTER, instant + PRESUMED_DEAD_AFTER)
