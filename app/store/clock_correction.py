@@ -1,11 +1,9 @@
 """What a workshop keeps from a time when the server's clock was fast."""
 
-from datetime import datetime, timedelta
+from datetime import datetime
 
 from fabsched.rolling import Workshop
-
-# How far the clocks of tools, MES and server may differ without any of them being wrong.
-CLOCK_SKEW = timedelta(seconds=10)
+from fabsched.rolling.clock import CLOCK_SKEW
 
 
 def corrected(workshop: Workshop, defined_at: datetime, instant: datetime) -> Workshop:

@@ -119,7 +119,7 @@ def _waiting(connection: Connection, workshop_id: str, other_than: str = "") -> 
 def _is_waiting_solve_locked(connection: Connection, workshop_id: str) -> bool:
     waiting = select(jobs.c.id).where(_is_waiting(workshop_id))
     free = waiting.with_for_update(key_share=True, skip_locked=True)
-    return connection.scalar(free) != connection.scalar(waiting)
+    return len(connection.execute(free).all()) < len(connection.execute(waiting).all())
 
 
 def _is_waiting(workshop_id: str) -> ColumnElement[bool]:

@@ -5,11 +5,12 @@ from typing import Any
 
 from sqlalchemy import Connection, Engine, Row, select, update
 
-from app.store.clock_correction import CLOCK_SKEW, corrected
+from app.store.clock_correction import corrected
 from app.store.database import now
 from app.store.tables import workshops
 from app.store.workshops import next_solve_at, try_lock_workshop
 from fabsched.rolling import Workshop
+from fabsched.rolling.clock import CLOCK_SKEW
 
 
 class Timetable:

@@ -7,13 +7,14 @@ from pydantic import Field
 from sqlalchemy import Connection, Engine, Row, exc, func, insert, select, update
 
 from app.cron import next_firing
-from app.store.clock_correction import CLOCK_SKEW, corrected
+from app.store.clock_correction import corrected
 from app.store.database import frozen_view, now
 from app.store.history import History
 from app.store.tables import events, workshops
 from app.workshops import Receipt, WorkshopDetail, WorkshopPage, WorkshopSummary
 from fabsched.errors import quoted
 from fabsched.rolling import Definition, State, Workshop, define, read_events
+from fabsched.rolling.clock import CLOCK_SKEW
 
 
 class NoSuchWorkshop(Exception):
