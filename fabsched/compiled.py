@@ -12,6 +12,8 @@ import numba
 import numpy as np
 from numpy.typing import NDArray
 
+from fabsched.kernel_cache import cache_on_disk
+
 Function = TypeVar("Function", bound=Callable[..., Any])
 Array = NDArray[Any]
 Record = Any  # one element of an array made by `records`
@@ -26,11 +28,15 @@ def kernel(function: Function) -> Function:
     """An entry point from Python. It releases the GIL, and is compiled once and kept on disk."""
     folder = _cache_folder(Path(inspect.getfile(function)).parent)
     settings = vars(numba.config)
-    usual_folder, settings["CACHE_DIR"] = settings["CACHE_DIR"], str(folder or "")
+    compiled = _compiled(function, nogil=True)
+    if folder is None or settings["DISABLE_JIT"]:
+        return compiled
+    usual_folder, settings["CACHE_DIR"] = settings["CACHE_DIR"], str(folder)
     try:
-        return _compiled(function, nogil=True, cache=folder is not None)
+        cache_on_disk(compiled)
     finally:
         settings["CACHE_DIR"] = usual_folder
+    return compiled
 
 
 def inner(function: Function) -> Function:
