@@ -1,12 +1,12 @@
 """One solve in progress: what every method is given, and how it answers."""
 
-import os
 import threading
 import time
 from collections.abc import Callable
 from dataclasses import dataclass, field
 from typing import Any, Generic, NamedTuple
 
+from fabsched.container import usable_cores
 from fabsched.kind import Kind, ProblemT
 from fabsched.objective import Score
 from fabsched.problem import Schedule
@@ -36,7 +36,7 @@ class Run(Generic[ProblemT]):
     def __post_init__(self) -> None:
         self.best = self._checked([])
         self.bound = self.kind.lower_bound(self.problem)
-        self.threads = self.options.threads or _cores()
+        self.threads = self.options.threads or usable_cores()
         self.improved_at = 0.0
         self._lock = threading.Lock()
         self._abandoned = False
@@ -94,9 +94,3 @@ class Run(Generic[ProblemT]):
 
 Solve = Callable[[Run[Any]], None]
 Proof = Callable[[Run[ProblemT], int], None]  # it is told how many cores it may use
-
-
-def _cores() -> int:
-    if hasattr(os, "sched_getaffinity"):
-        return len(os.sched_getaffinity(0))
-    return os.cpu_count() or 1
