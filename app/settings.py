@@ -1,10 +1,12 @@
 """What the service reads from the environment."""
 
-import os
+import re
 from typing import Annotated, Any, Literal
 
-from pydantic import BeforeValidator, Field, ValidationError
+from pydantic import AfterValidator, BeforeValidator, Field, ValidationError
 from pydantic_settings import BaseSettings, SettingsConfigDict
+
+from fabsched.container import usable_memory
 
 
 class SetupError(Exception):
@@ -12,7 +14,15 @@ class SetupError(Exception):
 
 
 def _half_of_memory_mb() -> int:
-    return os.sysconf("SC_PHYS_PAGES") * os.sysconf("SC_PAGE_SIZE") // 2**21
+    return usable_memory() // 2**21
+
+
+def _as_root_path(text: str) -> str:
+    """With a slash before each part and none at the end."""
+    parts = text.strip("/").split("/") if text.strip("/") else []
+    if not all(re.fullmatch(r"[\w.~-]+", part, re.ASCII) and part.strip(".") for part in parts):
+        raise ValueError("give a path such as /fabsched, of ASCII letters, digits and . _ ~ -")
+    return "".join(f"/{part}" for part in parts)
 
 
 class Settings(BaseSettings):
@@ -26,6 +36,7 @@ class Settings(BaseSettings):
     max_queued_jobs: int = Field(default=5000, ge=1, le=10**9)
     retention_days: float | None = Field(default=None, gt=0, le=36500)
     log_format: Annotated[Literal["json", "text"], BeforeValidator(str.lower)] | None = None
+    root_path: Annotated[str, AfterValidator(_as_root_path)] = ""
 
     def __init__(self, **values: Any) -> None:
         try:

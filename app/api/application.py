@@ -4,7 +4,8 @@ from collections.abc import AsyncIterator
 from contextlib import asynccontextmanager
 from importlib.metadata import version
 
-from fastapi import Depends, FastAPI
+from fastapi import APIRouter, Depends, FastAPI
+from fastapi.routing import APIRoute
 
 from app.api import check, health, jobs, methods, plans, workshops
 from app.api.access import AccessGuard
@@ -12,6 +13,7 @@ from app.api.addresses import require_readable_address
 from app.api.keyring import Keyring
 from app.api.openapi import DESCRIPTION, complete_document
 from app.api.problems import install_problem_handlers
+from app.api.proxy import RootPath
 from app.api.watcher import JobWatcher
 from app.backend import Backend
 from app.web import assets, views
@@ -20,6 +22,7 @@ from app.web import assets, views
 def create_api(backend: Backend, *, beyond_loopback: bool = False) -> FastAPI:
     """An API that listens beyond loopback asks for a key even when none exists."""
     watcher = JobWatcher(backend)
+    root_path = backend.settings.root_path
 
     @asynccontextmanager
     async def lifespan(_api: FastAPI) -> AsyncIterator[None]:
@@ -30,6 +33,7 @@ def create_api(backend: Backend, *, beyond_loopback: bool = False) -> FastAPI:
         title="fabsched",
         version=version("fabsched"),
         description=DESCRIPTION,
+        servers=[{"url": root_path}] if root_path else None,
         lifespan=lifespan,
         docs_url=None,
         redoc_url=None,
@@ -39,8 +43,23 @@ def create_api(backend: Backend, *, beyond_loopback: bool = False) -> FastAPI:
     api.state.backend, api.state.watcher = backend, watcher
     install_problem_handlers(api)
     api.add_middleware(AccessGuard, Keyring(backend.keys), beyond_loopback)
+    api.add_middleware(RootPath, root_path)
     for resource in (jobs, workshops, plans, check, methods, health, views):
         api.include_router(resource.router)
+        _add_head_routes(api, resource.router)
     assets.serve_from(api)
     complete_document(api.openapi())
     return api
+
+
+def _add_head_routes(api: FastAPI, router: APIRouter) -> None:
+    """FastAPI does not answer HEAD on a GET route. The server leaves the body out."""
+    for route in router.routes:
+        if isinstance(route, APIRoute) and route.methods == {"GET"}:
+            api.add_api_route(
+                route.path,
+                route.endpoint,
+                methods=["HEAD"],
+                dependencies=route.dependencies,
+                include_in_schema=False,
+            )

@@ -19,6 +19,7 @@ from app.api.openapi import JOB_LINKS, json_body, json_content, problems, text_c
 from app.api.problems import RETRY_SOON, Refusal
 from app.api.spreadsheet import result_csv
 from app.jobs import Job, JobPage, Status
+from app.store.idempotency import stored_spelling
 from app.store.jobs import KeyReused, QueueFull
 from fabsched import Fault
 
@@ -30,6 +31,7 @@ MAX_WAIT = 60
 CANCEL_WAIT = 2
 RETRY_WHEN_FULL = {"Retry-After": "5"}
 A_JOB = json_content(Job, examples.JOB)
+CSV = text_content("text/csv", examples.CSV)
 
 
 @router.post(
@@ -59,6 +61,10 @@ async def submit_job(
 ) -> Job:
     """Store a request and queue it for a worker."""
     body = await read_body(request, fabsched.Request)
+    if idempotency_key:
+        idempotency_key = await run_in_threadpool(
+            stored_spelling, backend.database, idempotency_key
+        )
     try:
         job, is_new = await run_in_threadpool(backend.jobs.submit, body, idempotency_key)
     except KeyReused as error:
@@ -92,6 +98,7 @@ def list_jobs(
 
 @router.get("/{id}", responses={200: A_JOB, **problems(404, 422)})
 async def get_job(
+    request: Request,
     job: TheJob,
     watcher: TheWatcher,
     wait: Annotated[
@@ -99,26 +106,27 @@ async def get_job(
     ] = 0,
 ) -> Job:
     """Read a job, at once or when it ends."""
+    if request.method == "HEAD":
+        return job
     return await watcher.wait_for_end(job, min(wait, MAX_WAIT))
 
 
 @router.get(
     "/{id}/result",
     responses={
-        200: json_content(fabsched.Result, examples.RESULT, text_content("text/csv", examples.CSV)),
+        200: json_content(fabsched.Result, examples.RESULT, CSV),
         **problems(404, 409, 422),
     },
 )
 def get_result(
     job: TheJob,
     backend: TheBackend,
+    # Not in the document: a generated client would offer it, and then read the CSV as JSON.
     format: Annotated[
-        Literal["json", "csv"],
-        BeforeValidator(str.lower),
-        Query(description="CSV has a line a lot."),
+        Literal["json", "csv"], BeforeValidator(str.lower), Query(include_in_schema=False)
     ] = "json",
 ) -> Response:
-    """Fetch the result, or the best so far while the job runs."""
+    """Fetch the result, or the best so far while the job runs. `?format=csv` gives CSV."""
     document = backend.jobs.result_json(job.id)
     if document is None:
         if job.status.is_final:
@@ -131,6 +139,16 @@ def get_result(
 
 
 @router.get(
+    "/{id}/result.csv",
+    response_class=Response,
+    responses={200: {"content": CSV}} | problems(404, 409),
+)
+def get_result_csv(job: TheJob, backend: TheBackend) -> Response:
+    """Fetch the result as CSV, with one line for each lot."""
+    return get_result(job, backend, "csv")
+
+
+@router.get(
     "/{id}/events",
     response_class=StreamingResponse,
     responses={200: {"content": text_content("text/event-stream", examples.EVENTS)}}
@@ -139,7 +157,8 @@ def get_result(
 async def follow_job(request: Request, job: TheJob, watcher: TheWatcher) -> StreamingResponse:
     """Stream `status` events (a job) and `progress` events (its progress) until the job ends."""
     unbuffered = {"Cache-Control": "no-cache", "X-Accel-Buffering": "no"}
-    events = stream_events(watcher, job.id, request.state.is_still_allowed)
+    is_head = request.method == "HEAD"
+    events = () if is_head else stream_events(watcher, job.id, request.state.is_still_allowed)
     return StreamingResponse(events, headers=unbuffered, media_type="text/event-stream")
 
 

@@ -60,7 +60,7 @@ JOB_LINKS: Json = {
     "headers": {"Location": {"description": "The job's path.", "schema": {"type": "string"}}},
     "links": {
         operation: {"operationId": operation, "parameters": {"id": "$response.body#/id"}}
-        for operation in ("get_job", "get_result", "follow_job", "cancel_job")
+        for operation in ("get_job", "get_result", "get_result_csv", "follow_job", "cancel_job")
     },
 }
 

@@ -20,6 +20,10 @@ from app.logs import configure_logging
 from app.settings import Settings, SetupError
 from app.store.migrate import migrate
 
+# A proxy that reuses a connection just as it closes answers 502, so the proxy must close first.
+# Most do after one or two minutes, and Google Cloud's load balancer after ten.
+KEEP_ALIVE_SECONDS = 620
+
 
 def run_service(host: str, port: int, data_dir: Path, workers: int) -> None:
     configure_logging()
@@ -60,7 +64,10 @@ def permitted_address(host: str, data_dir: Path) -> str:
 
 class _Server(uvicorn.Server):
     def __init__(self, api: FastAPI) -> None:
-        super().__init__(uvicorn.Config(api, log_config=None, timeout_graceful_shutdown=3))
+        config = uvicorn.Config(
+            api, log_config=None, timeout_keep_alive=KEEP_ALIVE_SECONDS, timeout_graceful_shutdown=3
+        )
+        super().__init__(config)
         self._api = api
 
     async def startup(self, sockets: list[socket.socket] | None = None) -> None:

@@ -43,7 +43,7 @@ def test_a_bad_wait_is_named(sqlite_service, wait):
 def test_a_wrong_method_lists_every_right_one(sqlite_service):
     response = sqlite_service.delete("/v1/jobs")
     problem(response, 405)
-    assert response.headers["Allow"] == "GET, POST"
+    assert response.headers["Allow"] == "GET, HEAD, POST"
 
 
 @pytest.mark.parametrize("path", ["/v1/jobs", "/v1/check"])
