@@ -6,9 +6,13 @@ x-fabsched: &fabsched
   environment:
     FABSCHED_DATABASE_URL: postgresql://fabsched:${POSTGRES_PASSWORD:?choose a password}@postgres/fabsched
     FABSCHED_REDIS_URL: redis://:${REDIS_PASSWORD:?choose a password}@redis
+    FABSCHED_LEASE_SECONDS: ${FABSCHED_LEASE_SECONDS:-}
+    FABSCHED_LOG_FORMAT: ${FABSCHED_LOG_FORMAT:-}
     FABSCHED_MAX_QUEUED_JOBS: ${FABSCHED_MAX_QUEUED_JOBS:-}
     FABSCHED_MEMORY_LIMIT_MB: ${FABSCHED_MEMORY_LIMIT_MB:-}
+    FABSCHED_OVERRUN_GRACE_SECONDS: ${FABSCHED_OVERRUN_GRACE_SECONDS:-}
     FABSCHED_RETENTION_DAYS: ${FABSCHED_RETENTION_DAYS:-}
+    FABSCHED_ROOT_PATH: ${FABSCHED_ROOT_PATH:-}
   depends_on:
     postgres: { condition: service_healthy }
     redis: { condition: service_healthy }

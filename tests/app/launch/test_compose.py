@@ -8,6 +8,7 @@ import sys
 import yaml
 
 from app.launch.embedded import embedded_queue
+from app.settings import Settings
 from tests.app.harness import (
     FABSCHED,
     QUICK,
@@ -40,6 +41,14 @@ def test_only_the_api_is_published_and_no_secret_has_a_default():
     assert [name for name, service in SERVICES.items() if "ports" in service] == ["api"]
     assert all("healthcheck" in service for service in SERVICES.values())
     assert set(re.findall(r"\$\{\w*PASSWORD(..)", COMPOSE)) == {":?"}
+
+
+def test_every_setting_is_passed_on():
+    names = {f"FABSCHED_{field.upper()}" for field in Settings.model_fields}
+    optional = {name: f"${{{name}:-}}" for name in names if not name.endswith("_URL")}
+    for service in ("api", "worker"):
+        assert SERVICES[service]["environment"].keys() == names
+        assert SERVICES[service]["environment"].items() >= optional.items()
 
 
 def test_the_commands_and_health_checks_work(tmp_path, new_postgres_url):
