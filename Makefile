@@ -8,7 +8,7 @@ INSTALLED := .venv/.installed
 INSTALLED_DEV := .venv/.installed-dev
 INSTALLED_BENCH := .venv/.installed-bench
 
-.PHONY: run test lint bench bench-quick
+.PHONY: run test test-lowest lint bench bench-quick
 
 # The service's first line says where it listens; the rest, where to look, follows the example.
 run: $(INSTALLED)
@@ -24,6 +24,15 @@ test: $(INSTALLED_DEV)
 	$(BIN)/python -m compileall -q app fabsched migrations worker
 	printf 'examples/%s.json\n' lithography diffusion | xargs -P 2 -n 1 $(BIN)/fabsched solve > /dev/null
 	$(BIN)/pytest --numprocesses auto --maxprocesses 4 --dist loadfile
+
+# The service on the lowest versions that pyproject.toml allows, installed in a temporary folder.
+test-lowest: $(INSTALLED_DEV)
+	scratch=$$(mktemp -d) && trap 'rm -rf "$$scratch"' EXIT \
+	&& $(BIN)/pip install --quiet --disable-pip-version-check --target "$$scratch/tools" uv \
+	&& $(BIN)/python -m venv --without-pip "$$scratch/venv" \
+	&& "$$scratch/tools/bin/uv" pip install --python "$$scratch/venv" --resolution lowest-direct \
+		--requirements pyproject.toml . \
+	&& LOWEST_VENV="$$scratch/venv" $(BIN)/pytest tests/lowest_versions.py
 
 lint: $(INSTALLED_DEV)
 	$(BIN)/ruff check .
