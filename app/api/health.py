@@ -23,14 +23,12 @@ class Health(BaseModel):
 HEALTHY = json_content(Health, {"status": "ok"})
 
 
-@router.head("/healthz", include_in_schema=False)
 @router.get("/healthz", responses={200: HEALTHY})
 async def is_alive() -> Health:
     """The API process answers."""
     return Health(status="ok")
 
 
-@router.head("/readyz", include_in_schema=False)
 @router.get("/readyz", responses={200: HEALTHY, **problems(503)})
 def is_ready(backend: TheBackend) -> Health:
     """The database, the queue and a warm worker are there."""
