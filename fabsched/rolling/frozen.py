@@ -4,19 +4,21 @@ from fabsched.checking import placements_of
 from fabsched.engine import new_run
 from fabsched.kinds import Instance
 from fabsched.reading import Document, parse
+from fabsched.rolling.plans import Plan
 from fabsched.schema.fields import thousandths
 from fabsched.schema.request import EarlierSchedule, Request
+from fabsched.schema.result import Result
 
 
 def frozen_rows(instance: Instance, carried: list[Document], freeze: float) -> list[Document]:
-    """A lot stays frozen while it can start at most `freeze` later than it was planned to."""
+    """A lot stays frozen while it can start at most `freeze` later than it was promised."""
     releases = {lot.id: lot.release for lot in instance.lots}
     rows = {
         row["lot"]: row
         for row in sorted(carried, key=lambda row: row["start"])
         if freeze and row["start"] <= freeze and row["lot"] in releases
         # A lot that is put off would hold its machine idle, and make its batch late.
-        if releases[row["lot"]] <= freeze + min(row["start"], 0)
+        if releases[row["lot"]] <= freeze + min(row["promised"], 0)
     }
     if not rows:
         return []
@@ -27,7 +29,7 @@ def frozen_rows(instance: Instance, carried: list[Document], freeze: float) -> l
     )
     held = list(placed)
     latest = {
-        p.lot: thousandths(rows[problem.lots[p.lot].id]["start"]) + thousandths(freeze)
+        p.lot: thousandths(rows[problem.lots[p.lot].id]["promised"]) + thousandths(freeze)
         for p in held
     }
     while late := [p for p in run.kind.retime(problem, held) if p.start * tick > latest[p.lot]]:
@@ -36,3 +38,11 @@ def frozen_rows(instance: Instance, carried: list[Document], freeze: float) -> l
         freed = {p.lot for p in late if p.start == first[p.machine]}
         held = [p for p in held if p.lot not in freed]
     return [rows[problem.lots[p.lot].id] for p in held]
+
+
+def keep_promises(result: Result, last: Plan) -> None:
+    """Note each frozen lot's first promise, so that small delays cannot add up without end."""
+    promises = {row.lot: row.promised_at or row.start_at for row in last.schedule}
+    for row in result.schedule:
+        if row.frozen:
+            row.promised_at = promises[row.lot]

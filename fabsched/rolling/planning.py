@@ -10,7 +10,7 @@ from fabsched.kinds import Instance
 from fabsched.reading import Document, parse
 from fabsched.rolling.clock import CLOCK_SKEW, tick
 from fabsched.rolling.foresight import guarded
-from fabsched.rolling.frozen import frozen_rows
+from fabsched.rolling.frozen import frozen_rows, keep_promises
 from fabsched.rolling.outages import with_outages_named
 from fabsched.rolling.plans import Plan
 from fabsched.rolling.snapshot import fitted_at
@@ -59,6 +59,8 @@ def replan(
     else:
         result = run(instance, start_from=earlier, on_progress=on_progress, should_stop=should_stop)
     result.warnings += warnings
+    if last:
+        keep_promises(result, last)
     return with_outages_named(steadied(result, instance, carried), workshop, state, instance)
 
 
@@ -88,5 +90,8 @@ def _carried_rows(workshop: Workshop, state: State, at: datetime, last: Plan) ->
             continue  # The row was this visit's; the one that waits is the lot's next.
         still_waits = any(v.arrived_at <= seen_until and v.family == row.family for v in visits)
         if row.start_at and still_waits:
-            start = Unit().amount((row.start_at - at) // tick(workshop.time_unit))
-            yield {"lot": row.lot, "machine": row.machine, "start": start}
+            start, promised = (
+                Unit().amount((instant - at) // tick(workshop.time_unit))
+                for instant in (row.start_at, row.promised_at or row.start_at)
+            )
+            yield {"lot": row.lot, "machine": row.machine, "start": start, "promised": promised}

@@ -38,6 +38,10 @@ class Visit(BaseModel):
     def is_meant_by(self, step: str | None) -> bool:
         return step is None or self.step is None or self.step == step
 
+    def may_be_announced(self, at: datetime) -> bool:
+        """Whether the lot may not be here yet. Only the definition can date a `release`."""
+        return self.release is not None or (self.ready_at or at) > at
+
     def is_late_arrival(self, event: LotArrived) -> bool:
         """Whether an arrival is this running visit's own, stamped by a clock that is ahead."""
         if not (self.awaits_arrival and self.started_at and self.is_meant_by(event.step)):
@@ -74,9 +78,9 @@ class MachineFacts(BaseModel):
     def interruption(self, visit: Visit, end: datetime) -> timedelta:
         """How long the last reported outage stops a running visit, if it is over by `end`."""
         since, started_at = self.down_since, visit.started_at
-        if not (self.is_down and since and started_at and started_at <= since):
+        if not (self.is_down and since and started_at and started_at <= since + CLOCK_SKEW):
             return timedelta(0)
-        return max(min(end, self.down_until or end) - since, timedelta(0))
+        return max(min(end, self.down_until or end) - max(since, started_at), timedelta(0))
 
     def renew(self, family: str, at: datetime) -> None:
         pair = self.pair(family)
@@ -140,7 +144,7 @@ class State(BaseModel):
     def _complete_start(self, visit: Visit, event: LotArrived) -> None:
         """Leave things as they would be had the arrival come before the start."""
         visit.traits |= event.model_dump(include=TRAITS, exclude_none=True)
-        visit.step, visit.awaits_arrival = event.step or visit.step, False
+        visit.step = event.step or visit.step
         if visit.family or not (visit.machine and visit.started_at):
             return
         visit.family, machine = event.family, self._machine(visit.machine)
@@ -162,7 +166,7 @@ class State(BaseModel):
     def _start(self, event: LotStarted) -> None:
         waiting = self._take_waiting(event.lot, event.step)
         visit = waiting or self._take_running(event.lot, event.step) or Visit(arrived_at=event.at)
-        visit.awaits_arrival = waiting is None or (waiting.ready_at or event.at) > event.at
+        visit.awaits_arrival = waiting is None or waiting.may_be_announced(event.at)
         visit.step, visit.family = event.step or visit.step, event.family or visit.family
         visit.machine, visit.started_at = event.machine, event.at
         self.running[event.lot] = visit

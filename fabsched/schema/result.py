@@ -35,6 +35,7 @@ class Row(BaseModel):
     qual_run_time: Number | None = _omitted_when_absent("Lithography: spent just before the start")
     batch: int | None = _omitted_when_absent("Diffusion: a number unique in the schedule")
     frozen: bool | None = _omitted_when_absent("True for a lot that was frozen in its place")
+    promised_at: datetime | None = _omitted_when_absent("A frozen lot's start when it was frozen")
     start_at: datetime | None = _omitted_when_absent("Given when the instance has an origin")
     end_at: datetime | None = _omitted_when_absent("Given when the instance has an origin")
     metadata: dict[str, Any] | None = _omitted_when_absent("The lot's own")

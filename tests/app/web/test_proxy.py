@@ -1,8 +1,6 @@
 """The service below a path of a real nginx, set up as the manual says."""
 
-import os
 import re
-import shutil
 import socket
 import time
 from contextlib import closing
@@ -15,8 +13,8 @@ from tests.app.harness import QUICK, ROOT, Client, eventually, running, serving
 from tests.app.in_process import api_client, command
 from tests.app.shopfloor import definition
 from tests.app.web.looking import press, visit
+from tests.support.programs import system_program
 
-NGINX = shutil.which("nginx") or shutil.which("nginx", path="/usr/sbin")
 CONFIGURATION = """
 daemon off; master_process off; pid nginx.pid; error_log stderr;
 events {{}}
@@ -41,15 +39,14 @@ def upstream(tmp_path_factory):
 
 @pytest.fixture(params=["/", ""], ids=["prefix removed", "prefix kept"])
 def proxied(request, tmp_path):
-    if not NGINX:
-        (pytest.fail if os.environ.get("CI") else pytest.skip)("nginx is not installed")
+    program = system_program("nginx")
     service, key = request.getfixturevalue("upstream")
     [location] = re.findall(r"```nginx\n(.*?)```", (ROOT / "docs/deployment.md").read_text(), re.S)
     location = location.replace(":8000/", f":{service.base_url.port}{request.param}")
     with socket.create_server(("127.0.0.1", 0)) as probe:
         port = probe.getsockname()[1]
     (tmp_path / "nginx.conf").write_text(CONFIGURATION.format(port=port, location=location))
-    nginx = [NGINX, "-p", tmp_path, "-c", "nginx.conf", "-e", "stderr"]
+    nginx = [program, "-p", tmp_path, "-c", "nginx.conf", "-e", "stderr"]
     with running(nginx, tmp_path, {}), Client(f"http://127.0.0.1:{port}/fabsched") as client:
         eventually(client.is_ready)
         client.headers["Authorization"] = f"Bearer {key}"

@@ -68,3 +68,12 @@ def test_a_frozen_batch_goes_without_a_lot_that_is_put_off():
     shop = planned("diffusion", {"x": {}, "y": {}}, machine={"capacity": 2})
     shop.post(1, "lot_arrived", lot="y", family="a", ready_at=str(minute(20)))
     assert rows(shop, 10) == {"x": ("m", 10, True), "y": ("n", 20, False)}
+
+
+@kinds
+def test_small_delays_add_up_against_the_first_promise(kind):
+    shop = planned(kind, {"L1": {}}).post(0.5, "machine_down", machine="m", until=minute(12))
+    assert rows(shop, 1) == {"L1": ("m", 12, True)}
+    assert shop.plan.schedule[0].promised_at == ORIGIN
+    shop.post(10, "machine_down", machine="m", until=minute(22))
+    assert rows(shop, 11) == {"L1": ("n", 11, False)}

@@ -114,3 +114,19 @@ def test_an_outage_does_not_delay_a_lot_that_started_in_it():
         20, "machine_up", machine="m"
     )
     assert shop.available(20)["m"] == 20
+
+
+def test_repeated_late_arrivals_and_an_announced_release_leave_no_ghost():
+    shop = Shop().post(0, "lot_arrived", lot="G", family="a", release=30)
+    for lot in "GH":
+        shop.post(10, "lot_started", lot=lot, family="a", machine="m")
+        for seconds in (2, 3):
+            shop.post(10 + seconds / 60, "lot_arrived", lot=lot, family="a")
+        shop.post(40, "lot_finished", lot=lot)
+    assert shop.lots(50) == {}
+
+
+def test_a_start_stamped_just_after_a_breakdown_keeps_its_work():
+    shop = Shop().post(5, "machine_down", machine="m", until=minute(65))
+    shop.post(5.1, "lot_started", lot="L", family="a", machine="m")
+    assert shop.available(10)["m"] == 85
