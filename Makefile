@@ -20,10 +20,11 @@ run: $(INSTALLED)
 		cat; }
 
 # The sources and each kind's kernels are compiled first, so that no test process has to.
+# Many tests wait for a server, so even two cores need four processes to stay busy.
 test: $(INSTALLED_DEV)
 	$(BIN)/python -m compileall -q app fabsched migrations worker
 	printf 'examples/%s.json\n' lithography diffusion | xargs -P 2 -n 1 $(BIN)/fabsched solve > /dev/null
-	$(BIN)/pytest --numprocesses auto --maxprocesses 4 --dist loadfile
+	$(BIN)/pytest --numprocesses 4 --dist loadgroup --no-loadscope-reorder
 
 # The service on the lowest versions that pyproject.toml allows, installed in a temporary folder.
 test-lowest: $(INSTALLED_DEV)

@@ -43,10 +43,11 @@ ENDLESS = {
 
 def eventually(condition, patience=30):
     """The first true value of `condition()`."""
-    deadline = time.monotonic() + patience
+    deadline, pause = time.monotonic() + patience, 0.03
     while not (value := condition()):
         assert time.monotonic() < deadline, "the condition never held"
-        time.sleep(0.03)
+        time.sleep(pause)
+        pause = min(1.1 * pause, 0.25)  # Asking often would slow down what is waited for.
     return value
 
 
