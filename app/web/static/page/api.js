@@ -43,6 +43,8 @@ async function call(address, options = {}, headers = {}) {
       .json()
       .catch(() => ({ detail: `HTTP status ${response.status}` }));
     if (response.status !== 401) throw new Refusal(response.status, problem);
+    // A request that left before the key was entered is just sent again.
+    if (sent.Authorization !== keyHeaders().Authorization) continue;
     await askForKey(sent.Authorization ? problem.detail : null);
   }
 }
