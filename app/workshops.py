@@ -5,9 +5,9 @@ from datetime import datetime
 from pydantic import BaseModel, Field, RootModel
 
 from app.jobs import NextCursor
-from fabsched.kinds import Instance
-from fabsched.rolling import Definition, Plan, QualificationStatus
+from fabsched.api.kinds import Instance
 from fabsched.schema.fields import Model
+from fabsched.workshops import Definition, Plan, QualificationStatus
 
 
 class WorkshopSummary(BaseModel):

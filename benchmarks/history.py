@@ -19,8 +19,8 @@ from app.settings import Settings
 from app.store.database import open_database
 from app.store.migrate import migrate
 from app.store.workshops import WorkshopStore
-from fabsched.reading import parse
-from fabsched.rolling import Definition, instance_at
+from fabsched.schema.reading import parse
+from fabsched.workshops import Definition, instance_at
 
 ORIGIN = datetime(2026, 1, 1, tzinfo=UTC)
 FAMILIES = [f"f{n}" for n in range(7)]

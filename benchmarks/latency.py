@@ -19,7 +19,7 @@ from typing import Any
 import fabsched
 from app.settings import Settings
 from fabsched.lithography.generate import fab
-from fabsched.reading import Document
+from fabsched.schema.reading import Document
 from tests.app.harness import Client, serving
 
 EXAMPLE = Path(__file__).parents[1] / "examples" / "lithography.json"

@@ -1,11 +1,11 @@
 """Schedules for semiconductor workshops. The names in `__all__` are the public interface."""
 
+from fabsched.api.request import CheckRequest, Request
+from fabsched.api.solving import Progress, check, solve, warm_up
 from fabsched.diffusion.instance import DiffusionInstance
-from fabsched.engine import Progress, check, solve, warm_up
 from fabsched.errors import Fault, InputError
 from fabsched.lithography.instance import LithographyInstance
 from fabsched.schema.options import Options
-from fabsched.schema.request import CheckRequest, Request
 from fabsched.schema.result import CheckReport, Result
 
 __all__ = [

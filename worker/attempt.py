@@ -13,7 +13,7 @@ from app.backend import Backend
 from app.store.claims import Claim
 from app.store.database import UNAVAILABLE
 from app.store.endings import Crashed, Ending, Overran, Solved, SolverFailed, Stopped
-from fabsched import InputError, rolling
+from fabsched import InputError, workshops
 from worker.solving import Solving, solve_request
 
 log = logging.getLogger(__name__)
@@ -71,7 +71,7 @@ class Attempt:
         workshop, state, at, last_plan = self._backend.solves.situation(job_id, job.workshop)
         if earlier:  # It is still a good start, but events since may have made it wrong.
             self._backend.claims.discard_schedule(self._claim)
-        solver = partial(rolling.replan, _within(job.time_limit, workshop), state, at, last_plan)
+        solver = partial(workshops.replan, _within(job.time_limit, workshop), state, at, last_plan)
         return Solving(solver, earlier), job.time_limit
 
     def _watch(self, solving: Solving, time_limit: float) -> Ending:
@@ -109,7 +109,7 @@ class Attempt:
             self._noted, self._noted_at = latest, began
 
 
-def _within(time_limit: float, workshop: rolling.Workshop) -> rolling.Workshop:
+def _within(time_limit: float, workshop: workshops.Workshop) -> workshops.Workshop:
     """A job keeps the limit that it was queued with, since its watchdog is set by that."""
     options = workshop.definition.options.model_copy(update={"time_limit": time_limit})
     definition = workshop.definition.model_copy(update={"options": options})

@@ -10,7 +10,7 @@ from typing import Any
 import fabsched
 from app.jobs import JobProgress
 from app.store.outcomes import Snapshot
-from fabsched.reading import parse, read_json
+from fabsched.schema.reading import parse, read_json
 
 log = logging.getLogger(__name__)
 

@@ -10,7 +10,7 @@ from pydantic import BaseModel
 from starlette.requests import ClientDisconnect
 
 from app.api.problems import Refusal
-from fabsched.reading import parse, read_json
+from fabsched.schema.reading import parse, read_json
 
 Model = TypeVar("Model", bound=BaseModel)
 T = TypeVar("T")

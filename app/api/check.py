@@ -8,7 +8,6 @@ from app.api import examples
 from app.api.bodies import read_body
 from app.api.json_text import JsonText
 from app.api.openapi import json_body, json_content, problems
-from fabsched.checking import judge
 
 router = APIRouter(tags=["check"])
 
@@ -24,5 +23,5 @@ router = APIRouter(tags=["check"])
 async def check_schedule(request: Request) -> Response:
     """Check anyone's schedule against the rules, and compute its metrics."""
     body = await read_body(request, fabsched.CheckRequest)
-    report = await run_in_threadpool(judge, body)
+    report = await run_in_threadpool(fabsched.check, body.instance, body.schedule)
     return JsonText(report.model_dump_json())

@@ -8,7 +8,7 @@ from fastapi import Query
 
 from app.backend import Backend
 from fabsched import Fault, InputError
-from fabsched.rolling import Workshop, read_instant
+from fabsched.workshops import Workshop, read_instant
 
 At = Annotated[
     str | None,

@@ -5,7 +5,7 @@ from typing import Annotated
 from fastapi import APIRouter, Query
 
 from app.api.openapi import json_content, problems
-from fabsched.catalogue import KindName, MethodList, describe_methods
+from fabsched.api.catalogue import KindName, MethodList, describe_methods
 
 router = APIRouter(tags=["methods"])
 

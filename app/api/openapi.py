@@ -13,7 +13,7 @@ from app.api.access import role_needed
 from app.api.problems import PROBLEM_JSON, Problem, Refusal
 from app.workshops import InstanceDocument, PlanPage, SolveRequest, WorkshopDetail
 from fabsched import Fault
-from fabsched.rolling import Definition, EventList
+from fabsched.workshops import Definition, EventList
 
 Json = dict[str, Any]
 

@@ -16,8 +16,8 @@ from app.api.problems import Refusal
 from app.backend import Backend
 from app.jobs import Job
 from app.workshops import PlanPage, SolveRequest
-from fabsched.reading import parse, read_json
-from fabsched.rolling import Plan
+from fabsched.schema.reading import parse, read_json
+from fabsched.workshops import Plan
 
 router = APIRouter(
     prefix="/v1/workshops/{id}", tags=["workshops"], responses=workshop_problems(404, 422, 503)

@@ -13,7 +13,7 @@ from starlette.routing import Match
 from app.store.database import UNAVAILABLE, cause
 from app.store.workshops import NoSuchWorkshop
 from fabsched.errors import Fault, InputError, MalformedJson
-from fabsched.rolling import Conflict
+from fabsched.workshops import Conflict
 
 log = logging.getLogger(__name__)
 

@@ -14,8 +14,15 @@ from app.api.json_text import JsonText
 from app.api.openapi import json_body, json_content, workshop_problems
 from app.backend import Backend
 from app.workshops import InstanceDocument, QualificationList, Receipt, WorkshopDetail, WorkshopPage
-from fabsched.reading import read_json
-from fabsched.rolling import Definition, EventList, State, Workshop, instance_at, qualifications_at
+from fabsched.schema.reading import read_json
+from fabsched.workshops import (
+    Definition,
+    EventList,
+    State,
+    Workshop,
+    instance_at,
+    qualifications_at,
+)
 
 router = APIRouter(
     prefix="/v1/workshops", tags=["workshops"], responses=workshop_problems(422, 503)

@@ -7,7 +7,7 @@ import typer
 import fabsched
 from app.cli.display import report_lines
 from app.cli.streams import EXIT_INVALID_SCHEDULE, blaming, read_document, write_json, write_lines
-from fabsched.reading import parse
+from fabsched.schema.reading import parse
 
 
 def check(

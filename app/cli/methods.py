@@ -7,9 +7,9 @@ import typer
 from pydantic import TypeAdapter, ValidationError
 
 from app.cli.streams import fail, write_json, write_lines
-from fabsched.catalogue import KindName, MethodDescription, describe_methods
+from fabsched.api.catalogue import KindName, MethodDescription, describe_methods
+from fabsched.api.kinds import KINDS
 from fabsched.errors import unknown
-from fabsched.kinds import KINDS
 
 
 def methods(

@@ -13,9 +13,9 @@ from rich.progress import Progress
 from app.cli.display import table_of
 from app.cli.streams import blaming, fail, read_document, write_json, write_lines
 from fabsched import InputError
-from fabsched.reading import parse
-from fabsched.rolling import Workshop
+from fabsched.schema.reading import parse
 from fabsched.simulation import LITHOGRAPHY_BAY, POLICIES, Figures, Scenario, play, workshop_of
+from fabsched.workshops import Workshop
 
 USUAL = Scenario()
 

@@ -11,7 +11,7 @@ from app.cli.display import result_lines
 from app.cli.live import LiveSolve
 from app.cli.streams import EXIT_INTERRUPTED, blaming, fail, read_document, write_json, write_lines
 from fabsched import InputError, Request
-from fabsched.reading import parse, read_json
+from fabsched.schema.reading import parse, read_json
 
 
 def solve(

@@ -13,7 +13,7 @@ from pydantic import BaseModel
 
 from app.printable import printable
 from fabsched import InputError
-from fabsched.reading import read_json
+from fabsched.schema.reading import read_json
 
 STANDARD_INPUT = "-"
 EXIT_INVALID_SCHEDULE = 1

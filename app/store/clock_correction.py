@@ -2,8 +2,8 @@
 
 from datetime import datetime
 
-from fabsched.rolling import Workshop
-from fabsched.rolling.clock import CLOCK_SKEW
+from fabsched.workshops import Workshop
+from fabsched.workshops.clock import CLOCK_SKEW
 
 
 def corrected(workshop: Workshop, defined_at: datetime, instant: datetime) -> Workshop:

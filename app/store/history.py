@@ -9,8 +9,8 @@ from sqlalchemy import ColumnElement, Connection, delete, func, insert, select
 
 from app.store.tables import checkpoints, events
 from fabsched.errors import Fault, quoted
-from fabsched.rolling import Conflict, Event, State, load_event
 from fabsched.schema.fields import MOST_FAULTS
+from fabsched.workshops import Conflict, Event, State, load_event
 
 CHECKPOINT_SPACING = 250  # events
 # Large states are saved less often, so that checkpoints take about as much room as events.

@@ -9,7 +9,7 @@ from app.store.database import now
 from app.store.tables import plans
 from app.workshops import PlanPage
 from fabsched import Result
-from fabsched.rolling import Plan, next_plan
+from fabsched.workshops import Plan, next_plan
 
 
 class Solve(NamedTuple):

@@ -15,7 +15,7 @@ from app.store.tables import jobs, solves
 from app.store.timetable import Timetable, take_firing
 from app.store.workshops import lock_workshop, present, read_workshop, try_lock_workshop
 from fabsched import Result
-from fabsched.rolling import Plan, State, Workshop
+from fabsched.workshops import Plan, State, Workshop
 
 
 class Situation(NamedTuple):

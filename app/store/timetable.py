@@ -9,8 +9,8 @@ from app.store.clock_correction import corrected
 from app.store.database import now
 from app.store.tables import workshops
 from app.store.workshops import next_solve_at, try_lock_workshop
-from fabsched.rolling import Workshop
-from fabsched.rolling.clock import CLOCK_SKEW
+from fabsched.workshops import Workshop
+from fabsched.workshops.clock import CLOCK_SKEW
 
 
 class Timetable:

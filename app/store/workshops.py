@@ -13,8 +13,8 @@ from app.store.history import History
 from app.store.tables import events, workshops
 from app.workshops import Receipt, WorkshopDetail, WorkshopPage, WorkshopSummary
 from fabsched.errors import quoted
-from fabsched.rolling import Definition, State, Workshop, define, read_events
-from fabsched.rolling.clock import CLOCK_SKEW
+from fabsched.workshops import Definition, State, Workshop, define, read_events
+from fabsched.workshops.clock import CLOCK_SKEW
 
 
 class NoSuchWorkshop(Exception):

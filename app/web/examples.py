@@ -5,7 +5,7 @@ from pathlib import Path
 from typing import Literal
 
 from fabsched.lithography.generate import fab
-from fabsched.reading import Document
+from fabsched.schema.reading import Document
 
 ExampleName = Literal["lithography", "qual-runs", "diffusion", "fab"]
 

@@ -5,10 +5,10 @@ from datetime import datetime
 
 from pydantic import BaseModel
 
-from fabsched.rolling import QualificationStatus, State, Workshop, qualifications_at
-from fabsched.rolling.qualifications import age_of, status_of
-from fabsched.rolling.snapshot import release_of
-from fabsched.rolling.state import MachineFacts, Visit
+from fabsched.workshops import QualificationStatus, State, Workshop, qualifications_at
+from fabsched.workshops.qualifications import age_of, status_of
+from fabsched.workshops.snapshot import release_of
+from fabsched.workshops.state import MachineFacts, Visit
 
 
 class MachineStatus(BaseModel):

@@ -5,7 +5,7 @@ from typing import Any
 from pydantic import BaseModel
 
 from fabsched import Options
-from fabsched.kinds import KINDS, Instance
+from fabsched.api.kinds import KINDS, Instance
 from fabsched.schema.options import Level
 
 _WITHOUT_METADATA = {part: {"__all__": {"metadata"}} for part in ("families", "machines", "lots")}

@@ -14,8 +14,8 @@ from app.web.examples import ExampleName, example
 from app.web.floor import Floor, floor_at, machines_at
 from app.web.setting import Setting
 from fabsched import Request
-from fabsched.reading import Document, parse, read_json
-from fabsched.rolling import Workshop, instance_at
+from fabsched.schema.reading import Document, parse, read_json
+from fabsched.workshops import Workshop, instance_at
 
 router = APIRouter(prefix="/page", include_in_schema=False)
 

@@ -4,10 +4,10 @@ from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 
 import fabsched
+from fabsched.api.kinds import KINDS
 from fabsched.diffusion.generate import ham_fowler_cakici
-from fabsched.kinds import KINDS
 from fabsched.lithography.generate import cai, malapert_nattaf
-from fabsched.reading import Document, parse
+from fabsched.schema.reading import Document, parse
 
 PLAIN_MODEL = "pyjobshop"
 # Lots, machines and families, in an order that spreads even a few cases over the range.

@@ -5,7 +5,7 @@ from itertools import permutations
 
 from pyjobshop import Model
 
-from fabsched.reading import Document
+from fabsched.schema.reading import Document
 
 
 def solve_plainly(instance: Document, limit: float, cores: int) -> tuple[list[Document], bool]:

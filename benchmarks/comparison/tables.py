@@ -6,7 +6,7 @@ from math import inf
 from benchmarks.comparison.cases import GROUPS, PLAIN_MODEL
 from benchmarks.comparison.growth import Growth
 from benchmarks.comparison.scoring import Race, sprints_held, standing
-from fabsched.kinds import KINDS
+from fabsched.api.kinds import KINDS
 
 # The published heuristics are plain Python; the exact methods leave their work to a solver.
 INTERPRETED = {

@@ -10,7 +10,7 @@ from benchmarks.load.connection import connected
 from benchmarks.load.crew import Crew
 from benchmarks.load.figures import Figure, none_of
 from benchmarks.load.servers import Site, execute
-from fabsched.reading import Document
+from fabsched.schema.reading import Document
 from tests.app.harness import QUICK, START_PATIENCE, Service, eventually
 
 JOBS, CLIENTS, WORKERS = 1_000, 20, 2

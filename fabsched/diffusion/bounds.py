@@ -8,15 +8,16 @@ from collections.abc import Iterator
 from math import gcd
 from typing import NamedTuple
 
-from fabsched.diffusion.openings import Openings
+from fabsched.core.metrics import Totals
+from fabsched.core.objective import Score
+from fabsched.diffusion.earliest_starts import Heads
 from fabsched.diffusion.problem import DiffusionProblem
-from fabsched.fluid import Pool, Work, areas_of, least_left_out
-from fabsched.objective import Figures, Score
+from fabsched.solvers.fluid import Pool, Work, areas_of, least_left_out
 
 SLICES = 5040  # The fluid's steps in one step of time; most rooms divide it.
 
 
-class _Hope(NamedTuple):
+class _Placeable(NamedTuple):
     """A lot that could run if it went first. Its `work` is in slices."""
 
     work: Work
@@ -28,32 +29,33 @@ class _Hope(NamedTuple):
 class _Group(NamedTuple):
     """Lots, and the furnaces that they may use."""
 
-    hopes: list[_Hope]
+    lots: list[_Placeable]
     machines: set[int]
 
     @property
     def works(self) -> list[Work]:
-        return [hope.work for hope in self.hopes if hope.work.duration]
+        return [lot.work for lot in self.lots if lot.work.duration]
 
 
 def lower_bound(problem: DiffusionProblem) -> Score:
     """Each later level holds by itself for every schedule that meets the first."""
     families = list(_families(problem))
     areas = areas_of(families, lambda family: family.machines)
-    hopes = [hope for family in families for hope in family.hopes]
-    hopeless_weight = sum(lot.omission_cost for lot in problem.lots)
-    hopeless_weight -= sum(hope.omission_cost for hope in hopes)
+    lots = [lot for family in families for lot in family.lots]
+    unplaceable_weight = sum(lot.omission_cost for lot in problem.lots)
+    unplaceable_weight -= sum(lot.omission_cost for lot in lots)
     crowded_out = [weight for area in areas if (weight := _crowded_out(problem, _joined(area)))]
-    figures = Figures(
-        unscheduled_lots=len(problem.lots) - len(hopes) + len(crowded_out),
-        unscheduled_weight=hopeless_weight + sum(crowded_out),
+    totals = Totals(
+        unscheduled_lots=len(problem.lots) - len(lots) + len(crowded_out),
+        unscheduled_weight=unplaceable_weight + sum(crowded_out),
     )
-    if hopes and not crowded_out:  # Then just the hopeful lots run, and all of them.
-        figures = figures._replace(
-            makespan=max(_makespan(problem, group) for group in [*families, *map(_joined, areas)]),
+    if not crowded_out:  # Then just the placeable lots run, and all of them.
+        groups = [*families, *map(_joined, areas)]
+        totals = totals._replace(
+            makespan=max([problem.min_makespan, *(_makespan(problem, group) for group in groups)]),
             completion_time=sum(_area_completion_time(problem, area) for area in areas),
         )
-    return problem.objective.score(figures)
+    return problem.objective.score(totals)
 
 
 def _families(problem: DiffusionProblem) -> Iterator[_Group]:
@@ -61,26 +63,26 @@ def _families(problem: DiffusionProblem) -> Iterator[_Group]:
     for family, members in enumerate(problem.lots_of):
         if not members:
             continue
-        openings = Openings(problem, family, available_at)
-        if lots := list(filter(openings.can_run, members)):
+        heads = Heads(problem, family, available_at)
+        if lots := list(filter(heads.can_run, members)):
             sizes = [problem.lots[lot].size for lot in lots]
-            usable_room = openings.most_room - openings.most_room % gcd(*sizes)
+            usable_room = heads.most_room - heads.most_room % gcd(*sizes)
             smallest = min(sizes)
             yield _Group(
-                [_hope(problem, lot, openings.earliest_start(lot), usable_room) for lot in lots],
-                {machine for machine, room in openings.rooms.items() if room >= smallest},
+                [_placeable(problem, lot, heads.earliest_start(lot), usable_room) for lot in lots],
+                {machine for machine, room in heads.rooms.items() if room >= smallest},
             )
 
 
-def _hope(problem: DiffusionProblem, index: int, start: int, room: int) -> _Hope:
+def _placeable(problem: DiffusionProblem, index: int, start: int, room: int) -> _Placeable:
     lot, duration = problem.lots[index], problem.duration(index)
     work = Work(start * SLICES, duration * SLICES * lot.size // room, lot.weight)
-    return _Hope(work, duration, start + duration, lot.omission_cost)
+    return _Placeable(work, duration, start + duration, lot.omission_cost)
 
 
 def _joined(groups: list[_Group]) -> _Group:
-    hopes = [hope for group in groups for hope in group.hopes]
-    return _Group(hopes, set().union(*(group.machines for group in groups)))
+    lots = [lot for group in groups for lot in group.lots]
+    return _Group(lots, set().union(*(group.machines for group in groups)))
 
 
 def _pool(problem: DiffusionProblem, group: _Group) -> Pool:
@@ -90,13 +92,13 @@ def _pool(problem: DiffusionProblem, group: _Group) -> Pool:
 def _crowded_out(problem: DiffusionProblem, group: _Group) -> int:
     if problem.horizon is None:
         return 0
-    needs = [(hope.omission_cost, hope.work.duration) for hope in group.hopes if hope.work.duration]
+    needs = [(lot.omission_cost, lot.work.duration) for lot in group.lots if lot.work.duration]
     return least_left_out(needs, _pool(problem, group).capacity_until(problem.horizon * SLICES))
 
 
 def _makespan(problem: DiffusionProblem, group: _Group) -> int:
-    last_end = max(hope.earliest_end for hope in group.hopes)
-    if len(group.hopes) <= len(group.machines):
+    last_end = max(lot.earliest_end for lot in group.lots)
+    if len(group.lots) <= len(group.machines):
         return last_end
     return max(last_end, -(-_pool(problem, group).least_makespan(group.works) // SLICES))
 
@@ -107,10 +109,10 @@ def _area_completion_time(problem: DiffusionProblem, area: list[_Group]) -> int:
 
 
 def _completion_time(problem: DiffusionProblem, group: _Group) -> int:
-    unhindered = sum(hope.work.weight * hope.earliest_end for hope in group.hopes)
-    if len(group.hopes) <= len(group.machines):
+    unhindered = sum(lot.work.weight * lot.earliest_end for lot in group.lots)
+    if len(group.lots) <= len(group.machines):
         return unhindered
     # The pool adds half of each work to its mean time, where half the whole duration is due.
-    shortfall = sum(h.work.weight * (h.duration * SLICES - h.work.duration) for h in group.hopes)
+    shortfall = sum(h.work.weight * (h.duration * SLICES - h.work.duration) for h in group.lots)
     fluid = _pool(problem, group).least_completion_time(group.works) - 1  # undo its rounding up
     return max(unhindered, -(-(fluid + shortfall // 2) // SLICES))

@@ -2,8 +2,8 @@
 
 from random import Random
 
-from fabsched.generating import numbered
-from fabsched.reading import Document
+from fabsched.core.generating import numbered
+from fabsched.schema.reading import Document
 
 PAPER_CAPACITY = 50
 LOTS_A_BATCH = 8

@@ -6,10 +6,10 @@ from typing import Annotated, Literal, Self
 
 from pydantic import BeforeValidator, Field, model_validator
 
+from fabsched.core.units import Unit
 from fabsched.errors import Path
 from fabsched.schema.fields import Id, Size, keyword, refuse, thousandths
 from fabsched.schema.instance import MOST_FAMILIES, BaseInstance, Family, Lot, Machine
-from fabsched.units import Unit
 
 LARGEST_LOAD = 2**61  # leaves int64 room to add a capacity, or two loads
 

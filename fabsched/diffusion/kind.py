@@ -1,28 +1,30 @@
 """Diffusion's entry in the table of kinds."""
 
-from fabsched.diffusion.advancing import advance, close_up, retime, with_pacer
+from fabsched.core.kind import Kind
+from fabsched.core.method import general_methods
+from fabsched.diffusion import features
 from fabsched.diffusion.bounds import lower_bound
+from fabsched.diffusion.builder import DiffusionBuilder
+from fabsched.diffusion.instance import DiffusionInstance
+from fabsched.diffusion.left_shift import left_shift, left_shift_in_order
 from fabsched.diffusion.problem import to_problem
 from fabsched.diffusion.published import table
 from fabsched.diffusion.reasons import explain_unscheduled
-from fabsched.diffusion.rules import replay
-from fabsched.diffusion.tighten import tighten
-from fabsched.kind import Kind
-from fabsched.method import own_methods
+from fabsched.diffusion.repair import repair
 
 DIFFUSION = Kind(
+    instance=DiffusionInstance,
     default_objective=["completion_time"],
     to_problem=to_problem,
-    replay=replay,
-    tighten=tighten,
-    close_up=close_up,
-    retime=retime,
-    advance=advance,
-    with_pacer=with_pacer,
-    lower_bound=lower_bound,
+    builder=DiffusionBuilder,
+    left_shift=left_shift,
+    left_shift_in_order=left_shift_in_order,
+    repair=repair,
+    bound=lower_bound,
+    bound_supports=features.BOUND,
     explain_unscheduled=explain_unscheduled,
-    qualification_states=lambda problem, schedule: (),
-    methods=own_methods("fabsched.diffusion.methods") | table.METHODS,
+    methods=general_methods("fabsched.diffusion.methods", features.SEARCH, features.LEADER_MODEL)
+    | table.METHODS,
     warm_up_instance={
         "kind": "diffusion",
         "families": [{"id": "a", "processing_time": 5}, {"id": "b", "processing_time": 3}],

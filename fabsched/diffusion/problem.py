@@ -4,40 +4,45 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
-from fabsched.diffusion.instance import DiffusionInstance
-from fabsched.objective import Objective
-from fabsched.problem import Lot, Problem, lot_fields
-from fabsched.units import Unit, Units
+from fabsched.core import problem as core
+from fabsched.core.objective import Objective
+from fabsched.core.units import Unit, Units
+from fabsched.diffusion.instance import DiffusionInstance, DiffusionMachine
 
 
 @dataclass(frozen=True, slots=True)
-class Family:
-    id: str
-    processing_time: int
+class Family(core.Family):
+    """Lots that can share a batch."""
+
     max_batch_size: int | None
 
 
 @dataclass(frozen=True, slots=True)
-class Furnace:
-    id: str
-    available_at: int
-    capacity: int
+class Furnace(core.Machine):
+    """A machine that runs batches."""
+
     qualifications: frozenset[int]
+    capacity: int
 
 
 @dataclass(frozen=True, slots=True)
-class SizedLot(Lot):
+class SizedLot(core.Lot):
+    """A lot, and the room that it takes in a batch."""
+
     size: int
 
 
-@dataclass(frozen=True)
-class DiffusionProblem(Problem):
+@dataclass(frozen=True, kw_only=True)
+class DiffusionProblem(core.Problem):
+    """Lots to run in batches of one family."""
+
     families: Sequence[Family]
     machines: Sequence[Furnace]
     lots: Sequence[SizedLot]
     size_unit: Unit
 
     def duration(self, lot: int) -> int:
+        """The lot's processing time. A batch lasts as long as its longest lot."""
         own = self.lots[lot].processing_time
         return own or self.families[self.lots[lot].family].processing_time
 
@@ -58,28 +63,27 @@ class DiffusionProblem(Problem):
 
 
 def to_problem(instance: DiffusionInstance, units: Units, objective: Objective) -> DiffusionProblem:
-    time, size, lots = units.time, instance.size_unit(), instance.all_lots()
-    position = {family.id: index for index, family in enumerate(instance.families)}
-    every_family = frozenset(position.values())
+    """Scale an instance to whole numbers."""
+    scaler, size = core.Scaler(instance, units), instance.size_unit()
+    every_family = frozenset(scaler.family_at.values())
+
+    def furnace(machine: DiffusionMachine) -> Furnace:
+        listed = frozenset(scaler.family_at[name] for name in machine.qualifications or ())
+        return Furnace(
+            **scaler.machine(machine),
+            qualifications=every_family if machine.qualifications is None else listed,
+            capacity=size.count(machine.capacity),
+        )
+
     return DiffusionProblem(
+        **scaler.problem(objective),
         families=[
-            Family(f.id, time.count(f.processing_time), size.count_if_given(f.max_batch_size))
+            Family(**scaler.family(f), max_batch_size=size.count_if_given(f.max_batch_size))
             for f in instance.families
         ],
-        machines=[
-            Furnace(
-                machine.id,
-                time.count(machine.available_at),
-                size.count(machine.capacity),
-                every_family
-                if machine.qualifications is None
-                else frozenset(position[name] for name in machine.qualifications),
-            )
-            for machine in instance.machines
+        machines=[furnace(machine) for machine in instance.machines],
+        lots=[
+            SizedLot(**scaler.lot(lot), size=size.count(lot.size)) for lot in instance.all_lots()
         ],
-        lots=[SizedLot(*lot_fields(lot, position, units), size.count(lot.size)) for lot in lots],
-        horizon=time.count_if_given(instance.horizon),
-        objective=objective,
-        units=units,
         size_unit=size,
     )

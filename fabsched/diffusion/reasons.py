@@ -3,34 +3,35 @@
 from collections.abc import Iterator
 from functools import cache
 
-from fabsched import reasons
-from fabsched.diffusion.openings import Openings
+from fabsched.core import reasons
+from fabsched.core.problem import Schedule
+from fabsched.core.reasons import Reason
+from fabsched.diffusion.builder import DiffusionBuilder
+from fabsched.diffusion.earliest_starts import Heads
 from fabsched.diffusion.problem import DiffusionProblem, SizedLot
-from fabsched.diffusion.rules import batches_of
-from fabsched.problem import Schedule
-from fabsched.reasons import Reason
 from fabsched.schema.result import Unscheduled
 
 
 def explain_unscheduled(problem: DiffusionProblem, schedule: Schedule) -> Iterator[Unscheduled]:
+    """A reason for each lot that the schedule lacks."""
+    if len(schedule) == len(problem.lots):
+        return
     scheduled = {placement.lot for placement in schedule}
     available_at = [furnace.available_at for furnace in problem.machines]
-    free_at = available_at.copy()
-    for batch in batches_of(problem, schedule):
-        free_at[batch.machine] = batch.end
+    free_at = DiffusionBuilder.replay(problem, schedule).free_at
 
     @cache
-    def openings(family: int) -> tuple[Openings, Openings]:
-        return Openings(problem, family, available_at), Openings(problem, family, free_at)
+    def heads(family: int) -> tuple[Heads, Heads]:
+        return Heads(problem, family, available_at), Heads(problem, family, free_at)
 
     for index, lot in enumerate(problem.lots):
         if index not in scheduled:
-            code, reason = _explain(problem, index, *openings(lot.family))
+            code, reason = _explain(problem, index, *heads(lot.family))
             yield Unscheduled(lot=lot.id, code=code, reason=reason)
 
 
-def _explain(problem: DiffusionProblem, index: int, first: Openings, last: Openings) -> Reason:
-    """`first` are the openings before the schedule, and `last` those after it."""
+def _explain(problem: DiffusionProblem, index: int, first: Heads, last: Heads) -> Reason:
+    """`first` are the heads before the schedule, and `last` those after it."""
     lot, horizon = problem.lots[index], problem.horizon
     if not first.rooms:
         return reasons.no_qualified_machine(problem.families[lot.family])
@@ -44,9 +45,9 @@ def _explain(problem: DiffusionProblem, index: int, first: Openings, last: Openi
     return reasons.no_room(problem, fitting, horizon)
 
 
-def _too_large(problem: DiffusionProblem, lot: SizedLot, openings: Openings) -> Reason:
+def _too_large(problem: DiffusionProblem, lot: SizedLot, heads: Heads) -> Reason:
     size, family = problem.size_unit.amount, problem.families[lot.family]
-    capacity = max(problem.machines[machine].capacity for machine in openings.rooms)
+    capacity = max(problem.machines[machine].capacity for machine in heads.rooms)
     limits = []
     if lot.size > capacity:
         limits.append(f"the largest capacity of a furnace for {family.id} is {size(capacity)}")

@@ -4,8 +4,8 @@ from collections import Counter
 from collections.abc import Sequence
 from random import Random
 
-from fabsched.generating import numbered
-from fabsched.reading import Document
+from fabsched.core.generating import numbered
+from fabsched.schema.reading import Document
 
 MINUTE, HOUR = 60, 3600
 USUAL_LOT_TIME = 32 * MINUTE

@@ -1,28 +1,31 @@
 """Lithography's entry in the table of kinds."""
 
-from fabsched.kind import Kind
-from fabsched.lithography.advancing import advance, retime, with_pacer
+from fabsched.core.kind import Kind
+from fabsched.core.method import general_methods
+from fabsched.lithography import features
 from fabsched.lithography.bounds import lower_bound
+from fabsched.lithography.builder import LithographyBuilder
+from fabsched.lithography.foresight import with_foresight
+from fabsched.lithography.instance import LithographyInstance
+from fabsched.lithography.left_shift import left_shift
 from fabsched.lithography.problem import to_problem
 from fabsched.lithography.published import count_threshold_table, time_threshold_table
 from fabsched.lithography.reasons import explain_unscheduled
-from fabsched.lithography.rules import qualification_states, replay
-from fabsched.lithography.tighten import tighten
-from fabsched.method import own_methods
+from fabsched.lithography.repair import repair
 
 LITHOGRAPHY = Kind(
+    instance=LithographyInstance,
     default_objective=["disqualifications", "completion_time"],
     to_problem=to_problem,
-    replay=replay,
-    tighten=tighten,
-    close_up=tighten,
-    retime=retime,
-    advance=advance,
-    with_pacer=with_pacer,
-    lower_bound=lower_bound,
+    builder=LithographyBuilder,
+    left_shift=left_shift,
+    left_shift_in_order=left_shift,
+    repair=repair,
+    bound=lower_bound,
+    bound_supports=features.BOUND,
     explain_unscheduled=explain_unscheduled,
-    qualification_states=qualification_states,
-    methods=own_methods("fabsched.lithography.methods")
+    with_foresight=with_foresight,
+    methods=general_methods("fabsched.lithography.methods", features.SEARCH, features.SLOT_MODEL)
     | time_threshold_table.METHODS
     | count_threshold_table.METHODS,
     warm_up_instance={

@@ -4,16 +4,16 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
-from fabsched.lithography.instance import LithographyInstance, LithographyMachine
-from fabsched.objective import Objective
-from fabsched.problem import Lot, Problem, lot_fields
-from fabsched.units import Unit, Units
+from fabsched.core import problem as core
+from fabsched.core.objective import Objective
+from fabsched.core.units import Units
+from fabsched.lithography.instance import LithographyFamily, LithographyInstance, LithographyMachine
 
 
 @dataclass(frozen=True, slots=True)
-class Family:
-    id: str
-    processing_time: int
+class Family(core.Family):
+    """A family, with its setup, its thresholds and its qual-run."""
+
     setup_time: int
     max_idle_time: int | None
     max_idle_lots: int | None
@@ -21,11 +21,14 @@ class Family:
 
     @property
     def can_lapse(self) -> bool:
+        """Whether it has a threshold."""
         return self.max_idle_time is not None or self.max_idle_lots is not None
 
 
 @dataclass(frozen=True, slots=True)
 class Qualification:
+    """A pair of machine and family, as it stands at time 0."""
+
     processing_time: int
     idle_time: int = 0
     idle_lots: int = 0
@@ -33,15 +36,17 @@ class Qualification:
 
 
 @dataclass(frozen=True, slots=True)
-class Machine:
-    id: str
-    available_at: int
-    current_family: int | None
+class Machine(core.Machine):
+    """A scanner, with its qualifications by family."""
+
     qualifications: Mapping[int, Qualification]
+    current_family: int | None
 
 
-@dataclass(frozen=True)
-class LithographyProblem(Problem):
+@dataclass(frozen=True, kw_only=True)
+class LithographyProblem(core.Problem):
+    """Lots to run one at a time on machines whose qualifications lapse when unused."""
+
     families: Sequence[Family]
     machines: Sequence[Machine]
     initial_setup: bool
@@ -52,13 +57,9 @@ class LithographyProblem(Problem):
         return own or self.machines[machine].qualifications[self.lots[lot].family].processing_time
 
     def setup_time(self, previous: int | None, family: int) -> int:
+        """From the family that a machine last ran, if any, to the next."""
         changes = self.initial_setup if previous is None else previous != family
         return self.families[family].setup_time if changes else 0
-
-    def first_set_up_at(self, machine: int, family: int) -> int:
-        """When a machine would be set up for a family that it runs first."""
-        state = self.machines[machine]
-        return state.available_at + self.setup_time(state.current_family, family)
 
     @cached_property
     def qualified_machines(self) -> list[list[int]]:
@@ -73,45 +74,43 @@ class LithographyProblem(Problem):
 def to_problem(
     instance: LithographyInstance, units: Units, objective: Objective
 ) -> LithographyProblem:
-    time = units.time
-    position = {family.id: index for index, family in enumerate(instance.families)}
-    families = [
-        Family(
-            id=family.id,
-            processing_time=time.count(family.processing_time),
-            setup_time=time.count(family.setup_time),
-            max_idle_time=time.count_if_given(family.max_idle_time),
-            max_idle_lots=family.max_idle_lots,
-            qual_run_time=time.count_if_given(family.qual_run_time),
-        )
-        for family in instance.families
-    ]
+    """Scale an instance to whole numbers."""
+    scaler = core.Scaler(instance, units)
+    families = [_family(scaler, family) for family in instance.families]
     fresh = [Qualification(family.processing_time) for family in families]
     return LithographyProblem(
+        **scaler.problem(objective),
         families=families,
-        machines=[_machine(machine, position, fresh, time) for machine in instance.machines],
-        lots=[Lot(*lot_fields(lot, position, units)) for lot in instance.all_lots()],
-        horizon=time.count_if_given(instance.horizon),
-        objective=objective,
-        units=units,
+        machines=[_machine(scaler, machine, fresh) for machine in instance.machines],
+        lots=[core.Lot(**scaler.lot(lot)) for lot in instance.all_lots()],
         initial_setup=instance.initial_setup,
     )
 
 
+def _family(scaler: core.Scaler, family: LithographyFamily) -> Family:
+    return Family(
+        **scaler.family(family),
+        setup_time=scaler.time.count(family.setup_time),
+        max_idle_time=scaler.time.count_if_given(family.max_idle_time),
+        max_idle_lots=family.max_idle_lots,
+        qual_run_time=scaler.time.count_if_given(family.qual_run_time),
+    )
+
+
 def _machine(
-    machine: LithographyMachine, position: dict[str, int], fresh: list[Qualification], time: Unit
+    scaler: core.Scaler, machine: LithographyMachine, fresh: list[Qualification]
 ) -> Machine:
-    qualifications = {}
+    time, family_at, qualifications = scaler.time, scaler.family_at, {}
     for entry in machine.qualifications:
         if isinstance(entry, str):
-            qualifications[position[entry]] = fresh[position[entry]]
+            qualifications[family_at[entry]] = fresh[family_at[entry]]
             continue
-        family = position[entry.family]
+        family = family_at[entry.family]
         qualifications[family] = Qualification(
             time.count_if_given(entry.processing_time) or fresh[family].processing_time,
             idle_time=time.count(entry.idle_time),
             idle_lots=entry.idle_lots,
             lapsed=entry.lapsed,
         )
-    current = None if machine.current_family is None else position[machine.current_family]
-    return Machine(machine.id, time.count(machine.available_at), current, qualifications)
+    current = None if machine.current_family is None else family_at[machine.current_family]
+    return Machine(**scaler.machine(machine), qualifications=qualifications, current_family=current)

@@ -77,6 +77,8 @@ LotT = TypeVar("LotT", bound=Lot)
 
 
 class BaseInstance(Model, Generic[FamilyT, MachineT, LotT]):
+    """Families, machines and lots, whose ids are unique and refer to each other."""
+
     kind: str
     time_unit: TimeUnit = "minutes"
     origin: Instant | None = Field(None, description="The instant of time 0")

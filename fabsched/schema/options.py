@@ -1,24 +1,17 @@
 """How to solve: the objective, the method and the budget."""
 
-from typing import Annotated, Any, Literal, get_args
+from typing import Annotated, Any, Literal
 
 from pydantic import BeforeValidator, Field, PlainValidator
 
 from fabsched.schema.fields import Count, Model, keyword, read_number, read_text, read_whole_number
+from fabsched.schema.result import Metrics
 
 LONGEST_TIME_LIMIT = 3600
 MOST_LEVELS = 12
 MOST_THREADS = 64
 
-MetricName = Literal[
-    "unscheduled_lots",
-    "unscheduled_weight",
-    "disqualifications",
-    "completion_time",
-    "overhead_time",
-    "makespan",
-]
-_read_metric = keyword("metric", get_args(MetricName))
+_read_metric = keyword("metric", Metrics.model_fields)
 
 
 def _read_level(level: Any) -> str | dict[str, float]:
@@ -34,7 +27,8 @@ def _read_level(level: Any) -> str | dict[str, float]:
     return dict(terms)
 
 
-_LevelSchema = MetricName | dict[MetricName, Annotated[float, Field(gt=0)]]
+_MetricName: Any = Literal[*Metrics.model_fields]
+_LevelSchema = _MetricName | dict[_MetricName, Annotated[float, Field(gt=0)]]
 Level = Annotated[Any, PlainValidator(_read_level, json_schema_input_type=_LevelSchema)]
 MethodName = Annotated[str, BeforeValidator(lambda name: read_text(name).strip().lower())]
 Seconds = Annotated[float, Field(gt=0, le=LONGEST_TIME_LIMIT), BeforeValidator(read_number)]

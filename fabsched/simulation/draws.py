@@ -9,9 +9,9 @@ from typing import NamedTuple
 from pydantic import Field
 
 from fabsched.errors import Fault, InputError
-from fabsched.rolling import Workshop
 from fabsched.schema.fields import Model
 from fabsched.schema.instance import TIME_UNITS
+from fabsched.workshops import Workshop
 
 TIME_TO_FAILURE = timedelta(hours=48)
 TIME_TO_REPAIR = timedelta(hours=1.5)

@@ -5,11 +5,11 @@ from datetime import datetime, timedelta
 from itertools import count
 from typing import Any, NamedTuple
 
-from fabsched.rolling import State, Workshop
-from fabsched.rolling.events import EVENT_READER
-from fabsched.rolling.qualifications import QualificationStatus, age_of, status_of
 from fabsched.schema.instance import TIME_UNITS
 from fabsched.simulation.draws import Arrival, Breakdown
+from fabsched.workshops import State, Workshop
+from fabsched.workshops.events import EVENT_READER
+from fabsched.workshops.qualifications import QualificationStatus, age_of, status_of
 
 NO_TIME = timedelta(0)
 

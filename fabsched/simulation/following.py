@@ -5,10 +5,10 @@ from datetime import datetime, timedelta
 from itertools import groupby
 from typing import NamedTuple
 
-from fabsched.rolling import Plan, next_plan, replan
-from fabsched.rolling.plans import LEAST_SHIFT
 from fabsched.simulation.draws import Arrival
 from fabsched.simulation.floor import Floor
+from fabsched.workshops import Plan, next_plan, replan
+from fabsched.workshops.plans import LEAST_SHIFT
 
 
 class Step(NamedTuple):

@@ -8,11 +8,11 @@ from typing import Any
 
 from pydantic import BaseModel, Field
 
-from fabsched.reading import parse
-from fabsched.rolling import Definition, State, Workshop, define, qualifications_at
+from fabsched.schema.reading import parse
 from fabsched.simulation import dispatching, draws
 from fabsched.simulation.floor import NO_TIME, Floor
 from fabsched.simulation.following import Follower
+from fabsched.workshops import Definition, State, Workshop, define, qualifications_at
 
 RULES = {
     "first come first served": dispatching.first_come,

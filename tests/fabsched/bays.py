@@ -3,12 +3,13 @@
 import pytest
 
 from fabsched import CheckRequest, InputError, Request, check
-from fabsched.checking import placements_of
+from fabsched.core.checking import placements_of
+from fabsched.core.objective import Objective
+from fabsched.core.reporting import result_of
+from fabsched.core.units import Units
+from fabsched.lithography.kind import LITHOGRAPHY
 from fabsched.lithography.problem import to_problem
-from fabsched.objective import Objective
-from fabsched.reading import parse
-from fabsched.reporting import result_of
-from fabsched.units import Units
+from fabsched.schema.reading import parse
 
 
 def bay(a=None, b=None, machine=None, lots=None, **fields):
@@ -54,4 +55,4 @@ def result_for(instance, starts):
     problem = to_problem(request.instance, units, Objective([], units))
     schedule = list(placements_of(problem, request.schedule)[0])
     assert violations(instance, starts) == []
-    return result_of(request.instance, problem, schedule, bound=(0,))
+    return result_of(LITHOGRAPHY, request.instance, problem, schedule, bound=(0,))

@@ -4,7 +4,7 @@ import pytest
 
 from fabsched import check, solve
 from fabsched.lithography.generate import fab
-from fabsched.remainder import Remainder
+from fabsched.solvers.subproblem import Remainder
 from tests.support.chance import any_schedule
 from tests.support.kinds import every_kind
 from tests.support.runs import run_of
@@ -21,18 +21,18 @@ def rows_of(problem, schedule):
 
 
 def score_of(kind, problem, schedule):
-    outcome = kind.replay(problem, schedule)
-    assert not outcome.breaches
-    return problem.objective.score(outcome.figures)
+    outcome = kind.evaluate(problem, schedule)
+    assert not outcome.broken_rules
+    return problem.objective.score(outcome.totals)
 
 
 @every_kind
 def test_retiming_makes_any_schedule_valid_and_leaves_a_valid_one_alone(tiny):
     for seed in range(300):
         run = run_of(tiny.tiny_request(seed, lots=8))
-        retimed = run.kind.retime(run.problem, any_schedule(run.problem, seed))
-        assert not run.kind.replay(run.problem, retimed).breaches
-        assert run.kind.retime(run.problem, retimed) == retimed
+        repaired = run.kind.repair(run.problem, any_schedule(run.problem, seed))
+        assert not run.kind.evaluate(run.problem, repaired).broken_rules
+        assert run.kind.repair(run.problem, repaired) == repaired
 
 
 @every_kind
@@ -40,7 +40,7 @@ def test_a_remainder_scores_as_the_rules_score_the_whole(tiny):
     for seed in range(400):
         run = run_of(tiny.tiny_request(seed, lots=8))
         kind, problem, rng = run.kind, run.problem, random.Random(seed)
-        schedule = kind.retime(problem, any_schedule(problem, seed))
+        schedule = kind.repair(problem, any_schedule(problem, seed))
         cuts = [rng.randint(0, 16) for _ in problem.machines]
         rest = Remainder(kind, problem, [p for p in schedule if p.start < cuts[p.machine]])
         own = score_of(kind, rest.problem, rest.inward(schedule))
@@ -54,7 +54,7 @@ def test_frozen_lots_lead_and_the_bound_holds_behind_them(tiny, method):
         request = tiny.tiny_request(seed, lots=4)
         run, options = run_of(request), {**request["options"], **QUICK, "method": method}
         kind, problem = run.kind, run.problem
-        frozen = kind.retime(problem, any_schedule(problem, seed)[:2])
+        frozen = kind.repair(problem, any_schedule(problem, seed)[:2])
         if not frozen:
             continue
         result = solve(request["instance"], options, frozen=rows_of(problem, frozen))

@@ -8,7 +8,7 @@ from pathlib import Path
 import pytest
 
 SOURCE = """
-from fabsched.compiled import kernel
+from fabsched.solvers.compiled import kernel
 
 @kernel
 def double(number):

@@ -6,7 +6,7 @@ from hypothesis import strategies as st
 
 from fabsched import InputError, Request
 from fabsched.errors import MalformedJson
-from fabsched.reading import parse, read_json
+from fabsched.schema.reading import parse, read_json
 from tests.fabsched.bays import bay, faults, lot
 
 
@@ -39,7 +39,7 @@ def test_malformed_json_names_its_cause(words):
 
 
 def test_only_different_decimals_count_towards_their_limit(monkeypatch):
-    monkeypatch.setattr("fabsched.reading.MOST_DISTINCT_DECIMALS", 2)
+    monkeypatch.setattr("fabsched.schema.reading.MOST_DISTINCT_DECIMALS", 2)
     assert read_json(b"[0.1, 0.2, 0.1]") == [0.1, 0.2, 0.1]
     with pytest.raises(MalformedJson, match="different decimals"):
         read_json(b"[0.1, 0.2, 0.3]")

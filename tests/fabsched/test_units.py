@@ -1,6 +1,6 @@
 import pytest
 
-from fabsched.units import Unit, Units, rounding_warnings
+from fabsched.core.units import Unit, Units, rounding_warnings
 from tests.fabsched.bays import bay, lot, read, result_for
 
 

@@ -2,7 +2,7 @@
 
 import random
 
-from fabsched.problem import Placement
+from fabsched.core.problem import Placement
 
 METRICS = ["disqualifications", "completion_time", "overhead_time", "makespan", "unscheduled_lots"]
 

@@ -3,8 +3,8 @@
 from pkgutil import resolve_name
 
 from fabsched import Request, solve
-from fabsched.engine import new_run
-from fabsched.reading import parse
+from fabsched.api.solving import new_run
+from fabsched.schema.reading import parse
 
 
 def run_of(request, **options):

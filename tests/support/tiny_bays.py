@@ -4,9 +4,10 @@ import random
 from functools import cache
 from itertools import product
 
-from fabsched.lithography.rules import Timeline, replay, timelines_of
-from fabsched.objective import Figures
-from fabsched.problem import Placement
+from fabsched.core.metrics import Totals
+from fabsched.core.problem import Placement
+from fabsched.lithography.builder import LithographyBuilder
+from fabsched.lithography.kind import LITHOGRAPHY
 from tests.support.chance import METRICS, maybe, random_objective
 from tests.support.runs import run_of
 
@@ -55,19 +56,14 @@ def time_threshold_request(seed, lots=None):
 
 def loose_schedule(problem, seed):
     """A valid schedule in random order, with random waits."""
-    rng, timelines, schedule = random.Random(seed), timelines_of(problem, []), []
+    rng, builder = random.Random(seed), LithographyBuilder(problem)
     for lot in rng.sample(range(len(problem.lots)), len(problem.lots)):
-        for timeline in rng.sample(timelines, len(timelines)):
-            if (earliest := timeline.earliest_start(lot)) is None:
-                continue
-            placement = Placement(lot, timeline.machine, earliest + rng.choice([0, 0, 1, 2, 4]))
-            if not any(t.breaches for t in timelines_of(problem, [*schedule, placement])):
-                end = placement.start + problem.duration(lot, timeline.machine)
-                if problem.horizon is None or end <= problem.horizon:
-                    timeline.run(lot, placement.start)
-                    schedule.append(placement)
-                    break
-    return schedule
+        for machine in rng.sample(range(len(problem.machines)), len(problem.machines)):
+            earliest = builder.earliest_start([lot], machine)
+            wait = rng.choice([0, 0, 1, 2, 4])
+            if earliest is not None and builder.append([lot], machine, earliest + wait):
+                break
+    return builder.schedule
 
 
 @cache
@@ -90,14 +86,15 @@ def optimum(problem):
             parts = [t.get((share, makespan)) for t, share in zip(tables, shares, strict=True)]
             if all(parts):
                 schedules.add(tuple(row for _, sequence in parts for row in sequence))
-    outcomes = [replay(problem, schedule) for schedule in schedules]
-    assert not any(outcome.breaches for outcome in outcomes)
-    return min(problem.objective.score(outcome.figures) for outcome in outcomes)
+    outcomes = [LITHOGRAPHY.evaluate(problem, schedule) for schedule in schedules]
+    assert not any(outcome.broken_rules for outcome in outcomes)
+    return min(problem.objective.score(outcome.totals) for outcome in outcomes)
 
 
 def _time_range(problem):
     """Room for every lot in a row, each with a setup and a qual-run, and for some waiting."""
     last = max([lot.release for lot in problem.lots] + [m.available_at for m in problem.machines])
+    last = max(last, problem.min_makespan)
     for index, lot in enumerate(problem.lots):
         family, machines = problem.families[lot.family], problem.qualified_machines[lot.family]
         last += family.setup_time + (family.qual_run_time or 0)
@@ -108,32 +105,32 @@ def _time_range(problem):
 def _best_sequences(problem, machine, last):
     """For each set of lots and each makespan, the machine's best timed sequence."""
     best = {}
-    for sequence, timeline in _sequences(problem, machine, last, ()):
-        visits = timeline.visits
-        lots = frozenset(visit.lot for visit in visits)
-        figures = Figures(
-            completion_time=sum(problem.lots[v.lot].weight * v.end for v in visits),
-            overhead_time=sum(v.setup_time + v.qual_run_time for v in visits),
+    for sequence, built in _sequences(problem, machine, last, ()):
+        operations = built.operations[machine]
+        lots = frozenset(operation.lot for operation in operations)
+        totals = Totals(
+            completion_time=sum(problem.lots[v.lot].weight * v.end for v in operations),
+            overhead_time=sum(v.setup_time + v.qual_run_time for v in operations),
         )
-        for makespan in range(visits[-1].end if visits else 0, last + 1):
-            lapses = sum(len(timeline.lapses(f, makespan)) for f in timeline.qualifications)
-            entry = problem.objective.score(figures._replace(disqualifications=lapses)), sequence
+        for makespan in range(built.makespan, last + 1):
+            lapses = built.clocks[machine].disqualifications(makespan)
+            entry = problem.objective.score(totals._replace(disqualifications=lapses)), sequence
             best[lots, makespan] = min(entry, best.get((lots, makespan), entry))
     return best
 
 
 def _sequences(problem, machine, last, sequence):
     """A sequence and all its extensions, at every whole start time that breaks no rule."""
-    timeline = Timeline(problem, machine)
-    for placement in sequence:
-        timeline.run(placement.lot, placement.start)
-    if timeline.breaches:
+    built = LithographyBuilder.replay(problem, sequence)
+    if built.broken_rules:
         return
-    yield sequence, timeline
+    yield sequence, built
     for index, lot in enumerate(problem.lots):
-        if lot.family in timeline.qualifications and all(p.lot != index for p in sequence):
+        if lot.family in problem.machines[machine].qualifications and all(
+            p.lot != index for p in sequence
+        ):
             latest = last - problem.duration(index, machine)
-            for start in range(max(lot.release, timeline.free_at), latest + 1):
+            for start in range(max(lot.release, built.free_at[machine]), latest + 1):
                 extended = (*sequence, Placement(index, machine, start))
                 yield from _sequences(problem, machine, last, extended)
 

@@ -4,8 +4,8 @@ import random
 from functools import cache
 from itertools import combinations, product
 
-from fabsched.diffusion.rules import replay
-from fabsched.problem import Placement
+from fabsched.core.problem import Placement
+from fabsched.diffusion.kind import DIFFUSION
 from tests.support.chance import maybe, random_objective
 from tests.support.runs import run_of
 
@@ -42,29 +42,31 @@ def optimum(problem):
             for machine, table in enumerate(tables)
         ]
         for parts in product(*(choice.values() for choice in choices)):
-            outcome = replay(problem, [row for _, sequence in parts for row in sequence])
-            assert not outcome.breaches
-            scores.append(problem.objective.score(outcome.figures))
+            outcome = DIFFUSION.evaluate(
+                problem, [row for _, sequence in parts for row in sequence]
+            )
+            assert not outcome.broken_rules
+            scores.append(problem.objective.score(outcome.totals))
     return min(scores)
 
 
 def _best_sequences(problem, machine):
     """For each set of lots and each makespan, the sequence of least completion time."""
     best = {}
-    for sequence, figures in _sequences(problem, machine, ()):
+    for sequence, totals in _sequences(problem, machine, ()):
         by_makespan = best.setdefault(frozenset(row.lot for row in sequence), {})
-        entry = figures.completion_time, sequence
-        by_makespan[figures.makespan] = min(entry, by_makespan.get(figures.makespan, entry))
+        entry = totals.completion_time, sequence
+        by_makespan[totals.makespan] = min(entry, by_makespan.get(totals.makespan, entry))
     return best
 
 
 def _sequences(problem, machine, sequence):
-    """A sequence and all its valid extensions. Waiting improves no figure, so no batch waits."""
-    outcome = replay(problem, sequence)
-    if outcome.breaches:
+    """A sequence and all its valid extensions. Waiting improves no total_of, so no batch waits."""
+    outcome = DIFFUSION.evaluate(problem, sequence)
+    if outcome.broken_rules:
         return
-    yield sequence, outcome.figures
-    free_at = max(outcome.figures.makespan, problem.machines[machine].available_at)
+    yield sequence, outcome.totals
+    free_at = max([problem.machines[machine].available_at, *(o.end for o in outcome.operations)])
     left = sorted(set(range(len(problem.lots))) - {row.lot for row in sequence})
     for count in range(1, len(left) + 1):
         for lots in combinations(left, count):

@@ -4,7 +4,7 @@ from datetime import datetime
 
 import fabsched
 from app.api.examples import REQUEST
-from fabsched import rolling
+from fabsched import workshops
 from tests.app.harness import QUICK
 from tests.app.shopfloor import definition, minute
 from worker.reconciler import reconcile
@@ -12,7 +12,7 @@ from worker.reconciler import reconcile
 
 def test_the_reconciler_refills_each_queue_once(backend):
     one_off, _ = backend.jobs.submit(fabsched.Request(**REQUEST))
-    backend.workshops.put("w", rolling.Definition(**definition()))
+    backend.workshops.put("w", workshops.Definition(**definition()))
     solve, _ = backend.solves.request("w", minute(10))
     for _ in range(2):
         reconcile(backend)

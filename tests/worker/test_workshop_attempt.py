@@ -8,14 +8,14 @@ from app.api.workshop_examples import PLAN
 from app.store.claims import Claim
 from app.store.endings import Crashed
 from app.store.outcomes import Snapshot
-from fabsched import Fault, InputError, Result, rolling
+from fabsched import Fault, InputError, Result, workshops
 from tests.app.shopfloor import arrival, definition, minute
 from worker.attempt import Attempt
 
 
 @pytest.fixture
 def claim(backend):
-    backend.workshops.put("w", rolling.Definition(**definition()))
+    backend.workshops.put("w", workshops.Definition(**definition()))
     return Claim(backend.solves.request("w", minute(10))[0].id, "worker")
 
 
@@ -32,7 +32,7 @@ def test_a_state_beyond_the_limits_fails_the_job_with_the_reason(backend, claim,
     def refuse(*_, **__):
         raise InputError([Fault(pointer="/lots", detail="too many")])
 
-    monkeypatch.setattr(rolling, "replan", refuse)
+    monkeypatch.setattr(workshops, "replan", refuse)
     Attempt(backend, claim).run()
     error = backend.jobs.get(claim.job_id).error
     assert (error.code, error.detail) == ("unsolvable_state", "/lots: too many")

@@ -1,13 +1,14 @@
 """Proofs of optimality for diffusion."""
 
 from contextlib import suppress
-from functools import partial
 
-from fabsched.cpsat import OutOfTime, check_time, minimise
+from fabsched.core.run import OutOfTime, Run
+from fabsched.diffusion import features
 from fabsched.diffusion.exact import partitioning
-from fabsched.diffusion.exact.model import LeaderModel, fits_whole_numbers, model_size
+from fabsched.diffusion.exact.leader_model import LeaderModel, fits_whole_numbers, model_size
+from fabsched.diffusion.exact.totals import METRICS
 from fabsched.diffusion.problem import DiffusionProblem
-from fabsched.run import Run
+from fabsched.solvers.cpsat import minimise
 
 __all__ = ["has_chance", "prove"]
 
@@ -23,6 +24,8 @@ SECONDS_TO_SPARE_A_BOUND = 8
 
 def has_chance(problem: DiffusionProblem, seconds: float = 0) -> bool:
     """Whether a proof is likely enough to be worth a core."""
+    if not _is_known(problem):
+        return False
     lots, can_spare = len(problem.lots), seconds >= SECONDS_TO_SPARE_A_BOUND
     most_on_a_grid = MOST_LOTS_TO_BOUND if can_spare else MOST_PROMISING_LOTS_ON_A_GRID
     return lots <= MOST_PROMISING_LOTS or (lots <= most_on_a_grid and partitioning.applies(problem))
@@ -41,9 +44,14 @@ def prove(run: Run[DiffusionProblem], workers: int) -> None:
         _prove_by_leaders(run, workers)
 
 
+def _is_known(problem: DiffusionProblem) -> bool:
+    return problem.is_within(features.LEADER_MODEL, METRICS)
+
+
 def _prove_by_leaders(run: Run[DiffusionProblem], workers: int, levels: int | None = None) -> None:
-    check_time(run)
+    run.check_time()
     largest = min(LARGEST_IN_MEMORY, SIZE_PER_SECOND * run.seconds_left)
-    if model_size(run.problem) <= largest and fits_whole_numbers(run.problem):
-        model = LeaderModel(run.problem, partial(check_time, run))
-        minimise(run, model, workers, run.kind.lower_bound(run.problem), levels=levels)
+    is_small = model_size(run.problem) <= largest and fits_whole_numbers(run.problem)
+    if is_small and _is_known(run.problem):
+        model = LeaderModel(run.problem, run.check_time)
+        minimise(run, model, workers, run.first_bound, levels=levels)

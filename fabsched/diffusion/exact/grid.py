@@ -4,9 +4,9 @@ from collections import defaultdict
 from collections.abc import Iterable
 from typing import NamedTuple
 
+from fabsched.core.problem import Placement, Schedule
+from fabsched.diffusion.builder import batches_of
 from fabsched.diffusion.problem import DiffusionProblem
-from fabsched.diffusion.rules import batches_of
-from fabsched.problem import Placement, Schedule
 
 
 class Bank(NamedTuple):
@@ -56,6 +56,7 @@ class Grid:
         self.lots = sorted({lot for recipe in self.recipes for lot in recipe.lots})
 
     def cost(self, column: Column) -> int:
+        """The weighted completion time of the batch's lots."""
         return column.end * sum(self.problem.lots[lot].weight for lot in column.lots)
 
     def columns(self, schedule: Schedule) -> list[Column]:

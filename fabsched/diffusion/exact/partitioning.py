@@ -1,18 +1,22 @@
 """The proof for completion time: choose timed batches so that each lot is in exactly one."""
 
 from collections import defaultdict
-from functools import partial
 from itertools import islice
 
 from ortools.sat.python import cp_model
 
-from fabsched.cpsat import SOLVED, check_time, solve_once, total
+from fabsched.core.metrics import Totals
+from fabsched.core.run import Run
+from fabsched.diffusion import features
 from fabsched.diffusion.exact.grid import Column, Grid
 from fabsched.diffusion.exact.pricing import SCALE, Pricing
 from fabsched.diffusion.exact.relaxation import Relaxation
+from fabsched.diffusion.exact.totals import ALWAYS_ZERO
 from fabsched.diffusion.problem import DiffusionProblem
-from fabsched.objective import Figures
-from fabsched.run import Run
+from fabsched.solvers.cpsat import SOLVED, solve_once, total
+
+FEATURES = features.ALL_PAPERS
+METRICS = "unscheduled_lots", "unscheduled_weight", "completion_time", "makespan", *ALWAYS_ZERO
 
 MOST_LOTS = 400
 MOST_RECIPES = 1_000
@@ -35,6 +39,8 @@ PARAMETERS = {
 
 def applies(problem: DiffusionProblem) -> bool:
     """Whether completion time alone ranks complete schedules first, on a grid of modest size."""
+    if not problem.is_within(FEATURES, METRICS):
+        return False
     timed = [level for level in problem.objective.levels if level.completion_time or level.makespan]
     if not timed or timed[0].makespan or len(problem.lots) > MOST_LOTS:
         return False
@@ -53,7 +59,7 @@ def applies(problem: DiffusionProblem) -> bool:
 
 def solve(run: Run[DiffusionProblem], workers: int) -> None:
     """Close the completion time, if the run's best leaves out only lots that fit nowhere."""
-    check_time(run)
+    run.check_time()
     proof = _Proof(run, workers)
     if len(run.best.schedule) == len(proof.grid.lots):
         proof.close_gap(proof.relax())
@@ -68,13 +74,13 @@ def _dearest(grid: Grid) -> int:
 class _Proof:
     def __init__(self, run: Run[DiffusionProblem], workers: int) -> None:
         self._run, self._workers, self.grid = run, workers, Grid(run.problem)
-        self._floors = run.kind.lower_bound(run.problem)
+        self._floors = run.first_bound
         self._least = 0  # the completion time proven so far
-        self._seen, self._seen_figures = run.best, self._figures()
+        self._seen, self._seen_totals = run.best, self._totals()
 
     def relax(self) -> Pricing:
         """The best prices that the linear programme finds."""
-        relaxation = Relaxation(self.grid, _dearest(self.grid), partial(check_time, self._run))
+        relaxation = Relaxation(self.grid, _dearest(self.grid), self._run.check_time)
         for pricing in relaxation.pricings():
             self._prove(-(-pricing.bound // SCALE))
             if self._least >= self._best().completion_time:
@@ -109,7 +115,7 @@ class _Proof:
                 self._prove(sum(map(self.grid.cost, picked)))
         elif status == cp_model.INFEASIBLE:
             self._prove(target + 1)
-        check_time(self._run)
+        self._run.check_time()
         return status in (cp_model.OPTIMAL, cp_model.INFEASIBLE) or is_overtaken()
 
     def _model(
@@ -118,7 +124,7 @@ class _Proof:
         model, chosen = cp_model.CpModel(), {}
         holding, timed, running = defaultdict(list), defaultdict(list), defaultdict(list)
         for column in columns:
-            check_time(self._run)
+            self._run.check_time()
             used = chosen[column] = model.new_bool_var("")
             family = self.grid.problem.lots[column.lots[0]].family
             timed[column.bank, column.start, column.end, family].append(used)
@@ -127,7 +133,7 @@ class _Proof:
         for lot in self.grid.lots:
             model.add_exactly_one(holding[lot])
         for (bank, start, end, _), batches in timed.items():
-            check_time(self._run)
+            self._run.check_time()
             count = model.new_int_var(0, len(self.grid.banks[bank].available_at), "")
             model.add(count == total(batches))
             for time in range(start, end):
@@ -143,17 +149,17 @@ class _Proof:
     def _prove(self, completion_time: int) -> None:
         """Each level is bounded in every schedule that leaves out no more than it must."""
         self._least = max(self._least, completion_time)
-        figures = self._best()._replace(completion_time=self._least, makespan=0)
-        bound = self._run.problem.objective.score(figures)
+        totals = self._best()._replace(completion_time=self._least, makespan=0)
+        bound = self._run.problem.objective.score(totals)
         if bound[0] == self._floors[0]:
             bound = tuple(map(max, bound, self._floors))
         self._run.prove(bound)
 
-    def _best(self) -> Figures:
+    def _best(self) -> Totals:
         if (best := self._run.best) is not self._seen:
-            self._seen_figures = self._figures()
+            self._seen_totals = self._totals()
             self._seen = best
-        return self._seen_figures
+        return self._seen_totals
 
-    def _figures(self) -> Figures:
-        return self._run.kind.replay(self._run.problem, self._run.best.schedule).figures
+    def _totals(self) -> Totals:
+        return self._run.kind.evaluate(self._run.problem, self._run.best.schedule).totals

@@ -9,8 +9,8 @@ from collections.abc import Callable, Iterator
 
 import numpy as np
 
-from fabsched.compiled import Array
 from fabsched.diffusion.exact.grid import Column, Grid, Recipe
+from fabsched.solvers.compiled import Array
 
 SCALE = 4096  # prices are in these parts of a unit of completion time
 

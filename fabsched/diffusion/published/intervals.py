@@ -8,20 +8,23 @@ from collections.abc import Callable, Iterator, Mapping
 
 from ortools.sat.python.cp_model import CpModel, IntervalVar, IntVar, LinearExprT
 
-from fabsched.cpsat import check_time, total
-from fabsched.diffusion.figures import figure_of
+from fabsched.core.problem import Placement, Schedule
+from fabsched.core.run import Run
+from fabsched.diffusion.builder import batches_of
+from fabsched.diffusion.exact.totals import total_of
 from fabsched.diffusion.problem import DiffusionProblem
 from fabsched.diffusion.published.start import furnaces_for, model_horizon, solve_model
-from fabsched.diffusion.rules import batches_of
-from fabsched.problem import Placement, Schedule
-from fabsched.run import Run
+from fabsched.solvers.cpsat import Formulation, total
 
 
 def solve(run: Run[DiffusionProblem]) -> None:
+    """The method `cp-intervals`."""
     solve_model(run, IntervalModel)
 
 
-class IntervalModel:
+class IntervalModel(Formulation):
+    """Lots are optional intervals that align with the states of furnaces."""
+
     def __init__(self, run: Run[DiffusionProblem]) -> None:
         self.model = CpModel()
         self.parameters: Mapping[str, object] = {"cp_model_probing_level": 0}
@@ -33,20 +36,20 @@ class IntervalModel:
         self._opens: dict[int, dict[int, IntVar]] = {}  # by lot and furnace
         self._joins: dict[int, dict[int, IntVar]] = {}  # by lot and opener
         for lot in range(len(run.problem.lots)):
-            check_time(run)
+            run.check_time()
             self._add_lot(lot)
         for lot in self._start:
-            check_time(run)
+            run.check_time()
             self._add_state(lot)
         for machine in range(len(run.problem.machines)):
             self._add_furnace(machine)
-        self.model.add_max_equality(self._makespan, [0, *self._end.values()])
+        self.model.add_max_equality(self._makespan, [run.problem.min_makespan, *self._end.values()])
 
-    def figure(self, metric: str) -> LinearExprT:
+    def total_of(self, metric: str) -> LinearExprT:
         lots = range(len(self._problem.lots))
         left_out = [1 - total(self._on.get(lot, {}).values()) for lot in lots]
         ends = [self._end.get(lot, 0) for lot in lots]
-        return figure_of(self._problem, metric, left_out, ends, self._makespan)
+        return total_of(self._problem, metric, left_out, ends, self._makespan)
 
     def decisions(self, schedule: Schedule) -> Iterator[tuple[IntVar, int]]:
         batch_of = {n: batch for batch in batches_of(self._problem, schedule) for n in batch.lots}

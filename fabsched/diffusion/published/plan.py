@@ -3,10 +3,10 @@
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
+from fabsched.core.problem import Placement, Schedule
+from fabsched.diffusion.builder import batches_of
 from fabsched.diffusion.problem import DiffusionProblem
 from fabsched.diffusion.published.start import furnaces_for
-from fabsched.diffusion.rules import batches_of
-from fabsched.problem import Placement, Schedule
 
 OMISSION_PENALTY = 2**128  # above any weighted completion time
 
@@ -46,6 +46,7 @@ class Plan:
 
     @property
     def cost(self) -> int:
+        """The weighted completion time, with a penalty for lots left out."""
         return sum(self._costs)
 
     def places(self) -> list[tuple[int, int]]:
@@ -53,16 +54,20 @@ class Plan:
         return [(m, position) for m, row in enumerate(self.rows) for position in range(len(row))]
 
     def fits(self, load: Load, machine: int) -> bool:
+        """Whether the furnace has room for the batch."""
         return load.size <= self.problem.room(machine, load.family)
 
     def gain(self, change: Change) -> int:
+        """How much a change would lower the cost."""
         return sum(self._costs[m] - self._cost_of(m, row) for m, row in change.items())
 
     def apply(self, change: Change) -> None:
+        """Make a change."""
         for machine, row in change.items():
             self.rows[machine], self._costs[machine] = row, self._cost_of(machine, row)
 
     def schedule(self) -> Schedule:
+        """The batches that end by the horizon."""
         return [
             Placement(lot, machine, end - load.duration)
             for machine, row in enumerate(self.rows)
@@ -94,6 +99,7 @@ class Plan:
 
 
 def load_of(problem: DiffusionProblem, lots: Sequence[int]) -> Load:
+    """The batch of these lots."""
     members = [problem.lots[lot] for lot in lots]
     return Load(
         lots,

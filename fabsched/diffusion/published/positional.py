@@ -6,20 +6,23 @@ from typing import NamedTuple
 
 from ortools.sat.python.cp_model import IntVar, LinearExprT
 
-from fabsched.cpsat import check_time, total
+from fabsched.core.problem import Placement, Schedule
+from fabsched.core.run import Run
+from fabsched.diffusion.builder import Batch
 from fabsched.diffusion.problem import DiffusionProblem
 from fabsched.diffusion.published.programme import Programme
 from fabsched.diffusion.published.start import solve_model
-from fabsched.diffusion.rules import Batch
-from fabsched.problem import Placement, Schedule
-from fabsched.run import Run
+from fabsched.solvers.cpsat import total
 
 
 def solve(run: Run[DiffusionProblem]) -> None:
+    """The method `positional-mip`."""
     solve_model(run, PositionalProgramme)
 
 
 class Position(NamedTuple):
+    """The variables of one numbered batch, with the paper's letters."""
+
     start: IntVar  # S
     duration: IntVar  # P
     end: IntVar  # C
@@ -28,6 +31,8 @@ class Position(NamedTuple):
 
 
 class PositionalProgramme(Programme):
+    """Each furnace has as many positions as it could have lots."""
+
     def add_batches(self, run: Run[DiffusionProblem]) -> None:
         self._positions: list[list[Position]] = []
         for machine in range(len(self.problem.machines)):
@@ -38,7 +43,7 @@ class PositionalProgramme(Programme):
             ]
             positions = []
             for _ in lots:
-                check_time(run)
+                run.check_time()
                 positions.append(self._new_position(machine, lots))
             for earlier, later in pairwise(positions):
                 self.model.add(later.start >= earlier.end)  # (1.6)

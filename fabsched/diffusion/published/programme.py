@@ -1,20 +1,20 @@
 """What the two integer programmes share: each lot's completion time, and the objective."""
 
-from abc import ABC, abstractmethod
-from collections.abc import Callable, Iterator, Mapping
+from abc import abstractmethod
+from collections.abc import Iterator, Mapping
 
 from ortools.sat.python.cp_model import CpModel, IntVar, LinearExprT
 
-from fabsched.cpsat import mip, total
-from fabsched.diffusion.figures import figure_of
+from fabsched.core.problem import Schedule
+from fabsched.core.run import Run
+from fabsched.diffusion.builder import Batch, batches_of
+from fabsched.diffusion.exact.totals import total_of
 from fabsched.diffusion.problem import DiffusionProblem
 from fabsched.diffusion.published.start import model_horizon
-from fabsched.diffusion.rules import Batch, batches_of
-from fabsched.problem import Schedule
-from fabsched.run import Run
+from fabsched.solvers.cpsat import Formulation, mip, total
 
 
-class Programme(ABC):
+class Programme(Formulation):
     """Holds linear rows only. A lot that is left out completes at 0."""
 
     def __init__(self, run: Run[DiffusionProblem]) -> None:
@@ -25,6 +25,7 @@ class Programme(ABC):
         self.seats: list[list[IntVar]] = [[] for _ in run.problem.lots]
         self._absent = [self.model.new_bool_var("") for _ in run.problem.lots]
         self._makespan = self.new_time()
+        self.model.add(self._makespan >= run.problem.min_makespan)
         self.add_batches(run)
         for lot, absent in enumerate(self._absent):
             self.model.add(total(self.seats[lot]) + absent == 1)  # (1.2) and (2.2)
@@ -37,12 +38,11 @@ class Programme(ABC):
         """Add the rows of batches and furnaces, giving lots their places through `new_seat`."""
 
     @abstractmethod
-    def batch_decisions(self, batches: list[Batch]) -> Iterator[tuple[IntVar, int]]: ...
-
-    @abstractmethod
-    def schedule(self, value: Callable[[LinearExprT], int]) -> Schedule: ...
+    def batch_decisions(self, batches: list[Batch]) -> Iterator[tuple[IntVar, int]]:
+        """The values that pin these batches down."""
 
     def new_time(self) -> IntVar:
+        """A variable from 0 to the horizon."""
         return self.model.new_int_var(0, self.horizon, "")
 
     def new_seat(self, lot: int, batch_end: IntVar) -> IntVar:
@@ -52,13 +52,13 @@ class Programme(ABC):
         self.model.add(self.completion[lot] >= batch_end - self.horizon * (1 - seat))
         return seat
 
-    def figure(self, metric: str) -> LinearExprT:
-        return figure_of(self.problem, metric, self._absent, self.completion, self._makespan)
+    def total_of(self, metric: str) -> LinearExprT:
+        return total_of(self.problem, metric, self._absent, self.completion, self._makespan)
 
     def decisions(self, schedule: Schedule) -> Iterator[tuple[IntVar, int]]:
         batches = list(batches_of(self.problem, schedule))
         ends = {lot: batch.end for batch in batches for lot in batch.lots}
-        yield self._makespan, max(ends.values(), default=0)
+        yield self._makespan, max([self.problem.min_makespan, *ends.values()])
         for lot, completion in enumerate(self.completion):
             yield completion, ends.get(lot, 0)
         yield from self.batch_decisions(batches)

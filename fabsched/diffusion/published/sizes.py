@@ -18,6 +18,7 @@ def last_end(problem: DiffusionProblem) -> int:
 
 
 def positional_size(problem: DiffusionProblem) -> int:
+    """The assignment variables."""
     return len(problem.lots) ** 2 * len(problem.machines)
 
 
@@ -28,6 +29,7 @@ def time_indexed_size(problem: DiffusionProblem) -> int:
 
 
 def intervals_size(problem: DiffusionProblem) -> int:
+    """The constraints between lots that could share a batch."""
     return (_pairs(problem) + 5 * len(problem.lots)) * len(problem.machines)
 
 

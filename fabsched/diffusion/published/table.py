@@ -1,27 +1,30 @@
 """What these methods can take. This module loads no solver."""
 
+from fabsched.core.method import Method, SizeLimit
+from fabsched.diffusion.features import ALL_PAPERS, BASIC
 from fabsched.diffusion.published.sizes import intervals_size, positional_size, time_indexed_size
-from fabsched.method import Method, SizeLimit
 
 PACKAGE = "fabsched.diffusion.published"
 SOURCE = "Ham, Fowler and Cakici (2017)"
 VNS_SOURCE = f"Cakici, Mason, Fowler and Geismar (2013), as summarised by {SOURCE}"
-OWN_PROCESSING_TIMES = ("lots/*/processing_time",)
 
 METHODS: dict[str, Method] = {
     "vns-h20": Method(
         f"{PACKAGE}.vns:h20",
         "Variable neighbourhood search that moves lots, then batches",
+        supports=ALL_PAPERS,
         source=VNS_SOURCE,
     ),
     "vns-h22": Method(
         f"{PACKAGE}.vns:h22",
         "Variable neighbourhood search that moves batches, then lots",
+        supports=ALL_PAPERS,
         source=VNS_SOURCE,
     ),
     "positional-mip": Method(
         f"{PACKAGE}.positional:solve",
         "An integer programme that gives each lot a numbered batch of a furnace",
+        supports=ALL_PAPERS,
         source=f"{SOURCE}, MIP-PA",
         is_exact=True,
         size_limit=SizeLimit(positional_size, 30_000, "assignment variables"),
@@ -29,17 +32,17 @@ METHODS: dict[str, Method] = {
     "time-indexed-mip": Method(
         f"{PACKAGE}.time_indexed:solve",
         "An integer programme that gives each batch a furnace and a time slot",
+        supports=BASIC,
         source=f"{SOURCE}, MIP-TI",
         is_exact=True,
-        refused_fields=OWN_PROCESSING_TIMES,
         size_limit=SizeLimit(time_indexed_size, 500_000, "terms"),
     ),
     "cp-intervals": Method(
         f"{PACKAGE}.intervals:solve",
         "A constraint programme in which lots align with the states of furnaces",
+        supports=BASIC,
         source=f"{SOURCE}, CP model",
         is_exact=True,
-        refused_fields=OWN_PROCESSING_TIMES,
         size_limit=SizeLimit(intervals_size, 40_000, "constraints"),
     ),
 }

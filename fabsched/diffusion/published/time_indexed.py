@@ -9,26 +9,31 @@ from typing import NamedTuple
 
 from ortools.sat.python.cp_model import IntVar, LinearExprT
 
-from fabsched.cpsat import check_time, total
+from fabsched.core.problem import Placement, Schedule
+from fabsched.core.run import Run
+from fabsched.diffusion.builder import Batch
 from fabsched.diffusion.problem import DiffusionProblem
 from fabsched.diffusion.published.programme import Programme
 from fabsched.diffusion.published.start import furnaces_for, solve_model
-from fabsched.diffusion.rules import Batch
-from fabsched.problem import Placement, Schedule
-from fabsched.run import Run
+from fabsched.solvers.cpsat import total
 
 
 def solve(run: Run[DiffusionProblem]) -> None:
+    """The method `time-indexed-mip`."""
     solve_model(run, TimeIndexedProgramme)
 
 
 class Candidate(NamedTuple):
+    """The variables of one possible batch, with the paper's letters."""
+
     starts: dict[tuple[int, int], IntVar]  # X, by furnace and time
     holds: dict[int, IntVar]  # Y, by lot
     end: IntVar  # Z
 
 
 class TimeIndexedProgramme(Programme):
+    """No two batches share a time slot of a furnace."""
+
     def add_batches(self, run: Run[DiffusionProblem]) -> None:
         self._candidates: list[Candidate] = []
         occupants = defaultdict(list)
@@ -39,7 +44,7 @@ class TimeIndexedProgramme(Programme):
                 for slot in range(time, time + duration):
                     occupants[machine, slot].append(starts)
         for rivals in occupants.values():
-            check_time(run)
+            run.check_time()
             self.model.add_at_most_one(rivals)  # (2.6)
 
     def batch_decisions(self, batches: list[Batch]) -> Iterator[tuple[IntVar, int]]:
@@ -67,7 +72,7 @@ class TimeIndexedProgramme(Programme):
         starts: dict[tuple[int, int], IntVar] = {}
         used = {}
         for machine in furnaces_for(problem, first):
-            check_time(run)
+            run.check_time()
             earliest = max(problem.lots[first].release, problem.machines[machine].available_at)
             times = range(earliest, self.horizon - duration + 1)
             starts |= {(machine, time): model.new_bool_var("") for time in times}

@@ -6,6 +6,7 @@ from collections.abc import Iterable, Sequence
 from itertools import islice
 from random import Random
 
+from fabsched.core.run import Run
 from fabsched.diffusion.problem import DiffusionProblem
 from fabsched.diffusion.published.neighbourhoods import (
     Neighbourhood,
@@ -16,7 +17,6 @@ from fabsched.diffusion.published.neighbourhoods import (
 )
 from fabsched.diffusion.published.plan import Change, Plan
 from fabsched.diffusion.published.start import offer_first_schedule
-from fabsched.run import Run
 
 LARGEST_DISTANCE = 10  # random moves in a shake
 MOST_SHAKE_CHOICES = 500
@@ -24,10 +24,12 @@ FRUITLESS_SHAKES_A_LOT = 100
 
 
 def h20(run: Run[DiffusionProblem]) -> None:
+    """Move lots, then batches."""
     _search(run, [lot_swaps, lot_inserts, batch_swaps, batch_inserts])
 
 
 def h22(run: Run[DiffusionProblem]) -> None:
+    """Move batches, then lots."""
     _search(run, [batch_swaps, batch_inserts, lot_swaps, lot_inserts])
 
 

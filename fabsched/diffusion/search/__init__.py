@@ -2,16 +2,17 @@
 
 from collections.abc import Callable
 
-from fabsched.annealing.driver import anneal
+from fabsched.core.run import Run
 from fabsched.diffusion.problem import DiffusionProblem
-from fabsched.diffusion.search.area import area_of
+from fabsched.diffusion.search.arrays import arrays_of
 from fabsched.diffusion.search.chain import DiffusionChain
 from fabsched.diffusion.search.dispatch import dispatch
-from fabsched.run import Run
+from fabsched.solvers.annealing.driver import anneal
 
 
 def search(run: Run[DiffusionProblem], cores: Callable[[], int] | None = None) -> None:
-    area = area_of(run.problem)
-    run.offer(dispatch(area))
-    if len(area.lots):
-        anneal(run, lambda seed: DiffusionChain(area, seed), cores)
+    """Dispatch a first schedule and anneal it. `cores` says how many chains may run just now."""
+    data = arrays_of(run.problem)
+    run.offer(dispatch(data))
+    if len(data.lots):
+        anneal(run, lambda seed: DiffusionChain(data, seed), cores)

@@ -1,63 +1,69 @@
-"""The Python face of one thread's walk over batches."""
+"""One thread's Markov chain: the Python side of the kernel."""
 
 import numpy as np
 
-from fabsched.annealing.chain import Slice
-from fabsched.annealing.chance import new_dice
-from fabsched.annealing.lanes import new_lanes
-from fabsched.annealing.record import MAKESPAN, new_best_score, score_of
-from fabsched.diffusion.search.area import Area, scales_of
-from fabsched.diffusion.search.batches import BATCH, TALLY, Walk
+from fabsched.core.objective import Score
+from fabsched.core.problem import Schedule
+from fabsched.diffusion.search.arrays import Arrays, scales_of
+from fabsched.diffusion.search.metropolis import advance, load
 from fabsched.diffusion.search.places import batches_by_furnace, new_places, schedule_of
-from fabsched.diffusion.search.walk import advance, load
-from fabsched.objective import Score
-from fabsched.problem import Schedule
+from fabsched.diffusion.search.state import BATCH, SUBTOTALS, SearchState
+from fabsched.solvers.annealing.best_score import (
+    AT,
+    new_best_score,
+    score_of,
+)
+from fabsched.solvers.annealing.chain import Chain, Slice
+from fabsched.solvers.annealing.rng import new_rng
+from fabsched.solvers.annealing.sequences import new_sequences
 
 
-class DiffusionChain:
-    def __init__(self, area: Area, seed: int) -> None:
-        self.area, self.scales, self.walk = area, scales_of(area), _new_walk(area, seed)
+class DiffusionChain(Chain):
+    """Anneals one sequence of batches for each furnace."""
+
+    def __init__(self, data: Arrays, seed: int) -> None:
+        self.data, self.scales, self.state = data, scales_of(data), _new_state(data, seed)
 
     def load(self, schedule: Schedule) -> None:
-        lanes = batches_by_furnace(self.area, schedule)
-        scheduled = {lot for batches in lanes for batch in batches for lot in batch}
-        lanes.append([[lot] for lot in range(len(self.area.lots)) if lot not in scheduled])
+        sequences = batches_by_furnace(self.data, schedule)
+        scheduled = {lot for batches in sequences for batch in batches for lot in batch}
+        sequences.append([[lot] for lot in range(len(self.data.lots)) if lot not in scheduled])
         rows = [
-            (lot, lane, lot == batch[-1])
-            for lane, batches in enumerate(lanes)
+            (lot, sequence, lot == batch[-1])
+            for sequence, batches in enumerate(sequences)
             for batch in batches
             for lot in batch
         ]
-        load(self.area, self.walk, np.array(rows, np.int64))
+        load(self.data, self.state, np.array(rows, np.int64))
 
     def advance(self, work: Slice) -> Score | None:
-        advance(self.area, self.walk, work, self.scales.duration.usual)
-        if self.walk.figures[MAKESPAN] > self.area.horizon:
+        advance(self.data, self.state, work, self.scales.duration.usual)
+        if self.state.totals[AT.makespan] > self.data.horizon:
             return None
-        return score_of(self.area.levels, self.walk.figures)
+        return score_of(self.data.levels, self.state.totals)
 
     def best_score(self) -> Score:
-        return tuple(self.walk.best_score.tolist())
+        return tuple(self.state.best_score.tolist())
 
     def best_schedule(self) -> Schedule:
-        return schedule_of(self.area, self.walk.best_places)
+        return schedule_of(self.data, self.state.best_places)
 
 
-def _new_walk(area: Area, seed: int) -> Walk:
-    lanes, lots = len(area.available_at) + 1, len(area.lots)
-    return Walk(
+def _new_state(data: Arrays, seed: int) -> SearchState:
+    sequences, lots = len(data.available_at) + 1, len(data.lots)
+    return SearchState(
         batches=np.zeros(lots + 2, BATCH),
         batch_of=np.zeros(lots, np.int64),
         next_lot=np.zeros(lots, np.int64),
-        unused=new_lanes(1, lots),
-        lanes=new_lanes(lanes, lots),
-        tallies=np.zeros(lanes, TALLY),
-        figures=area.hopeless.copy(),
-        drafts=new_lanes(2, lots + 1),
-        draft_lots=new_lanes(3, lots),
-        draft_tallies=np.zeros(2, TALLY),
-        best_places=new_places(area),
-        best_score=new_best_score(area.levels),
-        differs_from_best=np.ones(lanes, np.bool_),
-        dice=new_dice(seed),
+        unused=new_sequences(1, lots),
+        sequences=new_sequences(sequences, lots),
+        subtotals=np.zeros(sequences, SUBTOTALS),
+        totals=data.unplaceable.copy(),
+        drafts=new_sequences(2, lots + 1),
+        draft_lots=new_sequences(3, lots),
+        draft_subtotals=np.zeros(2, SUBTOTALS),
+        best_places=new_places(data),
+        best_score=new_best_score(data.levels),
+        differs_from_best=np.ones(sequences, np.bool_),
+        rng=new_rng(seed),
     )

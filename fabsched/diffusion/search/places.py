@@ -4,24 +4,26 @@ from itertools import groupby
 
 import numpy as np
 
-from fabsched.compiled import NONE, Array
-from fabsched.diffusion.search.area import Area
-from fabsched.problem import Placement, Schedule
+from fabsched.core.problem import Placement, Schedule
+from fabsched.diffusion.search.arrays import Arrays
+from fabsched.solvers.compiled import NONE, Array
 
 
-def new_places(area: Area) -> Array:
+def new_places(data: Arrays) -> Array:
     """By lot, its furnace and its start. A number that is no furnace's means left out."""
-    return np.full((len(area.lots), 2), NONE, np.int64)
+    return np.full((len(data.lots), 2), NONE, np.int64)
 
 
-def schedule_of(area: Area, places: Array) -> list[Placement]:
-    rows = zip(area.lots["number"].tolist(), places.tolist(), strict=True)
-    return [Placement(lot, *place) for lot, place in rows if 0 <= place[0] < len(area.available_at)]
+def schedule_of(data: Arrays, places: Array) -> list[Placement]:
+    """The lots that have a furnace."""
+    rows = zip(data.lots["number"].tolist(), places.tolist(), strict=True)
+    return [Placement(lot, *place) for lot, place in rows if 0 <= place[0] < len(data.available_at)]
 
 
-def batches_by_furnace(area: Area, schedule: Schedule) -> list[list[list[int]]]:
-    index_of = {number: index for index, number in enumerate(area.lots["number"].tolist())}
-    batches: list[list[list[int]]] = [[] for _ in area.available_at]
+def batches_by_furnace(data: Arrays, schedule: Schedule) -> list[list[list[int]]]:
+    """For each furnace its batches, in order of start."""
+    index_of = {number: index for index, number in enumerate(data.lots["number"].tolist())}
+    batches: list[list[list[int]]] = [[] for _ in data.available_at]
     for (furnace, _), rows in groupby(sorted(schedule, key=_place), key=_place):
         batches[furnace].append([index_of[row.lot] for row in rows])
     return batches

@@ -5,8 +5,8 @@ from typing import NamedTuple
 import numpy as np
 from numba.cpython.unsafe.numbers import trailing_zeros
 
-from fabsched.compiled import Array, inner, records
-from fabsched.diffusion.search.area import Area
+from fabsched.diffusion.search.arrays import Arrays
+from fabsched.solvers.compiled import Array, inner, records
 
 QUEUE = records(
     size=np.int64,
@@ -16,22 +16,26 @@ QUEUE = records(
 
 
 class Queues(NamedTuple):
+    """Lots are numbered by urgency within their family."""
+
     lot_bits: Array
     family_bits: Array  # set while a family has a lot waiting
     families: Array
 
 
-def new_queues(area: Area) -> Queues:
+def new_queues(data: Arrays) -> Queues:
+    """With no lot waiting."""
     return Queues(
-        lot_bits=np.zeros(len(area.lots) // 64 + 1, np.int64),
-        family_bits=np.zeros(len(area.families) // 64 + 1, np.int64),
-        families=np.zeros(len(area.families), QUEUE),
+        lot_bits=np.zeros(len(data.lots) // 64 + 1, np.int64),
+        family_bits=np.zeros(len(data.families) // 64 + 1, np.int64),
+        families=np.zeros(len(data.families), QUEUE),
     )
 
 
 @inner
-def join(area: Area, queues: Queues, index: int) -> None:
-    lot = area.lots[index]
+def join(data: Arrays, queues: Queues, index: int) -> None:
+    """A lot arrives."""
+    lot = data.lots[index]
     queues.lot_bits[index >> 6] |= 1 << (index & 63)
     queues.family_bits[lot.family >> 6] |= 1 << (lot.family & 63)
     queues.families[lot.family].size += lot.size
@@ -39,8 +43,9 @@ def join(area: Area, queues: Queues, index: int) -> None:
 
 
 @inner
-def leave(area: Area, queues: Queues, index: int) -> None:
-    lot = area.lots[index]
+def leave(data: Arrays, queues: Queues, index: int) -> None:
+    """A lot starts."""
+    lot = data.lots[index]
     queue = queues.families[lot.family]
     queues.lot_bits[index >> 6] &= ~(1 << (index & 63))
     queue.size -= lot.size

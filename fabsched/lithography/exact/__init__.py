@@ -4,17 +4,17 @@ from contextlib import suppress
 from functools import partial
 from itertools import takewhile
 
-from fabsched.cpsat import OutOfTime, check_time, minimise
-from fabsched.lithography.bounds import lower_bound
+from fabsched.core.run import OutOfTime, Run
+from fabsched.lithography import features
 from fabsched.lithography.exact import ranks, single_machine
-from fabsched.lithography.exact.layout import Layout
-from fabsched.lithography.exact.model import SlotModel
+from fabsched.lithography.exact.dimensions import Dimensions
+from fabsched.lithography.exact.slot_model import METRICS, SlotModel
 from fabsched.lithography.problem import LithographyProblem
-from fabsched.run import Run
+from fabsched.solvers.cpsat import minimise
 
 __all__ = ["has_chance", "prove", "prove_beside_search", "prove_otherwise"]
 
-# Sizes are those of `Layout.size`.
+# Sizes are those of `Dimensions.size`.
 LARGEST_PROMISING = 4_000
 LARGEST_IN_MEMORY = 40_000
 SIZE_PER_SECOND = 4_000
@@ -32,7 +32,9 @@ BY_BEST_BOUND = {**SlotModel.parameters, "optimize_with_lb_tree_search": True}
 def has_chance(problem: LithographyProblem) -> bool:
     """Whether a proof is likely enough to be worth a core."""
     return single_machine.applies(problem) or (
-        len(problem.lots) <= MOST_PROMISING_LOTS and Layout(problem).size <= LARGEST_PROMISING
+        len(problem.lots) <= MOST_PROMISING_LOTS
+        and problem.is_within(features.SLOT_MODEL, METRICS)
+        and Dimensions(problem).size <= LARGEST_PROMISING
     )
 
 
@@ -58,45 +60,46 @@ def prove_beside_search(run: Run[LithographyProblem], workers: int) -> None:
 def prove_otherwise(run: Run[LithographyProblem], workers: int) -> None:
     """A second opinion, for cores that the search has no more use for."""
     with suppress(OutOfTime):
-        layout = Layout(run.problem)
-        if ranks.applies(layout) and _is_affordable(run, layout):
-            model = SlotModel(layout, partial(check_time, run))
+        dimensions = Dimensions(run.problem)
+        if ranks.applies(dimensions) and _is_affordable(run, dimensions):
+            model = SlotModel(dimensions, run.check_time)
             if not _lapses_come_first(run.problem):
                 model.parameters = BY_BEST_BOUND
             seconds = min(run.seconds_left, LONGEST_SECOND_OPINION_SECONDS)
-            minimise(run, model, workers, lower_bound(run.problem), seconds=seconds)
+            minimise(run, model, workers, run.first_bound, seconds=seconds)
 
 
 def _prove(run: Run[LithographyProblem], workers: int, levels: int) -> None:
     with suppress(OutOfTime):
         if single_machine.applies(run.problem):
             single_machine.solve(run)
-        check_time(run)
-        if _is_affordable(run, layout := Layout(run.problem)):
-            _prove_by_models(run, layout, workers, levels)
+        run.check_time()
+        if _is_affordable(run, dimensions := Dimensions(run.problem)):
+            _prove_by_models(run, dimensions, workers, levels)
 
 
 def _prove_by_models(
-    run: Run[LithographyProblem], layout: Layout, workers: int, levels: int
+    run: Run[LithographyProblem], dimensions: Dimensions, workers: int, levels: int
 ) -> None:
     """Ranks are the better at lapses, slots at completion time, unless lapses constrain it."""
-    check, untimed = partial(check_time, run), _untimed_levels(run.problem)
-    turn = partial(minimise, run, workers=workers, floors=lower_bound(run.problem))
-    if not (_lapses_come_first(run.problem) and ranks.applies(layout)):
-        turn(SlotModel(layout, check))
+    check, untimed = run.check_time, _untimed_levels(run.problem)
+    turn = partial(minimise, run, workers=workers, floors=run.first_bound)
+    if not (_lapses_come_first(run.problem) and ranks.applies(dimensions)):
+        turn(SlotModel(dimensions, check))
         return
-    by_rank = ranks.RankModel(layout, check)
+    by_rank = ranks.RankModel(dimensions, check)
     turn(by_rank, levels=untimed, seconds=run.seconds_left * LAPSES_SHARE)
     if levels > untimed:
-        by_slot = SlotModel(layout, check)
+        by_slot = SlotModel(dimensions, check)
         turn(by_slot, seconds=FIRST_TRY_SECONDS)
         turn(by_rank, seconds=max(run.seconds_left - LAST_TRY_SECONDS, run.seconds_left / 2))
         turn(by_slot)
 
 
-def _is_affordable(run: Run[LithographyProblem], layout: Layout) -> bool:
+def _is_affordable(run: Run[LithographyProblem], dimensions: Dimensions) -> bool:
     largest = min(LARGEST_IN_MEMORY, SIZE_PER_SECOND * run.seconds_left)
-    return layout.size <= largest and layout.fits_whole_numbers()
+    is_known = run.problem.is_within(features.SLOT_MODEL, METRICS)
+    return is_known and dimensions.size <= largest and dimensions.fits_whole_numbers()
 
 
 def _untimed_levels(problem: LithographyProblem) -> int:

@@ -11,15 +11,21 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from fabsched.cpsat import check_time
+from fabsched.core.features import WEIGHTS
+from fabsched.core.metrics import Totals
+from fabsched.core.objective import Score
+from fabsched.core.problem import Schedule
+from fabsched.core.run import Run
+from fabsched.lithography import features
+from fabsched.lithography.builder import LithographyBuilder
 from fabsched.lithography.problem import LithographyProblem
-from fabsched.lithography.rules import Timeline
-from fabsched.objective import Figures, Score
-from fabsched.problem import Schedule
-from fabsched.run import Run
+from fabsched.lithography.qualifications import QualificationClocks
 
 MOST_STATES = 20_000_000
 MOST_LOTS = 500
+
+FEATURES = features.BASIC | WEIGHTS | features.COUNT_THRESHOLDS | features.QUAL_RUNS
+METRICS = "unscheduled_lots", "unscheduled_weight", "overhead_time", "makespan"
 
 Numbers = NDArray[np.int64]
 
@@ -44,24 +50,22 @@ class _Layer(NamedTuple):
 
 
 def applies(problem: LithographyProblem) -> bool:
-    if len(problem.machines) != 1 or len(problem.lots) > MOST_LOTS:
-        return False
-    queues = _queues(problem)
+    """Whether the programme can express the problem, in few enough states."""
     return (
-        not problem.objective.counts("completion_time")
-        and not problem.objective.counts("disqualifications")
-        and all(problem.families[queue.family].max_idle_time is None for queue in queues)
-        and not any(lot.release or lot.processing_time for lot in problem.lots)
-        and 1 < prod(_shape(queues)) <= MOST_STATES
+        len(problem.machines) == 1
+        and len(problem.lots) <= MOST_LOTS
+        and problem.is_within(FEATURES, METRICS)
+        and 1 < prod(_shape(_queues(problem))) <= MOST_STATES
     )
 
 
 def solve(run: Run[LithographyProblem]) -> None:
+    """Offer an optimal schedule and prove it, or raise OutOfTime."""
     problem, queues = run.problem, _queues(run.problem)
     layer, bests = _first_layer(problem, queues), []
     trail: list[tuple[NDArray[np.int8], NDArray[np.int32]]] = []
     while layer.last.size:
-        check_time(run)
+        run.check_time()
         score, state = _best_state(problem, queues, layer)
         bests.append((score, len(trail), state))
         trail.append((layer.last.astype(np.int8), layer.parent.astype(np.int32)))
@@ -91,11 +95,11 @@ def _shape(queues: list[_Queue]) -> list[int]:
 
 
 def _first_layer(problem: LithographyProblem, queues: list[_Queue]) -> _Layer:
-    timeline, zero = Timeline(problem, 0), np.zeros(1, np.int64)
+    clocks, zero = QualificationClocks(problem, 0), np.zeros(1, np.int64)
     idle = np.array(
         [
-            [min(timeline.idle_lots(q.family), q.lapsed - 1)]
-            if timeline.is_valid(q.family, 0)
+            [min(clocks.idle_lots(q.family), q.lapsed - 1)]
+            if clocks.is_valid(q.family)
             else [q.lapsed]
             for q in queues
         ]
@@ -148,23 +152,23 @@ def _best_state(
         costs = (problem.lots[lot].omission_cost for lot in queue.lots)
         left_out -= np.array([*accumulate(costs, initial=0)])[done]
     states = np.flatnonzero(left_out == left_out.min())
+    makespan = np.maximum(layer.end, problem.min_makespan)
     lots_left = len(problem.lots) - int(layer.done[:, 0].sum())
     for level in problem.objective.levels:
-        cost = level.overhead_time * layer.overhead[states] + level.makespan * layer.end[states]
+        cost = level.overhead_time * layer.overhead[states] + level.makespan * makespan[states]
         states = states[cost == cost.min()]
     state = int(states[0])
-    figures = Figures(
+    totals = Totals(
         unscheduled_lots=lots_left,
         unscheduled_weight=int(left_out[state]),
         overhead_time=int(layer.overhead[state]),
-        makespan=int(layer.end[state]),
+        makespan=int(makespan[state]),
     )
-    return problem.objective.score(figures), state
+    return problem.objective.score(totals), state
 
 
 def _schedule(problem: LithographyProblem, queues: list[_Queue], order: list[int]) -> Schedule:
-    timeline, waiting = Timeline(problem, 0), [iter(queue.lots) for queue in queues]
+    builder, waiting = LithographyBuilder(problem), [iter(queue.lots) for queue in queues]
     for index in order:
-        lot = next(waiting[index])
-        timeline.run(lot, timeline.earliest_start(lot) or 0)
-    return [visit.placement for visit in timeline.visits]
+        builder.append([next(waiting[index])], machine=0)
+    return builder.schedule

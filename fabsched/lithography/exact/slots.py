@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 from ortools.sat.python.cp_model import CpModel, IntVar
 
-from fabsched.lithography.exact.layout import Layout
+from fabsched.lithography.exact.dimensions import Dimensions
 
 
 @dataclass(frozen=True)
@@ -29,14 +29,16 @@ class Slot:
     """Only for families that have a qual-run."""
 
 
-def new_slot(model: CpModel, layout: Layout, machine: int) -> Slot:
+def new_slot(model: CpModel, dimensions: Dimensions, machine: int) -> Slot:
+    """Its variables, with no constraint yet."""
+
     def flag() -> IntVar:
         return model.new_bool_var("")
 
     def time() -> IntVar:
-        return model.new_int_var(0, layout.latest_end, "")
+        return model.new_int_var(0, dimensions.latest_end, "")
 
-    groups_on, families = layout.groups_on(machine), layout.problem.families
+    groups_on, families = dimensions.groups_on(machine), dimensions.problem.families
     return Slot(
         used=flag(),
         start=time(),

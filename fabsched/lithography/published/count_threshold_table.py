@@ -1,13 +1,15 @@
 """What these methods can take. This module loads no solver."""
 
+from fabsched.core.features import WEIGHTS
+from fabsched.core.method import Method, Requirement, SizeLimit
+from fabsched.lithography.features import BASIC, COUNT_THRESHOLDS, QUAL_RUNS
 from fabsched.lithography.instance import LithographyInstance
 from fabsched.lithography.problem import LithographyProblem
 from fabsched.lithography.published.shift import most_lots, targets_of
-from fabsched.method import Method, Requirement, SizeLimit
 from fabsched.schema.instance import Faults
 
 SOURCE = "Cai, Kutanoglu, Hasenbein and Qin (2009)"
-REFUSED_FIELDS = ("families/*/max_idle_time", "lots/*/release", "lots/*/processing_time")
+FEATURES = BASIC | WEIGHTS | COUNT_THRESHOLDS | QUAL_RUNS
 
 
 def _other_than_one_machine(instance: LithographyInstance) -> Faults:
@@ -36,7 +38,7 @@ METHODS: dict[str, Method] = {
         "fabsched.lithography.published.qual_run_blocks:solve",
         "Some families take turns to avoid qual-runs, and the rest follow whole",
         source=f"{SOURCE}, section 6",
-        refused_fields=REFUSED_FIELDS,
+        supports=FEATURES,
         requirements=[ONE_MACHINE],
         size_limit=SizeLimit(_family_lot_pairs, 2_000_000, "pairs of family and lot"),
     ),
@@ -45,7 +47,7 @@ METHODS: dict[str, Method] = {
         "A goal programme over positions: most lots first, then least overhead",
         source=f"{SOURCE}, section 3",
         is_exact=True,
-        refused_fields=REFUSED_FIELDS,
+        supports=FEATURES,
         requirements=[ONE_MACHINE],
         size_limit=SizeLimit(_programme_terms, 100_000, "terms"),
     ),

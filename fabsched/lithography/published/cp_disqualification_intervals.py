@@ -2,22 +2,24 @@
 
 from ortools.sat.python.cp_model import BoundedLinearExpression, IntVar, LinearExprT
 
-from fabsched.cpsat import check_time
+from fabsched.core.run import Run
 from fabsched.lithography.problem import LithographyProblem
 from fabsched.lithography.published.interval_model import IntervalModel
-from fabsched.lithography.published.time_threshold_bay import Pair
+from fabsched.lithography.published.time_threshold_data import Pair
 from fabsched.lithography.published.time_threshold_model import solve_model
-from fabsched.run import Run
 
 
 def cp_disqualification_intervals(run: Run[LithographyProblem]) -> None:
+    """The method of this name."""
     solve_model(run, DisqualificationIntervals)
 
 
 class DisqualificationIntervals(IntervalModel):
+    """Each start is followed by a renewal, a lapse or the end of the schedule."""
+
     def __init__(self, run: Run[LithographyProblem]) -> None:
         super().__init__(run)
-        for pair in self.bay.pairs:
+        for pair in self.data.pairs:
             if pair.threshold is not None:
                 self._add_threshold(pair, pair.threshold)
 
@@ -25,12 +27,12 @@ class DisqualificationIntervals(IntervalModel):
         model, lots = self.model, list(self.present[pair].items())
         first_expiry = threshold - pair.idle_time
         lost = model.new_bool_var("")
-        lost_at = model.new_int_var(first_expiry, self.bay.horizon + threshold, "")
+        lost_at = model.new_int_var(first_expiry, self.data.horizon + threshold, "")
         self.losses.append(lost)
 
         def sequels(expiry: LinearExprT, later: list[tuple[int, IntVar]]) -> list[IntVar]:
             """A later lot renews the qualification, or it lapses, or the schedule ends first."""
-            check_time(self.run)
+            self.run.check_time()
             return [
                 *(self._case(self.start[lot] <= expiry, present) for lot, present in later),
                 self._case(lost_at == expiry, lost),

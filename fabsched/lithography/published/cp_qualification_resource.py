@@ -4,27 +4,29 @@ from itertools import pairwise
 
 from ortools.sat.python.cp_model import IntervalVar
 
-from fabsched.cpsat import check_time
+from fabsched.core.run import Run
 from fabsched.lithography.problem import LithographyProblem
 from fabsched.lithography.published.interval_model import IntervalModel
-from fabsched.lithography.published.time_threshold_bay import Pair
+from fabsched.lithography.published.time_threshold_data import Pair
 from fabsched.lithography.published.time_threshold_model import solve_model
-from fabsched.run import Run
 
 
 def cp_qualification_resource(run: Run[LithographyProblem]) -> None:
+    """The method of this name."""
     solve_model(run, QualificationResource)
 
 
 class QualificationResource(IntervalModel):
+    """A qualification is a resource that must not run out while it is needed."""
+
     def __init__(self, run: Run[LithographyProblem]) -> None:
         super().__init__(run)
         machines = len(run.problem.machines)
         self.model.add_cumulative(self.stays, [1] * len(self.stays), machines)  # (19)
-        for lots, pairs in zip(self.bay.lots, self.bay.usable, strict=True):
+        for lots, pairs in zip(self.data.lots, self.data.usable, strict=True):
             if lots:
                 self._order(lots, pairs)
-        for pair in self.bay.pairs:
+        for pair in self.data.pairs:
             if pair.threshold is not None:
                 self._add_resource(pair, pair.threshold)
 
@@ -42,7 +44,7 @@ class QualificationResource(IntervalModel):
 
         While the qualification is needed, at least one must be on: (24), (27).
         """
-        model, last = self.model, self.bay.horizon + pair.duration
+        model, last = self.model, self.data.horizon + pair.duration
         kept, needed_until = model.new_bool_var(""), model.new_int_var(0, last, "")
         self.losses.append(1 - kept)
         model.add(needed_until >= self.makespan + pair.duration).only_enforce_if(kept)  # (26)
@@ -52,7 +54,7 @@ class QualificationResource(IntervalModel):
             model.new_fixed_size_interval_var(first_ends, last, ""),
         ]
         for lot, present in self.present[pair].items():
-            check_time(self.run)
+            self.run.check_time()
             begins = model.new_int_var(0, last, "")
             model.add(begins == self.start[lot] + pair.duration).only_enforce_if(present)  # (23)
             model.add(begins == last).only_enforce_if(~present)  # (22)

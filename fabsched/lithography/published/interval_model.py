@@ -6,28 +6,30 @@ from itertools import combinations, pairwise
 
 from ortools.sat.python.cp_model import IntervalVar, IntVar, LinearExprT
 
-from fabsched.cpsat import check_time, total
+from fabsched.core.problem import Placement, Schedule
+from fabsched.core.run import Run
 from fabsched.lithography.problem import LithographyProblem
-from fabsched.lithography.published.time_threshold_bay import Pair
+from fabsched.lithography.published.time_threshold_data import Pair
 from fabsched.lithography.published.time_threshold_model import ThresholdModel
-from fabsched.problem import Placement, Schedule
-from fabsched.run import Run
+from fabsched.solvers.cpsat import total
 
 
 class IntervalModel(ThresholdModel):
+    """Each lot is an optional interval on each machine that could run it."""
+
     def __init__(self, run: Run[LithographyProblem]) -> None:
         super().__init__(run)
         self.start: dict[int, IntVar] = {}
-        self.present: dict[Pair, dict[int, IntVar]] = {pair: {} for pair in self.bay.pairs}
+        self.present: dict[Pair, dict[int, IntVar]] = {pair: {} for pair in self.data.pairs}
         """For each pair, whether each lot of its family runs there, in order of start."""
         self.stays: list[IntervalVar] = []
         self._precedes: dict[tuple[int, int], IntVar] = {}
-        for lots, pairs in zip(self.bay.lots, self.bay.usable, strict=True):
+        for lots, pairs in zip(self.data.lots, self.data.usable, strict=True):
             for lot in lots:
                 self._add_lot(lot, pairs)
             for earlier, later in pairwise(lots):
                 self.model.add(self.start[earlier] <= self.start[later])  # (14), (28)
-        for pairs in self.bay.on_machine:
+        for pairs in self.data.on_machine:
             self._add_machine(pairs)
 
     def decisions(self, schedule: Schedule) -> Iterator[tuple[IntVar, int]]:
@@ -35,9 +37,9 @@ class IntervalModel(ThresholdModel):
         for placement in sorted(schedule, key=lambda placement: placement.start):
             by_family[self.run.problem.lots[placement.lot].family].append(placement)
         for family, placements in by_family.items():
-            for lot, placement in zip(self.bay.lots[family], placements, strict=True):
+            for lot, placement in zip(self.data.lots[family], placements, strict=True):
                 yield self.start[lot], placement.start
-                for pair in self.bay.usable[family]:
+                for pair in self.data.usable[family]:
                     yield self.present[pair][lot], int(pair.machine == placement.machine)
 
     def schedule(self, value: Callable[[LinearExprT], int]) -> Schedule:
@@ -49,10 +51,10 @@ class IntervalModel(ThresholdModel):
         ]
 
     def _add_lot(self, lot: int, pairs: list[Pair]) -> None:
-        check_time(self.run)
+        self.run.check_time()
         model, durations = self.model, [pair.duration for pair in pairs]
-        start = self.start[lot] = model.new_int_var(0, self.bay.horizon, "")
-        end = model.new_int_var(0, self.bay.horizon, "")
+        start = self.start[lot] = model.new_int_var(0, self.data.horizon, "")
+        end = model.new_int_var(0, self.data.horizon, "")
         duration = model.new_int_var(min(durations), max(durations), "")
         self.stays.append(model.new_interval_var(start, duration, end, ""))
         for pair in pairs:
@@ -73,7 +75,7 @@ class IntervalModel(ThresholdModel):
         for first, second in combinations(sorted(pairs), 2):
             if first.setup or second.setup:
                 for lot in self.present[first]:
-                    check_time(self.run)
+                    self.run.check_time()
                     for other in self.present[second]:
                         self._separate(first, lot, second, other)
 

@@ -6,64 +6,58 @@ from heapq import heapify, heappop, heappush
 from math import inf
 from typing import NamedTuple
 
-from fabsched.lithography.problem import LithographyProblem
-from fabsched.lithography.rules import Timeline, timelines_of
-from fabsched.problem import Placement, Schedule
-from fabsched.run import Run
+from fabsched.core.problem import Schedule
+from fabsched.core.run import Run
+from fabsched.lithography.builder import LithographyBuilder
+from fabsched.lithography.problem import Family, LithographyProblem
 
 
 class Candidate(NamedTuple):
     """A family's next lot, as it would run on the machine that is free."""
 
     family: int
+    rules: Family
+    is_set_up: bool
     start: int
     end: int
     expires: float
 
 
-Rule = Callable[[Timeline, list[Candidate]], Candidate]
+Rule = Callable[[list[Candidate]], Candidate]
 
 
 def ett(run: Run[LithographyProblem]) -> None:
+    """Earliest time threshold."""
     run.offer(dispatch(run, shortest_threshold))
 
 
 def spt(run: Run[LithographyProblem]) -> None:
-    run.offer(dispatch(run, shortest_lot))
+    """Shortest processing time."""
+    run.offer(dispatch(run, lambda candidates: min(candidates, key=lambda c: c.end - c.start)))
 
 
 def scheduling_centric(run: Run[LithographyProblem]) -> None:
-    run.offer(dispatch(run, fewest_setups))
+    """Stay with a family until one more of its lots would cost another its qualification."""
+    run.offer(dispatch(run, _fewest_setups))
 
 
-def shortest_threshold(timeline: Timeline, candidates: list[Candidate]) -> Candidate:
-    def threshold(candidate: Candidate) -> float:
-        longest = timeline.problem.families[candidate.family].max_idle_time
-        return inf if longest is None else longest
-
-    return min(candidates, key=threshold)
+def shortest_threshold(candidates: list[Candidate]) -> Candidate:
+    """The rule of `ett`."""
+    return min(candidates, key=lambda c: inf if (t := c.rules.max_idle_time) is None else t)
 
 
-def shortest_lot(timeline: Timeline, candidates: list[Candidate]) -> Candidate:
-    return min(candidates, key=lambda candidate: candidate.end - candidate.start)
-
-
-def most_urgent(timeline: Timeline, candidates: list[Candidate]) -> Candidate:
+def most_urgent(candidates: list[Candidate]) -> Candidate:
+    """The lot whose qualification expires first."""
     return min(candidates, key=lambda candidate: candidate.expires)
 
 
-def fewest_setups(timeline: Timeline, candidates: list[Candidate]) -> Candidate:
-    """Stay with a family until one more of its lots would cost another its qualification."""
-    same = next((c for c in candidates if c.family == timeline.current_family), None)
+def _fewest_setups(candidates: list[Candidate]) -> Candidate:
+    same = next((candidate for candidate in candidates if candidate.is_set_up), None)
     if same is None:
-        return most_urgent(timeline, candidates)
-    endangered = [
-        other
-        for other in candidates
-        if other is not same
-        and same.end + timeline.problem.families[other.family].setup_time > other.expires
-    ]
-    return most_urgent(timeline, endangered or [same])
+        return most_urgent(candidates)
+    others = (other for other in candidates if other is not same)
+    endangered = [other for other in others if same.end + other.rules.setup_time > other.expires]
+    return most_urgent(endangered or [same])
 
 
 def dispatch(
@@ -73,33 +67,21 @@ def dispatch(
 
     `given_up` holds pairs of machine and family that may not be used.
     """
-    queues, timelines = _queues(run.problem), timelines_of(run.problem, [])
-    free = [(timeline.free_at, timeline.machine) for timeline in timelines]
+    queues, builder = _queues(run.problem), LithographyBuilder(run.problem)
+    free = [(time, machine) for machine, time in enumerate(builder.free_at)]
     heapify(free)
-    schedule = []
     while free and not run.should_stop():
         _, machine = heappop(free)
-        timeline = timelines[machine]
-        heads = [
+        next_lots = [
             queues[family][0]
-            for family in timeline.qualifications
+            for family in run.problem.machines[machine].qualifications
             if queues[family] and (machine, family) not in given_up
         ]
-        if candidates := _candidates(timeline, heads):
-            chosen = rule(timeline, candidates)
-            lot = queues[chosen.family].popleft()
-            timeline.run(lot, chosen.start)
-            schedule.append(Placement(lot, machine, chosen.start))
-            heappush(free, (timeline.free_at, machine))
-    return schedule
-
-
-def start_if_next(timeline: Timeline, lot: int) -> int | None:
-    """A lot's earliest start, unless its qualification or the horizon rules it out."""
-    start, problem = timeline.earliest_start(lot), timeline.problem
-    if start is None or problem.horizon is None:
-        return start
-    return start if start + problem.duration(lot, timeline.machine) <= problem.horizon else None
+        if candidates := _candidates(builder, machine, next_lots):
+            chosen = rule(candidates)
+            builder.place([queues[chosen.family].popleft()], machine, chosen.start)
+            heappush(free, (chosen.end, machine))
+    return builder.schedule
 
 
 def _queues(problem: LithographyProblem) -> list[deque[int]]:
@@ -110,15 +92,17 @@ def _queues(problem: LithographyProblem) -> list[deque[int]]:
     return queues
 
 
-def _candidates(timeline: Timeline, lots: list[int]) -> list[Candidate]:
+def _candidates(builder: LithographyBuilder, machine: int, lots: list[int]) -> list[Candidate]:
     """Those that can run and are released, or else the next to be released."""
-    problem = timeline.problem
-    starts = {lot: start for lot in lots if (start := start_if_next(timeline, lot)) is not None}
-    now = max(timeline.free_at, min((problem.lots[lot].release for lot in starts), default=0))
+    problem = builder.problem
+    starts = {n: start for n in lots if (start := builder.earliest_start([n], machine)) is not None}
+    first_release = min((problem.lots[lot].release for lot in starts), default=0)
     candidates = []
     for lot, start in starts.items():
-        if problem.lots[lot].release <= now:
-            family, end = problem.lots[lot].family, start + problem.duration(lot, timeline.machine)
-            expires = timeline.expires(family)
-            candidates.append(Candidate(family, start, end, inf if expires is None else expires))
+        if problem.lots[lot].release <= max(builder.free_at[machine], first_release):
+            family, end = problem.lots[lot].family, start + problem.duration(lot, machine)
+            is_set_up = family == builder.current_family[machine]
+            expires = inf if (time := builder.clocks[machine].expires(family)) is None else time
+            rules = problem.families[family]
+            candidates.append(Candidate(family, rules, is_set_up, start, end, expires))
     return candidates

@@ -5,10 +5,10 @@ from collections.abc import Callable
 
 from ortools.sat.python.cp_model import CpModel, IntVar, LinearExpr, LinearExprT
 
+from fabsched.core.metrics import Totals
+from fabsched.core.problem import Schedule
 from fabsched.lithography.problem import LithographyProblem
 from fabsched.lithography.published.shift import MACHINE, Shift, Target, most_lots, targets_of
-from fabsched.objective import Figures
-from fabsched.problem import Schedule
 
 
 class PositionModel:
@@ -29,20 +29,23 @@ class PositionModel:
         if problem.horizon is not None:
             self.model.add(makespan <= problem.horizon)  # (4)
         weight = sum(self._weight_run(target, counts[target]) for target in targets)
-        self._figures: dict[str, LinearExprT] = {
+        self._totals: dict[str, LinearExprT] = {
             "unscheduled_lots": len(problem.lots) - sum(counts.values()),
             "unscheduled_weight": sum(lot.omission_cost for lot in problem.lots) - weight,
             "overhead_time": overhead,
             "makespan": makespan,
         }
 
-    def expresses(self, level: Figures) -> bool:
-        return all(name in self._figures for name, factor in level._asdict().items() if factor)
+    def expresses(self, level: Totals) -> bool:
+        """Whether the programme has every metric of a level."""
+        return all(name in self._totals for name, factor in level._asdict().items() if factor)
 
-    def cost(self, level: Figures) -> LinearExprT:
-        return LinearExpr.sum([getattr(level, name) * x for name, x in self._figures.items()])
+    def cost(self, level: Totals) -> LinearExprT:
+        """A level in the programme's variables."""
+        return LinearExpr.sum([getattr(level, name) * x for name, x in self._totals.items()])
 
     def schedule(self, value: Callable[[LinearExprT], int]) -> Schedule:
+        """The schedule that a solution stands for."""
         shift = Shift(self.problem)
         for position in self._positions:
             for target, runs in self._runs.items():

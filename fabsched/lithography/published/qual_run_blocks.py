@@ -7,12 +7,11 @@ follow whole, each after a qual-run. Four rankings decide which families leave t
 from collections.abc import Callable, Iterator
 from math import inf
 
+from fabsched.core.problem import Schedule
+from fabsched.core.run import Run
 from fabsched.lithography.problem import LithographyProblem
 from fabsched.lithography.published.first_block import Block, back_search, closed_forms, round_robin
 from fabsched.lithography.published.shift import Shift, Target, targets_of
-from fabsched.lithography.rules import replay
-from fabsched.problem import Schedule
-from fabsched.run import Run
 
 RANKINGS: list[Callable[[Target], float]] = [
     lambda target: len(target.lots),
@@ -26,8 +25,8 @@ def solve(run: Run[LithographyProblem]) -> None:
     """Step S-4: the least shortfall from the targets, then the least overhead."""
 
     def merit(schedule: Schedule) -> tuple[int, int]:
-        figures = replay(run.problem, schedule).figures
-        return figures.unscheduled_weight, figures.overhead_time
+        totals = run.kind.evaluate(run.problem, schedule).totals
+        return totals.unscheduled_weight, totals.overhead_time
 
     run.offer(min(_candidates(run.problem, run.should_stop), key=merit, default=[]))
 

@@ -9,17 +9,19 @@ from itertools import takewhile
 
 from ortools.sat.python.cp_model import IntVar
 
-from fabsched.cpsat import mip
+from fabsched.core.metrics import Totals
+from fabsched.core.objective import Score
+from fabsched.core.run import Run
 from fabsched.lithography.problem import LithographyProblem
 from fabsched.lithography.published.position_model import PositionModel
-from fabsched.objective import Figures, Score
-from fabsched.run import Run
+from fabsched.solvers.cpsat import mip
 
 
 def solve(run: Run[LithographyProblem]) -> None:
+    """The method `qual-run-ip`."""
     programme = PositionModel(run.problem)
     asked = list(takewhile(programme.expresses, run.problem.objective.levels))
-    goals = asked if len(asked) > 1 else [*asked, Figures(overhead_time=1)]
+    goals = asked if len(asked) > 1 else [*asked, Totals(overhead_time=1)]
     bound: Score = ()
     is_proving = True
     warm_start: list[tuple[IntVar, int]] = []

@@ -1,65 +1,63 @@
 """The qualification-centric heuristic of Obeid, Dauzère-Pérès and Yugma (section 5.4)."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Mapping
 from itertools import takewhile
 
+from fabsched.core.run import Run
+from fabsched.lithography.builder import LithographyBuilder
 from fabsched.lithography.problem import LithographyProblem
-from fabsched.lithography.published.list_rules import dispatch, most_urgent, start_if_next
-from fabsched.lithography.rules import Timeline, disqualifications_of, timelines_of
-from fabsched.run import Run
+from fabsched.lithography.published.list_rules import dispatch, most_urgent
 
-Move = dict[int, list[int]]  # the new sequence of lots on each machine that changes
+Sequences = Mapping[int, list[int]]  # the lots of some machines, in order
+Moves = Callable[[LithographyProblem, Sequences, int], Iterator[Sequences]]
 
 
 def qualification_centric(run: Run[LithographyProblem]) -> None:
-    timelines = timelines_of(run.problem, dispatch(run, most_urgent))
+    """The most urgent qualification first, then regrouping within and between machines."""
+    dispatched = run.problem.sequences(dispatch(run, most_urgent))
+    sequences = {machine: [p.lot for p in own] for machine, own in enumerate(dispatched)}
     for moves in (_moves_within, _moves_between):
-        while _improve(run, timelines, moves):
+        while _improve(run, sequences, moves):
             pass
-    run.offer([visit.placement for timeline in timelines for visit in timeline.visits])
+    run.offer(_built(run.problem, sequences).schedule)
 
 
-def _improve(
-    run: Run[LithographyProblem],
-    timelines: list[Timeline],
-    moves: Callable[[list[Timeline], Timeline], Iterator[Move]],
-) -> bool:
+def _improve(run: Run[LithographyProblem], sequences: dict[int, list[int]], moves: Moves) -> bool:
     """For each machine, make the first move that saves time and adds no lapse; true if any."""
     problem, improved = run.problem, False
-    for machine in range(len(timelines)):
-        for move in moves(timelines, timelines[machine]):
+    for machine in sequences:
+        for move in moves(problem, sequences, machine):
             if run.should_stop():
                 return False
-            changed = _retimed(problem, move)
-            if changed is None or _flow_time(changed) >= _flow_time([timelines[m] for m in move]):
+            before, after = _built(problem, {m: sequences[m] for m in move}), _built(problem, move)
+            keeps_all = len(after.schedule) == len(before.schedule)
+            if not keeps_all or _flow_time(after) >= _flow_time(before):
                 continue
-            by_machine = dict(zip(move, changed, strict=True))
-            trial = [by_machine.get(timeline.machine, timeline) for timeline in timelines]
-            if disqualifications_of(problem, trial) <= disqualifications_of(problem, timelines):
-                timelines[:], improved = trial, True
+            if _lapses(problem, {**sequences, **move}) <= _lapses(problem, sequences):
+                sequences.update(move)
+                improved = True
                 break
     return improved
 
 
-def _moves_within(timelines: list[Timeline], source: Timeline) -> Iterator[Move]:
+def _moves_within(problem: LithographyProblem, now: Sequences, source: int) -> Iterator[Sequences]:
     """The last lot joins an earlier batch of its family, the earliest first."""
-    if lots := _lots(source):
-        for sequence in _insertions(source.problem, lots[:-1], lots[-1:]):
-            yield {source.machine: sequence}
+    if lots := now[source]:
+        for sequence in _insertions(problem, lots[:-1], lots[-1:]):
+            yield {source: sequence}
 
 
-def _moves_between(timelines: list[Timeline], source: Timeline) -> Iterator[Move]:
+def _moves_between(problem: LithographyProblem, now: Sequences, source: int) -> Iterator[Sequences]:
     """The last batch, or else its last lot, joins a batch of its family on another machine."""
-    problem, lots = source.problem, _lots(source)
-    if not lots:
+    if not (lots := now[source]):
         return
     family = problem.lots[lots[-1]].family
     batch = list(takewhile(lambda lot: problem.lots[lot].family == family, reversed(lots)))
     for size in sorted({len(batch), 1}, reverse=True):
         for target in problem.qualified_machines[family]:
-            if target != source.machine:
-                for sequence in _insertions(problem, _lots(timelines[target]), lots[-size:]):
-                    yield {source.machine: lots[:-size], target: sequence}
+            if target != source:
+                for sequence in _insertions(problem, now[target], lots[-size:]):
+                    yield {source: lots[:-size], target: sequence}
 
 
 def _insertions(
@@ -67,25 +65,23 @@ def _insertions(
 ) -> Iterator[list[int]]:
     """`lots` with `moved` at the end of each batch of its family."""
     family = problem.lots[moved[0]].family
-    is_kin = [problem.lots[lot].family == family for lot in lots] + [False]
-    for place in range(1, len(is_kin)):
-        if is_kin[place - 1] and not is_kin[place]:
+    is_same = [problem.lots[lot].family == family for lot in lots] + [False]
+    for place in range(1, len(is_same)):
+        if is_same[place - 1] and not is_same[place]:
             yield lots[:place] + moved + lots[place:]
 
 
-def _retimed(problem: LithographyProblem, move: Move) -> list[Timeline] | None:
-    timelines = [Timeline(problem, machine) for machine in move]
-    for timeline in timelines:
-        for lot in move[timeline.machine]:
-            if (start := start_if_next(timeline, lot)) is None:
-                return None
-            timeline.run(lot, start)
-    return timelines
+def _built(problem: LithographyProblem, sequences: Sequences) -> LithographyBuilder:
+    builder = LithographyBuilder(problem)
+    for machine, lots in sequences.items():
+        for lot in lots:
+            builder.append([lot], machine)
+    return builder
 
 
-def _lots(timeline: Timeline) -> list[int]:
-    return [visit.lot for visit in timeline.visits]
+def _flow_time(built: LithographyBuilder) -> int:
+    return sum(built.problem.lots[o.lot].weight * o.end for own in built.operations for o in own)
 
 
-def _flow_time(timelines: list[Timeline]) -> int:
-    return sum(t.problem.lots[v.lot].weight * v.end for t in timelines for v in t.visits)
+def _lapses(problem: LithographyProblem, sequences: Sequences) -> int:
+    return _built(problem, sequences).outcome().disqualifications

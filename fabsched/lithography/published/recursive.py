@@ -1,10 +1,10 @@
 """The recursive heuristic of Obeid, Dauzère-Pérès and Yugma (section 5.2), around `ett`."""
 
+from fabsched.core.problem import Schedule
+from fabsched.core.run import Run
+from fabsched.lithography.builder import LithographyBuilder
 from fabsched.lithography.problem import LithographyProblem
 from fabsched.lithography.published.list_rules import dispatch, shortest_threshold
-from fabsched.lithography.rules import makespan_of, replay, timelines_of
-from fabsched.problem import Schedule
-from fabsched.run import Run
 
 
 def recursive(run: Run[LithographyProblem]) -> None:
@@ -27,16 +27,16 @@ def recursive(run: Run[LithographyProblem]) -> None:
 
 
 def _rank(problem: LithographyProblem, schedule: Schedule) -> tuple[int, int, int]:
-    figures = replay(problem, schedule).figures
-    return figures.unscheduled_weight, figures.disqualifications, figures.completion_time
+    totals = LithographyBuilder.replay(problem, schedule).outcome().totals
+    return totals.unscheduled_weight, totals.disqualifications, totals.completion_time
 
 
 def _lost(problem: LithographyProblem, schedule: Schedule) -> set[tuple[int, int]]:
-    timelines = timelines_of(problem, schedule)
-    makespan = makespan_of(timelines)
+    built = LithographyBuilder.replay(problem, schedule)
+    makespan = built.makespan
     return {
-        (timeline.machine, family)
-        for timeline in timelines
-        for family in timeline.qualifications
-        if timeline.lapses(family, makespan)
+        (machine, family)
+        for machine, clocks in enumerate(built.clocks)
+        for family in problem.machines[machine].qualifications
+        if clocks.lapses(family, makespan)
     }

@@ -5,9 +5,9 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import NamedTuple
 
+from fabsched.core.problem import Schedule
+from fabsched.lithography.builder import LithographyBuilder
 from fabsched.lithography.problem import LithographyProblem
-from fabsched.lithography.rules import Timeline
-from fabsched.problem import Schedule
 
 MACHINE = 0
 
@@ -33,6 +33,7 @@ class Streak(NamedTuple):
 
 
 def targets_of(problem: LithographyProblem) -> list[Target]:
+    """One for each family that has lots and that the machine lists."""
     lots: dict[int, list[int]] = defaultdict(list)
     for index, lot in sorted(enumerate(problem.lots), key=lambda pair: -pair[1].omission_cost):
         if problem.qualified_machines[lot.family]:
@@ -74,13 +75,13 @@ class Shift:
 
     def __init__(self, problem: LithographyProblem) -> None:
         self._horizon = problem.horizon
-        self._timeline = Timeline(problem, MACHINE)
+        self._builder = LithographyBuilder(problem)
         self._done: Counter[Target] = Counter()
 
     def room_for(self, target: Target) -> int:
         """How many of a family's remaining lots could run next."""
         left = len(target.lots) - self._done[target]
-        start = self._timeline.earliest_start(target.lots[0])
+        start = self._builder.earliest_start(target.lots[:1], MACHINE)
         if start is None:
             return 0
         if self._horizon is None:
@@ -91,11 +92,10 @@ class Shift:
         """Run up to `size` lots of a family, as far as they fit."""
         done = self._done[target]
         for lot in target.lots[done : done + min(size, self.room_for(target))]:
-            start = self._timeline.earliest_start(lot)
-            assert start is not None
-            self._timeline.run(lot, start)
+            self._builder.append([lot], MACHINE)
             self._done[target] += 1
 
     @property
     def schedule(self) -> Schedule:
-        return [visit.placement for visit in self._timeline.visits]
+        """What has been added."""
+        return self._builder.schedule

@@ -8,36 +8,39 @@ from itertools import pairwise, permutations
 
 from ortools.sat.python.cp_model import IntVar, LinearExpr, LinearExprT
 
-from fabsched.cpsat import check_time, mip, total
+from fabsched.core.problem import Placement, Schedule
+from fabsched.core.run import Run
 from fabsched.lithography.problem import LithographyProblem
-from fabsched.lithography.published.time_threshold_bay import Pair
+from fabsched.lithography.published.time_threshold_data import Pair
 from fabsched.lithography.published.time_threshold_model import ThresholdModel, solve_model
-from fabsched.problem import Placement, Schedule
-from fabsched.run import Run
+from fabsched.solvers.cpsat import mip, total
 
 
 def time_indexed_ilp(run: Run[LithographyProblem]) -> None:
+    """The method of this name."""
     solve_model(run, TimeIndexed)
 
 
 class TimeIndexed(ThresholdModel):
+    """One variable for each family, machine and period in which a lot could start."""
+
     parameters = mip.PARAMETERS
 
     def __init__(self, run: Run[LithographyProblem]) -> None:
         super().__init__(run)
-        self.starts: dict[Pair, dict[int, IntVar]] = {pair: {} for pair in self.bay.pairs}
-        self.unfinished = [self.model.new_bool_var("") for _ in range(self.bay.horizon)]
+        self.starts: dict[Pair, dict[int, IntVar]] = {pair: {} for pair in self.data.pairs}
+        self.unfinished = [self.model.new_bool_var("") for _ in range(self.data.horizon)]
         for now, later in pairwise(self.unfinished):
             self.model.add(now >= later)
         self.model.add(self.makespan == total(self.unfinished))
-        for lots, pairs in zip(self.bay.lots, self.bay.usable, strict=True):
+        for lots, pairs in zip(self.data.lots, self.data.usable, strict=True):
             if lots:
                 starts = [start for pair in pairs for start in self._add_starts(pair)]
                 self.model.add(total(starts) == len(lots))  # (2)
-        for pairs in self.bay.on_machine:
+        for pairs in self.data.on_machine:
             for first, second in permutations([pair for pair in pairs if self.starts[pair]], 2):
                 self._separate(first, second)
-        for pair in self.bay.pairs:
+        for pair in self.data.pairs:
             if pair.threshold is not None:
                 self._add_threshold(pair, pair.threshold)
 
@@ -49,7 +52,7 @@ class TimeIndexed(ThresholdModel):
                 yield start, int((pair.machine, pair.family, time) in taken)
 
     def schedule(self, value: Callable[[LinearExprT], int]) -> Schedule:
-        lots = [iter(lots) for lots in self.bay.lots]
+        lots = [iter(lots) for lots in self.data.lots]
         return [
             Placement(next(lots[pair.family]), pair.machine, time)
             for pair, starts in self.starts.items()
@@ -58,8 +61,8 @@ class TimeIndexed(ThresholdModel):
         ]
 
     def _add_starts(self, pair: Pair) -> list[IntVar]:
-        for time in range(pair.earliest, self.bay.horizon - pair.duration + 1):
-            check_time(self.run)
+        for time in range(pair.earliest, self.data.horizon - pair.duration + 1):
+            self.run.check_time()
             start = self.starts[pair][time] = self.model.new_bool_var("")
             self.ends.append((time + pair.duration) * start)  # (3)
             self.model.add(self._started(pair, time, pair.duration) <= 1)  # (5)
@@ -67,9 +70,9 @@ class TimeIndexed(ThresholdModel):
         return list(self.starts[pair].values())
 
     def _separate(self, first: Pair, second: Pair) -> None:
-        most = len(self.bay.lots[first.family])
+        most = len(self.data.lots[first.family])
         for time, start in self.starts[second].items():
-            check_time(self.run)
+            self.run.check_time()
             in_the_way = self._started(first, time, first.duration + second.setup)
             self.model.add(most * start + in_the_way <= most)  # (4)
 
@@ -77,8 +80,8 @@ class TimeIndexed(ThresholdModel):
         model, loss = self.model, self.model.new_bool_var("")
         self.losses.append(loss)
         lapsed_before: LinearExprT = 0
-        for time in range(threshold - pair.idle_time, self.bay.horizon):
-            check_time(self.run)
+        for time in range(threshold - pair.idle_time, self.data.horizon):
+            self.run.check_time()
             lapsed = model.new_bool_var("")
             model.add(lapsed + self.starts[pair].get(time + 1, 0) <= 1)  # (5)
             model.add(lapsed + self._started(pair, time, threshold) >= 1)  # (6)

@@ -1,50 +1,50 @@
-"""What the three models of Malapert and Nattaf share: figures, warm starts and solving."""
+"""What the three models of Malapert and Nattaf share: totals, warm starts and solving."""
 
-from abc import ABC, abstractmethod
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Mapping
 from contextlib import suppress
 from dataclasses import replace
 
-from ortools.sat.python.cp_model import CpModel, IntVar, LinearExprT
+from ortools.sat.python.cp_model import CpModel, LinearExprT
 
-from fabsched.cpsat import SOLVED, OutOfTime, minimise, solve_once, total
+from fabsched.core.objective import Objective
+from fabsched.core.run import OutOfTime, Run
 from fabsched.lithography.problem import LithographyProblem
 from fabsched.lithography.published.list_rules import scheduling_centric
 from fabsched.lithography.published.qualification_centric import qualification_centric
-from fabsched.lithography.published.time_threshold_bay import Bay
-from fabsched.objective import Objective
-from fabsched.problem import Schedule
-from fabsched.run import Run
+from fabsched.lithography.published.time_threshold_data import ThresholdData
+from fabsched.solvers.cpsat import SOLVED, Formulation, minimise, solve_once, total
+
+METRICS = (
+    "unscheduled_lots",
+    "unscheduled_weight",
+    "disqualifications",
+    "completion_time",
+    "makespan",
+)
 
 
-class ThresholdModel(ABC):
+class ThresholdModel(Formulation):
     """A model that schedules every lot which some machine could start."""
 
     parameters: Mapping[str, object] = {}
 
     def __init__(self, run: Run[LithographyProblem]) -> None:
-        self.run, self.bay, self.model = run, Bay(run.problem), CpModel()
-        self.makespan = self.model.new_int_var(0, self.bay.horizon, "")
+        self.run, self.data, self.model = run, ThresholdData(run.problem), CpModel()
+        self.makespan = self.model.new_int_var(run.problem.min_makespan, self.data.horizon, "")
         self.ends: list[LinearExprT] = []
         self.losses: list[LinearExprT] = []
-        self.omitted_weight = sum(run.problem.lots[lot].omission_cost for lot in self.bay.left_out)
+        self.omitted_weight = sum(run.problem.lots[lot].omission_cost for lot in self.data.left_out)
 
-    def figure(self, metric: str) -> LinearExprT:
+    def total_of(self, metric: str) -> LinearExprT:
         weight = max((lot.weight for lot in self.run.problem.lots), default=0)  # All are alike.
-        figures: dict[str, LinearExprT] = {
-            "unscheduled_lots": len(self.bay.left_out),
+        totals: dict[str, LinearExprT] = {
+            "unscheduled_lots": len(self.data.left_out),
             "unscheduled_weight": self.omitted_weight,
             "disqualifications": total(self.losses),
             "completion_time": weight * total(self.ends),
             "makespan": self.makespan,
         }
-        return figures[metric]
-
-    @abstractmethod
-    def decisions(self, schedule: Schedule) -> Iterable[tuple[IntVar, int]]: ...
-
-    @abstractmethod
-    def schedule(self, value: Callable[[LinearExprT], int]) -> Schedule: ...
+        return totals[metric]
 
 
 Builder = Callable[[Run[LithographyProblem]], ThresholdModel]
@@ -52,7 +52,7 @@ Builder = Callable[[Run[LithographyProblem]], ThresholdModel]
 
 def solve_model(run: Run[LithographyProblem], build: Builder) -> None:
     """Start from the better of the paper's two heuristics, and close the levels in order."""
-    if run.problem.objective.counts("overhead_time"):
+    if not run.problem.objective.metrics.issubset(METRICS):
         run = _with_papers_objective(run)
     scheduling_centric(run)
     qualification_centric(run)
@@ -75,16 +75,10 @@ def _place_every_lot(run: Run[LithographyProblem], formulation: ThresholdModel) 
 
 
 def _with_papers_objective(run: Run[LithographyProblem]) -> Run[LithographyProblem]:
-    """The models have no term for setups. This run passes on schedules, but never bounds."""
+    """For a metric that the models lack. This run passes on schedules, but never bounds."""
     objective = Objective(["disqualifications", "completion_time"], run.problem.units)
-
-    own = Run(
-        run.kind,
-        replace(run.problem, objective=objective),
-        run.options,
-        stop_requested=run.should_stop,
-        started=run.started,
-    )
+    own = run.for_problem(replace(run.problem, objective=objective))
+    own.stop_requested = run.should_stop
 
     def pass_on(*_: object) -> None:
         run.offer(own.best.schedule)

@@ -1,28 +1,27 @@
 """What these methods can take. This module loads no solver."""
 
-from fabsched.lithography.published.time_threshold_bay import interval_size, time_indexed_size
-from fabsched.method import Method, SizeLimit
+from fabsched.core.method import Method, SizeLimit
+from fabsched.lithography.features import BASIC, TIME_THRESHOLDS, UNLIKE_LOTS
+from fabsched.lithography.published.time_threshold_data import interval_size, time_indexed_size
 
 _PACKAGE = "fabsched.lithography.published"
 _OBEID = "Obeid, Dauzère-Pérès and Yugma"
 _MALAPERT = "Malapert and Nattaf (2019)"
-_COUNTS_AND_QUAL_RUNS = ("families/*/max_idle_lots", "families/*/qual_run_time")
-_UNLIKE_LOTS = ("lots/*/release", "lots/*/weight", "lots/*/processing_time")
 _INTERVAL_LIMIT = SizeLimit(interval_size, 50_000, "pairs of lots")
 
 
 def _heuristic(path: str, summary: str, section: str) -> Method:
     source = f"{_OBEID}, section {section}"
-    return Method(f"{_PACKAGE}.{path}", summary, source, refused_fields=_COUNTS_AND_QUAL_RUNS)
+    return Method(f"{_PACKAGE}.{path}", summary, BASIC | TIME_THRESHOLDS | UNLIKE_LOTS, source)
 
 
 def _model(name: str, summary: str, section: str, size_limit: SizeLimit) -> Method:
     return Method(
         f"{_PACKAGE}.{name}:{name}",
         summary,
+        BASIC | TIME_THRESHOLDS,
         f"{_MALAPERT}, section {section}",
         is_exact=True,
-        refused_fields=_COUNTS_AND_QUAL_RUNS + _UNLIKE_LOTS,
         size_limit=size_limit,
     )
 

@@ -1,79 +1,88 @@
-"""The Python face of one thread's walk."""
+"""One thread's Markov chain: the Python side of the kernel."""
 
 from functools import cached_property
 from random import Random
 
-from fabsched.annealing.chain import Slice
-from fabsched.annealing.lanes import fill_lanes
-from fabsched.annealing.record import MAKESPAN, score_of
-from fabsched.lithography.search.bay import Bay, scales_of
-from fabsched.lithography.search.state import BROKEN_LANES, Walk, new_walk
-from fabsched.lithography.search.walk import advance, take_stock
-from fabsched.objective import Score
-from fabsched.problem import Placement, Schedule
+from fabsched.core.objective import Score
+from fabsched.core.problem import Placement, Schedule
+from fabsched.lithography.search.arrays import Arrays, scales_of
+from fabsched.lithography.search.metropolis import advance, evaluate
+from fabsched.lithography.search.state import (
+    BROKEN_SEQUENCES,
+    SearchState,
+    new_state,
+    set_min_makespan,
+)
+from fabsched.solvers.annealing.best_score import (
+    AT,
+    score_of,
+)
+from fabsched.solvers.annealing.chain import Chain, Slice
+from fabsched.solvers.annealing.sequences import fill_sequences
 
-GRUDGE_MEMORY = 0.95
-PRETENDING_SHARE = 0.5
-STRETCH = (1.0, 1.4)
+PENALTY_MEMORY = 0.95
+# Guided local search at times assumes a makespan that is longer by such a factor.
+LONGER_MAKESPAN = (1.0, 1.4)
+LONGER_MAKESPAN_SHARE = 0.5
 
 
-class LithographyChain:
-    def __init__(self, bay: Bay, seed: int) -> None:
-        self.bay, self.scales = bay, scales_of(bay)
-        self.walk = new_walk(bay, seed)
-        self._has_grudges, self._random = False, Random(seed)
+class LithographyChain(Chain):
+    """Anneals one sequence of lots for each machine."""
+
+    def __init__(self, data: Arrays, seed: int) -> None:
+        self.data, self.scales = data, scales_of(data)
+        self.state = new_state(data, seed)
+        self._has_penalties, self._random = False, Random(seed)
 
     def load(self, schedule: Schedule) -> None:
-        sequences: list[list[int]] = [[] for _ in self.bay.machines]
+        sequences: list[list[int]] = [[] for _ in self.data.machines]
         for placement in sorted(schedule, key=lambda placement: placement.start):
             sequences[placement.machine].append(placement.lot)
         scheduled = {placement.lot for placement in schedule}
-        sequences.append([lot for lot in self.bay.placeable.tolist() if lot not in scheduled])
-        fill_lanes(self.walk.lanes, sequences)
-        take_stock(self.bay, self.walk)
+        sequences.append([lot for lot in self.data.placeable.tolist() if lot not in scheduled])
+        fill_sequences(self.state.sequences, sequences)
+        evaluate(self.data, self.state)
 
     def advance(self, work: Slice) -> Score | None:
-        self._hold_grudges(work.grudge)
-        advance(self.bay, self.walk, work)
-        if self.walk.figures[BROKEN_LANES]:
+        self._update_penalties(work.penalty_step)
+        advance(self.data, self.state, work)
+        if self.state.totals[BROKEN_SEQUENCES]:
             return None
-        return score_of(self.bay.levels, self.walk.figures)
+        return score_of(self.data.levels, self.state.totals)
 
     def best_score(self) -> Score:
-        return tuple(self.walk.best_score.tolist())
+        return tuple(self.state.best_score.tolist())
 
     def best_schedule(self) -> Schedule:
-        timed = self._spare_walk._replace(lanes=self.walk.best)
-        take_stock(self.bay, timed)
-        places = timed.places[self.bay.placeable].tolist()
+        timed = self._spare_state._replace(sequences=self.state.best)
+        evaluate(self.data, timed)
+        places = timed.places[self.data.placeable].tolist()
         return [
-            Placement(lot, lane, start)
-            for lot, (lane, _, start) in zip(self.bay.placeable.tolist(), places, strict=True)
-            if lane < len(self.bay.machines)
+            Placement(lot, sequence, start)
+            for lot, (sequence, _, start) in zip(self.data.placeable.tolist(), places, strict=True)
+            if sequence < len(self.data.machines)
         ]
 
-    def _hold_grudges(self, rise: float) -> None:
-        """Make the pairs that are lost just now dearer, so that the walk tries losing others."""
-        notes = self.walk.layouts[0].pair_notes
-        if not rise and not self._has_grudges:
+    def _update_penalties(self, step: float) -> None:
+        """Raise the penalties of the pairs that are lapsed now, or with no step reset them all."""
+        pairs = self.state.workspaces[0].penalties
+        if not step and not self._has_penalties:
             return
-        if not (rise and self._has_grudges):
-            self._pretend_makespan(rise > 0 and self._random.random() < PRETENDING_SHARE)
-        take_stock(self.bay, self.walk)
-        faded = 1 + (notes["grudge"] - 1) * GRUDGE_MEMORY
-        notes["grudge"] = faded + rise * notes["is_lost"] if rise else 1
-        self._has_grudges = rise > 0
-        take_stock(self.bay, self.walk)
+        if not (step and self._has_penalties):
+            self._set_min_makespan(step > 0 and self._random.random() < LONGER_MAKESPAN_SHARE)
+        evaluate(self.data, self.state)
+        faded = 1 + (pairs["penalty"] - 1) * PENALTY_MEMORY
+        pairs["penalty"] = faded + step * pairs["is_lost"] if step else 1
+        self._has_penalties = step > 0
+        evaluate(self.data, self.state)
 
-    def _pretend_makespan(self, is_longer: bool) -> None:
-        """A short makespan hides lapses, and so traps the walk away from long, regular patterns.
-
-        The lane of lots left out takes part in the makespan, so its end can set a floor.
-        """
-        stretch = self._random.uniform(*STRETCH) if is_longer and self.bay.counts_lapses else 0
-        floor = int(stretch * self.walk.figures[MAKESPAN])
-        self.walk.draft_tallies[-1]["end"] = min(floor, self.bay.horizon)
+    def _set_min_makespan(self, is_longer: bool) -> None:
+        """A short makespan hides lapses, and so keeps the search from long, regular patterns."""
+        counts = is_longer and self.data.counts_lapses
+        factor = self._random.uniform(*LONGER_MAKESPAN) if counts else 0
+        longer = min(int(factor * self.state.totals[AT.makespan]), self.data.horizon)
+        set_min_makespan(self.state, max(longer, self.data.min_makespan))
 
     @cached_property
-    def _spare_walk(self) -> Walk:
-        return new_walk(self.bay, 0)
+    def _spare_state(self) -> SearchState:
+        return new_state(self.data, 0)

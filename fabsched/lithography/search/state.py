@@ -1,97 +1,112 @@
-"""The state of a walk over lots: a lane for each machine, and a last one for lots left out."""
+"""The search's state: a sequence of lots for each machine, and a last one of lots left out."""
 
 from typing import NamedTuple
 
 import numpy as np
 
-from fabsched.annealing.chance import new_dice
-from fabsched.annealing.lanes import Lanes, copy_lane, new_lanes
-from fabsched.annealing.record import (
-    COMPLETION,
-    DISQUALIFICATIONS,
-    MAKESPAN,
-    OVERHEAD,
-    UNSCHEDULED_LOTS,
-    UNSCHEDULED_WEIGHT,
+from fabsched.lithography.search.arrays import Arrays
+from fabsched.lithography.search.timing import PAIR_PENALTY, SUBTOTALS, Workspace, new_workspace
+from fabsched.solvers.annealing.best_score import (
+    AT,
+    METRIC_COUNT,
+    improves_best,
     new_best_score,
-    sets_record,
 )
-from fabsched.compiled import Array, Record, inner, records
-from fabsched.lithography.search.bay import Bay
-from fabsched.lithography.search.timing import PAIR_NOTE, TALLY, Layout, new_layout
+from fabsched.solvers.annealing.rng import new_rng
+from fabsched.solvers.annealing.sequences import Sequences, copy_sequence, new_sequences
+from fabsched.solvers.compiled import Array, Record, inner, records
 
-BROKEN_LANES = MAKESPAN + 1
-PLACE = records(lane=np.int64, position=np.int64, start=np.int64)
+BROKEN_SEQUENCES = METRIC_COUNT
+PLACE = records(sequence=np.int64, position=np.int64, start=np.int64)
 
 
-class Walk(NamedTuple):
-    lanes: Lanes
+class SearchState(NamedTuple):
+    """The current schedule, the move that is being tried, and the best schedule so far."""
+
+    sequences: Sequences
     places: Array  # by lot
-    tallies: Array  # by lane
-    figures: Array  # of the whole schedule, then the number of lanes that break a rule
-    drafts: Lanes
-    draft_tallies: Array  # by lane
-    layouts: tuple[Layout, Layout, Layout]  # for the two drafts, and for any other machine
-    best: Lanes
+    subtotals: Array  # by sequence
+    totals: Array  # of the whole schedule, then the number of sequences that break a rule
+    drafts: Sequences
+    draft_subtotals: Array  # by sequence
+    workspaces: tuple[Workspace, Workspace, Workspace]  # two drafts, and any other machine
+    best: Sequences
     best_score: Array
-    differs_from_best: Array  # by lane
-    dice: Array
+    differs_from_best: Array  # by sequence
+    rng: Array
 
 
-def new_walk(bay: Bay, seed: int) -> Walk:
-    lanes, lots = len(bay.machines) + 1, len(bay.lots)
-    figures = np.zeros(BROKEN_LANES + 1, np.int64)
-    figures[UNSCHEDULED_LOTS] = lots - len(bay.placeable)
-    figures[UNSCHEDULED_WEIGHT] = np.delete(bay.lots["omission_cost"], bay.placeable).sum()
-    pair_notes = np.ones(len(bay.pairs), PAIR_NOTE)
-    return Walk(
-        lanes=new_lanes(lanes, lots),
+def new_state(data: Arrays, seed: int) -> SearchState:
+    """With every sequence empty."""
+    sequences, lots = len(data.machines) + 1, len(data.lots)
+    totals = np.zeros(BROKEN_SEQUENCES + 1, np.int64)
+    totals[AT.unscheduled_lots] = lots - len(data.placeable)
+    totals[AT.unscheduled_weight] = np.delete(data.lots["omission_cost"], data.placeable).sum()
+    penalties = np.ones(len(data.pairs), PAIR_PENALTY)
+    state = SearchState(
+        sequences=new_sequences(sequences, lots),
         places=np.zeros(lots, PLACE),
-        tallies=np.zeros(lanes, TALLY),
-        figures=figures,
-        drafts=new_lanes(2, lots),
-        draft_tallies=np.zeros(lanes, TALLY),
-        layouts=(
-            new_layout(bay, pair_notes),
-            new_layout(bay, pair_notes),
-            new_layout(bay, pair_notes),
+        subtotals=np.zeros(sequences, SUBTOTALS),
+        totals=totals,
+        drafts=new_sequences(2, lots),
+        draft_subtotals=np.zeros(sequences, SUBTOTALS),
+        workspaces=(
+            new_workspace(data, penalties),
+            new_workspace(data, penalties),
+            new_workspace(data, penalties),
         ),
-        best=new_lanes(lanes, lots),
-        best_score=new_best_score(bay.levels),
-        differs_from_best=np.ones(lanes, np.bool_),
-        dice=new_dice(seed),
+        best=new_sequences(sequences, lots),
+        best_score=new_best_score(data.levels),
+        differs_from_best=np.ones(sequences, np.bool_),
+        rng=new_rng(seed),
     )
+    set_min_makespan(state, data.min_makespan)
+    return state
+
+
+def set_min_makespan(state: SearchState, time: int) -> None:
+    """The sequence of lots left out takes part in the makespan, so its end sets the least one."""
+    state.draft_subtotals[-1]["end"] = time
 
 
 @inner
-def take_tally(walk: Walk, lane: int) -> None:
-    _count(walk.figures, walk.tallies[lane], -1)
-    walk.tallies[lane] = walk.draft_tallies[lane]
-    _count(walk.figures, walk.tallies[lane], 1)
+def accept_subtotals(state: SearchState, sequence: int) -> None:
+    """Make a sequence's drafted subtotals the current ones."""
+    _count(state.totals, state.subtotals[sequence], -1)
+    state.subtotals[sequence] = state.draft_subtotals[sequence]
+    _count(state.totals, state.subtotals[sequence], 1)
 
 
 @inner
-def _count(figures: Array, tally: Record, sign: int) -> None:
-    figures[UNSCHEDULED_LOTS] += sign * tally.omitted_lots
-    figures[UNSCHEDULED_WEIGHT] += sign * tally.omitted_weight
-    figures[DISQUALIFICATIONS] += sign * (tally.mended + tally.lost)
-    figures[COMPLETION] += sign * (tally.completion + tally.waiting_cost)
-    figures[OVERHEAD] += sign * tally.overhead
-    figures[BROKEN_LANES] += sign * (tally.violation > 0)
+def _count(totals: Array, subtotals: Record, sign: int) -> None:
+    totals[AT.unscheduled_lots] += sign * subtotals.omitted_lots
+    totals[AT.unscheduled_weight] += sign * subtotals.omitted_weight
+    totals[AT.disqualifications] += sign * (subtotals.requalified + subtotals.lost)
+    totals[AT.completion_time] += sign * (subtotals.completion + subtotals.waiting_cost)
+    totals[AT.overhead_time] += sign * subtotals.overhead
+    totals[BROKEN_SEQUENCES] += sign * (subtotals.violation > 0)
 
 
 @inner
-def note_places(walk: Walk, lane: int, layout: Layout) -> None:
-    walk.differs_from_best[lane] = True
-    for position in range(walk.lanes.lengths[lane]):
-        place = walk.places[walk.lanes.items[lane, position]]
-        place.lane, place.position, place.start = lane, position, layout.steps[position].start
+def note_places(state: SearchState, sequence: int, workspace: Workspace) -> None:
+    """Record where and when a sequence's lots start, so that moves can aim near them."""
+    state.differs_from_best[sequence] = True
+    for position in range(state.sequences.lengths[sequence]):
+        place = state.places[state.sequences.items[sequence, position]]
+        place.sequence, place.position, place.start = (
+            sequence,
+            position,
+            workspace.steps[position].start,
+        )
 
 
 @inner
-def note_if_best(bay: Bay, walk: Walk) -> None:
-    if walk.figures[BROKEN_LANES] == 0 and sets_record(bay.levels, walk.figures, walk.best_score):
-        for lane in range(len(walk.tallies)):
-            if walk.differs_from_best[lane]:
-                copy_lane(walk.best, lane, walk.lanes, lane)
-                walk.differs_from_best[lane] = False
+def note_if_best(data: Arrays, state: SearchState) -> None:
+    """Keep the current schedule if it is valid and the best so far."""
+    if state.totals[BROKEN_SEQUENCES] == 0 and improves_best(
+        data.levels, state.totals, state.best_score
+    ):
+        for sequence in range(len(state.subtotals)):
+            if state.differs_from_best[sequence]:
+                copy_sequence(state.best, sequence, state.sequences, sequence)
+                state.differs_from_best[sequence] = False

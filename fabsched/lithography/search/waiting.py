@@ -8,7 +8,7 @@ from math import inf
 
 import numpy as np
 
-from fabsched.compiled import NONE, Array, inner, records
+from fabsched.solvers.compiled import NONE, Array, inner, records
 
 STEP = records(
     start=np.int64,
@@ -44,12 +44,12 @@ def find_latest_starts(steps: Array, count: int, end_by: int) -> None:
 
 
 @inner
-def wait(steps: Array, count: int, index: int, start: int, worth: float) -> bool:
+def wait(steps: Array, count: int, index: int, start: int, value: float) -> bool:
     """Delay a step to `start`, at most its latest, unless that costs more than it is worth."""
-    if worth == inf:
+    if value == inf:
         _delay(steps, count, index, start)
         return True
-    if (start - steps[index].start) * steps[index].weight > worth:
+    if (start - steps[index].start) * steps[index].weight > value:
         return False
     for step in steps[:count]:
         step.before_wait = step.start
@@ -57,10 +57,10 @@ def wait(steps: Array, count: int, index: int, start: int, worth: float) -> bool
     cost = 0
     for step in steps[:count]:
         cost += (step.start - step.before_wait) * step.weight
-    if cost > worth:
+    if cost > value:
         for step in steps[:count]:
             step.start = step.before_wait
-    return cost <= worth
+    return cost <= value
 
 
 @inner

@@ -23,12 +23,14 @@ class Measure(Enum):
 
 
 def thousandths(value: float) -> int:
+    """A number in thousandths, rounded half up."""
     if isinstance(value, int):
         return value * 1000
     return int(Decimal(repr(value)).scaleb(3).to_integral_value(ROUND_HALF_UP))
 
 
 def read_number(value: Any) -> int | float:
+    """From a number or its text; raises ValueError with the cause."""
     if type(value) is int and abs(value) <= LARGEST_NUMBER:  # the usual case, millions of times
         return value
     if isinstance(value, str):
@@ -57,6 +59,7 @@ def _read_positive_amount(value: Any) -> int | float:
 
 
 def read_whole_number(value: Any) -> int:
+    """The same, but a fraction is refused."""
     if not isinstance(number := read_number(value), int):
         raise ValueError("must be a whole number")
     return number

@@ -24,6 +24,7 @@ class WrittenNumber(float):
 
     @classmethod
     def if_respelled(cls, text: str) -> float | Self:
+        """A plain float, unless printing that would change the text."""
         if repr(plain := float(text)) == text:
             return plain
         written = cls(text)
@@ -32,6 +33,7 @@ class WrittenNumber(float):
 
 
 def read_text(value: Any) -> str:
+    """Text that can be stored. A number stands for its spelling."""
     if type(value) is str and value.isprintable():  # the usual case, millions of times
         return value
     if type(value) is int:

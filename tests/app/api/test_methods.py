@@ -1,4 +1,4 @@
-from fabsched.kinds import KINDS
+from fabsched.api.kinds import KINDS
 
 
 def test_every_method_is_listed_with_what_it_takes(sqlite_service):
@@ -6,10 +6,10 @@ def test_every_method_is_listed_with_what_it_takes(sqlite_service):
     listed = {(item["kind"], item["name"]): item for item in items}
     assert list(listed) == [(kind, name) for kind in KINDS for name in KINDS[kind].methods]
     auto = listed["diffusion", "auto"]
-    assert (auto["source"], auto["exact"], auto["size_limit"]) == (None, True, None)
+    assert (auto["source"], auto["exact"], auto["size_limit"]) == (None, False, None)
     for (kind, name), item in listed.items():
         method = KINDS[kind].methods[name]
-        assert item["refuses"] == list(method.refused_fields)
+        assert item["refuses"] == method.refused_features(KINDS[kind].instance)
         assert item["requires"] == [requirement.words for requirement in method.requirements]
         if limit := method.size_limit:
             assert item["size_limit"] == {"largest": limit.largest, "unit": limit.unit}

@@ -3,7 +3,7 @@ import json
 import pytest
 
 from fabsched import Request, Result
-from fabsched.reading import parse
+from fabsched.schema.reading import parse
 from tests.app.harness import EXAMPLES
 from tests.app.in_process import command
 from tests.fabsched.bays import bay, lot, rows

@@ -1,6 +1,6 @@
 import json
 
-from fabsched.kinds import KINDS
+from fabsched.api.kinds import KINDS
 from tests.app.in_process import command
 
 

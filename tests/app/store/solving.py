@@ -5,7 +5,7 @@ from app.store.claims import Claim
 from app.store.endings import Solved
 from app.store.outcomes import Snapshot
 from fabsched import Result
-from fabsched.rolling import Plan
+from fabsched.workshops import Plan
 
 SCHEDULE = Snapshot.of(Result(**PLAN), 1)
 

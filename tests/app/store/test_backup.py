@@ -15,7 +15,7 @@ from app.launch.data_folder import database_url as embedded_url
 from app.settings import Settings
 from app.store.migrate import migrate
 from app.store.tables import metadata
-from fabsched.rolling import Definition
+from fabsched.workshops import Definition
 from tests.app.harness import QUICK, ROOT, environment
 from tests.app.in_process import api_client
 from tests.app.shopfloor import arrival, definition, minute

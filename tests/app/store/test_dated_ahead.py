@@ -7,7 +7,7 @@ from sqlalchemy import update
 
 from app.store.endings import Crashed
 from app.store.tables import jobs, workshops
-from fabsched.rolling import Definition
+from fabsched.workshops import Definition
 from tests.app.harness import eventually
 from tests.app.in_process import api_client
 from tests.app.shopfloor import arrival, definition, minute

@@ -5,7 +5,7 @@ import pytest
 from sqlalchemy import func, select
 
 from app.store.tables import checkpoints
-from fabsched.rolling import Conflict, Definition, State, read_events
+from fabsched.workshops import Conflict, Definition, State, read_events
 from tests.app.shopfloor import arrival, definition, event, minute
 
 

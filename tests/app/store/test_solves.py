@@ -7,7 +7,7 @@ from sqlalchemy import update
 
 from app.store.endings import Crashed, Overran, Solved
 from app.store.tables import workshops
-from fabsched.rolling import Definition
+from fabsched.workshops import Definition
 from tests.app.shopfloor import definition, minute
 from tests.app.store.solving import SCHEDULE, start
 

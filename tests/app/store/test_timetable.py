@@ -3,7 +3,7 @@ from sqlalchemy import update
 
 from app.store import jobs, plans, solves, timetable, workshops
 from app.store.tables import jobs as job_rows
-from fabsched.rolling import Definition
+from fabsched.workshops import Definition
 from tests.app.shopfloor import arrival, definition, minute
 from tests.app.store.solving import solve
 

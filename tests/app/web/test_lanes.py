@@ -2,8 +2,8 @@
 
 from app.web.setting import Setting
 from fabsched import Request
-from fabsched.lithography.rules import timelines_of
-from fabsched.reporting import result_of
+from fabsched.core.reporting import result_of
+from fabsched.lithography.builder import timelines_of
 from tests.app.web.looking import visit
 from tests.support.runs import run_of
 from tests.support.tiny_bays import loose_schedule, tiny_request

@@ -3,13 +3,13 @@ from contextlib import suppress
 
 import pytest
 
-from fabsched.cpsat import OutOfTime
+from fabsched.core.problem import Placement
+from fabsched.core.run import OutOfTime
 from fabsched.diffusion import exact
 from fabsched.diffusion.exact import partitioning
 from fabsched.diffusion.exact.grid import Grid
 from fabsched.diffusion.exact.pricing import SCALE, Pricing
-from fabsched.diffusion.rules import replay
-from fabsched.problem import Placement
+from fabsched.diffusion.kind import DIFFUSION
 from tests.support.runs import run_of
 from tests.support.tiny_furnaces import optimum, tiny_optimum, tiny_request
 
@@ -22,7 +22,7 @@ def poor_schedule(problem):
     for lot in reversed(range(len(problem.lots))):
         for machine, free in enumerate(free_at):
             placement = Placement(lot, machine, max(free, problem.lots[lot].release))
-            if not replay(problem, [placement]).breaches:
+            if not DIFFUSION.evaluate(problem, [placement]).broken_rules:
                 schedule.append(placement)
                 free_at[machine] = placement.start + problem.duration(lot)
                 break
@@ -78,7 +78,10 @@ def test_the_two_proofs_agree_beyond_enumeration(seed):
 def test_any_prices_bound_the_optimum_and_keep_its_batches(seed):
     run, rng = completion_run(seed), random.Random(seed)
     exact.prove(run, 1)
-    grid, cost = Grid(run.problem), replay(run.problem, run.best.schedule).figures.completion_time
+    grid, cost = (
+        Grid(run.problem),
+        DIFFUSION.evaluate(run.problem, run.best.schedule).totals.completion_time,
+    )
     prices = {lot: rng.randint(-2 * SCALE, 30 * SCALE) for lot in grid.lots}
     pricing = Pricing(grid, prices, lambda: None)
     assert pricing.bound <= cost * SCALE

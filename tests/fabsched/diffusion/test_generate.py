@@ -2,7 +2,7 @@ import pytest
 
 from fabsched import Request
 from fabsched.diffusion.generate import furnaces, ham_fowler_cakici
-from fabsched.reading import parse
+from fabsched.schema.reading import parse
 
 
 @pytest.mark.parametrize("recipe", [ham_fowler_cakici, furnaces])

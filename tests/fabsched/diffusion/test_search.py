@@ -1,13 +1,13 @@
 import pytest
 
 from fabsched import check
-from fabsched.annealing.chain import Slice
-from fabsched.annealing.pricing import tariff
 from fabsched.diffusion.generate import furnaces
-from fabsched.diffusion.rules import replay
-from fabsched.diffusion.search.area import area_of
+from fabsched.diffusion.kind import DIFFUSION
+from fabsched.diffusion.search.arrays import arrays_of
 from fabsched.diffusion.search.chain import DiffusionChain
 from fabsched.diffusion.search.dispatch import dispatch
+from fabsched.solvers.annealing.chain import Slice
+from fabsched.solvers.annealing.scalarisation import scalarise
 from tests.fabsched.bays import lot
 from tests.fabsched.ovens import oven
 from tests.support import examples
@@ -36,15 +36,15 @@ def test_search_improves_on_dispatch_with_hundreds_of_lots_of_one_size():
 @pytest.mark.parametrize("seed", range(100))
 def test_the_kernels_score_a_schedule_as_the_rules_do(seed):
     problem = run_of(tiny_request(seed, lots=5 + seed)).problem
-    first = dispatch(area := area_of(problem))
-    assert not replay(problem, first).breaches
-    if not len(area.lots):
+    first = dispatch(data := arrays_of(problem))
+    assert not DIFFUSION.evaluate(problem, first).broken_rules
+    if not len(data.lots):
         return
-    chain = DiffusionChain(area, seed)
+    chain = DiffusionChain(data, seed)
     chain.load(first)
-    prices = tariff(problem, chain.scales, steepness=3).prices._replace(violation=1e4)
+    weights = scalarise(problem, chain.scales, level_ratio=3).weights._replace(violation=1e4)
     for temperature in (1e4, 100.0, 1.0):
-        chain.advance(Slice(1000, temperature, 1.0, prices, may_omit=True))
-        outcome = replay(problem, chain.best_schedule())
-        assert not outcome.breaches
-        assert problem.objective.score(outcome.figures) == chain.best_score()
+        chain.advance(Slice(1000, temperature, 1.0, weights, may_omit=True))
+        outcome = DIFFUSION.evaluate(problem, chain.best_schedule())
+        assert not outcome.broken_rules
+        assert problem.objective.score(outcome.totals) == chain.best_score()

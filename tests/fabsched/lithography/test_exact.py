@@ -4,11 +4,11 @@ import pytest
 from ortools.sat.python import cp_model
 
 from fabsched import solve
-from fabsched.cpsat import minimise, warm_start
 from fabsched.lithography import exact
 from fabsched.lithography.exact import ranks, single_machine
-from fabsched.lithography.exact.layout import Layout
-from fabsched.lithography.exact.model import SlotModel
+from fabsched.lithography.exact.dimensions import Dimensions
+from fabsched.lithography.exact.slot_model import SlotModel
+from fabsched.solvers.cpsat import minimise, warm_start
 from tests.support.examples import (
     QUAL_RUNS,
     QUAL_RUNS_LEAST_OVERHEAD,
@@ -39,7 +39,7 @@ def crowd(lots_a_family):
 def prove_by_model_alone(run, formulation=SlotModel):
     """With no help from the general bound or the dynamic programme."""
     run.bound = (0,) * len(run.bound)
-    minimise(run, formulation(Layout(run.problem)), workers=1, floors=run.bound)
+    minimise(run, formulation(Dimensions(run.problem)), workers=1, floors=run.bound)
 
 
 @pytest.mark.parametrize(
@@ -93,7 +93,7 @@ def test_the_dynamic_programme_agrees_with_enumeration_and_the_model(seed):
 def test_the_ranks_agree_with_enumeration_and_the_slots(seed):
     for lots in (3, 6):
         run, other = (run_of(time_threshold_request(seed, lots)) for _ in range(2))
-        assert ranks.applies(Layout(run.problem))
+        assert ranks.applies(Dimensions(run.problem))
         prove_by_model_alone(run, ranks.RankModel)
         prove_by_model_alone(other)
         assert run.best.score == run.bound == other.bound
@@ -108,9 +108,9 @@ def test_the_ranks_agree_with_enumeration_and_the_slots(seed):
 def test_the_warm_start_is_accepted_whole(formulation, recipe, seed):
     run = run_of(recipe(seed, lots=7))
     run.offer(loose_schedule(run.problem, seed))
-    built = formulation(Layout(run.problem))
+    built = formulation(Dimensions(run.problem))
     for level, score in zip(run.problem.objective.levels, run.best.score, strict=True):
-        terms = [w * built.figure(metric) for metric, w in level._asdict().items() if w]
+        terms = [w * built.total_of(metric) for metric, w in level._asdict().items() if w]
         built.model.add(sum(terms) == score)
     assert warm_start(run, built, run.best.schedule)
     assert len(built.model.proto.solution_hint.vars) == len(built.model.proto.variables)

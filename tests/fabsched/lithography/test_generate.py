@@ -4,7 +4,7 @@ import pytest
 
 from fabsched import Request
 from fabsched.lithography.generate import cai, fab, malapert_nattaf
-from fabsched.reading import parse
+from fabsched.schema.reading import parse
 
 
 @pytest.mark.parametrize(

@@ -1,13 +1,13 @@
 import pytest
 
 from fabsched import check
-from fabsched.annealing.chain import Slice
-from fabsched.annealing.pricing import tariff
 from fabsched.lithography.generate import fab, malapert_nattaf
-from fabsched.lithography.rules import replay
-from fabsched.lithography.search.bay import bay_of, scales_of
+from fabsched.lithography.kind import LITHOGRAPHY
+from fabsched.lithography.search.arrays import arrays_of, scales_of
 from fabsched.lithography.search.chain import LithographyChain
 from fabsched.lithography.search.dispatch import dispatch
+from fabsched.solvers.annealing.chain import Slice
+from fabsched.solvers.annealing.scalarisation import scalarise
 from tests.support import examples
 from tests.support.runs import run_of, search
 from tests.support.tiny_bays import tiny_request
@@ -76,18 +76,18 @@ def test_search_improves_on_dispatch_at_fab_size():
 @pytest.mark.parametrize("seed", range(150))
 def test_the_kernels_never_claim_more_than_the_rules_grant(seed):
     problem = run_of(tiny_request(seed, lots=5 + seed % 20)).problem
-    if not len((bay := bay_of(problem)).placeable):
-        assert dispatch(bay) == []
+    if not len((data := arrays_of(problem)).placeable):
+        assert dispatch(data) == []
         return
-    prices = tariff(problem, scales_of(bay), steepness=3).prices._replace(violation=1e4)
-    chain = LithographyChain(bay, seed)
-    chain.load(dispatch(bay))
-    assert not replay(problem, dispatch(bay)).breaches
+    weights = scalarise(problem, scales_of(data), level_ratio=3).weights._replace(violation=1e4)
+    chain = LithographyChain(data, seed)
+    chain.load(dispatch(data))
+    assert not LITHOGRAPHY.evaluate(problem, dispatch(data)).broken_rules
     for temperature in (1e4, 100.0, 1.0):
-        chain.advance(Slice(500, temperature, 1.0, prices, may_omit=True))
-        outcome = replay(problem, chain.best_schedule())
-        assert not outcome.breaches
-        assert problem.objective.score(outcome.figures) <= chain.best_score()
+        chain.advance(Slice(500, temperature, 1.0, weights, may_omit=True))
+        outcome = LITHOGRAPHY.evaluate(problem, chain.best_schedule())
+        assert not outcome.broken_rules
+        assert problem.objective.score(outcome.totals) <= chain.best_score()
 
 
 def test_dispatch_holds_lots_back_to_bridge_a_gap_between_arrivals():

@@ -3,10 +3,10 @@ from datetime import timedelta
 import pytest
 
 from fabsched import InputError, check
-from fabsched.rolling import instance_at, next_plan, replan
 from fabsched.simulation import LITHOGRAPHY_BAY, POLICIES, Scenario, play, workshop_of
 from fabsched.simulation.draws import Arrival, arrivals
 from fabsched.simulation.floor import Floor
+from fabsched.workshops import instance_at, next_plan, replan
 
 FURNACES = {
     "kind": "diffusion",

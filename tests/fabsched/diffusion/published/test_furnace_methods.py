@@ -1,10 +1,10 @@
 import pytest
 
 from fabsched import InputError, solve
+from fabsched.diffusion.kind import DIFFUSION
 from fabsched.diffusion.published import neighbourhoods, vns
 from fabsched.diffusion.published.plan import Plan, load_of
 from fabsched.diffusion.published.table import METHODS
-from fabsched.diffusion.rules import replay
 from tests.support.examples import TWO_FURNACES, TWO_FURNACES_LEAST_TIME
 from tests.support.runs import finished, problem_of, run_of
 from tests.support.tiny_furnaces import optimum, tiny_request
@@ -27,7 +27,7 @@ def one_furnace(lots):
 @pytest.mark.parametrize("seed", range(20))
 def test_exact_methods_agree_with_enumeration(method, seed):
     request = tiny_request(seed)
-    if METHODS[method].refused_fields:
+    if "lots/*/processing_time" not in METHODS[method].supports:
         for lot in request["instance"]["lots"]:
             lot["processing_time"] = None
     run = finished(request, method)
@@ -59,7 +59,7 @@ def test_moves_keep_every_lot_and_every_rule(moves, seed):
             for change in list(getattr(neighbourhoods, moves)(plan, *place))[-1:]:
                 plan.apply(change)
         assert sorted(lot for row in plan.rows for load in row for lot in load.lots) == lots
-        assert not replay(problem, plan.schedule()).breaches
+        assert not DIFFUSION.evaluate(problem, plan.schedule()).broken_rules
 
 
 def test_a_batch_past_the_horizon_is_left_out():

@@ -55,7 +55,7 @@ def test_heuristics_keep_the_rules_with_every_field_they_take(method):
         for family in request["instance"]["families"]:
             family.update(max_idle_lots=None, qual_run_time=None)
         run = finished(request, method)
-        assert not run.kind.replay(run.problem, run.best.schedule).breaches
+        assert not run.kind.evaluate(run.problem, run.best.schedule).broken_rules
 
 
 @pytest.mark.parametrize("seed", range(60))

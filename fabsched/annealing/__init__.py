@@ -1,1 +1,0 @@
-"""Simulated annealing for any kind of workshop. A kind supplies a Chain; this drives it."""

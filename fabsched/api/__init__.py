@@ -1,0 +1,1 @@
+"""The entry points, and the table of kinds that they choose from."""

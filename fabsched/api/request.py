@@ -1,0 +1,62 @@
+"""The two things that a client can ask: solve this, and check that."""
+
+from typing import Any, Self
+
+from pydantic import model_validator
+
+from fabsched.api.kinds import KINDS, Instance
+from fabsched.core.method import SizeLimit
+from fabsched.core.objective import Objective
+from fabsched.core.overflow import overflows
+from fabsched.core.units import Units
+from fabsched.errors import unknown
+from fabsched.schema.fields import Label, Model, refuse
+from fabsched.schema.instance import Faults
+from fabsched.schema.options import Options
+from fabsched.schema.rows import PlannedLots
+
+
+class Request(Model):
+    """An instance and how to solve it."""
+
+    name: Label | None = None
+    instance: Instance
+    options: Options = Options()
+
+    @model_validator(mode="before")
+    @classmethod
+    def _refuse_bare_instance(cls, given: Any) -> Any:
+        if isinstance(given, dict) and "families" in given and "instance" not in given:
+            refuse([(("instance",), 'this field is required: send {"instance": {"kind": ...}}')])
+        return given
+
+    @model_validator(mode="after")
+    def _check_solvable(self) -> Self:
+        refuse(self._unknown_method())
+        levels = self.options.objective or KINDS[self.instance.kind].default_objective
+        refuse(overflows(self.instance, levels))
+        method = KINDS[self.instance.kind].methods[self.options.method]
+        refuse(method.objections(self.options.method, self.instance))
+        if method.size_limit:
+            refuse(self._too_large(method.size_limit))
+        return self
+
+    def _too_large(self, limit: SizeLimit) -> Faults:
+        units = Units.coarsest(self.instance)
+        problem = KINDS[self.instance.kind].to_problem(self.instance, units, Objective([], units))
+        if (size := limit.measure(problem)) > limit.largest:
+            detail = f"would need {size:,} {limit.unit} here, and its limit is {limit.largest:,}"
+            yield ("options", "method"), f"{self.options.method} {detail}; use the method auto"
+
+    def _unknown_method(self) -> Faults:
+        methods = KINDS[self.instance.kind].methods
+        if self.options.method not in methods:
+            detail = unknown(f"{self.instance.kind} method", self.options.method, methods)
+            yield ("options", "method"), f"{detail} (choose from {', '.join(methods)})"
+
+
+class CheckRequest(Model):
+    """An instance and a schedule to judge by its rules."""
+
+    instance: Instance
+    schedule: PlannedLots

@@ -1,0 +1,143 @@
+"""The entry points: pick the method, run it, and report the checked answer."""
+
+import time
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import dataclass, field
+from functools import cache, partial
+from pkgutil import resolve_name
+from typing import Any
+
+from fabsched.api.kinds import KINDS, Instance
+from fabsched.api.request import CheckRequest, Request
+from fabsched.core.checking import judge, placements_of
+from fabsched.core.kind import Foresight
+from fabsched.core.objective import Objective, Score
+from fabsched.core.problem import Problem, Schedule
+from fabsched.core.reporting import result_of
+from fabsched.core.run import Run, Solution
+from fabsched.core.units import Units
+from fabsched.schema.options import Options
+from fabsched.schema.reading import parse
+from fabsched.schema.result import CheckReport, Number, Result, Row
+from fabsched.schema.rows import EarlierSchedule, PlannedLot
+from fabsched.solvers.freezing import solve_behind
+from fabsched.solvers.surrogate import solve_surrogate
+
+Rows = Iterable[Row | PlannedLot | Mapping[str, Any]]
+
+
+@dataclass(frozen=True)
+class Progress:
+    """The state of a solve just after its score or its bound got better."""
+
+    score: list[Number]
+    lower_bound: list[Number]
+    elapsed: float
+    result: Callable[[], Result] = field(repr=False, compare=False)
+
+
+def solve(
+    instance: Instance | Mapping[str, Any],
+    options: Options | Mapping[str, Any] | None = None,
+    *,
+    start_from: Rows | None = None,
+    frozen: Rows | None = None,
+    on_progress: Callable[[Progress], None] | None = None,
+    should_stop: Callable[[], bool] | None = None,
+) -> Result:
+    """Schedule an instance's lots; raises InputError on bad input.
+
+    `start_from` is an earlier schedule, which is repaired to fit. Lots in `frozen` keep their
+    machine and order, ahead of all others, while that is possible. `on_progress` is
+    called from solver threads and should return at once. `should_stop` is asked every few
+    milliseconds; once it holds, the best schedule so far is returned.
+    """
+    request = parse(Request, {"instance": instance, "options": options})
+    return solve_request(request, start_from, frozen, on_progress, should_stop)
+
+
+def solve_request(
+    request: Request,
+    start_from: Rows | None = None,
+    frozen: Rows | None = None,
+    on_progress: Callable[[Progress], None] | None = None,
+    should_stop: Callable[[], bool] | None = None,
+    foresight: Foresight | None = None,
+) -> Result:
+    """`solve` for a request that has been read. A workshop may add `foresight`."""
+    _rehearse(request.instance.kind)
+    method = resolve_name(KINDS[request.instance.kind].methods[request.options.method].path)
+    run = new_run(request)
+    kind, problem = run.kind, run.problem
+    earlier, held = placements_in(problem, start_from), placements_in(problem, frozen)
+    if foresight and kind.with_foresight:
+        problem = kind.with_foresight(problem, foresight, held)
+    held = kind.repair(problem, held)
+    result = partial(result_of, kind, request.instance, run.problem, frozen={p.lot for p in held})
+
+    def report(best: Solution, bound: Score) -> None:
+        if on_progress and (best.schedule or best.score == bound):
+            in_user_units = run.problem.objective.in_user_units
+            so_far = partial(result, best.schedule, bound)
+            on_progress(
+                Progress(in_user_units(best.score), in_user_units(bound), run.elapsed, so_far)
+            )
+
+    def improve(run: Run[Any]) -> None:
+        if held:
+            solve_behind(run, method, kind.repair(run.problem, held), earlier)
+            return
+        if earlier:
+            run.offer(kind.repair(run.problem, earlier))
+        if not run.is_optimal:
+            method(run)
+
+    run.on_change = report
+    run.stop_requested = should_stop or run.stop_requested
+    if problem is run.problem:
+        improve(run)
+    else:
+        solve_surrogate(run, problem, improve)
+    return result(run.best.schedule, run.bound)
+
+
+def check(instance: Instance | Mapping[str, Any], schedule: Rows) -> CheckReport:
+    """Judge anyone's schedule by the rules; a row needs only `lot`, `machine` and `start`."""
+    request = parse(CheckRequest, {"instance": instance, "schedule": schedule})
+    return judge(KINDS[request.instance.kind], request.instance, request.schedule)
+
+
+def warm_up() -> None:
+    """Load every method and compile the kernels, which the first solve would otherwise do."""
+    for name, kind in KINDS.items():
+        _rehearse(name)
+        for method in kind.methods.values():
+            resolve_name(method.path)
+
+
+def new_run(request: Request) -> Run[Any]:
+    """A run that no method has worked on yet."""
+    started = time.monotonic()
+    kind, units = KINDS[request.instance.kind], Units.coarsest(request.instance)
+    objective = Objective(request.options.objective or kind.default_objective, units)
+    problem = kind.to_problem(request.instance, units, objective)
+    return Run(kind, problem, request.options, started=started)
+
+
+def placements_in(problem: Problem, rows: Rows | None) -> Schedule:
+    """The rows that name a lot and a machine of the problem, in order of start."""
+    if not (rows := list(rows or ())):
+        return []
+    planned = parse(EarlierSchedule, {"schedule": rows}).schedule
+    placed, _ = placements_of(problem, sorted(planned, key=lambda row: row.start))
+    return list(placed)
+
+
+@cache
+def _rehearse(kind_name: str) -> None:
+    """Run search and proof once each, so that compiling never comes out of a time limit."""
+    kind = KINDS[kind_name]
+    for method in ("search", "cp-sat"):
+        options = {"method": method, "iterations": 100, "threads": 1, "time_limit": 600}
+        request = parse(Request, {"instance": kind.warm_up_instance, "options": options})
+        resolve_name(kind.methods[method].path)(new_run(request))

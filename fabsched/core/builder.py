@@ -1,0 +1,98 @@
+"""The schedule builder: the one statement in plain Python of when a lot can start.
+
+Checking, repairing, left-shifting, freezing, dispatch rules and the simulator all ask a builder.
+"""
+
+from abc import ABC, abstractmethod
+from collections.abc import Iterable, Iterator, Sequence
+from typing import Any, Generic, Self
+
+from fabsched.core.outcome import BrokenRule, Operation, Outcome
+from fabsched.core.problem import Placement, ProblemT, Schedule
+from fabsched.schema.result import QualificationState
+
+Load = Sequence[int]  # the lots that a machine runs at once: one on a scanner, a batch in a furnace
+
+
+class Builder(ABC, Generic[ProblemT]):
+    """All machines, as loads are placed on them in order of start (a serial generation scheme)."""
+
+    def __init__(self, problem: ProblemT) -> None:
+        self.problem = problem
+        self.operations: list[list[Operation]] = [[] for _ in problem.machines]
+        """By machine, in order of start."""
+        self.broken_rules: list[BrokenRule] = []
+        self._placed: set[int] = set()
+
+    @classmethod
+    def replay(cls, problem: ProblemT, schedule: Schedule) -> Self:
+        """A builder that has placed a whole schedule, valid or not."""
+        builder = cls(problem)
+        for load, placement in cls.loads_of(schedule):
+            builder.place(load, placement.machine, placement.start)
+        return builder
+
+    @staticmethod
+    @abstractmethod
+    def loads_of(schedule: Schedule) -> Iterable[tuple[Load, Placement]]:
+        """A schedule's loads in order of start, each with the placement of its first lot."""
+
+    @abstractmethod
+    def earliest_start(self, load: Load, machine: int, not_before: int = 0) -> int | None:
+        """When a load could start if it came next on the machine; None if it could not."""
+
+    @abstractmethod
+    def place(self, load: Load, machine: int, start: int) -> None:
+        """Start a load, and note any rule that this breaks."""
+
+    @abstractmethod
+    def remaining_problem(self) -> ProblemT:
+        """The lots that are not placed, in their order, on the machines as they now stand."""
+
+    def append(self, load: Load, machine: int, not_before: int = 0) -> bool:
+        """Place a load at its earliest start; false if it has none."""
+        if (start := self.earliest_start(load, machine, not_before)) is not None:
+            self.place(load, machine, start)
+        return start is not None
+
+    def outcome(self) -> Outcome:
+        """What the placed loads come to."""
+        operations = [operation for own in self.operations for operation in own]
+        return Outcome(self.problem, operations, self.broken_rules, self.makespan)
+
+    def qualification_states(self) -> Iterator[QualificationState]:
+        """Each qualification that can lapse, as the placed loads leave it."""
+        return iter(())
+
+    @property
+    def makespan(self) -> int:
+        """When the last lot ends."""
+        ends = (operation.end for own in self.operations for operation in own)
+        return max(max(ends, default=0), self.problem.min_makespan)
+
+    @property
+    def schedule(self) -> list[Placement]:
+        """What has been placed, machine by machine."""
+        return [operation.placement for own in self.operations for operation in own]
+
+    def _unplaced_lots(self) -> list[Any]:
+        return [lot for index, lot in enumerate(self.problem.lots) if index not in self._placed]
+
+    def _ends_in_time(self, end: int) -> bool:
+        return self.problem.horizon is None or end <= self.problem.horizon
+
+    def _check_common_rules(self, operation: Operation) -> None:
+        """The rules that are the same in every kind."""
+        lot, time = operation.lot, self.problem.units.time.amount
+        if lot in self._placed:
+            self._break(lot, "duplicate_lot", "is scheduled more than once")
+        self._placed.add(lot)
+        if operation.start < (release := self.problem.lots[lot].release):
+            detail = f"starts at {time(operation.start)}, before its release at {time(release)}"
+            self._break(lot, "before_release", detail)
+        if (horizon := self.problem.horizon) is not None and operation.end > horizon:
+            detail = f"ends at {time(operation.end)}, after the horizon at {time(horizon)}"
+            self._break(lot, "after_horizon", detail)
+
+    def _break(self, lot: int, code: str, detail: str) -> None:
+        self.broken_rules.append(BrokenRule(lot, code, detail))

@@ -1,0 +1,96 @@
+"""Judges a schedule that came from outside."""
+
+from collections.abc import Iterator, Sequence
+from typing import Any
+
+from fabsched.core.kind import Kind
+from fabsched.core.objective import Objective
+from fabsched.core.outcome import Outcome
+from fabsched.core.problem import Placement, Problem
+from fabsched.core.reporting import metrics_of
+from fabsched.core.units import Units, rounding_warnings
+from fabsched.errors import quoted
+from fabsched.schema.instance import BaseInstance
+from fabsched.schema.result import CheckReport, Violation
+from fabsched.schema.rows import PlannedLot
+
+
+def judge(
+    kind: Kind[Any], instance: BaseInstance[Any, Any, Any], schedule: Sequence[PlannedLot]
+) -> CheckReport:
+    """Every rule that the rows break, and the metrics of those that can be placed."""
+    units = Units()  # Its starts may be finer than the data.
+    problem = kind.to_problem(instance, units, Objective([], units))
+    rows, violations = placements_of(problem, schedule)
+    outcome = kind.evaluate(problem, list(rows))
+    for broken in outcome.broken_rules:
+        lot = problem.lots[broken.lot].id
+        violations.append(Violation(code=broken.code, lot=lot, detail=f"{lot} {broken.detail}"))
+    violations += _misreported(problem, rows, outcome)
+    violations += _misnumbered(rows, outcome)
+    return CheckReport(
+        valid=not violations,
+        violations=violations,
+        metrics=metrics_of(outcome.totals, units),
+        warnings=rounding_warnings(instance),
+    )
+
+
+def placements_of(
+    problem: Problem, rows: Sequence[PlannedLot]
+) -> tuple[dict[Placement, PlannedLot], list[Violation]]:
+    """The rows that can be placed, by their placement, and what is wrong with the others."""
+    lots = {lot.id: index for index, lot in enumerate(problem.lots)}
+    machines = {machine.id: index for index, machine in enumerate(problem.machines)}
+    placed, violations, seen = {}, [], set()
+    for row in rows:
+        if row.lot not in lots:
+            code, detail = "unknown_lot", "is not a lot of the instance"
+        elif row.machine not in machines:
+            code, detail = "unknown_machine", f"is on the unknown machine {quoted(row.machine)}"
+        elif row.lot in seen:
+            code, detail = "duplicate_lot", "is scheduled more than once"
+        else:
+            seen.add(row.lot)
+            start = problem.units.time.count(row.start)
+            placed[Placement(lots[row.lot], machines[row.machine], start)] = row
+            continue
+        violations.append(Violation(code=code, lot=row.lot, detail=f"{row.lot} {detail}"))
+    return placed, violations
+
+
+def _misreported(
+    problem: Problem, rows: dict[Placement, PlannedLot], outcome: Outcome
+) -> Iterator[Violation]:
+    time = problem.units.time
+    for operation in outcome.operations:
+        row = rows[operation.placement]
+        family = problem.families[problem.lots[operation.lot].family].id
+        if row.family not in (None, family):
+            detail = f"{row.lot} is of family {family}, not {row.family}"
+            yield Violation(code="wrong_family", lot=row.lot, detail=detail)
+        for name in ("end", "setup_time", "qual_run_time"):
+            stated, true = getattr(row, name), getattr(operation, name) or 0
+            if stated is not None and time.count(stated) != true:
+                detail = f"{row.lot} has {name} {time.amount(true)}, not {stated}"
+                yield Violation(code=f"wrong_{name}", lot=row.lot, detail=detail)
+
+
+def _misnumbered(rows: dict[Placement, PlannedLot], outcome: Outcome) -> Iterator[Violation]:
+    """Batches may be numbered in any way that gives each one a number of its own."""
+    first_in_batch: dict[int, PlannedLot] = {}
+    first_with_number: dict[str, tuple[PlannedLot, int]] = {}
+    for operation in outcome.operations:
+        row = rows[operation.placement]
+        if operation.batch is None or not row.batch:
+            continue
+        mate = first_in_batch.setdefault(operation.batch, row)
+        namesake, its_batch = first_with_number.setdefault(row.batch, (row, operation.batch))
+        if mate.batch != row.batch:
+            fault = f"runs with {mate.lot}, which has batch {mate.batch}"
+        elif its_batch != operation.batch:
+            fault = f"does not run with {namesake.lot}, which has it too"
+        else:
+            continue
+        detail = f"{row.lot} has batch {row.batch}, but {fault}"
+        yield Violation(code="wrong_batch", lot=row.lot, detail=detail)

@@ -1,0 +1,76 @@
+"""Features: the optional rules that an instance uses, each named by the field that turns it on.
+
+Every optional field of an instance is a feature, such as "lots/*/release". A method, a proof model
+and a bound each list the features that they support. A new field is therefore refused until
+someone has taught it to them, and cannot lead to a false "optimal".
+"""
+
+from collections.abc import Iterator
+from functools import cache
+from typing import Any, get_args
+
+from pydantic import BaseModel
+
+from fabsched.errors import Path
+
+Features = frozenset[str]
+
+NO_RULES = {"time_unit", "origin", "metadata", "lot_count", "lots"}
+
+# What every kind has.
+HORIZON = frozenset({"horizon"})
+AVAILABILITY = frozenset({"machines/*/available_at"})
+RELEASES = frozenset({"lots/*/release"})
+WEIGHTS = frozenset({"lots/*/weight"})
+LOT_PROCESSING_TIMES = frozenset({"lots/*/processing_time"})
+
+
+def features_of(instance: BaseModel) -> dict[str, Path]:
+    """The features that an instance uses, each with the first place that uses it."""
+    found: dict[str, Path] = {}
+    _collect(instance, "", (), found)
+    return found
+
+
+@cache
+def all_features(model: type[BaseModel], prefix: str = "") -> tuple[str, ...]:
+    """Every feature that an instance of this model could use."""
+    features = [prefix + name for name in _defaults(model)]
+    for name, members in _member_models(model).items():
+        features += all_features(members, f"{prefix}{name}/*/")
+    return tuple(features)
+
+
+def _collect(model: BaseModel, prefix: str, path: Path, found: dict[str, Path]) -> None:
+    values = vars(model)
+    for name, default in _defaults(type(model)).items():
+        if values[name] != default and prefix + name not in found:
+            found[prefix + name] = (*path, name)
+    for name in _member_models(type(model)):
+        inner_prefix = f"{prefix}{name}/*/"
+        for index, member in enumerate(values[name] or ()):
+            if not isinstance(member, str):
+                _collect(member, inner_prefix, (*path, name, index), found)
+
+
+@cache
+def _defaults(model: type[BaseModel]) -> dict[str, Any]:
+    return {
+        name: field.default
+        for name, field in model.model_fields.items()
+        if not field.is_required() and name not in NO_RULES
+    }
+
+
+@cache
+def _member_models(model: type[BaseModel]) -> dict[str, type[BaseModel]]:
+    """The fields that list objects, with the model of those objects."""
+    fields = model.model_fields.items()
+    return {name: found for name, field in fields for found in _models_in(field.annotation)}
+
+
+def _models_in(annotation: Any) -> Iterator[type[BaseModel]]:
+    if isinstance(annotation, type) and issubclass(annotation, BaseModel):
+        yield annotation
+    for argument in get_args(annotation):
+        yield from _models_in(argument)

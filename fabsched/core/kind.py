@@ -1,0 +1,57 @@
+"""All that the engine needs to know about one kind of workshop."""
+
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any, Generic, NamedTuple
+
+from fabsched.core.builder import Builder
+from fabsched.core.features import Features
+from fabsched.core.method import Method
+from fabsched.core.objective import Objective, Score
+from fabsched.core.outcome import Outcome
+from fabsched.core.problem import ProblemT, Schedule
+from fabsched.core.units import Units
+from fabsched.schema.instance import BaseInstance
+from fabsched.schema.options import Level
+from fabsched.schema.result import Unscheduled
+
+
+class Foresight(NamedTuple):
+    """How far a standing workshop's plan looks beyond its lots, in the instance's unit of time."""
+
+    length: float
+    until: float  # that long after the last known lot is ready
+    quiet_for: float  # the time since the last lot arrived
+
+
+@dataclass(frozen=True)
+class Kind(Generic[ProblemT]):
+    """A kind's rules and methods, for the code that knows no kind."""
+
+    instance: type[BaseInstance[Any, Any, Any]]
+    default_objective: Sequence[Level]
+    to_problem: Callable[[Any, Units, Objective], ProblemT]
+    builder: type[Builder[ProblemT]]
+    left_shift: Callable[[ProblemT, Schedule], Schedule]
+    """The schedule without the waiting that its score does not need."""
+    left_shift_in_order: Callable[[ProblemT, Schedule], Schedule]
+    """The same, but every lot keeps its machine, its order and its batch."""
+    repair: Callable[[ProblemT, Schedule], Schedule]
+    """Any schedule made valid: lots start as given or as soon after as they can, or drop out."""
+    bound: Callable[[ProblemT], Score]
+    bound_supports: Features
+    explain_unscheduled: Callable[[ProblemT, Schedule], Iterable[Unscheduled]]
+    methods: Mapping[str, Method]
+    warm_up_instance: Mapping[str, Any]
+    with_foresight: Callable[[ProblemT, Foresight, Schedule], ProblemT] | None = None
+    """Given the frozen lots, a problem whose best schedule also serves the hours after it."""
+
+    def evaluate(self, problem: ProblemT, schedule: Schedule) -> Outcome:
+        """Judge a schedule by the rules."""
+        return self.builder.replay(problem, schedule).outcome()
+
+    def lower_bound(self, problem: ProblemT) -> Score:
+        """A score that no schedule beats; all zeros if the bound does not know some feature."""
+        if problem.features <= self.bound_supports:
+            return self.bound(problem)
+        return (0,) * len(problem.objective.levels)

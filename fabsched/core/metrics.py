@@ -1,0 +1,123 @@
+"""The table of metrics: for each its unit, how it is summed, and the size of a typical step."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from enum import Enum, auto
+from fractions import Fraction
+from typing import TYPE_CHECKING, Annotated, NamedTuple, get_type_hints
+
+from fabsched.core.units import Units
+
+if TYPE_CHECKING:
+    from fabsched.core.outcome import Outcome
+
+
+class Dimension(Enum):
+    """What a metric is measured in."""
+
+    COUNT = auto()
+    OMITTED_WEIGHT = auto()
+    TIME = auto()
+    WEIGHTED_TIME = auto()
+
+
+class Typical(NamedTuple):
+    """The sizes of a problem's typical lot, in whole units."""
+
+    duration: float
+    overhead: float
+    weight: float
+    omission_cost: float
+    least_omission_cost: float
+    lots_per_machine: float
+
+
+class Steps(NamedTuple):
+    """The least change in a metric that is worth telling apart, and a large change by one move."""
+
+    least: float
+    large: float
+
+
+def _count_steps(_: Typical) -> Steps:
+    return Steps(1, 1)
+
+
+def _omission_steps(lot: Typical) -> Steps:
+    return Steps(max(lot.least_omission_cost, lot.omission_cost / 100), lot.omission_cost)
+
+
+def _weighted_time_steps(lot: Typical) -> Steps:
+    """Moving one lot can delay all the others on its machine."""
+    weighted = lot.duration * (lot.weight or 1)
+    return Steps(max(1, 0.03 * weighted), weighted * lot.lots_per_machine)
+
+
+def _overhead_steps(lot: Typical) -> Steps:
+    return Steps(max(1, 0.2 * lot.overhead), max(1, lot.overhead))
+
+
+def _duration_steps(lot: Typical) -> Steps:
+    return Steps(max(1, 0.03 * lot.duration), lot.duration)
+
+
+@dataclass(frozen=True)
+class Metric:
+    """One row of the table. `steps` tells the search how to weigh it against other metrics."""
+
+    dimension: Dimension
+    total: "Callable[[Outcome], int]"
+    steps: Callable[[Typical], Steps] = _count_steps
+
+    def unit(self, units: Units) -> Fraction:
+        """What the whole number 1 stands for."""
+        return {
+            Dimension.COUNT: Fraction(1),
+            Dimension.OMITTED_WEIGHT: units.omission.size,
+            Dimension.TIME: units.time.size,
+            Dimension.WEIGHTED_TIME: units.weight.size * units.time.size,
+        }[self.dimension]
+
+
+def _omitted_weight(outcome: "Outcome") -> int:
+    return sum(lot.omission_cost for lot in outcome.left_out)
+
+
+def _completion_time(outcome: "Outcome") -> int:
+    lots = outcome.problem.lots
+    return sum(lots[operation.lot].weight * operation.end for operation in outcome.operations)
+
+
+def _overhead_time(outcome: "Outcome") -> int:
+    return sum(operation.preparation for operation in outcome.operations)
+
+
+class Totals(NamedTuple):
+    """One whole number for each metric. `fabsched.schema.result.Metrics` shows them to clients."""
+
+    unscheduled_lots: Annotated[int, Metric(Dimension.COUNT, lambda o: len(o.left_out))] = 0
+    unscheduled_weight: Annotated[
+        int, Metric(Dimension.OMITTED_WEIGHT, _omitted_weight, _omission_steps)
+    ] = 0
+    disqualifications: Annotated[int, Metric(Dimension.COUNT, lambda o: o.disqualifications)] = 0
+    completion_time: Annotated[
+        int, Metric(Dimension.WEIGHTED_TIME, _completion_time, _weighted_time_steps)
+    ] = 0
+    overhead_time: Annotated[int, Metric(Dimension.TIME, _overhead_time, _overhead_steps)] = 0
+    makespan: Annotated[int, Metric(Dimension.TIME, lambda o: o.makespan, _duration_steps)] = 0
+
+
+METRICS: dict[str, Metric] = {
+    name: hint.__metadata__[0] for name, hint in get_type_hints(Totals, include_extras=True).items()
+}
+
+
+def largest_totals(count: int, time: int, weights: Sequence[int], omitted_weight: int) -> Totals:
+    """What no schedule exceeds, if nothing is counted more often and no lot ends later."""
+    largest = {
+        Dimension.COUNT: count,
+        Dimension.OMITTED_WEIGHT: omitted_weight,
+        Dimension.TIME: time,
+        Dimension.WEIGHTED_TIME: time * sum(weights),
+    }
+    return Totals._make(largest[metric.dimension] for metric in METRICS.values())

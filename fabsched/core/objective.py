@@ -1,0 +1,63 @@
+"""From a schedule's totals to its score, in exact whole numbers."""
+
+from collections.abc import Sequence
+from fractions import Fraction
+from math import gcd, lcm
+
+from fabsched.core.metrics import METRICS, Totals
+from fabsched.core.units import Units
+from fabsched.schema.options import Level
+from fabsched.schema.result import Number
+
+Score = tuple[int, ...]
+
+
+class Objective:
+    """Levels that are minimised in lexicographic order; `unscheduled_weight` comes first, unasked.
+
+    `levels` holds each level's whole coefficients, which have no common divisor.
+    """
+
+    def __init__(self, asked: Sequence[Level], units: Units) -> None:
+        self.levels: list[Totals] = []
+        self._steps: list[Fraction] = []
+        for level in ["unscheduled_weight", *asked]:
+            weights = {level: 1} if isinstance(level, str) else level
+            values = {name: _as_meant(w) * METRICS[name].unit(units) for name, w in weights.items()}
+            step = Fraction(
+                gcd(*(value.numerator for value in values.values())),
+                lcm(*(value.denominator for value in values.values())),
+            )
+            self.levels.append(Totals(**{name: int(v / step) for name, v in values.items()}))
+            self._steps.append(step)
+
+    def score(self, totals: Totals) -> Score:
+        """The value of each level."""
+        return tuple(
+            sum(coefficient * total for coefficient, total in zip(level, totals, strict=True))
+            for level in self.levels
+        )
+
+    def counts(self, metric: str) -> bool:
+        """Whether some level has the metric."""
+        return any(getattr(level, metric) for level in self.levels)
+
+    @property
+    def metrics(self) -> set[str]:
+        """The names of the metrics that count."""
+        return set(filter(self.counts, METRICS))
+
+    def in_user_units(self, score: Score) -> list[Number]:
+        """A score as the client reads it."""
+        return [as_number(value * step) for value, step in zip(score, self._steps, strict=True)]
+
+
+def _as_meant(weight: float) -> Fraction:
+    """0.3333333333333333 means a third; its sixteen decimals would make any cost overflow."""
+    simple = Fraction(weight).limit_denominator(10_000)
+    return simple if float(simple) == weight else Fraction(repr(weight))
+
+
+def as_number(value: Fraction) -> Number:
+    """A JSON number, which is whole where it can be."""
+    return int(value) if value.denominator == 1 else float(value)

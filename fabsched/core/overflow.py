@@ -1,0 +1,46 @@
+"""Refuses, before any solving, an instance whose times or cost could leave their range."""
+
+from collections.abc import Sequence
+from datetime import UTC, datetime
+from typing import Any
+
+from fabsched.core.metrics import Totals, largest_totals
+from fabsched.core.objective import Objective
+from fabsched.core.units import Units
+from fabsched.schema.fields import LARGEST_NUMBER
+from fabsched.schema.instance import MOST_FAMILIES, MOST_MACHINES, TIME_UNITS, BaseInstance, Faults
+from fabsched.schema.options import Level
+
+LARGEST_COST = 2**62
+LAST_INSTANT = datetime(9999, 12, 30, tzinfo=UTC)
+
+
+def overflows(instance: BaseInstance[Any, Any, Any], levels: Sequence[Level]) -> Faults:
+    """The fault, if there is one, judged by a schedule that runs all lots in a row."""
+    units, lots, turns = Units.coarsest(instance), instance.all_lots(), instance.longest_turns()
+    begins = [lot.release for lot in lots] + [machine.available_at for machine in instance.machines]
+    latest = max(begins, default=0) + sum(
+        turns[lot.family][0] + (lot.processing_time or turns[lot.family][1]) for lot in lots
+    )
+    ticks = units.time.count(latest) + len(lots)  # each lot's times may be rounded up
+    worst = largest_totals(
+        count=len(lots) + MOST_MACHINES * MOST_FAMILIES,
+        time=ticks,
+        weights=[units.weight.count(lot.weight) for lot in lots],
+        omitted_weight=sum(units.omission_cost(lot.weight) for lot in lots),
+    )
+    reach = f"a schedule could run until {latest:,.0f} {instance.time_unit}"
+    if latest > LARGEST_NUMBER:
+        yield ("instance",), f"times could overflow: {reach}; the limit is {LARGEST_NUMBER:,}"
+    elif max(worst) > LARGEST_COST:
+        yield ("instance",), f"the cost could overflow: {reach}; use coarser times or weights"
+    elif max(Objective(levels, units).score(Totals(*(f or 1 for f in worst)))) > LARGEST_COST:
+        yield (
+            ("options", "objective"),
+            "the cost could overflow; use levels, or closer weights with fewer decimals",
+        )
+    elif (
+        instance.origin
+        and latest > (LAST_INSTANT - instance.origin) / TIME_UNITS[instance.time_unit]
+    ):
+        yield ("instance", "origin"), f"dates could overflow: {reach}, beyond the year 9999"

@@ -1,0 +1,132 @@
+"""An instance as methods see it: whole numbers, and positions in lists for names."""
+
+from collections.abc import Collection, Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Any, NamedTuple, TypeVar
+
+from fabsched.core.calendar import Calendar
+from fabsched.core.features import Features, features_of
+from fabsched.core.metrics import Totals, largest_totals
+from fabsched.core.objective import Objective
+from fabsched.core.units import Units
+from fabsched.schema import instance as given
+
+
+class Placement(NamedTuple):
+    """Where and when a lot starts."""
+
+    lot: int
+    machine: int
+    start: int
+
+
+Schedule = Sequence[Placement]
+
+
+@dataclass(frozen=True, slots=True)
+class Family:
+    """What a family has in every kind."""
+
+    id: str
+    processing_time: int
+
+
+@dataclass(frozen=True, slots=True)
+class Machine:
+    """What a machine has in every kind."""
+
+    id: str
+    calendar: Calendar
+    qualifications: Collection[int]
+
+    @property
+    def available_at(self) -> int:
+        """When it can begin anything."""
+        return self.calendar.available_at
+
+
+@dataclass(frozen=True, slots=True)
+class Lot:
+    """Lots that differ only in `id` are equal, and so interchangeable in any schedule."""
+
+    id: str = field(compare=False)
+    family: int
+    release: int
+    weight: int
+    omission_cost: int
+    processing_time: int | None
+
+
+@dataclass(frozen=True, kw_only=True)
+class Problem:
+    """Each kind of workshop narrows the three lists to its own records."""
+
+    families: Sequence[Family]
+    machines: Sequence[Machine]
+    lots: Sequence[Lot]
+    horizon: int | None
+    objective: Objective
+    units: Units
+    features: Features
+    min_makespan: int = 0
+    """Work outside this problem lasts until then, so lapses count until at least then."""
+
+    def sequences(self, schedule: Schedule) -> list[list[Placement]]:
+        """For each machine, its placements in order of start."""
+        sequences: list[list[Placement]] = [[] for _ in self.machines]
+        for placement in in_order_of_start(schedule):
+            sequences[placement.machine].append(placement)
+        return sequences
+
+    def is_within(self, features: Features, metrics: Collection[str]) -> bool:
+        """Whether a model with these features and metrics can express the problem."""
+        return self.features <= features and self.objective.metrics.issubset(metrics)
+
+    def largest_totals(self, count: int, time: int) -> Totals:
+        """What no schedule exceeds, if nothing is counted more often and no lot ends later."""
+        omitted = sum(lot.omission_cost for lot in self.lots)
+        return largest_totals(count, time, [lot.weight for lot in self.lots], omitted)
+
+
+ProblemT = TypeVar("ProblemT", bound=Problem)
+
+
+def in_order_of_start(schedule: Schedule) -> list[Placement]:
+    """Placements with one start keep their order."""
+    return sorted(schedule, key=lambda placement: placement.start)
+
+
+class Scaler:
+    """Turns the fields that every kind has into whole numbers, as arguments for its records."""
+
+    def __init__(self, instance: given.BaseInstance[Any, Any, Any], units: Units) -> None:
+        self._instance, self._units, self.time = instance, units, units.time
+        self.family_at: Mapping[str, int] = {f.id: n for n, f in enumerate(instance.families)}
+
+    def problem(self, objective: Objective) -> dict[str, Any]:
+        """The fields of a `Problem`, but for its lists."""
+        return {
+            "horizon": self.time.count_if_given(self._instance.horizon),
+            "objective": objective,
+            "units": self._units,
+            "features": frozenset(features_of(self._instance)),
+        }
+
+    def family(self, family: given.Family) -> dict[str, Any]:
+        """The fields of a `Family`."""
+        return {"id": family.id, "processing_time": self.time.count(family.processing_time)}
+
+    def machine(self, machine: given.Machine) -> dict[str, Any]:
+        """The fields of a `Machine`, but for its qualifications."""
+        return {"id": machine.id, "calendar": Calendar.of(self.time.count(machine.available_at))}
+
+    def lot(self, lot: given.Lot) -> dict[str, Any]:
+        """The fields of a `Lot`."""
+        return {
+            "id": lot.id,
+            "family": self.family_at[lot.family],
+            "release": self.time.count(lot.release),
+            "weight": self._units.weight.count(lot.weight),
+            "omission_cost": self._units.omission_cost(lot.weight),
+            "processing_time": self.time.count_if_given(lot.processing_time),
+        }

@@ -1,0 +1,39 @@
+"""The causes of a lot being left out that all kinds share, in words an operator can act on."""
+
+from collections.abc import Sequence
+
+from fabsched.core.problem import Family, Machine, Problem
+
+Reason = tuple[str, str]  # a stable code, and the words
+
+MOST_MACHINES_NAMED = 3
+NOT_PLACED = "not_placed", "the method ended before it found a place; allow it more time"
+
+
+def no_qualified_machine(family: Family) -> Reason:
+    """No machine lists the family."""
+    return "no_qualified_machine", f"no machine is qualified for {family.id}"
+
+
+def beyond_horizon(problem: Problem, earliest_end: int, horizon: int) -> Reason:
+    """The lot would end too late even if it went first."""
+    time = problem.units.time.amount
+    return "beyond_horizon", (
+        f"it cannot end before {time(earliest_end)}, and the horizon is {time(horizon)}"
+    )
+
+
+def no_room(problem: Problem, machines: Sequence[Machine], horizon: int) -> Reason:
+    """Other lots fill its machines up to the horizon."""
+    return "no_room", (
+        f"there is no time left for it on {names_of(machines)} before the horizon at "
+        f"{problem.units.time.amount(horizon)}; "
+        "raise its weight, extend the horizon or qualify another machine"
+    )
+
+
+def names_of(machines: Sequence[Machine]) -> str:
+    """The first few, and how many more there are."""
+    names = ", ".join(machine.id for machine in machines[:MOST_MACHINES_NAMED])
+    more = len(machines) - MOST_MACHINES_NAMED
+    return f"{names} and {more} more" if more > 0 else names

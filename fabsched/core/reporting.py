@@ -1,0 +1,72 @@
+"""From whole numbers and positions back to the client's units and names."""
+
+from collections.abc import Container
+from typing import Any
+
+from fabsched.core.kind import Kind
+from fabsched.core.metrics import METRICS, Totals
+from fabsched.core.objective import Score, as_number
+from fabsched.core.outcome import Operation
+from fabsched.core.problem import Problem, Schedule
+from fabsched.core.units import Units, rounding_warnings
+from fabsched.schema.instance import TIME_UNITS, BaseInstance
+from fabsched.schema.result import Metrics, Result, Row
+
+Instance = BaseInstance[Any, Any, Any]
+
+
+def result_of(
+    kind: Kind[Any],
+    instance: Instance,
+    problem: Problem,
+    schedule: Schedule,
+    bound: Score,
+    frozen: Container[int] = (),
+) -> Result:
+    """What a client gets for a valid schedule."""
+    builder, objective = kind.builder.replay(problem, schedule), problem.objective
+    outcome = builder.outcome()
+    score = objective.in_user_units(outcome.score)
+    lower_bound = objective.in_user_units(bound)
+    return Result(
+        status="optimal" if score == lower_bound else "feasible",
+        score=score,
+        lower_bound=lower_bound,
+        metrics=metrics_of(outcome.totals, problem.units),
+        schedule=[
+            _row_of(instance, problem, operation, operation.lot in frozen)
+            for operation in outcome.operations
+        ],
+        unscheduled=list(kind.explain_unscheduled(problem, schedule)),
+        qualifications=list(builder.qualification_states()),
+        warnings=rounding_warnings(instance),
+    )
+
+
+def metrics_of(totals: Totals, units: Units) -> Metrics:
+    """The totals in the instance's own units."""
+    return Metrics.model_validate(
+        {name: as_number(n * METRICS[name].unit(units)) for name, n in totals._asdict().items()}
+    )
+
+
+def _row_of(instance: Instance, problem: Problem, operation: Operation, is_frozen: bool) -> Row:
+    lot = problem.lots[operation.lot]
+    fields: dict[str, Any] = {
+        name: problem.units.time.amount(ticks)
+        for name in ("start", "end", "setup_time", "qual_run_time")
+        if (ticks := getattr(operation, name)) is not None
+    }
+    if instance.origin:
+        for name in ("start", "end"):
+            fields[f"{name}_at"] = instance.origin + fields[name] * TIME_UNITS[instance.time_unit]
+    if operation.lot < len(instance.lots):
+        fields["metadata"] = instance.lots[operation.lot].metadata
+    return Row(
+        lot=lot.id,
+        family=problem.families[lot.family].id,
+        machine=problem.machines[operation.machine].id,
+        batch=operation.batch,
+        frozen=is_frozen or None,
+        **fields,
+    )

@@ -1,0 +1,128 @@
+"""One solve in progress: what every method is given, and how it answers."""
+
+import threading
+import time
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass, field
+from math import inf
+from typing import Any, Generic, NamedTuple
+
+from fabsched.core.container import usable_cores
+from fabsched.core.kind import Kind
+from fabsched.core.objective import Score
+from fabsched.core.problem import ProblemT, Schedule
+from fabsched.schema.options import Options
+
+REPORTING_SECONDS_A_LOT = 4e-5  # kept back from the time limit, to check and write the result
+
+
+class Solution(NamedTuple):
+    """A valid schedule with its score."""
+
+    score: Score
+    schedule: Schedule
+
+
+class OutOfTime(Exception):
+    """The run has stopped, so the work in hand is of no more use."""
+
+
+@dataclass
+class Run(Generic[ProblemT]):
+    """A method is a function of a Run. It offers schedules and proves bounds, from any thread,
+    until `should_stop()` holds. The empty schedule is always valid, so there is always a best.
+    """
+
+    kind: Kind[ProblemT]
+    problem: ProblemT
+    options: Options
+    on_change: Callable[[Solution, Score], None] = lambda best, bound: None
+    stop_requested: Callable[[], bool] = lambda: False
+    started: float = field(default_factory=time.monotonic)
+
+    def __post_init__(self) -> None:
+        self.best = self._checked([])
+        self.bound = self.first_bound = self.kind.lower_bound(self.problem)
+        self.threads = self.options.threads or usable_cores()
+        self.improved_at = 0.0
+        self.keeps_order = False  # whether `offer` may change nothing but times
+        self._lock = threading.Lock()
+        self._abandoned = False
+        self._turn_ends_at = inf
+
+    def for_problem(self, problem: ProblemT) -> "Run[ProblemT]":
+        """A run on another problem, which shares this one's clock and its request to stop."""
+        stop = self.stop_requested
+        return Run(self.kind, problem, self.options, stop_requested=stop, started=self.started)
+
+    def offer(self, schedule: Schedule, even_if_worse: bool = False) -> Score:
+        """Check a schedule, take out needless waiting, and keep it if it is the best so far."""
+        left_shift = self.kind.left_shift_in_order if self.keeps_order else self.kind.left_shift
+        solution = self._checked(left_shift(self.problem, schedule))
+        with self._lock:
+            if even_if_worse or solution.score < self.best.score:
+                self.best, self.improved_at = solution, self.elapsed
+                self._announce()
+        return solution.score
+
+    def prove(self, bound: Score) -> None:
+        """Record that no schedule scores less than `bound`, compared left to right."""
+        with self._lock:
+            if bound > self.bound:
+                self.bound = bound
+                self._announce()
+
+    def abandon(self) -> None:
+        """Make every thread of this run stop."""
+        self._abandoned = True
+
+    def should_stop(self) -> bool:
+        """Whether the best is proven, the time is up, or someone has asked for a stop."""
+        return self.is_optimal or self.seconds_left <= 0 or self._abandoned or self.stop_requested()
+
+    def check_time(self) -> None:
+        """Raise OutOfTime if the run should stop."""
+        if self.should_stop():
+            raise OutOfTime
+
+    @contextmanager
+    def turn(self, seconds: float) -> Iterator[None]:
+        """Within this, the time is up after at most `seconds`."""
+        self._turn_ends_at = self.elapsed + seconds
+        try:
+            yield
+        finally:
+            self._turn_ends_at = inf
+
+    @property
+    def is_optimal(self) -> bool:
+        """Whether the best schedule meets the bound."""
+        return self.best.score == self.bound
+
+    @property
+    def elapsed(self) -> float:
+        """Seconds since the solve began."""
+        return time.monotonic() - self.started
+
+    @property
+    def seconds_left(self) -> float:
+        """For the method, which must leave time to write the result."""
+        limit = self.options.time_limit
+        reporting = min(limit / 2, REPORTING_SECONDS_A_LOT * len(self.problem.lots))
+        return min(limit - reporting, self._turn_ends_at) - self.elapsed
+
+    def _checked(self, schedule: Schedule) -> Solution:
+        outcome = self.kind.evaluate(self.problem, schedule)
+        if outcome.broken_rules:
+            raise RuntimeError(f"{self.options.method} broke a rule: {outcome.broken_rules[0]}")
+        return Solution(outcome.score, schedule)
+
+    def _announce(self) -> None:
+        if self.best.score < self.bound:
+            raise RuntimeError(f"the bound {self.bound} is above a score of {self.best.score}")
+        self.on_change(self.best, self.bound)
+
+
+Solve = Callable[[Run[Any]], None]
+Proof = Callable[[Run[ProblemT], int], None]  # it is told how many cores it may use

@@ -1,0 +1,117 @@
+"""The rules of diffusion. Every schedule is checked here, and every total comes from here."""
+
+from collections import defaultdict
+from collections.abc import Iterator
+from dataclasses import replace
+from itertools import count
+from typing import NamedTuple
+
+from fabsched.core.builder import Builder, Load
+from fabsched.core.features import AVAILABILITY
+from fabsched.core.outcome import Operation, Outcome, Wait
+from fabsched.core.problem import Placement, Schedule, in_order_of_start
+from fabsched.diffusion.problem import DiffusionProblem
+
+
+class Batch(NamedTuple):
+    """The lots that start together on a furnace. They end together too."""
+
+    machine: int
+    start: int
+    end: int
+    lots: list[int]
+
+
+def batches_of(problem: DiffusionProblem, schedule: Schedule) -> Iterator[Batch]:
+    """Furnace by furnace, in order of start."""
+    loads = DiffusionBuilder.loads_of(schedule)
+    for lots, first in sorted(loads, key=lambda load: load[1].machine):
+        end = first.start + max(map(problem.duration, lots))
+        yield Batch(first.machine, first.start, end, list(lots))
+
+
+class DiffusionBuilder(Builder[DiffusionProblem]):
+    """A batch holds lots of one family, and takes its furnace for as long as its longest lot."""
+
+    def __init__(self, problem: DiffusionProblem) -> None:
+        super().__init__(problem)
+        self.free_at = [furnace.available_at for furnace in problem.machines]
+
+    @staticmethod
+    def loads_of(schedule: Schedule) -> Iterator[tuple[Load, Placement]]:
+        """The lots that start together on a furnace are one load."""
+        batches = defaultdict(list)
+        for placement in in_order_of_start(schedule):
+            batches[placement.machine, placement.start].append(placement)
+        return (([placement.lot for placement in batch], batch[0]) for batch in batches.values())
+
+    def earliest_start(self, load: Load, machine: int, not_before: int = 0) -> int | None:
+        """When the batch could start if it came next on the furnace; None if it could not."""
+        problem = self.problem
+        if self._misfit(load, machine):
+            return None
+        ready = max(self.free_at[machine], not_before, *(problem.lots[n].release for n in load))
+        duration = max(map(problem.duration, load))
+        start = problem.machines[machine].calendar.earliest_fit(ready, duration)
+        return start if self._ends_in_time(start + duration) else None
+
+    def place(self, load: Load, machine: int, start: int) -> None:
+        """Start the batch, and note any rule that this breaks."""
+        end = start + max(map(self.problem.duration, load))
+        for code, detail in self._faults(load, machine, start):
+            for lot in load:
+                self._break(lot, code, detail)
+        for lot in load:
+            operation = Operation(lot, machine, start, end, self._wait(lot, machine, start))
+            self._check_common_rules(operation)
+            self.operations[machine].append(operation)
+        self.free_at[machine] = max(self.free_at[machine], end)
+
+    def outcome(self) -> Outcome:
+        """Batches are numbered furnace by furnace."""
+        outcome = super().outcome()
+        numbers: dict[tuple[int, int], int] = defaultdict(count(1).__next__)
+        numbered = [o._replace(batch=numbers[o.machine, o.start]) for o in outcome.operations]
+        return replace(outcome, operations=numbered)
+
+    def remaining_problem(self) -> DiffusionProblem:
+        """The lots that are not placed, in their order, on the furnaces as they now stand."""
+        furnaces = zip(self.problem.machines, self.free_at, strict=True)
+        return replace(
+            self.problem,
+            machines=[replace(f, calendar=f.calendar.from_time(time)) for f, time in furnaces],
+            lots=self._unplaced_lots(),
+            features=self.problem.features | AVAILABILITY,
+            min_makespan=self.makespan,
+        )
+
+    def _misfit(self, load: Load, machine: int) -> tuple[str, str] | None:
+        """Why the furnace cannot run these lots together, in words that follow "the batch"."""
+        problem, size = self.problem, self.problem.size_unit.amount
+        family, *others = sorted({problem.lots[lot].family for lot in load})
+        name, room = problem.families[family].id, problem.room(machine, family)
+        if others:
+            return "mixed_families", f"mixes {name} with {problem.families[others[0]].id}"
+        if not room:
+            return "not_qualified", f"is not qualified for {name}"
+        if (held := sum(problem.lots[lot].size for lot in load)) > room:
+            fills_furnace = room == problem.machines[machine].capacity
+            limit = "the capacity" if fills_furnace else f"the max_batch_size of {name}"
+            return "over_capacity", f"holds {size(held)}, but {limit} is {size(room)}"
+        return None
+
+    def _faults(self, load: Load, machine: int, start: int) -> Iterator[tuple[str, str]]:
+        """What is wrong with a batch, in words that follow the name of any of its lots."""
+        time, furnace = self.problem.units.time.amount, self.problem.machines[machine].id
+        if misfit := self._misfit(load, machine):
+            code, fault = misfit
+            batch = "" if code == "not_qualified" else f"in the batch at {time(start)} "
+            yield code, f"is {batch}on {furnace}, which {fault}"
+        if start < (free_at := self.free_at[machine]):
+            detail = f"starts at {time(start)}, before {furnace} is free at {time(free_at)}"
+            yield "machine_not_ready", detail
+
+    def _wait(self, lot: int, machine: int, start: int) -> Wait:
+        if start <= self.problem.lots[lot].release:
+            return "release"
+        return "machine" if start <= self.free_at[machine] else "batch"

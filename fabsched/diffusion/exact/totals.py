@@ -1,0 +1,30 @@
+"""A schedule's totals in the variables of a CP-SAT model."""
+
+from collections.abc import Sequence
+
+from ortools.sat.python.cp_model import LinearExprT
+
+from fabsched.diffusion.problem import DiffusionProblem
+from fabsched.solvers.cpsat import total
+
+# Furnaces have no lapses and no overhead.
+ALWAYS_ZERO = "disqualifications", "overhead_time"
+METRICS = "unscheduled_lots", "unscheduled_weight", "completion_time", "makespan", *ALWAYS_ZERO
+
+
+def total_of(
+    problem: DiffusionProblem,
+    metric: str,
+    left_out: Sequence[LinearExprT],
+    ends: Sequence[LinearExprT],
+    makespan: LinearExprT,
+) -> LinearExprT:
+    """`left_out` and `ends` are by lot, and a lot that is left out ends at 0."""
+    lots = list(zip(problem.lots, left_out, ends, strict=True))
+    totals: dict[str, LinearExprT] = {
+        "unscheduled_lots": total(left_out),
+        "unscheduled_weight": total(lot.omission_cost * is_out for lot, is_out, _ in lots),
+        "completion_time": total(lot.weight * end for lot, _, end in lots),
+        "makespan": makespan,
+    }
+    return 0 if metric in ALWAYS_ZERO else totals[metric]

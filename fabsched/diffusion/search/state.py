@@ -1,0 +1,96 @@
+"""The search's state: what each batch holds, and one sequence of batches for each furnace.
+
+A last sequence holds the batches that are left out. A move drafts one or two sequences, and may
+repack two batches; their drafts stand under the two last batch numbers until it is accepted.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from fabsched.diffusion.search.arrays import Arrays
+from fabsched.solvers.annealing.sequences import Sequences
+from fabsched.solvers.compiled import NONE, Array, inner, records
+
+BATCH = records(
+    family=np.int64,
+    release=np.int64,
+    duration=np.int64,  # 0 if it is empty
+    size=np.int64,
+    weight=np.int64,
+    omission_cost=np.int64,
+    lots=np.int64,
+    first_lot=np.int64,  # the others follow by SearchState.next_lot
+    sequence=np.int64,
+    position=np.int64,
+    start=np.int64,
+)
+SUBTOTALS = records(
+    end=np.int64, completion=np.int64, omitted_lots=np.int64, omitted_weight=np.int64
+)
+
+
+class SearchState(NamedTuple):
+    """The current schedule, the move that is being tried, and the best schedule so far."""
+
+    batches: Array
+    batch_of: Array  # by lot
+    next_lot: Array  # by lot
+    unused: Sequences  # one sequence of batch numbers
+    sequences: Sequences
+    subtotals: Array  # by sequence
+    totals: Array  # of the whole schedule
+    drafts: Sequences
+    draft_lots: Sequences  # of the two drafted batches, and a sequence to sort lots in
+    draft_subtotals: Array
+    best_places: Array
+    best_score: Array
+    differs_from_best: Array  # by sequence
+    rng: Array
+
+
+@inner
+def drafted(state: SearchState, draft: int) -> int:
+    """The batch number under which draft 0 or 1 stands."""
+    return len(state.batches) - 2 + draft
+
+
+@inner
+def clear_draft(state: SearchState, draft: int, family: int) -> None:
+    """Begin an empty batch."""
+    batch = state.batches[drafted(state, draft)]
+    batch.family, batch.release, batch.duration, batch.size = family, 0, 0, 0
+    batch.weight, batch.omission_cost, batch.lots = 0, 0, 0
+
+
+@inner
+def add_to_draft(data: Arrays, state: SearchState, draft: int, index: int) -> None:
+    """Put a lot in a drafted batch."""
+    batch, lot = state.batches[drafted(state, draft)], data.lots[index]
+    state.draft_lots.items[draft, batch.lots] = index
+    batch.release = max(batch.release, lot.release)
+    batch.duration = max(batch.duration, lot.duration)
+    batch.size += lot.size
+    batch.weight += lot.weight
+    batch.omission_cost += lot.omission_cost
+    batch.lots += 1
+
+
+@inner
+def release_number(state: SearchState, number: int) -> None:
+    """Make a batch number free for another batch."""
+    state.unused.items[0, state.unused.lengths[0]] = number
+    state.unused.lengths[0] += 1
+
+
+@inner
+def keep_draft(state: SearchState, draft: int) -> int:
+    """Make a drafted batch a real one, and give its number."""
+    state.unused.lengths[0] -= 1
+    number = int(state.unused.items[0, state.unused.lengths[0]])
+    state.batches[number] = state.batches[drafted(state, draft)]
+    batch = state.batches[number]
+    batch.first_lot = NONE
+    for lot in state.draft_lots.items[draft, : batch.lots]:
+        state.batch_of[lot], state.next_lot[lot], batch.first_lot = number, batch.first_lot, lot
+    return number

@@ -1,0 +1,82 @@
+"""Earliest starts (heads): how soon each family and lot could run if it came next."""
+
+from collections import defaultdict
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from fabsched.core.problem import Lot
+from fabsched.lithography.builder import LithographyBuilder
+from fabsched.solvers.fluid import Work
+
+
+class Head(NamedTuple):
+    """A family's earliest start on a machine."""
+
+    start: int
+    processing_time: int
+    machine: int
+    needs_qual_run: bool
+
+
+@dataclass(frozen=True)
+class FamilyHeads:
+    """A family's heads, and those of its lots that could run, with the least that each needs."""
+
+    family: int
+    heads: list[Head]
+    lots: list[int]
+    works: list[Work]
+    ends: list[int]
+
+
+def heads_by_family(empty: LithographyBuilder) -> list[FamilyHeads]:
+    """One for each family that has a lot that could run."""
+    lots_of = defaultdict(list)
+    for index, lot in enumerate(empty.problem.lots):
+        lots_of[lot.family].append(index)
+    families = [_family_heads(empty, family, lots) for family, lots in lots_of.items()]
+    return [family for family in families if family.lots]
+
+
+def heads_of(builder: LithographyBuilder, family: int, release: int = 0) -> Iterator[Head]:
+    """On each machine that could run the family next."""
+    for machine in builder.problem.qualified_machines[family]:
+        if (start := builder.next_start(machine, family, 1, release)) is not None:
+            usual = builder.problem.machines[machine].qualifications[family].processing_time
+            yield Head(start, usual, machine, not builder.clocks[machine].is_valid(family, start))
+
+
+def undominated(heads: Iterable[Head]) -> list[Head]:
+    """The heads that no other beats on both start and speed, earliest first."""
+    best: list[Head] = []
+    for head in sorted(heads):
+        if not best or head.processing_time < best[-1].processing_time:
+            best.append(head)
+    return best
+
+
+def earliest_end(lot: Lot, heads: list[Head]) -> int:
+    """On the best of these heads."""
+    return min(
+        max(lot.release, head.start) + (lot.processing_time or head.processing_time)
+        for head in heads
+    )
+
+
+def _family_heads(empty: LithographyBuilder, family: int, lots: list[int]) -> FamilyHeads:
+    problem = empty.problem
+    release = min(problem.lots[lot].release for lot in lots)
+    found = FamilyHeads(family, sorted(heads_of(empty, family, release)), [], [], [])
+    if not found.heads:
+        return found
+    best = undominated(found.heads)
+    for index in lots:
+        lot = problem.lots[index]
+        start = max(lot.release, best[0].start)
+        duration, end = lot.processing_time or best[-1].processing_time, earliest_end(lot, best)
+        if problem.horizon is None or end <= problem.horizon:
+            found.lots.append(index)
+            found.works.append(Work(start, duration, lot.weight))
+            found.ends.append(end)
+    return found

@@ -1,0 +1,24 @@
+"""Lithography's features, and which of them its general methods and its bound support."""
+
+from fabsched.core.features import AVAILABILITY, HORIZON, LOT_PROCESSING_TIMES, RELEASES, WEIGHTS
+
+SETUPS = frozenset({"families/*/setup_time", "initial_setup"})
+TIME_THRESHOLDS = frozenset({"families/*/max_idle_time"})
+COUNT_THRESHOLDS = frozenset({"families/*/max_idle_lots"})
+QUAL_RUNS = frozenset({"families/*/qual_run_time"})
+MACHINE_SPEEDS = frozenset({"machines/*/qualifications/*/processing_time"})
+UNLIKE_LOTS = RELEASES | WEIGHTS | LOT_PROCESSING_TIMES
+# What earlier lots leave behind.
+MACHINE_STATE = AVAILABILITY | {
+    "machines/*/current_family",
+    "machines/*/qualifications/*/idle_time",
+    "machines/*/qualifications/*/idle_lots",
+    "machines/*/qualifications/*/lapsed",
+}
+
+BASIC = HORIZON | SETUPS | MACHINE_SPEEDS | MACHINE_STATE
+ALL_PAPERS = BASIC | UNLIKE_LOTS | TIME_THRESHOLDS | COUNT_THRESHOLDS | QUAL_RUNS
+
+SEARCH = ALL_PAPERS
+SLOT_MODEL = ALL_PAPERS
+BOUND = ALL_PAPERS

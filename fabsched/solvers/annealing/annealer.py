@@ -1,0 +1,110 @@
+"""One chain's cooling schedule: cooling after cooling, in slices of a few milliseconds."""
+
+import time
+from collections.abc import Iterator
+from math import inf
+from random import Random
+from typing import Any
+
+from fabsched.core.objective import Score
+from fabsched.core.run import Run
+from fabsched.solvers.annealing.chain import Chain, Slice
+from fabsched.solvers.annealing.parameters import PARAMETERS
+from fabsched.solvers.annealing.phases import Cooling, Phases
+
+SLICE_SECONDS = 0.004
+FIRST_SLICE_MOVES = 200
+LEAST_SLICES_A_COOLING = 12
+
+
+class Annealer:
+    """Steers a chain. Given `iterations`, no decision in here depends on the clock."""
+
+    def __init__(self, run: Run[Any], chain: Chain, random: Random) -> None:
+        self.run, self.chain, self.scales = run, chain, chain.scales
+        self.moves_left = inf if run.options.iterations is None else run.options.iterations
+        self._phases = Phases(run, chain.scales, random)
+        self._score: Score | None = None
+        self._moves_per_second = FIRST_SLICE_MOVES / SLICE_SECONDS
+        self._slices = self._cool_again_and_again()
+
+    def step(self) -> None:
+        """Run the next slice."""
+        next(self._slices)
+
+    def _cool_again_and_again(self) -> Iterator[None]:
+        self.chain.load(self.run.best.schedule)
+        items, usual = self.scales.items, self.scales.cooling_moves
+        # Short coolings first give good answers early, for a proof or an impatient user.
+        yield from self._cool(self._phases.first(self._score), length := 5 * items)
+        while (length := 8 * length) < min(usual, self._affordable_moves() / 30):
+            yield from self._cool(self._phases.first(self._score), length)
+        share = self._affordable_moves() / PARAMETERS.coolings_wanted
+        usual = min(usual, max(PARAMETERS.least_moves_an_item * items, share))
+        if usual > self._affordable_moves() / 3:
+            yield from self._cool(self._phases.first(self._score), 3 * usual)
+        while True:
+            cooling = self._phases.next(self._score)
+            yield from self._cool(cooling, cooling.length * usual)
+
+    def _cool(self, cooling: Cooling, length: float) -> Iterator[None]:
+        """Cool geometrically in `length` moves, or in fewer if the budget would end first."""
+        if cooling.from_best:
+            self.chain.load(self.run.best.schedule)
+        if cooling.penalty_step:
+            yield from self._search_guided(cooling, length)
+        temperature, weights = cooling.hot, cooling.weights
+        most_moves = length / LEAST_SLICES_A_COOLING + 1
+        while length >= 1:
+            length_left = max(1, min(length, self._affordable_moves()))
+            moves = max(1, int(min(self._slice_moves(), length_left, most_moves)))
+            # Once frozen, a reward for near misses would only cost on the later levels.
+            discount = PARAMETERS.near_miss_discount * min(1, temperature / cooling.frozen) ** 2
+            weights = weights._replace(near_miss_discount=discount)
+            factor = (cooling.cold / temperature) ** (moves / length_left)
+            self._advance(
+                Slice(moves, temperature, factor ** (1 / moves), weights, cooling.may_omit)
+            )
+            if self._score is None:  # the colder it gets, the dearer a broken rule becomes
+                growth = factor**PARAMETERS.violation_growth
+                weights = weights._replace(violation=weights.violation / growth)
+            temperature *= factor
+            length = 0 if moves >= length_left else length - moves
+            yield
+            if cooling.penalty_step and temperature < cooling.frozen and self._trails():
+                return
+
+    def _search_guided(self, cooling: Cooling, length: float) -> Iterator[None]:
+        """Guided local search (Voudouris and Tsang, 1999), at the cooling's first temperature.
+
+        The penalty of a qualification rises while it stays lapsed, so the chain tries giving up a
+        different one.
+        """
+        weights = cooling.weights._replace(near_miss_discount=PARAMETERS.near_miss_discount)
+        moves = max(1, int(min(PARAMETERS.moves_a_penalty_step, self._slice_moves())))
+        work = Slice(moves, cooling.hot, 1.0, weights, cooling.may_omit, cooling.penalty_step)
+        for _ in range(int(PARAMETERS.guided_lengths * length / moves)):
+            if self._affordable_moves() < length + moves:
+                return
+            self._advance(work)
+            yield
+
+    def _trails(self) -> bool:
+        return self._score is None or self._score[:-1] > self.run.best.score[:-1]
+
+    def _affordable_moves(self) -> float:
+        if self.run.options.iterations is None:
+            return self._moves_per_second * self.run.seconds_left
+        return self.moves_left
+
+    def _slice_moves(self) -> float:
+        if self.run.options.iterations is None:
+            return self._moves_per_second * SLICE_SECONDS
+        return 300_000 / (30 + self.scales.steps_a_move)
+
+    def _advance(self, work: Slice) -> None:
+        started = time.perf_counter()
+        self._score = self.chain.advance(work)
+        pace = min(work.moves / (time.perf_counter() - started), 8 * self._moves_per_second)
+        self._moves_per_second += 0.2 * (pace - self._moves_per_second)
+        self.moves_left -= work.moves

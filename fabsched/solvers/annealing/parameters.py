@@ -1,0 +1,49 @@
+"""The constants that tune the annealing, in one place."""
+
+from dataclasses import dataclass
+
+Range = tuple[float, float]  # each cooling draws a value from it, evenly on a logarithmic scale
+
+
+@dataclass(frozen=True)
+class Parameters:
+    """Temperatures are shares of the energy of a large step, unless a comment says otherwise."""
+
+    # Scalarisation: how many large steps of a level the least step of the level before is worth.
+    usual_level_ratio: float = 12.0
+    highest_level_ratio: float = 60.0
+    # The weight of a broken rule, in large steps, and the power by which it rises with the cold.
+    violation_weight: Range = (0.04, 0.4)
+    violation_growth: float = 1.5
+    # The share of its weight that a lapse by a hair is let off, which gives the search a slope.
+    near_miss_discount: float = 0.8
+
+    # Where coolings start.
+    first_temperature: float = 0.05
+    last_level_temperature: Range = (0.05, 0.25)
+    earlier_levels_temperature: Range = (0.025, 0.12)
+    reheating_temperature: Range = (0.05, 3.0)
+    lone_level_reheating_temperature: Range = (0.03, 0.1)  # no earlier level holds it together
+    # Where the earlier levels stop moving, and where coolings end; the last is in least steps.
+    freezing_temperature: float = 0.01
+    final_temperature: float = 0.7
+
+    # How often each sort of cooling is drawn. The rest are for the last level.
+    reheating_share: float = 0.25
+    earlier_levels_share: float = 0.35
+    guided_share: float = 0.5  # of those for the last level: they use penalties too
+    from_best_share: float = 0.2
+    outlier_share: float = 0.15
+
+    # How long coolings are. A few shorter ones beat a thorough one, unless they get too short.
+    coolings_wanted: int = 6
+    least_moves_an_item: int = 15_000
+    last_level_length: Range = (0.7, 4.0)  # in usual lengths
+
+    # Guided local search: the rise of a lapsed pair's penalty, how often, and for how many lengths.
+    penalty_step: Range = (0.1, 0.3)
+    moves_a_penalty_step: int = 3000
+    guided_lengths: int = 3
+
+
+PARAMETERS = Parameters()

@@ -1,0 +1,81 @@
+"""The two decorators for code that numba compiles, and where the machine code is kept."""
+
+import hashlib
+import inspect
+import os
+from collections.abc import Callable
+from functools import cache
+from pathlib import Path
+from typing import Any, TypeVar, cast
+
+import numba
+import numpy as np
+from numpy.typing import NDArray
+
+from fabsched.solvers.kernel_cache import cache_on_disk
+
+Function = TypeVar("Function", bound=Callable[..., Any])
+Array = NDArray[Any]
+Record = Any  # one element of an array made by `records`
+
+NEVER = 2**60
+NONE = -1
+
+SOLVERS = Path(__file__).parent
+SHARED_KERNEL_CODE = [*SOLVERS.glob("annealing/*.py"), SOLVERS.parent / "core" / "metrics.py"]
+
+
+def kernel(function: Function) -> Function:
+    """An entry point from Python. It releases the GIL, and is compiled once and kept on disk."""
+    folder = _cache_folder(Path(inspect.getfile(function)).parent)
+    settings = vars(numba.config)
+    compiled = _compiled(function, nogil=True)
+    if folder is None or settings["DISABLE_JIT"]:
+        return compiled
+    usual_folder, settings["CACHE_DIR"] = settings["CACHE_DIR"], str(folder)
+    try:
+        cache_on_disk(compiled)
+    finally:
+        settings["CACHE_DIR"] = usual_folder
+    return compiled
+
+
+def inner(function: Function) -> Function:
+    """A function that only compiled code calls. It must not allocate an array.
+
+    The unofficial `_nrt=False` turns off reference counting, which would triple the run time.
+    """
+    no_wrappers = {"no_cpython_wrapper": True, "no_cfunc_wrapper": True}
+    return _compiled(function, _nrt=False, forceinline=True, **no_wrappers)
+
+
+def records(**fields: type) -> np.dtype[Any]:
+    """The type of an array of records, whose fields compiled code reads as attributes."""
+    return np.dtype(list(fields.items()), align=True)
+
+
+def _compiled(function: Function, **options: Any) -> Function:
+    return cast(Function, numba.njit(error_model="numpy", **options)(function))
+
+
+@cache
+def _cache_folder(package: Path) -> Path | None:
+    """A writable folder named after the sources: numba alone misses a change in a callee's file."""
+    digest = hashlib.sha256(Path(__file__).read_bytes())
+    for source in sorted({*package.glob("*.py"), *SHARED_KERNEL_CODE}):
+        digest.update(source.read_bytes())
+    for root in _cache_roots():
+        folder = root / digest.hexdigest()[:16]
+        try:
+            folder.mkdir(parents=True, exist_ok=True)
+        except OSError:
+            continue
+        if os.access(folder, os.W_OK):
+            return folder
+    return None
+
+
+def _cache_roots() -> list[Path]:
+    user_cache = os.environ.get("XDG_CACHE_HOME") or os.path.expanduser("~/.cache")  # noqa: PTH111
+    chosen = [Path(name)] if (name := os.environ.get("NUMBA_CACHE_DIR")) else []
+    return [*chosen, Path(__file__).parent / "__pycache__", Path(user_cache, "fabsched")]

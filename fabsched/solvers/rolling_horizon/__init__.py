@@ -1,0 +1,1 @@
+"""Improves a large schedule window by window, with an exact model for each window."""

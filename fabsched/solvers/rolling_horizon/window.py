@@ -1,0 +1,79 @@
+"""One window of a rolling horizon: the next few lots of a plan, as an exact model of their own."""
+
+from collections.abc import Iterator, Sequence
+from copy import copy
+from dataclasses import replace
+from itertools import permutations
+from typing import Any
+
+from fabsched.core.objective import Objective, Score
+from fabsched.core.problem import Lot, Problem, Schedule
+from fabsched.core.run import Proof, Run
+from fabsched.solvers.subproblem import Remainder, Subproblem
+
+MOST_SCHEDULES_TRIED = 3  # the best for a window need not be the best for what follows
+
+
+class Window:
+    """`lots` come first in `plan`, a schedule for `problem`, which has just their machines."""
+
+    def __init__(
+        self, run: Run[Any], problem: Problem, plan: Schedule, lots: Sequence[int]
+    ) -> None:
+        machines = len(problem.machines)
+        self._run, self._kind, self._problem, self._plan = run, run.kind, problem, plan
+        self._later = [placement for placement in plan if placement.lot not in lots]
+        self._own = [placement for placement in plan if placement.lot in lots]
+        weight = sum(problem.lots[placement.lot].weight for placement in self._later)
+        objective = _counting_delay(problem.objective, weight // machines)
+        ends = {
+            operation.machine: operation.end
+            for operation in run.kind.evaluate(problem, self._own).operations
+        }
+        end = min(ends.values(), default=0)
+        seen = replace(problem, objective=objective, lots=_alike_once_released(problem))
+        self._part = Subproblem.cut(seen, lots, range(machines), end)
+
+    def improved(self, prove: Proof[Any], seconds: float) -> Schedule | None:
+        """A better plan, if the model finds one. Its bounds say nothing about the whole."""
+        run, found = self._run, {}
+        options = run.options.model_copy(update={"time_limit": seconds})
+        window = Run(self._kind, self._part.problem, options, stop_requested=run.should_stop)
+        window.on_change = lambda best, bound: found.update({best.score: best.schedule})
+        window.offer(self._part.inward(self._own))
+        prove(window, run.threads)
+        plans = [self._plan]
+        for schedule in list(found.values())[-MOST_SCHEDULES_TRIED:]:
+            plans += self._continuations(self._part.outward(schedule))
+        best = min(plans, key=self._score)
+        return None if best is self._plan else best
+
+    def _continuations(self, schedule: Schedule) -> Iterator[Schedule]:
+        """The window's schedule, then the later lots. The model does not see those, so each
+        machine's queue of them is tried on each machine.
+        """
+        rest = Remainder(self._kind, self._problem, schedule)
+        later = rest.inward(self._later)
+        for swapped in permutations(range(len(self._problem.machines))):
+            queues = [p._replace(machine=swapped[p.machine]) for p in later]
+            plan = rest.joined(self._kind.repair(rest.problem, queues))
+            yield self._kind.left_shift_in_order(self._problem, plan)
+
+    def _score(self, plan: Schedule) -> Score:
+        return self._kind.evaluate(self._problem, plan).score
+
+
+def _alike_once_released(problem: Problem) -> list[Lot]:
+    """A release before any machine is free no longer matters, and models count equal lots."""
+    opens = min(machine.available_at for machine in problem.machines)
+    return [replace(lot, release=0) if lot.release <= opens else lot for lot in problem.lots]
+
+
+def _counting_delay(objective: Objective, weight: int) -> Objective:
+    """Lots of this weight follow the window, so they end later whenever it does."""
+    counting = copy(objective)
+    counting.levels = [
+        level._replace(makespan=level.makespan + weight * level.completion_time)
+        for level in objective.levels
+    ]
+    return counting

@@ -1,0 +1,57 @@
+"""Between instants and an instance's numbers."""
+
+from datetime import UTC, datetime, timedelta, tzinfo
+from typing import Any
+
+from fabsched.core.units import Unit
+from fabsched.schema.fields import LARGEST_NUMBER, read_timestamp, thousandths
+from fabsched.schema.instance import TIME_UNITS
+from fabsched.schema.result import Number
+
+YEARS = range(1970, 9000)
+CLOCK_SKEW = timedelta(seconds=10)  # how far the clocks of tools and an MES may differ
+# Databases write "never" as a far date: 2099-12-31, 4712-12-31, 9999-12-31.
+OPEN_ENDED = timedelta(days=3653)
+NEVER = datetime(9999, 12, 31, tzinfo=UTC)
+
+
+def in_utc(value: Any, zone: tzinfo) -> datetime:
+    """A timestamp; one with no offset is read on the zone's clocks, if they show it just once."""
+    instant = read_timestamp(value)
+    if instant.year not in YEARS:
+        raise ValueError(f"must lie in the years {YEARS.start} to {YEARS.stop - 1}")
+    if instant.tzinfo:
+        return instant.astimezone(UTC)
+    first, second = (instant.replace(tzinfo=zone, fold=fold) for fold in (0, 1))
+    if first.timestamp() < second.timestamp():
+        choices = f"write {first.isoformat()} or {second.isoformat()}"
+        raise ValueError(f"is ambiguous: clocks in {zone} show it twice; {choices}")
+    if first.timestamp() > second.timestamp():
+        raise ValueError(f"does not exist: clocks in {zone} skip it; give an offset")
+    return first.astimezone(UTC)
+
+
+def in_utc_or_never(value: Any, zone: tzinfo) -> datetime:
+    """Like `in_utc`, but it takes the calendar's last years, where an offset can overflow."""
+    return NEVER if read_timestamp(value).year >= YEARS.stop else in_utc(value, zone)
+
+
+def span(earlier: datetime, later: datetime, time_unit: str, plus: float = 0) -> Number:
+    """From one instant to another, plus an amount, and at least 0.
+
+    It is rounded up: a qualification never looks younger, nor a lot or machine ready sooner.
+    """
+    count = thousandths(plus) - (earlier - later) // tick(time_unit)
+    return Unit().amount(min(max(count, 0), LARGEST_NUMBER * 1000))
+
+
+def after(instant: datetime, amount: float, time_unit: str) -> datetime | None:
+    """The instant that much later; None if no calendar holds it."""
+    try:
+        return instant + thousandths(amount) * tick(time_unit)
+    except OverflowError:
+        return None
+
+
+def tick(time_unit: str) -> timedelta:
+    return TIME_UNITS[time_unit] / 1000

@@ -1,0 +1,143 @@
+"""What an MES reports."""
+
+import json
+from datetime import UTC, datetime
+from typing import Annotated, Any, Literal
+
+from pydantic import BeforeValidator, Field, RootModel, TypeAdapter, ValidationInfo
+
+from fabsched.schema.fields import (
+    Duration,
+    Id,
+    Metadata,
+    Model,
+    Size,
+    Time,
+    Weight,
+    keyword,
+    refuse,
+)
+from fabsched.workshops.clock import in_utc, in_utc_or_never
+
+MOST_EVENTS = 100_000
+
+# Events at one instant apply in this order: what frees a machine comes before what takes it.
+TYPES = (
+    "lot_finished",
+    "lot_removed",
+    "machine_up",
+    "unblocked",
+    "qualified",
+    "lot_arrived",
+    "lot_started",
+    "machine_down",
+    "disqualified",
+    "blocked",
+)
+_read_type = keyword("event type", TYPES)
+
+
+def _read_in_zone(value: Any, info: ValidationInfo) -> datetime:
+    return in_utc(value, (info.context or {}).get("zone", UTC))
+
+
+def _read_in_zone_or_never(value: Any, info: ValidationInfo) -> datetime:
+    return in_utc_or_never(value, (info.context or {}).get("zone", UTC))
+
+
+LocalInstant = Annotated[datetime, BeforeValidator(_read_in_zone)]
+ExpectedInstant = Annotated[datetime, BeforeValidator(_read_in_zone_or_never)]
+
+
+class BaseEvent(Model):
+    id: Id = Field(description="An id seen before is ignored, or refused if its content differs")
+    type: str
+    at: LocalInstant = Field(description="With no offset, it is read in the workshop's timezone")
+
+    @property
+    def order(self) -> tuple[datetime, int, str]:
+        return self.at, TYPES.index(self.type), self.id
+
+    def canonical(self) -> str:
+        """The same text however the event was spelled."""
+        return json.dumps(self.model_dump(mode="json", exclude_none=True), sort_keys=True)
+
+
+class LotEvent(BaseEvent):
+    lot: Id
+    step: Id | None = Field(None, description="Names the visit, since routes are re-entrant")
+
+
+class LotArrived(LotEvent):
+    """A new visit, or an update of a waiting one."""
+
+    type: Literal["lot_arrived"]
+    family: Id
+    ready_at: ExpectedInstant | None = Field(None, description="Default: it is ready now")
+    release: Time | None = Field(None, description="The same, counted from the workshop's origin")
+    weight: Weight | None = None
+    size: Size | None = None
+    processing_time: Duration | None = None
+    metadata: Metadata | None = None
+
+
+class LotStarted(LotEvent):
+    """A start renews the machine's qualification."""
+
+    type: Literal["lot_started"]
+    machine: Id
+    family: Id | None = Field(None, description="With it, the lot needs no arrival")
+
+
+class LotLeft(LotEvent):
+    """The lot is done, or is held or scrapped."""
+
+    type: Literal["lot_finished", "lot_removed"]
+    machine: Id | None = None
+    family: Id | None = None
+
+
+class MachineDown(BaseEvent):
+    """The machine is out until machine_up or `until`."""
+
+    type: Literal["machine_down"]
+    machine: Id
+    until: ExpectedInstant | None = None
+
+
+class MachineUp(BaseEvent):
+    """The machine is back."""
+
+    type: Literal["machine_up"]
+    machine: Id
+
+
+class PairEvent(BaseEvent):
+    """A qualification is granted or withdrawn, or an engineer's hold begins or ends."""
+
+    type: Literal["qualified", "disqualified", "blocked", "unblocked"]
+    machine: Id
+    family: Id
+
+
+def _with_known_type(given: Any) -> Any:
+    """The union's own errors would point at the whole event, and speak of tags."""
+    if isinstance(given, BaseEvent):
+        return given
+    if not isinstance(given, dict):
+        raise ValueError("must be an object")
+    try:
+        return {**given, "type": _read_type(given.get("type") or "")}
+    except ValueError as error:
+        refuse([(("type",), str(error))])
+
+
+Event = LotArrived | LotStarted | LotLeft | MachineDown | MachineUp | PairEvent
+TaggedEvent = Annotated[Event, Field(discriminator="type"), BeforeValidator(_with_known_type)]
+EVENT_READER: TypeAdapter[Event] = TypeAdapter(TaggedEvent)
+
+
+class EventList(RootModel[list[TaggedEvent]]):
+    """Events in any order, taken whole or not at all."""
+
+    root: list[TaggedEvent] = Field(max_length=MOST_EVENTS, fail_fast=True)

@@ -1,0 +1,77 @@
+"""Reads events and instants for one workshop."""
+
+from collections.abc import Callable, Container, Iterator
+from datetime import datetime
+from itertools import islice
+from typing import Any
+
+from fabsched.errors import Fault, InputError, pointer_to, unknown
+from fabsched.schema.fields import MOST_FAULTS
+from fabsched.schema.instance import MOST_SUGGESTIONS
+from fabsched.schema.reading import parse
+from fabsched.workshops.clock import in_utc
+from fabsched.workshops.events import EVENT_READER, TYPES, Event, EventList, LotArrived, MachineDown
+from fabsched.workshops.workshop import Workshop
+
+
+def read_events(
+    document: Any,
+    workshop: Workshop,
+    stored_among: Callable[[list[str]], Container[str]] = lambda ids: (),
+) -> list[Event]:
+    """Raises InputError for what cannot be a fact. What merely breaks a rule or a plan can be.
+
+    An event that is stored already may name what a later definition has removed.
+    """
+    try:
+        events = parse(EventList, document, context={"zone": workshop.zone}).root
+    except InputError as error:
+        raise InputError(map(_without_tag, error.errors)) from None
+    stored = stored_among([event.id for event in events])
+    faults = (
+        Fault(pointer=pointer_to([index, field]), detail=detail)
+        for index, event in enumerate(events)
+        if event.id not in stored
+        for field, detail in _faults(event, workshop)
+    )
+    if found := list(islice(faults, MOST_FAULTS)):
+        raise InputError(found)
+    return events
+
+
+def load_event(canonical: str) -> Event:
+    return EVENT_READER.validate_json(canonical)
+
+
+def read_instant(text: Any, workshop: Workshop) -> datetime:
+    """Raises ValueError, with the cause in words."""
+    if (instant := in_utc(text, workshop.zone)) < workshop.origin:
+        raise ValueError(_too_early(workshop))
+    return instant
+
+
+def _without_tag(fault: Fault) -> Fault:
+    """Pydantic puts the event's type between its index and its field."""
+    steps = fault.pointer.split("/")
+    if len(steps) > 2 and steps[2] in TYPES:
+        del steps[2]
+    return Fault(pointer="/".join(steps), detail=fault.detail)
+
+
+def _faults(event: Event, workshop: Workshop) -> Iterator[tuple[str, str]]:
+    if event.at < workshop.origin:
+        yield "at", _too_early(workshop)
+    for field, known in (("machine", workshop.machines), ("family", workshop.families)):
+        if (name := getattr(event, field, None)) is not None and name not in known:
+            yield field, unknown(field, name, known if len(known) <= MOST_SUGGESTIONS else ())
+    if isinstance(event, MachineDown) and event.until and event.until < event.at:
+        yield "until", "is before the event's own time"
+    if isinstance(event, LotArrived):
+        if event.ready_at and event.release is not None:
+            yield "release", "give either ready_at or release"
+        if event.size and workshop.definition.instance.kind != "diffusion":
+            yield "size", "only a diffusion workshop's lots have a size"
+
+
+def _too_early(workshop: Workshop) -> str:
+    return f"is before the workshop's origin, {workshop.origin.isoformat()}"

@@ -1,0 +1,76 @@
+"""Keeps a workshop's instance within the engine's limits, whatever its events have said."""
+
+from collections.abc import Iterator
+from contextlib import suppress
+from datetime import timedelta
+from typing import NamedTuple
+
+from fabsched.api.kinds import Instance
+from fabsched.api.request import Request
+from fabsched.errors import InputError, quoted
+from fabsched.schema.fields import LARGEST_NUMBER
+from fabsched.schema.instance import MOST_LOTS, TIME_UNITS
+from fabsched.schema.options import Options
+from fabsched.schema.reading import Document, parse
+from fabsched.schema.result import Notice
+from fabsched.workshops.clock import OPEN_ENDED
+
+MOST_NAMES = 10  # in one warning
+
+# The longest time and the highest weight. Each is tried only if those before it would overflow.
+CEILINGS = (
+    (timedelta.max, LARGEST_NUMBER),
+    (OPEN_ENDED, LARGEST_NUMBER),
+    (OPEN_ENDED, 10**9),
+    (OPEN_ENDED, 10**6),
+    (timedelta(days=366), 10**6),
+    (timedelta(days=30), 10**6),
+    (timedelta(days=30), 10**4),
+    (timedelta(days=30), 100),
+    (timedelta(days=30), 1),
+)
+
+
+class Fitted(NamedTuple):
+    """An instance that can be solved, and what had to give way for it."""
+
+    instance: Instance
+    warnings: list[Notice]
+
+
+def fitted(document: Document, time_unit: str, options: Options) -> Fitted:
+    """Raises InputError if it is the definition's own numbers that are too large."""
+    for longest, heaviest in CEILINGS:
+        cut, warnings = _cut(document, longest, heaviest, TIME_UNITS[time_unit])
+        request = {"instance": cut, "options": {"objective": options.objective}}
+        with suppress(InputError):
+            return Fitted(parse(Request, request).instance, warnings)
+    return Fitted(parse(Request, {"instance": document}).instance, [])
+
+
+def _cut(
+    document: Document, longest: timedelta, heaviest: int, unit: timedelta
+) -> tuple[Document, list[Notice]]:
+    most_time, latest = longest / unit, min(longest, OPEN_ENDED) / unit
+    machines = [machine for machine in document["machines"] if machine["available_at"] <= most_time]
+    ready = [lot for lot in document["lots"] if lot["release"] <= latest]
+    brief = [lot for lot in ready if lot.get("processing_time", 0) <= most_time]
+    lots = brief
+    if len(lots) > MOST_LOTS:
+        lots = sorted(lots, key=lambda lot: lot["release"])[:MOST_LOTS]
+    light = [lot for lot in lots if lot.get("weight", 1) <= heaviest]
+    warnings = [
+        *_notice("machine_left_out", "free too far ahead to plan", document["machines"], machines),
+        *_notice("lot_left_out", "ready too far ahead to plan", document["lots"], ready),
+        *_notice("lot_left_out", "too long to plan", ready, brief),
+        *_notice("lot_left_out", f"beyond the {MOST_LOTS:,} lots of one plan", brief, lots),
+        *_notice("weight_capped", f"planned with a weight of {heaviest:,}", lots, light),
+    ]
+    lots = [lot | {"weight": heaviest} if lot.get("weight", 1) > heaviest else lot for lot in lots]
+    return document | {"machines": machines, "lots": lots}, warnings
+
+
+def _notice(code: str, why: str, parts: list[Document], kept: list[Document]) -> Iterator[Notice]:
+    if names := sorted({part["id"] for part in parts} - {part["id"] for part in kept}):
+        more = f" and {len(names) - MOST_NAMES:,} more" if len(names) > MOST_NAMES else ""
+        yield Notice(code=code, detail=f"{why}: {', '.join(map(quoted, names[:MOST_NAMES]))}{more}")

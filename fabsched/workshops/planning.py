@@ -1,0 +1,85 @@
+"""One re-solve: the state now, with the last plan as warm start and its near part frozen."""
+
+from collections.abc import Callable, Iterator
+from datetime import datetime
+
+from fabsched.api.kinds import Instance
+from fabsched.api.request import Request
+from fabsched.api.solving import Progress, Rows, solve_request
+from fabsched.core.kind import Foresight
+from fabsched.core.units import Unit
+from fabsched.errors import InputError
+from fabsched.schema.reading import Document, parse
+from fabsched.schema.result import Notice, Result
+from fabsched.workshops.clock import CLOCK_SKEW, OPEN_ENDED, span, tick
+from fabsched.workshops.frozen import frozen_rows, keep_promises
+from fabsched.workshops.outages import with_outages_named
+from fabsched.workshops.plans import Plan
+from fabsched.workshops.snapshot import fitted_at
+from fabsched.workshops.stability import stabilised
+from fabsched.workshops.state import State
+from fabsched.workshops.workshop import Workshop
+
+
+def replan(
+    workshop: Workshop,
+    state: State,
+    at: datetime,
+    last: Plan | None,
+    *,
+    start_from: Rows | None = None,
+    on_progress: Callable[[Progress], None] | None = None,
+    should_stop: Callable[[], bool] | None = None,
+) -> Result:
+    """Like `fabsched.solve`. `start_from` resumes this very solve, in place of the last plan."""
+    definition = workshop.definition
+    carried = list(_carried_rows(workshop, state, at, last)) if last else []
+    instance, warnings = fitted_at(workshop, state, at)
+    try:
+        request = parse(Request, {"instance": instance, "options": definition.options})
+    except InputError as error:
+        detail = f"the method auto made this plan, because {error.errors[0].detail}"
+        warnings.append(Notice(code="method_replaced", detail=detail))
+        options = definition.options.model_copy(update={"method": "auto"})
+        request = parse(Request, {"instance": instance, "options": options})
+    result = solve_request(
+        request,
+        start_from=carried if start_from is None else start_from,
+        frozen=frozen_rows(instance, carried, definition.freeze),
+        on_progress=on_progress,
+        should_stop=should_stop,
+        foresight=_foresight(workshop, state, at, instance),
+    )
+    result.warnings += warnings
+    if last:
+        keep_promises(result, last)
+    return with_outages_named(stabilised(result, instance, carried), workshop, state, instance)
+
+
+def _foresight(
+    workshop: Workshop, state: State, at: datetime, instance: Instance
+) -> Foresight | None:
+    visits = [visit for lot in instance.lots for visit in state.waiting[lot.id]]
+    if not (workshop.definition.foresight and visits):
+        return None
+    readiness = (visit.ready_at or visit.arrived_at for visit in visits)
+    last_ready = max((ready for ready in readiness if ready - at <= OPEN_ENDED), default=at)
+    length, unit = workshop.definition.foresight, workshop.time_unit
+    quiet_for = span(max(visit.arrived_at for visit in visits), at, unit)
+    return Foresight(length, span(at, last_ready, unit, plus=length), quiet_for)
+
+
+def _carried_rows(workshop: Workshop, state: State, at: datetime, last: Plan) -> Iterator[Document]:
+    """The last plan's rows for visits that still wait, with starts counted from `at`."""
+    seen_until = last.at + CLOCK_SKEW
+    for row in last.schedule:
+        visits, running = state.waiting.get(row.lot, ()), state.running.get(row.lot)
+        if running and running.started_at and running.started_at >= last.at:
+            continue  # The row was this visit's; the one that waits is the lot's next.
+        still_waits = any(v.arrived_at <= seen_until and v.family == row.family for v in visits)
+        if row.start_at and still_waits:
+            start, promised = (
+                Unit().amount((instant - at) // tick(workshop.time_unit))
+                for instant in (row.start_at, row.promised_at or row.start_at)
+            )
+            yield {"lot": row.lot, "machine": row.machine, "start": start, "promised": promised}

@@ -1,0 +1,85 @@
+"""Defines a workshop, or changes its definition while all that exists keeps its state."""
+
+from collections.abc import Callable, Iterator
+from datetime import datetime
+
+from fabsched.errors import Fault, InputError, quoted
+from fabsched.workshops.definition import Definition
+from fabsched.workshops.state import MachineFacts, State
+from fabsched.workshops.workshop import MachineBaseline, PairBaseline, Workshop
+
+
+class Conflict(InputError):
+    """A new definition contradicts what the workshop is or is doing."""
+
+
+def define(
+    definition: Definition,
+    old: Workshop | None,
+    state_at: Callable[[datetime | None], State],
+    now: datetime,
+) -> Workshop:
+    """`state_at` gives the state at an instant, or with None after all events."""
+    described_at = _described_at(definition, old, now.replace(microsecond=0))
+    new = Workshop(definition=definition, origin=old.origin if old else described_at, baselines={})
+    latest, then = (state_at(None), state_at(described_at)) if old else (State(), State())
+    if old and (faults := list(_conflicts(old, new, latest))):
+        raise Conflict(faults)
+    for name, machine in new.machines.items():
+        if old and name in old.machines:
+            baseline = _carried_over(old, new, name, latest)
+            existing = old.families_of(name, latest)
+        else:
+            current, existing = getattr(machine, "current_family", None), []
+            baseline = MachineBaseline(
+                at=described_at, available_at=machine.available_at, current_family=current
+            )
+        starts = then.machines.get(name, MachineFacts()).starts
+        for family in new.defined_pairs[name].keys() - existing:
+            ages = new.defined_pairs[name][family].model_dump(exclude={"family", "processing_time"})
+            baseline.pairs[family] = PairBaseline(at=described_at, starts_before=starts, **ages)
+        new.baselines[name] = baseline
+    return new
+
+
+def _described_at(definition: Definition, old: Workshop | None, now: datetime) -> datetime:
+    """When the clocks of new machines and pairs start. An origin sent again is no news of them."""
+    origin = definition.instance.origin
+    if old is None:
+        return origin or now
+    if origin and origin > old.origin and origin != old.definition.instance.origin:
+        return origin
+    return max(now, old.origin, origin or now)
+
+
+def _carried_over(old: Workshop, new: Workshop, machine: str, latest: State) -> MachineBaseline:
+    baseline = old.baselines[machine].model_copy(deep=True)
+    facts = latest.machines.get(machine, MachineFacts())
+    for family in old.defined_pairs[machine].keys() - new.defined_pairs[machine].keys():
+        baseline.pairs.pop(family, None)
+        if family in facts.pairs and (qualified_at := facts.pairs[family].qualified_at):
+            baseline.retired[family] = qualified_at
+    return baseline
+
+
+def _conflicts(old: Workshop, new: Workshop, state: State) -> Iterator[Fault]:
+    for field in ("kind", "time_unit"):
+        was = getattr(old.definition.instance, field)
+        if getattr(new.definition.instance, field) != was:
+            yield Fault(pointer=f"/instance/{field}", detail=f"cannot change from {was}")
+    waiting = [(lot, visit) for lot, visits in state.waiting.items() for visit in visits]
+    in_use = {}
+    for lot, visit in [*waiting, *state.running.items()]:
+        family, machine, user = visit.family or "", visit.machine or "", f"lot {quoted(lot)}"
+        if family in old.families and family not in new.families:
+            in_use["families", f"family {quoted(family)}"] = user
+        elif machine in old.machines and machine not in new.machines:
+            in_use["machines", f"machine {quoted(machine)}"] = user
+        elif (
+            family in old.defined_pairs.get(machine, ())
+            and family not in new.defined_pairs[machine]
+        ):
+            pair = f"the qualification of {quoted(machine)} for {quoted(family)}"
+            in_use["machines", pair] = user
+    for (field, part), user in in_use.items():
+        yield Fault(pointer=f"/instance/{field}", detail=f"cannot remove {part}: {user} uses it")

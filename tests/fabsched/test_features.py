@@ -1,0 +1,62 @@
+"""A rule is refused until a method, a model or a bound has been taught it."""
+
+from dataclasses import replace
+
+import pytest
+
+from fabsched import LithographyInstance
+from fabsched.api.kinds import KINDS
+from fabsched.core.features import all_features, features_of
+from fabsched.core.metrics import METRICS
+from fabsched.diffusion import exact as diffusion_exact
+from fabsched.lithography import exact as lithography_exact
+from fabsched.schema.result import Metrics
+from tests.fabsched.bays import bay, lot, read
+from tests.support import examples
+from tests.support.runs import run_of
+
+
+def test_features_are_the_fields_that_leave_their_defaults():
+    lots = [lot("x", weight=1, metadata={"a": 1}), lot("y", release=2), lot("z", release=3)]
+    machine = {"qualifications": ["a", {"family": "b", "idle_time": 4}]}
+    assert features_of(read(bay(lots=lots, machine=machine, time_unit="hours")).instance) == {
+        "lots/*/release": ("lots", 1, "release"),
+        "machines/*/qualifications/*/idle_time": ("machines", 0, "qualifications", 1, "idle_time"),
+    }
+
+
+@pytest.mark.parametrize("kind", KINDS.values(), ids=KINDS)
+def test_auto_takes_every_feature_and_no_method_names_one_that_does_not_exist(kind):
+    known = set(all_features(kind.instance))
+    assert kind.methods["auto"].supports == known
+    assert all(method.supports <= known for method in kind.methods.values())
+
+
+def test_every_method_refuses_a_new_field():
+    class Cooled(LithographyInstance):
+        cooling_time: int = 0
+
+    for name, method in KINDS["lithography"].methods.items():
+        [(path, detail)] = method.objections(name, Cooled(**bay(), cooling_time=5))
+        assert path == ("instance", "cooling_time")
+        assert "cannot honour cooling_time" in detail
+
+
+@pytest.mark.parametrize(
+    ("instance", "exact"),
+    [
+        (examples.TEN_LOTS, lithography_exact),
+        (examples.QUAL_RUNS, lithography_exact),
+        (examples.TWO_FURNACES, diffusion_exact),
+    ],
+)
+def test_nothing_is_proven_about_an_unknown_feature(instance, exact):
+    known = run_of({"instance": instance}, objective=["overhead_time", "makespan"])
+    run = known.for_problem(replace(known.problem, features=known.problem.features | {"new"}))
+    exact.prove(run, 1)
+    assert not exact.has_chance(run.problem)
+    assert run.bound == (0, 0, 0)
+
+
+def test_clients_see_every_metric():
+    assert list(Metrics.model_fields) == list(METRICS)
