@@ -1,0 +1,66 @@
+"""The search's moves a second, compared with another checkout's in the same run.
+
+    git worktree add ../before COMMIT
+    python -m benchmarks.moves ../before
+
+The two checkouts take turns on one thread, and the quickest turn of each counts.
+"""
+
+import argparse
+import json
+import subprocess
+import sys
+from pathlib import Path
+
+from fabsched.diffusion.generate import furnaces, ham_fowler_cakici
+from fabsched.lithography.generate import cai, fab, malapert_nattaf
+
+REQUESTS = [
+    malapert_nattaf(60, 4, 5),
+    cai(),
+    fab(200, 10, 30),
+    fab(2000, 50, 200),
+    ham_fowler_cakici(100, 3, 5),
+    furnaces(1000, 20, 30),
+]
+# It uses the public interface alone, so that it runs in any checkout.
+TIMER = """
+import fabsched, json, sys, time
+fabsched.warm_up()
+for line in sys.stdin:
+    started = time.process_time()
+    fabsched.solve(*json.loads(line))
+    print(time.process_time() - started, flush=True)
+"""
+
+
+def seconds_for(timer, request, moves):
+    search = {"method": "search", "iterations": moves, "threads": 1, "time_limit": 600}
+    options = request.get("options", {}) | search
+    print(json.dumps([request["instance"], options]), file=timer.stdin, flush=True)
+    return float(timer.stdout.readline())
+
+
+def main():
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("other", type=Path, help="the checkout to compare with")
+    parser.add_argument("--moves", type=int, default=2_000_000)
+    parser.add_argument("--turns", type=int, default=3)
+    args = parser.parse_args()
+    pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE, "text": True}
+    command = [sys.executable, "-c", TIMER]
+    with (
+        subprocess.Popen(command, cwd=Path(__file__).parents[1], **pipes) as here,
+        subprocess.Popen(command, cwd=args.other, **pipes) as there,
+    ):
+        for request in REQUESTS:
+            turns = [
+                [seconds_for(timer, request, args.moves) for timer in (here, there)]
+                for _ in range(args.turns)
+            ]
+            own, other = (args.moves / min(seconds) for seconds in zip(*turns, strict=True))
+            print(f"{request['name']}: {own:,.0f} a second, {own / other:.2f} times the other's")
+
+
+if __name__ == "__main__":
+    main()
