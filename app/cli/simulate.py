@@ -14,19 +14,26 @@ from app.cli.display import table_of
 from app.cli.streams import blaming, fail, read_document, write_json, write_lines
 from fabsched import InputError
 from fabsched.schema.reading import parse
-from fabsched.simulation import LITHOGRAPHY_BAY, POLICIES, Figures, Scenario, play, workshop_of
+from fabsched.simulation import (
+    LITHOGRAPHY_BAY,
+    POLICIES,
+    PolicyMetrics,
+    Scenario,
+    play,
+    workshop_of,
+)
 from fabsched.workshops import Workshop
 
 USUAL = Scenario()
 
 
 class Comparison(BaseModel):
-    """Each policy's figures: the mean, and seed by seed."""
+    """Each policy's metrics: the mean, and seed by seed."""
 
     scenario: Scenario
     time_unit: str
-    means: dict[str, Figures]
-    by_seed: dict[str, dict[int, Figures]]
+    means: dict[str, PolicyMetrics]
+    by_seed: dict[str, dict[int, PolicyMetrics]]
 
 
 def simulate(
@@ -63,7 +70,7 @@ def _scenario(**flags: float) -> Scenario:
 
 
 def _compare(workshop: Workshop, scenario: Scenario, seeds: range) -> Comparison:
-    by_seed: dict[str, dict[int, Figures]] = {policy: {} for policy in POLICIES}
+    by_seed: dict[str, dict[int, PolicyMetrics]] = {policy: {} for policy in POLICIES}
     is_piped = not sys.stderr.isatty()
     with Progress(console=Console(stderr=True), transient=True, disable=is_piped) as bar:
         task = bar.add_task("simulating", total=len(seeds) * len(POLICIES))
@@ -77,14 +84,16 @@ def _compare(workshop: Workshop, scenario: Scenario, seeds: range) -> Comparison
     return Comparison(scenario=scenario, time_unit=workshop.time_unit, means=means, by_seed=by_seed)
 
 
-def _mean(runs: list[Figures]) -> Figures:
-    return Figures(**{n: fmean(getattr(run, n) for run in runs) for n in Figures.model_fields})
+def _mean(runs: list[PolicyMetrics]) -> PolicyMetrics:
+    return PolicyMetrics(
+        **{n: fmean(getattr(run, n) for run in runs) for n in PolicyMetrics.model_fields}
+    )
 
 
 def _lines(comparison: Comparison, seeds: int) -> Iterator[str]:
     rows = [
-        [policy, *(round(value, 2 if name == "utilisation" else 1) for name, value in figures)]
-        for policy, figures in comparison.means.items()
+        [policy, *(round(value, 2 if name == "utilisation" else 1) for name, value in metrics)]
+        for policy, metrics in comparison.means.items()
     ]
-    yield from table_of(["policy", *Figures.model_fields], rows)
+    yield from table_of(["policy", *PolicyMetrics.model_fields], rows)
     yield f"means of {seeds} seed{'s' * (seeds > 1)}; cycle time in {comparison.time_unit}"

@@ -6,9 +6,9 @@ from datetime import datetime
 from pydantic import BaseModel
 
 from fabsched.workshops import QualificationStatus, State, Workshop, qualifications_at
-from fabsched.workshops.qualifications import age_of, status_of
+from fabsched.workshops.qualifications import status_of
 from fabsched.workshops.snapshot import release_of
-from fabsched.workshops.state import MachineFacts, Visit
+from fabsched.workshops.state import Visit
 
 
 class MachineStatus(BaseModel):
@@ -31,7 +31,7 @@ class Floor(BaseModel):
 
 
 def floor_at(workshop: Workshop, state: State, at: datetime) -> Floor:
-    has_lapses = workshop.definition.instance.kind == "lithography"
+    has_lapses = workshop.kind.workshop.has_thresholds
     return Floor(
         at=at,
         machines=machines_at(workshop, state, at),
@@ -46,7 +46,7 @@ def machines_at(workshop: Workshop, state: State, at: datetime) -> list[MachineS
         running[visit.machine].append(lot)
 
     def status(name: str) -> MachineStatus:
-        facts = state.machines.get(name, MachineFacts())
+        facts = state.facts_of(name)
         is_down, until = facts.is_down_at(at), facts.down_until
         return MachineStatus(id=name, running=running[name], is_down=is_down, down_until=until)
 
@@ -64,9 +64,9 @@ def _waiting(workshop: Workshop, visits: list[Visit], at: datetime) -> WaitingLo
 def _exceptions(workshop: Workshop, state: State, at: datetime) -> list[QualificationStatus]:
     """Furnaces may list every family and never lapse, so only what events took away is news."""
     touched = (
-        status_of(workshop, machine, family, age_of(workshop, state, machine, family, at))
+        status_of(workshop, state, machine, family, at)
         for machine in workshop.machines
-        for family, pair in state.machines.get(machine, MachineFacts()).pairs.items()
+        for family, pair in state.facts_of(machine).pairs.items()
         if family in workshop.families and (pair.is_blocked or pair.disqualified_at)
     )
     return [status for status in touched if status.blocked or not status.valid]

@@ -21,6 +21,7 @@ class Builder(ABC, Generic[ProblemT]):
         self.problem = problem
         self.operations: list[list[Operation]] = [[] for _ in problem.machines]
         """By machine, in order of start."""
+        self.free_at = [machine.available_at for machine in problem.machines]
         self.broken_rules: list[BrokenRule] = []
         self._placed: set[int] = set()
 
@@ -46,6 +47,14 @@ class Builder(ABC, Generic[ProblemT]):
         """Start a load, and note any rule that this breaks."""
 
     @abstractmethod
+    def duration(self, load: Load, machine: int) -> int:
+        """The processing time of a load on a machine that can run it."""
+
+    @abstractmethod
+    def most_lots(self, lot: int, machine: int) -> int:
+        """How many lots like this one make a full load on a machine that lists their family."""
+
+    @abstractmethod
     def remaining_problem(self) -> ProblemT:
         """The lots that are not placed, in their order, on the machines as they now stand."""
 
@@ -54,6 +63,22 @@ class Builder(ABC, Generic[ProblemT]):
         if (start := self.earliest_start(load, machine, not_before)) is not None:
             self.place(load, machine, start)
         return start is not None
+
+    def preparation(self, load: Load, machine: int, start: int) -> tuple[int, bool]:
+        """How long the next load needs the machine before its start, and if that has a qual-run."""
+        return 0, False
+
+    def is_qualified(self, machine: int, family: int, time: int) -> bool:
+        """Whether the machine could start the family then with no qual-run."""
+        return family in self.problem.machines[machine].qualifications
+
+    def expires(self, machine: int, family: int) -> int | None:
+        """The last time at which a qualification meets its time threshold, if it has one."""
+        return None
+
+    def set_free_at(self, machine: int, time: int) -> None:
+        """Say that a machine is really free at another time than its last load's planned end."""
+        self.free_at[machine] = time
 
     def outcome(self) -> Outcome:
         """What the placed loads come to."""

@@ -11,6 +11,7 @@ from fabsched.core.objective import Objective, Score
 from fabsched.core.outcome import Outcome
 from fabsched.core.problem import ProblemT, Schedule
 from fabsched.core.units import Units
+from fabsched.core.workshop import WorkshopAdapter
 from fabsched.schema.instance import BaseInstance
 from fabsched.schema.options import Level
 from fabsched.schema.result import Unscheduled
@@ -42,6 +43,7 @@ class Kind(Generic[ProblemT]):
     bound_supports: Features
     explain_unscheduled: Callable[[ProblemT, Schedule], Iterable[Unscheduled]]
     methods: Mapping[str, Method]
+    workshop: WorkshopAdapter
     warm_up_instance: Mapping[str, Any]
     with_foresight: Callable[[ProblemT, Foresight, Schedule], ProblemT] | None = None
     """Given the frozen lots, a problem whose best schedule also serves the hours after it."""

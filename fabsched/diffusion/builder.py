@@ -33,10 +33,6 @@ def batches_of(problem: DiffusionProblem, schedule: Schedule) -> Iterator[Batch]
 class DiffusionBuilder(Builder[DiffusionProblem]):
     """A batch holds lots of one family, and takes its furnace for as long as its longest lot."""
 
-    def __init__(self, problem: DiffusionProblem) -> None:
-        super().__init__(problem)
-        self.free_at = [furnace.available_at for furnace in problem.machines]
-
     @staticmethod
     def loads_of(schedule: Schedule) -> Iterator[tuple[Load, Placement]]:
         """The lots that start together on a furnace are one load."""
@@ -51,13 +47,13 @@ class DiffusionBuilder(Builder[DiffusionProblem]):
         if self._misfit(load, machine):
             return None
         ready = max(self.free_at[machine], not_before, *(problem.lots[n].release for n in load))
-        duration = max(map(problem.duration, load))
+        duration = self.duration(load, machine)
         start = problem.machines[machine].calendar.earliest_fit(ready, duration)
         return start if self._ends_in_time(start + duration) else None
 
     def place(self, load: Load, machine: int, start: int) -> None:
         """Start the batch, and note any rule that this breaks."""
-        end = start + max(map(self.problem.duration, load))
+        end = start + self.duration(load, machine)
         for code, detail in self._faults(load, machine, start):
             for lot in load:
                 self._break(lot, code, detail)
@@ -66,6 +62,15 @@ class DiffusionBuilder(Builder[DiffusionProblem]):
             self._check_common_rules(operation)
             self.operations[machine].append(operation)
         self.free_at[machine] = max(self.free_at[machine], end)
+
+    def duration(self, load: Load, machine: int) -> int:
+        """That of the longest lot."""
+        return max(map(self.problem.duration, load))
+
+    def most_lots(self, lot: int, machine: int) -> int:
+        """As many as the furnace and the family have room for."""
+        own = self.problem.lots[lot]
+        return self.problem.room(machine, own.family) // own.size
 
     def outcome(self) -> Outcome:
         """Batches are numbered furnace by furnace."""

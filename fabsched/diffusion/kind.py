@@ -11,6 +11,7 @@ from fabsched.diffusion.problem import to_problem
 from fabsched.diffusion.published import table
 from fabsched.diffusion.reasons import explain_unscheduled
 from fabsched.diffusion.repair import repair
+from fabsched.diffusion.workshop import DiffusionAdapter
 
 DIFFUSION = Kind(
     instance=DiffusionInstance,
@@ -25,6 +26,7 @@ DIFFUSION = Kind(
     explain_unscheduled=explain_unscheduled,
     methods=general_methods("fabsched.diffusion.methods", features.SEARCH, features.LEADER_MODEL)
     | table.METHODS,
+    workshop=DiffusionAdapter(),
     warm_up_instance={
         "kind": "diffusion",
         "families": [{"id": "a", "processing_time": 5}, {"id": "b", "processing_time": 3}],

@@ -26,7 +26,6 @@ class LithographyBuilder(Builder[LithographyProblem]):
     def __init__(self, problem: LithographyProblem) -> None:
         super().__init__(problem)
         self.clocks = [QualificationClocks(problem, m) for m in range(len(problem.machines))]
-        self.free_at = [machine.available_at for machine in problem.machines]
         self.current_family = [machine.current_family for machine in problem.machines]
 
     @staticmethod
@@ -79,6 +78,31 @@ class LithographyBuilder(Builder[LithographyProblem]):
         self.operations[machine].append(operation)
         self.clocks[machine].renew(family, start)
         self.free_at[machine], self.current_family[machine] = end, family
+
+    def duration(self, load: Load, machine: int) -> int:
+        """The lot's own time, or else the machine's for its family."""
+        return self.problem.duration(load[0], machine)
+
+    def most_lots(self, lot: int, machine: int) -> int:
+        """A scanner runs one lot at a time."""
+        return 1
+
+    def preparation(self, load: Load, machine: int, start: int) -> tuple[int, bool]:
+        """A setup, and a qual-run if the qualification is not valid at the start."""
+        family = self.problem.lots[load[0]].family
+        setup = self.problem.setup_time(self.current_family[machine], family)
+        if self.clocks[machine].is_valid(family, start):
+            return setup, False
+        return setup + (self.problem.families[family].qual_run_time or 0), True
+
+    def is_qualified(self, machine: int, family: int, time: int) -> bool:
+        """The machine lists the family, and the qualification has not lapsed."""
+        is_listed = super().is_qualified(machine, family, time)
+        return is_listed and self.clocks[machine].is_valid(family, time)
+
+    def expires(self, machine: int, family: int) -> int | None:
+        """None too if the qualification is withdrawn."""
+        return self.clocks[machine].expires(family)
 
     def limits(self) -> Iterator[tuple[Operation, Limits]]:
         """Each operation with what holds it back, other than its release and its qualification."""

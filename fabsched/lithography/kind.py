@@ -12,6 +12,7 @@ from fabsched.lithography.problem import to_problem
 from fabsched.lithography.published import count_threshold_table, time_threshold_table
 from fabsched.lithography.reasons import explain_unscheduled
 from fabsched.lithography.repair import repair
+from fabsched.lithography.workshop import LithographyAdapter
 
 LITHOGRAPHY = Kind(
     instance=LithographyInstance,
@@ -28,6 +29,7 @@ LITHOGRAPHY = Kind(
     methods=general_methods("fabsched.lithography.methods", features.SEARCH, features.SLOT_MODEL)
     | time_threshold_table.METHODS
     | count_threshold_table.METHODS,
+    workshop=LithographyAdapter(),
     warm_up_instance={
         "kind": "lithography",
         "families": [

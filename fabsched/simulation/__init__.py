@@ -2,6 +2,6 @@
 
 from fabsched.simulation.bay import LITHOGRAPHY_BAY
 from fabsched.simulation.draws import Scenario
-from fabsched.simulation.playing import POLICIES, Figures, play, workshop_of
+from fabsched.simulation.playing import POLICIES, PolicyMetrics, play, workshop_of
 
-__all__ = ["LITHOGRAPHY_BAY", "POLICIES", "Figures", "Scenario", "play", "workshop_of"]
+__all__ = ["LITHOGRAPHY_BAY", "POLICIES", "PolicyMetrics", "Scenario", "play", "workshop_of"]

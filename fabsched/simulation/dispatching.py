@@ -1,84 +1,77 @@
-"""Dispatch rules: a free machine takes the best lot that it could start without waiting."""
+"""Dispatch rules: a free machine takes the best load that it could start without waiting."""
 
 from collections import defaultdict
 from collections.abc import Callable, Iterator
-from datetime import datetime, timedelta
-from typing import NamedTuple
+from datetime import timedelta
+from math import inf
 
-from fabsched.simulation.draws import Arrival, lots_a_run
-from fabsched.simulation.floor import Floor, Turn
+from fabsched.simulation.draws import ticks
+from fabsched.simulation.floor import NextLoad, SimulatedFloor
 
-
-class Choice(NamedTuple):
-    machine: str
-    lots: list[Arrival]
-    turn: Turn
+Rule = Callable[[SimulatedFloor, NextLoad], float]  # the lowest value goes first
 
 
-Rule = Callable[[Floor, Choice], timedelta]
+def first_come(floor: SimulatedFloor, choice: NextLoad) -> float:
+    """First in, first out."""
+    return floor.problem.lots[choice.load[0]].release
 
 
-def first_come(floor: Floor, choice: Choice) -> timedelta:
-    return choice.lots[0].ready_at - floor.now
-
-
-def shortest_time(floor: Floor, choice: Choice) -> timedelta:
+def shortest_time(floor: SimulatedFloor, choice: NextLoad) -> float:
     """Setup and qual-run count, and a batch's time is shared among its lots."""
-    usual = floor.usual_time(choice.machine, choice.lots[0].family)
-    return (choice.turn.preparation + usual) / len(choice.lots)
+    duration = floor.builder.duration(choice.load, choice.machine)
+    return (choice.preparation + duration) / len(choice.load)
 
 
-def earliest_threshold(floor: Floor, choice: Choice) -> timedelta:
+def earliest_threshold(floor: SimulatedFloor, choice: NextLoad) -> float:
     """A qualification that is lost already is in no hurry."""
-    expiry = floor.qualification(choice.machine, choice.lots[0].family, floor.now).expires_at
-    return timedelta.max if expiry is None or choice.turn.has_qual_run else expiry - floor.now
+    expiry = floor.builder.expires(choice.machine, floor.problem.lots[choice.load[0]].family)
+    return inf if expiry is None or choice.has_qual_run else expiry
 
 
 class Dispatcher:
+    """Runs the floor by one rule."""
+
     plan_changes = 0
 
-    def __init__(self, floor: Floor, rule: Rule) -> None:
+    def __init__(self, floor: SimulatedFloor, rule: Rule) -> None:
         self.floor, self.rule = floor, rule
 
-    def act(self) -> datetime:
+    def act(self) -> int:
         """Start what can start, and say when to look again."""
         while choices := list(self._choices()):
-            self.floor.begin(*min(choices, key=self._rank))
-        return self.floor.now + timedelta(minutes=1)
+            self.floor.begin(min(choices, key=self._rank))
+        return self.floor.now + ticks(self.floor.workshop, timedelta(minutes=1))
 
-    def _rank(self, choice: Choice) -> tuple[bool, timedelta, datetime, timedelta]:
-        """A qual-run for a family that can run elsewhere is for a machine with nothing else."""
-        first = choice.lots[0]
-        can_wait = choice.turn.has_qual_run and self._has_valid_machine(first.family)
-        return can_wait, self.rule(self.floor, choice), first.ready_at, choice.turn.preparation
+    def _rank(self, choice: NextLoad) -> tuple[bool, float, float, int]:
+        rule, arrival = self.rule(self.floor, choice), first_come(self.floor, choice)
+        return self._has_needless_qual_run(choice), rule, arrival, choice.preparation
 
-    def _choices(self) -> Iterator[Choice]:
+    def _choices(self) -> Iterator[NextLoad]:
         floor, queues = self.floor, defaultdict(list)
         if not (idle := floor.idle_machines()):
             return
-        for arrival in floor.waiting.values():
-            queues[arrival.family].append(arrival)
+        for lot in floor.waiting.values():
+            queues[floor.problem.lots[lot].family].append(lot)
         for machine in idle:
-            for family in floor.workshop.defined_pairs[machine]:
+            for family in floor.problem.machines[machine].qualifications:
                 if queues[family] and (choice := self._choice(machine, queues[family])):
                     yield choice
 
-    def _choice(self, machine: str, queue: list[Arrival]) -> Choice | None:
-        floor, first = self.floor, queue[0]
-        if (turn := floor.turn(machine, first.family, floor.now)) is None:
+    def _choice(self, machine: int, queue: list[int]) -> NextLoad | None:
+        floor, first, lots = self.floor, queue[0], self.floor.problem.lots
+        others = queue[1 : floor.builder.most_lots(first, machine)]
+        load = [first, *(lot for lot in others if lots[lot].release <= floor.now)]
+        choice = floor.next_load(load, machine)
+        if choice is None or choice.begins_at > floor.now:
             return None
-        is_new = floor.now - first.ready_at < turn.preparation
-        if turn.has_qual_run and is_new and self._has_valid_machine(first.family):
-            return None  # A qualified machine may well be free before a qual-run would end.
-        batch = queue[: lots_a_run(floor.workshop, machine, first.family)]
-        lots = [arrival for arrival in batch if arrival.ready_at <= turn.start]
-        return Choice(machine, lots, turn) if lots else None
+        # A qualified machine may well be free before a qual-run for a new lot would end.
+        is_new = floor.now - lots[first].release < choice.preparation
+        return None if is_new and self._has_needless_qual_run(choice) else choice
 
-    def _has_valid_machine(self, family: str) -> bool:
-        floor = self.floor
-        return any(
-            family in pairs
-            and not floor.tools[machine].is_down
-            and floor.qualification(machine, family, floor.now).valid
-            for machine, pairs in floor.workshop.defined_pairs.items()
+    def _has_needless_qual_run(self, choice: NextLoad) -> bool:
+        """Whether it requalifies for a family that another machine can run."""
+        floor, family = self.floor, self.floor.problem.lots[choice.load[0]].family
+        return choice.has_qual_run and any(
+            not tool.is_down and floor.builder.is_qualified(machine, family, floor.now)
+            for machine, tool in enumerate(floor.tools)
         )

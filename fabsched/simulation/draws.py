@@ -1,17 +1,21 @@
-"""All that chance decides, drawn beforehand so that every policy meets the same days."""
+"""All that is random, drawn beforehand so that every policy meets the same days."""
 
 import random
-from collections.abc import Iterator
-from datetime import datetime, timedelta
+from collections.abc import Iterator, Sequence
+from datetime import timedelta
 from statistics import fmean
 from typing import NamedTuple
 
 from pydantic import Field
 
+from fabsched.core.builder import Builder
+from fabsched.core.objective import Objective
+from fabsched.core.problem import Problem
+from fabsched.core.units import Unit, Units
 from fabsched.errors import Fault, InputError
-from fabsched.schema.fields import Model
-from fabsched.schema.instance import TIME_UNITS
+from fabsched.schema.fields import Model, thousandths
 from fabsched.workshops import Workshop
+from fabsched.workshops.clock import tick
 
 TIME_TO_FAILURE = timedelta(hours=48)
 TIME_TO_REPAIR = timedelta(hours=1.5)
@@ -29,78 +33,90 @@ class Scenario(Model):
 
 
 class Arrival(NamedTuple):
-    ready_at: datetime
+    """A lot that will come."""
+
+    ready_at: int
     lot: str
     family: str
-    pace: float  # its true process time over the usual one
+    time_factor: float = 1  # its true process time over the usual one
 
 
 class Breakdown(NamedTuple):
-    at: datetime
-    machine: str
-    until: datetime
+    """A time in which a machine will be down."""
+
+    at: int
+    machine: int
+    until: int
+
+
+def ticks(workshop: Workshop, length: timedelta) -> int:
+    """A length in the simulation's unit, a thousandth of the workshop's."""
+    return round(length / tick(workshop.time_unit))
+
+
+def builder_of(workshop: Workshop, lots: Sequence[Arrival]) -> Builder[Problem]:
+    """For these lots, in ticks. A workshop's horizon moves with each plan, so it has none."""
+    kind, units = workshop.kind, Units()
+    given = [
+        kind.workshop.lot(id=lot.lot, family=lot.family, release=Unit().amount(lot.ready_at))
+        for lot in lots
+    ]
+    instance = workshop.definition.instance.model_copy(update={"lots": given, "horizon": None})
+    return kind.builder(kind.to_problem(instance, units, Objective([], units)))
 
 
 def arrivals(workshop: Workshop, scenario: Scenario, seed: int) -> Iterator[Arrival]:
     """A Poisson stream, whose work fills `load` of the machines' time."""
-    chance, demand = random.Random(f"arrivals {seed}"), _demand(workshop)
-    work = fmean([_work(workshop, family) for family in demand], list(demand.values()))
-    capacity = scenario.load * len(workshop.machines)
-    gap = work / capacity * TIME_UNITS[workshop.time_unit].total_seconds()
-    length = timedelta(days=scenario.days).total_seconds()
+    rng, times = random.Random(f"arrivals {seed}"), _machine_times(workshop)
+    demand = _demand(workshop, times)
+    work = fmean([fmean(times[family]) for family in demand], list(demand.values()))
+    gap = work / (scenario.load * len(workshop.machines))
+    length = ticks(workshop, timedelta(days=scenario.days))
     if length > gap * MOST_ARRIVALS:
         detail = f"more than {MOST_ARRIVALS:,} lots would arrive; simulate fewer days"
         raise InputError([Fault(pointer="", detail=detail)])
-    seconds, number = 0.0, 0
-    while (seconds := seconds + chance.expovariate(1 / gap)) < length:
+    time, number = 0.0, 0
+    while (time := time + rng.expovariate(1 / gap)) < length:
         number += 1
-        [family] = chance.choices(list(demand), list(demand.values()))
-        pace = chance.lognormvariate(-(scenario.noise**2) / 2, scenario.noise)
-        yield Arrival(workshop.origin + timedelta(seconds=seconds), f"L{number}", family, pace)
+        [family] = rng.choices(list(demand), list(demand.values()))
+        time_factor = rng.lognormvariate(-(scenario.noise**2) / 2, scenario.noise)
+        yield Arrival(round(time), f"L{number}", family, time_factor)
 
 
-def breakdowns(workshop: Workshop, end: datetime, seed: int) -> Iterator[Breakdown]:
-    for machine in workshop.machines:
-        chance, until = random.Random(f"breakdowns {seed} {machine}"), workshop.origin
-        while (at := until + TIME_TO_FAILURE * chance.expovariate(1)) < end:
-            until = at + TIME_TO_REPAIR * chance.expovariate(1)
+def breakdowns(workshop: Workshop, end: int, seed: int) -> Iterator[Breakdown]:
+    """Times to failure and to repair are exponential."""
+    for machine, name in enumerate(workshop.machines):
+        rng, until = random.Random(f"breakdowns {seed} {name}"), 0
+        while (at := until + ticks(workshop, TIME_TO_FAILURE * rng.expovariate(1))) < end:
+            until = at + ticks(workshop, TIME_TO_REPAIR * rng.expovariate(1))
             yield Breakdown(at, machine, until)
 
 
-def lots_a_run(workshop: Workshop, machine: str, family: str) -> int:
-    """One on a scanner, and a full batch of lots of size 1 in a furnace."""
-    capacity = getattr(workshop.machines[machine], "capacity", 1)
-    limit = getattr(workshop.families[family], "max_batch_size", None)
-    return int(min(capacity, limit or capacity))
+def _machine_times(workshop: Workshop) -> dict[str, list[float]]:
+    """By family, on each machine that can run it, a setup and one lot's share of a full load."""
+    builder = builder_of(workshop, [Arrival(0, name, name) for name in workshop.families])
+    times = {}
+    for lot, (name, family) in enumerate(workshop.families.items()):
+        setup = thousandths(workshop.kind.workshop.usual_setup_time(family))
+        times[name] = [
+            setup + builder.duration([lot], machine) / full_load
+            for machine, pairs in enumerate(workshop.defined_pairs.values())
+            if name in pairs and (full_load := builder.most_lots(lot, machine))
+        ]
+    return times
 
 
-def _machines_for(workshop: Workshop, family: str) -> list[str]:
-    listed = (machine for machine, pairs in workshop.defined_pairs.items() if family in pairs)
-    return [machine for machine in listed if lots_a_run(workshop, machine, family)]
-
-
-def _demand(workshop: Workshop) -> dict[str, float]:
-    """A family's `metadata.demand`, or else the number of machines that may run it."""
+def _demand(workshop: Workshop, times: dict[str, list[float]]) -> dict[str, float]:
+    """A family's `metadata.demand`, or else the number of machines that can run it."""
     demand = {}
     for index, (name, family) in enumerate(workshop.families.items()):
-        machines = len(_machines_for(workshop, name))
-        share = (family.metadata or {}).get("demand", machines)
+        share = (family.metadata or {}).get("demand", len(times[name]))
         if not isinstance(share, int | float) or not 0 <= share <= 1e9:
             pointer = f"/instance/families/{index}/metadata/demand"
             raise InputError([Fault(pointer=pointer, detail="must be a number from 0 to 1e9")])
-        if machines and share:
+        if times[name] and share:
             demand[name] = share
     if not demand:
         detail = "no machine can run a lot of any family in demand"
         raise InputError([Fault(pointer="/instance", detail=detail)])
     return demand
-
-
-def _work(workshop: Workshop, name: str) -> float:
-    """The machine time that a lot takes: with a setup of its own, or in a full batch."""
-    family = workshop.families[name]
-    return getattr(family, "setup_time", 0) + fmean(
-        (workshop.defined_pairs[machine][name].processing_time or family.processing_time)
-        / lots_a_run(workshop, machine, name)
-        for machine in _machines_for(workshop, name)
-    )

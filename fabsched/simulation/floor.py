@@ -1,118 +1,123 @@
-"""The simulated floor. It holds every policy to the same rules, and reports as an MES would."""
+"""The simulated floor. A builder holds every policy to the rules, and it reports as an MES would.
 
-from dataclasses import dataclass, field
-from datetime import datetime, timedelta
+Times are whole ticks from the workshop's origin, and lots and machines are indices of the problem.
+"""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from datetime import datetime
 from itertools import count
 from typing import Any, NamedTuple
 
-from fabsched.schema.instance import TIME_UNITS
-from fabsched.simulation.draws import Arrival, Breakdown
+from fabsched.core.builder import Load
+from fabsched.simulation.draws import Arrival, Breakdown, builder_of
 from fabsched.workshops import State, Workshop
+from fabsched.workshops.clock import tick
 from fabsched.workshops.events import EVENT_READER
-from fabsched.workshops.qualifications import QualificationStatus, age_of, status_of
-
-NO_TIME = timedelta(0)
 
 
 @dataclass
 class Tool:
-    family: str | None
-    free_at: datetime
-    due_at: datetime  # when it would be free, with no noise
-    lots: list[Arrival] = field(default_factory=list)
+    """What the floor knows of a machine, beyond what the builder does."""
+
+    expected_free_at: int  # with no noise
+    load: Load = ()
     is_down: bool = False
 
 
-class Turn(NamedTuple):
-    """What it takes a machine to run some lots next."""
+class NextLoad(NamedTuple):
+    """A load that a machine could run next."""
 
-    start: datetime
-    preparation: timedelta
+    load: Load
+    machine: int
+    start: int
+    preparation: int
     has_qual_run: bool
 
+    @property
+    def begins_at(self) -> int:
+        """When it takes the machine."""
+        return self.start - self.preparation
 
-class Floor:
-    def __init__(self, workshop: Workshop, end: datetime) -> None:
-        self.workshop, self.end = workshop, end
-        self.state, self.now = State(), workshop.origin
-        self.waiting: dict[str, Arrival] = {}
-        self.tools = {}
-        for name, baseline in workshop.baselines.items():
-            free_at = self.now + self.duration(baseline.available_at)
-            self.tools[name] = Tool(baseline.current_family, free_at, free_at)
-        self.finished_at: dict[str, datetime] = {}
-        self.qual_runs, self.busy_time = 0, NO_TIME
+
+class SimulatedFloor:
+    """One builder over all lots that will arrive, on which loads are placed as they start."""
+
+    def __init__(self, workshop: Workshop, arrivals: Sequence[Arrival], end: int) -> None:
+        self.workshop, self.arrivals, self.end = workshop, arrivals, end
+        self.builder = builder_of(workshop, arrivals)
+        self.problem = self.builder.problem
+        self.state, self.now = State(), 0
+        self.waiting: dict[str, int] = {}
+        self.tools = [Tool(free_at) for free_at in self.builder.free_at]
+        self.finished_at: dict[int, int] = {}
+        self.qual_runs = self.busy_time = 0
         self._event_ids = count()
 
-    def duration(self, amount: float) -> timedelta:
-        return amount * TIME_UNITS[self.workshop.time_unit]
+    def instant(self, time: int) -> datetime:
+        """A time as events and plans give it."""
+        return self.workshop.origin + time * tick(self.workshop.time_unit)
 
-    def usual_time(self, machine: str, family: str) -> timedelta:
-        own = self.workshop.defined_pairs[machine][family].processing_time
-        return self.duration(own or self.workshop.families[family].processing_time)
+    def idle_machines(self) -> list[int]:
+        """Those that are free and up."""
+        free = (m for m, free_at in enumerate(self.builder.free_at) if free_at <= self.now)
+        return [machine for machine in free if not self.tools[machine].is_down]
 
-    def qualification(self, machine: str, family: str, at: datetime) -> QualificationStatus:
-        age = age_of(self.workshop, self.state, machine, family, at)
-        return status_of(self.workshop, machine, family, age)
-
-    def idle_machines(self) -> list[str]:
-        return [name for name, t in self.tools.items() if t.free_at <= self.now and not t.is_down]
-
-    def turn(self, machine: str, family: str, earliest: datetime) -> Turn | None:
-        """None if the qualification would have lapsed for good."""
-        setup = self._setup(machine, family)
-        if self.qualification(machine, family, start := max(earliest, self.now + setup)).valid:
-            return Turn(start, setup, has_qual_run=False)
-        qual_run = getattr(self.workshop.families[family], "qual_run_time", None)
-        if qual_run is None:
+    def next_load(self, load: Load, machine: int, not_before: int = 0) -> NextLoad | None:
+        """The load at its earliest start; None if the rules give it none."""
+        if (start := self.builder.earliest_start(load, machine, not_before)) is None:
             return None
-        preparation = setup + self.duration(qual_run)
-        return Turn(max(earliest, self.now + preparation), preparation, has_qual_run=True)
+        return NextLoad(load, machine, start, *self.builder.preparation(load, machine, start))
 
-    def begin(self, machine: str, lots: list[Arrival], turn: Turn) -> None:
+    def begin(self, chosen: NextLoad) -> None:
         """Once a machine prepares for lots they are bound to it, so their start is reported."""
-        tool, family = self.tools[machine], lots[0].family
-        usual = self.usual_time(machine, family)
-        tool.family, tool.lots, tool.due_at = family, lots, turn.start + usual
-        tool.free_at = turn.start + usual * lots[0].pace
-        self.qual_runs += turn.has_qual_run
-        self.busy_time += min(tool.free_at, self.end) - self.now
-        for arrival in lots:
-            del self.waiting[arrival.lot]
-            self._report("lot_started", at=turn.start, lot=arrival.lot, machine=machine)
+        load, machine, start = chosen.load, chosen.machine, chosen.start
+        usual = self.builder.duration(load, machine)
+        end = start + max(round(usual * self.arrivals[load[0]].time_factor), 1)
+        self.builder.place(load, machine, start)
+        self.builder.set_free_at(machine, end)
+        self.tools[machine] = Tool(start + usual, load)
+        self.qual_runs += chosen.has_qual_run
+        self.busy_time += min(end, self.end) - self.now
+        for lot in load:
+            del self.waiting[name := self.arrivals[lot].lot]
+            self._report("lot_started", machine, at=self.instant(start), lot=name)
 
-    def advance(self, now: datetime) -> None:
+    def advance(self, now: int) -> None:
+        """Move the clock on, and finish what ends by then."""
         self.now = now
-        for tool in self.tools.values():
-            while tool.lots and tool.free_at <= now:
-                lot = tool.lots.pop().lot
-                self.finished_at[lot] = tool.free_at
-                self._report("lot_finished", lot=lot)
+        for machine, tool in enumerate(self.tools):
+            if (end := self.builder.free_at[machine]) <= now:
+                for lot in tool.load:
+                    self.finished_at[lot] = end
+                    self._report("lot_finished", lot=self.arrivals[lot].lot)
+                tool.load = ()
+                self.builder.set_free_at(machine, now)  # No setup can begin in the past.
 
-    def announce(self, arrival: Arrival) -> None:
-        self.waiting[arrival.lot] = arrival
-        ready_at = arrival.ready_at
+    def announce(self, lot: int) -> None:
+        """Make a lot known, perhaps before it is ready."""
+        arrival = self.arrivals[lot]
+        self.waiting[arrival.lot] = lot
+        ready_at = self.instant(arrival.ready_at)
         self._report("lot_arrived", lot=arrival.lot, family=arrival.family, ready_at=ready_at)
 
     def break_down(self, breakdown: Breakdown) -> None:
         """Work in hand resumes after the repair, whose length nobody is told."""
-        tool = self.tools[breakdown.machine]
+        machine, delay = breakdown.machine, breakdown.until - breakdown.at
+        tool = self.tools[machine]
         tool.is_down = True
-        if tool.lots:
-            tool.free_at += breakdown.until - breakdown.at
-            tool.due_at += breakdown.until - breakdown.at
-        self._report("machine_down", machine=breakdown.machine)
+        if tool.load:
+            self.builder.set_free_at(machine, self.builder.free_at[machine] + delay)
+            tool.expected_free_at += delay
+        self._report("machine_down", machine)
 
-    def repair(self, machine: str) -> None:
+    def repair(self, machine: int) -> None:
+        """End a breakdown."""
         self.tools[machine].is_down = False
-        self._report("machine_up", machine=machine)
+        self._report("machine_up", machine)
 
-    def _setup(self, machine: str, family: str) -> timedelta:
-        current = self.tools[machine].family
-        first = getattr(self.workshop.definition.instance, "initial_setup", False)
-        changes = first if current is None else current != family
-        return self.duration(getattr(self.workshop.families[family], "setup_time", 0) * changes)
-
-    def _report(self, event_type: str, **fields: Any) -> None:
-        event = {"id": next(self._event_ids), "type": event_type, "at": self.now, **fields}
-        self.state.apply(EVENT_READER.validate_python(event))
+    def _report(self, event_type: str, machine: int | None = None, **fields: Any) -> None:
+        event = {"id": next(self._event_ids), "type": event_type, "at": self.instant(self.now)}
+        if machine is not None:
+            event["machine"] = self.problem.machines[machine].id
+        self.state.apply(EVENT_READER.validate_python(event | fields))

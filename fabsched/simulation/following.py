@@ -1,69 +1,65 @@
 """Rolling re-solves: machines follow the latest plan."""
 
 from collections import defaultdict
-from datetime import datetime, timedelta
-from itertools import groupby
-from typing import NamedTuple
 
-from fabsched.simulation.draws import Arrival
-from fabsched.simulation.floor import Floor
+from fabsched.core.builder import Load
+from fabsched.schema.fields import thousandths
+from fabsched.simulation.draws import ticks
+from fabsched.simulation.floor import SimulatedFloor
 from fabsched.workshops import Plan, next_plan, replan
 from fabsched.workshops.plans import LEAST_SHIFT
 
 
-class Step(NamedTuple):
-    lots: list[Arrival]
-    not_before: datetime
+class PlanFollower:
+    """Runs the floor by a plan that it makes anew at intervals."""
 
-
-class Follower:
-    def __init__(self, floor: Floor, every: timedelta) -> None:
+    def __init__(self, floor: SimulatedFloor, every: int) -> None:
         self.floor, self.every = floor, every
         self.plan_changes = 0
         self._plan: Plan | None = None
-        self._steps: dict[str, list[Step]] = {}
+        self._queues: list[list[tuple[Load, int]]] = []  # each load, and the time it waits for
         self._solve_at = floor.now
-        self._down: set[str] = set()
+        self._down: list[bool] = []
 
-    def act(self) -> datetime:
+    def act(self) -> int:
         """Re-solve on time or when a machine fails or is back; say when to look again."""
-        down = {name for name, tool in self.floor.tools.items() if tool.is_down}
+        down = [tool.is_down for tool in self.floor.tools]
         if self.floor.now >= self._solve_at or down != self._down:
             self._down, self._solve_at = down, self.floor.now + self.every
             self._solve()
         return min([self._solve_at, *map(self._follow, self.floor.idle_machines())])
 
     def _solve(self) -> None:
-        floor = self.floor
-        result = replan(floor.workshop, floor.state, floor.now, self._plan)
-        self._plan = next_plan(result, floor.now, self._plan)
+        floor, at = self.floor, self.floor.instant(self.floor.now)
+        self._plan = next_plan(replan(floor.workshop, floor.state, at, self._plan), at, self._plan)
         self.plan_changes += sum(c.change in ("moved", "reordered") for c in self._plan.changes)
-        self._steps = self._steps_of(self._plan)
+        self._queues = [self._queue(self._plan, machine) for machine in range(len(floor.tools))]
 
-    def _steps_of(self, plan: Plan) -> dict[str, list[Step]]:
+    def _queue(self, plan: Plan, machine: int) -> list[tuple[Load, int]]:
         """A machine that is free early goes on at once, unless the plan means it to wait."""
-        floor, steps = self.floor, defaultdict(list)
-        free_at = {name: max(tool.due_at, plan.at) for name, tool in floor.tools.items()}
-        in_order = sorted(plan.schedule, key=lambda row: row.start)
-        in_order.sort(key=lambda row: row.machine)
-        for (machine, offset), batch in groupby(in_order, lambda row: (row.machine, row.start)):
-            rows, start = list(batch), plan.at + floor.duration(offset)
-            lots = sorted(floor.waiting[row.lot] for row in rows)
-            preparation = floor.duration((rows[0].setup_time or 0) + (rows[0].qual_run_time or 0))
-            waits = start > max(free_at[machine] + preparation, lots[-1].ready_at) + LEAST_SHIFT
-            steps[machine].append(Step(lots, start if waits else lots[-1].ready_at))
-            free_at[machine] = plan.at + floor.duration(rows[0].end)
-        return steps
+        floor, batches, queue = self.floor, defaultdict(list), list[tuple[Load, int]]()
+        for row in plan.schedule:
+            if row.machine == floor.problem.machines[machine].id:
+                batches[floor.now + thousandths(row.start)].append(row)
+        free_at = max(floor.tools[machine].expected_free_at, floor.now)
+        for start, rows in sorted(batches.items()):
+            load = sorted(floor.waiting[row.lot] for row in rows)
+            preparation = thousandths((rows[0].setup_time or 0) + (rows[0].qual_run_time or 0))
+            earliest = max(free_at + preparation, floor.problem.lots[load[-1]].release)
+            waits = start > earliest + ticks(floor.workshop, LEAST_SHIFT)
+            queue.append((load, start if waits else 0))
+            free_at = floor.now + thousandths(rows[0].end)
+        return queue
 
-    def _follow(self, machine: str) -> datetime:
-        floor, steps = self.floor, self._steps.get(machine)
-        while steps:
-            lots, not_before = steps[0]
-            turn = floor.turn(machine, lots[0].family, not_before)
-            if turn and turn.start - turn.preparation > floor.now:
-                return turn.start - turn.preparation
-            del steps[0]
-            if turn:
-                floor.begin(machine, lots, turn)
+    def _follow(self, machine: int) -> int:
+        floor, queue = self.floor, self._queues[machine]
+        while queue:
+            load, not_before = queue[0]
+            choice = floor.next_load(load, machine, not_before)
+            if choice and choice.begins_at > floor.now:
+                return choice.begins_at
+            del queue[0]
+            if choice:
+                floor.begin(choice)
                 break
         return self._solve_at

@@ -10,8 +10,8 @@ from pydantic import BaseModel, Field
 
 from fabsched.schema.reading import parse
 from fabsched.simulation import dispatching, draws
-from fabsched.simulation.floor import NO_TIME, Floor
-from fabsched.simulation.following import Follower
+from fabsched.simulation.floor import SimulatedFloor
+from fabsched.simulation.following import PlanFollower
 from fabsched.workshops import Definition, State, Workshop, define, qualifications_at
 
 RULES = {
@@ -23,10 +23,10 @@ POLICIES = ("re-solving", *RULES)
 QUICK_OPTIONS = {"method": "search", "iterations": 10_000, "threads": 1}
 ORIGIN = datetime(2026, 1, 5, tzinfo=UTC)
 
-Happening = tuple[datetime, Callable[[], None]]
+TimedAction = tuple[int, Callable[[], None]]
 
 
-class Figures(BaseModel):
+class PolicyMetrics(BaseModel):
     """How a policy did."""
 
     cycle_time: float = Field(description="Mean from ready to finished, or else to the end")
@@ -52,50 +52,51 @@ def play(
     seed: int,
     policy: str,
     on_advance: Callable[[float], None] = lambda share: None,
-) -> Figures:
+) -> PolicyMetrics:
     """`on_advance` hears of each step, as a share of the whole time."""
-    floor = Floor(workshop, workshop.origin + timedelta(days=scenario.days))
-    arrivals = list(draws.arrivals(workshop, scenario, seed))
-    agenda = _agenda(floor, arrivals, timedelta(minutes=scenario.notice), seed)
+    end = draws.ticks(workshop, timedelta(days=scenario.days))
+    floor = SimulatedFloor(workshop, list(draws.arrivals(workshop, scenario, seed)), end)
+    queue = _event_queue(floor, draws.ticks(workshop, timedelta(minutes=scenario.notice)), seed)
     actor = (
         dispatching.Dispatcher(floor, RULES[policy])
         if policy in RULES
-        else Follower(floor, timedelta(minutes=scenario.every))
+        else PlanFollower(floor, draws.ticks(workshop, timedelta(minutes=scenario.every)))
     )
-    while floor.now < floor.end:
-        while agenda and agenda[0][0] <= floor.now:
-            agenda.popleft()[1]()
+    while floor.now < end:
+        while queue and queue[0][0] <= floor.now:
+            queue.popleft()[1]()
         look_again = actor.act()
-        ends = [tool.free_at for tool in floor.tools.values() if tool.free_at > floor.now]
-        then = min(look_again, floor.end, agenda[0][0] if agenda else floor.end, *ends)
-        on_advance((then - floor.now) / (floor.end - workshop.origin))
+        ends = [free_at for free_at in floor.builder.free_at if free_at > floor.now]
+        then = min(look_again, end, queue[0][0] if queue else end, *ends)
+        on_advance((then - floor.now) / end)
         floor.advance(then)
-    return _figures(floor, arrivals, actor.plan_changes)
+    return _metrics(floor, actor.plan_changes)
 
 
-def _agenda(
-    floor: Floor, arrivals: list[draws.Arrival], notice: timedelta, seed: int
-) -> deque[Happening]:
-    agenda: list[Happening] = [(a.ready_at - notice, partial(floor.announce, a)) for a in arrivals]
+def _event_queue(floor: SimulatedFloor, notice: int, seed: int) -> deque[TimedAction]:
+    actions: list[TimedAction] = [
+        (arrival.ready_at - notice, partial(floor.announce, lot))
+        for lot, arrival in enumerate(floor.arrivals)
+    ]
     for breakdown in draws.breakdowns(floor.workshop, floor.end, seed):
-        agenda.append((breakdown.at, partial(floor.break_down, breakdown)))
-        agenda.append((breakdown.until, partial(floor.repair, breakdown.machine)))
-    return deque(sorted(agenda, key=lambda happening: happening[0]))
+        actions.append((breakdown.at, partial(floor.break_down, breakdown)))
+        actions.append((breakdown.until, partial(floor.repair, breakdown.machine)))
+    return deque(sorted(actions, key=lambda action: action[0]))
 
 
-def _figures(floor: Floor, arrivals: list[draws.Arrival], plan_changes: int) -> Figures:
-    workshop = floor.workshop
-    stays = sum((floor.finished_at.get(a.lot, floor.end) - a.ready_at for a in arrivals), NO_TIME)
+def _metrics(floor: SimulatedFloor, plan_changes: int) -> PolicyMetrics:
+    workshop, lots = floor.workshop, floor.problem.lots
+    stays = sum(floor.finished_at.get(n, floor.end) - lot.release for n, lot in enumerate(lots))
     lapsed_at_first = _lapsed(workshop, State(), workshop.origin)
-    lapsed_at_end = _lapsed(workshop, floor.state, floor.end)
-    return Figures(
-        cycle_time=stays / floor.duration(1) / max(len(arrivals), 1),
+    lapsed_at_end = _lapsed(workshop, floor.state, floor.instant(floor.end))
+    return PolicyMetrics(
+        cycle_time=floor.problem.units.time.amount(stays) / max(len(lots), 1),
         disqualifications=floor.qual_runs + lapsed_at_end - lapsed_at_first,
         qual_runs=floor.qual_runs,
         plan_changes=plan_changes,
         lapsed_at_end=lapsed_at_end,
-        unfinished=len(arrivals) - len(floor.finished_at),
-        utilisation=floor.busy_time / (floor.end - workshop.origin) / max(len(floor.tools), 1),
+        unfinished=len(lots) - len(floor.finished_at),
+        utilisation=floor.busy_time / max(floor.end * len(floor.tools), 1),
     )
 
 

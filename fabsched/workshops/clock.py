@@ -54,4 +54,5 @@ def after(instant: datetime, amount: float, time_unit: str) -> datetime | None:
 
 
 def tick(time_unit: str) -> timedelta:
+    """The least time that an instance can express."""
     return TIME_UNITS[time_unit] / 1000

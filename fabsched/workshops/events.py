@@ -50,12 +50,15 @@ ExpectedInstant = Annotated[datetime, BeforeValidator(_read_in_zone_or_never)]
 
 
 class BaseEvent(Model):
+    """What every event has."""
+
     id: Id = Field(description="An id seen before is ignored, or refused if its content differs")
     type: str
     at: LocalInstant = Field(description="With no offset, it is read in the workshop's timezone")
 
     @property
     def order(self) -> tuple[datetime, int, str]:
+        """The key by which events are applied."""
         return self.at, TYPES.index(self.type), self.id
 
     def canonical(self) -> str:
@@ -64,6 +67,8 @@ class BaseEvent(Model):
 
 
 class LotEvent(BaseEvent):
+    """An event about one visit of a lot."""
+
     lot: Id
     step: Id | None = Field(None, description="Names the visit, since routes are re-entrant")
 
@@ -79,6 +84,11 @@ class LotArrived(LotEvent):
     size: Size | None = None
     processing_time: Duration | None = None
     metadata: Metadata | None = None
+
+    def lot_fields(self) -> dict[str, Any]:
+        """The given fields that go to the instance's lot as they are: all but names and times."""
+        own = {*LotEvent.model_fields, "family", "ready_at", "release"}
+        return self.model_dump(exclude=own, exclude_none=True)
 
 
 class LotStarted(LotEvent):

@@ -5,6 +5,7 @@ from datetime import datetime
 from itertools import islice
 from typing import Any
 
+from fabsched.api.kinds import KINDS
 from fabsched.errors import Fault, InputError, pointer_to, unknown
 from fabsched.schema.fields import MOST_FAULTS
 from fabsched.schema.instance import MOST_SUGGESTIONS
@@ -40,6 +41,7 @@ def read_events(
 
 
 def load_event(canonical: str) -> Event:
+    """A stored event, from its canonical text."""
     return EVENT_READER.validate_json(canonical)
 
 
@@ -69,8 +71,10 @@ def _faults(event: Event, workshop: Workshop) -> Iterator[tuple[str, str]]:
     if isinstance(event, LotArrived):
         if event.ready_at and event.release is not None:
             yield "release", "give either ready_at or release"
-        if event.size and workshop.definition.instance.kind != "diffusion":
-            yield "size", "only a diffusion workshop's lots have a size"
+        for field in event.lot_fields():
+            if field not in workshop.kind.workshop.lot.model_fields:
+                kinds = (name for name, k in KINDS.items() if field in k.workshop.lot.model_fields)
+                yield field, f"only a {' or '.join(kinds)} workshop's lots have a {field}"
 
 
 def _too_early(workshop: Workshop) -> str:

@@ -4,7 +4,6 @@ from functools import cache
 
 from fabsched.api.kinds import Instance
 from fabsched.schema.result import Notice, Result
-from fabsched.workshops.snapshot import is_out
 from fabsched.workshops.state import State
 from fabsched.workshops.workshop import Workshop
 
@@ -12,13 +11,16 @@ from fabsched.workshops.workshop import Workshop
 def with_outages_named(
     result: Result, workshop: Workshop, state: State, instance: Instance
 ) -> Result:
+    """The result, with outages and holds in its reasons and warnings."""
+
     @cache
     def obstacles(family: str) -> str:
         return ", ".join(
-            f"{name} is down" if is_out(state, name) else f"{name} is blocked for it"
+            f"{name} is down" if facts.is_down_indefinitely else f"{name} is blocked for it"
             for name, facts in state.machines.items()
             if name in workshop.machines and family in workshop.families_of(name, state)
-            if is_out(state, name) or (family in facts.pairs and facts.pairs[family].is_blocked)
+            if facts.is_down_indefinitely
+            or (family in facts.pairs and facts.pairs[family].is_blocked)
         )
 
     families = {lot.id: lot.family for lot in instance.lots}
@@ -29,6 +31,6 @@ def with_outages_named(
     result.warnings += [
         Notice(code="machine_down", detail=f"{name} is down, so the plan does not use it")
         for name in workshop.machines
-        if is_out(state, name)
+        if state.facts_of(name).is_down_indefinitely
     ]
     return result

@@ -35,6 +35,7 @@ class Plan(Result):
 
 
 def next_plan(result: Result, at: datetime, last: Plan | None) -> Plan:
+    """A result as the next version of the plan, with its changes since the last."""
     changes = list(_changes(last.schedule if last else [], result.schedule))
     return Plan(**vars(result), version=last.version + 1 if last else 1, at=at, changes=changes)
 

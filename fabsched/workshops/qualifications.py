@@ -8,10 +8,10 @@ from pydantic import BaseModel, Field
 from fabsched.schema.fields import LARGEST_NUMBER, thousandths
 from fabsched.schema.result import Number
 from fabsched.workshops.clock import after, span
-from fabsched.workshops.state import MachineFacts, PairFacts, State
+from fabsched.workshops.state import PairFacts, State
 from fabsched.workshops.workshop import PairBaseline, Workshop
 
-_NO_MACHINE_FACTS, _NO_PAIR_FACTS = MachineFacts(), PairFacts()
+_NO_PAIR_FACTS = PairFacts()
 
 
 class QualificationStatus(BaseModel):
@@ -27,6 +27,8 @@ class QualificationStatus(BaseModel):
 
 
 class Age(NamedTuple):
+    """How long a qualification has gone unused, and whether it is withdrawn or on hold."""
+
     last_start_at: datetime | None
     idle_time: Number
     idle_lots: int
@@ -36,7 +38,7 @@ class Age(NamedTuple):
 
 def age_of(workshop: Workshop, state: State, machine: str, family: str, at: datetime) -> Age:
     """The later of a pair's baseline and its last renewal decides."""
-    machine_facts = state.machines.get(machine, _NO_MACHINE_FACTS)
+    machine_facts = state.facts_of(machine)
     facts = machine_facts.pairs.get(family, _NO_PAIR_FACTS)
     base = workshop.baselines[machine].pairs.get(family)
     # Before a baseline's own instant, events are all that is known.
@@ -57,16 +59,20 @@ def age_of(workshop: Workshop, state: State, machine: str, family: str, at: date
 
 
 def qualifications_at(workshop: Workshop, state: State, at: datetime) -> list[QualificationStatus]:
+    """The status of every qualification."""
     return [
-        status_of(workshop, machine, family, age_of(workshop, state, machine, family, at))
+        status_of(workshop, state, machine, family, at)
         for machine in workshop.machines
         for family in workshop.families_of(machine, state)
     ]
 
 
-def status_of(workshop: Workshop, machine: str, family: str, age: Age) -> QualificationStatus:
-    most_time = getattr(workshop.families[family], "max_idle_time", None)
-    most_lots = getattr(workshop.families[family], "max_idle_lots", None)
+def status_of(
+    workshop: Workshop, state: State, machine: str, family: str, at: datetime
+) -> QualificationStatus:
+    """One qualification's age, judged by its family's thresholds."""
+    age = age_of(workshop, state, machine, family, at)
+    most_time, most_lots = workshop.kind.workshop.thresholds(workshop.families[family])
     is_in_time = most_time is None or thousandths(age.idle_time) <= thousandths(most_time)
     expires_at = None
     if most_time is not None and age.last_start_at and not age.lapsed:

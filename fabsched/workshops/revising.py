@@ -5,7 +5,7 @@ from datetime import datetime
 
 from fabsched.errors import Fault, InputError, quoted
 from fabsched.workshops.definition import Definition
-from fabsched.workshops.state import MachineFacts, State
+from fabsched.workshops.state import State
 from fabsched.workshops.workshop import MachineBaseline, PairBaseline, Workshop
 
 
@@ -30,14 +30,14 @@ def define(
             baseline = _carried_over(old, new, name, latest)
             existing = old.families_of(name, latest)
         else:
-            current, existing = getattr(machine, "current_family", None), []
+            current, existing = new.kind.workshop.current_family(machine), []
             baseline = MachineBaseline(
                 at=described_at, available_at=machine.available_at, current_family=current
             )
-        starts = then.machines.get(name, MachineFacts()).starts
+        starts = then.facts_of(name).starts
         for family in new.defined_pairs[name].keys() - existing:
-            ages = new.defined_pairs[name][family].model_dump(exclude={"family", "processing_time"})
-            baseline.pairs[family] = PairBaseline(at=described_at, starts_before=starts, **ages)
+            given = new.defined_pairs[name][family]._asdict()
+            baseline.pairs[family] = PairBaseline(at=described_at, starts_before=starts, **given)
         new.baselines[name] = baseline
     return new
 
@@ -54,7 +54,7 @@ def _described_at(definition: Definition, old: Workshop | None, now: datetime) -
 
 def _carried_over(old: Workshop, new: Workshop, machine: str, latest: State) -> MachineBaseline:
     baseline = old.baselines[machine].model_copy(deep=True)
-    facts = latest.machines.get(machine, MachineFacts())
+    facts = latest.facts_of(machine)
     for family in old.defined_pairs[machine].keys() - new.defined_pairs[machine].keys():
         baseline.pairs.pop(family, None)
         if family in facts.pairs and (qualified_at := facts.pairs[family].qualified_at):

@@ -4,6 +4,7 @@ from collections import defaultdict
 from datetime import datetime
 
 from fabsched.api.kinds import Instance
+from fabsched.core.workshop import PairState
 from fabsched.schema.reading import Document
 from fabsched.schema.result import Number
 from fabsched.workshops.clock import span
@@ -24,12 +25,6 @@ def fitted_at(workshop: Workshop, state: State, at: datetime) -> Fitted:
     return fitted(document, workshop.time_unit, workshop.definition.options)
 
 
-def is_out(state: State, machine: str) -> bool:
-    """Whether a machine is down with no end in sight."""
-    facts = state.machines.get(machine)
-    return facts is not None and facts.is_down and facts.down_until is None
-
-
 def release_of(workshop: Workshop, visit: Visit, at: datetime) -> Number:
     """How long after `at` a visit is ready."""
     if visit.release is not None:
@@ -48,7 +43,8 @@ class _Snapshot:
     def document(self) -> Document:
         definition, lookahead = self.workshop.definition, self.workshop.definition.lookahead
         lots = [self._lot(name, visits) for name, visits in self.state.waiting.items()]
-        names = [name for name in self.workshop.machines if not is_out(self.state, name)]
+        facts_of = self.state.facts_of
+        names = [name for name in self.workshop.machines if not facts_of(name).is_down_indefinitely]
         return {
             **definition.instance.model_dump(exclude_unset=True, exclude={"machines"}),
             "origin": self.at,
@@ -71,7 +67,7 @@ class _Snapshot:
             return 0
         pair = self.workshop.defined_pairs.get(visit.machine or "", {}).get(family.id)
         usual = (pair and pair.processing_time) or family.processing_time
-        facts = self.state.machines.get(visit.machine or "", MachineFacts())
+        facts = self.state.facts_of(visit.machine or "")
         lost = visit.interrupted_for + facts.interruption(visit, facts.down_until or self.at)
         return self._until(visit.started_at + lost, plus=visit.traits.get("processing_time", usual))
 
@@ -93,27 +89,15 @@ class _Snapshot:
         return max(waits)
 
     def _machine(self, name: str) -> Document:
-        facts = self.state.machines.get(name, MachineFacts())
-        machine = self.workshop.machines[name].model_dump(exclude_unset=True)
-        machine["available_at"] = self._available_at(name, facts)
-        ages = {
-            family: age
-            for family in self.workshop.families_of(name, self.state)
-            if not (age := age_of(self.workshop, self.state, name, family, self.at)).blocked
+        workshop, facts, pairs = self.workshop, self.state.facts_of(name), {}
+        for family in workshop.families_of(name, self.state):
+            if not (age := age_of(workshop, self.state, name, family, self.at)).blocked:
+                own_time = workshop.defined_pairs[name].get(family, PairState()).processing_time
+                pairs[family] = PairState(own_time, age.idle_time, age.idle_lots, age.lapsed)
+        last = facts.family or workshop.baselines[name].current_family
+        current = last if last in workshop.families else None
+        return {
+            **workshop.machines[name].model_dump(exclude_unset=True),
+            "available_at": self._available_at(name, facts),
+            **workshop.kind.workshop.machine_fields(pairs, current),
         }
-        if self.workshop.definition.instance.kind == "diffusion":
-            return machine | {"qualifications": [f for f, age in ages.items() if not age.lapsed]}
-        current = facts.family or self.workshop.baselines[name].current_family
-        defined = self.workshop.defined_pairs[name]
-        machine["current_family"] = current if current in self.workshop.families else None
-        machine["qualifications"] = [
-            {
-                "family": family,
-                "idle_time": age.idle_time,
-                "idle_lots": age.idle_lots,
-                "lapsed": age.lapsed,
-                "processing_time": defined[family].processing_time if family in defined else None,
-            }
-            for family, age in ages.items()
-        ]
-        return machine

@@ -16,8 +16,6 @@ from fabsched.workshops.events import (
     PairEvent,
 )
 
-TRAITS = {"weight", "size", "processing_time", "metadata"}
-
 
 class Visit(BaseModel):
     """One stay of a lot in the workshop."""
@@ -27,7 +25,7 @@ class Visit(BaseModel):
     arrived_at: datetime
     ready_at: datetime | None = None
     release: int | float | None = None
-    traits: dict[str, Any] = Field(default_factory=dict)
+    traits: dict[str, Any] = Field(default_factory=dict)  # its arrivals' `lot_fields`
     machine: str | None = None
     started_at: datetime | None = None
     follows_unfinished: bool = False  # the finish of the visit before may still come
@@ -36,6 +34,7 @@ class Visit(BaseModel):
     interrupted_for: timedelta = timedelta(0)  # by outages before its machine's `down_since`
 
     def is_meant_by(self, step: str | None) -> bool:
+        """Whether an event with this step can be about this visit."""
         return step is None or self.step is None or self.step == step
 
     def may_be_announced(self, at: datetime) -> bool:
@@ -53,6 +52,8 @@ class Visit(BaseModel):
 
 
 class PairFacts(BaseModel):
+    """What events have said of a machine's qualification for a family."""
+
     renewed_at: datetime | None = None
     starts_before: int = 0  # the machine's count of starts, at that renewal
     qualified_at: datetime | None = None
@@ -61,6 +62,8 @@ class PairFacts(BaseModel):
 
 
 class MachineFacts(BaseModel):
+    """What events have said of a machine."""
+
     starts: int = 0
     family: str | None = None
     seen_working_at: datetime | None = None
@@ -70,10 +73,17 @@ class MachineFacts(BaseModel):
     pairs: dict[str, PairFacts] = Field(default_factory=dict)
 
     def pair(self, family: str) -> PairFacts:
+        """A family's facts, which are added if there are none."""
         return self.pairs.get(family) or self.pairs.setdefault(family, PairFacts())
 
     def is_down_at(self, at: datetime) -> bool:
+        """Whether the last reported outage lasts beyond that instant."""
         return self.is_down and (self.down_until is None or at < self.down_until)
+
+    @property
+    def is_down_indefinitely(self) -> bool:
+        """Whether it is down with no end in sight."""
+        return self.is_down and self.down_until is None
 
     def interruption(self, visit: Visit, end: datetime) -> timedelta:
         """How long the last reported outage stops a running visit, if it is over by `end`."""
@@ -83,14 +93,24 @@ class MachineFacts(BaseModel):
         return max(min(end, self.down_until or end) - max(since, started_at), timedelta(0))
 
     def renew(self, family: str, at: datetime) -> None:
+        """Restart a qualification's clocks."""
         pair = self.pair(family)
         pair.renewed_at, pair.starts_before, pair.disqualified_at = at, self.starts, None
 
 
+_NO_FACTS = MachineFacts()
+
+
 class State(BaseModel):
+    """The lots that wait or run, and the machines, after some events."""
+
     waiting: dict[str, list[Visit]] = Field(default_factory=dict)
     running: dict[str, Visit] = Field(default_factory=dict)
     machines: dict[str, MachineFacts] = Field(default_factory=dict)
+
+    def facts_of(self, machine: str) -> MachineFacts:
+        """What events have said of a machine, if anything. It is only for reading."""
+        return self.machines.get(machine, _NO_FACTS)
 
     def apply(self, event: Event) -> None:
         """Take in the next event, by `Event.order`."""
@@ -131,8 +151,8 @@ class State(BaseModel):
         if visit is None:
             visit = Visit(arrived_at=event.at)
             self.waiting.setdefault(event.lot, []).append(visit)
-        traits = visit.traits | event.model_dump(include=TRAITS, exclude_none=True)
-        # With no word on readiness, news of a trait is just that; anything else says "it is here".
+        traits = visit.traits | event.lot_fields()
+        # With no word on readiness, a changed field is an update; anything else says "it is here".
         if event.ready_at or event.release is not None or traits == visit.traits:
             visit.ready_at, visit.release = event.ready_at, event.release
         visit.step, visit.family, visit.traits = event.step or visit.step, event.family, traits
@@ -143,7 +163,7 @@ class State(BaseModel):
 
     def _complete_start(self, visit: Visit, event: LotArrived) -> None:
         """Leave things as they would be had the arrival come before the start."""
-        visit.traits |= event.model_dump(include=TRAITS, exclude_none=True)
+        visit.traits |= event.lot_fields()
         visit.step = event.step or visit.step
         if visit.family or not (visit.machine and visit.started_at):
             return

@@ -2,18 +2,22 @@
 
 from datetime import datetime
 from functools import cached_property
+from typing import Any
 from zoneinfo import ZoneInfo
 
 from pydantic import BaseModel, Field, field_serializer
 
-from fabsched.diffusion.instance import DiffusionMachine
-from fabsched.lithography.instance import LithographyMachine, Qualification
-from fabsched.schema.instance import Family
+from fabsched.api.kinds import KINDS
+from fabsched.core.kind import Kind
+from fabsched.core.workshop import PairState
+from fabsched.schema.instance import Family, Machine
 from fabsched.workshops.definition import Definition
 from fabsched.workshops.state import State
 
 
 class PairBaseline(BaseModel):
+    """A qualification as it was when first defined."""
+
     at: datetime
     idle_time: int | float = 0
     idle_lots: int = 0
@@ -22,6 +26,8 @@ class PairBaseline(BaseModel):
 
 
 class MachineBaseline(BaseModel):
+    """A machine as it was when first defined."""
+
     at: datetime
     available_at: int | float = 0
     current_family: str | None = None
@@ -31,6 +37,8 @@ class MachineBaseline(BaseModel):
 
 
 class Workshop(BaseModel):
+    """A definition, and the baselines to which events are applied."""
+
     definition: Definition
     origin: datetime
     baselines: dict[str, MachineBaseline]
@@ -40,39 +48,42 @@ class Workshop(BaseModel):
         return definition.model_dump(mode="json", exclude_unset=True)
 
     @property
+    def kind(self) -> Kind[Any]:
+        """Its entry in the table of kinds."""
+        return KINDS[self.definition.instance.kind]
+
+    @property
     def zone(self) -> ZoneInfo:
+        """Where timestamps with no offset are read."""
         return ZoneInfo(self.definition.timezone)
 
     @property
     def time_unit(self) -> str:
+        """The unit of all its durations."""
         return self.definition.instance.time_unit
 
     @cached_property
     def families(self) -> dict[str, Family]:
+        """Its families by id."""
         return {family.id: family for family in self.definition.instance.families}
 
     @cached_property
-    def machines(self) -> dict[str, LithographyMachine | DiffusionMachine]:
+    def machines(self) -> dict[str, Machine]:
+        """Its machines by id."""
         return {machine.id: machine for machine in self.definition.instance.machines}
 
     @cached_property
-    def defined_pairs(self) -> dict[str, dict[str, Qualification]]:
+    def defined_pairs(self) -> dict[str, dict[str, PairState]]:
         """By machine and family, the qualifications that the definition lists."""
-        bare = {name: Qualification(family=name) for name in self.families}
-        pairs = {}
-        for name, machine in self.machines.items():
-            entries = list(bare) if machine.qualifications is None else machine.qualifications
-            listed = (bare[entry] if isinstance(entry, str) else entry for entry in entries)
-            pairs[name] = {entry.family: entry for entry in listed}
-        return pairs
+        pairs = self.kind.workshop.pairs
+        return {name: pairs(machine, self.families) for name, machine in self.machines.items()}
 
     def families_of(self, machine: str, state: State) -> list[str]:
         """Those that the definition lists for a machine, and those that events have added."""
         defined, retired = self.defined_pairs[machine], self.baselines[machine].retired
-        facts = state.machines[machine].pairs if machine in state.machines else {}
         return list(defined) + [
             family
-            for family, pair in facts.items()
+            for family, pair in state.facts_of(machine).pairs.items()
             if pair.qualified_at and family in self.families and family not in defined
             if family not in retired or pair.qualified_at > retired[family]
         ]

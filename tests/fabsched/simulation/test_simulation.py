@@ -5,7 +5,7 @@ import pytest
 from fabsched import InputError, check
 from fabsched.simulation import LITHOGRAPHY_BAY, POLICIES, Scenario, play, workshop_of
 from fabsched.simulation.draws import Arrival, arrivals
-from fabsched.simulation.floor import Floor
+from fabsched.simulation.floor import SimulatedFloor
 from fabsched.workshops import instance_at, next_plan, replan
 
 FURNACES = {
@@ -25,39 +25,53 @@ def scanners(ages, foresight=0, **family):
     return workshop_of({"instance": instance, "foresight": foresight})
 
 
-def floor_with_lots(workshop, count):
-    floor = Floor(workshop, workshop.origin + timedelta(days=1))
-    for number in range(count):
-        floor.announce(Arrival(floor.now, f"L{number}", "a", 1))
+def floor_with(workshop, lots):
+    floor = SimulatedFloor(workshop, lots, 1_440_000)
+    for lot in range(len(lots)):
+        floor.announce(lot)
     return floor
+
+
+def floor_with_lots(workshop, count):
+    return floor_with(workshop, [Arrival(0, f"L{number}", "a") for number in range(count)])
 
 
 @pytest.mark.parametrize("policy", POLICIES)
 @pytest.mark.parametrize("document", [LITHOGRAPHY_BAY, {"instance": FURNACES}])
 def test_a_seed_plays_the_same_twice_and_gets_work_done(document, policy):
     workshop, scenario = workshop_of(document), Scenario(days=0.2, every=60)
-    figures = play(workshop, scenario, 1, policy)
-    assert figures == play(workshop, scenario, 1, policy)
-    assert figures.unfinished < len(list(arrivals(workshop, scenario, 1)))
-    assert 0 < figures.utilisation <= 1
+    metrics = play(workshop, scenario, 1, policy)
+    assert metrics == play(workshop, scenario, 1, policy)
+    assert metrics.unfinished < len(list(arrivals(workshop, scenario, 1)))
+    assert 0 < metrics.utilisation <= 1
 
 
 @pytest.mark.parametrize("policy", POLICIES)
 def test_a_final_lapse_counts_once_and_stranded_lots_count_to_the_end(policy):
     workshop, scenario = scanners({"m": 200}), Scenario(days=0.25, every=120)
-    waits = [
-        360 - (lot.ready_at - workshop.origin) / timedelta(minutes=1)
-        for lot in arrivals(workshop, scenario, 0)
-    ]
-    figures = play(workshop, scenario, 0, policy)
-    assert (figures.disqualifications, figures.unfinished) == (1, len(waits))
-    assert figures.cycle_time == pytest.approx(sum(waits) / len(waits))
+    waits = [360 - lot.ready_at / 1000 for lot in arrivals(workshop, scenario, 0)]
+    metrics = play(workshop, scenario, 0, policy)
+    assert (metrics.disqualifications, metrics.unfinished) == (1, len(waits))
+    assert metrics.cycle_time == pytest.approx(sum(waits) / len(waits))
 
 
 def test_a_lapsed_pair_takes_a_qual_run():
     floor = floor_with_lots(scanners({"m": 201}, qual_run_time=20), 1)
-    turn = floor.turn("m", "a", floor.now)
-    assert (turn.has_qual_run, turn.start - floor.now) == (True, timedelta(minutes=20))
+    choice = floor.next_load([0], 0)
+    assert (choice.has_qual_run, choice.start) == (True, 20_000)
+
+
+def test_a_machine_is_free_when_its_lot_really_ends():
+    floor = floor_with(scanners({"m": 0}), [Arrival(0, "slow", "a", 1.5), Arrival(0, "next", "a")])
+    floor.begin(floor.next_load([0], 0))
+    assert floor.next_load([1], 0).start == 45_000
+
+
+@pytest.mark.parametrize("policy", POLICIES[1:])
+def test_a_plans_horizon_does_not_end_the_simulation(policy):
+    workshops = [workshop_of({"instance": FURNACES | more}) for more in ({}, {"horizon": 100})]
+    without, within = (play(workshop, Scenario(days=0.5), 0, policy) for workshop in workshops)
+    assert without == within
 
 
 def test_a_workshop_that_can_run_nothing_is_refused():
@@ -69,9 +83,9 @@ def test_a_workshop_that_can_run_nothing_is_refused():
 def test_foresight_saves_a_pair_that_would_lapse_after_the_plan(ages):
     workshop = scanners(ages, foresight=120)
     floor = floor_with_lots(workshop, 1)
-    result = replan(workshop, floor.state, floor.now, None)
+    result = replan(workshop, floor.state, workshop.origin, None)
     assert [(row.machine, row.start) for row in result.schedule] == [("old", 0)]
-    report = check(instance_at(workshop, floor.state, floor.now), result.schedule)
+    report = check(instance_at(workshop, floor.state, workshop.origin), result.schedule)
     assert (report.valid, report.metrics) == (True, result.metrics)
 
 
@@ -79,16 +93,17 @@ def test_foresight_saves_a_pair_that_would_lapse_after_the_plan(ages):
 def test_foresight_spends_a_qual_run_only_on_a_backlog(lots, used):
     workshop = scanners({"valid": 0, "lapsed": 300}, foresight=60, qual_run_time=10)
     floor = floor_with_lots(workshop, lots)
-    assert {row.machine for row in replan(workshop, floor.state, floor.now, None).schedule} == used
+    assert {
+        row.machine for row in replan(workshop, floor.state, workshop.origin, None).schedule
+    } == used
 
 
 @pytest.mark.parametrize("seed", range(3))
 def test_with_foresight_and_no_news_the_plan_does_not_churn(seed):
     workshop = workshop_of(LITHOGRAPHY_BAY)
-    floor = floor_with_lots(workshop, 0)
-    for arrival in list(arrivals(workshop, Scenario(days=1), seed))[:6]:
-        floor.announce(arrival._replace(ready_at=arrival.ready_at + timedelta(minutes=20)))
+    lots = list(arrivals(workshop, Scenario(days=1), seed))[:6]
+    floor = floor_with(workshop, [lot._replace(ready_at=lot.ready_at + 20_000) for lot in lots])
     plan = None
-    for at in (floor.now, floor.now + timedelta(minutes=3)):
+    for at in (workshop.origin, workshop.origin + timedelta(minutes=3)):
         plan = next_plan(replan(workshop, floor.state, at, plan), at, plan)
     assert plan.changes == []

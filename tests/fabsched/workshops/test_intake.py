@@ -1,7 +1,9 @@
 import pytest
 
 from fabsched import InputError
+from fabsched.api.kinds import KINDS
 from fabsched.workshops import read_events
+from fabsched.workshops.events import LotArrived
 from tests.fabsched.workshops.shop import BAY, ORIGIN, Shop, minute
 
 
@@ -35,3 +37,8 @@ def test_a_stored_event_can_be_sent_again_after_its_machine_is_removed():
     shop = Shop(BAY | {"machines": BAY["machines"][:1]})
     event = {"id": "old", "type": "machine_up", "at": ORIGIN.isoformat(), "machine": "n"}
     assert read_events([event], shop.workshop, stored_among=set)[0].id == "old"
+
+
+@pytest.mark.parametrize("kind", KINDS)
+def test_an_arrival_can_give_every_field_of_a_lot(kind):
+    assert KINDS[kind].workshop.lot.model_fields.keys() <= LotArrived.model_fields.keys()

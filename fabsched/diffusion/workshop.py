@@ -1,0 +1,22 @@
+"""Diffusion's fields in a standing workshop."""
+
+from collections.abc import Iterable, Mapping
+
+from fabsched.core.workshop import PairState, WorkshopAdapter
+from fabsched.diffusion.instance import DiffusionLot, DiffusionMachine
+from fabsched.schema.reading import Document
+
+
+class DiffusionAdapter(WorkshopAdapter):
+    """A furnace lists the families that it may run, and only an event takes one away."""
+
+    lot = DiffusionLot
+
+    def pairs(self, machine: DiffusionMachine, families: Iterable[str]) -> dict[str, PairState]:
+        listed = families if machine.qualifications is None else machine.qualifications
+        return dict.fromkeys(listed, PairState())
+
+    def machine_fields(
+        self, pairs: Mapping[str, PairState], current_family: str | None
+    ) -> Document:
+        return {"qualifications": [family for family, pair in pairs.items() if not pair.lapsed]}

@@ -1,0 +1,37 @@
+"""Lithography's fields in a standing workshop."""
+
+from collections.abc import Iterable, Mapping
+
+from fabsched.core.workshop import PairState, WorkshopAdapter
+from fabsched.lithography.instance import LithographyFamily, LithographyMachine
+from fabsched.schema.reading import Document
+
+
+class LithographyAdapter(WorkshopAdapter):
+    """A scanner has a current family, and each of its qualifications has an age."""
+
+    has_thresholds = True
+
+    def pairs(self, machine: LithographyMachine, families: Iterable[str]) -> dict[str, PairState]:
+        pairs = {}
+        for entry in machine.qualifications:
+            if isinstance(entry, str):
+                pairs[entry] = PairState()
+            else:
+                pairs[entry.family] = PairState(**entry.model_dump(exclude={"family"}))
+        return pairs
+
+    def machine_fields(
+        self, pairs: Mapping[str, PairState], current_family: str | None
+    ) -> Document:
+        entries = [{"family": family, **pair._asdict()} for family, pair in pairs.items()]
+        return {"current_family": current_family, "qualifications": entries}
+
+    def current_family(self, machine: LithographyMachine) -> str | None:
+        return machine.current_family
+
+    def thresholds(self, family: LithographyFamily) -> tuple[float | None, int | None]:
+        return family.max_idle_time, family.max_idle_lots
+
+    def usual_setup_time(self, family: LithographyFamily) -> float:
+        return family.setup_time
