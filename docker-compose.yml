@@ -1,4 +1,4 @@
-# Set POSTGRES_PASSWORD and REDIS_PASSWORD and make an API key first; docs/deployment.md shows how.
+# Set POSTGRES_PASSWORD and REDIS_PASSWORD and make an API key first. See docs/how-to/deploy.md.
 x-fabsched: &fabsched
   build: .
   init: true

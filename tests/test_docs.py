@@ -17,78 +17,118 @@ from tests.support.examples import QUAL_RUNS
 from tests.support.runs import run_of
 
 README = ROOT / "README.md"
-PAGES = [README, *sorted(ROOT.glob("docs/*.md"))]
+DOCS = ROOT / "docs"
+PAGES = [README, *sorted(DOCS.rglob("*.md"))]
+PRINTED_URL = "http://127.0.0.1:8000"
 
 
 def blocks(page, language):
     return re.findall(rf"^ *```{language}\n(.*?)^ *```", page.read_text(), re.S | re.M)
 
 
-@pytest.fixture
-def clone(tmp_path):
+@pytest.fixture(scope="module")
+def clone(tmp_path_factory):
     """The files that the README names, with this environment as the one that make installs."""
+    folder = tmp_path_factory.mktemp("clone")
     for name in ("Makefile", "pyproject.toml", "constraints.txt"):
-        (tmp_path / name).symlink_to(ROOT / name)
-    (tmp_path / "examples").symlink_to(EXAMPLES)
-    (tmp_path / ".venv").mkdir()
-    (tmp_path / ".venv" / "bin").symlink_to(Path(sys.executable).parent)
-    (tmp_path / ".venv" / ".installed").touch()
-    return tmp_path
+        (folder / name).symlink_to(ROOT / name)
+    (folder / "examples").symlink_to(EXAMPLES)
+    (folder / ".venv").mkdir()
+    (folder / ".venv" / "bin").symlink_to(Path(sys.executable).parent)
+    (folder / ".venv" / ".installed").touch()
+    return folder
 
 
 def shell(script, folder):
-    variables = environment(no_proxy="127.0.0.1")
+    variables = environment(no_proxy="127.0.0.1", PATH=f"{folder}/.venv/bin:{os.environ['PATH']}")
     return subprocess.check_output(["bash", "-ec", script], cwd=folder, env=variables, text=True)
 
 
-def test_the_readme(clone):
-    commands, curl, without_a_server = blocks(README, "sh")
-    run, test = commands.splitlines()
-    assert "pytest" in shell(test.replace("make", "make --dry-run"), clone)
-
+@pytest.fixture(scope="module")
+def url(clone):
+    """The service that the README's first command starts, once it has solved its example."""
+    run = blocks(README, "sh")[0].splitlines()[0]
     log = clone / "log"
     with log.open("w") as output:
         options = {"stdout": output, "stderr": output, "start_new_session": True}
         make = subprocess.Popen(run, shell=True, cwd=clone, env=environment(PORT="0"), **options)
     try:
-        eventually(lambda: make.poll() is not None or "159" in log.read_text(), START_PATIENCE)
+        eventually(lambda: make.poll() is not None or "159]" in log.read_text(), START_PATIENCE)
         assert "score [0, 0, 159]" in log.read_text()
-        url = re.search(r"serving on (\S+)", log.read_text())[1]
-        answers = shell(curl.replace("http://127.0.0.1:8000", url), clone)
+        yield re.search(r"serving on (\S+)", log.read_text())[1]
     finally:
         os.killpg(make.pid, signal.SIGINT)
         make.wait(30)
+
+
+@pytest.mark.xdist_group("manual")
+def test_the_readme(clone, url):
+    commands, curl, without_a_server = blocks(README, "sh")
+    _, test = commands.splitlines()
+    assert "pytest" in shell(test.replace("make", "make --dry-run"), clone)
+
+    answers = shell(curl.replace(PRINTED_URL, url), clone)
     assert '{"status":"optimal","score":[0,0,159]' in answers
 
     assert "optimal: score [0, 627]" in shell(without_a_server, clone)
     assert (clone / "schedule.html").read_text().startswith("<!doctype html>")
 
 
+@pytest.mark.xdist_group("manual")
+@pytest.mark.parametrize("name", ["tutorial.md", "how-to/connect-an-mes.md"])
+def test_a_guide_prints_what_it_shows(name, clone, url):
+    """A text block shows output of the commands before it, with ... for what it leaves out."""
+    steps = re.findall(
+        r"^```sh\n(.*?)^```\n(?:(?:(?!```).)*```text\n(.*?)^```)?",
+        (DOCS / name).read_text(),
+        re.S | re.M,
+    )
+    script = "printf '\\0'\n".join(commands for commands, _ in steps)
+    outputs = shell(script.replace(PRINTED_URL, url), clone).split("\0")
+    assert any(shown for _, shown in steps)
+    for (_, shown), output in zip(steps, outputs, strict=True):
+        assert '"type":"about:blank"' not in output  # curl exits with 0 on an HTTP error.
+        for part in re.split(r"\.\.\.|\n", shown):
+            assert part in output
+
+
+def test_the_workshop_to_simulate(clone):
+    _, own_workshop = blocks(DOCS / "how-to/compare-policies.md", "sh")
+    assert "cycle_time" in shell(own_workshop.replace("--days 1", "--days 0.1"), clone)
+
+
 def test_the_python_example(capsys):
-    [example] = blocks(ROOT / "docs" / "python.md", "python")
+    [example] = blocks(DOCS / "reference/python.md", "python")
     exec(example, {})
     assert len(capsys.readouterr().out.splitlines()) == 4
 
 
 def test_the_method_in_the_architecture():
-    source, _ = blocks(ROOT / "docs" / "architecture.md", "python")
+    source, _ = blocks(DOCS / "architecture.md", "python")
     exec(textwrap.dedent(source), names := {})
     run = run_of({"instance": QUAL_RUNS})
     names["oldest_first"](run)
     assert len(run.best.schedule) == 35
 
 
-@pytest.mark.parametrize(("name", "completion_time"), [("model.md", 28), ("diffusion.md", 36)])
-def test_the_requests_in_the_model(name, completion_time):
-    request = json.loads(blocks(ROOT / "docs" / name, "json")[0])
+@pytest.mark.parametrize(
+    ("name", "completion_time"), [("lithography.md", 28), ("diffusion.md", 36)]
+)
+def test_the_requests_in_the_reference(name, completion_time):
+    request = json.loads(blocks(DOCS / "reference" / name, "json")[0])
     assert fabsched.solve(request["instance"]).metrics.completion_time == completion_time
 
 
-@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: str(page.relative_to(ROOT)))
 def test_links(page):
     for file, anchor in re.findall(r"\]\(([^)#:]*)#?([^):]*)\)", page.read_text()):
         target = page.parent / file if file else page
-        assert target.exists()
+        assert target.exists(), file
         if anchor:
             headings = re.findall(r"^#+ (.*)", target.read_text().lower(), re.M)
             assert anchor in [re.sub(r"[^\w -]", "", h).replace(" ", "-") for h in headings]
+
+
+def test_the_readme_lists_every_page():
+    listed = re.findall(r"\]\((docs/[^)#]*\.md)", README.read_text())
+    assert {README, *(ROOT / file for file in listed)} == set(PAGES)

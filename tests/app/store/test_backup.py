@@ -1,4 +1,4 @@
-"""The commands in docs/backup.md, run as they are written there."""
+"""The commands in docs/how-to/back-up-and-upgrade.md, run as they are written there."""
 
 import os
 import re
@@ -25,7 +25,7 @@ PATH = f"{POSTGRES_VERSIONS[TARGET_POSTGRES_VERSION]}{os.pathsep}{os.environ['PA
 
 
 def documented_commands(heading):
-    manual = (ROOT / "docs" / "backup.md").read_text()
+    manual = (ROOT / "docs/how-to/back-up-and-upgrade.md").read_text()
     section = manual.split(f"\n## {heading}\n")[1].split("\n## ")[0]
     return re.findall(r"```sh\n(.*?)```", section, re.DOTALL)
 
