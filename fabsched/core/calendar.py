@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from typing import NamedTuple, Self
 
 
-class Window(NamedTuple):
+class Downtime(NamedTuple):
     """A time in which a machine cannot work."""
 
     start: int
@@ -18,17 +18,17 @@ class Calendar:
     """A machine works from `available_at` on, except in its downtime, which is in order."""
 
     available_at: int = 0
-    downtime: tuple[Window, ...] = ()
+    downtime: tuple[Downtime, ...] = ()
 
     @classmethod
     def of(cls, available_at: int, downtime: Iterable[tuple[int, int]] = ()) -> Self:
         """From windows in any order. Those that overlap or touch become one."""
-        merged: list[Window] = []
+        merged: list[Downtime] = []
         for start, end in sorted(downtime):
             if merged and start <= merged[-1].end:
-                merged[-1] = Window(merged[-1].start, max(merged[-1].end, end))
+                merged[-1] = Downtime(merged[-1].start, max(merged[-1].end, end))
             elif end > available_at:
-                merged.append(Window(start, end))
+                merged.append(Downtime(start, end))
         return cls(available_at, tuple(merged))
 
     def earliest_fit(self, begin: int, length: int) -> int:
@@ -53,5 +53,5 @@ class Calendar:
         return bisect_right(self.downtime, time, key=_end) if self.downtime else 0
 
 
-def _end(window: Window) -> int:
+def _end(window: Downtime) -> int:
     return window.end

@@ -19,10 +19,10 @@ from fabsched.solvers.cpsat import Formulation, total
 
 def solve(run: Run[DiffusionProblem]) -> None:
     """The method `cp-intervals`."""
-    solve_model(run, IntervalModel)
+    solve_model(run, StateModel)
 
 
-class IntervalModel(Formulation):
+class StateModel(Formulation):
     """Lots are optional intervals that align with the states of furnaces."""
 
     def __init__(self, run: Run[DiffusionProblem]) -> None:

@@ -6,12 +6,12 @@ Each yields the valid changes that involve the batch at one position of one furn
 from collections.abc import Callable, Iterator, Sequence
 from itertools import product
 
-from fabsched.diffusion.published.plan import Change, Load, Plan, load_of
+from fabsched.diffusion.published.plan import BatchRows, Change, UntimedBatch, load_of
 
-Neighbourhood = Callable[[Plan, int, int], Iterator[Change]]
+Neighbourhood = Callable[[BatchRows, int, int], Iterator[Change]]
 
 
-def lot_inserts(plan: Plan, machine: int, position: int) -> Iterator[Change]:
+def lot_inserts(plan: BatchRows, machine: int, position: int) -> Iterator[Change]:
     """LS1: a lot joins another batch, or starts a new one right after its own."""
     problem, own = plan.problem, plan.rows[machine][position]
     for lot in own.lots:
@@ -25,7 +25,7 @@ def lot_inserts(plan: Plan, machine: int, position: int) -> Iterator[Change]:
             yield _edited(plan, {(machine, position): [*rest, load_of(problem, [lot])]})
 
 
-def lot_swaps(plan: Plan, machine: int, position: int) -> Iterator[Change]:
+def lot_swaps(plan: BatchRows, machine: int, position: int) -> Iterator[Change]:
     """LS2: two lots of a family trade batches."""
     problem, own = plan.problem, plan.rows[machine][position]
     for furnace, place, other in _relatives(plan, machine, position):
@@ -38,7 +38,7 @@ def lot_swaps(plan: Plan, machine: int, position: int) -> Iterator[Change]:
                 yield _edited(plan, {(machine, position): [here], (furnace, place): [there]})
 
 
-def batch_inserts(plan: Plan, machine: int, position: int) -> Iterator[Change]:
+def batch_inserts(plan: BatchRows, machine: int, position: int) -> Iterator[Change]:
     """LS3: a batch moves to any position of any furnace."""
     own, removal = plan.rows[machine][position], _edited(plan, {(machine, position): []})
     for furnace in range(len(plan.rows)):
@@ -49,7 +49,7 @@ def batch_inserts(plan: Plan, machine: int, position: int) -> Iterator[Change]:
                     yield removal | {furnace: [*row[:place], own, *row[place:]]}
 
 
-def batch_swaps(plan: Plan, machine: int, position: int) -> Iterator[Change]:
+def batch_swaps(plan: BatchRows, machine: int, position: int) -> Iterator[Change]:
     """LS4: two batches trade places."""
     own = plan.rows[machine][position]
     for furnace, place in plan.places():
@@ -59,7 +59,9 @@ def batch_swaps(plan: Plan, machine: int, position: int) -> Iterator[Change]:
             yield _edited(plan, {(machine, position): [other], (furnace, place): [own]})
 
 
-def _relatives(plan: Plan, machine: int, position: int) -> Iterator[tuple[int, int, Load]]:
+def _relatives(
+    plan: BatchRows, machine: int, position: int
+) -> Iterator[tuple[int, int, UntimedBatch]]:
     """The family's other batches, with their furnaces and positions."""
     own = plan.rows[machine][position]
     for furnace, row in enumerate(plan.rows):
@@ -68,11 +70,11 @@ def _relatives(plan: Plan, machine: int, position: int) -> Iterator[tuple[int, i
                 yield furnace, place, other
 
 
-def _without(load: Load, lot: int) -> list[int]:
+def _without(load: UntimedBatch, lot: int) -> list[int]:
     return [member for member in load.lots if member != lot]
 
 
-def _edited(plan: Plan, replacements: dict[tuple[int, int], Sequence[Load]]) -> Change:
+def _edited(plan: BatchRows, replacements: dict[tuple[int, int], Sequence[UntimedBatch]]) -> Change:
     change = {machine: list(plan.rows[machine]) for machine, _ in replacements}
     for machine, position in sorted(replacements, reverse=True):
         change[machine][position : position + 1] = replacements[machine, position]

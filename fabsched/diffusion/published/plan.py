@@ -11,7 +11,7 @@ from fabsched.diffusion.published.start import furnaces_for
 OMISSION_PENALTY = 2**128  # above any weighted completion time
 
 
-class Load(NamedTuple):
+class UntimedBatch(NamedTuple):
     """A batch that has no furnace or time yet."""
 
     lots: Sequence[int]
@@ -22,11 +22,11 @@ class Load(NamedTuple):
     weight: int
 
 
-Row = list[Load]
+Row = list[UntimedBatch]
 Change = dict[int, Row]  # the new rows of one or two furnaces
 
 
-class Plan:
+class BatchRows:
     """Batches start as early as they can; one that would pass the horizon is left out."""
 
     def __init__(self, problem: DiffusionProblem, rows: Sequence[Row]) -> None:
@@ -34,7 +34,7 @@ class Plan:
         self._costs = [self._cost_of(machine, row) for machine, row in enumerate(rows)]
 
     @classmethod
-    def of(cls, problem: DiffusionProblem, schedule: Schedule) -> "Plan":
+    def of(cls, problem: DiffusionProblem, schedule: Schedule) -> "BatchRows":
         """Lots that the schedule omits queue at the end of a row, where moves can reach them."""
         rows: list[Row] = [[] for _ in problem.machines]
         for batch in batches_of(problem, schedule):
@@ -53,7 +53,7 @@ class Plan:
         """The furnace and position of every batch."""
         return [(m, position) for m, row in enumerate(self.rows) for position in range(len(row))]
 
-    def fits(self, load: Load, machine: int) -> bool:
+    def fits(self, load: UntimedBatch, machine: int) -> bool:
         """Whether the furnace has room for the batch."""
         return load.size <= self.problem.room(machine, load.family)
 
@@ -87,7 +87,7 @@ class Plan:
                 cost += load.weight * end
         return cost
 
-    def _ends(self, machine: int, row: Row) -> Iterator[tuple[Load, int | None]]:
+    def _ends(self, machine: int, row: Row) -> Iterator[tuple[UntimedBatch, int | None]]:
         free_at, horizon = self.problem.machines[machine].available_at, self.problem.horizon
         for load in row:
             end = (free_at if free_at > load.release else load.release) + load.duration
@@ -98,10 +98,10 @@ class Plan:
                 yield load, end
 
 
-def load_of(problem: DiffusionProblem, lots: Sequence[int]) -> Load:
+def load_of(problem: DiffusionProblem, lots: Sequence[int]) -> UntimedBatch:
     """The batch of these lots."""
     members = [problem.lots[lot] for lot in lots]
-    return Load(
+    return UntimedBatch(
         lots,
         family=members[0].family,
         size=sum(lot.size for lot in members),

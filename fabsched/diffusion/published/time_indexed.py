@@ -23,7 +23,7 @@ def solve(run: Run[DiffusionProblem]) -> None:
     solve_model(run, TimeIndexedProgramme)
 
 
-class Candidate(NamedTuple):
+class BatchVariables(NamedTuple):
     """The variables of one possible batch, with the paper's letters."""
 
     starts: dict[tuple[int, int], IntVar]  # X, by furnace and time
@@ -35,7 +35,7 @@ class TimeIndexedProgramme(Programme):
     """No two batches share a time slot of a furnace."""
 
     def add_batches(self, run: Run[DiffusionProblem]) -> None:
-        self._candidates: list[Candidate] = []
+        self._candidates: list[BatchVariables] = []
         occupants = defaultdict(list)
         for first in range(len(self.problem.lots)):
             self._candidates.append(self._new_candidate(run, first))
@@ -65,7 +65,7 @@ class TimeIndexedProgramme(Programme):
                 placements += [Placement(lot, machine, start) for lot in lots]
         return placements
 
-    def _new_candidate(self, run: Run[DiffusionProblem], first: int) -> Candidate:
+    def _new_candidate(self, run: Run[DiffusionProblem], first: int) -> BatchVariables:
         problem, model = self.problem, self.model
         family, duration, end = problem.lots[first].family, problem.duration(first), self.new_time()
         holds = {lot: self.new_seat(lot, end) for lot in problem.lots_of[family] if lot >= first}
@@ -84,4 +84,4 @@ class TimeIndexedProgramme(Programme):
         model.add(end == total((time + duration) * x for (_, time), x in starts.items()))  # (2.7)
         for lot, seat in holds.items():
             model.add(end >= (problem.lots[lot].release + duration) * seat)  # (2.8)
-        return Candidate(starts, holds, end)
+        return BatchVariables(starts, holds, end)

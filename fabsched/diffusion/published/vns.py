@@ -15,7 +15,7 @@ from fabsched.diffusion.published.neighbourhoods import (
     lot_inserts,
     lot_swaps,
 )
-from fabsched.diffusion.published.plan import Change, Plan
+from fabsched.diffusion.published.plan import BatchRows, Change
 from fabsched.diffusion.published.start import offer_first_schedule
 
 LARGEST_DISTANCE = 10  # random moves in a shake
@@ -35,8 +35,8 @@ def h22(run: Run[DiffusionProblem]) -> None:
 
 def _search(run: Run[DiffusionProblem], local_searches: Sequence[Neighbourhood]) -> None:
     offer_first_schedule(run)
-    random, best = Random(run.options.seed), Plan.of(run.problem, run.best.schedule)
-    plan, failures = Plan(run.problem, best.rows), 0
+    random, best = Random(run.options.seed), BatchRows.of(run.problem, run.best.schedule)
+    plan, failures = BatchRows(run.problem, best.rows), 0
     patience = FRUITLESS_SHAKES_A_LOT * len(run.problem.lots)
     while best.places() and failures < patience and not run.should_stop():
         for neighbourhood in local_searches:
@@ -46,13 +46,13 @@ def _search(run: Run[DiffusionProblem], local_searches: Sequence[Neighbourhood])
             run.offer(best.schedule())
         else:
             failures += 1
-        plan = Plan(run.problem, best.rows)
+        plan = BatchRows(run.problem, best.rows)
         for _ in range(1 + failures % LARGEST_DISTANCE):
             if not run.should_stop():
                 _shake(plan, random.choice(local_searches), random)
 
 
-def _descend(run: Run[DiffusionProblem], plan: Plan, neighbourhood: Neighbourhood) -> None:
+def _descend(run: Run[DiffusionProblem], plan: BatchRows, neighbourhood: Neighbourhood) -> None:
     """Sweep the batches, taking each one's first improving move, until a sweep finds none."""
     cost_before = None
     while plan.cost != cost_before:
@@ -64,7 +64,7 @@ def _descend(run: Run[DiffusionProblem], plan: Plan, neighbourhood: Neighbourhoo
                 _improve(run, plan, neighbourhood(plan, machine, position))
 
 
-def _improve(run: Run[DiffusionProblem], plan: Plan, changes: Iterable[Change]) -> None:
+def _improve(run: Run[DiffusionProblem], plan: BatchRows, changes: Iterable[Change]) -> None:
     for change in changes:
         if plan.gain(change) > 0:
             plan.apply(change)
@@ -73,7 +73,7 @@ def _improve(run: Run[DiffusionProblem], plan: Plan, changes: Iterable[Change]) 
             return
 
 
-def _shake(plan: Plan, neighbourhood: Neighbourhood, random: Random) -> None:
+def _shake(plan: BatchRows, neighbourhood: Neighbourhood, random: Random) -> None:
     changes = neighbourhood(plan, *random.choice(plan.places()))
     if choices := list(islice(changes, MOST_SHAKE_CHOICES)):
         plan.apply(random.choice(choices))

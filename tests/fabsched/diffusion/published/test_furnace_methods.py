@@ -3,7 +3,7 @@ import pytest
 from fabsched import InputError, solve
 from fabsched.diffusion.kind import DIFFUSION
 from fabsched.diffusion.published import neighbourhoods, vns
-from fabsched.diffusion.published.plan import Plan, load_of
+from fabsched.diffusion.published.plan import BatchRows, load_of
 from fabsched.diffusion.published.table import METHODS
 from tests.support.examples import TWO_FURNACES, TWO_FURNACES_LEAST_TIME
 from tests.support.runs import finished, problem_of, run_of
@@ -52,7 +52,7 @@ def test_searches_come_within_the_papers_gap_of_its_example(method, monkeypatch)
 @pytest.mark.parametrize("seed", range(6))
 def test_moves_keep_every_lot_and_every_rule(moves, seed):
     problem = run_of(tiny_request(seed, lots=8)).problem
-    plan = Plan.of(problem, [])
+    plan = BatchRows.of(problem, [])
     lots = sorted(lot for row in plan.rows for load in row for lot in load.lots)
     for place in plan.places():
         if place in plan.places():
@@ -64,7 +64,7 @@ def test_moves_keep_every_lot_and_every_rule(moves, seed):
 
 def test_a_batch_past_the_horizon_is_left_out():
     problem = problem_of(one_furnace([{}, {}]) | {"horizon": 7})
-    plan = Plan(problem, [[load_of(problem, [1]), load_of(problem, [0])]])
+    plan = BatchRows(problem, [[load_of(problem, [1]), load_of(problem, [0])]])
     assert plan.schedule() == [(1, 0, 0)]
 
 
