@@ -47,7 +47,8 @@ def _method(mode: Mode, command: str, cases: int) -> str:
     return _paragraph(f"""`{command}` wrote this part, in {mode.name} mode, on {CORES} cores of
         {_processor()} with Python {platform.python_version()}, OR-Tools {version("ortools")} and
         PyJobShop {version("pyjobshop")}. It solved {cases} generated cases of the papers' sizes
-        with `auto` and with each [published method](reference/published-methods.md) that takes them. Solves ran one
+        with `auto` and with each [published method](reference/published-methods.md)
+        that takes them. Solves ran one
         at a time on the same cores, for {mode.limit:g} s each, after a rehearsal that loads the
         code. `fabsched.check` judged every final schedule.""")
 

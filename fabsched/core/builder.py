@@ -51,7 +51,7 @@ class Builder(ABC, Generic[ProblemT]):
         """The processing time of a load on a machine that can run it."""
 
     @abstractmethod
-    def most_lots(self, lot: int, machine: int) -> int:
+    def full_load(self, lot: int, machine: int) -> int:
         """How many lots like this one make a full load on a machine that lists their family."""
 
     @abstractmethod

@@ -67,7 +67,7 @@ class DiffusionBuilder(Builder[DiffusionProblem]):
         """That of the longest lot."""
         return max(map(self.problem.duration, load))
 
-    def most_lots(self, lot: int, machine: int) -> int:
+    def full_load(self, lot: int, machine: int) -> int:
         """As many as the furnace and the family have room for."""
         own = self.problem.lots[lot]
         return self.problem.room(machine, own.family) // own.size

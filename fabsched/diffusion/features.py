@@ -8,6 +8,7 @@ QUALIFICATIONS = frozenset({"machines/*/qualifications"})
 BASIC = HORIZON | AVAILABILITY | RELEASES | WEIGHTS | BATCH_SIZES | QUALIFICATIONS
 ALL_PAPERS = BASIC | LOT_PROCESSING_TIMES
 
+# Add a new feature to each of these once that part has been taught it.
 SEARCH = ALL_PAPERS
 LEADER_MODEL = ALL_PAPERS
 BOUND = ALL_PAPERS

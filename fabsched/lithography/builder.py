@@ -83,7 +83,7 @@ class LithographyBuilder(Builder[LithographyProblem]):
         """The lot's own time, or else the machine's for its family."""
         return self.problem.duration(load[0], machine)
 
-    def most_lots(self, lot: int, machine: int) -> int:
+    def full_load(self, lot: int, machine: int) -> int:
         """A scanner runs one lot at a time."""
         return 1
 

@@ -59,7 +59,7 @@ class Dispatcher:
 
     def _choice(self, machine: int, queue: list[int]) -> NextLoad | None:
         floor, first, lots = self.floor, queue[0], self.floor.problem.lots
-        others = queue[1 : floor.builder.most_lots(first, machine)]
+        others = queue[1 : floor.builder.full_load(first, machine)]
         load = [first, *(lot for lot in others if lots[lot].release <= floor.now)]
         choice = floor.next_load(load, machine)
         if choice is None or choice.begins_at > floor.now:

@@ -101,7 +101,7 @@ def _machine_times(workshop: Workshop) -> dict[str, list[float]]:
         times[name] = [
             setup + builder.duration([lot], machine) / full_load
             for machine, pairs in enumerate(workshop.defined_pairs.values())
-            if name in pairs and (full_load := builder.most_lots(lot, machine))
+            if name in pairs and (full_load := builder.full_load(lot, machine))
         ]
     return times
 
