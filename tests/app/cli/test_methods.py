@@ -5,7 +5,7 @@ from tests.app.in_process import command
 
 
 def test_methods_are_listed_as_text_and_as_json():
-    assert command("methods").stdout.startswith("auto (lithography, exact): ")
+    assert command("methods").stdout.startswith("auto (lithography): ")
     items = json.loads(command("methods", "--kind", "DIFFUSION", "--json").stdout)["items"]
     assert [item["name"] for item in items] == list(KINDS["diffusion"].methods)
 

@@ -3,7 +3,7 @@
 from app.web.setting import Setting
 from fabsched import Request
 from fabsched.core.reporting import result_of
-from fabsched.lithography.builder import timelines_of
+from fabsched.lithography.builder import LithographyBuilder
 from tests.app.web.looking import visit
 from tests.support.runs import run_of
 from tests.support.tiny_bays import loose_schedule, tiny_request
@@ -25,18 +25,20 @@ GAPS = """async (cases) => {
 
 def by_the_rules(problem, schedule):
     """For each pair: lost at time 0, lost at the end, and the starts that requalified it."""
-    makespan = max((v.end for t in timelines_of(problem, schedule) for v in t.visits), default=0)
-    for timeline, sequence in zip(
-        timelines_of(problem, []), problem.sequences(schedule), strict=True
-    ):
-        lost_at_start = {f: not timeline.is_valid(f, 0) for f in timeline.qualifications}
-        mended = {family: [] for family in timeline.qualifications}
-        for lot, _, start in sequence:
-            if not timeline.is_valid(family := problem.lots[lot].family, start):
-                mended[family].append(problem.units.time.amount(start))
-            timeline.run(lot, start)
-        for family in timeline.qualifications:
-            yield [lost_at_start[family], not timeline.is_valid(family, makespan), mended[family]]
+    makespan, builder = (
+        LithographyBuilder.replay(problem, schedule).makespan,
+        LithographyBuilder(problem),
+    )
+    for machine, sequence in enumerate(problem.sequences(schedule)):
+        clocks, families = builder.clocks[machine], problem.machines[machine].qualifications
+        lost_at_start = {family: not clocks.is_valid(family) for family in families}
+        mended = {family: [] for family in families}
+        for placement in sequence:
+            if not clocks.is_valid(family := problem.lots[placement.lot].family, placement.start):
+                mended[family].append(problem.units.time.amount(placement.start))
+            builder.place([placement.lot], machine, placement.start)
+        for family in families:
+            yield [lost_at_start[family], not clocks.is_valid(family, makespan), mended[family]]
 
 
 def test_lanes_are_broken_exactly_where_the_rules_say(page, sqlite_service):
@@ -45,7 +47,7 @@ def test_lanes_are_broken_exactly_where_the_rules_say(page, sqlite_service):
         request = Request(**tiny_request(seed, lots=8))
         run = run_of(tiny_request(seed, lots=8))
         schedule = loose_schedule(run.problem, seed)
-        result = result_of(request.instance, run.problem, schedule, run.bound)
+        result = result_of(run.kind, request.instance, run.problem, schedule, run.bound)
         setting = Setting.of(request.instance, request.options)
         cases.append([setting.model_dump(mode="json"), result.model_dump(mode="json")])
         expected.append(list(by_the_rules(run.problem, schedule)))
