@@ -27,6 +27,7 @@ from app.queue import JobQueue
 from app.store.claims import Claim, ClaimLost
 from app.store.database import UNAVAILABLE, cause
 from app.store.endings import Crashed, Ending, Overran, Stopped
+from fabsched.core.container import cap_memory
 from worker.periodic import repeating
 from worker.reconciler import reconcile
 from worker.watchdog import Watchdog
@@ -61,6 +62,7 @@ class ForkingWorker(Worker):
         self._chores_due = self._renewal_due = 0.0
         self._settings = backend.settings
         self._watchdog = Watchdog(self._settings.memory_limit_mb)
+        cap_memory(self._settings.memory_limit_mb)
         self._horse_status: int | None = None
         self._claim: Claim | None = None
 

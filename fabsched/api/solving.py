@@ -137,7 +137,7 @@ def placements_in(problem: Problem, rows: Rows | None) -> Schedule:
 def _rehearse(kind_name: str) -> None:
     """Run search and proof once each, so that compiling never comes out of a time limit."""
     kind = KINDS[kind_name]
-    for method in ("search", "cp-sat"):
-        options = {"method": method, "iterations": 100, "threads": 1, "time_limit": 600}
-        request = parse(Request, {"instance": kind.warm_up_instance, "options": options})
-        resolve_name(kind.methods[method].path)(new_run(request))
+    options = {"iterations": 100, "threads": 1, "time_limit": 600}
+    request = parse(Request, {"instance": kind.warm_up_instance, "options": options})
+    for path in kind.warm_up_paths:
+        resolve_name(path)(new_run(request))

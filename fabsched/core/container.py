@@ -9,6 +9,8 @@ from pathlib import Path
 
 THIS_PROCESS = Path("/proc/self")
 
+_caps: list[int] = []
+
 
 def usable_cores(process: Path = THIS_PROCESS) -> int:
     """The cores that the process may run on, or its CPU quota rounded up if that is less."""
@@ -31,6 +33,17 @@ def usable_memory(process: Path = THIS_PROCESS) -> int:
         inherited = r"^hierarchical_memory_limit (\d+)$"
         limits += map(int, re.findall(inherited, _read(group / "memory.stat"), re.MULTILINE))
     return min(limits)
+
+
+def cap_memory(megabytes: int) -> None:
+    """Tell the solvers that someone will end this process if it takes more."""
+    _caps[:] = [megabytes * 2**20]
+
+
+def spare_memory(process: Path = THIS_PROCESS) -> int:
+    """The bytes that the process can still take, within its cap and its limits."""
+    _, resident, *_ = [*_numbers(process / "statm"), 0, 0]
+    return max(min([usable_memory(process), *_caps]) - resident * os.sysconf("SC_PAGE_SIZE"), 0)
 
 
 def _groups(process: Path, controller: str) -> Iterator[Path]:

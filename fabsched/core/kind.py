@@ -45,6 +45,8 @@ class Kind(Generic[ProblemT]):
     methods: Mapping[str, Method]
     workshop: WorkshopAdapter
     warm_up_instance: Mapping[str, Any]
+    warm_up_paths: Sequence[str]
+    """Functions of a Run that call every kernel, given that instance."""
     with_foresight: Callable[[ProblemT, Foresight, Schedule], ProblemT] | None = None
     """Given the frozen lots, a problem whose best schedule also serves the hours after it."""
 

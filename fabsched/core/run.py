@@ -14,6 +14,7 @@ from fabsched.core.objective import Score
 from fabsched.core.problem import ProblemT, Schedule
 from fabsched.schema.options import Options
 
+POLL_SECONDS = 0.01
 REPORTING_SECONDS_A_LOT = 4e-5  # kept back from the time limit, to check and write the result
 
 
@@ -45,7 +46,6 @@ class Run(Generic[ProblemT]):
         self.best = self._checked([])
         self.bound = self.first_bound = self.kind.lower_bound(self.problem)
         self.threads = self.options.threads or usable_cores()
-        self.improved_at = 0.0
         self.keeps_order = False  # whether `offer` may change nothing but times
         self._lock = threading.Lock()
         self._abandoned = False
@@ -62,7 +62,7 @@ class Run(Generic[ProblemT]):
         solution = self._checked(left_shift(self.problem, schedule))
         with self._lock:
             if even_if_worse or solution.score < self.best.score:
-                self.best, self.improved_at = solution, self.elapsed
+                self.best = solution
                 self._announce()
         return solution.score
 
@@ -85,6 +85,26 @@ class Run(Generic[ProblemT]):
         """Raise OutOfTime if the run should stop."""
         if self.should_stop():
             raise OutOfTime
+
+    @contextmanager
+    def watching(
+        self, interrupt: Callable[[], object], is_over: Callable[[], bool] = lambda: False
+    ) -> Iterator[None]:
+        """For compiled code: a thread keeps calling `interrupt` once it is time to stop."""
+        done = threading.Event()
+
+        def watch() -> None:
+            while not done.wait(POLL_SECONDS):
+                if self.should_stop() or is_over():
+                    interrupt()
+
+        watcher = threading.Thread(target=watch, name="watcher", daemon=True)
+        watcher.start()
+        try:
+            yield
+        finally:
+            done.set()
+            watcher.join()
 
     @contextmanager
     def turn(self, seconds: float) -> Iterator[None]:

@@ -27,6 +27,7 @@ DIFFUSION = Kind(
     methods=general_methods("fabsched.diffusion.methods", features.SEARCH, features.LEADER_MODEL)
     | table.METHODS,
     workshop=DiffusionAdapter(),
+    warm_up_paths=["fabsched.diffusion.methods:search", "fabsched.diffusion.methods:cp_sat"],
     warm_up_instance={
         "kind": "diffusion",
         "families": [{"id": "a", "processing_time": 5}, {"id": "b", "processing_time": 3}],

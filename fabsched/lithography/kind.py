@@ -30,6 +30,11 @@ LITHOGRAPHY = Kind(
     | time_threshold_table.METHODS
     | count_threshold_table.METHODS,
     workshop=LithographyAdapter(),
+    warm_up_paths=[
+        "fabsched.lithography.methods:search",
+        "fabsched.lithography.methods:cp_sat",
+        "fabsched.lithography.exact.branch_and_price:prove",
+    ],
     warm_up_instance={
         "kind": "lithography",
         "families": [

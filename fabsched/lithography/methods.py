@@ -2,6 +2,7 @@
 
 from fabsched.core.run import Run
 from fabsched.lithography import exact
+from fabsched.lithography.exact import branch_and_price
 from fabsched.lithography.problem import LithographyProblem
 from fabsched.lithography.search import search
 from fabsched.lithography.search.arrays import arrays_of
@@ -14,8 +15,8 @@ __all__ = ["auto", "cp_sat", "search"]
 
 def auto(run: Run[LithographyProblem]) -> None:
     """Search, with a proof beside it if one has a chance."""
-    if exact.has_chance(run.problem):
-        search_and_prove(run, search, exact.prove_beside_search, exact.prove_otherwise)
+    if branch_and_price.applies(run.problem) or exact.has_chance(run.problem):
+        search_and_prove(run, search, _prove)
     else:
         search(run)
 
@@ -24,3 +25,10 @@ def cp_sat(run: Run[LithographyProblem]) -> None:
     """Improve a dispatched schedule by exact models alone."""
     run.offer(dispatch(arrays_of(run.problem), run.should_stop))
     prove_or_roll(run, exact.prove, exact.has_chance(run.problem))
+
+
+def _prove(run: Run[LithographyProblem], workers: int) -> None:
+    if branch_and_price.applies(run.problem):
+        branch_and_price.prove(run)
+    if exact.has_chance(run.problem):
+        exact.prove(run, workers)

@@ -8,59 +8,41 @@ from fabsched.core.problem import ProblemT
 from fabsched.core.run import Proof, Run
 
 HEAD_START_SECONDS = 0.1  # a proof is much quicker with a good schedule to beat
-STALL_SECONDS_A_PAIR_OF_LOTS = 0.002
 POLL_SECONDS = 0.005
 PROOF_SHARE_OF_ONE_THREAD = 0.5
 
 Search = Callable[[Run[ProblemT], Callable[[], int] | None], None]
 
 
-def search_and_prove(
-    run: Run[ProblemT],
-    search: Search[ProblemT],
-    prove: Proof[ProblemT],
-    prove_otherwise: Proof[ProblemT] | None = None,
-) -> None:
-    """Give half of the cores to the proof while it lasts, and the rest to the search.
-
-    Once the search has stalled, a second proof may take its cores.
-    """
+def search_and_prove(run: Run[ProblemT], search: Search[ProblemT], prove: Proof[ProblemT]) -> None:
+    """Give half of the cores to the proof while it lasts, and the rest to the search."""
     head_start = min(HEAD_START_SECONDS, run.seconds_left / 4)
     if run.threads == 1:
         _take_turns(run, search, prove, head_start)
         return
-    proof_cores, proof_begins = run.threads // 2, run.elapsed + head_start
-    stall = max(1, STALL_SECONDS_A_PAIR_OF_LOTS * len(run.problem.lots) ** 2)
-    taken_cores: list[int] = []
+    proof_begins, proof_cores = run.elapsed + head_start, 0
 
-    def prove_when(is_due: Callable[[], bool], proof: Proof[ProblemT], cores: int) -> None:
-        while not is_due() and not run.should_stop():
+    def prove_when_due() -> None:
+        nonlocal proof_cores
+        while run.elapsed < proof_begins and not run.should_stop():
             time.sleep(POLL_SECONDS)
-        taken_cores.append(cores)
+        proof_cores = run.threads // 2
         try:
             if not run.should_stop():
-                proof(run, cores)
+                prove(run, proof_cores)
         except BaseException:
             run.abandon()
             raise
         finally:
-            taken_cores.remove(cores)
+            proof_cores = 0
 
-    def has_stalled() -> bool:
-        return run.elapsed > run.improved_at + stall
-
-    with ThreadPoolExecutor(2, thread_name_prefix="proof") as pool:
-        proofs = [pool.submit(prove_when, lambda: run.elapsed >= proof_begins, prove, proof_cores)]
-        if prove_otherwise:
-            proofs.append(
-                pool.submit(prove_when, has_stalled, prove_otherwise, run.threads - proof_cores)
-            )
+    with ThreadPoolExecutor(1, thread_name_prefix="proof") as pool:
+        proof = pool.submit(prove_when_due)
         try:
-            search(run, lambda: run.threads - sum(taken_cores))
-            proofs[0].result()
+            search(run, lambda: run.threads - proof_cores)
+            proof.result()
         finally:
             run.abandon()
-        proofs[-1].result()
 
 
 def _take_turns(

@@ -49,8 +49,13 @@ def time_threshold_request(seed, lots=None):
         family.update(max_idle_lots=None, qual_run_time=None)
     for lot in instance["lots"]:
         lot.update(firsts.setdefault(lot["family"], lot), id=lot["id"])
-    metrics = [metric for metric in METRICS if metric != "overhead_time"]
-    request["options"]["objective"] = random_objective(random.Random(seed), metrics)
+    rng = random.Random(seed)
+    if rng.random() < 0.3:
+        instance["machines"][1:2] = [{**instance["machines"][0], "id": "twin"}]
+    metrics = ["disqualifications", "completion_time", "unscheduled_lots"]
+    request["options"]["objective"] = random_objective(rng, metrics)
+    if rng.random() < 0.4:
+        request["options"]["objective"] = rng.sample(metrics[:2], 2)
     return request
 
 

@@ -28,8 +28,7 @@ def anneal(
     with ThreadPoolExecutor(run.threads, thread_name_prefix="search") as pool:
         rounds = 0
         while not run.should_stop() and (busy := [a for a in annealers if a.moves_left > 0]):
-            if not list(pool.map(_work_a_round, busy[: cores()] if cores else busy)):
-                time.sleep(ROUND_SECONDS)
+            list(pool.map(_work_a_round, busy[: cores()] if cores else busy))
             if (rounds := rounds + 1) % rounds_between_offers == 0:
                 _offer_best(run, annealers)
     _offer_best(run, annealers)

@@ -4,7 +4,6 @@ import logging
 import time
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterable, Mapping, Sequence
-from math import inf
 from typing import Any
 
 from ortools.sat.python import cp_model
@@ -19,7 +18,6 @@ from fabsched.solvers.cpsat.solving import (
     new_solver,
     set_hints,
     solve_once,
-    watched,
     whole_bound,
 )
 
@@ -56,27 +54,20 @@ def minimise(
     formulation: Formulation,
     workers: int,
     floors: Score,
-    *,
     levels: int | None = None,
-    seconds: float = inf,
 ) -> None:
     """Close the objective's levels in order, with the run's best as warm start and cut-off.
 
-    Each of `floors` bounds its level in every schedule that meets the first of them. The turn
-    ends after the first `levels` or after `seconds`; any formulation can then take the next.
+    Each of `floors` bounds its level in every schedule that meets the first of them. It ends
+    after the first `levels`; any other proof can then take the next.
     """
-    deadline = time.monotonic() + seconds
-
-    def is_over() -> bool:
-        return run.should_stop() or time.monotonic() > deadline
-
     for index, coefficients in enumerate(run.problem.objective.levels[:levels]):
         weighted = coefficients._asdict().items()
         cost = total(weight * formulation.total_of(metric) for metric, weight in weighted if weight)
         level = _Level(run, formulation, index, cost, floors)
         patience = FIRST_PATIENCE_SECONDS
         while not level.is_closed():
-            if is_over() or not level.attempt(workers, patience, is_over):
+            if run.should_stop() or not level.attempt(workers, patience):
                 return
             patience *= 2
         formulation.model.add(cost == run.best.score[index])
@@ -111,7 +102,7 @@ class _Level(cp_model.CpSolverSolutionCallback):
         through = self._index + 1
         return self._run.best.score[:through] == self._run.bound[:through]
 
-    def attempt(self, workers: int, patience: float, is_over: Callable[[], bool]) -> bool:
+    def attempt(self, workers: int, patience: float) -> bool:
         """Solve until done, or for `patience` seconds at least if another thread gets ahead.
 
         A running solver cannot be given a new cut-off. Returns whether to go on.
@@ -131,7 +122,7 @@ class _Level(cp_model.CpSolverSolutionCallback):
         def is_overtaken() -> bool:
             return run.best.score[self._index] < self._incumbent and time.monotonic() > restart_at
 
-        with watched(solver, lambda: is_over() or self.is_closed() or is_overtaken()):
+        with run.watching(solver.stop_search, lambda: self.is_closed() or is_overtaken()):
             status = solver.solve(model, self)
         if _has_solution(solver, status):
             run.offer(self._formulation.schedule(solver.value))

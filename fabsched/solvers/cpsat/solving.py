@@ -1,8 +1,6 @@
 """One call of the solver: its settings, its hints, and a prompt stop."""
 
-import threading
-from collections.abc import Callable, Iterable, Iterator, Mapping
-from contextlib import contextmanager
+from collections.abc import Callable, Iterable, Mapping
 from math import ceil
 from typing import Any
 
@@ -11,7 +9,6 @@ from ortools.sat.python.cp_model import CpModel, CpSolver, IntVar
 
 from fabsched.core.run import Run
 
-POLL_SECONDS = 0.01
 SOLVED = (cp_model.OPTIMAL, cp_model.FEASIBLE)
 
 
@@ -24,7 +21,7 @@ def solve_once(
 ) -> tuple[CpSolver, cp_model.CpSolverStatus]:
     """Solve a model that may well have no solution, until the run stops or `is_over()`."""
     solver = new_solver(run, workers, parameters)
-    with watched(solver, lambda: run.should_stop() or is_over()):
+    with run.watching(solver.stop_search, is_over):
         return solver, solver.solve(model)
 
 
@@ -39,25 +36,6 @@ def new_solver(run: Run[Any], workers: int, parameters: Mapping[str, object]) ->
     for name, setting in parameters.items():
         setattr(solver.parameters, name, setting)
     return solver
-
-
-@contextmanager
-def watched(solver: CpSolver, should_stop: Callable[[], bool]) -> Iterator[None]:
-    """Within this, a thread stops the solver once `should_stop()` holds."""
-    done = threading.Event()
-
-    def watch() -> None:
-        while not done.wait(POLL_SECONDS):
-            if should_stop():
-                solver.stop_search()  # Repeated, since one sent before the solve is dropped.
-
-    watcher = threading.Thread(target=watch, name="cp-sat watcher", daemon=True)
-    watcher.start()
-    try:
-        yield
-    finally:
-        done.set()
-        watcher.join()
 
 
 def set_hints(model: CpModel, hints: Iterable[tuple[IntVar, int]]) -> None:

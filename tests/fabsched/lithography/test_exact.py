@@ -5,7 +5,7 @@ from ortools.sat.python import cp_model
 
 from fabsched import solve
 from fabsched.lithography import exact
-from fabsched.lithography.exact import ranks, single_machine
+from fabsched.lithography.exact import single_machine
 from fabsched.lithography.exact.dimensions import Dimensions
 from fabsched.lithography.exact.slot_model import SlotModel
 from fabsched.solvers.cpsat import minimise, warm_start
@@ -21,7 +21,6 @@ from tests.support.tiny_bays import (
     count_threshold_request,
     loose_schedule,
     optimum,
-    time_threshold_request,
     tiny_optimum,
     tiny_request,
 )
@@ -36,10 +35,10 @@ def crowd(lots_a_family):
     return {"instance": {"kind": "lithography", "families": families, "machines": fleet}}
 
 
-def prove_by_model_alone(run, formulation=SlotModel):
+def prove_by_model_alone(run):
     """With no help from the general bound or the dynamic programme."""
     run.bound = (0,) * len(run.bound)
-    minimise(run, formulation(Dimensions(run.problem)), workers=1, floors=run.bound)
+    minimise(run, SlotModel(Dimensions(run.problem)), workers=1, floors=run.bound)
 
 
 @pytest.mark.parametrize(
@@ -89,26 +88,11 @@ def test_the_dynamic_programme_agrees_with_enumeration_and_the_model(seed):
             assert lots > 3 or run.bound == optimum(run.problem)
 
 
-@pytest.mark.parametrize("seed", range(40))
-def test_the_ranks_agree_with_enumeration_and_the_slots(seed):
-    for lots in (3, 6):
-        run, other = (run_of(time_threshold_request(seed, lots)) for _ in range(2))
-        assert ranks.applies(Dimensions(run.problem))
-        prove_by_model_alone(run, ranks.RankModel)
-        prove_by_model_alone(other)
-        assert run.best.score == run.bound == other.bound
-        assert lots > 3 or run.bound == optimum(run.problem)
-
-
 @pytest.mark.parametrize("seed", range(20))
-@pytest.mark.parametrize(
-    ("formulation", "recipe"),
-    [(SlotModel, tiny_request), (ranks.RankModel, time_threshold_request)],
-)
-def test_the_warm_start_is_accepted_whole(formulation, recipe, seed):
-    run = run_of(recipe(seed, lots=7))
+def test_the_warm_start_is_accepted_whole(seed):
+    run = run_of(tiny_request(seed, lots=7))
     run.offer(loose_schedule(run.problem, seed))
-    built = formulation(Dimensions(run.problem))
+    built = SlotModel(Dimensions(run.problem))
     for level, score in zip(run.problem.objective.levels, run.best.score, strict=True):
         terms = [w * built.total_of(metric) for metric, w in level._asdict().items() if w]
         built.model.add(sum(terms) == score)
