@@ -15,8 +15,10 @@ __all__ = ["auto", "cp_sat", "search"]
 
 def auto(run: Run[LithographyProblem]) -> None:
     """Search, with a proof beside it if one has a chance."""
-    if branch_and_price.applies(run.problem) or exact.has_chance(run.problem):
-        search_and_prove(run, search, _prove)
+    if branch_and_price.applies(run.problem):
+        search_and_prove(run, search, _branch_and_price_first, is_parallel=False)
+    elif exact.has_chance(run.problem):
+        search_and_prove(run, search, exact.prove)
     else:
         search(run)
 
@@ -27,8 +29,7 @@ def cp_sat(run: Run[LithographyProblem]) -> None:
     prove_or_roll(run, exact.prove, exact.has_chance(run.problem))
 
 
-def _prove(run: Run[LithographyProblem], workers: int) -> None:
-    if branch_and_price.applies(run.problem):
-        branch_and_price.prove(run)
+def _branch_and_price_first(run: Run[LithographyProblem], workers: int) -> None:
+    branch_and_price.prove(run)
     if exact.has_chance(run.problem):
         exact.prove(run, workers)

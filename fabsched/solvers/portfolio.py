@@ -14,8 +14,10 @@ PROOF_SHARE_OF_ONE_THREAD = 0.5
 Search = Callable[[Run[ProblemT], Callable[[], int] | None], None]
 
 
-def search_and_prove(run: Run[ProblemT], search: Search[ProblemT], prove: Proof[ProblemT]) -> None:
-    """Give half of the cores to the proof while it lasts, and the rest to the search."""
+def search_and_prove(
+    run: Run[ProblemT], search: Search[ProblemT], prove: Proof[ProblemT], is_parallel: bool = True
+) -> None:
+    """While it lasts, a proof gets one core, or half of them if it is parallel."""
     head_start = min(HEAD_START_SECONDS, run.seconds_left / 4)
     if run.threads == 1:
         _take_turns(run, search, prove, head_start)
@@ -26,7 +28,7 @@ def search_and_prove(run: Run[ProblemT], search: Search[ProblemT], prove: Proof[
         nonlocal proof_cores
         while run.elapsed < proof_begins and not run.should_stop():
             time.sleep(POLL_SECONDS)
-        proof_cores = run.threads // 2
+        proof_cores = run.threads // 2 if is_parallel else 1
         try:
             if not run.should_stop():
                 prove(run, proof_cores)

@@ -128,3 +128,17 @@ def test_running_out_of_memory_proves_nothing_false(monkeypatch):
         monkeypatch.setattr(branch_and_price, "MOST_LABELS", room)
         branch_and_price.prove(run := run_of(request, time_limit=2))
         assert run.bound <= usual.bound
+
+
+def test_it_declines_prices_that_could_overflow_and_memory_that_it_lacks(monkeypatch):
+    instance = malapert_nattaf(15, 2, 2)["instance"]
+    for family in instance["families"]:
+        family.update(processing_time=1, max_idle_time=None)
+    instance["families"].append({"id": "late", "processing_time": 1})
+    instance["machines"][0]["qualifications"].append("late")
+    lot = {"id": "late", "family": "late", "release": 15_001, "weight": 3001}
+    assert not branch_and_price.applies(run_of({"instance": instance | {"lots": [lot]}}).problem)
+
+    monkeypatch.setattr(branch_and_price, "spare_memory", lambda: 1000)
+    branch_and_price.prove(run := run_of({"instance": examples.TEN_LOTS}))
+    assert run.best.schedule == []

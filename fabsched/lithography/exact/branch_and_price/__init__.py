@@ -26,10 +26,12 @@ METRICS = "unscheduled_lots", "unscheduled_weight", "disqualifications", "comple
 
 MOST_LOTS = 250
 MOST_MACHINES = 16
-MOST_BOUND_CELLS = 8_000_000  # of eight bytes, over all machines
+MOST_TABLE_BYTES = 64 * 2**20  # of the prefix bounds
 MOST_LABELS = 2_000_000
 BYTES_A_LABEL = 200  # with its share of the paths and the sorting
-LARGEST_COST = 2**26  # leaves room in 64 bits for prices, their scale, and a label's rank
+# A column may earn a price as high as the cost for each lot that fits in its time. This limit on
+# that leaves room in 64 bits for the prices' scale and a label's rank.
+LARGEST_EARNINGS = 2**36
 
 
 def applies(problem: LithographyProblem) -> bool:
@@ -43,21 +45,25 @@ def applies(problem: LithographyProblem) -> bool:
         return False
     setting, costs = Setting(problem), _Goal(problem).costs
     times = setting.last_end + 1
-    ages = [[p.threshold for p in pairs if p.expires < times] for pairs in setting.pairs]
-    cells = sum(
-        times * (len(pairs) + 1) ** 2 * (max(own, default=0) + 2)
-        for pairs, own in zip(setting.pairs, ages, strict=True)
-    )
     weight = sum(lot.weight for lot in problem.lots)
+    cost = costs.completion_time * weight * times + costs.lapse * setting.pair_count
+    shortest = min((pair.duration for pairs in setting.pairs for pair in pairs), default=1)
     return (
         min(setting.weights, default=0) > 0  # The labelling relies on every wait costing something.
         and max(map(len, setting.pairs)) <= labelling.MOST_PAIRS
         and times < labelling.LARGEST_NEED
-        and cells <= MOST_BOUND_CELLS
+        and _table_bytes(setting) <= MOST_TABLE_BYTES
         and sum(setting.field_widths) < 64
-        and costs.completion_time * weight * times + costs.lapse * setting.pair_count
-        <= LARGEST_COST
+        and cost * max(times // shortest, 128) <= LARGEST_EARNINGS
     )
+
+
+def _table_bytes(setting: Setting) -> int:
+    times, cells = setting.last_end + 1, 0
+    for pairs in set(setting.pairs):
+        ages = max((pair.threshold for pair in pairs if pair.expires < times), default=0) + 2
+        cells += setting.pairs.count(pairs) * times * (len(pairs) + 1) ** 2 * ages
+    return 8 * cells
 
 
 def prove(run: Run[LithographyProblem]) -> None:
@@ -65,12 +71,15 @@ def prove(run: Run[LithographyProblem]) -> None:
 
     It returns early if memory runs short, or if the lots that could each run cannot all run.
     """
-    labels = labelling.new_labels(min(MOST_LABELS, 1 + spare_memory() // BYTES_A_LABEL))
+    setting = Setting(run.problem)
+    if (room := (spare_memory() - 2 * _table_bytes(setting)) // BYTES_A_LABEL) <= 0:
+        return
+    labels = labelling.new_labels(min(MOST_LABELS, room))
     with (
         suppress(OutOfTime, OutOfRoom),
         run.watching(lambda: labels.counters.put(labelling.STOP, 1)),
     ):
-        _Proof(run, labels).close()
+        _Proof(run, setting, labels).close()
 
 
 class _Goal:
@@ -87,8 +96,10 @@ class _Goal:
 
 
 class _Proof:
-    def __init__(self, run: Run[LithographyProblem], labels: labelling.Labels) -> None:
-        self._run, self._setting, self._goal = run, Setting(run.problem), _Goal(run.problem)
+    def __init__(
+        self, run: Run[LithographyProblem], setting: Setting, labels: labelling.Labels
+    ) -> None:
+        self._run, self._setting, self._goal = run, setting, _Goal(run.problem)
         self._tree = Tree(run, self._goal.costs, Pool(self._setting), labels, self._cost_to_beat)
         left_out = [run.problem.lots[lot].omission_cost for lot in self._setting.left_out]
         self._left_out = Totals(unscheduled_lots=len(left_out), unscheduled_weight=sum(left_out))
