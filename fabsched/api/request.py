@@ -33,7 +33,9 @@ class Request(Model):
     @model_validator(mode="after")
     def _check_solvable(self) -> Self:
         refuse(self._unknown_method())
-        levels = self.options.objective or KINDS[self.instance.kind].default_objective
+        levels = self.options.objective or KINDS[self.instance.kind].default_objective(
+            self.instance
+        )
         refuse(overflows(self.instance, levels))
         method = KINDS[self.instance.kind].methods[self.options.method]
         refuse(method.objections(self.options.method, self.instance))

@@ -119,7 +119,9 @@ def new_run(request: Request) -> Run[Any]:
     """A run that no method has worked on yet."""
     started = time.monotonic()
     kind, units = KINDS[request.instance.kind], Units.coarsest(request.instance)
-    objective = Objective(request.options.objective or kind.default_objective, units)
+    objective = Objective(
+        request.options.objective or kind.default_objective(request.instance), units
+    )
     problem = kind.to_problem(request.instance, units, objective)
     return Run(kind, problem, request.options, started=started)
 

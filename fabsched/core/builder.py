@@ -118,6 +118,21 @@ class Builder(ABC, Generic[ProblemT]):
         if (horizon := self.problem.horizon) is not None and operation.end > horizon:
             detail = f"ends at {time(operation.end)}, after the horizon at {time(horizon)}"
             self._break(lot, "after_horizon", detail)
+        machine = self.problem.machines[operation.machine]
+        if not self.problem.lots[lot].may_use(machine):
+            self._break(
+                lot, "machine_not_allowed", f"is on {machine.id}, which is not one of its machines"
+            )
+        begin = operation.start - operation.preparation
+        if window := machine.calendar.downtime_within(begin, operation.end):
+            span = f"from {time(window.start)} to {time(window.end)}"
+            self._break(lot, "during_downtime", f"runs into the downtime of {machine.id} {span}")
+
+    def _lacks(self, machine: int, family: int) -> tuple[str, str]:
+        """Why a machine cannot run a family that it lacks, in words that follow its name."""
+        if self.problem.machines[machine].families_if_up is not None:
+            return "machine_down", "is down"
+        return "not_qualified", f"is not qualified for {self.problem.families[family].id}"
 
     def _break(self, lot: int, code: str, detail: str) -> None:
         self.broken_rules.append(BrokenRule(lot, code, detail))

@@ -40,6 +40,12 @@ class Calendar:
             begin = self.downtime[index].end
         return begin
 
+    def downtime_within(self, begin: int, end: int) -> Downtime | None:
+        """The first window that a block overlaps. Touching one is fine."""
+        index = self._windows_over_by(begin)
+        is_within = index < len(self.downtime) and self.downtime[index].start < end
+        return self.downtime[index] if is_within else None
+
     def up_since(self, time: int) -> int:
         """When the stretch of working time that holds `time` began."""
         over = self._windows_over_by(time)

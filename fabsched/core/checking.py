@@ -69,8 +69,11 @@ def _misreported(
         if row.family not in (None, family):
             detail = f"{row.lot} is of family {family}, not {row.family}"
             yield Violation(code="wrong_family", lot=row.lot, detail=detail)
-        for name in ("end", "setup_time", "qual_run_time"):
-            stated, true = getattr(row, name), getattr(operation, name) or 0
+        values = operation._asdict() | {
+            "tardiness": problem.lots[operation.lot].tardiness(operation.end)
+        }
+        for name in ("end", "setup_time", "qual_run_time", "tardiness"):
+            stated, true = getattr(row, name), values[name] or 0
             if stated is not None and time.count(stated) != true:
                 detail = f"{row.lot} has {name} {time.amount(true)}, not {stated}"
                 yield Violation(code=f"wrong_{name}", lot=row.lot, detail=detail)

@@ -15,7 +15,7 @@ from fabsched.errors import Path
 
 Features = frozenset[str]
 
-NO_RULES = {"time_unit", "origin", "metadata", "lot_count", "lots"}
+NO_RULES = {"time_unit", "origin", "timezone", "last_start_at", "metadata", "lot_count", "lots"}
 
 # What every kind has.
 HORIZON = frozenset({"horizon"})
@@ -23,6 +23,10 @@ AVAILABILITY = frozenset({"machines/*/available_at"})
 RELEASES = frozenset({"lots/*/release"})
 WEIGHTS = frozenset({"lots/*/weight"})
 LOT_PROCESSING_TIMES = frozenset({"lots/*/processing_time"})
+DUE_DATES = frozenset({"lots/*/due", "lots/*/start_by"})
+DEDICATION = frozenset({"lots/*/machines"})
+DOWNTIME = frozenset({"machines/*/downtime"})
+MACHINES_DOWN = frozenset({"machines/*/down"})  # Such a machine simply has no qualifications.
 
 
 def features_of(instance: BaseModel) -> dict[str, Path]:

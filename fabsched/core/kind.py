@@ -1,6 +1,6 @@
 """All that the engine needs to know about one kind of workshop."""
 
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any, Generic, NamedTuple
 
@@ -30,7 +30,8 @@ class Kind(Generic[ProblemT]):
     """A kind's rules and methods, for the code that knows no kind."""
 
     instance: type[BaseInstance[Any, Any, Any]]
-    default_objective: Sequence[Level]
+    usual_metrics: Collection[str]
+    """Those of the default objective that apply to every instance."""
     to_problem: Callable[[Any, Units, Objective], ProblemT]
     builder: type[Builder[ProblemT]]
     left_shift: Callable[[ProblemT, Schedule], Schedule]
@@ -49,6 +50,16 @@ class Kind(Generic[ProblemT]):
     """Functions of a Run that call every kernel, given that instance."""
     with_foresight: Callable[[ProblemT, Foresight, Schedule], ProblemT] | None = None
     """Given the frozen lots, a problem whose best schedule also serves the hours after it."""
+
+    def default_objective(self, instance: BaseInstance[Any, Any, Any]) -> list[Level]:
+        """Those of four levels that apply to the instance."""
+        applies = {
+            "queue_time_breaches": any(lot.start_by is not None for lot in instance.lots),
+            "disqualifications": "disqualifications" in self.usual_metrics,
+            "tardiness": any(lot.due is not None for lot in instance.lots),
+            "completion_time": "completion_time" in self.usual_metrics,
+        }
+        return [metric for metric, counts in applies.items() if counts]
 
     def evaluate(self, problem: ProblemT, schedule: Schedule) -> Outcome:
         """Judge a schedule by the rules."""

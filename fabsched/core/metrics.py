@@ -92,6 +92,18 @@ def _overhead_time(outcome: "Outcome") -> int:
     return sum(operation.preparation for operation in outcome.operations)
 
 
+def _tardiness(outcome: "Outcome") -> int:
+    return sum(lot.weight * lot.tardiness(end) for lot, _, end in outcome.times_of_dated_lots)
+
+
+def _late_lots(outcome: "Outcome") -> int:
+    return sum(lot.tardiness(end) > 0 for lot, _, end in outcome.times_of_dated_lots)
+
+
+def _queue_time_breaches(outcome: "Outcome") -> int:
+    return sum(lot.breaches_queue_time(start) for lot, start, _ in outcome.times_of_dated_lots)
+
+
 class Totals(NamedTuple):
     """One whole number for each metric. `fabsched.schema.result.Metrics` shows them to clients."""
 
@@ -105,11 +117,16 @@ class Totals(NamedTuple):
     ] = 0
     overhead_time: Annotated[int, Metric(Dimension.TIME, _overhead_time, _overhead_steps)] = 0
     makespan: Annotated[int, Metric(Dimension.TIME, lambda o: o.makespan, _duration_steps)] = 0
+    tardiness: Annotated[int, Metric(Dimension.WEIGHTED_TIME, _tardiness, _weighted_time_steps)] = 0
+    late_lots: Annotated[int, Metric(Dimension.COUNT, _late_lots)] = 0
+    queue_time_breaches: Annotated[int, Metric(Dimension.COUNT, _queue_time_breaches)] = 0
 
 
 METRICS: dict[str, Metric] = {
     name: hint.__metadata__[0] for name, hint in get_type_hints(Totals, include_extras=True).items()
 }
+
+LATENESS = "tardiness", "late_lots", "queue_time_breaches"  # 0 unless lots have dates
 
 
 def largest_totals(count: int, time: int, weights: Sequence[int], omitted_weight: int) -> Totals:

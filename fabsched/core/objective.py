@@ -19,6 +19,7 @@ class Objective:
     """
 
     def __init__(self, asked: Sequence[Level], units: Units) -> None:
+        self.asked = asked
         self.levels: list[Totals] = []
         self._steps: list[Fraction] = []
         for level in ["unscheduled_weight", *asked]:

@@ -9,7 +9,7 @@ from fabsched.core.metrics import METRICS, Totals
 from fabsched.core.objective import Score
 from fabsched.core.problem import Lot, Placement, Problem
 
-Wait = Literal["release", "machine", "batch", "qualification"]
+Wait = Literal["release", "machine", "downtime", "batch", "qualification"]
 
 
 class Operation(NamedTuple):
@@ -59,6 +59,17 @@ class Outcome:
         """The lots that have no operation."""
         scheduled = {operation.lot for operation in self.operations}
         return [lot for index, lot in enumerate(self.problem.lots) if index not in scheduled]
+
+    @cached_property
+    def times_of_dated_lots(self) -> list[tuple[Lot, int, int]]:
+        """The start and the end of each lot that has a date, left out or not."""
+        problem = self.problem
+        timed = ((problem.lots[o.lot], o.start, o.end) for o in self.operations)
+        return [times for times in timed if times[0].has_date] + [
+            (lot, *problem.times_if_left_out(lot, self.makespan))
+            for lot in self.left_out
+            if lot.has_date
+        ]
 
     @cached_property
     def totals(self) -> Totals:

@@ -18,11 +18,13 @@ LAST_INSTANT = datetime(9999, 12, 30, tzinfo=UTC)
 def overflows(instance: BaseInstance[Any, Any, Any], levels: Sequence[Level]) -> Faults:
     """The fault, if there is one, judged by a schedule that runs all lots in a row."""
     units, lots, turns = Units.coarsest(instance), instance.all_lots(), instance.longest_turns()
-    begins = [lot.release for lot in lots] + [machine.available_at for machine in instance.machines]
-    latest = max(begins, default=0) + sum(
+    latest = instance.latest_wait() + sum(
         turns[lot.family][0] + (lot.processing_time or turns[lot.family][1]) for lot in lots
     )
     ticks = units.time.count(latest) + len(lots)  # each lot's times may be rounded up
+    dues = [lot.due for lot in instance.lots if lot.due is not None]
+    if dues:  # A lot that is left out is taken to start at the horizon.
+        ticks += units.time.count((instance.horizon or 0) - min(0, *dues))
     worst = largest_totals(
         count=len(lots) + MOST_MACHINES * MOST_FAMILIES,
         time=ticks,

@@ -38,6 +38,9 @@ class Machine:
     id: str
     calendar: Calendar
     qualifications: Collection[int]
+    """Empty if it is down."""
+    families_if_up: Collection[int] | None
+    """For a machine that is down, those that it would run."""
 
     @property
     def available_at(self) -> int:
@@ -55,6 +58,35 @@ class Lot:
     weight: int
     omission_cost: int
     processing_time: int | None
+    due: int | None
+    start_by: int | None
+    machines: frozenset[str] | None  # by id, which is the same in every part of a problem
+
+    @property
+    def has_date(self) -> bool:
+        """Whether it can be late."""
+        return self.due is not None or self.start_by is not None
+
+    def may_use(self, machine: Machine) -> bool:
+        """Whether its dedication, if it has one, allows the machine."""
+        return self.machines is None or machine.id in self.machines
+
+    def tardiness(self, end: int) -> int:
+        """Not weighted."""
+        return 0 if self.due is None else max(end - self.due, 0)
+
+    def breaches_queue_time(self, start: int) -> bool:
+        """Whether it would start too late."""
+        return self.start_by is not None and start > self.start_by
+
+    def totals(self, start: int, end: int) -> Totals:
+        """What it adds to the metrics if it runs at these times."""
+        return Totals(
+            completion_time=self.weight * end,
+            tardiness=self.weight * self.tardiness(end),
+            late_lots=int(self.tardiness(end) > 0),
+            queue_time_breaches=int(self.breaches_queue_time(start)),
+        )
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -78,6 +110,11 @@ class Problem:
             sequences[placement.machine].append(placement)
         return sequences
 
+    def times_if_left_out(self, lot: Lot, makespan: int) -> tuple[int, int]:
+        """For its lateness, a lot that is left out is taken to start when the plan ends."""
+        start = max(makespan if self.horizon is None else self.horizon, lot.release)
+        return start, start + (lot.processing_time or self.families[lot.family].processing_time)
+
     def is_within(self, features: Features, metrics: Collection[str]) -> bool:
         """Whether a model with these features and metrics can express the problem."""
         return self.features <= features and self.objective.metrics.issubset(metrics)
@@ -85,6 +122,9 @@ class Problem:
     def largest_totals(self, count: int, time: int) -> Totals:
         """What no schedule exceeds, if nothing is counted more often and no lot ends later."""
         omitted = sum(lot.omission_cost for lot in self.lots)
+        if dues := [lot.due for lot in self.lots if lot.due is not None]:
+            ends = (self.times_if_left_out(lot, time)[1] for lot in self.lots)
+            time = max(time, *ends) - min(0, *dues)
         return largest_totals(count, time, [lot.weight for lot in self.lots], omitted)
 
 
@@ -116,9 +156,15 @@ class Scaler:
         """The fields of a `Family`."""
         return {"id": family.id, "processing_time": self.time.count(family.processing_time)}
 
-    def machine(self, machine: given.Machine) -> dict[str, Any]:
-        """The fields of a `Machine`, but for its qualifications."""
-        return {"id": machine.id, "calendar": Calendar.of(self.time.count(machine.available_at))}
+    def machine(self, machine: given.Machine, qualifications: Collection[int]) -> dict[str, Any]:
+        """The fields of a `Machine`."""
+        downtime = [(self.time.count(w.start), self.time.count(w.end)) for w in machine.downtime]
+        return {
+            "id": machine.id,
+            "calendar": Calendar.of(self.time.count(machine.available_at), downtime),
+            "qualifications": type(qualifications)() if machine.down else qualifications,
+            "families_if_up": frozenset(qualifications) if machine.down else None,
+        }
 
     def lot(self, lot: given.Lot) -> dict[str, Any]:
         """The fields of a `Lot`."""
@@ -129,4 +175,7 @@ class Scaler:
             "weight": self._units.weight.count(lot.weight),
             "omission_cost": self._units.omission_cost(lot.weight),
             "processing_time": self.time.count_if_given(lot.processing_time),
+            "due": self.time.count_if_given(lot.due),
+            "start_by": self.time.count_if_given(lot.start_by),
+            "machines": frozenset(lot.machines) if lot.machines else None,
         }

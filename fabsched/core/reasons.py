@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from fabsched.core.problem import Family, Machine, Problem
+from fabsched.core.problem import Lot, Machine, Problem
 
 Reason = tuple[str, str]  # a stable code, and the words
 
@@ -10,8 +10,14 @@ MOST_MACHINES_NAMED = 3
 NOT_PLACED = "not_placed", "the method ended before it found a place; allow it more time"
 
 
-def no_qualified_machine(family: Family) -> Reason:
-    """No machine lists the family."""
+def no_machine(problem: Problem, lot: Lot) -> Reason:
+    """None of the machines that the lot may use is up and lists its family."""
+    family, allowed = problem.families[lot.family], list(filter(lot.may_use, problem.machines))
+    if down := [machine for machine in allowed if lot.family in (machine.families_if_up or ())]:
+        return "machine_down", f"every machine that could run it is down: {names_of(down)}"
+    if lot.machines:
+        detail = f"it may run only on {names_of(allowed)}, where {family.id} is not qualified"
+        return "no_qualified_machine", detail
     return "no_qualified_machine", f"no machine is qualified for {family.id}"
 
 

@@ -1,6 +1,6 @@
 """From whole numbers and positions back to the client's units and names."""
 
-from collections.abc import Container
+from collections.abc import Container, Iterator
 from typing import Any
 
 from fabsched.core.kind import Kind
@@ -10,9 +10,11 @@ from fabsched.core.outcome import Operation
 from fabsched.core.problem import Problem, Schedule
 from fabsched.core.units import Units, rounding_warnings
 from fabsched.schema.instance import TIME_UNITS, BaseInstance
-from fabsched.schema.result import Metrics, Result, Row
+from fabsched.schema.result import Metrics, Notice, Result, Row
 
 Instance = BaseInstance[Any, Any, Any]
+
+METRICS_OF_DATES = {"due": ["tardiness", "late_lots"], "start_by": ["queue_time_breaches"]}
 
 
 def result_of(
@@ -32,6 +34,7 @@ def result_of(
         status="optimal" if score == lower_bound else "feasible",
         score=score,
         lower_bound=lower_bound,
+        objective=list(objective.asked),
         metrics=metrics_of(outcome.totals, problem.units),
         schedule=[
             _row_of(instance, problem, operation, operation.lot in frozen)
@@ -39,7 +42,7 @@ def result_of(
         ],
         unscheduled=list(kind.explain_unscheduled(problem, schedule)),
         qualifications=list(builder.qualification_states()),
-        warnings=rounding_warnings(instance),
+        warnings=[*rounding_warnings(instance), *_ignored_dates(problem)],
     )
 
 
@@ -50,6 +53,13 @@ def metrics_of(totals: Totals, units: Units) -> Metrics:
     )
 
 
+def _ignored_dates(problem: Problem) -> Iterator[Notice]:
+    for field, metrics in METRICS_OF_DATES.items():
+        if f"lots/*/{field}" in problem.features and problem.objective.metrics.isdisjoint(metrics):
+            detail = f"lots have {field}, but the objective ignores it; add {' or '.join(metrics)}"
+            yield Notice(code=f"{field}_ignored", detail=detail)
+
+
 def _row_of(instance: Instance, problem: Problem, operation: Operation, is_frozen: bool) -> Row:
     lot = problem.lots[operation.lot]
     fields: dict[str, Any] = {
@@ -57,6 +67,8 @@ def _row_of(instance: Instance, problem: Problem, operation: Operation, is_froze
         for name in ("start", "end", "setup_time", "qual_run_time")
         if (ticks := getattr(operation, name)) is not None
     }
+    if lot.due is not None:
+        fields["tardiness"] = problem.units.time.amount(lot.tardiness(operation.end))
     if instance.origin:
         for name in ("start", "end"):
             fields[f"{name}_at"] = instance.origin + fields[name] * TIME_UNITS[instance.time_unit]
@@ -67,6 +79,7 @@ def _row_of(instance: Instance, problem: Problem, operation: Operation, is_froze
         family=problem.families[lot.family].id,
         machine=problem.machines[operation.machine].id,
         batch=operation.batch,
+        waited_for=operation.waited_for,
         frozen=is_frozen or None,
         **fields,
     )

@@ -88,6 +88,9 @@ def _measured(model: BaseModel, path: Path = ()) -> Iterator[tuple[Path, Measure
             for index, member in enumerate(value):
                 if not isinstance(member, str):
                     yield from _measured(member, (*path, name, index))
+        elif name == "setup_times":
+            for source, row in value.items():
+                yield from (((*path, name, source, to), Measure.TIME, t) for to, t in row.items())
         elif value is not None and name in measures:
             yield (*path, name), measures[name], value
 

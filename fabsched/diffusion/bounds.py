@@ -10,9 +10,10 @@ from typing import NamedTuple
 
 from fabsched.core.metrics import Totals
 from fabsched.core.objective import Score
-from fabsched.diffusion.earliest_starts import Heads
+from fabsched.diffusion.earliest_starts import heads_by_lot, placeable_lots
 from fabsched.diffusion.problem import DiffusionProblem
 from fabsched.solvers.fluid import Pool, Work, areas_of, least_left_out
+from fabsched.solvers.lateness import least_lateness
 
 SLICES = 5040  # The fluid's steps in one step of time; most rooms divide it.
 
@@ -20,6 +21,7 @@ SLICES = 5040  # The fluid's steps in one step of time; most rooms divide it.
 class _Placeable(NamedTuple):
     """A lot that could run if it went first. Its `work` is in slices."""
 
+    number: int
     work: Work
     duration: int
     earliest_end: int
@@ -51,33 +53,33 @@ def lower_bound(problem: DiffusionProblem) -> Score:
     )
     if not crowded_out:  # Then just the placeable lots run, and all of them.
         groups = [*families, *map(_joined, areas)]
+        makespan = max([problem.min_makespan, *(_makespan(problem, group) for group in groups)])
+        earliest = {n.number: (n.earliest_end - n.duration, n.earliest_end) for n in lots}
         totals = totals._replace(
-            makespan=max([problem.min_makespan, *(_makespan(problem, group) for group in groups)]),
+            **least_lateness(problem, earliest, makespan),
+            makespan=makespan,
             completion_time=sum(_area_completion_time(problem, area) for area in areas),
         )
     return problem.objective.score(totals)
 
 
 def _families(problem: DiffusionProblem) -> Iterator[_Group]:
-    available_at = [furnace.available_at for furnace in problem.machines]
-    for family, members in enumerate(problem.lots_of):
-        if not members:
-            continue
-        heads = Heads(problem, family, available_at)
-        if lots := list(filter(heads.can_run, members)):
-            sizes = [problem.lots[lot].size for lot in lots]
-            usable_room = heads.most_room - heads.most_room % gcd(*sizes)
-            smallest = min(sizes)
-            yield _Group(
-                [_placeable(problem, lot, heads.earliest_start(lot), usable_room) for lot in lots],
-                {machine for machine, room in heads.rooms.items() if room >= smallest},
-            )
+    heads = heads_by_lot(problem)
+    for lots in filter(None, placeable_lots(problem, heads)):
+        sizes = [problem.lots[lot].size for lot in lots]
+        rooms = dict(entry for own in {*map(heads, lots)} for entry in own.rooms.items())
+        most_room, smallest = max(rooms.values()), min(sizes)
+        usable_room = most_room - most_room % gcd(*sizes)
+        yield _Group(
+            [_placeable(problem, n, heads(n).earliest_start(n), usable_room) for n in lots],
+            {machine for machine, room in rooms.items() if room >= smallest},
+        )
 
 
 def _placeable(problem: DiffusionProblem, index: int, start: int, room: int) -> _Placeable:
     lot, duration = problem.lots[index], problem.duration(index)
     work = Work(start * SLICES, duration * SLICES * lot.size // room, lot.weight)
-    return _Placeable(work, duration, start + duration, lot.omission_cost)
+    return _Placeable(index, work, duration, start + duration, lot.omission_cost)
 
 
 def _joined(groups: list[_Group]) -> _Group:

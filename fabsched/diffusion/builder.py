@@ -43,13 +43,28 @@ class DiffusionBuilder(Builder[DiffusionProblem]):
 
     def earliest_start(self, load: Load, machine: int, not_before: int = 0) -> int | None:
         """When the batch could start if it came next on the furnace; None if it could not."""
-        problem = self.problem
-        if self._misfit(load, machine):
+        allowed_from = self.minimum_met_from(load)
+        if allowed_from is None:
             return None
-        ready = max(self.free_at[machine], not_before, *(problem.lots[n].release for n in load))
+        return self.start_at_any_size(load, machine, max(not_before, allowed_from))
+
+    def start_at_any_size(self, load: Load, machine: int, not_before: int = 0) -> int | None:
+        """The same for lots that others may join, so that the minimum does not matter yet."""
+        lots, furnace = [self.problem.lots[lot] for lot in load], self.problem.machines[machine]
+        if self._misfit(load, machine) or not all(lot.may_use(furnace) for lot in lots):
+            return None
+        ready = max(self.free_at[machine], not_before, *(lot.release for lot in lots))
         duration = self.duration(load, machine)
-        start = problem.machines[machine].calendar.earliest_fit(ready, duration)
+        start = furnace.calendar.earliest_fit(ready, duration)
         return start if self._ends_in_time(start + duration) else None
+
+    def minimum_met_from(self, load: Load) -> int | None:
+        """From when the batch meets its minimum or has leave to run short; None if never."""
+        lots = [self.problem.lots[lot] for lot in load]
+        if sum(lot.size for lot in lots) >= self.problem.families[lots[0].family].min_batch_size:
+            return 0
+        times = (lot.short_batch_from for lot in lots if lot.short_batch_from is not None)
+        return min(times, default=None)
 
     def place(self, load: Load, machine: int, start: int) -> None:
         """Start the batch, and note any rule that this breaks."""
@@ -98,7 +113,7 @@ class DiffusionBuilder(Builder[DiffusionProblem]):
         if others:
             return "mixed_families", f"mixes {name} with {problem.families[others[0]].id}"
         if not room:
-            return "not_qualified", f"is not qualified for {name}"
+            return self._lacks(machine, family)
         if (held := sum(problem.lots[lot].size for lot in load)) > room:
             fills_furnace = room == problem.machines[machine].capacity
             limit = "the capacity" if fills_furnace else f"the max_batch_size of {name}"
@@ -110,8 +125,20 @@ class DiffusionBuilder(Builder[DiffusionProblem]):
         time, furnace = self.problem.units.time.amount, self.problem.machines[machine].id
         if misfit := self._misfit(load, machine):
             code, fault = misfit
-            batch = "" if code == "not_qualified" else f"in the batch at {time(start)} "
+            batch = (
+                ""
+                if code in ("not_qualified", "machine_down")
+                else f"in the batch at {time(start)} "
+            )
             yield code, f"is {batch}on {furnace}, which {fault}"
+        elif (allowed_from := self.minimum_met_from(load)) is None or max(start, 0) < allowed_from:
+            lots, size = [self.problem.lots[lot] for lot in load], self.problem.size_unit.amount
+            held, least = (
+                sum(n.size for n in lots),
+                self.problem.families[lots[0].family].min_batch_size,
+            )
+            fault = f"holds {size(held)}, but the min_batch_size is {size(least)}"
+            yield "under_min_batch", f"is in the batch at {time(start)} on {furnace}, which {fault}"
         if start < (free_at := self.free_at[machine]):
             detail = f"starts at {time(start)}, before {furnace} is free at {time(free_at)}"
             yield "machine_not_ready", detail
@@ -119,4 +146,10 @@ class DiffusionBuilder(Builder[DiffusionProblem]):
     def _wait(self, lot: int, machine: int, start: int) -> Wait:
         if start <= self.problem.lots[lot].release:
             return "release"
-        return "machine" if start <= self.free_at[machine] else "batch"
+        if start <= self.free_at[machine]:
+            return "machine"
+        return (
+            "downtime"
+            if start == self.problem.machines[machine].calendar.up_since(start)
+            else "batch"
+        )

@@ -1,17 +1,22 @@
 """Earliest starts (heads): how soon the furnaces can take a lot, given its size."""
 
 from bisect import bisect_left
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from functools import cache
 
 from fabsched.diffusion.problem import DiffusionProblem
 
 
 class Heads:
-    """A family's furnaces, each free from its entry in `free_at`."""
+    """The furnaces that some lots may use, each free from its entry in `free_at`.
 
-    def __init__(self, problem: DiffusionProblem, family: int, free_at: Sequence[int]) -> None:
-        self._problem = problem
-        self.rooms = {m: room for m in range(len(free_at)) if (room := problem.room(m, family))}
+    Downtime and minimum batches are ignored, so no start is too late.
+    """
+
+    def __init__(self, problem: DiffusionProblem, like_lot: int, free_at: Sequence[int]) -> None:
+        self._problem, lot = problem, problem.lots[like_lot]
+        allowed = (m for m, furnace in enumerate(problem.machines) if lot.may_use(furnace))
+        self.rooms = {m: room for m in allowed if (room := problem.room(m, lot.family))}
         self.most_room = 0
         self._ever_roomier: list[tuple[int, int]] = []  # room, and when it is free
         for machine in sorted(self.rooms, key=free_at.__getitem__):
@@ -29,11 +34,37 @@ class Heads:
         _, free_at = self._ever_roomier[bisect_left(self._ever_roomier, (record.size,))]
         return max(free_at, record.release)
 
-    def earliest_end(self, lot: int) -> int:
-        """Of a lot that fits."""
-        return self.earliest_start(lot) + self._problem.duration(lot)
-
     def can_run(self, lot: int) -> bool:
         """Whether the lot fits, and can end by the horizon."""
-        horizon = self._problem.horizon
-        return self.fits(lot) and (horizon is None or self.earliest_end(lot) <= horizon)
+        horizon, duration = self._problem.horizon, self._problem.duration(lot)
+        return self.fits(lot) and (
+            horizon is None or self.earliest_start(lot) + duration <= horizon
+        )
+
+
+def heads_by_lot(problem: DiffusionProblem) -> Callable[[int], Heads]:
+    """Before anything has run. Lots of one family and dedication share their heads."""
+    available_at = [furnace.available_at for furnace in problem.machines]
+    firsts: dict[object, int] = {}
+
+    @cache
+    def heads_like(lot: int) -> Heads:
+        return Heads(problem, lot, available_at)
+
+    def heads(lot: int) -> Heads:
+        own = problem.lots[lot]
+        return heads_like(firsts.setdefault((own.family, own.machines), lot))
+
+    return heads
+
+
+def placeable_lots(problem: DiffusionProblem, heads: Callable[[int], Heads]) -> list[list[int]]:
+    """By family, the lots that could run: each alone, and together up to a minimum batch."""
+    placeable = []
+    for family, members in zip(problem.families, problem.lots_of, strict=True):
+        lots = [lot for lot in members if heads(lot).can_run(lot)]
+        most_room = max((heads(lot).most_room for lot in lots), default=0)
+        fills = min(most_room, sum(problem.lots[n].size for n in lots)) >= family.min_batch_size
+        may_run_short = any(problem.lots[lot].short_batch_from is not None for lot in lots)
+        placeable.append(lots if fills or may_run_short else [])
+    return placeable

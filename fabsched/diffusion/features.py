@@ -1,14 +1,28 @@
 """Diffusion's features, and which of them its general methods and its bound support."""
 
-from fabsched.core.features import AVAILABILITY, HORIZON, LOT_PROCESSING_TIMES, RELEASES, WEIGHTS
+from fabsched.core.features import (
+    AVAILABILITY,
+    DEDICATION,
+    DOWNTIME,
+    DUE_DATES,
+    HORIZON,
+    LOT_PROCESSING_TIMES,
+    MACHINES_DOWN,
+    RELEASES,
+    WEIGHTS,
+)
 
 BATCH_SIZES = frozenset({"lots/*/size", "families/*/max_batch_size"})
+MINIMUM_BATCHES = frozenset(
+    {"families/*/min_batch_size", "families/*/max_batch_wait", "lots/*/short_batch_from"}
+)
 QUALIFICATIONS = frozenset({"machines/*/qualifications"})
 
-BASIC = HORIZON | AVAILABILITY | RELEASES | WEIGHTS | BATCH_SIZES | QUALIFICATIONS
+BASIC = HORIZON | MACHINES_DOWN | AVAILABILITY | RELEASES | WEIGHTS | BATCH_SIZES | QUALIFICATIONS
 ALL_PAPERS = BASIC | LOT_PROCESSING_TIMES
+FAB_RULES = DUE_DATES | DEDICATION | DOWNTIME | MINIMUM_BATCHES
 
 # Add a new feature to each of these once that part has been taught it.
-SEARCH = ALL_PAPERS
+SEARCH = ALL_PAPERS | FAB_RULES
 LEADER_MODEL = ALL_PAPERS
-BOUND = ALL_PAPERS
+BOUND = ALL_PAPERS | FAB_RULES

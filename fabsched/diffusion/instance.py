@@ -1,14 +1,14 @@
 """A diffusion instance as clients write it."""
 
 from collections.abc import Iterator
-from math import gcd
+from math import gcd, inf
 from typing import Annotated, Literal, Self
 
 from pydantic import BeforeValidator, Field, model_validator
 
 from fabsched.core.units import Unit
 from fabsched.errors import Path
-from fabsched.schema.fields import Id, Size, keyword, refuse, thousandths
+from fabsched.schema.fields import Id, SignedPoint, Size, Time, keyword, refuse, thousandths
 from fabsched.schema.instance import MOST_FAMILIES, BaseInstance, Family, Lot, Machine
 
 LARGEST_LOAD = 2**61  # leaves int64 room to add a capacity, or two loads
@@ -18,6 +18,16 @@ class DiffusionFamily(Family):
     """Lots that can share a batch."""
 
     max_batch_size: Size | None = Field(None, description="The most that a batch's sizes add up to")
+    min_batch_size: Size | None = Field(None, description="The least that they add up to")
+    max_batch_wait: Time | None = Field(
+        None, description="So long after its release, a lot may run in a batch under the minimum"
+    )
+
+    @model_validator(mode="after")
+    def _check_batch_sizes(self) -> Self:
+        if (self.min_batch_size or 0) > (self.max_batch_size or inf):
+            refuse([(("min_batch_size",), f"is above the max_batch_size, {self.max_batch_size}")])
+        return self
 
 
 class DiffusionMachine(Machine):
@@ -37,6 +47,9 @@ class DiffusionLot(Lot):
     """A lot, and the room that it takes in a furnace."""
 
     size: Size = 1
+    short_batch_from: SignedPoint | None = Field(
+        None, description="From then on, a batch that holds it may be under the minimum"
+    )
 
 
 class DiffusionInstance(BaseInstance[DiffusionFamily, DiffusionMachine, DiffusionLot]):
@@ -53,10 +66,15 @@ class DiffusionInstance(BaseInstance[DiffusionFamily, DiffusionMachine, Diffusio
     def longest_turns(self) -> dict[str, tuple[float, float]]:
         return {family.id: (0, family.processing_time) for family in self.families}
 
+    def latest_wait(self) -> float:
+        longest = max((family.max_batch_wait or 0 for family in self.families), default=0)
+        return max([super().latest_wait() + longest, *(n.short_batch_from or 0 for n in self.lots)])
+
     def size_unit(self) -> Unit:
         """The largest unit in which all sizes, capacities and batch limits are whole."""
         sizes = {lot.size for lot in self.lots} | {machine.capacity for machine in self.machines}
         sizes |= {family.max_batch_size or 0 for family in self.families}
+        sizes |= {family.min_batch_size or 0 for family in self.families}
         sizes |= {1 for family in self.families if family.lot_count}
         return Unit(gcd(*map(thousandths, sizes)) or 1)
 

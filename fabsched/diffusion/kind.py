@@ -15,7 +15,7 @@ from fabsched.diffusion.workshop import DiffusionAdapter
 
 DIFFUSION = Kind(
     instance=DiffusionInstance,
-    default_objective=["completion_time"],
+    usual_metrics=["completion_time"],
     to_problem=to_problem,
     builder=DiffusionBuilder,
     left_shift=left_shift,

@@ -40,18 +40,24 @@ def _without_waits(problem: DiffusionProblem, batches: Iterable[Batch]) -> Sched
 
 def _fill_earlier_batches(problem: DiffusionProblem, family: int, batches: list[Batch]) -> None:
     counts_ends = problem.objective.counts("completion_time")
-    roomy: list[Batch] = []
+    least, roomy = problem.families[family].min_batch_size, list[Batch]()
 
     def spare(batch: Batch) -> int:
-        return problem.room(batch.machine, family) - sum(problem.lots[n].size for n in batch.lots)
+        return problem.room(batch.machine, family) - size(batch)
+
+    def size(batch: Batch) -> int:
+        return sum(problem.lots[lot].size for lot in batch.lots)
 
     for batch in batches:
         for index in [n for n in batch.lots if not (counts_ends and problem.lots[n].weight)]:
             lot = problem.lots[index]
+            if least and 0 < size(batch) - lot.size < least:
+                continue
             first = bisect_left(roomy, lot.release, key=lambda earlier: earlier.start)
             for place, earlier in enumerate(roomy[first : first + MOST_BATCHES_TRIED], first):
                 fits_in_time = earlier.start + problem.duration(index) <= earlier.end < batch.end
-                if fits_in_time and lot.size <= spare(earlier):
+                may_join = fits_in_time and lot.may_use(problem.machines[earlier.machine])
+                if may_join and lot.size <= spare(earlier):
                     batch.lots.remove(index)
                     earlier.lots.append(index)
                     if not spare(earlier):

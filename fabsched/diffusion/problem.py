@@ -7,7 +7,12 @@ from functools import cached_property
 from fabsched.core import problem as core
 from fabsched.core.objective import Objective
 from fabsched.core.units import Unit, Units
-from fabsched.diffusion.instance import DiffusionInstance, DiffusionMachine
+from fabsched.diffusion.instance import (
+    DiffusionFamily,
+    DiffusionInstance,
+    DiffusionLot,
+    DiffusionMachine,
+)
 
 
 @dataclass(frozen=True, slots=True)
@@ -15,6 +20,7 @@ class Family(core.Family):
     """Lots that can share a batch."""
 
     max_batch_size: int | None
+    min_batch_size: int
 
 
 @dataclass(frozen=True, slots=True)
@@ -30,6 +36,7 @@ class SizedLot(core.Lot):
     """A lot, and the room that it takes in a batch."""
 
     size: int
+    short_batch_from: int | None
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -67,23 +74,32 @@ def to_problem(instance: DiffusionInstance, units: Units, objective: Objective) 
     scaler, size = core.Scaler(instance, units), instance.size_unit()
     every_family = frozenset(scaler.family_at.values())
 
-    def furnace(machine: DiffusionMachine) -> Furnace:
-        listed = frozenset(scaler.family_at[name] for name in machine.qualifications or ())
-        return Furnace(
-            **scaler.machine(machine),
-            qualifications=every_family if machine.qualifications is None else listed,
-            capacity=size.count(machine.capacity),
+    def family(given: DiffusionFamily) -> Family:
+        most, least = (
+            size.count_if_given(given.max_batch_size),
+            size.count(given.min_batch_size or 0),
         )
+        return Family(**scaler.family(given), max_batch_size=most, min_batch_size=least)
+
+    def furnace(given: DiffusionMachine) -> Furnace:
+        listed = frozenset(scaler.family_at[name] for name in given.qualifications or ())
+        families = every_family if given.qualifications is None else listed
+        return Furnace(**scaler.machine(given, families), capacity=size.count(given.capacity))
+
+    def lot(given: DiffusionLot) -> SizedLot:
+        fields = scaler.lot(given)
+        short_from = units.time.count_if_given(given.short_batch_from)
+        wait = instance.families[fields["family"]].max_batch_wait
+        if short_from is None and wait is not None:
+            short_from = fields["release"] + units.time.count(wait)
+            if given.start_by is not None:
+                short_from = min(short_from, fields["start_by"])
+        return SizedLot(**fields, size=size.count(given.size), short_batch_from=short_from)
 
     return DiffusionProblem(
         **scaler.problem(objective),
-        families=[
-            Family(**scaler.family(f), max_batch_size=size.count_if_given(f.max_batch_size))
-            for f in instance.families
-        ],
-        machines=[furnace(machine) for machine in instance.machines],
-        lots=[
-            SizedLot(**scaler.lot(lot), size=size.count(lot.size)) for lot in instance.all_lots()
-        ],
+        families=list(map(family, instance.families)),
+        machines=list(map(furnace, instance.machines)),
+        lots=list(map(lot, instance.all_lots())),
         size_unit=size,
     )

@@ -1,13 +1,13 @@
 """Why a lot is left out of the furnaces."""
 
 from collections.abc import Iterator
-from functools import cache
+from dataclasses import replace
 
 from fabsched.core import reasons
 from fabsched.core.problem import Schedule
 from fabsched.core.reasons import Reason
 from fabsched.diffusion.builder import DiffusionBuilder
-from fabsched.diffusion.earliest_starts import Heads
+from fabsched.diffusion.earliest_starts import Heads, heads_by_lot
 from fabsched.diffusion.problem import DiffusionProblem, SizedLot
 from fabsched.schema.result import Unscheduled
 
@@ -16,33 +16,50 @@ def explain_unscheduled(problem: DiffusionProblem, schedule: Schedule) -> Iterat
     """A reason for each lot that the schedule lacks."""
     if len(schedule) == len(problem.lots):
         return
-    scheduled = {placement.lot for placement in schedule}
-    available_at = [furnace.available_at for furnace in problem.machines]
-    free_at = DiffusionBuilder.replay(problem, schedule).free_at
-
-    @cache
-    def heads(family: int) -> tuple[Heads, Heads]:
-        return Heads(problem, family, available_at), Heads(problem, family, free_at)
-
+    scheduled, heads = {placement.lot for placement in schedule}, heads_by_lot(problem)
+    before, after = DiffusionBuilder(problem), DiffusionBuilder.replay(problem, schedule)
+    known: dict[SizedLot, Reason] = {}
     for index, lot in enumerate(problem.lots):
         if index not in scheduled:
-            code, reason = _explain(problem, index, *heads(lot.family))
-            yield Unscheduled(lot=lot.id, code=code, reason=reason)
+            like = replace(lot, weight=0, omission_cost=0, due=None, start_by=None)
+            if like not in known:
+                known[like] = _explain(before, after, index, heads(index))
+            yield Unscheduled(lot=lot.id, code=known[like][0], reason=known[like][1])
 
 
-def _explain(problem: DiffusionProblem, index: int, first: Heads, last: Heads) -> Reason:
-    """`first` are the heads before the schedule, and `last` those after it."""
+def _explain(before: DiffusionBuilder, after: DiffusionBuilder, index: int, heads: Heads) -> Reason:
+    problem = before.problem
     lot, horizon = problem.lots[index], problem.horizon
-    if not first.rooms:
-        return reasons.no_qualified_machine(problem.families[lot.family])
-    if not first.fits(index):
-        return _too_large(problem, lot, first)
-    if horizon is None or last.can_run(index):
-        return reasons.NOT_PLACED
-    if not first.can_run(index):
-        return reasons.beyond_horizon(problem, first.earliest_end(index), horizon)
-    fitting = [problem.machines[m] for m, room in first.rooms.items() if room >= lot.size]
-    return reasons.no_room(problem, fitting, horizon)
+    if not heads.rooms:
+        return reasons.no_machine(problem, lot)
+    if not heads.fits(index):
+        return _too_large(problem, lot, heads)
+    fitting = [machine for machine, room in heads.rooms.items() if room >= lot.size]
+    if horizon is not None and _earliest_end(after, index, fitting, 0) > horizon:
+        if (end := _earliest_end(before, index, fitting, 0)) > horizon:
+            return reasons.beyond_horizon(problem, end, horizon)
+        return reasons.no_room(problem, [problem.machines[m] for m in fitting], horizon)
+    alone_from = after.minimum_met_from([index])
+    if alone_from is None or (
+        horizon is not None and _earliest_end(after, index, fitting, alone_from) > horizon
+    ):
+        family = problem.families[lot.family]
+        return "below_min_batch", (
+            f"no batch of {family.id} with it reaches the min_batch_size of "
+            f"{problem.size_unit.amount(family.min_batch_size)}; wait for more lots, "
+            f"or give {family.id} a {'' if alone_from is None else 'shorter '}max_batch_wait"
+        )
+    return reasons.NOT_PLACED
+
+
+def _earliest_end(builder: DiffusionBuilder, lot: int, machines: list[int], not_before: int) -> int:
+    """If the lot came next, whatever the horizon."""
+    problem, duration = builder.problem, builder.problem.duration(lot)
+    ready = max(problem.lots[lot].release, not_before)
+    return duration + min(
+        problem.machines[m].calendar.earliest_fit(max(ready, builder.free_at[m]), duration)
+        for m in machines
+    )
 
 
 def _too_large(problem: DiffusionProblem, lot: SizedLot, heads: Heads) -> Reason:

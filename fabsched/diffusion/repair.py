@@ -29,12 +29,12 @@ def _take_batch(
     builder: DiffusionBuilder, queue: deque[int], machine: int, not_before: int
 ) -> list[int]:
     """Take from the queue its first lot that can run, and those that can run with it."""
-    if builder.earliest_start(queue, machine, not_before) is not None:
+    if builder.start_at_any_size(queue, machine, not_before) is not None:
         return [queue.popleft() for _ in range(len(queue))]
     lots: list[int] = []
     for _ in range(len(queue)):
         lot = queue.popleft()
-        if builder.earliest_start([*lots, lot], machine, not_before) is not None:
+        if builder.start_at_any_size([*lots, lot], machine, not_before) is not None:
             lots.append(lot)
         elif lots:
             queue.append(lot)

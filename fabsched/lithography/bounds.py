@@ -5,15 +5,17 @@ from collections.abc import Iterator
 from fabsched.core.metrics import Totals
 from fabsched.core.objective import Score
 from fabsched.lithography.builder import LithographyBuilder
-from fabsched.lithography.earliest_starts import FamilyHeads, heads_by_family
+from fabsched.lithography.earliest_starts import FamilyHeads, heads_by_family, with_least_setups
 from fabsched.lithography.problem import LithographyProblem
 from fabsched.solvers.fluid import Pool, Work, areas_of, least_left_out
+from fabsched.solvers.lateness import least_lateness
 
 Group = list[FamilyHeads]
 
 
 def lower_bound(problem: LithographyProblem) -> Score:
     """Each later level holds by itself for every schedule that meets the first."""
+    problem = with_least_setups(problem)
     empty = LithographyBuilder(problem)
     families = heads_by_family(empty)
     areas = areas_of(families, lambda family: (head.machine for head in family.heads))
@@ -27,7 +29,13 @@ def lower_bound(problem: LithographyProblem) -> Score:
     if not crowded_out:  # Then just the placeable lots run, and all of them.
         counts, groups = problem.objective.counts, [*areas, *([family] for family in families)]
         makespan = max([problem.min_makespan, *map(_makespan, groups)])
+        earliest = {
+            lot: (work.release, end)
+            for family in families
+            for lot, work, end in zip(family.lots, family.works, family.ends, strict=True)
+        }
         totals = totals._replace(
+            **least_lateness(problem, earliest, makespan),
             makespan=makespan,
             completion_time=sum(_completion_time(area) for area in areas),
             overhead_time=_overhead_time(problem, families) if counts("overhead_time") else 0,
@@ -86,7 +94,7 @@ def _overhead_time(problem: LithographyProblem, families: Group) -> int:
             current = problem.machines[head.machine].current_family
             qual_run = (family.qual_run_time or 0) * head.needs_qual_run
             in_full.append(qual_run + family.setup_time * (current != own.family))
-            at_best.append(qual_run + problem.setup_time(current, own.family))
+            at_best.append(qual_run + problem.setup_time(head.machine, current, own.family))
         total += min(in_full)
         savings.append(min(in_full) - min(at_best))
     blank_machines = sum(machine.current_family is None for machine in problem.machines)

@@ -37,7 +37,8 @@ class LithographyBuilder(Builder[LithographyProblem]):
         """When the lot could start if it came next on the machine; None if it could not."""
         [lot], problem = load, self.problem
         family, release = problem.lots[lot].family, problem.lots[lot].release
-        if family not in problem.machines[machine].qualifications:
+        own = problem.machines[machine]
+        if family not in own.qualifications or not problem.lots[lot].may_use(own):
             return None
         duration = problem.duration(lot, machine)
         start = self.next_start(machine, family, duration, max(release, not_before))
@@ -45,7 +46,7 @@ class LithographyBuilder(Builder[LithographyProblem]):
 
     def next_start(self, machine: int, family: int, duration: int, not_before: int) -> int | None:
         """For any run of a family that the machine lists; None if it has lapsed for good."""
-        setup = self.problem.setup_time(self.current_family[machine], family)
+        setup = self.problem.setup_time(machine, self.current_family[machine], family)
         start = self._fit(machine, setup, duration, not_before)
         if self.clocks[machine].is_valid(family, start):
             return start
@@ -58,10 +59,9 @@ class LithographyBuilder(Builder[LithographyProblem]):
         [lot], problem = load, self.problem
         family = problem.lots[lot].family
         if family not in problem.machines[machine].qualifications:
-            fault = f"is not qualified for {problem.families[family].id}"
-            self._break_on(lot, machine, "not_qualified", fault)
+            self._break_on(lot, machine, *self._lacks(machine, family))
             return
-        setup = problem.setup_time(self.current_family[machine], family)
+        setup = problem.setup_time(machine, self.current_family[machine], family)
         qual_run = self._qual_run_time(lot, machine, start)
         ready, end = (
             self.free_at[machine] + setup + qual_run,
@@ -72,7 +72,7 @@ class LithographyBuilder(Builder[LithographyProblem]):
             fault = f"is not ready at {time(start)}: the earliest start is {time(ready)}"
             self._break_on(lot, machine, "machine_not_ready", fault)
         operation = Operation(
-            lot, machine, start, end, self._wait(lot, start, ready), setup, qual_run
+            lot, machine, start, end, self._wait(lot, machine, start, ready), setup, qual_run
         )
         self._check_common_rules(operation)
         self.operations[machine].append(operation)
@@ -90,7 +90,7 @@ class LithographyBuilder(Builder[LithographyProblem]):
     def preparation(self, load: Load, machine: int, start: int) -> tuple[int, bool]:
         """A setup, and a qual-run if the qualification is not valid at the start."""
         family = self.problem.lots[load[0]].family
-        setup = self.problem.setup_time(self.current_family[machine], family)
+        setup = self.problem.setup_time(machine, self.current_family[machine], family)
         if self.clocks[machine].is_valid(family, start):
             return setup, False
         return setup + (self.problem.families[family].qual_run_time or 0), True
@@ -158,10 +158,12 @@ class LithographyBuilder(Builder[LithographyProblem]):
             self._break_on(lot, machine, "qualification_lapsed", fault)
         return family.qual_run_time or 0
 
-    def _wait(self, lot: int, start: int, ready: int) -> Wait:
+    def _wait(self, lot: int, machine: int, start: int, ready: int) -> Wait:
         if start <= self.problem.lots[lot].release:
             return "release"
-        return "machine" if start <= ready else "qualification"
+        if start <= ready:
+            return "machine"
+        return "downtime" if start == self.earliest_start([lot], machine) else "qualification"
 
     def _as_it_stands(self, index: int) -> Machine:
         machine = self.problem.machines[index]

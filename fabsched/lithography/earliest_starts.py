@@ -1,12 +1,14 @@
 """Earliest starts (heads): how soon each family and lot could run if it came next."""
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 from fabsched.core.problem import Lot
 from fabsched.lithography.builder import LithographyBuilder
+from fabsched.lithography.features import SETUP_TABLES
+from fabsched.lithography.problem import LithographyProblem
 from fabsched.solvers.fluid import Work
 
 
@@ -39,7 +41,7 @@ def heads_by_family(empty: LithographyBuilder) -> list[FamilyHeads]:
     return [family for family in families if family.lots]
 
 
-def heads_of(builder: LithographyBuilder, family: int, release: int = 0) -> Iterator[Head]:
+def heads_of(builder: LithographyBuilder, family: int, release: int) -> Iterator[Head]:
     """On each machine that could run the family next."""
     for machine in builder.problem.qualified_machines[family]:
         if (start := builder.next_start(machine, family, 1, release)) is not None:
@@ -64,15 +66,44 @@ def earliest_end(lot: Lot, heads: list[Head]) -> int:
     )
 
 
+def with_least_setups(problem: LithographyProblem) -> LithographyProblem:
+    """A relaxation without tables: each family's setup is the least that could come before it.
+
+    With tables, a family can start sooner after another one than if it went first.
+    """
+    if problem.features.isdisjoint(SETUP_TABLES):
+        return problem
+    members = Counter(family.setup_group for family in problem.families)
+    least = {group: 0 for group, count in members.items() if count > 1}
+    for table in (problem.setup_times, *(machine.setup_times for machine in problem.machines)):
+        for group, time in (entry for row in table.values() for entry in row.items()):
+            least[group] = min(time, least.get(group, time))
+    families = [
+        replace(
+            f,
+            setup_time=min(f.setup_time, least.get(f.setup_group, f.setup_time)),
+            setup_group=f.id,
+        )
+        for f in problem.families
+    ]
+    machines = [replace(machine, setup_times={}) for machine in problem.machines]
+    return replace(problem, families=families, machines=machines, setup_times={})
+
+
 def _family_heads(empty: LithographyBuilder, family: int, lots: list[int]) -> FamilyHeads:
     problem = empty.problem
     release = min(problem.lots[lot].release for lot in lots)
     found = FamilyHeads(family, sorted(heads_of(empty, family, release)), [], [], [])
     if not found.heads:
         return found
-    best = undominated(found.heads)
+    best_for: dict[frozenset[str] | None, list[Head]] = {}
     for index in lots:
         lot = problem.lots[index]
+        if lot.machines not in best_for:
+            allowed = (head for head in found.heads if lot.may_use(problem.machines[head.machine]))
+            best_for[lot.machines] = undominated(allowed)
+        if not (best := best_for[lot.machines]):
+            continue
         start = max(lot.release, best[0].start)
         duration, end = lot.processing_time or best[-1].processing_time, earliest_end(lot, best)
         if problem.horizon is None or end <= problem.horizon:

@@ -1,8 +1,19 @@
 """Lithography's features, and which of them its general methods and its bound support."""
 
-from fabsched.core.features import AVAILABILITY, HORIZON, LOT_PROCESSING_TIMES, RELEASES, WEIGHTS
+from fabsched.core.features import (
+    AVAILABILITY,
+    DEDICATION,
+    DOWNTIME,
+    DUE_DATES,
+    HORIZON,
+    LOT_PROCESSING_TIMES,
+    MACHINES_DOWN,
+    RELEASES,
+    WEIGHTS,
+)
 
 SETUPS = frozenset({"families/*/setup_time", "initial_setup"})
+SETUP_TABLES = frozenset({"families/*/setup_group", "setup_times", "machines/*/setup_times"})
 TIME_THRESHOLDS = frozenset({"families/*/max_idle_time"})
 COUNT_THRESHOLDS = frozenset({"families/*/max_idle_lots"})
 QUAL_RUNS = frozenset({"families/*/qual_run_time"})
@@ -16,10 +27,11 @@ MACHINE_STATE = AVAILABILITY | {
     "machines/*/qualifications/*/lapsed",
 }
 
-BASIC = HORIZON | SETUPS | MACHINE_SPEEDS | MACHINE_STATE
+BASIC = HORIZON | MACHINES_DOWN | SETUPS | MACHINE_SPEEDS | MACHINE_STATE
 ALL_PAPERS = BASIC | UNLIKE_LOTS | TIME_THRESHOLDS | COUNT_THRESHOLDS | QUAL_RUNS
+FAB_RULES = DUE_DATES | DEDICATION | DOWNTIME | SETUP_TABLES
 
 # Add a new feature to each of these once that part has been taught it.
-SEARCH = ALL_PAPERS
+SEARCH = ALL_PAPERS | FAB_RULES
 SLOT_MODEL = ALL_PAPERS
-BOUND = ALL_PAPERS
+BOUND = ALL_PAPERS | FAB_RULES

@@ -1,19 +1,32 @@
 """A lithography instance as clients write it."""
 
 from collections.abc import Iterator
-from typing import Annotated, Any, Literal
+from typing import Annotated, Any, Literal, Self
 
-from pydantic import BeforeValidator, Discriminator, Field, Tag
+from pydantic import BeforeValidator, Discriminator, Field, Tag, model_validator
 
-from fabsched.errors import Path
-from fabsched.schema.fields import Count, Duration, Id, Model, Time, keyword
-from fabsched.schema.instance import MOST_FAMILIES, BaseInstance, Family, Lot, Machine
+from fabsched.errors import Path, unknown
+from fabsched.schema.fields import Count, Duration, Id, Instant, Model, Time, keyword, refuse
+from fabsched.schema.instance import (
+    MOST_FAMILIES,
+    MOST_SUGGESTIONS,
+    BaseInstance,
+    Family,
+    Faults,
+    Lot,
+    Machine,
+)
+
+MOST_TABLE_GROUPS = 500
+
+SetupTable = dict[Id, dict[Id, Time]]
 
 
 class LithographyFamily(Family):
     """A product family, with what it takes to change to it and to stay qualified for it."""
 
     setup_time: Time = Field(0, description="Spent when the machine last ran another family")
+    setup_group: Id | None = Field(None, description="Its name in setup tables; default: its id")
     max_idle_time: Time | None = Field(None, description="Longest time from start to start")
     max_idle_lots: Count | None = Field(None, description="Most other lots between two of its own")
     qual_run_time: Time | None = Field(
@@ -26,6 +39,9 @@ class Qualification(Model):
 
     family: Id
     idle_time: Time = Field(0, description="Time since the family last started here")
+    last_start_at: Instant | None = Field(
+        None, description="In place of idle_time, given an origin"
+    )
     idle_lots: Count = Field(0, description="Lots since then")
     lapsed: bool = Field(False, description="Withdrawn already")
     processing_time: Duration | None = Field(None, description="This machine's own speed")
@@ -47,6 +63,7 @@ class LithographyMachine(Machine):
 
     current_family: Id | None = Field(None, description="What it is set up for")
     qualifications: list[QualificationEntry] = Field(max_length=MOST_FAMILIES, fail_fast=True)
+    setup_times: SetupTable = Field({}, description="It wins over the instance's")
 
     def family_references(self) -> Iterator[tuple[Path, str]]:
         if self.current_family is not None:
@@ -65,6 +82,7 @@ class LithographyInstance(BaseInstance[LithographyFamily, LithographyMachine, Lo
     initial_setup: bool = Field(
         False, description="Whether a machine with no current_family needs a first setup"
     )
+    setup_times: SetupTable = Field({}, description="From one setup group to another")
 
     def all_lots(self) -> list[Lot]:
         return self.lots + [
@@ -77,7 +95,33 @@ class LithographyInstance(BaseInstance[LithographyFamily, LithographyMachine, Lo
             for entry in machine.qualifications:
                 if not isinstance(entry, str) and entry.processing_time:
                     slowest[entry.family] = max(slowest[entry.family], entry.processing_time)
+        rows = (row for _, table in self._setup_tables() for row in table.values())
+        in_tables = max((time for row in rows for time in row.values()), default=0)
         return {
-            family.id: (family.setup_time + (family.qual_run_time or 0), slowest[family.id])
-            for family in self.families
+            f.id: (max(f.setup_time, in_tables) + (f.qual_run_time or 0), slowest[f.id])
+            for f in self.families
         }
+
+    @model_validator(mode="after")
+    def _check_setup_tables(self) -> Self:
+        refuse(self._faults_of_groups())
+        return self
+
+    def _setup_tables(self) -> Iterator[tuple[Path, dict[str, dict[str, float]]]]:
+        yield ("setup_times",), self.setup_times
+        for index, machine in enumerate(self.machines):
+            yield ("machines", index, "setup_times"), machine.setup_times
+
+    def _faults_of_groups(self) -> Faults:
+        known, named = {family.setup_group or family.id for family in self.families}, set[str]()
+        suggestions = known if len(known) <= MOST_SUGGESTIONS else ()
+        for path, table in self._setup_tables():
+            for source, row in table.items():
+                for place in [(source,), *((source, target) for target in row)]:
+                    if place[-1] not in known:
+                        yield (*path, *place), unknown("setup group", place[-1], suggestions)
+                named.update([source], row)
+            if len(named) > MOST_TABLE_GROUPS:
+                limit = f"the limit is {MOST_TABLE_GROUPS:,}"
+                yield path, f"makes {len(named):,} setup groups that tables name; {limit}"
+                return

@@ -16,7 +16,7 @@ from fabsched.lithography.workshop import LithographyAdapter
 
 LITHOGRAPHY = Kind(
     instance=LithographyInstance,
-    default_objective=["disqualifications", "completion_time"],
+    usual_metrics=["disqualifications", "completion_time"],
     to_problem=to_problem,
     builder=LithographyBuilder,
     left_shift=left_shift,

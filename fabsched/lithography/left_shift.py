@@ -6,7 +6,6 @@ A lot waits on purpose only so that its start keeps a qualification valid until 
 from heapq import heapify, heappop, heappush
 from typing import NamedTuple
 
-from fabsched.core.metrics import Totals
 from fabsched.core.outcome import Operation
 from fabsched.core.problem import Schedule
 from fabsched.lithography.builder import Limits, LithographyBuilder
@@ -119,14 +118,11 @@ class _Shift:
                 if qual_run_time is None or spare < qual_run_time:
                     return False
                 qual_runs += 1
-        change = self.problem.objective.score(
-            Totals(
-                disqualifications=lapses,
-                completion_time=lot.weight * (start - operation.start),
-                overhead_time=qual_runs * (qual_run_time or 0),
-            )
+        sooner = lot.totals(start, operation.end - operation.start + start)._replace(
+            disqualifications=lapses, overhead_time=qual_runs * (qual_run_time or 0)
         )
-        return change <= (0,) * len(change)
+        score = self.problem.objective.score
+        return score(sooner) <= score(lot.totals(operation.start, operation.end))
 
     def _spare_time_before(self, lot: int, moved: Operation) -> int:
         earliest, after = self.limits[lot]

@@ -9,12 +9,15 @@ from fabsched.core.objective import Objective
 from fabsched.core.units import Units
 from fabsched.lithography.instance import LithographyFamily, LithographyInstance, LithographyMachine
 
+SetupTable = Mapping[str, Mapping[str, int]]  # by the groups before and after
+
 
 @dataclass(frozen=True, slots=True)
 class Family(core.Family):
     """A family, with its setup, its thresholds and its qual-run."""
 
     setup_time: int
+    setup_group: str
     max_idle_time: int | None
     max_idle_lots: int | None
     qual_run_time: int | None
@@ -41,6 +44,7 @@ class Machine(core.Machine):
 
     qualifications: Mapping[int, Qualification]
     current_family: int | None
+    setup_times: SetupTable
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -50,16 +54,25 @@ class LithographyProblem(core.Problem):
     families: Sequence[Family]
     machines: Sequence[Machine]
     initial_setup: bool
+    setup_times: SetupTable
 
     def duration(self, lot: int, machine: int) -> int:
         """The processing time of a lot on a machine that is qualified for it."""
         own = self.lots[lot].processing_time
         return own or self.machines[machine].qualifications[self.lots[lot].family].processing_time
 
-    def setup_time(self, previous: int | None, family: int) -> int:
+    def setup_time(self, machine: int, previous: int | None, family: int) -> int:
         """From the family that a machine last ran, if any, to the next."""
-        changes = self.initial_setup if previous is None else previous != family
-        return self.families[family].setup_time if changes else 0
+        if previous == family:
+            return 0
+        after = self.families[family]
+        if previous is None:
+            return after.setup_time if self.initial_setup else 0
+        source = self.families[previous].setup_group
+        for table in (self.machines[machine].setup_times, self.setup_times):
+            if source in table and after.setup_group in table[source]:
+                return table[source][after.setup_group]
+        return 0 if source == after.setup_group else after.setup_time
 
     @cached_property
     def qualified_machines(self) -> list[list[int]]:
@@ -84,6 +97,7 @@ def to_problem(
         machines=[_machine(scaler, machine, fresh) for machine in instance.machines],
         lots=[core.Lot(**scaler.lot(lot)) for lot in instance.all_lots()],
         initial_setup=instance.initial_setup,
+        setup_times=_table(scaler, instance.setup_times),
     )
 
 
@@ -91,6 +105,7 @@ def _family(scaler: core.Scaler, family: LithographyFamily) -> Family:
     return Family(
         **scaler.family(family),
         setup_time=scaler.time.count(family.setup_time),
+        setup_group=family.setup_group or family.id,
         max_idle_time=scaler.time.count_if_given(family.max_idle_time),
         max_idle_lots=family.max_idle_lots,
         qual_run_time=scaler.time.count_if_given(family.qual_run_time),
@@ -113,4 +128,12 @@ def _machine(
             lapsed=entry.lapsed,
         )
     current = None if machine.current_family is None else family_at[machine.current_family]
-    return Machine(**scaler.machine(machine), qualifications=qualifications, current_family=current)
+    table = _table(scaler, machine.setup_times)
+    return Machine(
+        **scaler.machine(machine, qualifications), current_family=current, setup_times=table
+    )
+
+
+def _table(scaler: core.Scaler, table: dict[str, dict[str, float]]) -> SetupTable:
+    count = scaler.time.count
+    return {source: {to: count(time) for to, time in row.items()} for source, row in table.items()}

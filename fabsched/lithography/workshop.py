@@ -18,7 +18,9 @@ class LithographyAdapter(WorkshopAdapter):
             if isinstance(entry, str):
                 pairs[entry] = PairState()
             else:
-                pairs[entry.family] = PairState(**entry.model_dump(exclude={"family"}))
+                pairs[entry.family] = PairState(
+                    **entry.model_dump(exclude={"family", "last_start_at"})
+                )
         return pairs
 
     def machine_fields(

@@ -3,11 +3,12 @@
 from abc import abstractmethod
 from collections.abc import Iterator, Sequence
 from datetime import timedelta
-from typing import Annotated, Generic, Literal, Self, TypeVar
+from typing import Annotated, Any, Generic, Literal, Self, TypeVar
 
 from pydantic import BeforeValidator, Field, model_validator
 
 from fabsched.errors import Path, quoted, unknown
+from fabsched.schema.clock_times import with_numbers_for_clock_times
 from fabsched.schema.fields import (
     Count,
     Duration,
@@ -15,8 +16,10 @@ from fabsched.schema.fields import (
     Instant,
     Metadata,
     Model,
-    Time,
+    Point,
+    SignedPoint,
     Weight,
+    ZoneName,
     keyword,
     refuse,
 )
@@ -24,6 +27,7 @@ from fabsched.schema.fields import (
 MOST_LOTS = 20_000
 MOST_MACHINES = 500
 MOST_FAMILIES = 5_000
+MOST_WINDOWS = 1_000  # of one machine
 MOST_SUGGESTIONS = 50  # the nearest of thousands of names takes too long to find
 
 TIME_UNITS = {
@@ -31,9 +35,8 @@ TIME_UNITS = {
     "minutes": timedelta(minutes=1),
     "hours": timedelta(hours=1),
 }
-TimeUnit = Annotated[
-    Literal["seconds", "minutes", "hours"], BeforeValidator(keyword("time unit", TIME_UNITS))
-]
+_read_time_unit = keyword("time unit", TIME_UNITS)
+TimeUnit = Annotated[Literal["seconds", "minutes", "hours"], BeforeValidator(_read_time_unit)]
 Faults = Iterator[tuple[Path, str]]
 
 
@@ -46,11 +49,28 @@ class Family(Model):
     metadata: Metadata | None = None
 
 
+class DowntimeWindow(Model):
+    """A time in which a machine cannot work, such as planned maintenance."""
+
+    start: SignedPoint
+    end: SignedPoint
+
+    @model_validator(mode="after")
+    def _check_order(self) -> Self:
+        if self.end < self.start:
+            refuse([(("end",), "the window ends before it starts")])
+        return self
+
+
 class Machine(Model):
     """A tool that processes lots."""
 
     id: Id
-    available_at: Time = Field(0, description="Nothing, not even a setup, happens earlier")
+    available_at: Point = Field(0, description="Nothing, not even a setup, happens earlier")
+    downtime: list[DowntimeWindow] = Field(
+        [], max_length=MOST_WINDOWS, description="In any order; windows may overlap"
+    )
+    down: bool = Field(False, description="It takes no lot, and its qualifications do not count")
     metadata: Metadata | None = None
 
     @abstractmethod
@@ -63,7 +83,14 @@ class Lot(Model):
 
     id: Id
     family: Id
-    release: Time = 0
+    release: Point = 0
+    due: SignedPoint | None = Field(None, description="It should end by then")
+    start_by: SignedPoint | None = Field(
+        None, description="A queue-time limit: it should start by then"
+    )
+    machines: list[Id] | None = Field(
+        None, min_length=1, max_length=MOST_MACHINES, description="It may run only on these"
+    )
     weight: Weight = 1
     processing_time: Duration | None = Field(
         None, description="Its own; it wins over the machine's and the family's"
@@ -82,7 +109,8 @@ class BaseInstance(Model, Generic[FamilyT, MachineT, LotT]):
     kind: str
     time_unit: TimeUnit = "minutes"
     origin: Instant | None = Field(None, description="The instant of time 0")
-    horizon: Time | None = Field(None, description="Every scheduled lot ends by then")
+    timezone: ZoneName | None = Field(None, description="For clock times that have no offset")
+    horizon: Point | None = Field(None, description="Every scheduled lot ends by then")
     families: list[FamilyT] = Field(max_length=MOST_FAMILIES)
     machines: list[MachineT] = Field(max_length=MOST_MACHINES)
     lots: list[LotT] = Field([], max_length=MOST_LOTS)
@@ -95,17 +123,34 @@ class BaseInstance(Model, Generic[FamilyT, MachineT, LotT]):
     def longest_turns(self) -> dict[str, tuple[float, float]]:
         """By family, the longest preparation and the longest usual processing of a lot."""
 
+    def latest_wait(self) -> float:
+        """After this time nothing waits but for other lots."""
+        times = [lot.release for lot in self.lots] + [m.available_at for m in self.machines]
+        return max([0, *times, *(window.end for m in self.machines for window in m.downtime)])
+
     def counted_lots(self) -> Iterator[tuple[str, str]]:
         """The id and family of each lot that a `lot_count` stands for."""
         for family in self.families:
             for number in range(1, family.lot_count + 1):
                 yield f"{family.id}#{number}", family.id
 
+    @model_validator(mode="before")
+    @classmethod
+    def _read_clock_times(cls, given: Any) -> Any:
+        if not isinstance(given, dict):
+            return given
+        try:
+            unit = _read_time_unit(given.get("time_unit") or "minutes")
+        except ValueError as error:
+            refuse([(("time_unit",), str(error))])
+        return with_numbers_for_clock_times(given, TIME_UNITS[unit])
+
     @model_validator(mode="after")
     def _check_names(self) -> Self:
         refuse(self._too_many_lots())
         refuse(self._duplicate_ids())
         refuse(self._unknown_families())
+        refuse(self._unknown_machines())
         return self
 
     def _too_many_lots(self) -> Faults:
@@ -142,6 +187,21 @@ class BaseInstance(Model, Generic[FamilyT, MachineT, LotT]):
         for index, lot in enumerate(self.lots):
             if lot.family not in known:
                 yield ("lots", index, "family"), unknown("family", lot.family, suggestions)
+
+    def _unknown_machines(self) -> Faults:
+        known = {machine.id for machine in self.machines}
+        for index, lot in enumerate(self.lots):
+            yield from unknown_names("machine", lot.machines, known, ("lots", index, "machines"))
+
+
+def unknown_names(what: str, names: list[str] | None, known: set[str], path: Path) -> Faults:
+    """A fault for each name of a list that is not known, with the nearest that is."""
+    for index, name in enumerate(names or ()):
+        if name not in known:
+            yield (
+                (*path, index),
+                unknown(what, name, known if len(known) <= MOST_SUGGESTIONS else ()),
+            )
 
 
 def _repeats(field: str, members: Sequence[Family | Machine | Lot]) -> Faults:

@@ -21,6 +21,10 @@ class Metrics(BaseModel):
     completion_time: Number = Field(description="The sum of weight times end")
     overhead_time: Number = Field(description="Time in setups and qual-runs")
     makespan: Number = Field(description="The last end on any machine")
+    # Results that an earlier release stored lack these.
+    tardiness: Number | None = _omitted_when_absent("The sum of weight times the time after `due`")
+    late_lots: int | None = _omitted_when_absent("Lots that end after `due`")
+    queue_time_breaches: int | None = _omitted_when_absent("Lots that start after `start_by`")
 
 
 class Row(BaseModel):
@@ -34,6 +38,10 @@ class Row(BaseModel):
     setup_time: Number | None = _omitted_when_absent("Lithography: spent before any qual-run")
     qual_run_time: Number | None = _omitted_when_absent("Lithography: spent just before the start")
     batch: int | None = _omitted_when_absent("Diffusion: a number unique in the schedule")
+    waited_for: str | None = _omitted_when_absent(
+        "Why it starts no sooner: release, machine, downtime, batch or qualification"
+    )
+    tardiness: Number | None = _omitted_when_absent("For a lot with `due`: how late it ends")
     frozen: bool | None = _omitted_when_absent("True for a lot that was frozen in its place")
     promised_at: datetime | None = _omitted_when_absent("A frozen lot's start when it was frozen")
     start_at: datetime | None = _omitted_when_absent("Given when the instance has an origin")
@@ -80,6 +88,9 @@ class Result(BaseModel):
     status: Literal["optimal", "feasible"]
     score: list[Number] = Field(description="unscheduled_weight, then the objective's levels")
     lower_bound: list[Number] = Field(description="No schedule scores less, left to right")
+    objective: list[str | dict[str, Number]] | None = _omitted_when_absent(
+        "The levels that were used"
+    )
     metrics: Metrics
     schedule: list[Row]
     unscheduled: list[Unscheduled]

@@ -22,6 +22,7 @@ class PlannedLot(Model):
     end: Time | None = None
     setup_time: Time | None = None
     qual_run_time: Time | None = None
+    tardiness: Time | None = None
     batch: _BatchName | None = Field(None, description="Shared by the lots of one batch alone")
 
 

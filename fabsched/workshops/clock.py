@@ -4,7 +4,7 @@ from datetime import UTC, datetime, timedelta, tzinfo
 from typing import Any
 
 from fabsched.core.units import Unit
-from fabsched.schema.fields import LARGEST_NUMBER, read_timestamp, thousandths
+from fabsched.schema.fields import LARGEST_NUMBER, read_in_zone, read_timestamp, thousandths
 from fabsched.schema.instance import TIME_UNITS
 from fabsched.schema.result import Number
 
@@ -16,19 +16,11 @@ NEVER = datetime(9999, 12, 31, tzinfo=UTC)
 
 
 def in_utc(value: Any, zone: tzinfo) -> datetime:
-    """A timestamp; one with no offset is read on the zone's clocks, if they show it just once."""
+    """A timestamp of our own times; one with no offset is read on the zone's clocks."""
     instant = read_timestamp(value)
     if instant.year not in YEARS:
         raise ValueError(f"must lie in the years {YEARS.start} to {YEARS.stop - 1}")
-    if instant.tzinfo:
-        return instant.astimezone(UTC)
-    first, second = (instant.replace(tzinfo=zone, fold=fold) for fold in (0, 1))
-    if first.timestamp() < second.timestamp():
-        choices = f"write {first.isoformat()} or {second.isoformat()}"
-        raise ValueError(f"is ambiguous: clocks in {zone} show it twice; {choices}")
-    if first.timestamp() > second.timestamp():
-        raise ValueError(f"does not exist: clocks in {zone} skip it; give an offset")
-    return first.astimezone(UTC)
+    return read_in_zone(instant, zone).astimezone(UTC)
 
 
 def in_utc_or_never(value: Any, zone: tzinfo) -> datetime:

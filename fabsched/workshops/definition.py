@@ -1,31 +1,17 @@
 """A workshop as a client defines it."""
 
 from datetime import UTC, datetime
-from functools import cache
 from typing import Annotated, Any, Self
-from zoneinfo import ZoneInfo, available_timezones
 
 from cronsim import CronSim, CronSimError
 from pydantic import AfterValidator, Field, model_validator
 
 from fabsched.api.kinds import Instance
 from fabsched.api.request import Request
-from fabsched.errors import unknown
-from fabsched.schema.fields import Label, Model, Time, refuse
+from fabsched.schema.fields import Label, Model, Time, ZoneName, refuse, zone_named
 from fabsched.schema.instance import Faults
 from fabsched.schema.options import Options
 from fabsched.workshops.clock import in_utc
-
-
-@cache
-def _zones() -> dict[str, str]:
-    return {name.casefold(): name for name in available_timezones() - {"localtime"}}
-
-
-def _known_zone(name: str) -> str:
-    if (folded := name.strip().casefold()) not in _zones():
-        raise ValueError(unknown("timezone", name, _zones().values()))
-    return _zones()[folded]
 
 
 def _valid_cron(expression: str) -> str:
@@ -50,7 +36,7 @@ class Definition(Model):
     cron: Annotated[Label, AfterValidator(_valid_cron)] | None = Field(
         None, description="When to solve again, in `timezone`"
     )
-    timezone: Annotated[Label, AfterValidator(_known_zone)] = "UTC"
+    timezone: ZoneName = "UTC"
     freeze: Time = Field(0, description="Lots planned to start this soon keep machine and order")
     lookahead: Time | None = Field(None, description="Lots ready later wait for a later solve")
     foresight: Time = Field(
@@ -63,9 +49,12 @@ class Definition(Model):
         instance = given.get("instance") if isinstance(given, dict) else None
         if not isinstance(instance, dict) or instance.get("origin") is None:
             return given
-        zone = _zones().get(str(given.get("timezone")).strip().casefold(), "UTC")
         try:
-            origin = in_utc(instance["origin"], ZoneInfo(zone))
+            zone = zone_named(given.get("timezone") or "UTC")
+        except ValueError as error:
+            refuse([(("timezone",), str(error))])
+        try:
+            origin = in_utc(instance["origin"], zone)
         except ValueError as error:
             refuse([(("instance", "origin"), str(error))])
         return {**given, "instance": {**instance, "origin": origin}}

@@ -5,6 +5,7 @@ import random
 from fabsched.core.problem import Placement
 
 METRICS = ["disqualifications", "completion_time", "overhead_time", "makespan", "unscheduled_lots"]
+LATENESS = ["tardiness", "late_lots", "queue_time_breaches"]
 
 
 def maybe(rng, chance, value):
@@ -24,3 +25,18 @@ def any_schedule(problem, seed):
     rng, lots = random.Random(seed), range(len(problem.lots))
     starts = range(-3, 2 * len(lots))
     return [Placement(n, rng.randrange(len(problem.machines)), rng.choice(starts)) for n in lots]
+
+
+def add_fab_rules(request, rng):
+    """The rules that both kinds have, and often an objective that counts lateness."""
+    instance = request["instance"]
+    names, span = [machine["id"] for machine in instance["machines"]], 2 + 2 * len(instance["lots"])
+    for machine in instance["machines"]:
+        starts = [rng.randint(-1, span) for _ in range(rng.choice([0, 1, 1, 2]))]
+        machine["downtime"] = [{"start": t, "end": t + rng.randint(0, 3)} for t in starts]
+        machine["down"] = rng.random() < 0.08
+    for lot in instance["lots"]:
+        lot["due"] = maybe(rng, 0.5, rng.randint(-1, span))
+        lot["start_by"] = maybe(rng, 0.3, rng.randint(-1, span))
+        lot["machines"] = maybe(rng, 0.2, rng.sample(names, rng.randint(1, len(names))))
+    request["options"]["objective"] = maybe(rng, 0.75, random_objective(rng, METRICS + LATENESS))

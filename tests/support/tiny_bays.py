@@ -8,12 +8,29 @@ from fabsched.core.metrics import Totals
 from fabsched.core.problem import Placement
 from fabsched.lithography.builder import LithographyBuilder
 from fabsched.lithography.kind import LITHOGRAPHY
-from tests.support.chance import METRICS, maybe, random_objective
+from tests.support.chance import METRICS, add_fab_rules, maybe, random_objective
 from tests.support.runs import run_of
 
 
 def tiny_request(seed, lots=None):
-    """Without `lots`, small enough to enumerate."""
+    """Without `lots`, small enough to enumerate. An odd seed has the rules of a real fab."""
+    request = papers_request(seed, lots)
+    if seed % 2:
+        instance, rng = request["instance"], random.Random(f"rules {seed}")
+        add_fab_rules(request, rng)
+        for family in instance["families"]:
+            family["setup_group"] = maybe(rng, 0.4, rng.choice("xy"))
+        groups = sorted({family["setup_group"] or family["id"] for family in instance["families"]})
+        for owner in (instance, *instance["machines"]):
+            table = {
+                a: {b: rng.randint(0, 2) for b in groups if rng.random() < 0.6} for a in groups
+            }
+            owner["setup_times"] = maybe(rng, 0.4, table)
+    return request
+
+
+def papers_request(seed, lots=None):
+    """With only the rules that the papers have."""
     rng = random.Random(seed)
     count = lots or rng.choice([1, 2, 3, 3, 3, 3, 4])
     names = "abc"[: rng.choice([1, 2, 2, 2, 3])]
@@ -30,7 +47,7 @@ def tiny_request(seed, lots=None):
 
 def count_threshold_request(seed, lots=None):
     """One machine, no clock to watch, and an objective of overhead and makespan."""
-    request = tiny_request(seed, lots)
+    request = papers_request(seed, lots)
     instance, rng = request["instance"], random.Random(seed)
     del instance["machines"][1:]
     for family in instance["families"]:
@@ -43,7 +60,7 @@ def count_threshold_request(seed, lots=None):
 
 def time_threshold_request(seed, lots=None):
     """Time thresholds with final lapses, and a family's lots all alike."""
-    request = tiny_request(seed, lots)
+    request = papers_request(seed, lots)
     instance, firsts = request["instance"], {}
     for family in instance["families"]:
         family.update(max_idle_lots=None, qual_run_time=None)
@@ -99,10 +116,13 @@ def optimum(problem):
 def _time_range(problem):
     """Room for every lot in a row, each with a setup and a qual-run, and for some waiting."""
     last = max([lot.release for lot in problem.lots] + [m.available_at for m in problem.machines])
-    last = max(last, problem.min_makespan)
+    windows = [window.end for m in problem.machines for window in m.calendar.downtime]
+    last = max([last, problem.min_makespan, *windows])
     for index, lot in enumerate(problem.lots):
         family, machines = problem.families[lot.family], problem.qualified_machines[lot.family]
-        last += family.setup_time + (family.qual_run_time or 0)
+        befores = [None, *range(len(problem.families))]
+        setups = (problem.setup_time(m, f, lot.family) for m in machines for f in befores)
+        last += max(setups, default=0) + (family.qual_run_time or 0)
         last += max((problem.duration(index, machine) for machine in machines), default=0)
     return last + 2 if problem.horizon is None else problem.horizon
 
@@ -113,9 +133,9 @@ def _best_sequences(problem, machine, last):
     for sequence, built in _sequences(problem, machine, last, ()):
         operations = built.operations[machine]
         lots = frozenset(operation.lot for operation in operations)
-        totals = Totals(
-            completion_time=sum(problem.lots[v.lot].weight * v.end for v in operations),
-            overhead_time=sum(v.setup_time + v.qual_run_time for v in operations),
+        own = [problem.lots[o.lot].totals(o.start, o.end) for o in operations]
+        totals = Totals(*map(sum, zip(*own, strict=True)))._replace(
+            overhead_time=sum(operation.preparation for operation in operations)
         )
         for makespan in range(built.makespan, last + 1):
             lapses = built.clocks[machine].disqualifications(makespan)

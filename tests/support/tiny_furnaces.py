@@ -5,13 +5,31 @@ from functools import cache
 from itertools import combinations, product
 
 from fabsched.core.problem import Placement
+from fabsched.diffusion.builder import DiffusionBuilder
 from fabsched.diffusion.kind import DIFFUSION
-from tests.support.chance import maybe, random_objective
+from tests.support.chance import add_fab_rules, maybe, random_objective
 from tests.support.runs import run_of
 
 
 def tiny_request(seed, lots=None):
-    """Without `lots`, small enough to enumerate."""
+    """Without `lots`, small enough to enumerate. An odd seed has the rules of a real fab."""
+    request = papers_request(seed, lots)
+    if seed % 2:
+        instance, rng = request["instance"], random.Random(f"rules {seed}")
+        add_fab_rules(request, rng)
+        for family in instance["families"]:
+            least = rng.randint(1, family["max_batch_size"] or 4)
+            family.update(
+                min_batch_size=maybe(rng, 0.6, least),
+                max_batch_wait=maybe(rng, 0.3, rng.randint(0, 5)),
+            )
+        for lot in instance["lots"]:
+            lot["short_batch_from"] = maybe(rng, 0.15, rng.randint(-1, 9))
+    return request
+
+
+def papers_request(seed, lots=None):
+    """With only the rules that the papers have."""
     rng = random.Random(seed)
     count = lots or rng.choice([1, 2, 3, 4, 4, 5, 5, 5])
     names = "abc"[: rng.choice([1, 1, 2, 2, 3])]
@@ -51,28 +69,25 @@ def optimum(problem):
 
 
 def _best_sequences(problem, machine):
-    """For each set of lots and each makespan, the sequence of least completion time."""
+    """For each set of lots and each makespan, the sequence with the best score."""
     best = {}
-    for sequence, totals in _sequences(problem, machine, ()):
+    for sequence, outcome in _sequences(problem, machine, ()):
         by_makespan = best.setdefault(frozenset(row.lot for row in sequence), {})
-        entry = totals.completion_time, sequence
-        by_makespan[totals.makespan] = min(entry, by_makespan.get(totals.makespan, entry))
+        entry = outcome.score, sequence
+        by_makespan[outcome.makespan] = min(entry, by_makespan.get(outcome.makespan, entry))
     return best
 
 
 def _sequences(problem, machine, sequence):
-    """A sequence and all its valid extensions. Waiting improves no total_of, so no batch waits."""
-    outcome = DIFFUSION.evaluate(problem, sequence)
-    if outcome.broken_rules:
-        return
-    yield sequence, outcome.totals
-    free_at = max([problem.machines[machine].available_at, *(o.end for o in outcome.operations)])
+    """A sequence and all its valid extensions. Waiting improves no metric, so no batch waits."""
+    built = DiffusionBuilder.replay(problem, sequence)
+    yield sequence, built.outcome()
     left = sorted(set(range(len(problem.lots))) - {row.lot for row in sequence})
     for count in range(1, len(left) + 1):
         for lots in combinations(left, count):
-            start = max(free_at, *(problem.lots[lot].release for lot in lots))
-            batch = [Placement(lot, machine, start) for lot in lots]
-            yield from _sequences(problem, machine, (*sequence, *batch))
+            if (start := built.earliest_start(lots, machine)) is not None:
+                batch = [Placement(lot, machine, start) for lot in lots]
+                yield from _sequences(problem, machine, (*sequence, *batch))
 
 
 def _family(rng, name):

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 
 from ortools.sat.python.cp_model import LinearExprT
 
+from fabsched.core.metrics import LATENESS
 from fabsched.diffusion.problem import DiffusionProblem
 from fabsched.solvers.cpsat import total
 
@@ -27,4 +28,4 @@ def total_of(
         "completion_time": total(lot.weight * end for lot, _, end in lots),
         "makespan": makespan,
     }
-    return 0 if metric in ALWAYS_ZERO else totals[metric]
+    return 0 if metric in (*ALWAYS_ZERO, *LATENESS) else totals[metric]

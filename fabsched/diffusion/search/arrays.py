@@ -8,11 +8,11 @@ from typing import NamedTuple
 
 import numpy as np
 
+from fabsched.core.features import DUE_DATES
+from fabsched.diffusion.earliest_starts import heads_by_lot, placeable_lots
+from fabsched.diffusion.features import FAB_RULES
 from fabsched.diffusion.problem import DiffusionProblem
-from fabsched.solvers.annealing.best_score import (
-    AT,
-    METRIC_COUNT,
-)
+from fabsched.solvers.annealing.common_rules import LOT_FIELDS, lot_records, window_records
 from fabsched.solvers.annealing.outliers import Magnitude, magnitude_of
 from fabsched.solvers.annealing.scalarisation import Scales
 from fabsched.solvers.compiled import NEVER, Array, records
@@ -21,70 +21,77 @@ MOVES_PER_PAIR_OF_LOTS = 200
 MOST_LOTS_SHIFTED = 32  # a move is local, however long the furnace's sequence
 
 LOT = records(
+    **LOT_FIELDS,
     number=np.int64,  # in the problem
-    family=np.int64,
-    release=np.int64,
-    duration=np.int64,
     size=np.int64,
-    weight=np.int64,
-    omission_cost=np.int64,
+    short_from=np.int64,  # NEVER if it gives no batch leave to run short
 )
 FAMILY = records(
     first_lot=np.int64,
     lots=np.int64,
     least_size=np.int64,
     least_duration=np.int64,
+    min_batch_size=np.int64,
 )
+FURNACE = records(available_at=np.int64, first_window=np.int64)
 
 
 class Arrays(NamedTuple):
     """What kernels read and never change."""
 
     lots: Array
+    unplaceable: Array  # the other lots
     families: Array
-    available_at: Array  # by furnace
+    furnaces: Array
     room: Array  # by furnace and family; one more row holds the most that any furnace offers
+    may_use: Array  # by a lot's dedication, and furnace
+    windows: Array
+    has_fab_rules: bool
+    has_dates: bool
     levels: Array
     horizon: int
     min_makespan: int
-    unplaceable: Array  # the totals that the lots which are not here add to every schedule
+    usual_duration: float
 
 
 def arrays_of(problem: DiffusionProblem) -> Arrays:
     """The problem in the kernels' form."""
-    horizon = NEVER if problem.horizon is None else problem.horizon
-    room = _room(problem)
-    available_at = np.array([furnace.available_at for furnace in problem.machines], np.int64)
-    all_lots = _lots(problem)
-    is_placeable = _earliest_starts(all_lots, room, available_at) + all_lots["duration"] <= horizon
-    unplaceable = np.zeros(METRIC_COUNT, np.int64)
-    unplaceable[AT.unscheduled_lots] = (~is_placeable).sum()
-    unplaceable[AT.unscheduled_weight] = all_lots["omission_cost"][~is_placeable].sum()
-    lots = all_lots[is_placeable]
+    all_lots, may_use = _lots(problem)
+    numbers = [lot for own in placeable_lots(problem, heads_by_lot(problem)) for lot in own]
+    lots = all_lots[numbers]
     urgency = lots["omission_cost"] / lots["size"]
     lots = lots[np.lexsort((lots["release"], -urgency, lots["family"]))]
+    windows, first_windows = window_records(problem)
+    furnaces = np.zeros(len(problem.machines), FURNACE)
+    furnaces["available_at"] = [furnace.available_at for furnace in problem.machines]
+    furnaces["first_window"] = first_windows
     return Arrays(
         lots=lots,
-        families=_families(lots, len(problem.families)),
-        available_at=available_at,
-        room=room,
+        unplaceable=np.delete(all_lots, numbers),
+        families=_families(problem, lots),
+        furnaces=furnaces,
+        room=_room(problem),
+        may_use=may_use,
+        windows=windows,
+        has_fab_rules=not problem.features.isdisjoint(FAB_RULES),
+        has_dates=not problem.features.isdisjoint(DUE_DATES),
         levels=np.array(problem.objective.levels, np.int64),
-        horizon=horizon,
+        horizon=NEVER if problem.horizon is None else problem.horizon,
         min_makespan=problem.min_makespan,
-        unplaceable=unplaceable,
+        usual_duration=magnitude_of(lots["usual_duration"]).usual,
     )
 
 
 def scales_of(data: Arrays) -> Scales:
     """The typical sizes that set the temperatures."""
-    lots, furnaces = len(data.lots), len(data.available_at)
+    lots, furnaces = len(data.lots), len(data.furnaces)
     least_batches = float((data.lots["size"] / data.room[-1, data.lots["family"]]).sum())
     # Packing lots of many sizes freezes at a far higher temperature than sorting equal ones.
     needs_packing = bool(
         (data.lots["size"] > data.families["least_size"][data.lots["family"]]).mean() > 0.5
     )
     return Scales(
-        duration=magnitude_of(data.lots["duration"]),
+        duration=magnitude_of(data.lots["usual_duration"]),
         overhead=Magnitude(0, 0),
         weight=magnitude_of(data.lots["weight"]),
         omission_cost=magnitude_of(data.lots["omission_cost"]),
@@ -95,16 +102,16 @@ def scales_of(data: Arrays) -> Scales:
         items=lots,
         cooling_moves=MOVES_PER_PAIR_OF_LOTS * max(lots, 15) ** 2,
         steps_a_move=least_batches / furnaces,
-        unplaceable_weight=int(data.unplaceable[AT.unscheduled_weight]),
+        unplaceable_weight=int(data.unplaceable["omission_cost"].sum()),
     )
 
 
-def _lots(problem: DiffusionProblem) -> Array:
-    rows = [
-        (n, lot.family, lot.release, problem.duration(n), lot.size, lot.weight, lot.omission_cost)
-        for n, lot in enumerate(problem.lots)
-    ]
-    return np.array(rows, LOT)
+def _lots(problem: DiffusionProblem) -> tuple[Array, Array]:
+    lots, may_use = lot_records(problem, LOT)
+    lots["number"], lots["size"] = range(len(lots)), [lot.size for lot in problem.lots]
+    short_from = (lot.short_batch_from for lot in problem.lots)
+    lots["short_from"] = [NEVER if time is None else time for time in short_from]
+    return lots, may_use
 
 
 def _room(problem: DiffusionProblem) -> Array:
@@ -117,21 +124,12 @@ def _room(problem: DiffusionProblem) -> Array:
     return room
 
 
-def _earliest_starts(lots: Array, room: Array, available_at: Array) -> Array:
-    """For each lot, when a furnace that it fits could start it; beyond NEVER if there is none."""
-    starts = np.full(len(lots), 2 * NEVER)
-    for furnace, time in enumerate(available_at):
-        fits = lots["size"] <= room[furnace, lots["family"]]
-        starts[fits] = np.minimum(starts[fits], time)
-    return np.maximum(starts, lots["release"])  # type: ignore[no-any-return]
-
-
-def _families(lots: Array, count: int) -> Array:
-    sizes = np.bincount(lots["family"], minlength=count).tolist()
-    rows = []
-    for first, size in zip([0, *accumulate(sizes)], sizes, strict=False):
-        own = lots[first : first + size]
-        rows.append(
-            (first, size, own["size"].min(initial=NEVER), own["duration"].min(initial=NEVER))
-        )
+def _families(problem: DiffusionProblem, lots: Array) -> Array:
+    counts, rows = np.bincount(lots["family"], minlength=len(problem.families)).tolist(), []
+    for family, first, count in zip(
+        problem.families, accumulate(counts, initial=0), counts, strict=False
+    ):
+        own = lots[first : first + count]
+        least_size, least_duration = (own[n].min(initial=NEVER) for n in ("size", "usual_duration"))
+        rows.append((first, count, least_size, least_duration, family.min_batch_size))
     return np.array(rows, FAMILY)

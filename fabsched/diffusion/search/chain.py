@@ -7,7 +7,7 @@ from fabsched.core.problem import Schedule
 from fabsched.diffusion.search.arrays import Arrays, scales_of
 from fabsched.diffusion.search.metropolis import advance, load
 from fabsched.diffusion.search.places import batches_by_furnace, new_places, schedule_of
-from fabsched.diffusion.search.state import BATCH, SUBTOTALS, SearchState
+from fabsched.diffusion.search.state import BATCH, BROKEN_SEQUENCES, SUBTOTALS, SearchState
 from fabsched.solvers.annealing.best_score import (
     AT,
     new_best_score,
@@ -37,8 +37,8 @@ class DiffusionChain(Chain):
         load(self.data, self.state, np.array(rows, np.int64))
 
     def advance(self, work: Slice) -> Score | None:
-        advance(self.data, self.state, work, self.scales.duration.usual)
-        if self.state.totals[AT.makespan] > self.data.horizon:
+        advance(self.data, self.state, work)
+        if self.state.totals[BROKEN_SEQUENCES]:
             return None
         return score_of(self.data.levels, self.state.totals)
 
@@ -50,18 +50,22 @@ class DiffusionChain(Chain):
 
 
 def _new_state(data: Arrays, seed: int) -> SearchState:
-    sequences, lots = len(data.available_at) + 1, len(data.lots)
+    sequences, lots = len(data.furnaces) + 1, len(data.lots)
+    totals = np.zeros(BROKEN_SEQUENCES + 1, np.int64)
+    totals[AT.unscheduled_lots] = len(data.unplaceable)
+    totals[AT.unscheduled_weight] = data.unplaceable["omission_cost"].sum()
     return SearchState(
         batches=np.zeros(lots + 2, BATCH),
         batch_of=np.zeros(lots, np.int64),
-        next_lot=np.zeros(lots, np.int64),
+        next_lot=np.zeros(2 * lots, np.int64),
         unused=new_sequences(1, lots),
         sequences=new_sequences(sequences, lots),
         subtotals=np.zeros(sequences, SUBTOTALS),
-        totals=data.unplaceable.copy(),
+        totals=totals,
         drafts=new_sequences(2, lots + 1),
-        draft_lots=new_sequences(3, lots),
+        sorted_lots=new_sequences(1, lots),
         draft_subtotals=np.zeros(2, SUBTOTALS),
+        left_out_lateness=np.zeros(2, SUBTOTALS),
         best_places=new_places(data),
         best_score=new_best_score(data.levels),
         differs_from_best=np.ones(sequences, np.bool_),

@@ -8,7 +8,7 @@ from fabsched.core.problem import Schedule
 from fabsched.diffusion.search.arrays import Arrays
 from fabsched.diffusion.search.places import new_places, schedule_of
 from fabsched.diffusion.search.queues import Queues, join, leave, new_queues, next_set
-from fabsched.solvers.compiled import NONE, Array, Record, inner, kernel
+from fabsched.solvers.compiled import NEVER, NONE, Array, inner, kernel
 
 MOST_MISSES = 50  # lots that do not fit, before a batch is closed
 
@@ -23,10 +23,14 @@ def dispatch(data: Arrays) -> Schedule:
 
 @kernel
 def _dispatch_all(data: Arrays, queues: Queues, places: Array) -> None:
-    """A furnace that finds nothing to run sleeps until a lot arrives that it could."""
-    is_asleep = np.zeros(len(data.available_at), np.bool_)
+    """A furnace that finds nothing to run sleeps until a lot arrives or an obstacle ends."""
+    is_asleep, next_turn = (
+        np.zeros(len(data.furnaces), np.bool_),
+        data.furnaces["available_at"].copy(),
+    )
+    batch = np.empty(len(data.lots), np.int64)
     # An arrival is a negative turn, so that it comes before the furnaces' turns at its time.
-    turns = [(time, furnace) for furnace, time in enumerate(data.available_at)]
+    turns = [(time, furnace) for furnace, time in enumerate(next_turn)]
     turns += [(data.lots[lot].release, -1 - lot) for lot in range(len(data.lots))]
     heapify(turns)
     choice = 0
@@ -34,39 +38,56 @@ def _dispatch_all(data: Arrays, queues: Queues, places: Array) -> None:
         time, turn = heappop(turns)
         if turn < 0:
             join(data, queues, -1 - turn)
-            woken = _wake_for(data, data.lots[-1 - turn], is_asleep)
-            if woken != NONE:
-                heappush(turns, (time, woken))
-            continue
-        duration, choice = 0, choice + 1
-        family = _best_family(data, queues, turn, time, choice)
-        while family != NONE:
-            duration = _fill(data, queues, family, turn, time, places)
-            queues.families[family].tried_at = choice
-            family = NONE if duration else _best_family(data, queues, turn, time, choice)
-        is_asleep[turn] = duration == 0
-        if duration:
-            heappush(turns, (time + duration, turn))
+            lot = data.lots[-1 - turn]
+            for furnace in range(len(is_asleep)):
+                if is_asleep[furnace] and lot.size <= data.room[furnace, lot.family]:
+                    is_asleep[furnace], next_turn[furnace] = False, time
+                    heappush(turns, (time, furnace))
+                    if not data.has_fab_rules:  # Then this one is sure to run something.
+                        break
+        elif time == next_turn[turn]:
+            choice += 1
+            is_asleep[turn], next_turn[turn] = _take_turn(
+                data, queues, turn, time, choice, batch, places
+            )
+            if next_turn[turn] < NEVER:
+                heappush(turns, (next_turn[turn], turn))
 
 
 @inner
-def _wake_for(data: Arrays, lot: Record, is_asleep: Array) -> int:
-    for furnace in range(len(is_asleep)):
-        if is_asleep[furnace] and lot.size <= data.room[furnace, lot.family]:
-            is_asleep[furnace] = False
-            return furnace
-    return NONE
+def _take_turn(
+    data: Arrays, queues: Queues, furnace: int, time: int, choice: int, batch: Array, places: Array
+) -> tuple[bool, int]:
+    """Start a batch if one can start. Returns whether none did, and when to look again."""
+    window = data.furnaces[furnace].first_window
+    while data.windows[window].end <= time:
+        window += 1
+    end_by, again_at = min(data.horizon, data.windows[window].start), data.windows[window].end
+    family = _best_family(data, queues, furnace, end_by - time, choice)
+    while family != NONE:
+        count, allowed_from = _fill(data, queues, family, furnace, end_by - time, batch)
+        if count and allowed_from <= time:
+            duration = 0
+            for lot in batch[:count]:
+                leave(data, queues, lot)
+                places[lot, 0], places[lot, 1] = furnace, time
+                duration = max(duration, data.lots[lot].usual_duration)
+            return False, time + duration
+        queues.families[family].tried_at = choice
+        again_at = min(again_at, allowed_from if count else NEVER)
+        family = _best_family(data, queues, furnace, end_by - time, choice)
+    return True, again_at
 
 
 @inner
-def _best_family(data: Arrays, queues: Queues, furnace: int, time: int, choice: int) -> int:
+def _best_family(data: Arrays, queues: Queues, furnace: int, time_left: int, choice: int) -> int:
     """Of those not yet tried for this choice, the one with the most weight a batch and a tick."""
     best, best_rate = NONE, 0.0
     family = next_set(queues.family_bits, 0, len(data.families))
     while family < len(data.families):
         queue, own = queues.families[family], data.families[family]
         room = data.room[furnace, family]
-        may_fit = own.least_size <= room and time + own.least_duration <= data.horizon
+        may_fit = own.least_size <= room and own.least_duration <= time_left
         rate = queue.omission_cost * min(1.0, room / queue.size) / own.least_duration
         if may_fit and rate > best_rate and queue.tried_at != choice:
             best, best_rate = family, rate
@@ -75,19 +96,27 @@ def _best_family(data: Arrays, queues: Queues, furnace: int, time: int, choice: 
 
 
 @inner
-def _fill(data: Arrays, queues: Queues, family: int, furnace: int, time: int, places: Array) -> int:
-    """Start the family's most urgent lots that fit; the batch's duration, or 0 if none does."""
-    own, room = data.families[family], data.room[furnace, family]
-    index, end, duration, misses = own.first_lot - 1, own.first_lot + own.lots, 0, 0
-    while room >= own.least_size and misses < MOST_MISSES:
+def _fill(
+    data: Arrays, queues: Queues, family: int, furnace: int, time_left: int, batch: Array
+) -> tuple[int, int]:
+    """Choose the family's most urgent lots that fit. Returns how many, and when they may start."""
+    own, queue = data.families[family], queues.families[family]
+    room, least = data.room[furnace, family], own.min_batch_size
+    # Leave enough for the family's later batches to reach their minimum too.
+    spare = queue.unplaced_size - least * ((queue.unplaced_size - 1) // room)
+    room = min(room, spare) if spare >= max(least, own.least_size) and least else room
+    index, end = own.first_lot - 1, own.first_lot + own.lots
+    count, size, misses, short_from = 0, 0, 0, NEVER
+    while room - size >= own.least_size and misses < MOST_MISSES:
         index = next_set(queues.lot_bits, index + 1, end)
         if index >= end:
             break
         lot = data.lots[index]
-        if lot.size > room or time + lot.duration > data.horizon:
-            misses += duration > 0
+        is_allowed = lot.dedication == NONE or data.may_use[lot.dedication, furnace]
+        if size + lot.size > room or lot.usual_duration > time_left or not is_allowed:
+            misses += count > 0
         else:
-            leave(data, queues, index)
-            places[index, 0], places[index, 1] = furnace, time
-            room, duration = room - lot.size, max(duration, lot.duration)
-    return duration
+            batch[count], count, size = index, count + 1, size + lot.size
+            short_from = min(short_from, lot.short_from)
+    strands_last_lots = 0 < queue.unplaced_size - size < least and queue.size < queue.unplaced_size
+    return count, 0 if size >= least and not strands_last_lots else short_from

@@ -5,6 +5,7 @@ from math import inf
 from fabsched.diffusion.search.arrays import Arrays
 from fabsched.diffusion.search.moves import Move, draft_move
 from fabsched.diffusion.search.state import (
+    BROKEN_SEQUENCES,
     SearchState,
     add_to_draft,
     clear_draft,
@@ -12,28 +13,27 @@ from fabsched.diffusion.search.state import (
     keep_draft,
     release_number,
 )
-from fabsched.solvers.annealing.best_score import (
-    AT,
-    improves_best,
-)
+from fabsched.diffusion.search.timing import batch_start, time_left_out, time_sequence
+from fabsched.solvers.annealing.best_score import AT, improves_best
 from fabsched.solvers.annealing.chain import Slice
+from fabsched.solvers.annealing.common_rules import count_lateness, lateness_energy
 from fabsched.solvers.annealing.rng import acceptance_threshold
-from fabsched.solvers.annealing.scalarisation import LEAST_VIOLATION, Weights
+from fabsched.solvers.annealing.scalarisation import Weights
 from fabsched.solvers.annealing.sequences import copy_sequence
-from fabsched.solvers.compiled import NONE, Array, Record, inner, kernel
+from fabsched.solvers.compiled import NEVER, NONE, Array, Record, inner, kernel
 
 
 @kernel
-def advance(data: Arrays, state: SearchState, work: Slice, usual_duration: float) -> None:
+def advance(data: Arrays, state: SearchState, work: Slice) -> None:
     """Try a slice's moves, accepting each by the Metropolis rule."""
     temperature = work.temperature
     for _ in range(work.moves):
         temperature *= work.cooling
         move = draft_move(data, state, work.may_omit)
         if move.one != NONE:
-            change = _energy_change(data, state, move, work.weights, usual_duration)
-            if change <= 0 or (
-                change < inf and change <= acceptance_threshold(state.rng, temperature)
+            added = _added_energy(data, state, move, work.weights)
+            if added <= 0 or (
+                added < inf and added <= acceptance_threshold(state.rng, temperature)
             ):
                 _accept(data, state, move)
 
@@ -58,58 +58,52 @@ def load(data: Arrays, state: SearchState, rows: Array) -> None:
             clear_draft(state, 0, NONE)
     for sequence in range(len(state.subtotals)):
         copy_sequence(state.drafts, 0, state.sequences, sequence)
-        _time(data, state, 0, sequence)
+        time_sequence(data, state, 0, sequence)
         _accept_sequence(data, state, 0, sequence)
-    _note_if_best(data, state)
+    _finish(data, state, True)
 
 
 @inner
-def _energy_change(
-    data: Arrays, state: SearchState, move: Move, weights: Weights, usual_duration: float
-) -> float:
-    change, makespan = 0.0, data.min_makespan
+def _added_energy(data: Arrays, state: SearchState, move: Move, weights: Weights) -> float:
+    added, makespan, left_out = 0.0, data.min_makespan, len(data.furnaces)
     for draft in range(1 + (move.one != move.other)):
         sequence = move.other if draft else move.one
-        if not _time(data, state, draft, sequence):
+        if not time_sequence(data, state, draft, sequence):
             return inf
-        change += _energy(data, state.draft_subtotals[draft], weights, usual_duration)
-        change -= _energy(data, state.subtotals[sequence], weights, usual_duration)
+        added += _energy(data, state.draft_subtotals[draft], weights)
+        added -= _energy(data, state.subtotals[sequence], weights)
         makespan = max(makespan, state.draft_subtotals[draft].end)
-    for sequence in range(len(state.subtotals) if weights.of.makespan else 0):
+    omits = move.one == left_out or move.other == left_out
+    is_late = data.has_dates and (omits or state.totals[AT.unscheduled_lots] > 0)
+    if not (weights.of.makespan or is_late):
+        return added
+    for sequence in range(len(state.subtotals)):
         if sequence != move.one and sequence != move.other:
             makespan = max(makespan, state.subtotals[sequence].end)
-    return float(change + weights.of.makespan * (makespan - state.totals[AT.makespan]))
+    if is_late and _changes_left_out_lateness(data, state, omits, makespan):
+        source = state.drafts if omits else state.sequences
+        row = int(move.one != left_out) if omits else left_out
+        numbers, lateness = source.items[row, : source.lengths[row]], state.left_out_lateness
+        time_left_out(data, state, numbers, makespan, lateness[1])
+        added += lateness_energy(lateness[1], weights) - lateness_energy(lateness[0], weights)
+    return float(added + weights.of.makespan * (makespan - state.totals[AT.makespan]))
 
 
 @inner
-def _time(data: Arrays, state: SearchState, draft: int, sequence: int) -> bool:
-    """Time a drafted sequence; the answer is whether all its batches fit."""
-    subtotals, rooms = state.draft_subtotals[draft], data.room[sequence]
-    is_left_out = sequence == len(data.available_at)
-    free_at, end, completion = 0 if is_left_out else data.available_at[sequence], 0, 0
-    subtotals.omitted_lots = subtotals.omitted_weight = 0
-    for position in range(state.drafts.lengths[draft]):
-        batch = state.batches[state.drafts.items[draft, position]]
-        if batch.size > rooms[batch.family]:
-            return False
-        if is_left_out:
-            subtotals.omitted_lots += batch.lots
-            subtotals.omitted_weight += batch.omission_cost
-        elif batch.lots:
-            end = free_at = max(free_at, batch.release) + batch.duration
-            completion += batch.weight * end
-    subtotals.end, subtotals.completion = end, completion
-    return True
+def _changes_left_out_lateness(
+    data: Arrays, state: SearchState, omits: bool, makespan: int
+) -> bool:
+    return omits or (data.horizon == NEVER and makespan != state.totals[AT.makespan])
 
 
 @inner
-def _energy(data: Arrays, subtotals: Record, weights: Weights, usual_duration: float) -> float:
-    late = subtotals.end - data.horizon
+def _energy(data: Arrays, subtotals: Record, weights: Weights) -> float:
     return float(
         weights.of.completion_time * subtotals.completion
         + weights.of.unscheduled_lots * subtotals.omitted_lots
         + weights.of.unscheduled_weight * subtotals.omitted_weight
-        + (weights.violation * (LEAST_VIOLATION + late / usual_duration) if late > 0 else 0.0)
+        + weights.violation * subtotals.violation
+        + (lateness_energy(subtotals, weights) if data.has_dates else 0.0)
     )
 
 
@@ -121,13 +115,13 @@ def _accept(data: Arrays, state: SearchState, move: Move) -> None:
         release_number(state, move.also_replaced)
     for draft in range(1 + (move.one != move.other)):
         _accept_sequence(data, state, draft, move.other if draft else move.one)
-    _note_if_best(data, state)
+    _finish(data, state, move.one == len(data.furnaces) or move.other == len(data.furnaces))
 
 
 @inner
 def _accept_sequence(data: Arrays, state: SearchState, draft: int, sequence: int) -> None:
-    free_at = data.available_at[sequence] if sequence < len(data.available_at) else 0
-    length = 0
+    furnace, length = data.furnaces[min(sequence, len(data.furnaces) - 1)], 0
+    free_at, window = furnace.available_at, furnace.first_window  # For lots left out, any will do.
     for position in range(state.drafts.lengths[draft]):
         number = state.drafts.items[draft, position]
         if state.batches[number].lots == 0:
@@ -135,23 +129,37 @@ def _accept_sequence(data: Arrays, state: SearchState, draft: int, sequence: int
         if number >= drafted(state, 0):
             number = keep_draft(state, number - drafted(state, 0))
         batch, state.sequences.items[sequence, length] = state.batches[number], number
-        batch.sequence, batch.position, batch.start = sequence, length, max(free_at, batch.release)
+        batch.start, window = batch_start(data, batch, free_at, window)
+        batch.sequence, batch.position = sequence, length
         free_at, length = batch.start + batch.duration, length + 1
     state.sequences.lengths[sequence], state.differs_from_best[sequence] = length, True
-    old, new = state.subtotals[sequence], state.draft_subtotals[draft]
-    state.totals[AT.completion_time] += new.completion - old.completion
-    state.totals[AT.unscheduled_lots] += new.omitted_lots - old.omitted_lots
-    state.totals[AT.unscheduled_weight] += new.omitted_weight - old.omitted_weight
-    state.subtotals[sequence] = new
+    _count(state.totals, state.subtotals[sequence], -1)
+    state.subtotals[sequence] = state.draft_subtotals[draft]
+    _count(state.totals, state.subtotals[sequence], 1)
 
 
 @inner
-def _note_if_best(data: Arrays, state: SearchState) -> None:
-    makespan = data.min_makespan
+def _count(totals: Array, subtotals: Record, sign: int) -> None:
+    totals[AT.completion_time] += sign * subtotals.completion
+    totals[AT.unscheduled_lots] += sign * subtotals.omitted_lots
+    totals[AT.unscheduled_weight] += sign * subtotals.omitted_weight
+    totals[BROKEN_SEQUENCES] += sign * (subtotals.violation > 0)
+    count_lateness(totals, subtotals, sign)
+
+
+@inner
+def _finish(data: Arrays, state: SearchState, omits: bool) -> None:
+    """Bring the totals that all sequences share up to date, and keep a new best schedule."""
+    makespan, totals, left_out = data.min_makespan, state.totals, len(data.furnaces)
     for subtotals in state.subtotals:
         makespan = max(makespan, subtotals.end)
-    state.totals[AT.makespan] = makespan
-    if makespan <= data.horizon and improves_best(data.levels, state.totals, state.best_score):
+    if data.has_dates and _changes_left_out_lateness(data, state, omits, makespan):
+        numbers = state.sequences.items[left_out, : state.sequences.lengths[left_out]]
+        count_lateness(totals, state.left_out_lateness[0], -1)
+        time_left_out(data, state, numbers, makespan, state.left_out_lateness[0])
+        count_lateness(totals, state.left_out_lateness[0], 1)
+    totals[AT.makespan] = makespan
+    if totals[BROKEN_SEQUENCES] == 0 and improves_best(data.levels, totals, state.best_score):
         for sequence in range(len(state.subtotals)):
             if state.differs_from_best[sequence]:
                 state.differs_from_best[sequence] = False

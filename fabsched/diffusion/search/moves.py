@@ -31,7 +31,7 @@ def draft_move(data: Arrays, state: SearchState, may_omit: bool) -> Move:
     lot, draw = random_below(state.rng, len(data.lots)), random_below(state.rng, 100)
     if draw < 62:
         return _repack(data, state, lot)
-    sequences = len(data.available_at) + (may_omit and random_below(state.rng, 4) == 0)
+    sequences = len(data.furnaces) + (may_omit and random_below(state.rng, 4) == 0)
     sequence = (
         random_below(state.rng, sequences)
         if random_below(state.rng, 3)
@@ -174,22 +174,22 @@ def _assign_by_urgency(data: Arrays, state: SearchState, numbers: tuple[int, int
 
     With lots of one size, no other dealing of two batches that start at those times is better.
     """
-    lots = state.draft_lots
-    lots.lengths[2] = 0
+    lots = state.sorted_lots
+    lots.lengths[0] = 0
     for number in numbers:
         lot = state.batches[number].first_lot
         while lot != NONE:
-            position = lots.lengths[2]
-            while position and lots.items[2, position - 1] > lot:
+            position = lots.lengths[0]
+            while position and lots.items[0, position - 1] > lot:
                 position -= 1
-            insert(lots, 2, position, lot)
+            insert(lots, 0, position, lot)
             lot = state.next_lot[lot]
     first = state.batches[numbers[0]]
-    start = data.lots[lots.items[2, random_below(state.rng, lots.lengths[2])]].release
+    start = data.lots[lots.items[0, random_below(state.rng, lots.lengths[0])]].release
     if random_below(state.rng, 3) == 0:
         start = first.start
     room, draft = data.room[first.sequence, first.family], state.batches[drafted(state, 0)]
-    for lot in lots.items[2, : lots.lengths[2]]:
+    for lot in lots.items[0, : lots.lengths[0]]:
         is_taken = data.lots[lot].release <= start and draft.size + data.lots[lot].size <= room
         add_to_draft(data, state, 0 if is_taken else 1, lot)
 

@@ -17,13 +17,13 @@ def new_places(data: Arrays) -> Array:
 def schedule_of(data: Arrays, places: Array) -> list[Placement]:
     """The lots that have a furnace."""
     rows = zip(data.lots["number"].tolist(), places.tolist(), strict=True)
-    return [Placement(lot, *place) for lot, place in rows if 0 <= place[0] < len(data.available_at)]
+    return [Placement(lot, *place) for lot, place in rows if 0 <= place[0] < len(data.furnaces)]
 
 
 def batches_by_furnace(data: Arrays, schedule: Schedule) -> list[list[list[int]]]:
     """For each furnace its batches, in order of start."""
     index_of = {number: index for index, number in enumerate(data.lots["number"].tolist())}
-    batches: list[list[list[int]]] = [[] for _ in data.available_at]
+    batches: list[list[list[int]]] = [[] for _ in data.furnaces]
     for (furnace, _), rows in groupby(sorted(schedule, key=_place), key=_place):
         batches[furnace].append([index_of[row.lot] for row in rows])
     return batches

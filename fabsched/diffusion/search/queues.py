@@ -11,6 +11,7 @@ from fabsched.solvers.compiled import Array, inner, records
 QUEUE = records(
     size=np.int64,
     omission_cost=np.int64,
+    unplaced_size=np.int64,  # of its lots that wait or are yet to arrive
     tried_at=np.int64,  # the number of the last choice for which it was tried
 )
 
@@ -25,10 +26,12 @@ class Queues(NamedTuple):
 
 def new_queues(data: Arrays) -> Queues:
     """With no lot waiting."""
+    families = np.zeros(len(data.families), QUEUE)
+    np.add.at(families["unplaced_size"], data.lots["family"], data.lots["size"])
     return Queues(
         lot_bits=np.zeros(len(data.lots) // 64 + 1, np.int64),
         family_bits=np.zeros(len(data.families) // 64 + 1, np.int64),
-        families=np.zeros(len(data.families), QUEUE),
+        families=families,
     )
 
 
@@ -49,6 +52,7 @@ def leave(data: Arrays, queues: Queues, index: int) -> None:
     queue = queues.families[lot.family]
     queues.lot_bits[index >> 6] &= ~(1 << (index & 63))
     queue.size -= lot.size
+    queue.unplaced_size -= lot.size
     queue.omission_cost -= lot.omission_cost
     if queue.size == 0:
         queues.family_bits[lot.family >> 6] &= ~(1 << (lot.family & 63))

@@ -9,8 +9,10 @@ from typing import NamedTuple
 import numpy as np
 
 from fabsched.diffusion.search.arrays import Arrays
+from fabsched.solvers.annealing.best_score import METRIC_COUNT
+from fabsched.solvers.annealing.common_rules import LATENESS_FIELDS
 from fabsched.solvers.annealing.sequences import Sequences
-from fabsched.solvers.compiled import NONE, Array, inner, records
+from fabsched.solvers.compiled import NEVER, NONE, Array, Record, inner, records
 
 BATCH = records(
     family=np.int64,
@@ -21,13 +23,23 @@ BATCH = records(
     omission_cost=np.int64,
     lots=np.int64,
     first_lot=np.int64,  # the others follow by SearchState.next_lot
+    short_from=np.int64,  # the earliest among its lots, like the next two
+    due=np.int64,
+    start_by=np.int64,
+    is_dedicated=np.bool_,  # some lot of it is
     sequence=np.int64,
     position=np.int64,
     start=np.int64,
 )
 SUBTOTALS = records(
-    end=np.int64, completion=np.int64, omitted_lots=np.int64, omitted_weight=np.int64
+    end=np.int64,
+    completion=np.int64,
+    omitted_lots=np.int64,
+    omitted_weight=np.int64,
+    violation=np.float64,  # how badly rules are broken; the search may pass through such schedules
+    **LATENESS_FIELDS,
 )
+BROKEN_SEQUENCES = METRIC_COUNT
 
 
 class SearchState(NamedTuple):
@@ -35,14 +47,15 @@ class SearchState(NamedTuple):
 
     batches: Array
     batch_of: Array  # by lot
-    next_lot: Array  # by lot
+    next_lot: Array  # by lot; a draft links its lots under their numbers plus the count of lots
     unused: Sequences  # one sequence of batch numbers
     sequences: Sequences
     subtotals: Array  # by sequence
-    totals: Array  # of the whole schedule
+    totals: Array  # of the whole schedule, then the number of sequences that break a rule
     drafts: Sequences
-    draft_lots: Sequences  # of the two drafted batches, and a sequence to sort lots in
+    sorted_lots: Sequences  # one sequence to sort lots in
     draft_subtotals: Array
+    left_out_lateness: Array  # as it is, and as drafted
     best_places: Array
     best_score: Array
     differs_from_best: Array  # by sequence
@@ -61,19 +74,32 @@ def clear_draft(state: SearchState, draft: int, family: int) -> None:
     batch = state.batches[drafted(state, draft)]
     batch.family, batch.release, batch.duration, batch.size = family, 0, 0, 0
     batch.weight, batch.omission_cost, batch.lots = 0, 0, 0
+    batch.first_lot, batch.is_dedicated = NONE, False
+    batch.short_from = batch.due = batch.start_by = NEVER
 
 
 @inner
 def add_to_draft(data: Arrays, state: SearchState, draft: int, index: int) -> None:
     """Put a lot in a drafted batch."""
     batch, lot = state.batches[drafted(state, draft)], data.lots[index]
-    state.draft_lots.items[draft, batch.lots] = index
+    link = len(data.lots) + index
+    state.next_lot[link], batch.first_lot = batch.first_lot, link
     batch.release = max(batch.release, lot.release)
-    batch.duration = max(batch.duration, lot.duration)
+    batch.duration = max(batch.duration, lot.usual_duration)
     batch.size += lot.size
     batch.weight += lot.weight
     batch.omission_cost += lot.omission_cost
     batch.lots += 1
+    if data.has_fab_rules:
+        batch.short_from = min(batch.short_from, lot.short_from)
+        batch.due, batch.start_by = min(batch.due, lot.due), min(batch.start_by, lot.start_by)
+        batch.is_dedicated |= lot.dedication != NONE
+
+
+@inner
+def lot_of(data: Arrays, link: int) -> Record:
+    """From a link in a real or a drafted batch."""
+    return data.lots[link if link < len(data.lots) else link - len(data.lots)]
 
 
 @inner
@@ -90,7 +116,9 @@ def keep_draft(state: SearchState, draft: int) -> int:
     number = int(state.unused.items[0, state.unused.lengths[0]])
     state.batches[number] = state.batches[drafted(state, draft)]
     batch = state.batches[number]
-    batch.first_lot = NONE
-    for lot in state.draft_lots.items[draft, : batch.lots]:
+    link, batch.first_lot = batch.first_lot, NONE
+    while link != NONE:
+        lot = link - len(state.batch_of)
         state.batch_of[lot], state.next_lot[lot], batch.first_lot = number, batch.first_lot, lot
+        link = state.next_lot[link]
     return number

@@ -130,7 +130,10 @@ class MachineSlots:
         """The setup and the qual-run before a slot."""
         families, current = self.problem.families, self.state.current_family
         return total(
-            [self.problem.setup_time(current, f) * opens for f, opens in slot.opens.items()]
+            [
+                self.problem.setup_time(self.index, current, f) * opens
+                for f, opens in slot.opens.items()
+            ]
             + [families[f].setup_time * changes for f, changes in slot.changes.items()]
             + [(families[f].qual_run_time or 0) * done for f, done in slot.requalifies.items()]
         )

@@ -118,7 +118,7 @@ def _branch(problem: LithographyProblem, queues: list[_Queue], layer: _Layer, in
     family = problem.families[queue.family]
     lapsed = layer.idle[index] == queue.lapsed
     previous = [*(other.family for other in queues), machine.current_family]  # -1: none has run.
-    setups = np.array([problem.setup_time(other, queue.family) for other in previous])
+    setups = np.array([problem.setup_time(0, other, queue.family) for other in previous])
     preparation = setups[layer.last] + lapsed * (family.qual_run_time or 0)
     ready = np.maximum(layer.end, machine.available_at) + preparation
     end = ready + problem.duration(queue.lots[0], 0)

@@ -79,7 +79,7 @@ class PositionModel:
         for before, now, setup in zip(runs, runs[1:], setups, strict=False):
             self.model.add(now - before <= setup)
         first = self.problem.setup_time(
-            self.problem.machines[MACHINE].current_family, target.family
+            MACHINE, self.problem.machines[MACHINE].current_family, target.family
         )
         return first * sum(runs[:1]) + target.setup_time * LinearExpr.sum(setups)
 

@@ -77,7 +77,7 @@ def _pairs(problem: LithographyProblem, machine: int) -> list[Pair]:
             family,
             duration=state.processing_time,
             setup=problem.families[family].setup_time,
-            earliest=own.available_at + problem.setup_time(own.current_family, family),
+            earliest=own.available_at + problem.setup_time(machine, own.current_family, family),
             threshold=problem.families[family].max_idle_time,
             idle_time=state.idle_time,
         )

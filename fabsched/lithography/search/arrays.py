@@ -6,24 +6,27 @@ from typing import NamedTuple
 
 import numpy as np
 
+from fabsched.core.features import DUE_DATES
+from fabsched.core.metrics import LATENESS, Totals
 from fabsched.core.objective import Objective
 from fabsched.core.problem import Lot
+from fabsched.lithography.features import SETUP_TABLES
 from fabsched.lithography.problem import LithographyProblem
 from fabsched.lithography.qualifications import QualificationClocks
+from fabsched.lithography.search.setups import SetupTables, setup_tables
+from fabsched.solvers.annealing.common_rules import LOT_FIELDS, lot_records, window_records
 from fabsched.solvers.annealing.outliers import Magnitude, magnitude_of
 from fabsched.solvers.annealing.scalarisation import Scales
 from fabsched.solvers.compiled import NEVER, NONE, Array, records
 
 ANY_FAMILY = -2  # a machine that needs no setup for its first lot
 MOVES_PER_PAIR_OF_LOTS = 25
+LEVEL_RATIO = 1e15  # of `Arrays.rates`
 
 LOT = records(
-    family=np.int64,
-    likeness=np.int64,  # the same for lots that differ only in name
-    release=np.int64,
-    weight=np.int64,
-    omission_cost=np.int64,
+    **LOT_FIELDS,
     duration=np.int64,  # 0: the pair's
+    likeness=np.int64,  # the same for lots that differ only in name
 )
 FAMILY = records(
     setup=np.int64,
@@ -35,6 +38,7 @@ FAMILY = records(
     first_machine=np.int64,  # its part of Arrays.usable_machines
     machines=np.int64,
 )
+# A pair is one machine's qualification for one family.
 PAIR = records(
     family=np.int64,
     can_lapse=np.bool_,  # or has lapsed
@@ -49,6 +53,7 @@ MACHINE = records(
     first_pair=np.int64,  # its part of Arrays.pairs, those that can lapse first
     lapsing_pairs=np.int64,
     pairs=np.int64,
+    first_window=np.int64,  # in Arrays.windows
 )
 
 
@@ -61,48 +66,56 @@ class Arrays(NamedTuple):
     pairs: Array
     pair_at: Array  # by machine and family; NONE if the machine can never run the family
     placeable: Array  # the lots that some schedule may hold, by family and then release
+    unplaceable: Array
     usable_machines: Array  # by family
+    may_use: Array  # by a lot's dedication, and machine
+    windows: Array
+    tables: SetupTables
+    has_tables: bool
+    has_dates: bool
     levels: Array
     horizon: int
     min_makespan: int
     usual_duration: float
-    longest_duration: float  # of an outlier, or else the usual one
     counts_lapses: bool
-    lapse_value: float  # the completion time worth spending to save a qualification
-    overhead_value: float  # the same to save one tick of a qual-run
+    rates: Totals  # a weighted sum that orders as the objective does, to judge a wait by
+    lapse_value: float  # in those rates; 0 if no wait is worth it, and infinite if every one is
 
 
 def arrays_of(problem: LithographyProblem) -> Arrays:
     """The problem in the kernels' form."""
+    windows, first_windows = window_records(problem)
     machines, pairs, pair_at = _machines_and_pairs(problem)
+    machines["first_window"] = first_windows
+    lots, may_use = _lots(problem)
+    horizon = NEVER if problem.horizon is None else problem.horizon
     usable = [np.flatnonzero(column != NONE) for column in pair_at.T]
-    placeable = _placeable_by_family(problem, pairs, pair_at)
-    lots, objective = _lots(problem), problem.objective
-    duration = magnitude_of(
-        [
-            lot.processing_time or problem.families[lot.family].processing_time
-            for lot in problem.lots
-        ]
-    )
+    is_placeable = _earliest_ends(lots, may_use, pairs, pair_at) <= min(horizon, NEVER - 1)
+    order = np.lexsort((-lots["weight"], lots["release"], lots["family"]))
+    placeable = order[is_placeable[order]].astype(np.int32)
+    counts = np.bincount(lots["family"][placeable], minlength=len(problem.families)).tolist()
+    rates = _rates(problem.objective)
     return Arrays(
         lots=lots,
-        families=_families(problem, [len(p) for p in placeable], [len(u) for u in usable]),
+        families=_families(problem, counts, [len(own) for own in usable]),
         machines=machines,
         pairs=pairs,
         pair_at=pair_at,
-        placeable=np.array([lot for family in placeable for lot in family], np.int32),
+        placeable=placeable,
+        unplaceable=np.flatnonzero(~is_placeable).astype(np.int32),
         usable_machines=np.concatenate(usable),
-        levels=np.array(objective.levels, np.int64),
-        horizon=NEVER if problem.horizon is None else problem.horizon,
+        may_use=may_use,
+        windows=windows,
+        tables=setup_tables(problem),
+        has_tables=not problem.features.isdisjoint(SETUP_TABLES),
+        has_dates=not problem.features.isdisjoint(DUE_DATES),
+        levels=np.array(problem.objective.levels, np.int64),
+        horizon=horizon,
         min_makespan=problem.min_makespan,
-        usual_duration=duration.usual,
-        longest_duration=duration.extreme,
-        counts_lapses=objective.counts("disqualifications"),
-        lapse_value=_value_in_completion_time(objective, "disqualifications"),
-        overhead_value=max(
-            _value_in_completion_time(objective, "overhead_time"),
-            _value_in_completion_time(objective, "makespan"),
-        ),
+        usual_duration=_durations(lots, pairs, pair_at).usual,
+        counts_lapses=problem.objective.counts("disqualifications"),
+        rates=rates,
+        lapse_value=_lapse_value(rates),
     )
 
 
@@ -111,9 +124,11 @@ def scales_of(data: Arrays) -> Scales:
     lots = data.lots[data.placeable]
     families = data.families[lots["family"]]
     lots_per_machine = len(lots) / len(np.unique(data.usable_machines))
+    in_tables = data.tables.entries["time"][data.tables.entries["key"] != NONE]
+    setups = np.maximum(families["setup"], magnitude_of(in_tables).usual)
     return Scales(
-        duration=Magnitude(data.usual_duration, data.longest_duration),
-        overhead=magnitude_of(families["setup"] + np.maximum(families["qual_run"], 0) / 2),
+        duration=_durations(data.lots, data.pairs, data.pair_at),
+        overhead=magnitude_of(setups + np.maximum(families["qual_run"], 0) / 2),
         weight=magnitude_of(lots["weight"]),
         omission_cost=magnitude_of(lots["omission_cost"]),
         least_omission_cost=int(lots["omission_cost"].min()),
@@ -121,24 +136,15 @@ def scales_of(data: Arrays) -> Scales:
         items=len(lots),
         cooling_moves=MOVES_PER_PAIR_OF_LOTS * max(len(lots), 20) ** 2,
         steps_a_move=lots_per_machine,
-        unplaceable_weight=int(data.lots["omission_cost"].sum() - lots["omission_cost"].sum()),
+        unplaceable_weight=int(data.lots["omission_cost"][data.unplaceable].sum()),
     )
 
 
-def _lots(problem: LithographyProblem) -> Array:
-    likenesses: dict[Lot, int] = {}
-    rows = [
-        (
-            lot.family,
-            likenesses.setdefault(lot, len(likenesses)),
-            lot.release,
-            lot.weight,
-            lot.omission_cost,
-            lot.processing_time or 0,
-        )
-        for lot in problem.lots
-    ]
-    return np.array(rows, LOT)
+def _lots(problem: LithographyProblem) -> tuple[Array, Array]:
+    (lots, may_use), likenesses = lot_records(problem, LOT), dict[Lot, int]()
+    lots["duration"] = [lot.processing_time or 0 for lot in problem.lots]
+    lots["likeness"] = [likenesses.setdefault(lot, len(likenesses)) for lot in problem.lots]
+    return lots, may_use
 
 
 def _families(problem: LithographyProblem, lots: list[int], machines: list[int]) -> Array:
@@ -159,20 +165,22 @@ def _families(problem: LithographyProblem, lots: list[int], machines: list[int])
 def _machines_and_pairs(problem: LithographyProblem) -> tuple[Array, Array, Array]:
     pair_at = np.full((len(problem.machines), len(problem.families)), NONE, np.int32)
     is_final = np.array([family.qual_run_time is None for family in problem.families])
-    machines, parts, first = [], [], 0
-    for index, machine in enumerate(problem.machines):
+    machines, parts, first = np.zeros(len(problem.machines), MACHINE), [], 0
+    for index, (machine, record) in enumerate(zip(problem.machines, machines, strict=True)):
         pairs = _pairs(problem, index)
         is_lost = pairs["is_lapsed"] | (pairs["expires"] < machine.available_at)
         usable = np.flatnonzero(~(is_lost & is_final[pairs["family"]]))
         pair_at[index, pairs["family"][usable]] = first + usable
         unset = NONE if problem.initial_setup else ANY_FAMILY
-        current = unset if machine.current_family is None else machine.current_family
-        machines.append(
-            (machine.available_at, current, first, pairs["can_lapse"].sum(), len(pairs))
+        record["available_at"] = machine.available_at
+        record["current_family"] = (
+            unset if machine.current_family is None else machine.current_family
         )
+        record["first_pair"], record["pairs"] = first, len(pairs)
+        record["lapsing_pairs"] = pairs["can_lapse"].sum()
         parts.append(pairs)
         first += len(pairs)
-    return np.array(machines, MACHINE), np.concatenate(parts), pair_at
+    return machines, np.concatenate(parts), pair_at
 
 
 def _pairs(problem: LithographyProblem, machine: int) -> Array:
@@ -188,23 +196,35 @@ def _pairs(problem: LithographyProblem, machine: int) -> Array:
     return np.array(lapsing + others, PAIR)
 
 
-def _placeable_by_family(
-    problem: LithographyProblem, pairs: Array, pair_at: Array
-) -> list[list[int]]:
-    fastest = [pairs["duration"][column[column != NONE]].min(initial=NEVER) for column in pair_at.T]
-    placeable: list[list[int]] = [[] for _ in problem.families]
-    for index, lot in sorted(enumerate(problem.lots), key=lambda x: (x[1].release, -x[1].weight)):
-        end = lot.release + (lot.processing_time or fastest[lot.family])
-        if fastest[lot.family] < NEVER and (problem.horizon is None or end <= problem.horizon):
-            placeable[lot.family].append(index)
-    return placeable
+def _fastest(pairs: Array, pair_at: Array) -> Array:
+    """By family, its least processing time on a machine; NEVER if it has none."""
+    return np.asarray(np.append(pairs["duration"], NEVER)[pair_at].min(axis=0, initial=NEVER))
 
 
-def _value_in_completion_time(objective: Objective, metric: str) -> float:
-    """How much completion time the objective would give for one unit of a metric."""
-    for level in objective.levels:
-        if level.completion_time:
-            return float(getattr(level, metric) / level.completion_time)
-        if getattr(level, metric):
-            return inf
-    return 0.0
+def _durations(lots: Array, pairs: Array, pair_at: Array) -> Magnitude:
+    """Lots tend to run where they are fastest."""
+    fastest = _fastest(pairs, pair_at)[lots["family"]]
+    is_own = (lots["duration"] > 0) | (fastest == NEVER)
+    return magnitude_of(np.where(is_own, lots["usual_duration"], fastest))
+
+
+def _earliest_ends(lots: Array, may_use: Array, pairs: Array, pair_at: Array) -> Array:
+    """If machines were free at once; NEVER or more for a lot that has no machine."""
+    fastest = _fastest(pairs, pair_at)[lots["family"]]
+    has_machine, dedicated = fastest < NEVER, np.flatnonzero(lots["dedication"] != NONE)
+    usable = (pair_at != NONE).T[lots["family"][dedicated]] & may_use[lots["dedication"][dedicated]]
+    has_machine[dedicated] = usable.any(axis=1)
+    durations = np.where(lots["duration"] > 0, lots["duration"], fastest)
+    return np.where(has_machine, lots["release"] + durations, NEVER)
+
+
+def _rates(objective: Objective) -> Totals:
+    worth = LEVEL_RATIO ** np.arange(len(objective.levels))[::-1]
+    return Totals._make((worth @ np.array(objective.levels, np.float64)).tolist())
+
+
+def _lapse_value(rates: Totals) -> float:
+    dearest_wait = max(rates.completion_time, *(getattr(rates, name) for name in LATENESS))
+    if rates.disqualifications > dearest_wait * LEVEL_RATIO**0.8:
+        return inf
+    return rates.disqualifications * float(rates.disqualifications * 1e6 > rates.completion_time)

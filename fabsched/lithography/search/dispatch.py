@@ -7,10 +7,12 @@ from typing import NamedTuple
 import numpy as np
 
 from fabsched.core.problem import Placement
-from fabsched.lithography.search.arrays import ANY_FAMILY, Arrays
+from fabsched.lithography.search.arrays import Arrays
+from fabsched.lithography.search.steps import setup_time
+from fabsched.solvers.annealing.common_rules import earliest_fit
 from fabsched.solvers.compiled import NEVER, NONE, Array, Record, inner, kernel
 
-URGENT_WITHIN_LOTS = 3  # a qualification this close to lapsing goes before the others
+URGENT_WITHIN_LOTS = 3  # a qualification or a queue time this close to its end goes first
 URGENCY = 20.0
 LOTS_CONSIDERED = 2000  # for one choice, shared among the machine's families
 # When lots are held back, the shares of a threshold to leave for the machine's other work.
@@ -86,6 +88,9 @@ def _dispatch_all(data: Arrays, dispatched: DispatchState) -> int:
         dispatched.placements[placed, 0], dispatched.placements[placed, 1] = lot, index
         dispatched.placements[placed, 2] = start
         placed += 1
+        machine.first_window = earliest_fit(data.windows, machine.first_window, start, end - start)[
+            1
+        ]
         machine.available_at, machine.current_family = end, data.lots[lot].family
         family = data.families[machine.current_family]
         for later in range(place, dispatched.first_waiting[machine.current_family], -1):
@@ -93,6 +98,7 @@ def _dispatch_all(data: Arrays, dispatched: DispatchState) -> int:
         dispatched.first_waiting[machine.current_family] += 1
         dispatched.lots_run[index] += 1
         pair = dispatched.pairs[data.pair_at[index, machine.current_family]]
+        # Counted so, `idle_lots` plus the machine's lots so far is the pair's true count.
         pair.expires, pair.idle_lots = start + family.max_idle_time, -dispatched.lots_run[index]
 
 
@@ -104,28 +110,42 @@ def _most_pressing(data: Arrays, dispatched: DispatchState, index: int) -> tuple
     for pair in dispatched.pairs[machine.first_pair : machine.first_pair + machine.pairs]:
         family = data.families[pair.family]
         spare_lots = family.max_idle_lots - pair.idle_lots - dispatched.lots_run[index]
-        is_set_up = (machine.current_family == pair.family) | (machine.current_family == ANY_FAMILY)
-        ready = machine.available_at + (0 if is_set_up else family.setup)
-        first, window = dispatched.first_waiting[pair.family], 4 + LOTS_CONSIDERED // machine.pairs
-        for place in range(first, min(first + window, family.first_lot + family.lots)):
-            lot, held_until = (
-                data.lots[dispatched.waiting[place]],
-                dispatched.held_until[dispatched.waiting[place]],
-            )
-            start, urgency = max(ready, lot.release, min(held_until, pair.expires)), 1.0
+        setup = setup_time(data, index, machine.current_family, pair.family)
+        ready, to_consider = machine.available_at + setup, 4 + LOTS_CONSIDERED // machine.pairs
+        for place in range(dispatched.first_waiting[pair.family], family.first_lot + family.lots):
+            lot = data.lots[dispatched.waiting[place]]
+            if lot.dedication != NONE and not data.may_use[lot.dedication, index]:
+                continue
+            if to_consider == 0:
+                break
+            to_consider -= 1
+            held_until = min(dispatched.held_until[dispatched.waiting[place]], pair.expires)
+            duration, urgency = lot.duration or pair.duration, 1.0
+            start = _start(data, machine, setup, duration, max(lot.release, held_until))
             if start > pair.expires or spare_lots < 0:
                 if family.qual_run == NONE:
                     continue
-                start = max(ready + family.qual_run, lot.release)
+                start = _start(data, machine, setup + family.qual_run, duration, lot.release)
             elif start == ready and _is_urgent(data, family, pair.expires - start, spare_lots):
                 urgency = URGENCY
-            end = start + (lot.duration or pair.duration)
+            if 0 <= lot.start_by - start < URGENT_WITHIN_LOTS * data.usual_duration:
+                urgency *= URGENCY
+            end = start + duration
             pressure = urgency * lot.omission_cost / (end - machine.available_at)
             if start > ready + max(family.qual_run, 0):
                 pressure *= 1e-3  # idling is for when nothing else is there
             if end <= data.horizon and pressure > best:
                 chosen, best = (place, start, end), pressure
     return chosen
+
+
+@inner
+def _start(data: Arrays, machine: Record, preparation: int, duration: int, not_before: int) -> int:
+    begin = max(machine.available_at, not_before - preparation)
+    return (
+        earliest_fit(data.windows, machine.first_window, begin, preparation + duration)[0]
+        + preparation
+    )
 
 
 @inner

@@ -1,70 +1,71 @@
-"""The two stages of timing any sequence, and the energy that each accounts for."""
+"""The two stages of timing any sequence, and its energy."""
 
 from fabsched.lithography.search.arrays import Arrays
-from fabsched.lithography.search.state import SearchState
-from fabsched.lithography.search.timing import Workspace, keep_qualifications, time_sequence
+from fabsched.lithography.search.steps import Workspace
+from fabsched.lithography.search.timing import keep_qualifications, time_sequence
+from fabsched.solvers.annealing.common_rules import (
+    add_lateness_if_left_out,
+    clear_lateness,
+    lateness_energy,
+)
 from fabsched.solvers.annealing.scalarisation import Weights
-from fabsched.solvers.annealing.sequences import Sequences
-from fabsched.solvers.compiled import NEVER, Record, inner
+from fabsched.solvers.compiled import NEVER, Array, Record, inner
 
 
 @inner
 def first_stage(
-    data: Arrays,
-    sequence: int,
-    source: Sequences,
-    row: int,
-    workspace: Workspace,
-    subtotals: Record,
+    data: Arrays, sequence: int, lots: Array, workspace: Workspace, subtotals: Record
 ) -> None:
     """Time a machine's lots, or add up those that are left out."""
-    lots = source.items[row, : source.lengths[row]]
+    subtotals.slack_until, subtotals.waiting_cost, subtotals.lost = NEVER, 0, 0
+    subtotals.lost_penalty = subtotals.lost_nearness = 0.0
     if sequence < len(data.machines):
         time_sequence(data, sequence, lots, workspace, subtotals)
         return
-    subtotals.omitted_lots, subtotals.omitted_weight, subtotals.slack_until = len(lots), 0, NEVER
+    subtotals.omitted_lots, subtotals.omitted_weight = len(lots), 0
     for lot in lots:
         subtotals.omitted_weight += data.lots[lot].omission_cost
+    clear_lateness(subtotals)
 
 
 @inner
 def second_stage(
-    data: Arrays, sequence: int, count: int, workspace: Workspace, makespan: int, subtotals: Record
+    data: Arrays, sequence: int, lots: Array, workspace: Workspace, makespan: int, subtotals: Record
 ) -> None:
-    """Add the waiting and the lapses that depend on the makespan."""
+    """Add what depends on the makespan: waiting, lapses, and the lateness of lots left out."""
     if sequence < len(data.machines):
-        keep_qualifications(data, sequence, count, workspace, makespan, subtotals)
+        if data.counts_lapses:
+            keep_qualifications(data, sequence, len(lots), workspace, makespan, subtotals)
+    elif data.has_dates:
+        for left_out in (lots, data.unplaceable):
+            for lot in left_out:
+                unit = data.usual_duration
+                add_lateness_if_left_out(subtotals, data.lots[lot], data.horizon, makespan, unit)
+                subtotals.slack_until = -1 if data.horizon == NEVER else NEVER
 
 
 @inner
-def time_both_stages(
-    data: Arrays, state: SearchState, sequence: int, workspace: Workspace, makespan: int
-) -> None:
-    """For a sequence as it stands."""
-    subtotals = state.draft_subtotals[sequence]
-    first_stage(data, sequence, state.sequences, sequence, workspace, subtotals)
-    second_stage(data, sequence, state.sequences.lengths[sequence], workspace, makespan, subtotals)
-
-
-@inner
-def first_energy(subtotals: Record, weights: Weights) -> float:
-    """The energy of what the first stage finds."""
+def energy(data: Arrays, subtotals: Record, weights: Weights) -> float:
+    """Of one sequence. The makespan's is the whole schedule's."""
+    nearness = subtotals.requalified_nearness + subtotals.lost_nearness
+    lapses = subtotals.requalified + subtotals.lost_penalty - weights.near_miss_discount * nearness
     return float(
         weights.of.completion_time * subtotals.completion
         + weights.of.overhead_time * subtotals.overhead
-        + weights.of.disqualifications
-        * (subtotals.requalified - weights.near_miss_discount * subtotals.requalified_nearness)
+        + weights.of.disqualifications * lapses
         + weights.violation * subtotals.violation
         + weights.of.unscheduled_lots * subtotals.omitted_lots
         + weights.of.unscheduled_weight * subtotals.omitted_weight
+        + (lateness_energy(subtotals, weights) if data.has_dates else 0.0)
     )
 
 
 @inner
-def second_energy(subtotals: Record, weights: Weights) -> float:
-    """The energy of what the second stage adds."""
+def energy_at_stake(subtotals: Record, weights: Weights) -> float:
+    """About the most that a shorter makespan could save a sequence."""
+    lapses = subtotals.lost_penalty - weights.near_miss_discount * subtotals.lost_nearness
     return float(
-        weights.of.completion_time * subtotals.waiting_cost
-        + weights.of.disqualifications
-        * (subtotals.lost_penalty - weights.near_miss_discount * subtotals.lost_nearness)
+        (weights.of.completion_time + weights.of.tardiness) * subtotals.waiting_cost
+        + weights.of.disqualifications * lapses
+        + (lateness_energy(subtotals, weights) if subtotals.slack_until < 0 else 0.0)
     )

@@ -1,13 +1,7 @@
 """The annealing kernel: draft a move, time it in stages, and accept or reject it."""
 
 from fabsched.lithography.search.arrays import Arrays
-from fabsched.lithography.search.energy import (
-    first_energy,
-    first_stage,
-    second_energy,
-    second_stage,
-    time_both_stages,
-)
+from fabsched.lithography.search.energy import energy, energy_at_stake, first_stage, second_stage
 from fabsched.lithography.search.moves import draw_move, is_worth_trying
 from fabsched.lithography.search.state import (
     SearchState,
@@ -15,9 +9,7 @@ from fabsched.lithography.search.state import (
     note_if_best,
     note_places,
 )
-from fabsched.solvers.annealing.best_score import (
-    AT,
-)
+from fabsched.solvers.annealing.best_score import AT
 from fabsched.solvers.annealing.chain import Slice
 from fabsched.solvers.annealing.rng import acceptance_threshold
 from fabsched.solvers.annealing.scalarisation import Weights
@@ -34,83 +26,84 @@ def advance(data: Arrays, state: SearchState, work: Slice) -> None:
         one, other = draw_move(data, state.sequences, state.places, state.rng, work.may_omit)
         if is_worth_trying(data, state.sequences, one, other, work.may_omit):
             draft_exchange(state.drafts, state.sequences, one, other)
-            _evaluate_move(
-                data,
-                state,
-                one.sequence,
-                other.sequence,
-                work.weights,
-                acceptance_threshold(state.rng, temperature),
-            )
+            threshold = acceptance_threshold(state.rng, temperature)
+            _try_move(data, state, one.sequence, other.sequence, work.weights, threshold)
 
 
 @kernel
 def evaluate(data: Arrays, state: SearchState) -> None:
     """Work out all that follows from the sequences, with each lot's final start in `places`."""
-    sequences, workspace, makespan = len(state.subtotals), state.workspaces[0], 0
-    for sequence in range(sequences):
-        first_stage(
-            data, sequence, state.sequences, sequence, workspace, state.draft_subtotals[sequence]
-        )
-        makespan = max(makespan, state.draft_subtotals[sequence].end)
-    for sequence in range(sequences):
-        time_both_stages(data, state, sequence, workspace, makespan)
-        accept_subtotals(state, sequence)
-        note_places(state, sequence, workspace)
+    makespan = 0
+    for is_final in (False, True):  # The first pass finds the makespan.
+        for sequence in range(len(state.subtotals)):
+            _time_again(data, state, sequence, makespan if is_final else 0)
+            makespan = max(makespan, state.draft_subtotals[sequence].end)
+            accept_subtotals(state, sequence)
+            note_places(state, sequence, state.workspaces[2])
     state.totals[AT.makespan] = makespan
     note_if_best(data, state)
 
 
 @inner
-def _evaluate_move(
+def _try_move(
     data: Arrays, state: SearchState, one: int, other: int, weights: Weights, threshold: float
 ) -> None:
-    """Take the drafted move if it adds no more energy than the threshold."""
-    changed = (one, other)
-    drafts = 1 if one == other else 2
+    """Accept the drafted move if it adds no more energy than the threshold.
+
+    Each stage can only add energy, so the move is dropped as soon as it cannot pass.
+    """
+    drafts, changed, added = 1 if one == other else 2, (one, other), 0.0
     for draft in range(drafts):
-        sequence, workspace = changed[draft], state.workspaces[draft]
-        first_stage(data, sequence, state.drafts, draft, workspace, state.draft_subtotals[sequence])
-        threshold += first_energy(state.subtotals[sequence], weights)
-        threshold += second_energy(state.subtotals[sequence], weights)
-        threshold -= first_energy(state.draft_subtotals[sequence], weights)
+        lots, own = state.drafts.items[draft, : state.drafts.lengths[draft]], changed[draft]
+        first_stage(data, own, lots, state.workspaces[draft], state.draft_subtotals[own])
+        added += _added_energy(data, state, own, weights)
     old_makespan, makespan = state.totals[AT.makespan], _makespan_after(state, one, other)
-    threshold -= weights.of.makespan * (makespan - old_makespan)
-    if makespan < old_makespan:  # the others may gain: assume that they gain all they can
-        threshold += _energy_at_stake(state, one, other, old_makespan, weights)
+    added += weights.of.makespan * (makespan - old_makespan)
+    # The other sequences feel a change of makespan, and gain at most this from a shorter one.
+    longer, may_gain = max(makespan, old_makespan), 0.0
+    for sequence in range(len(state.subtotals) if makespan < old_makespan else 0):
+        if _depends_on_makespan(state, sequence, one, other, longer):
+            may_gain += energy_at_stake(state.subtotals[sequence], weights)
     for draft in range(drafts):
-        if threshold < 0:
+        if added - may_gain > threshold:
             return
-        sequence, count = changed[draft], state.drafts.lengths[draft]
-        second_stage(
-            data,
-            sequence,
-            count,
-            state.workspaces[draft],
-            makespan,
-            state.draft_subtotals[sequence],
-        )
-        threshold -= second_energy(state.draft_subtotals[sequence], weights)
-    longer = max(makespan, old_makespan)
-    for sequence in range(len(data.machines) if makespan != old_makespan else 0):
-        if threshold >= 0 and _depends_on_makespan(state, sequence, one, other, longer):
-            time_both_stages(data, state, sequence, state.workspaces[2], makespan)
-            threshold -= second_energy(state.draft_subtotals[sequence], weights)
-            if makespan > old_makespan:
-                threshold += second_energy(state.subtotals[sequence], weights)
-    if threshold >= 0:
+        lots, own = state.drafts.items[draft, : state.drafts.lengths[draft]], changed[draft]
+        before = energy(data, state.draft_subtotals[own], weights)
+        second_stage(data, own, lots, state.workspaces[draft], makespan, state.draft_subtotals[own])
+        added += energy(data, state.draft_subtotals[own], weights) - before
+    for sequence in range(len(state.subtotals) if makespan != old_makespan else 0):
+        if _depends_on_makespan(state, sequence, one, other, longer):
+            if added - may_gain > threshold:
+                return
+            _time_again(data, state, sequence, makespan)
+            added += _added_energy(data, state, sequence, weights)
+            if makespan < old_makespan:
+                may_gain -= energy_at_stake(state.subtotals[sequence], weights)
+    if added <= threshold:
         _accept(data, state, one, other, makespan)
 
 
 @inner
+def _added_energy(data: Arrays, state: SearchState, sequence: int, weights: Weights) -> float:
+    before = energy(data, state.subtotals[sequence], weights)
+    return energy(data, state.draft_subtotals[sequence], weights) - before
+
+
+@inner
+def _time_again(data: Arrays, state: SearchState, sequence: int, makespan: int) -> None:
+    lots = state.sequences.items[sequence, : state.sequences.lengths[sequence]]
+    workspace, subtotals = state.workspaces[2], state.draft_subtotals[sequence]
+    first_stage(data, sequence, lots, workspace, subtotals)
+    second_stage(data, sequence, lots, workspace, makespan, subtotals)
+
+
+@inner
 def _accept(data: Arrays, state: SearchState, one: int, other: int, makespan: int) -> None:
-    if makespan != state.totals[AT.makespan]:
-        for sequence in range(len(data.machines)):
-            if _depends_on_makespan(
-                state, sequence, one, other, max(makespan, state.totals[AT.makespan])
-            ):
-                accept_subtotals(state, sequence)
-        state.totals[AT.makespan] = makespan
+    old_makespan = state.totals[AT.makespan]
+    for sequence in range(len(state.subtotals) if makespan != old_makespan else 0):
+        if _depends_on_makespan(state, sequence, one, other, max(makespan, old_makespan)):
+            accept_subtotals(state, sequence)
+    state.totals[AT.makespan] = makespan
     for draft in range(1 if one == other else 2):
         sequence = other if draft else one
         copy_sequence(state.sequences, sequence, state.drafts, draft)
@@ -135,17 +128,5 @@ def _depends_on_makespan(
     state: SearchState, sequence: int, one: int, other: int, makespan: int
 ) -> bool:
     """Whether a sequence that the move leaves alone feels a change of the makespan."""
-    return bool(
-        sequence != one and sequence != other and state.subtotals[sequence].slack_until < makespan
-    )
-
-
-@inner
-def _energy_at_stake(
-    state: SearchState, one: int, other: int, makespan: int, weights: Weights
-) -> float:
-    energy = 0.0
-    for sequence in range(len(state.subtotals)):
-        if _depends_on_makespan(state, sequence, one, other, makespan):
-            energy += second_energy(state.subtotals[sequence], weights)
-    return energy
+    is_untouched = sequence != one and sequence != other
+    return bool(is_untouched and state.subtotals[sequence].slack_until < makespan)

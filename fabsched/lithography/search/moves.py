@@ -119,10 +119,10 @@ def _fits(
     if sequence == len(data.machines):
         return may_omit or segment.begin == segment.end
     for position in range(segment.begin, segment.end):
-        if (
-            data.pair_at[sequence, data.lots[sequences.items[segment.sequence, position]].family]
-            == NONE
-        ):
+        lot = data.lots[sequences.items[segment.sequence, position]]
+        if data.pair_at[sequence, lot.family] == NONE:
+            return False
+        if lot.dedication != NONE and not data.may_use[lot.dedication, sequence]:
             return False
     return True
 

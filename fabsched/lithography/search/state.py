@@ -5,13 +5,15 @@ from typing import NamedTuple
 import numpy as np
 
 from fabsched.lithography.search.arrays import Arrays
-from fabsched.lithography.search.timing import PAIR_PENALTY, SUBTOTALS, Workspace, new_workspace
+from fabsched.lithography.search.steps import PAIR_PENALTY, Workspace, new_workspace
+from fabsched.lithography.search.timing import SUBTOTALS
 from fabsched.solvers.annealing.best_score import (
     AT,
     METRIC_COUNT,
     improves_best,
     new_best_score,
 )
+from fabsched.solvers.annealing.common_rules import count_lateness
 from fabsched.solvers.annealing.rng import new_rng
 from fabsched.solvers.annealing.sequences import Sequences, copy_sequence, new_sequences
 from fabsched.solvers.compiled import Array, Record, inner, records
@@ -40,8 +42,8 @@ def new_state(data: Arrays, seed: int) -> SearchState:
     """With every sequence empty."""
     sequences, lots = len(data.machines) + 1, len(data.lots)
     totals = np.zeros(BROKEN_SEQUENCES + 1, np.int64)
-    totals[AT.unscheduled_lots] = lots - len(data.placeable)
-    totals[AT.unscheduled_weight] = np.delete(data.lots["omission_cost"], data.placeable).sum()
+    totals[AT.unscheduled_lots] = len(data.unplaceable)
+    totals[AT.unscheduled_weight] = data.lots["omission_cost"][data.unplaceable].sum()
     penalties = np.ones(len(data.pairs), PAIR_PENALTY)
     state = SearchState(
         sequences=new_sequences(sequences, lots),
@@ -82,8 +84,9 @@ def _count(totals: Array, subtotals: Record, sign: int) -> None:
     totals[AT.unscheduled_lots] += sign * subtotals.omitted_lots
     totals[AT.unscheduled_weight] += sign * subtotals.omitted_weight
     totals[AT.disqualifications] += sign * (subtotals.requalified + subtotals.lost)
-    totals[AT.completion_time] += sign * (subtotals.completion + subtotals.waiting_cost)
+    totals[AT.completion_time] += sign * subtotals.completion
     totals[AT.overhead_time] += sign * subtotals.overhead
+    count_lateness(totals, subtotals, sign)
     totals[BROKEN_SEQUENCES] += sign * (subtotals.violation > 0)
 
 

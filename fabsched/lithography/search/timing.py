@@ -1,20 +1,24 @@
-"""From one machine's lots to its starts and its subtotals, in two stages.
+"""From one machine's sequence to its starts and its subtotals, in two stages.
 
 `time_sequence` starts each lot as early as its qualification allows. `keep_qualifications` needs
 the makespan, and so all machines: it adds the waiting that keeps qualifications valid until then.
 """
 
 from math import inf
-from typing import NamedTuple
 
 import numpy as np
 
-from fabsched.lithography.search.arrays import ANY_FAMILY, Arrays
-from fabsched.lithography.search.waiting import STEP, find_latest_starts, wait
+from fabsched.lithography.search.arrays import Arrays
+from fabsched.lithography.search.steps import Workspace, fit, setup_time
+from fabsched.lithography.search.waiting import find_latest_starts, wait
+from fabsched.solvers.annealing.common_rules import (
+    LATENESS_FIELDS,
+    add_lateness,
+    clear_lateness,
+    nearness,
+)
 from fabsched.solvers.annealing.scalarisation import LEAST_VIOLATION
 from fabsched.solvers.compiled import NEVER, NONE, Array, Record, inner, records
-
-HALF_NEAR_LOTS = 4.0
 
 SUBTOTALS = records(
     end=np.int64,
@@ -24,33 +28,15 @@ SUBTOTALS = records(
     omitted_weight=np.int64,
     requalified=np.int64,  # lapses followed by a qual-run
     requalified_nearness=np.float64,
-    violation=np.float64,  # how badly rules are broken; the search may cross such ground
+    violation=np.float64,  # how badly rules are broken; the search may pass through such schedules
+    **LATENESS_FIELDS,
     # The second stage's part.
     slack_until=np.int64,  # up to this makespan, that stage changes nothing
-    waiting_cost=np.int64,
+    waiting_cost=np.int64,  # what it has added to `completion`
     lost=np.int64,
     lost_penalty=np.float64,
     lost_nearness=np.float64,
 )
-PAIR_PENALTY = records(
-    penalty=np.float64,  # a factor on the weight of its lapse, raised while it stays lost
-    is_lost=np.bool_,  # when its machine was last timed
-)
-
-
-class Workspace(NamedTuple):
-    """Working space for timing one machine."""
-
-    steps: Array
-    last_step: Array  # by family
-    penalties: Array
-
-
-def new_workspace(data: Arrays, penalties: Array) -> Workspace:
-    """Large enough for every lot."""
-    return Workspace(
-        np.zeros(len(data.lots), STEP), np.zeros(len(data.families) + 16, np.int64), penalties
-    )
 
 
 @inner
@@ -62,13 +48,18 @@ def time_sequence(
     for number in range(machine.first_pair, machine.first_pair + machine.lapsing_pairs):
         last_step[data.pairs[number].family] = NONE
     subtotals.requalified, subtotals.requalified_nearness, subtotals.violation = 0, 0.0, 0.0
-    free, current, work, overhead = machine.available_at, machine.current_family, 0, 0
+    free, current, window = machine.available_at, machine.current_family, machine.first_window
+    work, overhead, completion, has_waited = 0, 0, 0, False
+    down_at = data.windows[window].start
     for position in range(len(lots)):
         lot, step = data.lots[lots[position]], steps[position]
         family, pair = data.families[lot.family], data.pairs[data.pair_at[index, lot.family]]
-        step.preparation = family.setup * ((current != lot.family) & (current != ANY_FAMILY))
+        step.lot, step.duration = lots[position], lot.duration or pair.duration
+        step.preparation = setup_time(data, index, current, lot.family)
         step.start = max(free + step.preparation, lot.release)
-        step.duration, step.weight = lot.duration or pair.duration, lot.weight
+        if step.start + step.duration > down_at:
+            window = fit(data, step, window)
+            down_at = data.windows[window].start
         step.previous, step.reach = NONE, NEVER
         if pair.can_lapse:
             previous = step.previous = last_step[lot.family]
@@ -80,51 +71,53 @@ def time_sequence(
             late, excess = step.start - since - step.reach, idle_lots - family.max_idle_lots
             if late > 0 or excess > 0:
                 step.work_before = work + step.preparation
-                if excess > 0 or not _wait_to_renew(data, lots, steps, position):
-                    _requalify(
-                        data, lot, pair, step, free, _shortfall(data, late, excess), subtotals
-                    )
+                if excess <= 0 and _wait_to_renew(data, index, lots, workspace, position):
+                    has_waited = True
+                else:
+                    _requalify(data, pair, step, free, _shortfall(data, late, excess), subtotals)
+                    window = fit(data, step, machine.first_window)
+                    down_at = data.windows[window].start
             last_step[lot.family] = position
         step.work_before = work + step.preparation
         free, current = step.start + step.duration, lot.family
         work, overhead = step.work_before + step.duration, overhead + step.preparation
+        completion += lot.weight * free
     subtotals.end = free if len(lots) else 0
-    subtotals.completion, subtotals.overhead = _completion(steps, len(lots)), overhead
+    subtotals.completion, subtotals.overhead = completion, overhead
+    if has_waited or data.has_dates:
+        _add_up_lots(data, steps, len(lots), subtotals)
     if subtotals.end > data.horizon:
         subtotals.violation += LEAST_VIOLATION + _shortfall(data, subtotals.end - data.horizon, 0)
 
 
 @inner
-def _wait_to_renew(data: Arrays, lots: Array, steps: Array, position: int) -> bool:
+def _wait_to_renew(
+    data: Arrays, index: int, lots: Array, workspace: Workspace, position: int
+) -> bool:
     """Try to keep a lot qualified by delaying its family's last lot into idle time."""
-    step, lot = steps[position], data.lots[lots[position]]
+    steps = workspace.steps
+    step, needed = steps[position], steps[position].start - steps[position].reach
     if step.previous == NONE or step.work_before - steps[step.previous].work_before > step.reach:
         return False
     find_latest_starts(steps, position, step.start - step.preparation)
-    if steps[step.previous].latest < step.start - step.reach:
+    if steps[step.previous].latest < needed:
         return False
-    value, qual_run = inf, data.families[lot.family].qual_run
+    value, qual_run = inf, data.families[data.lots[step.lot].family].qual_run
     if qual_run != NONE:
-        before = steps[position - 1]
+        before, rates = steps[position - 1], data.rates
         delay = max(0, before.start + before.duration + step.preparation + qual_run - step.start)
-        value = data.lapse_value + (qual_run * data.overhead_value if qual_run else 0.0)
+        value = data.lapse_value + qual_run * (rates.overhead_time + rates.makespan)
         for later in lots[position:]:
-            value += delay * data.lots[later].weight
-    return wait(steps, position, step.previous, step.start - step.reach, value)
+            value += rates.completion_time * delay * data.lots[later].weight
+    return wait(data, index, workspace, position, step.previous, needed, value)
 
 
 @inner
 def _requalify(
-    data: Arrays,
-    lot: Record,
-    pair: Record,
-    step: Record,
-    free: int,
-    shortfall: float,
-    subtotals: Record,
+    data: Arrays, pair: Record, step: Record, free: int, shortfall: float, subtotals: Record
 ) -> None:
-    """Requalify for a lot; where a lapse is final, note the broken rule instead."""
-    qual_run = data.families[lot.family].qual_run
+    """Add a qual-run to a step; where a lapse is final, note the broken rule instead."""
+    qual_run = data.families[pair.family].qual_run
     if qual_run == NONE:
         subtotals.violation += LEAST_VIOLATION + shortfall
     else:
@@ -132,7 +125,7 @@ def _requalify(
         step.start = max(step.start, free + step.preparation)
         if step.previous != NONE or not pair.is_lapsed:
             subtotals.requalified += 1
-            subtotals.requalified_nearness += _nearness(shortfall)
+            subtotals.requalified_nearness += nearness(shortfall)
     step.previous, step.reach = NONE, NEVER
 
 
@@ -142,15 +135,6 @@ def keep_qualifications(
 ) -> None:
     """Count the pairs that lapse by the makespan, after waiting where that saves one."""
     machine, steps = data.machines[index], workspace.steps
-    subtotals.slack_until, subtotals.waiting_cost, subtotals.lost, subtotals.lost_nearness = (
-        NEVER,
-        0,
-        0,
-        0.0,
-    )
-    subtotals.lost_penalty = 0.0
-    if not data.counts_lapses:
-        return
     knows_latest = has_waited = False
     for number in range(machine.first_pair, machine.first_pair + machine.lapsing_pairs):
         pair = data.pairs[number]
@@ -170,33 +154,32 @@ def keep_qualifications(
             needed = makespan - family.max_idle_time
             if steps[last].latest < needed:
                 late = needed - steps[last].latest
-            elif wait(steps, count, last, needed, data.lapse_value):
+            elif wait(data, index, workspace, count, last, needed, data.lapse_value):
                 late, has_waited = 0, True
         note = workspace.penalties[number]
         note.is_lost = late > 0 or excess > 0
         if note.is_lost:
             subtotals.lost += 1
             subtotals.lost_penalty += note.penalty
-            subtotals.lost_nearness += note.penalty * _nearness(_shortfall(data, late, excess))
+            subtotals.lost_nearness += note.penalty * nearness(_shortfall(data, late, excess))
     if has_waited:
-        subtotals.waiting_cost = _completion(steps, count) - subtotals.completion
+        without_waiting = subtotals.completion
+        _add_up_lots(data, steps, count, subtotals)
+        subtotals.waiting_cost = subtotals.completion - without_waiting
 
 
 @inner
-def _completion(steps: Array, count: int) -> int:
-    total = 0
-    for index in range(count):
-        total += steps[index].weight * (steps[index].start + steps[index].duration)
-    return total
+def _add_up_lots(data: Arrays, steps: Array, count: int, subtotals: Record) -> None:
+    clear_lateness(subtotals)
+    completion = 0
+    for step in steps[:count]:
+        lot, end = data.lots[step.lot], step.start + step.duration
+        completion += lot.weight * end
+        add_lateness(subtotals, lot, step.start, end, data.usual_duration)
+    subtotals.completion = completion
 
 
 @inner
 def _shortfall(data: Arrays, late: int, excess_lots: int) -> float:
     """By how many lots' worth a threshold is missed."""
     return max(late, 0) / data.usual_duration + max(excess_lots, 0)
-
-
-@inner
-def _nearness(shortfall: float) -> float:
-    """From 1 for a lapse by a hair down to 0. A reward for it gives the search a slope."""
-    return HALF_NEAR_LOTS / (shortfall + HALF_NEAR_LOTS)

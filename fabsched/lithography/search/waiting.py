@@ -6,26 +6,17 @@ waiting can achieve; its earliest solution after a forced delay shows what that 
 
 from math import inf
 
-import numpy as np
-
-from fabsched.solvers.compiled import NONE, Array, inner, records
-
-STEP = records(
-    start=np.int64,
-    latest=np.int64,
-    before_wait=np.int64,
-    duration=np.int64,
-    preparation=np.int64,
-    weight=np.int64,
-    work_before=np.int64,  # the machine's busy time up to this start
-    previous=np.int64,  # the step whose start keeps this one qualified
-    reach=np.int64,  # the start is at most this long after that step's, or after 0 if NONE
-)
+from fabsched.lithography.search.arrays import Arrays
+from fabsched.lithography.search.steps import Workspace, fit
+from fabsched.solvers.compiled import NEVER, NONE, Array, Record, inner
 
 
 @inner
 def find_latest_starts(steps: Array, count: int, end_by: int) -> None:
-    """Set `latest` in the first `count` steps. Their present starts must end by `end_by`."""
+    """Set `latest` in the first `count` steps. Their present starts must end by `end_by`.
+
+    Downtime is ignored here, so a wait that these allow can still fail.
+    """
     for index in range(count):
         steps[index].latest = end_by
     is_settled = False
@@ -44,34 +35,65 @@ def find_latest_starts(steps: Array, count: int, end_by: int) -> None:
 
 
 @inner
-def wait(steps: Array, count: int, index: int, start: int, value: float) -> bool:
+def wait(
+    data: Arrays,
+    machine: int,
+    workspace: Workspace,
+    count: int,
+    index: int,
+    start: int,
+    value: float,
+) -> bool:
     """Delay a step to `start`, at most its latest, unless that costs more than it is worth."""
-    if value == inf:
-        _delay(steps, count, index, start)
-        return True
-    if (start - steps[index].start) * steps[index].weight > value:
+    steps, window = workspace.steps, data.machines[machine].first_window
+    has_obstacles = data.windows[window].start < NEVER
+    if value == inf and not has_obstacles:
+        return _delay(data, steps, count, index, start, NONE)
+    if _cost_of_delay(data, steps[index], steps[index].start, start) > value:
         return False
     for step in steps[:count]:
         step.before_wait = step.start
-    _delay(steps, count, index, start)
-    cost = 0
+    is_kept, cost = _delay(data, steps, count, index, start, window if has_obstacles else NONE), 0.0
+    for step in steps[: count if is_kept and value < inf else 0]:
+        if step.start != step.before_wait:
+            cost += _cost_of_delay(data, step, step.before_wait, step.start)
+    if is_kept and cost <= value:
+        return True
     for step in steps[:count]:
-        cost += (step.start - step.before_wait) * step.weight
-    if cost > value:
-        for step in steps[:count]:
-            step.start = step.before_wait
-    return cost <= value
+        step.start = step.before_wait
+    return False
 
 
 @inner
-def _delay(steps: Array, count: int, first: int, start: int) -> None:
-    """Push later steps along, and pull along the earlier ones that keep them qualified."""
+def _cost_of_delay(data: Arrays, step: Record, start: int, later: int) -> float:
+    lot, rates = data.lots[step.lot], data.rates
+    latest_start = lot.due - step.duration
+    return float(
+        rates.completion_time * lot.weight * (later - start)
+        + rates.tardiness * lot.weight * max(later - max(start, latest_start), 0)
+        + rates.late_lots * (start <= latest_start < later)
+        + rates.queue_time_breaches * (start <= lot.start_by < later)
+    )
+
+
+@inner
+def _delay(data: Arrays, steps: Array, count: int, first: int, start: int, window: int) -> bool:
+    """Push later steps along, and pull along the earlier ones that keep them qualified.
+
+    With a first `window`, steps also go round obstacles. False if that takes one past its latest.
+    """
     steps[first].start = start
     is_settled = False
     while not is_settled:
-        for index in range(first + 1, count):
-            before, step = steps[index - 1], steps[index]
-            step.start = max(step.start, before.start + before.duration + step.preparation)
+        free, next_window = -NEVER, window
+        for index in range(first, count):
+            step = steps[index]
+            step.start = max(step.start, free + step.preparation)
+            if window != NONE and step.start != step.before_wait:
+                next_window = fit(data, step, next_window)
+                if step.start > step.latest:
+                    return False
+            free = step.start + step.duration
         is_settled, index = True, count - 1
         while index >= first:
             step = steps[index]
@@ -79,3 +101,4 @@ def _delay(steps: Array, count: int, first: int, start: int) -> None:
                 steps[step.previous].start = step.start - step.reach
                 first, is_settled = min(first, step.previous), False
             index -= 1
+    return True

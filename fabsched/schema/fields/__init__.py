@@ -5,6 +5,8 @@ from fabsched.schema.fields.amounts import (
     Count,
     Duration,
     Measure,
+    Point,
+    SignedPoint,
     Size,
     Time,
     Weight,
@@ -24,6 +26,7 @@ from fabsched.schema.fields.text import (
     keyword,
     read_text,
 )
+from fabsched.schema.fields.zones import ZoneName, read_in_zone, zone_named
 
 __all__ = [
     "DEEPEST_METADATA",
@@ -38,15 +41,20 @@ __all__ = [
     "Measure",
     "Metadata",
     "Model",
+    "Point",
+    "SignedPoint",
     "Size",
     "Time",
     "Weight",
     "WrittenNumber",
+    "ZoneName",
     "keyword",
+    "read_in_zone",
     "read_number",
     "read_text",
     "read_timestamp",
     "read_whole_number",
     "refuse",
     "thousandths",
+    "zone_named",
 ]

@@ -74,6 +74,27 @@ _PositiveAmount = Annotated[
     int | float, BeforeValidator(_read_positive_amount), _number_schema(minimum=0.001)
 ]
 Time = Annotated[_Amount, Measure.TIME]
+# A point in time may also be a clock time, which its instance turns into a number.
+_CLOCK_TIME = {"type": "string", "format": "date-time"}
+Point = Annotated[
+    Time,
+    WithJsonSchema(
+        {"anyOf": [{"type": "number", "minimum": 0, "maximum": LARGEST_NUMBER}, _CLOCK_TIME]}
+    ),
+]
+SignedPoint = Annotated[
+    int | float,
+    BeforeValidator(read_number),
+    WithJsonSchema(
+        {
+            "anyOf": [
+                {"type": "number", "minimum": -LARGEST_NUMBER, "maximum": LARGEST_NUMBER},
+                _CLOCK_TIME,
+            ]
+        }
+    ),
+    Measure.TIME,
+]
 Duration = Annotated[_PositiveAmount, Measure.TIME]
 Weight = Annotated[_Amount, Measure.WEIGHT]
 Size = Annotated[_PositiveAmount, Measure.SIZE]

@@ -7,7 +7,7 @@ from fabsched.diffusion.published.plan import BatchRows, load_of
 from fabsched.diffusion.published.table import METHODS
 from tests.support.examples import TWO_FURNACES, TWO_FURNACES_LEAST_TIME
 from tests.support.runs import finished, problem_of, run_of
-from tests.support.tiny_furnaces import optimum, tiny_request
+from tests.support.tiny_furnaces import optimum, papers_request
 
 EXACT = [name for name, method in METHODS.items() if method.is_exact]
 SEARCHES = ["vns-h20", "vns-h22"]
@@ -26,7 +26,7 @@ def one_furnace(lots):
 @pytest.mark.parametrize("method", EXACT)
 @pytest.mark.parametrize("seed", range(20))
 def test_exact_methods_agree_with_enumeration(method, seed):
-    request = tiny_request(seed)
+    request = papers_request(seed)
     if "lots/*/processing_time" not in METHODS[method].supports:
         for lot in request["instance"]["lots"]:
             lot["processing_time"] = None
@@ -51,7 +51,7 @@ def test_searches_come_within_the_papers_gap_of_its_example(method, monkeypatch)
 @pytest.mark.parametrize("moves", ["lot_inserts", "lot_swaps", "batch_inserts", "batch_swaps"])
 @pytest.mark.parametrize("seed", range(6))
 def test_moves_keep_every_lot_and_every_rule(moves, seed):
-    problem = run_of(tiny_request(seed, lots=8)).problem
+    problem = run_of(papers_request(seed, lots=8)).problem
     plan = BatchRows.of(problem, [])
     lots = sorted(lot for row in plan.rows for load in row for lot in load.lots)
     for place in plan.places():

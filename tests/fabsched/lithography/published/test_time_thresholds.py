@@ -5,7 +5,7 @@ from fabsched.errors import InputError
 from fabsched.lithography.published.time_threshold_table import METHODS
 from tests.support.examples import TEN_LOTS, TEN_LOTS_TIME_FIRST
 from tests.support.runs import finished, run_of
-from tests.support.tiny_bays import optimum, time_threshold_request, tiny_request
+from tests.support.tiny_bays import optimum, papers_request, time_threshold_request
 
 MODELS = [name for name, method in METHODS.items() if method.is_exact]
 HEURISTICS = [name for name in METHODS if name not in MODELS]
@@ -51,7 +51,7 @@ def test_recursive_gives_up_a_qualification_to_place_more_lots():
 @pytest.mark.parametrize("method", HEURISTICS)
 def test_heuristics_keep_the_rules_with_every_field_they_take(method):
     for seed in range(30):
-        request = tiny_request(seed, lots=12)
+        request = papers_request(seed, lots=12)
         for family in request["instance"]["families"]:
             family.update(max_idle_lots=None, qual_run_time=None)
         run = finished(request, method)

@@ -1,0 +1,18 @@
+"""A bound on the metrics of due dates and queue times, for any kind."""
+
+from collections.abc import Mapping
+
+from fabsched.core.metrics import LATENESS
+from fabsched.core.problem import Problem
+
+
+def least_lateness(
+    problem: Problem, earliest: Mapping[int, tuple[int, int]], makespan: int
+) -> dict[str, int]:
+    """If each lot had its earliest start and end, and those that have none were left out."""
+    lots = [
+        lot.totals(*(earliest.get(index) or problem.times_if_left_out(lot, makespan)))
+        for index, lot in enumerate(problem.lots)
+        if lot.has_date
+    ]
+    return {metric: sum(getattr(totals, metric) for totals in lots) for metric in LATENESS}
