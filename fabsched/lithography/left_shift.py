@@ -79,7 +79,7 @@ class _Shift:
         """Advance lots that wait for what the objective does not pay for."""
         builder = LithographyBuilder(self.problem)
         for load, given in builder.loads_of(self.schedule):
-            start, renewal = given.start, self.renewals.get(given.lot)
+            start, renewal = given.start, self._renewal_if_moved_alone(given.lot)
             for not_before in (0, renewal.from_start) if renewal else (0,):
                 sooner = builder.earliest_start(load, given.machine, not_before)
                 if sooner is None or sooner >= start:
@@ -102,6 +102,15 @@ class _Shift:
                 self.renewals[operation.lot] = _Renewal(time - family.max_idle_time, next_lot)
             needed[index] = position, operation.start, operation.lot
 
+    def _renewal_if_moved_alone(self, lot: int) -> _Renewal | None:
+        """The lot that ends last takes the makespan along, as far as the other lots allow."""
+        renewal, operation = self.renewals.get(lot), self.operations[lot]
+        if not renewal or operation.end < self.makespan or renewal.from_start > operation.start:
+            return renewal
+        ends = [other.end for other in self.operations.values() if other is not operation]
+        shortening = self.makespan - max([self.problem.min_makespan, *ends])
+        return renewal._replace(from_start=renewal.from_start - shortening)
+
     def _is_no_worse(self, builder: LithographyBuilder, operation: Operation, start: int) -> bool:
         """Whether the builder's next lot may start sooner, for the rules and for the score."""
         lot, clocks = self.problem.lots[operation.lot], builder.clocks[operation.machine]
@@ -110,7 +119,7 @@ class _Shift:
             lot.family, start
         )
         lapses = qual_runs
-        renewal = self.renewals.get(operation.lot)
+        renewal = self._renewal_if_moved_alone(operation.lot)
         if renewal and start < renewal.from_start <= operation.start:
             lapses += 1
             if renewal.next_lot is not None:

@@ -1,4 +1,4 @@
-"""The two decorators for code that numba compiles, and where the machine code is kept."""
+"""The decorators for code that numba compiles, and where the machine code is kept."""
 
 import hashlib
 import inspect
@@ -47,6 +47,11 @@ def inner(function: Function) -> Function:
     """
     no_wrappers = {"no_cpython_wrapper": True, "no_cfunc_wrapper": True}
     return _compiled(function, _nrt=False, forceinline=True, **no_wrappers)
+
+
+def allocating(function: Function) -> Function:
+    """A function that only a kernel calls, and that makes an array."""
+    return _compiled(function, no_cpython_wrapper=True, no_cfunc_wrapper=True)
 
 
 def records(**fields: type) -> np.dtype[Any]:

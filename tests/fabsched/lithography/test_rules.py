@@ -152,4 +152,7 @@ def test_metrics():
         "completion_time": 25.0025,
         "overhead_time": 3,
         "makespan": 19,
+        "tardiness": 0,
+        "late_lots": 0,
+        "queue_time_breaches": 0,
     }

@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from fabsched.lithography.exact.branch_and_price.prefix_bounds import INFINITE
-from fabsched.solvers.compiled import NONE, Array, inner, kernel, records
+from fabsched.solvers.compiled import NONE, Array, allocating, inner, kernel, records
 
 # Needs are packed four to a word, each under a guard bit, so that one subtraction compares them.
 NEED_BITS = 16
@@ -93,7 +93,7 @@ def label(pairs: Array, bounds: Array, roots: Array, limits: Limits, labels: Lab
     return UNFINISHED if counters[USED] >= limits.room else status
 
 
-@kernel
+@allocating
 def _by_rank(labels: Array, first: int) -> Array:
     count, index = 0, first
     while index != NONE:

@@ -6,7 +6,7 @@ import numpy as np
 
 from fabsched.lithography.exact.branch_and_price.labelling import KEPT, STOP, Labels
 from fabsched.lithography.exact.branch_and_price.prefix_bounds import INFINITE
-from fabsched.solvers.compiled import NONE, Array, inner, kernel, records
+from fabsched.solvers.compiled import NONE, Array, allocating, inner, kernel, records
 
 ENTRY = records(
     counts=np.int64,
@@ -88,7 +88,7 @@ def convolve(
     return used
 
 
-@kernel
+@allocating
 def _cheapest_rests(labels: Array, kept: Array) -> Array:
     """For each kept label, the least that it costs to make a whole schedule of it."""
     rest = np.full(len(kept), INFINITE, np.int64)
