@@ -19,6 +19,9 @@ _METRICS = {
     "completion_time": 28,
     "overhead_time": 1,
     "makespan": 16,
+    "tardiness": 0,
+    "late_lots": 0,
+    "queue_time_breaches": 0,
 }
 _ROW = {"machine": "stepper-1", "setup_time": 0, "qual_run_time": 0}
 _PAIR = {"machine": "stepper-1", "valid": True, "lapses": []}
@@ -41,10 +44,19 @@ DIFFUSION_REQUEST = {
 RESULT: dict[str, Any] = {
     "status": "optimal",
     **_STANDING,
+    "objective": ["disqualifications", "completion_time"],
     "metrics": _METRICS,
     "schedule": [
-        {"lot": "L7", "family": "memory", **_ROW, "start": 0, "end": 6},
-        {"lot": "logic#1", "family": "logic", **_ROW, "start": 7, "end": 16, "setup_time": 1},
+        {"lot": "L7", "family": "memory", **_ROW, "start": 0, "end": 6, "waited_for": "release"},
+        {
+            "lot": "logic#1",
+            "family": "logic",
+            **_ROW,
+            "start": 7,
+            "end": 16,
+            "setup_time": 1,
+            "waited_for": "machine",
+        },
     ],
     "unscheduled": [],
     "qualifications": [
@@ -54,7 +66,8 @@ RESULT: dict[str, Any] = {
     "warnings": [],
 }
 CSV = (
-    'lot,family,machine,start,end,setup_time,qual_run_time\r\n"L7","memory","stepper-1",0,6,0,0\r\n'
+    "lot,family,machine,start,end,setup_time,qual_run_time,waited_for\r\n"
+    '"L7","memory","stepper-1",0,6,0,0,"release"\r\n'
 )
 
 QUEUED_JOB: dict[str, Any] = {

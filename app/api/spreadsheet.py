@@ -6,6 +6,8 @@ import json
 from typing import Any
 
 FIRST_COLUMNS = ("lot", "family", "machine", "start", "end")
+# Programs may read columns by position, so those added since the first release come last.
+LAST_COLUMNS = ("waited_for", "tardiness")
 FORMULA_MARKS = ("=", "+", "-", "@", "\uff1d", "\uff0b", "\uff0d", "\uff20")
 BYTE_ORDER_MARK = "\ufeff"  # Without it Excel reads UTF-8 in the local code page.
 
@@ -17,7 +19,9 @@ def result_csv(result: dict[str, Any]) -> str:
     ]
     rows = [*result["schedule"], *left_out]
     used = (column for row in rows for column, value in row.items() if value is not None)
-    columns = list(dict.fromkeys([*FIRST_COLUMNS, *used]))
+    present = dict.fromkeys([*FIRST_COLUMNS, *used])
+    columns = [column for column in present if column not in LAST_COLUMNS]
+    columns += [column for column in LAST_COLUMNS if column in present]
     text = io.StringIO()
     # Text is always quoted, so that a `;` in it starts no cell where that is the separator.
     writer = csv.writer(text, quoting=csv.QUOTE_NONNUMERIC)

@@ -27,6 +27,6 @@ def check(
     if as_json:
         write_json(report)
     else:
-        write_lines(report_lines(report, instance.time_unit))
+        write_lines(report_lines(report, instance))
     if not report.valid:
         raise typer.Exit(EXIT_INVALID_SCHEDULE)

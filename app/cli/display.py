@@ -1,5 +1,6 @@
 """Results and verdicts as lines for people to read."""
 
+import json
 from collections.abc import Iterator, Sequence
 from datetime import datetime
 
@@ -7,15 +8,25 @@ from rich.cells import cell_len
 
 from app.printable import printable
 from fabsched import CheckReport, Result
+from fabsched.api.kinds import Instance
+from fabsched.core.reporting import METRICS_OF_DATES
 from fabsched.schema.result import Metrics, Notice
 
 COLUMNS = ("machine", "lot", "family", "start", "end")
-COLUMNS_IF_USED = ("batch", "setup_time", "qual_run_time", "start_at", "end_at")
+COLUMNS_IF_USED = (
+    "batch",
+    "setup_time",
+    "qual_run_time",
+    "start_at",
+    "end_at",
+    "tardiness",
+    "waited_for",
+)
 
-Cell = str | float | datetime
+Cell = str | float | datetime | None
 
 
-def result_lines(result: Result, time_unit: str) -> Iterator[str]:
+def result_lines(result: Result, instance: Instance) -> Iterator[str]:
     """The summary comes last, where it stays in sight below a long schedule."""
     if rows := result.schedule:
         used = [name for name in COLUMNS_IF_USED if any(getattr(row, name) for row in rows)]
@@ -31,28 +42,40 @@ def result_lines(result: Result, time_unit: str) -> Iterator[str]:
     ]
     if lapses:
         yield from table_of(["machine", "family", "lapses at"], lapses)
-    yield from _figures(result.metrics, result.warnings, time_unit)
+    yield from _figures(result.metrics, result.warnings, instance)
+    if result.objective:
+        names = (
+            level if isinstance(level, str) else json.dumps(level) for level in result.objective
+        )
+        yield f"levels of the score: unscheduled_weight, {', '.join(names)}"
     yield f"{result.status}: score {result.score}, lower bound {result.lower_bound}"
 
 
-def report_lines(report: CheckReport, time_unit: str) -> Iterator[str]:
+def report_lines(report: CheckReport, instance: Instance) -> Iterator[str]:
     if report.violations:
         violations = [[violation.code, violation.detail] for violation in report.violations]
         yield from table_of(["violation", "detail"], violations)
-    yield from _figures(report.metrics, report.warnings, time_unit)
+    yield from _figures(report.metrics, report.warnings, instance)
     count = len(report.violations)
     yield "valid" if report.valid else f"invalid: {count} violation{'s' * (count > 1)}"
 
 
-def _figures(metrics: Metrics, warnings: Sequence[Notice], time_unit: str) -> Iterator[str]:
-    yield from table_of([f"metric (times in {time_unit})", "value"], list(metrics))
+def _figures(metrics: Metrics, warnings: Sequence[Notice], instance: Instance) -> Iterator[str]:
+    """The metrics of a date that no lot has are left out."""
+    figures = metrics.model_dump()
+    for field, names in METRICS_OF_DATES.items():
+        if all(getattr(lot, field) is None for lot in instance.lots):
+            figures = {name: value for name, value in figures.items() if name not in names}
+    yield from table_of([f"metric (times in {instance.time_unit})", "value"], list(figures.items()))
     for warning in warnings:
         yield f"warning: {warning.detail}"
 
 
 def table_of(header: Sequence[str], rows: Sequence[Sequence[Cell]]) -> Iterator[str]:
     """Plain columns: rich's tables cut long ids short, and are slow on thousands of rows."""
-    is_numeric = [isinstance(cell, int | float) for cell in rows[0]]
+    is_numeric = [
+        any(isinstance(cell, int | float) for cell in column) for column in zip(*rows, strict=True)
+    ]
     lines = [[_spell(cell) for cell in row] for row in [header, *rows]]
     widths = [max(map(cell_len, column)) for column in zip(*lines, strict=True)]
     for line in lines:
@@ -61,6 +84,8 @@ def table_of(header: Sequence[str], rows: Sequence[Sequence[Cell]]) -> Iterator[
 
 
 def _spell(cell: Cell) -> str:
+    if cell is None:
+        return ""
     if isinstance(cell, datetime):
         return cell.isoformat(timespec="seconds")
     return printable(str(cell))

@@ -54,7 +54,7 @@ def solve(
         if as_json:
             write_json(result)
         else:
-            write_lines(result_lines(result, request.instance.time_unit))
+            write_lines(result_lines(result, request.instance))
     if live.interruptions:
         print("interrupted: this is the best schedule so far", file=sys.stderr)
         raise typer.Exit(EXIT_INTERRUPTED)

@@ -7,7 +7,9 @@ from typing import Literal
 from fabsched.lithography.generate import fab
 from fabsched.schema.reading import Document
 
-ExampleName = Literal["lithography", "qual-runs", "diffusion", "fab"]
+ExampleName = Literal[
+    "lithography", "qual-runs", "diffusion", "lithography-shift", "diffusion-shift", "fab"
+]
 
 _IN_THE_WHEEL = Path(__file__).with_name("requests")
 _IN_A_CLONE = Path(__file__).parents[2] / "examples"

@@ -8,13 +8,19 @@ from fabsched import Options
 from fabsched.api.kinds import KINDS, Instance
 from fabsched.schema.options import Level
 
-_WITHOUT_METADATA = {part: {"__all__": {"metadata"}} for part in ("families", "machines", "lots")}
+# These can be large, and the chart shows nothing of them.
+_NOT_SHOWN: dict[str, Any] = {
+    "setup_times": True,
+    "families": {"__all__": {"metadata"}},
+    "machines": {"__all__": {"metadata", "setup_times"}},
+    "lots": {"__all__": {"metadata", "machines"}},
+}
 
 
 class Setting(BaseModel):
     instance: dict[str, Any]
-    objective: list[Level]
-    timezone: str | None = None  # The viewer's own, unless a workshop names one.
+    objective: list[Level]  # For an older result, which does not name its own.
+    timezone: str | None = None  # The viewer's own, unless the instance or workshop names one.
     machines: list[str]  # Those of a workshop that the instance lacks are down.
     running: dict[str, list[str]] = {}  # By machine, the lots that it has at time 0.
 
@@ -23,7 +29,8 @@ class Setting(BaseModel):
         """Defaults are spelt out here, so that the page need not know them."""
         whole = instance.model_copy(update={"lots": instance.all_lots()})
         return cls(
-            instance=whole.model_dump(mode="json", exclude=_WITHOUT_METADATA, exclude_none=True),
-            objective=options.objective or KINDS[instance.kind].default_objective,
+            instance=whole.model_dump(mode="json", exclude=_NOT_SHOWN, exclude_none=True),
+            objective=options.objective or KINDS[instance.kind].default_objective(instance),
+            timezone=instance.timezone,
             machines=[machine.id for machine in instance.machines],
         )

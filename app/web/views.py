@@ -93,7 +93,8 @@ def _setting_at(backend: Backend, workshop_id: str, workshop: Workshop, at: date
     definition = workshop.definition
     state = backend.workshops.state_at(workshop_id, at)
     setting = Setting.of(instance_at(workshop, state, at), definition.options)
-    setting.timezone = definition.timezone if "timezone" in definition.model_fields_set else None
+    if "timezone" in definition.model_fields_set:
+        setting.timezone = definition.timezone
     setting.machines = list(workshop.machines)
     setting.running = {machine.id: machine.running for machine in machines_at(workshop, state, at)}
     return setting

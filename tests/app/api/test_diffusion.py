@@ -8,7 +8,7 @@ def test_a_diffusion_job_is_solved_stored_and_checked(service):
     assert [row["batch"] for row in result["schedule"]] == [1, 1]
 
     csv = service.get(f"/v1/jobs/{job['id']}/result?format=csv").content.decode("utf-8-sig")
-    assert csv.splitlines()[0] == "lot,family,machine,start,end,batch"
+    assert csv.splitlines()[0] == "lot,family,machine,start,end,batch,waited_for"
 
     body = {"instance": examples.DIFFUSION_REQUEST["instance"], "schedule": result["schedule"]}
     report = service.post("/v1/check", json=body).json()

@@ -24,7 +24,11 @@ def test_solve_prints_tables_and_a_summary():
     run = fabsched("solve", "-", *QUICK, stdin={"instance": instance})
     lines = run.stdout.splitlines()
     assert run.exit_code == 0
-    assert lines[:2] == ["machine  lot  family  start  end", "m        x    a           0   10"]
+    assert lines[:2] == [
+        "machine  lot  family  start  end  waited_for",
+        "m        x    a           0   10  release",
+    ]
+    assert "tardiness" not in run.stdout
     assert "y            no machine is qualified for b" in lines
     assert "warning: /instance/lots/0/weight: 1.0001 is rounded to 1" in lines
     assert "score [1, 0, 10]" in lines[-1]
@@ -38,6 +42,19 @@ def test_flags_win_over_the_requests_options(objective, score):
     request = {"instance": bay(lots=[lot()]), "options": {"method": "?", "objective": ["?"]}}
     run = fabsched("solve", "-", *QUICK, "--objective", objective, "--json", stdin=request)
     assert Result.model_validate_json(run.stdout).score == score
+
+
+def test_solve_shows_lateness_and_names_the_levels():
+    instance = bay(lots=[lot(due=4), lot("y")])
+    lines = fabsched("solve", "-", *QUICK, stdin={"instance": instance}).stdout.splitlines()
+    assert lines[:3] == [
+        "machine  lot  family  start  end  tardiness  waited_for",
+        "m        x    a           0   10          6  release",
+        "m        y    a          10   20             machine",
+    ]
+    assert ["late_lots", "1"] in [line.split() for line in lines]
+    assert not any("queue_time_breaches" in line for line in lines)
+    assert lines[-2].endswith("unscheduled_weight, disqualifications, tardiness, completion_time")
 
 
 def test_ids_are_shown_as_text():
@@ -95,7 +112,7 @@ def test_generate_prints_a_request(recipe):
 
 def test_a_diffusion_table_shows_batches_and_no_setups():
     header, *_ = fabsched("solve", EXAMPLES / "diffusion.json", *QUICK).stdout.splitlines()
-    assert header.split() == ["machine", "lot", "family", "start", "end", "batch"]
+    assert header.split() == ["machine", "lot", "family", "start", "end", "batch", "waited_for"]
 
 
 def test_generate_keeps_to_the_limits():

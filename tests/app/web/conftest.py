@@ -1,7 +1,11 @@
+import json
+
 import pytest
 from playwright.sync_api import expect
 
+from tests.app.in_process import command
 from tests.app.web.browser import WINDOW, chromium
+from tests.app.web.looking import Chart
 
 PATIENCE = 30_000  # milliseconds
 LOCAL = ("http://127.0.0.1:", "file:", "data:", "blob:")
@@ -38,3 +42,15 @@ def page(browser):
         page.on("dialog", lambda dialog: (faults.append(dialog.message), dialog.dismiss()))
         yield page
     assert faults == []
+
+
+@pytest.fixture
+def chart_of(page, tmp_path):
+    def chart_of(request, *flags):
+        file = tmp_path / "chart.html"
+        run = command("solve", "-", "--html", file, *flags, stdin=json.dumps(request))
+        assert run.exit_code == 0, run.stderr
+        page.goto(file.as_uri())
+        return Chart(page)
+
+    return chart_of

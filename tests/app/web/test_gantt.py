@@ -8,8 +8,7 @@ from playwright.sync_api import expect
 
 from fabsched.lithography.generate import fab
 from tests.app.harness import EXAMPLES, eventually
-from tests.app.in_process import command
-from tests.app.web.looking import MARKUP, Chart, assert_accessible, press, row
+from tests.app.web.looking import MARKUP, assert_accessible, press, row
 
 BLUE, ORANGE, GREY, INK, WHITE = "#77aadd", "#ee8866", "#566170", "#1b2430", "#ffffff"
 
@@ -39,18 +38,6 @@ BAY = {
 }
 
 
-@pytest.fixture
-def chart_of(page, tmp_path):
-    def chart_of(request, *flags):
-        file = tmp_path / "chart.html"
-        run = command("solve", "-", "--html", file, *flags, stdin=json.dumps(request))
-        assert run.exit_code == 0, run.stderr
-        page.goto(file.as_uri())
-        return Chart(page)
-
-    return chart_of
-
-
 def test_lots_setups_and_qual_runs_look_different_and_explain_themselves(page, chart_of):
     chart = chart_of({"instance": BAY})
     assert chart.colours("m", 2) == {BLUE}
@@ -63,6 +50,7 @@ def test_lots_setups_and_qual_runs_look_different_and_explain_themselves(page, c
             "b1",
             "b on m",
             "44 min to 1 h 4 min (20 min)",
+            "Starts as soon as it is ready",
             "The machine waits 22 min for this lot to arrive",
             "Setup first: 4 min",
             "Qual-run first: 8 min",

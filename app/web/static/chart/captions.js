@@ -1,10 +1,12 @@
 // The words on the bars that are in sight, where they fit, so that colour is never the only clue.
 
+import { downtimeOf } from "./downtime.js";
 import { FONT } from "./palette.js";
 import { count, percent } from "./words.js";
 
 const PADDING = 4;
 const [BOLD, PLAIN] = ["bold 11px", "10px"];
+const DOWNTIME = ["Downtime", "Down"];
 const ruler = document.createElement("canvas").getContext("2d");
 const widths = new Map();
 
@@ -25,6 +27,7 @@ export function captionsOf(rows, { start, end, top, bottom, pixelsPerSecond }) {
   return {
     titles: inSight.flatMap(({ machine, middle }) => [
       ...caption([{ start: 0, end: machine.availableAt }], middle, BOLD, () => runningOn(machine)),
+      ...downtimeOf(machine).flatMap((window) => caption([window], middle, BOLD, () => DOWNTIME)),
       ...machine.bars.flatMap((bar) => caption([bar], middle - 6, BOLD, titlesOf)),
     ]),
     subtitles: inSight.flatMap(({ machine, middle }) =>
@@ -33,7 +36,8 @@ export function captionsOf(rows, { start, end, top, bottom, pixelsPerSecond }) {
   };
 }
 
-function runningOn({ running }) {
+function runningOn({ running, isDown }) {
+  if (isDown) return ["Down"];
   if (running.length > 1) return [count(running.length, "lot")];
   return running.map(oneLine);
 }

@@ -30,7 +30,11 @@ class Stopwatch {
 
   ticks = (start, end, most) => roundTimes(Math.max(0, start), end, most);
   tickLabel = (seconds) => this.label(seconds);
-  label = (seconds) => (seconds ? duration(seconds) : "0");
+
+  label(seconds) {
+    if (seconds < 0) return `${duration(-seconds)} before the start`;
+    return seconds ? duration(seconds) : "0";
+  }
 }
 
 /** Local time in a zone, by default the viewer's. Instants are milliseconds or RFC 3339. */

@@ -1,6 +1,8 @@
 // What a bar, a lane or a moment on a machine means, as a title and lines of text.
 
-import { lapsesOf } from "./schedule.js";
+import { downtimeBetween } from "./downtime.js";
+import { breachesOf, lapsesOf, lateLotsOf } from "./schedule.js";
+import { timingLines } from "./timing.js";
 import { count, duration, list, number, percent } from "./words.js";
 
 /** Whatever is at a time in a row, within `slack` seconds for a mark. Null for nothing. */
@@ -13,8 +15,12 @@ export function detailsAt(row, time, slack, schedule) {
       .filter((lapse) => Math.abs(lapse - time) <= slack)
       .map((lapse) => `✕ ${family.id} lapses at ${schedule.clock.label(lapse)}`),
   );
+  const window = machine.downtime.find(({ start, end }) => start <= time && time < end);
+  if (window && !machine.isDown && !(bar && time >= bar.setupStart)) {
+    return [machine.id, `Downtime ${spanOf(window, schedule.clock)}`, ...lapsing];
+  }
   if (bar) return [...barDetails(bar, schedule), ...lapsing];
-  if (machine.isDown) return machineDetails(machine);
+  if (machine.isDown) return machineDetails(machine, schedule);
   if (time >= 0 && time < machine.availableAt) {
     const doing = machine.running.length
       ? `Running ${list(machine.running, 25)}; busy`
@@ -30,23 +36,30 @@ export function barDetails(bar, { clock, lots }) {
   return [
     isBatch ? `Batch ${bar.batch}` : bar.lots[0],
     `${bar.family.id} on ${bar.machine.id}`,
-    `${clock.label(bar.start)} to ${clock.label(bar.end)} (${duration(bar.end - bar.start)})`,
+    spanOf(bar, clock),
     bar.fill >= 0 && `${percent(bar.fill)} full: ${number(bar.load)} of ${number(bar.room)}`,
     isBatch && `${count(bar.lots.length, "lot")}: ${list(bar.lots, 25)}`,
     weight !== 1 && `Weight ${number(weight)}`,
-    bar.setupStart > bar.freeSince && waiting(bar),
+    ...timingLines(bar, clock),
+    idling(bar),
     bar.setup > 0 && `Setup first: ${duration(bar.setup)}`,
     bar.qualRun > 0 && `Qual-run first: ${duration(bar.qualRun)}`,
     bar.isFrozen && "Frozen: keeps its machine and order",
   ].filter(Boolean);
 }
 
-function waiting({ setupStart, freeSince, release, start, lots, family }) {
-  const idle = `The machine waits ${duration(setupStart - freeSince)}`;
+function spanOf({ start, end }, clock) {
+  return `${clock.label(start)} to ${clock.label(end)} (${duration(end - start)})`;
+}
+
+function idling({ machine, setupStart, freeSince, release, start, lots, family, timings }) {
+  const seconds = setupStart - freeSince - downtimeBetween(machine, freeSince, setupStart);
+  if (Math.round(1000 * seconds) <= 0) return null;
+  const idle = `The machine waits ${duration(seconds)}`;
   if (release === start)
     return `${idle} for ${lots.length > 1 ? "the last" : "this"} lot to arrive`;
-  if (family.maxIdleTime != null) return `${idle}; a later start keeps the qualification longer`;
-  return idle;
+  if (timings[0].waitedFor || family.maxIdleTime == null) return idle;
+  return `${idle}; a later start keeps the qualification longer`;
 }
 
 export function laneDetails({ machine, family, renewals, gaps, isLostAtStart }, { clock }) {
@@ -71,13 +84,17 @@ export function laneDetails({ machine, family, renewals, gaps, isLostAtStart }, 
   ];
 }
 
-export function machineDetails(machine) {
-  const { id, bars, pairs, isDown } = machine;
+export function machineDetails(machine, { clock }) {
+  const { id, bars, pairs, downtime, isDown } = machine;
   if (isDown) return [id, "Down until further notice"];
   const lots = bars.reduce((sum, bar) => sum + bar.lots.length, 0);
+  const [late, breaches] = [bars.flatMap(lateLotsOf).length, bars.flatMap(breachesOf).length];
   return [
     id,
     count(lots, "lot"),
-    ...(pairs.length ? [count(lapsesOf(machine).length, "lapse")] : []),
-  ];
+    pairs.length > 0 && count(lapsesOf(machine).length, "lapse"),
+    late > 0 && count(late, "late lot"),
+    breaches > 0 && count(breaches, "breached queue time"),
+    downtime.length > 0 && `Downtime ${list(downtime.map((window) => spanOf(window, clock)))}`,
+  ].filter(Boolean);
 }

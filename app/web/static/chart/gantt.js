@@ -141,7 +141,8 @@ export class Gantt {
   #visitRow(index, focusing) {
     this.#makeCurrent(index);
     const { lane, machine } = this.#rows[this.#currentRow];
-    this.#select(null, lane ? laneDetails(lane, this.#schedule) : machineDetails(machine));
+    const schedule = this.#schedule;
+    this.#select(null, lane ? laneDetails(lane, schedule) : machineDetails(machine, schedule));
     this.#labels.children[this.#currentRow].focus(focusing);
   }
 

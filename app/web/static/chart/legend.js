@@ -1,7 +1,9 @@
 // The key to the chart's marks and colours.
 
 import { button, fill, h } from "./dom.js";
+import { downtimeOf } from "./downtime.js";
 import { swatch } from "./labels.js";
+import { breachesOf, lateLotsOf } from "./schedule.js";
 import { count } from "./words.js";
 
 const MOST_UNFOLDED = 24;
@@ -51,6 +53,12 @@ function marksOf({ bars, machines, isBatched }) {
       "busy",
       "Running a lot, or down",
     ],
+    [...machines.values()].some((machine) => downtimeOf(machine).length) && [
+      "downtime",
+      "Downtime",
+    ],
+    bars.some((bar) => lateLotsOf(bar).length) && ["late-lot", "Ends late"],
+    bars.some((bar) => breachesOf(bar).length) && ["breach", "Starts past its queue time"],
     bars.some((bar) => bar.isFrozen) && ["frozen", "Frozen"],
     !isBatched && ["reserve", "Qualification left"],
     !isBatched && ["renewal", "Renewal"],

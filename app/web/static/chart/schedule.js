@@ -1,12 +1,15 @@
 // A result joined with its instance: machines that hold bars, with every time in seconds.
 
 import { clockOf } from "./clock.js";
+import { merged } from "./downtime.js";
 import { familyColour } from "./palette.js";
 import { HOUR, MINUTE } from "./words.js";
 
 const SECONDS_IN = { seconds: 1, minutes: MINUTE, hours: HOUR };
 
 export const lapsesOf = (machine) => machine.pairs.flatMap((pair) => pair.lapses);
+export const lateLotsOf = (bar) => bar.timings.filter((timing) => timing.tardiness > 0);
+export const breachesOf = (bar) => bar.timings.filter((timing) => timing.breach > 0);
 
 /**
  * A bar is a lot, or a furnace's batch. A workshop may have changed since it was solved, so
@@ -16,6 +19,7 @@ export class Schedule {
   constructor(setting, result) {
     const { instance } = setting;
     Object.assign(this, { setting, result, clock: clockOf(setting) });
+    this.objective = result.objective ?? setting.objective; // An older result names none.
     this.isBatched = instance.kind === "diffusion";
     this.end = this.seconds(result.metrics.makespan);
     this.horizon = this.seconds(instance.horizon);
@@ -30,7 +34,8 @@ export class Schedule {
       const lapses = pair.lapses.map((time) => this.seconds(time));
       this.#machine(pair.machine).pairs.push({ family: this.#family(pair.family), lapses });
     }
-    for (const id of setting.machines) if (!working.has(id)) this.#markDown(this.#machine(id));
+    const down = setting.machines.filter((id) => !working.has(id) || working.get(id).down);
+    for (const id of down) this.#markDown(this.#machine(id));
     for (const [id, lots] of Object.entries(setting.running)) this.#machine(id).running = lots;
     this.bars = [...this.machines.values()].flatMap((machine) => machine.bars);
   }
@@ -57,7 +62,12 @@ export class Schedule {
   #machine(id, given = {}) {
     if (!this.machines.has(id)) {
       const availableAt = this.seconds(given.available_at ?? 0);
-      this.machines.set(id, { id, given, availableAt, running: [], bars: [], pairs: [] });
+      const inSeconds = ({ start, end }) => ({
+        start: this.seconds(start),
+        end: this.seconds(end),
+      });
+      const downtime = merged((given.downtime ?? []).map(inSeconds));
+      this.machines.set(id, { id, given, availableAt, downtime, running: [], bars: [], pairs: [] });
     }
     return this.machines.get(id);
   }
@@ -73,10 +83,28 @@ export class Schedule {
     const bar = machine.bars.at(-1);
     const lot = this.lots.get(row.lot);
     bar.lots.push(row.lot);
+    bar.timings.push(this.#timing(row, lot));
     bar.isFrozen ||= Boolean(row.frozen);
     bar.release = Math.max(bar.release, this.seconds(lot?.release ?? 0));
     bar.load += lot?.size; // NaN where a size is unknown, and then no fill is claimed.
     bar.fill = bar.load / bar.room;
+  }
+
+  /** Lateness is the result's own. A row does not carry its breach, so that is worked out here. */
+  #timing(row, lot) {
+    // A solve rounds every time to a thousandth of its unit.
+    const startsAfter = (time) =>
+      time == null ? 0 : this.seconds(Math.max(0, Math.round(1000 * (row.start - time))) / 1000);
+    const due = row.tardiness > 0 ? row.end - row.tardiness : lot?.due;
+    return {
+      lot: row.lot,
+      waitedFor: row.waited_for,
+      wait: startsAfter(lot?.release),
+      due: row.tardiness == null ? null : this.seconds(due),
+      tardiness: this.seconds(row.tardiness ?? 0),
+      startBy: this.seconds(lot?.start_by),
+      breach: startsAfter(lot?.start_by),
+    };
   }
 
   #bar(row, machine) {
@@ -89,6 +117,7 @@ export class Schedule {
       family,
       batch: row.batch,
       lots: [],
+      timings: [],
       freeSince: machine.bars.at(-1)?.end ?? machine.availableAt,
       setup: this.seconds(row.setup_time ?? 0),
       qualRun: this.seconds(row.qual_run_time ?? 0),

@@ -9,6 +9,9 @@ const METRICS = {
   completion_time: "weighted completion time",
   overhead_time: "setup and qual-run time",
   makespan: "makespan",
+  tardiness: "weighted tardiness",
+  late_lots: "late lots",
+  queue_time_breaches: "queue-time breaches",
 };
 
 /** A score's first level is always the unscheduled weight. */
@@ -18,6 +21,11 @@ export function levelName(objective, index) {
   if (typeof level === "string") return METRICS[level];
   const term = ([metric, weight]) => (weight === 1 ? "" : `${number(weight)} × `) + METRICS[metric];
   return Object.entries(level).map(term).join(" + ");
+}
+
+export function objectiveInWords(objective) {
+  const names = objective.map((_, index) => levelName(objective, index + 1));
+  return `After placing all that it can, it minimises ${names.join(", then ")}.`;
 }
 
 /** The first level that is off its bound, or -1 if the score is proven optimal. */

@@ -1,6 +1,7 @@
 // The shapes of the rows, by layer: x in seconds, y in pixels.
 
-import { lapsesOf } from "./schedule.js";
+import { downtimeOf } from "./downtime.js";
+import { breachesOf, lapsesOf, lateLotsOf } from "./schedule.js";
 
 const MARGIN = 4;
 const FADED = 0.2;
@@ -22,9 +23,13 @@ export function shapesOf(rows, isWanted) {
     busy: machines
       .filter((row) => row.machine.availableAt)
       .map((row) => box(row, 0, row.machine.availableAt)),
+    downtime: machines.flatMap((row) =>
+      downtimeOf(row.machine).map(({ start, end }) => box(row, start, end)),
+    ),
     setups: placed.filter(({ bar }) => bar.setup).map(setup),
     qualRuns: placed.filter(({ bar }) => bar.qualRun).map(qualRun),
     ...barShapes(placed, isWanted),
+    ...missedDates(placed.filter(({ bar }) => isWanted(bar))),
     reserves: lanes.map(reserve),
     gaps: lanes.flatMap((row) => row.lane.gaps.map(({ start, end }) => box(row, start, end, 3))),
     renewals: lanes.flatMap((row) => row.lane.renewals.map((x) => ({ x, y: row.bottom - 6 }))),
@@ -59,6 +64,24 @@ function barShapes(placed, isWanted) {
     fills: placed.filter(isBatch).map(filled),
     batches: placed.filter(isBatch).map(barBox),
     frozenBars: placed.filter(({ bar }) => bar.isFrozen).map(barBox),
+  };
+}
+
+/** A line runs above the part of a bar that is past its earliest due date. */
+function missedDates(placed) {
+  const late = placed.filter(({ bar }) => lateLotsOf(bar).length);
+  const overdue = ({ row, bar }) => ({
+    left: Math.max(bar.start, Math.min(...lateLotsOf(bar).map((timing) => timing.due))),
+    right: bar.end,
+    top: row.top + MARGIN - 2,
+    bottom: row.top + MARGIN + 1,
+  });
+  return {
+    overdue: late.map(overdue),
+    lateLots: late.map(({ row, bar }) => ({ x: bar.end, y: row.top + MARGIN + 1 })),
+    breaches: placed
+      .filter(({ bar }) => breachesOf(bar).length)
+      .map(({ row, bar }) => ({ x: bar.start, y: row.middle })),
   };
 }
 

@@ -46,7 +46,7 @@ export function newView(poller, id) {
       report.show(setting, await get(path`v1/jobs/${id}/result`));
       drawn = standing;
     }
-    if (job.progress) convergence.show(steps, setting.objective);
+    if (job.progress) convergence.show(steps, report.schedule.objective);
     return hasEnded(job) ? null : 0.5;
   }
 

@@ -8,6 +8,8 @@ const EXAMPLES = {
   lithography: "Lithography, 10 lots",
   "qual-runs": "Count thresholds, 35 lots",
   diffusion: "Diffusion, 15 lots",
+  "lithography-shift": "A lithography shift",
+  "diffusion-shift": "A diffusion shift",
   fab: "A whole bay, 500 lots",
 };
 const MOST_BYTES = 16 * 1024 * 1024; // The service cuts off a far larger one without a word.

@@ -1,0 +1,21 @@
+// A machine's downtime windows, in seconds.
+
+/** In order, from time 0 on, with those that touch or overlap made one. */
+export function merged(windows) {
+  const result = [];
+  for (const window of windows.toSorted((a, b) => a.start - b.start)) {
+    const [start, end, last] = [Math.max(0, window.start), window.end, result.at(-1)];
+    if (end <= start) continue;
+    if (last && start <= last.end) last.end = Math.max(last.end, end);
+    else result.push({ start, end });
+  }
+  return result;
+}
+
+/** The windows to draw. A machine that is down is drawn so from end to end. */
+export const downtimeOf = (machine) => (machine.isDown ? [] : machine.downtime);
+
+export function downtimeBetween({ downtime }, from, to) {
+  const overlap = ({ start, end }) => Math.max(0, Math.min(to, end) - Math.max(from, start));
+  return downtime.reduce((sum, window) => sum + overlap(window), 0);
+}
