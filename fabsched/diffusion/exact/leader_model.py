@@ -4,17 +4,23 @@ from collections.abc import Callable, Iterator, Mapping
 
 from ortools.sat.python.cp_model import CpModel, IntervalVar, IntVar, LinearExprT
 
+from fabsched.core.metrics import LATENESS
 from fabsched.core.problem import Placement, Schedule
 from fabsched.diffusion.builder import batches_of
 from fabsched.diffusion.exact.totals import total_of
-from fabsched.diffusion.problem import DiffusionProblem
+from fabsched.diffusion.problem import DiffusionProblem, SizedLot
 from fabsched.solvers.cpsat import LARGEST_EXACT_FLOAT, Formulation, total
+from fabsched.solvers.cpsat.fab_rules import WINDOWS_PER_CHOICE, Lateness, downtime_intervals
 
 
 def model_size(problem: DiffusionProblem) -> int:
     """Roughly, the number of choices in the model."""
-    pairs = sum(len(lots) * (len(lots) - 1) // 2 for lots in problem.lots_of)
-    return pairs + len(problem.lots) * len(problem.machines)
+    pairs = sum(
+        len(lots) * (len(lots) - 1) // (1 if family.min_batch_size else 2)
+        for family, lots in zip(problem.families, problem.lots_of, strict=True)
+    )
+    windows = sum(len(furnace.calendar.downtime) for furnace in problem.machines)
+    return pairs + len(problem.lots) * len(problem.machines) + windows // WINDOWS_PER_CHOICE
 
 
 def fits_whole_numbers(problem: DiffusionProblem) -> bool:
@@ -24,11 +30,15 @@ def fits_whole_numbers(problem: DiffusionProblem) -> bool:
 
 
 def _last_end(problem: DiffusionProblem) -> int:
-    """No left-shifted schedule ends later."""
-    ready = [lot.release for lot in problem.lots] + [m.available_at for m in problem.machines]
-    last = max([*ready, problem.min_makespan]) + sum(
-        map(problem.duration, range(len(problem.lots)))
-    )
+    """No left-shifted schedule ends later: none gets past a stretch with room for all the work."""
+    times = [lot.release for lot in problem.lots] + [
+        lot.short_batch_from or 0
+        for lot in problem.lots
+        if lot.size < problem.families[lot.family].min_batch_size
+    ]
+    ready = max([*times, problem.min_makespan])
+    work = sum(map(problem.duration, range(len(problem.lots))))
+    last = work + max([ready, *(m.calendar.earliest_fit(ready, work) for m in problem.machines)])
     return last if problem.horizon is None else min(last, problem.horizon)
 
 
@@ -42,24 +52,34 @@ class LeaderModel(Formulation):
 
     def __init__(self, problem: DiffusionProblem, check_time: Callable[[], None]) -> None:
         self.model, self._problem = CpModel(), problem
-        last = _last_end(problem)
+        self._last = last = _last_end(problem)
         self._ends = [self.model.new_int_var(0, last, "") for _ in problem.lots]
         self._makespan = self.model.new_int_var(0, last, "")
         self._left_out = [self.model.new_bool_var("") for _ in problem.lots]
         self._leads: list[dict[int, IntVar]] = [{} for _ in problem.lots]  # by furnace
         self._joins: list[dict[int, IntVar]] = [{} for _ in problem.lots]  # by leader
-        self._stays: list[list[IntervalVar]] = [[] for _ in problem.machines]
+        self._stays: list[list[IntervalVar]] = [
+            downtime_intervals(self.model, furnace.calendar, last) for furnace in problem.machines
+        ]
         for lots in problem.lots_of:
             ranked = sorted(lots, key=self._rank)
             for place, lot in enumerate(ranked):
                 check_time()
                 self._add_batch(lot, ranked[place + 1 :])
                 self._add_choice(lot)
+                self._keeps_followers_on_their_machines(lot, ranked[place + 1 :])
+                self._meets_minimum(lot, ranked[place + 1 :])
         for stays in self._stays:
             self.model.add_no_overlap(stays)
         self.model.add_max_equality(self._makespan, [problem.min_makespan, *self._ends])
+        self._lateness = {
+            metric: total(self._lateness_terms(metric))
+            for metric in filter(problem.objective.counts, LATENESS)
+        }
 
     def total_of(self, metric: str) -> LinearExprT:
+        if metric in LATENESS:
+            return self._lateness[metric]
         return total_of(self._problem, metric, self._left_out, self._ends, self._makespan)
 
     def decisions(self, schedule: Schedule) -> Iterator[tuple[IntVar, int]]:
@@ -94,7 +114,7 @@ class LeaderModel(Formulation):
         end, duration = self._ends[leader], problem.duration(leader)
         spare = {}
         for machine, furnace in enumerate(problem.machines):
-            if (room := problem.room(machine, lot.family)) >= lot.size:
+            if (room := problem.room(machine, lot.family)) >= lot.size and lot.may_use(furnace):
                 spare[machine] = room - lot.size
                 leads = self._leads[leader][machine] = model.new_bool_var("")
                 earliest_end = max(lot.release, furnace.available_at) + duration
@@ -110,10 +130,52 @@ class LeaderModel(Formulation):
                 load.append(size * joins)
         model.add(total(load) <= total(spare[m] * on for m, on in self._leads[leader].items()))
 
+    def _keeps_followers_on_their_machines(self, leader: int, followers: list[int]) -> None:
+        furnaces = self._problem.machines
+        for lot, joins in self._joining(leader, followers):
+            if lot.machines is not None:
+                allowed = [on for m, on in self._leads[leader].items() if lot.may_use(furnaces[m])]
+                self.model.add(joins <= total(allowed))
+
+    def _meets_minimum(self, leader: int, followers: list[int]) -> None:
+        """Or else the batch holds a lot that, by its start, gives it leave to run short."""
+        problem, model, own = self._problem, self.model, self._problem.lots[leader]
+        if own.size >= (least := problem.families[own.family].min_batch_size):
+            return
+        leads = total(self._leads[leader].values())
+        members: list[tuple[SizedLot, LinearExprT]]
+        members = [(own, leads), *self._joining(leader, followers)]
+        start, leaves = self._ends[leader] - problem.duration(leader), []
+        for lot, is_in in members:
+            if lot.short_batch_from is not None and lot.size < least:
+                leaves.append(gives_leave := model.new_bool_var(""))
+                model.add(gives_leave <= is_in)
+                model.add(start >= lot.short_batch_from).only_enforce_if(gives_leave)
+        load = total(lot.size * is_in for lot, is_in in members)
+        model.add(load + (least - own.size) * total(leaves) >= least * leads)
+
+    def _joining(self, leader: int, followers: list[int]) -> list[tuple[SizedLot, IntVar]]:
+        lots, joins = self._problem.lots, self._joins
+        return [(lots[lot], joins[lot][leader]) for lot in followers if leader in joins[lot]]
+
+    def _lateness_terms(self, name: str) -> Iterator[LinearExprT]:
+        metric = Lateness(self.model, self._problem, name, self._last)
+        for index, lot in enumerate(self._problem.lots):
+            end, is_out = self._ends[index], self._left_out[index]
+            start = end - total(duration * on for duration, on in self._durations(index))
+            yield metric.if_run([(lot, ~is_out)], start, end)
+            yield metric.if_left_out(lot, is_out, self._makespan)
+
+    def _durations(self, lot: int) -> list[tuple[int, IntVar]]:
+        """Each way to run a lot, with the length of its batch."""
+        duration = self._problem.duration
+        return [(duration(lot), leads) for leads in self._leads[lot].values()] + [
+            (duration(leader), joins) for leader, joins in self._joins[lot].items()
+        ]
+
     def _add_choice(self, lot: int) -> None:
         problem, model, left_out = self._problem, self.model, self._left_out[lot]
-        durations = [(problem.duration(lot), leads) for leads in self._leads[lot].values()]
-        durations += [(problem.duration(other), joins) for other, joins in self._joins[lot].items()]
+        durations = self._durations(lot)
         model.add_exactly_one([left_out, *(choice for _, choice in durations)])
         model.add(self._ends[lot] == 0).only_enforce_if(left_out)
         release = problem.lots[lot].release

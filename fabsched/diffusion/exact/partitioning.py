@@ -11,12 +11,11 @@ from fabsched.diffusion import features
 from fabsched.diffusion.exact.grid import Column, Grid
 from fabsched.diffusion.exact.pricing import SCALE, Pricing
 from fabsched.diffusion.exact.relaxation import Relaxation
-from fabsched.diffusion.exact.totals import ALWAYS_ZERO
+from fabsched.diffusion.exact.totals import METRICS
 from fabsched.diffusion.problem import DiffusionProblem
 from fabsched.solvers.cpsat import SOLVED, solve_once, total
 
 FEATURES = features.ALL_PAPERS
-METRICS = "unscheduled_lots", "unscheduled_weight", "completion_time", "makespan", *ALWAYS_ZERO
 
 MOST_LOTS = 400
 MOST_RECIPES = 1_000

@@ -10,7 +10,14 @@ from fabsched.solvers.cpsat import total
 
 # Furnaces have no lapses and no overhead.
 ALWAYS_ZERO = "disqualifications", "overhead_time"
-METRICS = "unscheduled_lots", "unscheduled_weight", "completion_time", "makespan", *ALWAYS_ZERO
+METRICS = (
+    "unscheduled_lots",
+    "unscheduled_weight",
+    "completion_time",
+    "makespan",
+    *ALWAYS_ZERO,
+    *LATENESS,
+)
 
 
 def total_of(
@@ -20,7 +27,10 @@ def total_of(
     ends: Sequence[LinearExprT],
     makespan: LinearExprT,
 ) -> LinearExprT:
-    """`left_out` and `ends` are by lot, and a lot that is left out ends at 0."""
+    """`left_out` and `ends` are by lot, and a lot that is left out ends at 0.
+
+    Lateness is 0 here, so a model that takes due dates or queue times must state it itself.
+    """
     lots = list(zip(problem.lots, left_out, ends, strict=True))
     totals: dict[str, LinearExprT] = {
         "unscheduled_lots": total(left_out),

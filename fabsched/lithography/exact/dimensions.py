@@ -2,9 +2,12 @@
 
 from collections import defaultdict
 from functools import cached_property
+from itertools import permutations
+from math import perm
 
 from fabsched.core.problem import Lot
-from fabsched.lithography.problem import LithographyProblem
+from fabsched.lithography.problem import LithographyProblem, Machine
+from fabsched.solvers.cpsat.fab_rules import WINDOWS_PER_CHOICE
 
 LARGEST_SUM = 2**62
 
@@ -21,22 +24,27 @@ class Dimensions:
         self._groups_of_family: list[list[int]] = [[] for _ in problem.families]
         for group, lot in enumerate(alike):
             self._groups_of_family[lot.family].append(group)
-        self._lot_counts = [
-            sum(len(self.groups[group]) for group in groups) for groups in self._groups_of_family
-        ]
+        self._groups_on = [self._allowed_groups(machine) for machine in problem.machines]
         self._shortest_own = min(
             (lot.processing_time or LARGEST_SUM for lot in problem.lots), default=LARGEST_SUM
         )
 
     def groups_on(self, machine: int) -> dict[int, list[int]]:
-        """The groups that a machine is qualified for, by family."""
-        listed = self.problem.machines[machine].qualifications
-        return {family: groups for family in listed if (groups := self._groups_of_family[family])}
+        """The groups that a machine may run, by family."""
+        return self._groups_on[machine]
+
+    def lot_of(self, group: int) -> Lot:
+        """One that stands for all in its group."""
+        return self.problem.lots[self.groups[group][0]]
+
+    def family_pairs(self, machine: int) -> list[tuple[int, int]]:
+        """The changes of family to tell apart: none if the next family alone decides a setup."""
+        return list(permutations(self.groups_on(machine), 2)) if self._has_pairs(machine) else []
 
     def slot_count(self, machine: int) -> int:
         """The most lots that a machine could run."""
         horizon, state = self.problem.horizon, self.problem.machines[machine]
-        count = sum(self._lot_counts[family] for family in state.qualifications)
+        count = sum(len(self.groups[g]) for own in self.groups_on(machine).values() for g in own)
         if horizon is None or not count:
             return count
         usual = min(state.qualifications[f].processing_time for f in self.groups_on(machine))
@@ -48,7 +56,10 @@ class Dimensions:
         size = 0
         for index, machine in enumerate(self.problem.machines):
             choices = sum(len(groups) + 1 for groups in self.groups_on(index).values())
+            if self._has_pairs(index):
+                choices += perm(len(self.groups_on(index)), 2)
             size += self.slot_count(index) * choices + len(machine.qualifications)
+            size += len(machine.calendar.downtime) // WINDOWS_PER_CHOICE
         return size
 
     @cached_property
@@ -56,16 +67,53 @@ class Dimensions:
         """No left-shifted schedule ends later: what holds a lot back is a chain of other lots."""
         problem = self.problem
         begins = [lot.release for lot in problem.lots] + [m.available_at for m in problem.machines]
-        latest = max([*begins, problem.min_makespan])
+        ready, work, setups = max([*begins, problem.min_makespan]), 0, self._longest_setups()
         for lots in self.groups:
             index = problem.lots[lots[0]].family
             family, machines = problem.families[index], problem.qualified_machines[index]
             longest = max((problem.duration(lots[0], machine) for machine in machines), default=0)
-            latest += len(lots) * (family.setup_time + (family.qual_run_time or 0) + longest)
+            work += len(lots) * (setups[index] + (family.qual_run_time or 0) + longest)
+        latest = self._clear_of_downtime(ready, work) + work
         return latest if problem.horizon is None else min(latest, problem.horizon)
 
     def fits_whole_numbers(self) -> bool:
         """Whether the model's sums, with every variable at its largest, stay within 64 bits."""
-        worst = self.problem.largest_totals(self.size, (self.size + 1) * (self.latest_end + 1))
+        overdue = max([0, *(-(lot.due or 0) for lot in self.problem.lots)])
+        times = (self.size + 1) * (self.latest_end + overdue + 1)
+        worst = self.problem.largest_totals(self.size, times)
         worst = worst._replace(unscheduled_weight=self.size * worst.unscheduled_weight)
         return max(self.problem.objective.score(worst)) < LARGEST_SUM
+
+    def _allowed_groups(self, machine: Machine) -> dict[int, list[int]]:
+        allowed = {
+            family: [g for g in self._groups_of_family[family] if self.lot_of(g).may_use(machine)]
+            for family in machine.qualifications
+        }
+        return {family: groups for family, groups in allowed.items() if groups}
+
+    def _has_pairs(self, machine: int) -> bool:
+        problem, families = self.problem, self.groups_on(machine)
+        share_a_group = len({problem.families[f].setup_group for f in families}) < len(families)
+        return share_a_group or bool(problem.setup_times or problem.machines[machine].setup_times)
+
+    def _longest_setups(self) -> list[int]:
+        """By the family that follows."""
+        problem = self.problem
+        longest = [family.setup_time for family in problem.families]
+        for index, machine in enumerate(problem.machines):
+            if self.slot_count(index):
+                firsts = [(machine.current_family, family) for family in self.groups_on(index)]
+                for before, after in [*firsts, *self.family_pairs(index)]:
+                    longest[after] = max(longest[after], problem.setup_time(index, before, after))
+        return longest
+
+    def _clear_of_downtime(self, ready: int, work: int) -> int:
+        """No downtime holds a lot back beyond this.
+
+        A machine gets no further than a stretch that has room for all the work, unless its lots
+        wait to keep qualifications: those may follow the makespan past any window.
+        """
+        calendars = [machine.calendar for machine in self.problem.machines]
+        if any(family.max_idle_time is not None for family in self.problem.families):
+            return max([ready, *(c.downtime[-1].end for c in calendars if c.downtime)])
+        return max([ready, *(calendar.earliest_fit(ready, work) for calendar in calendars)])

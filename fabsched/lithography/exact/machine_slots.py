@@ -1,7 +1,7 @@
 """One machine in the exact model: its slots, and the rules that concern it alone."""
 
 from collections.abc import Callable, Iterator
-from functools import cached_property
+from functools import cached_property, partial
 
 from ortools.sat.python.cp_model import CpModel, IntVar, LinearExpr, LinearExprT, LiteralT
 
@@ -9,6 +9,7 @@ from fabsched.lithography.exact.dimensions import Dimensions
 from fabsched.lithography.exact.slots import Slot, new_slot
 from fabsched.lithography.qualifications import QualificationClocks
 from fabsched.solvers.cpsat import total
+from fabsched.solvers.cpsat.fab_rules import Lateness, downtime_intervals
 
 
 class MachineSlots:
@@ -37,11 +38,13 @@ class MachineSlots:
             )
             self._holds_one_lot(slot)
             self._knows_what_it_follows(slot, before)
+            self._knows_the_family_before(slot, before)
             self._starts_when_ready(slot, before)
             self._starts_after_release(slot)
             self.slots.append(slot)
         if self.slots:
             model.add(makespan >= self.slots[-1].end)
+            self._avoids_downtime()
         for family in self.state.qualifications:
             self._meets_time_threshold(family, makespan)
             self._meets_count_threshold(family)
@@ -63,6 +66,16 @@ class MachineSlots:
             model.add(continues <= ran)
             model.add(slot.changes[family] + ran <= (before.used if before else 0))
 
+    def _knows_the_family_before(self, slot: Slot, before: Slot | None) -> None:
+        """Stated as a flow between the two slots, which gives the tightest relaxation."""
+        for family, runs in slot.runs.items() if slot.follows else ():
+            others = [other for other in slot.runs if other != family]
+            arrives = total(slot.follows[other, family] for other in others)
+            leaves = total(slot.follows[family, other] for other in others)
+            continues = runs - slot.opens[family] - slot.changes[family]
+            self.model.add(arrives == slot.changes[family])
+            self.model.add(leaves + continues == (before.runs[family] if before else 0))
+
     def _starts_when_ready(self, slot: Slot, before: Slot | None) -> None:
         problem, groups = self.problem, self.dimensions.groups
         lead = (
@@ -81,6 +94,20 @@ class MachineSlots:
         lots, groups = self.problem.lots, self.dimensions.groups
         release = total(lots[groups[group][0]].release * h for group, h in slot.holds.items())
         self.model.add(slot.start >= release)
+
+    def _avoids_downtime(self) -> None:
+        """A lot with its setup and qual-run is one block."""
+        model, latest = self.model, self.dimensions.latest_end
+        if not (intervals := downtime_intervals(model, self.state.calendar, latest)):
+            return
+        for slot in self.slots:
+            self.check_time()
+            begin, length = model.new_int_var(0, latest, ""), model.new_int_var(0, latest, "")
+            model.add(begin == slot.start - self.overhead(slot))
+            model.add(length == slot.end - begin)
+            block = model.new_optional_interval_var(begin, length, slot.end, slot.used, "")
+            intervals.append(block)
+        model.add_no_overlap(intervals)
 
     def _meets_time_threshold(self, family: int, makespan: IntVar) -> None:
         model, threshold = self.model, self.problem.families[family].max_idle_time
@@ -128,15 +155,28 @@ class MachineSlots:
 
     def overhead(self, slot: Slot) -> LinearExpr:
         """The setup and the qual-run before a slot."""
+        return self.setup(slot) + self.qual_run(slot)
+
+    def setup(self, slot: Slot) -> LinearExpr:
+        """The time that a slot's setup takes."""
         families, current = self.problem.families, self.state.current_family
-        return total(
-            [
-                self.problem.setup_time(self.index, current, f) * opens
-                for f, opens in slot.opens.items()
-            ]
-            + [families[f].setup_time * changes for f, changes in slot.changes.items()]
-            + [(families[f].qual_run_time or 0) * done for f, done in slot.requalifies.items()]
-        )
+        time = partial(self.problem.setup_time, self.index)
+        first = total(time(current, f) * opens for f, opens in slot.opens.items())
+        if slot.follows:
+            return first + total(time(*pair) * follows for pair, follows in slot.follows.items())
+        return first + total(families[f].setup_time * on for f, on in slot.changes.items())
+
+    def qual_run(self, slot: Slot) -> LinearExpr:
+        """The time that a slot's qual-run takes."""
+        families = self.problem.families
+        return total((families[f].qual_run_time or 0) * on for f, on in slot.requalifies.items())
+
+    def lateness(self, metric: Lateness) -> Iterator[LinearExprT]:
+        """A term for each slot."""
+        for slot in self.slots:
+            self.check_time()
+            choices = [(self.dimensions.lot_of(g), holds) for g, holds in slot.holds.items()]
+            yield metric.if_run(choices, slot.start, slot.end)
 
     def disqualifications(self) -> LinearExpr:
         """Every lapse is followed by a qual-run, or lasts to the end."""

@@ -12,7 +12,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from fabsched.core.features import WEIGHTS
-from fabsched.core.metrics import Totals
+from fabsched.core.metrics import LATENESS, Totals
 from fabsched.core.objective import Score
 from fabsched.core.problem import Schedule
 from fabsched.core.run import Run
@@ -25,7 +25,7 @@ MOST_STATES = 20_000_000
 MOST_LOTS = 500
 
 FEATURES = features.BASIC | WEIGHTS | features.COUNT_THRESHOLDS | features.QUAL_RUNS
-METRICS = "unscheduled_lots", "unscheduled_weight", "overhead_time", "makespan"
+METRICS = "unscheduled_lots", "unscheduled_weight", "overhead_time", "makespan", *LATENESS
 
 Numbers = NDArray[np.int64]
 

@@ -1,13 +1,17 @@
 """The exact model of the whole rule set: machines side by side, sharing the lots."""
 
 from collections.abc import Callable, Iterator, Mapping
+from functools import cached_property, partial
+from itertools import pairwise
 
 from ortools.sat.python.cp_model import CpModel, IntVar, LinearExprT
 
+from fabsched.core.metrics import LATENESS
 from fabsched.core.problem import Placement, Schedule
 from fabsched.lithography.exact.dimensions import Dimensions
 from fabsched.lithography.exact.machine_slots import MachineSlots
 from fabsched.solvers.cpsat import Formulation, total
+from fabsched.solvers.cpsat.fab_rules import Lateness
 
 METRICS = (
     "unscheduled_lots",
@@ -16,6 +20,7 @@ METRICS = (
     "completion_time",
     "overhead_time",
     "makespan",
+    *LATENESS,
 )
 
 
@@ -67,7 +72,27 @@ class SlotModel(Formulation):
                 machine.overhead(s) for machine in machines for s in machine.slots
             ],
             "makespan": lambda: [self.makespan],
+            **{metric: partial(self._lateness, metric) for metric in LATENESS},
         }
+
+    def _lateness(self, name: str) -> list[LinearExprT]:
+        metric = Lateness(self.model, self.problem, name, self.dimensions.latest_end)
+        return [term for machine in self.machines for term in machine.lateness(metric)] + [
+            metric.if_left_out(self.problem.lots[lot], is_out, self.makespan)
+            for lot, is_out in self._dated_lots_left_out.items()
+        ]
+
+    @cached_property
+    def _dated_lots_left_out(self) -> dict[int, IntVar]:
+        """A flag for each. Those left out of a group are its last."""
+        flags: dict[int, IntVar] = {}
+        for lots, count in zip(self.dimensions.groups, self.left_out, strict=True):
+            if self.problem.lots[lots[0]].has_date:
+                flags |= {lot: self.model.new_bool_var("") for lot in lots}
+                self.model.add(total(flags[lot] for lot in lots) == count)
+                for lot, later in pairwise(lots):
+                    self.model.add_implication(flags[lot], flags[later])
+        return flags
 
     def total_of(self, metric: str) -> LinearExprT:
         return self._totals[metric]

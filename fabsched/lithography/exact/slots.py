@@ -27,6 +27,8 @@ class Slot:
     """It follows a lot of another family."""
     requalifies: dict[int, IntVar]
     """Only for families that have a qual-run."""
+    follows: dict[tuple[int, int], IntVar]
+    """By the family before and its own, where both decide the setup."""
 
 
 def new_slot(model: CpModel, dimensions: Dimensions, machine: int) -> Slot:
@@ -49,4 +51,5 @@ def new_slot(model: CpModel, dimensions: Dimensions, machine: int) -> Slot:
         opens={family: flag() for family in groups_on},
         changes={family: flag() for family in groups_on},
         requalifies={f: flag() for f in groups_on if families[f].qual_run_time is not None},
+        follows={pair: flag() for pair in dimensions.family_pairs(machine)},
     )

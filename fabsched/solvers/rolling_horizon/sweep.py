@@ -3,7 +3,8 @@
 from random import Random
 from typing import Any
 
-from fabsched.core.problem import Placement, Schedule
+from fabsched.core.objective import Score
+from fabsched.core.problem import Lot, Machine, Placement, Schedule
 from fabsched.core.run import Proof, Run
 from fabsched.solvers.rolling_horizon.window import Window
 from fabsched.solvers.subproblem import Remainder, Subproblem
@@ -61,7 +62,10 @@ class _Sweep:
         self._offer()
 
     def _offer(self) -> None:
-        self._run.offer([p for sequence in self._committed + self._open for p in sequence])
+        self._run.offer(self._schedule())
+
+    def _schedule(self) -> Schedule:
+        return [p for sequence in self._committed + self._open for p in sequence]
 
     def _step(self) -> int:
         """Half a window is committed, or more of it if the sweep would otherwise not finish."""
@@ -72,11 +76,11 @@ class _Sweep:
         """The machine that is furthest behind, and others that could take its next lots."""
         problem, busy = self._run.problem, [own for own in self._open if own]
         lead = min(busy, key=lambda own: own[0].start)[0].machine
-        families = {problem.lots[p.lot].family for p in self._open[lead][: self._size // 2]}
+        lots = [problem.lots[p.lot] for p in self._open[lead][: self._size // 2]]
         partners = [
             index
             for index, machine in enumerate(problem.machines)
-            if index != lead and any(family in machine.qualifications for family in families)
+            if index != lead and any(_can_run(machine, lot) for lot in lots)
         ]
         return [lead, *self._random.sample(partners, min(len(partners), MOST_MACHINES - 1))]
 
@@ -104,7 +108,14 @@ class _Sweep:
         seconds = max(LEAST_WINDOW_SECONDS, run.seconds_left / windows_left)
         window = Window(run, rest.problem, plan, window_lots)
         if better := window.improved(self._prove, seconds):
+            before, makespan = self._schedule(), max(self._ends)
             self._replan(machines, part.outward(rest.outward(better)))
+            # A later end has costs outside the part: lapses, and lateness of lots left out.
+            if max(self._ends) > makespan and self._score(self._schedule()) > self._score(before):
+                self._replan(machines, planned)
+
+    def _score(self, schedule: Schedule) -> Score:
+        return self._run.kind.evaluate(self._run.problem, schedule).score
 
     def _replan(self, machines: list[int], schedule: Schedule) -> None:
         """Put a schedule in place of the machines' open lots."""
@@ -120,8 +131,15 @@ class _Sweep:
             self._ends[operation.machine] = max(self._ends[operation.machine], operation.end)
 
     def _second_chances(self, machines: list[int]) -> list[int]:
-        """A few lots that are left out, and that the machines are qualified for."""
+        """A few lots that are left out, and that the machines can run."""
         problem = self._run.problem
-        families = {f for machine in machines for f in problem.machines[machine].qualifications}
-        lots = sorted(lot for lot in self._left_out if problem.lots[lot].family in families)
+        lots = sorted(
+            lot
+            for lot in self._left_out
+            if any(_can_run(problem.machines[m], problem.lots[lot]) for m in machines)
+        )
         return self._random.sample(lots, min(len(lots), MOST_LEFT_OUT_LOTS))
+
+
+def _can_run(machine: Machine, lot: Lot) -> bool:
+    return lot.family in machine.qualifications and lot.may_use(machine)

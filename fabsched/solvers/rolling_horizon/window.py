@@ -25,7 +25,12 @@ class Window:
         self._later = [placement for placement in plan if placement.lot not in lots]
         self._own = [placement for placement in plan if placement.lot in lots]
         weight = sum(problem.lots[placement.lot].weight for placement in self._later)
-        objective = _counting_delay(problem.objective, weight // machines)
+        late_weight = sum(
+            problem.lots[o.lot].weight
+            for o in run.kind.evaluate(problem, plan).operations
+            if o.lot not in lots and problem.lots[o.lot].tardiness(o.end)
+        )
+        objective = _counting_delay(problem.objective, weight // machines, late_weight // machines)
         ends = {
             operation.machine: operation.end
             for operation in run.kind.evaluate(problem, self._own).operations
@@ -69,11 +74,16 @@ def _alike_once_released(problem: Problem) -> list[Lot]:
     return [replace(lot, release=0) if lot.release <= opens else lot for lot in problem.lots]
 
 
-def _counting_delay(objective: Objective, weight: int) -> Objective:
-    """Lots of this weight follow the window, so they end later whenever it does."""
+def _counting_delay(objective: Objective, weight: int, late_weight: int) -> Objective:
+    """Lots of this weight follow the window, so they end later whenever it does.
+
+    Those that are late already, of `late_weight`, also get as much tardier.
+    """
     counting = copy(objective)
     counting.levels = [
-        level._replace(makespan=level.makespan + weight * level.completion_time)
+        level._replace(
+            makespan=level.makespan + weight * level.completion_time + late_weight * level.tardiness
+        )
         for level in objective.levels
     ]
     return counting

@@ -11,7 +11,7 @@ from fabsched.diffusion.exact.grid import Grid
 from fabsched.diffusion.exact.pricing import SCALE, Pricing
 from fabsched.diffusion.kind import DIFFUSION
 from tests.support.runs import run_of
-from tests.support.tiny_furnaces import optimum, tiny_optimum, tiny_request
+from tests.support.tiny_furnaces import optimum, papers_request, tiny_optimum, tiny_request
 
 SEEDS = range(40)
 
@@ -31,7 +31,7 @@ def poor_schedule(problem):
 
 def completion_run(seed, lots=None):
     """A run that set partitioning can close alone, from a poor schedule."""
-    request = tiny_request(seed, lots)
+    request = papers_request(seed, lots)
     request["options"]["objective"] = ["completion_time"]
     run = run_of(request)
     run.offer(poor_schedule(run.problem))
@@ -91,7 +91,7 @@ def test_any_prices_bound_the_optimum_and_keep_its_batches(seed):
 
 
 def test_a_fine_unit_of_time_is_left_to_the_general_model():
-    request = tiny_request(3, lots=5)
+    request = papers_request(3, lots=5)
     request["instance"].update(horizon=None)
     request["instance"]["lots"][0].update(release=1000.001)
     run = run_of(request, objective=["completion_time"])
