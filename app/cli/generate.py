@@ -15,6 +15,12 @@ Lots = Annotated[int, typer.Option(min=1, max=MOST_LOTS, help="How many lots.")]
 Machines = Annotated[int, typer.Option(min=1, max=MOST_MACHINES, help="How many machines.")]
 Families = Annotated[int, typer.Option(min=1, max=MOST_FAMILIES, help="How many families.")]
 Seed = Annotated[int, typer.Option(min=0, max=LARGEST_NUMBER, help="Picks the random instance.")]
+Rules = Annotated[
+    bool,
+    typer.Option(
+        "--rules", help="Add dates, dedication, downtime, and setup tables or minimum batches."
+    ),
+]
 
 generate = typer.Typer(no_args_is_help=True, help="Print a random request, made by a recipe.")
 
@@ -48,9 +54,15 @@ def cai(
 
 
 @generate.command()
-def fab(lots: Lots = 500, machines: Machines = 20, families: Families = 60, seed: Seed = 0) -> None:
+def fab(
+    lots: Lots = 500,
+    machines: Machines = 20,
+    families: Families = 60,
+    seed: Seed = 0,
+    rules: Rules = False,
+) -> None:
     """A lithography bay in mid-shift, with arrivals, hot lots and qual-runs."""
-    _write(lithography.fab(lots, machines, families, seed))
+    _write(lithography.fab(lots, machines, families, seed, rules=rules))
 
 
 @generate.command()
@@ -63,10 +75,14 @@ def ham_fowler_cakici(
 
 @generate.command()
 def furnaces(
-    lots: Lots = 240, machines: Machines = 4, families: Families = 6, seed: Seed = 0
+    lots: Lots = 240,
+    machines: Machines = 4,
+    families: Families = 6,
+    seed: Seed = 0,
+    rules: Rules = False,
 ) -> None:
     """Busy diffusion furnaces, with lots of one size and eight to a batch."""
-    _write(diffusion.furnaces(lots, machines, families, seed))
+    _write(diffusion.furnaces(lots, machines, families, seed, rules=rules))
 
 
 def _write(request: dict[str, Any]) -> None:

@@ -2,9 +2,10 @@
 
 from random import Random
 
-from fabsched.core.generating import numbered
+from fabsched.core.generating import draw_shared_rules, numbered
 from fabsched.schema.reading import Document
 
+HOUR = 60
 PAPER_CAPACITY = 50
 LOTS_A_BATCH = 8
 OVERLOAD = 1.1  # Work arrives this much faster than full batches can clear it.
@@ -42,13 +43,18 @@ def ham_fowler_cakici(lots: int, machines: int, families: int, seed: int = 0) ->
     return {"name": name, "instance": instance}
 
 
-def furnaces(lots: int, machines: int, families: int, seed: int = 0) -> Document:
-    """Busy furnaces and lots of one size, which keep arriving: a fuller batch means a wait."""
+def furnaces(
+    lots: int, machines: int, families: int, seed: int = 0, *, rules: bool = False
+) -> Document:
+    """Busy furnaces and lots of one size, which keep arriving: a fuller batch means a wait.
+
+    `rules` adds dates, dedication, downtime and minimum batches to the same furnaces.
+    """
     random = Random(seed)
     times = {name: random.randint(180, 480) for name in numbered("recipe-", families)}
     demand = random.choices(list(times), k=lots)
     last_arrival = round(sum(map(times.__getitem__, demand)) / (LOTS_A_BATCH * machines * OVERLOAD))
-    instance = {
+    instance: Document = {
         "kind": "diffusion",
         "families": [{"id": name, "processing_time": time} for name, time in times.items()],
         "machines": [
@@ -60,7 +66,13 @@ def furnaces(lots: int, machines: int, families: int, seed: int = 0) -> Document
             for name, family in zip(numbered("lot-", lots), demand, strict=True)
         ],
     }
-    return {"name": f"furnaces-n{lots}-m{machines}-f{families}-s{seed}", "instance": instance}
+    if rules:
+        draw_shared_rules(random, instance, HOUR, last_arrival)
+        for family in instance["families"]:
+            family["min_batch_size"] = random.randint(3, 6)
+            family["max_batch_wait"] = random.randint(2 * HOUR, 6 * HOUR)
+    name = f"furnaces{'-rules' if rules else ''}-n{lots}-m{machines}-f{families}-s{seed}"
+    return {"name": name, "instance": instance}
 
 
 def _arriving_lot(random: Random, name: str, family: str, last_arrival: int) -> Document:

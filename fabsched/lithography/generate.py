@@ -4,13 +4,14 @@ from collections import Counter
 from collections.abc import Sequence
 from random import Random
 
-from fabsched.core.generating import numbered
+from fabsched.core.generating import draw_shared_rules, numbered
 from fabsched.schema.reading import Document
 
 MINUTE, HOUR = 60, 3600
 USUAL_LOT_TIME = 32 * MINUTE
 SHARE_OF_LOTS_WAITING = 0.6
 PERCENT_OF_LOTS_BY_WEIGHT = {1: 85, 3: 12, 10: 3}
+RESISTS = 6
 
 
 def malapert_nattaf(
@@ -70,8 +71,11 @@ def cai(families: int = 3, horizon: int = 2000, seed: int = 0) -> Document:
     }
 
 
-def fab(lots: int, machines: int, families: int, seed: int = 0) -> Document:
-    """A bay in mid-shift: busy machines, ageing qualifications, arrivals and a few hot lots."""
+def fab(lots: int, machines: int, families: int, seed: int = 0, *, rules: bool = False) -> Document:
+    """A bay in mid-shift: busy machines, ageing qualifications, arrivals and a few hot lots.
+
+    `rules` adds dates, dedication, downtime and a setup table to the same bay.
+    """
     random = Random(seed)
     recipes = [_bay_family(random, name) for name in numbered("layer-", families)]
     popularity = [rank**-0.5 for rank in range(1, families + 1)]
@@ -80,7 +84,7 @@ def fab(lots: int, machines: int, families: int, seed: int = 0) -> Document:
     copies = [min(machines, 2 + round(2 * share * shares)) for share in popularity]
     last_arrival = round(0.6 * lots * USUAL_LOT_TIME / machines)
     demand = random.choices(recipes, popularity, k=lots)
-    instance = {
+    instance: Document = {
         "kind": "lithography",
         "time_unit": "seconds",
         "families": recipes,
@@ -95,7 +99,24 @@ def fab(lots: int, machines: int, families: int, seed: int = 0) -> Document:
             for name, family in zip(numbered("lot-", lots), demand, strict=True)
         ],
     }
-    return {"name": f"fab-n{lots}-m{machines}-f{families}-s{seed}", "instance": instance}
+    if rules:
+        draw_shared_rules(random, instance, HOUR, lots * USUAL_LOT_TIME // machines)
+        instance["setup_times"] = _draw_setup_groups(random, recipes)
+    name = f"fab{'-rules' if rules else ''}-n{lots}-m{machines}-f{families}-s{seed}"
+    return {"name": name, "instance": instance}
+
+
+def _draw_setup_groups(random: Random, families: Sequence[Document]) -> Document:
+    """Give each family a resist, and return the table of times from one resist to another."""
+    resists = numbered("resist-", min(RESISTS, len(families)))
+    for index, family in enumerate(families):
+        family["setup_group"] = resists[index % len(resists)]
+
+    def time(source: str, target: str) -> int:
+        least, most = (1, 3) if source == target else (5, 25)
+        return random.randint(least * MINUTE, most * MINUTE)
+
+    return {source: {target: time(source, target) for target in resists} for source in resists}
 
 
 def _qualify(random: Random, machines: int, copies: Sequence[int]) -> list[list[int]]:
