@@ -19,7 +19,16 @@ from fabsched.schema.instance import (
 
 MOST_TABLE_GROUPS = 500
 
-SetupTable = dict[Id, dict[Id, Time]]
+
+def _without_nulls(given: Any) -> Any:
+    """In a table too, null means absent."""
+    if not isinstance(given, dict):
+        return given
+    return {group: entry for group, entry in given.items() if entry is not None}
+
+
+_SetupRow = Annotated[dict[Id, Time], BeforeValidator(_without_nulls)]
+SetupTable = Annotated[dict[Id, _SetupRow], BeforeValidator(_without_nulls)]
 
 
 class LithographyFamily(Family):

@@ -50,7 +50,7 @@ class _Converter:
                     changes |= self._read(given, name, inner)
                 except ValueError as error:
                     self.faults.append(((*path, name), str(error)))
-            elif isinstance(value, list):
+            elif isinstance(value, list | tuple):
                 changes[name] = [
                     self.convert(member, inner, (*path, name, index))
                     if isinstance(member, dict)

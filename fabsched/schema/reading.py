@@ -12,6 +12,7 @@ from fabsched.errors import (
     Fault,
     InputError,
     MalformedJson,
+    Path,
     pointer_to,
     quoted,
     unknown,
@@ -120,9 +121,15 @@ def _refuse_constant(name: str) -> None:
     raise _NotJson(f"{name} is not a JSON number")
 
 
+def _place_in_document(location: Path) -> Path:
+    """Without a union's tags, written <tag>. A setup group's name may look like one."""
+    table = location.index("setup_times") if "setup_times" in location else len(location)
+    untagged = [step for step in location[:table] if not str(step).startswith("<")]
+    return [step for step in (*untagged, *location[table:]) if step != "[key]"]
+
+
 def _fault(details: ErrorDetails) -> Fault:
-    # A union's tags, written <tag>, appear in pydantic's locations but not in the document.
-    path = [step for step in details["loc"] if not str(step).startswith(("<", "[key]"))]
+    path = _place_in_document(details["loc"])
     context = details.get("ctx", {})
     if details["type"] == "unknown_field":
         name = context["name"]
