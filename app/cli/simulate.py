@@ -22,9 +22,11 @@ from fabsched.simulation import (
     play,
     workshop_of,
 )
+from fabsched.simulation.draws import has_dates
 from fabsched.workshops import Workshop
 
 USUAL = Scenario()
+LATENESS = ("tardiness", "late_lots", "queue_time_breaches")
 
 
 class Comparison(BaseModel):
@@ -55,11 +57,12 @@ def simulate(
     scenario = _scenario(days=days, load=load, noise=noise, notice=notice, every=every)
     document = LITHOGRAPHY_BAY if file is None else read_document(file)
     with blaming(file or "the built-in workshop"):
-        comparison = _compare(workshop_of(document), scenario, range(seed, seed + seeds))
+        workshop = workshop_of(document)
+        comparison = _compare(workshop, scenario, range(seed, seed + seeds))
     if as_json:
         write_json(comparison)
     else:
-        write_lines(_lines(comparison, seeds))
+        write_lines(_lines(comparison, seeds, has_dates(workshop)))
 
 
 def _scenario(**flags: float) -> Scenario:
@@ -90,10 +93,11 @@ def _mean(runs: list[PolicyMetrics]) -> PolicyMetrics:
     )
 
 
-def _lines(comparison: Comparison, seeds: int) -> Iterator[str]:
+def _lines(comparison: Comparison, seeds: int, with_lateness: bool) -> Iterator[str]:
+    columns = [name for name in PolicyMetrics.model_fields if with_lateness or name not in LATENESS]
     rows = [
-        [policy, *(round(value, 2 if name == "utilisation" else 1) for name, value in metrics)]
+        [policy, *(round(getattr(metrics, n), 2 if n == "utilisation" else 1) for n in columns)]
         for policy, metrics in comparison.means.items()
     ]
-    yield from table_of(["policy", *PolicyMetrics.model_fields], rows)
+    yield from table_of(["policy", *columns], rows)
     yield f"means of {seeds} seed{'s' * (seeds > 1)}; cycle time in {comparison.time_unit}"

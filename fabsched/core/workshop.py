@@ -41,6 +41,14 @@ class WorkshopAdapter(ABC):
         """The most idle time and the most idle lots that a qualification survives."""
         return None, None
 
+    def max_batch_wait(self, family: Any) -> float | None:
+        """How long a ready lot waits for its batch to reach the minimum."""
+        return None
+
+    def is_short_batch(self, family: Any, lots: Iterable[Any]) -> bool:
+        """Whether lots that start together are under their family's minimum."""
+        return False
+
     def usual_setup_time(self, family: Any) -> float:
         """An estimate, from which a simulation sets its arrival rate."""
         return 0

@@ -3,7 +3,8 @@
 from collections.abc import Iterable, Mapping
 
 from fabsched.core.workshop import PairState, WorkshopAdapter
-from fabsched.diffusion.instance import DiffusionLot, DiffusionMachine
+from fabsched.diffusion.instance import DiffusionFamily, DiffusionLot, DiffusionMachine
+from fabsched.schema.fields import thousandths
 from fabsched.schema.reading import Document
 
 
@@ -20,3 +21,9 @@ class DiffusionAdapter(WorkshopAdapter):
         self, pairs: Mapping[str, PairState], current_family: str | None
     ) -> Document:
         return {"qualifications": [family for family, pair in pairs.items() if not pair.lapsed]}
+
+    def max_batch_wait(self, family: DiffusionFamily) -> float | None:
+        return family.max_batch_wait
+
+    def is_short_batch(self, family: DiffusionFamily, lots: Iterable[DiffusionLot]) -> bool:
+        return sum(thousandths(lot.size) for lot in lots) < thousandths(family.min_batch_size or 0)

@@ -53,8 +53,10 @@ class Dispatcher:
         for lot in floor.waiting.values():
             queues[floor.problem.lots[lot].family].append(lot)
         for machine in idle:
-            for family in floor.problem.machines[machine].qualifications:
-                if queues[family] and (choice := self._choice(machine, queues[family])):
+            own = floor.problem.machines[machine]
+            for family in own.qualifications:
+                queue = [lot for lot in queues[family] if floor.problem.lots[lot].may_use(own)]
+                if queue and (choice := self._choice(machine, queue)):
                     yield choice
 
     def _choice(self, machine: int, queue: list[int]) -> NextLoad | None:
@@ -69,9 +71,14 @@ class Dispatcher:
         return None if is_new and self._has_needless_qual_run(choice) else choice
 
     def _has_needless_qual_run(self, choice: NextLoad) -> bool:
-        """Whether it requalifies for a family that another machine can run."""
-        floor, family = self.floor, self.floor.problem.lots[choice.load[0]].family
+        """Whether it requalifies for a lot that another machine can run."""
+        floor, lot = self.floor, self.floor.problem.lots[choice.load[0]]
         return choice.has_qual_run and any(
-            not tool.is_down and floor.builder.is_qualified(machine, family, floor.now)
+            not tool.is_down
+            and lot.may_use(floor.problem.machines[machine])
+            and floor.builder.is_qualified(machine, lot.family, floor.now)
+            and not floor.problem.machines[machine].calendar.downtime_within(
+                floor.now, floor.now + 1
+            )
             for machine, tool in enumerate(floor.tools)
         )

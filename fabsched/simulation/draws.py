@@ -1,10 +1,10 @@
 """All that is random, drawn beforehand so that every policy meets the same days."""
 
 import random
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from datetime import timedelta
 from statistics import fmean
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from pydantic import Field
 
@@ -20,6 +20,7 @@ from fabsched.workshops.clock import tick
 TIME_TO_FAILURE = timedelta(hours=48)
 TIME_TO_REPAIR = timedelta(hours=1.5)
 MOST_ARRIVALS = 1_000_000
+DATE_SETTINGS = ("due_after", "queue_time")
 
 
 class Scenario(Model):
@@ -39,6 +40,15 @@ class Arrival(NamedTuple):
     lot: str
     family: str
     time_factor: float = 1  # its true process time over the usual one
+    due: int | None = None
+    start_by: int | None = None
+    machine: str | None = None  # the one that it is dedicated to
+
+    def rules(self, time: Callable[[int], object]) -> dict[str, Any]:
+        """The fields that were drawn for the lot, with its dates as `time` writes them."""
+        dates = {"due": self.due, "start_by": self.start_by}
+        fields = {name: time(date) for name, date in dates.items() if date is not None}
+        return fields | ({"machines": [self.machine]} if self.machine else {})
 
 
 class Breakdown(NamedTuple):
@@ -58,7 +68,12 @@ def builder_of(workshop: Workshop, lots: Sequence[Arrival]) -> Builder[Problem]:
     """For these lots, in ticks. A workshop's horizon moves with each plan, so it has none."""
     kind, units = workshop.kind, Units()
     given = [
-        kind.workshop.lot(id=lot.lot, family=lot.family, release=Unit().amount(lot.ready_at))
+        kind.workshop.lot(
+            id=lot.lot,
+            family=lot.family,
+            release=Unit().amount(lot.ready_at),
+            **lot.rules(Unit().amount),
+        )
         for lot in lots
     ]
     instance = workshop.definition.instance.model_copy(update={"lots": given, "horizon": None})
@@ -69,51 +84,90 @@ def arrivals(workshop: Workshop, scenario: Scenario, seed: int) -> Iterator[Arri
     """A Poisson stream, whose work fills `load` of the machines' time."""
     rng, times = random.Random(f"arrivals {seed}"), _machine_times(workshop)
     demand = _demand(workshop, times)
-    work = fmean([fmean(times[family]) for family in demand], list(demand.values()))
-    gap = work / (scenario.load * len(workshop.machines))
+    work = fmean([fmean(times[family].values()) for family in demand], list(demand.values()))
+    gap = work / (scenario.load * sum(not m.down for m in workshop.machines.values()))
     length = ticks(workshop, timedelta(days=scenario.days))
     if length > gap * MOST_ARRIVALS:
         detail = f"more than {MOST_ARRIVALS:,} lots would arrive; simulate fewer days"
         raise InputError([Fault(pointer="", detail=detail)])
+    # A stream of their own, so that asking for rules leaves the arrivals as they are.
+    rules_rng, settings = random.Random(f"rules {seed}"), _rule_settings(workshop)
     time, number = 0.0, 0
     while (time := time + rng.expovariate(1 / gap)) < length:
         number += 1
         [family] = rng.choices(list(demand), list(demand.values()))
         time_factor = rng.lognormvariate(-(scenario.noise**2) / 2, scenario.noise)
-        yield Arrival(round(time), f"L{number}", family, time_factor)
+        arrival = Arrival(round(time), f"L{number}", family, time_factor)
+        yield _with_rules(arrival, settings[family], list(times[family]), rules_rng)
+
+
+def has_dates(workshop: Workshop) -> bool:
+    """Whether any family asks for due dates or queue-time limits."""
+    settings = _rule_settings(workshop).values()
+    return any(own[name] is not None for own in settings for name in DATE_SETTINGS)
+
+
+def _rule_settings(workshop: Workshop) -> dict[str, dict[str, float | None]]:
+    most = dict.fromkeys(DATE_SETTINGS, 10**7) | {"dedication": 1}
+    return {
+        family: {name: _setting(workshop, index, name, most[name]) for name in most}
+        for index, family in enumerate(workshop.families)
+    }
+
+
+def _with_rules(
+    lot: Arrival, settings: dict[str, float | None], machines: list[str], rng: random.Random
+) -> Arrival:
+    spread, chance, machine = rng.uniform(0.5, 1.5), rng.random(), rng.choice(machines)
+    due_after, queue_time = (settings[name] for name in DATE_SETTINGS)
+    return lot._replace(
+        due=None if due_after is None else lot.ready_at + round(thousandths(due_after) * spread),
+        start_by=None if queue_time is None else lot.ready_at + thousandths(queue_time),
+        machine=machine if chance < (settings["dedication"] or 0) else None,
+    )
+
+
+def _setting(workshop: Workshop, family: int, name: str, most: int) -> float | None:
+    """A number from a family's metadata."""
+    value = (workshop.definition.instance.families[family].metadata or {}).get(name)
+    if value is not None and not (isinstance(value, int | float) and 0 <= value <= most):
+        pointer = f"/instance/families/{family}/metadata/{name}"
+        raise InputError([Fault(pointer=pointer, detail=f"must be a number from 0 to {most:,}")])
+    return value
 
 
 def breakdowns(workshop: Workshop, end: int, seed: int) -> Iterator[Breakdown]:
     """Times to failure and to repair are exponential."""
     for machine, name in enumerate(workshop.machines):
+        if workshop.machines[name].down:
+            continue
         rng, until = random.Random(f"breakdowns {seed} {name}"), 0
         while (at := until + ticks(workshop, TIME_TO_FAILURE * rng.expovariate(1))) < end:
             until = at + ticks(workshop, TIME_TO_REPAIR * rng.expovariate(1))
             yield Breakdown(at, machine, until)
 
 
-def _machine_times(workshop: Workshop) -> dict[str, list[float]]:
+def _machine_times(workshop: Workshop) -> dict[str, dict[str, float]]:
     """By family, on each machine that can run it, a setup and one lot's share of a full load."""
     builder = builder_of(workshop, [Arrival(0, name, name) for name in workshop.families])
     times = {}
     for lot, (name, family) in enumerate(workshop.families.items()):
         setup = thousandths(workshop.kind.workshop.usual_setup_time(family))
-        times[name] = [
-            setup + builder.duration([lot], machine) / full_load
-            for machine, pairs in enumerate(workshop.defined_pairs.values())
-            if name in pairs and (full_load := builder.full_load(lot, machine))
-        ]
+        times[name] = {
+            tool: setup + builder.duration([lot], machine) / full_load
+            for machine, (tool, pairs) in enumerate(workshop.defined_pairs.items())
+            if name in pairs and not workshop.machines[tool].down
+            if (full_load := builder.full_load(lot, machine))
+        }
     return times
 
 
-def _demand(workshop: Workshop, times: dict[str, list[float]]) -> dict[str, float]:
+def _demand(workshop: Workshop, times: dict[str, dict[str, float]]) -> dict[str, float]:
     """A family's `metadata.demand`, or else the number of machines that can run it."""
     demand = {}
-    for index, (name, family) in enumerate(workshop.families.items()):
-        share = (family.metadata or {}).get("demand", len(times[name]))
-        if not isinstance(share, int | float) or not 0 <= share <= 1e9:
-            pointer = f"/instance/families/{index}/metadata/demand"
-            raise InputError([Fault(pointer=pointer, detail="must be a number from 0 to 1e9")])
+    for index, name in enumerate(workshop.families):
+        if (share := _setting(workshop, index, "demand", 10**9)) is None:
+            share = len(times[name])
         if times[name] and share:
             demand[name] = share
     if not demand:

@@ -50,6 +50,7 @@ class SimulatedFloor:
         self.state, self.now = State(), 0
         self.waiting: dict[str, int] = {}
         self.tools = [Tool(free_at) for free_at in self.builder.free_at]
+        self.started_at: dict[int, int] = {}
         self.finished_at: dict[int, int] = {}
         self.qual_runs = self.busy_time = 0
         self._event_ids = count()
@@ -73,13 +74,15 @@ class SimulatedFloor:
         """Once a machine prepares for lots they are bound to it, so their start is reported."""
         load, machine, start = chosen.load, chosen.machine, chosen.start
         usual = self.builder.duration(load, machine)
-        end = start + max(round(usual * self.arrivals[load[0]].time_factor), 1)
+        work = max(round(usual * self.arrivals[load[0]].time_factor), 1)
+        end = self._end_of_work(machine, start, work)
         self.builder.place(load, machine, start)
         self.builder.set_free_at(machine, end)
         self.tools[machine] = Tool(start + usual, load)
         self.qual_runs += chosen.has_qual_run
-        self.busy_time += min(end, self.end) - self.now
+        self.busy_time += self._working_time(machine, self.now, min(end, self.end))
         for lot in load:
+            self.started_at[lot] = start
             del self.waiting[name := self.arrivals[lot].lot]
             self._report("lot_started", machine, at=self.instant(start), lot=name)
 
@@ -98,8 +101,8 @@ class SimulatedFloor:
         """Make a lot known, perhaps before it is ready."""
         arrival = self.arrivals[lot]
         self.waiting[arrival.lot] = lot
-        ready_at = self.instant(arrival.ready_at)
-        self._report("lot_arrived", lot=arrival.lot, family=arrival.family, ready_at=ready_at)
+        fields = {"ready_at": self.instant(arrival.ready_at), **arrival.rules(self.instant)}
+        self._report("lot_arrived", lot=arrival.lot, family=arrival.family, **fields)
 
     def break_down(self, breakdown: Breakdown) -> None:
         """Work in hand resumes after the repair, whose length nobody is told."""
@@ -107,7 +110,8 @@ class SimulatedFloor:
         tool = self.tools[machine]
         tool.is_down = True
         if tool.load:
-            self.builder.set_free_at(machine, self.builder.free_at[machine] + delay)
+            left = self._working_time(machine, self.now, self.builder.free_at[machine])
+            self.builder.set_free_at(machine, self._end_of_work(machine, self.now + delay, left))
             tool.expected_free_at += delay
         self._report("machine_down", machine)
 
@@ -115,6 +119,17 @@ class SimulatedFloor:
         """End a breakdown."""
         self.tools[machine].is_down = False
         self._report("machine_up", machine)
+
+    def _end_of_work(self, machine: int, begin: int, work: int) -> int:
+        """Work that overruns into planned downtime pauses until that is over."""
+        for window in self.problem.machines[machine].calendar.downtime:
+            if window.end > begin and window.start < begin + work:
+                begin, work = window.end, work - max(window.start - begin, 0)
+        return begin + work
+
+    def _working_time(self, machine: int, begin: int, end: int) -> int:
+        windows = self.problem.machines[machine].calendar.downtime
+        return end - begin - sum(max(min(w.end, end) - max(w.start, begin), 0) for w in windows)
 
     def _report(self, event_type: str, machine: int | None = None, **fields: Any) -> None:
         event = {"id": next(self._event_ids), "type": event_type, "at": self.instant(self.now)}

@@ -36,6 +36,9 @@ class PolicyMetrics(BaseModel):
     lapsed_at_end: float
     unfinished: float
     utilisation: float = Field(description="Processing, setups and qual-runs, over all time")
+    tardiness: float = Field(0, description="The sum of the times by which lots end after `due`")
+    late_lots: float = 0
+    queue_time_breaches: float = 0
 
 
 def workshop_of(document: Any) -> Workshop:
@@ -89,16 +92,25 @@ def _metrics(floor: SimulatedFloor, plan_changes: int) -> PolicyMetrics:
     stays = sum(floor.finished_at.get(n, floor.end) - lot.release for n, lot in enumerate(lots))
     lapsed_at_first = _lapsed(workshop, State(), workshop.origin)
     lapsed_at_end = _lapsed(workshop, floor.state, floor.instant(floor.end))
+    delays = [lot.tardiness(floor.finished_at.get(n, floor.end)) for n, lot in enumerate(lots)]
     return PolicyMetrics(
+        tardiness=floor.problem.units.time.amount(sum(delays)),
+        late_lots=sum(delay > 0 for delay in delays),
+        queue_time_breaches=sum(
+            lot.breaches_queue_time(floor.started_at.get(n, floor.end))
+            for n, lot in enumerate(lots)
+        ),
         cycle_time=floor.problem.units.time.amount(stays) / max(len(lots), 1),
         disqualifications=floor.qual_runs + lapsed_at_end - lapsed_at_first,
         qual_runs=floor.qual_runs,
         plan_changes=plan_changes,
         lapsed_at_end=lapsed_at_end,
         unfinished=len(lots) - len(floor.finished_at),
-        utilisation=floor.busy_time / max(floor.end * len(floor.tools), 1),
+        utilisation=floor.busy_time
+        / max(floor.end * sum(not m.down for m in workshop.machines.values()), 1),
     )
 
 
 def _lapsed(workshop: Workshop, state: State, at: datetime) -> int:
-    return sum(not pair.valid for pair in qualifications_at(workshop, state, at))
+    pairs = qualifications_at(workshop, state, at)
+    return sum(not (pair.valid or workshop.machines[pair.machine].down) for pair in pairs)

@@ -37,6 +37,12 @@ def span(earlier: datetime, later: datetime, time_unit: str, plus: float = 0) ->
     return Unit().amount(min(max(count, 0), LARGEST_NUMBER * 1000))
 
 
+def offset(origin: datetime, instant: datetime, time_unit: str, *, up: bool = False) -> Number:
+    """An instant as a time from the origin, perhaps negative. It is rounded down unless `up`."""
+    step = tick(time_unit)
+    return Unit().amount(-((origin - instant) // step) if up else (instant - origin) // step)
+
+
 def after(instant: datetime, amount: float, time_unit: str) -> datetime | None:
     """The instant that much later; None if no calendar holds it."""
     try:

@@ -4,13 +4,15 @@ from datetime import UTC, datetime
 from typing import Annotated, Any, Self
 
 from cronsim import CronSim, CronSimError
-from pydantic import AfterValidator, Field, model_validator
+from pydantic import AfterValidator, Field, ModelWrapValidatorHandler, PrivateAttr, model_validator
 
 from fabsched.api.kinds import Instance
 from fabsched.api.request import Request
 from fabsched.schema.fields import Label, Model, Time, ZoneName, refuse, zone_named
-from fabsched.schema.instance import Faults
+from fabsched.schema.fields.amounts import DECIMAL_NUMBER
+from fabsched.schema.instance import DowntimeWindow, Faults
 from fabsched.schema.options import Options
+from fabsched.schema.reading import Document, parse
 from fabsched.workshops.clock import in_utc
 
 
@@ -28,6 +30,18 @@ def _valid_cron(expression: str) -> str:
     return expression
 
 
+def _is_clock_time(value: Any) -> bool:
+    is_text = isinstance(value, str) and not DECIMAL_NUMBER.fullmatch(value.strip())
+    return is_text or isinstance(value, datetime)
+
+
+def _has_clock_downtime(machine: Any) -> bool:
+    windows = machine.get("downtime") if isinstance(machine, dict) else None
+    return isinstance(windows, list) and any(
+        isinstance(window, dict) and any(map(_is_clock_time, window.values())) for window in windows
+    )
+
+
 class Definition(Model):
     """A standing instance with no lots, and how to keep its plan fresh."""
 
@@ -43,27 +57,63 @@ class Definition(Model):
         0, description="Lithography: plans also avoid lapses this long after the last lot is ready"
     )
 
-    @model_validator(mode="before")
+    # The document as given, while its downtime has instants and no origin to count them from.
+    _undated: Document | None = PrivateAttr(None)
+
+    def counted_from(self, origin: datetime) -> Self:
+        """With all downtime as numbers. `origin` serves if the instance has none of its own."""
+        if (given := self._undated) is None:
+            return self
+        dated = parse(type(self), given | {"instance": given["instance"] | {"origin": origin}})
+        return dated._without("origin")
+
+    @model_validator(mode="wrap")
     @classmethod
-    def _read_origin_in_the_zone(cls, given: Any) -> Any:
+    def _read_clock_times(cls, given: Any, read: ModelWrapValidatorHandler[Self]) -> Self:
         instance = given.get("instance") if isinstance(given, dict) else None
-        if not isinstance(instance, dict) or instance.get("origin") is None:
-            return given
+        if not isinstance(instance, dict):
+            return read(given)
         try:
             zone = zone_named(given.get("timezone") or "UTC")
         except ValueError as error:
             refuse([(("timezone",), str(error))])
-        try:
-            origin = in_utc(instance["origin"], zone)
-        except ValueError as error:
-            refuse([(("instance", "origin"), str(error))])
-        return {**given, "instance": {**instance, "origin": origin}}
+        if _is_clock_time(instance.get("horizon")):
+            refuse([(("instance", "horizon"), "must be a duration: it counts from each solve")])
+        has_zone, machines = instance.get("timezone") is not None, instance.get("machines")
+        changes: Document = {} if has_zone else {"timezone": zone.key}
+        if instance.get("origin") is not None:
+            try:
+                changes["origin"] = in_utc(instance["origin"], zone)
+            except ValueError as error:
+                refuse([(("instance", "origin"), str(error))])
+        elif isinstance(machines, list) and any(map(_has_clock_downtime, machines)):
+            changes["machines"] = [
+                machine | {"downtime": []} if _has_clock_downtime(machine) else machine
+                for machine in machines
+            ]
+        definition = read(given | {"instance": instance | changes})
+        if "machines" in changes:
+            definition._undated = given
+        return definition if has_zone else definition._without("timezone")
 
     @model_validator(mode="after")
     def _check_solvable(self) -> Self:
         refuse(self._lots())
-        Request(instance=self.instance, options=self.options)
+        if self.instance.timezone not in (None, self.timezone):
+            detail = f"must be the workshop's timezone, {self.timezone}"
+            refuse([(("instance", "timezone"), detail)])
+        # Each solve cuts far windows short, so only whether there are any matters here.
+        near = {"downtime": [DowntimeWindow(start=0, end=1)]}
+        machines = [m.model_copy(update=near) if m.downtime else m for m in self.instance.machines]
+        instance = self.instance.model_copy(update={"machines": machines})
+        Request(instance=instance, options=self.options)
         return self
+
+    def _without(self, field: str) -> Self:
+        """Take back a field that was lent to the instance for reading its clock times."""
+        instance = self.instance.model_copy(update={field: None})
+        instance.model_fields_set.discard(field)
+        return self.model_copy(update={"instance": instance})
 
     def _lots(self) -> Faults:
         detail = "a workshop's lots come as lot_arrived events"

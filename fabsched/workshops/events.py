@@ -2,9 +2,9 @@
 
 import json
 from datetime import UTC, datetime
-from typing import Annotated, Any, Literal
+from typing import Annotated, Any, Literal, Self
 
-from pydantic import BeforeValidator, Field, RootModel, TypeAdapter, ValidationInfo
+from pydantic import BeforeValidator, Field, RootModel, TypeAdapter, ValidationInfo, model_validator
 
 from fabsched.schema.fields import (
     Duration,
@@ -17,9 +17,11 @@ from fabsched.schema.fields import (
     keyword,
     refuse,
 )
+from fabsched.schema.instance import MOST_MACHINES, MOST_WINDOWS
 from fabsched.workshops.clock import in_utc, in_utc_or_never
 
 MOST_EVENTS = 100_000
+LOT_DATES = ("due", "start_by", "short_batch_from")
 
 # Events at one instant apply in this order: what frees a machine comes before what takes it.
 TYPES = (
@@ -31,6 +33,7 @@ TYPES = (
     "lot_arrived",
     "lot_started",
     "machine_down",
+    "downtime_planned",
     "disqualified",
     "blocked",
 )
@@ -83,12 +86,21 @@ class LotArrived(LotEvent):
     weight: Weight | None = None
     size: Size | None = None
     processing_time: Duration | None = None
+    due: ExpectedInstant | None = Field(None, description="It should end by then")
+    start_by: ExpectedInstant | None = Field(None, description="It should start by then")
+    short_batch_from: ExpectedInstant | None = Field(
+        None, description="Diffusion: from then on, its batch may be under the minimum"
+    )
+    machines: list[Id] | None = Field(
+        None, min_length=1, max_length=MOST_MACHINES, description="It may run only on these"
+    )
     metadata: Metadata | None = None
 
     def lot_fields(self) -> dict[str, Any]:
-        """The given fields that go to the instance's lot as they are: all but names and times."""
+        """The given fields that go to the instance's lot, with dates as a checkpoint holds them."""
         own = {*LotEvent.model_fields, "family", "ready_at", "release"}
-        return self.model_dump(exclude=own, exclude_none=True)
+        fields = self.model_dump(exclude=own, exclude_none=True)
+        return fields | {name: fields[name].isoformat() for name in LOT_DATES if name in fields}
 
 
 class LotStarted(LotEvent):
@@ -122,6 +134,27 @@ class MachineUp(BaseEvent):
     machine: Id
 
 
+class PlannedWindow(Model):
+    """A time in which a machine cannot work, such as planned maintenance."""
+
+    start: ExpectedInstant
+    end: ExpectedInstant
+
+    @model_validator(mode="after")
+    def _check_order(self) -> Self:
+        if self.end < self.start:
+            refuse([(("end",), "the window ends before it starts")])
+        return self
+
+
+class DowntimePlanned(BaseEvent):
+    """These windows replace the machine's downtime."""
+
+    type: Literal["downtime_planned"]
+    machine: Id
+    windows: list[PlannedWindow] = Field(max_length=MOST_WINDOWS, fail_fast=True)
+
+
 class PairEvent(BaseEvent):
     """A qualification is granted or withdrawn, or an engineer's hold begins or ends."""
 
@@ -142,7 +175,7 @@ def _with_known_type(given: Any) -> Any:
         refuse([(("type",), str(error))])
 
 
-Event = LotArrived | LotStarted | LotLeft | MachineDown | MachineUp | PairEvent
+Event = LotArrived | LotStarted | LotLeft | MachineDown | MachineUp | DowntimePlanned | PairEvent
 TaggedEvent = Annotated[Event, Field(discriminator="type"), BeforeValidator(_with_known_type)]
 EVENT_READER: TypeAdapter[Event] = TypeAdapter(TaggedEvent)
 

@@ -1,6 +1,6 @@
 """Reads events and instants for one workshop."""
 
-from collections.abc import Callable, Container, Iterator
+from collections.abc import Callable, Container
 from datetime import datetime
 from itertools import islice
 from typing import Any
@@ -8,7 +8,7 @@ from typing import Any
 from fabsched.api.kinds import KINDS
 from fabsched.errors import Fault, InputError, pointer_to, unknown
 from fabsched.schema.fields import MOST_FAULTS
-from fabsched.schema.instance import MOST_SUGGESTIONS
+from fabsched.schema.instance import MOST_SUGGESTIONS, Faults, unknown_names
 from fabsched.schema.reading import parse
 from fabsched.workshops.clock import in_utc
 from fabsched.workshops.events import EVENT_READER, TYPES, Event, EventList, LotArrived, MachineDown
@@ -30,10 +30,10 @@ def read_events(
         raise InputError(map(_without_tag, error.errors)) from None
     stored = stored_among([event.id for event in events])
     faults = (
-        Fault(pointer=pointer_to([index, field]), detail=detail)
+        Fault(pointer=pointer_to([index, *path]), detail=detail)
         for index, event in enumerate(events)
         if event.id not in stored
-        for field, detail in _faults(event, workshop)
+        for path, detail in _faults(event, workshop)
     )
     if found := list(islice(faults, MOST_FAULTS)):
         raise InputError(found)
@@ -60,21 +60,23 @@ def _without_tag(fault: Fault) -> Fault:
     return Fault(pointer="/".join(steps), detail=fault.detail)
 
 
-def _faults(event: Event, workshop: Workshop) -> Iterator[tuple[str, str]]:
+def _faults(event: Event, workshop: Workshop) -> Faults:
     if event.at < workshop.origin:
-        yield "at", _too_early(workshop)
+        yield ("at",), _too_early(workshop)
     for field, known in (("machine", workshop.machines), ("family", workshop.families)):
         if (name := getattr(event, field, None)) is not None and name not in known:
-            yield field, unknown(field, name, known if len(known) <= MOST_SUGGESTIONS else ())
+            yield (field,), unknown(field, name, known if len(known) <= MOST_SUGGESTIONS else ())
     if isinstance(event, MachineDown) and event.until and event.until < event.at:
-        yield "until", "is before the event's own time"
+        yield ("until",), "is before the event's own time"
     if isinstance(event, LotArrived):
         if event.ready_at and event.release is not None:
-            yield "release", "give either ready_at or release"
+            yield ("release",), "give either ready_at or release"
+        if event.machines:
+            yield from unknown_names("machine", event.machines, {*workshop.machines}, ("machines",))
         for field in event.lot_fields():
             if field not in workshop.kind.workshop.lot.model_fields:
                 kinds = (name for name, k in KINDS.items() if field in k.workshop.lot.model_fields)
-                yield field, f"only a {' or '.join(kinds)} workshop's lots have a {field}"
+                yield (field,), f"only a {' or '.join(kinds)} workshop's lots have a {field}"
 
 
 def _too_early(workshop: Workshop) -> str:

@@ -14,6 +14,7 @@ from fabsched.schema.options import Options
 from fabsched.schema.reading import Document, parse
 from fabsched.schema.result import Notice
 from fabsched.workshops.clock import OPEN_ENDED
+from fabsched.workshops.events import LOT_DATES
 
 MOST_NAMES = 10  # in one warning
 
@@ -55,19 +56,66 @@ def _cut(
     machines = [machine for machine in document["machines"] if machine["available_at"] <= most_time]
     ready = [lot for lot in document["lots"] if lot["release"] <= latest]
     brief = [lot for lot in ready if lot.get("processing_time", 0) <= most_time]
-    lots = brief
+    known = {machine["id"] for machine in machines}
+    lots = placeable = [
+        lot | {"machines": [name for name in lot["machines"] if name in known]}
+        if "machines" in lot
+        else lot
+        for lot in brief
+        if "machines" not in lot or not known.isdisjoint(lot["machines"])
+    ]
     if len(lots) > MOST_LOTS:
         lots = sorted(lots, key=lambda lot: lot["release"])[:MOST_LOTS]
     light = [lot for lot in lots if lot.get("weight", 1) <= heaviest]
+    never = OPEN_ENDED / unit
+    exact = [
+        lot
+        for lot in lots
+        if all(abs(lot[n]) <= latest or lot[n] > never for n in LOT_DATES if n in lot)
+    ]
     warnings = [
         *_notice("machine_left_out", "free too far ahead to plan", document["machines"], machines),
         *_notice("lot_left_out", "ready too far ahead to plan", document["lots"], ready),
         *_notice("lot_left_out", "too long to plan", ready, brief),
-        *_notice("lot_left_out", f"beyond the {MOST_LOTS:,} lots of one plan", brief, lots),
+        *_notice("lot_left_out", "none of its machines is in the plan", brief, placeable),
+        *_notice("lot_left_out", f"beyond the {MOST_LOTS:,} lots of one plan", placeable, lots),
+        *_notice("date_capped", "has a date too far off to plan exactly", lots, exact),
         *_notice("weight_capped", f"planned with a weight of {heaviest:,}", lots, light),
     ]
     lots = [lot | {"weight": heaviest} if lot.get("weight", 1) > heaviest else lot for lot in lots]
-    return document | {"machines": machines, "lots": lots}, warnings
+    near = _with_near_dates(document | {"machines": machines, "lots": lots}, int(latest))
+    return near, warnings
+
+
+def _with_near_dates(document: Document, latest: int) -> Document:
+    """Where a wait is cut short at `latest`, the plan ends there, so that it breaks no rule."""
+    families = [_without_far(family, "max_batch_wait", latest) for family in document["families"]]
+    timed = {family["id"] for family in families if family.get("max_batch_wait") is not None}
+    lots, machines, is_cut = [], [], False
+    for given in document["lots"]:
+        lot = _without_far(_without_far(given, "due", latest), "start_by", latest)
+        if lot["family"] not in timed:  # Otherwise the family's default would take its place.
+            lot = _without_far(lot, "short_batch_from", latest)
+        is_cut |= lot.get("short_batch_from", 0) > latest
+        lots.append(lot | {n: min(max(lot[n], -latest), latest) for n in LOT_DATES if n in lot})
+    for machine in document["machines"]:
+        windows = [window for window in machine.get("downtime", ()) if window["start"] < latest]
+        is_cut |= any(window["end"] > latest for window in windows)
+        cut = [{"start": max(w["start"], -latest), "end": min(w["end"], latest)} for w in windows]
+        machines.append(machine | {"downtime": cut} if "downtime" in machine else machine)
+    near = document | {"families": families, "machines": machines, "lots": lots}
+    horizon = document.get("horizon")
+    if (is_cut and horizon is None) or (
+        (horizon or 0) > latest and (is_cut or any("due" in lot for lot in lots))
+    ):
+        near["horizon"] = latest
+    return near
+
+
+def _without_far(part: Document, field: str, latest: int) -> Document:
+    if (part.get(field) or 0) <= latest:
+        return part
+    return {name: value for name, value in part.items() if name != field}
 
 
 def _notice(code: str, why: str, parts: list[Document], kept: list[Document]) -> Iterator[Notice]:

@@ -5,6 +5,7 @@ from datetime import datetime
 
 from fabsched.errors import Fault, InputError, quoted
 from fabsched.workshops.definition import Definition
+from fabsched.workshops.downtime import note_changes
 from fabsched.workshops.state import State
 from fabsched.workshops.workshop import MachineBaseline, PairBaseline, Workshop
 
@@ -21,7 +22,8 @@ def define(
 ) -> Workshop:
     """`state_at` gives the state at an instant, or with None after all events."""
     described_at = _described_at(definition, old, now.replace(microsecond=0))
-    new = Workshop(definition=definition, origin=old.origin if old else described_at, baselines={})
+    origin = old.origin if old else described_at
+    new = Workshop(definition=definition.counted_from(origin), origin=origin, baselines={})
     latest, then = (state_at(None), state_at(described_at)) if old else (State(), State())
     if old and (faults := list(_conflicts(old, new, latest))):
         raise Conflict(faults)
@@ -38,6 +40,7 @@ def define(
         for family in new.defined_pairs[name].keys() - existing:
             given = new.defined_pairs[name][family]._asdict()
             baseline.pairs[family] = PairBaseline(at=described_at, starts_before=starts, **given)
+        note_changes(baseline, old, new, name, latest.facts_of(name))
         new.baselines[name] = baseline
     return new
 
@@ -81,5 +84,9 @@ def _conflicts(old: Workshop, new: Workshop, state: State) -> Iterator[Fault]:
         ):
             pair = f"the qualification of {quoted(machine)} for {quoted(family)}"
             in_use["machines", pair] = user
+    for lot, visit in waiting:
+        for machine in visit.traits.get("machines", ()):
+            if machine in old.machines and machine not in new.machines:
+                in_use["machines", f"machine {quoted(machine)}"] = f"lot {quoted(lot)}"
     for (field, part), user in in_use.items():
         yield Fault(pointer=f"/instance/{field}", detail=f"cannot remove {part}: {user} uses it")

@@ -7,7 +7,9 @@ from fabsched.api.kinds import Instance
 from fabsched.core.workshop import PairState
 from fabsched.schema.reading import Document
 from fabsched.schema.result import Number
-from fabsched.workshops.clock import span
+from fabsched.workshops.clock import after, offset, span
+from fabsched.workshops.downtime import is_down_with_no_end, windows_of
+from fabsched.workshops.events import LOT_DATES
 from fabsched.workshops.limits import Fitted, fitted
 from fabsched.workshops.qualifications import age_of
 from fabsched.workshops.state import MachineFacts, State, Visit
@@ -42,20 +44,26 @@ class _Snapshot:
 
     def document(self) -> Document:
         definition, lookahead = self.workshop.definition, self.workshop.definition.lookahead
-        lots = [self._lot(name, visits) for name, visits in self.state.waiting.items()]
-        facts_of = self.state.facts_of
-        names = [name for name in self.workshop.machines if not facts_of(name).is_down_indefinitely]
+        lots = [
+            lot
+            for lot in (self._lot(name, visits) for name, visits in self.state.waiting.items())
+            if lot["family"] in self.workshop.families
+            if lookahead is None or lot["release"] <= lookahead
+        ]
+        named = {name for lot in lots for name in lot.get("machines", ())}
+        names = [n for n in self.workshop.machines if n in named or not self._is_down(n)]
         return {
             **definition.instance.model_dump(exclude_unset=True, exclude={"machines"}),
             "origin": self.at,
             "machines": [self._machine(name) for name in names],
-            "lots": [
-                lot
-                for lot in lots
-                if lot["family"] in self.workshop.families
-                if lookahead is None or lot["release"] <= lookahead
-            ],
+            "lots": lots,
         }
+
+    def _is_down(self, machine: str) -> bool:
+        return is_down_with_no_end(self.workshop, self.state, machine)
+
+    def _time(self, instant: datetime, *, up: bool = False) -> Number:
+        return offset(self.at, instant, self.workshop.time_unit, up=up)
 
     def _until(self, instant: datetime, plus: float = 0) -> Number:
         return span(self.at, instant, self.workshop.time_unit, plus)
@@ -75,7 +83,23 @@ class _Snapshot:
         """A lot's next visit, which cannot begin before a running one ends."""
         visit = min(visits, key=self._release)
         release = max(self._release(visit), self.time_left.get(name, 0))
-        return {"id": name, "family": visit.family, "release": release, **visit.traits}
+        dates = {n: datetime.fromisoformat(visit.traits[n]) for n in LOT_DATES if n in visit.traits}
+        # The family's default counts from the release, which is 0 however long a lot has waited.
+        if not release and (time_out := self._end_of_batch_wait(visit)):
+            dates.setdefault("short_batch_from", min(time_out, dates.get("start_by", time_out)))
+        times = {n: self._time(date, up=n == "short_batch_from") for n, date in dates.items()}
+        if dates.get("short_batch_from") == dates.get("start_by") is not None:
+            times["short_batch_from"] = times["start_by"]  # Rounding must not force a breach.
+        return {"id": name, "family": visit.family, "release": release, **visit.traits, **times}
+
+    def _end_of_batch_wait(self, visit: Visit) -> datetime | None:
+        workshop, family = self.workshop, self.workshop.families.get(visit.family or "")
+        if family is None or (wait := workshop.kind.workshop.max_batch_wait(family)) is None:
+            return None
+        if visit.release is not None:
+            return after(workshop.origin, visit.release + wait, workshop.time_unit)
+        ready_at = visit.ready_at or visit.ready_since or visit.arrived_at
+        return after(ready_at, wait, workshop.time_unit)
 
     def _release(self, visit: Visit) -> Number:
         return release_of(self.workshop, visit, self.at)
@@ -96,8 +120,15 @@ class _Snapshot:
                 pairs[family] = PairState(own_time, age.idle_time, age.idle_lots, age.lapsed)
         last = facts.family or workshop.baselines[name].current_family
         current = last if last in workshop.families else None
+        downtime = [
+            {"start": self._time(start), "end": self._time(end, up=True)}
+            for start, end in windows_of(workshop, self.state, name)
+            if end > self.at
+        ]
         return {
-            **workshop.machines[name].model_dump(exclude_unset=True),
+            **workshop.machines[name].model_dump(exclude_unset=True, exclude={"down", "downtime"}),
+            **({"down": True} if self._is_down(name) else {}),
+            **({"downtime": downtime} if downtime else {}),
             "available_at": self._available_at(name, facts),
             **workshop.kind.workshop.machine_fields(pairs, current),
         }

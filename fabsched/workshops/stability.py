@@ -5,9 +5,9 @@ A search swaps such lots freely, which an operator who has fetched one would not
 
 from bisect import bisect_left
 from collections import defaultdict
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 
-from fabsched.api.kinds import Instance
+from fabsched.api.kinds import KINDS, Instance
 from fabsched.api.solving import check
 from fabsched.schema.instance import Lot
 from fabsched.schema.reading import Document
@@ -21,16 +21,23 @@ def stabilised(result: Result, instance: Instance, carried: list[Document]) -> R
     lots = {lot.id: lot for lot in instance.lots}
     rows = [row.model_copy() for row in result.schedule]
     row_of = {row.lot: row for row in rows if _may_swap(row, lots[row.lot])}
+    short = set(_lots_of_short_batches(instance, rows, lots))
+    likeness = {name: _likeness(lots[name], name in short) for name in row_of}
     free = defaultdict(list)
     for row in sorted(row_of.values(), key=lambda row: row.start):
-        free[row.machine, _likeness(lots[row.lot])].append(row)
+        free[row.machine, likeness[row.lot]].append(row)
     for old in sorted(carried, key=lambda old: old["start"]):
         if own := row_of.get(old["lot"]):
-            places = free[old["machine"], _likeness(lots[own.lot])]
+            places = free[old["machine"], likeness[own.lot]]
             if home := _take_place(places, own, lots):
                 own.lot, home.lot = home.lot, own.lot
                 own.metadata, home.metadata = home.metadata, own.metadata
+                if lots[own.lot].due != lots[home.lot].due:  # Both are on time, or have no due.
+                    own.tardiness, home.tardiness = home.tardiness, own.tardiness
                 row_of |= {own.lot: own, home.lot: home}
+    for row in row_of.values():
+        if row.start <= lots[row.lot].release:
+            row.waited_for = "release"
     if rows != result.schedule and (violations := check(instance, rows).violations):
         raise RuntimeError(f"swapping like lots broke a rule: {violations[0].detail}")
     return result.model_copy(update={"schedule": rows})
@@ -41,14 +48,39 @@ def _may_swap(row: Row, lot: Lot) -> bool:
     return not row.frozen and not 0 < lot.release == row.start
 
 
-def _likeness(lot: Lot) -> tuple[object, ...]:
-    return tuple(lot.model_dump(exclude={"id", "release", "metadata"}).values())
+def _lots_of_short_batches(
+    instance: Instance, rows: list[Row], lots: Mapping[str, Lot]
+) -> Iterator[str]:
+    families = {family.id: family for family in instance.families}
+    batches = defaultdict(list)
+    for row in rows:
+        batches[row.machine, row.start].append(lots[row.lot])
+    for batch in batches.values():
+        if KINDS[instance.kind].workshop.is_short_batch(families[batch[0].family], batch):
+            yield from (lot.id for lot in batch)
+
+
+def _likeness(lot: Lot, is_in_short_batch: bool) -> tuple[object, ...]:
+    """A short batch has leave to run from its lots' times, so there those must match too."""
+    times = set() if is_in_short_batch else {"release", "start_by", "short_batch_from"}
+    fields = lot.model_dump(exclude={"id", "metadata", "due", *times}).values()
+    return tuple(frozenset(value) if isinstance(value, list) else value for value in fields)
+
+
+def _is_as_late(one: float | None, other: float | None, time: float) -> bool:
+    """Whether two lots have the same date, or `time` meets the dates of both."""
+    return one == other or all(date is None or time <= date for date in (one, other))
 
 
 def _take_place(places: list[Row], own: Row, lots: Mapping[str, Lot]) -> Row | None:
-    """Remove the first place whose lot can trade with that of `own`, both arriving in time."""
+    """Remove the first place whose lot can trade with that of `own`, both ready and no later."""
     first = bisect_left(places, lots[own.lot].release, key=lambda place: place.start)
     for index, place in enumerate(places[first : first + MOST_TRIES], first):
-        if lots[place.lot].release <= own.start:
+        lot, other = lots[own.lot], lots[place.lot]
+        if (
+            other.release <= own.start
+            and _is_as_late(lot.due, other.due, max(own.end, place.end))
+            and _is_as_late(lot.start_by, other.start_by, max(own.start, place.start))
+        ):
             return places.pop(index)
     return None

@@ -7,6 +7,7 @@ from pydantic import BaseModel, Field
 
 from fabsched.workshops.clock import CLOCK_SKEW, OPEN_ENDED
 from fabsched.workshops.events import (
+    DowntimePlanned,
     Event,
     LotArrived,
     LotLeft,
@@ -14,6 +15,7 @@ from fabsched.workshops.events import (
     MachineDown,
     MachineUp,
     PairEvent,
+    PlannedWindow,
 )
 
 
@@ -25,6 +27,7 @@ class Visit(BaseModel):
     arrived_at: datetime
     ready_at: datetime | None = None
     release: int | float | None = None
+    ready_since: datetime | None = None  # if an arrival with no `ready_at` ended its announcement
     traits: dict[str, Any] = Field(default_factory=dict)  # its arrivals' `lot_fields`
     machine: str | None = None
     started_at: datetime | None = None
@@ -70,6 +73,9 @@ class MachineFacts(BaseModel):
     is_down: bool = False
     down_since: datetime | None = None
     down_until: datetime | None = None
+    up_at: datetime | None = None
+    downtime: list[PlannedWindow] = Field(default_factory=list)
+    downtime_event: tuple[datetime, str] | None = None  # the `at` and id of the one that gave it
     pairs: dict[str, PairFacts] = Field(default_factory=dict)
 
     def pair(self, family: str) -> PairFacts:
@@ -131,7 +137,11 @@ class State(BaseModel):
                 machine.is_down, machine.down_since = True, event.at
                 machine.down_until = event.until if has_end else None
             case MachineUp():
-                self._end_outage(event.machine, event.at).seen_working_at = event.at
+                machine = self._end_outage(event.machine, event.at)
+                machine.seen_working_at = machine.up_at = event.at
+            case DowntimePlanned():
+                machine = self._machine(event.machine)
+                machine.downtime, machine.downtime_event = event.windows, (event.at, event.id)
             case PairEvent():
                 self._change_pair(event)
 
@@ -154,6 +164,8 @@ class State(BaseModel):
         traits = visit.traits | event.lot_fields()
         # With no word on readiness, a changed field is an update; anything else says "it is here".
         if event.ready_at or event.release is not None or traits == visit.traits:
+            if visit.ready_at or visit.release is not None:
+                visit.ready_since = min(visit.ready_at or event.at, event.at)
             visit.ready_at, visit.release = event.ready_at, event.release
         visit.step, visit.family, visit.traits = event.step or visit.step, event.family, traits
         is_announced = visit.ready_at is not None and visit.ready_at > event.at

@@ -34,6 +34,10 @@ class MachineBaseline(BaseModel):
     pairs: dict[str, PairBaseline] = Field(default_factory=dict)
     # A pair that a definition removed is back only if it is qualified after this instant.
     retired: dict[str, datetime] = Field(default_factory=dict)
+    # The `at` and id of the last `downtime_planned` before a definition changed its downtime.
+    replaced_downtime: tuple[datetime, str] | None = None
+    # A definition's `down` is lifted only by a `machine_up` after this instant.
+    down_after: datetime | None = None
 
 
 class Workshop(BaseModel):
