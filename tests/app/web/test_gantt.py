@@ -82,7 +82,7 @@ def test_a_wait_that_saves_a_qualification_says_so(page, chart_of):
     for _ in range(10):
         page.keyboard.press("ArrowRight")
         readings.append(chart.readout.text_content())
-    assert any("a later start keeps the qualification longer" in text for text in readings)
+    assert any("to keep a qualification valid" in text for text in readings)
 
 
 def test_the_keyboard_reaches_every_lot_and_lane(page, chart_of):

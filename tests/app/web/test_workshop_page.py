@@ -147,3 +147,21 @@ def test_a_board_of_many_families_lists_the_urgent_first(page, sqlite_service):
     visit(page, sqlite_service, sqlite_service.new_workshop({"instance": area}).replace("/v1", "#"))
     expect(page.locator(".cell .family")).to_have_text([str(n) for n in reversed(range(30))])
     expect(page.locator("main")).to_contain_text("Times in Europe/Paris")
+
+
+def test_a_plan_shows_downtime_and_dates_from_its_own_instant(page, sqlite_service):
+    origin = minutes_ago(30)
+
+    def at(minute):
+        return (origin + timedelta(minutes=minute)).isoformat()
+
+    machine = {"id": "m", "qualifications": ["a"], "downtime": [{"start": 40, "end": 80}]}
+    instance = AREA | {"origin": at(0), "machines": [machine]}
+    path = sqlite_service.new_workshop({"instance": instance})
+    dates = {"due": at(130), "start_by": at(75)}
+    post_event(sqlite_service, path, origin, 0, "lot_arrived", lot="x", family="a", **dates)
+    sqlite_service.post(f"{path}/solve", json={"at": at(20)})
+    visit(page, sqlite_service, path.replace("/v1", "#"))
+    chart = Chart(page)
+    expect(chart.hover("m", 25)).to_contain_text(re.compile(r"Downtime .*\(40 min\)"))
+    expect(chart.hover("m", 90)).to_contain_text(re.compile("10 min late.*breached by 5 min"))
