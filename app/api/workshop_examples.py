@@ -67,6 +67,7 @@ PLAN: dict[str, Any] = {
     "status": "optimal",
     "score": [0, 0, 6],
     "lower_bound": [0, 0, 6],
+    "objective": ["disqualifications", "completion_time"],
     "metrics": examples.RESULT["metrics"]
     | {"completion_time": 6, "overhead_time": 0, "makespan": 6},
     "schedule": [
