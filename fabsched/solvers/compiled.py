@@ -22,7 +22,12 @@ NEVER = 2**60
 NONE = -1
 
 SOLVERS = Path(__file__).parent
-SHARED_KERNEL_CODE = [*SOLVERS.glob("annealing/*.py"), SOLVERS.parent / "core" / "metrics.py"]
+# What kernels of any package call or take as arguments.
+SHARED_KERNEL_CODE = [
+    *(SOLVERS / "annealing").glob("*.py"),
+    SOLVERS.parent / "core" / "metrics.py",
+]
+NO_KERNEL_CODE = {"annealer.py", "driver.py", "parameters.py", "phases.py", "tree.py"}
 
 
 def kernel(function: Function) -> Function:
@@ -68,7 +73,7 @@ def _cache_folder(package: Path) -> Path | None:
     """A writable folder named after the sources: numba alone misses a change in a callee's file."""
     digest = hashlib.sha256(Path(__file__).read_bytes())
     for source in sorted({*package.glob("*.py"), *SHARED_KERNEL_CODE}):
-        digest.update(source.read_bytes())
+        digest.update(b"" if source.name in NO_KERNEL_CODE else source.read_bytes())
     for root in _cache_roots():
         folder = root / digest.hexdigest()[:16]
         try:

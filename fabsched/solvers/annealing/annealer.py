@@ -25,6 +25,7 @@ class Annealer:
         self.moves_left = inf if run.options.iterations is None else run.options.iterations
         self._phases = Phases(run, chain.scales, random)
         self._score: Score | None = None
+        self._moves_made = 0
         self._moves_per_second = FIRST_SLICE_MOVES / SLICE_SECONDS
         self._slices = self._cool_again_and_again()
 
@@ -45,7 +46,8 @@ class Annealer:
             yield from self._cool(self._phases.first(self._score), 3 * usual)
         while True:
             cooling = self._phases.next(self._score)
-            yield from self._cool(cooling, cooling.length * usual)
+            grown = PARAMETERS.least_share_of_moves_made * self._moves_made * self._phases.is_settled
+            yield from self._cool(cooling, cooling.length * max(usual, grown))
 
     def _cool(self, cooling: Cooling, length: float) -> Iterator[None]:
         """Cool geometrically in `length` moves, or in fewer if the budget would end first."""
@@ -108,3 +110,4 @@ class Annealer:
         pace = min(work.moves / (time.perf_counter() - started), 8 * self._moves_per_second)
         self._moves_per_second += 0.2 * (pace - self._moves_per_second)
         self.moves_left -= work.moves
+        self._moves_made += work.moves

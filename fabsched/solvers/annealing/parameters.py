@@ -11,6 +11,7 @@ class Parameters:
 
     # Scalarisation: how many large steps of a level the least step of the level before is worth.
     usual_level_ratio: float = 12.0
+    settled_level_ratio: float = 3.0  # while the earlier levels only need to be held
     highest_level_ratio: float = 60.0
     # The weight of a broken rule, in large steps, and the power by which it rises with the cold.
     violation_weight: Range = (0.04, 0.4)
@@ -21,9 +22,10 @@ class Parameters:
     # Where coolings start.
     first_temperature: float = 0.05
     last_level_temperature: Range = (0.05, 0.25)
+    settled_temperature: Range = (0.015, 0.1)
     earlier_levels_temperature: Range = (0.025, 0.12)
     reheating_temperature: Range = (0.05, 3.0)
-    lone_level_reheating_temperature: Range = (0.03, 0.1)  # no earlier level holds it together
+    lone_level_reheating_temperature: Range = (0.005, 0.1)  # also while they are settled
     # Where the earlier levels stop moving, and where coolings end; the last is in least steps.
     freezing_temperature: float = 0.01
     final_temperature: float = 0.7
@@ -32,11 +34,13 @@ class Parameters:
     reheating_share: float = 0.25
     earlier_levels_share: float = 0.35
     guided_share: float = 0.5  # of those for the last level: they use penalties too
+    settled_share: float = 0.8  # of those, if the earlier levels are settled: they stay cool
     from_best_share: float = 0.2
     outlier_share: float = 0.15
 
     # How long coolings are. A few shorter ones beat a thorough one, unless they get too short.
     coolings_wanted: int = 6
+    least_share_of_moves_made: float = 0.12  # with settled levels, coolings grow as time goes by
     least_moves_an_item: int = 15_000
     last_level_length: Range = (0.7, 4.0)  # in usual lengths
 

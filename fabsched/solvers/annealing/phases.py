@@ -4,6 +4,7 @@ from dataclasses import dataclass, replace
 from random import Random
 from typing import Any
 
+from fabsched.core.metrics import Totals
 from fabsched.core.objective import Score
 from fabsched.core.run import Run
 from fabsched.solvers.annealing.parameters import PARAMETERS, Range
@@ -47,9 +48,24 @@ class Phases:
         self._outliers_outbid = False  # whether ordinary weights let them buy lapses or violations
         self._coolings = 0
 
+    @property
+    def is_settled(self) -> bool:
+        """Whether the earlier levels are at their bounds, queue-time breaches aside.
+
+        The others move only at a high temperature, which would be wasted on the last level.
+        """
+        run, (_, *levels, _) = self.run, self.run.problem.objective.levels
+        scores = zip(levels, run.best.score[1:], run.bound[1:], strict=False)
+        return run.best.score[0] <= self.scales.unplaceable_weight and not any(
+            score > bound and level._replace(queue_time_breaches=0) != Totals()
+            for level, score, bound in scores
+        )
+
     def first(self, last_score: Score | None) -> Cooling:
         """The cooling to choose when there is time for only one."""
         self._choose_scale(last_score)
+        if self.is_settled:
+            return self._cooling(PARAMETERS.settled_level_ratio, PARAMETERS.first_temperature, True)
         return self._cooling(PARAMETERS.usual_level_ratio, PARAMETERS.first_temperature)
 
     def next(self, last_score: Score | None) -> Cooling:
@@ -72,6 +88,10 @@ class Phases:
         return self._guided(self._cooling(PARAMETERS.highest_level_ratio, temperature))
 
     def _for_last_level(self) -> Cooling:
+        if self.is_settled and self.random.random() < PARAMETERS.settled_share:
+            temperature = self._draw(PARAMETERS.settled_temperature)
+            cooling = self._cooling(PARAMETERS.settled_level_ratio, temperature, is_settled=True)
+            return replace(cooling, length=self._draw(PARAMETERS.last_level_length))
         self._was_for_last_level = True
         cooling = self._cooling(self._level_ratio, self._draw(PARAMETERS.last_level_temperature))
         if any(self.run.best.score[1:-1]) and self.random.random() < PARAMETERS.guided_share:
@@ -84,7 +104,7 @@ class Phases:
         large_step = scalarise(self.run.problem, self.scales, 1).large_steps[-1]
         temperature = self._draw(
             PARAMETERS.reheating_temperature
-            if len(self.run.bound) > 2
+            if len(self.run.bound) > 2 and not self.is_settled
             else PARAMETERS.lone_level_reheating_temperature
         )
         hot = max(cooling.cold, large_step * temperature)
@@ -93,13 +113,13 @@ class Phases:
     def _guided(self, cooling: Cooling) -> Cooling:
         return replace(cooling, length=0.5, penalty_step=self._draw(PARAMETERS.penalty_step))
 
-    def _cooling(self, level_ratio: float, temperature: float) -> Cooling:
+    def _cooling(self, level_ratio: float, temperature: float, is_settled: bool = False) -> Cooling:
         scales = self.scales
         may_omit = self.run.best.score[0] > scales.unplaceable_weight
         weights, large_steps = scalarise(
             self.run.problem, scales, level_ratio, self._is_for_outliers
         )
-        large_step = max(large_steps[0 if may_omit else 1 :])
+        large_step = max(large_steps[-1 if is_settled else 0 if may_omit else 1 :])
         cold = PARAMETERS.final_temperature * scales.coarseness
         return Cooling(
             weights._replace(violation=large_step * self._draw(PARAMETERS.violation_weight)),
