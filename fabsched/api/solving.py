@@ -72,8 +72,9 @@ def solve_request(
     earlier, held = placements_in(problem, start_from), placements_in(problem, frozen)
     if foresight and kind.with_foresight:
         problem = kind.with_foresight(problem, foresight, held)
-    held = kind.repair(problem, held)
-    result = partial(result_of, kind, request.instance, run.problem, frozen={p.lot for p in held})
+    asked, held = {p.lot for p in held}, kind.repair(problem, held)
+    marked = asked & {p.lot for p in held}  # the repair may drop lots, or fill a batch with others
+    result = partial(result_of, kind, request.instance, run.problem, frozen=marked)
 
     def report(best: Solution, bound: Score) -> None:
         if on_progress and (best.schedule or best.score == bound):

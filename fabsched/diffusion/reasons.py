@@ -5,10 +5,10 @@ from dataclasses import replace
 
 from fabsched.core import reasons
 from fabsched.core.problem import Schedule
-from fabsched.core.reasons import Reason
+from fabsched.core.reasons import Reason, names_of
 from fabsched.diffusion.builder import DiffusionBuilder
 from fabsched.diffusion.earliest_starts import Heads, heads_by_lot
-from fabsched.diffusion.problem import DiffusionProblem, SizedLot
+from fabsched.diffusion.problem import DiffusionProblem, Furnace, SizedLot
 from fabsched.schema.result import Unscheduled
 
 
@@ -32,8 +32,18 @@ def _explain(before: DiffusionBuilder, after: DiffusionBuilder, index: int, head
     lot, horizon = problem.lots[index], problem.horizon
     if not heads.rooms:
         return reasons.no_machine(problem, lot)
+    family = problem.families[lot.family]
+    needed = max(lot.size, family.min_batch_size if lot.short_batch_from is None else 0)
+    if needed > heads.most_room and (down := _down_with_room(problem, lot, needed)):
+        return "machine_down", f"every furnace that is large enough is down: {names_of(down)}"
     if not heads.fits(index):
         return _too_large(problem, lot, heads)
+    if needed > heads.most_room:
+        size = problem.size_unit.amount
+        return "below_min_batch", (
+            f"the min_batch_size of {family.id} is {size(needed)}, but no batch can hold more "
+            f"than {size(heads.most_room)}; lower it, or give {family.id} a max_batch_wait"
+        )
     fitting = [machine for machine, room in heads.rooms.items() if room >= lot.size]
     if horizon is not None and _earliest_end(after, index, fitting, 0) > horizon:
         if (end := _earliest_end(before, index, fitting, 0)) > horizon:
@@ -43,13 +53,22 @@ def _explain(before: DiffusionBuilder, after: DiffusionBuilder, index: int, head
     if alone_from is None or (
         horizon is not None and _earliest_end(after, index, fitting, alone_from) > horizon
     ):
-        family = problem.families[lot.family]
         return "below_min_batch", (
             f"no batch of {family.id} with it reaches the min_batch_size of "
             f"{problem.size_unit.amount(family.min_batch_size)}; wait for more lots, "
             f"or give {family.id} a {'' if alone_from is None else 'shorter '}max_batch_wait"
         )
     return reasons.NOT_PLACED
+
+
+def _down_with_room(problem: DiffusionProblem, lot: SizedLot, needed: int) -> list[Furnace]:
+    largest_batch = problem.families[lot.family].max_batch_size or needed
+    return [
+        furnace
+        for furnace in filter(lot.may_use, problem.machines)
+        if lot.family in (furnace.families_if_up or ())
+        and needed <= min(furnace.capacity, largest_batch)
+    ]
 
 
 def _earliest_end(builder: DiffusionBuilder, lot: int, machines: list[int], not_before: int) -> int:

@@ -17,12 +17,31 @@ def repair(problem: DiffusionProblem, schedule: Schedule) -> Schedule:
 
 def _follow(problem: DiffusionProblem, schedule: Schedule, hurried: Container[int]) -> Schedule:
     builder = DiffusionBuilder(problem)
+    taken = {placement.lot for placement in schedule}
     for load, given in builder.loads_of(schedule):
         queue, not_before = deque(load), 0 if given.machine in hurried else given.start
         while queue:
             if lots := _take_batch(builder, queue, given.machine, not_before):
+                lots = _topped_up(builder, lots, given.machine, not_before, taken)
+                taken.update(lots)
                 builder.append(lots, given.machine, not_before)
     return builder.schedule
+
+
+def _topped_up(
+    builder: DiffusionBuilder, lots: list[int], machine: int, not_before: int, taken: set[int]
+) -> list[int]:
+    """A batch that is too short to start takes ready lots, if they bring it to its minimum."""
+    start, more = builder.start_at_any_size(lots, machine, not_before), lots
+    if builder.earliest_start(lots, machine, not_before) == start:
+        return lots
+    for lot in builder.problem.lots_of[builder.problem.lots[lots[0]].family]:
+        is_free = lot not in taken
+        if is_free and builder.start_at_any_size([*more, lot], machine, not_before) == start:
+            more = [*more, lot]
+            if builder.minimum_met_from(more) == 0:
+                return more
+    return lots
 
 
 def _take_batch(

@@ -5,6 +5,8 @@ import pytest
 from fabsched import check, solve
 from fabsched.lithography.generate import fab
 from fabsched.solvers.subproblem import Remainder
+from tests.fabsched.bays import lot
+from tests.fabsched.ovens import oven
 from tests.support.chance import any_schedule
 from tests.support.kinds import every_kind
 from tests.support.runs import run_of
@@ -107,3 +109,11 @@ def test_a_frozen_lot_waits_only_as_long_as_the_score_needs(given, threshold, st
     }
     result = solve(instance, frozen=[{"lot": "a#1", "machine": "m", "start": given}])
     assert (result.schedule[0].start, result.status) == (start, "optimal")
+
+
+def test_a_frozen_batch_under_its_minimum_is_topped_up_with_a_ready_lot():
+    lots = [lot("x"), lot("y"), lot("z"), lot("hot", "b", weight=9)]
+    frozen = [{"lot": name, "machine": "m", "start": 0} for name in "xy"]
+    result = solve(oven(lots, a={"min_batch_size": 3}), {"iterations": 2000}, frozen=frozen)
+    found = {row.lot: (row.start, bool(row.frozen)) for row in result.schedule}
+    assert found == {"x": (0, True), "y": (0, True), "z": (0, False), "hot": (10, False)}

@@ -11,6 +11,7 @@ from fabsched.diffusion.search.queues import Queues, join, leave, new_queues, ne
 from fabsched.solvers.compiled import NEVER, NONE, Array, inner, kernel
 
 MOST_MISSES = 50  # lots that do not fit, before a batch is closed
+MOST_REFILLS = 8  # of a batch that stays under its minimum
 
 
 def dispatch(data: Arrays) -> Schedule:
@@ -65,7 +66,7 @@ def _take_turn(
     end_by, again_at = min(data.horizon, data.windows[window].start), data.windows[window].end
     family = _best_family(data, queues, furnace, end_by - time, choice)
     while family != NONE:
-        count, allowed_from = _fill(data, queues, family, furnace, end_by - time, batch)
+        count, allowed_from = _choose_batch(data, queues, family, furnace, end_by - time, batch)
         if count and allowed_from <= time:
             duration = 0
             for lot in batch[:count]:
@@ -96,16 +97,43 @@ def _best_family(data: Arrays, queues: Queues, furnace: int, time_left: int, cho
 
 
 @inner
-def _fill(
+def _choose_batch(
     data: Arrays, queues: Queues, family: int, furnace: int, time_left: int, batch: Array
 ) -> tuple[int, int]:
-    """Choose the family's most urgent lots that fit. Returns how many, and when they may start."""
+    """Returns how many lots, and when they may start.
+
+    An urgent lot that keeps the batch under its minimum makes way for the lots that it shuts out.
+    """
     own, queue = data.families[family], queues.families[family]
-    room, least = data.room[furnace, family], own.min_batch_size
+    whole, least = data.room[furnace, family], own.min_batch_size
     # Leave enough for the family's later batches to reach their minimum too.
-    spare = queue.unplaced_size - least * ((queue.unplaced_size - 1) // room)
-    room = min(room, spare) if spare >= max(least, own.least_size) and least else room
-    index, end = own.first_lot - 1, own.first_lot + own.lots
+    spare = queue.unplaced_size - least * ((queue.unplaced_size - 1) // whole)
+    room = min(whole, spare) if spare >= max(least, own.least_size) and least else whole
+    count, size, short_from = _fill(data, queues, own.first_lot, furnace, room, time_left, batch)
+    first, end = own.first_lot, own.first_lot + own.lots
+    if size < least <= queue.size:
+        for _ in range(MOST_REFILLS):
+            count, size, short_from = _fill(data, queues, first, furnace, whole, time_left, batch)
+            if size >= least or count == 0 or batch[0] + 1 == end:
+                break
+            first = batch[0] + 1
+        if size < least:
+            first = own.first_lot
+            count, size, short_from = _fill(data, queues, first, furnace, whole, time_left, batch)
+    strands_last_lots = 0 < queue.unplaced_size - size < least and queue.size < queue.unplaced_size
+    return count, 0 if size >= least and not strands_last_lots else short_from
+
+
+@inner
+def _fill(
+    data: Arrays, queues: Queues, first: int, furnace: int, room: int, time_left: int, batch: Array
+) -> tuple[int, int, int]:
+    """Take the most urgent lots that fit, of the family of `first` and from that lot on.
+
+    Returns their number, their size, and from when they may run short.
+    """
+    own = data.families[data.lots[first].family]
+    index, end = first - 1, own.first_lot + own.lots
     count, size, misses, short_from = 0, 0, 0, NEVER
     while room - size >= own.least_size and misses < MOST_MISSES:
         index = next_set(queues.lot_bits, index + 1, end)
@@ -118,5 +146,4 @@ def _fill(
         else:
             batch[count], count, size = index, count + 1, size + lot.size
             short_from = min(short_from, lot.short_from)
-    strands_last_lots = 0 < queue.unplaced_size - size < least and queue.size < queue.unplaced_size
-    return count, 0 if size >= least and not strands_last_lots else short_from
+    return count, size, short_from

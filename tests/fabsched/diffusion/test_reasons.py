@@ -27,3 +27,20 @@ def test_a_lot_that_is_left_out_says_why(size, fields, code, words):
     [left_out] = explain_unscheduled(problem, [Placement(0, 0, 0)])
     assert (left_out.lot, left_out.code) == ("left", code)
     assert words in left_out.reason
+
+
+@pytest.mark.parametrize(
+    ("size", "least", "code", "words"),
+    [
+        (4, 0, "machine_down", "large enough is down: n"),
+        (1, 3, "machine_down", "large enough is down: n"),
+        (7, 0, "too_large", "split the lot"),
+        (1, 7, "below_min_batch", "no batch can hold more than 2"),
+    ],
+)
+def test_a_large_furnace_that_is_down_is_blamed_only_if_it_would_help(size, least, code, words):
+    machines = [{"id": "m", "capacity": 2}, {"id": "n", "capacity": 6, "down": True}]
+    family = {"min_batch_size": least} if least else {}
+    instance = oven([lot("x", size=size)], a=family, machines=machines)
+    (reason,) = explain_unscheduled(problem_of(instance), [])
+    assert (reason.code, words in reason.reason) == (code, True)

@@ -11,7 +11,7 @@ from fabsched.solvers.annealing.scalarisation import scalarise
 from tests.fabsched.bays import lot
 from tests.fabsched.ovens import oven
 from tests.support import examples
-from tests.support.runs import run_of, search
+from tests.support.runs import problem_of, run_of, search
 from tests.support.tiny_furnaces import tiny_request
 
 
@@ -48,3 +48,10 @@ def test_the_kernels_score_a_schedule_as_the_rules_do(seed):
         outcome = DIFFUSION.evaluate(problem, chain.best_schedule())
         assert not outcome.broken_rules
         assert problem.objective.score(outcome.totals) == chain.best_score()
+
+
+@pytest.mark.parametrize("small_lots", [1, 3])
+def test_urgent_lots_that_cannot_reach_the_minimum_do_not_block_their_family(small_lots):
+    small = [lot(f"s{n}", weight=5) for n in range(small_lots)]
+    instance = oven(small + [lot(f"f{n}", size=4) for n in range(5)], a={"min_batch_size": 4})
+    assert len(dispatch(arrays_of(problem_of(instance)))) == 5
