@@ -6,6 +6,7 @@ from datetime import datetime
 from pydantic import BaseModel
 
 from fabsched.workshops import QualificationStatus, State, Workshop, qualifications_at
+from fabsched.workshops.downtime import is_down_with_no_end
 from fabsched.workshops.qualifications import status_of
 from fabsched.workshops.snapshot import release_of
 from fabsched.workshops.state import Visit
@@ -47,7 +48,11 @@ def machines_at(workshop: Workshop, state: State, at: datetime) -> list[MachineS
 
     def status(name: str) -> MachineStatus:
         facts = state.facts_of(name)
-        is_down, until = facts.is_down_at(at), facts.down_until
+        has_no_end = is_down_with_no_end(workshop, state, name)
+        is_down, until = (
+            has_no_end or facts.is_down_at(at),
+            None if has_no_end else facts.down_until,
+        )
         return MachineStatus(id=name, running=running[name], is_down=is_down, down_until=until)
 
     return [status(name) for name in workshop.machines]

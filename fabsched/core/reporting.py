@@ -9,6 +9,7 @@ from fabsched.core.objective import Score, as_number
 from fabsched.core.outcome import Operation
 from fabsched.core.problem import Problem, Schedule
 from fabsched.core.units import Units, rounding_warnings
+from fabsched.schema.fields.zones import on_clocks_of
 from fabsched.schema.instance import TIME_UNITS, BaseInstance
 from fabsched.schema.result import Metrics, Notice, Result, Row
 
@@ -71,7 +72,8 @@ def _row_of(instance: Instance, problem: Problem, operation: Operation, is_froze
         fields["tardiness"] = problem.units.time.amount(lot.tardiness(operation.end))
     if instance.origin:
         for name in ("start", "end"):
-            fields[f"{name}_at"] = instance.origin + fields[name] * TIME_UNITS[instance.time_unit]
+            instant = instance.origin + fields[name] * TIME_UNITS[instance.time_unit]
+            fields[f"{name}_at"] = on_clocks_of(instance.timezone, instant)
     if operation.lot < len(instance.lots):
         fields["metadata"] = instance.lots[operation.lot].metadata
     return Row(

@@ -35,6 +35,14 @@ def read_in_zone(value: Any, zone: tzinfo | None) -> datetime:
     return first
 
 
+def on_clocks_of(zone: str | None, instant: datetime) -> datetime:
+    """The same instant with the offset that the zone has then, if there is a zone."""
+    try:
+        return read_timestamp(instant.astimezone(zone_named(zone))) if zone else instant
+    except (OverflowError, ValueError):  # at the very end of the calendar
+        return instant
+
+
 @cache
 def _zones() -> dict[str, str]:
     return {name.casefold(): name for name in available_timezones() - {"localtime"}}

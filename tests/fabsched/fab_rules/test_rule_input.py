@@ -116,3 +116,8 @@ def test_a_mistake_has_a_pointer_and_a_cause(instance, pointer, cause):
     [fault] = refusal.value.errors
     assert fault.pointer == f"/instance{pointer}"
     assert cause in fault.detail
+
+
+def test_a_row_reads_as_the_clocks_of_the_timezone_do():
+    result = fabsched.solve(bay({"release": "2027-03-28 04:00"}, **BERLIN), {"iterations": 10})
+    assert result.schedule[0].start_at.isoformat() == "2027-03-28T04:00:00+02:00"
