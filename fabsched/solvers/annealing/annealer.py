@@ -46,11 +46,13 @@ class Annealer:
             yield from self._cool(self._phases.first(self._score), 3 * usual)
         while True:
             cooling = self._phases.next(self._score)
-            grown = PARAMETERS.least_share_of_moves_made * self._moves_made * self._phases.is_settled
+            grown = (
+                PARAMETERS.least_share_of_moves_made * self._moves_made * self._phases.is_settled
+            )
             yield from self._cool(cooling, cooling.length * max(usual, grown))
 
     def _cool(self, cooling: Cooling, length: float) -> Iterator[None]:
-        """Cool geometrically in `length` moves, or in fewer if the budget would end first."""
+        """Cool in `length` moves, or in fewer if the budget would end first."""
         if cooling.from_best:
             self.chain.load(self.run.best.schedule)
         if cooling.penalty_step:
@@ -63,7 +65,7 @@ class Annealer:
             # Once frozen, a reward for near misses would only cost on the later levels.
             discount = PARAMETERS.near_miss_discount * min(1, temperature / cooling.frozen) ** 2
             weights = weights._replace(near_miss_discount=discount)
-            factor = (cooling.cold / temperature) ** (moves / length_left)
+            factor = cooling.factor(temperature, moves / length_left)
             self._advance(
                 Slice(moves, temperature, factor ** (1 / moves), weights, cooling.may_omit)
             )

@@ -21,6 +21,7 @@ class Parameters:
 
     # Where coolings start.
     first_temperature: float = 0.05
+    first_settled_temperature: float = 0.035
     last_level_temperature: Range = (0.05, 0.25)
     settled_temperature: Range = (0.015, 0.1)
     earlier_levels_temperature: Range = (0.025, 0.12)
@@ -29,6 +30,8 @@ class Parameters:
     # Where the earlier levels stop moving, and where coolings end; the last is in least steps.
     freezing_temperature: float = 0.01
     final_temperature: float = 0.7
+    # A lone cooling of a large instance gains little at its cold end, so it passes that sooner.
+    settled_curve: float = 0.6
 
     # How often each sort of cooling is drawn. The rest are for the last level.
     reheating_share: float = 0.25

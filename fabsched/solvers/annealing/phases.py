@@ -25,6 +25,14 @@ class Cooling:
     from_best: bool
     length: float = 1.0  # as a share of the usual one
     penalty_step: float = 0.0  # above 0, it begins with guided local search at its hottest
+    curve: float = 0.0  # this power of the temperature falls evenly; 0 is geometric cooling
+
+    def factor(self, temperature: float, share: float) -> float:
+        """By how much the temperature falls in this share of the moves that are left."""
+        ratio = self.cold / temperature
+        if not self.curve:
+            return float(ratio**share)
+        return float((1 - share + share * ratio**self.curve) ** (1 / self.curve))
 
 
 class Phases:
@@ -65,7 +73,11 @@ class Phases:
         """The cooling to choose when there is time for only one."""
         self._choose_scale(last_score)
         if self.is_settled:
-            return self._cooling(PARAMETERS.settled_level_ratio, PARAMETERS.first_temperature, True)
+            ratio, temperature = (
+                PARAMETERS.settled_level_ratio,
+                PARAMETERS.first_settled_temperature,
+            )
+            return replace(self._cooling(ratio, temperature, True), curve=PARAMETERS.settled_curve)
         return self._cooling(PARAMETERS.usual_level_ratio, PARAMETERS.first_temperature)
 
     def next(self, last_score: Score | None) -> Cooling:
