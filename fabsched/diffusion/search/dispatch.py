@@ -34,73 +34,74 @@ def _dispatch_all(data: Arrays, queues: Queues, places: Array) -> None:
     turns = [(time, furnace) for furnace, time in enumerate(next_turn)]
     turns += [(data.lots[lot].release, -1 - lot) for lot in range(len(data.lots))]
     heapify(turns)
-    choice = 0
     while turns:
         time, turn = heappop(turns)
         if turn < 0:
             join(data, queues, -1 - turn)
             lot = data.lots[-1 - turn]
             for furnace in range(len(is_asleep)):
-                if is_asleep[furnace] and lot.size <= data.room[furnace, lot.family]:
-                    is_asleep[furnace], next_turn[furnace] = False, time
-                    heappush(turns, (time, furnace))
+                if not is_asleep[furnace] or lot.size > data.room[furnace, lot.family]:
+                    continue
+                time_left = _uptime(data, furnace, time)[0]
+                start = max(
+                    time, _choose_batch(data, queues, lot.family, furnace, time_left, batch)[1]
+                )
+                if start < next_turn[furnace]:
+                    is_asleep[furnace], next_turn[furnace] = start > time, start
+                    heappush(turns, (start, furnace))
                     if not data.has_fab_rules:  # Then this one is sure to run something.
                         break
         elif time == next_turn[turn]:
-            choice += 1
-            is_asleep[turn], next_turn[turn] = _take_turn(
-                data, queues, turn, time, choice, batch, places
-            )
+            is_asleep[turn], next_turn[turn] = _take_turn(data, queues, turn, time, batch, places)
             if next_turn[turn] < NEVER:
                 heappush(turns, (next_turn[turn], turn))
 
 
 @inner
-def _take_turn(
-    data: Arrays, queues: Queues, furnace: int, time: int, choice: int, batch: Array, places: Array
-) -> tuple[bool, int]:
-    """Start a batch if one can start. Returns whether none did, and when to look again."""
+def _uptime(data: Arrays, furnace: int, time: int) -> tuple[int, int]:
+    """How long the furnace may run from now, and when its next downtime ends."""
     window = data.furnaces[furnace].first_window
     while data.windows[window].end <= time:
         window += 1
-    end_by, again_at = min(data.horizon, data.windows[window].start), data.windows[window].end
-    family = _best_family(data, queues, furnace, end_by - time, choice)
-    while family != NONE:
-        count, allowed_from = _choose_batch(data, queues, family, furnace, end_by - time, batch)
-        if count and allowed_from <= time:
-            duration = 0
-            for lot in batch[:count]:
-                leave(data, queues, lot)
-                places[lot, 0], places[lot, 1] = furnace, time
-                duration = max(duration, data.lots[lot].usual_duration)
-            return False, time + duration
-        queues.families[family].tried_at = choice
-        again_at = min(again_at, allowed_from if count else NEVER)
-        family = _best_family(data, queues, furnace, end_by - time, choice)
-    return True, again_at
+    return min(data.horizon, data.windows[window].start) - time, data.windows[window].end
 
 
 @inner
-def _best_family(data: Arrays, queues: Queues, furnace: int, time_left: int, choice: int) -> int:
-    """Of those not yet tried for this choice, the one with the most weight a batch and a tick."""
+def _take_turn(
+    data: Arrays, queues: Queues, furnace: int, time: int, batch: Array, places: Array
+) -> tuple[bool, int]:
+    """Start the batch that moves most weight a tick.
+
+    Returns whether none could start, and when to look again.
+    """
+    time_left, again_at = _uptime(data, furnace, time)
     best, best_rate = NONE, 0.0
     family = next_set(queues.family_bits, 0, len(data.families))
     while family < len(data.families):
         queue, own = queues.families[family], data.families[family]
         room = data.room[furnace, family]
-        may_fit = own.least_size <= room and own.least_duration <= time_left
         rate = queue.omission_cost * min(1.0, room / queue.size) / own.least_duration
-        if may_fit and rate > best_rate and queue.tried_at != choice:
-            best, best_rate = family, rate
+        if rate > best_rate and own.least_size <= room and own.least_duration <= time_left:
+            allowed_from = _choose_batch(data, queues, family, furnace, time_left, batch)[1]
+            if allowed_from <= time:
+                best, best_rate = family, rate
+            again_at = min(again_at, allowed_from)
         family = next_set(queues.family_bits, family + 1, len(data.families))
-    return best
+    if best == NONE:
+        return True, again_at
+    duration = 0
+    for lot in batch[: _choose_batch(data, queues, best, furnace, time_left, batch)[0]]:
+        leave(data, queues, lot)
+        places[lot, 0], places[lot, 1] = furnace, time
+        duration = max(duration, data.lots[lot].usual_duration)
+    return False, time + duration
 
 
 @inner
 def _choose_batch(
     data: Arrays, queues: Queues, family: int, furnace: int, time_left: int, batch: Array
 ) -> tuple[int, int]:
-    """Returns how many lots, and when they may start.
+    """Returns how many lots, and when they may start: NEVER if there are none.
 
     An urgent lot that keeps the batch under its minimum makes way for the lots that it shuts out.
     """
@@ -121,7 +122,7 @@ def _choose_batch(
             first = own.first_lot
             count, size, short_from = _fill(data, queues, first, furnace, whole, time_left, batch)
     strands_last_lots = 0 < queue.unplaced_size - size < least and queue.size < queue.unplaced_size
-    return count, 0 if size >= least and not strands_last_lots else short_from
+    return count, 0 if count and size >= least and not strands_last_lots else short_from
 
 
 @inner

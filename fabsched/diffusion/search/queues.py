@@ -12,7 +12,6 @@ QUEUE = records(
     size=np.int64,
     omission_cost=np.int64,
     unplaced_size=np.int64,  # of its lots that wait or are yet to arrive
-    tried_at=np.int64,  # the number of the last choice for which it was tried
 )
 
 
