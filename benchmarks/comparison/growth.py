@@ -27,20 +27,22 @@ class Footprint:
 Growth = dict[tuple[str, int], Footprint | None]
 
 
-def measure_growth(sizes: Sequence[int], limit: float) -> Growth:
+def measure_growth(sizes: Sequence[int], limit: float, rules: bool = False) -> Growth:
     growth: Growth = {}
     for kind, lots in product(GENERATORS, sizes):
         with SolverProcess() as process:
             try:
-                growth[kind, lots] = process.call(limit + PATIENCE, _footprint, kind, lots, limit)
+                growth[kind, lots] = process.call(
+                    limit + PATIENCE, _footprint, kind, lots, limit, rules
+                )
             except TimeoutError:
                 growth[kind, lots] = None
         print(f"growth {kind} {lots} lots: {growth[kind, lots] or 'no answer'}", flush=True)
     return growth
 
 
-def _footprint(kind: str, lots: int, limit: float) -> Footprint:
-    request = GENERATORS[kind](lots, lots // LOTS_A_MACHINE, lots // LOTS_A_FAMILY)
+def _footprint(kind: str, lots: int, limit: float, rules: bool) -> Footprint:
+    request = GENERATORS[kind](lots, lots // LOTS_A_MACHINE, lots // LOTS_A_FAMILY, rules=rules)
     fabsched.warm_up()
     reports: list[float] = []
     started = time.monotonic()
