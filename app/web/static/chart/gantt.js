@@ -163,6 +163,8 @@ export class Gantt {
     this.#stage.reveal(bar.start, bar.end, closely ? READABLE_BAR : 0);
     const { middle } = this.#rows[this.#currentRow];
     this.#scroller.scrollTop = middle - (this.#scroller.clientHeight - AXIS_HEIGHT) / 2;
+    // The foot of the chart may be below that of the window.
+    this.#labels.children[this.#currentRow].scrollIntoView({ block: "nearest" });
   }
 
   #stepAlong(direction) {
