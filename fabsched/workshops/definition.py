@@ -94,7 +94,9 @@ class Definition(Model):
         definition = read(given | {"instance": instance | changes})
         if "machines" in changes:
             definition._undated = given
-        return definition if has_zone else definition._without("timezone")
+        if not has_zone:  # In place: the constructor ignores a copy that a validator returns.
+            vars(definition)["instance"] = definition._without("timezone").instance
+        return definition
 
     @model_validator(mode="after")
     def _check_solvable(self) -> Self:
