@@ -9,7 +9,7 @@ from typing import Any, Generic, Self
 
 from fabsched.core.outcome import BrokenRule, Operation, Outcome
 from fabsched.core.problem import Placement, ProblemT, Schedule
-from fabsched.schema.result import QualificationState
+from fabsched.schema.result import QualificationState, Transfer
 
 Load = Sequence[int]  # the lots that a machine runs at once: one on a scanner, a batch in a furnace
 
@@ -30,7 +30,7 @@ class Builder(ABC, Generic[ProblemT]):
         """A builder that has placed a whole schedule, valid or not."""
         builder = cls(problem)
         for load, placement in cls.loads_of(schedule):
-            builder.place(load, placement.machine, placement.start)
+            builder.place(load, placement.machine, placement.start, placement.reticle)
         return builder
 
     @staticmethod
@@ -39,11 +39,13 @@ class Builder(ABC, Generic[ProblemT]):
         """A schedule's loads in order of start, each with the placement of its first lot."""
 
     @abstractmethod
-    def earliest_start(self, load: Load, machine: int, not_before: int = 0) -> int | None:
+    def earliest_start(
+        self, load: Load, machine: int, not_before: int = 0, reticle: int | None = None
+    ) -> int | None:
         """When a load could start if it came next on the machine; None if it could not."""
 
     @abstractmethod
-    def place(self, load: Load, machine: int, start: int) -> None:
+    def place(self, load: Load, machine: int, start: int, reticle: int | None = None) -> None:
         """Start a load, and note any rule that this breaks."""
 
     @abstractmethod
@@ -58,10 +60,12 @@ class Builder(ABC, Generic[ProblemT]):
     def remaining_problem(self) -> ProblemT:
         """The lots that are not placed, in their order, on the machines as they now stand."""
 
-    def append(self, load: Load, machine: int, not_before: int = 0) -> bool:
+    def append(
+        self, load: Load, machine: int, not_before: int = 0, reticle: int | None = None
+    ) -> bool:
         """Place a load at its earliest start; false if it has none."""
-        if (start := self.earliest_start(load, machine, not_before)) is not None:
-            self.place(load, machine, start)
+        if (start := self.earliest_start(load, machine, not_before, reticle)) is not None:
+            self.place(load, machine, start, reticle)
         return start is not None
 
     def preparation(self, load: Load, machine: int, start: int) -> tuple[int, bool]:
@@ -88,6 +92,10 @@ class Builder(ABC, Generic[ProblemT]):
     def qualification_states(self) -> Iterator[QualificationState]:
         """Each qualification that can lapse, as the placed loads leave it."""
         return iter(())
+
+    def transfers(self) -> list[Transfer] | None:
+        """The moves of reticles, if the problem has any reticles."""
+        return None
 
     @property
     def makespan(self) -> int:

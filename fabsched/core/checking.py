@@ -26,8 +26,10 @@ def judge(
     for broken in outcome.broken_rules:
         lot = problem.lots[broken.lot].id
         violations.append(Violation(code=broken.code, lot=lot, detail=f"{lot} {broken.detail}"))
-    violations += _misreported(problem, rows, outcome)
-    violations += _misnumbered(rows, outcome)
+    by_lot = {placement.lot: row for placement, row in rows.items()}
+    violations += _unnamed_reticles(problem, rows)
+    violations += _misreported(problem, by_lot, outcome)
+    violations += _misnumbered(by_lot, outcome)
     return CheckReport(
         valid=not violations,
         violations=violations,
@@ -42,6 +44,7 @@ def placements_of(
     """The rows that can be placed, by their placement, and what is wrong with the others."""
     lots = {lot.id: index for index, lot in enumerate(problem.lots)}
     machines = {machine.id: index for index, machine in enumerate(problem.machines)}
+    reticles = {name: index for index, name in enumerate(problem.reticle_ids)}
     placed, violations, seen = {}, [], set()
     for row in rows:
         if row.lot not in lots:
@@ -53,18 +56,32 @@ def placements_of(
         else:
             seen.add(row.lot)
             start = problem.units.time.count(row.start)
-            placed[Placement(lots[row.lot], machines[row.machine], start)] = row
+            placed[
+                Placement(
+                    lots[row.lot], machines[row.machine], start, reticles.get(row.reticle or "")
+                )
+            ] = row
             continue
         violations.append(Violation(code=code, lot=row.lot, detail=f"{row.lot} {detail}"))
     return placed, violations
 
 
+def _unnamed_reticles(problem: Problem, rows: dict[Placement, PlannedLot]) -> Iterator[Violation]:
+    for placement, row in rows.items():
+        if placement.reticle is None and row.reticle is not None:
+            detail = f"{row.lot} has the unknown reticle {quoted(row.reticle)}"
+            yield Violation(code="unknown_reticle", lot=row.lot, detail=detail)
+        elif placement.reticle is None and len(problem.copies_for(placement.lot)) > 1:
+            detail = f"{row.lot} could use several reticles, so its row must name one"
+            yield Violation(code="missing_reticle", lot=row.lot, detail=detail)
+
+
 def _misreported(
-    problem: Problem, rows: dict[Placement, PlannedLot], outcome: Outcome
+    problem: Problem, rows: dict[int, PlannedLot], outcome: Outcome
 ) -> Iterator[Violation]:
     time = problem.units.time
     for operation in outcome.operations:
-        row = rows[operation.placement]
+        row = rows[operation.lot]
         family = problem.families[problem.lots[operation.lot].family].id
         if row.family not in (None, family):
             detail = f"{row.lot} is of family {family}, not {row.family}"
@@ -79,12 +96,12 @@ def _misreported(
                 yield Violation(code=f"wrong_{name}", lot=row.lot, detail=detail)
 
 
-def _misnumbered(rows: dict[Placement, PlannedLot], outcome: Outcome) -> Iterator[Violation]:
+def _misnumbered(rows: dict[int, PlannedLot], outcome: Outcome) -> Iterator[Violation]:
     """Batches may be numbered in any way that gives each one a number of its own."""
     first_in_batch: dict[int, PlannedLot] = {}
     first_with_number: dict[str, tuple[PlannedLot, int]] = {}
     for operation in outcome.operations:
-        row = rows[operation.placement]
+        row = rows[operation.lot]
         if operation.batch is None or not row.batch:
             continue
         mate = first_in_batch.setdefault(operation.batch, row)

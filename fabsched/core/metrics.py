@@ -120,6 +120,7 @@ class Totals(NamedTuple):
     tardiness: Annotated[int, Metric(Dimension.WEIGHTED_TIME, _tardiness, _weighted_time_steps)] = 0
     late_lots: Annotated[int, Metric(Dimension.COUNT, _late_lots)] = 0
     queue_time_breaches: Annotated[int, Metric(Dimension.COUNT, _queue_time_breaches)] = 0
+    reticle_moves: Annotated[int, Metric(Dimension.COUNT, lambda o: o.reticle_moves)] = 0
 
 
 METRICS: dict[str, Metric] = {

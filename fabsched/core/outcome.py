@@ -9,7 +9,7 @@ from fabsched.core.metrics import METRICS, Totals
 from fabsched.core.objective import Score
 from fabsched.core.problem import Lot, Placement, Problem
 
-Wait = Literal["release", "machine", "downtime", "batch", "qualification"]
+Wait = Literal["release", "machine", "downtime", "reticle", "batch", "qualification"]
 
 
 class Operation(NamedTuple):
@@ -24,11 +24,12 @@ class Operation(NamedTuple):
     setup_time: int | None = None
     qual_run_time: int | None = None
     batch: int | None = None
+    reticle: int | None = None
 
     @property
     def placement(self) -> Placement:
         """The part that a method decides."""
-        return Placement(self.lot, self.machine, self.start)
+        return Placement(self.lot, self.machine, self.start, self.reticle)
 
     @property
     def preparation(self) -> int:
@@ -53,6 +54,7 @@ class Outcome:
     broken_rules: Sequence[BrokenRule]
     makespan: int
     disqualifications: int = 0
+    reticle_moves: int = 0
 
     @cached_property
     def left_out(self) -> list[Lot]:

@@ -18,6 +18,7 @@ class Placement(NamedTuple):
     lot: int
     machine: int
     start: int
+    reticle: int | None = None  # Without one, a builder takes the copy that is there first.
 
 
 Schedule = Sequence[Placement]
@@ -109,6 +110,15 @@ class Problem:
         for placement in in_order_of_start(schedule):
             sequences[placement.machine].append(placement)
         return sequences
+
+    @property
+    def reticle_ids(self) -> Sequence[str]:
+        """By the numbers that placements use."""
+        return ()
+
+    def copies_for(self, lot: int) -> Sequence[int]:
+        """The reticles of which a lot needs one, if it needs any."""
+        return ()
 
     def times_if_left_out(self, lot: Lot, makespan: int) -> tuple[int, int]:
         """For its lateness, a lot that is left out is taken to start when the plan ends."""

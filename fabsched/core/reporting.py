@@ -43,6 +43,7 @@ def result_of(
         ],
         unscheduled=list(kind.explain_unscheduled(problem, schedule)),
         qualifications=list(builder.qualification_states()),
+        transfers=builder.transfers(),
         warnings=[*rounding_warnings(instance), *_ignored_dates(problem)],
     )
 
@@ -81,6 +82,7 @@ def _row_of(instance: Instance, problem: Problem, operation: Operation, is_froze
         family=problem.families[lot.family].id,
         machine=problem.machines[operation.machine].id,
         batch=operation.batch,
+        reticle=None if operation.reticle is None else problem.reticle_ids[operation.reticle],
         waited_for=operation.waited_for,
         frozen=is_frozen or None,
         **fields,

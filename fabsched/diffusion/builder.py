@@ -41,7 +41,9 @@ class DiffusionBuilder(Builder[DiffusionProblem]):
             batches[placement.machine, placement.start].append(placement)
         return (([placement.lot for placement in batch], batch[0]) for batch in batches.values())
 
-    def earliest_start(self, load: Load, machine: int, not_before: int = 0) -> int | None:
+    def earliest_start(
+        self, load: Load, machine: int, not_before: int = 0, reticle: int | None = None
+    ) -> int | None:
         """When the batch could start if it came next on the furnace; None if it could not."""
         allowed_from = self.minimum_met_from(load)
         if allowed_from is None:
@@ -66,7 +68,7 @@ class DiffusionBuilder(Builder[DiffusionProblem]):
         times = (lot.short_batch_from for lot in lots if lot.short_batch_from is not None)
         return min(times, default=None)
 
-    def place(self, load: Load, machine: int, start: int) -> None:
+    def place(self, load: Load, machine: int, start: int, reticle: int | None = None) -> None:
         """Start the batch, and note any rule that this breaks."""
         end = start + self.duration(load, machine)
         for code, detail in self._faults(load, machine, start):

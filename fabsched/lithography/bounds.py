@@ -7,6 +7,7 @@ from fabsched.core.objective import Score
 from fabsched.lithography.builder import LithographyBuilder
 from fabsched.lithography.earliest_starts import FamilyHeads, heads_by_family, with_least_setups
 from fabsched.lithography.problem import LithographyProblem
+from fabsched.lithography.reticle_bounds import reticle_bounds
 from fabsched.solvers.fluid import Pool, Work, areas_of, least_left_out
 from fabsched.solvers.lateness import least_lateness
 
@@ -28,7 +29,9 @@ def lower_bound(problem: LithographyProblem) -> Score:
     )
     if not crowded_out:  # Then just the placeable lots run, and all of them.
         counts, groups = problem.objective.counts, [*areas, *([family] for family in families)]
-        makespan = max([problem.min_makespan, *map(_makespan, groups)])
+        works = {lot: work for f in families for lot, work in zip(f.lots, f.works, strict=True)}
+        of_reticles = reticle_bounds(problem, works) if problem.reticles else Totals()
+        makespan = max([problem.min_makespan, of_reticles.makespan, *map(_makespan, groups)])
         earliest = {
             lot: (work.release, end)
             for family in families
@@ -37,7 +40,8 @@ def lower_bound(problem: LithographyProblem) -> Score:
         totals = totals._replace(
             **least_lateness(problem, earliest, makespan),
             makespan=makespan,
-            completion_time=sum(_completion_time(area) for area in areas),
+            completion_time=max(of_reticles.completion_time, sum(map(_completion_time, areas))),
+            reticle_moves=of_reticles.reticle_moves,
             overhead_time=_overhead_time(problem, families) if counts("overhead_time") else 0,
             disqualifications=sum(_lapses(empty, families, makespan)),
         )

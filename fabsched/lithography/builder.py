@@ -2,15 +2,17 @@
 
 from collections.abc import Iterator
 from dataclasses import replace
+from itertools import chain
 from typing import NamedTuple
 
 from fabsched.core.builder import Builder, Load
 from fabsched.core.outcome import Operation, Outcome, Wait
 from fabsched.core.problem import Placement, Schedule, in_order_of_start
-from fabsched.lithography.features import MACHINE_STATE
-from fabsched.lithography.problem import LithographyProblem, Machine
+from fabsched.lithography.features import MACHINE_STATE, RETICLE_STATE
+from fabsched.lithography.problem import LithographyProblem, Lot, Machine
 from fabsched.lithography.qualifications import QualificationClocks
-from fabsched.schema.result import QualificationState
+from fabsched.lithography.reticles import ReticleTracker
+from fabsched.schema.result import QualificationState, Transfer
 
 
 class Limits(NamedTuple):
@@ -26,6 +28,7 @@ class LithographyBuilder(Builder[LithographyProblem]):
     def __init__(self, problem: LithographyProblem) -> None:
         super().__init__(problem)
         self.clocks = [QualificationClocks(problem, m) for m in range(len(problem.machines))]
+        self.reticles = ReticleTracker(problem)
         self.current_family = [machine.current_family for machine in problem.machines]
 
     @staticmethod
@@ -33,28 +36,44 @@ class LithographyBuilder(Builder[LithographyProblem]):
         """Each lot is a load of its own."""
         return (([placement.lot], placement) for placement in in_order_of_start(schedule))
 
-    def earliest_start(self, load: Load, machine: int, not_before: int = 0) -> int | None:
-        """When the lot could start if it came next on the machine; None if it could not."""
-        [lot], problem = load, self.problem
-        family, release = problem.lots[lot].family, problem.lots[lot].release
-        own = problem.machines[machine]
-        if family not in own.qualifications or not problem.lots[lot].may_use(own):
+    def earliest_start(
+        self, load: Load, machine: int, not_before: int = 0, reticle: int | None = None
+    ) -> int | None:
+        """When the lot could start if it came next on the machine and on its reticle."""
+        lot, own = self.problem.lots[load[0]], self.problem.machines[machine]
+        if lot.family not in own.qualifications or not lot.may_use(own):
             return None
-        duration = problem.duration(lot, machine)
-        start = self.next_start(machine, family, duration, max(release, not_before))
+        duration = self.duration(load, machine)
+        start = self.start_of(lot, machine, duration, not_before, reticle)
         return start if start is not None and self._ends_in_time(start + duration) else None
 
-    def next_start(self, machine: int, family: int, duration: int, not_before: int) -> int | None:
+    def start_of(
+        self, lot: Lot, machine: int, duration: int, not_before: int = 0, reticle: int | None = None
+    ) -> int | None:
+        """The same on a machine that the lot may use, whatever the horizon."""
+        held_from = 0
+        if lot.reticles:
+            copies = lot.reticles if reticle is None else tuple({reticle} & {*lot.reticles})
+            if (copy := self.reticles.first_ready(copies, machine)) is None:
+                return None
+            held_from = self.reticles.ready_at(copy, machine)
+        return self.family_start(
+            machine, lot.family, duration, max(lot.release, not_before), held_from
+        )
+
+    def family_start(
+        self, machine: int, family: int, duration: int, not_before: int, held_from: int = 0
+    ) -> int | None:
         """For any run of a family that the machine lists; None if it has lapsed for good."""
         setup = self.problem.setup_time(machine, self.current_family[machine], family)
-        start = self._fit(machine, setup, duration, not_before)
+        start = self._fit(machine, setup, duration, max(not_before, held_from))
         if self.clocks[machine].is_valid(family, start):
             return start
         if (qual_run := self.problem.families[family].qual_run_time) is None:
             return None
-        return self._fit(machine, setup + qual_run, duration, not_before)
+        return self._fit(machine, setup + qual_run, duration, max(not_before, held_from + qual_run))
 
-    def place(self, load: Load, machine: int, start: int) -> None:
+    def place(self, load: Load, machine: int, start: int, reticle: int | None = None) -> None:
         """Start the lot, and note any rule that this breaks."""
         [lot], problem = load, self.problem
         family = problem.lots[lot].family
@@ -62,22 +81,23 @@ class LithographyBuilder(Builder[LithographyProblem]):
             self._break_on(lot, machine, *self._lacks(machine, family))
             return
         setup = problem.setup_time(machine, self.current_family[machine], family)
-        qual_run = self._qual_run_time(lot, machine, start)
-        ready, end = (
-            self.free_at[machine] + setup + qual_run,
-            start + problem.duration(lot, machine),
+        qual_run, end = (
+            self._qual_run_time(lot, machine, start),
+            start + self.duration(load, machine),
         )
-        if start < ready:
+        if start < (ready := self.free_at[machine] + setup + qual_run):
             time = problem.units.time.amount
             fault = f"is not ready at {time(start)}: the earliest start is {time(ready)}"
             self._break_on(lot, machine, "machine_not_ready", fault)
-        operation = Operation(
-            lot, machine, start, end, self._wait(lot, machine, start, ready), setup, qual_run
-        )
+        reticle = self._checked_reticle(lot, machine, start - qual_run, reticle)
+        wait = self._wait(lot, machine, start, setup + qual_run, reticle)
+        operation = Operation(lot, machine, start, end, wait, setup, qual_run, reticle=reticle)
         self._check_common_rules(operation)
         self.operations[machine].append(operation)
         self.clocks[machine].renew(family, start)
         self.free_at[machine], self.current_family[machine] = end, family
+        if reticle is not None:
+            self.reticles.hold(reticle, machine, start - qual_run, end)
 
     def duration(self, load: Load, machine: int) -> int:
         """The lot's own time, or else the machine's for its family."""
@@ -106,18 +126,49 @@ class LithographyBuilder(Builder[LithographyProblem]):
 
     def limits(self) -> Iterator[tuple[Operation, Limits]]:
         """Each operation with what holds it back, other than its release and its qualification."""
-        for machine, operations in zip(self.problem.machines, self.operations, strict=True):
-            for before, operation in zip([None, *operations], operations, strict=False):
-                lead = operation.preparation
-                after = [(before.lot, before.end - before.start + lead)] if before else []
-                earliest = machine.calendar.up_since(operation.start - lead) + lead
-                yield operation, Limits(earliest, after)
+        problem, last_on_machine, last_on_reticle = (
+            self.problem,
+            dict[int, Operation](),
+            dict[int, Operation](),
+        )
+        unused = ReticleTracker(problem)
+        for operation in sorted(chain(*self.operations), key=lambda operation: operation.start):
+            machine, lead, after = operation.machine, operation.preparation, []
+            earliest = problem.machines[machine].calendar.up_since(operation.start - lead) + lead
+            if before := last_on_machine.get(machine):
+                after.append((before.lot, before.end - before.start + lead))
+            if (reticle := operation.reticle) is not None:
+                lead = operation.qual_run_time or 0
+                if before := last_on_reticle.get(reticle):
+                    lead += problem.reticle_transfer_time * (before.machine != machine)
+                    after.append((before.lot, before.end - before.start + lead))
+                else:
+                    earliest = max(earliest, unused.ready_at(reticle, machine) + lead)
+                last_on_reticle[reticle] = operation
+            last_on_machine[machine] = operation
+            yield operation, Limits(earliest, after)
+
+    def transfers(self) -> list[Transfer] | None:
+        """In the order in which they are needed."""
+        time, names = self.problem.units.time.amount, self.problem.reticle_ids
+        return (
+            [
+                Transfer(
+                    reticle=names[n], source=source, to=to, earliest=time(free), needed_by=time(by)
+                )
+                for n, source, to, free, by in sorted(
+                    self.reticles.moves, key=lambda m: m.needed_by
+                )
+            ]
+            if names
+            else None
+        )
 
     def outcome(self) -> Outcome:
         """Lapses count until the makespan."""
         outcome = super().outcome()
         lapses = sum(clocks.disqualifications(outcome.makespan) for clocks in self.clocks)
-        return replace(outcome, disqualifications=lapses)
+        return replace(outcome, disqualifications=lapses, reticle_moves=len(self.reticles.moves))
 
     def remaining_problem(self) -> LithographyProblem:
         """The lots that are not placed, in their order, on the machines as they now stand."""
@@ -125,7 +176,10 @@ class LithographyBuilder(Builder[LithographyProblem]):
             self.problem,
             machines=[self._as_it_stands(machine) for machine in range(len(self.operations))],
             lots=self._unplaced_lots(),
-            features=self.problem.features | MACHINE_STATE,
+            reticles=list(self.reticles.as_they_stand()),
+            features=self.problem.features
+            | MACHINE_STATE
+            | (RETICLE_STATE if self.problem.reticles else set()),
             min_makespan=self.makespan,
         )
 
@@ -158,12 +212,38 @@ class LithographyBuilder(Builder[LithographyProblem]):
             self._break_on(lot, machine, "qualification_lapsed", fault)
         return family.qual_run_time or 0
 
-    def _wait(self, lot: int, machine: int, start: int, ready: int) -> Wait:
+    def _checked_reticle(self, lot: int, machine: int, begin: int, named: int | None) -> int | None:
+        """The reticle that the lot holds from `begin` on."""
+        copies, problem = self.problem.lots[lot].reticles, self.problem
+        if named is not None and named not in copies:
+            self._break(lot, "wrong_reticle", f"cannot use reticle {problem.reticles[named].id}")
+            return None
+        if not copies:
+            return None
+        reticle = self.reticles.first_ready(copies, machine, begin) if named is None else named
+        reticle = copies[0] if reticle is None else reticle
+        name, time = problem.reticles[reticle].id, problem.units.time.amount
+        if problem.reticles[reticle].down:
+            self._break(lot, "reticle_down", f"needs reticle {name}, which is down")
+        elif begin < (ready := self.reticles.ready_at(reticle, machine)):
+            detail = (
+                f"needs reticle {name} at {time(begin)}, but it is not there until {time(ready)}"
+            )
+            self._break(lot, "reticle_not_ready", detail)
+        return reticle
+
+    def _wait(self, lot: int, machine: int, start: int, lead: int, reticle: int | None) -> Wait:
         if start <= self.problem.lots[lot].release:
             return "release"
-        if start <= ready:
+        if (begin := start - lead) <= self.free_at[machine]:
             return "machine"
-        return "downtime" if start == self.earliest_start([lot], machine) else "qualification"
+        if start != self.earliest_start([lot], machine, reticle=reticle):
+            return "qualification"
+        return (
+            "downtime"
+            if begin == self.problem.machines[machine].calendar.up_since(begin)
+            else "reticle"
+        )
 
     def _as_it_stands(self, index: int) -> Machine:
         machine = self.problem.machines[index]

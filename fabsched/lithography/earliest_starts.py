@@ -44,7 +44,7 @@ def heads_by_family(empty: LithographyBuilder) -> list[FamilyHeads]:
 def heads_of(builder: LithographyBuilder, family: int, release: int) -> Iterator[Head]:
     """On each machine that could run the family next."""
     for machine in builder.problem.qualified_machines[family]:
-        if (start := builder.next_start(machine, family, 1, release)) is not None:
+        if (start := builder.family_start(machine, family, 1, release)) is not None:
             usual = builder.problem.machines[machine].qualifications[family].processing_time
             yield Head(start, usual, machine, not builder.clocks[machine].is_valid(family, start))
 
@@ -102,8 +102,12 @@ def _family_heads(empty: LithographyBuilder, family: int, lots: list[int]) -> Fa
         if lot.machines not in best_for:
             allowed = (head for head in found.heads if lot.may_use(problem.machines[head.machine]))
             best_for[lot.machines] = undominated(allowed)
-        if not (best := best_for[lot.machines]):
+        copies = problem.usable_reticles(index)
+        if not (best := best_for[lot.machines]) or (lot.reticles and not copies):
             continue
+        if copies:
+            reticle_free = min(problem.reticles[copy].available_at for copy in copies)
+            lot = replace(lot, release=max(lot.release, reticle_free))
         start = max(lot.release, best[0].start)
         duration, end = lot.processing_time or best[-1].processing_time, earliest_end(lot, best)
         if problem.horizon is None or end <= problem.horizon:

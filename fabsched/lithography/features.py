@@ -14,6 +14,14 @@ from fabsched.core.features import (
 
 SETUPS = frozenset({"families/*/setup_time", "initial_setup"})
 SETUP_TABLES = frozenset({"families/*/setup_group", "setup_times", "machines/*/setup_times"})
+RETICLE_STATE = frozenset({"reticles/*/machine", "reticles/*/available_at"})
+RETICLES = RETICLE_STATE | {
+    "reticles",
+    "reticles/*/down",
+    "reticle_transfer_time",
+    "families/*/reticles",
+    "lots/*/reticles",
+}
 TIME_THRESHOLDS = frozenset({"families/*/max_idle_time"})
 COUNT_THRESHOLDS = frozenset({"families/*/max_idle_lots"})
 QUAL_RUNS = frozenset({"families/*/qual_run_time"})
@@ -32,6 +40,6 @@ ALL_PAPERS = BASIC | UNLIKE_LOTS | TIME_THRESHOLDS | COUNT_THRESHOLDS | QUAL_RUN
 FAB_RULES = DUE_DATES | DEDICATION | DOWNTIME | SETUP_TABLES
 
 # Add a new feature to each of these once that part has been taught it.
-SEARCH = ALL_PAPERS | FAB_RULES
+SEARCH = ALL_PAPERS | FAB_RULES | RETICLES
 SLOT_MODEL = ALL_PAPERS | FAB_RULES
-BOUND = ALL_PAPERS | FAB_RULES
+BOUND = ALL_PAPERS | FAB_RULES | RETICLES

@@ -6,7 +6,18 @@ from typing import Annotated, Any, Literal, Self
 from pydantic import BeforeValidator, Discriminator, Field, Tag, model_validator
 
 from fabsched.errors import Path, unknown
-from fabsched.schema.fields import Count, Duration, Id, Instant, Model, Time, keyword, refuse
+from fabsched.schema.fields import (
+    Count,
+    Duration,
+    Id,
+    Instant,
+    Metadata,
+    Model,
+    Point,
+    Time,
+    keyword,
+    refuse,
+)
 from fabsched.schema.instance import (
     MOST_FAMILIES,
     MOST_SUGGESTIONS,
@@ -15,9 +26,13 @@ from fabsched.schema.instance import (
     Faults,
     Lot,
     Machine,
+    repeats,
+    unknown_names,
 )
 
 MOST_TABLE_GROUPS = 500
+MOST_RETICLES = 20_000
+MOST_COPIES = 100  # for one family or lot
 
 
 def _without_nulls(given: Any) -> Any:
@@ -31,6 +46,27 @@ _SetupRow = Annotated[dict[Id, Time], BeforeValidator(_without_nulls)]
 SetupTable = Annotated[dict[Id, _SetupRow], BeforeValidator(_without_nulls)]
 
 
+Copies = Annotated[list[Id], Field(min_length=1, max_length=MOST_COPIES)]
+
+
+class Reticle(Model):
+    """One copy of a photomask."""
+
+    id: Id
+    machine: Id | None = Field(None, description="Where it is; none: in the stocker")
+    available_at: Point = Field(0, description="When it is free there")
+    down: bool = Field(False, description="Away for inspection or repair")
+    metadata: Metadata | None = None
+
+
+class LithographyLot(Lot):
+    """A lot, which may need a reticle of its own."""
+
+    reticles: Copies | None = Field(
+        None, description="It needs one of these; wins over its family's"
+    )
+
+
 class LithographyFamily(Family):
     """A product family, with what it takes to change to it and to stay qualified for it."""
 
@@ -41,6 +77,7 @@ class LithographyFamily(Family):
     qual_run_time: Time | None = Field(
         None, description="Time to requalify; none: lapses are final"
     )
+    reticles: Copies | None = Field(None, description="Interchangeable copies; a lot needs one")
 
 
 class Qualification(Model):
@@ -84,7 +121,7 @@ class LithographyMachine(Machine):
                 yield ("qualifications", index, "family"), entry.family
 
 
-class LithographyInstance(BaseInstance[LithographyFamily, LithographyMachine, Lot]):
+class LithographyInstance(BaseInstance[LithographyFamily, LithographyMachine, LithographyLot]):
     """Lots to run one at a time on machines whose qualifications lapse when unused."""
 
     kind: Annotated[Literal["lithography"], BeforeValidator(keyword("kind", ["lithography"]))]
@@ -92,10 +129,16 @@ class LithographyInstance(BaseInstance[LithographyFamily, LithographyMachine, Lo
         False, description="Whether a machine with no current_family needs a first setup"
     )
     setup_times: SetupTable = Field({}, description="From one setup group to another")
+    reticles: list[Reticle] = Field([], max_length=MOST_RETICLES)
+    reticle_transfer_time: Time = Field(0, description="To a machine, from another or the stocker")
 
-    def all_lots(self) -> list[Lot]:
+    def latest_wait(self) -> float:
+        return max([super().latest_wait(), *(reticle.available_at for reticle in self.reticles)])
+
+    def all_lots(self) -> list[LithographyLot]:
         return self.lots + [
-            Lot.model_construct(id=name, family=family) for name, family in self.counted_lots()
+            LithographyLot.model_construct(id=name, family=family)
+            for name, family in self.counted_lots()
         ]
 
     def longest_turns(self) -> dict[str, tuple[float, float]]:
@@ -107,13 +150,17 @@ class LithographyInstance(BaseInstance[LithographyFamily, LithographyMachine, Lo
         rows = (row for _, table in self._setup_tables() for row in table.values())
         in_tables = max((time for row in rows for time in row.values()), default=0)
         return {
-            f.id: (max(f.setup_time, in_tables) + (f.qual_run_time or 0), slowest[f.id])
+            f.id: (
+                max(f.setup_time, in_tables, self.reticle_transfer_time) + (f.qual_run_time or 0),
+                slowest[f.id],
+            )
             for f in self.families
         }
 
     @model_validator(mode="after")
-    def _check_setup_tables(self) -> Self:
+    def _check_groups_and_reticles(self) -> Self:
         refuse(self._faults_of_groups())
+        refuse(self._faults_of_reticles())
         return self
 
     def _setup_tables(self) -> Iterator[tuple[Path, dict[str, dict[str, float]]]]:
@@ -134,3 +181,20 @@ class LithographyInstance(BaseInstance[LithographyFamily, LithographyMachine, Lo
                 limit = f"the limit is {MOST_TABLE_GROUPS:,}"
                 yield path, f"makes {len(named):,} setup groups that tables name; {limit}"
                 return
+
+    def _faults_of_reticles(self) -> Faults:
+        yield from repeats("reticles", self.reticles)
+        machines, known = {m.id for m in self.machines}, {reticle.id for reticle in self.reticles}
+        suggestions = machines if len(machines) <= MOST_SUGGESTIONS else ()
+        for index, reticle in enumerate(self.reticles):
+            if reticle.machine is not None and reticle.machine not in machines:
+                yield (
+                    ("reticles", index, "machine"),
+                    unknown("machine", reticle.machine, suggestions),
+                )
+        for index, family in enumerate(self.families):
+            yield from unknown_names(
+                "reticle", family.reticles, known, ("families", index, "reticles")
+            )
+        for index, lot in enumerate(self.lots):
+            yield from unknown_names("reticle", lot.reticles, known, ("lots", index, "reticles"))

@@ -81,12 +81,12 @@ class _Shift:
         for load, given in builder.loads_of(self.schedule):
             start, renewal = given.start, self._renewal_if_moved_alone(given.lot)
             for not_before in (0, renewal.from_start) if renewal else (0,):
-                sooner = builder.earliest_start(load, given.machine, not_before)
+                sooner = builder.earliest_start(load, given.machine, not_before, given.reticle)
                 if sooner is None or sooner >= start:
                     break
                 if self._is_no_worse(builder, self.operations[given.lot], sooner):
                     start = sooner
-            builder.place(load, given.machine, start)
+            builder.place(load, given.machine, start, given.reticle)
         return builder.schedule if builder.schedule != self.schedule else None
 
     def _find_renewals(self, operations: list[Operation]) -> None:

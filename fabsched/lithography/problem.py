@@ -7,7 +7,12 @@ from functools import cached_property
 from fabsched.core import problem as core
 from fabsched.core.objective import Objective
 from fabsched.core.units import Units
-from fabsched.lithography.instance import LithographyFamily, LithographyInstance, LithographyMachine
+from fabsched.lithography.instance import (
+    LithographyFamily,
+    LithographyInstance,
+    LithographyLot,
+    LithographyMachine,
+)
 
 SetupTable = Mapping[str, Mapping[str, int]]  # by the groups before and after
 
@@ -47,14 +52,47 @@ class Machine(core.Machine):
     setup_times: SetupTable
 
 
+@dataclass(frozen=True, slots=True)
+class Reticle:
+    """One copy of a photomask, as it stands at time 0."""
+
+    id: str
+    machine: str | None  # by id, which is the same in every part of a problem; None: the stocker
+    available_at: int
+    down: bool
+
+
+@dataclass(frozen=True, slots=True)
+class Lot(core.Lot):
+    """A lot, and the reticles of which it needs one."""
+
+    reticles: tuple[int, ...]
+
+
 @dataclass(frozen=True, kw_only=True)
 class LithographyProblem(core.Problem):
     """Lots to run one at a time on machines whose qualifications lapse when unused."""
 
     families: Sequence[Family]
     machines: Sequence[Machine]
+    lots: Sequence[Lot]
     initial_setup: bool
     setup_times: SetupTable
+    reticles: Sequence[Reticle]
+    reticle_transfer_time: int
+
+    @cached_property
+    def reticle_ids(self) -> Sequence[str]:
+        """By the numbers that placements use."""
+        return [reticle.id for reticle in self.reticles]
+
+    def copies_for(self, lot: int) -> Sequence[int]:
+        """The reticles of which a lot needs one, if it needs any."""
+        return self.lots[lot].reticles
+
+    def usable_reticles(self, lot: int) -> tuple[int, ...]:
+        """Those of a lot's copies that are not down."""
+        return tuple(copy for copy in self.lots[lot].reticles if not self.reticles[copy].down)
 
     def duration(self, lot: int, machine: int) -> int:
         """The processing time of a lot on a machine that is qualified for it."""
@@ -91,11 +129,23 @@ def to_problem(
     scaler = core.Scaler(instance, units)
     families = [_family(scaler, family) for family in instance.families]
     fresh = [Qualification(family.processing_time) for family in families]
+    reticle_at = {reticle.id: index for index, reticle in enumerate(instance.reticles)}
+
+    def lot(given: LithographyLot) -> Lot:
+        fields = scaler.lot(given)
+        names = given.reticles or instance.families[fields["family"]].reticles or ()
+        return Lot(**fields, reticles=tuple(sorted({reticle_at[name] for name in names})))
+
     return LithographyProblem(
         **scaler.problem(objective),
         families=families,
         machines=[_machine(scaler, machine, fresh) for machine in instance.machines],
-        lots=[core.Lot(**scaler.lot(lot)) for lot in instance.all_lots()],
+        lots=list(map(lot, instance.all_lots())),
+        reticles=[
+            Reticle(r.id, r.machine, units.time.count(r.available_at), r.down)
+            for r in instance.reticles
+        ],
+        reticle_transfer_time=units.time.count(instance.reticle_transfer_time),
         initial_setup=instance.initial_setup,
         setup_times=_table(scaler, instance.setup_times),
     )

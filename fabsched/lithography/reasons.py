@@ -5,10 +5,10 @@ from dataclasses import replace
 from functools import cache
 
 from fabsched.core import reasons
-from fabsched.core.problem import Lot, Schedule
+from fabsched.core.problem import Schedule
 from fabsched.lithography.builder import LithographyBuilder
 from fabsched.lithography.earliest_starts import with_least_setups
-from fabsched.lithography.problem import LithographyProblem
+from fabsched.lithography.problem import LithographyProblem, Lot
 from fabsched.schema.result import Unscheduled
 
 
@@ -25,6 +25,9 @@ def explain_unscheduled(problem: LithographyProblem, schedule: Schedule) -> Iter
         machines = [m for m in qualified if lot.may_use(problem.machines[m])]
         if not machines:
             return reasons.no_machine(problem, lot)
+        if lot.reticles and all(problem.reticles[copy].down for copy in lot.reticles):
+            names = ", ".join(problem.reticles[copy].id for copy in lot.reticles)
+            return "reticle_down", f"every reticle that it could use is down: {names}"
         name, named = problem.families[lot.family].id, [problem.machines[m] for m in machines]
         first_end, horizon = _earliest_end(before, lot, machines), problem.horizon
         if horizon is not None and first_end is not None and first_end > horizon:
@@ -38,7 +41,8 @@ def explain_unscheduled(problem: LithographyProblem, schedule: Schedule) -> Iter
             return reasons.no_room(problem, named, horizon)
         return reasons.NOT_PLACED
 
-    for lot in after.outcome().left_out:
+    scheduled = {placement.lot for placement in schedule}
+    for lot in (lot for index, lot in enumerate(problem.lots) if index not in scheduled):
         code, reason = explain(replace(lot, weight=0, omission_cost=0, due=None, start_by=None))
         yield Unscheduled(lot=lot.id, code=code, reason=reason)
 
@@ -50,7 +54,7 @@ def _earliest_end(builder: LithographyBuilder, lot: Lot, machines: list[int]) ->
         usual = builder.problem.machines[machine].qualifications[lot.family].processing_time
         duration = lot.processing_time or usual
         if best is None or max(builder.free_at[machine], lot.release) + duration < best:
-            start = builder.next_start(machine, lot.family, duration, lot.release)
+            start = builder.start_of(lot, machine, duration)
             if start is not None and (best is None or start + duration < best):
                 best = start + duration
     return best

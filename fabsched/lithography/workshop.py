@@ -3,13 +3,14 @@
 from collections.abc import Iterable, Mapping
 
 from fabsched.core.workshop import PairState, WorkshopAdapter
-from fabsched.lithography.instance import LithographyFamily, LithographyMachine
+from fabsched.lithography.instance import LithographyFamily, LithographyLot, LithographyMachine
 from fabsched.schema.reading import Document
 
 
 class LithographyAdapter(WorkshopAdapter):
     """A scanner has a current family, and each of its qualifications has an age."""
 
+    lot = LithographyLot
     has_thresholds = True
 
     def pairs(self, machine: LithographyMachine, families: Iterable[str]) -> dict[str, PairState]:

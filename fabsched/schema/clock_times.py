@@ -11,6 +11,7 @@ from fabsched.schema.fields.amounts import DECIMAL_NUMBER
 POINTS: dict[str, Any] = {
     "horizon": False,
     "lots": {"release": True, "due": False, "start_by": False, "short_batch_from": False},
+    "reticles": {"available_at": True},
     "machines": {
         "available_at": True,
         "downtime": {"start": False, "end": False},

@@ -163,9 +163,9 @@ class BaseInstance(Model, Generic[FamilyT, MachineT, LotT]):
                 return
 
     def _duplicate_ids(self) -> Faults:
-        yield from _repeats("families", self.families)
-        yield from _repeats("machines", self.machines)
-        yield from _repeats("lots", self.lots)
+        yield from repeats("families", self.families)
+        yield from repeats("machines", self.machines)
+        yield from repeats("lots", self.lots)
         counted = dict(self.counted_lots())
         for index, lot in enumerate(self.lots):
             if lot.id in counted:
@@ -204,7 +204,8 @@ def unknown_names(what: str, names: list[str] | None, known: set[str], path: Pat
             )
 
 
-def _repeats(field: str, members: Sequence[Family | Machine | Lot]) -> Faults:
+def repeats(field: str, members: Sequence[Any]) -> Faults:
+    """A fault for each member of a list whose id an earlier one has."""
     first_use: dict[str, int] = {}
     for index, member in enumerate(members):
         if (first := first_use.setdefault(member.id, index)) != index:

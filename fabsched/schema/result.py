@@ -3,7 +3,7 @@
 from datetime import datetime
 from typing import Any, Literal
 
-from pydantic import BaseModel, Field
+from pydantic import BaseModel, ConfigDict, Field
 
 Number = int | float
 
@@ -25,6 +25,7 @@ class Metrics(BaseModel):
     tardiness: Number | None = _omitted_when_absent("The sum of weight times the time after `due`")
     late_lots: int | None = _omitted_when_absent("Lots that end after `due`")
     queue_time_breaches: int | None = _omitted_when_absent("Lots that start after `start_by`")
+    reticle_moves: int | None = _omitted_when_absent("Changes of place, from the stocker too")
 
 
 class Row(BaseModel):
@@ -39,9 +40,10 @@ class Row(BaseModel):
     qual_run_time: Number | None = _omitted_when_absent("Lithography: spent just before the start")
     batch: int | None = _omitted_when_absent("Diffusion: a number unique in the schedule")
     waited_for: str | None = _omitted_when_absent(
-        "Why it starts no sooner: release, machine, downtime, batch or qualification"
+        "Why it starts no sooner: release, machine, downtime, reticle, batch or qualification"
     )
     tardiness: Number | None = _omitted_when_absent("For a lot with `due`: how late it ends")
+    reticle: str | None = _omitted_when_absent("Lithography: the copy that the lot holds")
     frozen: bool | None = _omitted_when_absent("True for a lot that was frozen in its place")
     promised_at: datetime | None = _omitted_when_absent("A frozen lot's start when it was frozen")
     start_at: datetime | None = _omitted_when_absent("Given when the instance has an origin")
@@ -65,6 +67,18 @@ class QualificationState(BaseModel):
     valid: bool = Field(description="At the makespan")
     expires: Number | None = Field(description="Last start plus max_idle_time, if there is one")
     lapses: list[Number] = Field(description="The times at which it lapses")
+
+
+class Transfer(BaseModel):
+    """A reticle's move to a machine."""
+
+    model_config = ConfigDict(validate_by_name=True, serialize_by_alias=True)
+
+    reticle: str
+    source: str | None = Field(alias="from", description="A machine, or null for the stocker")
+    to: str
+    earliest: Number = Field(description="When it is free to leave")
+    needed_by: Number = Field(description="When the lot's qual-run or the lot begins")
 
 
 class Notice(BaseModel):
@@ -95,6 +109,7 @@ class Result(BaseModel):
     schedule: list[Row]
     unscheduled: list[Unscheduled]
     qualifications: list[QualificationState]
+    transfers: list[Transfer] | None = _omitted_when_absent("With reticles: their moves, in order")
     warnings: list[Notice]
 
 

@@ -23,6 +23,7 @@ class PlannedLot(Model):
     setup_time: Time | None = None
     qual_run_time: Time | None = None
     tardiness: Time | None = None
+    reticle: Id | None = Field(None, description="Optional if the lot has only one")
     batch: _BatchName | None = Field(None, description="Shared by the lots of one batch alone")
 
 

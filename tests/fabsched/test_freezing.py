@@ -18,7 +18,8 @@ def rows_of(problem, schedule):
     lots, machines, time = problem.lots, problem.machines, problem.units.time.amount
     return [
         {"lot": lots[lot].id, "machine": machines[machine].id, "start": time(start)}
-        for lot, machine, start in schedule
+        | ({} if reticle is None else {"reticle": problem.reticle_ids[reticle]})
+        for lot, machine, start, reticle in schedule
     ]
 
 

@@ -29,6 +29,32 @@ def tiny_request(seed, lots=None):
     return request
 
 
+def reticle_request(seed, lots=None):
+    """A `tiny_request` whose lots share a few reticles."""
+    request, rng = tiny_request(seed, lots), random.Random(f"reticles {seed}")
+    instance = request["instance"]
+    names = [f"R{number}" for number in range(rng.randint(1, 2 + len(instance["lots"]) // 4))]
+    instance["reticle_transfer_time"] = rng.randint(0, 2)
+    instance["reticles"] = [
+        {
+            "id": name,
+            "machine": maybe(rng, 0.6, rng.choice(instance["machines"])["id"]),
+            "available_at": maybe(rng, 0.25, rng.randint(1, 3)),
+            "down": rng.random() < 0.07,
+        }
+        for name in names
+    ]
+    for owners, chance in ((instance["families"], 0.85), (instance["lots"], 0.15)):
+        for owner in owners:
+            copies = rng.sample(names, min(len(names), rng.choice([1, 1, 2])))
+            owner["reticles"] = maybe(rng, chance, copies)
+    if rng.random() < 0.4:
+        request["options"]["objective"] = random_objective(
+            rng, ["reticle_moves", *METRICS[:2], "makespan"]
+        )
+    return request
+
+
 def papers_request(seed, lots=None):
     """With only the rules that the papers have."""
     rng = random.Random(seed)

@@ -5,8 +5,8 @@ from functools import cached_property
 from itertools import permutations
 from math import perm
 
-from fabsched.core.problem import Lot
-from fabsched.lithography.problem import LithographyProblem, Machine
+
+from fabsched.lithography.problem import LithographyProblem, Lot, Machine
 from fabsched.solvers.cpsat.fab_rules import WINDOWS_PER_CHOICE
 
 LARGEST_SUM = 2**62

@@ -46,7 +46,7 @@ class TimeIndexed(ThresholdModel):
 
     def decisions(self, schedule: Schedule) -> Iterator[tuple[IntVar, int]]:
         lots = self.run.problem.lots
-        taken = {(machine, lots[lot].family, start) for lot, machine, start in schedule}
+        taken = {(p.machine, lots[p.lot].family, p.start) for p in schedule}
         for pair, starts in self.starts.items():
             for time, start in starts.items():
                 yield start, int((pair.machine, pair.family, time) in taken)

@@ -13,6 +13,7 @@ from fabsched.core.problem import Lot
 from fabsched.lithography.features import SETUP_TABLES
 from fabsched.lithography.problem import LithographyProblem
 from fabsched.lithography.qualifications import QualificationClocks
+from fabsched.lithography.search.reservations import Reticles, reticles_of
 from fabsched.lithography.search.setups import SetupTables, setup_tables
 from fabsched.solvers.annealing.common_rules import LOT_FIELDS, lot_records, window_records
 from fabsched.solvers.annealing.outliers import Magnitude, magnitude_of
@@ -26,6 +27,8 @@ LEVEL_RATIO = 1e15  # of `Arrays.rates`
 LOT = records(
     **LOT_FIELDS,
     duration=np.int64,  # 0: the pair's
+    first_copy=np.int64,  # its part of Reticles.copies
+    copies=np.int64,
     likeness=np.int64,  # the same for lots that differ only in name
 )
 FAMILY = records(
@@ -71,7 +74,9 @@ class Arrays(NamedTuple):
     may_use: Array  # by a lot's dedication, and machine
     windows: Array
     tables: SetupTables
+    reticles: Reticles
     has_tables: bool
+    has_reticles: bool
     has_dates: bool
     levels: Array
     horizon: int
@@ -79,6 +84,7 @@ class Arrays(NamedTuple):
     usual_duration: float
     counts_lapses: bool
     rates: Totals  # a weighted sum that orders as the objective does, to judge a wait by
+    move_value: float  # the delay of one lot that is worth a reticle's move
     lapse_value: float  # in those rates; 0 if no wait is worth it, and infinite if every one is
 
 
@@ -88,9 +94,13 @@ def arrays_of(problem: LithographyProblem) -> Arrays:
     machines, pairs, pair_at = _machines_and_pairs(problem)
     machines["first_window"] = first_windows
     lots, may_use = _lots(problem)
+    reticles = reticles_of(problem, lots)
     horizon = NEVER if problem.horizon is None else problem.horizon
     usable = [np.flatnonzero(column != NONE) for column in pair_at.T]
     is_placeable = _earliest_ends(lots, may_use, pairs, pair_at) <= min(horizon, NEVER - 1)
+    is_placeable &= (lots["copies"] > 0) | np.array(
+        [not n.reticles for n in problem.lots], np.bool_
+    )
     order = np.lexsort((-lots["weight"], lots["release"], lots["family"]))
     placeable = order[is_placeable[order]].astype(np.int32)
     counts = np.bincount(lots["family"][placeable], minlength=len(problem.families)).tolist()
@@ -107,6 +117,8 @@ def arrays_of(problem: LithographyProblem) -> Arrays:
         may_use=may_use,
         windows=windows,
         tables=setup_tables(problem),
+        reticles=reticles,
+        has_reticles=bool(len(reticles.copies)),
         has_tables=not problem.features.isdisjoint(SETUP_TABLES),
         has_dates=not problem.features.isdisjoint(DUE_DATES),
         levels=np.array(problem.objective.levels, np.int64),
@@ -115,6 +127,9 @@ def arrays_of(problem: LithographyProblem) -> Arrays:
         usual_duration=_durations(lots, pairs, pair_at).usual,
         counts_lapses=problem.objective.counts("disqualifications"),
         rates=rates,
+        move_value=min(
+            rates.reticle_moves / (rates.completion_time + rates.tardiness + 1e-9), 1e12
+        ),
         lapse_value=_lapse_value(rates),
     )
 

@@ -3,10 +3,13 @@
 from functools import cached_property
 from random import Random
 
+import numpy as np
+
 from fabsched.core.objective import Score
-from fabsched.core.problem import Placement, Schedule
+from fabsched.core.problem import Placement, Schedule, in_order_of_start
 from fabsched.lithography.search.arrays import Arrays, scales_of
 from fabsched.lithography.search.metropolis import advance, evaluate
+from fabsched.lithography.search.rebooking import reserve_all
 from fabsched.lithography.search.state import (
     BROKEN_SEQUENCES,
     SearchState,
@@ -19,6 +22,7 @@ from fabsched.solvers.annealing.best_score import (
 )
 from fabsched.solvers.annealing.chain import Chain, Slice
 from fabsched.solvers.annealing.sequences import fill_sequences
+from fabsched.solvers.compiled import NONE
 
 PENALTY_MEMORY = 0.95
 # Guided local search at times assumes a makespan that is longer by such a factor.
@@ -36,11 +40,13 @@ class LithographyChain(Chain):
 
     def load(self, schedule: Schedule) -> None:
         sequences: list[list[int]] = [[] for _ in self.data.machines]
-        for placement in sorted(schedule, key=lambda placement: placement.start):
+        for placement in (in_order := in_order_of_start(schedule)):
             sequences[placement.machine].append(placement.lot)
         scheduled = {placement.lot for placement in schedule}
         sequences.append([lot for lot in self.data.placeable.tolist() if lot not in scheduled])
         fill_sequences(self.state.sequences, sequences)
+        uses = [placement for placement in in_order if placement.reticle is not None]
+        reserve_all(self.data, self.state, np.array(uses, np.int64).reshape(-1, 4))
         evaluate(self.data, self.state)
 
     def advance(self, work: Slice) -> Score | None:
@@ -54,13 +60,18 @@ class LithographyChain(Chain):
         return tuple(self.state.best_score.tolist())
 
     def best_schedule(self) -> Schedule:
-        timed = self._spare_state._replace(sequences=self.state.best)
-        evaluate(self.data, timed)
-        places = timed.places[self.data.placeable].tolist()
+        data, places = self.data, self.state.best_places
+        if not data.has_reticles:
+            timed = self._spare_state._replace(sequences=self.state.best)
+            evaluate(data, timed)
+            places = timed.places
+        rows = zip(data.placeable.tolist(), places[data.placeable].tolist(), strict=True)
         return [
-            Placement(lot, sequence, start)
-            for lot, (sequence, _, start) in zip(self.data.placeable.tolist(), places, strict=True)
-            if sequence < len(self.data.machines)
+            Placement(
+                lot, sequence, start, reticle if data.has_reticles and reticle != NONE else None
+            )
+            for lot, (sequence, _, start, reticle) in rows
+            if sequence < len(data.machines)
         ]
 
     def _update_penalties(self, step: float) -> None:

@@ -28,7 +28,8 @@ class DispatchState(NamedTuple):
     waiting: Array  # like Arrays.placeable; each family's lots that are still waiting come last
     first_waiting: Array  # by family
     held_until: Array  # by lot
-    placements: Array
+    reticles: Array  # where each is, and from when it is free
+    placements: Array  # lot, machine, start and reticle
 
 
 def dispatch(data: Arrays, should_stop: Callable[[], bool] = lambda: False) -> list[Placement]:
@@ -41,7 +42,9 @@ def dispatch(data: Arrays, should_stop: Callable[[], bool] = lambda: False) -> l
             continue
         attempts.append(_dispatch(data, held_until))
     best = max(attempts, key=lambda rows: data.lots["omission_cost"][rows[:, 0]].sum())
-    return [Placement(*row) for row in best.tolist()]
+    return [
+        Placement(lot, m, start, None if r == NONE else r) for lot, m, start, r in best.tolist()
+    ]
 
 
 def _held_back(data: Arrays, margin: float) -> Array:
@@ -64,7 +67,8 @@ def _dispatch(data: Arrays, held_until: Array) -> Array:
         waiting=data.placeable.copy(),
         first_waiting=data.families["first_lot"].copy(),
         held_until=held_until,
-        placements=np.zeros((len(data.lots), 3), np.int64),
+        placements=np.zeros((len(data.lots), 4), np.int64),
+        reticles=data.reticles.all.copy(),
     )
     return dispatched.placements[: _dispatch_all(data, dispatched)]
 
@@ -86,7 +90,10 @@ def _dispatch_all(data: Arrays, dispatched: DispatchState) -> int:
             continue
         lot = dispatched.waiting[place]
         dispatched.placements[placed, 0], dispatched.placements[placed, 1] = lot, index
-        dispatched.placements[placed, 2] = start
+        copy = _first_copy(data, dispatched, data.lots[lot], index)[0]
+        dispatched.placements[placed, 2], dispatched.placements[placed, 3] = start, copy
+        if copy != NONE:
+            dispatched.reticles[copy].home, dispatched.reticles[copy].available_at = index, end
         placed += 1
         machine.first_window = earliest_fit(data.windows, machine.first_window, start, end - start)[
             1
@@ -121,11 +128,13 @@ def _most_pressing(data: Arrays, dispatched: DispatchState, index: int) -> tuple
             to_consider -= 1
             held_until = min(dispatched.held_until[dispatched.waiting[place]], pair.expires)
             duration, urgency = lot.duration or pair.duration, 1.0
-            start = _start(data, machine, setup, duration, max(lot.release, held_until))
+            held_from = _first_copy(data, dispatched, lot, index)[1]
+            start = _start(data, machine, setup, duration, max(lot.release, held_until, held_from))
             if start > pair.expires or spare_lots < 0:
                 if family.qual_run == NONE:
                     continue
-                start = _start(data, machine, setup + family.qual_run, duration, lot.release)
+                not_before = max(lot.release, held_from + family.qual_run)
+                start = _start(data, machine, setup + family.qual_run, duration, not_before)
             elif start == ready and _is_urgent(data, family, pair.expires - start, spare_lots):
                 urgency = URGENCY
             if 0 <= lot.start_by - start < URGENT_WITHIN_LOTS * data.usual_duration:
@@ -137,6 +146,21 @@ def _most_pressing(data: Arrays, dispatched: DispatchState, index: int) -> tuple
             if end <= data.horizon and pressure > best:
                 chosen, best = (place, start, end), pressure
     return chosen
+
+
+@inner
+def _first_copy(
+    data: Arrays, dispatched: DispatchState, lot: Record, machine: int
+) -> tuple[int, int]:
+    """The copy of the lot's reticle that can be at the machine first, and when."""
+    first, ready = NONE, NEVER if lot.copies else 0
+    for copy in data.reticles.copies[lot.first_copy : lot.first_copy + lot.copies]:
+        own = dispatched.reticles[copy]
+        time = own.available_at + data.reticles.transfer_time * (own.home != machine)
+        time = max(time, dispatched.machines[machine].available_at)
+        if time < ready or (time == ready and own.home == machine):
+            first, ready = copy, time
+    return first, ready
 
 
 @inner

@@ -9,7 +9,7 @@ from fabsched.solvers.annealing.common_rules import (
     lateness_energy,
 )
 from fabsched.solvers.annealing.scalarisation import Weights
-from fabsched.solvers.compiled import NEVER, Array, Record, inner
+from fabsched.solvers.compiled import NEVER, NONE, Array, Record, inner
 
 
 @inner
@@ -35,13 +35,35 @@ def second_stage(
     """Add what depends on the makespan: waiting, lapses, and the lateness of lots left out."""
     if sequence < len(data.machines):
         if data.counts_lapses:
-            keep_qualifications(data, sequence, len(lots), workspace, makespan, subtotals)
+            keep_qualifications(data, sequence, len(lots), workspace, makespan, subtotals, True)
     elif data.has_dates:
         for left_out in (lots, data.unplaceable):
             for lot in left_out:
                 unit = data.usual_duration
                 add_lateness_if_left_out(subtotals, data.lots[lot], data.horizon, makespan, unit)
                 subtotals.slack_until = -1 if data.horizon == NEVER else NEVER
+
+
+@inner
+def count_lapses_again(
+    data: Arrays,
+    machine: int,
+    lots: Array,
+    places: Array,
+    workspace: Workspace,
+    makespan: int,
+    subtotals: Record,
+) -> None:
+    """For a machine whose starts must stand, because its reticles are reserved for them."""
+    subtotals.slack_until, subtotals.lost = NEVER, 0
+    subtotals.lost_penalty = subtotals.lost_nearness = 0.0
+    first = data.machines[machine].first_pair
+    for pair in data.pairs[first : first + data.machines[machine].lapsing_pairs]:
+        workspace.last_step[pair.family] = NONE
+    for position, lot in enumerate(lots):
+        workspace.steps[position].start = places[lot].start
+        workspace.last_step[data.lots[lot].family] = position
+    keep_qualifications(data, machine, len(lots), workspace, makespan, subtotals, False)
 
 
 @inner

@@ -1,8 +1,15 @@
 """The annealing kernel: draft a move, time it in stages, and accept or reject it."""
 
 from fabsched.lithography.search.arrays import Arrays
-from fabsched.lithography.search.energy import energy, energy_at_stake, first_stage, second_stage
-from fabsched.lithography.search.moves import draw_move, is_worth_trying
+from fabsched.lithography.search.energy import (
+    count_lapses_again,
+    energy,
+    energy_at_stake,
+    first_stage,
+    second_stage,
+)
+from fabsched.lithography.search.moves import draw_move, draw_reticle_move, is_worth_trying
+from fabsched.lithography.search.rebooking import rebook, undo_rebooking
 from fabsched.lithography.search.state import (
     SearchState,
     accept_subtotals,
@@ -11,35 +18,53 @@ from fabsched.lithography.search.state import (
 )
 from fabsched.solvers.annealing.best_score import AT
 from fabsched.solvers.annealing.chain import Slice
-from fabsched.solvers.annealing.rng import acceptance_threshold
+from fabsched.solvers.annealing.rng import acceptance_threshold, random_below
 from fabsched.solvers.annealing.scalarisation import Weights
 from fabsched.solvers.annealing.sequences import copy_sequence, draft_exchange
-from fabsched.solvers.compiled import inner, kernel
+from fabsched.solvers.compiled import NONE, inner, kernel
+
+MOST_MOVES_SAVED = 3  # of reticles, by one move of the search; it is seldom more
 
 
 @kernel
 def advance(data: Arrays, state: SearchState, work: Slice) -> None:
     """Try a slice's moves, accepting each by the Metropolis rule."""
-    temperature = work.temperature
+    temperature, move, rng = work.temperature, state.workspaces[0].move[0], state.rng
     for _ in range(work.moves):
         temperature *= work.cooling
-        one, other = draw_move(data, state.sequences, state.places, state.rng, work.may_omit)
-        if is_worth_trying(data, state.sequences, one, other, work.may_omit):
-            draft_exchange(state.drafts, state.sequences, one, other)
-            threshold = acceptance_threshold(state.rng, temperature)
-            _try_move(data, state, one.sequence, other.sequence, work.weights, threshold)
+        move.lot = NONE
+        if data.has_reticles and (move.may_start_sooner != NONE or not random_below(rng, 20)):
+            one = other = move.may_start_sooner
+            if one == NONE:
+                reservations = state.workspaces[0].reservations
+                one, other = draw_reticle_move(data, state.places, reservations, rng, move)
+            move.may_start_sooner = NONE
+            copy_sequence(state.drafts, 0, state.sequences, one)
+            copy_sequence(state.drafts, 1, state.sequences, other)
+        else:
+            leaving, coming = draw_move(data, state.sequences, state.places, rng, work.may_omit)
+            if not is_worth_trying(data, state.sequences, leaving, coming, work.may_omit):
+                continue
+            draft_exchange(state.drafts, state.sequences, leaving, coming)
+            one, other = leaving.sequence, coming.sequence
+        move.number, move.one, move.other = move.number + 1, one, other
+        _try_move(data, state, one, other, work.weights, acceptance_threshold(rng, temperature))
 
 
 @kernel
 def evaluate(data: Arrays, state: SearchState) -> None:
     """Work out all that follows from the sequences, with each lot's final start in `places`."""
-    makespan = 0
+    makespan, move = 0, state.workspaces[0].move[0]
     for is_final in (False, True):  # The first pass finds the makespan.
         for sequence in range(len(state.subtotals)):
-            _time_again(data, state, sequence, makespan if is_final else 0)
+            move.number, move.one, move.other, move.lot = move.number + 1, sequence, sequence, NONE
+            _time_again(data, state, sequence, 0, makespan if is_final else 0)
             makespan = max(makespan, state.draft_subtotals[sequence].end)
             accept_subtotals(state, sequence)
-            note_places(state, sequence, state.workspaces[2])
+            note_places(state, sequence, state.workspaces[0])
+            if data.has_reticles:
+                copy_sequence(state.drafts, 0, state.sequences, sequence)
+                rebook(data, state, sequence, sequence)
     state.totals[AT.makespan] = makespan
     note_if_best(data, state)
 
@@ -60,7 +85,8 @@ def _try_move(
     old_makespan, makespan = state.totals[AT.makespan], _makespan_after(state, one, other)
     added += weights.of.makespan * (makespan - old_makespan)
     # The other sequences feel a change of makespan, and gain at most this from a shorter one.
-    longer, may_gain = max(makespan, old_makespan), 0.0
+    longer = max(makespan, old_makespan)
+    may_gain = float(MOST_MOVES_SAVED * weights.of.reticle_moves)
     for sequence in range(len(state.subtotals) if makespan < old_makespan else 0):
         if _depends_on_makespan(state, sequence, one, other, longer):
             may_gain += energy_at_stake(state.subtotals[sequence], weights)
@@ -75,10 +101,16 @@ def _try_move(
         if _depends_on_makespan(state, sequence, one, other, longer):
             if added - may_gain > threshold:
                 return
-            _time_again(data, state, sequence, makespan)
+            _follow_makespan(data, state, sequence, makespan)
             added += _added_energy(data, state, sequence, weights)
             if makespan < old_makespan:
                 may_gain -= energy_at_stake(state.subtotals[sequence], weights)
+    if data.has_reticles and added - MOST_MOVES_SAVED * weights.of.reticle_moves <= threshold:
+        moves = state.totals[AT.reticle_moves]
+        replaced = rebook(data, state, one, other)
+        added += weights.of.reticle_moves * (state.totals[AT.reticle_moves] - moves)
+        if added > threshold:
+            undo_rebooking(data, state, replaced)
     if added <= threshold:
         _accept(data, state, one, other, makespan)
 
@@ -90,9 +122,20 @@ def _added_energy(data: Arrays, state: SearchState, sequence: int, weights: Weig
 
 
 @inner
-def _time_again(data: Arrays, state: SearchState, sequence: int, makespan: int) -> None:
+def _follow_makespan(data: Arrays, state: SearchState, sequence: int, makespan: int) -> None:
+    if not data.has_reticles or sequence == len(data.machines):
+        _time_again(data, state, sequence, 2, makespan)
+        return
+    state.draft_subtotals[sequence] = state.subtotals[sequence]
     lots = state.sequences.items[sequence, : state.sequences.lengths[sequence]]
     workspace, subtotals = state.workspaces[2], state.draft_subtotals[sequence]
+    count_lapses_again(data, sequence, lots, state.places, workspace, makespan, subtotals)
+
+
+@inner
+def _time_again(data: Arrays, state: SearchState, sequence: int, space: int, makespan: int) -> None:
+    lots = state.sequences.items[sequence, : state.sequences.lengths[sequence]]
+    workspace, subtotals = state.workspaces[space], state.draft_subtotals[sequence]
     first_stage(data, sequence, lots, workspace, subtotals)
     second_stage(data, sequence, lots, workspace, makespan, subtotals)
 

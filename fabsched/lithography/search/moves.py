@@ -1,9 +1,10 @@
 """Every move exchanges two segments of lots; one of them may be empty."""
 
 from fabsched.lithography.search.arrays import Arrays
+from fabsched.lithography.search.reservations import Reservations
 from fabsched.solvers.annealing.rng import random_below
 from fabsched.solvers.annealing.sequences import Segment, Sequences, overlap
-from fabsched.solvers.compiled import NONE, Array, inner
+from fabsched.solvers.compiled import NONE, Array, Record, inner
 
 
 @inner
@@ -136,3 +137,18 @@ def _are_alike(data: Arrays, sequences: Sequences, one: Segment, other: Segment)
         if likeness != data.lots[sequences.items[other.sequence, other.begin + offset]].likeness:
             return False
     return True
+
+
+@inner
+def draw_reticle_move(
+    data: Arrays, places: Array, reservations: Reservations, rng: Array, move: Record
+) -> tuple[int, int]:
+    """Two machines to time again as they are, so that a lot takes another copy or goes first."""
+    lot = data.placeable[random_below(rng, len(data.placeable))]
+    own, held, machine = data.lots[lot], reservations.by_lot[lot], places[lot].sequence
+    if held.reticle == NONE:
+        return machine, machine
+    move.lot, move.copy = lot, data.reticles.copies[own.first_copy + random_below(rng, own.copies)]
+    if move.copy != held.reticle or held.previous == NONE:
+        return machine, machine
+    return machine, reservations.by_lot[held.previous].machine

@@ -5,7 +5,8 @@ from typing import NamedTuple
 import numpy as np
 
 from fabsched.lithography.search.arrays import Arrays
-from fabsched.lithography.search.steps import PAIR_PENALTY, Workspace, new_workspace
+from fabsched.lithography.search.reservations import RESERVATION
+from fabsched.lithography.search.steps import Workspace, new_workspaces
 from fabsched.lithography.search.timing import SUBTOTALS
 from fabsched.solvers.annealing.best_score import (
     AT,
@@ -19,7 +20,7 @@ from fabsched.solvers.annealing.sequences import Sequences, copy_sequence, new_s
 from fabsched.solvers.compiled import Array, Record, inner, records
 
 BROKEN_SEQUENCES = METRIC_COUNT
-PLACE = records(sequence=np.int64, position=np.int64, start=np.int64)
+PLACE = records(sequence=np.int64, position=np.int64, start=np.int64, reticle=np.int64)
 
 
 class SearchState(NamedTuple):
@@ -32,7 +33,9 @@ class SearchState(NamedTuple):
     drafts: Sequences
     draft_subtotals: Array  # by sequence
     workspaces: tuple[Workspace, Workspace, Workspace]  # two drafts, and any other machine
+    replaced: Array  # the reservations that a move has changed
     best: Sequences
+    best_places: Array  # kept only with reticles, where starts do not follow from sequences
     best_score: Array
     differs_from_best: Array  # by sequence
     rng: Array
@@ -44,7 +47,6 @@ def new_state(data: Arrays, seed: int) -> SearchState:
     totals = np.zeros(BROKEN_SEQUENCES + 1, np.int64)
     totals[AT.unscheduled_lots] = len(data.unplaceable)
     totals[AT.unscheduled_weight] = data.lots["omission_cost"][data.unplaceable].sum()
-    penalties = np.ones(len(data.pairs), PAIR_PENALTY)
     state = SearchState(
         sequences=new_sequences(sequences, lots),
         places=np.zeros(lots, PLACE),
@@ -52,11 +54,9 @@ def new_state(data: Arrays, seed: int) -> SearchState:
         totals=totals,
         drafts=new_sequences(2, lots),
         draft_subtotals=np.zeros(sequences, SUBTOTALS),
-        workspaces=(
-            new_workspace(data, penalties),
-            new_workspace(data, penalties),
-            new_workspace(data, penalties),
-        ),
+        workspaces=new_workspaces(data),
+        replaced=np.zeros(lots, RESERVATION),
+        best_places=np.zeros(lots, PLACE),
         best=new_sequences(sequences, lots),
         best_score=new_best_score(data.levels),
         differs_from_best=np.ones(sequences, np.bool_),
@@ -96,11 +96,9 @@ def note_places(state: SearchState, sequence: int, workspace: Workspace) -> None
     state.differs_from_best[sequence] = True
     for position in range(state.sequences.lengths[sequence]):
         place = state.places[state.sequences.items[sequence, position]]
-        place.sequence, place.position, place.start = (
-            sequence,
-            position,
-            workspace.steps[position].start,
-        )
+        step = workspace.steps[position]
+        place.sequence, place.position = sequence, position
+        place.start, place.reticle = step.start, step.reticle
 
 
 @inner
@@ -113,3 +111,7 @@ def note_if_best(data: Arrays, state: SearchState) -> None:
             if state.differs_from_best[sequence]:
                 copy_sequence(state.best, sequence, state.sequences, sequence)
                 state.differs_from_best[sequence] = False
+                for lot in state.best.items[
+                    sequence, : state.best.lengths[sequence] * data.has_reticles
+                ]:
+                    state.best_places[lot] = state.places[lot]

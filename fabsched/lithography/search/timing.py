@@ -9,7 +9,7 @@ from math import inf
 import numpy as np
 
 from fabsched.lithography.search.arrays import Arrays
-from fabsched.lithography.search.steps import Workspace, fit, setup_time
+from fabsched.lithography.search.steps import Workspace, choose_copy, fit, note_use, setup_time
 from fabsched.lithography.search.waiting import find_latest_starts, wait
 from fabsched.solvers.annealing.common_rules import (
     LATENESS_FIELDS,
@@ -57,8 +57,10 @@ def time_sequence(
         step.lot, step.duration = lots[position], lot.duration or pair.duration
         step.preparation = setup_time(data, index, current, lot.family)
         step.start = max(free + step.preparation, lot.release)
-        if step.start + step.duration > down_at:
-            window = fit(data, step, window)
+        if data.has_reticles:
+            choose_copy(data, workspace, index, step)
+        if step.start + step.duration > down_at or lot.copies:
+            window = fit(data, workspace, index, step, window)
             down_at = data.windows[window].start
         step.previous, step.reach = NONE, NEVER
         if pair.can_lapse:
@@ -75,9 +77,11 @@ def time_sequence(
                     has_waited = True
                 else:
                     _requalify(data, pair, step, free, _shortfall(data, late, excess), subtotals)
-                    window = fit(data, step, machine.first_window)
+                    window = fit(data, workspace, index, step, machine.first_window)
                     down_at = data.windows[window].start
             last_step[lot.family] = position
+        if lot.copies:
+            note_use(workspace, position)
         step.work_before = work + step.preparation
         free, current = step.start + step.duration, lot.family
         work, overhead = step.work_before + step.duration, overhead + step.preparation
@@ -121,7 +125,7 @@ def _requalify(
     if qual_run == NONE:
         subtotals.violation += LEAST_VIOLATION + shortfall
     else:
-        step.preparation += qual_run
+        step.preparation, step.qual_run = step.preparation + qual_run, qual_run
         step.start = max(step.start, free + step.preparation)
         if step.previous != NONE or not pair.is_lapsed:
             subtotals.requalified += 1
@@ -131,7 +135,13 @@ def _requalify(
 
 @inner
 def keep_qualifications(
-    data: Arrays, index: int, count: int, workspace: Workspace, makespan: int, subtotals: Record
+    data: Arrays,
+    index: int,
+    count: int,
+    workspace: Workspace,
+    makespan: int,
+    subtotals: Record,
+    may_wait: bool,
 ) -> None:
     """Count the pairs that lapse by the makespan, after waiting where that saves one."""
     machine, steps = data.machines[index], workspace.steps
@@ -147,7 +157,7 @@ def keep_qualifications(
             expires, idle_lots = pair.expires, pair.idle_lots + count
         subtotals.slack_until = min(subtotals.slack_until, expires)
         late, excess = makespan - expires, idle_lots - family.max_idle_lots
-        if late > 0 and excess <= 0 and last != NONE and data.lapse_value > 0:
+        if late > 0 and excess <= 0 and last != NONE and may_wait and data.lapse_value > 0:
             if not knows_latest:
                 find_latest_starts(steps, count, makespan)
                 knows_latest = True
@@ -166,6 +176,8 @@ def keep_qualifications(
         without_waiting = subtotals.completion
         _add_up_lots(data, steps, count, subtotals)
         subtotals.waiting_cost = subtotals.completion - without_waiting
+        if data.has_reticles:  # Then the waits stand, whatever the makespan does.
+            subtotals.end = steps[count - 1].start + steps[count - 1].duration
 
 
 @inner

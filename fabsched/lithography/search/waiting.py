@@ -15,7 +15,7 @@ from fabsched.solvers.compiled import NEVER, NONE, Array, Record, inner
 def find_latest_starts(steps: Array, count: int, end_by: int) -> None:
     """Set `latest` in the first `count` steps. Their present starts must end by `end_by`.
 
-    Downtime is ignored here, so a wait that these allow can still fail.
+    Downtime and reticles are ignored here, so a wait that these allow can still fail.
     """
     for index in range(count):
         steps[index].latest = end_by
@@ -46,14 +46,17 @@ def wait(
 ) -> bool:
     """Delay a step to `start`, at most its latest, unless that costs more than it is worth."""
     steps, window = workspace.steps, data.machines[machine].first_window
-    has_obstacles = data.windows[window].start < NEVER
+    has_obstacles = data.has_reticles or data.windows[window].start < NEVER
     if value == inf and not has_obstacles:
-        return _delay(data, steps, count, index, start, NONE)
+        return _delay(data, workspace, machine, count, index, start, NONE)
     if _cost_of_delay(data, steps[index], steps[index].start, start) > value:
         return False
     for step in steps[:count]:
         step.before_wait = step.start
-    is_kept, cost = _delay(data, steps, count, index, start, window if has_obstacles else NONE), 0.0
+    is_kept, cost = (
+        _delay(data, workspace, machine, count, index, start, window if has_obstacles else NONE),
+        0.0,
+    )
     for step in steps[: count if is_kept and value < inf else 0]:
         if step.start != step.before_wait:
             cost += _cost_of_delay(data, step, step.before_wait, step.start)
@@ -77,11 +80,20 @@ def _cost_of_delay(data: Arrays, step: Record, start: int, later: int) -> float:
 
 
 @inner
-def _delay(data: Arrays, steps: Array, count: int, first: int, start: int, window: int) -> bool:
+def _delay(
+    data: Arrays,
+    workspace: Workspace,
+    machine: int,
+    count: int,
+    first: int,
+    start: int,
+    window: int,
+) -> bool:
     """Push later steps along, and pull along the earlier ones that keep them qualified.
 
     With a first `window`, steps also go round obstacles. False if that takes one past its latest.
     """
+    steps = workspace.steps
     steps[first].start = start
     is_settled = False
     while not is_settled:
@@ -90,7 +102,7 @@ def _delay(data: Arrays, steps: Array, count: int, first: int, start: int, windo
             step = steps[index]
             step.start = max(step.start, free + step.preparation)
             if window != NONE and step.start != step.before_wait:
-                next_window = fit(data, step, next_window)
+                next_window = fit(data, workspace, machine, step, next_window)
                 if step.start > step.latest:
                     return False
             free = step.start + step.duration

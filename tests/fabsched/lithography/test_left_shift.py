@@ -4,7 +4,7 @@ from fabsched.core.problem import Placement
 from fabsched.lithography.kind import LITHOGRAPHY
 from fabsched.lithography.left_shift import left_shift
 from tests.support.runs import problem_of, run_of
-from tests.support.tiny_bays import loose_schedule, tiny_request
+from tests.support.tiny_bays import loose_schedule, reticle_request, tiny_request
 
 KEEPER = {
     "kind": "lithography",
@@ -26,11 +26,14 @@ def score_of(problem, schedule):
 
 
 def orders(problem, schedule):
-    return [[placement.lot for placement in sequence] for sequence in problem.sequences(schedule)]
+    """On each machine and on each reticle."""
+    uses = sorted((p.reticle, p.start, p.lot) for p in schedule if p.reticle is not None)
+    on_machines = [[p.lot for p in sequence] for sequence in problem.sequences(schedule)]
+    return on_machines, [lot for _, _, lot in uses]
 
 
-def check_tightening(seed):
-    problem = run_of(tiny_request(seed, lots=3 + seed % 6)).problem
+def check_left_shift(recipe, seed):
+    problem = run_of(recipe(seed, lots=3 + seed % 6)).problem
     loose = loose_schedule(problem, seed)
     tight = left_shift(problem, loose)
     score = score_of(problem, tight)
@@ -44,9 +47,10 @@ def check_tightening(seed):
                 assert other is None or other > score, seed
 
 
-def test_no_lot_could_start_earlier_at_no_cost():
+@pytest.mark.parametrize("recipe", [tiny_request, reticle_request])
+def test_no_lot_could_start_earlier_at_no_cost(recipe):
     for seed in range(600):
-        check_tightening(seed)
+        check_left_shift(recipe, seed)
 
 
 @pytest.mark.parametrize(

@@ -155,4 +155,5 @@ def test_metrics():
         "tardiness": 0,
         "late_lots": 0,
         "queue_time_breaches": 0,
+        "reticle_moves": 0,
     }

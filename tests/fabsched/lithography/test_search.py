@@ -10,7 +10,7 @@ from fabsched.solvers.annealing.chain import Slice
 from fabsched.solvers.annealing.scalarisation import scalarise
 from tests.support import examples
 from tests.support.runs import run_of, search
-from tests.support.tiny_bays import tiny_request
+from tests.support.tiny_bays import reticle_request, tiny_request
 
 
 def test_a_machine_waits_to_save_a_qualification():
@@ -73,9 +73,10 @@ def test_search_improves_on_dispatch_at_fab_size():
     assert check(instance, searched.schedule).valid
 
 
+@pytest.mark.parametrize("recipe", [tiny_request, reticle_request])
 @pytest.mark.parametrize("seed", range(150))
-def test_the_kernels_never_claim_more_than_the_rules_grant(seed):
-    problem = run_of(tiny_request(seed, lots=5 + seed % 20)).problem
+def test_the_kernels_never_claim_more_than_the_rules_grant(recipe, seed):
+    problem = run_of(recipe(seed, lots=5 + seed % 20)).problem
     if not len((data := arrays_of(problem)).placeable):
         assert dispatch(data) == []
         return
