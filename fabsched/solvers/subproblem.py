@@ -1,6 +1,6 @@
 """Parts of a problem as problems of their own, and the way back to the whole."""
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import replace
 from functools import cached_property
 from typing import Generic
@@ -20,7 +20,10 @@ class Subproblem(Generic[ProblemT]):
     def cut(
         whole: ProblemT, lots: Sequence[int], machines: Sequence[int], min_makespan: int
     ) -> "Subproblem[ProblemT]":
-        """Some lots and machines, while the work on the others lasts until `min_makespan`."""
+        """Some lots and machines, while the work on the others lasts until `min_makespan`.
+
+        The part has the reticles to itself, as they stand in the whole at first.
+        """
         problem = replace(
             whole,
             lots=[whole.lots[lot] for lot in lots],
@@ -38,6 +41,10 @@ class Subproblem(Generic[ProblemT]):
             for p in schedule
             if p.lot in lots
         ]
+
+    def inward_lots(self, lots: Collection[int]) -> list[int]:
+        """This part's numbers for those of the whole's lots that it has."""
+        return [index for index, lot in enumerate(self._lots) if lot in lots]
 
     def outward(self, schedule: Schedule) -> Schedule:
         """A schedule of this part, in the numbers of the whole."""

@@ -8,8 +8,8 @@ from fabsched.core.metrics import LATENESS
 from fabsched.diffusion.problem import DiffusionProblem
 from fabsched.solvers.cpsat import total
 
-# Furnaces have no lapses and no overhead.
-ALWAYS_ZERO = "disqualifications", "overhead_time"
+# Furnaces have no lapses, no overhead and no reticles.
+ALWAYS_ZERO = "disqualifications", "overhead_time", "reticle_moves"
 METRICS = (
     "unscheduled_lots",
     "unscheduled_weight",

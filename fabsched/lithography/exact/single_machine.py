@@ -25,7 +25,8 @@ MOST_STATES = 20_000_000
 MOST_LOTS = 500
 
 FEATURES = features.BASIC | WEIGHTS | features.COUNT_THRESHOLDS | features.QUAL_RUNS
-METRICS = "unscheduled_lots", "unscheduled_weight", "overhead_time", "makespan", *LATENESS
+ALWAYS_ZERO = "reticle_moves", *LATENESS
+METRICS = "unscheduled_lots", "unscheduled_weight", "overhead_time", "makespan", *ALWAYS_ZERO
 
 Numbers = NDArray[np.int64]
 

@@ -10,6 +10,8 @@ from fabsched.core.metrics import LATENESS
 from fabsched.core.problem import Placement, Schedule
 from fabsched.lithography.exact.dimensions import Dimensions
 from fabsched.lithography.exact.machine_slots import MachineSlots
+from fabsched.lithography.exact.reticle_uses import ReticleUses
+from fabsched.lithography.exact.timed_lots import timed_lots
 from fabsched.solvers.cpsat import Formulation, total
 from fabsched.solvers.cpsat.fab_rules import Lateness
 
@@ -20,6 +22,7 @@ METRICS = (
     "completion_time",
     "overhead_time",
     "makespan",
+    "reticle_moves",
     *LATENESS,
 )
 
@@ -45,11 +48,19 @@ class SlotModel(Formulation):
             for machine in range(len(self.problem.machines))
         ]
         self._runs_each_lot_once_or_leaves_it_out()
+        self.reticles: ReticleUses | None = None
+        if dimensions.has_reticles:
+            lots = timed_lots(self.model, dimensions, self.machines, check_time)
+            self.reticles = ReticleUses(self.model, dimensions, lots, check_time)
         self._totals = {
             metric: total(terms())
             for metric, terms in self._terms().items()
             if self.problem.objective.counts(metric)
         }
+        if self.reticles and "completion_time" in self._totals:
+            # Redundant, but it lets a wait for a reticle raise the bound before lots have slots.
+            ends = (self.problem.lots[n].weight * lot.end for n, lot in self.reticles.lots.items())
+            self.model.add(self._totals["completion_time"] == total(ends))
 
     def _runs_each_lot_once_or_leaves_it_out(self) -> None:
         places: list[list[IntVar]] = [[left_out] for left_out in self.left_out]
@@ -72,6 +83,7 @@ class SlotModel(Formulation):
                 machine.overhead(s) for machine in machines for s in machine.slots
             ],
             "makespan": lambda: [self.makespan],
+            "reticle_moves": lambda: self.reticles.moves() if self.reticles else [],
             **{metric: partial(self._lateness, metric) for metric in LATENESS},
         }
 
@@ -106,8 +118,12 @@ class SlotModel(Formulation):
             for slot, placement in zip(machine.slots[empty:], sequence, strict=True):
                 yield slot.holds[group_of[placement.lot]], 1
                 yield slot.start, placement.start
+        if self.reticles:
+            yield from self.reticles.decisions(schedule)
 
     def schedule(self, value: Callable[[LinearExprT], int]) -> Schedule:
+        if self.reticles:
+            return self.reticles.schedule(value)
         waiting = [iter(lots) for lots in self.dimensions.groups]
         return [
             Placement(next(waiting[group]), machine.index, value(slot.start))

@@ -34,6 +34,7 @@ class PositionModel:
             "unscheduled_weight": sum(lot.omission_cost for lot in problem.lots) - weight,
             "overhead_time": overhead,
             "makespan": makespan,
+            "reticle_moves": 0,
         }
 
     def expresses(self, level: Totals) -> bool:

@@ -20,6 +20,7 @@ METRICS = (
     "disqualifications",
     "completion_time",
     "makespan",
+    "reticle_moves",
 )
 
 
@@ -43,6 +44,7 @@ class ThresholdModel(Formulation):
             "disqualifications": total(self.losses),
             "completion_time": weight * total(self.ends),
             "makespan": self.makespan,
+            "reticle_moves": 0,
         }
         return totals[metric]
 

@@ -6,6 +6,7 @@ from typing import Any
 from fabsched.core.objective import Score
 from fabsched.core.problem import Lot, Machine, Placement, Schedule
 from fabsched.core.run import Proof, Run
+from fabsched.solvers.rolling_horizon.reticle_window import ReticleWindow
 from fabsched.solvers.rolling_horizon.window import Window
 from fabsched.solvers.subproblem import Remainder, Subproblem
 
@@ -30,9 +31,10 @@ def prove_or_roll(run: Run[Any], prove: Proof[Any], has_chance: bool) -> None:
 def roll(run: Run[Any], prove: Proof[Any]) -> None:
     """Sweep through the best schedule, with larger windows whenever a sweep gains nothing."""
     random, size = Random(run.options.seed), FIRST_WINDOW_LOTS
+    sweep = _ReticleSweep if run.problem.reticle_ids else _Sweep
     while size <= min(MOST_WINDOW_LOTS, len(run.problem.lots) - 1) and not run.should_stop():
         before = run.best.score
-        _Sweep(run, prove, size, random).roll()
+        sweep(run, prove, size, random).roll()
         if run.best.score == before:
             size += size // 3
 
@@ -54,12 +56,19 @@ class _Sweep:
         while any(self._open) and not self._run.should_stop():
             machines = self._next_machines()
             self._improve(machines)
-            for placement in self._next_lots(machines, self._step()):
-                self._open[placement.machine].remove(placement)
-                self._committed[placement.machine].append(placement)
+            self._commit(machines)
             if (windows := windows + 1) % WINDOWS_BETWEEN_OFFERS == 0:
                 self._offer()
         self._offer()
+
+    def _commit(self, machines: list[int]) -> None:
+        for placement in self._next_lots(machines, self._step()):
+            self._open[placement.machine].remove(placement)
+            self._committed[placement.machine].append(placement)
+
+    def _window_seconds(self) -> float:
+        windows_left = 1 + sum(map(len, self._open)) // self._step()
+        return max(LEAST_WINDOW_SECONDS, self._run.seconds_left / windows_left)
 
     def _offer(self) -> None:
         self._run.offer(self._schedule())
@@ -104,10 +113,8 @@ class _Sweep:
         chosen = {p.lot for p in self._next_lots(machines, self._size)}.union(extras)
         open_lots = lots[len(committed) :]
         window_lots = [index for index, lot in enumerate(open_lots) if lot in chosen]
-        windows_left = 1 + sum(map(len, self._open)) // self._step()
-        seconds = max(LEAST_WINDOW_SECONDS, run.seconds_left / windows_left)
         window = Window(run, rest.problem, plan, window_lots)
-        if better := window.improved(self._prove, seconds):
+        if better := window.improved(self._prove, self._window_seconds()):
             before, makespan = self._schedule(), max(self._ends)
             self._replan(machines, part.outward(rest.outward(better)))
             # A later end has costs outside the part: lapses, and lateness of lots left out.
@@ -139,6 +146,26 @@ class _Sweep:
             if any(_can_run(problem.machines[m], problem.lots[lot]) for m in machines)
         )
         return self._random.sample(lots, min(len(lots), MOST_LEFT_OUT_LOTS))
+
+
+class _ReticleSweep(_Sweep):
+    """Reticles tie the machines together, so the whole bay is committed in order of start, and a
+    window's schedule is judged with every machine's later lots.
+    """
+
+    def _commit(self, machines: list[int]) -> None:
+        super()._commit(list(range(len(self._open))))
+
+    def _improve(self, machines: list[int]) -> None:
+        run, kind = self._run, self._run.kind
+        rest = Remainder(kind, run.problem, [p for own in self._committed for p in own])
+        given = kind.evaluate(rest.problem, rest.inward([p for own in self._open for p in own]))
+        plan = [operation.placement for operation in given.operations]
+        own = self._next_lots(machines, self._size)
+        lots = rest.inward_lots([*(p.lot for p in own), *self._second_chances(machines)])
+        window = ReticleWindow(run, rest.problem, plan, lots, machines)
+        if better := window.improved(self._prove, self._window_seconds()):
+            self._replan(list(range(len(self._open))), rest.outward(better))
 
 
 def _can_run(machine: Machine, lot: Lot) -> bool:

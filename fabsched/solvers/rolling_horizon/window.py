@@ -40,18 +40,22 @@ class Window:
         self._part = Subproblem.cut(seen, lots, range(machines), end)
 
     def improved(self, prove: Proof[Any], seconds: float) -> Schedule | None:
-        """A better plan, if the model finds one. Its bounds say nothing about the whole."""
+        """A better plan, if the model finds one."""
+        plans = [self._plan]
+        for schedule in self.solutions(prove, seconds):
+            plans += self._continuations(schedule)
+        best = min(plans, key=self._score)
+        return None if best is self._plan else best
+
+    def solutions(self, prove: Proof[Any], seconds: float) -> list[Schedule]:
+        """The model's best few for the window's lots. Its bounds say nothing about the whole."""
         run, found = self._run, {}
         options = run.options.model_copy(update={"time_limit": seconds})
         window = Run(self._kind, self._part.problem, options, stop_requested=run.should_stop)
         window.on_change = lambda best, bound: found.update({best.score: best.schedule})
         window.offer(self._part.inward(self._own))
         prove(window, run.threads)
-        plans = [self._plan]
-        for schedule in list(found.values())[-MOST_SCHEDULES_TRIED:]:
-            plans += self._continuations(self._part.outward(schedule))
-        best = min(plans, key=self._score)
-        return None if best is self._plan else best
+        return [self._part.outward(own) for own in list(found.values())[-MOST_SCHEDULES_TRIED:]]
 
     def _continuations(self, schedule: Schedule) -> Iterator[Schedule]:
         """The window's schedule, then the later lots. The model does not see those, so each

@@ -22,7 +22,13 @@ from fabsched.lithography.problem import LithographyProblem
 
 # Of unlike lots, only whole families may differ from each other.
 FEATURES = features.BASIC | features.TIME_THRESHOLDS | features.UNLIKE_LOTS
-METRICS = "unscheduled_lots", "unscheduled_weight", "disqualifications", "completion_time"
+METRICS = (
+    "unscheduled_lots",
+    "unscheduled_weight",
+    "disqualifications",
+    "completion_time",
+    "reticle_moves",  # 0, with these features
+)
 
 MOST_LOTS = 250
 MOST_MACHINES = 16

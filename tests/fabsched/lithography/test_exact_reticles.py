@@ -1,0 +1,99 @@
+import pytest
+from ortools.sat.python import cp_model
+
+from fabsched import solve
+from fabsched.core.problem import Placement
+from fabsched.lithography import exact
+from fabsched.lithography.builder import LithographyBuilder
+from fabsched.lithography.exact.dimensions import Dimensions
+from fabsched.lithography.exact.slot_model import SlotModel
+from fabsched.solvers.cpsat import minimise, warm_start
+from fabsched.solvers.rolling_horizon.sweep import roll
+from tests.support.examples import QUAL_RUNS, TEN_LOTS
+from tests.support.runs import run_of
+from tests.support.tiny_bays import loose_schedule, reticle_request
+
+
+def scores(problem, longest_wait, schedule=()):
+    """Of every valid schedule, by each next lot's machine, copy and wait, in order of start."""
+    built = LithographyBuilder.replay(problem, schedule)
+    if built.broken_rules:
+        return
+    yield built.outcome().score
+    last = schedule[-1].start if schedule else 0
+    for lot in set(range(len(problem.lots))) - {p.lot for p in schedule}:
+        for machine in range(len(problem.machines)):
+            for copy in problem.lots[lot].reticles or [None]:
+                if (first := built.earliest_start([lot], machine, last, copy)) is not None:
+                    for start in range(first, first + longest_wait + 1):
+                        placement = Placement(lot, machine, start, copy)
+                        yield from scores(problem, longest_wait, (*schedule, placement))
+
+
+@pytest.mark.parametrize("seed", range(80))
+def test_the_model_proves_what_enumeration_finds(seed):
+    run = run_of(reticle_request(seed, lots=3))
+    run.bound = (0,) * len(run.bound)
+    minimise(run, SlotModel(Dimensions(run.problem)), workers=1, floors=run.bound)
+    can_wait = any(family.max_idle_time is not None for family in run.problem.families)
+    assert run.best.score == run.bound <= min(scores(run.problem, 2 * can_wait))
+
+
+@pytest.mark.parametrize("seed", range(30))
+def test_the_model_takes_a_left_shifted_schedule_at_its_totals(seed):
+    run = run_of(reticle_request(seed, lots=7))
+    run.offer(loose_schedule(run.problem, seed))
+    built = SlotModel(Dimensions(run.problem))
+    for level, score in zip(run.problem.objective.levels, run.best.score, strict=True):
+        terms = [w * built.total_of(metric) for metric, w in level._asdict().items() if w]
+        built.model.add(sum(terms) == score)
+    assert warm_start(run, built, run.best.schedule)
+    solver = cp_model.CpSolver()
+    solver.parameters.num_workers = 1
+    solver.parameters.fix_variables_to_their_hinted_value = True
+    assert solver.solve(built.model) == cp_model.OPTIMAL
+    assert run.offer(built.schedule(solver.value)) == run.best.score
+
+
+def test_a_wait_for_a_reticle_may_push_a_lot_past_a_late_downtime():
+    instance = {
+        "kind": "lithography",
+        "reticles": [{"id": "R", "machine": "m1"}],
+        "families": [{"id": "A", "processing_time": 2, "reticles": ["R"]}],
+        "machines": [
+            {"id": "m1", "qualifications": ["A"], "downtime": [{"start": 1, "end": 10}]},
+            {"id": "m2", "qualifications": ["A"], "downtime": [{"start": 12, "end": 50}]},
+        ],
+        "lots": [{"id": m, "family": "A", "machines": [m]} for m in ("m1", "m2")],
+    }
+    assert Dimensions(run_of({"instance": instance}).problem).latest_end >= 52
+
+
+def test_windows_share_reticles_with_the_other_machines():
+    improved = 0
+    for seed in range(10):
+        run = run_of(reticle_request(seed, lots=5), threads=1)
+        run.offer(loose_schedule(run.problem, seed))
+        before, bound, offered, offer = run.best.score, run.bound, [], run.offer
+        run.offer = lambda schedule, offered=offered, offer=offer: offered.append(offer(schedule))
+        roll(run, exact.prove)
+        assert all(score <= before for score in offered)
+        assert run.bound == bound
+        improved += run.best.score < before
+    assert improved >= 3
+
+
+@pytest.mark.parametrize(
+    ("instance", "method", "metric"),
+    [
+        (TEN_LOTS, "auto", "completion_time"),
+        (QUAL_RUNS, "cp-sat", "overhead_time"),
+        (QUAL_RUNS, "qual-run-ip", "overhead_time"),
+    ],
+    ids=["branch and price", "single machine", "published"],
+)
+def test_moves_cost_nothing_without_reticles(instance, method, metric):
+    options = {"method": method, "time_limit": 60}
+    left_out, least = solve(instance, {**options, "objective": [metric]}).score
+    result = solve(instance, {**options, "objective": ["reticle_moves", metric]})
+    assert (result.status, result.score) == ("optimal", [left_out, 0, least])
