@@ -81,8 +81,8 @@ def _timed_lot(
         if qual_run_time:
             model.add(requalifies == slot.requalifies[family]).only_enforce_if(takes)
     on = {machine: model.new_bool_var("") for machine in slots_on}
-    for machine, flags in slots_on.items():
-        model.add_exactly_one([~on[machine], *flags])
+    for index, flags in slots_on.items():
+        model.add_exactly_one([~on[index], *flags])
     model.add_exactly_one([~runs, *on.values()])
     model.add(start == 0).only_enforce_if(~runs)
     model.add(start >= problem.lots[lot].release * runs)
