@@ -21,6 +21,7 @@ Rules = Annotated[
         "--rules", help="Add dates, dedication, downtime, and setup tables or minimum batches."
     ),
 ]
+Reticles = Annotated[bool, typer.Option("--reticles", help="Add a few reticles for each family.")]
 
 generate = typer.Typer(no_args_is_help=True, help="Print a random request, made by a recipe.")
 
@@ -60,9 +61,10 @@ def fab(
     families: Families = 60,
     seed: Seed = 0,
     rules: Rules = False,
+    reticles: Reticles = False,
 ) -> None:
     """A lithography bay in mid-shift, with arrivals, hot lots and qual-runs."""
-    _write(lithography.fab(lots, machines, families, seed, rules=rules))
+    _write(lithography.fab(lots, machines, families, seed, rules=rules, reticles=reticles))
 
 
 @generate.command()

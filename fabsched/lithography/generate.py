@@ -1,10 +1,12 @@
 """Random lithography requests. The same arguments always give the same request."""
 
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Sequence
+from math import ceil
 from random import Random
 
 from fabsched.core.generating import draw_shared_rules, numbered
+from fabsched.lithography.instance import MOST_COPIES, MOST_RETICLES
 from fabsched.schema.reading import Document
 
 MINUTE, HOUR = 60, 3600
@@ -12,6 +14,8 @@ USUAL_LOT_TIME = 32 * MINUTE
 SHARE_OF_LOTS_WAITING = 0.6
 PERCENT_OF_LOTS_BY_WEIGHT = {1: 85, 3: 12, 10: 3}
 RESISTS = 6
+SHARE_OF_RETICLES_IN_STOCKER = 0.3
+RETICLE_TRANSFER_TIME = 10 * MINUTE
 
 
 def malapert_nattaf(
@@ -71,10 +75,19 @@ def cai(families: int = 3, horizon: int = 2000, seed: int = 0) -> Document:
     }
 
 
-def fab(lots: int, machines: int, families: int, seed: int = 0, *, rules: bool = False) -> Document:
+def fab(
+    lots: int,
+    machines: int,
+    families: int,
+    seed: int = 0,
+    *,
+    rules: bool = False,
+    reticles: bool = False,
+) -> Document:
     """A bay in mid-shift: busy machines, ageing qualifications, arrivals and a few hot lots.
 
     `rules` adds dates, dedication, downtime and a setup table to the same bay.
+    `reticles` adds a few copies of a reticle for each family.
     """
     random = Random(seed)
     recipes = [_bay_family(random, name) for name in numbered("layer-", families)]
@@ -102,8 +115,28 @@ def fab(lots: int, machines: int, families: int, seed: int = 0, *, rules: bool =
     if rules:
         draw_shared_rules(random, instance, HOUR, lots * USUAL_LOT_TIME // machines)
         instance["setup_times"] = _draw_setup_groups(random, recipes)
-    name = f"fab{'-rules' if rules else ''}-n{lots}-m{machines}-f{families}-s{seed}"
+    if reticles:
+        _draw_reticles(random, instance, [share * shares for share in popularity])
+    variant = ("-rules" if rules else "") + ("-reticles" if reticles else "")
+    name = f"fab{variant}-n{lots}-m{machines}-f{families}-s{seed}"
     return {"name": name, "instance": instance}
+
+
+def _draw_reticles(random: Random, instance: Document, busy_machines: Sequence[float]) -> None:
+    """Give each family about a copy for each machine that it keeps busy, and perhaps a spare."""
+    places = defaultdict(list)
+    for machine in instance["machines"]:
+        for qualification in machine["qualifications"]:
+            places[qualification["family"]].append(machine["id"])
+    instance |= {"reticles": [], "reticle_transfer_time": RETICLE_TRANSFER_TIME}
+    most = min(MOST_COPIES, MOST_RETICLES // len(busy_machines))
+    for family, busy in zip(instance["families"], busy_machines, strict=True):
+        count = min(ceil(busy) + random.randint(0, 1), most)
+        family["reticles"] = numbered(f"{family['id']}-reticle-", count)
+        for name in family["reticles"]:
+            in_stocker = random.random() < SHARE_OF_RETICLES_IN_STOCKER
+            place = {} if in_stocker else {"machine": random.choice(places[family["id"]])}
+            instance["reticles"].append({"id": name} | place)
 
 
 def _draw_setup_groups(random: Random, families: Sequence[Document]) -> Document:
