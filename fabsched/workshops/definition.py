@@ -42,6 +42,23 @@ def _has_clock_downtime(machine: Any) -> bool:
     )
 
 
+def _has_clock_availability(reticle: Any) -> bool:
+    return isinstance(reticle, dict) and _is_clock_time(reticle.get("available_at"))
+
+
+def _without_instants(instance: Document) -> Document:
+    """Those of its lists that need an origin, with stand-ins for their instants."""
+    lists: Document = {}
+    for field, needs_origin, stand_in in (
+        ("machines", _has_clock_downtime, {"downtime": []}),
+        ("reticles", _has_clock_availability, {"available_at": 0}),
+    ):
+        parts = instance.get(field)
+        if isinstance(parts, list) and any(map(needs_origin, parts)):
+            lists[field] = [part | stand_in if needs_origin(part) else part for part in parts]
+    return lists
+
+
 class Definition(Model):
     """A standing instance with no lots, and how to keep its plan fresh."""
 
@@ -57,11 +74,11 @@ class Definition(Model):
         0, description="Lithography: plans also avoid lapses this long after the last lot is ready"
     )
 
-    # The document as given, while its downtime has instants and no origin to count them from.
+    # The document as given, while it has instants and no origin to count them from.
     _undated: Document | None = PrivateAttr(None)
 
     def counted_from(self, origin: datetime) -> Self:
-        """With all downtime as numbers. `origin` serves if the instance has none of its own."""
+        """With its instants as numbers. `origin` serves if the instance has none of its own."""
         if (given := self._undated) is None:
             return self
         dated = parse(type(self), given | {"instance": given["instance"] | {"origin": origin}})
@@ -79,20 +96,16 @@ class Definition(Model):
             refuse([(("timezone",), str(error))])
         if _is_clock_time(instance.get("horizon")):
             refuse([(("instance", "horizon"), "must be a duration: it counts from each solve")])
-        has_zone, machines = instance.get("timezone") is not None, instance.get("machines")
+        has_zone = instance.get("timezone") is not None
+        stand_ins = _without_instants(instance) if instance.get("origin") is None else {}
         changes: Document = {} if has_zone else {"timezone": zone.key}
         if instance.get("origin") is not None:
             try:
                 changes["origin"] = in_utc(instance["origin"], zone)
             except ValueError as error:
                 refuse([(("instance", "origin"), str(error))])
-        elif isinstance(machines, list) and any(map(_has_clock_downtime, machines)):
-            changes["machines"] = [
-                machine | {"downtime": []} if _has_clock_downtime(machine) else machine
-                for machine in machines
-            ]
-        definition = read(given | {"instance": instance | changes})
-        if "machines" in changes:
+        definition = read(given | {"instance": instance | changes | stand_ins})
+        if stand_ins:
             definition._undated = given
         if not has_zone:  # In place: the constructor ignores a copy that a validator returns.
             vars(definition)["instance"] = definition._without("timezone").instance

@@ -6,6 +6,7 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import BeforeValidator, Field, RootModel, TypeAdapter, ValidationInfo, model_validator
 
+from fabsched.lithography.instance import Copies
 from fabsched.schema.fields import (
     Duration,
     Id,
@@ -28,11 +29,14 @@ TYPES = (
     "lot_finished",
     "lot_removed",
     "machine_up",
+    "reticle_up",
+    "reticle_moved",
     "unblocked",
     "qualified",
     "lot_arrived",
     "lot_started",
     "machine_down",
+    "reticle_down",
     "downtime_planned",
     "disqualified",
     "blocked",
@@ -94,6 +98,9 @@ class LotArrived(LotEvent):
     machines: list[Id] | None = Field(
         None, min_length=1, max_length=MOST_MACHINES, description="It may run only on these"
     )
+    reticles: Copies | None = Field(
+        None, description="Lithography: it needs one of these; wins over its family's"
+    )
     metadata: Metadata | None = None
 
     def lot_fields(self) -> dict[str, Any]:
@@ -109,6 +116,9 @@ class LotStarted(LotEvent):
     type: Literal["lot_started"]
     machine: Id
     family: Id | None = Field(None, description="With it, the lot needs no arrival")
+    reticle: Id | None = Field(
+        None, description="Default: the lot's only copy, or the one on that machine"
+    )
 
 
 class LotLeft(LotEvent):
@@ -132,6 +142,29 @@ class MachineUp(BaseEvent):
 
     type: Literal["machine_up"]
     machine: Id
+
+
+class ReticleMoved(BaseEvent):
+    """Where the reticle is now."""
+
+    type: Literal["reticle_moved"]
+    reticle: Id
+    machine: Id | None = Field(None, description="Default: the stocker")
+
+
+class ReticleDown(BaseEvent):
+    """The reticle is away for inspection or repair, until reticle_up or `until`."""
+
+    type: Literal["reticle_down"]
+    reticle: Id
+    until: ExpectedInstant | None = None
+
+
+class ReticleUp(BaseEvent):
+    """The reticle is back."""
+
+    type: Literal["reticle_up"]
+    reticle: Id
 
 
 class PlannedWindow(Model):
@@ -175,7 +208,9 @@ def _with_known_type(given: Any) -> Any:
         refuse([(("type",), str(error))])
 
 
-Event = LotArrived | LotStarted | LotLeft | MachineDown | MachineUp | DowntimePlanned | PairEvent
+MachineEvent = MachineDown | MachineUp | DowntimePlanned | PairEvent
+ReticleEvent = ReticleMoved | ReticleDown | ReticleUp
+Event = LotArrived | LotStarted | LotLeft | MachineEvent | ReticleEvent
 TaggedEvent = Annotated[Event, Field(discriminator="type"), BeforeValidator(_with_known_type)]
 EVENT_READER: TypeAdapter[Event] = TypeAdapter(TaggedEvent)
 

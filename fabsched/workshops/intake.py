@@ -11,7 +11,15 @@ from fabsched.schema.fields import MOST_FAULTS
 from fabsched.schema.instance import MOST_SUGGESTIONS, Faults, unknown_names
 from fabsched.schema.reading import parse
 from fabsched.workshops.clock import in_utc
-from fabsched.workshops.events import EVENT_READER, TYPES, Event, EventList, LotArrived, MachineDown
+from fabsched.workshops.events import (
+    EVENT_READER,
+    TYPES,
+    Event,
+    EventList,
+    LotArrived,
+    MachineDown,
+    ReticleDown,
+)
 from fabsched.workshops.workshop import Workshop
 
 
@@ -63,10 +71,15 @@ def _without_tag(fault: Fault) -> Fault:
 def _faults(event: Event, workshop: Workshop) -> Faults:
     if event.at < workshop.origin:
         yield ("at",), _too_early(workshop)
-    for field, known in (("machine", workshop.machines), ("family", workshop.families)):
+    parts = (
+        ("machine", workshop.machines.keys()),
+        ("family", workshop.families.keys()),
+        ("reticle", workshop.reticles.keys()),
+    )
+    for field, known in parts:
         if (name := getattr(event, field, None)) is not None and name not in known:
             yield (field,), unknown(field, name, known if len(known) <= MOST_SUGGESTIONS else ())
-    if isinstance(event, MachineDown) and event.until and event.until < event.at:
+    if isinstance(event, MachineDown | ReticleDown) and event.until and event.until < event.at:
         yield ("until",), "is before the event's own time"
     if isinstance(event, LotArrived):
         if event.ready_at and event.release is not None:
@@ -76,7 +89,10 @@ def _faults(event: Event, workshop: Workshop) -> Faults:
         for field in event.lot_fields():
             if field not in workshop.kind.workshop.lot.model_fields:
                 kinds = (name for name, k in KINDS.items() if field in k.workshop.lot.model_fields)
-                yield (field,), f"only a {' or '.join(kinds)} workshop's lots have a {field}"
+                named = field if field == "reticles" else f"a {field}"
+                yield (field,), f"only a {' or '.join(kinds)} workshop's lots have {named}"
+            elif field == "reticles":
+                yield from unknown_names("reticle", event.reticles, workshop.reticle_ids, (field,))
 
 
 def _too_early(workshop: Workshop) -> str:

@@ -57,13 +57,10 @@ def _cut(
     ready = [lot for lot in document["lots"] if lot["release"] <= latest]
     brief = [lot for lot in ready if lot.get("processing_time", 0) <= most_time]
     known = {machine["id"] for machine in machines}
-    lots = placeable = [
-        lot | {"machines": [name for name in lot["machines"] if name in known]}
-        if "machines" in lot
-        else lot
-        for lot in brief
-        if "machines" not in lot or not known.isdisjoint(lot["machines"])
-    ]
+    placeable = _narrowed(brief, "machines", known)
+    reticles = document.get("reticles", [])
+    lots = equipped = _narrowed(placeable, "reticles", {reticle["id"] for reticle in reticles})
+    free = [reticle for reticle in reticles if reticle["available_at"] <= latest]
     if len(lots) > MOST_LOTS:
         lots = sorted(lots, key=lambda lot: lot["release"])[:MOST_LOTS]
     light = [lot for lot in lots if lot.get("weight", 1) <= heaviest]
@@ -78,13 +75,34 @@ def _cut(
         *_notice("lot_left_out", "ready too far ahead to plan", document["lots"], ready),
         *_notice("lot_left_out", "too long to plan", ready, brief),
         *_notice("lot_left_out", "none of its machines is in the plan", brief, placeable),
-        *_notice("lot_left_out", f"beyond the {MOST_LOTS:,} lots of one plan", placeable, lots),
+        *_notice("lot_left_out", "none of its reticles is defined", placeable, equipped),
+        *_notice("lot_left_out", f"beyond the {MOST_LOTS:,} lots of one plan", equipped, lots),
+        *_notice("reticle_left_out", "free too far ahead to plan", reticles, free),
         *_notice("date_capped", "has a date too far off to plan exactly", lots, exact),
         *_notice("weight_capped", f"planned with a weight of {heaviest:,}", lots, light),
     ]
     lots = [lot | {"weight": heaviest} if lot.get("weight", 1) > heaviest else lot for lot in lots]
     near = _with_near_dates(document | {"machines": machines, "lots": lots}, int(latest))
+    if reticles:
+        near["reticles"] = [_within(reticle, known, latest) for reticle in reticles]
     return near, warnings
+
+
+def _narrowed(lots: list[Document], field: str, known: set[str]) -> list[Document]:
+    """The lots with only known names in a list of theirs, less those that it leaves with none."""
+    return [
+        lot | {field: [name for name in lot[field] if name in known]} if field in lot else lot
+        for lot in lots
+        if field not in lot or not known.isdisjoint(lot[field])
+    ]
+
+
+def _within(reticle: Document, machines: set[str], latest: float) -> Document:
+    """To every other machine, one that is left out is as far away as the stocker."""
+    if reticle["machine"] not in machines:
+        reticle = reticle | {"machine": None}
+    is_far = reticle["available_at"] > latest
+    return reticle | {"available_at": 0, "down": True} if is_far else reticle
 
 
 def _with_near_dates(document: Document, latest: int) -> Document:

@@ -82,4 +82,5 @@ def _carried_rows(workshop: Workshop, state: State, at: datetime, last: Plan) ->
                 Unit().amount((instant - at) // tick(workshop.time_unit))
                 for instant in (row.start_at, row.promised_at or row.start_at)
             )
-            yield {"lot": row.lot, "machine": row.machine, "start": start, "promised": promised}
+            place = {"lot": row.lot, "machine": row.machine, "reticle": row.reticle}
+            yield place | {"start": start, "promised": promised}

@@ -6,6 +6,7 @@ from datetime import datetime
 from fabsched.errors import Fault, InputError, quoted
 from fabsched.workshops.definition import Definition
 from fabsched.workshops.downtime import note_changes
+from fabsched.workshops.reticles import note_reticle_changes
 from fabsched.workshops.state import State
 from fabsched.workshops.workshop import MachineBaseline, PairBaseline, Workshop
 
@@ -42,6 +43,8 @@ def define(
             baseline.pairs[family] = PairBaseline(at=described_at, starts_before=starts, **given)
         note_changes(baseline, old, new, name, latest.facts_of(name))
         new.baselines[name] = baseline
+    if old:
+        note_reticle_changes(old, new, latest)
     return new
 
 
@@ -88,5 +91,9 @@ def _conflicts(old: Workshop, new: Workshop, state: State) -> Iterator[Fault]:
         for machine in visit.traits.get("machines", ()):
             if machine in old.machines and machine not in new.machines:
                 in_use["machines", f"machine {quoted(machine)}"] = f"lot {quoted(lot)}"
+    for lot, visit in [*waiting, *state.running.items()]:
+        for reticle in sorted(visit.own_copies):
+            if reticle in old.reticles and reticle not in new.reticles:
+                in_use["reticles", f"reticle {quoted(reticle)}"] = f"lot {quoted(lot)}"
     for (field, part), user in in_use.items():
         yield Fault(pointer=f"/instance/{field}", detail=f"cannot remove {part}: {user} uses it")

@@ -12,6 +12,7 @@ from fabsched.workshops.downtime import is_down_with_no_end, windows_of
 from fabsched.workshops.events import LOT_DATES
 from fabsched.workshops.limits import Fitted, fitted
 from fabsched.workshops.qualifications import age_of
+from fabsched.workshops.reticles import Reticles
 from fabsched.workshops.state import MachineFacts, State, Visit
 from fabsched.workshops.workshop import Workshop
 
@@ -51,12 +52,15 @@ class _Snapshot:
             if lookahead is None or lot["release"] <= lookahead
         ]
         named = {name for lot in lots for name in lot.get("machines", ())}
+        reticles = Reticles(self.workshop, self.state, self.at).documents(self.time_left)
+        named |= {reticle["machine"] for reticle in reticles}
         names = [n for n in self.workshop.machines if n in named or not self._is_down(n)]
         return {
-            **definition.instance.model_dump(exclude_unset=True, exclude={"machines"}),
+            **definition.instance.model_dump(exclude_unset=True, exclude={"machines", "reticles"}),
             "origin": self.at,
             "machines": [self._machine(name) for name in names],
             "lots": lots,
+            **({"reticles": reticles} if reticles else {}),
         }
 
     def _is_down(self, machine: str) -> bool:

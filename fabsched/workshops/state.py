@@ -16,7 +16,11 @@ from fabsched.workshops.events import (
     MachineUp,
     PairEvent,
     PlannedWindow,
+    ReticleDown,
+    ReticleMoved,
+    ReticleUp,
 )
+from fabsched.workshops.reticle_facts import ReticleFacts, Start, latest
 
 
 class Visit(BaseModel):
@@ -35,6 +39,17 @@ class Visit(BaseModel):
     awaits_arrival: bool = False  # it started without one, which may be stamped a little later
     start_number: int = 0  # the machine's count of starts, with this one
     interrupted_for: timedelta = timedelta(0)  # by outages before its machine's `down_since`
+    reticle: str | None = None  # if its start named one
+
+    @property
+    def start(self) -> Start | None:
+        """None while it waits."""
+        return Start(self.started_at, self.machine) if self.started_at and self.machine else None
+
+    @property
+    def own_copies(self) -> set[str]:
+        """The reticles that its events name. If there are none, its family's apply."""
+        return {self.reticle} if self.reticle else set(self.traits.get("reticles", ()))
 
     def is_meant_by(self, step: str | None) -> bool:
         """Whether an event with this step can be about this visit."""
@@ -48,10 +63,10 @@ class Visit(BaseModel):
         """Whether an arrival is this running visit's own, stamped by a clock that is ahead."""
         if not (self.awaits_arrival and self.started_at and self.is_meant_by(event.step)):
             return False
-        latest = self.started_at + CLOCK_SKEW
+        limit = self.started_at + CLOCK_SKEW
         is_named = event.step is not None and event.step == self.step
-        is_alike = self.family in (None, event.family) and (event.ready_at or event.at) <= latest
-        return event.at <= latest and (is_named or is_alike)
+        is_alike = self.family in (None, event.family) and (event.ready_at or event.at) <= limit
+        return event.at <= limit and (is_named or is_alike)
 
 
 class PairFacts(BaseModel):
@@ -105,18 +120,26 @@ class MachineFacts(BaseModel):
 
 
 _NO_FACTS = MachineFacts()
+_NO_RETICLE_FACTS = ReticleFacts()
 
 
 class State(BaseModel):
-    """The lots that wait or run, and the machines, after some events."""
+    """The lots that wait or run, the machines and the reticles, after some events."""
 
     waiting: dict[str, list[Visit]] = Field(default_factory=dict)
     running: dict[str, Visit] = Field(default_factory=dict)
     machines: dict[str, MachineFacts] = Field(default_factory=dict)
+    reticles: dict[str, ReticleFacts] = Field(default_factory=dict)
+    # By family, of lots that named no reticle and no longer run. A definition says what they used.
+    family_starts: dict[str, Start] = Field(default_factory=dict)
 
     def facts_of(self, machine: str) -> MachineFacts:
         """What events have said of a machine, if anything. It is only for reading."""
         return self.machines.get(machine, _NO_FACTS)
+
+    def facts_of_reticle(self, reticle: str) -> ReticleFacts:
+        """The same for a reticle."""
+        return self.reticles.get(reticle, _NO_RETICLE_FACTS)
 
     def apply(self, event: Event) -> None:
         """Take in the next event, by `Event.order`."""
@@ -144,6 +167,8 @@ class State(BaseModel):
                 machine.downtime, machine.downtime_event = event.windows, (event.at, event.id)
             case PairEvent():
                 self._change_pair(event)
+            case ReticleMoved() | ReticleDown() | ReticleUp():
+                self._reticle(event.reticle).apply(event)
 
     def _end_outage(self, name: str, at: datetime) -> MachineFacts:
         machine = self._machine(name)
@@ -200,7 +225,10 @@ class State(BaseModel):
         visit = waiting or self._take_running(event.lot, event.step) or Visit(arrived_at=event.at)
         visit.awaits_arrival = waiting is None or waiting.may_be_announced(event.at)
         visit.step, visit.family = event.step or visit.step, event.family or visit.family
+        if event.reticle or visit.machine != event.machine:
+            visit.reticle = event.reticle
         visit.machine, visit.started_at = event.machine, event.at
+        self._take_running(event.lot, None)
         self.running[event.lot] = visit
         machine = self._machine(event.machine)
         machine.starts, machine.seen_working_at = machine.starts + 1, event.at
@@ -232,6 +260,9 @@ class State(BaseModel):
     def _machine(self, name: str) -> MachineFacts:
         return self.machines.get(name) or self.machines.setdefault(name, MachineFacts())
 
+    def _reticle(self, name: str) -> ReticleFacts:
+        return self.reticles.get(name) or self.reticles.setdefault(name, ReticleFacts())
+
     def _find_waiting(self, lot: str, step: str | None) -> Visit | None:
         meant = [visit for visit in self.waiting.get(lot, ()) if visit.is_meant_by(step)]
         return min(meant, key=lambda visit: step is not None and visit.step != step, default=None)
@@ -244,5 +275,18 @@ class State(BaseModel):
         return visit
 
     def _take_running(self, lot: str, step: str | None) -> Visit | None:
-        is_meant = lot in self.running and self.running[lot].is_meant_by(step)
-        return self.running.pop(lot) if is_meant else None
+        if not (lot in self.running and self.running[lot].is_meant_by(step)):
+            return None
+        self._keep_start(self.running[lot])
+        return self.running.pop(lot)
+
+    def _keep_start(self, visit: Visit) -> None:
+        """A reticle stays where it was last used, after its lot has left."""
+        if (start := visit.start) is None:
+            return
+        if len(copies := visit.own_copies) == 1:
+            facts = self._reticle(copies.pop())
+            facts.last_start = latest(facts.last_start, start)
+        elif not copies and visit.family:
+            last = self.family_starts.get(visit.family, start)
+            self.family_starts[visit.family] = max(last, start)

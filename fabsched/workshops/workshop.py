@@ -10,8 +10,10 @@ from pydantic import BaseModel, Field, field_serializer
 from fabsched.api.kinds import KINDS
 from fabsched.core.kind import Kind
 from fabsched.core.workshop import PairState
+from fabsched.lithography.instance import Reticle
 from fabsched.schema.instance import Family, Machine
 from fabsched.workshops.definition import Definition
+from fabsched.workshops.reticle_facts import Start
 from fabsched.workshops.state import State
 
 
@@ -40,12 +42,25 @@ class MachineBaseline(BaseModel):
     down_after: datetime | None = None
 
 
+class ReticleBaseline(BaseModel):
+    """What later definitions have settled about a reticle."""
+
+    # The last start that used it as a family's only copy, before that family's copies changed.
+    last_start: Start | None = None
+    # A definition's `down` and `available_at` are lifted only by events after these instants.
+    down_after: datetime | None = None
+    busy_after: datetime | None = None
+
+
 class Workshop(BaseModel):
     """A definition, and the baselines to which events are applied."""
 
     definition: Definition
     origin: datetime
     baselines: dict[str, MachineBaseline]
+    reticle_baselines: dict[str, ReticleBaseline] = Field(default_factory=dict)
+    # By family, its last start before a definition changed its copies.
+    copies_changed_after: dict[str, datetime] = Field(default_factory=dict)
 
     @field_serializer("definition")
     def _as_given(self, definition: Definition) -> object:
@@ -75,6 +90,20 @@ class Workshop(BaseModel):
     def machines(self) -> dict[str, Machine]:
         """Its machines by id."""
         return {machine.id: machine for machine in self.definition.instance.machines}
+
+    @cached_property
+    def reticles(self) -> dict[str, Reticle]:
+        """Its reticles by id, if its kind has any."""
+        return {r.id: r for r in getattr(self.definition.instance, "reticles", ())}
+
+    @cached_property
+    def reticle_ids(self) -> set[str]:
+        """The keys of `reticles`."""
+        return set(self.reticles)
+
+    def copies_of(self, family: str | None) -> set[str]:
+        """The reticles that the definition lists for a family."""
+        return set(getattr(self.families.get(family or ""), "reticles", None) or ())
 
     @cached_property
     def defined_pairs(self) -> dict[str, dict[str, PairState]]:

@@ -1,0 +1,175 @@
+"""Where a workshop's reticles are and when they are free, from the definition and from events."""
+
+from collections.abc import Iterator, Mapping
+from datetime import datetime
+from typing import NamedTuple
+
+from fabsched.schema.reading import Document
+from fabsched.schema.result import Number
+from fabsched.workshops.clock import NEVER, after, span, tick
+from fabsched.workshops.reticle_facts import Start, latest
+from fabsched.workshops.state import State, Visit
+from fabsched.workshops.workshop import ReticleBaseline, Workshop
+
+_NO_BASELINE = ReticleBaseline()
+
+
+class Place(NamedTuple):
+    """Where a reticle is, and since when if an event said so."""
+
+    machine: str | None
+    since: datetime | None
+
+
+class Reticles:
+    """A workshop's reticles in the state at an instant."""
+
+    def __init__(self, workshop: Workshop, state: State, at: datetime) -> None:
+        self._workshop, self._state, self._at = workshop, state, at
+        self._starts: dict[str, Start] = {}
+        for name, start in self._known_starts():
+            self._starts[name] = max(start, self._starts.get(name, start))
+        baselines = workshop.reticle_baselines.items()
+        self._former_copies = {b.last_start: name for name, b in baselines if b.last_start}
+
+    def place_of(self, name: str) -> Place:
+        """The later of its last move and its last use decides. With neither, the definition."""
+        facts, start = self._state.facts_of_reticle(name), self._starts.get(name)
+        if start and (facts.moved_at is None or facts.moved_at <= start.at):
+            machine, since = start.machine, start.at
+            return Place(machine if machine in self._workshop.machines else None, since)
+        if facts.moved_at:
+            is_known = facts.moved_to in self._workshop.machines
+            return Place(facts.moved_to if is_known else None, facts.moved_at)
+        return Place(self._workshop.reticles[name].machine, None)
+
+    def held_by(self, visit: Visit) -> str | None:
+        """The copy on a running lot's machine, where its start put a named or only one.
+
+        None if it needs none, if it cannot be told which it took, or if that has moved on.
+        """
+        if (start := visit.start) is None:
+            return None
+        copies = visit.own_copies or self._workshop.copies_of(visit.family)
+        if not visit.own_copies and start in self._former_copies:
+            copies = {self._former_copies[start]}
+        places = {name: self.place_of(name) for name in copies if name in self._workshop.reticles}
+        return min(
+            (name for name, place in places.items() if place.machine == start.machine),
+            key=lambda n: ((places[n].since or start.at) > start.at, self._is_down(n), n),
+            default=None,
+        )
+
+    def documents(self, time_left: Mapping[str, Number]) -> list[Document]:
+        """As an instance lists them, given how long each running lot still takes."""
+        held_for: dict[str, Number] = {}
+        for lot, visit in self._state.running.items():
+            if name := self.held_by(visit):
+                held_for[name] = max(held_for.get(name, 0), time_left[lot])
+        return [
+            {
+                "id": name,
+                "machine": self.place_of(name).machine,
+                "available_at": max(held_for.get(name, 0), self._away_for(name)),
+                "down": self._is_down(name),
+                **({} if reticle.metadata is None else {"metadata": reticle.metadata}),
+            }
+            for name, reticle in self._workshop.reticles.items()
+        ]
+
+    def seen_free_at(self, name: str) -> datetime | None:
+        """When it last came back or was taken by a lot."""
+        start, up_at = self._starts.get(name), self._state.facts_of_reticle(name).up_at
+        return max(filter(None, (start.at if start else None, up_at)), default=None)
+
+    def _known_starts(self) -> Iterator[tuple[str, Start]]:
+        workshop, state = self._workshop, self._state
+        for name, facts in state.reticles.items():
+            if facts.last_start:
+                yield name, facts.last_start
+        for name, baseline in workshop.reticle_baselines.items():
+            if baseline.last_start and baseline.last_start.at <= self._at:
+                yield name, baseline.last_start
+        for visit in state.running.values():
+            if visit.start and len(copies := visit.own_copies) == 1:
+                yield copies.pop(), visit.start
+        for family, start in _family_starts(state).items():
+            if only := _only_copy(workshop, family, start):
+                yield only, start
+
+    def _is_down(self, name: str) -> bool:
+        facts, baseline = self._state.facts_of_reticle(name), self._baseline(name)
+        if facts.is_down and facts.down_until is None:
+            return True
+        return self._workshop.reticles[name].down and not _follows(facts.up_at, baseline.down_after)
+
+    def _away_for(self, name: str) -> Number:
+        workshop, until = self._workshop, self._state.facts_of_reticle(name).down_until
+        waits = [span(self._at, until, workshop.time_unit) if until else 0]
+        if workshop.reticles[name].available_at and not _follows(
+            self.seen_free_at(name), self._baseline(name).busy_after
+        ):
+            waits.append(span(self._at, _defined_free_at(workshop, name), workshop.time_unit))
+        return max(waits)
+
+    def _baseline(self, name: str) -> ReticleBaseline:
+        return self._workshop.reticle_baselines.get(name, _NO_BASELINE)
+
+
+def note_reticle_changes(old: Workshop, new: Workshop, state: State) -> None:
+    """Keep the places that events gave, and let a changed `down` or `available_at` win."""
+    baselines = {
+        name: baseline.model_copy()
+        for name, baseline in old.reticle_baselines.items()
+        if name in new.reticles
+    }
+    new.copies_changed_after = dict(old.copies_changed_after)
+    running = {visit.start for visit in state.running.values()}
+    for family, start in _family_starts(state).items():
+        if old.copies_of(family) == new.copies_of(family):
+            continue
+        used = _only_copy(old, family, start)
+        if not old.copies_of(family) and start in running:  # It has held its reticle all along.
+            used = _only_copy(new, family, start)
+        if used in new.reticles:
+            baseline = baselines.setdefault(used, ReticleBaseline())
+            baseline.last_start = latest(baseline.last_start, start)
+        new.copies_changed_after[family] = start.at
+    so_far = Reticles(old, state, NEVER)
+    for name, reticle in new.reticles.items():
+        before = old.reticles.get(name)
+        if reticle.down and not (before and before.down):
+            up_at = state.facts_of_reticle(name).up_at
+            baselines.setdefault(name, ReticleBaseline()).down_after = up_at
+        if reticle.available_at and not (before and _is_free_alike(old, new, name)):
+            baselines.setdefault(name, ReticleBaseline()).busy_after = so_far.seen_free_at(name)
+    new.reticle_baselines = baselines
+
+
+def _family_starts(state: State) -> dict[str, Start]:
+    """Each family's last start by a lot that named no reticle, running or not."""
+    starts = dict(state.family_starts)
+    for visit in state.running.values():
+        if visit.family and (start := visit.start) and not visit.own_copies:
+            starts[visit.family] = max(start, starts.get(visit.family, start))
+    return starts
+
+
+def _only_copy(workshop: Workshop, family: str, start: Start) -> str | None:
+    """The reticle that a start must have moved, unless it came before the family had it."""
+    copies, since = workshop.copies_of(family), workshop.copies_changed_after.get(family)
+    return copies.pop() if len(copies) == 1 and _follows(start.at, since) else None
+
+
+def _follows(instant: datetime | None, since: datetime | None) -> bool:
+    return instant is not None and (since is None or instant > since)
+
+
+def _is_free_alike(old: Workshop, new: Workshop, name: str) -> bool:
+    """Two origins may round one instant differently."""
+    return abs(_defined_free_at(old, name) - _defined_free_at(new, name)) <= tick(new.time_unit)
+
+
+def _defined_free_at(workshop: Workshop, name: str) -> datetime:
+    origin = workshop.definition.instance.origin or workshop.origin
+    return after(origin, workshop.reticles[name].available_at, workshop.time_unit) or NEVER
