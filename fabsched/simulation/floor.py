@@ -10,6 +10,7 @@ from itertools import count
 from typing import Any, NamedTuple
 
 from fabsched.core.builder import Load
+from fabsched.lithography.builder import LithographyBuilder
 from fabsched.simulation.draws import Arrival, Breakdown, builder_of
 from fabsched.workshops import State, Workshop
 from fabsched.workshops.clock import tick
@@ -22,6 +23,7 @@ class Tool:
 
     expected_free_at: int  # with no noise
     load: Load = ()
+    reticle: int | None = None  # the one that its load holds
     is_down: bool = False
 
 
@@ -33,11 +35,13 @@ class NextLoad(NamedTuple):
     start: int
     preparation: int
     has_qual_run: bool
+    reticle: int | None = None
+    reticle_free_at: int = 0
 
     @property
     def begins_at(self) -> int:
-        """When it takes the machine."""
-        return self.start - self.preparation
+        """When it takes the machine: never while another lot, which may overrun, has the copy."""
+        return max(self.start - self.preparation, self.reticle_free_at)
 
 
 class SimulatedFloor:
@@ -47,6 +51,11 @@ class SimulatedFloor:
         self.workshop, self.arrivals, self.end = workshop, arrivals, end
         self.builder = builder_of(workshop, arrivals)
         self.problem = self.builder.problem
+        builder = self.builder
+        self._reticles = builder.reticles if isinstance(builder, LithographyBuilder) else None
+        self._reticle_free_at = (
+            [r.available_at for r in self._reticles.as_they_stand()] if self._reticles else []
+        )
         self.state, self.now = State(), 0
         self.waiting: dict[str, int] = {}
         self.tools = [Tool(free_at) for free_at in self.builder.free_at]
@@ -64,11 +73,19 @@ class SimulatedFloor:
         free = (m for m, free_at in enumerate(self.builder.free_at) if free_at <= self.now)
         return [machine for machine in free if not self.tools[machine].is_down]
 
-    def next_load(self, load: Load, machine: int, not_before: int = 0) -> NextLoad | None:
+    def next_load(
+        self, load: Load, machine: int, not_before: int = 0, reticle: int | None = None
+    ) -> NextLoad | None:
         """The load at its earliest start; None if the rules give it none."""
-        if (start := self.builder.earliest_start(load, machine, not_before)) is None:
+        if self._reticles and reticle is None:
+            reticle = self._reticles.first_ready(
+                self.problem.copies_for(load[0]), machine, self.now
+            )
+        if (start := self.builder.earliest_start(load, machine, not_before, reticle)) is None:
             return None
-        return NextLoad(load, machine, start, *self.builder.preparation(load, machine, start))
+        free_at = 0 if reticle is None else self._reticle_free_at[reticle]
+        preparation = self.builder.preparation(load, machine, start)
+        return NextLoad(load, machine, start, *preparation, reticle, free_at)
 
     def begin(self, chosen: NextLoad) -> None:
         """Once a machine prepares for lots they are bound to it, so their start is reported."""
@@ -76,15 +93,18 @@ class SimulatedFloor:
         usual = self.builder.duration(load, machine)
         work = max(round(usual * self.arrivals[load[0]].time_factor), 1)
         end = self._end_of_work(machine, start, work)
-        self.builder.place(load, machine, start)
-        self.builder.set_free_at(machine, end)
-        self.tools[machine] = Tool(start + usual, load)
+        self.builder.place(load, machine, start, chosen.reticle)
+        self.tools[machine] = Tool(start + usual, load, chosen.reticle)
+        self._set_end(machine, end)
+        named = (
+            {} if chosen.reticle is None else {"reticle": self.problem.reticle_ids[chosen.reticle]}
+        )
         self.qual_runs += chosen.has_qual_run
         self.busy_time += self._working_time(machine, self.now, min(end, self.end))
         for lot in load:
             self.started_at[lot] = start
             del self.waiting[name := self.arrivals[lot].lot]
-            self._report("lot_started", machine, at=self.instant(start), lot=name)
+            self._report("lot_started", machine, at=self.instant(start), lot=name, **named)
 
     def advance(self, now: int) -> None:
         """Move the clock on, and finish what ends by then."""
@@ -94,7 +114,7 @@ class SimulatedFloor:
                 for lot in tool.load:
                     self.finished_at[lot] = end
                     self._report("lot_finished", lot=self.arrivals[lot].lot)
-                tool.load = ()
+                tool.load, tool.reticle = (), None
                 self.builder.set_free_at(machine, now)  # No setup can begin in the past.
 
     def announce(self, lot: int) -> None:
@@ -111,7 +131,7 @@ class SimulatedFloor:
         tool.is_down = True
         if tool.load:
             left = self._working_time(machine, self.now, self.builder.free_at[machine])
-            self.builder.set_free_at(machine, self._end_of_work(machine, self.now + delay, left))
+            self._set_end(machine, self._end_of_work(machine, self.now + delay, left))
             tool.expected_free_at += delay
         self._report("machine_down", machine)
 
@@ -119,6 +139,13 @@ class SimulatedFloor:
         """End a breakdown."""
         self.tools[machine].is_down = False
         self._report("machine_up", machine)
+
+    def _set_end(self, machine: int, end: int) -> None:
+        """A load keeps its machine and its reticle until it really ends."""
+        self.builder.set_free_at(machine, end)
+        if self._reticles and (reticle := self.tools[machine].reticle) is not None:
+            self._reticles.set_free_at(reticle, end)
+            self._reticle_free_at[reticle] = end
 
     def _end_of_work(self, machine: int, begin: int, work: int) -> int:
         """Work that overruns into planned downtime pauses until that is over."""

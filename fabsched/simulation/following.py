@@ -1,6 +1,7 @@
 """Rolling re-solves: machines follow the latest plan."""
 
 from collections import defaultdict
+from typing import NamedTuple
 
 from fabsched.core.builder import Load
 from fabsched.schema.fields import thousandths
@@ -10,6 +11,14 @@ from fabsched.workshops import Plan, next_plan, replan
 from fabsched.workshops.plans import LEAST_SHIFT
 
 
+class PlannedLoad(NamedTuple):
+    """A load in a machine's queue."""
+
+    load: Load
+    not_before: int
+    reticle: int | None
+
+
 class PlanFollower:
     """Runs the floor by a plan that it makes anew at intervals."""
 
@@ -17,7 +26,8 @@ class PlanFollower:
         self.floor, self.every = floor, every
         self.plan_changes = 0
         self._plan: Plan | None = None
-        self._queues: list[list[tuple[Load, int]]] = []  # each load, and the time it waits for
+        self._queues: list[list[PlannedLoad]] = []
+        self._reticle_at = {name: n for n, name in enumerate(floor.problem.reticle_ids)}
         self._solve_at = floor.now
         self._down: list[bool] = []
 
@@ -35,9 +45,9 @@ class PlanFollower:
         self.plan_changes += sum(c.change in ("moved", "reordered") for c in self._plan.changes)
         self._queues = [self._queue(self._plan, machine) for machine in range(len(floor.tools))]
 
-    def _queue(self, plan: Plan, machine: int) -> list[tuple[Load, int]]:
+    def _queue(self, plan: Plan, machine: int) -> list[PlannedLoad]:
         """A machine that is free early goes on at once, unless the plan means it to wait."""
-        floor, batches, queue = self.floor, defaultdict(list), list[tuple[Load, int]]()
+        floor, batches, queue = self.floor, defaultdict(list), list[PlannedLoad]()
         for row in plan.schedule:
             if row.machine == floor.problem.machines[machine].id:
                 batches[floor.now + thousandths(row.start)].append(row)
@@ -47,15 +57,16 @@ class PlanFollower:
             preparation = thousandths((rows[0].setup_time or 0) + (rows[0].qual_run_time or 0))
             earliest = max(free_at + preparation, floor.problem.lots[load[-1]].release)
             waits = start > earliest + ticks(floor.workshop, LEAST_SHIFT)
-            queue.append((load, start if waits else 0))
+            reticle = self._reticle_at.get(rows[0].reticle or "")
+            queue.append(PlannedLoad(load, start if waits else 0, reticle))
             free_at = floor.now + thousandths(rows[0].end)
         return queue
 
     def _follow(self, machine: int) -> int:
         floor, queue = self.floor, self._queues[machine]
         while queue:
-            load, not_before = queue[0]
-            choice = floor.next_load(load, machine, not_before)
+            load, not_before, reticle = queue[0]
+            choice = floor.next_load(load, machine, not_before, reticle)
             if choice and choice.begins_at > floor.now:
                 return choice.begins_at
             del queue[0]
