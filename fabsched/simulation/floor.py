@@ -79,7 +79,7 @@ class SimulatedFloor:
         """The load at its earliest start; None if the rules give it none."""
         if self._reticles and reticle is None:
             reticle = self._reticles.first_ready(
-                self.problem.copies_for(load[0]), machine, self.now
+                tuple(self.problem.copies_for(load[0])), machine, self.now
             )
         if (start := self.builder.earliest_start(load, machine, not_before, reticle)) is None:
             return None
