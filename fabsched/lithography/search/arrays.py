@@ -76,7 +76,6 @@ class Arrays(NamedTuple):
     tables: SetupTables
     reticles: Reticles
     has_tables: bool
-    has_reticles: bool
     has_dates: bool
     levels: Array
     horizon: int
@@ -86,6 +85,7 @@ class Arrays(NamedTuple):
     rates: Totals  # a weighted sum that orders as the objective does, to judge a wait by
     move_value: float  # the delay of one lot that is worth a reticle's move
     lapse_value: float  # in those rates; 0 if no wait is worth it, and infinite if every one is
+    has_reticles: bool  # the last field, so that a kernel can replace it
 
 
 def arrays_of(problem: LithographyProblem) -> Arrays:
@@ -152,6 +152,8 @@ def scales_of(data: Arrays) -> Scales:
         cooling_moves=MOVES_PER_PAIR_OF_LOTS * max(len(lots), 20) ** 2,
         steps_a_move=lots_per_machine,
         unplaceable_weight=int(data.lots["omission_cost"][data.unplaceable].sum()),
+        # Most moves must wait for another machine's reticle before a later move can mend that.
+        ruggedness=4 if data.has_reticles else 1,
     )
 
 

@@ -29,6 +29,14 @@ MOST_MOVES_SAVED = 3  # of reticles, by one move of the search; it is seldom mor
 @kernel
 def advance(data: Arrays, state: SearchState, work: Slice) -> None:
     """Try a slice's moves, accepting each by the Metropolis rule."""
+    if data.has_reticles:
+        _advance(data, state, work)
+    else:  # Given a constant, the compiler makes a copy with no reticle code, a fifth faster.
+        _advance(Arrays(*(data[:-1] + (False,))), state, work)  # noqa: RUF005
+
+
+@inner
+def _advance(data: Arrays, state: SearchState, work: Slice) -> None:
     temperature, move, rng = work.temperature, state.workspaces[0].move[0], state.rng
     for _ in range(work.moves):
         temperature *= work.cooling

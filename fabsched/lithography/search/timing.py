@@ -59,7 +59,7 @@ def time_sequence(
         step.start = max(free + step.preparation, lot.release)
         if data.has_reticles:
             choose_copy(data, workspace, index, step)
-        if step.start + step.duration > down_at or lot.copies:
+        if step.start + step.duration > down_at or (data.has_reticles and lot.copies):
             window = fit(data, workspace, index, step, window)
             down_at = data.windows[window].start
         step.previous, step.reach = NONE, NEVER
@@ -80,7 +80,7 @@ def time_sequence(
                     window = fit(data, workspace, index, step, machine.first_window)
                     down_at = data.windows[window].start
             last_step[lot.family] = position
-        if lot.copies:
+        if data.has_reticles and lot.copies:
             note_use(workspace, position)
         step.work_before = work + step.preparation
         free, current = step.start + step.duration, lot.family

@@ -135,7 +135,7 @@ class Phases:
         cold = PARAMETERS.final_temperature * scales.coarseness
         return Cooling(
             weights._replace(violation=large_step * self._draw(PARAMETERS.violation_weight)),
-            hot=max(cold, temperature * large_step),
+            hot=max(cold, temperature * large_step * (scales.ruggedness if is_settled else 1)),
             frozen=PARAMETERS.freezing_temperature * large_step,
             cold=cold,
             may_omit=may_omit,

@@ -33,6 +33,7 @@ class Scales:
     steps_a_move: float  # about how many items a move has to time
     unplaceable_weight: int  # of the lots that no schedule can hold
     coarseness: float = 1.0  # above 1, coolings end warmer, as the finest changes are of no use
+    ruggedness: float = 1.0  # above 1, settled coolings start hotter, as they would be trapped
 
     @property
     def has_outliers(self) -> bool:
