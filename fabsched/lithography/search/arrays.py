@@ -75,8 +75,6 @@ class Arrays(NamedTuple):
     windows: Array
     tables: SetupTables
     reticles: Reticles
-    has_tables: bool
-    has_dates: bool
     levels: Array
     horizon: int
     min_makespan: int
@@ -85,7 +83,10 @@ class Arrays(NamedTuple):
     rates: Totals  # a weighted sum that orders as the objective does, to judge a wait by
     move_value: float  # the delay of one lot that is worth a reticle's move
     lapse_value: float  # in those rates; 0 if no wait is worth it, and infinite if every one is
-    has_reticles: bool  # the last field, so that a kernel can replace it
+    # These come last, so that a kernel can replace them with constants.
+    has_tables: bool
+    has_dates: bool
+    has_reticles: bool
 
 
 def arrays_of(problem: LithographyProblem) -> Arrays:

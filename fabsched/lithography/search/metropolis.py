@@ -29,10 +29,13 @@ MOST_MOVES_SAVED = 3  # of reticles, by one move of the search; it is seldom mor
 @kernel
 def advance(data: Arrays, state: SearchState, work: Slice) -> None:
     """Try a slice's moves, accepting each by the Metropolis rule."""
+    # Given constants, the compiler makes copies of the loop without the code of unused rules.
     if data.has_reticles:
         _advance(data, state, work)
-    else:  # Given a constant, the compiler makes a copy with no reticle code, a fifth faster.
+    elif data.has_tables or data.has_dates:
         _advance(Arrays(*(data[:-1] + (False,))), state, work)  # noqa: RUF005
+    else:
+        _advance(Arrays(*(data[:-3] + (False, False, False))), state, work)  # noqa: RUF005
 
 
 @inner
