@@ -56,7 +56,11 @@ class Reticles:
         places = {name: self.place_of(name) for name in copies if name in self._workshop.reticles}
         return min(
             (name for name, place in places.items() if place.machine == start.machine),
-            key=lambda n: ((places[n].since or start.at) > start.at, self._is_down(n), n),
+            key=lambda n: (
+                self._was_away(n, start.at),
+                (places[n].since or start.at) > start.at,
+                n,
+            ),
             default=None,
         )
 
@@ -70,7 +74,7 @@ class Reticles:
             {
                 "id": name,
                 "machine": self.place_of(name).machine,
-                "available_at": max(held_for.get(name, 0), self._away_for(name)),
+                "available_at": max(held_for.get(name, 0), self._away_for(name, self._at)),
                 "down": self._is_down(name),
                 **({} if reticle.metadata is None else {"metadata": reticle.metadata}),
             }
@@ -103,13 +107,17 @@ class Reticles:
             return True
         return self._workshop.reticles[name].down and not _follows(facts.up_at, baseline.down_after)
 
-    def _away_for(self, name: str) -> Number:
+    def _was_away(self, name: str, at: datetime) -> bool:
+        came_back_later = _follows(self._state.facts_of_reticle(name).up_at, at)
+        return self._is_down(name) or came_back_later or self._away_for(name, at) > 0
+
+    def _away_for(self, name: str, at: datetime) -> Number:
         workshop, until = self._workshop, self._state.facts_of_reticle(name).down_until
-        waits = [span(self._at, until, workshop.time_unit) if until else 0]
+        waits = [span(at, until, workshop.time_unit) if until else 0]
         if workshop.reticles[name].available_at and not _follows(
             self.seen_free_at(name), self._baseline(name).busy_after
         ):
-            waits.append(span(self._at, _defined_free_at(workshop, name), workshop.time_unit))
+            waits.append(span(at, _defined_free_at(workshop, name), workshop.time_unit))
         return max(waits)
 
     def _baseline(self, name: str) -> ReticleBaseline:

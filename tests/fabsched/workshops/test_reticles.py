@@ -146,3 +146,14 @@ def test_frozen_rows_keep_their_copy(foresight):
     assert soon and len(rows) == 6
     assert {(r.lot, r.reticle) for r in rows if r.frozen} == {(r.lot, r.reticle) for r in soon}
     assert not fabsched.check(shop.instance(1), rows).violations
+
+
+@pytest.mark.parametrize("away", ["until", "available_at", "back after the start"])
+def test_a_start_does_not_take_a_copy_that_was_away(away):
+    defined = {"available_at": 100} if away == "available_at" else {}
+    shop = start(Shop(bay(["R", "S"], R={"machine": "m", **defined}, S={"machine": "m"})), 10)
+    if away == "until":
+        shop.post(1, "reticle_down", reticle="R", until=minute(100).isoformat())
+    elif not defined:
+        shop.post(1, "reticle_down", reticle="R").post(11, "reticle_up", reticle="R")
+    assert reticle(shop, 12, "S") == ("m", 28)
