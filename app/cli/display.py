@@ -15,6 +15,7 @@ from fabsched.schema.result import Metrics, Notice
 COLUMNS = ("machine", "lot", "family", "start", "end")
 COLUMNS_IF_USED = (
     "batch",
+    "reticle",
     "setup_time",
     "qual_run_time",
     "start_at",
@@ -42,6 +43,12 @@ def result_lines(result: Result, instance: Instance) -> Iterator[str]:
     ]
     if lapses:
         yield from table_of(["machine", "family", "lapses at"], lapses)
+    if result.transfers:
+        moves: list[list[Cell]] = [
+            [move.reticle, move.source or "stocker", move.to, move.earliest, move.needed_by]
+            for move in result.transfers
+        ]
+        yield from table_of(["reticle", "from", "to", "earliest", "needed_by"], moves)
     yield from _figures(result.metrics, result.warnings, instance)
     if result.objective:
         names = (
@@ -61,8 +68,9 @@ def report_lines(report: CheckReport, instance: Instance) -> Iterator[str]:
 
 
 def _figures(metrics: Metrics, warnings: Sequence[Notice], instance: Instance) -> Iterator[str]:
-    """The metrics of a date that no lot has are left out."""
-    figures = metrics.model_dump()
+    """The metrics of a date that no lot has are left out, and so are moves with no reticles."""
+    has_reticles = bool(getattr(instance, "reticles", None))
+    figures = metrics.model_dump(exclude=None if has_reticles else {"reticle_moves"})
     for field, names in METRICS_OF_DATES.items():
         if all(getattr(lot, field) is None for lot in instance.lots):
             figures = {name: value for name, value in figures.items() if name not in names}

@@ -8,6 +8,7 @@ from pydantic import BaseModel
 from fabsched.workshops import QualificationStatus, State, Workshop, qualifications_at
 from fabsched.workshops.downtime import is_down_with_no_end
 from fabsched.workshops.qualifications import status_of
+from fabsched.workshops.reticles import Reticles
 from fabsched.workshops.snapshot import release_of
 from fabsched.workshops.state import Visit
 
@@ -29,15 +30,18 @@ class Floor(BaseModel):
     machines: list[MachineStatus]
     waiting: dict[str, WaitingLot]
     qualifications: list[QualificationStatus]
+    reticles: dict[str, str | None]  # The machine that each is on, or None in the stocker.
 
 
 def floor_at(workshop: Workshop, state: State, at: datetime) -> Floor:
     has_lapses = workshop.kind.workshop.has_thresholds
+    reticles = Reticles(workshop, state, at)
     return Floor(
         at=at,
         machines=machines_at(workshop, state, at),
         waiting={lot: _waiting(workshop, visits, at) for lot, visits in state.waiting.items()},
         qualifications=(qualifications_at if has_lapses else _exceptions)(workshop, state, at),
+        reticles={name: reticles.place_of(name).machine for name in workshop.reticles},
     )
 
 

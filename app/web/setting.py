@@ -11,9 +11,10 @@ from fabsched.schema.options import Level
 # These can be large, and the chart shows nothing of them.
 _NOT_SHOWN: dict[str, Any] = {
     "setup_times": True,
-    "families": {"__all__": {"metadata"}},
+    "reticles": True,
+    "families": {"__all__": {"metadata", "reticles"}},
     "machines": {"__all__": {"metadata", "setup_times"}},
-    "lots": {"__all__": {"metadata", "machines"}},
+    "lots": {"__all__": {"metadata", "machines", "reticles"}},
 }
 
 

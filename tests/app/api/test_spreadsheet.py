@@ -34,10 +34,11 @@ def test_metadata_and_unscheduled_lots_are_kept():
 def test_newer_columns_follow_all_of_the_first_release():
     first, *_ = read(
         [
-            {"lot": "L1", "waited_for": "release", "tardiness": 0},
+            {"lot": "L1", "reticle": "=R", "waited_for": "release", "tardiness": 0},
             {"lot": "L2", "waited_for": "machine", "frozen": True},
         ],
         [{"lot": "L3", "reason": "no machine"}],
     )
-    assert list(first)[5:] == ["frozen", "unscheduled_reason", "waited_for", "tardiness"]
+    assert list(first)[5:] == ["frozen", "unscheduled_reason", "waited_for", "tardiness", "reticle"]
+    assert first["reticle"] == "'=R"
     assert (first["waited_for"], first["tardiness"]) == ("release", "0")

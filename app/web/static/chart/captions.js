@@ -2,6 +2,7 @@
 
 import { downtimeOf } from "./downtime.js";
 import { FONT } from "./palette.js";
+import { isMachineRow } from "./rows.js";
 import { count, percent } from "./words.js";
 
 const PADDING = 4;
@@ -23,16 +24,23 @@ export function captionsOf(rows, { start, end, top, bottom, pixelsPerSecond }) {
     (bar.end - bar.start) * pixelsPerSecond - PADDING >= widthOf(bar.family.id, PLAIN);
   const groupsOf = (bars) =>
     runsOf(bars).flatMap((run) => (run.every(isRoomy) ? run.map((bar) => [bar]) : [run]));
-  const inSight = rows.filter((row) => !row.lane && row.bottom > top && row.top < bottom);
+  const inSight = rows.filter((row) => row.bottom > top && row.top < bottom);
+  const machines = inSight.filter(isMachineRow);
+  const holders = ({ reticle, middle }) =>
+    (reticle?.bars ?? []).flatMap((bar) =>
+      caption([bar], middle, PLAIN, ({ machine }) => shortenings(machine.id)),
+    );
+  const families = ({ machine, middle }) =>
+    groupsOf(machine.bars).flatMap((bars) =>
+      caption(bars, middle + 7, PLAIN, ({ family }) => shortenings(family.id)),
+    );
   return {
-    titles: inSight.flatMap(({ machine, middle }) => [
+    titles: machines.flatMap(({ machine, middle }) => [
       ...caption([{ start: 0, end: machine.availableAt }], middle, BOLD, () => runningOn(machine)),
       ...downtimeOf(machine).flatMap((window) => caption([window], middle, BOLD, () => DOWNTIME)),
       ...machine.bars.flatMap((bar) => caption([bar], middle - 6, BOLD, titlesOf)),
     ]),
-    subtitles: inSight.flatMap(({ machine, middle }) =>
-      groupsOf(machine.bars).flatMap((bars) => caption(bars, middle + 7, PLAIN, subtitlesOf)),
-    ),
+    subtitles: [...machines.flatMap(families), ...inSight.flatMap(holders)],
   };
 }
 
@@ -49,8 +57,8 @@ function titlesOf(bar) {
 }
 
 /** Names in a fab tend to differ at the end. */
-function subtitlesOf({ family }) {
-  const letters = [...oneLine(family.id)];
+function shortenings(name) {
+  const letters = [...oneLine(name)];
   const lengths = [12, 8, 3].filter((length) => length < letters.length - 1);
   return [letters.join(""), ...lengths.map((length) => `…${letters.slice(-length).join("")}`)];
 }

@@ -1,6 +1,8 @@
 // What a bar, a lane or a moment on a machine means, as a title and lines of text.
 
 import { downtimeBetween } from "./downtime.js";
+import { moveLines, reticleDetails } from "./reticles.js";
+import { barAt } from "./rows.js";
 import { breachesOf, lapsesOf, lateLotsOf } from "./schedule.js";
 import { timingLines } from "./timing.js";
 import { count, duration, list, number, percent } from "./words.js";
@@ -8,6 +10,7 @@ import { count, duration, list, number, percent } from "./words.js";
 /** Whatever is at a time in a row, within `slack` seconds for a mark. Null for nothing. */
 export function detailsAt(row, time, slack, schedule) {
   if (row.lane) return laneDetails(row.lane, schedule);
+  if (row.reticle) return reticleDetailsAt(row, time, slack, schedule);
   const { machine } = row;
   const bar = machine.bars.find(({ freeSince, end }) => freeSince <= time && time < end);
   const lapsing = machine.pairs.flatMap(({ family, lapses }) =>
@@ -30,6 +33,19 @@ export function detailsAt(row, time, slack, schedule) {
   return lapsing.length ? [machine.id, ...lapsing] : null;
 }
 
+function reticleDetailsAt(row, time, slack, schedule) {
+  const bar = barAt(row, time);
+  if (bar) return barDetails(bar, schedule);
+  const { id, moves } = row.reticle;
+  const move = moves.find(({ earliest, neededBy }) => earliest - slack <= time && time <= neededBy);
+  return move ? [`Reticle ${id}`, ...moveLines(move, schedule.clock)] : null;
+}
+
+export function rowDetails({ machine, lane, reticle }, schedule) {
+  if (reticle) return reticleDetails(reticle);
+  return lane ? laneDetails(lane, schedule) : machineDetails(machine, schedule);
+}
+
 export function barDetails(bar, { clock, lots }) {
   const isBatch = bar.batch != null;
   const weight = isBatch ? 1 : (lots.get(bar.lots[0])?.weight ?? 1);
@@ -40,6 +56,8 @@ export function barDetails(bar, { clock, lots }) {
     bar.fill >= 0 && `${percent(bar.fill)} full: ${number(bar.load)} of ${number(bar.room)}`,
     isBatch && `${count(bar.lots.length, "lot")}: ${list(bar.lots, 25)}`,
     weight !== 1 && `Weight ${number(weight)}`,
+    bar.reticle != null && `Reticle ${bar.reticle}`,
+    ...(bar.move ? moveLines(bar.move, clock) : []),
     ...timingLines(bar, clock),
     idling(bar),
     bar.setup > 0 && `Setup first: ${duration(bar.setup)}`,
@@ -62,7 +80,7 @@ function idling({ machine, setupStart, freeSince, release, start, lots, family, 
   return `${idle}; a later start keeps the qualification longer`;
 }
 
-export function laneDetails({ machine, family, renewals, gaps, isLostAtStart }, { clock }) {
+function laneDetails({ machine, family, renewals, gaps, isLostAtStart }, { clock }) {
   const limits = [
     family.maxIdleTime != null && duration(family.maxIdleTime),
     family.maxIdleLots != null && count(family.maxIdleLots, "other lot"),
@@ -84,7 +102,7 @@ export function laneDetails({ machine, family, renewals, gaps, isLostAtStart }, 
   ];
 }
 
-export function machineDetails(machine, { clock }) {
+function machineDetails(machine, { clock }) {
   const { id, bars, pairs, downtime, isDown } = machine;
   if (isDown) return [id, "Down until further notice"];
   const lots = bars.reduce((sum, bar) => sum + bar.lots.length, 0);

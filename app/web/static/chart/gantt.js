@@ -1,13 +1,13 @@
 // The Gantt chart: which machines are open, what is selected, and what each gesture does.
 
 import { captionsOf } from "./captions.js";
-import { barDetails, laneDetails, machineDetails } from "./details.js";
+import { barDetails, rowDetails } from "./details.js";
 import { button, fill, h } from "./dom.js";
-import { showLabels } from "./labels.js";
+import { setTabStop, showLabels } from "./labels.js";
 import { Legend } from "./legend.js";
 import { showMarks } from "./marks.js";
 import { Pointer } from "./pointer.js";
-import { rowsOf } from "./rows.js";
+import { isMachineRow, rowsOf } from "./rows.js";
 import { Search } from "./search.js";
 import { barBox, shapesOf } from "./shapes.js";
 import { AXIS_HEIGHT, Stage } from "./stage.js";
@@ -30,6 +30,8 @@ export class Gantt {
   );
   #readout = h("p", { class: "readout", role: "status" });
   #legend = new Legend((family) => this.#search.toggle(family));
+  #showsReticles = h("input", { type: "checkbox", onchange: () => this.#toggleReticles() });
+  #reticleToggle = h("label", {}, this.#showsReticles, " Reticle lanes");
   element = h(
     "div",
     { class: "gantt", style: `--axis: ${AXIS_HEIGHT}px` },
@@ -37,6 +39,7 @@ export class Gantt {
       "div",
       { class: "toolbar" },
       this.#search.element,
+      this.#reticleToggle,
       button("−", () => this.#zoom(1 / ZOOM_STEP), { "aria-label": "Zoom out" }),
       button("+", () => this.#zoom(ZOOM_STEP), { "aria-label": "Zoom in" }),
       button("Fit", () => this.#stage.fit()),
@@ -61,7 +64,8 @@ export class Gantt {
     this.#schedule = schedule;
     this.#stage ??= this.#newStage();
     this.#search.within(schedule);
-    this.#legend.show(schedule);
+    this.#reticleToggle.hidden = !schedule.reticles.size;
+    this.#legend.show(schedule, this.#showsReticles.checked);
     this.#cover();
     this.#layOut();
     if (this.#selected) this.#select(schedule.barOf(this.#selected.lots[0]));
@@ -98,12 +102,30 @@ export class Gantt {
   }
 
   #layOut() {
-    this.#rows = rowsOf(this.#schedule, this.#openMachines);
+    this.#rows = rowsOf(this.#schedule, this.#openMachines, this.#showsReticles.checked);
     this.#scroller.style.setProperty("--rows", `${this.#rows.at(-1)?.bottom ?? 0}px`);
+    showLabels(this.#labels, this.#rows, (pressed) => this.#activate(pressed));
     this.#makeCurrent(this.#currentRow);
     this.#pointer.over(this.#rows, this.#schedule);
-    this.#stage.draw(shapesOf(this.#rows, this.#search.wants));
+    this.#drawShapes();
     this.#drawCaptions();
+  }
+
+  /** The lanes lie below all machines, so they are scrolled to. */
+  #toggleReticles() {
+    this.#legend.show(this.#schedule, this.#showsReticles.checked);
+    this.#layOut();
+    this.#drawSelection();
+    const first = this.#rows.find((row) => row.reticle);
+    if (first) this.#centre(first);
+  }
+
+  #centre({ middle }) {
+    this.#scroller.scrollTop = middle - (this.#scroller.clientHeight - AXIS_HEIGHT) / 2;
+  }
+
+  #drawShapes() {
+    this.#stage.draw(shapesOf(this.#rows, this.#search.wants));
   }
 
   #followView() {
@@ -118,7 +140,9 @@ export class Gantt {
 
   #drawSelection() {
     const bar = this.#selected;
-    const selection = bar ? [barBox({ bar, row: this.#rows[this.#rowOf(bar.machine)] })] : [];
+    const showsIt = (row) =>
+      row.reticle ? row.reticle.id === bar.reticle : !row.lane && row.machine === bar.machine;
+    const selection = bar ? this.#rows.filter(showsIt).map((row) => barBox({ bar, row })) : [];
     this.#stage.draw({ selection });
   }
 
@@ -128,7 +152,7 @@ export class Gantt {
 
   #makeCurrent(index) {
     this.#currentRow = Math.max(0, Math.min(this.#rows.length - 1, index));
-    showLabels(this.#labels, this.#rows, this.#currentRow, (pressed) => this.#activate(pressed));
+    setTabStop(this.#labels, this.#currentRow);
   }
 
   #select(bar, details = bar && barDetails(bar, this.#schedule)) {
@@ -140,15 +164,13 @@ export class Gantt {
 
   #visitRow(index, focusing) {
     this.#makeCurrent(index);
-    const { lane, machine } = this.#rows[this.#currentRow];
-    const schedule = this.#schedule;
-    this.#select(null, lane ? laneDetails(lane, schedule) : machineDetails(machine, schedule));
+    this.#select(null, rowDetails(this.#rows[this.#currentRow], this.#schedule));
     this.#labels.children[this.#currentRow].focus(focusing);
   }
 
   #activate(index) {
-    const { machine, lane } = this.#rows[index];
-    if (!lane && machine.pairs.length) {
+    const { machine } = this.#rows[index];
+    if (isMachineRow(this.#rows[index]) && machine.pairs.length) {
       if (!this.#openMachines.delete(machine.id)) this.#openMachines.add(machine.id);
       this.#layOut();
     }
@@ -156,20 +178,19 @@ export class Gantt {
   }
 
   #goTo(bar, closely) {
-    this.#layOut();
+    this.#drawShapes();
     this.#select(bar);
     if (!bar) return;
     this.#makeCurrent(this.#rowOf(bar.machine));
     this.#stage.reveal(bar.start, bar.end, closely ? READABLE_BAR : 0);
-    const { middle } = this.#rows[this.#currentRow];
-    this.#scroller.scrollTop = middle - (this.#scroller.clientHeight - AXIS_HEIGHT) / 2;
+    this.#centre(this.#rows[this.#currentRow]);
     // The foot of the chart may be below that of the window.
     this.#labels.children[this.#currentRow].scrollIntoView({ block: "nearest" });
   }
 
   #stepAlong(direction) {
-    const { machine, lane } = this.#rows[this.#currentRow];
-    const bars = machine.bars.filter((bar) => !lane || bar.family === lane.family);
+    const { machine, lane, reticle } = this.#rows[this.#currentRow];
+    const bars = (reticle ?? machine).bars.filter((bar) => !lane || bar.family === lane.family);
     const at = bars.indexOf(this.#selected);
     const bar = at < 0 ? bars.at(direction > 0 ? 0 : -1) : bars[at + direction];
     if (!bar) return;

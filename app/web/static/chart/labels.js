@@ -1,6 +1,7 @@
 // The names down the chart's side. They are buttons, and one stop for the Tab key.
 
 import { button, fill, h } from "./dom.js";
+import { isMachineRow } from "./rows.js";
 import { lapsesOf } from "./schedule.js";
 import { count } from "./words.js";
 
@@ -8,16 +9,27 @@ export function swatch(family) {
   return h("span", { class: "swatch", style: `background: ${family.colour}` });
 }
 
-export function showLabels(element, rows, current, onPress) {
+export function showLabels(element, rows, onPress) {
   const label = (row, index) =>
-    button(row.lane ? laneName(row.lane) : machineName(row), () => onPress(index), {
-      class: row.lane ? "lane" : "machine",
+    button(nameOf(row), () => onPress(index), {
+      class: row.reticle ? "reticle" : row.lane ? "lane" : "machine",
       style: `height: ${row.bottom - row.top}px`,
-      tabindex: index === current ? 0 : -1,
-      title: (row.lane?.family ?? row.machine).id,
-      "aria-expanded": !row.lane && row.machine.pairs.length > 0 && String(row.isOpen),
+      tabindex: -1,
+      title: (row.reticle ?? row.lane?.family ?? row.machine).id,
+      "aria-expanded": isMachineRow(row) && row.machine.pairs.length > 0 && String(row.isOpen),
     });
   fill(element, rows.map(label));
+}
+
+/** There can be thousands of labels, so a step between rows touches only two. */
+export function setTabStop(element, index) {
+  element.querySelector('[tabindex="0"]')?.setAttribute("tabindex", -1);
+  element.children[index]?.setAttribute("tabindex", 0);
+}
+
+function nameOf(row) {
+  if (row.reticle) return h("span", { class: "name" }, `Reticle ${row.reticle.id}`);
+  return row.lane ? laneName(row.lane) : machineName(row);
 }
 
 function machineName({ machine }) {

@@ -20,7 +20,7 @@ export class Legend {
     this.onFamily = onFamily;
   }
 
-  show(schedule) {
+  show(schedule, showsReticles) {
     const mark = ([kind, name]) =>
       h("li", {}, h("span", { class: `mark ${kind}`, "aria-hidden": "true" }), name);
     // Typing a family in the search box does the same, so these are not stops for the Tab key.
@@ -30,7 +30,7 @@ export class Legend {
     const families = [...schedule.families.values()].filter((family) => inUse.has(family));
     this.#tally.hidden = families.length <= MOST_UNFOLDED;
     this.#fold.open ||= this.#tally.hidden;
-    fill(this.#marks, marksOf(schedule).map(mark));
+    fill(this.#marks, marksOf(schedule, showsReticles).map(mark));
     fill(this.#tally, count(families.length, "family", "families"));
     fill(
       this.#families,
@@ -44,7 +44,7 @@ export class Legend {
   }
 }
 
-function marksOf({ bars, machines, isBatched }) {
+function marksOf({ bars, machines, isBatched, result }, showsReticles) {
   return [
     bars.some((bar) => bar.setup) && ["setup", "Setup"],
     bars.some((bar) => bar.qualRun) && ["qual-run", "Qual-run"],
@@ -60,6 +60,7 @@ function marksOf({ bars, machines, isBatched }) {
     bars.some((bar) => lateLotsOf(bar).length) && ["late-lot", "Ends late"],
     bars.some((bar) => breachesOf(bar).length) && ["breach", "Starts past its queue time"],
     bars.some((bar) => bar.isFrozen) && ["frozen", "Frozen"],
+    showsReticles && result.transfers?.length > 0 && ["move", "Time for a reticle's move"],
     !isBatched && ["reserve", "Qualification left"],
     !isBatched && ["renewal", "Renewal"],
     !isBatched && ["lapse", "Lapse"],

@@ -2,6 +2,7 @@
 
 import { detailsAt } from "./details.js";
 import { fill, h } from "./dom.js";
+import { barAt } from "./rows.js";
 
 const SLACK = 7; // pixels that a pointer may miss a mark by, or slip in a click
 const GAP = 14; // pixels from the pointer to its tooltip
@@ -38,7 +39,7 @@ export class Pointer {
     const { time, y } = this.#stage.locate(event) ?? {};
     const row = this.#rows.find(({ top, bottom }) => top <= y && y < bottom);
     if (!row) return {};
-    const bar = !row.lane && row.machine.bars.find(({ start, end }) => start <= time && time < end);
+    const bar = barAt(row, time);
     const slack = SLACK / this.#stage.inSight.pixelsPerSecond;
     return { row, bar, details: detailsAt(row, time, slack, this.#schedule) };
   }

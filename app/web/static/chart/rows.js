@@ -1,11 +1,12 @@
 // The chart's rows from top to bottom, in pixels: each machine, then its lanes if it is open.
+// The reticles come last.
 
 import { lanesOf } from "./lanes.js";
 
 const MACHINE_HEIGHT = 36;
 const LANE_HEIGHT = 24;
 
-export function rowsOf(schedule, openMachines) {
+export function rowsOf(schedule, openMachines, showsReticles) {
   const rows = [];
   const add = (height, content) => {
     const top = rows.at(-1)?.bottom ?? 0;
@@ -16,5 +17,15 @@ export function rowsOf(schedule, openMachines) {
     add(MACHINE_HEIGHT, { machine, isOpen });
     if (isOpen) for (const lane of lanesOf(machine, schedule)) add(LANE_HEIGHT, { machine, lane });
   }
+  if (showsReticles)
+    for (const reticle of schedule.reticles.values()) add(LANE_HEIGHT, { reticle });
   return rows;
+}
+
+export const isMachineRow = (row) => !row.lane && !row.reticle;
+
+/** The bar that is drawn at a time in a row. A reticle is held through a qual-run too. */
+export function barAt({ machine, lane, reticle }, time) {
+  if (reticle) return reticle.bars.find((bar) => bar.qualRunStart <= time && time < bar.end);
+  return !lane && machine.bars.find(({ start, end }) => start <= time && time < end);
 }

@@ -3,6 +3,7 @@
 import { clockOf } from "./clock.js";
 import { merged } from "./downtime.js";
 import { familyColour } from "./palette.js";
+import { reticlesOf } from "./reticles.js";
 import { HOUR, MINUTE } from "./words.js";
 
 const SECONDS_IN = { seconds: 1, minutes: MINUTE, hours: HOUR };
@@ -38,6 +39,7 @@ export class Schedule {
     for (const id of down) this.#markDown(this.#machine(id));
     for (const [id, lots] of Object.entries(setting.running)) this.#machine(id).running = lots;
     this.bars = [...this.machines.values()].flatMap((machine) => machine.bars);
+    this.reticles = reticlesOf(this);
   }
 
   /** Whole milliseconds, so that times which are equal in the result stay equal. */
@@ -116,6 +118,7 @@ export class Schedule {
       machine,
       family,
       batch: row.batch,
+      reticle: row.reticle,
       lots: [],
       timings: [],
       freeSince: machine.bars.at(-1)?.end ?? machine.availableAt,

@@ -12,6 +12,7 @@ const METRICS = {
   tardiness: "weighted tardiness",
   late_lots: "late lots",
   queue_time_breaches: "queue-time breaches",
+  reticle_moves: "reticle moves",
 };
 
 /** A score's first level is always the unscheduled weight. */

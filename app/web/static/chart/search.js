@@ -1,14 +1,10 @@
-// The box that finds lots by their own id or their family's.
+// The box that finds lots by their own id, their family's or their reticle's.
 
 import { fill, h } from "./dom.js";
 import { number } from "./words.js";
 
 export class Search {
-  #input = h("input", {
-    type: "search",
-    placeholder: "Find a lot or family",
-    "aria-label": "Find a lot or family",
-  });
+  #input = h("input", { type: "search" });
   #outcome = h("span", { class: "quiet", role: "status" });
   element = h("div", { class: "search" }, this.#input, this.#outcome);
   #found = [];
@@ -33,6 +29,10 @@ export class Search {
 
   within(schedule) {
     this.#schedule = schedule;
+    const prompt = schedule.reticles.size
+      ? "Find a lot, family or reticle"
+      : "Find a lot or family";
+    for (const name of ["placeholder", "aria-label"]) this.#input.setAttribute(name, prompt);
     this.#match();
   }
 
@@ -53,7 +53,7 @@ export class Search {
 
   #match() {
     const text = this.#text;
-    const idsOf = (bar) => [...bar.lots, bar.family.id];
+    const idsOf = (bar) => [...bar.lots, bar.family.id, bar.reticle ?? ""];
     this.#found = text ? bestMatches(this.#schedule.bars, idsOf, text) : [];
     this.#wanted = text ? new Set(this.#found) : null;
     this.#position = Math.min(this.#position, Math.max(0, this.#found.length - 1));

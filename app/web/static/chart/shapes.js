@@ -1,6 +1,7 @@
 // The shapes of the rows, by layer: x in seconds, y in pixels.
 
 import { downtimeOf } from "./downtime.js";
+import { isMachineRow } from "./rows.js";
 import { breachesOf, lapsesOf, lateLotsOf } from "./schedule.js";
 
 const MARGIN = 4;
@@ -8,17 +9,18 @@ const FADED = 0.2;
 
 /** `isWanted` tells which bars a search leaves in full colour. */
 export function shapesOf(rows, isWanted) {
-  const machines = rows.filter((row) => !row.lane);
+  const machines = rows.filter(isMachineRow);
+  const reticles = rows.filter((row) => row.reticle);
   const lanes = rows.filter((row) => row.lane);
   const placed = machines.flatMap((row) => row.machine.bars.map((bar) => ({ row, bar })));
-  const lapses = rows.flatMap(lapseMarks);
+  const lapses = [...machines, ...lanes].flatMap(lapseMarks);
   const setup = ({ row, bar }) => ({
     ...box(row, bar.setupStart, bar.qualRunStart, 13),
     fill_alpha: isWanted(bar) ? 1 : FADED,
   });
   const qualRun = ({ row, bar }) => box(row, bar.qualRunStart, bar.start, 8);
   return {
-    rules: machines.map((row) => ({ y: row.top })),
+    rules: [...machines, ...reticles.slice(0, 1)].map((row) => ({ y: row.top })),
     frozenParts: machines.flatMap(frozenPart),
     busy: machines
       .filter((row) => row.machine.availableAt)
@@ -33,12 +35,14 @@ export function shapesOf(rows, isWanted) {
     reserves: lanes.map(reserve),
     gaps: lanes.flatMap((row) => row.lane.gaps.map(({ start, end }) => box(row, start, end, 3))),
     renewals: lanes.flatMap((row) => row.lane.renewals.map((x) => ({ x, y: row.bottom - 6 }))),
+    ...reticleShapes(reticles, isWanted),
     lapseHalos: lapses,
     lapses,
   };
 }
 
-export const barBox = ({ row, bar }) => box(row, bar.start, bar.end);
+export const barBox = ({ row, bar }) =>
+  row.reticle ? box(row, bar.qualRunStart, bar.end, 3) : box(row, bar.start, bar.end);
 
 function box(row, left, right, margin = MARGIN) {
   return { left, right, top: row.top + margin, bottom: row.bottom - margin };
@@ -82,6 +86,21 @@ function missedDates(placed) {
     breaches: placed
       .filter(({ bar }) => breachesOf(bar).length)
       .map(({ row, bar }) => ({ x: bar.start, y: row.middle })),
+  };
+}
+
+/** A move is a line through the time that there is for it, with a dot where it is needed. */
+function reticleShapes(rows, isWanted) {
+  const hold = (row, bar) => ({
+    ...barBox({ row, bar }),
+    fill_color: bar.family.colour,
+    fill_alpha: isWanted(bar) ? 1 : FADED,
+  });
+  const moves = rows.flatMap((row) => row.reticle.moves.map((move) => ({ row, move })));
+  return {
+    holds: rows.flatMap((row) => row.reticle.bars.map((bar) => hold(row, bar))),
+    moves: moves.map(({ row, move }) => box(row, move.earliest, move.neededBy, 11)),
+    moveEnds: moves.map(({ row, move }) => ({ x: move.neededBy, y: row.middle })),
   };
 }
 

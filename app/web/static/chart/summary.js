@@ -31,6 +31,7 @@ function figuresOf(schedule) {
     ["Last lot ends at", schedule.clock.label(schedule.end)],
     ...(schedule.isBatched ? batchFigures(schedule) : qualificationFigures(schedule)),
     ...dateFigures(schedule),
+    ...reticleFigures(schedule.result),
     ["Weighted completion time", weightedTime(schedule, "completion_time")],
   ];
 }
@@ -56,6 +57,11 @@ function dateFigures(schedule) {
     applies("late_lots", "due") && ["Late lots", tally(metrics.late_lots)],
     applies("tardiness", "due") && ["Weighted tardiness", weightedTime(schedule, "tardiness")],
   ].filter(Boolean);
+}
+
+/** Only a result with reticles has `transfers`. */
+function reticleFigures({ transfers, metrics }) {
+  return transfers ? [["Reticle moves", tally(metrics.reticle_moves)]] : [];
 }
 
 function qualificationFigures(schedule) {

@@ -10,16 +10,19 @@ import { Changes } from "./changes.js";
 import { Drift } from "./drift.js";
 import { Feedback } from "./feedback.js";
 import { NextLots } from "./next-lots.js";
+import { ReticleMoves } from "./reticle-moves.js";
 import { hasEnded, jobLink, noWorkerNotice, statusBadge } from "./status.js";
 
 const PAIRS_A_SECOND = 2000; // A huge workshop is read less often, to spare the service.
 
 export function newView(poller, id) {
   const head = h("div");
+  const shortcuts = h("p", { class: "shortcuts" });
   const feedback = new Feedback();
-  const [report, nextLots, changes, board] = [
+  const [report, nextLots, moves, changes, board] = [
     new Report(),
     new NextLots(),
+    new ReticleMoves(),
     new Changes(),
     new Board(),
   ];
@@ -48,27 +51,28 @@ export function newView(poller, id) {
     const drift = new Drift(view.floor, report.schedule);
     fill(head, headerOf(id, view, plan, clock, resolve), noticesOf(view), drift.notices());
     nextLots.show(drift, clock);
+    moves.show(drift, clock);
+    moves.element.hidden = !Object.keys(view.floor.reticles).length;
+    fill(shortcuts, below.filter((part) => !part.hidden).map(shortcutTo));
     board.show(drift, definition.instance, clock);
     const pause = view.latest_job && !hasEnded(view.latest_job) ? 1 : 3;
     return Math.max(pause, view.floor.qualifications.length / PAIRS_A_SECOND);
   }
 
-  const below = [nextLots.element, board.element, changes.element];
-  const parts = [head, shortcutsTo(below), feedback.element, report.element, below];
+  const below = [nextLots.element, moves.element, board.element, changes.element];
+  moves.element.hidden = true;
+  const parts = [head, shortcuts, feedback.element, report.element, below];
   return { element: h("div", {}, parts), refresh };
 }
 
 /** At a fab's size each part fills a screen. */
-function shortcutsTo(parts) {
-  const shortcut = (part) => {
-    const heading = part.querySelector("h2");
-    heading.tabIndex = -1;
-    return button(`↓ ${heading.textContent}`, () => {
-      heading.scrollIntoView();
-      heading.focus();
-    });
-  };
-  return h("p", { class: "shortcuts" }, parts.map(shortcut));
+function shortcutTo(part) {
+  const heading = part.querySelector("h2");
+  heading.tabIndex = -1;
+  return button(`↓ ${heading.textContent}`, () => {
+    heading.scrollIntoView();
+    heading.focus();
+  });
 }
 
 function headerOf(id, { floor, next_solve_at, latest_job }, plan, clock, resolve) {

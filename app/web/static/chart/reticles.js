@@ -1,0 +1,52 @@
+// Where each reticle is held and moved, in seconds.
+
+import { count, duration } from "./words.js";
+
+export const placeName = (machine) => machine ?? "stocker";
+
+/** By id, the reticles in use, with their bars and moves in order. A move lists the bars it serves. */
+export function reticlesOf(schedule) {
+  const holds = schedule.bars.filter((bar) => bar.reticle != null);
+  const barsOf = Map.groupBy(
+    holds.sort((a, b) => a.start - b.start),
+    (bar) => bar.reticle,
+  );
+  const transfersOf = Map.groupBy(schedule.result.transfers ?? [], ({ reticle }) => reticle);
+  const moveOf = ({ reticle, from, to, earliest, needed_by }) => ({
+    reticle,
+    from,
+    to,
+    earliest: schedule.seconds(earliest),
+    neededBy: schedule.seconds(needed_by),
+    bars: [],
+  });
+  const reticleOf = (id) => {
+    const [bars, moves] = [barsOf.get(id), (transfersOf.get(id) ?? []).map(moveOf)];
+    let made = 0;
+    for (const bar of bars) {
+      while (made < moves.length && moves[made].neededBy <= bar.start) made++;
+      bar.move = moves[made - 1]?.bars.length === 0 ? moves[made - 1] : null;
+      moves[made - 1]?.bars.push(bar);
+    }
+    return [id, { id, bars, moves }];
+  };
+  const { compare } = new Intl.Collator("en", { numeric: true });
+  return new Map([...barsOf.keys()].sort(compare).map(reticleOf));
+}
+
+export function reticleDetails({ id, bars, moves }) {
+  const held = bars.reduce((sum, bar) => sum + bar.end - bar.qualRunStart, 0);
+  return [
+    `Reticle ${id}`,
+    count(bars.length, "lot"),
+    count(moves.length, "move"),
+    `Held for ${duration(held)}`,
+  ];
+}
+
+export function moveLines({ from, to, earliest, neededBy }, clock) {
+  return [
+    `Move from ${placeName(from)} to ${to}`,
+    `Free to leave at ${clock.label(earliest)}; needed by ${clock.label(neededBy)}`,
+  ];
+}

@@ -1,0 +1,55 @@
+// The plan's moves of reticles that are still to be made.
+
+import { fill, h, section } from "../chart/dom.js";
+import { LongTable } from "../chart/long-table.js";
+import { placeName } from "../chart/reticles.js";
+import { count, list, MINUTE, roughDuration } from "../chart/words.js";
+
+const HEADINGS = ["Reticle", "From", "To", "Free to leave", "Needed by", "For"];
+
+export class ReticleMoves {
+  #tally = h("p");
+  #table = new LongTable("Moves to make", HEADINGS);
+  element = section("Reticle moves", this.#tally, this.#table.element);
+
+  show(drift, clock) {
+    const moves = drift.schedule ? movesLeft(drift) : [];
+    const tally = moves.length
+      ? `${count(moves.length, "move")} to make, the most urgent first.`
+      : "There is no move to make.";
+    fill(this.#tally, drift.schedule ? tally : "There is no plan yet.");
+    const time = (seconds) => clock.short(drift.schedule.clock.instantAt(seconds));
+    this.#table.show(moves, ({ reticle, from, to, earliest, neededBy, bars }) => [
+      reticle,
+      placeName(from),
+      to,
+      time(earliest),
+      [time(neededBy), lateness(drift.now - neededBy)],
+      list(bars.flatMap((bar) => bar.lots)),
+    ]);
+  }
+}
+
+function lateness(seconds) {
+  return seconds >= MINUTE && h("div", { class: "bad" }, `${roughDuration(seconds)} late`);
+}
+
+/** A move is left while a lot waits for it, and the reticle is not there yet. */
+function movesLeft(drift) {
+  const { floor, schedule } = drift;
+  const turns = floor.machines.flatMap(({ id }) => drift.turnsOf(id));
+  const waiting = new Set(turns.map(({ bar }) => bar));
+  const places = new Map(Object.entries(floor.reticles));
+  const left = [];
+  for (const { id, moves } of schedule.reticles.values()) {
+    if (!places.has(id)) continue; // The definition has lost it since the plan.
+    let from = places.get(id);
+    for (const move of moves) {
+      const bars = move.bars.filter((bar) => waiting.has(bar));
+      if (!bars.length || from === move.to) continue;
+      left.push({ ...move, from, bars });
+      from = move.to;
+    }
+  }
+  return left.sort((a, b) => a.neededBy - b.neededBy);
+}
