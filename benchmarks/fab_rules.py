@@ -6,6 +6,6 @@ from benchmarks.comparison.tables import growth_table
 SIZES, SECONDS = (2000, 20_000), 4
 
 if __name__ == "__main__":
-    for rules in (False, True):
-        table = growth_table(measure_growth(SIZES, SECONDS, rules))
-        print(f"\n{'All' if rules else 'No'} fab rules\n\n{table}\n")
+    for features in ({}, {"rules": True}, {"rules": True, "reticles": True}):
+        table = growth_table(measure_growth(SIZES, SECONDS, **features))
+        print(f"\nWith {' and '.join(features) or 'no rules'}\n\n{table}\n")

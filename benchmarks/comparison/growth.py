@@ -27,13 +27,14 @@ class Footprint:
 Growth = dict[tuple[str, int], Footprint | None]
 
 
-def measure_growth(sizes: Sequence[int], limit: float, rules: bool = False) -> Growth:
+def measure_growth(sizes: Sequence[int], limit: float, **features: bool) -> Growth:
     growth: Growth = {}
-    for kind, lots in product(GENERATORS, sizes):
+    kinds = ["lithography"] if features.get("reticles") else GENERATORS
+    for kind, lots in product(kinds, sizes):
         with SolverProcess() as process:
             try:
                 growth[kind, lots] = process.call(
-                    limit + PATIENCE, _footprint, kind, lots, limit, rules
+                    limit + PATIENCE, _footprint, kind, lots, limit, features
                 )
             except TimeoutError:
                 growth[kind, lots] = None
@@ -41,8 +42,8 @@ def measure_growth(sizes: Sequence[int], limit: float, rules: bool = False) -> G
     return growth
 
 
-def _footprint(kind: str, lots: int, limit: float, rules: bool) -> Footprint:
-    request = GENERATORS[kind](lots, lots // LOTS_A_MACHINE, lots // LOTS_A_FAMILY, rules=rules)
+def _footprint(kind: str, lots: int, limit: float, features: dict[str, bool]) -> Footprint:
+    request = GENERATORS[kind](lots, lots // LOTS_A_MACHINE, lots // LOTS_A_FAMILY, **features)
     fabsched.warm_up()
     reports: list[float] = []
     started = time.monotonic()
