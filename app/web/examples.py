@@ -8,7 +8,13 @@ from fabsched.lithography.generate import fab
 from fabsched.schema.reading import Document
 
 ExampleName = Literal[
-    "lithography", "qual-runs", "diffusion", "lithography-shift", "diffusion-shift", "fab"
+    "lithography",
+    "qual-runs",
+    "diffusion",
+    "lithography-shift",
+    "diffusion-shift",
+    "reticles",
+    "fab",
 ]
 
 _IN_THE_WHEEL = Path(__file__).with_name("requests")

@@ -10,6 +10,7 @@ const EXAMPLES = {
   diffusion: "Diffusion, 15 lots",
   "lithography-shift": "A lithography shift",
   "diffusion-shift": "A diffusion shift",
+  reticles: "Scanners that share reticles",
   fab: "A whole bay, 500 lots",
 };
 const MOST_BYTES = 16 * 1024 * 1024; // The service cuts off a far larger one without a word.
