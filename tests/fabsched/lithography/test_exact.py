@@ -96,6 +96,7 @@ def test_the_warm_start_is_accepted_whole(seed):
     for level, score in zip(run.problem.objective.levels, run.best.score, strict=True):
         terms = [w * built.total_of(metric) for metric, w in level._asdict().items() if w]
         built.model.add(sum(terms) == score)
+    run.should_stop = lambda: False  # A schedule that is already proven would stop the solver.
     assert warm_start(run, built, run.best.schedule)
     assert len(built.model.proto.solution_hint.vars) == len(built.model.proto.variables)
     solver = cp_model.CpSolver()

@@ -47,6 +47,7 @@ def test_the_model_takes_a_left_shifted_schedule_at_its_totals(seed):
     for level, score in zip(run.problem.objective.levels, run.best.score, strict=True):
         terms = [w * built.total_of(metric) for metric, w in level._asdict().items() if w]
         built.model.add(sum(terms) == score)
+    run.should_stop = lambda: False  # A schedule that is already proven would stop the solver.
     assert warm_start(run, built, run.best.schedule)
     solver = cp_model.CpSolver()
     solver.parameters.num_workers = 1

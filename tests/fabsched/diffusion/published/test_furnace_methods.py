@@ -1,6 +1,7 @@
 import pytest
 
 from fabsched import InputError, solve
+from fabsched.core.problem import Placement
 from fabsched.diffusion.kind import DIFFUSION
 from fabsched.diffusion.published import neighbourhoods, vns
 from fabsched.diffusion.published.plan import BatchRows, load_of
@@ -65,7 +66,7 @@ def test_moves_keep_every_lot_and_every_rule(moves, seed):
 def test_a_batch_past_the_horizon_is_left_out():
     problem = problem_of(one_furnace([{}, {}]) | {"horizon": 7})
     plan = BatchRows(problem, [[load_of(problem, [1]), load_of(problem, [0])]])
-    assert plan.schedule() == [(1, 0, 0)]
+    assert plan.schedule() == [Placement(1, 0, 0)]
 
 
 @pytest.mark.parametrize("method", ["time-indexed-mip", "cp-intervals"])
