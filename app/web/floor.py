@@ -39,7 +39,7 @@ def floor_at(workshop: Workshop, state: State, at: datetime) -> Floor:
     return Floor(
         at=at,
         machines=machines_at(workshop, state, at),
-        waiting={lot: _waiting(workshop, visits, at) for lot, visits in state.waiting.items()},
+        waiting={lot: _waiting(workshop, visits, at) for lot, visits in state.plannable().items()},
         qualifications=(qualifications_at if has_lapses else _exceptions)(workshop, state, at),
         reticles={name: reticles.place_of(name).machine for name in workshop.reticles},
     )

@@ -34,6 +34,9 @@ TYPES = (
     "unblocked",
     "qualified",
     "lot_arrived",
+    "lot_updated",
+    "lot_held",
+    "lot_released",
     "lot_started",
     "machine_down",
     "reticle_down",
@@ -52,6 +55,12 @@ def _read_in_zone_or_never(value: Any, info: ValidationInfo) -> datetime:
     return in_utc_or_never(value, (info.context or {}).get("zone", UTC))
 
 
+def _no_boolean(value: Any) -> Any:
+    if isinstance(value, bool):
+        raise ValueError("must be a whole number")
+    return value
+
+
 LocalInstant = Annotated[datetime, BeforeValidator(_read_in_zone)]
 ExpectedInstant = Annotated[datetime, BeforeValidator(_read_in_zone_or_never)]
 
@@ -62,11 +71,15 @@ class BaseEvent(Model):
     id: Id = Field(description="An id seen before is ignored, or refused if its content differs")
     type: str
     at: LocalInstant = Field(description="With no offset, it is read in the workshop's timezone")
+    sequence: Annotated[int, BeforeValidator(_no_boolean), Field(gt=-(2**63), lt=2**63)] | None = (
+        Field(None, description="Orders the events of one instant, after those that have none")
+    )
 
     @property
-    def order(self) -> tuple[datetime, int, str]:
+    def order(self) -> tuple[datetime, bool, int, int, str]:
         """The key by which events are applied."""
-        return self.at, TYPES.index(self.type), self.id
+        is_numbered = self.sequence is not None
+        return self.at, is_numbered, self.sequence or 0, TYPES.index(self.type), self.id
 
     def canonical(self) -> str:
         """The same text however the event was spelled."""
@@ -80,11 +93,9 @@ class LotEvent(BaseEvent):
     step: Id | None = Field(None, description="Names the visit, since routes are re-entrant")
 
 
-class LotArrived(LotEvent):
-    """A new visit, or an update of a waiting one."""
+class LotReport(LotEvent):
+    """An event that gives some of a lot's fields."""
 
-    type: Literal["lot_arrived"]
-    family: Id
     ready_at: ExpectedInstant | None = Field(None, description="Default: it is ready now")
     release: Time | None = Field(None, description="The same, counted from the workshop's origin")
     weight: Weight | None = None
@@ -105,9 +116,46 @@ class LotArrived(LotEvent):
 
     def lot_fields(self) -> dict[str, Any]:
         """The given fields that go to the instance's lot, with dates as a checkpoint holds them."""
-        own = {*LotEvent.model_fields, "family", "ready_at", "release"}
+        own = {*LotEvent.model_fields, "family", "ready_at", "release", "clear"}
         fields = self.model_dump(exclude=own, exclude_none=True)
         return fields | {name: fields[name].isoformat() for name in LOT_DATES if name in fields}
+
+
+class LotArrived(LotReport):
+    """A new visit, or an update of a waiting one."""
+
+    type: Literal["lot_arrived"]
+    family: Id
+
+
+_read_clearable = keyword(
+    "field", tuple(name for name in LotReport.model_fields if name not in LotEvent.model_fields)
+)
+
+
+class LotUpdated(LotReport):
+    """Changes only what it names, of a waiting, held or running lot. It never begins a visit."""
+
+    type: Literal["lot_updated"]
+    family: Id | None = None
+    clear: list[Annotated[str, BeforeValidator(_read_clearable)]] | None = Field(
+        None, max_length=100, description="Fields to reset to their defaults"
+    )
+
+    @model_validator(mode="after")
+    def _check_clear(self) -> Self:
+        refuse(
+            (("clear", index), f"{name} is given too; either set it or clear it")
+            for index, name in enumerate(self.clear or ())
+            if getattr(self, name) is not None
+        )
+        return self
+
+
+class LotHold(LotEvent):
+    """Takes a waiting lot out of planning, or puts it back with all its fields."""
+
+    type: Literal["lot_held", "lot_released"]
 
 
 class LotStarted(LotEvent):
@@ -122,7 +170,7 @@ class LotStarted(LotEvent):
 
 
 class LotLeft(LotEvent):
-    """The lot is done, or is held or scrapped."""
+    """The lot is done, or has left in another way, such as scrap."""
 
     type: Literal["lot_finished", "lot_removed"]
     machine: Id | None = None
@@ -210,7 +258,7 @@ def _with_known_type(given: Any) -> Any:
 
 MachineEvent = MachineDown | MachineUp | DowntimePlanned | PairEvent
 ReticleEvent = ReticleMoved | ReticleDown | ReticleUp
-Event = LotArrived | LotStarted | LotLeft | MachineEvent | ReticleEvent
+Event = LotArrived | LotUpdated | LotHold | LotStarted | LotLeft | MachineEvent | ReticleEvent
 TaggedEvent = Annotated[Event, Field(discriminator="type"), BeforeValidator(_with_known_type)]
 EVENT_READER: TypeAdapter[Event] = TypeAdapter(TaggedEvent)
 

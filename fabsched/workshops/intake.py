@@ -16,7 +16,7 @@ from fabsched.workshops.events import (
     TYPES,
     Event,
     EventList,
-    LotArrived,
+    LotReport,
     MachineDown,
     ReticleDown,
 )
@@ -81,7 +81,7 @@ def _faults(event: Event, workshop: Workshop) -> Faults:
             yield (field,), unknown(field, name, known if len(known) <= MOST_SUGGESTIONS else ())
     if isinstance(event, MachineDown | ReticleDown) and event.until and event.until < event.at:
         yield ("until",), "is before the event's own time"
-    if isinstance(event, LotArrived):
+    if isinstance(event, LotReport):
         if event.ready_at and event.release is not None:
             yield ("release",), "give either ready_at or release"
         if event.machines:

@@ -59,7 +59,8 @@ def replan(
 def _foresight(
     workshop: Workshop, state: State, at: datetime, instance: Instance
 ) -> Foresight | None:
-    visits = [visit for lot in instance.lots for visit in state.waiting[lot.id]]
+    plannable = state.plannable()
+    visits = [visit for lot in instance.lots for visit in plannable[lot.id]]
     if not (workshop.definition.foresight and visits):
         return None
     readiness = (visit.ready_at or visit.arrived_at for visit in visits)
@@ -71,9 +72,9 @@ def _foresight(
 
 def _carried_rows(workshop: Workshop, state: State, at: datetime, last: Plan) -> Iterator[Document]:
     """The last plan's rows for visits that still wait, with starts counted from `at`."""
-    seen_until = last.at + CLOCK_SKEW
+    seen_until, plannable = last.at + CLOCK_SKEW, state.plannable()
     for row in last.schedule:
-        visits, running = state.waiting.get(row.lot, ()), state.running.get(row.lot)
+        visits, running = plannable.get(row.lot, ()), state.running.get(row.lot)
         if running and running.started_at and running.started_at >= last.at:
             continue  # The row was this visit's; the one that waits is the lot's next.
         still_waits = any(v.arrived_at <= seen_until and v.family == row.family for v in visits)

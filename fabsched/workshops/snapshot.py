@@ -47,7 +47,7 @@ class _Snapshot:
         definition, lookahead = self.workshop.definition, self.workshop.definition.lookahead
         lots = [
             lot
-            for lot in (self._lot(name, visits) for name, visits in self.state.waiting.items())
+            for lot in (self._lot(name, visits) for name, visits in self.state.plannable().items())
             if lot["family"] in self.workshop.families
             if lookahead is None or lot["release"] <= lookahead
         ]

@@ -10,8 +10,11 @@ from fabsched.workshops.events import (
     DowntimePlanned,
     Event,
     LotArrived,
+    LotHold,
     LotLeft,
+    LotReport,
     LotStarted,
+    LotUpdated,
     MachineDown,
     MachineUp,
     PairEvent,
@@ -40,6 +43,7 @@ class Visit(BaseModel):
     start_number: int = 0  # the machine's count of starts, with this one
     interrupted_for: timedelta = timedelta(0)  # by outages before its machine's `down_since`
     reticle: str | None = None  # if its start named one
+    is_held: bool = False  # it counts only while the lot waits
 
     @property
     def start(self) -> Start | None:
@@ -58,6 +62,20 @@ class Visit(BaseModel):
     def may_be_announced(self, at: datetime) -> bool:
         """Whether the lot may not be here yet. Only the definition can date a `release`."""
         return self.release is not None or (self.ready_at or at) > at
+
+    def update(self, event: LotUpdated) -> None:
+        """Take the fields that the event gives, and drop those that it clears."""
+        cleared = set(event.clear or ())
+        kept = {name: value for name, value in self.traits.items() if name not in cleared}
+        self.family, self.traits = event.family or self.family, kept | event.lot_fields()
+        if event.ready_at or event.release is not None or cleared & {"ready_at", "release"}:
+            self.set_readiness(event)
+
+    def set_readiness(self, event: LotReport) -> None:
+        """With neither `ready_at` nor `release`, the lot is ready now if it was not already."""
+        if self.ready_at or self.release is not None:
+            self.ready_since = min(self.ready_at or event.at, event.at)
+        self.ready_at, self.release = event.ready_at, event.release
 
     def is_late_arrival(self, event: LotArrived) -> bool:
         """Whether an arrival is this running visit's own, stamped by a clock that is ahead."""
@@ -133,6 +151,14 @@ class State(BaseModel):
     # By family, of lots that named no reticle and no longer run. A definition says what they used.
     family_starts: dict[str, Start] = Field(default_factory=dict)
 
+    def plannable(self) -> dict[str, list[Visit]]:
+        """The waiting visits that are not on hold, by lot."""
+        return {
+            lot: free
+            for lot, visits in self.waiting.items()
+            if (free := [visit for visit in visits if not visit.is_held])
+        }
+
     def facts_of(self, machine: str) -> MachineFacts:
         """What events have said of a machine, if anything. It is only for reading."""
         return self.machines.get(machine, _NO_FACTS)
@@ -146,6 +172,12 @@ class State(BaseModel):
         match event:
             case LotArrived():
                 self._arrive(event)
+            case LotUpdated():
+                self._update(event)
+            case LotHold():
+                for visit in self.waiting.get(event.lot, ()):
+                    if visit.is_meant_by(event.step):
+                        visit.is_held = event.type == "lot_held"
             case LotStarted():
                 self._start(event)
             case LotLeft(type="lot_finished"):
@@ -189,14 +221,18 @@ class State(BaseModel):
         traits = visit.traits | event.lot_fields()
         # With no word on readiness, a changed field is an update; anything else says "it is here".
         if event.ready_at or event.release is not None or traits == visit.traits:
-            if visit.ready_at or visit.release is not None:
-                visit.ready_since = min(visit.ready_at or event.at, event.at)
-            visit.ready_at, visit.release = event.ready_at, event.release
+            visit.set_readiness(event)
         visit.step, visit.family, visit.traits = event.step or visit.step, event.family, traits
         is_announced = visit.ready_at is not None and visit.ready_at > event.at
         is_free = not is_announced or self._is_stranded(event.lot, event.at)
         if is_free and self._take_running(event.lot, event.step):
             visit.follows_unfinished = event.step is None
+
+    def _update(self, event: LotUpdated) -> None:
+        """The visit that has the event's step comes first, and then one that waits."""
+        visits = [self._find_waiting(event.lot, event.step), self.running.get(event.lot)]
+        if meant := [visit for visit in visits if visit and visit.is_meant_by(event.step)]:
+            min(meant, key=lambda v: event.step is not None and v.step != event.step).update(event)
 
     def _complete_start(self, visit: Visit, event: LotArrived) -> None:
         """Leave things as they would be had the arrival come before the start."""
