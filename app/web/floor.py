@@ -53,10 +53,8 @@ def machines_at(workshop: Workshop, state: State, at: datetime) -> list[MachineS
     def status(name: str) -> MachineStatus:
         facts = state.facts_of(name)
         has_no_end = is_down_with_no_end(workshop, state, name)
-        is_down, until = (
-            has_no_end or facts.is_down_at(at),
-            None if has_no_end else facts.down_until,
-        )
+        is_down = has_no_end or facts.is_down_at(at)
+        until = None if has_no_end else facts.down_until
         return MachineStatus(id=name, running=running[name], is_down=is_down, down_until=until)
 
     return [status(name) for name in workshop.machines]

@@ -59,10 +59,10 @@ def replan(
 def _foresight(
     workshop: Workshop, state: State, at: datetime, instance: Instance
 ) -> Foresight | None:
+    if not (workshop.definition.foresight and instance.lots):
+        return None
     plannable = state.plannable()
     visits = [visit for lot in instance.lots for visit in plannable[lot.id]]
-    if not (workshop.definition.foresight and visits):
-        return None
     readiness = (visit.ready_at or visit.arrived_at for visit in visits)
     last_ready = max((ready for ready in readiness if ready - at <= OPEN_ENDED), default=at)
     length, unit = workshop.definition.foresight, workshop.time_unit

@@ -8,7 +8,7 @@ from fabsched.lithography import exact
 from fabsched.lithography.exact import single_machine
 from fabsched.lithography.exact.dimensions import Dimensions
 from fabsched.lithography.exact.slot_model import SlotModel
-from fabsched.solvers.cpsat import minimise, warm_start
+from fabsched.solvers.cpsat import minimise
 from tests.support.examples import (
     QUAL_RUNS,
     QUAL_RUNS_LEAST_OVERHEAD,
@@ -17,9 +17,9 @@ from tests.support.examples import (
     TEN_LOTS_TIME_FIRST,
 )
 from tests.support.runs import run_of
+from tests.support.slot_models import warm_started_model
 from tests.support.tiny_bays import (
     count_threshold_request,
-    loose_schedule,
     optimum,
     tiny_optimum,
     tiny_request,
@@ -90,14 +90,7 @@ def test_the_dynamic_programme_agrees_with_enumeration_and_the_model(seed):
 
 @pytest.mark.parametrize("seed", range(20))
 def test_the_warm_start_is_accepted_whole(seed):
-    run = run_of(tiny_request(seed, lots=7))
-    run.offer(loose_schedule(run.problem, seed))
-    built = SlotModel(Dimensions(run.problem))
-    for level, score in zip(run.problem.objective.levels, run.best.score, strict=True):
-        terms = [w * built.total_of(metric) for metric, w in level._asdict().items() if w]
-        built.model.add(sum(terms) == score)
-    run.should_stop = lambda: False  # A schedule that is already proven would stop the solver.
-    assert warm_start(run, built, run.best.schedule)
+    run, built = warm_started_model(tiny_request(seed, lots=7), seed)
     assert len(built.model.proto.solution_hint.vars) == len(built.model.proto.variables)
     solver = cp_model.CpSolver()
     solver.parameters.num_workers = 1

@@ -7,10 +7,11 @@ from fabsched.lithography import exact
 from fabsched.lithography.builder import LithographyBuilder
 from fabsched.lithography.exact.dimensions import Dimensions
 from fabsched.lithography.exact.slot_model import SlotModel
-from fabsched.solvers.cpsat import minimise, warm_start
+from fabsched.solvers.cpsat import minimise
 from fabsched.solvers.rolling_horizon.sweep import roll
 from tests.support.examples import QUAL_RUNS, TEN_LOTS
 from tests.support.runs import run_of
+from tests.support.slot_models import warm_started_model
 from tests.support.tiny_bays import loose_schedule, reticle_request
 
 
@@ -41,14 +42,7 @@ def test_the_model_proves_what_enumeration_finds(seed):
 
 @pytest.mark.parametrize("seed", range(30))
 def test_the_model_takes_a_left_shifted_schedule_at_its_totals(seed):
-    run = run_of(reticle_request(seed, lots=7))
-    run.offer(loose_schedule(run.problem, seed))
-    built = SlotModel(Dimensions(run.problem))
-    for level, score in zip(run.problem.objective.levels, run.best.score, strict=True):
-        terms = [w * built.total_of(metric) for metric, w in level._asdict().items() if w]
-        built.model.add(sum(terms) == score)
-    run.should_stop = lambda: False  # A schedule that is already proven would stop the solver.
-    assert warm_start(run, built, run.best.schedule)
+    run, built = warm_started_model(reticle_request(seed, lots=7), seed)
     solver = cp_model.CpSolver()
     solver.parameters.num_workers = 1
     solver.parameters.fix_variables_to_their_hinted_value = True
