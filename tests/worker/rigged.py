@@ -27,7 +27,9 @@ def solve(request_json, on_progress, should_stop, **_):
     while name == "builds":  # A model that is never done, by code that never asks whether to stop.
         sum(range(10_000))
     job_id = os.environ["RQ_JOB_ID"]
-    on_progress(SimpleNamespace(result=lambda: result))
+    on_progress(
+        SimpleNamespace(result=lambda: result, score=result.score, lower_bound=result.lower_bound)
+    )
     while not (should_stop() or shared_backend().jobs.result_json(job_id)):
         time.sleep(0.02)
     time.sleep(0.1)
