@@ -7,9 +7,9 @@ from pydantic import BaseModel
 
 from fabsched.workshops import QualificationStatus, State, Workshop, qualifications_at
 from fabsched.workshops.downtime import is_down_with_no_end
+from fabsched.workshops.instance import release_of
 from fabsched.workshops.qualifications import status_of
 from fabsched.workshops.reticles import Reticles
-from fabsched.workshops.snapshot import release_of
 from fabsched.workshops.state import Visit
 
 

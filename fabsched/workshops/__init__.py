@@ -2,12 +2,12 @@
 
 from fabsched.workshops.definition import Definition
 from fabsched.workshops.events import Event, EventList
+from fabsched.workshops.instance import instance_at
 from fabsched.workshops.intake import load_event, read_events, read_instant
 from fabsched.workshops.planning import replan
 from fabsched.workshops.plans import Plan, next_plan
 from fabsched.workshops.qualifications import QualificationStatus, qualifications_at
 from fabsched.workshops.revising import Conflict, define
-from fabsched.workshops.snapshot import instance_at
 from fabsched.workshops.state import State
 from fabsched.workshops.workshop import Workshop
 

@@ -8,7 +8,7 @@ from pydantic import AfterValidator, Field, ModelWrapValidatorHandler, PrivateAt
 
 from fabsched.api.kinds import Instance
 from fabsched.api.request import Request
-from fabsched.schema.fields import Label, Model, Time, ZoneName, refuse, zone_named
+from fabsched.schema.fields import Duration, Label, Model, Time, ZoneName, refuse, zone_named
 from fabsched.schema.fields.amounts import DECIMAL_NUMBER
 from fabsched.schema.instance import DowntimeWindow, Faults
 from fabsched.schema.options import Options
@@ -72,6 +72,12 @@ class Definition(Model):
     lookahead: Time | None = Field(None, description="Lots ready later wait for a later solve")
     foresight: Time = Field(
         0, description="Lithography: plans also avoid lapses this long after the last lot is ready"
+    )
+    ageing: Duration | None = Field(
+        None, description="A lot's weight rises by 1 for each whole one that it has waited, ready"
+    )
+    resolve_after: Time | None = Field(
+        None, description="New events get a solve at most this long after the first of them"
     )
 
     # The document as given, while it has instants and no origin to count them from.

@@ -13,9 +13,9 @@ from fabsched.schema.reading import Document, parse
 from fabsched.schema.result import Notice, Result
 from fabsched.workshops.clock import CLOCK_SKEW, OPEN_ENDED, span, tick
 from fabsched.workshops.frozen import frozen_rows, keep_promises
+from fabsched.workshops.instance import fitted_at
 from fabsched.workshops.outages import with_outages_named
 from fabsched.workshops.plans import Plan
-from fabsched.workshops.snapshot import fitted_at
 from fabsched.workshops.stability import stabilised
 from fabsched.workshops.state import State
 from fabsched.workshops.workshop import Workshop

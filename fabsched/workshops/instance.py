@@ -5,9 +5,10 @@ from datetime import datetime
 
 from fabsched.api.kinds import Instance
 from fabsched.core.workshop import PairState
+from fabsched.schema.fields import LARGEST_NUMBER, thousandths
 from fabsched.schema.reading import Document
 from fabsched.schema.result import Number
-from fabsched.workshops.clock import after, offset, span
+from fabsched.workshops.clock import after, offset, span, tick
 from fabsched.workshops.downtime import is_down_with_no_end, windows_of
 from fabsched.workshops.events import LOT_DATES
 from fabsched.workshops.limits import Fitted, fitted
@@ -24,7 +25,7 @@ def instance_at(workshop: Workshop, state: State, at: datetime) -> Instance:
 
 def fitted_at(workshop: Workshop, state: State, at: datetime) -> Fitted:
     """`instance_at`, with a warning for whatever it leaves out or caps."""
-    document = _Snapshot(workshop, state, at).document()
+    document = _InstanceWriter(workshop, state, at).document()
     return fitted(document, workshop.time_unit, workshop.definition.options)
 
 
@@ -35,7 +36,14 @@ def release_of(workshop: Workshop, visit: Visit, at: datetime) -> Number:
     return span(at, visit.ready_at or at, workshop.time_unit)
 
 
-class _Snapshot:
+def ready_since(workshop: Workshop, visit: Visit) -> datetime | None:
+    """When a visit became ready, or will. None if no calendar holds it."""
+    if visit.release is not None:
+        return after(workshop.origin, visit.release, workshop.time_unit)
+    return visit.ready_at or visit.ready_since or visit.arrived_at
+
+
+class _InstanceWriter:
     def __init__(self, workshop: Workshop, state: State, at: datetime) -> None:
         self.workshop, self.state, self.at = workshop, state, at
         self.time_left = {lot: self._time_left(visit) for lot, visit in state.running.items()}
@@ -94,16 +102,23 @@ class _Snapshot:
         times = {n: self._time(date, up=n == "short_batch_from") for n, date in dates.items()}
         if dates.get("short_batch_from") == dates.get("start_by") is not None:
             times["short_batch_from"] = times["start_by"]  # Rounding must not force a breach.
-        return {"id": name, "family": visit.family, "release": release, **visit.traits, **times}
+        lot = {"id": name, "family": visit.family, "release": release, **visit.traits, **times}
+        if not release and (gain := self._weight_gained(visit)):
+            lot["weight"] = min(lot.get("weight", 1) + gain, LARGEST_NUMBER)
+        return lot
+
+    def _weight_gained(self, visit: Visit) -> int:
+        workshop, ageing = self.workshop, self.workshop.definition.ageing
+        if ageing is None or (since := ready_since(workshop, visit)) is None:
+            return 0
+        return max(0, (self.at - since) // tick(workshop.time_unit) // thousandths(ageing))
 
     def _end_of_batch_wait(self, visit: Visit) -> datetime | None:
         workshop, family = self.workshop, self.workshop.families.get(visit.family or "")
         if family is None or (wait := workshop.kind.workshop.max_batch_wait(family)) is None:
             return None
-        if visit.release is not None:
-            return after(workshop.origin, visit.release + wait, workshop.time_unit)
-        ready_at = visit.ready_at or visit.ready_since or visit.arrived_at
-        return after(ready_at, wait, workshop.time_unit)
+        since = ready_since(workshop, visit)
+        return since and after(since, wait, workshop.time_unit)
 
     def _release(self, visit: Visit) -> Number:
         return release_of(self.workshop, visit, self.at)
