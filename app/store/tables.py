@@ -125,7 +125,14 @@ events = sa.Table(
     sa.Column("id", sa.Text, primary_key=True),
     sa.Column("at", Instant, nullable=False),
     sa.Column("document", sa.Text, nullable=False),
+    sa.Column("rank", sa.Text, nullable=False, server_default=""),  # sorts those of one instant
+    sa.Column("lot", sa.Text),
+    sa.Column("machine", sa.Text),
+    sa.Column("warnings", sa.JSON(none_as_null=True)),  # as its receipt gave them
+    sa.Column("retracted", sa.Boolean, nullable=False, server_default=sa.false()),
     sa.Index(None, "workshop", "at"),
+    sa.Index("ix_events_lot", "workshop", "lot", "at"),
+    sa.Index("ix_events_machine", "workshop", "machine", "at"),
 )
 
 # The state after every event up to and including `at`. The events can always rebuild it.
@@ -139,6 +146,11 @@ checkpoints = sa.Table(
 
 # What a workshop's job has in place of a request.
 solves = sa.Table("solves", metadata, _job_key(), sa.Column("at", Instant, nullable=False))
+
+# The same for a what-if, which has no row in `solves`: its instant, events and options.
+what_ifs = sa.Table(
+    "what_ifs", metadata, _job_key(), sa.Column("document", sa.Text, nullable=False)
+)
 
 plans = sa.Table(
     "plans",

@@ -81,6 +81,12 @@ class BaseEvent(Model):
         is_numbered = self.sequence is not None
         return self.at, is_numbered, self.sequence or 0, TYPES.index(self.type), self.id
 
+    @property
+    def rank(self) -> str:
+        """Digits that sort the events of one instant as `order` does, in any database."""
+        sequence = 0 if self.sequence is None else self.sequence + 2**63
+        return f"{sequence:020}{TYPES.index(self.type):02}"
+
     def canonical(self) -> str:
         """The same text however the event was spelled."""
         return json.dumps(self.model_dump(mode="json", exclude_none=True), sort_keys=True)
