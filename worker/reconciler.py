@@ -6,7 +6,7 @@ from contextlib import suppress
 from redis import RedisError
 
 from app.backend import Backend
-from app.store.retention import retire_jobs
+from app.store.retention import retire_definitions, retire_jobs, retire_plans
 
 log = logging.getLogger(__name__)
 
@@ -16,10 +16,13 @@ def reconcile(backend: Backend) -> None:
         log.warning("job %s: its lease ran out", job_id)
         backend.queue.announce(job_id)
     for job in backend.solves.fire_due():
-        log.info("job %s: queued by the cron of workshop %r", job.id, job.workshop)
+        log.info("job %s: queued by the cron or the events of workshop %r", job.id, job.workshop)
     with suppress(RedisError):
         _offer_lost_jobs(backend)
     retire_jobs(backend.database, backend.settings.retention_days)
+    retire_plans(backend.database, backend.settings.plan_retention_days)
+    if backend.settings.plan_retention_days:
+        retire_definitions(backend.database)
 
 
 def _offer_lost_jobs(backend: Backend) -> None:

@@ -1,4 +1,4 @@
-"""Every plan that a workshop has had."""
+"""The plans that a workshop has had."""
 
 from datetime import datetime
 from typing import Any, NamedTuple
@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 from sqlalchemy import Connection, Engine, Select, func, insert, select
 
 from app.store.database import now
-from app.store.tables import plans
+from app.store.tables import plans, workshops
 from app.workshops import PlanPage
 from fabsched import Result
 from fabsched.workshops import Plan, next_plan
@@ -43,14 +43,25 @@ class PlanStore:
         with self._database.connect() as connection:
             return connection.execute(query).scalar()
 
+    def current_versions(self, workshop_ids: set[str]) -> dict[str, int]:
+        """The version of each of these workshops that exists, or 0 before its first plan."""
+        newest = select(func.max(plans.c.version)).where(plans.c.workshop == workshops.c.id)
+        query = select(workshops.c.id, newest.scalar_subquery())
+        with self._database.connect() as connection:
+            rows = connection.execute(query.where(workshops.c.id.in_(workshop_ids)))
+            return {workshop_id: version or 0 for workshop_id, version in rows}
+
     def page(self, workshop_id: str, *, limit: int, before: int | None) -> PlanPage:
-        query = _newest_first(workshop_id).limit(limit)
+        """The newest plans that are kept, of those with a version below `before`."""
+        query = _newest_first(workshop_id).limit(limit + 1)
         if before is not None:
             query = query.where(plans.c.version < before)
         with self._database.connect() as connection:
-            items = [Plan.model_validate_json(row.document) for row in connection.execute(query)]
-        has_more = bool(items) and items[-1].version > 1
-        return PlanPage(items=items, next=str(items[-1].version) if has_more else None)
+            rows = connection.execute(query).all()
+        return PlanPage(
+            items=[Plan.model_validate_json(row.document) for row in rows[:limit]],
+            next=str(rows[limit - 1].version) if len(rows) > limit else None,
+        )
 
 
 def plan_in_force(connection: Connection, workshop_id: str, at: datetime) -> Plan | None:
@@ -64,13 +75,15 @@ def adopt_plan(
     """Make a result the locked workshop's plan. False if the plan that it has prevails."""
     current = connection.execute(_newest_first(workshop_id).limit(1)).first()
     # A plan gives way if it was in the future at the request, however long the solve then took.
-    instant = min(asked_at, now(connection))
+    created_at = now(connection)
+    instant = min(asked_at, created_at)
     if current and prevailing(Solve(current.at, current.job_number), solve, instant) != solve:
         return False
     at, job_number = solve
     plan = next_plan(result, at, Plan.model_validate_json(current.document) if current else None)
     row = {"workshop": workshop_id, "version": plan.version, "at": at, "job_number": job_number}
-    connection.execute(insert(plans).values(**row, document=plan.model_dump_json()))
+    document = plan.model_dump_json()
+    connection.execute(insert(plans).values(**row, document=document, created_at=created_at))
     return True
 
 

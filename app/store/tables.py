@@ -115,7 +115,19 @@ workshops = sa.Table(
     sa.Column("document", sa.Text, nullable=False),
     sa.Column("next_solve_at", Instant),
     sa.Column("updated_at", Instant, nullable=False),
+    sa.Column("unsolved_since", Instant),
+    sa.Column("resolve_at", Instant),
     sa.Index(None, "next_solve_at"),
+)
+
+# A workshop's document as it was for the jobs up to the number `last_job`.
+past_definitions = sa.Table(
+    "past_definitions",
+    metadata,
+    _workshop_key(),
+    sa.Column("last_job", sa.BigInteger, primary_key=True),
+    sa.Column("defined_at", Instant, nullable=False),
+    sa.Column("document", sa.Text, nullable=False),
 )
 
 events = sa.Table(
@@ -160,6 +172,8 @@ plans = sa.Table(
     sa.Column("at", Instant, nullable=False),
     sa.Column("job_number", sa.BigInteger, nullable=False),
     sa.Column("document", sa.Text, nullable=False),
+    sa.Column("created_at", Instant),  # Not known for the plans of the first release.
+    sa.Index(None, "at"),
 )
 
 api_keys = sa.Table(

@@ -1,4 +1,4 @@
-"""Which workshops' cron is due, also after the server's clock has been set back."""
+"""Which workshops `cron` or `resolve_after` makes due, also after the clock was set back."""
 
 from datetime import UTC, datetime
 from typing import Any
@@ -8,7 +8,8 @@ from sqlalchemy import Connection, Engine, Row, select, update
 from app.store.clock_correction import corrected
 from app.store.database import now
 from app.store.tables import workshops
-from app.store.workshops import next_solve_at, try_lock_workshop
+from app.store.unsolved import has_events_due, note_firing
+from app.store.workshops import next_solve_at, present, try_lock_workshop
 from fabsched.workshops import Workshop
 from fabsched.workshops.clock import CLOCK_SKEW
 
@@ -32,16 +33,18 @@ class Timetable:
             rows = connection.execute(
                 query.where(columns.next_solve_at.is_not(None) | is_ahead)
             ).all()
+            by_events = connection.scalars(select(columns.id).where(has_events_due(instant))).all()
         known = self._checked if instant >= self._checked_at else set()
         self._checked = {row for row in rows if row in known or self._check(row.id)}
         self._checked_at = instant
-        return [row.id for row in rows if row.next_solve_at and row.next_solve_at <= instant]
+        by_cron = [row.id for row in rows if _is_cron_due(row, instant)]
+        return list(dict.fromkeys([*by_cron, *by_events]))
 
     def _check(self, workshop_id: str) -> bool:
         """Whether the workshop needed no correction."""
         with self._database.connect() as connection:  # Most need none, so take no lock yet.
-            row = connection.execute(select(workshops).where(workshops.c.id == workshop_id)).one()
-            if not _corrections(row, now(connection)):
+            row = connection.execute(select(workshops).filter_by(id=workshop_id)).first()
+            if row is None or not _corrections(row, now(connection)):
                 return True
         with self._database.begin() as connection:
             locked = try_lock_workshop(connection, workshop_id)
@@ -53,12 +56,19 @@ class Timetable:
 def take_firing(connection: Connection, row: Row[Any]) -> Workshop | None:
     """Move a locked workshop's firing on, and give the workshop. None if it is no longer due."""
     instant = now(connection)
-    if row.next_solve_at is None or row.next_solve_at > instant:
+    by_events = select(workshops.c.id).where(workshops.c.id == row.id, has_events_due(instant))
+    if not _is_cron_due(row, instant) and connection.scalar(by_events) is None:
         return None
     workshop = Workshop.model_validate_json(row.document)
-    following = {"next_solve_at": next_solve_at(workshop, instant)}
-    connection.execute(update(workshops).where(workshops.c.id == row.id), following)
+    if _is_cron_due(row, instant):
+        following = {"next_solve_at": next_solve_at(workshop, instant)}
+        connection.execute(update(workshops).where(workshops.c.id == row.id), following)
+    note_firing(connection, row.id, workshop, present(connection, row.id, workshop))
     return workshop
+
+
+def _is_cron_due(row: Row[Any], instant: datetime) -> bool:
+    return row.next_solve_at is not None and row.next_solve_at <= instant
 
 
 def _corrections(row: Row[Any], instant: datetime) -> dict[str, object]:

@@ -10,7 +10,9 @@ from app.cron import next_firing
 from app.store.clock_correction import corrected
 from app.store.database import frozen_view, now
 from app.store.history import History
+from app.store.past_definitions import keep_definition
 from app.store.tables import events, workshops
+from app.store.unsolved import note_new_definition, note_new_events
 from app.workshops import Receipt, WorkshopDetail, WorkshopPage, WorkshopSummary
 from fabsched.errors import quoted
 from fabsched.workshops import Definition, State, Workshop, define, read_events
@@ -103,9 +105,8 @@ class WorkshopStore:
             stored = _row(connection, workshop_id).document
             # Read before locking: with SQLite the lock stops every other writer.
             history = History(connection, workshop_id)
-            reported = read_events(
-                document, Workshop.model_validate_json(stored), history.documents
-            )
+            workshop = Workshop.model_validate_json(stored)
+            reported = read_events(document, workshop, history.documents)
         with self._database.begin() as connection:
             locked = lock_workshop(connection, workshop_id)
             history = History(connection, workshop_id)
@@ -113,6 +114,8 @@ class WorkshopStore:
                 workshop = read_workshop(connection, workshop_id)
                 reported = read_events(document, workshop, history.documents)
             accepted = history.add(reported)
+            if accepted:
+                note_new_events(connection, workshop_id, workshop)
         return Receipt(accepted=accepted, ignored=len(reported) - accepted)
 
     def state_at(self, workshop_id: str, at: datetime) -> State:
@@ -136,10 +139,12 @@ class WorkshopStore:
             # A firing that is already due must outlive a PUT that leaves the timetable alone.
             if old is None or (old.definition.cron, old.zone) != (definition.cron, new.zone):
                 values["next_solve_at"] = next_solve_at(new, instant)
-            if old is None:
+            if row is None:
                 connection.execute(insert(workshops).values(id=workshop_id, **values))
             else:
                 connection.execute(update(workshops).where(workshops.c.id == workshop_id), values)
+                keep_definition(connection, row, new)
+                note_new_definition(connection, workshop_id, new)
             return _detail(_row(connection, workshop_id)), old is None
 
 

@@ -2,20 +2,24 @@
 
 from datetime import datetime
 from itertools import groupby
+from typing import Annotated
 
-from fastapi import APIRouter
+from fastapi import APIRouter, Query
 from pydantic import BaseModel
 
 from app.api.dependencies import TheBackend, TheJob, WorkshopId
 from app.api.instants import instant_of
-from app.backend import Backend
 from app.jobs import Job, JobProgress
+from app.store.definitions import definition_of_job, definition_of_plan
+from app.store.unsolved import resolve_at
 from app.web.examples import ExampleName, example
 from app.web.floor import Floor, floor_at, machines_at
 from app.web.setting import Setting
 from fabsched import Request
 from fabsched.schema.reading import Document, parse, read_json
-from fabsched.workshops import Workshop, instance_at
+from fabsched.workshops import State, Workshop, instance_at
+from fabsched.workshops.planning import with_options
+from fabsched.workshops.what_if import supposed_state
 
 router = APIRouter(prefix="/page", include_in_schema=False)
 
@@ -54,9 +58,15 @@ def job_setting(job: TheJob, backend: TheBackend) -> Setting:
     if job.workshop is None:
         request = parse(Request, read_json(backend.jobs.request_json(job.id).encode()))
         return Setting.of(request.instance, request.options)
-    workshop = backend.workshops.get(job.workshop)
-    setting = _setting_at(backend, job.workshop, workshop, backend.solves.instant(job.id))
-    if job.started_at and job.started_at < backend.workshops.summary(job.workshop).updated_at:
+    workshop, defined_at = definition_of_job(backend.database, job.workshop, job.id)
+    what_if = backend.what_ifs.get(job.id)
+    at = what_if.at if what_if else backend.solves.instant(job.id)
+    state = backend.workshops.state_at(job.workshop, at)
+    if what_if:
+        state = supposed_state(workshop, state, what_if)
+        workshop = with_options(workshop, what_if.options)
+    setting = _setting_at(workshop, state, at)
+    if job.started_at and job.started_at < defined_at:
         setting.objective = []  # It may have had another, so its levels go unnamed.
     return setting
 
@@ -65,22 +75,27 @@ def job_setting(job: TheJob, backend: TheBackend) -> Setting:
 def view_workshop(workshop_id: WorkshopId, backend: TheBackend) -> WorkshopView:
     workshop, summary = backend.workshops.get(workshop_id), backend.workshops.summary(workshop_id)
     now = backend.workshops.present(workshop)
-    latest = backend.jobs.page(limit=1, before=None, status=None, workshop=workshop_id)
+    firings = (summary.next_solve_at, resolve_at(backend.database, workshop_id))
     return WorkshopView(
         floor=floor_at(workshop, backend.workshops.state_at(workshop_id, now), now),
         defined_at=summary.updated_at,
-        next_solve_at=summary.next_solve_at,
+        next_solve_at=min(filter(None, firings), default=None),
         plan_version=backend.plans.current_version(workshop_id),
-        latest_job=next(iter(latest.items), None),
+        latest_job=backend.solves.latest(workshop_id),
         workers=backend.workers.count(),
     )
 
 
 @router.get("/workshops/{id}/setting")
-def workshop_setting(workshop_id: WorkshopId, at: str, backend: TheBackend) -> Setting:
-    workshop = backend.workshops.get(workshop_id)
+def workshop_setting(
+    workshop_id: WorkshopId,
+    at: str,
+    backend: TheBackend,
+    version: Annotated[int | None, Query(ge=1, lt=10**9)] = None,
+) -> Setting:
+    workshop = definition_of_plan(backend.database, workshop_id, version).workshop
     instant = instant_of(backend, workshop, at, "/query/at")
-    return _setting_at(backend, workshop_id, workshop, instant)
+    return _setting_at(workshop, backend.workshops.state_at(workshop_id, instant), instant)
 
 
 def _thinned(steps: list[JobProgress]) -> list[JobProgress]:
@@ -89,9 +104,8 @@ def _thinned(steps: list[JobProgress]) -> list[JobProgress]:
     return moves[:: len(moves) // MOST_STEPS + 1] + steps[-1:]
 
 
-def _setting_at(backend: Backend, workshop_id: str, workshop: Workshop, at: datetime) -> Setting:
+def _setting_at(workshop: Workshop, state: State, at: datetime) -> Setting:
     definition = workshop.definition
-    state = backend.workshops.state_at(workshop_id, at)
     setting = Setting.of(instance_at(workshop, state, at), definition.options)
     if "timezone" in definition.model_fields_set:
         setting.timezone = definition.timezone

@@ -6,6 +6,7 @@ import pytest
 
 from app.web.examples import ExampleName, example
 from fabsched import Request
+from tests.app import shopfloor
 from tests.app.harness import QUICK
 
 
@@ -29,7 +30,7 @@ def test_a_redefined_workshop_does_not_misname_an_earlier_score(service):
     setting = f"/page/jobs/{job['id']}/setting"
     assert service.get(setting).json()["objective"] == ["completion_time"]
     service.put(path, json=definition | {"options": {"objective": ["makespan"]}})
-    assert service.get(setting).json()["objective"] == []
+    assert service.get(setting).json()["objective"] == ["completion_time"]
 
 
 def test_a_setting_spells_out_defaults(sqlite_service):
@@ -39,3 +40,12 @@ def test_a_setting_spells_out_defaults(sqlite_service):
         {"id": "L7", "family": "memory", "release": 0, "weight": 2},
         {"id": "logic#1", "family": "logic", "release": 0, "weight": 1},
     ]
+
+
+def test_a_what_if_is_drawn_with_its_events_and_is_not_the_latest_solve(sqlite_service):
+    path = sqlite_service.new_workshop(shopfloor.definition())
+    supposed = {"events": [{"type": "lot_arrived", "lot": "L1", "family": "a"}]}
+    job = sqlite_service.post(f"{path}/what-if", json=supposed).json()
+    setting = sqlite_service.get(f"/page/jobs/{job['id']}/setting").json()
+    assert [lot["id"] for lot in setting["instance"]["lots"]] == ["L1"]
+    assert sqlite_service.get(path.replace("/v1/", "/page/")).json()["latest_job"] is None

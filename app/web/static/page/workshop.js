@@ -33,9 +33,10 @@ export function newView(poller, id) {
     poller.hurry();
   });
 
-  async function showPlan(version) {
-    const latest = await get(path`v1/workshops/${id}/plans/${version}`);
-    report.show(await get(path`page/workshops/${id}/setting?at=${latest.at}`), latest);
+  async function showPlan() {
+    const latest = await get(path`v1/workshops/${id}/plan`);
+    const { at, version } = latest;
+    report.show(await get(path`page/workshops/${id}/setting?at=${at}&version=${version}`), latest);
     changes.show(latest, clock);
     plan = latest;
   }
@@ -46,10 +47,11 @@ export function newView(poller, id) {
       ({ definition } = await get(path`v1/workshops/${id}`));
       [definedAt, clock, plan] = [view.defined_at, new WallClock(0, definition.timezone), null];
     }
-    if (view.plan_version && view.plan_version !== plan?.version) await showPlan(view.plan_version);
+    if (view.plan_version && view.plan_version !== plan?.version) await showPlan();
     if (plan) report.gantt.showNow(view.floor.at);
     const drift = new Drift(view.floor, report.schedule);
-    fill(head, headerOf(id, view, plan, clock, resolve), noticesOf(view), drift.notices());
+    const header = headerOf(id, view, definition, plan, clock, resolve);
+    fill(head, header, noticesOf(view), drift.notices());
     nextLots.show(drift, clock);
     moves.show(drift, clock);
     moves.element.hidden = !Object.keys(view.floor.reticles).length;
@@ -75,16 +77,17 @@ function shortcutTo(part) {
   });
 }
 
-function headerOf(id, { floor, next_solve_at, latest_job }, plan, clock, resolve) {
+function headerOf(id, { floor, next_solve_at, latest_job }, definition, plan, clock, resolve) {
   const relative = (instant) => {
     const seconds = (new Date(instant) - new Date(floor.at)) / 1000;
     const distance =
       seconds > 0 ? `in ${roughDuration(seconds)}` : `${roughDuration(-seconds)} ago`;
     return `${clock.short(instant)} (${distance})`;
   };
+  const trigger = definition.resolve_after == null ? "on request only" : "after new events";
   const facts = [
     plan ? `Plan ${plan.version}, from ${relative(plan.at)}` : "No plan yet",
-    next_solve_at ? `Next re-solve at ${relative(next_solve_at)}` : "Re-solved on request only",
+    next_solve_at ? `Next re-solve at ${relative(next_solve_at)}` : `Re-solved ${trigger}`,
     `Times in ${clock.zone}`,
   ];
   const latest = latest_job && [jobLink(latest_job, "Latest solve"), " ", statusBadge(latest_job)];
