@@ -1,18 +1,21 @@
 """/v1/workshops: solves and the plans that they give."""
 
-from typing import Annotated
+import json
+from typing import Annotated, Literal
 
 from fastapi import APIRouter, Path, Query, Request, Response
 from fastapi.concurrency import run_in_threadpool
+from pydantic import BeforeValidator
 
 from app.api import jobs
 from app.api import workshop_examples as examples
 from app.api.bodies import digest_body
-from app.api.dependencies import TheBackend, WorkshopId
+from app.api.dependencies import TheBackend, TheWatcher, WorkshopId
 from app.api.instants import instant_of
 from app.api.json_text import JsonText
 from app.api.openapi import JOB_LINKS, json_body, json_content, workshop_problems
 from app.api.problems import Refusal
+from app.api.spreadsheet import attachment, result_csv
 from app.backend import Backend
 from app.jobs import Job
 from app.workshops import PlanPage, SolveRequest
@@ -24,6 +27,11 @@ router = APIRouter(
 )
 
 A_PLAN = json_content(Plan, examples.PLAN)
+
+# Not in the document: a generated client would offer it, and then read the CSV as JSON.
+Format = Annotated[
+    Literal["json", "csv"], BeforeValidator(str.lower), Query(include_in_schema=False)
+]
 
 
 @router.post(
@@ -42,10 +50,28 @@ async def solve_workshop(
     return job
 
 
-@router.get("/plan", responses={200: A_PLAN})
-def get_plan(workshop_id: WorkshopId, backend: TheBackend) -> Response:
-    """Fetch the current plan."""
-    return _plan(backend, workshop_id, None)
+@router.get("/plan", responses={200: A_PLAN, 204: {"description": "No newer plan came in time."}})
+async def get_plan(
+    workshop_id: WorkshopId,
+    request: Request,
+    backend: TheBackend,
+    watcher: TheWatcher,
+    after: Annotated[
+        int | None, Query(ge=0, description="Answer only with a version above this one.")
+    ] = None,
+    wait: Annotated[
+        float, Query(ge=0, description="Seconds to wait for such a plan; 60 at most are used.")
+    ] = 0,
+    format: Format = "json",
+) -> Response:
+    """Fetch the current plan, at once or when there is a newer one. `?format=csv` gives CSV."""
+    if after is not None or wait:
+        seconds = 0 if request.method == "HEAD" else min(wait, jobs.MAX_WAIT)
+        is_there = await watcher.wait_for_plan(workshop_id, after or 0, seconds)
+        # A key that was revoked meanwhile gets no plan, and its next request gets 401.
+        if not (is_there and await request.state.is_still_allowed()):
+            return Response(status_code=204)
+    return await run_in_threadpool(_plan, backend, workshop_id, None, format)
 
 
 @router.get("/plans", responses={200: json_content(PlanPage, examples.PLANS)})
@@ -68,9 +94,10 @@ def get_plan_version(
     workshop_id: WorkshopId,
     version: Annotated[int, Path(ge=1, lt=10**9, description="Plans count from 1.")],
     backend: TheBackend,
+    format: Format = "json",
 ) -> Response:
-    """Fetch one version of the plan."""
-    return _plan(backend, workshop_id, version)
+    """Fetch one version of the plan. `?format=csv` gives CSV."""
+    return _plan(backend, workshop_id, version, format)
 
 
 def _request_solve(backend: Backend, workshop_id: str, at: str | None) -> Job:
@@ -81,9 +108,15 @@ def _request_solve(backend: Backend, workshop_id: str, at: str | None) -> Job:
     return job
 
 
-def _plan(backend: Backend, workshop_id: str, version: int | None) -> Response:
+def _plan(backend: Backend, workshop_id: str, version: int | None, format: str) -> Response:
     document = backend.plans.plan_json(workshop_id, version)
     if document is None:
         backend.workshops.get(workshop_id)
+        if version and version < (backend.plans.current_version(workshop_id) or 0):
+            raise Refusal(404, f"plan {version} was deleted when its retention ran out")
         raise Refusal(404, f"the workshop has no plan {version or 'until a solve has succeeded'}")
-    return JsonText(document)
+    if format == "json":
+        return JsonText(document)
+    plan = json.loads(document)
+    download = attachment(f"plan-{workshop_id}-{plan['version']}.csv")
+    return Response(result_csv(plan), headers=download, media_type="text/csv")

@@ -3,7 +3,9 @@
 import csv
 import io
 import json
+import re
 from typing import Any
+from urllib.parse import quote
 
 FIRST_COLUMNS = ("lot", "family", "machine", "start", "end")
 # Programs may read columns by position, so those added since the first release come last.
@@ -28,6 +30,14 @@ def result_csv(result: dict[str, Any]) -> str:
     text.write(BYTE_ORDER_MARK + ",".join(columns) + writer.dialect.lineterminator)
     writer.writerows([_cell(row.get(column)) for column in columns] for row in rows)
     return text.getvalue()
+
+
+def attachment(file_name: str) -> dict[str, str]:
+    """The header of a download. A character that could mean more than text becomes `_`."""
+    name = re.sub(r"[^\w.-]", "_", file_name)
+    plain = re.sub(r"[^\w.-]", "_", name, flags=re.ASCII)
+    beyond_ascii = "" if plain == name else f"; filename*=UTF-8''{quote(name)}"
+    return {"Content-Disposition": f'attachment; filename="{plain}"{beyond_ascii}'}
 
 
 def _cell(value: object) -> object:
