@@ -8,6 +8,7 @@ from app.store.jobs import JobStore
 from app.store.keys import KeyStore
 from app.store.plans import PlanStore
 from app.store.solves import Solves
+from app.store.what_ifs import WhatIfs
 from app.store.workers import WorkerRoster
 from app.store.workshops import WorkshopStore
 
@@ -30,6 +31,7 @@ class Backend:
         self.workers = WorkerRoster(self.database)
         self.workshops = WorkshopStore(self.database)
         self.solves = Solves(self.database)
+        self.what_ifs = WhatIfs(self.database, settings.max_queued_jobs)
         self.plans = PlanStore(self.database)
 
     def close(self) -> None:

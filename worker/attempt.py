@@ -10,11 +10,13 @@ from functools import partial
 from typing import TypeVar
 
 from app.backend import Backend
-from app.store.claims import Claim
+from app.store.claims import Claim, ClaimLost
 from app.store.database import UNAVAILABLE
 from app.store.endings import Crashed, Ending, Overran, Solved, SolverFailed, Stopped
 from fabsched import InputError, workshops
-from worker.solving import Solving, solve_request
+from fabsched.workshops.planning import with_options
+from fabsched.workshops.what_if import solve_what_if
+from worker.solving import Solver, Solving, solve_request
 
 log = logging.getLogger(__name__)
 T = TypeVar("T")
@@ -62,17 +64,25 @@ class Attempt:
 
     def _load(self) -> tuple[Solving, float]:
         jobs, job_id = self._backend.jobs, self._claim.job_id
-        job = jobs.get(job_id)
-        assert job, "a claimed job exists"
+        if (job := jobs.get(job_id)) is None:
+            raise ClaimLost
         earlier = jobs.result_json(job_id)
         if job.workshop is None:
             solver = partial(solve_request, jobs.request_json(job_id))
             return Solving(solver, earlier), job.time_limit
-        workshop, state, at, last_plan = self._backend.solves.situation(job_id, job.workshop)
         if earlier:  # It is still a good start, but events since may have made it wrong.
             self._backend.claims.discard_schedule(self._claim)
-        solver = partial(workshops.replan, _within(job.time_limit, workshop), state, at, last_plan)
-        return Solving(solver, earlier), job.time_limit
+        return Solving(self._workshop_solver(job.workshop, job.time_limit), earlier), job.time_limit
+
+    def _workshop_solver(self, workshop_id: str, time_limit: float) -> Solver:
+        backend, job_id = self._backend, self._claim.job_id
+        if situation := backend.solves.situation(job_id, workshop_id):
+            workshop, state, at, last_plan = situation
+            return partial(workshops.replan, _within(time_limit, workshop), state, at, last_plan)
+        if supposed := backend.what_ifs.situation(job_id, workshop_id):
+            # A start from an earlier try would favour one of its two solves.
+            return lambda start_from, **hooks: solve_what_if(*supposed, **hooks)
+        raise ClaimLost
 
     def _watch(self, solving: Solving, time_limit: float) -> Ending:
         while not solving.has_ended:
@@ -112,8 +122,7 @@ class Attempt:
 def _within(time_limit: float, workshop: workshops.Workshop) -> workshops.Workshop:
     """A job keeps the limit that it was queued with, since its watchdog is set by that."""
     options = workshop.definition.options.model_copy(update={"time_limit": time_limit})
-    definition = workshop.definition.model_copy(update={"options": options})
-    return workshop.model_copy(update={"definition": definition})
+    return with_options(workshop, options)
 
 
 def _patiently(call: Callable[[], T], claim: Claim) -> T:

@@ -18,8 +18,8 @@ from typing import Any
 
 from redis import RedisError
 from rq import Queue, Worker
-from rq.exceptions import StopRequested
-from rq.job import Job
+from rq.exceptions import InvalidJobOperation, StopRequested
+from rq.job import Job, JobStatus
 from rq.serializers import JSONSerializer
 
 from app.backend import Backend
@@ -110,9 +110,21 @@ class ForkingWorker(Worker):
         claims, ask_if_cancelled = self._backend.claims, self._backend.claims.is_cancelled
         if time.monotonic() >= self._renewal_due:
             self._renewal_due, ask_if_cancelled = time.monotonic() + CHORE_INTERVAL, claims.renew
-        with suppress(ClaimLost, *UNAVAILABLE):
-            if self._claim and ask_if_cancelled(self._claim):
+        with suppress(*UNAVAILABLE):
+            try:
+                is_unwanted = self._claim is not None and ask_if_cancelled(self._claim)
+            except ClaimLost:  # The horse may also be about to take the job, or have ended it.
+                is_unwanted = self._backend.jobs.get(job.id) is None
+            if is_unwanted:
                 self._watchdog.allow(CANCEL_GRACE, then=Stopped())
+
+    def handle_job_success(self, job: Job, *args: Any, **kwargs: Any) -> None:
+        """Two deliveries of a job share one record in Redis, which the first to end deletes."""
+        try:
+            super().handle_job_success(job, *args, **kwargs)
+        except InvalidJobOperation:  # RQ clears up only after a record that has a status.
+            job.set_status(JobStatus.FINISHED)
+            super().handle_job_success(job, *args, **kwargs)
 
     def execute_job(self, job: Job, queue: Queue) -> None:
         self._backend.database.dispose()  # No database connection survives a fork.

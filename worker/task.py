@@ -37,7 +37,10 @@ def run_job(job_id: str) -> None:
     try:
         attempt.run()
     except ClaimLost:
-        log.warning("job %s: this worker no longer holds it", job_id)
+        if backend.jobs.get(job_id):
+            log.warning("job %s: this worker no longer holds it", job_id)
+        else:
+            log.info("job %s: it was deleted, so the solver was stopped", job_id)
     except UNAVAILABLE as error:
         log.warning("job %s: the database is unavailable: %s", job_id, cause(error))
         os._exit(1)

@@ -7,7 +7,7 @@ from importlib.metadata import version
 from fastapi import APIRouter, Depends, FastAPI
 from fastapi.routing import APIRoute
 
-from app.api import check, health, jobs, methods, plans, workshops
+from app.api import check, deleting, health, jobs, methods, plans, what_if, workshops
 from app.api.access import AccessGuard
 from app.api.addresses import require_readable_address
 from app.api.keyring import Keyring
@@ -17,6 +17,7 @@ from app.api.proxy import RootPath
 from app.api.watcher import JobWatcher
 from app.backend import Backend
 from app.web import assets, views
+from app.web import what_if as what_if_view
 
 
 def create_api(backend: Backend, *, beyond_loopback: bool = False) -> FastAPI:
@@ -44,7 +45,8 @@ def create_api(backend: Backend, *, beyond_loopback: bool = False) -> FastAPI:
     install_problem_handlers(api)
     api.add_middleware(AccessGuard, Keyring(backend.keys), beyond_loopback)
     api.add_middleware(RootPath, root_path)
-    for resource in (jobs, workshops, plans, check, methods, health, views):
+    public = (jobs, workshops, deleting, plans, what_if, check, methods, health)
+    for resource in (*public, what_if_view, views):
         api.include_router(resource.router)
         _add_head_routes(api, resource.router)
     assets.serve_from(api)

@@ -12,7 +12,7 @@ from app.store.database import now
 from app.store.endings import Crashed, Ending
 from app.store.outcomes import Snapshot, discard_snapshot, end_job, store_snapshot, store_step
 from app.store.postgres import Timeouts, is_lock_timeout
-from app.store.solves import settle_solve
+from app.store.solves import IS_SOLVE, settle_solve
 from app.store.tables import jobs
 
 # Recovery comes round again in a second, so it need not wait for a workshop's lock.
@@ -20,7 +20,7 @@ _RECOVERING = Timeouts(lock=0.2)
 
 
 class ClaimLost(Exception):
-    """The job has ended, or another worker has it now."""
+    """The job has ended or been deleted, or another worker has it now."""
 
 
 @dataclass(frozen=True)
@@ -40,9 +40,7 @@ class Claims:
 
     def urgent(self) -> set[str]:
         """The queued jobs to take first: a workshop is waiting for each one's plan."""
-        query = select(jobs.c.id).where(
-            jobs.c.status == Status.QUEUED, jobs.c.workshop.is_not(None)
-        )
+        query = select(jobs.c.id).where(jobs.c.status == Status.QUEUED, IS_SOLVE)
         with self._database.connect() as connection:
             return set(connection.execute(query).scalars())
 

@@ -35,6 +35,13 @@ def queue_job(connection: Connection, **columns: object) -> Job:
     return Job.model_validate(connection.execute(select(jobs).where(jobs.c.id == job_id)).one())
 
 
+def check_room(connection: Connection, max_queued: int) -> None:
+    """Raise QueueFull if the job just queued is one too many."""
+    queued = select(func.count()).where(jobs.c.status == Status.QUEUED)
+    if connection.execute(queued).scalar_one() > max_queued:
+        raise QueueFull(f"the queue is full: its limit is {max_queued:,} waiting jobs")
+
+
 class JobStore:
     def __init__(self, database: Engine, max_queued: int) -> None:
         self._database = database
@@ -54,7 +61,8 @@ class JobStore:
                     fingerprint=fingerprint,
                     time_limit=request.options.time_limit,
                 )
-                self._check_room(connection)  # After the insert, which a repeat does not pass.
+                # After the insert, which a repeat does not pass.
+                check_room(connection, self._max_queued)
                 connection.execute(insert(requests).values(job_id=job.id, document=document))
         except exc.IntegrityError:
             if idempotency_key is None:
@@ -128,11 +136,6 @@ class JobStore:
         with self._database.connect() as connection:
             counts = {Status(status): count for status, count in connection.execute(query)}
         return dict.fromkeys(Status, 0) | counts
-
-    def _check_room(self, connection: Connection) -> None:
-        queued = select(func.count()).where(jobs.c.status == Status.QUEUED)
-        if connection.execute(queued).scalar_one() > self._max_queued:
-            raise QueueFull(f"the queue is full: its limit is {self._max_queued:,} waiting jobs")
 
     def _submitted_before(self, idempotency_key: str, fingerprint: str) -> Job:
         query = select(jobs).where(jobs.c.idempotency_key == idempotency_key)

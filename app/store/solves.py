@@ -3,7 +3,7 @@
 from datetime import datetime
 from typing import Any, NamedTuple
 
-from sqlalchemy import ColumnElement, Connection, Engine, Row, func, insert, select, update
+from sqlalchemy import ColumnElement, Connection, Engine, Row, Select, insert, select, update
 
 from app.jobs import Job, Status
 from app.store.database import frozen_view, now
@@ -13,9 +13,18 @@ from app.store.outcomes import add_warning, end_job, result_json
 from app.store.plans import Solve, adopt_plan, plan_in_force, prevailing
 from app.store.tables import jobs, solves
 from app.store.timetable import Timetable, take_firing
-from app.store.workshops import lock_workshop, present, read_workshop, try_lock_workshop
+from app.store.workshops import (
+    NoSuchWorkshop,
+    lock_workshop,
+    present,
+    read_workshop,
+    try_lock_workshop,
+)
 from fabsched import Result
 from fabsched.workshops import Plan, State, Workshop
+
+# A what-if has a workshop too, but no row in `solves`.
+IS_SOLVE = select(solves).where(solves.c.job_id == jobs.c.id).correlate(jobs).exists()
 
 
 class Situation(NamedTuple):
@@ -35,20 +44,31 @@ class Solves:
     def request(self, workshop_id: str, at: datetime) -> tuple[Job, bool]:
         """The job that serves a request to plan from `at`, and whether it is new."""
         with self._database.begin() as connection:
-            lock_workshop(connection, workshop_id)
+            if lock_workshop(connection, workshop_id) is None:
+                raise NoSuchWorkshop(workshop_id)
             return _request(connection, workshop_id, read_workshop(connection, workshop_id), at)
 
     def fire_due(self) -> list[Job]:
         """Ask for one solve of each workshop whose cron is due, however many it has missed."""
         return [job for job in map(self._fire, self._timetable.due()) if job]
 
+    def latest(self, workshop_id: str) -> Job | None:
+        """The workshop's newest job that is not a what-if."""
+        query = select(jobs).where(jobs.c.workshop == workshop_id, IS_SOLVE)
+        with self._database.connect() as connection:
+            row = connection.execute(query.order_by(jobs.c.number.desc()).limit(1)).first()
+        return Job.model_validate(row) if row else None
+
     def instant(self, job_id: str) -> datetime:
         with self._database.connect() as connection:
-            return _instant(connection, job_id)
+            at: datetime = connection.execute(_instant_of(job_id)).scalar_one()
+        return at
 
-    def situation(self, job_id: str, workshop_id: str) -> Situation:
+    def situation(self, job_id: str, workshop_id: str) -> Situation | None:
+        """None if the job is a what-if, or has been deleted."""
         with frozen_view(self._database) as connection:
-            at = _instant(connection, job_id)
+            if (at := connection.scalar(_instant_of(job_id))) is None:
+                return None
             return Situation(
                 read_workshop(connection, workshop_id),
                 History(connection, workshop_id).state_at(at),
@@ -86,17 +106,16 @@ def settle_solve(connection: Connection, job_id: str) -> None:
         end_job(connection, job_id, Status.CANCELLED)
 
 
-def _instant(connection: Connection, job_id: str) -> datetime:
-    at: datetime = connection.execute(select(solves).where(solves.c.job_id == job_id)).one().at
-    return at
+def _instant_of(job_id: str) -> Select[Any]:
+    return select(solves.c.at).where(solves.c.job_id == job_id)
 
 
 def _request(
     connection: Connection, workshop_id: str, workshop: Workshop, at: datetime
 ) -> tuple[Job, bool]:
     waiting = _waiting(connection, workshop_id)
-    newest = select(func.max(jobs.c.number)).where(jobs.c.workshop == workshop_id)
-    if waiting and waiting.number == connection.scalar(newest):
+    numbers = select(jobs.c.number).where(jobs.c.workshop == workshop_id, IS_SOLVE)
+    if waiting and not connection.scalar(numbers.where(jobs.c.number > waiting.number).limit(1)):
         asked = Solve(at, waiting.number + 1)
         _merge(connection, waiting.id, Solve(waiting.at, waiting.number), asked)
         return Job.model_validate(waiting), False
@@ -123,7 +142,7 @@ def _is_waiting_solve_locked(connection: Connection, workshop_id: str) -> bool:
 
 
 def _is_waiting(workshop_id: str) -> ColumnElement[bool]:
-    return (jobs.c.workshop == workshop_id) & (jobs.c.status == Status.QUEUED)
+    return (jobs.c.workshop == workshop_id) & (jobs.c.status == Status.QUEUED) & IS_SOLVE
 
 
 def _merge(connection: Connection, job_id: str, one: Solve, other: Solve) -> None:

@@ -9,6 +9,7 @@ from fabsched.api.solving import Progress, Rows, solve_request
 from fabsched.core.kind import Foresight
 from fabsched.core.units import Unit
 from fabsched.errors import InputError
+from fabsched.schema.options import Options
 from fabsched.schema.reading import Document, parse
 from fabsched.schema.result import Notice, Result
 from fabsched.workshops.clock import CLOCK_SKEW, OPEN_ENDED, span, tick
@@ -54,6 +55,12 @@ def replan(
     if last:
         keep_promises(result, last)
     return with_outages_named(stabilised(result, instance, carried), workshop, state, instance)
+
+
+def with_options(workshop: Workshop, options: Options) -> Workshop:
+    """The workshop, to be solved with other options than its definition's."""
+    definition = workshop.definition.model_copy(update={"options": options})
+    return workshop.model_copy(update={"definition": definition})
 
 
 def _foresight(

@@ -32,8 +32,8 @@ def test_every_error_is_documented_as_a_problem(document):
         for path in document["paths"].values()
         for operation in path.values()
         for status, response in operation["responses"].items()
-        for media_type in response["content"]
         if not status.startswith("2")
+        for media_type in response["content"]
     }
     assert media_types == {"application/problem+json"}
 

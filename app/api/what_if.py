@@ -1,0 +1,97 @@
+"""/v1/workshops: what-ifs."""
+
+import logging
+from typing import Any
+
+from fastapi import APIRouter, Request, Response
+from pydantic import Field
+
+from app.api import jobs, workshop_examples
+from app.api.bodies import digest_body
+from app.api.dependencies import TheBackend, WorkshopId
+from app.api.instants import instant_of
+from app.api.openapi import JOB_LINKS, SCHEMA_REF, Json, json_body, json_content, workshop_problems
+from app.api.problems import Refusal
+from app.backend import Backend
+from app.jobs import Job
+from app.store.jobs import QueueFull
+from app.workshops import SolveRequest
+from fabsched import Options
+from fabsched.schema.reading import parse, read_json
+from fabsched.workshops.events import MOST_EVENTS
+from fabsched.workshops.what_if import read_what_if
+
+log = logging.getLogger(__name__)
+
+router = APIRouter(
+    prefix="/v1/workshops/{id}",
+    tags=["workshops"],
+    responses=workshop_problems(400, 404, 413, 422, 429, 503),
+)
+
+_MAINTENANCE = {"at": "2026-03-02T06:12:00Z", "until": "2026-03-02T06:18:00Z"}
+_RUSH_LOT = {"type": "lot_arrived", "lot": "L8", "family": "memory", "weight": 10}
+EXAMPLES: dict[str, Json] = {
+    "rush_lot": workshop_examples.SOLVE | {"events": [_RUSH_LOT], "options": {"time_limit": 2}},
+    "maintenance": workshop_examples.SOLVE
+    | {"events": [{"type": "machine_down", "machine": "stepper-1", **_MAINTENANCE}]},
+}
+JOB = workshop_examples.JOB | {"name": "What-if for litho"}
+
+
+class WhatIfRequest(SolveRequest):
+    """Events to suppose, and the instant to plan from."""
+
+    events: list[dict[str, Any]] = Field(
+        [],
+        max_length=MOST_EVENTS,
+        fail_fast=True,
+        description="As reported events, but `id` and `at` are optional. They happen at the "
+        "solve's instant. Only a `machine_down` may have a later `at`, which adds downtime.",
+    )
+    options: Options = Field(
+        default_factory=Options,
+        description="Each one given replaces the definition's. `time_limit` covers both solves.",
+    )
+
+
+def _described_body() -> Json:
+    """With its schema in place. The document has the schemas that it refers to already."""
+    schema = WhatIfRequest.model_json_schema(ref_template=SCHEMA_REF)
+    del schema["$defs"]
+    body = json_body(WhatIfRequest, required=False, **EXAMPLES)
+    body["requestBody"]["content"]["application/json"]["schema"] = schema
+    return body
+
+
+@router.post(
+    "/what-if",
+    status_code=202,
+    openapi_extra=_described_body(),
+    responses={202: json_content(Job, JOB) | JOB_LINKS},
+)
+async def solve_what_if(
+    workshop_id: WorkshopId, request: Request, response: Response, backend: TheBackend
+) -> Job:
+    """Queue a job that solves as if some events had happened. State and plan are untouched.
+
+    Its result also has `changes` from the current plan, and `baseline`, the metrics of the same
+    solve without those events.
+    """
+    job = await digest_body(request, lambda raw: _submit(backend, workshop_id, raw))
+    response.headers["Location"] = f"{jobs.router.prefix}/{job.id}"
+    return job
+
+
+def _submit(backend: Backend, workshop_id: str, raw: bytes) -> Job:
+    body = parse(WhatIfRequest, read_json(raw or b"{}"))
+    workshop = backend.workshops.get(workshop_id)
+    at = instant_of(backend, workshop, body.at, "/at")
+    what_if = read_what_if(workshop, at, body.events, body.options)
+    try:
+        job = backend.what_ifs.submit(workshop_id, what_if)
+    except QueueFull as error:
+        raise Refusal(429, str(error), headers=jobs.RETRY_WHEN_FULL) from error
+    log.info("job %s: queued as a what-if", job.id)
+    backend.queue.offer(job.id, job.time_limit)
+    return job

@@ -1,0 +1,122 @@
+import pytest
+
+from fabsched import InputError, Options
+from fabsched.workshops import what_if as module
+from fabsched.workshops.what_if import WhatIf, read_what_if, solve_what_if, supposed_state
+from tests.fabsched.workshops.shop import BAY, FURNACES, Shop, minute
+
+TWINS = BAY | {
+    "families": [{"id": "a", "processing_time": 30}],
+    "machines": [{"id": name, "qualifications": ["a"]} for name in "mn"],
+}
+
+
+def with_lots(instance=TWINS, count=2):
+    shop = Shop(instance)
+    for number in range(count):
+        shop.post(0, "lot_arrived", lot=f"L{number}", family="a")
+    return shop
+
+
+def down(machine, **minutes):
+    instants = {name: minute(number).isoformat() for name, number in minutes.items()}
+    return {"type": "machine_down", "machine": machine, **instants}
+
+
+def stored(shop, events, at=0, **options):
+    what_if = read_what_if(shop.workshop, minute(at), events, Options(**options))
+    return WhatIf.model_validate_json(what_if.model_dump_json())
+
+
+def suppose(shop, *events, at=0, **hooks):
+    state, what_if = shop.state(minute(at)), stored(shop, list(events), at)
+    result = solve_what_if(shop.workshop, state, what_if, shop.plan, shop.plan, **hooks)
+    assert state == shop.state(minute(at))
+    return result
+
+
+def test_a_breakdown_is_compared_with_the_plan_and_the_baseline():
+    shop, reports = with_lots(), []
+    plan = shop.solve(0)
+    result = suppose(shop, down("m"), on_progress=reports.append)
+    assert (result.metrics.completion_time, result.baseline) == (90, plan.metrics)
+    assert [(c.previous_machine, c.machine) for c in result.changes if c.change == "moved"] == [
+        ("m", "n")
+    ]
+    assert min(report.score for report in reports) == result.score
+    for report in reports:
+        assert report.result().baseline == plan.metrics
+
+
+def test_with_no_events_it_is_its_own_baseline():
+    result = suppose(with_lots())
+    assert result.baseline == result.metrics
+    assert [change.change for change in result.changes] == ["added", "added"]
+
+
+@pytest.mark.parametrize("instance", [TWINS, FURNACES], ids=["lithography", "diffusion"])
+def test_a_later_breakdown_with_no_end_leaves_the_time_before_it(instance):
+    shop = with_lots(instance, 8)
+    result = suppose(shop, down("m", at=40))
+    assert {row.end for row in result.schedule if row.machine == "m"} == {30}
+    assert len(result.schedule) == 8
+    stopped = suppose(shop, down("m", at=40), down("n", at=40))
+    assert {row.end for row in stopped.schedule} == {30}
+    assert len(stopped.unscheduled) == 8 - len(stopped.schedule)
+
+
+def test_a_later_breakdown_adds_to_the_planned_downtime():
+    def with_window(start):
+        machine = TWINS["machines"][0] | {"downtime": [{"start": start, "end": 50}]}
+        return TWINS | {"machines": [machine]}
+
+    shop = with_lots(with_window(45), 3).post(5, "downtime_planned", machine="m", windows=[])
+    shop.put(with_window(30), now=10)
+    result = suppose(shop, down("m", at=90, until=100))
+    assert sorted(row.start for row in result.schedule) == [0, 50, 100]
+
+
+def test_events_follow_those_reported_and_happen_at_the_instant():
+    shop = with_lots().post(10, "machine_down", machine="m")
+    arrival = {"type": "lot_arrived", "lot": "X", "family": "a", "at": minute(5).isoformat()}
+    updates = [{"type": "lot_updated", "lot": "X", "weight": n + 1} for n in range(12)]
+    events = [*updates, arrival, {"type": "machine_up", "machine": "m", "id": None}]
+    state = supposed_state(shop.workshop, shop.state(minute(10)), stored(shop, events, 10))
+    [visit] = state.waiting["X"]
+    assert (visit.arrived_at, visit.traits) == (minute(10), {"weight": 12})
+    assert not state.machines["m"].is_down
+
+
+def test_both_solves_have_the_same_options_and_start(monkeypatch):
+    shop, calls, replan = with_lots(), [], module.replan
+    plan = shop.solve(0)
+
+    def recorded(workshop, state, at, last, **hooks):
+        calls.append((workshop.definition.options, last))
+        return replan(workshop, state, at, last, **hooks)
+
+    monkeypatch.setattr(module, "replan", recorded)
+    what_if = stored(shop, [down("m")], seed=7, time_limit=8)
+    solve_what_if(shop.workshop, shop.state(None), what_if, plan, None)
+    options = Options(method="search", iterations=5000, threads=1, seed=7, time_limit=4)
+    assert calls == [(options, plan)] * 2
+
+
+@pytest.mark.parametrize(
+    ("event", "pointer", "cause"),
+    [
+        (down("x"), "machine", "unknown machine"),
+        (down("m", at=-1), "at", "origin"),
+        (down("m", at=30, until=20), "until", "before"),
+        (down("m", at=1, until=5), "until", "before the solve's instant"),
+        (down("m", at=11) | {"type": "machine_up"}, "at", "only a machine_down"),
+        ({"type": "lot_arrived", "lot": "X"}, "family", "required"),
+        ({"type": "flood"}, "type", "unknown event type"),
+    ],
+)
+def test_a_bad_event_gets_a_pointer_and_a_cause(event, pointer, cause):
+    with pytest.raises(InputError) as refusal:
+        stored(with_lots(), [down("n"), event], 10)
+    [fault] = refusal.value.errors
+    assert fault.pointer == f"/events/1/{pointer}"
+    assert cause in fault.detail
