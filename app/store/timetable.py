@@ -37,7 +37,7 @@ class Timetable:
         known = self._checked if instant >= self._checked_at else set()
         self._checked = {row for row in rows if row in known or self._check(row.id)}
         self._checked_at = instant
-        by_cron = [row.id for row in rows if _is_cron_due(row, instant)]
+        by_cron = [row.id for row in rows if _has_come(row.next_solve_at, instant)]
         return list(dict.fromkeys([*by_cron, *by_events]))
 
     def _check(self, workshop_id: str) -> bool:
@@ -57,18 +57,19 @@ def take_firing(connection: Connection, row: Row[Any]) -> Workshop | None:
     """Move a locked workshop's firing on, and give the workshop. None if it is no longer due."""
     instant = now(connection)
     by_events = select(workshops.c.id).where(workshops.c.id == row.id, has_events_due(instant))
-    if not _is_cron_due(row, instant) and connection.scalar(by_events) is None:
+    is_cron_due = _has_come(row.next_solve_at, instant)
+    if not is_cron_due and connection.scalar(by_events) is None:
         return None
     workshop = Workshop.model_validate_json(row.document)
-    if _is_cron_due(row, instant):
+    if is_cron_due:
         following = {"next_solve_at": next_solve_at(workshop, instant)}
         connection.execute(update(workshops).where(workshops.c.id == row.id), following)
     note_firing(connection, row.id, workshop, present(connection, row.id, workshop))
     return workshop
 
 
-def _is_cron_due(row: Row[Any], instant: datetime) -> bool:
-    return row.next_solve_at is not None and row.next_solve_at <= instant
+def _has_come(firing: datetime | None, instant: datetime) -> bool:
+    return firing is not None and firing <= instant
 
 
 def _corrections(row: Row[Any], instant: datetime) -> dict[str, object]:

@@ -35,7 +35,9 @@ def note_new_definition(connection: Connection, workshop_id: str, workshop: Work
 def note_firing(connection: Connection, workshop_id: str, workshop: Workshop, at: datetime) -> None:
     """A solve from `at` has been asked for, which serves every event up to then."""
     ahead = select(func.min(events.c.at)).where(events.c.workshop == workshop_id, events.c.at > at)
-    _set_timer(connection, workshop_id, workshop, connection.scalar(ahead))
+    _set_timer(
+        connection, workshop_id, workshop, connection.scalar(ahead.where(~events.c.retracted))
+    )
 
 
 def has_events_due(instant: datetime) -> ColumnElement[bool]:
@@ -47,8 +49,9 @@ def has_events_due(instant: datetime) -> ColumnElement[bool]:
 
 def resolve_at(database: Engine, workshop_id: str) -> datetime | None:
     """When the workshop's new events get their solve. None if none are waiting for one."""
+    query = select(workshops.c.resolve_at).where(workshops.c.id == workshop_id)
     with database.connect() as connection:
-        return connection.scalar(select(workshops.c.resolve_at).filter_by(id=workshop_id))
+        return connection.execute(query).scalar()
 
 
 def _unsolved_since(connection: Connection, workshop_id: str) -> datetime | None:

@@ -62,8 +62,11 @@ def test_a_plan_is_kept_for_the_retention_after_it_was_replaced(backend, set_day
         first = client.get("/v1/workshops/w/plans?limit=1").json()
         last = client.get(f"/v1/workshops/w/plans?limit=1&cursor={first['next']}").json()
         gone = client.get("/v1/workshops/w/plans/2")
+        what_if = client.post("/v1/workshops/w/what-if", json={}).json()
     assert ([plan["version"] for plan in last["items"]], last["next"]) == ([3], None)
     assert (gone.status_code, "retention" in gone.json()["detail"]) == (404, True)
+    assert kept_on(99) == [4, 3]
+    backend.jobs.cancel(what_if["id"])
     starting_from_the_third = start(backend, minute(20 * DAY))
     assert kept_on(99) == [4, 3]
     finish(backend, starting_from_the_third)

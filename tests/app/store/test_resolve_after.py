@@ -6,6 +6,7 @@ from app.store import jobs, plans, solves, timetable, unsolved, workshops
 from app.store.claims import Claim
 from app.store.solves import Solves
 from fabsched.workshops import Definition
+from tests.app.harness import eventually
 from tests.app.shopfloor import arrival, definition, minute
 
 
@@ -89,3 +90,15 @@ def test_an_event_dated_ahead_gets_a_solve_that_sees_it(shop):
     assert shop.firings(2, 3) == [2]
     shop.report(10, "L2")
     assert shop.firings(11, 29, 31, 40) == [11, 31]
+
+
+def test_the_solve_is_queued_while_every_worker_is_busy(sqlite_service):
+    path = sqlite_service.new_workshop(definition(resolve_after=0))
+    of_workshop = {"workshop": path.rpartition("/")[2]}
+    with sqlite_service.running_job():
+        sqlite_service.post(f"{path}/events", json=[arrival("L1")]).raise_for_status()
+        [job] = eventually(
+            lambda: sqlite_service.get("/v1/jobs", params=of_workshop).json()["items"]
+        )
+        assert job["status"] == "queued"
+    assert sqlite_service.get(f"{path}/plan?after=0&wait=60").json()["version"] == 1
