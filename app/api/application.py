@@ -17,7 +17,6 @@ from app.api.proxy import RootPath
 from app.api.watcher import JobWatcher
 from app.backend import Backend
 from app.web import assets, views
-from app.web import what_if as what_if_view
 
 
 def create_api(backend: Backend, *, beyond_loopback: bool = False) -> FastAPI:
@@ -45,8 +44,7 @@ def create_api(backend: Backend, *, beyond_loopback: bool = False) -> FastAPI:
     install_problem_handlers(api)
     api.add_middleware(AccessGuard, Keyring(backend.keys), beyond_loopback)
     api.add_middleware(RootPath, root_path)
-    public = (jobs, workshops, deleting, plans, what_if, check, methods, health)
-    for resource in (*public, what_if_view, views):
+    for resource in (jobs, workshops, deleting, plans, what_if, check, methods, health, views):
         api.include_router(resource.router)
         _add_head_routes(api, resource.router)
     assets.serve_from(api)

@@ -16,11 +16,12 @@ from fabsched.schema.fields import MOST_FAULTS
 from fabsched.schema.instance import Faults
 from fabsched.schema.options import Options
 from fabsched.schema.reading import parse
-from fabsched.schema.result import Metrics, Result
+from fabsched.schema.result import Metrics, Notice, Result
 from fabsched.workshops.clock import NEVER
 from fabsched.workshops.definition import Definition
 from fabsched.workshops.downtime import Window, windows_of
 from fabsched.workshops.event_fields import PlannedWindow
+from fabsched.workshops.event_warnings import warnings_along
 from fabsched.workshops.events import Event, MachineDown, ReticleDown, TaggedEvent
 from fabsched.workshops.intake import read_events
 from fabsched.workshops.machine_facts import MachineFacts
@@ -69,21 +70,28 @@ def read_what_if(workshop: Workshop, at: datetime, events: list[Any], options: O
     return WhatIf(at=at, events=dated, options=merged)
 
 
-def supposed_state(workshop: Workshop, state: State, what_if: WhatIf) -> State:
-    """A copy of the state at the what-if's instant, after its events."""
-    state = state.model_copy(deep=True)
+def _suppose(workshop: Workshop, state: State, what_if: WhatIf) -> tuple[State, list[Notice]]:
+    """The supposed state, and what a receipt for the events would warn of."""
+    state, at_once = state.model_copy(deep=True), []
     later: dict[str, list[Window]] = defaultdict(list)
     for event in sorted(what_if.events, key=attrgetter("order")):
         if isinstance(event, MachineDown) and event.at > what_if.at:
             later[event.machine].append((event.at, event.until or NEVER))
         else:
-            state.apply(event)
+            at_once.append(event)
+    doubts = warnings_along(workshop, state, [at_once], {event.id for event in at_once})
+    warnings = [Notice(code=doubt.code, detail=doubt.detail) for doubt in doubts]
     for machine in later.keys() & workshop.machines.keys():
         windows = windows_of(workshop, state, machine) + later[machine]
         facts = state.machines.setdefault(machine, MachineFacts())
         facts.downtime = [PlannedWindow.model_construct(start=s, end=e) for s, e in windows]
         facts.downtime_event = (NEVER, "")  # So that no definition counts as newer.
-    return state
+    return state, warnings
+
+
+def supposed_state(workshop: Workshop, state: State, what_if: WhatIf) -> State:
+    """A copy of the state at the what-if's instant, after its events."""
+    return _suppose(workshop, state, what_if)[0]
 
 
 def solve_what_if(
@@ -105,16 +113,17 @@ def solve_what_if(
     workshop = with_options(workshop, options.model_copy(update={"time_limit": time_limit}))
     if what_if.events:
         baseline = replan(workshop, state, at, last, should_stop=should_stop).metrics
+    state, warnings = _suppose(workshop, state, what_if)
 
     def compared(result: Result) -> WhatIfResult:
         changes = next_plan(result, at, current).changes
-        return WhatIfResult(**vars(result), changes=changes, baseline=baseline or result.metrics)
+        fields = vars(result) | {"warnings": result.warnings + warnings}
+        return WhatIfResult(**fields, changes=changes, baseline=baseline or result.metrics)
 
     def report(progress: Progress) -> None:
         if on_progress:
             on_progress(replace(progress, result=lambda: compared(progress.result())))
 
-    state = supposed_state(workshop, state, what_if)
     return compared(replan(workshop, state, at, last, on_progress=report, should_stop=should_stop))
 
 

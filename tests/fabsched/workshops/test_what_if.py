@@ -28,7 +28,7 @@ def stored(shop, events, at=0, **options):
     return WhatIf.model_validate_json(what_if.model_dump_json())
 
 
-def suppose(shop, *events, at=0, **hooks):
+def solved(shop, *events, at=0, **hooks):
     state, what_if = shop.state(minute(at)), stored(shop, list(events), at)
     result = solve_what_if(shop.workshop, state, what_if, shop.plan, shop.plan, **hooks)
     assert state == shop.state(minute(at))
@@ -38,7 +38,7 @@ def suppose(shop, *events, at=0, **hooks):
 def test_a_breakdown_is_compared_with_the_plan_and_the_baseline():
     shop, reports = with_lots(), []
     plan = shop.solve(0)
-    result = suppose(shop, down("m"), on_progress=reports.append)
+    result = solved(shop, down("m"), on_progress=reports.append)
     assert (result.metrics.completion_time, result.baseline) == (90, plan.metrics)
     assert [(c.previous_machine, c.machine) for c in result.changes if c.change == "moved"] == [
         ("m", "n")
@@ -49,7 +49,7 @@ def test_a_breakdown_is_compared_with_the_plan_and_the_baseline():
 
 
 def test_with_no_events_it_is_its_own_baseline():
-    result = suppose(with_lots())
+    result = solved(with_lots())
     assert result.baseline == result.metrics
     assert [change.change for change in result.changes] == ["added", "added"]
 
@@ -57,10 +57,10 @@ def test_with_no_events_it_is_its_own_baseline():
 @pytest.mark.parametrize("instance", [TWINS, FURNACES], ids=["lithography", "diffusion"])
 def test_a_later_breakdown_with_no_end_leaves_the_time_before_it(instance):
     shop = with_lots(instance, 8)
-    result = suppose(shop, down("m", at=40))
+    result = solved(shop, down("m", at=40))
     assert {row.end for row in result.schedule if row.machine == "m"} == {30}
     assert len(result.schedule) == 8
-    stopped = suppose(shop, down("m", at=40), down("n", at=40))
+    stopped = solved(shop, down("m", at=40), down("n", at=40))
     assert {row.end for row in stopped.schedule} == {30}
     assert len(stopped.unscheduled) == 8 - len(stopped.schedule)
 
@@ -72,7 +72,7 @@ def test_a_later_breakdown_adds_to_the_planned_downtime():
 
     shop = with_lots(with_window(45), 3).post(5, "downtime_planned", machine="m", windows=[])
     shop.put(with_window(30), now=10)
-    result = suppose(shop, down("m", at=90, until=100))
+    result = solved(shop, down("m", at=90, until=100))
     assert sorted(row.start for row in result.schedule) == [0, 50, 100]
 
 
@@ -85,6 +85,17 @@ def test_events_follow_those_reported_and_happen_at_the_instant():
     [visit] = state.waiting["X"]
     assert (visit.arrived_at, visit.traits) == (minute(10), {"weight": 12})
     assert not state.machines["m"].is_down
+
+
+def test_a_mistyped_lot_gets_a_warning():
+    result = solved(with_lots(), {"type": "lot_held", "lot": "L9"})
+    assert [warning.code for warning in result.warnings] == ["unknown_lot"]
+
+
+def test_a_snapshot_replaces_the_lots():
+    result = solved(with_lots(), {"type": "snapshot", "lots": [{"lot": "X", "family": "a"}]})
+    assert [row.lot for row in result.schedule] == ["X"]
+    assert (result.metrics.completion_time, result.baseline.completion_time) == (30, 60)
 
 
 def test_both_solves_have_the_same_options_and_start(monkeypatch):
