@@ -4,6 +4,7 @@ from app.queue import JobQueue
 from app.settings import Settings, SetupError
 from app.store.claims import Claims
 from app.store.database import open_database
+from app.store.event_log import EventLog
 from app.store.jobs import JobStore
 from app.store.keys import KeyStore
 from app.store.plans import PlanStore
@@ -30,6 +31,7 @@ class Backend:
         self.claims = Claims(self.database)
         self.workers = WorkerRoster(self.database)
         self.workshops = WorkshopStore(self.database)
+        self.event_log = EventLog(self.database)
         self.solves = Solves(self.database)
         self.what_ifs = WhatIfs(self.database, settings.max_queued_jobs)
         self.plans = PlanStore(self.database)

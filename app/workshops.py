@@ -2,12 +2,14 @@
 
 from datetime import datetime
 
-from pydantic import BaseModel, Field, RootModel
+from pydantic import BaseModel, ConfigDict, Field, RootModel
 
 from app.jobs import NextCursor
 from fabsched.api.kinds import Instance
 from fabsched.schema.fields import Model
+from fabsched.schema.result import Notice
 from fabsched.workshops import Definition, Plan, QualificationStatus
+from fabsched.workshops.event_warnings import EventWarning
 
 
 class WorkshopSummary(BaseModel):
@@ -37,6 +39,26 @@ class Receipt(BaseModel):
 
     accepted: int = Field(description="Events that were new.")
     ignored: int = Field(description="Events that had been seen before.")
+    warnings: list[EventWarning] = Field([], description="Doubts about new events; 1,000 at most.")
+
+
+class ListedEvent(BaseModel):
+    """An event with the fields that it was given, and its instants in UTC."""
+
+    model_config = ConfigDict(extra="allow")
+
+    id: str
+    type: str
+    at: datetime
+    retracted: bool
+    warnings: list[Notice] = Field(description="As its receipt gave them.")
+
+
+class EventPage(BaseModel):
+    """Events, newest first by `at`."""
+
+    items: list[ListedEvent]
+    next: NextCursor
 
 
 class SolveRequest(Model):

@@ -7,7 +7,18 @@ from importlib.metadata import version
 from fastapi import APIRouter, Depends, FastAPI
 from fastapi.routing import APIRoute
 
-from app.api import check, deleting, health, jobs, methods, plans, what_if, workshops
+from app.api import (
+    check,
+    deleting,
+    health,
+    jobs,
+    methods,
+    plans,
+    what_if,
+    workshop_events,
+    workshop_state,
+    workshops,
+)
 from app.api.access import AccessGuard
 from app.api.addresses import require_readable_address
 from app.api.keyring import Keyring
@@ -17,6 +28,8 @@ from app.api.proxy import RootPath
 from app.api.watcher import JobWatcher
 from app.backend import Backend
 from app.web import assets, views
+
+WORKSHOP_RESOURCES = workshops, deleting, workshop_events, workshop_state, plans, what_if
 
 
 def create_api(backend: Backend, *, beyond_loopback: bool = False) -> FastAPI:
@@ -44,7 +57,7 @@ def create_api(backend: Backend, *, beyond_loopback: bool = False) -> FastAPI:
     install_problem_handlers(api)
     api.add_middleware(AccessGuard, Keyring(backend.keys), beyond_loopback)
     api.add_middleware(RootPath, root_path)
-    for resource in (jobs, workshops, deleting, plans, what_if, check, methods, health, views):
+    for resource in (jobs, *WORKSHOP_RESOURCES, check, methods, health, views):
         api.include_router(resource.router)
         _add_head_routes(api, resource.router)
     assets.serve_from(api)

@@ -29,7 +29,25 @@ WORKSHOP = _SUMMARY | {"origin": _ORIGIN, "definition": DEFINITION}
 PAGE = {"items": [_SUMMARY], "next": None}
 
 EVENTS = [{"id": "e1", "type": "lot_arrived", "at": _LATER, "lot": "L7", "family": "memory"}]
-RECEIPT = {"accepted": 1, "ignored": 0}
+RECEIPT = {"accepted": 1, "ignored": 0, "warnings": []}
+EVENT_PAGE = {"items": [EVENTS[0] | {"retracted": False, "warnings": []}], "next": None}
+_WAITING = {"lot": "L7", "family": "memory"}
+SNAPSHOT = [{"id": "wip-1", "type": "snapshot", "at": _LATER, "lots": [_WAITING]}]
+STATE = {
+    "lots": [_WAITING | {"state": "waiting", "arrived_at": _LATER}],
+    "machines": [{"machine": "stepper-1", "state": "up", "downtime": [], "current_family": None}],
+    "qualifications": [
+        {
+            "machine": "stepper-1",
+            "family": "memory",
+            "last_start_at": _ORIGIN,
+            "idle_lots": 0,
+            "lapsed": False,
+            "blocked": False,
+        }
+    ],
+    "reticles": [],
+}
 INSTANCE = _AREA | {
     "origin": _LATER,
     "machines": [{"id": "stepper-1", "qualifications": [{"family": "memory", "idle_time": 10}]}],
@@ -78,3 +96,7 @@ PLAN: dict[str, Any] = {
     "warnings": [],
 }
 PLANS = {"items": [PLAN], "next": None}
+DISPATCH = {
+    "plan_version": 1,
+    "items": [{"machine": "stepper-1", "state": "idle", "running": [], "next": PLAN["schedule"]}],
+}

@@ -1,27 +1,18 @@
-"""/v1/workshops: definitions, events and state."""
+"""/v1/workshops: definitions."""
 
-from datetime import datetime
 from typing import Annotated
 
 from fastapi import APIRouter, Query, Request, Response
 from fastapi.concurrency import run_in_threadpool
 
 from app.api import workshop_examples as examples
-from app.api.bodies import digest_body, read_body
+from app.api.bodies import read_body
 from app.api.dependencies import NO_NUL, TheBackend, WorkshopId
-from app.api.instants import At, instant_of
 from app.api.json_text import JsonText
 from app.api.openapi import json_body, json_content, workshop_problems
-from app.backend import Backend
-from app.workshops import InstanceDocument, QualificationList, Receipt, WorkshopDetail, WorkshopPage
-from fabsched.schema.reading import read_json
+from app.workshops import WorkshopDetail, WorkshopPage
 from fabsched.workshops import (
     Definition,
-    EventList,
-    State,
-    Workshop,
-    instance_at,
-    qualifications_at,
 )
 
 router = APIRouter(
@@ -67,51 +58,3 @@ def get_workshop(workshop_id: WorkshopId, backend: TheBackend) -> Response:
     """Read a workshop's definition, and when its cron next fires."""
     detail = backend.workshops.detail(workshop_id)
     return JsonText(detail.model_dump_json(exclude_unset=True))
-
-
-@router.post(
-    "/{id}/events",
-    openapi_extra=json_body(EventList, shift=examples.EVENTS),
-    responses={
-        200: json_content(Receipt, examples.RECEIPT),
-        **workshop_problems(400, 404, 409, 413),
-    },
-)
-async def report_events(workshop_id: WorkshopId, request: Request, backend: TheBackend) -> Receipt:
-    """Store a list of events, whole or not at all. Sending one again is harmless."""
-    return await digest_body(
-        request, lambda raw: backend.workshops.report(workshop_id, read_json(raw))
-    )
-
-
-@router.get(
-    "/{id}/qualifications",
-    responses={
-        200: json_content(QualificationList, examples.QUALIFICATIONS),
-        **workshop_problems(404),
-    },
-)
-def get_qualifications(
-    workshop_id: WorkshopId, backend: TheBackend, at: At = None
-) -> QualificationList:
-    """Read each qualification at an instant, from events and never from plans."""
-    workshop, state, instant = _look_up(backend, workshop_id, at)
-    return QualificationList(at=instant, items=qualifications_at(workshop, state, instant))
-
-
-@router.get(
-    "/{id}/instance",
-    responses={200: json_content(InstanceDocument, examples.INSTANCE), **workshop_problems(404)},
-)
-def get_instance(workshop_id: WorkshopId, backend: TheBackend, at: At = None) -> Response:
-    """Read the state at an instant, before any freezing, as an instance fit for a job."""
-    workshop, state, instant = _look_up(backend, workshop_id, at)
-    return JsonText(instance_at(workshop, state, instant).model_dump_json())
-
-
-def _look_up(
-    backend: Backend, workshop_id: str, at: str | None
-) -> tuple[Workshop, State, datetime]:
-    workshop = backend.workshops.get(workshop_id)
-    instant = instant_of(backend, workshop, at, "/query/at")
-    return workshop, backend.workshops.state_at(workshop_id, instant), instant

@@ -1,25 +1,36 @@
 """A workshop's events, and the checkpoints that keep reading its state quick."""
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from datetime import datetime
-from itertools import groupby
-from operator import attrgetter
+from itertools import islice
+from typing import NamedTuple
 
-from sqlalchemy import ColumnElement, Connection, delete, func, insert, select
+from sqlalchemy import ColumnElement, Connection, delete, func, insert, select, update
 
-from app.store.tables import checkpoints, events
+from app.store.replay import Checkpoint, by_instant, checkpoints_along
+from app.store.tables import checkpoints, events, workshops
 from fabsched.errors import Fault, quoted
 from fabsched.schema.fields import MOST_FAULTS
-from fabsched.workshops import Conflict, Event, State, load_event
+from fabsched.workshops import Conflict, Event, State, Workshop
+from fabsched.workshops.event_warnings import EventWarning, warnings_along
 
-CHECKPOINT_SPACING = 250  # events
-# Large states are saved less often, so that checkpoints take about as much room as events.
-CHECKPOINT_BYTES_AN_EVENT = 400
 IDS_A_QUERY = 1000
+EVENTS_A_FETCH = 250
+CHECKPOINTS_A_SAVE = 20
+MOST_WARNINGS = 1000  # in one receipt
+
+
+class Draft(NamedTuple):
+    """Checkpoints that were worked out with no lock, and what they were worked out from."""
+
+    base: Checkpoint
+    following: list[Checkpoint]
+    sources: tuple[object, ...]
 
 
 class History:
-    """Writers hold the workshop's lock; readers hold it too, or read from a snapshot."""
+    """Writers hold the workshop's lock; readers hold it too, or read from a frozen view."""
 
     def __init__(self, connection: Connection, workshop_id: str) -> None:
         self._connection = connection
@@ -27,29 +38,66 @@ class History:
 
     def state_at(self, at: datetime | None) -> State:
         """The state after the events up to `at`, or after all of them."""
-        since, document = self._checkpoint(at)
-        state = State.model_validate_json(document)
-        for simultaneous in _by_instant(self._events(since, at)):
-            for event in simultaneous:
-                state.apply(event)
+        checkpoint = self._checkpoint(*([checkpoints.c.at <= at] if at else []))
+        state = checkpoint.state()
+        with self._events(checkpoint.at, at) as documents:
+            for simultaneous in by_instant(documents):
+                for event in simultaneous:
+                    state.apply(event)
         return state
 
-    def add(self, reported: Sequence[Event]) -> int:
-        """Store the events that are new, and count them."""
+    def add(self, reported: Sequence[Event]) -> list[Event]:
+        """Store the events that are new, and give those."""
         new = self._unseen(reported)
-        if not new:
-            return 0
         rows = [
-            {"workshop": self._workshop_id, "id": event.id, "at": event.at, "document": document}
+            {"workshop": self._workshop_id, "id": event.id, "at": event.at, "rank": event.rank}
+            | {name: vars(event).get(name) for name in ("lot", "machine")}
+            | {"document": document}
             for event, document in new
         ]
-        self._connection.execute(insert(events), rows)
-        is_outdated = checkpoints.c.at >= min(event.at for event, _ in new)
-        self._connection.execute(
-            delete(checkpoints).where(checkpoints.c.workshop == self._workshop_id, is_outdated)
-        )
-        self._extend_checkpoints()
-        return len(new)
+        if new:
+            self._connection.execute(insert(events), rows)
+            self._drop_checkpoints(min(event.at for event, _ in new))
+        return [event for event, _ in new]
+
+    def retract(self, event_id: str) -> bool:
+        """Whether the event counted until now."""
+        is_it = events.c.workshop == self._workshop_id, events.c.id == event_id
+        at = self._connection.scalar(select(events.c.at).where(*is_it, ~events.c.retracted))
+        if at is not None:
+            self._connection.execute(update(events).where(*is_it).values(retracted=True))
+            self._drop_checkpoints(at)
+        return at is not None
+
+    def warnings(self, workshop: Workshop, new: Sequence[Event]) -> list[EventWarning]:
+        """Of stored events, each judged by the state just before it."""
+        doubtful = {event.id: event.at for event in new if event.type != "lot_arrived"}
+        if not doubtful:
+            return []
+        checkpoint = self._checkpoint(checkpoints.c.at < min(doubtful.values()))
+        with self._events(checkpoint.at, max(doubtful.values())) as documents:
+            found = warnings_along(workshop, checkpoint.state(), by_instant(documents), doubtful)
+            return list(islice(found, MOST_WARNINGS))
+
+    def draft_checkpoints(self) -> Draft | None:
+        """The next few checkpoints, if any are due."""
+        base = self._checkpoint()
+        uncovered = select(func.count(), func.sum(func.length(events.c.document)))
+        count, size = self._connection.execute(uncovered.where(*self._between(base.at, None))).one()
+        if not base.is_due_after(count, size or 0):
+            return None
+        with self._events(base.at, None) as documents:
+            following = list(islice(checkpoints_along(documents, base), CHECKPOINTS_A_SAVE))
+        return Draft(base, following, self._sources(base, following[-1])) if following else None
+
+    def save(self, draft: Draft) -> bool:
+        """False if another writer has changed the events or the checkpoints meanwhile."""
+        base, following, sources = draft
+        if self._checkpoint() != base or self._sources(base, following[-1]) != sources:
+            return False
+        rows = [{"workshop": self._workshop_id, **saved._asdict()} for saved in following]
+        self._connection.execute(insert(checkpoints), rows)
+        return True
 
     def _unseen(self, reported: Sequence[Event]) -> list[tuple[Event, str]]:
         seen = self.documents([event.id for event in reported])
@@ -76,26 +124,36 @@ class History:
             )
         }
 
-    def _extend_checkpoints(self) -> None:
-        since, document = self._checkpoint(None)
-        uncovered = select(func.count()).where(*self._between(since, None))
-        if self._connection.execute(uncovered).scalar_one() < _spacing(document):
-            return
-        for at, state in checkpoints_along(self._events(since, None), document):
-            row = {"workshop": self._workshop_id, "at": at, "document": state}
-            self._connection.execute(insert(checkpoints), row)
+    def _drop_checkpoints(self, since: datetime) -> None:
+        is_outdated = checkpoints.c.workshop == self._workshop_id, checkpoints.c.at >= since
+        self._connection.execute(delete(checkpoints).where(*is_outdated))
 
-    def _checkpoint(self, at: datetime | None) -> tuple[datetime | None, str]:
-        """The instant and the state of the last checkpoint up to `at`."""
-        query = select(checkpoints).where(checkpoints.c.workshop == self._workshop_id)
-        if at is not None:
-            query = query.where(checkpoints.c.at <= at)
-        row = self._connection.execute(query.order_by(checkpoints.c.at.desc()).limit(1)).first()
-        return (row.at, row.document) if row else (None, State().model_dump_json())
+    def _checkpoint(self, *conditions: ColumnElement[bool]) -> Checkpoint:
+        """The last one that meets the conditions."""
+        query = select(checkpoints.c.at, checkpoints.c.document)
+        query = query.where(checkpoints.c.workshop == self._workshop_id, *conditions)
+        if row := self._connection.execute(
+            query.order_by(checkpoints.c.at.desc()).limit(1)
+        ).first():
+            return Checkpoint(*row)
+        defined = select(workshops.c.document).where(workshops.c.id == self._workshop_id)
+        document = self._connection.scalar(defined)
+        return Checkpoint.initial(document) if document else Checkpoint(None, "{}")
 
-    def _events(self, since: datetime | None, until: datetime | None) -> Sequence[str]:
-        query = select(events.c.document).where(*self._between(since, until)).order_by(events.c.at)
-        return self._connection.execute(query).scalars().all()
+    def _sources(self, base: Checkpoint, last: Checkpoint) -> tuple[object, ...]:
+        """These change with any event between the two, and if the workshop is made anew."""
+        defined_at = select(workshops.c.updated_at).where(workshops.c.id == self._workshop_id)
+        counts = select(func.count(), func.count().filter(events.c.retracted))
+        counted = self._connection.execute(counts.where(*self._between(base.at, last.at))).one()
+        return self._connection.scalar(defined_at), *counted
+
+    @contextmanager
+    def _events(self, since: datetime | None, until: datetime | None) -> Iterator[Iterator[str]]:
+        """A few at a time, since a week of snapshots would fill the memory."""
+        query = select(events.c.document).where(*self._between(since, until), ~events.c.retracted)
+        query = query.order_by(events.c.at).execution_options(yield_per=EVENTS_A_FETCH)
+        with self._connection.execute(query) as rows:
+            yield rows.scalars()
 
     def _between(
         self, since: datetime | None, until: datetime | None
@@ -105,27 +163,3 @@ class History:
             yield events.c.at > since
         if until is not None:
             yield events.c.at <= until
-
-
-def checkpoints_along(
-    documents: Iterable[str], checkpoint: str = "{}"
-) -> Iterator[tuple[datetime, str]]:
-    """The states to save, with their instants, for stored events that follow a checkpoint."""
-    state, applied = State.model_validate_json(checkpoint), 0
-    for simultaneous in _by_instant(documents):
-        for event in simultaneous:
-            state.apply(event)
-        applied += len(simultaneous)
-        if applied >= _spacing(checkpoint):
-            checkpoint, applied = state.model_dump_json(), 0
-            yield event.at, checkpoint
-
-
-def _by_instant(documents: Iterable[str]) -> Iterator[list[Event]]:
-    """Each instant's events. They are sorted here, since databases collate ids differently."""
-    for _, simultaneous in groupby(map(load_event, documents), attrgetter("at")):
-        yield sorted(simultaneous, key=attrgetter("order"))
-
-
-def _spacing(checkpoint: str) -> int:
-    return max(CHECKPOINT_SPACING, len(checkpoint) // CHECKPOINT_BYTES_AN_EVENT)

@@ -29,9 +29,13 @@ class PlanStore:
     def __init__(self, database: Engine) -> None:
         self._database = database
 
-    def plan_json(self, workshop_id: str, version: int | None = None) -> str | None:
-        """That version, or the current plan."""
+    def plan_json(
+        self, workshop_id: str, version: int | None = None, in_force_at: datetime | None = None
+    ) -> str | None:
+        """That version, or the last plan dated up to an instant, or else the current plan."""
         query = _newest_first(workshop_id).limit(1)
+        if in_force_at is not None:
+            query = query.where(plans.c.at <= in_force_at)
         if version is not None:
             query = query.where(plans.c.version == version)
         with self._database.connect() as connection:

@@ -1,6 +1,7 @@
 """What clients do to workshops: define them, report events and read their state."""
 
 from datetime import datetime
+from functools import lru_cache
 from typing import Any
 
 from pydantic import Field
@@ -9,6 +10,7 @@ from sqlalchemy import Connection, Engine, Row, exc, func, insert, select, updat
 from app.cron import next_firing
 from app.store.clock_correction import corrected
 from app.store.database import frozen_view, now
+from app.store.event_log import keep_warnings
 from app.store.history import History
 from app.store.past_definitions import keep_definition
 from app.store.tables import events, workshops
@@ -46,7 +48,13 @@ def try_lock_workshop(connection: Connection, workshop_id: str) -> Row[Any] | No
 
 
 def read_workshop(connection: Connection, workshop_id: str) -> StoredWorkshop:
-    workshop = StoredWorkshop.model_validate_json(_row(connection, workshop_id).document)
+    """It is shared with other callers, so it must not be changed."""
+    return _parsed(workshop_id, _row(connection, workshop_id).document)
+
+
+@lru_cache(maxsize=16)
+def _parsed(workshop_id: str, document: str) -> StoredWorkshop:
+    workshop = StoredWorkshop.model_validate_json(document)
     workshop.id = workshop_id
     return workshop
 
@@ -55,7 +63,9 @@ def present(connection: Connection, workshop_id: str, workshop: Workshop) -> dat
     """Now, moved on to an origin yet to come, or to the last event that is just seconds ahead."""
     instant = now(connection)
     last_event = select(func.max(events.c.at)).where(
-        events.c.workshop == workshop_id, events.c.at.between(instant, instant + CLOCK_SKEW)
+        events.c.workshop == workshop_id,
+        events.c.at.between(instant, instant + CLOCK_SKEW),
+        ~events.c.retracted,
     )
     return max(connection.scalar(last_event) or instant, workshop.origin)
 
@@ -102,21 +112,36 @@ class WorkshopStore:
     def report(self, workshop_id: str, document: Any) -> Receipt:
         """Store a list of events, whole or not at all."""
         with self._database.connect() as connection:
-            stored = _row(connection, workshop_id).document
             # Read before locking: with SQLite the lock stops every other writer.
-            history = History(connection, workshop_id)
-            workshop = Workshop.model_validate_json(stored)
-            reported = read_events(document, workshop, history.documents)
+            workshop = read_workshop(connection, workshop_id)
+            reported = read_events(document, workshop, History(connection, workshop_id).documents)
         with self._database.begin() as connection:
-            locked = lock_workshop(connection, workshop_id)
+            lock_workshop(connection, workshop_id)
             history = History(connection, workshop_id)
-            if locked is None or locked.document != stored:
-                workshop = read_workshop(connection, workshop_id)
-                reported = read_events(document, workshop, history.documents)
-            accepted = history.add(reported)
-            if accepted:
+            if (latest := read_workshop(connection, workshop_id)) is not workshop:
+                workshop, reported = latest, read_events(document, latest, history.documents)
+            if new := history.add(reported):
                 note_new_events(connection, workshop_id, workshop)
-        return Receipt(accepted=accepted, ignored=len(reported) - accepted)
+        self._save_checkpoints(workshop_id)
+        with frozen_view(self._database) as connection:
+            warnings = History(connection, workshop_id).warnings(workshop, new)
+        if warnings:
+            with self._database.begin() as connection:
+                lock_workshop(connection, workshop_id)
+                keep_warnings(connection, workshop_id, warnings)
+        return Receipt(accepted=len(new), ignored=len(reported) - len(new), warnings=warnings)
+
+    def retract(self, workshop_id: str, event_id: str) -> bool:
+        """Undo an event, and ignore it from now on. False if the workshop has no such event."""
+        with self._database.begin() as connection:
+            lock_workshop(connection, workshop_id)
+            workshop = read_workshop(connection, workshop_id)
+            history = History(connection, workshop_id)
+            if not history.retract(event_id):
+                return bool(history.documents([event_id]))
+            note_new_events(connection, workshop_id, workshop)
+        self._save_checkpoints(workshop_id)
+        return True
 
     def state_at(self, workshop_id: str, at: datetime) -> State:
         with frozen_view(self._database) as connection:
@@ -127,6 +152,18 @@ class WorkshopStore:
         assert isinstance(workshop, StoredWorkshop)
         with self._database.connect() as connection:
             return present(connection, workshop.id, workshop)
+
+    def _save_checkpoints(self, workshop_id: str) -> None:
+        """The replay, which is long after a late event, holds no lock. Any writer can resume it."""
+        while True:
+            with frozen_view(self._database) as connection:
+                draft = History(connection, workshop_id).draft_checkpoints()
+            if draft is None:
+                return
+            with self._database.begin() as connection:
+                is_there = lock_workshop(connection, workshop_id)
+                if not (is_there and History(connection, workshop_id).save(draft)):
+                    return
 
     def _put(self, workshop_id: str, definition: Definition) -> tuple[WorkshopDetail, bool]:
         with self._database.begin() as connection:

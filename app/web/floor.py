@@ -6,11 +6,11 @@ from datetime import datetime
 from pydantic import BaseModel
 
 from fabsched.workshops import QualificationStatus, State, Workshop, qualifications_at
-from fabsched.workshops.downtime import is_down_with_no_end
-from fabsched.workshops.instance import release_of
+from fabsched.workshops.downtime import is_down_at, is_down_with_no_end
 from fabsched.workshops.qualifications import status_of
 from fabsched.workshops.reticles import Reticles
-from fabsched.workshops.state import Visit
+from fabsched.workshops.timing import release_of
+from fabsched.workshops.visit import Visit
 
 
 class MachineStatus(BaseModel):
@@ -53,7 +53,7 @@ def machines_at(workshop: Workshop, state: State, at: datetime) -> list[MachineS
     def status(name: str) -> MachineStatus:
         facts = state.facts_of(name)
         has_no_end = is_down_with_no_end(workshop, state, name)
-        is_down = has_no_end or facts.is_down_at(at)
+        is_down = is_down_at(workshop, state, name, at)
         until = None if has_no_end else facts.down_until
         return MachineStatus(id=name, running=running[name], is_down=is_down, down_until=until)
 

@@ -22,6 +22,7 @@ class WorkshopAdapter(ABC):
 
     lot: type[Lot] = Lot
     has_thresholds = False
+    runs_batches = False
 
     @abstractmethod
     def pairs(self, machine: Any, families: Iterable[str]) -> dict[str, PairState]:

@@ -12,6 +12,7 @@ class DiffusionAdapter(WorkshopAdapter):
     """A furnace lists the families that it may run, and only an event takes one away."""
 
     lot = DiffusionLot
+    runs_batches = True
 
     def pairs(self, machine: DiffusionMachine, families: Iterable[str]) -> dict[str, PairState]:
         listed = families if machine.qualifications is None else machine.qualifications

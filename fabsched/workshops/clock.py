@@ -28,6 +28,11 @@ def in_utc_or_never(value: Any, zone: tzinfo) -> datetime:
     return NEVER if read_timestamp(value).year >= YEARS.stop else in_utc(value, zone)
 
 
+def known_end(until: datetime | None, at: datetime) -> datetime | None:
+    """The end of an outage or a run, or None for a date that stands for "never"."""
+    return until if until and until - at <= OPEN_ENDED else None
+
+
 def span(earlier: datetime, later: datetime, time_unit: str, plus: float = 0) -> Number:
     """From one instant to another, plus an amount, and at least 0.
 

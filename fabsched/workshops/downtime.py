@@ -4,7 +4,8 @@ from datetime import datetime
 
 from fabsched.schema.instance import Machine
 from fabsched.workshops.clock import NEVER, after, tick
-from fabsched.workshops.state import MachineFacts, State
+from fabsched.workshops.machine_facts import MachineFacts
+from fabsched.workshops.state import State
 from fabsched.workshops.workshop import MachineBaseline, Workshop
 
 Window = tuple[datetime, datetime]
@@ -24,6 +25,11 @@ def is_down_with_no_end(workshop: Workshop, state: State, machine: str) -> bool:
     facts, since = state.facts_of(machine), workshop.baselines[machine].down_after
     is_back = facts.up_at is not None and (since is None or facts.up_at > since)
     return facts.is_down_indefinitely or (workshop.machines[machine].down and not is_back)
+
+
+def is_down_at(workshop: Workshop, state: State, machine: str, at: datetime) -> bool:
+    """Whether an outage lasts beyond that instant. Planned windows do not count."""
+    return is_down_with_no_end(workshop, state, machine) or state.facts_of(machine).is_down_at(at)
 
 
 def note_changes(

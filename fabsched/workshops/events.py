@@ -1,28 +1,22 @@
 """What an MES reports."""
 
 import json
-from datetime import UTC, datetime
+from datetime import datetime
 from typing import Annotated, Any, Literal, Self
 
-from pydantic import BeforeValidator, Field, RootModel, TypeAdapter, ValidationInfo, model_validator
+from pydantic import BeforeValidator, Field, RootModel, TypeAdapter, model_validator
 
-from fabsched.lithography.instance import Copies
 from fabsched.schema.fields import (
-    Duration,
     Id,
-    Metadata,
     Model,
-    Size,
-    Time,
-    Weight,
     keyword,
     refuse,
 )
-from fabsched.schema.instance import MOST_MACHINES, MOST_WINDOWS
-from fabsched.workshops.clock import in_utc, in_utc_or_never
+from fabsched.schema.instance import MOST_WINDOWS
+from fabsched.workshops.event_fields import ExpectedInstant, LocalInstant, LotFields, PlannedWindow
+from fabsched.workshops.sections import Sections
 
 MOST_EVENTS = 100_000
-LOT_DATES = ("due", "start_by", "short_batch_from")
 
 # Events at one instant apply in this order: what frees a machine comes before what takes it.
 TYPES = (
@@ -43,26 +37,15 @@ TYPES = (
     "downtime_planned",
     "disqualified",
     "blocked",
+    "snapshot",
 )
 _read_type = keyword("event type", TYPES)
-
-
-def _read_in_zone(value: Any, info: ValidationInfo) -> datetime:
-    return in_utc(value, (info.context or {}).get("zone", UTC))
-
-
-def _read_in_zone_or_never(value: Any, info: ValidationInfo) -> datetime:
-    return in_utc_or_never(value, (info.context or {}).get("zone", UTC))
 
 
 def _no_boolean(value: Any) -> Any:
     if isinstance(value, bool):
         raise ValueError("must be a whole number")
     return value
-
-
-LocalInstant = Annotated[datetime, BeforeValidator(_read_in_zone)]
-ExpectedInstant = Annotated[datetime, BeforeValidator(_read_in_zone_or_never)]
 
 
 class BaseEvent(Model):
@@ -99,47 +82,17 @@ class LotEvent(BaseEvent):
     step: Id | None = Field(None, description="Names the visit, since routes are re-entrant")
 
 
-class LotReport(LotEvent):
-    """An event that gives some of a lot's fields."""
-
-    ready_at: ExpectedInstant | None = Field(None, description="Default: it is ready now")
-    release: Time | None = Field(None, description="The same, counted from the workshop's origin")
-    weight: Weight | None = None
-    size: Size | None = None
-    processing_time: Duration | None = None
-    due: ExpectedInstant | None = Field(None, description="It should end by then")
-    start_by: ExpectedInstant | None = Field(None, description="It should start by then")
-    short_batch_from: ExpectedInstant | None = Field(
-        None, description="Diffusion: from then on, its batch may be under the minimum"
-    )
-    machines: list[Id] | None = Field(
-        None, min_length=1, max_length=MOST_MACHINES, description="It may run only on these"
-    )
-    reticles: Copies | None = Field(
-        None, description="Lithography: it needs one of these; wins over its family's"
-    )
-    metadata: Metadata | None = None
-
-    def lot_fields(self) -> dict[str, Any]:
-        """The given fields that go to the instance's lot, with dates as a checkpoint holds them."""
-        own = {*LotEvent.model_fields, "family", "ready_at", "release", "clear"}
-        fields = self.model_dump(exclude=own, exclude_none=True)
-        return fields | {name: fields[name].isoformat() for name in LOT_DATES if name in fields}
-
-
-class LotArrived(LotReport):
+class LotArrived(LotFields, LotEvent):
     """A new visit, or an update of a waiting one."""
 
     type: Literal["lot_arrived"]
     family: Id
 
 
-_read_clearable = keyword(
-    "field", tuple(name for name in LotReport.model_fields if name not in LotEvent.model_fields)
-)
+_read_clearable = keyword("field", LotFields.model_fields)
 
 
-class LotUpdated(LotReport):
+class LotUpdated(LotFields, LotEvent):
     """Changes only what it names, of a waiting, held or running lot. It never begins a visit."""
 
     type: Literal["lot_updated"]
@@ -221,19 +174,6 @@ class ReticleUp(BaseEvent):
     reticle: Id
 
 
-class PlannedWindow(Model):
-    """A time in which a machine cannot work, such as planned maintenance."""
-
-    start: ExpectedInstant
-    end: ExpectedInstant
-
-    @model_validator(mode="after")
-    def _check_order(self) -> Self:
-        if self.end < self.start:
-            refuse([(("end",), "the window ends before it starts")])
-        return self
-
-
 class DowntimePlanned(BaseEvent):
     """These windows replace the machine's downtime."""
 
@@ -250,6 +190,12 @@ class PairEvent(BaseEvent):
     family: Id
 
 
+class Snapshot(Sections, BaseEvent):
+    """The truth at its instant, whatever was missed before."""
+
+    type: Literal["snapshot"]
+
+
 def _with_known_type(given: Any) -> Any:
     """The union's own errors would point at the whole event, and speak of tags."""
     if isinstance(given, BaseEvent):
@@ -264,7 +210,16 @@ def _with_known_type(given: Any) -> Any:
 
 MachineEvent = MachineDown | MachineUp | DowntimePlanned | PairEvent
 ReticleEvent = ReticleMoved | ReticleDown | ReticleUp
-Event = LotArrived | LotUpdated | LotHold | LotStarted | LotLeft | MachineEvent | ReticleEvent
+Event = (
+    LotArrived
+    | LotUpdated
+    | LotHold
+    | LotStarted
+    | LotLeft
+    | MachineEvent
+    | ReticleEvent
+    | Snapshot
+)
 TaggedEvent = Annotated[Event, Field(discriminator="type"), BeforeValidator(_with_known_type)]
 EVENT_READER: TypeAdapter[Event] = TypeAdapter(TaggedEvent)
 

@@ -10,11 +10,14 @@ from fabsched.schema.reading import Document
 from fabsched.schema.result import Number
 from fabsched.workshops.clock import after, offset, span, tick
 from fabsched.workshops.downtime import is_down_with_no_end, windows_of
-from fabsched.workshops.events import LOT_DATES
+from fabsched.workshops.event_fields import LOT_DATES
 from fabsched.workshops.limits import Fitted, fitted
+from fabsched.workshops.machine_facts import MachineFacts
 from fabsched.workshops.qualifications import age_of
 from fabsched.workshops.reticles import Reticles
-from fabsched.workshops.state import MachineFacts, State, Visit
+from fabsched.workshops.state import State
+from fabsched.workshops.timing import end_of, first_free_at, ready_since, release_of
+from fabsched.workshops.visit import Visit
 from fabsched.workshops.workshop import Workshop
 
 
@@ -27,20 +30,6 @@ def fitted_at(workshop: Workshop, state: State, at: datetime) -> Fitted:
     """`instance_at`, with a warning for whatever it leaves out or caps."""
     document = _InstanceWriter(workshop, state, at).document()
     return fitted(document, workshop.time_unit, workshop.definition.options)
-
-
-def release_of(workshop: Workshop, visit: Visit, at: datetime) -> Number:
-    """How long after `at` a visit is ready."""
-    if visit.release is not None:
-        return span(at, workshop.origin, workshop.time_unit, visit.release)
-    return span(at, visit.ready_at or at, workshop.time_unit)
-
-
-def ready_since(workshop: Workshop, visit: Visit) -> datetime | None:
-    """When a visit became ready, or will. None if no calendar holds it."""
-    if visit.release is not None:
-        return after(workshop.origin, visit.release, workshop.time_unit)
-    return visit.ready_at or visit.ready_since or visit.arrived_at
 
 
 class _InstanceWriter:
@@ -81,15 +70,9 @@ class _InstanceWriter:
         return span(self.at, instant, self.workshop.time_unit, plus)
 
     def _time_left(self, visit: Visit) -> Number:
-        """Work stops during an outage, and resumes after it. An overdue lot is taken to end now."""
-        family = self.workshop.families.get(visit.family or "")
-        if family is None or visit.started_at is None:
-            return 0
-        pair = self.workshop.defined_pairs.get(visit.machine or "", {}).get(family.id)
-        usual = (pair and pair.processing_time) or family.processing_time
-        facts = self.state.facts_of(visit.machine or "")
-        lost = visit.interrupted_for + facts.interruption(visit, facts.down_until or self.at)
-        return self._until(visit.started_at + lost, plus=visit.traits.get("processing_time", usual))
+        """An overdue lot is taken to end now."""
+        end = end_of(self.workshop, self.state, visit, self.at)
+        return self._until(*end) if end else 0
 
     def _lot(self, name: str, visits: list[Visit]) -> Document:
         """A lot's next visit, which cannot begin before a running one ends."""
@@ -124,12 +107,10 @@ class _InstanceWriter:
         return release_of(self.workshop, visit, self.at)
 
     def _available_at(self, name: str, facts: MachineFacts) -> Number:
-        baseline, waits = self.workshop.baselines[name], [self.busy_for[name]]
-        if facts.is_down and facts.down_until:
-            waits.append(self._until(facts.down_until))
-        if facts.seen_working_at is None or facts.seen_working_at < baseline.at:
-            waits.append(self._until(min(baseline.at, self.at), plus=baseline.available_at))
-        return max(waits)
+        first_free = self._until(*first_free_at(self.workshop, self.state, name, self.at))
+        until = facts.down_until if facts.is_down and not self._is_down(name) else None
+        repaired = self._until(until) if until else 0
+        return max(self.busy_for[name], first_free, repaired)
 
     def _machine(self, name: str) -> Document:
         workshop, facts, pairs = self.workshop, self.state.facts_of(name), {}
@@ -137,8 +118,6 @@ class _InstanceWriter:
             if not (age := age_of(workshop, self.state, name, family, self.at)).blocked:
                 own_time = workshop.defined_pairs[name].get(family, PairState()).processing_time
                 pairs[family] = PairState(own_time, age.idle_time, age.idle_lots, age.lapsed)
-        last = facts.family or workshop.baselines[name].current_family
-        current = last if last in workshop.families else None
         downtime = [
             {"start": self._time(start), "end": self._time(end, up=True)}
             for start, end in windows_of(workshop, self.state, name)
@@ -149,5 +128,7 @@ class _InstanceWriter:
             **({"down": True} if self._is_down(name) else {}),
             **({"downtime": downtime} if downtime else {}),
             "available_at": self._available_at(name, facts),
-            **workshop.kind.workshop.machine_fields(pairs, current),
+            **workshop.kind.workshop.machine_fields(
+                pairs, workshop.current_family(name, self.state)
+            ),
         }

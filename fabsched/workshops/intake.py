@@ -2,24 +2,26 @@
 
 from collections.abc import Callable, Container
 from datetime import datetime
-from itertools import islice
+from itertools import chain, islice
 from typing import Any
 
 from fabsched.api.kinds import KINDS
 from fabsched.errors import Fault, InputError, pointer_to, unknown
-from fabsched.schema.fields import MOST_FAULTS
+from fabsched.schema.fields import MOST_FAULTS, Model
 from fabsched.schema.instance import MOST_SUGGESTIONS, Faults, unknown_names
 from fabsched.schema.reading import parse
-from fabsched.workshops.clock import in_utc
+from fabsched.workshops.clock import CLOCK_SKEW, in_utc
+from fabsched.workshops.event_fields import LotFields
 from fabsched.workshops.events import (
     EVENT_READER,
     TYPES,
     Event,
     EventList,
-    LotReport,
     MachineDown,
     ReticleDown,
+    Snapshot,
 )
+from fabsched.workshops.sections import Sections
 from fabsched.workshops.workshop import Workshop
 
 
@@ -71,28 +73,48 @@ def _without_tag(fault: Fault) -> Fault:
 def _faults(event: Event, workshop: Workshop) -> Faults:
     if event.at < workshop.origin:
         yield ("at",), _too_early(workshop)
-    parts = (
-        ("machine", workshop.machines.keys()),
-        ("family", workshop.families.keys()),
-        ("reticle", workshop.reticles.keys()),
-    )
-    for field, known in parts:
-        if (name := getattr(event, field, None)) is not None and name not in known:
-            yield (field,), unknown(field, name, known if len(known) <= MOST_SUGGESTIONS else ())
     if isinstance(event, MachineDown | ReticleDown) and event.until and event.until < event.at:
         yield ("until",), "is before the event's own time"
-    if isinstance(event, LotReport):
-        if event.ready_at and event.release is not None:
-            yield ("release",), "give either ready_at or release"
-        if event.machines:
-            yield from unknown_names("machine", event.machines, {*workshop.machines}, ("machines",))
-        for field in event.lot_fields():
-            if field not in workshop.kind.workshop.lot.model_fields:
-                kinds = (name for name, k in KINDS.items() if field in k.workshop.lot.model_fields)
-                named = field if field == "reticles" else f"a {field}"
-                yield (field,), f"only a {' or '.join(kinds)} workshop's lots have {named}"
-            elif field == "reticles":
-                yield from unknown_names("reticle", event.reticles, workshop.reticle_ids, (field,))
+    if not isinstance(event, Snapshot):
+        yield from _unknown_parts(event, workshop)
+        return
+    for section in Sections.model_fields:
+        for index, entry in enumerate(getattr(event, section) or ()):
+            faults = chain(_unknown_parts(entry, workshop), _future_facts(entry, event.at))
+            yield from (((section, index, *path), detail) for path, detail in faults)
+
+
+def _future_facts(entry: Model, at: datetime) -> Faults:
+    """These are what a wrong time zone looks like."""
+    for field in ("arrived_at", "ready_since", "started_at", "since", "last_start_at"):
+        if (instant := vars(entry).get(field)) and instant > at + CLOCK_SKEW:
+            yield (field,), f"is after the snapshot's own time, {at.isoformat()}"
+
+
+def _unknown_parts(given: Model, workshop: Workshop) -> Faults:
+    """What an event or an entry names, and the workshop lacks."""
+    parts = (
+        ("machine", "machine", workshop.machines.keys()),
+        ("family", "family", workshop.families.keys()),
+        ("current_family", "family", workshop.families.keys()),
+        ("reticle", "reticle", workshop.reticles.keys()),
+    )
+    for field, noun, known in parts:
+        if (name := vars(given).get(field)) and name not in known:
+            yield (field,), unknown(noun, name, known if len(known) <= MOST_SUGGESTIONS else ())
+    if not isinstance(given, LotFields):
+        return
+    if given.ready_at and given.release is not None:
+        yield ("release",), "give either ready_at or release"
+    if given.machines:
+        yield from unknown_names("machine", given.machines, {*workshop.machines}, ("machines",))
+    for field in given.lot_fields():
+        if field not in workshop.kind.workshop.lot.model_fields:
+            kinds = (name for name, k in KINDS.items() if field in k.workshop.lot.model_fields)
+            named = field if field == "reticles" else f"a {field}"
+            yield (field,), f"only a {' or '.join(kinds)} workshop's lots have {named}"
+        elif field == "reticles":
+            yield from unknown_names("reticle", given.reticles, workshop.reticle_ids, (field,))
 
 
 def _too_early(workshop: Workshop) -> str:

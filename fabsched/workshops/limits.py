@@ -14,7 +14,7 @@ from fabsched.schema.options import Options
 from fabsched.schema.reading import Document, parse
 from fabsched.schema.result import Notice
 from fabsched.workshops.clock import OPEN_ENDED
-from fabsched.workshops.events import LOT_DATES
+from fabsched.workshops.event_fields import LOT_DATES
 
 MOST_NAMES = 10  # in one warning
 

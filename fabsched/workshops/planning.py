@@ -7,14 +7,16 @@ from fabsched.api.kinds import Instance
 from fabsched.api.request import Request
 from fabsched.api.solving import Progress, Rows, solve_request
 from fabsched.core.kind import Foresight
+from fabsched.core.overflow import latest_end
 from fabsched.core.units import Unit
 from fabsched.errors import InputError
 from fabsched.schema.options import Options
 from fabsched.schema.reading import Document, parse
 from fabsched.schema.result import Notice, Result
-from fabsched.workshops.clock import CLOCK_SKEW, OPEN_ENDED, span, tick
+from fabsched.workshops.clock import OPEN_ENDED, span, tick
+from fabsched.workshops.dispatch import pending_rows
 from fabsched.workshops.frozen import frozen_rows, keep_promises
-from fabsched.workshops.instance import fitted_at
+from fabsched.workshops.instance import fitted_at, ready_since
 from fabsched.workshops.outages import with_outages_named
 from fabsched.workshops.plans import Plan
 from fabsched.workshops.stability import stabilised
@@ -74,18 +76,20 @@ def _foresight(
     last_ready = max((ready for ready in readiness if ready - at <= OPEN_ENDED), default=at)
     length, unit = workshop.definition.foresight, workshop.time_unit
     quiet_for = span(max(visit.arrived_at for visit in visits), at, unit)
-    return Foresight(length, span(at, last_ready, unit, plus=length), quiet_for)
+    options, waited = workshop.definition.options, {}
+    for lot in instance.lots if workshop.definition.ageing is None else ():
+        since = (ready_since(workshop, visit) or at for visit in plannable[lot.id])
+        waited[lot.id] = 0 if lot.release else span(min(since), at, unit)
+    # A published method has the objective of its paper built in.
+    may_price = not options.objective and workshop.kind.methods[options.method].source is None
+    until = span(at, last_ready, unit, plus=length)
+    return Foresight(length, until, quiet_for, latest_end(instance), may_price, waited)
 
 
 def _carried_rows(workshop: Workshop, state: State, at: datetime, last: Plan) -> Iterator[Document]:
     """The last plan's rows for visits that still wait, with starts counted from `at`."""
-    seen_until, plannable = last.at + CLOCK_SKEW, state.plannable()
-    for row in last.schedule:
-        visits, running = plannable.get(row.lot, ()), state.running.get(row.lot)
-        if running and running.started_at and running.started_at >= last.at:
-            continue  # The row was this visit's; the one that waits is the lot's next.
-        still_waits = any(v.arrived_at <= seen_until and v.family == row.family for v in visits)
-        if row.start_at and still_waits:
+    for row in pending_rows(state, last):
+        if row.start_at:
             start, promised = (
                 Unit().amount((instant - at) // tick(workshop.time_unit))
                 for instant in (row.start_at, row.promised_at or row.start_at)

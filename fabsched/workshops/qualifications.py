@@ -8,7 +8,8 @@ from pydantic import BaseModel, Field
 from fabsched.schema.fields import LARGEST_NUMBER, thousandths
 from fabsched.schema.result import Number
 from fabsched.workshops.clock import after, span
-from fabsched.workshops.state import PairFacts, State
+from fabsched.workshops.machine_facts import PairFacts
+from fabsched.workshops.state import State
 from fabsched.workshops.workshop import PairBaseline, Workshop
 
 _NO_PAIR_FACTS = PairFacts()
@@ -37,7 +38,7 @@ class Age(NamedTuple):
 
 
 def age_of(workshop: Workshop, state: State, machine: str, family: str, at: datetime) -> Age:
-    """The later of a pair's baseline and its last renewal decides."""
+    """The later of a pair's baseline and its last renewal decides, unless a snapshot followed."""
     machine_facts = state.facts_of(machine)
     facts = machine_facts.pairs.get(family, _NO_PAIR_FACTS)
     base = workshop.baselines[machine].pairs.get(family)
@@ -45,15 +46,24 @@ def age_of(workshop: Workshop, state: State, machine: str, family: str, at: date
     since = base.at if base and base.at <= at else workshop.origin
     if facts.renewed_at and (base is None or facts.renewed_at >= since):
         base = PairBaseline(at=facts.renewed_at, starts_before=facts.starts_before)
-    elif base is None:  # This is before the event that first qualified the pair.
-        base = PairBaseline(at=at, lapsed=True)
+    elif base is None:  # Only a snapshot has qualified the pair, or nothing has yet.
+        began, starts = facts.qualified_at, facts.starts_before
+        base = PairBaseline(at=began or at, starts_before=starts, lapsed=began is None)
+    clock_at, idle_time = min(base.at, at), base.idle_time
     idle_lots = base.idle_lots + max(0, machine_facts.starts - base.starts_before)
+    lapsed = base.lapsed or (facts.disqualified_at is not None and facts.disqualified_at >= since)
+    if (correction := facts.correction) and correction.at >= since:
+        if correction.last_start_at:
+            clock_at, idle_time = correction.last_start_at, 0
+        if correction.starts_before is not None:
+            idle_lots = machine_facts.starts - correction.starts_before
+        if correction.lapsed is not None:
+            lapsed = correction.lapsed
     return Age(
-        last_start_at=after(min(base.at, at), -base.idle_time, workshop.time_unit),
-        idle_time=span(min(base.at, at), at, workshop.time_unit, plus=base.idle_time),
+        last_start_at=after(clock_at, -idle_time, workshop.time_unit),
+        idle_time=span(clock_at, at, workshop.time_unit, plus=idle_time),
         idle_lots=min(idle_lots, LARGEST_NUMBER),
-        lapsed=base.lapsed
-        or (facts.disqualified_at is not None and facts.disqualified_at >= since),
+        lapsed=lapsed,
         blocked=facts.is_blocked,
     )
 

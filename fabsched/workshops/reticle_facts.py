@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from pydantic import BaseModel
 
-from fabsched.workshops.clock import OPEN_ENDED
+from fabsched.workshops.clock import known_end
 from fabsched.workshops.events import ReticleDown, ReticleEvent, ReticleMoved, ReticleUp
 
 
@@ -37,7 +37,6 @@ class ReticleFacts(BaseModel):
             case ReticleMoved():
                 self.moved_at, self.moved_to = event.at, event.machine
             case ReticleDown():
-                has_end = event.until is not None and event.until - event.at <= OPEN_ENDED
-                self.is_down, self.down_until = True, event.until if has_end else None
+                self.is_down, self.down_until = True, known_end(event.until, event.at)
             case ReticleUp():
                 self.is_down, self.down_until, self.up_at = False, None, event.at

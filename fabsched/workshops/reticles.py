@@ -1,6 +1,6 @@
 """Where a workshop's reticles are and when they are free, from the definition and from events."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping
 from datetime import datetime
 from typing import NamedTuple
 
@@ -8,7 +8,8 @@ from fabsched.schema.reading import Document
 from fabsched.schema.result import Number
 from fabsched.workshops.clock import NEVER, after, span, tick
 from fabsched.workshops.reticle_facts import Start, latest
-from fabsched.workshops.state import State, Visit
+from fabsched.workshops.state import State
+from fabsched.workshops.visit import Visit
 from fabsched.workshops.workshop import ReticleBaseline, Workshop
 
 _NO_BASELINE = ReticleBaseline()
@@ -26,15 +27,17 @@ class Reticles:
 
     def __init__(self, workshop: Workshop, state: State, at: datetime) -> None:
         self._workshop, self._state, self._at = workshop, state, at
-        self._starts: dict[str, Start] = {}
-        for name, start in self._known_starts():
-            self._starts[name] = max(start, self._starts.get(name, start))
+        self._family_starts = _family_starts(state)
+        self._running_starts: dict[str, list[Start]] = {}
+        for visit in state.running.values():
+            if visit.start and len(copies := visit.own_copies) == 1:
+                self._running_starts.setdefault(copies.pop(), []).append(visit.start)
         baselines = workshop.reticle_baselines.items()
         self._former_copies = {b.last_start: name for name, b in baselines if b.last_start}
 
     def place_of(self, name: str) -> Place:
         """The later of its last move and its last use decides. With neither, the definition."""
-        facts, start = self._state.facts_of_reticle(name), self._starts.get(name)
+        facts, start = self._state.facts_of_reticle(name), self._last_start(name)
         if start and (facts.moved_at is None or facts.moved_at <= start.at):
             machine, since = start.machine, start.at
             return Place(machine if machine in self._workshop.machines else None, since)
@@ -81,25 +84,33 @@ class Reticles:
             for name, reticle in self._workshop.reticles.items()
         ]
 
+    def entry(self, name: str) -> Document:
+        """As the state lists it."""
+        entry: Document = {"reticle": name, "machine": self.place_of(name).machine, "state": "down"}
+        if self._is_down(name):
+            return entry
+        until = self._state.facts_of_reticle(name).down_until or self._at
+        back_at = max(until, self._first_free_at(name) or self._at)
+        return entry | ({"until": back_at} if back_at > self._at else {"state": "up"})
+
     def seen_free_at(self, name: str) -> datetime | None:
         """When it last came back or was taken by a lot."""
-        start, up_at = self._starts.get(name), self._state.facts_of_reticle(name).up_at
+        start, up_at = self._last_start(name), self._state.facts_of_reticle(name).up_at
         return max(filter(None, (start.at if start else None, up_at)), default=None)
 
-    def _known_starts(self) -> Iterator[tuple[str, Start]]:
-        workshop, state = self._workshop, self._state
-        for name, facts in state.reticles.items():
-            if facts.last_start:
-                yield name, facts.last_start
-        for name, baseline in workshop.reticle_baselines.items():
-            if baseline.last_start and baseline.last_start.at <= self._at:
-                yield name, baseline.last_start
-        for visit in state.running.values():
-            if visit.start and len(copies := visit.own_copies) == 1:
-                yield copies.pop(), visit.start
-        for family, start in _family_starts(state).items():
-            if only := _only_copy(workshop, family, start):
-                yield only, start
+    def _last_start(self, name: str) -> Start | None:
+        workshop, settled = self._workshop, self._baseline(name).last_start
+        by_families = (
+            start
+            for family in workshop.sole_users.get(name, ())
+            if (start := self._family_starts.get(family)) and _only_copy(workshop, family, start)
+        )
+        return latest(
+            self._state.facts_of_reticle(name).last_start,
+            settled if settled and settled.at <= self._at else None,
+            *self._running_starts.get(name, ()),
+            *by_families,
+        )
 
     def _is_down(self, name: str) -> bool:
         facts, baseline = self._state.facts_of_reticle(name), self._baseline(name)
@@ -112,13 +123,18 @@ class Reticles:
         return self._is_down(name) or came_back_later or self._away_for(name, at) > 0
 
     def _away_for(self, name: str, at: datetime) -> Number:
-        workshop, until = self._workshop, self._state.facts_of_reticle(name).down_until
-        waits = [span(at, until, workshop.time_unit) if until else 0]
-        if workshop.reticles[name].available_at and not _follows(
-            self.seen_free_at(name), self._baseline(name).busy_after
-        ):
-            waits.append(span(at, _defined_free_at(workshop, name), workshop.time_unit))
-        return max(waits)
+        """How long until it is back, if that is known."""
+        if self._is_down(name):
+            return 0
+        ends = self._state.facts_of_reticle(name).down_until, self._first_free_at(name)
+        return max((span(at, end, self._workshop.time_unit) for end in ends if end), default=0)
+
+    def _first_free_at(self, name: str) -> datetime | None:
+        """The definition's `available_at`, while it applies."""
+        if not self._workshop.reticles[name].available_at:
+            return None
+        is_lifted = _follows(self.seen_free_at(name), self._baseline(name).busy_after)
+        return None if is_lifted else _defined_free_at(self._workshop, name)
 
     def _baseline(self, name: str) -> ReticleBaseline:
         return self._workshop.reticle_baselines.get(name, _NO_BASELINE)

@@ -106,17 +106,33 @@ class Workshop(BaseModel):
         return set(getattr(self.families.get(family or ""), "reticles", None) or ())
 
     @cached_property
+    def sole_users(self) -> dict[str, list[str]]:
+        """By reticle, the families that have no other copy."""
+        users: dict[str, list[str]] = {}
+        for family in self.families:
+            if len(copies := self.copies_of(family)) == 1:
+                users.setdefault(copies.pop(), []).append(family)
+        return users
+
+    @cached_property
     def defined_pairs(self) -> dict[str, dict[str, PairState]]:
         """By machine and family, the qualifications that the definition lists."""
         pairs = self.kind.workshop.pairs
         return {name: pairs(machine, self.families) for name, machine in self.machines.items()}
 
+    def current_family(self, machine: str, state: State) -> str | None:
+        """What a machine is set up for, if that family still exists."""
+        reported = state.facts_of(machine).family
+        family = self.baselines[machine].current_family if reported is None else reported
+        return family if family in self.families else None
+
     def families_of(self, machine: str, state: State) -> list[str]:
         """Those that the definition lists for a machine, and those that events have added."""
         defined, retired = self.defined_pairs[machine], self.baselines[machine].retired
-        return list(defined) + [
+        added = {
             family
             for family, pair in state.facts_of(machine).pairs.items()
-            if pair.qualified_at and family in self.families and family not in defined
+            if pair.qualified_at and family not in defined
             if family not in retired or pair.qualified_at > retired[family]
-        ]
+        }
+        return [*defined, *(filter(added.__contains__, self.families) if added else ())]

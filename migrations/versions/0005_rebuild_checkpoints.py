@@ -3,13 +3,13 @@
 import sqlalchemy as sa
 from alembic import op
 
-from app.store.history import checkpoints_along
+from app.store.replay import Checkpoint, checkpoints_along
 
 revision = "0005"
 down_revision = "0004"
 
 # The tables as they are at this revision, whatever later ones make of them.
-workshops = sa.table("workshops", sa.column("id"))
+workshops = sa.table("workshops", sa.column("id"), sa.column("document"))
 events = sa.table("events", sa.column("workshop"), sa.column("at"), sa.column("document"))
 checkpoints = sa.table(
     "checkpoints",
@@ -22,8 +22,9 @@ checkpoints = sa.table(
 def upgrade() -> None:
     connection = op.get_bind()
     connection.execute(sa.delete(checkpoints))
-    for workshop in connection.scalars(sa.select(workshops.c.id)).all():
+    for workshop, document in connection.execute(sa.select(workshops)).all():
         query = sa.select(events.c.document).where(events.c.workshop == workshop)
-        for at, state in checkpoints_along(connection.scalars(query.order_by(events.c.at)).all()):
+        stored = connection.scalars(query.order_by(events.c.at)).all()
+        for at, state in checkpoints_along(stored, Checkpoint.initial(document)):
             row = {"workshop": workshop, "at": at, "document": state}
             connection.execute(sa.insert(checkpoints), row)

@@ -57,7 +57,11 @@ def test_a_list_is_taken_whole_or_not_at_all(service):
     stranger = event("x", "machine_down", 1, machine="m9")
     assert refusal(service.post(path, json=[arrival("L1"), stranger])) == (422, "/1/machine")
     assert refusal(service.post(path, json=[arrival("L1"), arrival("L1", 2)])) == (409, "/1/id")
-    assert service.post(path, json=[arrival("L1")] * 2).json() == {"accepted": 1, "ignored": 1}
+    assert service.post(path, json=[arrival("L1")] * 2).json() == {
+        "accepted": 1,
+        "ignored": 1,
+        "warnings": [],
+    }
     assert refusal(service.post(path, json=[arrival("L2"), arrival("L1", 2)])) == (409, "/1/id")
     assert service.post(path, json=[arrival("L2")]).json() == {"accepted": 1, "ignored": 0}
 
@@ -125,3 +129,7 @@ def test_the_examples_are_what_the_service_answers(sqlite_service):
     qualifications = sqlite_service.get(f"{path}/qualifications", params=examples.SOLVE)
     assert qualifications.json() == examples.QUALIFICATIONS
     assert plan_at(sqlite_service, path, 10) == examples.PLAN
+    assert sqlite_service.get(f"{path}/events").json() == examples.EVENT_PAGE
+    assert sqlite_service.post(f"{path}/events", json=examples.SNAPSHOT).json() == examples.RECEIPT
+    assert sqlite_service.get(f"{path}/state", params=examples.SOLVE).json() == examples.STATE
+    assert sqlite_service.get(f"{path}/dispatch").json() == examples.DISPATCH

@@ -1,6 +1,10 @@
 """Two small workshops, and a short way to live through their events."""
 
+import json
 from datetime import UTC, datetime, timedelta
+from itertools import groupby
+
+from pydantic_core import to_json
 
 from fabsched.schema.reading import parse
 from fabsched.workshops import (
@@ -15,6 +19,8 @@ from fabsched.workshops import (
     read_events,
     replan,
 )
+from fabsched.workshops.event_warnings import warnings_along
+from fabsched.workshops.exporting import sections_at
 
 ORIGIN = datetime(2026, 3, 2, 6, tzinfo=UTC)
 BAY = {
@@ -61,7 +67,7 @@ class Shop:
         return self
 
     def state(self, at):
-        state = State()
+        state = State.initial(self.workshop.definition.instance.kind)
         for event in sorted(self.events, key=lambda event: event.order):
             if at is None or event.at <= at:
                 state.apply(event)
@@ -69,6 +75,17 @@ class Shop:
 
     def instance(self, at):
         return instance_at(self.workshop, self.state(minute(at)), minute(at))
+
+    def sections(self, at):
+        """As `/state` gives them."""
+        return json.loads(to_json(sections_at(self.workshop, self.state(minute(at)), minute(at))))
+
+    def warnings(self):
+        ordered = sorted(self.events, key=lambda event: event.order)
+        instants = (list(events) for _, events in groupby(ordered, lambda event: event.at))
+        state = State.initial(self.workshop.definition.instance.kind)
+        found = warnings_along(self.workshop, state, instants, {event.id for event in ordered})
+        return [(int(warning.event), warning.code) for warning in found]
 
     def lots(self, at):
         return {lot.id: lot for lot in self.instance(at).lots}

@@ -1,0 +1,71 @@
+"""What events and a snapshot's entries share: instants, windows and a lot's fields."""
+
+from datetime import UTC, datetime
+from typing import Annotated, Any, Self
+
+from pydantic import BeforeValidator, Field, ValidationInfo, model_validator
+
+from fabsched.lithography.instance import Copies
+from fabsched.schema.fields import Duration, Id, Metadata, Model, Size, Time, Weight, refuse
+from fabsched.schema.instance import MOST_MACHINES
+from fabsched.workshops.clock import in_utc, in_utc_or_never
+
+LOT_DATES = ("due", "start_by", "short_batch_from")
+
+
+def _read_in_zone(value: Any, info: ValidationInfo) -> datetime:
+    return in_utc(value, (info.context or {}).get("zone", UTC))
+
+
+def _read_in_zone_or_never(value: Any, info: ValidationInfo) -> datetime:
+    return in_utc_or_never(value, (info.context or {}).get("zone", UTC))
+
+
+LocalInstant = Annotated[datetime, BeforeValidator(_read_in_zone)]
+ExpectedInstant = Annotated[datetime, BeforeValidator(_read_in_zone_or_never)]
+
+
+class PlannedWindow(Model):
+    """A time in which a machine cannot work, such as planned maintenance."""
+
+    start: ExpectedInstant
+    end: ExpectedInstant
+
+    @model_validator(mode="after")
+    def _check_order(self) -> Self:
+        if self.end < self.start:
+            refuse([(("end",), "the window ends before it starts")])
+        return self
+
+
+class LotFields(Model):
+    """The fields of a lot that an MES may give."""
+
+    ready_at: ExpectedInstant | None = Field(None, description="Default: it is ready now")
+    release: Time | None = Field(None, description="The same, counted from the workshop's origin")
+    weight: Weight | None = None
+    size: Size | None = None
+    processing_time: Duration | None = None
+    due: ExpectedInstant | None = Field(None, description="It should end by then")
+    start_by: ExpectedInstant | None = Field(None, description="It should start by then")
+    short_batch_from: ExpectedInstant | None = Field(
+        None, description="Diffusion: from then on, its batch may be under the minimum"
+    )
+    machines: list[Id] | None = Field(
+        None, min_length=1, max_length=MOST_MACHINES, description="It may run only on these"
+    )
+    reticles: Copies | None = Field(
+        None, description="Lithography: it needs one of these; wins over its family's"
+    )
+    metadata: Metadata | None = None
+
+    def lot_fields(self) -> dict[str, Any]:
+        """The given fields that go to the instance's lot, with dates as a checkpoint holds them."""
+        return {
+            name: value.isoformat() if name in LOT_DATES else value
+            for name in _INSTANCE_FIELDS
+            if (value := getattr(self, name)) is not None
+        }
+
+
+_INSTANCE_FIELDS = [name for name in LotFields.model_fields if name not in ("ready_at", "release")]

@@ -1,0 +1,76 @@
+"""What events have said of one stay of a lot."""
+
+from datetime import datetime, timedelta
+from typing import Any
+
+from pydantic import BaseModel, Field
+
+from fabsched.workshops.clock import CLOCK_SKEW
+from fabsched.workshops.event_fields import LotFields
+from fabsched.workshops.events import LotArrived, LotUpdated
+from fabsched.workshops.reticle_facts import Start
+
+
+class Visit(BaseModel):
+    """One stay of a lot in the workshop."""
+
+    step: str | None = None
+    family: str | None = None  # a start may name none, with its arrival still unreported
+    arrived_at: datetime
+    ready_at: datetime | None = None
+    release: int | float | None = None
+    ready_since: datetime | None = None  # if an arrival with no `ready_at` ended its announcement
+    traits: dict[str, Any] = Field(default_factory=dict)  # its arrivals' `lot_fields`
+    machine: str | None = None
+    started_at: datetime | None = None
+    follows_unfinished: bool = False  # the finish of the visit before may still come
+    awaits_arrival: bool = False  # it started without one, which may be stamped a little later
+    start_number: int = 0  # the machine's count of starts, with this one
+    interrupted_for: timedelta = timedelta(0)  # by outages before its machine's `down_since`
+    reticle: str | None = None  # if its start named one
+    is_held: bool = False  # it counts only while the lot waits
+    expected_end_at: datetime | None = None  # as a snapshot gave it, less the time lost to outages
+    run_time: int | float | None = None  # its `processing_time`, if a snapshot has left that out
+
+    @property
+    def start(self) -> Start | None:
+        """None while it waits."""
+        return Start(self.started_at, self.machine) if self.started_at and self.machine else None
+
+    @property
+    def own_copies(self) -> set[str]:
+        """The reticles that its events name. If there are none, its family's apply."""
+        return {self.reticle} if self.reticle else set(self.traits.get("reticles", ()))
+
+    def is_meant_by(self, step: str | None) -> bool:
+        """Whether an event with this step can be about this visit."""
+        return step is None or self.step is None or self.step == step
+
+    def may_be_announced(self, at: datetime) -> bool:
+        """Whether the lot may not be here yet. Only the definition can date a `release`."""
+        return self.release is not None or (self.ready_at or at) > at
+
+    def update(self, event: LotUpdated) -> None:
+        """Take the fields that the event gives, and drop those that it clears."""
+        cleared = set(event.clear or ())
+        kept = {name: value for name, value in self.traits.items() if name not in cleared}
+        self.family, self.traits = event.family or self.family, kept | event.lot_fields()
+        if event.ready_at or event.release is not None or cleared & {"ready_at", "release"}:
+            self.set_readiness(event, event.at)
+        if event.processing_time or "processing_time" in cleared:
+            self.expected_end_at = self.run_time = None
+
+    def set_readiness(self, given: LotFields, at: datetime) -> None:
+        """With neither `ready_at` nor `release`, the lot is ready now if it was not already."""
+        if self.ready_at or self.release is not None:
+            self.ready_since = min(self.ready_at or at, at)
+        self.ready_at, self.release = given.ready_at, given.release
+
+    def is_late_arrival(self, event: LotArrived) -> bool:
+        """Whether an arrival is this running visit's own, stamped by a clock that is ahead."""
+        if not (self.awaits_arrival and self.started_at and self.is_meant_by(event.step)):
+            return False
+        limit = self.started_at + CLOCK_SKEW
+        is_named = event.step is not None and event.step == self.step
+        is_alike = self.family in (None, event.family) and (event.ready_at or event.at) <= limit
+        return event.at <= limit and (is_named or is_alike)
