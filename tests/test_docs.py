@@ -19,6 +19,12 @@ from tests.support.runs import run_of
 README = ROOT / "README.md"
 DOCS = ROOT / "docs"
 PAGES = [README, *sorted(DOCS.rglob("*.md"))]
+GUIDES = [
+    "tutorial.md",
+    "how-to/connect-an-mes.md",
+    "how-to/connect-by-snapshots.md",
+    "how-to/handle-a-shift.md",
+]
 PRINTED_URL = "http://127.0.0.1:8000"
 
 
@@ -75,11 +81,11 @@ def test_the_readme(clone, url):
 
 
 @pytest.mark.xdist_group("manual")
-@pytest.mark.parametrize("name", ["tutorial.md", "how-to/connect-an-mes.md"])
+@pytest.mark.parametrize("name", GUIDES)
 def test_a_guide_prints_what_it_shows(name, clone, url):
     """A text block shows output of the commands before it, with ... for what it leaves out."""
     steps = re.findall(
-        r"^```sh\n(.*?)^```\n(?:(?:(?!```).)*```text\n(.*?)^```)?",
+        r"^ *```sh\n(.*?)^ *```\n(?:(?:(?!```).)*```text\n(.*?)^```)?",
         (DOCS / name).read_text(),
         re.S | re.M,
     )

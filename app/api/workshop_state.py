@@ -1,6 +1,7 @@
 """/v1/workshops: what the events add up to at an instant."""
 
 from datetime import datetime
+from functools import lru_cache
 from typing import Annotated
 
 from fastapi import APIRouter, Query, Response
@@ -44,7 +45,7 @@ def get_dispatch(
         detail = unknown("machine", machine, workshop.machines)
         raise InputError([Fault(pointer="/query/machine", detail=detail)])
     document = backend.plans.plan_json(workshop_id, in_force_at=instant if at else None)
-    plan = PlannedRows.model_validate_json(document) if document else None
+    plan = _planned_rows(document) if document else None
     dispatch = dispatch_at(workshop, state, instant, plan)
     dispatch.items = [item for item in dispatch.items if machine in (None, item.machine)]
     return JsonText(dispatch.model_dump_json())
@@ -70,6 +71,10 @@ def get_instance(workshop_id: WorkshopId, backend: TheBackend, at: At = None) ->
     """Read the state at an instant, before any freezing, as an instance fit for a job."""
     workshop, state, instant = _look_up(backend, workshop_id, at)
     return JsonText(instance_at(workshop, state, instant).model_dump_json())
+
+
+# Every machine's screen asks for the same plan again and again.
+_planned_rows = lru_cache(maxsize=4)(PlannedRows.model_validate_json)
 
 
 def _look_up(

@@ -1,6 +1,7 @@
 """What events and a snapshot's entries share: instants, windows and a lot's fields."""
 
-from datetime import UTC, datetime
+from collections.abc import Callable
+from datetime import UTC, datetime, tzinfo
 from typing import Annotated, Any, Self
 
 from pydantic import BeforeValidator, Field, ValidationInfo, model_validator
@@ -13,16 +14,18 @@ from fabsched.workshops.clock import in_utc, in_utc_or_never
 LOT_DATES = ("due", "start_by", "short_batch_from")
 
 
-def _read_in_zone(value: Any, info: ValidationInfo) -> datetime:
-    return in_utc(value, (info.context or {}).get("zone", UTC))
+def _instant_reader(read: Callable[[Any, tzinfo], datetime]) -> BeforeValidator:
+    def validate(value: Any, info: ValidationInfo) -> datetime:
+        context = info.context or {}
+        if context.get("is_stored"):  # It is in UTC already, and replays read many of these.
+            return datetime.fromisoformat(value)
+        return read(value, context.get("zone", UTC))
+
+    return BeforeValidator(validate)
 
 
-def _read_in_zone_or_never(value: Any, info: ValidationInfo) -> datetime:
-    return in_utc_or_never(value, (info.context or {}).get("zone", UTC))
-
-
-LocalInstant = Annotated[datetime, BeforeValidator(_read_in_zone)]
-ExpectedInstant = Annotated[datetime, BeforeValidator(_read_in_zone_or_never)]
+LocalInstant = Annotated[datetime, _instant_reader(in_utc)]
+ExpectedInstant = Annotated[datetime, _instant_reader(in_utc_or_never)]
 
 
 class PlannedWindow(Model):

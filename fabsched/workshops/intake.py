@@ -52,7 +52,7 @@ def read_events(
 
 def load_event(canonical: str) -> Event:
     """A stored event, from its canonical text."""
-    return EVENT_READER.validate_json(canonical)
+    return EVENT_READER.validate_json(canonical, context={"is_stored": True})
 
 
 def read_instant(text: Any, workshop: Workshop) -> datetime:
