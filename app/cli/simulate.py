@@ -3,7 +3,7 @@
 import sys
 from collections.abc import Iterator
 from statistics import fmean
-from typing import Annotated
+from typing import Annotated, TypeVar
 
 import typer
 from pydantic import BaseModel
@@ -13,6 +13,7 @@ from rich.progress import Progress
 from app.cli.display import table_of
 from app.cli.streams import blaming, fail, read_document, write_json, write_lines
 from fabsched import InputError
+from fabsched.schema.fields import Duration, Model, Time
 from fabsched.schema.reading import parse
 from fabsched.simulation import (
     LITHOGRAPHY_BAY,
@@ -26,7 +27,13 @@ from fabsched.simulation.draws import has_dates
 from fabsched.workshops import Workshop
 
 USUAL = Scenario()
-LATENESS = ("tardiness", "late_lots", "queue_time_breaches")
+LATENESS = ("late_lots", "queue_time_breaches", "tardiness_p99")
+ModelT = TypeVar("ModelT", bound=Model)
+
+
+class _Settings(Model):
+    foresight: Time | None = None
+    ageing: Duration | None = None
 
 
 class Comparison(BaseModel):
@@ -52,12 +59,19 @@ def simulate(
     ] = USUAL.notice,
     every: Annotated[float, typer.Option(help="Minutes between re-solves.")] = USUAL.every,
     as_json: Annotated[bool, typer.Option("--json", help="Print every seed as JSON.")] = False,
+    foresight: Annotated[
+        float | None, typer.Option(help="Replaces the workshop's foresight, in its time unit.")
+    ] = None,
+    ageing: Annotated[
+        float | None, typer.Option(help="Replaces the workshop's ageing, in its time unit.")
+    ] = None,
 ) -> None:
     """Play days of arrivals and breakdowns, and compare re-solving with dispatch rules."""
-    scenario = _scenario(days=days, load=load, noise=noise, notice=notice, every=every)
+    scenario = _flags(Scenario, days=days, load=load, noise=noise, notice=notice, every=every)
+    settings = _flags(_Settings, foresight=foresight, ageing=ageing).model_dump(exclude_none=True)
     document = LITHOGRAPHY_BAY if file is None else read_document(file)
     with blaming(file or "the built-in workshop"):
-        workshop = workshop_of(document)
+        workshop = workshop_of(document | settings if isinstance(document, dict) else document)
         comparison = _compare(workshop, scenario, range(seed, seed + seeds))
     if as_json:
         write_json(comparison)
@@ -65,9 +79,9 @@ def simulate(
         write_lines(_lines(comparison, seeds, has_dates(workshop)))
 
 
-def _scenario(**flags: float) -> Scenario:
+def _flags(model: type[ModelT], **flags: float | None) -> ModelT:
     try:
-        return parse(Scenario, flags)
+        return parse(model, flags)
     except InputError as error:
         fail(*(f"--{fault.pointer[1:]}: {fault.detail}" for fault in error.errors))
 
@@ -100,4 +114,4 @@ def _lines(comparison: Comparison, seeds: int, with_lateness: bool) -> Iterator[
         for policy, metrics in comparison.means.items()
     ]
     yield from table_of(["policy", *columns], rows)
-    yield f"means of {seeds} seed{'s' * (seeds > 1)}; cycle time in {comparison.time_unit}"
+    yield f"means of {seeds} seed{'s' * (seeds > 1)}; times in {comparison.time_unit}"

@@ -23,6 +23,9 @@ class Foresight(NamedTuple):
     length: float
     until: float  # that long after the last known lot is ready
     quiet_for: float  # the time since the last lot arrived
+    latest_end: float  # of any plan for the known lots
+    may_price: bool  # whether the client has left the objective to the service
+    waited: Mapping[str, float]  # since each lot was ready; empty if its weight shows that already
 
 
 @dataclass(frozen=True)

@@ -15,12 +15,18 @@ LARGEST_COST = 2**62
 LAST_INSTANT = datetime(9999, 12, 30, tzinfo=UTC)
 
 
+def latest_end(instance: BaseInstance[Any, Any, Any]) -> float:
+    """When a schedule ends that runs all lots in a row, each at its slowest."""
+    turns = instance.longest_turns()
+    return instance.latest_wait() + sum(
+        turns[lot.family][0] + (lot.processing_time or turns[lot.family][1])
+        for lot in instance.all_lots()
+    )
+
+
 def overflows(instance: BaseInstance[Any, Any, Any], levels: Sequence[Level]) -> Faults:
     """The fault, if there is one, judged by a schedule that runs all lots in a row."""
-    units, lots, turns = Units.coarsest(instance), instance.all_lots(), instance.longest_turns()
-    latest = instance.latest_wait() + sum(
-        turns[lot.family][0] + (lot.processing_time or turns[lot.family][1]) for lot in lots
-    )
+    units, lots, latest = Units.coarsest(instance), instance.all_lots(), latest_end(instance)
     ticks = units.time.count(latest) + len(lots)  # each lot's times may be rounded up
     dues = [lot.due for lot in instance.lots if lot.due is not None]
     if dues:  # A lot that is left out is taken to start at the horizon.

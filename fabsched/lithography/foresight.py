@@ -1,30 +1,61 @@
 """A more cautious problem, whose best plan also serves the hours after it.
 
-Lapses count only until the makespan, a lot may save a pair at the last instant, and requalifying
-a pair counts as no lapse, though one that demand cannot feed will lapse again. Each is right for
-one plan and wrong for a week. All is timed from the lots, so that with no news nothing shifts.
+Lapses count only until the makespan, a lot may save a pair at the last instant, setups and
+qual-runs cost the lots still to come nothing, and a long lot can be put last in every plan. Each is
+right for one plan and wrong for a week. Lapses are timed from the lots, so that with no news
+nothing shifts.
 """
 
 from collections import Counter
+from collections.abc import Mapping
 from dataclasses import replace
+from fractions import Fraction
+from statistics import fmean, median_low
+from typing import NamedTuple
 
+from fabsched.core.features import WEIGHTS
 from fabsched.core.kind import Foresight
+from fabsched.core.objective import Objective
 from fabsched.core.overflow import LARGEST_COST
 from fabsched.core.problem import Schedule
+from fabsched.core.units import Unit, Units
 from fabsched.lithography.builder import LithographyBuilder
 from fabsched.lithography.features import MACHINE_STATE
 from fabsched.lithography.problem import LithographyProblem, Qualification
 
-MARGIN = 0.2  # of the foresight: how much sooner qualifications seem to expire
-LOTS_A_PAIR = 3  # a family with more known lots for each valid pair is worth a qual-run
+
+class _Caution(NamedTuple):
+    margin: float  # of the foresight: how much sooner qualifications seem to expire
+    lots_a_pair: int  # a family with more known lots for each valid pair may have a qual-run
+
+
+STRICT = _Caution(margin=0.2, lots_a_pair=3)
+PRICED = _Caution(margin=0.05, lots_a_pair=2)  # Prices do the rest, at less cost in cycle time.
+LAPSE_PRICE = 1 / 3  # of the foresight: the delay of a usual lot that a lapse is worth
+OVERHEAD_PRICE = Fraction(5, 4)  # how many later lots a setup or qual-run is taken to delay
+AGEING = 1.8  # in mean processing times: the wait that doubles a lot's weight
+MOST_AGEING_STEPS = 4  # so that an old backlog does not outweigh all priorities and prices
+
+_AS_COUNTED = Units(Unit(1000), Unit(1000), Unit(1000))
 
 
 def with_foresight(
     problem: LithographyProblem, foresight: Foresight, frozen: Schedule
 ) -> LithographyProblem:
-    """Lapses count for longer, qualifications expire sooner, and spare ones stay lapsed."""
-    ticks, hidden = problem.units.time.count, _spare_lapsed_pairs(problem, frozen)
-    margin, quiet_for = ticks(MARGIN * foresight.length), ticks(foresight.quiet_for)
+    """Lapses count for longer, qualifications expire sooner, and spare ones stay lapsed.
+
+    The default objective also gives way to prices, which weigh this plan against later ones.
+    """
+    ticks = problem.units.time.count
+    until, caution = ticks(foresight.until), STRICT
+    if foresight.may_price:
+        revised = _with_aged_lots(problem, foresight.waited)
+        if is_priced := _lapses_cost_only_time(problem):
+            revised = replace(revised, objective=_priced(problem, ticks(foresight.length)))
+        if _fits(revised, max(until, ticks(foresight.latest_end))):
+            problem, caution = revised, PRICED if is_priced else STRICT
+    hidden = _spare_lapsed_pairs(problem, frozen, caution.lots_a_pair)
+    margin, quiet_for = ticks(caution.margin * foresight.length), ticks(foresight.quiet_for)
 
     def aged(family: int, pair: Qualification) -> Qualification:
         """A pair near its end keeps most of the time that it had at the last arrival."""
@@ -36,26 +67,64 @@ def with_foresight(
         pairs = machine.qualifications.items()
         shown = {f: aged(f, pair) for f, pair in pairs if (index, f) not in hidden}
         machines.append(replace(machine, qualifications=shown))
+    until = min(until, _latest_end(problem))
     return replace(
         problem,
         machines=machines,
         features=problem.features | MACHINE_STATE,
-        min_makespan=min(ticks(foresight.until), _latest_end(problem)),
+        min_makespan=until if problem.horizon is None else min(until, problem.horizon),
     )
 
 
-def _spare_lapsed_pairs(problem: LithographyProblem, frozen: Schedule) -> set[tuple[int, int]]:
+def _with_aged_lots(problem: LithographyProblem, waited: Mapping[str, float]) -> LithographyProblem:
+    """The square of the wait leaves most lots in their quickest order, and lets none starve."""
+    step = max(AGEING * fmean(family.processing_time for family in problem.families), 1)
+    lots = []
+    for lot in problem.lots:
+        steps = min(problem.units.time.count(waited.get(lot.id, 0)) / step, MOST_AGEING_STEPS)
+        lots.append(replace(lot, weight=lot.weight * (1 + int(steps**2))))
+    return replace(problem, lots=lots, features=problem.features | WEIGHTS)
+
+
+def _lapses_cost_only_time(problem: LithographyProblem) -> bool:
+    """Not where one would be final, nor where the default objective ranks them above tardiness."""
+    has_final_lapses = any(f.can_lapse and f.qual_run_time is None for f in problem.families)
+    return not has_final_lapses and not problem.objective.counts("tardiness")
+
+
+def _priced(problem: LithographyProblem, foresight: int) -> Objective:
+    """The default objective, with its last two levels and overhead as one sum."""
+    weight = median_low([lot.weight for lot in problem.lots if lot.weight] or [1])
+    overhead, completion = OVERHEAD_PRICE.as_integer_ratio()
+    prices = {
+        "completion_time": completion,
+        "overhead_time": overhead * weight,
+        "disqualifications": max(round(LAPSE_PRICE * foresight), 1) * completion * weight,
+    }
+    earlier = [level for level in problem.objective.asked if level not in prices]
+    return Objective([*earlier, prices], _AS_COUNTED)
+
+
+def _spare_lapsed_pairs(
+    problem: LithographyProblem, frozen: Schedule, lots_a_pair: int
+) -> set[tuple[int, int]]:
     clocks, spare = LithographyBuilder(problem).clocks, set()
     lots = Counter(lot.family for lot in problem.lots)
     for family, machines in enumerate(problem.qualified_machines):
         lapsed = [machine for machine in machines if not clocks[machine].is_valid(family)]
-        if lots[family] <= LOTS_A_PAIR * (len(machines) - len(lapsed)):
+        if lots[family] <= lots_a_pair * (len(machines) - len(lapsed)):
             spare |= {(machine, family) for machine in lapsed}
     return spare - {(placement.machine, problem.lots[placement.lot].family) for placement in frozen}
 
 
+def _fits(problem: LithographyProblem, end: int) -> bool:
+    """Whether no cost overflows, with room to spare, in a plan that lasts until then."""
+    pairs = sum(len(machine.qualifications) for machine in problem.machines)
+    worst = problem.largest_totals(count=len(problem.lots) + pairs, time=end + len(problem.lots))
+    return max(*worst, *problem.objective.score(worst)) <= LARGEST_COST // 8
+
+
 def _latest_end(problem: LithographyProblem) -> int:
-    """The horizon, or else the time until which lots can wait without their cost overflowing."""
+    """The time until which lots can wait without their cost overflowing."""
     cost_of_a_tick = problem.largest_totals(count=0, time=1)._replace(unscheduled_weight=0)
-    latest = LARGEST_COST // 8 // max(*cost_of_a_tick, *problem.objective.score(cost_of_a_tick))
-    return latest if problem.horizon is None else min(latest, problem.horizon)
+    return LARGEST_COST // 8 // max(*cost_of_a_tick, *problem.objective.score(cost_of_a_tick))

@@ -61,7 +61,7 @@ class SimulatedFloor:
         self.tools = [Tool(free_at) for free_at in self.builder.free_at]
         self.started_at: dict[int, int] = {}
         self.finished_at: dict[int, int] = {}
-        self.qual_runs = self.busy_time = 0
+        self.qual_runs = self.setups = self.busy_time = 0
         self._event_ids = count()
 
     def instant(self, time: int) -> datetime:
@@ -100,6 +100,7 @@ class SimulatedFloor:
             {} if chosen.reticle is None else {"reticle": self.problem.reticle_ids[chosen.reticle]}
         )
         self.qual_runs += chosen.has_qual_run
+        self.setups += bool(self.builder.operations[machine][-1].setup_time)
         self.busy_time += self._working_time(machine, self.now, min(end, self.end))
         for lot in load:
             self.started_at[lot] = start

@@ -4,6 +4,7 @@ from collections import deque
 from collections.abc import Callable
 from datetime import UTC, datetime, timedelta
 from functools import partial
+from math import ceil
 from typing import Any
 
 from pydantic import BaseModel, Field
@@ -20,7 +21,7 @@ RULES = {
     "earliest threshold first": dispatching.earliest_threshold,
 }
 POLICIES = ("re-solving", *RULES)
-QUICK_OPTIONS = {"method": "search", "iterations": 10_000, "threads": 1}
+QUICK_OPTIONS = {"method": "search", "iterations": 30_000, "threads": 1}
 ORIGIN = datetime(2026, 1, 5, tzinfo=UTC)
 
 TimedAction = tuple[int, Callable[[], None]]
@@ -39,6 +40,11 @@ class PolicyMetrics(BaseModel):
     tardiness: float = Field(0, description="The sum of the times by which lots end after `due`")
     late_lots: float = 0
     queue_time_breaches: float = 0
+    waiting_p99: float = Field(
+        0, description="The 99th percentile from ready to started, or else to the end"
+    )
+    setups: float = Field(0, description="Lots that needed a setup first")
+    tardiness_p99: float = Field(0, description="The 99th percentile among lots with a `due`")
 
 
 def workshop_of(document: Any) -> Workshop:
@@ -93,7 +99,13 @@ def _metrics(floor: SimulatedFloor, plan_changes: int) -> PolicyMetrics:
     lapsed_at_first = _lapsed(workshop, State(), workshop.origin)
     lapsed_at_end = _lapsed(workshop, floor.state, floor.instant(floor.end))
     delays = [lot.tardiness(floor.finished_at.get(n, floor.end)) for n, lot in enumerate(lots)]
+    dated = [delay for delay, lot in zip(delays, lots, strict=True) if lot.due is not None]
+    starts = (min(floor.started_at.get(n, floor.end), floor.end) for n in range(len(lots)))
+    waits = [start - lot.release for start, lot in zip(starts, lots, strict=True)]
     return PolicyMetrics(
+        waiting_p99=floor.problem.units.time.amount(_percentile(waits, 99)),
+        setups=floor.setups,
+        tardiness_p99=floor.problem.units.time.amount(_percentile(dated, 99)),
         tardiness=floor.problem.units.time.amount(sum(delays)),
         late_lots=sum(delay > 0 for delay in delays),
         queue_time_breaches=sum(
@@ -109,6 +121,11 @@ def _metrics(floor: SimulatedFloor, plan_changes: int) -> PolicyMetrics:
         utilisation=floor.busy_time
         / max(floor.end * sum(not m.down for m in workshop.machines.values()), 1),
     )
+
+
+def _percentile(values: list[int], percent: int) -> int:
+    """By nearest rank: the least value that this share of them does not exceed."""
+    return sorted(values)[ceil(len(values) * percent / 100) - 1] if values else 0
 
 
 def _lapsed(workshop: Workshop, state: State, at: datetime) -> int:

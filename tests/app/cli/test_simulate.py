@@ -1,6 +1,8 @@
 import json
 
-from fabsched.simulation import POLICIES
+import pytest
+
+from fabsched.simulation import LITHOGRAPHY_BAY, POLICIES, Scenario, play, workshop_of
 from tests.app.in_process import command
 
 
@@ -21,3 +23,21 @@ def test_json_has_every_seed():
 def test_a_bad_flag_is_named():
     outcome = simulate("--load", "85")
     assert (outcome.exit_code, "--load" in outcome.stderr) == (2, True)
+
+
+@pytest.mark.parametrize(("flag", "value"), [("--foresight", "-1"), ("--ageing", "0")])
+def test_a_bad_setting_is_named(flag, value):
+    outcome = simulate(flag, value)
+    assert (outcome.exit_code, flag in outcome.stderr) == (2, True)
+
+
+def test_the_table_shows_waiting_tardiness_and_setups():
+    header = simulate("--seeds", "1").stdout.splitlines()[0].split()
+    assert {"waiting_p99", "tardiness", "setups"} <= set(header)
+
+
+def test_flags_replace_the_workshops_settings():
+    flags = ["--days", "0.3", "--every", "60", "--seeds", "1", "--foresight", "0", "--ageing", "5"]
+    played = json.loads(command("simulate", *flags, "--json").stdout)["means"]["re-solving"]
+    workshop = workshop_of(LITHOGRAPHY_BAY | {"foresight": 0, "ageing": 5})
+    assert played == play(workshop, Scenario(days=0.3, every=60), 0, "re-solving").model_dump()

@@ -53,6 +53,28 @@ def test_a_final_lapse_counts_once_and_stranded_lots_count_to_the_end(policy):
     metrics = play(workshop, scenario, 0, policy)
     assert (metrics.disqualifications, metrics.unfinished) == (1, len(waits))
     assert metrics.cycle_time == pytest.approx(sum(waits) / len(waits))
+    assert metrics.waiting_p99 == pytest.approx(max(waits))
+
+
+def test_the_percentiles_leave_out_the_worst_hundredth():
+    workshop, scenario = scanners({"m": 200}, metadata={"due_after": 10}), Scenario(days=7)
+    lots = list(arrivals(workshop, scenario, 0))
+    assert 200 < len(lots) < 300
+    metrics = play(workshop, scenario, 0, POLICIES[1])
+    assert metrics.waiting_p99 == pytest.approx(10_080 - lots[2].ready_at / 1000)
+    third_due = sorted(lot.due for lot in lots)[2]
+    assert metrics.tardiness_p99 == pytest.approx(10_080 - third_due / 1000)
+
+
+def test_a_setup_is_counted_for_each_change_of_family():
+    families = [{"id": name, "processing_time": 10, "setup_time": 2} for name in "ab"]
+    machine = {"id": "m", "qualifications": ["a", "b"], "current_family": "a"}
+    instance = {"kind": "lithography", "families": families, "machines": [machine]}
+    lots = [Arrival(0, f"L{number}", family) for number, family in enumerate("abba")]
+    floor = floor_with(workshop_of({"instance": instance}), lots)
+    for lot in range(len(lots)):
+        floor.begin(floor.next_load([lot], 0))
+    assert floor.setups == 2
 
 
 def test_a_lapsed_pair_takes_a_qual_run():
@@ -107,3 +129,51 @@ def test_with_foresight_and_no_news_the_plan_does_not_churn(seed):
     for at in (workshop.origin, workshop.origin + timedelta(minutes=3)):
         plan = next_plan(replan(workshop, floor.state, at, plan), at, plan)
     assert plan.changes == []
+
+
+def first_row(instance, lots, minutes=0, **settings):
+    workshop = workshop_of({"instance": {"kind": "lithography", **instance}, **settings})
+    at = workshop.origin + timedelta(minutes=minutes)
+    result = replan(workshop, floor_with(workshop, lots).state, at, None)
+    return min(result.schedule, key=lambda row: row.start)
+
+
+STRICT = {"options": {"objective": ["disqualifications", "completion_time"]}}
+
+
+@pytest.mark.parametrize(
+    ("slow_time", "qual_run_time", "settings", "machine"),
+    [
+        (80, 10, {}, "slow"),
+        (100, 10, {}, "fast"),
+        (100, None, {}, "slow"),
+        (100, 10, STRICT, "slow"),
+    ],
+)
+def test_foresight_pays_only_so_much_for_a_lapse_that_can_be_restored(
+    slow_time, qual_run_time, settings, machine
+):
+    family = {"processing_time": 30, "max_idle_time": 400, "qual_run_time": qual_run_time}
+    old = {"family": "a", "idle_time": 300, "processing_time": slow_time}
+    machines = [{"id": "slow", "qualifications": [old]}, {"id": "fast", "qualifications": ["a"]}]
+    instance = {"families": [{"id": "a", **family}], "machines": machines}
+    assert first_row(instance, [Arrival(0, "L", "a")], foresight=180, **settings).machine == machine
+
+
+@pytest.mark.parametrize(
+    ("settings", "first"),
+    [
+        ({}, "short"),
+        ({"foresight": 180}, "long"),
+        ({"foresight": 180, "ageing": 1000}, "short"),
+        ({"foresight": 180, **STRICT}, "short"),
+    ],
+)
+def test_foresight_lets_a_long_lot_go_first_once_it_has_waited(settings, first):
+    families = [{"id": "long", "processing_time": 40}, {"id": "short", "processing_time": 20}]
+    instance = {
+        "families": families,
+        "machines": [{"id": "m", "qualifications": ["long", "short"]}],
+    }
+    lots = [Arrival(0, "long", "long"), Arrival(200_000, "short", "short")]
+    assert first_row(instance, lots, minutes=200, **settings).lot == first
