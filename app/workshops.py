@@ -1,15 +1,18 @@
 """A workshop as clients see it."""
 
 from datetime import datetime
+from typing import Any
 
 from pydantic import BaseModel, ConfigDict, Field, RootModel
 
 from app.jobs import NextCursor
+from fabsched import Options
 from fabsched.api.kinds import Instance
 from fabsched.schema.fields import Model
 from fabsched.schema.result import Notice
 from fabsched.workshops import Definition, Plan, QualificationStatus
 from fabsched.workshops.event_warnings import EventWarning
+from fabsched.workshops.events import MOST_EVENTS
 
 
 class WorkshopSummary(BaseModel):
@@ -65,6 +68,22 @@ class SolveRequest(Model):
     """The instant to plan from."""
 
     at: str | None = Field(None, description="RFC 3339; now by default.")
+
+
+class WhatIfRequest(SolveRequest):
+    """Events to suppose, and the instant to plan from."""
+
+    events: list[dict[str, Any]] = Field(
+        [],
+        max_length=MOST_EVENTS,
+        fail_fast=True,
+        description="As reported events, but `id` and `at` are optional. They happen at the "
+        "solve's instant. Only a `machine_down` may have a later `at`, which adds downtime.",
+    )
+    options: Options = Field(
+        default_factory=Options,
+        description="Each one given replaces the definition's. `time_limit` covers both solves.",
+    )
 
 
 class InstanceDocument(RootModel[Instance]):

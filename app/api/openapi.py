@@ -11,9 +11,11 @@ from pydantic.json_schema import models_json_schema
 import fabsched
 from app.api.access import role_needed
 from app.api.problems import PROBLEM_JSON, Problem, Refusal
-from app.workshops import InstanceDocument, PlanPage, SolveRequest, WorkshopDetail
+from app.workshops import InstanceDocument, PlanPage, SolveRequest, WhatIfRequest, WorkshopDetail
 from fabsched import Fault
 from fabsched.workshops import Definition, EventList
+from fabsched.workshops.dispatch import Dispatch
+from fabsched.workshops.sections import Sections
 
 Json = dict[str, Any]
 
@@ -110,6 +112,9 @@ def complete_document(document: Json) -> None:
             (WorkshopDetail, "validation"),
             (InstanceDocument, "validation"),
             (PlanPage, "serialization"),
+            (Sections, "validation"),
+            (Dispatch, "serialization"),
+            (WhatIfRequest, "validation"),
         ],
         ref_template=SCHEMA_REF,
     )

@@ -1,24 +1,20 @@
 """/v1/workshops: what-ifs."""
 
 import logging
-from typing import Any
 
 from fastapi import APIRouter, Request, Response
-from pydantic import Field
 
 from app.api import jobs, workshop_examples
 from app.api.bodies import digest_body
 from app.api.dependencies import TheBackend, WorkshopId
 from app.api.instants import instant_of
-from app.api.openapi import JOB_LINKS, SCHEMA_REF, Json, json_body, json_content, workshop_problems
+from app.api.openapi import JOB_LINKS, Json, json_body, json_content, workshop_problems
 from app.api.problems import Refusal
 from app.backend import Backend
 from app.jobs import Job
 from app.store.jobs import QueueFull
-from app.workshops import SolveRequest
-from fabsched import Options
+from app.workshops import WhatIfRequest
 from fabsched.schema.reading import parse, read_json
-from fabsched.workshops.events import MOST_EVENTS
 from fabsched.workshops.what_if import read_what_if
 
 log = logging.getLogger(__name__)
@@ -39,35 +35,10 @@ EXAMPLES: dict[str, Json] = {
 JOB = workshop_examples.JOB | {"name": "What-if for litho"}
 
 
-class WhatIfRequest(SolveRequest):
-    """Events to suppose, and the instant to plan from."""
-
-    events: list[dict[str, Any]] = Field(
-        [],
-        max_length=MOST_EVENTS,
-        fail_fast=True,
-        description="As reported events, but `id` and `at` are optional. They happen at the "
-        "solve's instant. Only a `machine_down` may have a later `at`, which adds downtime.",
-    )
-    options: Options = Field(
-        default_factory=Options,
-        description="Each one given replaces the definition's. `time_limit` covers both solves.",
-    )
-
-
-def _described_body() -> Json:
-    """With its schema in place. The document has the schemas that it refers to already."""
-    schema = WhatIfRequest.model_json_schema(ref_template=SCHEMA_REF)
-    del schema["$defs"]
-    body = json_body(WhatIfRequest, required=False, **EXAMPLES)
-    body["requestBody"]["content"]["application/json"]["schema"] = schema
-    return body
-
-
 @router.post(
     "/what-if",
     status_code=202,
-    openapi_extra=_described_body(),
+    openapi_extra=json_body(WhatIfRequest, required=False, **EXAMPLES),
     responses={202: json_content(Job, JOB) | JOB_LINKS},
 )
 async def solve_what_if(

@@ -83,8 +83,8 @@ def _opposites(events: list[Event], new: Container[str]) -> Iterator[EventWarnin
     if len(events) < 2:
         return
     unordered = {(e.type, *_subject(e)): e for e in events if e.sequence is None}
-    for (kind, *subject), last in unordered.items():
-        first = unordered.get((OPPOSITES.get(kind, ""), *subject))
+    for last in unordered.values():
+        first = unordered.get((OPPOSITES.get(last.type, ""), *_subject(last)))
         if first and (first.id in new or last.id in new):
             detail = (
                 f"{first.type} {quoted(first.id)} and {last.type} {quoted(last.id)} have the same "
