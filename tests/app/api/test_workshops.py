@@ -63,7 +63,11 @@ def test_a_list_is_taken_whole_or_not_at_all(service):
         "warnings": [],
     }
     assert refusal(service.post(path, json=[arrival("L2"), arrival("L1", 2)])) == (409, "/1/id")
-    assert service.post(path, json=[arrival("L2")]).json() == {"accepted": 1, "ignored": 0}
+    assert service.post(path, json=[arrival("L2")]).json() == {
+        "accepted": 1,
+        "ignored": 0,
+        "warnings": [],
+    }
 
 
 def test_a_definition_can_be_read_listed_and_sent_back_but_keeps_its_kind(service):

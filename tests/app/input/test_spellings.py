@@ -112,5 +112,8 @@ def test_a_workshop_and_its_events(sqlite_service, kind):
         )
 
     receipts, _, state = agreed(play)
-    assert receipts == [{"accepted": 2, "ignored": 0}, {"accepted": 0, "ignored": 2}]
+    assert receipts == [
+        {"accepted": 2, "ignored": 0, "warnings": []},
+        {"accepted": 0, "ignored": 2, "warnings": []},
+    ]
     assert [(lot["id"], lot["weight"]) for lot in state["lots"]] == [(doors.LOT, 2)]
