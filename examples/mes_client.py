@@ -53,7 +53,11 @@ class Workshop:
         self.url = f"{service}/v1/workshops/{quote(name, safe='')}"
 
     def define(self, origin: str) -> None:
-        definition = {"instance": AREA | {"origin": origin}, "options": {"time_limit": 1}}
+        definition = {
+            "instance": AREA | {"origin": origin},
+            "options": {"time_limit": 1},
+            "foresight": 180,  # recommended for lithography: plans also serve the next three hours
+        }
         call("PUT", self.url, definition)
 
     def report(self, *events: Json) -> None:

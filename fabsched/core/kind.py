@@ -25,7 +25,7 @@ class Foresight(NamedTuple):
     quiet_for: float  # the time since the last lot arrived
     latest_end: float  # of any plan for the known lots
     may_price: bool  # whether the client has left the objective to the service
-    waited: Mapping[str, float]  # since each lot was ready; empty if its weight shows that already
+    waited: Mapping[str, float]  # by lot, the time since it was ready
 
 
 @dataclass(frozen=True)

@@ -9,7 +9,6 @@ nothing shifts.
 from collections import Counter
 from collections.abc import Mapping
 from dataclasses import replace
-from fractions import Fraction
 from statistics import fmean, median_low
 from typing import NamedTuple
 
@@ -26,14 +25,14 @@ from fabsched.lithography.problem import LithographyProblem, Qualification
 
 class _Caution(NamedTuple):
     margin: float  # of the foresight: how much sooner qualifications seem to expire
-    lots_a_pair: int  # a family with more known lots for each valid pair may have a qual-run
+    lots_a_pair: float  # a family with more known lots for each valid pair may have a qual-run
 
 
 STRICT = _Caution(margin=0.2, lots_a_pair=3)
-PRICED = _Caution(margin=0.05, lots_a_pair=2)  # Prices do the rest, at less cost in cycle time.
+PRICED = _Caution(margin=0.1, lots_a_pair=2.5)  # Prices do the rest, at less cost in cycle time.
 LAPSE_PRICE = 1 / 3  # of the foresight: the delay of a usual lot that a lapse is worth
-OVERHEAD_PRICE = Fraction(5, 4)  # how many later lots a setup or qual-run is taken to delay
-AGEING = 1.8  # in mean processing times: the wait that doubles a lot's weight
+OVERHEAD_PRICE = 2  # how many later lots a setup or qual-run is taken to delay
+AGEING = 1.6  # in mean processing times: the wait that doubles a lot's weight
 MOST_AGEING_STEPS = 4  # so that an old backlog does not outweigh all priorities and prices
 
 _AS_COUNTED = Units(Unit(1000), Unit(1000), Unit(1000))
@@ -81,7 +80,7 @@ def _with_aged_lots(problem: LithographyProblem, waited: Mapping[str, float]) ->
     step = max(AGEING * fmean(family.processing_time for family in problem.families), 1)
     lots = []
     for lot in problem.lots:
-        steps = min(problem.units.time.count(waited.get(lot.id, 0)) / step, MOST_AGEING_STEPS)
+        steps = min(problem.units.time.count(waited[lot.id]) / step, MOST_AGEING_STEPS)
         lots.append(replace(lot, weight=lot.weight * (1 + int(steps**2))))
     return replace(problem, lots=lots, features=problem.features | WEIGHTS)
 
@@ -95,18 +94,17 @@ def _lapses_cost_only_time(problem: LithographyProblem) -> bool:
 def _priced(problem: LithographyProblem, foresight: int) -> Objective:
     """The default objective, with its last two levels and overhead as one sum."""
     weight = median_low([lot.weight for lot in problem.lots if lot.weight] or [1])
-    overhead, completion = OVERHEAD_PRICE.as_integer_ratio()
     prices = {
-        "completion_time": completion,
-        "overhead_time": overhead * weight,
-        "disqualifications": max(round(LAPSE_PRICE * foresight), 1) * completion * weight,
+        "completion_time": 1,
+        "overhead_time": OVERHEAD_PRICE * weight,
+        "disqualifications": max(round(LAPSE_PRICE * foresight), 1) * weight,
     }
     earlier = [level for level in problem.objective.asked if level not in prices]
     return Objective([*earlier, prices], _AS_COUNTED)
 
 
 def _spare_lapsed_pairs(
-    problem: LithographyProblem, frozen: Schedule, lots_a_pair: int
+    problem: LithographyProblem, frozen: Schedule, lots_a_pair: float
 ) -> set[tuple[int, int]]:
     clocks, spare = LithographyBuilder(problem).clocks, set()
     lots = Counter(lot.family for lot in problem.lots)

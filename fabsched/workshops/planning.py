@@ -77,7 +77,7 @@ def _foresight(
     length, unit = workshop.definition.foresight, workshop.time_unit
     quiet_for = span(max(visit.arrived_at for visit in visits), at, unit)
     options, waited = workshop.definition.options, {}
-    for lot in instance.lots if workshop.definition.ageing is None else ():
+    for lot in instance.lots:
         since = (ready_since(workshop, visit) or at for visit in plannable[lot.id])
         waited[lot.id] = 0 if lot.release else span(min(since), at, unit)
     # A published method has the objective of its paper built in.

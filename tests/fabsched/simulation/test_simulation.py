@@ -165,7 +165,7 @@ def test_foresight_pays_only_so_much_for_a_lapse_that_can_be_restored(
     [
         ({}, "short"),
         ({"foresight": 180}, "long"),
-        ({"foresight": 180, "ageing": 1000}, "short"),
+        ({"foresight": 180, "ageing": 1000}, "long"),
         ({"foresight": 180, **STRICT}, "short"),
     ],
 )

@@ -84,7 +84,8 @@ function definition(origin) {
   }));
   return {
     instance: { kind: "lithography", origin, families: FAMILIES, machines },
-    options: { time_limit: 1, objective: [{ completion_time: 1, disqualifications: 200 }] },
+    options: { time_limit: 1 },
+    foresight: 180,
     cron: "*/15 * * * *",
     timezone: viewersClock.zone,
     freeze: 30,
