@@ -9,7 +9,7 @@ from urllib.parse import quote
 
 FIRST_COLUMNS = ("lot", "family", "machine", "start", "end")
 # Programs may read columns by position, so those added since the first release come last.
-LAST_COLUMNS = ("waited_for", "tardiness", "reticle")
+LAST_COLUMNS = ("waited_for", "tardiness", "reticle", "step")
 FORMULA_MARKS = ("=", "+", "-", "@", "\uff1d", "\uff0b", "\uff0d", "\uff20")
 BYTE_ORDER_MARK = "\ufeff"  # Without it Excel reads UTF-8 in the local code page.
 

@@ -44,6 +44,7 @@ class Row(BaseModel):
     )
     tardiness: Number | None = _omitted_when_absent("For a lot with `due`: how late it ends")
     reticle: str | None = _omitted_when_absent("Lithography: the copy that the lot holds")
+    step: str | None = _omitted_when_absent("In a workshop's plan: the visit, if it has a name")
     frozen: bool | None = _omitted_when_absent("True for a lot that was frozen in its place")
     promised_at: datetime | None = _omitted_when_absent("A frozen lot's start when it was frozen")
     start_at: datetime | None = _omitted_when_absent("Given when the instance has an origin")

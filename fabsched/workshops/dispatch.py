@@ -63,8 +63,13 @@ def pending_rows(state: State, plan: Plan | PlannedRows) -> Iterator[Row]:
     """The rows of visits that still wait, and are not on hold."""
     seen_until, plannable = plan.at + CLOCK_SKEW, state.plannable()
     for row in plan.schedule:
-        visits, running = plannable.get(row.lot, ()), state.running.get(row.lot)
-        if running and running.started_at and running.started_at >= plan.at:
+        running = state.running.get(row.lot)
+        if row.step is None and running and running.started_at and running.started_at > plan.at:
             continue  # The row was this visit's; the one that waits is the lot's next.
-        if any(v.arrived_at <= seen_until and v.family == row.family for v in visits):
+        if any(
+            visit.seen_at <= seen_until
+            and visit.family == row.family
+            and visit.is_meant_by(row.step)
+            for visit in plannable.get(row.lot, ())
+        ):
             yield row

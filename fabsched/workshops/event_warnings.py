@@ -74,9 +74,11 @@ def _after(workshop: Workshop, state: State, event: Event) -> Iterator[Finding]:
         if visit.family is None:
             effect = "so it renews no qualification and does not occupy its machine"
             yield "unknown_family", f"lot {quoted(lot)} started with no known family, {effect}"
-        elif len(copies) > 1 and Reticles(workshop, state, event.at).held_by(visit) is None:
-            cause = f"names no reticle, and none of its copies is on {quoted(visit.machine or '')}"
-            yield "unknown_reticle", f"lot {quoted(lot)} {cause}"
+        elif len(copies := copies & workshop.reticle_ids) > 1:
+            reticles, machine = Reticles(workshop, state, event.at), visit.machine or ""
+            if (there := sum(reticles.place_of(c).machine == machine for c in copies)) != 1:
+                cause = f"names no reticle, and {there} of its copies are on {quoted(machine)}"
+                yield "unknown_reticle", f"lot {quoted(lot)} {cause}"
 
 
 def _opposites(events: list[Event], new: Container[str]) -> Iterator[EventWarning]:

@@ -89,7 +89,7 @@ class LotArrived(LotFields, LotEvent):
     family: Id
 
 
-_read_clearable = keyword("field", LotFields.model_fields)
+_read_clearable = keyword("field to clear", LotFields.model_fields)
 
 
 class LotUpdated(LotFields, LotEvent):

@@ -20,11 +20,13 @@ def sections_at(workshop: Workshop, state: State, at: datetime) -> Document:
     running = [
         _lot(lot, visit, "running") | _run(workshop, state, visit, at, reticles.held_by(visit))
         for lot, visit in state.running.items()
+        if _is_defined(workshop, visit)
     ]
     waiting = [
-        _lot(lot, visit, "held" if visit.is_held else "waiting")
+        _lot(lot, visit, "held" if visit.is_held else "waiting") | _holds(workshop, visit)
         for lot, visits in state.waiting.items()
         for visit in visits
+        if _is_defined(workshop, visit)
     ]
     return {
         "lots": running + waiting,
@@ -36,6 +38,18 @@ def sections_at(workshop: Workshop, state: State, at: datetime) -> Document:
         ],
         "reticles": [reticles.entry(name) for name in workshop.reticles],
     }
+
+
+def _is_defined(workshop: Workshop, visit: Visit) -> bool:
+    """A late event or a retraction can bring back a lot whose family or machine is gone."""
+    has_family = visit.family is None or visit.family in workshop.families
+    return has_family and (visit.machine is None or visit.machine in workshop.machines)
+
+
+def _holds(workshop: Workshop, visit: Visit) -> Document:
+    if workshop.definition.ageing is None:
+        return {}
+    return _given(held_since=visit.held_since, held_seconds=visit.time_held.total_seconds())
 
 
 def _given(**fields: object) -> Document:

@@ -16,7 +16,7 @@ from fabsched.workshops.machine_facts import MachineFacts
 from fabsched.workshops.qualifications import age_of
 from fabsched.workshops.reticles import Reticles
 from fabsched.workshops.state import State
-from fabsched.workshops.timing import end_of, first_free_at, ready_since, release_of
+from fabsched.workshops.timing import end_of, first_free_at, next_visit, ready_since, release_of
 from fabsched.workshops.visit import Visit
 from fabsched.workshops.workshop import Workshop
 
@@ -76,7 +76,7 @@ class _InstanceWriter:
 
     def _lot(self, name: str, visits: list[Visit]) -> Document:
         """A lot's next visit, which cannot begin before a running one ends."""
-        visit = min(visits, key=self._release)
+        visit = next_visit(self.workshop, visits, self.at)
         release = max(self._release(visit), self.time_left.get(name, 0))
         dates = {n: datetime.fromisoformat(visit.traits[n]) for n in LOT_DATES if n in visit.traits}
         # The family's default counts from the release, which is 0 however long a lot has waited.
@@ -94,7 +94,8 @@ class _InstanceWriter:
         workshop, ageing = self.workshop, self.workshop.definition.ageing
         if ageing is None or (since := ready_since(workshop, visit)) is None:
             return 0
-        return max(0, (self.at - since) // tick(workshop.time_unit) // thousandths(ageing))
+        waited = self.at - since - visit.time_held
+        return max(0, waited // tick(workshop.time_unit) // thousandths(ageing))
 
     def _end_of_batch_wait(self, visit: Visit) -> datetime | None:
         workshop, family = self.workshop, self.workshop.families.get(visit.family or "")

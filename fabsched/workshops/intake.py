@@ -86,7 +86,14 @@ def _faults(event: Event, workshop: Workshop) -> Faults:
 
 def _future_facts(entry: Model, at: datetime) -> Faults:
     """These are what a wrong time zone looks like."""
-    for field in ("arrived_at", "ready_since", "started_at", "since", "last_start_at"):
+    for field in (
+        "arrived_at",
+        "ready_since",
+        "held_since",
+        "started_at",
+        "since",
+        "last_start_at",
+    ):
         if (instant := vars(entry).get(field)) and instant > at + CLOCK_SKEW:
             yield (field,), f"is after the snapshot's own time, {at.isoformat()}"
 

@@ -93,6 +93,21 @@ class MachineFacts(BaseModel):
         pair.renewed_at, pair.starts_before, pair.disqualified_at = at, self.starts, None
         pair.correction = None
 
+    def credit_start(self, visit: Visit) -> None:
+        """Renew the qualification of a start whose family has become known only now."""
+        if not (visit.family and visit.started_at):
+            return
+        if self.starts == visit.start_number:
+            self.family = visit.family
+        pair = self.pair(visit.family)
+        if pair.renewed_at is None or pair.renewed_at <= visit.started_at:
+            pair.renewed_at = visit.started_at
+            pair.starts_before = max(pair.starts_before, visit.start_number)
+        if pair.correction and pair.correction.at < visit.started_at:
+            pair.correction = None
+        if pair.disqualified_at and pair.disqualified_at < visit.started_at:
+            pair.disqualified_at = None
+
     def go_down(self, since: datetime, until: datetime | None) -> None:
         """Begin an outage."""
         self.is_down, self.down_since, self.down_until = True, since, until

@@ -16,11 +16,12 @@ from fabsched.schema.result import Notice, Result
 from fabsched.workshops.clock import OPEN_ENDED, span, tick
 from fabsched.workshops.dispatch import pending_rows
 from fabsched.workshops.frozen import frozen_rows, keep_promises
-from fabsched.workshops.instance import fitted_at, ready_since
+from fabsched.workshops.instance import fitted_at
 from fabsched.workshops.outages import with_outages_named
 from fabsched.workshops.plans import Plan
 from fabsched.workshops.stability import stabilised
 from fabsched.workshops.state import State
+from fabsched.workshops.timing import next_visit, ready_since
 from fabsched.workshops.workshop import Workshop
 
 
@@ -56,7 +57,10 @@ def replan(
     result.warnings += warnings
     if last:
         keep_promises(result, last)
-    return with_outages_named(stabilised(result, instance, carried), workshop, state, instance)
+    result, plannable = stabilised(result, instance, carried), state.plannable()
+    for row in result.schedule:
+        row.step = next_visit(workshop, plannable[row.lot], at).step
+    return with_outages_named(result, workshop, state, instance)
 
 
 def with_options(workshop: Workshop, options: Options) -> Workshop:

@@ -5,7 +5,7 @@ from typing import Annotated, Any, Literal, Self
 from pydantic import BeforeValidator, Field, model_validator
 
 from fabsched.errors import quoted
-from fabsched.schema.fields import Count, Id, Model, keyword, refuse
+from fabsched.schema.fields import Count, Id, Model, Time, keyword, refuse
 from fabsched.schema.instance import MOST_MACHINES, MOST_WINDOWS, Faults
 from fabsched.workshops.event_fields import ExpectedInstant, LocalInstant, LotFields, PlannedWindow
 
@@ -28,6 +28,10 @@ class LotEntry(LotFields):
     arrived_at: LocalInstant | None = Field(None, description="Default: as known, or else now")
     ready_since: LocalInstant | None = Field(
         None, description="When an announced lot turned up, if it now has no `ready_at`"
+    )
+    held_since: LocalInstant | None = Field(None, description="Default: as known, or else now")
+    held_seconds: Time | None = Field(
+        None, description="Its time in earlier holds, which `ageing` skips. Default: as known"
     )
     machine: Id | None = Field(None, description="Where it runs")
     started_at: LocalInstant | None = Field(None, description="Default: as known, or else now")

@@ -69,7 +69,7 @@ def _replace_lots(facts: Facts, entries: list[LotEntry], at: datetime) -> None:
     waiting: dict[str, list[Visit]] = {}
     for entry in entries:
         if entry.state != "running":
-            visit = facts.take_waiting(entry.lot, entry.step) or Visit(arrived_at=at)
+            visit = facts.take_waiting(entry.lot, entry.step) or Visit(arrived_at=at, seen_at=at)
             _describe(visit, entry, at)
             waiting.setdefault(entry.lot, []).append(visit)
     for left in facts.running.values():
@@ -79,8 +79,12 @@ def _replace_lots(facts: Facts, entries: list[LotEntry], at: datetime) -> None:
 
 def _describe(visit: Visit, entry: LotEntry, at: datetime) -> None:
     visit.step, visit.family, visit.traits = entry.step, entry.family, entry.lot_fields()
-    visit.is_held = entry.state == "held"
+    visit.set_held(entry.state == "held", at)
     visit.set_readiness(entry, at)
+    if visit.is_held and entry.held_since:
+        visit.held_since = entry.held_since
+    if entry.held_seconds is not None:
+        visit.time_held = timedelta(seconds=entry.held_seconds)
     if entry.arrived_at or entry.ready_since:
         visit.ready_since = entry.ready_since
     visit.arrived_at = entry.arrived_at or visit.arrived_at
@@ -88,22 +92,20 @@ def _describe(visit: Visit, entry: LotEntry, at: datetime) -> None:
 
 def _running(facts: Facts, entry: LotEntry, at: datetime) -> Visit:
     machine = facts.machine(entry.machine or "")
-    visit = facts.find_running(entry.lot, entry.step)
-    if visit and _is_same_start(visit, entry):
-        facts.take_running(entry.lot, None)
-        if entry.processing_time is None:
-            visit.run_time = visit.traits.get("processing_time", visit.run_time)
-        if visit.family != entry.family:
-            visit.expected_end_at = visit.run_time = None
-        visit.started_at = entry.started_at or visit.started_at
+    known = facts.take_running(entry.lot, entry.step)
+    if known and _is_same_start(known, entry):
+        visit = known
+        _correct_start(machine, visit, entry, at)
     else:
         started_at = entry.started_at or at
+        arrived_at = known.arrived_at if known and known.family == entry.family else started_at
         waiting = facts.take_waiting(entry.lot, entry.step)
-        visit = waiting or Visit(arrived_at=started_at, awaits_arrival=True)
+        visit = waiting or Visit(arrived_at=arrived_at, seen_at=at, awaits_arrival=known is None)
         visit.machine, visit.started_at = entry.machine, started_at
         _count_start(machine, entry.family, started_at, at)
         visit.start_number = machine.starts
         facts.presumed_finishes.pop(entry.lot, None)
+    visit.arrived_at = min(visit.arrived_at, visit.started_at or at)
     _describe(visit, entry, at)
     visit.reticle = entry.reticle
     if end := known_end(entry.expected_end_at, at):
@@ -112,10 +114,23 @@ def _running(facts: Facts, entry: LotEntry, at: datetime) -> Visit:
 
 
 def _is_same_start(visit: Visit, entry: LotEntry) -> bool:
-    """An earlier start can only be a correction. A later one is another run."""
+    """An earlier start is a correction. A later one is another run, unless the first was on."""
     if visit.machine != entry.machine or visit.started_at is None:
         return False
-    return entry.started_at is None or entry.started_at <= visit.started_at + START_TOLERANCE
+    latest = max(visit.started_at + START_TOLERANCE, visit.expected_end_at or visit.started_at)
+    return entry.started_at is None or entry.started_at < latest
+
+
+def _correct_start(machine: MachineFacts, visit: Visit, entry: LotEntry, at: datetime) -> None:
+    if entry.processing_time is None:
+        visit.run_time = visit.traits.get("processing_time", visit.run_time)
+    if visit.family != entry.family:
+        visit.family, visit.expected_end_at, visit.run_time = entry.family, None, None
+        machine.credit_start(visit)
+    if entry.started_at and entry.started_at != visit.started_at:
+        if visit.family and (pair := machine.pair(visit.family)).last_start_at == visit.started_at:
+            pair.correct(at, last_start_at=entry.started_at)
+        visit.started_at = entry.started_at
 
 
 def _count_start(

@@ -22,7 +22,6 @@ from fabsched.workshops.events import (
     Snapshot,
 )
 from fabsched.workshops.facts import Facts, PresumedFinish
-from fabsched.workshops.reticle_facts import Start
 from fabsched.workshops.snapshots import apply_snapshot
 from fabsched.workshops.visit import Visit
 
@@ -50,7 +49,7 @@ class State(Facts):
             case LotHold():
                 for visit in self.waiting.get(event.lot, ()):
                     if visit.is_meant_by(event.step):
-                        visit.is_held = event.type == "lot_held"
+                        visit.set_held(event.type == "lot_held", event.at)
             case LotStarted():
                 self._start(event)
             case LotLeft(type="lot_finished"):
@@ -82,7 +81,7 @@ class State(Facts):
             return
         visit = self.find_waiting(event.lot, event.step)
         if visit is None:
-            visit = Visit(arrived_at=event.at)
+            visit = Visit(arrived_at=event.at, seen_at=event.at)
             self.waiting.setdefault(event.lot, []).append(visit)
         traits = visit.traits | event.lot_fields()
         # With no word on readiness, a changed field is an update; anything else says "it is here".
@@ -98,25 +97,19 @@ class State(Facts):
         """The visit that has the event's step comes first, and then one that waits."""
         visits = self.find_waiting(event.lot, event.step), self.find_running(event.lot, event.step)
         if meant := [visit for visit in visits if visit]:
-            min(meant, key=lambda v: event.step is not None and v.step != event.step).update(event)
+            visit = min(meant, key=lambda v: event.step is not None and v.step != event.step)
+            family = visit.family
+            visit.update(event)
+            if visit.machine and visit.family != family:
+                self.machine(visit.machine).credit_start(visit)
 
     def _complete_start(self, visit: Visit, event: LotArrived) -> None:
         """Leave things as they would be had the arrival come before the start."""
         visit.traits |= event.lot_fields()
         visit.step = event.step or visit.step
-        if visit.family or not (visit.machine and visit.started_at):
-            return
-        visit.family, machine = event.family, self.machine(visit.machine)
-        if machine.starts == visit.start_number:
-            machine.family = event.family
-        pair = machine.pair(event.family)
-        if pair.renewed_at is None or pair.renewed_at <= visit.started_at:
-            pair.renewed_at = visit.started_at
-            pair.starts_before = max(pair.starts_before, visit.start_number)
-        if pair.correction and pair.correction.at < visit.started_at:
-            pair.correction = None
-        if pair.disqualified_at and pair.disqualified_at < visit.started_at:
-            pair.disqualified_at = None
+        if visit.family is None:
+            visit.family = event.family
+            self.machine(visit.machine or "").credit_start(visit)
 
     def _is_stranded(self, lot: str, at: datetime) -> bool:
         """Whether the lot is running on a machine that is down."""
@@ -126,7 +119,8 @@ class State(Facts):
 
     def _start(self, event: LotStarted) -> None:
         waiting = self.take_waiting(event.lot, event.step)
-        visit = waiting or self.take_running(event.lot, event.step) or Visit(arrived_at=event.at)
+        known = waiting or self.take_running(event.lot, event.step)
+        visit = known or Visit(arrived_at=event.at, seen_at=event.at)
         visit.awaits_arrival = waiting is None or waiting.may_be_announced(event.at)
         visit.step, visit.family = event.step or visit.step, event.family or visit.family
         if event.reticle or visit.machine != event.machine:
@@ -139,36 +133,44 @@ class State(Facts):
         machine.see_working(event.at)
         self.presumed_finishes.pop(event.lot, None)
         visit.start_number, visit.interrupted_for = machine.starts, timedelta(0)
-        visit.expected_end_at = visit.run_time = None
+        visit.start_sequence, visit.expected_end_at, visit.run_time = event.sequence, None, None
         if visit.family:
             machine.family = visit.family
             machine.renew(visit.family, event.at)
 
     def _finish(self, event: LotLeft) -> None:
         if visit := self.take_running(event.lot, event.step):
-            assert visit.start, "a running visit has started"
-            self._finish_earlier(visit.start, visit.family, event.at)
+            self._finish_earlier(visit, event.at)
         elif self.was_presumed_finished(event.lot, event.step, event.machine):
             del self.presumed_finishes[event.lot]
         elif (visit := self.find_waiting(event.lot, event.step)) and visit.follows_unfinished:
             visit.follows_unfinished = False
         elif (visit := self.take_waiting(event.lot, event.step)) and event.machine:
-            # Its start went unreported, but cannot have come before its arrival.
-            self._finish_earlier(Start(visit.arrived_at, event.machine), visit.family, event.at)
+            # Its start went unreported, and lies between its arrival and now.
+            stay = event.at - visit.arrived_at
+            guess = visit.arrived_at + (timedelta(0) if self.runs_batches else stay / 2)
+            visit.machine, visit.started_at = event.machine, guess
+            self._finish_earlier(visit, event.at)
 
-    def _finish_earlier(self, start: Start, family: str | None, at: datetime) -> None:
+    def _finish_earlier(self, finished: Visit, at: datetime) -> None:
         """No lot overtakes another inside a machine, so those that started before are done."""
-        # A batch of the same family that went before has had a whole run of its own.
-        loading = min(max((at - start.at) / 2, CLOCK_SKEW), LONGEST_LOADING)
         for lot, visit in list(self.running.items()):
-            is_alike = None in (family, visit.family) or family == visit.family
-            margin = loading if self.runs_batches and is_alike else timedelta(0)
-            if visit.machine == start.machine and (visit.started_at or at) < start.at - margin:
+            if visit.machine == finished.machine and self._went_before(visit, finished, at):
                 self.take_running(lot, None)
                 known = self.presumed_finishes.items()
                 self.presumed_finishes = {k: v for k, v in known if at - v.at < LATEST_FINISH}
-                finish = PresumedFinish(at=at, machine=start.machine, step=visit.step)
+                finish = PresumedFinish(at=at, machine=visit.machine or "", step=visit.step)
                 self.presumed_finishes[lot] = finish
+
+    def _went_before(self, visit: Visit, finished: Visit, at: datetime) -> bool:
+        started_at = finished.started_at or at
+        lead = started_at - (visit.started_at or at)
+        is_alike = None in (finished.family, visit.family) or finished.family == visit.family
+        if self.runs_batches and is_alike:  # A batch that went before has had a run of its own.
+            return lead > min(max((at - started_at) / 2, CLOCK_SKEW), LONGEST_LOADING)
+        if not lead and visit.start_sequence is not None and finished.start_sequence is not None:
+            return visit.start_sequence < finished.start_sequence
+        return lead > timedelta(0)
 
     def _change_pair(self, event: PairEvent) -> None:
         machine = self.machine(event.machine)

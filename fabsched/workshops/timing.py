@@ -19,6 +19,11 @@ def release_of(workshop: Workshop, visit: Visit, at: datetime) -> Number:
     return span(at, visit.ready_at or at, workshop.time_unit)
 
 
+def next_visit(workshop: Workshop, visits: list[Visit], at: datetime) -> Visit:
+    """Of a lot's waiting visits, the one that a plan is for."""
+    return min(visits, key=lambda visit: release_of(workshop, visit, at))
+
+
 def ready_since(workshop: Workshop, visit: Visit) -> datetime | None:
     """When a visit became ready, or will. None if no calendar holds it."""
     if visit.release is not None:

@@ -17,6 +17,7 @@ class Visit(BaseModel):
     step: str | None = None
     family: str | None = None  # a start may name none, with its arrival still unreported
     arrived_at: datetime
+    seen_at: datetime  # of the event that began it, which no snapshot corrects
     ready_at: datetime | None = None
     release: int | float | None = None
     ready_since: datetime | None = None  # if an arrival with no `ready_at` ended its announcement
@@ -26,9 +27,11 @@ class Visit(BaseModel):
     follows_unfinished: bool = False  # the finish of the visit before may still come
     awaits_arrival: bool = False  # it started without one, which may be stamped a little later
     start_number: int = 0  # the machine's count of starts, with this one
+    start_sequence: int | None = None
     interrupted_for: timedelta = timedelta(0)  # by outages before its machine's `down_since`
     reticle: str | None = None  # if its start named one
-    is_held: bool = False  # it counts only while the lot waits
+    held_since: datetime | None = None  # it counts only while the lot waits
+    time_held: timedelta = timedelta(0)  # while it was ready, in holds that have ended
     expected_end_at: datetime | None = None  # as a snapshot gave it, less the time lost to outages
     run_time: int | float | None = None  # its `processing_time`, if a snapshot has left that out
 
@@ -36,6 +39,11 @@ class Visit(BaseModel):
     def start(self) -> Start | None:
         """None while it waits."""
         return Start(self.started_at, self.machine) if self.started_at and self.machine else None
+
+    @property
+    def is_held(self) -> bool:
+        """Whether it is kept out of planning."""
+        return self.held_since is not None
 
     @property
     def own_copies(self) -> set[str]:
@@ -49,6 +57,13 @@ class Visit(BaseModel):
     def may_be_announced(self, at: datetime) -> bool:
         """Whether the lot may not be here yet. Only the definition can date a `release`."""
         return self.release is not None or (self.ready_at or at) > at
+
+    def set_held(self, is_held: bool, at: datetime) -> None:
+        """Begin or end a hold."""
+        if self.held_since and not is_held:
+            ready_at = self.ready_at or self.ready_since or self.arrived_at
+            self.time_held += max(at - max(self.held_since, ready_at), timedelta(0))
+        self.held_since = (self.held_since or at) if is_held else None
 
     def update(self, event: LotUpdated) -> None:
         """Take the fields that the event gives, and drop those that it clears."""
@@ -64,6 +79,8 @@ class Visit(BaseModel):
         """With neither `ready_at` nor `release`, the lot is ready now if it was not already."""
         if self.ready_at or self.release is not None:
             self.ready_since = min(self.ready_at or at, at)
+        if given.ready_at and given.ready_at > at:
+            self.time_held = timedelta(0)
         self.ready_at, self.release = given.ready_at, given.release
 
     def is_late_arrival(self, event: LotArrived) -> bool:

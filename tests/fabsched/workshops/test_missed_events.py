@@ -38,8 +38,15 @@ def test_a_later_visit_finishes_as_usual():
     assert states(shop.post(71, "lot_finished", lot="L1"), 71) == {}
 
 
-def test_a_finish_with_no_start_ends_what_ran_before_the_lot_arrived():
-    shop = with_starts(BAY, before=0, after=20).post(10, "lot_arrived", lot="L1", family="a")
+def test_sequence_says_which_of_two_starts_in_one_second_came_before():
+    shop = Shop()
+    for number in (1, 2, 3):
+        shop.post(0, "lot_started", lot=f"L{number}", family="a", machine="m", sequence=number)
+    assert states(shop.post(30, "lot_finished", lot="L2"), 30).keys() == {"L3"}
+
+
+def test_a_finish_with_no_start_ends_what_started_in_the_first_half_of_its_stay():
+    shop = with_starts(BAY, before=11, after=40).post(10, "lot_arrived", lot="L1", family="a")
     assert states(shop.post(45, "lot_finished", lot="L1", machine="m"), 45) == {"after": "running"}
 
 

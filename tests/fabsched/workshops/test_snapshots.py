@@ -187,3 +187,37 @@ def test_ageing_counts_whole_periods_since_a_lot_was_ready():
     weights = [[lot.weight for lot in shop.lots(now).values()] for now in (59, 60, 160)]
     assert weights == [[2.5, 1], [3.5, 1], [4.5, 2]]
     assert shop.sections(160)["lots"][0]["weight"] == 2.5
+
+
+def test_ageing_skips_the_time_on_hold():
+    shop = Shop(ageing=60).post(0, "lot_arrived", lot="L1", family="a")
+    shop.post(50, "lot_held", lot="L1").post(600, "lot_released", lot="L1")
+    assert [shop.lots(now)["L1"].weight for now in (609, 610)] == [1, 2]
+
+
+@pytest.mark.parametrize(
+    ("kind", "fields"),
+    [("snapshot", {"lots": [running("L1", 90)]}), ("lot_updated", {"lot": "L1", "family": "a"})],
+)
+def test_a_family_that_is_learnt_later_renews_the_qualification(kind, fields):
+    shop = Shop().post(90, "lot_started", lot="L1", machine="m").post(95, kind, **fields)
+    assert shop.pairs(110)["ma"].last_start_at == minute(90)
+    assert shop.instance(110).machines[0].current_family == "a"
+
+
+@pytest.mark.parametrize("started", [5, 23])
+def test_a_corrected_start_moves_the_renewal_and_keeps_the_expected_end(started):
+    shop = Shop().post(20, "snapshot", lots=[running("L1", None, expected_end_at=at(90))])
+    [lot] = shop.post(25, "snapshot", lots=[running("L1", started)]).sections(25)["lots"]
+    assert (lot["arrived_at"], lot["expected_end_at"]) == (at(min(started, 20)), at(90))
+    assert (shop.pairs(25)["ma"].last_start_at, shop.pairs(25)["mb"].idle_lots) == (
+        minute(started),
+        1,
+    )
+
+
+def test_a_lot_on_a_machine_that_is_gone_is_not_in_the_state():
+    shop = Shop().post(0, "lot_started", lot="L1", family="a", machine="n")
+    shop.post(30, "lot_finished", lot="L1").put(BAY | {"machines": BAY["machines"][:1]}, now=40)
+    shop.events.pop()
+    assert shop.sections(50)["lots"] == []
