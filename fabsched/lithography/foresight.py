@@ -29,9 +29,9 @@ class _Caution(NamedTuple):
 
 
 STRICT = _Caution(margin=0.2, lots_a_pair=3)
-PRICED = _Caution(margin=0.1, lots_a_pair=2.5)  # Prices do the rest, at less cost in cycle time.
+PRICED = _Caution(margin=0.05, lots_a_pair=2.5)  # Prices do the rest, at less cost in cycle time.
 LAPSE_PRICE = 1 / 3  # of the foresight: the delay of a usual lot that a lapse is worth
-OVERHEAD_PRICE = 2  # how many later lots a setup or qual-run is taken to delay
+OVERHEAD_PRICE = 1.5  # how many later lots a setup or qual-run is taken to delay
 AGEING = 1.6  # in mean processing times: the wait that doubles a lot's weight
 MOST_AGEING_STEPS = 4  # so that an old backlog does not outweigh all priorities and prices
 
