@@ -9,6 +9,11 @@ from tests.app.harness import FABSCHED, QUICK, environment, serving
 SCHEMATHESIS = str(Path(FABSCHED).with_name("schemathesis"))
 # Random ids would give only 404s. A waiting job would hold up every long poll and stream.
 KNOWN_IDS = """
+# With no worker no plan comes, so the right answer to a wait is to wait.
+[[operations]]
+include-path = "/v1/workshops/{{id}}/plan"
+parameters = {{ "path.id" = "litho", "query.wait" = 0.01 }}
+
 [[operations]]
 include-path-regex = "^/v1/workshops/.+/"
 parameters = {{ "path.id" = "litho" }}
