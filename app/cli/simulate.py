@@ -60,7 +60,7 @@ def simulate(
     every: Annotated[float, typer.Option(help="Minutes between re-solves.")] = USUAL.every,
     as_json: Annotated[bool, typer.Option("--json", help="Print every seed as JSON.")] = False,
     foresight: Annotated[
-        float | None, typer.Option(help="Replaces the workshop's foresight, in its time unit.")
+        float | None, typer.Option(help="Lithography: replaces its foresight, in its time unit.")
     ] = None,
     ageing: Annotated[
         float | None, typer.Option(help="Replaces the workshop's ageing, in its time unit.")

@@ -74,7 +74,7 @@ class Definition(Model):
         0, description="Lithography: plans also avoid lapses this long after the last lot is ready"
     )
     ageing: Duration | None = Field(
-        None, description="A lot's weight rises by 1 for each whole one that it has waited, ready"
+        None, description="A lot's weight rises by 1 each time that it has waited this long"
     )
     resolve_after: Time | None = Field(
         None, description="New events get a solve at most this long after the first of them"

@@ -47,7 +47,7 @@ def _is_defined(workshop: Workshop, visit: Visit) -> bool:
 
 
 def _holds(workshop: Workshop, visit: Visit) -> Document:
-    if workshop.definition.ageing is None:
+    if workshop.definition.ageing is None and not workshop.definition.foresight:
         return {}
     return _given(held_since=visit.held_since, held_seconds=visit.time_held.total_seconds())
 

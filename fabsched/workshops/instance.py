@@ -16,7 +16,14 @@ from fabsched.workshops.machine_facts import MachineFacts
 from fabsched.workshops.qualifications import age_of
 from fabsched.workshops.reticles import Reticles
 from fabsched.workshops.state import State
-from fabsched.workshops.timing import end_of, first_free_at, next_visit, ready_since, release_of
+from fabsched.workshops.timing import (
+    end_of,
+    first_free_at,
+    next_visit,
+    ready_since,
+    release_of,
+    time_waited,
+)
 from fabsched.workshops.visit import Visit
 from fabsched.workshops.workshop import Workshop
 
@@ -92,10 +99,8 @@ class _InstanceWriter:
 
     def _weight_gained(self, visit: Visit) -> int:
         workshop, ageing = self.workshop, self.workshop.definition.ageing
-        if ageing is None or (since := ready_since(workshop, visit)) is None:
-            return 0
-        waited = self.at - since - visit.time_held
-        return max(0, waited // tick(workshop.time_unit) // thousandths(ageing))
+        ticks = time_waited(workshop, visit, self.at) // tick(workshop.time_unit)
+        return 0 if ageing is None else ticks // thousandths(ageing)
 
     def _end_of_batch_wait(self, visit: Visit) -> datetime | None:
         workshop, family = self.workshop, self.workshop.families.get(visit.family or "")

@@ -21,7 +21,7 @@ from fabsched.workshops.outages import with_outages_named
 from fabsched.workshops.plans import Plan
 from fabsched.workshops.stability import stabilised
 from fabsched.workshops.state import State
-from fabsched.workshops.timing import next_visit, ready_since
+from fabsched.workshops.timing import next_visit, time_waited
 from fabsched.workshops.workshop import Workshop
 
 
@@ -82,8 +82,8 @@ def _foresight(
     quiet_for = span(max(visit.arrived_at for visit in visits), at, unit)
     options, waited = workshop.definition.options, {}
     for lot in instance.lots:
-        since = (ready_since(workshop, visit) or at for visit in plannable[lot.id])
-        waited[lot.id] = 0 if lot.release else span(min(since), at, unit)
+        wait = time_waited(workshop, next_visit(workshop, plannable[lot.id], at), at)
+        waited[lot.id] = 0 if lot.release else span(at - wait, at, unit)
     # A published method has the objective of its paper built in.
     may_price = not options.objective and workshop.kind.methods[options.method].source is None
     until = span(at, last_ready, unit, plus=length)

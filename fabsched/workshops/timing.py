@@ -1,6 +1,6 @@
 """When lots are ready and end, and when machines are first free, by definition and events."""
 
-from datetime import datetime
+from datetime import datetime, timedelta
 
 from fabsched.schema.result import Number
 from fabsched.workshops.clock import after, span
@@ -29,6 +29,11 @@ def ready_since(workshop: Workshop, visit: Visit) -> datetime | None:
     if visit.release is not None:
         return after(workshop.origin, visit.release, workshop.time_unit)
     return visit.ready_at or visit.ready_since or visit.arrived_at
+
+
+def time_waited(workshop: Workshop, visit: Visit, at: datetime) -> timedelta:
+    """How long a visit has been ready, less its time on hold."""
+    return max(at - (ready_since(workshop, visit) or at) - visit.time_held, timedelta(0))
 
 
 def end_of(workshop: Workshop, state: State, visit: Visit, at: datetime) -> Deadline | None:

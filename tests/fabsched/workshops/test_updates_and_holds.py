@@ -1,7 +1,7 @@
 import pytest
 
 from fabsched.errors import InputError
-from tests.fabsched.workshops.shop import Shop, minute
+from tests.fabsched.workshops.shop import BAY, Shop, minute
 
 
 def arrived(**fields):
@@ -75,3 +75,11 @@ def test_a_bad_update_is_refused_at_its_field(fields, pointer):
     with pytest.raises(InputError) as refusal:
         arrived().post(1, "lot_updated", lot="L", **fields)
     assert [fault.pointer for fault in refusal.value.errors] == [pointer]
+
+
+def test_with_foresight_a_lot_gains_no_priority_on_hold():
+    shop = Shop(BAY | {"machines": BAY["machines"][:1]}, foresight=180)
+    shop.post(0, "lot_arrived", lot="held", family="b").post(0, "lot_held", lot="held")
+    shop.post(300, "lot_released", lot="held")
+    shop.post(300, "lot_arrived", lot="hot", family="b", weight=10)
+    assert [row.lot for row in shop.solve(300).schedule] == ["hot", "held"]
