@@ -24,7 +24,8 @@ export async function get(address) {
 /** A file goes as it is, since the service reads more encodings than a browser. */
 export async function send(method, address, content = {}) {
   const body = content instanceof Blob ? content : JSON.stringify(content);
-  return (await call(address, { method, body }, { "Content-Type": "application/json" })).json();
+  const response = await call(address, { method, body }, { "Content-Type": "application/json" });
+  return response.status === 204 ? null : response.json();
 }
 
 /** A plain link could not carry the key. */
