@@ -38,6 +38,7 @@ test-lowest: $(INSTALLED_DEV)
 lint: $(INSTALLED_DEV)
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
+	$(BIN)/biome ci --error-on-warnings app/web/static
 	$(BIN)/mypy
 	$(BIN)/lint-imports
 
