@@ -1,70 +1,69 @@
 """A workshop's floor at one moment, which its plan may have fallen behind."""
 
-from collections import defaultdict
 from datetime import datetime
 
 from pydantic import BaseModel
 
+from app.web.lots import Lots, lots_at
 from fabsched.workshops import QualificationStatus, State, Workshop, qualifications_at
-from fabsched.workshops.downtime import is_down_at, is_down_with_no_end
+from fabsched.workshops.clock import CLOCK_SKEW, NEVER, after
+from fabsched.workshops.dispatch import MachineDispatch, PlannedRows, dispatch_at, pending_rows
+from fabsched.workshops.downtime import is_down_with_no_end, windows_of
 from fabsched.workshops.qualifications import status_of
 from fabsched.workshops.reticles import Reticles
-from fabsched.workshops.timing import release_of
-from fabsched.workshops.visit import Visit
+from fabsched.workshops.timing import first_free_at
 
 
 class MachineStatus(BaseModel):
+    """A machine's dispatch list by lot id, since the page has the plan's rows."""
+
     id: str
+    state: str
     running: list[str]
-    is_down: bool
+    next: list[str]
     down_until: datetime | None
-
-
-class WaitingLot(BaseModel):
-    reported_at: datetime
-    is_due: bool  # With a lookahead, a lot that is not there yet may rightly be in no plan.
+    downtime_until: datetime | None  # The end of the planned window that it is in.
+    busy_until: datetime | None  # Its `available_at`, if that is ahead.
 
 
 class Floor(BaseModel):
     at: datetime
     machines: list[MachineStatus]
-    waiting: dict[str, WaitingLot]
+    lots: Lots
     qualifications: list[QualificationStatus]
     reticles: dict[str, str | None]  # The machine that each is on, or None in the stocker.
 
 
-def floor_at(workshop: Workshop, state: State, at: datetime) -> Floor:
+def floor_at(workshop: Workshop, state: State, at: datetime, plan: PlannedRows | None) -> Floor:
     has_lapses = workshop.kind.workshop.has_thresholds
     reticles = Reticles(workshop, state, at)
+    dispatch = dispatch_at(workshop, state, at, plan)
+    planned = {row.lot for row in pending_rows(state, plan)} if plan else set()
     return Floor(
         at=at,
-        machines=machines_at(workshop, state, at),
-        waiting={lot: _waiting(workshop, visits, at) for lot, visits in state.plannable().items()},
+        machines=[_status(workshop, state, at, item) for item in dispatch.items],
+        lots=lots_at(workshop, state, at, planned, plan.at + CLOCK_SKEW if plan else None),
         qualifications=(qualifications_at if has_lapses else _exceptions)(workshop, state, at),
         reticles={name: reticles.place_of(name).machine for name in workshop.reticles},
     )
 
 
-def machines_at(workshop: Workshop, state: State, at: datetime) -> list[MachineStatus]:
-    running = defaultdict(list)
-    for lot, visit in state.running.items():
-        running[visit.machine].append(lot)
-
-    def status(name: str) -> MachineStatus:
-        facts = state.facts_of(name)
-        has_no_end = is_down_with_no_end(workshop, state, name)
-        is_down = is_down_at(workshop, state, name, at)
-        until = None if has_no_end else facts.down_until
-        return MachineStatus(id=name, running=running[name], is_down=is_down, down_until=until)
-
-    return [status(name) for name in workshop.machines]
-
-
-def _waiting(workshop: Workshop, visits: list[Visit], at: datetime) -> WaitingLot:
-    takes_all = workshop.definition.lookahead is None
-    return WaitingLot(
-        reported_at=min(visit.arrived_at for visit in visits),
-        is_due=takes_all or any(release_of(workshop, visit, at) == 0 for visit in visits),
+def _status(workshop: Workshop, state: State, at: datetime, item: MachineDispatch) -> MachineStatus:
+    name = item.machine
+    has_no_end = is_down_with_no_end(workshop, state, name)
+    free_at = after(*first_free_at(workshop, state, name, at), workshop.time_unit) or NEVER
+    back_at = at
+    for start, end in sorted(windows_of(workshop, state, name)):
+        if start <= back_at < end:
+            back_at = end
+    return MachineStatus(
+        id=name,
+        state=item.state,
+        running=item.running,
+        next=[row.lot for row in item.next],
+        down_until=None if has_no_end else state.facts_of(name).down_until,
+        downtime_until=back_at if back_at > at else None,
+        busy_until=free_at if free_at > at else None,
     )
 
 

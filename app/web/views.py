@@ -1,29 +1,38 @@
 """/page: what the page reads beside the API. These routes change with it, and are not public."""
 
-from datetime import datetime
+from datetime import datetime, timedelta
+from functools import lru_cache
 from itertools import groupby
 from typing import Annotated
 
-from fastapi import APIRouter, Query
+from fastapi import APIRouter, Header, Query
 from pydantic import BaseModel
 
 from app.api.dependencies import TheBackend, TheJob, WorkshopId
 from app.api.instants import instant_of
 from app.jobs import Job, JobProgress
+from app.keys import Role, digest_of
 from app.store.definitions import definition_of_job, definition_of_plan
+from app.store.recent_warnings import RecentWarning, warnings_since
 from app.store.unsolved import resolve_at
 from app.web.examples import ExampleName, example
-from app.web.floor import Floor, floor_at, machines_at
+from app.web.floor import Floor, floor_at
 from app.web.setting import Setting
 from fabsched import Request
 from fabsched.schema.reading import Document, parse, read_json
 from fabsched.workshops import State, Workshop, instance_at
+from fabsched.workshops.dispatch import PlannedRows, dispatch_at
 from fabsched.workshops.planning import with_options
 from fabsched.workshops.what_if import supposed_state
 
 router = APIRouter(prefix="/page", include_in_schema=False)
 
 MOST_STEPS = 500
+MOST_WARNINGS = 20
+WARNINGS_LAST = timedelta(hours=8)
+
+# Every screen asks about the same plan again and again.
+_planned_rows = lru_cache(maxsize=4)(PlannedRows.model_validate_json)
 
 
 class JobView(BaseModel):
@@ -39,6 +48,13 @@ class WorkshopView(BaseModel):
     plan_version: int | None
     latest_job: Job | None
     workers: int
+
+
+@router.get("/may-write")
+def may_write(backend: TheBackend, authorization: Annotated[str, Header()] = "") -> bool:
+    """The caller was let in, so only a read key stands in the way."""
+    key = authorization.partition(" ")[2].strip()
+    return backend.keys.access().roles.get(digest_of(key)) != Role.READ
 
 
 @router.get("/examples/{name}")
@@ -76,14 +92,22 @@ def view_workshop(workshop_id: WorkshopId, backend: TheBackend) -> WorkshopView:
     workshop, summary = backend.workshops.get(workshop_id), backend.workshops.summary(workshop_id)
     now = backend.workshops.present(workshop)
     firings = (summary.next_solve_at, resolve_at(backend.database, workshop_id))
+    document = backend.plans.plan_json(workshop_id)
+    plan = _planned_rows(document) if document else None
     return WorkshopView(
-        floor=floor_at(workshop, backend.workshops.state_at(workshop_id, now), now),
+        floor=floor_at(workshop, backend.workshops.state_at(workshop_id, now), now, plan),
         defined_at=summary.updated_at,
         next_solve_at=min(filter(None, firings), default=None),
-        plan_version=backend.plans.current_version(workshop_id),
+        plan_version=plan.version if plan else None,
         latest_job=backend.solves.latest(workshop_id),
         workers=backend.workers.count(),
     )
+
+
+@router.get("/workshops/{id}/warnings")
+def recent_warnings(workshop_id: WorkshopId, backend: TheBackend) -> list[RecentWarning]:
+    since = backend.workshops.present(backend.workshops.get(workshop_id)) - WARNINGS_LAST
+    return warnings_since(backend.database, workshop_id, since, MOST_WARNINGS)
 
 
 @router.get("/workshops/{id}/setting")
@@ -110,5 +134,6 @@ def _setting_at(workshop: Workshop, state: State, at: datetime) -> Setting:
     if "timezone" in definition.model_fields_set:
         setting.timezone = definition.timezone
     setting.machines = list(workshop.machines)
-    setting.running = {machine.id: machine.running for machine in machines_at(workshop, state, at)}
+    items = dispatch_at(workshop, state, at, None).items
+    setting.running = {item.machine: item.running for item in items}
     return setting

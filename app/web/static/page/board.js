@@ -2,8 +2,9 @@
 
 import { fill, h, section, table } from "../chart/dom.js";
 import { count, number, roughDuration } from "../chart/words.js";
+import { GRADES } from "./urgency.js";
 
-const MOST_COLUMNS = 14;
+const COLUMN_WIDTH = 150; // pixels
 const MOST_PAIRS = 3000;
 const FURNACE_NOTE = "Furnaces do not lapse. Only blocked and disqualified families are listed.";
 
@@ -26,46 +27,42 @@ export class Board {
     this.#content,
   );
 
-  show(drift, { kind, families }, clock) {
-    const { floor } = drift;
-    const thresholds = new Map(families.map((family) => [family.id, family.max_idle_lots]));
-    const pairs = floor.qualifications.map((pair) => ({
-      ...pair,
-      mostLots: thresholds.get(pair.family),
-      lapse: pair.valid && drift.plannedLapse(pair),
-      isAtRisk: pair.valid && drift.isRenewedTooLate(pair),
-    }));
+  show({ pairs, clock }, { kind, families }) {
     this.tally = kind === "lithography" ? tallyOf(pairs) : FURNACE_NOTE;
-    const draw = () => this.#draw(pairs, [...thresholds.keys()], floor.at, clock);
+    const draw = () => this.#draw(pairs, families.map(({ id }) => id), clock);
     this.#filter.oninput = this.#onlyAtRisk.onchange = draw;
     draw();
   }
 
-  #draw(pairs, familyOrder, now, clock) {
+  #draw(pairs, familyOrder, clock) {
     const text = this.#filter.value.trim().toLowerCase();
     const shown = pairs
       .filter(({ machine, family }) =>
         [machine, family].some((id) => id.toLowerCase().includes(text)),
       )
-      .filter((pair) => !this.#onlyAtRisk.checked || pair.lapse || pair.isAtRisk || !pair.valid);
+      .filter((pair) => !this.#onlyAtRisk.checked || isPressing(pair));
+    if (shown.length > MOST_PAIRS) shown.sort(byUrgency);
+    const columns = this.#content.clientWidth / COLUMN_WIDTH - 1;
     const cut = ` The first ${number(MOST_PAIRS)} are shown; filter for others.`;
-    const cell = (pair, ...title) => cellOf(pair, now, clock, title);
+    const cell = (pair, ...title) => cellOf(pair, clock, title);
     fill(
       this.#content,
       h("p", {}, this.tally, shown.length > MOST_PAIRS && cut),
       shown.length
-        ? boardOf(shown.slice(0, MOST_PAIRS), familyOrder, cell)
+        ? boardOf(shown.slice(0, MOST_PAIRS), familyOrder, columns, cell)
         : h("p", {}, "There is none to show."),
     );
   }
 }
 
-/** A grid of many families is mostly empty, so then each machine lists its own, urgent ones first. */
-function boardOf(pairs, familyOrder, cell) {
+const isPressing = (pair) => pair.lapse || pair.isAtRisk || !pair.valid || pair.grade === "urgent";
+
+/** Where a grid would run off the screen, each machine lists its own families, urgent ones first. */
+function boardOf(pairs, familyOrder, columns, cell) {
   const inUse = new Set(pairs.map((pair) => pair.family));
   const families = familyOrder.filter((family) => inUse.has(family));
   const machines = [...Map.groupBy(pairs, (pair) => pair.machine)];
-  if (families.length > MOST_COLUMNS) {
+  if (families.length > columns) {
     const titled = (pair) => cell(pair, h("div", { class: "family" }, pair.family));
     const rowOf = ([machine, own]) => [
       machine,
@@ -81,7 +78,7 @@ function boardOf(pairs, familyOrder, cell) {
 }
 
 function byUrgency(first, second) {
-  const rank = (pair) => (pair.lapse || pair.isAtRisk ? 0 : pair.valid ? 2 : 1);
+  const rank = (pair) => (pair.valid ? (isPressing(pair) ? 1 : 2) : 0);
   const due = (pair) => Date.parse(pair.expires_at) || Number.MAX_SAFE_INTEGER;
   return rank(first) - rank(second) || due(first) - due(second);
 }
@@ -97,20 +94,21 @@ function tallyOf(pairs) {
   ];
 }
 
-function cellOf(pair, now, clock, title) {
+function cellOf(pair, clock, title) {
   const hold = pair.blocked && h("div", {}, "⊘ Blocked");
   if (!pair.valid) return h("div", { class: "cell lapsed" }, title, "✕ Lapsed", hold);
   const left = [
-    pair.expires_at && roughDuration((new Date(pair.expires_at) - new Date(now)) / 1000),
-    pair.mostLots != null && count(pair.mostLots - pair.idle_lots, "lot"),
+    pair.expires_at && roughDuration(pair.timeLeft),
+    Number.isFinite(pair.lotsLeft) && count(pair.lotsLeft, "lot"),
   ].filter(Boolean);
   const lapse = pair.lapse && h("div", {}, `▼ lapses ${clock.short(pair.lapse)}`);
   const risk = pair.isAtRisk && h("div", {}, "! its lot is late");
-  const tone = lapse || risk ? "lapsing" : pair.blocked ? "blocked" : "valid";
+  const tone = [pair.grade, (lapse || risk) && "lapsing", pair.blocked && "blocked"];
   return h(
     "div",
-    { class: `cell ${tone}` },
+    { class: `cell ${tone.filter(Boolean).join(" ")}` },
     title,
+    pair.grade !== "later" && `${GRADES[pair.grade].sign} `,
     left.join(", ") || "No limit",
     lapse,
     risk,

@@ -1,38 +1,31 @@
 // Shows the view that the address names after its #.
 
 import { h, notice } from "../chart/dom.js";
+import { loadBokeh } from "./bokeh.js";
 import { Poller } from "./poller.js";
 import { acceptDroppedFiles } from "./submit.js";
 
-// A view is made from a poller and an id, and has an `element` and a `refresh`.
+// A view is made from a poller and the ids in its address, and has an `element` and a `refresh`.
 const VIEWS = [
   { pattern: /^(?:#\/?(?:jobs\/?)?)?$/, file: "./jobs.js", topic: "jobs" },
   { pattern: /^#\/jobs\/(.+)$/, file: "./job.js", topic: "jobs", hasPlots: true },
   { pattern: /^#\/workshops\/?$/, file: "./workshops.js", topic: "workshops" },
-  { pattern: /^#\/workshops\/(.+)$/, file: "./workshop.js", topic: "workshops", hasPlots: true },
+  { pattern: /^#\/workshops\/([^/]+)\/machines\/(.+)$/, file: "./machine.js", topic: "workshops" },
+  { pattern: /^#\/workshops\/(.+)$/, file: "./workshop.js", topic: "workshops" },
 ];
 
 const main = document.querySelector("main");
-
-async function loadBokeh() {
-  for (const name of ["bokeh", "bokeh-api"]) {
-    await new Promise((onload, reject) => {
-      const onerror = () => reject(new Error("the service does not answer"));
-      document.head.append(h("script", { src: `static/bokeh/${name}.min.js`, onload, onerror }));
-    });
-  }
-}
 
 async function showView() {
   const { pattern, file, topic, hasPlots } =
     VIEWS.find((view) => view.pattern.test(location.hash)) ?? {};
   if (!pattern) throw new Error("there is no such page");
-  const id = decodeURIComponent(location.hash.match(pattern)[1] ?? "");
+  const ids = location.hash.match(pattern).slice(1).map(decodeURIComponent);
   if (hasPlots) await loadBokeh();
   const { newView } = await import(file);
   document.querySelector(`nav [href="#/${topic}"]`).ariaCurrent = "page";
   const poller = new Poller();
-  const view = newView(poller, id);
+  const view = newView(poller, ...ids);
   main.replaceChildren(view.element);
   await poller.run(async () => {
     const pause = await view.refresh();

@@ -3,7 +3,8 @@
 import { fill, h, section } from "../chart/dom.js";
 import { LongTable } from "../chart/long-table.js";
 import { placeName } from "../chart/reticles.js";
-import { count, list, MINUTE, roughDuration } from "../chart/words.js";
+import { count, MINUTE, roughDuration } from "../chart/words.js";
+import { lotLinks } from "./lot-links.js";
 
 const HEADINGS = ["Reticle", "From", "To", "Free to leave", "Needed by", "For"];
 
@@ -12,8 +13,8 @@ export class ReticleMoves {
   #table = new LongTable("Moves to make", HEADINGS);
   element = section("Reticle moves", this.#tally, this.#table.element);
 
-  show(drift, clock) {
-    const moves = drift.schedule ? movesLeft(drift) : [];
+  show(drift) {
+    const [moves, { clock }] = [movesLeft(drift), drift];
     const tally = moves.length
       ? `${count(moves.length, "move")} to make, the most urgent first.`
       : "There is no move to make.";
@@ -25,7 +26,7 @@ export class ReticleMoves {
       to,
       time(earliest),
       [time(neededBy), lateness(drift.now - neededBy)],
-      list(bars.flatMap((bar) => bar.lots)),
+      lotLinks(bars.flatMap((bar) => bar.lots).filter(drift.isPlanned), drift, 6),
     ]);
   }
 }
@@ -35,17 +36,16 @@ function lateness(seconds) {
 }
 
 /** A move is left while a lot waits for it, and the reticle is not there yet. */
-function movesLeft(drift) {
+export function movesLeft(drift) {
   const { floor, schedule } = drift;
-  const turns = floor.machines.flatMap(({ id }) => drift.turnsOf(id));
-  const waiting = new Set(turns.map(({ bar }) => bar));
+  if (!schedule) return [];
   const places = new Map(Object.entries(floor.reticles));
   const left = [];
   for (const { id, moves } of schedule.reticles.values()) {
     if (!places.has(id)) continue; // The definition has lost it since the plan.
     let from = places.get(id);
     for (const move of moves) {
-      const bars = move.bars.filter((bar) => waiting.has(bar));
+      const bars = move.bars.filter((bar) => bar.lots.some(drift.isPlanned));
       if (!bars.length || from === move.to) continue;
       left.push({ ...move, from, bars });
       from = move.to;

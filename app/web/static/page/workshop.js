@@ -1,109 +1,118 @@
-// One workshop: its plan, and the floor as events report it now.
+// One workshop, in the order of an operator's questions.
 
-import { WallClock } from "../chart/clock.js";
-import { button, fill, h, notice } from "../chart/dom.js";
-import { Report } from "../chart/report.js";
+import { button, fill, h, notice, section } from "../chart/dom.js";
 import { roughDuration } from "../chart/words.js";
 import { get, path, send } from "./api.js";
 import { Board } from "./board.js";
 import { Changes } from "./changes.js";
-import { Drift } from "./drift.js";
+import { DispatchList } from "./dispatch.js";
 import { Feedback } from "./feedback.js";
-import { NextLots } from "./next-lots.js";
+import { LiveWorkshop } from "./live-workshop.js";
+import { lotLinks } from "./lot-links.js";
+import { LotPanel } from "./lot-panel.js";
+import { needsOf } from "./needs.js";
+import { NeedsList } from "./needs-list.js";
+import { PlanChart } from "./plan-chart.js";
 import { ReticleMoves } from "./reticle-moves.js";
-import { hasEnded, jobLink, noWorkerNotice, statusBadge } from "./status.js";
+import { jobLink, noWorkerNotice, statusBadge } from "./status.js";
+import { WhatIf } from "./what-if.js";
 
-const PAIRS_A_SECOND = 2000; // A huge workshop is read less often, to spare the service.
+const WARNINGS_AGE = 10_000; // milliseconds
 
 export function newView(poller, id) {
-  const head = h("div");
-  const shortcuts = h("p", { class: "shortcuts" });
-  const feedback = new Feedback();
-  const [report, nextLots, moves, changes, board] = [
-    new Report(),
-    new NextLots(),
-    new ReticleMoves(),
-    new Changes(),
-    new Board(),
-  ];
-  let [definedAt, definition, clock, plan] = [];
+  const workshop = new LiveWorkshop(id);
+  const [facts, actions] = [h("span"), h("div", { class: "actions" })];
+  const [notices, held, shortcuts] = [h("div"), h("p"), h("span", { class: "shortcuts" })];
+  const [dispatch, needs, chart] = [new DispatchList(), new NeedsList(), new PlanChart()];
+  const [moves, board, changes] = [new ReticleMoves(), new Board(), new Changes()];
+  const [panel, whatIf] = [new LotPanel(workshop, poller), new WhatIf(workshop)];
+  const [feedback, finder, holds] = [new Feedback(), panel.finder(), section("On hold", held)];
+  let [warnings, warningsReadAt] = [[], -Infinity];
 
   const resolve = feedback.guard("No re-solve was started", async () => {
     await send("POST", path`v1/workshops/${id}/solve`);
     poller.hurry();
   });
 
-  async function showPlan() {
-    const latest = await get(path`v1/workshops/${id}/plan`);
-    const { at, version } = latest;
-    report.show(await get(path`page/workshops/${id}/setting?at=${at}&version=${version}`), latest);
-    changes.show(latest, clock);
-    plan = latest;
-  }
-
   async function refresh() {
-    const view = await get(path`page/workshops/${id}`);
-    if (view.defined_at !== definedAt) {
-      ({ definition } = await get(path`v1/workshops/${id}`));
-      [definedAt, clock, plan] = [view.defined_at, new WallClock(0, definition.timezone), null];
-    }
-    if (view.plan_version && view.plan_version !== plan?.version) await showPlan();
-    if (plan) report.gantt.showNow(view.floor.at);
-    const drift = new Drift(view.floor, report.schedule);
-    const header = headerOf(id, view, definition, plan, clock, resolve);
-    fill(head, header, noticesOf(view), drift.notices());
-    nextLots.show(drift, clock);
-    moves.show(drift, clock);
+    const pause = await workshop.read();
+    const { view, drift, definition } = workshop;
+    element.hidden = false;
+    dispatch.show(workshop);
+    needs.show(needsOf(drift, warnings));
+    fill(facts, factsOf(workshop));
+    fill(actions, actionsOf(workshop, resolve));
+    fill(notices, noticesOf(view));
+    const heldLots = view.floor.lots.waiting.filter((lot) => lot.held_since).map((lot) => lot.id);
+    fill(held, lotLinks(heldLots, drift));
+    holds.hidden = !heldLots.length;
     moves.element.hidden = !Object.keys(view.floor.reticles).length;
-    fill(shortcuts, below.filter((part) => !part.hidden).map(shortcutTo));
-    board.show(drift, definition.instance, clock);
-    const pause = view.latest_job && !hasEnded(view.latest_job) ? 1 : 3;
-    return Math.max(pause, view.floor.qualifications.length / PAIRS_A_SECOND);
+    moves.show(drift);
+    board.show(drift, definition.instance);
+    changes.show(workshop.changes, drift);
+    whatIf.show();
+    panel.show();
+    fill(shortcuts, below.filter(([, part]) => !part.hidden).map(shortcutTo));
+    chart.show(workshop);
+    if (performance.now() - warningsReadAt > WARNINGS_AGE) {
+      warnings = await get(path`page/workshops/${id}/warnings`);
+      warningsReadAt = performance.now();
+      needs.show(needsOf(drift, warnings));
+    }
+    return pause;
   }
 
-  const below = [nextLots.element, moves.element, board.element, changes.element];
-  moves.element.hidden = true;
-  const parts = [head, shortcuts, feedback.element, report.element, below];
-  return { element: h("div", {}, parts), refresh };
+  const below = [
+    ["What if", whatIf.element],
+    ["Chart", chart.element],
+    ["Reticles", moves.element],
+    ["Qualifications", board.element],
+    ["Changes", changes.element],
+  ];
+  const side = h("div", {}, notices, needs.element, holds);
+  const element = h(
+    "div",
+    { class: "workshop", hidden: true },
+    h("header", {}, h("h1", {}, id), finder, actions),
+    h("p", { class: "facts" }, facts, shortcuts),
+    feedback.element,
+    h("div", { class: "columns" }, dispatch.element, side),
+    below.map(([, part]) => part),
+    panel.element,
+  );
+  return { element, refresh };
 }
 
 /** At a fab's size each part fills a screen. */
-function shortcutTo(part) {
-  const heading = part.querySelector("h2");
-  heading.tabIndex = -1;
-  return button(`↓ ${heading.textContent}`, () => {
-    heading.scrollIntoView();
-    heading.focus();
+function shortcutTo([name, part]) {
+  return button(`↓ ${name}`, () => {
+    part.tabIndex = -1;
+    part.scrollIntoView();
+    part.focus({ preventScroll: true });
   });
 }
 
-function headerOf(id, { floor, next_solve_at, latest_job }, definition, plan, clock, resolve) {
+function factsOf({ view: { next_solve_at }, definition, schedule, clock, drift }) {
   const relative = (instant) => {
-    const seconds = (new Date(instant) - new Date(floor.at)) / 1000;
+    const seconds = drift.until(instant);
     const distance =
       seconds > 0 ? `in ${roughDuration(seconds)}` : `${roughDuration(-seconds)} ago`;
     return `${clock.short(instant)} (${distance})`;
   };
+  const plan = schedule?.result;
   const trigger = definition.resolve_after == null ? "on request only" : "after new events";
-  const facts = [
+  return [
     plan ? `Plan ${plan.version}, from ${relative(plan.at)}` : "No plan yet",
     next_solve_at ? `Next re-solve at ${relative(next_solve_at)}` : `Re-solved ${trigger}`,
     `Times in ${clock.zone}`,
-  ];
+  ].join(" · ");
+}
+
+function actionsOf({ view: { latest_job }, mayWrite }, resolve) {
   const latest = latest_job && [jobLink(latest_job, "Latest solve"), " ", statusBadge(latest_job)];
   return [
-    h(
-      "header",
-      {},
-      h("h1", {}, id),
-      h(
-        "div",
-        { class: "actions" },
-        h("span", { role: "status" }, latest),
-        button("Re-solve now", resolve, { class: "primary" }),
-      ),
-    ),
-    h("p", {}, facts.join(" · ")),
+    h("span", { role: "status" }, latest),
+    mayWrite && button("Re-solve now", resolve, { class: "primary" }),
   ];
 }
 

@@ -1,0 +1,92 @@
+// What each machine runs now, and what the plan gives it next.
+
+import { fill, h, section, table } from "../chart/dom.js";
+import { swatch } from "../chart/labels.js";
+import { MINUTE, roughDuration } from "../chart/words.js";
+import { path } from "./api.js";
+import { shiftOf } from "./changes.js";
+import { lotLinks } from "./lot-links.js";
+
+const PLACES = ["Next", "Then", "After that"];
+const LOTS_IN_A_CELL = 2;
+const MARKS = { moved: "⇄ moved", reordered: "⇅ reordered", added: "+ new" };
+
+export class DispatchList {
+  #table = h("div", { class: "dispatch" });
+  element = section("What to run next", this.#table);
+
+  show({ id, drift, changes }) {
+    const rowOf = (machine) => {
+      const turns = drift.turnsOf(machine.id);
+      const cellOf = (turn) => turn && turnLines(turn, drift, changes, LOTS_IN_A_CELL);
+      return [
+        machineLink(id, machine.id),
+        occupationLines(machine, drift, 1),
+        ...PLACES.map((_, place) => cellOf(turns[place])),
+      ];
+    };
+    const rows = drift.floor.machines.map(rowOf);
+    fill(this.#table, table("Lots by machine", ["Machine", "Now", ...PLACES], rows));
+  }
+}
+
+function machineLink(workshop, machine) {
+  const href = path`#/workshops/${workshop}/machines/${machine}`;
+  return h("a", { href, title: machine }, machine);
+}
+
+const lines = (first, ...details) => [
+  h("div", { class: "first" }, first),
+  h("div", { class: "quiet" }, details),
+];
+
+/** What a machine is doing. It is idle only if neither the events nor the plan occupy it. */
+export function occupationLines(machine, drift, mostLots) {
+  const { state, running, down_until, downtime_until, busy_until } = machine;
+  const until = (instant) => instant && `until ${drift.clock.short(instant)}`;
+  const lots = lotLinks(running, drift, mostLots, drift.running);
+  if (state === "down") {
+    const down = h("strong", { class: "bad" }, "✕ Down");
+    return lines(down, until(down_until), running.length > 0 && [" with ", lots]);
+  }
+  if (state === "running") {
+    const ends = running.map((lot) => drift.running.get(lot).ends_at).filter(Boolean);
+    const end = Math.max(0, ...ends.map(Date.parse));
+    const overrun = end && drift.until(end) < -MINUTE && `due to end ${drift.clock.short(end)}`;
+    return lines(["Running ", lots], overrun || (end > 0 && until(end)));
+  }
+  if (downtime_until) return lines("Planned downtime", until(downtime_until));
+  if (busy_until) return lines("Busy", until(busy_until));
+  const bar = drift.turnsOf(machine.id)[0]?.bar;
+  if (!bar || drift.now < bar.setupStart) return lines(h("span", { class: "quiet" }, "Idle"));
+  if (drift.now >= bar.start) return lines("Due to start");
+  const [work, end] =
+    drift.now < bar.qualRunStart ? ["Setup", bar.qualRunStart] : ["Qual-run", bar.start];
+  return lines(work, `planned until ${drift.time(end)}`);
+}
+
+/** A lot or a batch in two lines. What is wrong comes first, since a narrow cell cuts the end. */
+export function turnLines({ bar, lots, obstacle }, drift, changes, mostLots) {
+  const lateness = drift.now - bar.start;
+  const trouble = obstacle
+    ? `✕ Cannot start: ${obstacle}`
+    : lateness >= MINUTE && `${roughDuration(lateness)} late`;
+  const notes = [
+    bar.family.id,
+    bar.setup > 0 && `setup at ${drift.time(bar.setupStart)}`,
+    bar.qualRun > 0 && `qual-run at ${drift.time(bar.qualRunStart)}`,
+    bar.reticle != null && `reticle ${bar.reticle}`,
+    bar.isFrozen && "frozen",
+  ].filter(Boolean);
+  const marks = new Set(lots.filter((lot) => changes.has(lot)).map((l) => markOf(changes.get(l))));
+  return lines(
+    [`${drift.time(bar.start)} `, lotLinks(lots, drift, mostLots)],
+    trouble && [h("strong", { class: "bad" }, trouble), " "],
+    [...marks].map((mark) => [h("span", { class: "tag changed" }, mark), " "]),
+    h("span", { title: notes.join(" · ") }, swatch(bar.family), notes.join(" · ")),
+  );
+}
+
+function markOf(change) {
+  return MARKS[change.change] ?? (shiftOf(change) > 0 ? "→ later" : "← earlier");
+}

@@ -1,0 +1,137 @@
+// What a breakdown would cost, beside the current plan.
+
+import { button, fill, h, notice, section, table } from "../chart/dom.js";
+import { LongTable } from "../chart/long-table.js";
+import { HOUR, MINUTE, number, roughDuration } from "../chart/words.js";
+import { get, path, send } from "./api.js";
+import { earliest, placesOf } from "./changes.js";
+import { Feedback } from "./feedback.js";
+import { formOf } from "./form.js";
+import { lotLinks } from "./lot-links.js";
+import { hasEnded, jobLink } from "./status.js";
+
+const LONGEST_SOLVE = 10; // seconds
+const COUNTS = [
+  ["Lots late", "late_lots"],
+  ["Queue times breached", "queue_time_breaches"],
+  ["Lots unscheduled", "unscheduled_lots"],
+  ["Qualification lapses", "disqualifications"],
+];
+
+export class WhatIf {
+  #machine = h("select", { required: true, "aria-label": "Machine that goes down" });
+  #time = h("input", { type: "time" });
+  #hours = h("input", { type: "number", min: 0.01, max: 10000, step: "any" });
+  #feedback = new Feedback();
+  #status = h("p", { role: "status" });
+  #answer = h("div", { class: "comparison" });
+  #hint = h("p", { class: "quiet" });
+  #form = formOf(
+    this.#feedback.guard("The what-if has no answer", () => this.#ask()),
+    this.#machine,
+    h("label", {}, "goes down at ", this.#time),
+    h("label", {}, "for ", this.#hours, " hours"),
+    h("button", { class: "primary" }, "Compare"),
+  );
+  element = section("What if a machine goes down?", this.#form, this.#hint, [
+    this.#status,
+    this.#feedback.element,
+    this.#answer,
+  ]);
+
+  constructor(workshop) {
+    this.workshop = workshop;
+  }
+
+  show() {
+    const { drift, mayWrite, clock } = this.workshop;
+    const options = drift.floor.machines.map(({ id }) => h("option", { value: id }, id));
+    fill(this.#machine, options);
+    this.#form.hidden = !mayWrite;
+    const hint = `Time in ${clock.zone}; with none, now. With no hours, it stays down.`;
+    fill(this.#hint, mayWrite ? `${hint} The plan is not changed.` : "This needs a write key.");
+  }
+
+  async #ask() {
+    const { id, drift, clock, definition } = this.workshop;
+    const [machine, now] = [this.#machine.value, Date.parse(drift.floor.at)];
+    const from = this.#time.value ? nextTime(this.#time.value, now, clock) : now;
+    const until = this.#hours.value && from + 1000 * HOUR * this.#hours.valueAsNumber;
+    const stamp = (instant) => (instant ? new Date(instant).toISOString() : undefined);
+    const events = [{ type: "machine_down", machine, at: stamp(from), until: stamp(until) }];
+    const time_limit = Math.min(definition.options?.time_limit ?? Infinity, LONGEST_SOLVE);
+    const end = until ? `to ${clock.short(until)}` : "on";
+    const outage = `${machine} is down from ${clock.short(from)} ${end}`;
+    fill(this.#answer);
+    try {
+      const body = { events, options: { time_limit } };
+      let job = await send("POST", path`v1/workshops/${id}/what-if`, body);
+      const cancel = button("Cancel", () => send("POST", path`v1/jobs/${job.id}/cancel`));
+      fill(this.#status, `Solving as if ${outage}… `, cancel);
+      while (!hasEnded(job)) job = await get(path`v1/jobs/${job.id}?wait=10`);
+      if (job.status !== "succeeded") throw new Error(job.error?.detail ?? "it was cancelled");
+      const result = await get(path`v1/jobs/${job.id}/result`);
+      const { instance } = await get(path`page/jobs/${job.id}/setting`);
+      this.#answer.replaceChildren(...comparison(result, instance, this.workshop.drift));
+      fill(this.#status, `If ${outage}: `, jobLink(job, "see its chart"));
+    } catch (error) {
+      fill(this.#status);
+      throw error;
+    }
+  }
+}
+
+/** The next instant at which the clocks read `time`. Trying each minute copes with summer time. */
+function nextTime(time, now, clock) {
+  const step = 1000 * MINUTE;
+  let instant = Math.floor(now / step) * step;
+  while (!clock.times.format(instant).startsWith(time)) instant += step;
+  return Math.max(instant, now);
+}
+
+function comparison(result, instance, drift) {
+  const plan = drift.schedule?.result;
+  const unit = 1000 * { seconds: 1, minutes: MINUTE, hours: HOUR }[instance.time_unit];
+  const lastEnd = (origin, { makespan }) =>
+    makespan ? drift.clock.short(Date.parse(origin) + unit * makespan) : "–";
+  const counted = (metric) =>
+    [plan?.metrics, result.metrics, result.baseline].map((metrics) =>
+      metrics ? number(metrics[metric] ?? 0) : "–",
+    );
+  const figures = [
+    ...COUNTS.map(([name, metric]) => [name, ...counted(metric)]),
+    ["Mean wait", ...meanWaits(plan, result, drift), "–"],
+    [
+      "Last lot ends",
+      plan ? lastEnd(plan.at, plan.metrics) : "–",
+      ...[result.metrics, result.baseline].map((metrics) => lastEnd(instance.origin, metrics)),
+    ],
+  ];
+  const name = plan ? `Current plan (${plan.version})` : "Current plan";
+  const headings = ["Figure", name, "If it goes down", "Re-solved with it up"];
+  const lots = new LongTable("Lots that would move", ["Lot", name, "If it goes down"]);
+  const moved = result.changes.filter(
+    ({ lot, machine, previous_machine }) => machine !== previous_machine && drift.waiting.has(lot),
+  );
+  moved.sort((a, b) => earliest(a) - earliest(b));
+  lots.show(moved, (change) => [lotLinks([change.lot], drift), ...placesOf(change, drift.clock)]);
+  const warnings = result.warnings.filter(({ code }) => code !== "machine_down");
+  const notices = warnings.map(({ detail }) => notice(`Warning: ${detail}`));
+  return [h("div", {}, table("Comparison", headings, figures), notices), lots.element];
+}
+
+/** From ready to start, over the lots that both schedules place, so that the two compare. */
+function meanWaits(plan, result, drift) {
+  const starts = [plan?.schedule ?? [], result.schedule].map(
+    (rows) => new Map(rows.map((row) => [row.lot, Date.parse(row.start_at)])),
+  );
+  const lots = [...drift.waiting.values()].filter(
+    ({ id, is_planned }) => starts[1].has(id) && (is_planned || !plan),
+  );
+  const now = Date.parse(drift.floor.at);
+  return starts.map((start) => {
+    const wait = (lot) => Math.max(now, start.get(lot.id)) - Date.parse(lot.ready_at);
+    const mean = lots.reduce((sum, lot) => sum + wait(lot), 0) / lots.length;
+    return Number.isNaN(mean) ? "–" : roughDuration(mean / 1000);
+  });
+}
