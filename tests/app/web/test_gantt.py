@@ -45,7 +45,7 @@ def test_lots_setups_and_qual_runs_look_different_and_explain_themselves(page, c
     assert chart.colours("m", 34) == {GREY}
     assert chart.colours("m", 23) == {WHITE}
     assert len(chart.colours("m", 38)) > 2  # hatched
-    expect(chart.hover("m", 50).locator("*")).to_have_text(
+    expect(chart.hover("m", 50).locator("> *")).to_have_text(
         [
             "b1",
             "b on m",
@@ -75,8 +75,8 @@ def test_a_machine_opens_into_lanes_that_drain_lapse_and_renew(page, chart_of):
 
 def test_a_wait_that_saves_a_qualification_says_so(page, chart_of):
     chart = chart_of(json.loads((EXAMPLES / "lithography.json").read_text()))
-    expect(page.locator(".lead")).to_contain_text("proven optimal")
-    expect(page.locator(".figures")).to_contain_text("159 minutes")
+    expect(page.locator(".solver")).to_contain_text("proven optimal")
+    expect(page.locator(".solver")).to_contain_text("159 minutes")
     chart.label("m1").focus()
     readings = []
     for _ in range(10):
@@ -156,7 +156,7 @@ def test_a_gap_is_measured_from_the_bound_and_long_names_stay_whole(page, chart_
     chart_of(request, "--method", "search", "--iterations", "200000", "--threads", "1")
     result = json.loads(page.locator("#data").text_content())["result"]
     gap = math.ceil(1000 * (result["score"][1] / result["lower_bound"][1] - 1)) / 10
-    expect(page.locator(".lead")).to_contain_text(f"within {gap:g}% of the best possible")
+    expect(page.locator(".solver")).to_contain_text(f"within {gap:g}% of the best possible")
     assert page.locator(".name").first.evaluate("name => name.scrollWidth <= name.clientWidth")
 
 

@@ -25,6 +25,7 @@ def test_a_running_job_is_followed_cancelled_and_downloaded(page, sqlite_service
         expect(row(page, "Jobs", name).first).to_contain_text("running")
         assert_accessible(page)
         page.get_by_role("link", name=name).click()
+        page.get_by_text("Score and bound over time").click()
         captions = page.locator(".convergence figcaption")
         expect(captions.last).to_have_text(re.compile(r"completion timebest [\d,]+bound [\d,]+"))
         press(page, "Cancel")
@@ -32,7 +33,7 @@ def test_a_running_job_is_followed_cancelled_and_downloaded(page, sqlite_service
 
     result = sqlite_service.result(job_id)
     expect(captions.last).to_contain_text(f"best {result['score'][-1]:,}")
-    expect(page.locator(".figures")).to_contain_text(f"{result['score'][-1]:,} minutes")
+    expect(page.locator(".solver")).to_contain_text(f"{result['score'][-1]:,} minutes")
     for format in ("json", "csv"):
         with page.expect_download() as download:
             press(page, f"Download {format.upper()}")

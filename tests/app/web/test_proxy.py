@@ -77,7 +77,7 @@ def test_the_page_and_the_reference_work(page, proxied):
     page.get_by_label("Key", exact=True).fill(proxied.headers["Authorization"].split()[1])
     page.keyboard.press("Enter")
     press(page, "Lithography, 10 lots")
-    expect(page.locator(".figures")).to_contain_text("159")
+    expect(page.locator(".solver")).to_contain_text("159")
     page.get_by_role("link", name="API", exact=True).click()
     page.get_by_text("Is Alive").click()
     press(page, "Try it out")

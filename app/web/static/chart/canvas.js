@@ -1,6 +1,6 @@
 // What every Bokeh plot here shares.
 
-import { FONT, MUTED, RULE } from "./palette.js";
+import { FONT, MUTED, onThemeChange, PAPER, paint, RULE } from "./palette.js";
 
 Bokeh.logger.set_level("warn");
 
@@ -15,9 +15,22 @@ export const AXIS_STYLE = {
   major_label_text_font_size: "11px",
 };
 
+const isColour = (name, value) => name.endsWith("_color") && typeof value === "string";
+
+/** A Bokeh model whose colours follow the theme. */
+export function themed(Model, attributes) {
+  const colours = Object.entries(attributes).filter(([name, value]) => isColour(name, value));
+  const painted = () => Object.fromEntries(colours.map(([name, value]) => [name, paint(value)]));
+  const model = new Model({ ...attributes, ...painted() });
+  onThemeChange(() => model.setv(painted()));
+  return model;
+}
+
 export function newPlot(attributes) {
   const plain = { toolbar_location: null, context_menu: null, outline_line_color: null };
-  return new Bokeh.Plot({
+  return themed(Bokeh.Plot, {
+    background_fill_color: PAPER,
+    border_fill_color: PAPER,
     sizing_mode: "stretch_both",
     lod_threshold: null,
     ...plain,
@@ -32,13 +45,19 @@ export async function mount(plot, element) {
 
 /** Add a kind of shape to a plot. Gives a function that takes the shapes, each with `fields`. */
 export function addLayer(plot, Glyph, fields, style = {}) {
-  const columns = (shapes) => Object.fromEntries(fields.map((f) => [f, shapes.map((s) => s[f])]));
-  const source = new Bokeh.ColumnDataSource({ data: columns([]) });
+  let drawn = [];
+  const column = (field) =>
+    drawn.map(({ [field]: value }) => (isColour(field, value) ? paint(value) : value));
+  const columns = () => Object.fromEntries(fields.map((field) => [field, column(field)]));
+  const source = new Bokeh.ColumnDataSource({ data: columns() });
   const bindings = Object.fromEntries(fields.map((field) => [field, { field }]));
-  plot.add_glyph(new Glyph({ ...style, ...bindings }), source);
-  return (shapes) => {
-    source.data = columns(shapes);
+  plot.add_glyph(themed(Glyph, { ...style, ...bindings }), source);
+  const draw = (shapes) => {
+    drawn = shapes;
+    source.data = columns();
   };
+  onThemeChange(() => draw(drawn));
+  return draw;
 }
 
 export function formatterOf(label) {

@@ -1,6 +1,6 @@
 // A chart counts seconds from its time 0. A clock turns those into labels.
 
-import { DAY, duration, HOUR, MINUTE } from "./words.js";
+import { DAY, duration, HOUR, MINUTE, roundDuration } from "./words.js";
 
 const TICK_STEPS = [
   ...[0.001, 0.01, 0.1, 0.5, 1, 2, 5, 10, 15, 30],
@@ -30,6 +30,7 @@ class Stopwatch {
 
   ticks = (start, end, most) => roundTimes(Math.max(0, start), end, most);
   tickLabel = (seconds) => this.label(seconds);
+  roughLabel = roundDuration;
 
   label(seconds) {
     if (seconds < 0) return `${duration(-seconds)} before the start`;
@@ -67,6 +68,10 @@ export class WallClock {
 
   label(seconds) {
     return this.exact(this.instantAt(seconds));
+  }
+
+  roughLabel(seconds) {
+    return this.short(this.instantAt(seconds));
   }
 
   /** To the second. The day is named unless it is today. */

@@ -50,6 +50,15 @@ function match(node, model) {
   }
 }
 
+const HYPHENATED = /((?<!\S)(?=\S{2,40}(?!\S))\S*-\S*)/;
+
+/** Text that does not wrap at the hyphen of an id, unless the id is too long for a line. */
+export function unbroken(text) {
+  if (typeof text !== "string") return text;
+  const parts = text.split(HYPHENATED);
+  return parts.map((part, index) => (index % 2 ? h("span", { class: "unbroken" }, part) : part));
+}
+
 export function button(label, onclick, attributes = {}) {
   return h("button", { type: "button", onclick, ...attributes }, label);
 }
@@ -64,8 +73,8 @@ export function table(label, headings, rows) {
     h(
       "tr",
       {},
-      h("th", { scope: "row" }, name),
-      cells.map((cell) => h("td", {}, cell)),
+      h("th", { scope: "row" }, unbroken(name)),
+      cells.map((cell) => h("td", {}, unbroken(cell))),
     );
   const head = h(
     "tr",

@@ -2,7 +2,7 @@
 
 import { captionsOf } from "./captions.js";
 import { barDetails, rowDetails } from "./details.js";
-import { button, fill, h } from "./dom.js";
+import { button, fill, h, unbroken } from "./dom.js";
 import { setTabStop, showLabels } from "./labels.js";
 import { Legend } from "./legend.js";
 import { showMarks } from "./marks.js";
@@ -130,7 +130,8 @@ export class Gantt {
 
   #followView() {
     showMarks(this.#marks, this.#schedule, this.#now, this.#stage.inSight);
-    this.#captionsDue ??= setTimeout(() => this.#drawCaptions(), CAPTION_DELAY);
+    if (this.#captionsDue) return;
+    this.#captionsDue = setTimeout(() => this.#drawCaptions(), CAPTION_DELAY);
   }
 
   #drawCaptions() {
@@ -158,7 +159,8 @@ export class Gantt {
   #select(bar, details = bar && barDetails(bar, this.#schedule)) {
     this.#selected = bar;
     const [title, ...lines] = details ?? [];
-    fill(this.#readout, title && [h("strong", {}, title), lines.map((line) => ` · ${line}`)]);
+    const facts = lines.map((line) => unbroken(` · ${line}`));
+    fill(this.#readout, title && [h("strong", {}, unbroken(title)), facts]);
     this.#drawSelection();
   }
 

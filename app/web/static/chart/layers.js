@@ -1,7 +1,20 @@
 // How each kind of shape looks, from the back to the front.
 
 import { addLayer } from "./canvas.js";
-import { ACCENT, FONT, FROZEN, INK, LAPSE, MUTED, RULE } from "./palette.js";
+import {
+  ACCENT,
+  FONT,
+  FROZEN,
+  HATCH,
+  INK,
+  LAPSE,
+  LAPSE_HATCH,
+  LAPSE_WASH,
+  MUTED,
+  PAPER,
+  RULE,
+  WASH,
+} from "./palette.js";
 
 const EDGES = ["left", "right", "top", "bottom"];
 
@@ -33,26 +46,26 @@ export function addLayers(plot) {
   return {
     rules: addLayer(plot, Bokeh.HSpan, ["y"], { line_color: RULE }),
     frozenParts: boxes({ fill_color: FROZEN }),
-    busy: hatched("#f1f3f5", "dot", "#c3cad2"),
-    downtime: hatched("#e3e7ec", "diagonal_cross", "#b4bcc6", { line_color: MUTED }),
+    busy: hatched(WASH, "dot", HATCH),
+    downtime: hatched(RULE, "diagonal_cross", HATCH, { line_color: MUTED }),
     setups: boxes({ fill_color: MUTED }, "fill_alpha"),
-    qualRuns: hatched("white", "right_diagonal_line", INK, { line_color: INK }),
-    bars: boxes({ line_color: "white" }, "fill_color", "fill_alpha"),
+    qualRuns: hatched(PAPER, "right_diagonal_line", INK, { line_color: INK }),
+    bars: boxes({ line_color: PAPER }, "fill_color", "fill_alpha"),
     fills: boxes({}, "fill_color", "fill_alpha"),
     batches: boxes({ fill_color: null, line_color: MUTED }),
     frozenBars: boxes({ fill_color: null, line_color: ACCENT, line_width: 2 }),
     reserves: addLayer(plot, Bokeh.Patches, ["xs", "ys", "fill_color"], { line_color: null }),
-    gaps: hatched("#fdeceb", "left_diagonal_line", "#e39b96"),
-    renewals: marks("triangle", 8, { fill_color: INK, line_color: "white" }),
-    holds: boxes({ line_color: "white" }, "fill_color", "fill_alpha"),
+    gaps: hatched(LAPSE_WASH, "left_diagonal_line", LAPSE_HATCH),
+    renewals: marks("triangle", 8, { fill_color: INK, line_color: PAPER }),
+    holds: boxes({ line_color: PAPER }, "fill_color", "fill_alpha"),
     moves: boxes({ fill_color: ACCENT }),
-    moveEnds: marks("circle", 8, { fill_color: ACCENT, line_color: "white" }),
+    moveEnds: marks("circle", 8, { fill_color: ACCENT, line_color: PAPER }),
     titles: text("11px", "bold"),
     subtitles: text("10px", "normal"),
     overdue: boxes({ fill_color: LAPSE }),
-    lateLots: marks("diamond", 13, { fill_color: LAPSE, line_color: "white" }),
-    breaches: marks("triangle", 13, { fill_color: INK, line_color: "white", angle: -Math.PI / 2 }),
-    lapseHalos: marks("circle", 13, { fill_color: "white", line_color: LAPSE }),
+    lateLots: marks("diamond", 13, { fill_color: LAPSE, line_color: PAPER }),
+    breaches: marks("triangle", 13, { fill_color: INK, line_color: PAPER, angle: -Math.PI / 2 }),
+    lapseHalos: marks("circle", 13, { fill_color: PAPER, line_color: LAPSE }),
     lapses: marks("x", 9, { line_color: LAPSE, line_width: 2 }),
     selection: boxes({ fill_color: null, line_color: INK, line_width: 3 }),
   };

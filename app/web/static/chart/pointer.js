@@ -1,7 +1,7 @@
 // Hovering over the Gantt chart and clicking on it.
 
 import { detailsAt } from "./details.js";
-import { fill, h } from "./dom.js";
+import { fill, h, unbroken } from "./dom.js";
 import { barAt } from "./rows.js";
 
 const SLACK = 7; // pixels that a pointer may miss a mark by, or slip in a click
@@ -51,8 +51,8 @@ export class Pointer {
     if (tooltip.hidden) return;
     fill(
       tooltip,
-      h("strong", {}, title),
-      lines.map((line) => h("div", {}, line)),
+      h("strong", {}, unbroken(title)),
+      lines.map((line) => h("div", {}, unbroken(line))),
     );
     const beside = (at, size, room) =>
       Math.max(0, at + GAP + size < room ? at + GAP : at - GAP - size);

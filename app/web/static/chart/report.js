@@ -4,11 +4,18 @@ import { fill, h, section } from "./dom.js";
 import { Gantt } from "./gantt.js";
 import { LongTable } from "./long-table.js";
 import { Schedule } from "./schedule.js";
-import { summaryOf } from "./summary.js";
+import { solverNotesOf, summaryOf } from "./summary.js";
 
 export class Report {
   gantt = new Gantt();
   #summary = h("div");
+  #notes = h("div");
+  #solver = h(
+    "details",
+    { class: "disclosure solver" },
+    h("summary", {}, "How good is this schedule?"),
+    this.#notes,
+  );
   #reasons = new LongTable("Reasons", ["Lot", "Why it is left out"]);
   #unit = h("p", { class: "quiet" });
   #unscheduled = section("Unscheduled lots", this.#unit, this.#reasons.element);
@@ -16,13 +23,23 @@ export class Report {
   /** A page can put its own parts before the chart. */
   constructor(...beforeChart) {
     const chart = section("Schedule", this.gantt.element);
-    this.element = h("div", { hidden: true }, this.#summary, beforeChart, chart, this.#unscheduled);
+    this.element = h(
+      "div",
+      { hidden: true },
+      this.#summary,
+      this.#solver,
+      beforeChart,
+      chart,
+      this.#unscheduled,
+    );
   }
 
   show(setting, result) {
     this.schedule = new Schedule(setting, result);
     this.element.hidden = false;
     fill(this.#summary, summaryOf(this.schedule));
+    this.#solver.hidden = !result.schedule.length;
+    fill(this.#notes, result.schedule.length > 0 && solverNotesOf(this.schedule));
     this.gantt.show(this.schedule);
     this.#unscheduled.hidden = !result.unscheduled.length;
     const start = setting.instance.origin ? this.schedule.clock.label(0) : "the start";

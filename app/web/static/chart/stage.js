@@ -1,6 +1,6 @@
 // The Gantt chart's canvas. It is only as tall as the screen allows, and follows the rows' scrolling.
 
-import { AXIS_STYLE, formatterOf, mount, newPlot } from "./canvas.js";
+import { AXIS_STYLE, formatterOf, mount, newPlot, themed } from "./canvas.js";
 import { h } from "./dom.js";
 import { addLayers } from "./layers.js";
 import { RULE } from "./palette.js";
@@ -104,8 +104,8 @@ export class Stage {
       return { major: this.#clock.ticks(start, end, most), minor: [] };
     };
     const formatter = formatterOf((seconds) => this.#clock.tickLabel(seconds));
-    plot.add_layout(new Bokeh.LinearAxis({ ticker, formatter, ...AXIS_STYLE }), "above");
-    plot.add_layout(new Bokeh.Grid({ ticker, dimension: 0, grid_line_color: RULE }));
+    plot.add_layout(themed(Bokeh.LinearAxis, { ticker, formatter, ...AXIS_STYLE }), "above");
+    plot.add_layout(themed(Bokeh.Grid, { ticker, dimension: 0, grid_line_color: RULE }));
   }
 
   /** The wheel alone scrolls the rows. A pinch on a touchpad arrives as Ctrl and the wheel. */

@@ -2,20 +2,27 @@
 
 import { h, notice } from "./dom.js";
 import { objectiveInWords, proofInWords } from "./scores.js";
-import { count, duration, number, percent } from "./words.js";
+import { count, number, percent, roundDuration } from "./words.js";
 
 export function summaryOf(schedule) {
-  const { result, objective } = schedule;
+  const { result } = schedule;
   const figure = ([name, value]) => h("div", {}, h("dt", {}, name), h("dd", {}, value));
-  const proof = result.schedule.length > 0 && ` ${proofInWords(result, objective)}`;
   return [
-    h("p", { class: "lead" }, placement(schedule), proof),
+    h("p", { class: "lead" }, placement(schedule)),
     result.schedule.length > 0 && h("dl", { class: "figures" }, figuresOf(schedule).map(figure)),
-    result.schedule.length > 0 &&
-      objective.length > 0 &&
-      h("p", { class: "quiet" }, objectiveInWords(objective)),
     result.warnings.map((warning) => notice(`Warning: ${warning.detail}`)),
   ];
+}
+
+/** The objective, the proof and the sums that the solver counts in. */
+export function solverNotesOf(schedule) {
+  const { result, objective } = schedule;
+  return [
+    objective.length > 0 && objectiveInWords(objective),
+    proofInWords(result, objective),
+    `Weighted completion time: ${weightedTime(schedule, "completion_time")}.`,
+    result.metrics.tardiness > 0 && `Weighted tardiness: ${weightedTime(schedule, "tardiness")}.`,
+  ].map((note) => note && h("p", {}, note));
 }
 
 function placement({ result, machines }) {
@@ -27,12 +34,24 @@ function placement({ result, machines }) {
 }
 
 function figuresOf(schedule) {
+  const timings = schedule.bars.flatMap((bar) => bar.timings);
   return [
-    ["Last lot ends at", schedule.clock.label(schedule.end)],
+    ...waitFigures(timings.filter(({ lot }) => schedule.lots.has(lot))),
+    ...dateFigures(schedule, timings),
+    ["Last lot ends at", schedule.clock.roughLabel(schedule.end)],
     ...(schedule.isBatched ? batchFigures(schedule) : qualificationFigures(schedule)),
-    ...dateFigures(schedule),
     ...reticleFigures(schedule.result),
-    ["Weighted completion time", weightedTime(schedule, "completion_time")],
+  ];
+}
+
+const largest = (values) => values.reduce((most, value) => Math.max(most, value), 0);
+
+function waitFigures(timings) {
+  if (!timings.length) return [];
+  const waits = timings.map(({ wait }) => wait);
+  return [
+    ["Mean wait", roundDuration(waits.reduce((sum, wait) => sum + wait) / waits.length)],
+    ["Longest wait", roundDuration(largest(waits))],
   ];
 }
 
@@ -44,7 +63,7 @@ function weightedTime({ result, setting }, metric) {
 const tally = (amount) => (amount ? number(amount) : "None");
 
 /** Only where lots have such dates. An older result lacks these metrics. */
-function dateFigures(schedule) {
+function dateFigures(schedule, timings) {
   const { metrics } = schedule.result;
   const applies = (metric, field) =>
     metrics[metric] != null &&
@@ -55,7 +74,10 @@ function dateFigures(schedule) {
       tally(metrics.queue_time_breaches),
     ],
     applies("late_lots", "due") && ["Late lots", tally(metrics.late_lots)],
-    applies("tardiness", "due") && ["Weighted tardiness", weightedTime(schedule, "tardiness")],
+    metrics.late_lots > 0 && [
+      "Worst lateness",
+      roundDuration(largest(timings.map(({ tardiness }) => tardiness))),
+    ],
   ].filter(Boolean);
 }
 
@@ -72,7 +94,7 @@ function qualificationFigures(schedule) {
     ["Qualification lapses", tally(metrics.disqualifications)],
     [
       `${count(setups, "setup")} and ${count(qualRuns, "qual-run")}`,
-      duration(schedule.seconds(metrics.overhead_time)),
+      roundDuration(schedule.seconds(metrics.overhead_time)),
     ],
   ];
 }

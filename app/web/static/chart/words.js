@@ -36,6 +36,12 @@ export function roughDuration(seconds) {
   return duration(Math.max(0, Math.floor(seconds / grain) * grain));
 }
 
+/** To the nearest minute from ten minutes on, and to the second from one second on. */
+export function roundDuration(seconds) {
+  const grain = seconds >= 10 * MINUTE ? MINUTE : 1;
+  return duration(seconds < 1 ? seconds : Math.round(seconds / grain) * grain);
+}
+
 /** The first few names, and how many more there are. */
 export function list(names, most = 6) {
   const more = names.length > most ? ` and ${number(names.length - most)} more` : "";

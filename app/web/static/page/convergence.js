@@ -1,7 +1,7 @@
 // Score and bound over the seconds of a solve, in a small plot for each level.
 
-import { AXIS_STYLE, addLayer, formatterOf, mount, newPlot } from "../chart/canvas.js";
-import { fill, h, section } from "../chart/dom.js";
+import { AXIS_STYLE, addLayer, formatterOf, mount, newPlot, themed } from "../chart/canvas.js";
+import { fill, h } from "../chart/dom.js";
 import { ACCENT, MUTED, RULE } from "../chart/palette.js";
 import { levelName } from "../chart/scores.js";
 import { duration, number } from "../chart/words.js";
@@ -9,10 +9,23 @@ import { duration, number } from "../chart/words.js";
 export class Convergence {
   #plots = new Map();
   #row = h("div", { class: "convergence" });
-  element = section("Score and bound", this.#row);
+  #latest;
+  element = h(
+    "details",
+    { class: "disclosure", ontoggle: () => this.#draw() },
+    h("summary", {}, "Score and bound over time"),
+    this.#row,
+  );
+
+  show(steps, objective) {
+    this.#latest = { steps, objective };
+    this.#draw();
+  }
 
   /** The unscheduled weight is shown only if there ever was some. */
-  show(steps, objective) {
+  #draw() {
+    if (!this.element.open || !this.#latest) return;
+    const { steps, objective } = this.#latest;
     steps[0].score.forEach((_, level) => {
       if (level === 0 && steps.every((step) => step.score[0] === 0)) return;
       if (!this.#plots.has(level)) this.#plots.set(level, new LevelPlot(this.#row));
@@ -29,7 +42,7 @@ class LevelPlot {
   constructor(parent) {
     const plot = newPlot({ x_range: this.#seconds, y_range: this.#values, min_border_right: 20 });
     const axis = (label, desired_num_ticks) =>
-      new Bokeh.LinearAxis({
+      themed(Bokeh.LinearAxis, {
         ticker: new Bokeh.BasicTicker({ desired_num_ticks }),
         formatter: formatterOf(label),
         ...AXIS_STYLE,
@@ -37,7 +50,9 @@ class LevelPlot {
     const values = axis(number, 3);
     plot.add_layout(axis(duration, 5), "below");
     plot.add_layout(values, "left");
-    plot.add_layout(new Bokeh.Grid({ ticker: values.ticker, dimension: 1, grid_line_color: RULE }));
+    plot.add_layout(
+      themed(Bokeh.Grid, { ticker: values.ticker, dimension: 1, grid_line_color: RULE }),
+    );
     const line = (style) =>
       addLayer(plot, Bokeh.Step, ["x", "y"], { mode: "after", line_width: 2, ...style });
     this.drawBound = line({ line_color: MUTED, line_dash: "dashed" });
