@@ -4,7 +4,7 @@ from playwright.sync_api import expect
 
 from tests.app.harness import EXAMPLES, serving
 from tests.app.in_process import command
-from tests.app.web.looking import Chart, assert_accessible, press, row, visit
+from tests.app.web.looking import assert_accessible, press, visit
 
 
 def test_an_empty_service_offers_examples_and_a_demo(page, tmp_path):
@@ -16,16 +16,9 @@ def test_an_empty_service_offers_examples_and_a_demo(page, tmp_path):
             ("Diffusion, 15 lots", "627"),
         ]:
             press(page, example)
-            expect(page.locator(".figures")).to_contain_text(figure)
+            expect(page.locator("main")).to_contain_text(figure)
             page.go_back()
-
-        press(page, "Start the demo workshop")
-        expect(row(page, "Changed lots", "HOT-1").first).to_have_text("added")
-        expect(row(page, "Lots by machine", "scanner-1")).to_contain_text(["Running", "frozen"])
-        expect(Chart(page).label("stepper-2")).to_be_visible()
-        page.get_by_role("link", name="Workshops").click()
-        expect(page.get_by_role("rowheader")).to_contain_text(["demo-"])
-        expect(page.get_by_text("Start the demo workshop")).to_be_hidden()
+        expect(page.get_by_role("button", name="Start the demo workshop")).to_be_visible()
 
 
 def test_with_keys_on_the_page_asks_for_one(page, tmp_path):

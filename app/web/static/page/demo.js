@@ -1,29 +1,15 @@
-// A demo workshop, set up through the API as an MES would: a plan, some events, and a second plan.
+// The demo workshop: the offer to start it, and the bar that plays and removes it.
 
 import { button, h, section } from "../chart/dom.js";
 import { get, path, send } from "./api.js";
+import { isDemoWorkshop, playRound, presentOf } from "./demo-feed.js";
+import { definitionOf, minuteOf } from "./demo-shift.js";
 import { Feedback } from "./feedback.js";
-import { hasEnded, viewersClock } from "./status.js";
+import { hasEnded } from "./status.js";
 
-const FAMILIES = [
-  { id: "logic-28", processing_time: 32, setup_time: 8, max_idle_time: 240, qual_run_time: 25 },
-  { id: "logic-40", processing_time: 26, setup_time: 6, max_idle_time: 210, qual_run_time: 25 },
-  { id: "dram", processing_time: 22, setup_time: 6, max_idle_time: 150, qual_run_time: 20 },
-  { id: "flash", processing_time: 28, setup_time: 8, max_idle_time: 180, qual_run_time: 20 },
-  { id: "sensor", processing_time: 38, setup_time: 10, max_idle_time: 200, qual_run_time: 30 },
-  { id: "power", processing_time: 18, setup_time: 5, max_idle_time: 120, qual_run_time: 15 },
-];
-// By machine, the minutes since it last started each family that it may run.
-const IDLE_TIMES = {
-  "scanner-1": { "logic-28": 10, "logic-40": 120, dram: 60 },
-  "scanner-2": { "logic-28": 150, dram: 5, flash: 90 },
-  "scanner-3": { "logic-40": 15, flash: 40, sensor: 130, power: 20 },
-  "stepper-1": { dram: 80, sensor: 20, power: 150 },
-  "stepper-2": { "logic-40": 100, flash: 10, sensor: 60 },
-};
-const LOTS = 44;
-const DEMAND = [0, 2, 1, 3, 0, 2, 4, 1, 3, 2, 0]; // of FAMILIES, over and over
-const MINUTES_UNDER_WAY = 12;
+const PREFIX = "demo-";
+const BETWEEN_ROUNDS = 5; // seconds
+const PLAYING = "This demo plays a shift while you watch. ";
 
 export function demoPanel() {
   const feedback = new Feedback();
@@ -34,7 +20,11 @@ export function demoPanel() {
     const id = await setUpDemo().finally(() => progress.replaceChildren());
     location.hash = path`#/workshops/${id}`;
   });
-  const offer = h("p", {}, "Five machines in mid-shift, re-solved every quarter of an hour. ");
+  const offer = h(
+    "p",
+    {},
+    "Six machines in mid-shift. Lots arrive, start and finish while you watch. ",
+  );
   offer.append(button("Start the demo workshop", start, { class: "primary" }), progress);
   const element = h("div", { hidden: true }, section("See a workshop", offer, feedback.element));
   // Its own workshop must not hide it while it is at work, or has an error to show.
@@ -45,56 +35,50 @@ export function demoPanel() {
 }
 
 async function setUpDemo() {
-  const id = `demo-${Math.random().toString(36).slice(2, 6)}`;
-  const workshop = path`v1/workshops/${id}`;
-  const origin = Math.floor(Date.now() / 60_000 - MINUTES_UNDER_WAY) * 60_000;
-  const at = (minutes) => new Date(origin + minutes * 60_000).toISOString();
-  const report = (events) =>
-    send(
-      "POST",
-      `${workshop}/events`,
-      events.map((event) => ({ id: `${event.type}-${event.lot}`, ...event })),
-    );
-
-  await send("PUT", workshop, definition(at(0)));
-  await report(Array.from({ length: LOTS }, (_, index) => arrival(index, at)));
-  let job = await send("POST", `${workshop}/solve`, { at: at(0) });
-  while (!hasEnded(job)) job = await get(`v1/jobs/${job.id}?wait=10`);
-  const { schedule } = await get(`${workshop}/plan`);
-  await report([
-    ...schedule
-      .filter((row) => row.start < MINUTES_UNDER_WAY)
-      .map(({ lot, machine, start_at }) => ({ type: "lot_started", lot, machine, at: start_at })),
-    {
-      type: "lot_arrived",
-      lot: "HOT-1",
-      family: "power",
-      weight: 10,
-      at: at(MINUTES_UNDER_WAY - 1),
-    },
-  ]);
-  await send("POST", `${workshop}/solve`);
+  const id = await unusedId();
+  await send("PUT", path`v1/workshops/${id}`, definitionOf(id, minuteOf(Date.now())));
+  let job = await playRound(id, await presentOf(id));
+  while (job && !hasEnded(job)) job = await get(`v1/jobs/${job.id}?wait=10`);
   return id;
 }
 
-function definition(origin) {
-  const machines = Object.entries(IDLE_TIMES).map(([id, idleTimes]) => ({
-    id,
-    qualifications: Object.entries(idleTimes).map(([family, idle_time]) => ({ family, idle_time })),
-  }));
-  return {
-    instance: { kind: "lithography", origin, families: FAMILIES, machines },
-    options: { time_limit: 1 },
-    foresight: 180,
-    cron: "*/15 * * * *",
-    timezone: viewersClock.zone,
-    freeze: 30,
-  };
+/** A PUT would replace a workshop that has the id. */
+async function unusedId() {
+  for (;;) {
+    const id = PREFIX + Math.random().toString(36).slice(2, 8);
+    try {
+      await get(path`v1/workshops/${id}`);
+    } catch (error) {
+      if (error.status === 404) return id;
+      throw error;
+    }
+  }
 }
 
-/** Half of the lots are there, and the rest are announced, five minutes apart. */
-function arrival(index, at) {
-  const family = FAMILIES[DEMAND[index % DEMAND.length]].id;
-  const ready_at = at(5 * Math.max(0, index - LOTS / 2));
-  return { type: "lot_arrived", lot: `L${101 + index}`, family, at: at(0), ready_at };
+/** If the workshop is a demo, put its bar atop `parent` and play it while the tab is in sight. */
+export async function playIfDemo(id, parent) {
+  if (!id.startsWith(PREFIX)) return;
+  const feedback = new Feedback();
+  const status = h("span", {}, PLAYING);
+  const remove = feedback.guard("The demo was not removed", async () => {
+    if (await isDemoWorkshop(id)) await send("DELETE", path`v1/workshops/${id}`);
+    location.hash = "#/workshops";
+  });
+  const line = h("p", { class: "quiet" }, status, button("Remove the demo", remove));
+  const bar = h("div", { class: "demo" }, line, feedback.element);
+  for (;;) {
+    try {
+      // Asked every round, since a PUT can make a real workshop of it.
+      if (!(await isDemoWorkshop(id))) return bar.remove();
+      if (!bar.isConnected) parent.prepend(bar);
+      await playRound(id, await presentOf(id));
+      status.textContent = PLAYING;
+    } catch (error) {
+      if (error.status === 404) return bar.remove();
+      status.textContent = `The demo is paused: ${error.message}. `;
+      if (error.status === 403) return;
+    }
+    await new Promise((resolve) => setTimeout(resolve, 1000 * BETWEEN_ROUNDS));
+    await new Promise(requestAnimationFrame); // A hidden tab has no frames.
+  }
 }

@@ -2,6 +2,7 @@
 
 import { h, notice } from "../chart/dom.js";
 import { loadBokeh } from "./bokeh.js";
+import { playIfDemo } from "./demo.js";
 import { Poller } from "./poller.js";
 import { acceptDroppedFiles } from "./submit.js";
 
@@ -27,6 +28,7 @@ async function showView() {
   const poller = new Poller();
   const view = newView(poller, ...ids);
   main.replaceChildren(view.element);
+  if (topic === "workshops" && ids.length) playIfDemo(ids[0], main);
   await poller.run(async () => {
     const pause = await view.refresh();
     document.title = `${main.querySelector("h1").textContent} · fabsched`;
