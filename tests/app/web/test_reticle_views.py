@@ -104,7 +104,7 @@ def test_a_workshop_lists_the_moves_that_are_left(page, sqlite_service):
     visit(page, sqlite_service, "#/workshops/masks")
     cells = row(page, "Moves to make", MARKUP)
     later = ["m", "n", clock(38), clock(46), "second"]
-    expect(cells).to_have_text(["stocker", "m", clock(0), clock(8), "first", *later])
+    expect(cells).to_have_text(["stocker", "m", clock(0), clock(8), "first ★ HOT", *later])
     expect(cells.nth(3)).to_contain_text("min late")
     assert_accessible(page)
     report(5, "reticle_moved", reticle=MARKUP, machine="m")

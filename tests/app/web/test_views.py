@@ -1,5 +1,6 @@
 """The data behind the page, on both databases."""
 
+from datetime import UTC, datetime, timedelta
 from typing import get_args
 
 import pytest
@@ -49,3 +50,15 @@ def test_a_what_if_is_drawn_with_its_events_and_is_not_the_latest_solve(sqlite_s
     setting = sqlite_service.get(f"/page/jobs/{job['id']}/setting").json()
     assert [lot["id"] for lot in setting["instance"]["lots"]] == ["L1"]
     assert sqlite_service.get(path.replace("/v1/", "/page/")).json()["latest_job"] is None
+
+
+def test_only_recent_warnings_reach_the_page(service):
+    def ago(hours):
+        return (datetime.now(UTC) - timedelta(hours=hours)).isoformat()
+
+    area = {"kind": "diffusion", "origin": ago(10), "families": [], "machines": []}
+    path = service.new_workshop({"instance": area})
+    events = [{"id": f"e{n}", "type": "lot_finished", "at": ago(n), "lot": "x"} for n in (9, 7, 1)]
+    service.post(f"{path}/events", json=events).raise_for_status()
+    warnings = service.get(f"{path.replace('/v1', '/page')}/warnings").json()
+    assert [warning["event"] for warning in warnings] == ["e1", "e7"]

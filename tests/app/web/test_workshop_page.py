@@ -48,14 +48,15 @@ def test_a_workshop_shows_its_plan_and_follows_the_floor(page, sqlite_service):
     for weight, lot in enumerate(["third", "second", "first"], start=1):
         report(0, "lot_arrived", lot=lot, family="a", weight=weight)
 
+    page.set_viewport_size({"width": 1920, "height": 1080})
     visit(page, sqlite_service, f"#/workshops/{quote(NAME)}")
     expect(page.get_by_role("heading", level=1)).to_have_text(NAME)
     expect(page.locator("main")).to_contain_text(re.compile("No plan yet · Next .* 29 Feb 04:07"))
     sqlite_service.post(f"{PATH}/solve", json={"at": origin.isoformat()})
     next_lots = row(page, "Lots by machine", "m")
-    expect(next_lots).to_contain_text(["Idle", "first", f"{clock(60)} second", "third"])
+    expect(next_lots).to_contain_text(["Due to start", "first", f"{clock(60)} second", "third"])
     expect(next_lots.nth(1)).to_contain_text("min late")
-    lapsing = re.compile(rf"1 h \d+ min▼ lapses .*{clock(90)}")
+    lapsing = re.compile(rf"△ 1 h \d+ min▼ lapses .*{clock(90)}")
     expect(row(page, "Board", "m")).to_have_text([re.compile(r"^9 h \d+ min$"), lapsing, "9 lots"])
     expect(row(page, "Board", "n")).to_have_text(["", "✕ Lapsed", ""])
     chart = Chart(page)
@@ -104,18 +105,22 @@ def test_a_floor_that_has_left_its_plan_is_flagged(page, sqlite_service):
     report(1, "machine_down", machine="broken", until=minutes_ago(-500).isoformat())
 
     visit(page, sqlite_service, path.replace("/v1", "#"))
-    expect(page.locator(".notice")).to_have_text(
+    needs = page.locator(".needs li")
+    expect(needs).to_contain_text(
         [
-            "The plan can no longer be followed on held, lapsed, broken.",
-            "A quarter of an hour or more behind the plan: held, lapsed, broken, slow.",
-            "1 lot waits for a place: reported late.",
+            "held cannot start held held is blocked there",
+            "lapsed cannot start lapsed lapsed is not qualified there",
+            "broken is down The plan still gives it broken",
+            "min behind the plan Next is slow",
+            "1 lot waits for the next plan reported late",
         ]
     )
-    for name, obstacle in zip(names, ["blocked", "not qualified", "is down"], strict=False):
+    for name, obstacle in zip(names, ["blocked", "not qualified"], strict=False):
         expect(row(page, "Lots by machine", name).nth(1)).to_contain_text(obstacle)
+    expect(row(page, "Lots by machine", "broken").nth(1)).to_be_empty()
     press(page, "Re-solve now")
     expect(row(page, "Changed lots", "held").first).to_have_text("left out")
-    expect(page.locator(".notice.error")).to_have_count(0)
+    expect(needs.filter(has_text=re.compile("cannot start|still gives"))).to_have_count(0)
 
 
 def test_a_renewal_that_a_late_machine_would_miss_is_marked(page, sqlite_service):

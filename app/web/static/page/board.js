@@ -29,7 +29,12 @@ export class Board {
 
   show({ pairs, clock }, { kind, families }) {
     this.tally = kind === "lithography" ? tallyOf(pairs) : FURNACE_NOTE;
-    const draw = () => this.#draw(pairs, families.map(({ id }) => id), clock);
+    const draw = () =>
+      this.#draw(
+        pairs,
+        families.map(({ id }) => id),
+        clock,
+      );
     this.#filter.oninput = this.#onlyAtRisk.onchange = draw;
     draw();
   }

@@ -3,7 +3,7 @@
 import { fill, h, section } from "../chart/dom.js";
 import { LongTable } from "../chart/long-table.js";
 import { MINUTE, number } from "../chart/words.js";
-import { lotLinks } from "./lot-links.js";
+import { lotLink } from "./lot-links.js";
 
 const LEAST_SHIFT = 5 * MINUTE;
 // Those that make an operator fetch another lot come first.
@@ -38,7 +38,9 @@ export class Changes {
   show(changes, drift) {
     if (!drift.schedule) return;
     // A lot that has started or left is no news to those who ran it.
-    const open = [...changes.values()].filter(({ lot }) => drift.waiting.get(lot)?.is_new === false);
+    const open = [...changes.values()].filter(
+      ({ lot }) => drift.waiting.get(lot)?.is_new === false,
+    );
     const kindOf = ({ lot, change }) => (drift.leftOut.has(lot) ? "unscheduled" : change);
     const byKind = Map.groupBy(open, kindOf);
     const kinds = [...KINDS.keys()].filter((kind) => byKind.has(kind));
@@ -49,7 +51,7 @@ export class Changes {
     const isFirst = drift.schedule.result.version === 1;
     fill(this.#tally, isFirst ? "This is the first plan." : `${tally || "Nothing has changed"}.`);
     this.#table.show(kinds.flatMap(soonestFirst), (change) => [
-      lotLinks([change.lot], drift),
+      lotLink(change.lot),
       KINDS.get(kindOf(change)),
       ...placesOf(change, drift.clock),
     ]);

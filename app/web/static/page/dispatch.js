@@ -8,7 +8,7 @@ import { shiftOf } from "./changes.js";
 import { lotLinks } from "./lot-links.js";
 
 const PLACES = ["Next", "Then", "After that"];
-const LOTS_IN_A_CELL = 2;
+const CELL_WIDTH = 22; // characters, for the ids of a batch
 const MARKS = { moved: "⇄ moved", reordered: "⇅ reordered", added: "+ new" };
 
 export class DispatchList {
@@ -18,7 +18,7 @@ export class DispatchList {
   show({ id, drift, changes }) {
     const rowOf = (machine) => {
       const turns = drift.turnsOf(machine.id);
-      const cellOf = (turn) => turn && turnLines(turn, drift, changes, LOTS_IN_A_CELL);
+      const cellOf = (turn) => turn && turnLines(turn, drift, changes, fitting(turn.lots));
       return [
         machineLink(id, machine.id),
         occupationLines(machine, drift, 1),
@@ -28,6 +28,11 @@ export class DispatchList {
     const rows = drift.floor.machines.map(rowOf);
     fill(this.#table, table("Lots by machine", ["Machine", "Now", ...PLACES], rows));
   }
+}
+
+function fitting(lots) {
+  const longest = Math.max(...lots.map((lot) => lot.length));
+  return Math.max(1, Math.floor(CELL_WIDTH / (longest + 2)));
 }
 
 function machineLink(workshop, machine) {

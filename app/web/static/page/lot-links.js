@@ -20,3 +20,14 @@ export function lotLinks(ids, drift, most = Infinity, known = drift.waiting) {
     ids.length > most && ` +${number(ids.length - most)}`,
   ];
 }
+
+/** A refresh may give the focused link to another lot. The function returned follows the lot. */
+export function noteFocusedLot() {
+  const { lot } = document.activeElement.dataset;
+  const part = document.activeElement.closest("section, dialog");
+  return () => {
+    if (lot === undefined || document.activeElement.dataset.lot === lot) return;
+    const link = [...part.querySelectorAll("[data-lot]")].find((one) => one.dataset.lot === lot);
+    link?.focus({ preventScroll: true });
+  };
+}

@@ -25,11 +25,13 @@ export class LotPanel {
     h("button", { class: "primary" }, "Prioritise"),
   );
   #close = button("Close", () => this.element.close(), { autofocus: true });
-  element = h(
-    "dialog",
-    { class: "lot-panel", "aria-labelledby": "lot-title" },
-    [this.#facts, this.#actions, this.#outcome, this.#feedback.element, this.#close],
-  );
+  element = h("dialog", { class: "lot-panel", "aria-labelledby": "lot-title" }, [
+    this.#facts,
+    this.#actions,
+    this.#outcome,
+    this.#feedback.element,
+    this.#close,
+  ]);
 
   constructor(workshop, poller) {
     Object.assign(this, { workshop, poller });

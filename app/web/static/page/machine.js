@@ -4,6 +4,7 @@ import { fill, h, notice, section } from "../chart/dom.js";
 import { count } from "../chart/words.js";
 import { occupationLines, turnLines } from "./dispatch.js";
 import { LiveWorkshop } from "./live-workshop.js";
+import { noteFocusedLot } from "./lot-links.js";
 import { LotPanel } from "./lot-panel.js";
 import { needsOf } from "./needs.js";
 import { NeedsList } from "./needs-list.js";
@@ -19,6 +20,7 @@ export function newView(poller, id, name) {
   async function refresh() {
     const pause = await workshop.read();
     const { drift, clock, view, changes } = workshop;
+    const restoreFocus = noteFocusedLot();
     const machine = drift.machines.get(name);
     const plan = view.plan_version ? `Plan ${view.plan_version}` : "No plan yet";
     fill(facts, workshopLink(id), ` · ${plan} · ${clock.short(view.floor.at)} in ${clock.zone}`);
@@ -26,6 +28,7 @@ export function newView(poller, id, name) {
     fill(work, machine ? workOf(machine, drift, changes) : missing, noWorkerNotice(view.workers));
     needs.show(needsOf(drift, []).filter((need) => need.machine === name));
     panel.show();
+    restoreFocus();
     return pause;
   }
 

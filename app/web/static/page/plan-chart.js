@@ -1,6 +1,6 @@
 // The plan's figures and chart. They load after the dispatch list, which never waits for them.
 
-import { fill, h, notice } from "../chart/dom.js";
+import { fill, h, notice, section } from "../chart/dom.js";
 import { loadBokeh } from "./bokeh.js";
 
 export class PlanChart {
@@ -28,7 +28,7 @@ export class PlanChart {
     await loadBokeh();
     const { Report } = await import("../chart/report.js");
     const report = new Report();
-    this.element.replaceChildren(report.element);
+    this.element.replaceChildren(section("The plan", report.element));
     return report;
   }
 }

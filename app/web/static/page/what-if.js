@@ -7,7 +7,7 @@ import { get, path, send } from "./api.js";
 import { earliest, placesOf } from "./changes.js";
 import { Feedback } from "./feedback.js";
 import { formOf } from "./form.js";
-import { lotLinks } from "./lot-links.js";
+import { lotLink } from "./lot-links.js";
 import { hasEnded, jobLink } from "./status.js";
 
 const LONGEST_SOLVE = 10; // seconds
@@ -114,10 +114,11 @@ function comparison(result, instance, drift) {
     ({ lot, machine, previous_machine }) => machine !== previous_machine && drift.waiting.has(lot),
   );
   moved.sort((a, b) => earliest(a) - earliest(b));
-  lots.show(moved, (change) => [lotLinks([change.lot], drift), ...placesOf(change, drift.clock)]);
+  lots.show(moved, (change) => [lotLink(change.lot), ...placesOf(change, drift.clock)]);
   const warnings = result.warnings.filter(({ code }) => code !== "machine_down");
   const notices = warnings.map(({ detail }) => notice(`Warning: ${detail}`));
-  return [h("div", {}, table("Comparison", headings, figures), notices), lots.element];
+  const moves = moved.length ? lots.element : h("p", {}, "No lot would change its machine.");
+  return [h("div", {}, table("Comparison", headings, figures), notices), moves];
 }
 
 /** From ready to start, over the lots that both schedules place, so that the two compare. */

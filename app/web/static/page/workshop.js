@@ -8,7 +8,7 @@ import { Changes } from "./changes.js";
 import { DispatchList } from "./dispatch.js";
 import { Feedback } from "./feedback.js";
 import { LiveWorkshop } from "./live-workshop.js";
-import { lotLinks } from "./lot-links.js";
+import { lotLinks, noteFocusedLot } from "./lot-links.js";
 import { LotPanel } from "./lot-panel.js";
 import { needsOf } from "./needs.js";
 import { NeedsList } from "./needs-list.js";
@@ -37,6 +37,7 @@ export function newView(poller, id) {
   async function refresh() {
     const pause = await workshop.read();
     const { view, drift, definition } = workshop;
+    const restoreFocus = noteFocusedLot();
     element.hidden = false;
     dispatch.show(workshop);
     needs.show(needsOf(drift, warnings));
@@ -52,6 +53,7 @@ export function newView(poller, id) {
     changes.show(workshop.changes, drift);
     whatIf.show();
     panel.show();
+    restoreFocus();
     fill(shortcuts, below.filter(([, part]) => !part.hidden).map(shortcutTo));
     chart.show(workshop);
     if (performance.now() - warningsReadAt > WARNINGS_AGE) {

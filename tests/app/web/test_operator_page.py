@@ -1,0 +1,215 @@
+"""An operator's questions, asked of a workshop's page."""
+
+import re
+from datetime import timedelta
+from functools import partial
+from urllib.parse import quote
+
+import pytest
+from playwright.sync_api import expect
+
+from tests.app.harness import serving
+from tests.app.in_process import command
+from tests.app.web.looking import MARKUP, assert_accessible, press, row, visit
+from tests.app.web.test_workshop_page import ZONE, minutes_ago, post_event
+
+ODD = "bay 1/#2 100%"
+
+
+class Shop:
+    """A lithography workshop that began ten minutes ago, with one-hour lots of family a."""
+
+    def __init__(self, service, machines, families=(), **settings):
+        self.service, self.origin = service, minutes_ago(10)
+        instance = {
+            "kind": "lithography",
+            "origin": self.at(0),
+            "families": [{"id": "a", "processing_time": 60}, *families],
+            "machines": [{"qualifications": ["a"]} | machine for machine in machines],
+        }
+        definition = {"instance": instance, "timezone": ZONE.key, "options": {"time_limit": 1}}
+        self.path = service.new_workshop(definition | settings)
+        self.place = self.path.replace("/v1", "#")
+        self.report = partial(post_event, service, self.path, self.origin)
+
+    def at(self, minute):
+        return (self.origin + timedelta(minutes=minute)).isoformat()
+
+    def clock(self, minute):
+        return f"{(self.origin + timedelta(minutes=minute)).astimezone(ZONE):%H:%M}"
+
+    def arrive(self, lot, minute=0, **fields):
+        self.report(minute, "lot_arrived", **{"lot": lot, "family": "a"} | fields)
+
+    def solve(self, minute):
+        job = self.service.post(f"{self.path}/solve", json={"at": self.at(minute)}).json()
+        assert self.service.job(job["id"], wait=60)["status"] == "succeeded"
+
+
+def ask_about(page, lot):
+    page.keyboard.press("Escape")
+    page.get_by_label("Find a lot", exact=True).fill(lot)
+    press(page, "Why is it waiting?")
+    return page.get_by_role("dialog")
+
+
+def test_twenty_machines_fit_and_agree_with_the_api_without_the_chart(page, sqlite_service):
+    names = [f"scanner-{number}" for number in range(19)] + [ODD]
+    shop = Shop(sqlite_service, [{"id": name} for name in names])
+    for number in range(40):
+        shop.arrive(f"LOT-2612-{number:03}-A", machines=[names[number % 20]])
+    shop.solve(0)
+    shop.report(1, "lot_held", lot="LOT-2612-000-A")
+    shop.report(1, "machine_down", machine="scanner-1")
+    shop.report(1, "lot_started", lot="LOT-2612-022-A", machine="scanner-2")
+    page.route("**/bokeh/**", lambda route: route.abort())
+    page.set_viewport_size({"width": 1920, "height": 1080})
+    visit(page, sqlite_service, shop.place)
+    for item in sqlite_service.get(f"{shop.path}/dispatch").json()["items"]:
+        lots = item["running"] + [planned["lot"] for planned in item["next"]]
+        expect(row(page, "Lots by machine", item["machine"]).locator(".lot")).to_have_text(lots)
+    expect(page.locator(".dispatch tr").last).to_be_in_viewport(ratio=1)
+    expect(page.locator(".notice.error")).to_contain_text("The chart is not shown")
+    for width, height in [(1280, 720), (820, 1180)]:
+        page.set_viewport_size({"width": width, "height": height})
+        expect(row(page, "Lots by machine", "scanner-9").nth(1)).to_be_in_viewport(ratio=1)
+        expect(page.locator(".needs li").first).to_be_in_viewport()
+        assert page.evaluate("() => document.documentElement.scrollWidth") == width
+
+    page.get_by_role("link", name=ODD).click()
+    expect(page.get_by_role("heading", level=1)).to_have_text(ODD)
+    assert page.url.endswith(f"{shop.place}/machines/{quote(ODD, safe='')}")
+    expect(page.locator(".next")).to_contain_text(re.compile("LOT-2612-0[13]9-A"))
+    expect(page.locator("script[src*=bokeh]")).to_have_count(0)
+    assert_accessible(page)
+
+
+def test_needs_are_graded_and_a_busy_machine_is_not_idle(page, sqlite_service):
+    limits = {"near": 67, "far": 1400, "gone": 5}
+    families = [{"id": n, "processing_time": 9, "max_idle_time": t} for n, t in limits.items()]
+    machines = [
+        {"id": "busy", "available_at": 40},
+        {"id": "serviced", "downtime": [{"start": 0, "end": 30}, {"start": 30, "end": 50}]},
+        {"id": "changing", "qualifications": ["b"], "current_family": "a"},
+        {"id": "spare", "qualifications": list(limits)},
+    ]
+    families.append({"id": "b", "processing_time": 9, "setup_time": 25})
+    shop = Shop(sqlite_service, machines, families)
+    shop.arrive("tight", start_by=shop.at(45), machines=["busy"])
+    shop.arrive("relaxed", start_by=shop.at(1400), due=shop.at(90), machines=["serviced"])
+    shop.arrive("other", family="b")
+    shop.arrive(MARKUP, machines=["spare"])
+    shop.report(1, "lot_finished", lot="ghost")
+    mistake = {"id": "mistake", "type": "lot_finished", "at": shop.at(1), "lot": "retracted"}
+    sqlite_service.post(f"{shop.path}/events", json=[mistake]).raise_for_status()
+    sqlite_service.delete(f"{shop.path}/events/mistake").raise_for_status()
+    shop.solve(0)
+    visit(page, sqlite_service, shop.place)
+    expect(page.locator(".needs li")).to_have_text(
+        [
+            re.compile(r"Urgent tight: queue time runs out in 3\d min"),
+            re.compile(r"Urgent Qualification near on spare lapses in 5\d min"),
+            re.compile("Soon Lapsed on spare: gone"),
+            re.compile("Soon .*onerror.* is unscheduled"),
+            re.compile("Soon relaxed will end 20 min late"),
+            re.compile("Later Warning on event .*ghost"),
+        ]
+    )
+    expect(page.locator(".cell.urgent")).to_have_text(re.compile(r"‼ 5\d min"))
+    expect(page.locator(".cell.later", has_text="23 h")).to_be_visible()
+    for name, words, minute in [
+        ("busy", "Busy", 40),
+        ("serviced", "Planned downtime", 50),
+        ("changing", "Setup", 25),
+    ]:
+        now = row(page, "Lots by machine", name).first
+        expect(now).to_have_text(re.compile(f"^{words}.*{shop.clock(minute)}"))
+    expect(row(page, "Lots by machine", "spare").first).to_have_text("Idle")
+    expect(ask_about(page, MARKUP)).to_contain_text("It is unscheduled")
+    expect(page.locator("main img")).to_have_count(0)
+    page.keyboard.press("Escape")
+    for scheme in ("light", "dark"):
+        page.emulate_media(color_scheme=scheme)
+        assert_accessible(page)
+
+
+def test_a_slide_is_no_change_and_a_lot_can_be_held_and_prioritised(page, sqlite_service):
+    shop = Shop(sqlite_service, [{"id": "m"}], ageing=1)
+    shop.arrive("early")
+    shop.arrive("L-2", ready_at=shop.at(20))
+    shop.solve(0)
+    shop.solve(9)
+    changes = sqlite_service.get(f"{shop.path}/plan").json()["changes"]
+    assert [change["change"] for change in changes] == ["retimed", "retimed"]
+    shop.arrive("fresh", 10)
+    visit(page, sqlite_service, shop.place)
+    expect(page.locator("main")).to_contain_text("Nothing has changed.")
+    expect(page.locator(".tag")).to_have_count(0)
+    expect(ask_about(page, "fre")).to_contain_text("It arrived after the plan was made")
+    expect(ask_about(page, "nobody")).to_contain_text("No lot with this id")
+
+    panel = ask_about(page, "L-2")
+    expect(panel).to_contain_text(re.compile(f"on m from .*{shop.clock(69)}.*ahead of it: early"))
+    weight = page.get_by_label("New weight")
+    weight.fill("500")
+    shop.report(10, "lot_removed", lot="early")
+    expect(panel).not_to_contain_text("ahead of it")
+    expect(weight).to_be_focused()
+    expect(weight).to_have_value("500")
+    assert_accessible(page)
+    press(page, "Prioritise")
+    expect(panel).to_contain_text(re.compile("★ HOT.*weight 500"))
+    expect(row(page, "Lots by machine", "m")).to_contain_text(["L-2 ★ HOT← earlier", "+ new"])
+    press(page, "Hold")
+    expect(panel).to_contain_text("It is on hold since")
+    expect(page.locator("[aria-label='On hold']")).to_contain_text("L-2")
+    press(page, "Release")
+    expect(panel).to_contain_text("It is planned on m")
+
+
+def test_a_breakdown_is_compared_with_the_plan(page, sqlite_service):
+    shop = Shop(sqlite_service, [{"id": "m"}, {"id": ODD}])
+    for lot in ("x", "y"):
+        shop.arrive(lot, ready_at=shop.at(30), due=shop.at(100))
+    shop.solve(0)
+    visit(page, sqlite_service, shop.place)
+    page.get_by_label("Machine that goes down").select_option(ODD)
+    page.get_by_label("goes down at").fill(shop.clock(45))
+    page.get_by_label("hours").fill("5")
+    press(page, "Compare")
+    expect(row(page, "Comparison", "Lots late")).to_have_text(["0", "1", "0"])
+    expect(row(page, "Comparison", "Mean wait").nth(1)).to_have_text(re.compile("(29|30) min"))
+    expect(page.get_by_role("group", name="Lots that would move")).to_contain_text(ODD)
+    assert sqlite_service.get(f"{shop.path}/plan").json()["version"] == 1
+    assert_accessible(page)
+
+
+def test_a_read_key_is_offered_nothing_that_it_may_not_do(page, tmp_path):
+    flags, no_server = ["--data-dir", tmp_path / ".fabsched"], {"FABSCHED_DATABASE_URL": None}
+    reader, writer = (
+        command("keys", "create", role, "--role", role, *flags, env=no_server).stdout.strip()
+        for role in ("read", "write")
+    )
+    with serving(tmp_path, workers=0) as service:
+        service.headers["Authorization"] = f"Bearer {writer}"
+        assert service.get("/page/may-write").json() is True
+        shop = Shop(service, [{"id": "m"}])
+        shop.arrive("x")
+        visit(page, service, shop.place)
+        page.get_by_label("Key", exact=True).fill(reader)
+        page.keyboard.press("Enter")
+        expect(page.get_by_text("This needs a write key.")).to_be_visible()
+        expect(page.get_by_role("button", name=re.compile("Re-solve|Compare"))).to_have_count(0)
+        expect(ask_about(page, "x").get_by_role("button")).to_have_text(["Close"])
+
+
+@pytest.mark.parametrize(
+    ("weights", "hot"),
+    [([1, 1, 2], [2]), ([25, 25, 25], []), ([10], [10]), ([0, 0, 1], []), ([5, 5, 9, 10], [10])],
+)
+def test_a_hot_lot_has_twice_the_usual_weight(sqlite_service, weights, hot):
+    shop = Shop(sqlite_service, [{"id": "m"}])
+    for number, weight in enumerate(weights):
+        shop.arrive(f"L{number}", weight=weight)
+    lots = sqlite_service.get(shop.path.replace("/v1", "/page")).json()["floor"]["lots"]
+    assert [lot["weight"] for lot in lots["waiting"] if lot["is_hot"]] == hot
