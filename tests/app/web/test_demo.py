@@ -44,7 +44,7 @@ def test_the_demo_plays_a_shift_resumes_and_is_removed(page, service, demo):
 
     opened, lots = datetime.now(UTC), read("state")["lots"]
     assert Counter(lot["state"] for lot in lots) == {"running": 5, "waiting": 21, "held": 1}
-    assert any(lot.get("weight") == 20 for lot in lots)
+    assert any(lot.get("weight") == 20 for lot in lots if lot["state"] == "waiting")
     assert len(read("plan")["schedule"]) == 21
     page.emulate_media(color_scheme="dark")
     expect(page.get_by_role("heading", level=1)).to_have_text(demo)
@@ -55,7 +55,8 @@ def test_the_demo_plays_a_shift_resumes_and_is_removed(page, service, demo):
     for minutes in range(3, 31, 3):
         running = [lot for lot in play(minutes) if lot["state"] == "running"]
         assert len({lot["machine"] for lot in running}) == len(running)
-        assert len({lot["reticle"] for lot in running}) == len(running)
+        reticles = [lot["reticle"] for lot in running if lot.get("reticle")]
+        assert len(set(reticles)) == len(reticles)
     events = read("events", limit=200)["items"]
     kinds = Counter(event["type"] for event in events)
     assert min(kinds[kind] for kind in ("lot_arrived", "lot_started", "lot_finished")) >= 8

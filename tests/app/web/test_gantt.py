@@ -89,7 +89,7 @@ def test_the_keyboard_reaches_every_lot_and_lane(page, chart_of):
     chart = chart_of({"instance": BAY})
     whole = chart.span()
     for key, reading in [
-        *[("Tab", "")] * 5,
+        *[("Tab", "")] * 6,
         ("ArrowRight", "a1 · a on m"),
         ("ArrowRight", "b1 · b on m"),
         ("Enter", "m · 2 lots · 1 lapse"),

@@ -1,6 +1,6 @@
 // What every Bokeh plot here shares.
 
-import { FONT, MUTED, onThemeChange, PAPER, paint, RULE } from "./palette.js";
+import { FONT, MUTED, onThemeChange, paint, RULE } from "./palette.js";
 
 Bokeh.logger.set_level("warn");
 
@@ -28,9 +28,9 @@ export function themed(Model, attributes) {
 
 export function newPlot(attributes) {
   const plain = { toolbar_location: null, context_menu: null, outline_line_color: null };
-  return themed(Bokeh.Plot, {
-    background_fill_color: PAPER,
-    border_fill_color: PAPER,
+  return new Bokeh.Plot({
+    background_fill_color: null,
+    border_fill_color: null,
     sizing_mode: "stretch_both",
     lod_threshold: null,
     ...plain,

@@ -5,7 +5,7 @@ import { moveLines, reticleDetails } from "./reticles.js";
 import { barAt } from "./rows.js";
 import { breachesOf, lapsesOf, lateLotsOf } from "./schedule.js";
 import { timingLines } from "./timing.js";
-import { count, duration, list, number, percent } from "./words.js";
+import { count, duration, list, number, percent, roundDuration } from "./words.js";
 
 /** Whatever is at a time in a row, within `slack` seconds for a mark. Null for nothing. */
 export function detailsAt(row, time, slack, schedule) {
@@ -73,7 +73,7 @@ function spanOf({ start, end }, clock) {
 function idling({ machine, setupStart, freeSince, release, start, lots, family, timings }) {
   const seconds = setupStart - freeSince - downtimeBetween(machine, freeSince, setupStart);
   if (Math.round(1000 * seconds) <= 0) return null;
-  const idle = `The machine waits ${duration(seconds)}`;
+  const idle = `The machine waits ${roundDuration(seconds)}`;
   if (release === start)
     return `${idle} for ${lots.length > 1 ? "the last" : "this"} lot to arrive`;
   if (timings[0].waitedFor || family.maxIdleTime == null) return idle;

@@ -1,6 +1,6 @@
 // Why a lot waits, and how it stands against its due date and its queue-time limit, in words.
 
-import { count, duration } from "./words.js";
+import { count, roundDuration } from "./words.js";
 
 const MOST_LOTS = 12;
 const CAUSES = {
@@ -28,11 +28,11 @@ function factsOf(timing, clock) {
   const { due, tardiness, startBy, breach } = timing;
   const dueDate = () =>
     tardiness > 0
-      ? `◆ Due ${clock.label(due)}; ends ${duration(tardiness)} late`
+      ? `◆ Due ${clock.label(due)}; ends ${roundDuration(tardiness)} late`
       : `Due ${clock.label(due)}; on time`;
   const queueTime = () =>
     breach > 0
-      ? `► Should start by ${clock.label(startBy)}; queue time breached by ${duration(breach)}`
+      ? `► Should start by ${clock.label(startBy)}; queue time breached by ${roundDuration(breach)}`
       : `Should start by ${clock.label(startBy)}; within its queue time`;
   return [waitOf(timing), due != null && dueDate(), startBy != null && queueTime()].filter(Boolean);
 }
@@ -41,5 +41,5 @@ function factsOf(timing, clock) {
 function waitOf({ waitedFor, wait }) {
   if (waitedFor === "release") return "Starts as soon as it is ready";
   if (!CAUSES[waitedFor]) return null;
-  return ["Waits", wait > 0 && duration(wait), CAUSES[waitedFor]].filter(Boolean).join(" ");
+  return ["Waits", wait > 0 && roundDuration(wait), CAUSES[waitedFor]].filter(Boolean).join(" ");
 }

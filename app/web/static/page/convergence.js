@@ -81,8 +81,8 @@ class LevelPlot {
     fill(
       this.#caption,
       h("strong", {}, name),
-      h("span", { class: "score" }, `best ${number(scores.at(-1).y)}`),
-      h("span", { class: "bound" }, `bound ${number(bounds.at(-1).y)}`),
+      h("span", { class: "score unbroken" }, `best ${number(scores.at(-1).y)}`),
+      h("span", { class: "bound unbroken" }, `bound ${number(bounds.at(-1).y)}`),
     );
   }
 }

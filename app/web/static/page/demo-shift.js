@@ -3,25 +3,25 @@
 import { viewersClock } from "./status.js";
 
 const FAMILIES = [
-  { id: "logic-28", processing_time: 11, setup_time: 2, max_idle_time: 240, qual_run_time: 8 },
-  { id: "logic-40", processing_time: 9, setup_time: 2, max_idle_time: 210, qual_run_time: 8 },
-  { id: "dram", processing_time: 7, setup_time: 2, max_idle_time: 150, qual_run_time: 6 },
-  { id: "flash", processing_time: 10, setup_time: 2, max_idle_time: 180, qual_run_time: 6 },
-  { id: "sensor", processing_time: 12, setup_time: 3, max_idle_time: 200, qual_run_time: 10 },
-  { id: "power", processing_time: 6, setup_time: 1, max_idle_time: 120, qual_run_time: 5 },
+  { id: "logic-28", processing_time: 11, setup_time: 2, max_idle_time: 480, qual_run_time: 8 },
+  { id: "logic-40", processing_time: 9, setup_time: 2, max_idle_time: 600, qual_run_time: 8 },
+  { id: "dram", processing_time: 7, setup_time: 2, max_idle_time: 360, qual_run_time: 6 },
+  { id: "flash", processing_time: 10, setup_time: 2, max_idle_time: 420, qual_run_time: 6 },
+  { id: "sensor", processing_time: 12, setup_time: 3, max_idle_time: 480, qual_run_time: 10 },
+  { id: "power", processing_time: 6, setup_time: 1, max_idle_time: 240, qual_run_time: 5 },
 ];
 // By machine, the minutes since it started each family when the shift opens. It runs the first.
 const IDLE_TIMES = {
-  "scanner-1": { "logic-28": 10, "logic-40": 120, dram: 60 },
-  "scanner-2": { dram: 5, "logic-28": 215, flash: 90 },
-  "scanner-3": { "logic-40": 4, flash: 40, sensor: 130, power: 20 },
-  "scanner-4": { flash: 7, "logic-28": 45, dram: 30 },
-  "stepper-1": { sensor: 3, dram: 80, power: 150 },
+  "scanner-1": { "logic-28": 10.75, "logic-40": 120, dram: 60 },
+  "scanner-2": { dram: 5, "logic-28": 445, flash: 90 },
+  "scanner-3": { "logic-40": 4, flash: 40, sensor: 330, power: 20 },
+  "scanner-4": { flash: 9, "logic-28": 45, dram: 30 },
+  "stepper-1": { sensor: 3, dram: 80, power: 270 },
   "stepper-2": { power: 15, "logic-40": 100, sensor: 60 },
 };
 const [BROKEN, SERVICED] = ["stepper-2", "scanner-3"];
 const DEMAND = [0, 2, 1, 3, 0, 2, 4, 1, 3, 2, 0, 5, 3]; // of FAMILIES, over and over
-const TWO_COPIES = ["logic-28", "dram", "flash"];
+const RETICLES = { "logic-28": ["R28-A", "R28-B"], sensor: ["RS-A"] };
 const TRANSFER = 2;
 const BETWEEN_LOTS = 2;
 const NOTICE = 20; // from a lot's announcement until it is ready
@@ -33,8 +33,6 @@ const MOST_LOTS = 45;
 
 export const minuteOf = (instant) => new Date(instant).getTime() / 60_000;
 const instantOf = (minute) => new Date(Math.round(60_000 * minute)).toISOString();
-const copiesOf = (family) => (TWO_COPIES.includes(family) ? ["A", "B"] : ["A"]);
-const reticlesOf = (family) => copiesOf(family).map((copy) => `${family}/${copy}`);
 const runTime = (family) => FAMILIES.find(({ id }) => id === family).processing_time;
 const maintenanceAfter = (now) => [{ start: instantOf(now + 35), end: instantOf(now + 55) }];
 
@@ -49,9 +47,11 @@ export function definitionOf(id, now) {
     instance: {
       kind: "lithography",
       origin: instantOf(now - 24 * 60),
-      families: FAMILIES.map((family) => ({ ...family, reticles: reticlesOf(family.id) })),
+      families: FAMILIES.map((family) => ({ ...family, reticles: RETICLES[family.id] })),
       machines,
-      reticles: FAMILIES.flatMap((family) => reticlesOf(family.id)).map((id) => ({ id })),
+      reticles: Object.values(RETICLES)
+        .flat()
+        .map((id) => ({ id })),
       reticle_transfer_time: TRANSFER,
     },
     options: { time_limit: 1 },
@@ -77,7 +77,7 @@ function lotOf(serial) {
     ready_at: instantOf(ready),
     due: instantOf(ready + (isHot ? 30 : 55 + 15 * (serial % 4))),
     ...(isHot && { weight: 20 }),
-    ...(serial % 4 === 3 && { start_by: instantOf(ready + QUEUE_TIME) }),
+    ...(serial % 12 === 3 && { start_by: instantOf(ready + QUEUE_TIME) }),
   };
 }
 
@@ -99,13 +99,14 @@ export function openingAt(now) {
   }));
   const machines = Object.entries(IDLE_TIMES).map(([machine, idleTimes]) => {
     const [family, idleTime] = Object.entries(idleTimes)[0];
-    return { machine, family, reticle: reticlesOf(family)[0], since: instantOf(now - idleTime) };
+    return { machine, family, reticle: RETICLES[family]?.[0], since: instantOf(now - idleTime) };
   });
   const running = machines
     .filter(({ machine }) => machine !== BROKEN)
     .map(({ since, ...place }, index) => ({
+      ...lotOf(serials.at(-1) - 1 - index),
       ...place,
-      lot: lotOf(serials.at(-1) - 1 - index).lot,
+      ready_at: since,
       state: "running",
       started_at: since,
     }));
@@ -126,7 +127,9 @@ export function openingAt(now) {
         lapsed: false,
       })),
     ),
-    reticles: machines.map(({ machine, reticle }) => ({ reticle, machine, state: "up" })),
+    reticles: machines
+      .filter(({ reticle }) => reticle)
+      .map(({ machine, reticle }) => ({ reticle, machine, state: "up" })),
   };
 }
 
@@ -188,12 +191,14 @@ function starts(now, state, dispatch) {
     const lot = state.lots.find((other) => other.lot === row?.lot && other.state === "waiting");
     if (!lot || minuteOf(lot.ready_at ?? 0) > now) continue;
     const { family, reticle } = row;
-    const preparation = TRANSFER + (row.setup_time ?? 0) + (row.qual_run_time ?? 0);
+    const preparation = (reticle ? TRANSFER : 0) + (row.setup_time ?? 0) + (row.qual_run_time ?? 0);
     const isInTheWay = ({ start, end }) =>
       minuteOf(start) < now + runTime(family) && minuteOf(end) > now;
     const mustWait =
       minuteOf(row.start_at) - preparation > now ||
-      running.some((other) => other.machine === machine || other.reticle === reticle) ||
+      running.some(
+        (other) => other.machine === machine || (reticle && other.reticle === reticle),
+      ) ||
       machineIn(state, machine).downtime?.some(isInTheWay);
     if (mustWait) continue;
     if (row.qual_run_time > 0) events.push({ type: "qualified", machine, family });
