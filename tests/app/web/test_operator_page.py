@@ -178,7 +178,8 @@ def test_a_breakdown_is_compared_with_the_plan(page, sqlite_service):
     page.get_by_label("hours").fill("5")
     press(page, "Compare")
     expect(row(page, "Comparison", "Lots late")).to_have_text(["0", "1", "0"])
-    expect(row(page, "Comparison", "Mean wait").nth(1)).to_have_text(re.compile("(29|30) min"))
+    waits = row(page, "Comparison", "Mean wait since ready")
+    expect(waits.nth(1)).to_have_text(re.compile("(29|30) min"))
     expect(page.get_by_role("group", name="Lots that would move")).to_contain_text(ODD)
     assert sqlite_service.get(f"{shop.path}/plan").json()["version"] == 1
     assert_accessible(page)

@@ -2,7 +2,7 @@
 
 import { fill, h, section, table } from "../chart/dom.js";
 import { swatch } from "../chart/labels.js";
-import { MINUTE, roughDuration } from "../chart/words.js";
+import { DAY, MINUTE, roughDuration } from "../chart/words.js";
 import { path } from "./api.js";
 import { shiftOf } from "./changes.js";
 import { lotLinks } from "./lot-links.js";
@@ -85,11 +85,17 @@ export function turnLines({ bar, lots, obstacle }, drift, changes, mostLots) {
   ].filter(Boolean);
   const marks = new Set(lots.filter((lot) => changes.has(lot)).map((l) => markOf(changes.get(l))));
   return lines(
-    [`${drift.time(bar.start)} `, lotLinks(lots, drift, mostLots)],
+    [`${briefTime(bar.start, drift)} `, lotLinks(lots, drift, mostLots)],
     trouble && [h("strong", { class: "bad" }, trouble), " "],
     [...marks].map((mark) => [h("span", { class: "tag changed" }, mark), " "]),
     h("span", { title: notes.join(" · ") }, swatch(bar.family), notes.join(" · ")),
   );
+}
+
+/** Within a few days the weekday is enough, and a date would leave no room for the lot. */
+function briefTime(seconds, drift) {
+  const time = drift.time(seconds);
+  return Math.abs(seconds - drift.now) < 3 * DAY ? time.replace(/ .* /, " ") : time;
 }
 
 function markOf(change) {

@@ -100,7 +100,7 @@ function comparison(result, instance, drift) {
     );
   const figures = [
     ...COUNTS.map(([name, metric]) => [name, ...counted(metric)]),
-    ["Mean wait", ...meanWaits(plan, result, drift), "–"],
+    ["Mean wait since ready", ...meanWaits(plan, result, drift), "–"],
     [
       "Last lot ends",
       plan ? lastEnd(plan.at, plan.metrics) : "–",
