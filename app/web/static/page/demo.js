@@ -5,11 +5,13 @@ import { get, path, send } from "./api.js";
 import { isDemoWorkshop, playRound, presentOf } from "./demo-feed.js";
 import { definitionOf, minuteOf } from "./demo-shift.js";
 import { Feedback } from "./feedback.js";
+import { mayWrite } from "./may-write.js";
 import { hasEnded } from "./status.js";
 
 const PREFIX = "demo-";
 const BETWEEN_ROUNDS = 5; // seconds
 const PLAYING = "This demo plays a shift while you watch. ";
+const READ_ONLY = "This demo plays only while someone with a write key watches it.";
 
 export function demoPanel() {
   const feedback = new Feedback();
@@ -28,8 +30,9 @@ export function demoPanel() {
   offer.append(button("Start the demo workshop", start, { class: "primary" }), progress);
   const element = h("div", { hidden: true }, section("See a workshop", offer, feedback.element));
   // Its own workshop must not hide it while it is at work, or has an error to show.
-  const offerIf = (isWanted) => {
-    element.hidden = !(isWanted || progress.textContent || feedback.element.textContent);
+  const offerIf = async (isWanted) => {
+    const isOffered = isWanted && (await mayWrite().catch(() => false)); // The next refresh asks again.
+    element.hidden = !(isOffered || progress.textContent || feedback.element.textContent);
   };
   return { element, offerIf };
 }
@@ -70,6 +73,7 @@ export async function playIfDemo(id, parent) {
     try {
       // Asked every round, since a PUT can make a real workshop of it.
       if (!(await isDemoWorkshop(id))) return bar.remove();
+      if (!(await mayWrite())) return parent.prepend(h("p", { class: "demo quiet" }, READ_ONLY));
       if (!bar.isConnected) parent.prepend(bar);
       await playRound(id, await presentOf(id));
       status.textContent = PLAYING;

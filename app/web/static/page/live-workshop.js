@@ -5,6 +5,7 @@ import { Schedule } from "../chart/schedule.js";
 import { get, path } from "./api.js";
 import { changesOf } from "./changes.js";
 import { Drift } from "./drift.js";
+import { mayWrite } from "./may-write.js";
 import { hasEnded } from "./status.js";
 
 const ITEMS_A_SECOND = 2000; // A huge workshop is read less often, to spare the service.
@@ -19,7 +20,7 @@ export class LiveWorkshop {
   /** Renews `view`, `definition`, `schedule` and `drift`. Gives the seconds until the next read. */
   async read() {
     const view = await get(path`page/workshops/${this.id}`);
-    this.mayWrite ??= await get("page/may-write");
+    this.mayWrite = await mayWrite();
     if (view.defined_at !== this.view?.defined_at) {
       this.definition = (await get(path`v1/workshops/${this.id}`)).definition;
       this.clock = new WallClock(0, this.definition.timezone);

@@ -20,7 +20,7 @@ export function newView(poller) {
       "There are no workshops yet. An MES defines one with PUT /v1/workshops/{id}.",
     );
     fill(list, items.length ? table("Workshops", HEADINGS, items.map(cellsOf)) : nothing);
-    demo.offerIf(!items.length);
+    await demo.offerIf(!items.length);
     return 5;
   }
 

@@ -1,0 +1,9 @@
+import { get } from "./api.js";
+
+let answer;
+
+/** False for a read key. Asked once, since forgetting the key reloads the page. */
+export async function mayWrite() {
+  answer ??= await get("page/may-write");
+  return answer;
+}
