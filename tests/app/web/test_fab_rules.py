@@ -59,7 +59,7 @@ def test_downtime_and_missed_dates_are_marked_and_explained(page, chart_of):
     chart.label("m").click()
     expect(chart.readout).to_contain_text("1 late lot · 1 breached queue time · Downtime 25 min")
     expect(page.locator(".figures")).to_contain_text(
-        "Mean wait20 minLongest wait40 minQueue-time breaches1Late lots1Worst lateness10 min"
+        "Mean wait20 minLongest wait40 minQueue-time breaches1Lots late1Worst lateness10 min"
     )
     expect(page.get_by_text("Weighted tardiness: 10 minutes")).to_be_hidden()
     page.get_by_text("How good is this schedule?").click()

@@ -36,7 +36,7 @@ function placement({ result, machines }) {
 function figuresOf(schedule) {
   const timings = schedule.bars.flatMap((bar) => bar.timings);
   return [
-    ...waitFigures(timings.filter(({ lot }) => schedule.lots.has(lot))),
+    ...waitFigures(schedule),
     ...dateFigures(schedule, timings),
     ["Last lot ends at", schedule.clock.roughLabel(schedule.end)],
     ...(schedule.isBatched ? batchFigures(schedule) : qualificationFigures(schedule)),
@@ -44,14 +44,26 @@ function figuresOf(schedule) {
   ];
 }
 
+export const mean = (values) => values.reduce((sum, value) => sum + value, 0) / values.length;
 const largest = (values) => values.reduce((most, value) => Math.max(most, value), 0);
 
-function waitFigures(timings) {
-  if (!timings.length) return [];
-  const waits = timings.map(({ wait }) => wait);
+function waitsOf({ bars, lots }) {
+  const timings = bars.flatMap((bar) => bar.timings);
+  return timings.filter(({ lot }) => lots.has(lot)).map(({ wait }) => wait);
+}
+
+/** In words, or null if no lot is placed. */
+export function meanWaitOf(schedule) {
+  const waits = waitsOf(schedule);
+  return waits.length ? roundDuration(mean(waits)) : null;
+}
+
+function waitFigures(schedule) {
+  const meanWait = meanWaitOf(schedule);
+  if (!meanWait) return [];
   return [
-    ["Mean wait", roundDuration(waits.reduce((sum, wait) => sum + wait) / waits.length)],
-    ["Longest wait", roundDuration(largest(waits))],
+    ["Mean wait", meanWait],
+    ["Longest wait", roundDuration(largest(waitsOf(schedule)))],
   ];
 }
 
@@ -73,7 +85,7 @@ function dateFigures(schedule, timings) {
       "Queue-time breaches",
       tally(metrics.queue_time_breaches),
     ],
-    applies("late_lots", "due") && ["Late lots", tally(metrics.late_lots)],
+    applies("late_lots", "due") && ["Lots late", tally(metrics.late_lots)],
     metrics.late_lots > 0 && [
       "Worst lateness",
       roundDuration(largest(timings.map(({ tardiness }) => tardiness))),
@@ -100,7 +112,7 @@ function qualificationFigures(schedule) {
 }
 
 function batchFigures({ bars }) {
-  const meanFill = bars.reduce((sum, bar) => sum + bar.fill, 0) / bars.length;
+  const meanFill = mean(bars.map((bar) => bar.fill));
   return [
     ["Batches", number(bars.length)],
     ["Mean fill", meanFill >= 0 ? percent(meanFill) : "Unknown"],

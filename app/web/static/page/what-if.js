@@ -2,7 +2,9 @@
 
 import { button, fill, h, notice, section, table } from "../chart/dom.js";
 import { LongTable } from "../chart/long-table.js";
-import { HOUR, MINUTE, number, roughDuration } from "../chart/words.js";
+import { Schedule } from "../chart/schedule.js";
+import { mean, meanWaitOf } from "../chart/summary.js";
+import { HOUR, MINUTE, number, roundDuration } from "../chart/words.js";
 import { get, path, send } from "./api.js";
 import { earliest, placesOf } from "./changes.js";
 import { Feedback } from "./feedback.js";
@@ -13,7 +15,7 @@ import { hasEnded, jobLink } from "./status.js";
 const LONGEST_SOLVE = 10; // seconds
 const COUNTS = [
   ["Lots late", "late_lots"],
-  ["Queue times breached", "queue_time_breaches"],
+  ["Queue-time breaches", "queue_time_breaches"],
   ["Lots unscheduled", "unscheduled_lots"],
   ["Qualification lapses", "disqualifications"],
 ];
@@ -26,12 +28,13 @@ export class WhatIf {
   #status = h("p", { role: "status" });
   #answer = h("div", { class: "comparison" });
   #hint = h("p", { class: "quiet" });
+  #compare = h("button", { class: "primary" }, "Compare");
   #form = formOf(
     this.#feedback.guard("The what-if has no answer", () => this.#ask()),
     this.#machine,
     h("label", {}, "goes down at ", this.#time),
     h("label", {}, "for ", this.#hours, " hours"),
-    h("button", { class: "primary" }, "Compare"),
+    this.#compare,
   );
   element = section("What if a machine goes down?", this.#form, this.#hint, [
     this.#status,
@@ -48,7 +51,7 @@ export class WhatIf {
     const options = drift.floor.machines.map(({ id }) => h("option", { value: id }, id));
     fill(this.#machine, options);
     this.#form.hidden = !mayWrite;
-    const hint = `Time in ${clock.zone}; with none, now. With no hours, it stays down.`;
+    const hint = `Times are in ${clock.zone}. No time means now. No hours means it stays down.`;
     fill(this.#hint, mayWrite ? `${hint} The plan is not changed.` : "This needs a write key.");
   }
 
@@ -63,6 +66,7 @@ export class WhatIf {
     const end = until ? `to ${clock.short(until)}` : "on";
     const outage = `${machine} is down from ${clock.short(from)} ${end}`;
     fill(this.#answer);
+    this.#compare.disabled = true; // Two answers could arrive in the wrong order.
     try {
       const body = { events, options: { time_limit } };
       let job = await send("POST", path`v1/workshops/${id}/what-if`, body);
@@ -71,12 +75,14 @@ export class WhatIf {
       while (!hasEnded(job)) job = await get(path`v1/jobs/${job.id}?wait=10`);
       if (job.status !== "succeeded") throw new Error(job.error?.detail ?? "it was cancelled");
       const result = await get(path`v1/jobs/${job.id}/result`);
-      const { instance } = await get(path`page/jobs/${job.id}/setting`);
-      this.#answer.replaceChildren(...comparison(result, instance, this.workshop.drift));
+      const setting = await get(path`page/jobs/${job.id}/setting`);
+      this.#answer.replaceChildren(...comparison(result, setting, this.workshop.drift));
       fill(this.#status, `If ${outage}: `, jobLink(job, "see its chart"));
     } catch (error) {
       fill(this.#status);
       throw error;
+    } finally {
+      this.#compare.disabled = false;
     }
   }
 }
@@ -89,7 +95,8 @@ function nextTime(time, now, clock) {
   return Math.max(instant, now);
 }
 
-function comparison(result, instance, drift) {
+function comparison(result, setting, drift) {
+  const { instance } = setting;
   const plan = drift.schedule?.result;
   const unit = 1000 * { seconds: 1, minutes: MINUTE, hours: HOUR }[instance.time_unit];
   const lastEnd = (origin, { makespan }) =>
@@ -98,9 +105,11 @@ function comparison(result, instance, drift) {
     [plan?.metrics, result.metrics, result.baseline].map((metrics) =>
       metrics ? number(metrics[metric] ?? 0) : "–",
     );
+  const meanWait = (schedule) => (schedule && meanWaitOf(schedule)) ?? "–";
   const figures = [
     ...COUNTS.map(([name, metric]) => [name, ...counted(metric)]),
-    ["Mean wait since ready", ...meanWaits(plan, result, drift), "–"],
+    ["Mean wait", meanWait(drift.schedule), meanWait(new Schedule(setting, result)), "–"],
+    ["Mean delay", "–", meanDelay(result, drift), "–"],
     [
       "Last lot ends",
       plan ? lastEnd(plan.at, plan.metrics) : "–",
@@ -121,18 +130,12 @@ function comparison(result, instance, drift) {
   return [h("div", {}, table("Comparison", headings, figures), notices), moves];
 }
 
-/** From ready to start, over the lots that both schedules place, so that the two compare. */
-function meanWaits(plan, result, drift) {
-  const starts = [plan?.schedule ?? [], result.schedule].map(
-    (rows) => new Map(rows.map((row) => [row.lot, Date.parse(row.start_at)])),
-  );
-  const lots = [...drift.waiting.values()].filter(
-    ({ id, is_planned }) => starts[1].has(id) && (is_planned || !plan),
-  );
-  const now = Date.parse(drift.floor.at);
-  return starts.map((start) => {
-    const wait = (lot) => Math.max(now, start.get(lot.id)) - Date.parse(lot.ready_at);
-    const mean = lots.reduce((sum, lot) => sum + wait(lot), 0) / lots.length;
-    return Number.isNaN(mean) ? "–" : roughDuration(mean / 1000);
-  });
+/** Against the plan, over the waiting lots that both place. So it holds for an old plan too. */
+function meanDelay(result, drift) {
+  const rows = result.schedule.filter(({ lot }) => drift.barOf(lot));
+  if (!rows.length) return "–";
+  const plannedIn = ({ lot }) => Math.max(0, drift.barOf(lot).start - drift.now);
+  const delay = mean(rows.map((row) => Math.max(0, drift.until(row.start_at)) - plannedIn(row)));
+  if (Math.abs(delay) < MINUTE) return "None";
+  return `${roundDuration(Math.abs(delay))} ${delay > 0 ? "later" : "earlier"}`;
 }
