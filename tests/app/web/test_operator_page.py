@@ -14,6 +14,14 @@ from tests.app.web.looking import MARKUP, assert_accessible, press, row, visit
 from tests.app.web.test_workshop_page import ZONE, minutes_ago, post_event
 
 ODD = "bay 1/#2 100%"
+CUT_OR_WRAPPED = """async () => {
+  await new Promise(requestAnimationFrame);
+  const isCut = (box) => box.scrollWidth > box.clientWidth + 1;
+  const isWrapped = (lot) => lot.offsetHeight > 2 * parseFloat(getComputedStyle(lot).fontSize);
+  const all = (selector) => [...document.querySelectorAll(selector)];
+  const boxes = all(".dispatch .table, .dispatch th, .first, .lot");
+  return [...boxes.filter(isCut), ...all(".lot").filter(isWrapped)].map((e) => e.textContent);
+}"""
 
 
 class Shop:
@@ -75,6 +83,8 @@ def test_twenty_machines_fit_and_agree_with_the_api_without_the_chart(page, sqli
         expect(row(page, "Lots by machine", "scanner-9").nth(1)).to_be_in_viewport(ratio=1)
         expect(page.locator(".needs li").first).to_be_in_viewport()
         assert page.evaluate("() => document.documentElement.scrollWidth") == width
+    press(page, "↓ Needs me")
+    expect(page.get_by_role("region", name="What needs me")).to_be_focused()
 
     page.get_by_role("link", name=ODD).click()
     expect(page.get_by_role("heading", level=1)).to_have_text(ODD)
@@ -82,6 +92,22 @@ def test_twenty_machines_fit_and_agree_with_the_api_without_the_chart(page, sqli
     expect(page.locator(".next")).to_contain_text(re.compile("LOT-2612-0[13]9-A"))
     expect(page.locator("script[src*=bokeh]")).to_have_count(0)
     assert_accessible(page)
+
+
+def test_long_ids_are_shown_whole_and_on_one_line(page, sqlite_service):
+    machine = "LITHO-BAY2-SCANNER-07"
+    shop = Shop(sqlite_service, [{"id": machine}])
+    for number in range(6):
+        shop.arrive(f"LOT-2612-PRODX-{number:04}-A.01", weight=10 if number < 2 else 1)
+    shop.report(1, "lot_started", lot="LOT-2612-PRODX-0000-A.01", machine=machine)
+    shop.solve(2)
+    for place in (shop.place, f"{shop.place}/machines/{machine}"):
+        page.goto("about:blank")
+        visit(page, sqlite_service, place)
+        expect(page.locator(".first .hot")).to_have_count(2)
+        for width, height in [(1920, 1080), (1280, 720), (820, 1180)]:
+            page.set_viewport_size({"width": width, "height": height})
+            assert page.evaluate(CUT_OR_WRAPPED) == []
 
 
 def test_needs_are_graded_and_a_busy_machine_is_not_idle(page, sqlite_service):
@@ -178,8 +204,9 @@ def test_a_breakdown_is_compared_with_the_plan(page, sqlite_service):
     page.get_by_label("hours").fill("5")
     press(page, "Compare")
     expect(row(page, "Comparison", "Lots late")).to_have_text(["0", "1", "0"])
-    waits = row(page, "Comparison", "Mean wait since ready")
-    expect(waits.nth(1)).to_have_text(re.compile("(29|30) min"))
+    expect(row(page, "Comparison", "Mean wait")).to_have_text(["0 s", "30 min", "\N{EN DASH}"])
+    expect(page.locator(".figures")).to_contain_text("Mean wait0 s")
+    expect(row(page, "Comparison", "Mean delay").nth(1)).to_have_text("30 min later")
     expect(page.get_by_role("group", name="Lots that would move")).to_contain_text(ODD)
     assert sqlite_service.get(f"{shop.path}/plan").json()["version"] == 1
     assert_accessible(page)
@@ -202,6 +229,14 @@ def test_a_read_key_is_offered_nothing_that_it_may_not_do(page, tmp_path):
         expect(page.get_by_text("This needs a write key.")).to_be_visible()
         expect(page.get_by_role("button", name=re.compile("Re-solve|Compare"))).to_have_count(0)
         expect(ask_about(page, "x").get_by_role("button")).to_have_text(["Close"])
+
+        definition = page.evaluate(
+            "async () => (await import('./static/page/demo-shift.js')).definitionOf('demo-x', 1e7)"
+        )
+        service.put("/v1/workshops/demo-x", json=definition).raise_for_status()
+        visit(page, service, "#/workshops/demo-x")
+        expect(page.locator(".demo")).to_contain_text("someone with a write key")
+        expect(page.get_by_role("button", name="Remove the demo")).to_have_count(0)
 
 
 @pytest.mark.parametrize(

@@ -5,9 +5,10 @@ import { swatch } from "../chart/labels.js";
 import { DAY, MINUTE, roughDuration } from "../chart/words.js";
 import { path } from "./api.js";
 import { shiftOf } from "./changes.js";
-import { lotLinks } from "./lot-links.js";
+import { longestLength, lotLinks } from "./lot-links.js";
 
 const PLACES = ["Next", "Then", "After that"];
+const LAYOUTS = ["three-ahead", "two-ahead", "one-ahead", "wrapped"]; // widest first
 const CELL_WIDTH = 22; // characters, for the ids of a batch
 const MARKS = { moved: "⇄ moved", reordered: "⇅ reordered", added: "+ new" };
 
@@ -15,10 +16,14 @@ export class DispatchList {
   #table = h("div", { class: "dispatch" });
   element = section("What to run next", this.#table);
 
+  constructor() {
+    addEventListener("resize", () => this.#fitWidth());
+  }
+
   show({ id, drift, changes }) {
     const rowOf = (machine) => {
       const turns = drift.turnsOf(machine.id);
-      const cellOf = (turn) => turn && turnLines(turn, drift, changes, fitting(turn.lots));
+      const cellOf = (turn) => turn && turnLines(turn, drift, changes, idsPerCell(turn.lots));
       return [
         machineLink(id, machine.id),
         occupationLines(machine, drift, 1),
@@ -27,17 +32,26 @@ export class DispatchList {
     };
     const rows = drift.floor.machines.map(rowOf);
     fill(this.#table, table("Lots by machine", ["Machine", "Now", ...PLACES], rows));
+    this.#fitWidth();
+  }
+
+  /** Ids often differ only at their end, so later lots give way and no id is cut. */
+  #fitWidth() {
+    const box = this.#table.firstChild;
+    for (const layout of LAYOUTS) {
+      this.#table.dataset.layout = layout;
+      if (!box || box.scrollWidth <= box.clientWidth) return;
+    }
   }
 }
 
-function fitting(lots) {
-  const longest = Math.max(...lots.map((lot) => lot.length));
-  return Math.max(1, Math.floor(CELL_WIDTH / (longest + 2)));
+function idsPerCell(lots) {
+  return Math.max(1, Math.floor(CELL_WIDTH / (longestLength(lots) + 2)));
 }
 
 function machineLink(workshop, machine) {
   const href = path`#/workshops/${workshop}/machines/${machine}`;
-  return h("a", { href, title: machine }, machine);
+  return h("a", { href }, machine);
 }
 
 const lines = (first, ...details) => [

@@ -5,9 +5,11 @@ import { number } from "../chart/words.js";
 
 /** `lot` is a waiting or a running one. The view's `LotPanel` answers the click. */
 export function lotLink(id, lot) {
-  const link = h("button", { type: "button", class: "lot", "data-lot": id, title: id }, id);
+  const link = h("button", { type: "button", class: "lot", "data-lot": id }, id);
   return h("span", { class: "lot-name" }, link, lot?.is_hot && [" ", hotMark()]);
 }
+
+export const longestLength = (ids) => Math.max(1, ...ids.map((id) => id.length));
 
 export const hotMark = () => h("span", { class: "tag hot" }, "★ HOT");
 

@@ -4,7 +4,7 @@ import { fill, h, notice, section } from "../chart/dom.js";
 import { count } from "../chart/words.js";
 import { occupationLines, turnLines } from "./dispatch.js";
 import { LiveWorkshop } from "./live-workshop.js";
-import { noteFocusedLot } from "./lot-links.js";
+import { longestLength, noteFocusedLot } from "./lot-links.js";
 import { LotPanel } from "./lot-panel.js";
 import { needsOf } from "./needs.js";
 import { NeedsList } from "./needs-list.js";
@@ -26,6 +26,7 @@ export function newView(poller, id, name) {
     fill(facts, workshopLink(id), ` · ${plan} · ${clock.short(view.floor.at)} in ${clock.zone}`);
     const missing = notice("The workshop has no machine with this id.", "error");
     fill(work, machine ? workOf(machine, drift, changes) : missing, noWorkerNotice(view.workers));
+    work.style.setProperty("--id-length", longestLength(drift.turnsOf(name)[0]?.lots ?? []));
     needs.show(needsOf(drift, []).filter((need) => need.machine === name));
     panel.show();
     restoreFocus();

@@ -1,6 +1,6 @@
 // The one list of what needs an operator.
 
-import { button, fill, h, section } from "../chart/dom.js";
+import { button, fill, h, section, unbroken } from "../chart/dom.js";
 import { number } from "../chart/words.js";
 import { GRADES, gradeOf } from "./urgency.js";
 
@@ -28,12 +28,14 @@ export class NeedsList {
   }
 }
 
+const withWholeIds = (text) => [text].flat().map(unbroken);
+
 function itemOf({ left, title, detail }) {
   const { sign, word } = GRADES[gradeOf(left)];
   return h(
     "li",
     { class: gradeOf(left) },
     h("span", { class: "grade" }, `${sign} ${word} `),
-    h("div", {}, h("strong", {}, title), " ", h("div", {}, detail)),
+    h("div", {}, h("strong", {}, withWholeIds(title)), " ", h("div", {}, withWholeIds(detail))),
   );
 }

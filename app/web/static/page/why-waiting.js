@@ -5,7 +5,7 @@ import { lotLinks } from "./lot-links.js";
 
 // By a row's `waited_for`, which is the last thing that held the lot up.
 const CAUSES = {
-  release: () => "It starts as soon as it is ready.",
+  release: () => "The plan does not make it wait.",
   machine: ({ machine }) => `It waits until ${machine.id} is free and set up.`,
   downtime: ({ machine }) => `It waits until the downtime of ${machine.id} is over.`,
   reticle: ({ reticle }) => `It waits for reticle ${reticle}.`,

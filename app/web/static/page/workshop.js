@@ -54,7 +54,8 @@ export function newView(poller, id) {
     whatIf.show();
     panel.show();
     restoreFocus();
-    fill(shortcuts, below.filter(([, part]) => !part.hidden).map(shortcutTo));
+    const parts = [["Needs me", needs.element, "if-narrow"], ...below];
+    fill(shortcuts, parts.filter(([, part]) => !part.hidden).map(shortcutTo));
     chart.show(workshop);
     if (performance.now() - warningsReadAt > WARNINGS_AGE) {
       warnings = await get(path`page/workshops/${id}/warnings`);
@@ -86,12 +87,13 @@ export function newView(poller, id) {
 }
 
 /** At a fab's size each part fills a screen. */
-function shortcutTo([name, part]) {
-  return button(`↓ ${name}`, () => {
+function shortcutTo([name, part, className]) {
+  const scroll = () => {
     part.tabIndex = -1;
     part.scrollIntoView();
     part.focus({ preventScroll: true });
-  });
+  };
+  return button(`↓ ${name}`, scroll, { class: className });
 }
 
 function factsOf({ view: { next_solve_at }, definition, schedule, clock, drift }) {
