@@ -24,6 +24,7 @@ GUIDES = [
     "how-to/connect-an-mes.md",
     "how-to/connect-by-snapshots.md",
     "how-to/handle-a-shift.md",
+    "how-to/use-spreadsheets.md",
 ]
 PRINTED_URL = "http://127.0.0.1:8000"
 

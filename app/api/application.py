@@ -27,7 +27,7 @@ from app.api.problems import install_problem_handlers
 from app.api.proxy import RootPath
 from app.api.watcher import JobWatcher
 from app.backend import Backend
-from app.web import assets, views
+from app.web import assets, template, views
 
 WORKSHOP_RESOURCES = workshops, deleting, workshop_events, workshop_state, plans, what_if
 
@@ -57,7 +57,7 @@ def create_api(backend: Backend, *, beyond_loopback: bool = False) -> FastAPI:
     install_problem_handlers(api)
     api.add_middleware(AccessGuard, Keyring(backend.keys), beyond_loopback)
     api.add_middleware(RootPath, root_path)
-    for resource in (jobs, *WORKSHOP_RESOURCES, check, methods, health, views):
+    for resource in (jobs, *WORKSHOP_RESOURCES, check, methods, health, template, views):
         api.include_router(resource.router)
         _add_head_routes(api, resource.router)
     assets.serve_from(api)

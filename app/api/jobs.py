@@ -2,22 +2,31 @@
 
 import json
 import logging
-from typing import Annotated, Literal
+from functools import partial
+from typing import Annotated
 
 from fastapi import APIRouter, Header, Query, Request, Response
 from fastapi.concurrency import run_in_threadpool
 from fastapi.responses import StreamingResponse
-from pydantic import BeforeValidator
 
 import fabsched
 from app.api import examples
-from app.api.bodies import read_body
+from app.api.bodies import digest_body
 from app.api.dependencies import NO_NUL, TheBackend, TheJob, TheWatcher
+from app.api.downloads import Format, download
 from app.api.events import stream_events
 from app.api.json_text import JsonText
-from app.api.openapi import JOB_LINKS, json_body, json_content, problems, text_content
+from app.api.openapi import (
+    JOB_LINKS,
+    WORKBOOK,
+    json_body,
+    json_content,
+    or_workbook,
+    problems,
+    text_content,
+)
 from app.api.problems import RETRY_SOON, Refusal
-from app.api.spreadsheet import result_csv
+from app.api.submissions import read_submission
 from app.jobs import Job, JobPage, Status
 from app.store.idempotency import stored_spelling
 from app.store.jobs import KeyReused, QueueFull
@@ -37,8 +46,10 @@ CSV = text_content("text/csv", examples.CSV)
 @router.post(
     "",
     status_code=202,
-    openapi_extra=json_body(
-        fabsched.Request, lithography=examples.REQUEST, diffusion=examples.DIFFUSION_REQUEST
+    openapi_extra=or_workbook(
+        json_body(
+            fabsched.Request, lithography=examples.REQUEST, diffusion=examples.DIFFUSION_REQUEST
+        )
     ),
     responses={
         202: json_content(Job, examples.QUEUED_JOB) | JOB_LINKS,
@@ -59,14 +70,15 @@ async def submit_job(
         ),
     ] = None,
 ) -> Job:
-    """Store a request and queue it for a worker."""
-    body = await read_body(request, fabsched.Request)
+    """Store a request, in JSON or as an Excel workbook, and queue it for a worker."""
+    read = partial(read_submission, request.headers.get("content-type", ""))
+    body, warnings = await digest_body(request, read)
     if idempotency_key:
         idempotency_key = await run_in_threadpool(
             stored_spelling, backend.database, idempotency_key
         )
     try:
-        job, is_new = await run_in_threadpool(backend.jobs.submit, body, idempotency_key)
+        job, is_new = await run_in_threadpool(backend.jobs.submit, body, idempotency_key, warnings)
     except KeyReused as error:
         fault = Fault(pointer="/header/Idempotency-Key", detail=str(error))
         raise Refusal.of_faults([fault]) from error
@@ -114,19 +126,12 @@ async def get_job(
 @router.get(
     "/{id}/result",
     responses={
-        200: json_content(fabsched.Result, examples.RESULT, CSV),
+        200: json_content(fabsched.Result, examples.RESULT, CSV | WORKBOOK),
         **problems(404, 409, 422),
     },
 )
-def get_result(
-    job: TheJob,
-    backend: TheBackend,
-    # Not in the document: a generated client would offer it, and then read the CSV as JSON.
-    format: Annotated[
-        Literal["json", "csv"], BeforeValidator(str.lower), Query(include_in_schema=False)
-    ] = "json",
-) -> Response:
-    """Fetch the result, or the best so far while the job runs. `?format=csv` gives CSV."""
+def get_result(job: TheJob, backend: TheBackend, format: Format = "json") -> Response:
+    """Fetch the result, or the best so far. `?format=csv` gives CSV, and `xlsx` a workbook."""
     document = backend.jobs.result_json(job.id)
     if document is None:
         if job.status.is_final:
@@ -134,8 +139,7 @@ def get_result(
         raise Refusal(409, f"the job is {job.status} and has no schedule yet", headers=RETRY_SOON)
     if format == "json":
         return JsonText(document)
-    download = {"Content-Disposition": f'attachment; filename="schedule-{job.id}.csv"'}
-    return Response(result_csv(json.loads(document)), headers=download, media_type="text/csv")
+    return download(json.loads(document), f"schedule-{job.id}", format)
 
 
 @router.get(
@@ -146,6 +150,16 @@ def get_result(
 def get_result_csv(job: TheJob, backend: TheBackend) -> Response:
     """Fetch the result as CSV, with one line for each lot."""
     return get_result(job, backend, "csv")
+
+
+@router.get(
+    "/{id}/result.xlsx",
+    response_class=Response,
+    responses={200: {"content": WORKBOOK}} | problems(404, 409),
+)
+def get_result_xlsx(job: TheJob, backend: TheBackend) -> Response:
+    """Fetch the result as an Excel workbook."""
+    return get_result(job, backend, "xlsx")
 
 
 @router.get(

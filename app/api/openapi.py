@@ -11,6 +11,7 @@ from pydantic.json_schema import models_json_schema
 import fabsched
 from app.api.access import role_needed
 from app.api.problems import PROBLEM_JSON, Problem, Refusal
+from app.spreadsheets import XLSX
 from app.workshops import InstanceDocument, PlanPage, SolveRequest, WhatIfRequest, WorkshopDetail
 from fabsched import Fault
 from fabsched.workshops import Definition, EventList
@@ -58,11 +59,20 @@ _WORKSHOP_PROBLEMS = {
     ),
 }
 
+WORKBOOK: Json = {XLSX: {"schema": {"type": "string", "format": "binary"}}}
+
 JOB_LINKS: Json = {
     "headers": {"Location": {"description": "The job's path.", "schema": {"type": "string"}}},
     "links": {
         operation: {"operationId": operation, "parameters": {"id": "$response.body#/id"}}
-        for operation in ("get_job", "get_result", "get_result_csv", "follow_job", "cancel_job")
+        for operation in (
+            "get_job",
+            "get_result",
+            "get_result_csv",
+            "get_result_xlsx",
+            "follow_job",
+            "cancel_job",
+        )
     },
 }
 
@@ -76,6 +86,12 @@ def json_body(model: type[BaseModel], *, required: bool = True, **examples: obje
     named = {name: {"value": example} for name, example in examples.items()}
     content = {"application/json": {"schema": _ref(model), "examples": named}}
     return {"requestBody": {"required": required, "content": content}}
+
+
+def or_workbook(body: Json) -> Json:
+    """A JSON body that may also come as an Excel workbook."""
+    described = body["requestBody"]
+    return {"requestBody": described | {"content": described["content"] | WORKBOOK}}
 
 
 def text_content(media_type: str, example: str) -> Json:

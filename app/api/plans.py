@@ -1,21 +1,20 @@
 """/v1/workshops: solves and the plans that they give."""
 
 import json
-from typing import Annotated, Literal
+from typing import Annotated
 
 from fastapi import APIRouter, Path, Query, Request, Response
 from fastapi.concurrency import run_in_threadpool
-from pydantic import BeforeValidator
 
 from app.api import jobs
 from app.api import workshop_examples as examples
 from app.api.bodies import digest_body
 from app.api.dependencies import TheBackend, TheWatcher, WorkshopId
+from app.api.downloads import Format, download
 from app.api.instants import instant_of
 from app.api.json_text import JsonText
 from app.api.openapi import JOB_LINKS, json_body, json_content, workshop_problems
 from app.api.problems import Refusal
-from app.api.spreadsheet import attachment, result_csv
 from app.backend import Backend
 from app.jobs import Job
 from app.workshops import PlanPage, SolveRequest
@@ -27,11 +26,6 @@ router = APIRouter(
 )
 
 A_PLAN = json_content(Plan, examples.PLAN)
-
-# Not in the document: a generated client would offer it, and then read the CSV as JSON.
-Format = Annotated[
-    Literal["json", "csv"], BeforeValidator(str.lower), Query(include_in_schema=False)
-]
 
 
 @router.post(
@@ -64,7 +58,7 @@ async def get_plan(
     ] = 0,
     format: Format = "json",
 ) -> Response:
-    """Fetch the current plan, at once or when there is a newer one. `?format=csv` gives CSV."""
+    """Fetch the current plan, or wait for a newer one. `?format=csv` or `xlsx` gives a file."""
     if after is not None or wait:
         seconds = 0 if request.method == "HEAD" else min(wait, jobs.MAX_WAIT)
         is_there = await watcher.wait_for_plan(workshop_id, after or 0, seconds)
@@ -96,7 +90,7 @@ def get_plan_version(
     backend: TheBackend,
     format: Format = "json",
 ) -> Response:
-    """Fetch one version of the plan. `?format=csv` gives CSV."""
+    """Fetch one version of the plan. `?format=csv` or `xlsx` gives a file."""
     return _plan(backend, workshop_id, version, format)
 
 
@@ -118,5 +112,4 @@ def _plan(backend: Backend, workshop_id: str, version: int | None, format: str) 
     if format == "json":
         return JsonText(document)
     plan = json.loads(document)
-    download = attachment(f"plan-{workshop_id}-{plan['version']}.csv")
-    return Response(result_csv(plan), headers=download, media_type="text/csv")
+    return download(plan, f"plan-{workshop_id}-{plan['version']}", format)

@@ -8,6 +8,7 @@ from typing import Annotated
 import typer
 
 from app.cli.check import check
+from app.cli.convert import convert
 from app.cli.generate import generate
 from app.cli.keys import keys
 from app.cli.methods import methods
@@ -15,10 +16,11 @@ from app.cli.resolve import resolve
 from app.cli.serve import serve
 from app.cli.simulate import simulate
 from app.cli.solve import solve
+from app.cli.sync import sync
 from app.cli.worker import worker
 
 cli = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
-for command in (serve, worker, solve, resolve, check, methods, simulate):
+for command in (serve, worker, solve, resolve, sync, check, convert, methods, simulate):
     cli.command()(command)
 cli.add_typer(generate, name="generate")
 cli.add_typer(keys, name="keys")

@@ -1,29 +1,31 @@
 """`fabsched check`."""
 
-from typing import Annotated, Any
+from typing import Annotated
 
 import typer
 
 import fabsched
 from app.cli.display import report_lines
-from app.cli.streams import EXIT_INVALID_SCHEDULE, blaming, read_document, write_json, write_lines
-from fabsched.schema.reading import parse
+from app.cli.schedules import read_schedule
+from app.cli.sources import read_source
+from app.cli.streams import EXIT_INVALID_SCHEDULE, write_json, write_lines
 
 
 def check(
-    request: Annotated[str, typer.Argument(help="A request in JSON; - reads standard input.")],
+    request: Annotated[
+        str, typer.Argument(help="JSON, a workbook or a folder of CSV; - reads standard input.")
+    ],
     schedule: Annotated[
-        str, typer.Argument(help="A result, or a JSON list of rows with lot, machine and start.")
+        str,
+        typer.Argument(help="A result, or rows with lot, machine and start: JSON, CSV or .xlsx."),
     ],
     as_json: Annotated[bool, typer.Option("--json", help="Print the verdict as JSON.")] = False,
 ) -> None:
     """Judge anyone's schedule by the rules. Exits with 1 if it breaks one."""
-    with blaming(request):
-        instance = parse(fabsched.Request, read_document(request)).instance
-    document = read_document(schedule)
-    with blaming(schedule):
-        rows: Any = document.get("schedule") if isinstance(document, dict) else document
-        report = fabsched.check(instance, rows)
+    instance = read_source(request).request().instance
+    rows = read_schedule(schedule)
+    with rows.blamed():
+        report = fabsched.check(instance, rows.document)
     if as_json:
         write_json(report)
     else:

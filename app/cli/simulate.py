@@ -11,7 +11,8 @@ from rich.console import Console
 from rich.progress import Progress
 
 from app.cli.display import table_of
-from app.cli.streams import blaming, fail, read_document, write_json, write_lines
+from app.cli.sources import Source, read_source
+from app.cli.streams import fail, write_json, write_lines
 from fabsched import InputError
 from fabsched.schema.fields import Duration, Model, Time
 from fabsched.schema.reading import parse
@@ -47,7 +48,8 @@ class Comparison(BaseModel):
 
 def simulate(
     file: Annotated[
-        str | None, typer.Argument(help="A workshop in JSON; default: a lithography bay.")
+        str | None,
+        typer.Argument(help="A workshop in JSON or spreadsheets; default: a lithography bay."),
     ] = None,
     days: Annotated[float, typer.Option(help="How long to play.")] = USUAL.days,
     load: Annotated[float, typer.Option(help="Arriving work over machine time.")] = USUAL.load,
@@ -69,8 +71,9 @@ def simulate(
     """Play days of arrivals and breakdowns, and compare re-solving with dispatch rules."""
     scenario = _flags(Scenario, days=days, load=load, noise=noise, notice=notice, every=every)
     settings = _flags(_Settings, foresight=foresight, ageing=ageing).model_dump(exclude_none=True)
-    document = LITHOGRAPHY_BAY if file is None else read_document(file)
-    with blaming(file or "the built-in workshop"):
+    source = Source("the built-in workshop", LITHOGRAPHY_BAY) if file is None else read_source(file)
+    document = source.document
+    with source.blamed():
         workshop = workshop_of(document | settings if isinstance(document, dict) else document)
         comparison = _compare(workshop, scenario, range(seed, seed + seeds))
     if as_json:

@@ -1,21 +1,27 @@
 """`fabsched solve`."""
 
+import os
 import sys
 from pathlib import Path
 from typing import Annotated, Any
 
 import typer
 
-from app.cli.chart import check_destination, write_chart
+from app.cli.chart import write_chart
+from app.cli.destinations import check_destination
 from app.cli.display import result_lines
 from app.cli.live import LiveSolve
-from app.cli.streams import EXIT_INTERRUPTED, blaming, fail, read_document, write_json, write_lines
+from app.cli.output import check_output, write_output
+from app.cli.sources import Source, read_source
+from app.cli.streams import EXIT_INTERRUPTED, blaming, fail, write_json, write_lines
 from fabsched import InputError, Request
 from fabsched.schema.reading import parse, read_json
 
 
 def solve(
-    file: Annotated[str, typer.Argument(help="A request in JSON; - reads standard input.")],
+    file: Annotated[
+        str, typer.Argument(help="JSON, a workbook or a folder of CSV; - reads standard input.")
+    ],
     objective: Annotated[
         str | None, typer.Option(help="Metrics in order, with commas between; or a JSON list.")
     ] = None,
@@ -27,6 +33,10 @@ def solve(
     as_json: Annotated[bool, typer.Option("--json", help="Print the result as JSON.")] = False,
     html: Annotated[
         Path | None, typer.Option(metavar="FILE", help="Also write the chart as one HTML file.")
+    ] = None,
+    output: Annotated[
+        Path | None,
+        typer.Option(metavar="FILE", help="Also write the result as .json, .csv or .xlsx."),
     ] = None,
 ) -> None:
     """Solve a request here, with no server. Ctrl-C prints the best schedule so far.
@@ -41,13 +51,20 @@ def solve(
         "threads": threads,
         "iterations": iterations,
     }
-    request = _request(file, {name: value for name, value in flags.items() if value is not None})
+    source = read_source(file)
+    request = _request(source, {name: value for name, value in flags.items() if value is not None})
     if html:
-        check_destination(html, source=file)
+        check_destination("--html", html, source=file)
+    if output:
+        check_output(output, source=file)
+    if html and output and os.path.realpath(html) == os.path.realpath(output):
+        fail("--html and --output name the same file")
     live = LiveSolve(request)
-    with blaming(file):
+    with source.blamed():
         result = live.run()
     try:
+        if output:
+            write_output(output, result)
         if html:
             write_chart(html, request, result)
     finally:  # A full disk must not cost the result.
@@ -67,11 +84,11 @@ def _levels(objective: str) -> Any:
         return read_json(objective.encode(errors="replace"))
 
 
-def _request(file: str, flags: dict[str, Any]) -> Request:
-    document = read_document(file)
+def _request(source: Source, flags: dict[str, Any]) -> Request:
+    document = source.document
     if isinstance(document, dict) and isinstance(own := document.get("options"), dict | None):
         document["options"] = (own or {}) | flags
-    with blaming(file):
+    with source.blamed():
         try:
             return parse(Request, document)
         except InputError as error:

@@ -6,14 +6,13 @@ import sys
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
-from typing import Any, NoReturn
+from typing import NoReturn
 
 import typer
 from pydantic import BaseModel
 
 from app.printable import printable
 from fabsched import InputError
-from fabsched.schema.reading import read_json
 
 STANDARD_INPUT = "-"
 EXIT_INVALID_SCHEDULE = 1
@@ -22,13 +21,11 @@ EXIT_INTERRUPTED = 130
 EXIT_CLOSED_PIPE = 141
 
 
-def read_document(file: str) -> Any:
+def read_bytes(file: str) -> bytes:
     try:
-        raw = sys.stdin.buffer.read() if file == STANDARD_INPUT else Path(file).read_bytes()
+        return sys.stdin.buffer.read() if file == STANDARD_INPUT else Path(file).read_bytes()
     except OSError as error:
         fail(f"cannot read {file}: {error.strerror}")
-    with blaming(file):
-        return read_json(raw)
 
 
 @contextmanager
@@ -45,6 +42,11 @@ def fail(*messages: str) -> NoReturn:
     for message in messages:
         print(f"error: {printable(message)}", file=sys.stderr)
     raise typer.Exit(EXIT_ERROR)
+
+
+def warn(*messages: str) -> None:
+    for message in messages:
+        print(f"warning: {printable(message)}", file=sys.stderr)
 
 
 def write_json(model: BaseModel) -> None:

@@ -3,6 +3,7 @@
 import hashlib
 import json
 import uuid
+from collections.abc import Sequence
 
 from sqlalchemy import Connection, Engine, exc, func, insert, select, update
 
@@ -11,6 +12,7 @@ from app.store.database import now
 from app.store.outcomes import end_job, result_json
 from app.store.tables import jobs, progress_steps, requests
 from fabsched import Request
+from fabsched.schema.result import Notice
 
 
 class KeyReused(Exception):
@@ -47,8 +49,11 @@ class JobStore:
         self._database = database
         self._max_queued = max_queued
 
-    def submit(self, request: Request, idempotency_key: str | None = None) -> tuple[Job, bool]:
-        """The job for this request, and whether it is new."""
+    def submit(
+        self, request: Request, idempotency_key: str | None = None, warnings: Sequence[Notice] = ()
+    ) -> tuple[Job, bool]:
+        """The job for this request, and whether it is new. Its result will carry `warnings`."""
+        noted = json.dumps([warning.model_dump() for warning in warnings]) if warnings else None
         content = request.model_dump(mode="json", exclude_unset=True)
         fingerprint = hashlib.sha256(json.dumps(content, sort_keys=True).encode()).hexdigest()
         document = json.dumps(content, separators=(",", ":"))
@@ -63,7 +68,8 @@ class JobStore:
                 )
                 # After the insert, which a repeat does not pass.
                 check_room(connection, self._max_queued)
-                connection.execute(insert(requests).values(job_id=job.id, document=document))
+                row = {"job_id": job.id, "document": document, "warnings": noted}
+                connection.execute(insert(requests).values(row))
         except exc.IntegrityError:
             if idempotency_key is None:
                 raise
@@ -103,8 +109,15 @@ class JobStore:
             return str(connection.execute(query).scalar_one())
 
     def result_json(self, job_id: str) -> str | None:
+        """The best result so far, with the warnings from reading its request."""
+        query = select(requests.c.warnings).where(requests.c.job_id == job_id)
         with self._database.connect() as connection:
-            return result_json(connection, job_id)
+            document, warnings = result_json(connection, job_id), connection.scalar(query)
+        if document is None or warnings is None:
+            return document
+        result = json.loads(document)
+        result["warnings"] = json.loads(warnings) + result["warnings"]
+        return json.dumps(result, separators=(",", ":"))
 
     def progress_steps(self, job_id: str) -> list[JobProgress]:
         query = select(progress_steps).where(progress_steps.c.job_id == job_id)

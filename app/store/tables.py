@@ -71,7 +71,11 @@ jobs = sa.Table(
 )
 
 requests = sa.Table(
-    "requests", metadata, _job_key(), sa.Column("document", sa.Text, nullable=False)
+    "requests",
+    metadata,
+    _job_key(),
+    sa.Column("document", sa.Text, nullable=False),
+    sa.Column("warnings", sa.Text),  # From reading a workbook, as a JSON list.
 )
 
 # The best schedule so far, as the JSON that clients get.

@@ -24,6 +24,9 @@ _IN_A_CLONE = Path(__file__).parents[2] / "examples"
 def example(name: ExampleName) -> Document:
     if name == "fab":
         return fab(lots=500, machines=20, families=60, seed=0) | {"name": "A bay in mid-shift"}
-    folder = _IN_THE_WHEEL if _IN_THE_WHEEL.is_dir() else _IN_A_CLONE
-    request: Document = json.loads((folder / f"{name}.json").read_bytes())
+    request: Document = json.loads(example_file(f"{name}.json").read_bytes())
     return request
+
+
+def example_file(name: str) -> Path:
+    return (_IN_THE_WHEEL if _IN_THE_WHEEL.is_dir() else _IN_A_CLONE) / name

@@ -20,6 +20,8 @@ def test_every_reference_resolves(document):
 
 def test_every_body_has_an_example_that_fits_its_schema(document):
     for content in bodies(document):
+        if content["schema"].get("format") == "binary":  # JSON cannot hold an example of a file.
+            continue
         schema = content["schema"] | {"components": document["components"]}
         named = [example["value"] for example in content.get("examples", {}).values()]
         for example in named or [content["example"]]:

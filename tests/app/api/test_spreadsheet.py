@@ -4,7 +4,7 @@ import io
 from hypothesis import example, given, settings
 from hypothesis import strategies as st
 
-from app.api.spreadsheet import result_csv
+from app.spreadsheets import result_csv
 
 
 def read(schedule, unscheduled=()):

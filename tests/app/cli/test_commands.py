@@ -67,7 +67,7 @@ def test_ids_are_shown_as_text():
     ("arguments", "stdin", "message"),
     [
         (["nowhere.json"], "", "cannot read nowhere.json: No such file or directory"),
-        (["."], "", "cannot read .: Is a directory"),
+        (["."], "", '.: the sheet "settings" is missing; in a folder it is the file settings.csv'),
         (["-"], "", "standard input: the document is empty"),
         (["-"], [], "standard input: must be an object"),
         (["-"], {"instance": bay(), "options": 3}, "standard input: /options: must be an object"),

@@ -37,6 +37,7 @@ export function newView(poller, id) {
     const actions = [
       button("Download JSON", save("json"), { disabled: !job.progress }),
       button("Download CSV", save("csv"), { disabled: !job.progress }),
+      button("Download XLSX", save("xlsx"), { disabled: !job.progress }),
       !hasEnded(job) && button("Cancel", cancel, { class: "danger" }),
     ];
     fill(head, headerOf(job, actions), noticesOf(job, workers));

@@ -18,7 +18,7 @@ const MOST_BYTES = 16 * 1024 * 1024; // The service cuts off a far larger one wi
 const feedback = new Feedback();
 
 export function submitPanel() {
-  const picker = h("input", { type: "file", accept: ".json,application/json", hidden: true });
+  const picker = h("input", { type: "file", accept: ".json,.xlsx", hidden: true });
   picker.onchange = async () => {
     await submitFiles([...picker.files]);
     picker.value = ""; // The same file, mended, is a new choice.
@@ -35,8 +35,15 @@ export function submitPanel() {
       h(
         "p",
         {},
-        "Drop a JSON request anywhere on this page, or ",
+        "Drop an Excel workbook or a JSON request anywhere on this page, or ",
         button("Choose a file", () => picker.click()),
+      ),
+      h(
+        "p",
+        {},
+        "To enter your own data, fill in the ",
+        h("a", { href: "static/template.xlsx", download: "template.xlsx" }, "Excel template"),
+        ".",
       ),
       h("p", {}, "Or try an example: ", Object.entries(EXAMPLES).map(example)),
       picker,
@@ -72,7 +79,7 @@ function submitFiles(files) {
     const content = await files[0].arrayBuffer().catch(() => {
       throw new Error("it is not a file that can be read");
     });
-    await submit(new Blob([content]));
+    await submit(new Blob([content])); // The service knows a workbook by its first bytes.
   })();
 }
 

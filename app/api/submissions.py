@@ -1,0 +1,19 @@
+"""The body of `POST /v1/jobs`: a request in JSON or as a workbook."""
+
+from app.signatures import looks_like_workbook
+from app.spreadsheets import XLSX, read_workbook
+from fabsched import InputError, Request
+from fabsched.schema.reading import parse, read_json
+from fabsched.schema.result import Notice
+
+
+def read_submission(content_type: str, raw: bytes) -> tuple[Request, list[Notice]]:
+    """The request, and the warnings from reading it. Many clients send a generic media type."""
+    media_type = content_type.partition(";")[0].strip().lower()
+    if media_type != XLSX and not looks_like_workbook(raw):
+        return parse(Request, read_json(raw)), []
+    reading = read_workbook(raw)
+    try:
+        return parse(Request, reading.document), reading.warnings
+    except InputError as error:
+        raise reading.located(error) from None

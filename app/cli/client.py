@@ -1,0 +1,77 @@
+"""Calls to a running service."""
+
+import json
+import os
+from collections.abc import Callable
+from http.client import HTTPException
+from typing import TypeVar
+from urllib.error import HTTPError
+from urllib.parse import quote
+from urllib.request import ProxyHandler, Request, build_opener
+
+from pydantic import BaseModel
+
+from app.cli.streams import fail
+from fabsched import Fault
+
+DEFAULT_URL = "http://127.0.0.1:8000"
+PATIENCE = 90  # seconds; longer than the service holds a wait
+
+Answer = TypeVar("Answer", bound=BaseModel)
+
+
+class _Problem(BaseModel):
+    detail: str
+    errors: list[Fault] = []
+
+
+def api_url(url: str) -> str:
+    """The root of the API of the service that --url names."""
+    if not url.lower().startswith(("http://", "https://")):
+        fail("--url must start with http:// or https://")
+    return f"{url.rstrip('/')}/v1"
+
+
+def workshop_url(api: str, workshop: str) -> str:
+    """The address of a workshop, whatever characters its id has."""
+    return f"{api}/workshops/{quote(workshop, safe='', errors='surrogateescape')}"
+
+
+def fetch(
+    model: type[Answer],
+    url: str,
+    body: object = None,
+    on_faults: Callable[[list[Fault]], None] | None = None,
+) -> Answer:
+    """GET, or POST a body. A refusal ends the command; `on_faults` may first raise a better one."""
+    # The service is on the fab's own network, where a proxy named in the environment cannot reach.
+    opener = build_opener(ProxyHandler({}))
+    content = None if body is None else json.dumps(body).encode()
+    try:
+        request = Request(url, content, {"Content-Type": "application/json"})
+        _add_key(request)
+        with opener.open(request, timeout=PATIENCE) as response:
+            return model.model_validate_json(response.read())
+    except HTTPError as error:
+        problem = _problem_in(error)
+        if on_faults and problem.errors:
+            on_faults(problem.errors)
+        fail(problem.detail)
+    except (OSError, HTTPException) as error:
+        fail(f"cannot reach the service: {getattr(error, 'reason', error)}")
+    except ValueError:
+        fail("--url does not lead to a fabsched service")
+
+
+def _add_key(request: Request) -> None:
+    if key := os.environ.get("FABSCHED_API_KEY", "").strip():
+        if not (key.isascii() and key.isprintable()):
+            fail("FABSCHED_API_KEY does not hold an API key")
+        request.add_unredirected_header("Authorization", f"Bearer {key}")
+
+
+def _problem_in(error: HTTPError) -> _Problem:
+    try:
+        return _Problem.model_validate_json(error.read())
+    except (ValueError, OSError, HTTPException):
+        return _Problem(detail=str(error))

@@ -1,0 +1,200 @@
+"""Puts a request together from its tables."""
+
+from collections.abc import Iterator, Mapping
+from itertools import islice
+from typing import Any
+
+from app.spreadsheets import columns
+from app.spreadsheets.columns import MEMBERS, MODELS, SETTINGS, type_of
+from app.spreadsheets.notation import Notation
+from app.spreadsheets.records import (
+    MOST_ROWS_ABOVE,
+    Place,
+    Reading,
+    Record,
+    blaming,
+    header_of,
+    records_of,
+)
+from app.spreadsheets.tables import Cell, Table, key_of, refuse
+from app.spreadsheets.values import flag_of, text_of, value_of
+from fabsched import Options
+from fabsched.errors import quoted, unknown
+from fabsched.schema.instance import TIME_UNITS
+from fabsched.schema.reading import Document
+
+
+class RequestReader:
+    """`tables` are by the name of their sheet, as `SHEETS` spells it."""
+
+    def __init__(self, tables: Mapping[str, Table], reading: Reading) -> None:
+        self._tables, self._reading = tables, reading
+        self._instance: Document = {}
+        self._machines: dict[str, int] = {}
+
+    def read(self) -> Reading:
+        for name in ("settings", "families", "machines"):
+            if name not in self._tables:
+                refuse(
+                    f"the sheet {quoted(name)} is missing; in a folder it is the file {name}.csv"
+                )
+        self._reading.document["instance"] = self._instance
+        self._read_settings(self._tables["settings"])
+        models = MODELS[self._instance["kind"]]
+        for name in filter(self._tables.__contains__, MEMBERS):
+            model = models.get(name, MODELS["lithography"][name])
+            self._read_members(name, list(model.model_fields))
+        self._machines = {m.get("id"): index for index, m in enumerate(self._instance["machines"])}
+        if table := self._tables.get("qualifications"):
+            self._read_qualifications(table)
+        if table := self._tables.get("setups"):
+            self._read_setups(table)
+        if table := self._tables.get("downtime"):
+            names = columns.DOWNTIME_COLUMNS
+            for window, place in records_of(table, self._reading, names, names):
+                self._add_to_machine(window.pop("machine", None), "downtime", window, place)
+        return self._reading
+
+    def _read_settings(self, table: Table) -> None:
+        settings = dict(_settings_in(table))
+        texts = (cell for cell, _ in settings.values() if isinstance(cell, str))
+        notation, document = Notation(texts, table.delimiter), self._reading.document
+        unit = key_of(settings["time_unit"][0]) if "time_unit" in settings else "minutes"
+        self._reading.unit = TIME_UNITS.get(unit)
+        for name, (cell, place) in settings.items():
+            path = ["options" if name in Options.model_fields else "instance"] * (name != "name")
+            owner = document.setdefault(path[0], {}) if path else document
+            with blaming(place):
+                owner[name] = value_of(cell, type_of(name), notation, self._reading.unit)
+            self._reading.note([*path, name], place)
+        if "kind" not in settings:
+            refuse(
+                f'{table.title}: it needs a row with the name "kind", and lithography or diffusion'
+            )
+        self._instance["kind"] = kind = key_of(self._instance["kind"])
+        if kind not in MODELS:
+            refuse(f"{settings['kind'][1].of()}: {unknown('kind', kind, MODELS)}")
+
+    def _read_members(self, name: str, fields: list[str]) -> None:
+        table = self._tables[name]
+        records = records_of(table, self._reading, fields, ["id"], (MEMBERS[name], "id"))
+        if records or name in ("families", "machines"):
+            self._instance[name] = [record.fields for record in records]
+        self._reading.note(["instance", name], table.title)
+        for index, record in enumerate(records):
+            self._reading.note(["instance", name, index], record.place)
+
+    def _read_qualifications(self, table: Table) -> None:
+        is_lithography = self._instance["kind"] == "lithography"
+        top = header_of(table, ["family"])
+        if top and {"machine", "family"} <= set(map(key_of, table.rows[top].values())):
+            fields = columns.QUALIFICATION_COLUMNS if is_lithography else ["machine", "family"]
+            records = records_of(table, self._reading, fields, ["machine", "family"])
+        else:
+            records = list(self._matrix(table))
+        for fields_given, place in records:
+            machine = fields_given.pop("machine", None)
+            entry = fields_given["family"] if fields_given.keys() == {"family"} else fields_given
+            self._add_to_machine(machine, "qualifications", entry, place)
+        for machine in self._instance["machines"] if is_lithography else ():
+            machine.setdefault("qualifications", [])
+
+    def _matrix(self, table: Table) -> Iterator[Record]:
+        """Machines down and families across."""
+        families = {family.get("id") for family in self._instance["families"]}
+        rows = islice(table.rows.items(), MOST_ROWS_ABOVE)
+        named = {n: [c for c, cell in row.items() if _text(cell) in families] for n, row in rows}
+        top = next(
+            (n for n in named if named[n] and (len(table.rows[n]) > 1 or min(named[n]))), None
+        )
+        if top is None:
+            if table.rows:
+                needs = 'the columns "machine" and "family", or a column for each family'
+                refuse(f"{table.place(min(table.rows))}: there is no header; it needs {needs}")
+            return
+        header, below = table.rows[top], {n: row for n, row in table.rows.items() if n > top}
+        first = min((min(row) for row in below.values()), default=0)
+        for number, row in below.items():
+            with blaming(place := Place(table, number, {None: (first, "machine")})):
+                machine = text_of(row[first]) if first in row else None
+            self._machine(machine, place)[0].setdefault("qualifications", [])
+            for column in sorted(row.keys() - {first}):
+                family = _text(header.get(column, ""))
+                with blaming(place := Place(table, number, {None: (column, family)})):
+                    is_marked = flag_of(row[column])
+                if is_marked:
+                    yield Record({"machine": machine, "family": family}, place)
+
+    def _read_setups(self, table: Table) -> None:
+        names = columns.SETUP_COLUMNS
+        for entry, place in records_of(table, self._reading, names, names[:3]):
+            for name in names[:3]:
+                if name not in entry:
+                    refuse(f"{place.of(name)}: this cell is required")
+            owner, path = self._instance, list[str | int](["instance"])
+            if "machine" in entry:
+                owner, path = self._machine(entry["machine"], place)
+            times = _part(_part(owner, "setup_times", {}, place), entry["from"], {}, place)
+            if entry["to"] in times:
+                refuse(f"{place.of()}: an earlier row has this setup too")
+            times[entry["to"]] = entry["time"]
+            path = [*path, "setup_times"]
+            self._reading.note(path, table.title)
+            self._reading.note([*path, entry["from"]], place.of("from"))
+            is_time_wrong = not isinstance(entry["time"], int | float) or entry["time"] < 0
+            blamed = place.of("time" if is_time_wrong else "to")
+            self._reading.note([*path, entry["from"], entry["to"]], blamed)
+
+    def _add_to_machine(self, name: str | None, field: str, entry: object, place: Place) -> None:
+        machine, path = self._machine(name, place)
+        entries = _part(machine, field, [], place)
+        where = place.of("family") if isinstance(entry, str) else place
+        self._reading.note([*path, field, len(entries)], where)
+        entries.append(entry)
+
+    def _machine(self, name: str | None, place: Place) -> tuple[Document, list[str | int]]:
+        if name is None or name not in self._machines:
+            known = filter(None, self._machines)
+            cause = unknown("machine", name, known) if name else "this cell is required"
+            refuse(f"{place.of('machine')}: {cause}")
+        index = self._machines[name]
+        return self._instance["machines"][index], ["instance", "machines", index]
+
+
+def _settings_in(table: Table) -> Iterator[tuple[str, tuple[Cell, Place]]]:
+    """The header may be left out."""
+    top = header_of(table, ["value"])
+    keys = {key_of(cell): column for column, cell in table.rows[top].items()} if top else {}
+    if top is None:
+        top = (header_of(table, SETTINGS) or 1) - 1
+    rows, seen = {n: row for n, row in table.rows.items() if n > top}, set()
+    names = keys.get("name", min((min(row) for row in rows.values()), default=0))
+    values = keys.get("value", names + 1)
+    for number, row in rows.items():
+        place = Place(table, number, {"name": (names, "name"), None: (values, "value")})
+        name = key_of(row.get(names))
+        if table.delimiter and max(row) > max([values, *keys.values()]):
+            refuse(
+                f"{place.of()}: put quotation marks around a cell with {quoted(table.delimiter)}"
+            )
+        if values not in row:
+            continue
+        if name not in SETTINGS or name in seen:
+            cause = "it is given twice" if name in seen else unknown("setting", name, SETTINGS)
+            refuse(f"{place.of('name')}: {cause}")
+        seen.add(name)
+        yield name, (row[values], place)
+
+
+def _text(cell: Cell) -> str:
+    try:
+        return text_of(cell)
+    except ValueError:
+        return ""
+
+
+def _part(owner: Document, field: str, empty: Any, place: Place) -> Any:
+    """A list or a table that rows add to, which a cell of JSON may have begun."""
+    if type(part := owner.setdefault(field, empty)) is not type(empty):
+        refuse(f"{place.of()}: its machine's cell {quoted(field)} holds something else")
+    return part

@@ -1,0 +1,61 @@
+"""A sheet or a CSV file as rows of cells, before any cell has a meaning."""
+
+import re
+from dataclasses import dataclass
+from typing import Any, NamedTuple, NoReturn
+
+from openpyxl.utils import get_column_letter
+
+from fabsched import Fault, InputError
+from fabsched.errors import quoted
+
+MOST_COLUMNS = 16_384  # as in Excel
+INVISIBLE = "\ufeff\u200b\u200e\u200f\u2060\x1a"
+_EDGES = re.compile(rf"^[\s{INVISIBLE}]+|(?<![\s{INVISIBLE}])[\s{INVISIBLE}]+$")
+
+
+class Formatted(NamedTuple):
+    """A number with Excel's format for it, which tells the id 007 from 7."""
+
+    number: int | float
+    format: str
+
+
+class Unreadable(NamedTuple):
+    """A cell that has something in it, but no value."""
+
+    cause: str
+
+
+Cell = Any  # text, a number, a flag, a date, a time, a duration, or one of the two above
+Row = dict[int, Cell]  # by column from 0, without the empty cells
+
+
+@dataclass(frozen=True)
+class Table:
+    """`rows` are by their number from 1, without the empty ones."""
+
+    title: str  # as messages name it
+    rows: dict[int, Row]
+    delimiter: str | None = None  # of a CSV file
+
+    def place(self, row: int, column: int | None = None, heading: str | None = None) -> str:
+        """In words. A column that the table lacks has only a heading."""
+        words = f"{self.title}, row {row}"
+        letter = "" if column is None else get_column_letter(column + 1)
+        if heading:
+            return f"{words}, column {quoted(heading)}" + (f" ({letter}{row})" if letter else "")
+        return f"{words}, column {letter}" if letter else words
+
+
+def refuse(detail: str) -> NoReturn:
+    raise InputError([Fault(pointer="", detail=detail)])
+
+
+def trimmed(text: str) -> str:
+    return _EDGES.sub("", text)
+
+
+def key_of(name: Cell) -> str:
+    """The name of a sheet, a column or a setting in any letter case, with spaces or underscores."""
+    return re.sub(r"[\s_-]+", "_", name.strip().lower()) if isinstance(name, str) else ""

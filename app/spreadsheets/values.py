@@ -1,0 +1,137 @@
+"""What a cell means in a column of some type. Each function raises ValueError with the cause."""
+
+import re
+from contextlib import suppress
+from datetime import date, datetime, time, timedelta
+from typing import Any
+
+from app.spreadsheets.columns import Type
+from app.spreadsheets.escapes import from_cell
+from app.spreadsheets.notation import Notation
+from app.spreadsheets.tables import Cell, Formatted, Unreadable, trimmed
+from fabsched.errors import InputError, quoted
+from fabsched.schema.fields import read_number
+from fabsched.schema.reading import read_json
+
+YES = {"true", "yes", "y", "x", "1", "\u2713", "\u2714", "wahr", "ja", "vrai", "oui"}
+NO = {"false", "no", "n", "0", "-", "falsch", "nein", "faux", "non"}
+EXACT_BELOW = 10**15  # Excel keeps fifteen digits of a number.
+_DIGITS = re.compile(r'(?:"(?P<prefix>[^"]*)")?(?P<whole>0+)(?:\.(?P<fraction>0+))?')
+_HOURS_MINUTES_SECONDS = re.compile(r"(\d{1,6}):([0-5]\d):([0-5]\d)")
+_AS_TEXT = "format the column as text, and type it again"
+
+
+def value_of(cell: Cell, kind: Type, notation: Notation, unit: timedelta | None) -> Any:
+    """`unit` is the time unit, if it is known. What is left as text, validation judges later."""
+    if isinstance(cell, Unreadable):
+        raise ValueError(cell.cause)
+    match kind:
+        case Type.TEXT:
+            return text_of(cell)
+        case Type.FLAG:
+            return flag_of(cell)
+        case Type.LIST:
+            return _list(cell)
+        case Type.JSON:
+            return _json(cell if isinstance(cell, str) else text_of(cell))
+    if isinstance(cell, str):
+        return _from_text(cell, kind, notation, unit)
+    if isinstance(cell, date):
+        if kind not in (Type.POINT, Type.INSTANT):
+            raise ValueError("Excel has made a date of it; format the cell as a number")
+        return _timestamp(cell)
+    if isinstance(cell, time) and kind is Type.DURATION:
+        cell = datetime.combine(date.min, cell) - datetime.min
+    if isinstance(cell, timedelta) and kind in (Type.DURATION, Type.POINT):
+        return _in_units(cell, unit)
+    if isinstance(cell, time | timedelta):
+        needed = "a number" if kind is Type.NUMBER else "the date too"
+        raise ValueError(f"{cell} is a time of day; give {needed}")
+    return cell.number if isinstance(cell, Formatted) else cell
+
+
+def free_value_of(cell: Cell) -> Any:
+    """Of a column that goes to metadata."""
+    if isinstance(cell, str) and cell.startswith(("{", "[")):
+        with suppress(ValueError):
+            return _json(cell)
+    if isinstance(cell, Unreadable):
+        return None
+    if isinstance(cell, Formatted):
+        return text_of(cell) if re.fullmatch("00+", cell.format) else cell.number
+    if isinstance(cell, date):
+        return _timestamp(cell)
+    return str(cell) if isinstance(cell, time | timedelta) else cell
+
+
+def text_of(cell: Cell) -> str:
+    """An id that Excel took for a number is what the cell shows."""
+    if isinstance(cell, str):
+        return from_cell(cell)
+    if isinstance(cell, Unreadable):
+        raise ValueError(cell.cause)
+    if isinstance(cell, bool):
+        return str(cell).upper()
+    if isinstance(cell, date | time | timedelta):
+        raise ValueError(f"Excel has made a date or a time of it; {_AS_TEXT}")
+    number, shown_as = cell if isinstance(cell, Formatted) else (cell, "")
+    if abs(number) >= EXACT_BELOW or re.search(r"E[+-]0|%", shown_as):
+        raise ValueError(
+            f"Excel has made the number {number} of it, and lost its spelling; {_AS_TEXT}"
+        )
+    if digits := _DIGITS.fullmatch(shown_as):
+        decimals = len(digits["fraction"] or "")
+        if round(number, decimals) == number:
+            width = len(digits["whole"]) + decimals + bool(decimals)
+            return f"{digits['prefix'] or ''}{number:0{width}.{decimals}f}"
+    return f"{number:.15g}"
+
+
+def flag_of(cell: Cell) -> bool:
+    word = text_of(cell.number if isinstance(cell, Formatted) else cell).lower()
+    if word not in YES | NO:
+        raise ValueError(f"{quoted(word)} is neither yes nor no; write x, 1 or TRUE, or nothing")
+    return word in YES
+
+
+def _list(cell: Cell) -> Any:
+    if not isinstance(cell, str):
+        return [text_of(cell)]
+    if cell.startswith(("[", "{")) and cell.endswith(("]", "}")):
+        with suppress(ValueError):  # An id may stand in brackets too.
+            return parsed if isinstance(parsed := _json(cell), list) else [parsed]
+    return [from_cell(name) for name in map(trimmed, re.split(r"[,;\r\n]", cell)) if name]
+
+
+def _json(text: str) -> Any:
+    try:
+        return read_json(text.encode(errors="backslashreplace"))
+    except InputError as error:
+        raise ValueError(f"must hold JSON: {error}") from None
+
+
+def _from_text(text: str, kind: Type, notation: Notation, unit: timedelta | None) -> Any:
+    if kind in (Type.POINT, Type.INSTANT) and (timestamp := notation.timestamp(text)):
+        return timestamp
+    if kind is Type.INSTANT:
+        return text
+    if kind is Type.DURATION and (parts := _HOURS_MINUTES_SECONDS.fullmatch(text)):
+        hours, minutes, seconds = map(int, parts.groups())
+        return _in_units(timedelta(hours=hours, minutes=minutes, seconds=seconds), unit)
+    number = notation.number(text)
+    with suppress(ValueError):
+        return read_number(number)
+    return text
+
+
+def _timestamp(cell: date) -> str:
+    """Excel counts in fractions of a day, which can leave 06:00 a millisecond short."""
+    if isinstance(cell, datetime) and cell.microsecond >= 998_000 and cell.year < 9999:
+        cell = cell.replace(microsecond=0) + timedelta(seconds=1)
+    return cell.isoformat()
+
+
+def _in_units(duration: timedelta, unit: timedelta | None) -> float:
+    if unit is None:
+        raise ValueError(f"{duration} is a time; give a number in the time unit")
+    return read_number(round(duration / unit, 3))

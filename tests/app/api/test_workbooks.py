@@ -1,0 +1,56 @@
+import io
+import uuid
+
+import openpyxl
+import pytest
+
+from app.spreadsheets import XLSX
+from tests.app.shopfloor import definition
+from tests.app.workbooks import workbook
+
+
+def submit(service, content, media_type=XLSX, **headers):
+    return service.post("/v1/jobs", content=content, headers={"Content-Type": media_type} | headers)
+
+
+def test_a_workbook_is_solved_with_its_warnings(service):
+    key = {"Idempotency-Key": str(uuid.uuid4())}
+    job = submit(service, workbook(), **key).json()["id"]
+    assert submit(service, workbook(), "application/octet-stream", **key).json()["id"] == job
+    assert submit(service, workbook(lot="other"), **key).status_code == 422
+    assert service.get(f"/v1/jobs/{job}?wait=60").json()["status"] == "succeeded"
+    [warning] = service.result(job)["warnings"]
+    assert "owner" in warning["detail"]
+    for address in ("result?format=xlsx", "result.xlsx"):
+        answer = service.get(f"/v1/jobs/{job}/{address}")
+        assert answer.headers["Content-Type"] == XLSX
+        assert f"schedule-{job}.xlsx" in answer.headers["Content-Disposition"]
+        sheet = openpyxl.load_workbook(io.BytesIO(answer.content)).worksheets[0]
+        assert (sheet["A2"].value, sheet.max_row) == ("007", 2)
+
+
+def test_a_plan_is_a_workbook_too(sqlite_service):
+    workshop = sqlite_service.new_workshop(definition())
+    job = sqlite_service.post(f"{workshop}/solve").json()["id"]
+    sqlite_service.get(f"/v1/jobs/{job}?wait=60")
+    for address in ("plan", "plans/1"):
+        answer = sqlite_service.get(f"{workshop}/{address}?format=xlsx")
+        assert openpyxl.load_workbook(io.BytesIO(answer.content)).worksheets[0]["A1"].value == "lot"
+
+
+def test_an_error_names_its_cell(sqlite_service):
+    answer = submit(sqlite_service, workbook(family="nope"))
+    assert answer.status_code == 422
+    assert all(part in answer.json()["detail"] for part in ("lots", "row 2", "family", "nope"))
+
+
+@pytest.mark.parametrize("content", [b"", b"{}", b"PK\x03\x04 cut short"])
+def test_what_is_no_workbook_is_a_problem(sqlite_service, content):
+    answer = submit(sqlite_service, content)
+    assert answer.status_code in (400, 422)
+    assert answer.headers["Content-Type"] == "application/problem+json"
+
+
+def test_the_guards_hold(sqlite_service):
+    assert submit(sqlite_service, workbook(), Origin="http://other.example").status_code == 403
+    assert submit(sqlite_service, workbook().ljust(16 * 2**20 + 1)).status_code == 413

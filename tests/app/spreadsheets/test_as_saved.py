@@ -1,0 +1,187 @@
+"""Files as people really save them."""
+
+import io
+import re
+import zipfile
+from datetime import datetime, time
+
+import openpyxl
+import pytest
+
+from app.spreadsheets import read_lots, read_workbook
+from fabsched import InputError, Request
+from fabsched.schema.reading import parse
+
+CLEAN = 'lot,family,weight,machines\n007,café,1.5,"m1,m2"\n1.10,1E5,1200,\n'
+LOTS = [
+    {"lot": "007", "family": "café", "weight": 1.5, "machines": ["m1", "m2"]},
+    {"lot": "1.10", "family": "1E5", "weight": 1200},
+]
+SHEETS = {
+    "Settings": [["A bay"], [], ["Name", "Value"], ["Kind", "Lithography"], ["Time limit", 2]],
+    "Families": [["Family", "Processing Time"], ["a", 10], [7, time(1, 30)]],
+    "Machines": [["Machine"], ["m1"], ["m2"]],
+    "Qualifications": [["Who runs what"], [None, "a", 7], ["m1", "x", 1], ["m2", 0]],
+    "Lots": [["Lot", "Family", "Weight"], ["L1", "a", 2], ["L2", 7.0]],
+}
+
+
+def lots(text):
+    return read_lots(text if isinstance(text, bytes) else text.encode(), "wip.csv").document["lots"]
+
+
+def workbook(change=None, **sheets):
+    book = openpyxl.Workbook()
+    book.remove(book.active)
+    for name, rows in (SHEETS | sheets).items():
+        sheet = book.create_sheet(name)
+        for row in rows:
+            sheet.append(row)
+    if change:
+        change(book["Lots"])
+    book.save(content := io.BytesIO())
+    return content.getvalue()
+
+
+def request(data):
+    reading = read_workbook(data)
+    try:
+        return parse(Request, reading.document)
+    except InputError as error:
+        raise reading.located(error) from None
+
+
+def repacked(data, name, change):
+    with (
+        zipfile.ZipFile(io.BytesIO(data)) as old,
+        zipfile.ZipFile(new := io.BytesIO(), "w", zipfile.ZIP_DEFLATED) as out,
+    ):
+        for part in old.namelist():
+            out.writestr(part, change(old.read(part)) if part == name else old.read(part))
+    return new.getvalue()
+
+
+@pytest.mark.parametrize(
+    "saved",
+    [
+        *(CLEAN.encode(name) for name in ("utf-8-sig", "utf-16", "utf-16-be", "utf-32", "cp1252")),
+        CLEAN.replace("\n", "\r"),
+        f"Lots, by the night shift\n\n{CLEAN}\n,,,\n{CLEAN.splitlines()[0]}\n\x1a",
+        'ID;Family;WEIGHT;Machines;\r\n007;café;1,5;"m1; m2";\r\n1.10;1E5;1.200;;\r\n',
+        "sep=|\nlot|family|weight|machines\n007|café|1,5|m1,m2\n1.10|1E5|1\u00a0200|\n",
+        '\t lot \tfamily\tweight\tmachines\n\t="007"\tcafé \t1.50\tm1;m2\n\t1.10\t1E5\t1,200\n',
+    ],
+)
+def test_a_table_of_lots_reads_like_the_clean_one(saved):
+    assert lots(saved) == LOTS
+
+
+@pytest.mark.parametrize(
+    ("encoding", "family"), [("cp1251", "Фотолитография"), ("cp932", "フォトレジスト")]
+)
+def test_another_code_page_is_read_with_a_warning(encoding, family):
+    reading = read_lots(f"lot,family\nL1,{family}\n".encode(encoding), "wip.csv")
+    assert reading.document["lots"][0]["family"] == family
+    assert [warning.code for warning in reading.warnings] == ["encoding_guessed"]
+
+
+@pytest.mark.parametrize(
+    "written",
+    [
+        "2026/4/3 6:00",
+        "03.04.2026 06:00",
+        "03/04/2026 06:00",
+        "3-Apr-26 6:00",
+        "April 3, 2026 06:00",
+    ],
+)
+def test_dates(written):
+    first, _ = lots(f"lot;due\nL1;{written}\nL2;25/04/2026\n")
+    assert first["due"] == "2026-04-03T06:00"
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        ("lot,due\nL1,03/04/2026\n", r'row 2, column "due" \(B2\): "03/04/2026" is ambiguous'),
+        ("lot,due\nL1,03/04/2026\nL2,25/04/2026\nL3,04/25/2026\n", "row 2.* is ambiguous"),
+        ("lot,due\nL1,25/04/26\n", "is ambiguous with a short year"),
+        ("lot,due\nL1,31.02.2026\n", "is no date"),
+        ('lot,weight\nL1,"1,234"\n', '"1,234" is ambiguous; write 1234 or 1.2340'),
+        ("lot;weight\nL1;1.234\n", "is ambiguous"),
+        ("lot,weight\nL1,1,5\n", "row 2, column C: the row is longer than the header"),
+        ('lot,family\nL1,"a\nL2,b\n', "row 2: a quotation mark is never closed"),
+        ("lot,weight,Weight\nL1,1,2\n", "has this column twice"),
+        ("lot,family\nL1,éàü\nL2,".encode() + b"\xe9", "line 3: a byte is not utf-8"),
+        ("L1,a\n", "there is no header"),
+    ],
+)
+def test_what_is_in_doubt_is_refused_by_its_cell(text, message):
+    with pytest.raises(InputError, match=message):
+        lots(text)
+
+
+def test_a_typed_workbook():
+    read = request(workbook())
+    assert [(f.id, f.processing_time) for f in read.instance.families] == [("a", 10), ("7", 90)]
+    assert [machine.qualifications for machine in read.instance.machines] == [["a", "7"], []]
+    assert (read.instance.lots[1].family, read.options.time_limit) == ("7", 2)
+
+
+def test_excels_dates_formats_and_merged_cells():
+    def change(sheet):
+        sheet["A2"], sheet["A3"], sheet["D1"], sheet["D2"] = 7, 1.1, "Due", datetime(2026, 3, 3, 8)
+        sheet["A2"].number_format, sheet["A3"].number_format = "000", "0.00"
+        sheet.merge_cells("C2:C3")
+
+    zoned = [*SHEETS["Settings"], ["origin", datetime(2026, 3, 3, 6)], ["timezone", "Asia/Taipei"]]
+    read = request(workbook(change, Settings=zoned)).instance.lots
+    assert [(lot.id, lot.weight, lot.due) for lot in read] == [("007", 2, 120), ("1.10", 2, None)]
+
+
+def test_other_columns_and_sheets_get_warnings():
+    reading = read_workbook(
+        workbook(Lots=[["id", "family", "Wieght"], ["L1", "a", 3]], Notes=[["hi"]])
+    )
+    assert reading.document["instance"]["lots"][0]["metadata"] == {"Wieght": 3}
+    assert [warning.code for warning in reading.warnings] == ["unknown_sheet", "unknown_column"]
+    assert 'did you mean "weight"?' in reading.warnings[1].detail
+
+
+@pytest.mark.parametrize(
+    ("address", "value", "cause"),
+    [
+        ("C2", "=1+1", "its formula has no stored value"),
+        ("C2", "#N/A", "it shows the error"),
+        ("C2", -1, "must not be negative"),
+        ("A2", datetime(2026, 3, 1), "Excel has made a date"),
+        ("A3", "L1", 'duplicate id "L1", as in row 2'),
+        ("B3", "c", "unknown family"),
+        ("B3", None, "this field is required"),
+    ],
+)
+def test_a_bad_cell_is_named(address, value, cause):
+    place = rf'sheet "Lots", row {address[1]}, column "\w+" \({address}\): '
+    with pytest.raises(InputError, match=place + cause):
+        request(workbook(lambda sheet: sheet.__setitem__(address, value)))
+
+
+def test_a_formula_counts_as_its_stored_value():
+    data = workbook(lambda sheet: sheet.__setitem__("C2", "=1+2"))
+    stored = repacked(
+        data, "xl/worksheets/sheet5.xml", lambda xml: re.sub(rb"<v ?/>|<v></v>", b"<v>3</v>", xml)
+    )
+    assert request(stored).instance.lots[0].weight == 3
+
+
+@pytest.mark.parametrize(
+    ("change", "message"),
+    [
+        (lambda xml: xml + b" " * 65 * 2**20, "unpacks to more than the limit of 64 MiB"),
+        (lambda xml: b'<!DOCTYPE a [<!ENTITY b "c">]>' + xml, "not a sound .xlsx file"),
+        (lambda xml: xml[:300], "not a sound .xlsx file"),
+    ],
+)
+def test_a_swollen_or_damaged_workbook_is_refused(change, message):
+    with pytest.raises(InputError, match=message):
+        read_workbook(repacked(workbook(), "xl/worksheets/sheet5.xml", change))
