@@ -21,7 +21,7 @@ MARKS = {
 }
 # What Excel's plain "CSV" is in, by the language of Windows.
 CODE_PAGES = ["cp1252", "cp1250", "cp1251", "cp1253", "cp932", "gbk", "cp949", "cp950"]
-WESTERN_SIGNS = "\u20ac\u00b0\u00a7\u00b7\u00d7\u00a0\u00b1\u2013\u2014\u2018\u2019\u201c\u201d"
+WESTERN_SIGNS = "€£°§·±²³¼½¾®©™«»…•\u00d7\u00a0\u2013\u2014\u2018\u2019\u201c\u201d\u201e"
 
 
 def decoded(files: Mapping[str, bytes], warnings: list[Notice]) -> dict[str, str]:

@@ -68,7 +68,7 @@ class Notation:
             day = date(year, number, int(parts["day"])).isoformat()
         except ValueError:
             raise ValueError(f"{quoted(text)} is no date of the calendar") from None
-        return day + "T" + re.sub(r"^(\d):", r"0\1:", parts["time"]) if parts["time"] else day
+        return f"{day}T{_clock(parts['time'])}" if parts["time"] else day
 
     def _decimal_mark(self, text: str, separator: str) -> str:
         """For a number such as 1,234. Semicolons part the cells where the comma is decimal."""
@@ -91,6 +91,12 @@ def _plain(text: str) -> str:
     """With ordinary digits, minus and spaces, and no spaces that group digits."""
     text = unicodedata.normalize("NFKC", text).replace("\u2212", "-")
     return re.sub(r"[ '\u2019]", "", text) if _SPACED.fullmatch(text) else text
+
+
+def _clock(text: str) -> str:
+    """6:30 and 6.30 as 06:30."""
+    text = re.sub(r"^\d\d?\.\d\d(?:\.\d\d)?(?!\d)", lambda found: found[0].replace(".", ":"), text)
+    return re.sub(r"^(\d):", r"0\1:", text)
 
 
 def _sure_decimal_mark(text: str) -> str | None:

@@ -101,6 +101,14 @@ def records_of(
 ) -> list[Record]:
     """Other columns go to `metadata` if that is a field. `alias` is a heading and its field."""
     names = {name: name for name in fields} | dict([alias] if alias else [])
+    if alias:
+        headings = {
+            key_of(cell)
+            for row in islice(table.rows.values(), MOST_ROWS_ABOVE)
+            for cell in row.values()
+        }
+        if headings.isdisjoint(alias):  # Then "Lot ID" serves.
+            names |= {f"{word}_id": alias[1] for word in alias if word != "id"}
     if not table.rows:
         return []
     if (top := header_of(table, names)) is None:

@@ -22,6 +22,7 @@ from fabsched import Options
 from fabsched.errors import quoted, unknown
 from fabsched.schema.instance import TIME_UNITS
 from fabsched.schema.reading import Document
+from fabsched.schema.result import Notice
 
 
 class RequestReader:
@@ -101,29 +102,47 @@ class RequestReader:
 
     def _matrix(self, table: Table) -> Iterator[Record]:
         """Machines down and families across."""
-        families = {family.get("id") for family in self._instance["families"]}
-        rows = islice(table.rows.items(), MOST_ROWS_ABOVE)
-        named = {n: [c for c, cell in row.items() if _text(cell) in families] for n, row in rows}
-        top = next(
-            (n for n in named if named[n] and (len(table.rows[n]) > 1 or min(named[n]))), None
-        )
-        if top is None:
-            if table.rows:
-                needs = 'the columns "machine" and "family", or a column for each family'
-                refuse(f"{table.place(min(table.rows))}: there is no header; it needs {needs}")
+        if not table.rows:
             return
-        header, below = table.rows[top], {n: row for n, row in table.rows.items() if n > top}
-        first = min((min(row) for row in below.values()), default=0)
+        families = {family.get("id") for family in self._instance["families"]}
+        top = self._matrix_header(table, families)
+        header = table.rows[top]
+        below = {n: row for n, row in table.rows.items() if n > top and row != header}
+        filled = sorted({column for row in below.values() for column in row})
+        headed = [column for column in filled if key_of(header.get(column)) == "machine"]
+        machines = next(iter(headed or filled), 0)
+        marks = [column for column in filled if column != machines]
+        for column in list(marks):
+            # Marks under an unknown heading are more likely a misspelt family than a remark.
+            has_marks = any(_is_flag(row[column]) for row in below.values() if column in row)
+            heading = _text(header.get(column, ""))
+            if heading not in families and (column < machines or not has_marks):
+                marks.remove(column)
+                detail = f"{table.place(top, column, heading)}: it is no family, and is ignored"
+                self._reading.warnings.append(Notice(code="unknown_column", detail=detail))
         for number, row in below.items():
-            with blaming(place := Place(table, number, {None: (first, "machine")})):
-                machine = text_of(row[first]) if first in row else None
+            with blaming(place := Place(table, number, {None: (machines, "machine")})):
+                machine = text_of(row[machines]) if machines in row else None
             self._machine(machine, place)[0].setdefault("qualifications", [])
-            for column in sorted(row.keys() - {first}):
+            for column in filter(row.__contains__, marks):
                 family = _text(header.get(column, ""))
                 with blaming(place := Place(table, number, {None: (column, family)})):
                     is_marked = flag_of(row[column])
                 if is_marked:
                     yield Record({"machine": machine, "family": family}, place)
+
+    def _matrix_header(self, table: Table, families: set[str]) -> int:
+        """The row that names the most families, above the first machine. A title may name one."""
+        counts: dict[int, int] = {}
+        for number, row in islice(table.rows.items(), MOST_ROWS_ABOVE):
+            if counts and _text(row[min(row)]) in self._machines:
+                break
+            if count := sum(_text(cell) in families for column, cell in row.items() if column):
+                counts[number] = count
+        if not counts:
+            needs = 'the columns "machine" and "family", or a column for each family'
+            refuse(f"{table.place(min(table.rows))}: there is no header; it needs {needs}")
+        return max(counts, key=counts.__getitem__)
 
     def _read_setups(self, table: Table) -> None:
         names = columns.SETUP_COLUMNS
@@ -168,11 +187,12 @@ def _settings_in(table: Table) -> Iterator[tuple[str, tuple[Cell, Place]]]:
     if top is None:
         top = (header_of(table, SETTINGS) or 1) - 1
     rows, seen = {n: row for n, row in table.rows.items() if n > top}, set()
-    names = keys.get("name", min((min(row) for row in rows.values()), default=0))
+    first = min((min(row) for row in rows.values()), default=0)
+    names = keys.get("name", keys.get("setting", first))
     values = keys.get("value", names + 1)
     for number, row in rows.items():
         place = Place(table, number, {"name": (names, "name"), None: (values, "value")})
-        name = key_of(row.get(names))
+        name = key_of(row.get(names)).replace("time_zone", "timezone")
         if table.delimiter and max(row) > max([values, *keys.values()]):
             refuse(
                 f"{place.of()}: put quotation marks around a cell with {quoted(table.delimiter)}"
@@ -191,6 +211,14 @@ def _text(cell: Cell) -> str:
         return text_of(cell)
     except ValueError:
         return ""
+
+
+def _is_flag(cell: Cell) -> bool:
+    try:
+        flag_of(cell)
+    except ValueError:
+        return False
+    return True
 
 
 def _part(owner: Document, field: str, empty: Any, place: Place) -> Any:

@@ -8,6 +8,7 @@ from typing import Any
 from app.spreadsheets.columns import Type
 from app.spreadsheets.escapes import from_cell
 from app.spreadsheets.notation import Notation
+from app.spreadsheets.number_formats import shown
 from app.spreadsheets.tables import Cell, Formatted, Unreadable, trimmed
 from fabsched.errors import InputError, quoted
 from fabsched.schema.fields import read_number
@@ -16,7 +17,6 @@ from fabsched.schema.reading import read_json
 YES = {"true", "yes", "y", "x", "1", "\u2713", "\u2714", "wahr", "ja", "vrai", "oui"}
 NO = {"false", "no", "n", "0", "-", "falsch", "nein", "faux", "non"}
 EXACT_BELOW = 10**15  # Excel keeps fifteen digits of a number.
-_DIGITS = re.compile(r'(?:"(?P<prefix>[^"]*)")?(?P<whole>0+)(?:\.(?P<fraction>0+))?')
 _HOURS_MINUTES_SECONDS = re.compile(r"(\d{1,6}):([0-5]\d):([0-5]\d)")
 _AS_TEXT = "format the column as text, and type it again"
 
@@ -79,12 +79,7 @@ def text_of(cell: Cell) -> str:
         raise ValueError(
             f"Excel has made the number {number} of it, and lost its spelling; {_AS_TEXT}"
         )
-    if digits := _DIGITS.fullmatch(shown_as):
-        decimals = len(digits["fraction"] or "")
-        if round(number, decimals) == number:
-            width = len(digits["whole"]) + decimals + bool(decimals)
-            return f"{digits['prefix'] or ''}{number:0{width}.{decimals}f}"
-    return f"{number:.15g}"
+    return shown(number, shown_as)
 
 
 def flag_of(cell: Cell) -> bool:

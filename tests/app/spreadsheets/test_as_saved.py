@@ -185,3 +185,61 @@ def test_a_formula_counts_as_its_stored_value():
 def test_a_swollen_or_damaged_workbook_is_refused(change, message):
     with pytest.raises(InputError, match=message):
         read_workbook(repacked(workbook(), "xl/worksheets/sheet5.xml", change))
+
+
+@pytest.mark.parametrize(
+    ("number", "number_format", "shown"),
+    [
+        (1.1, "0.00_ ", "1.10"),
+        (1.1, "#,##0.00", "1.10"),
+        (1.125, "0.0", "1.125"),
+        (1.5, "0", "1.5"),
+        (7, "000;@", "007"),
+        (1234, "000", "1234"),
+        (7, r'"LT"\-000', "LT-007"),
+        (7, '"L"General', "L7"),
+        (7, '[Red]000"AB"', "007AB"),
+        (12345, r"000\-00", "123-45"),
+    ],
+)
+def test_an_id_is_what_its_cell_shows(number, number_format, shown):
+    def change(sheet):
+        sheet["A2"], sheet["A2"].number_format = number, number_format
+
+    assert request(workbook(change)).instance.lots[0].id == shown
+
+
+@pytest.mark.parametrize(
+    "matrix",
+    [
+        [["Machine", "a", 7, "Notes"], ["m1", "x", "X", "new lens"]],
+        [["Machine", "a", 7], ["m1", "x", "x"], ["Machine", "a", 7], ["m2"]],
+        [["No", "Machine", "a", 7], [1, "m1", "x", 1]],
+        [["Changed last", "a"], [], ["Machine", "a", 7], ["m1", "x", 1]],
+    ],
+)
+def test_a_matrix_reads_like_the_clean_one(matrix):
+    assert request(workbook(Qualifications=matrix)) == request(workbook())
+
+
+def test_a_misspelt_family_in_a_matrix_is_refused():
+    with pytest.raises(InputError, match='unknown family "b"'):
+        request(workbook(Qualifications=[["Machine", "a", "b"], ["m1", "x", "x"]]))
+
+
+def test_headings_as_people_write_them():
+    settings = [["No", "Setting", "Value"], [1, "Kind", "lithography"], [2, "Time zone", "UTC"]]
+    instance = request(
+        workbook(Settings=settings, Lots=[["Lot ID", "Family"], ["L1", "a"]])
+    ).instance
+    assert (instance.timezone, instance.lots[0].id) == ("UTC", "L1")
+    assert lots("Lot ID,Family\nL1,a\n") == [{"lot": "L1", "family": "a"}]
+
+
+def test_a_time_may_have_dots():
+    assert lots("lot;due\nL1;25.03.2026 6.30\n")[0]["due"] == "2026-03-25T06:30"
+
+
+@pytest.mark.parametrize("family", ["cm² ½", "«été»"])
+def test_western_signs_are_not_taken_for_japanese(family):
+    assert lots(f"lot,family\nL1,{family}\n".encode("cp1252"))[0]["family"] == family
