@@ -50,7 +50,8 @@ def lend_machine_code(installed, cache):
 
 
 def test_the_wheel_holds_every_file_of_the_packages(installed):
-    examples = {Path("app/web/requests", file.name) for file in EXAMPLES.glob("*.json")}
+    files = [*EXAMPLES.glob("*.json"), EXAMPLES / "template.xlsx"]
+    examples = {Path("app/web/requests", file.name) for file in files}
     assert sources(installed) == sources(ROOT) | examples
 
 

@@ -118,7 +118,7 @@ def records_of(
         )
     header = table.rows[top]
     columns = _columns(table, top, names, required)
-    rows = {number: row for number, row in table.rows.items() if number > top and row != header}
+    rows = {n: row for n, row in table.rows.items() if n > top and not _repeats(row, header)}
     others = _other_columns(table, top, rows, {column for column, _ in columns.values()})
     keeps_others = "metadata" in fields
     for heading in others.values():
@@ -140,6 +140,10 @@ def records_of(
         if values:
             records.append(Record(values, place))
     return records
+
+
+def _repeats(row: Row, header: Row) -> bool:
+    return all(column in row and key_of(row[column]) == key_of(header[column]) for column in header)
 
 
 def _columns(

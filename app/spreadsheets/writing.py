@@ -86,8 +86,9 @@ def _sheet(fields: Sequence[str], needed: int, records: list[Document]) -> Sheet
     header = [name for index, name in enumerate(fields) if index < needed or name in used]
     header.sort(key=lambda name: name == "metadata")
     rows = [[_cell(name, record.get(name)) for name in header] for record in records]
-    if header in rows:  # A reader skips a row that repeats the header.
-        rows = [[as_json(row[0]), *row[1:]] if row == header else row for row in rows]
+    for row in rows:
+        if all(key_of(cell) == name for cell, name in zip(row, header, strict=True)):
+            row[0] = as_json(row[0])  # A reader would skip it as a repeat of the header.
     return header, rows
 
 
