@@ -1,1 +1,1 @@
-"""`auto` beside the published methods and a plain CP-SAT model: `make bench`."""
+"""`auto` beside the published methods and PyJobShop: `make bench`."""

@@ -28,11 +28,15 @@ def read_flags() -> Namespace:
     parser.add_argument("--groups", nargs="+", choices=GROUPS, default=list(GROUPS))
     parser.add_argument("--limit", type=float, help="seconds for each solve (30; quick: 2)")
     parser.add_argument("--cases", type=int, help="cases in each group (6; quick: 4)")
+    parser.add_argument(
+        "--growth-limit", type=float, help="seconds for each large instance (30; quick: 5)"
+    )
     parser.add_argument("--no-growth", action="store_true", help="skip the large instances")
     parser.add_argument("--output", type=Path, default=PAGE, help="the plot goes beside it")
     flags = parser.parse_args()
-    if any(value is not None and not value > 0 for value in (flags.limit, flags.cases)):
-        parser.error("--limit and --cases must be above 0")
+    amounts = (flags.limit, flags.cases, flags.growth_limit)
+    if any(value is not None and not value > 0 for value in amounts):
+        parser.error("--limit, --cases and --growth-limit must be above 0")
     if not flags.output.parent.is_dir():
         parser.error(f"there is no folder {flags.output.parent}")
     return flags
@@ -41,7 +45,12 @@ def read_flags() -> Namespace:
 def main() -> None:
     flags = read_flags()
     mode = QUICK if flags.quick else FULL
-    mode = replace(mode, limit=flags.limit or mode.limit, cases=flags.cases or mode.cases)
+    mode = replace(
+        mode,
+        limit=flags.limit or mode.limit,
+        cases=flags.cases or mode.cases,
+        growth_limit=flags.growth_limit or mode.growth_limit,
+    )
     deadline = time.monotonic() + mode.total_seconds
     with SolverProcess() as process:  # Compiling would count in the first size's memory.
         process.call(LOADING_PATIENCE, fabsched.warm_up)

@@ -4,7 +4,8 @@ import os
 import time
 
 import fabsched
-from benchmarks.comparison.cases import PLAIN_MODEL, Case
+from benchmarks.comparison.cases import FAB_RULES, PYJOBSHOP, Case
+from benchmarks.comparison.fab_rules_model import solve_with_fab_rules
 from benchmarks.comparison.plain_model import solve_plainly
 from benchmarks.comparison.scoring import Attempt, Score
 
@@ -14,8 +15,9 @@ CORES = len(os.sched_getaffinity(0))
 def attempt(case: Case, method: str, limit: float) -> Attempt:
     trace: list[tuple[float, Score]] = []
     started = time.monotonic()
-    if method == PLAIN_MODEL:
-        rows, is_proven = solve_plainly(case.instance, limit, CORES)
+    if method == PYJOBSHOP:
+        solve = solve_with_fab_rules if case.group == FAB_RULES else solve_plainly
+        rows, is_proven = solve(case.instance, limit, CORES)
     else:
         result = fabsched.solve(
             case.instance,

@@ -4,12 +4,13 @@ import time
 from collections.abc import Iterable, Iterator
 
 from benchmarks.comparison.attempts import attempt
-from benchmarks.comparison.cases import Case, rivals_for
+from benchmarks.comparison.cases import FAB_RULES, PYJOBSHOP, Case, rivals_for
 from benchmarks.comparison.isolation import SolverProcess
 from benchmarks.comparison.scoring import Attempt, Race
 
 SPRINT_SECONDS = 2
 GRACE_SECONDS = 5
+BUILDING_SECONDS = 30  # for the one model whose building is not timed
 REHEARSAL_SECONDS = 0.05
 LOADING_PATIENCE = 300
 
@@ -58,6 +59,7 @@ def _attempt_warm(
         if (role := (case.instance["kind"], method)) not in process.rehearsed:
             solve(REHEARSAL_SECONDS, LOADING_PATIENCE)
             process.rehearsed.add(role)
-        return solve(limit, limit + GRACE_SECONDS)
+        building = BUILDING_SECONDS if (case.group, method) == (FAB_RULES, PYJOBSHOP) else 0
+        return solve(limit, limit + GRACE_SECONDS + building)
     except Exception as error:  # The page lists it, and the other contenders still run.
         return Attempt(failure=f"{type(error).__name__}: {error}")

@@ -5,10 +5,11 @@ from dataclasses import dataclass
 from math import inf
 from statistics import median
 
-from benchmarks.comparison.cases import PLAIN_MODEL, Case
+from benchmarks.comparison.cases import PYJOBSHOP, Case
 
 Score = tuple[float, ...]
 NO_SCORE: Score = (inf,)
+TIME_METRICS = {"completion_time", "overhead_time", "tardiness"}
 
 
 @dataclass(frozen=True)
@@ -63,19 +64,26 @@ def standing(rival: str, races: Sequence[Race]) -> Standing:
     )
 
 
-def sprints_held(races: Sequence[Race]) -> tuple[int, int]:
-    """How often the sprint is no worse than the best published method, and out of how many."""
+def sprints_held(races: Sequence[Race], *, published: bool = True) -> tuple[int, int]:
+    """How often the sprint is no worse than the best published method, and out of how many.
+
+    Without `published`, the rival is PyJobShop.
+    """
     verdicts = [
         race.sprint.score <= min(scores) and race.sprint.score[0] < inf
         for race in races
-        if (scores := [rival.score for name, rival in race.rivals.items() if name != PLAIN_MODEL])
+        if (
+            scores := [
+                a.score for name, a in race.rivals.items() if (name != PYJOBSHOP) == published
+            ]
+        )
     ]
     return sum(verdicts), len(verdicts)
 
 
 def time_level(case: Case) -> int:
     """Where a score holds its time, which unlike a count of lapses compares well as a ratio."""
-    return next(level for level, name in enumerate(case.objective, 1) if name.endswith("_time"))
+    return next(level for level, name in enumerate(case.objective, 1) if name in TIME_METRICS)
 
 
 def _median(values: Sequence[float]) -> float | None:

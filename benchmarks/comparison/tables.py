@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Sequence
 from math import inf
 
-from benchmarks.comparison.cases import GROUPS, PLAIN_MODEL
+from benchmarks.comparison.cases import GROUPS, PYJOBSHOP
 from benchmarks.comparison.growth import Growth
 from benchmarks.comparison.scoring import Race, sprints_held, standing
 from fabsched.api.kinds import KINDS
@@ -26,6 +26,7 @@ def summary_table(races: Sequence[Race], sprint: float, limit: float) -> str:
     header = [
         "group",
         f"`auto` in {sprint:g} s is no worse than the best published method in {limit:g} s",
+        f"no worse than `{PYJOBSHOP}` in {limit:g} s",
         f"proven by `auto` in {limit:g} s",
         "proven by any rival",
     ]
@@ -33,6 +34,7 @@ def summary_table(races: Sequence[Race], sprint: float, limit: float) -> str:
         [
             title,
             _share(*sprints_held(group)),
+            _share(*sprints_held(group, published=False)),
             _share(sum(race.auto.is_proven for race in group), len(group)),
             _share(sum(any(a.is_proven for a in r.rivals.values()) for r in group), len(group)),
         ]
@@ -75,7 +77,7 @@ def _rival_row(rival: str, races: Sequence[Race]) -> list[str]:
         "" if record.excess is None else f"{record.excess:+.1%}",
         _share(record.proven, record.cases),
         # PyJobShop reports nothing before its end.
-        "" if rival == PLAIN_MODEL else _seconds(record.own_seconds),
+        "" if rival == PYJOBSHOP else _seconds(record.own_seconds),
         _seconds(record.auto_seconds),
     ]
 

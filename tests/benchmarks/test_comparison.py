@@ -2,7 +2,8 @@ from math import inf
 
 import pytest
 
-from benchmarks.comparison.cases import GROUPS, Case, cases_of
+import fabsched
+from benchmarks.comparison.cases import GROUPS, Case, cases_of, rivals_for
 from benchmarks.comparison.scoring import Attempt, Race, sprints_held, standing
 
 CASE = Case("qualification-first", "case", {}, ["disqualifications", "completion_time"])
@@ -38,3 +39,17 @@ def test_the_sprint_is_set_against_published_methods_only():
 
 def test_the_first_round_covers_every_group():
     assert [case.group for case in cases_of(list(GROUPS), 2)] == [*GROUPS, *GROUPS]
+
+
+@pytest.mark.parametrize("case", list(cases_of(["fab-rules"], 6)), ids=lambda case: case.name)
+def test_cases_with_fab_rules_have_just_what_pyjobshop_can_state(case):
+    families, machines, lots = (case.instance[key] for key in ["families", "machines", "lots"])
+    assert rivals_for(case) == ["pyjobshop"]
+    assert fabsched.check(case.instance, []).metrics.unscheduled_lots == len(lots)
+    assert any("downtime" in machine for machine in machines)
+    assert any("due" in lot for lot in lots)
+    assert not any("max_idle_time" in family for family in families)
+    assert [family["reticles"] for family in families] == [
+        [reticle["id"]] for reticle in case.instance["reticles"]
+    ]
+    assert "reticle_transfer_time" not in case.instance

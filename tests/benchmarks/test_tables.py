@@ -13,7 +13,18 @@ def test_a_defeat_shows_in_both_tables():
         "| `spt` (Python) | 0 / 0 / 1 | 0 | -10.0% | 1 of 1 (100%) | 1.5 s | never |"
     )
     assert summary_table(RACES, 2, 30).endswith(
-        "| All | 0 of 1 (0%) | 0 of 1 (0%) | 1 of 1 (100%) |"
+        "| All | 0 of 1 (0%) |  | 0 of 1 (0%) | 1 of 1 (100%) |"
+    )
+
+
+def test_a_group_without_published_rivals_is_set_against_pyjobshop():
+    rivals = {"pyjobshop": Attempt((0, 125), False, [(30, (0, 125))])}
+    races = [Race(Case("fab-rules", "case", {}, ["tardiness"]), AUTO, AUTO, rivals)]
+    assert rivals_table(races).endswith(
+        "| `pyjobshop` | 1 / 0 / 0 | 0 | +25.0% | 0 of 1 (0%) |  | 0.250 s |"
+    )
+    assert summary_table(races, 2, 30).endswith(
+        "| All |  | 1 of 1 (100%) | 0 of 1 (0%) | 0 of 1 (0%) |"
     )
 
 
