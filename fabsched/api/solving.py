@@ -74,12 +74,15 @@ def solve_request(
         problem = kind.with_foresight(problem, foresight, held)
     asked, held = {p.lot for p in held}, kind.repair(problem, held)
     marked = asked & {p.lot for p in held}  # the repair may drop lots, or fill a batch with others
-    result = partial(result_of, kind, request.instance, run.problem, frozen=marked)
+
+    def result(best: Solution, bound: Score) -> Result:
+        schedule, built = best.schedule, best.built
+        return result_of(kind, request.instance, run.problem, schedule, bound, marked, built)
 
     def report(best: Solution, bound: Score) -> None:
         if on_progress and (best.schedule or best.score == bound):
             in_user_units = run.problem.objective.in_user_units
-            so_far = partial(result, best.schedule, bound)
+            so_far = partial(result, best, bound)
             on_progress(
                 Progress(in_user_units(best.score), in_user_units(bound), run.elapsed, so_far)
             )
@@ -99,7 +102,7 @@ def solve_request(
         improve(run)
     else:
         solve_surrogate(run, problem, improve)
-    return result(run.best.schedule, run.bound)
+    return result(run.best, run.bound)
 
 
 def check(instance: Instance | Mapping[str, Any], schedule: Rows) -> CheckReport:

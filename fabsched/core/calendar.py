@@ -34,6 +34,8 @@ class Calendar:
     def earliest_fit(self, begin: int, length: int) -> int:
         """The first time from `begin` on at which a block of this length can begin."""
         begin = max(begin, self.available_at)
+        if not self.downtime:
+            return begin
         for index in range(self._windows_over_by(begin), len(self.downtime)):
             if begin + length <= self.downtime[index].start:
                 break

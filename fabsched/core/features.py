@@ -7,6 +7,7 @@ someone has taught it to them, and cannot lead to a false "optimal".
 
 from collections.abc import Iterator
 from functools import cache
+from operator import attrgetter, countOf
 from typing import Any, get_args
 
 from pydantic import BaseModel
@@ -34,6 +35,27 @@ def features_of(instance: BaseModel) -> dict[str, Path]:
     found: dict[str, Path] = {}
     _collect(instance, "", (), found)
     return found
+
+
+def features_used(instance: BaseModel) -> Features:
+    """The same without the places, which is much quicker."""
+    return frozenset(
+        prefix + name
+        for prefix, model, objects in objects_by_place(type(instance), [instance])
+        for name, default in _defaults(model).items()
+        if countOf(map(attrgetter(name), objects), default) < len(objects)
+    )
+
+
+def objects_by_place(
+    model: type[BaseModel], objects: list[Any], prefix: str = ""
+) -> Iterator[tuple[str, type[BaseModel], list[Any]]]:
+    """These objects, then all that they list: each place, such as "lots/*/", with its model."""
+    yield prefix, model, objects
+    for name, inner in _member_models(model).items():
+        listed = filter(None, map(attrgetter(name), objects))
+        if members := [m for own in listed for m in own if type(m) is not str]:
+            yield from objects_by_place(inner, members, f"{prefix}{name}/*/")
 
 
 @cache

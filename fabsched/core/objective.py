@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from fractions import Fraction
 from math import gcd, lcm
+from operator import mul
 
 from fabsched.core.metrics import METRICS, Totals
 from fabsched.core.units import Units
@@ -34,10 +35,7 @@ class Objective:
 
     def score(self, totals: Totals) -> Score:
         """The value of each level."""
-        return tuple(
-            sum(coefficient * total for coefficient, total in zip(level, totals, strict=True))
-            for level in self.levels
-        )
+        return tuple(sum(map(mul, level, totals)) for level in self.levels)
 
     def counts(self, metric: str) -> bool:
         """Whether some level has the metric."""

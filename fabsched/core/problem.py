@@ -2,10 +2,11 @@
 
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, field
+from operator import attrgetter
 from typing import Any, NamedTuple, TypeVar
 
 from fabsched.core.calendar import Calendar
-from fabsched.core.features import Features, features_of
+from fabsched.core.features import Features, features_used
 from fabsched.core.metrics import Totals, largest_totals
 from fabsched.core.objective import Objective
 from fabsched.core.units import Units
@@ -143,7 +144,7 @@ ProblemT = TypeVar("ProblemT", bound=Problem)
 
 def in_order_of_start(schedule: Schedule) -> list[Placement]:
     """Placements with one start keep their order."""
-    return sorted(schedule, key=lambda placement: placement.start)
+    return sorted(schedule, key=attrgetter("start"))
 
 
 class Scaler:
@@ -159,7 +160,7 @@ class Scaler:
             "horizon": self.time.count_if_given(self._instance.horizon),
             "objective": objective,
             "units": self._units,
-            "features": frozenset(features_of(self._instance)),
+            "features": features_used(self._instance),
         }
 
     def family(self, family: given.Family) -> dict[str, Any]:

@@ -3,6 +3,7 @@
 from collections.abc import Container, Iterator
 from typing import Any
 
+from fabsched.core.builder import Builder
 from fabsched.core.kind import Kind
 from fabsched.core.metrics import METRICS, Totals
 from fabsched.core.objective import Score, as_number
@@ -25,9 +26,10 @@ def result_of(
     schedule: Schedule,
     bound: Score,
     frozen: Container[int] = (),
+    built: Builder[Any] | None = None,
 ) -> Result:
-    """What a client gets for a valid schedule."""
-    builder, objective = kind.builder.replay(problem, schedule), problem.objective
+    """What a client gets for a valid schedule. `built` has placed it already."""
+    builder, objective = built or kind.builder.replay(problem, schedule), problem.objective
     outcome = builder.outcome()
     score = objective.in_user_units(outcome.score)
     lower_bound = objective.in_user_units(bound)

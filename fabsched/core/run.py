@@ -8,6 +8,7 @@ from dataclasses import dataclass, field
 from math import inf
 from typing import Any, Generic, NamedTuple
 
+from fabsched.core.builder import Builder
 from fabsched.core.container import usable_cores
 from fabsched.core.kind import Kind
 from fabsched.core.objective import Score
@@ -23,6 +24,7 @@ class Solution(NamedTuple):
 
     score: Score
     schedule: Schedule
+    built: Builder[Any]  # which has checked it, and serves again for the result
 
 
 class OutOfTime(Exception):
@@ -133,10 +135,10 @@ class Run(Generic[ProblemT]):
         return min(limit - reporting, self._turn_ends_at) - self.elapsed
 
     def _checked(self, schedule: Schedule) -> Solution:
-        outcome = self.kind.evaluate(self.problem, schedule)
-        if outcome.broken_rules:
-            raise RuntimeError(f"{self.options.method} broke a rule: {outcome.broken_rules[0]}")
-        return Solution(outcome.score, schedule)
+        built = self.kind.builder.replay(self.problem, schedule)
+        if built.broken_rules:
+            raise RuntimeError(f"{self.options.method} broke a rule: {built.broken_rules[0]}")
+        return Solution(built.outcome().score, schedule, built)
 
     def _announce(self) -> None:
         if self.best.score < self.bound:

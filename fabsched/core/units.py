@@ -1,14 +1,16 @@
 """Between an instance's decimals and the whole numbers that methods work in."""
 
-from collections.abc import Iterator
+from collections.abc import Container, Iterator
 from dataclasses import dataclass
 from fractions import Fraction
-from functools import cache
+from functools import cache, cached_property
 from math import gcd
+from operator import attrgetter
 from typing import Any, Self, get_args
 
 from pydantic import BaseModel
 
+from fabsched.core.features import objects_by_place
 from fabsched.errors import Path, pointer_to
 from fabsched.schema.fields import Measure, thousandths
 from fabsched.schema.instance import BaseInstance
@@ -36,7 +38,7 @@ class Unit:
         exact = count * self.thousandths
         return exact / 1000 if exact % 1000 else exact // 1000
 
-    @property
+    @cached_property
     def size(self) -> Fraction:
         """The unit as an exact fraction."""
         return Fraction(self.thousandths, 1000)
@@ -53,7 +55,7 @@ class Units:
     @classmethod
     def coarsest(cls, instance: BaseInstance[Any, Any, Any]) -> Self:
         """The largest units in which all of the instance's numbers are whole."""
-        times = {value for _, measure, value in _measured(instance) if measure is Measure.TIME}
+        times = _numbers(instance, [Measure.TIME])
         weights = {lot.weight for lot in instance.lots}
         if any(family.lot_count for family in instance.families):
             weights.add(1)
@@ -70,9 +72,11 @@ class Units:
 
 def rounding_warnings(instance: BaseModel) -> list[Notice]:
     """One for each number that has more than three decimals."""
+    if all(thousandths(value) / 1000 == value for value in _numbers(instance, list(Measure))):
+        return []
     details = [
         f"{pointer_to(['instance', *path])}: {value} is rounded to {Unit().amount(exact)}"
-        for path, _, value in _measured(instance)
+        for path, value in _measured(instance)
         if (exact := thousandths(value)) / 1000 != value
     ]
     if (more := len(details) - MOST_ROUNDING_WARNINGS) > 0:
@@ -80,7 +84,22 @@ def rounding_warnings(instance: BaseModel) -> list[Notice]:
     return [Notice(code="rounded", detail=detail) for detail in details]
 
 
-def _measured(model: BaseModel, path: Path = ()) -> Iterator[tuple[Path, Measure, float]]:
+def _numbers(instance: BaseModel, measures: Container[Measure]) -> set[float]:
+    """The different numbers of these measures, gathered a field at a time for speed."""
+    numbers: set[Any] = set()
+    for _, model, objects in objects_by_place(type(instance), [instance]):
+        for name, measure in _measures(model).items():
+            if measure not in measures:
+                continue
+            values = map(attrgetter(name), objects)
+            if name == "setup_times":
+                numbers.update(*(row.values() for table in values for row in table.values()))
+            else:
+                numbers.update(values)
+    return numbers - {None}
+
+
+def _measured(model: BaseModel, path: Path = ()) -> Iterator[tuple[Path, float]]:
     """Every time, weight and size in a model, with its place."""
     measures = _measures(type(model))
     for name, value in vars(model).items():
@@ -90,14 +109,15 @@ def _measured(model: BaseModel, path: Path = ()) -> Iterator[tuple[Path, Measure
                     yield from _measured(member, (*path, name, index))
         elif name == "setup_times":
             for source, row in value.items():
-                yield from (((*path, name, source, to), Measure.TIME, t) for to, t in row.items())
+                yield from (((*path, name, source, to), t) for to, t in row.items())
         elif value is not None and name in measures:
-            yield (*path, name), measures[name], value
+            yield (*path, name), value
 
 
 @cache
 def _measures(model: type[BaseModel]) -> dict[str, Measure]:
-    return {
+    tables = {"setup_times": Measure.TIME} if "setup_times" in model.model_fields else {}
+    return tables | {
         name: mark
         for name, field in model.model_fields.items()
         for marks in (field.metadata, *map(get_args, get_args(field.annotation)))

@@ -15,8 +15,11 @@ class Heads:
 
     def __init__(self, problem: DiffusionProblem, like_lot: int, free_at: Sequence[int]) -> None:
         self._problem, lot = problem, problem.lots[like_lot]
-        allowed = (m for m, furnace in enumerate(problem.machines) if lot.may_use(furnace))
-        self.rooms = {m: room for m in allowed if (room := problem.room(m, lot.family))}
+        self.rooms = {
+            machine: problem.room(machine, lot.family)
+            for machine, furnace in enumerate(problem.machines)
+            if lot.family in furnace.qualifications and lot.may_use(furnace)
+        }
         self.most_room = 0
         self._ever_roomier: list[tuple[int, int]] = []  # room, and when it is free
         for machine in sorted(self.rooms, key=free_at.__getitem__):

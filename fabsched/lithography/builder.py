@@ -3,7 +3,9 @@
 from collections.abc import Iterator
 from dataclasses import replace
 from itertools import chain
-from typing import NamedTuple
+from typing import Any, NamedTuple
+
+from pydantic import TypeAdapter
 
 from fabsched.core.builder import Builder, Load
 from fabsched.core.outcome import Operation, Outcome, Wait
@@ -13,6 +15,8 @@ from fabsched.lithography.problem import LithographyProblem, Lot, Machine
 from fabsched.lithography.qualifications import QualificationClocks
 from fabsched.lithography.reticles import ReticleTracker
 from fabsched.schema.result import QualificationState, Transfer
+
+_STATES = TypeAdapter(list[QualificationState])  # There are thousands, and one call is quicker.
 
 
 class Limits(NamedTuple):
@@ -185,17 +189,24 @@ class LithographyBuilder(Builder[LithographyProblem]):
 
     def qualification_states(self) -> Iterator[QualificationState]:
         """Each qualification at the makespan."""
-        makespan, time = self.makespan, self.problem.units.time.amount
-        for machine, clocks in zip(self.problem.machines, self.clocks, strict=True):
-            for family in machine.qualifications:
-                expires = clocks.expires(family)
-                yield QualificationState(
-                    machine=machine.id,
-                    family=self.problem.families[family].id,
-                    valid=clocks.is_valid(family, makespan),
-                    expires=None if expires is None else time(expires),
-                    lapses=[time(lapse) for lapse in clocks.lapses(family, makespan)],
+        problem, makespan, time = self.problem, self.makespan, self.problem.units.time.amount
+        states: list[dict[str, Any]] = []
+        for machine, clocks in zip(problem.machines, self.clocks, strict=True):
+            for family, initial in machine.qualifications.items():
+                valid, expires, lapses = True, None, []
+                if initial.lapsed or family in problem.lapsing_families:
+                    valid, expires = clocks.is_valid(family, makespan), clocks.expires(family)
+                    lapses = [time(lapse) for lapse in clocks.lapses(family, makespan)]
+                states.append(
+                    {
+                        "machine": machine.id,
+                        "family": problem.families[family].id,
+                        "valid": valid,
+                        "expires": None if expires is None else time(expires),
+                        "lapses": lapses,
+                    }
                 )
+        return iter(_STATES.validate_python(states))
 
     def _fit(self, machine: int, preparation: int, duration: int, not_before: int) -> int:
         begin = max(self.free_at[machine], not_before - preparation)

@@ -1,12 +1,13 @@
 """A lithography instance as clients write it."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from typing import Annotated, Any, Literal, Self
 
-from pydantic import BeforeValidator, Discriminator, Field, Tag, model_validator
+from pydantic import BeforeValidator, Discriminator, Field, Tag, WrapValidator, model_validator
 
 from fabsched.errors import Path, unknown
 from fabsched.schema.fields import (
+    LONGEST_ID,
     Count,
     Duration,
     Id,
@@ -94,9 +95,9 @@ class Qualification(Model):
 
 
 def _form(entry: Any) -> str:
-    # Text is tried first: asking whether something is a pydantic model is slow.
-    is_id = isinstance(entry, str | int) or not isinstance(entry, dict | Qualification)
-    return "<id>" if is_id else "<object>"
+    if type(entry) is str:  # the usual case; asking whether something is a pydantic model is slow
+        return "<id>"
+    return "<object>" if isinstance(entry, dict | Qualification) else "<id>"
 
 
 QualificationEntry = Annotated[
@@ -104,11 +105,27 @@ QualificationEntry = Annotated[
 ]
 
 
+def _read_entries(given: Any, read_each: Callable[[Any], Any]) -> Any:
+    """Most lists hold only plain ids, which are far quicker to check all at once."""
+    if type(given) is list and len(given) <= MOST_FAMILIES and set(map(type, given)) == {str}:
+        lengths = set(map(len, given))
+        if min(lengths) > 0 and max(lengths) <= LONGEST_ID and all(map(str.isprintable, given)):
+            return list(given)
+    return read_each(given)
+
+
+QualificationEntries = Annotated[
+    list[QualificationEntry],
+    Field(max_length=MOST_FAMILIES, fail_fast=True),
+    WrapValidator(_read_entries),
+]
+
+
 class LithographyMachine(Machine):
     """A scanner or stepper."""
 
     current_family: Id | None = Field(None, description="What it is set up for")
-    qualifications: list[QualificationEntry] = Field(max_length=MOST_FAMILIES, fail_fast=True)
+    qualifications: QualificationEntries
     setup_times: SetupTable = Field({}, description="It wins over the instance's")
 
     def family_references(self) -> Iterator[tuple[Path, str]]:

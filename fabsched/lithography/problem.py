@@ -113,6 +113,11 @@ class LithographyProblem(core.Problem):
         return 0 if source == after.setup_group else after.setup_time
 
     @cached_property
+    def lapsing_families(self) -> set[int]:
+        """Those that have a threshold."""
+        return {index for index, family in enumerate(self.families) if family.can_lapse}
+
+    @cached_property
     def qualified_machines(self) -> list[list[int]]:
         """For each family, the machines that list it, lapsed or not."""
         machines: list[list[int]] = [[] for _ in self.families]

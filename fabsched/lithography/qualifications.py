@@ -1,6 +1,5 @@
 """The clocks of one machine's qualifications, as its lots start."""
 
-from collections import defaultdict
 from collections.abc import Iterator
 
 from fabsched.lithography.problem import LithographyProblem, Qualification
@@ -11,14 +10,15 @@ class QualificationClocks:
 
     def __init__(self, problem: LithographyProblem, machine: int) -> None:
         self._families, self._initial = problem.families, problem.machines[machine].qualifications
+        self._lapsing = problem.lapsing_families
         self._starts: list[int] = []
         self._last_position: dict[int, int] = {}
-        self._restored_lapses: dict[int, list[int]] = defaultdict(list)
+        self._restored_lapses: dict[int, list[int]] = {}  # those from time 0 on
 
     def renew(self, family: int, start: int) -> None:
         """Note the start of a lot, after a qual-run if the qualification had lapsed."""
-        if (lapse := self._lapse_before(family, start)) is not None:
-            self._restored_lapses[family].append(lapse)
+        if (lapse := self._lapse_before(family, start)) is not None and lapse >= 0:
+            self._restored_lapses.setdefault(family, []).append(lapse)
         self._last_position[family] = len(self._starts)
         self._starts.append(start)
 
@@ -26,7 +26,10 @@ class QualificationClocks:
         """Whether the qualification lasts until `time`, and through `more_lots` of others."""
         if self._is_withdrawn(family):
             return False
-        most_time, most_lots = self._thresholds(family)
+        if family not in self._lapsing:
+            return True
+        own = self._families[family]
+        most_time, most_lots = own.max_idle_time, own.max_idle_lots
         return (most_time is None or time - self._last_start(family) <= most_time) and (
             most_lots is None or self.idle_lots(family) + more_lots <= most_lots
         )
@@ -46,12 +49,12 @@ class QualificationClocks:
 
     def lapses(self, family: int, until: int) -> list[int]:
         """The times from 0 to `until` at which the qualification lapses."""
-        lapses = [*self._restored_lapses.get(family, ()), self._lapse_before(family, until)]
-        return [lapse for lapse in lapses if lapse is not None and lapse >= 0]
+        restored, last = self._restored_lapses.get(family, ()), self._lapse_before(family, until)
+        return [*restored] if last is None or last < 0 else [*restored, last]
 
     def disqualifications(self, until: int) -> int:
         """How many lapses there are from 0 to `until`."""
-        lapsing = (family for family in self._initial if self._families[family].can_lapse)
+        lapsing = self._initial.keys() & self._lapsing
         return sum(len(self.lapses(family, until)) for family in lapsing)
 
     def as_they_stand(self) -> Iterator[tuple[int, Qualification]]:
@@ -60,9 +63,6 @@ class QualificationClocks:
             idle_time, idle_lots = -self._last_start(family), self.idle_lots(family)
             lapsed = self._is_withdrawn(family)
             yield family, Qualification(initial.processing_time, idle_time, idle_lots, lapsed)
-
-    def _thresholds(self, family: int) -> tuple[int | None, int | None]:
-        return self._families[family].max_idle_time, self._families[family].max_idle_lots
 
     def _last_start(self, family: int) -> int:
         if family in self._last_position:

@@ -6,10 +6,12 @@ import pytest
 
 from fabsched import LithographyInstance
 from fabsched.api.kinds import KINDS
-from fabsched.core.features import all_features, features_of
+from fabsched.core.features import all_features, features_of, features_used
 from fabsched.core.metrics import METRICS
 from fabsched.diffusion import exact as diffusion_exact
+from fabsched.diffusion.generate import furnaces
 from fabsched.lithography import exact as lithography_exact
+from fabsched.lithography.generate import fab
 from fabsched.schema.result import Metrics
 from tests.fabsched.bays import bay, lot, read
 from tests.support import examples
@@ -60,3 +62,9 @@ def test_nothing_is_proven_about_an_unknown_feature(instance, exact):
 
 def test_clients_see_every_metric():
     assert list(Metrics.model_fields) == list(METRICS)
+
+
+def test_the_features_used_are_those_that_have_a_place():
+    for request in (fab(9, 3, 4), fab(30, 4, 5, rules=True, reticles=True), furnaces(20, 3, 4)):
+        instance = read(request["instance"]).instance
+        assert features_used(instance) == features_of(instance).keys()

@@ -1,6 +1,10 @@
+from decimal import ROUND_HALF_UP, Decimal
+from random import Random
+
 import pytest
 
 from fabsched.core.units import Unit, Units, rounding_warnings
+from fabsched.schema.fields import thousandths as in_thousandths
 from tests.fabsched.bays import bay, lot, read, result_for
 
 
@@ -56,3 +60,11 @@ def test_a_row_carries_instants_and_its_lots_metadata():
     assert row["start_at"] == "2026-03-01T22:30:00+01:00"
     assert row["end_at"] == "2026-03-02T08:30:00+01:00"
     assert row["metadata"] == metadata
+
+
+def test_a_number_of_any_size_is_rounded_as_it_is_written():
+    random = Random(0)
+    for _ in range(5000):
+        number = round(random.uniform(-1, 1) * 10 ** random.randint(0, 16), random.randint(0, 5))
+        written = (Decimal(repr(number)) * 1000).to_integral_value(ROUND_HALF_UP)
+        assert in_thousandths(number) == written

@@ -97,7 +97,7 @@ def arrays_of(problem: LithographyProblem) -> Arrays:
     lots, may_use = _lots(problem)
     reticles = reticles_of(problem, lots)
     horizon = NEVER if problem.horizon is None else problem.horizon
-    usable = [np.flatnonzero(column != NONE) for column in pair_at.T]
+    usable = pair_at.T != NONE
     is_placeable = _earliest_ends(lots, may_use, pairs, pair_at) <= min(horizon, NEVER - 1)
     is_placeable &= (lots["copies"] > 0) | np.array(
         [not n.reticles for n in problem.lots], np.bool_
@@ -108,13 +108,13 @@ def arrays_of(problem: LithographyProblem) -> Arrays:
     rates = _rates(problem.objective)
     return Arrays(
         lots=lots,
-        families=_families(problem, counts, [len(own) for own in usable]),
+        families=_families(problem, counts, usable.sum(axis=1).tolist()),
         machines=machines,
         pairs=pairs,
         pair_at=pair_at,
         placeable=placeable,
         unplaceable=np.flatnonzero(~is_placeable).astype(np.int32),
-        usable_machines=np.concatenate(usable),
+        usable_machines=np.nonzero(usable)[1].copy(),
         may_use=may_use,
         windows=windows,
         tables=setup_tables(problem),
@@ -181,37 +181,35 @@ def _families(problem: LithographyProblem, lots: list[int], machines: list[int])
 
 
 def _machines_and_pairs(problem: LithographyProblem) -> tuple[Array, Array, Array]:
+    by_machine = [_pairs(problem, machine) for machine in range(len(problem.machines))]
+    pairs = np.array([row for rows in by_machine for row in rows], PAIR)
+    counts, unset = [*map(len, by_machine)], NONE if problem.initial_setup else ANY_FAMILY
+    machine_of = np.repeat(np.arange(len(counts)), counts)
+    machines = np.zeros(len(counts), MACHINE)
+    machines["available_at"] = [machine.available_at for machine in problem.machines]
+    currents = (machine.current_family for machine in problem.machines)
+    machines["current_family"] = [unset if family is None else family for family in currents]
+    machines["first_pair"], machines["pairs"] = [0, *accumulate(counts)][:-1], counts
+    machines["lapsing_pairs"] = np.bincount(machine_of[pairs["can_lapse"]], minlength=len(counts))
+    is_final = np.array([family.qual_run_time is None for family in problem.families], np.bool_)
+    is_lost = pairs["is_lapsed"] | (pairs["expires"] < machines["available_at"][machine_of])
+    usable = np.flatnonzero(~(is_lost & is_final[pairs["family"]]))
     pair_at = np.full((len(problem.machines), len(problem.families)), NONE, np.int32)
-    is_final = np.array([family.qual_run_time is None for family in problem.families])
-    machines, parts, first = np.zeros(len(problem.machines), MACHINE), [], 0
-    for index, (machine, record) in enumerate(zip(problem.machines, machines, strict=True)):
-        pairs = _pairs(problem, index)
-        is_lost = pairs["is_lapsed"] | (pairs["expires"] < machine.available_at)
-        usable = np.flatnonzero(~(is_lost & is_final[pairs["family"]]))
-        pair_at[index, pairs["family"][usable]] = first + usable
-        unset = NONE if problem.initial_setup else ANY_FAMILY
-        record["available_at"] = machine.available_at
-        record["current_family"] = (
-            unset if machine.current_family is None else machine.current_family
-        )
-        record["first_pair"], record["pairs"] = first, len(pairs)
-        record["lapsing_pairs"] = pairs["can_lapse"].sum()
-        parts.append(pairs)
-        first += len(pairs)
-    return machines, np.concatenate(parts), pair_at
+    pair_at[machine_of[usable], pairs["family"][usable]] = usable
+    return machines, pairs, pair_at
 
 
-def _pairs(problem: LithographyProblem, machine: int) -> Array:
+def _pairs(problem: LithographyProblem, machine: int) -> list[tuple[int, ...]]:
     clocks, lapsing, others = QualificationClocks(problem, machine), [], []
     for index, qualification in problem.machines[machine].qualifications.items():
-        family, duration = problem.families[index], qualification.processing_time
-        if not (family.can_lapse or qualification.lapsed):
+        duration = qualification.processing_time
+        if not (index in problem.lapsing_families or qualification.lapsed):
             others.append((index, False, False, duration, NEVER, 0))
         else:
             is_lapsed, expires = not clocks.is_valid(index), clocks.expires(index)
             until = -1 if is_lapsed else NEVER if expires is None else expires
             lapsing.append((index, True, is_lapsed, duration, until, qualification.idle_lots))
-    return np.array(lapsing + others, PAIR)
+    return [*lapsing, *others]
 
 
 def _fastest(pairs: Array, pair_at: Array) -> Array:

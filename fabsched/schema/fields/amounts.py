@@ -26,6 +26,8 @@ def thousandths(value: float) -> int:
     """A number in thousandths, rounded half up."""
     if isinstance(value, int):
         return value * 1000
+    if abs(value) <= LARGEST_NUMBER and (exact := round(value * 1000)) / 1000 == value:
+        return exact  # It has at most three decimals, and a Decimal is slow.
     return int(Decimal(repr(value)).scaleb(3).to_integral_value(ROUND_HALF_UP))
 
 
@@ -33,6 +35,8 @@ def read_number(value: Any) -> int | float:
     """From a number or its text; raises ValueError with the cause."""
     if type(value) is int and abs(value) <= LARGEST_NUMBER:  # the usual case, millions of times
         return value
+    if type(value) is float and abs(value) <= LARGEST_NUMBER:
+        return int(value) if value.is_integer() else value
     if isinstance(value, str):
         if not DECIMAL_NUMBER.fullmatch(value.strip()):
             raise ValueError(f"{quoted(value)} is not a number such as 1200 or 7.5")

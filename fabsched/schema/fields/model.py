@@ -24,7 +24,7 @@ class Model(BaseModel):
         if not isinstance(given, dict):
             return given
         known = _field_names(cls)
-        if cls.model_config["extra"] == "forbid" and not given.keys() <= known:
+        if not known.issuperset(given) and cls.model_config["extra"] == "forbid":
             stranger = printable(str(next(name for name in given if name not in known)))
             context = {"name": stranger, "known": known}
             raise PydanticCustomError("unknown_field", 'unknown field "{name}"', context)

@@ -28,7 +28,10 @@ def anneal(
     with ThreadPoolExecutor(run.threads, thread_name_prefix="search") as pool:
         rounds = 0
         while not run.should_stop() and (busy := [a for a in annealers if a.moves_left > 0]):
-            list(pool.map(_work_a_round, busy[: cores()] if cores else busy))
+            working = busy[: cores()] if cores else busy
+            others = pool.map(_work_a_round, working[1:])
+            _work_a_round(working[0])  # here, which spares a thread and two switches a round
+            list(others)
             if (rounds := rounds + 1) % rounds_between_offers == 0:
                 _offer_best(run, annealers)
     _offer_best(run, annealers)
