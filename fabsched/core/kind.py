@@ -21,7 +21,7 @@ class Foresight(NamedTuple):
     """How far a standing workshop's plan looks beyond its lots, in the instance's unit of time."""
 
     length: float
-    until: float  # that long after the last known lot is ready
+    until: float  # `length` after the last known lot is ready
     quiet_for: float  # the time since the last lot arrived
     latest_end: float  # of any plan for the known lots
     may_price: bool  # whether the client has left the objective to the service
@@ -55,7 +55,7 @@ class Kind(Generic[ProblemT]):
     """Given the frozen lots, a problem whose best schedule also serves the hours after it."""
 
     def default_objective(self, instance: BaseInstance[Any, Any, Any]) -> list[Level]:
-        """Those of four levels that apply to the instance."""
+        """The levels to minimise if the client names none. A level for dates needs a dated lot."""
         applies = {
             "queue_time_breaches": any(lot.start_by is not None for lot in instance.lots),
             "disqualifications": "disqualifications" in self.usual_metrics,

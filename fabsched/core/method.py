@@ -56,7 +56,7 @@ class Method:
 
 
 def general_methods(module: str, search: Features, model: Features) -> dict[str, Method]:
-    """The three that every kind has, given what its search and its general model support."""
+    """`auto`, `search` and `cp-sat`, given the features that a kind's search and model support."""
     return {
         "auto": Method(f"{module}:auto", "Search, with a proof if the instance is small", search),
         "search": Method(f"{module}:search", "Compiled simulated annealing on every core", search),

@@ -10,7 +10,7 @@ Follow = Callable[[Schedule, Container[int]], Schedule]
 
 
 def keeping_most_lots(schedule: Schedule, follow: Follow) -> Schedule:
-    """A machine keeps its waits, unless it could keep more of its lots without them."""
+    """A machine keeps its given starts, unless starting sooner would keep more of its lots."""
     patient = follow(schedule, ())
     if len(patient) == len(schedule):
         return patient

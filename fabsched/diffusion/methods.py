@@ -1,4 +1,4 @@
-"""Diffusion's own three methods."""
+"""Diffusion's general methods: `auto`, `search` and `cp-sat`."""
 
 from fabsched.core.run import Run
 from fabsched.diffusion import exact

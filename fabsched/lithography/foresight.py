@@ -1,9 +1,14 @@
 """A more cautious problem, whose best plan also serves the hours after it.
 
-Lapses count only until the makespan, a lot may save a pair at the last instant, setups and
-qual-runs cost the lots still to come nothing, and a long lot can be put last in every plan. Each is
-right for one plan and wrong for a week. Lapses are timed from the lots, so that with no news
-nothing shifts.
+The true problem suits one plan, but is short-sighted over a week of plans:
+
+- Lapses count only until the makespan.
+- A lot may renew a qualification at the last instant, which leaves no room for a delay.
+- Setups and qual-runs cost nothing to the lots that are still to come.
+- A long lot can be put last in every plan.
+
+The time until which lapses count follows from the lots and not from the present, so a re-solve with
+no new events shifts nothing.
 """
 
 from collections import Counter
@@ -43,7 +48,7 @@ def with_foresight(
 ) -> LithographyProblem:
     """Lapses count for longer, qualifications expire sooner, and spare ones stay lapsed.
 
-    The default objective also gives way to prices, which weigh this plan against later ones.
+    The default objective also becomes a weighted sum, whose *prices* are costs to later plans.
     """
     ticks = problem.units.time.count
     until, caution = ticks(foresight.until), STRICT
@@ -76,7 +81,7 @@ def with_foresight(
 
 
 def _with_aged_lots(problem: LithographyProblem, waited: Mapping[str, float]) -> LithographyProblem:
-    """The square of the wait leaves most lots in their quickest order, and lets none starve."""
+    """Weights grow as the square of the wait: most lots keep their order, and none starves."""
     step = max(AGEING * fmean(family.processing_time for family in problem.families), 1)
     lots = []
     for lot in problem.lots:
@@ -86,7 +91,7 @@ def _with_aged_lots(problem: LithographyProblem, waited: Mapping[str, float]) ->
 
 
 def _lapses_cost_only_time(problem: LithographyProblem) -> bool:
-    """Not where one would be final, nor where the default objective ranks them above tardiness."""
+    """False if a lapse could be final, or if the default objective ranks it above tardiness."""
     has_final_lapses = any(f.can_lapse and f.qual_run_time is None for f in problem.families)
     return not has_final_lapses and not problem.objective.counts("tardiness")
 

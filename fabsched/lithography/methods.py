@@ -1,4 +1,4 @@
-"""Lithography's own three methods."""
+"""Lithography's general methods: `auto`, `search` and `cp-sat`."""
 
 from fabsched.core.run import Run
 from fabsched.lithography import exact

@@ -44,7 +44,7 @@ def note_changes(
 
 
 def _has_same_windows(old: Workshop, new: Workshop, name: str) -> bool:
-    """Two origins may round one instant differently."""
+    """To within a tick, since two origins may round one instant differently."""
     before, now = (sorted(_defined_windows(w, w.machines[name])) for w in (old, new))
     return len(before) == len(now) and all(
         abs(one - other) <= tick(new.time_unit)

@@ -85,7 +85,7 @@ def _faults(event: Event, workshop: Workshop) -> Faults:
 
 
 def _future_facts(entry: Model, at: datetime) -> Faults:
-    """These are what a wrong time zone looks like."""
+    """Past facts dated after their snapshot, which is the usual sign of a wrong time zone."""
     for field in (
         "arrived_at",
         "ready_since",

@@ -98,7 +98,7 @@ def _narrowed(lots: list[Document], field: str, known: set[str]) -> list[Documen
 
 
 def _within(reticle: Document, machines: set[str], latest: float) -> Document:
-    """To every other machine, one that is left out is as far away as the stocker."""
+    """A reticle on a machine left out is in the stocker. One not free by `latest` is down."""
     if reticle["machine"] not in machines:
         reticle = reticle | {"machine": None}
     is_far = reticle["available_at"] > latest

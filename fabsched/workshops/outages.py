@@ -1,4 +1,4 @@
-"""A plan's instance lacks what is down or on hold. This puts that back into its words."""
+"""Names outages and holds in a plan's reasons and warnings, as its instance leaves them out."""
 
 from functools import cache
 

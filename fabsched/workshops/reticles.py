@@ -190,7 +190,7 @@ def _follows(instant: datetime | None, since: datetime | None) -> bool:
 
 
 def _is_free_alike(old: Workshop, new: Workshop, name: str) -> bool:
-    """Two origins may round one instant differently."""
+    """To within a tick, since two origins may round one instant differently."""
     return abs(_defined_free_at(old, name) - _defined_free_at(new, name)) <= tick(new.time_unit)
 
 

@@ -49,7 +49,7 @@ def define(
 
 
 def _described_at(definition: Definition, old: Workshop | None, now: datetime) -> datetime:
-    """When the clocks of new machines and pairs start. An origin sent again is no news of them."""
+    """When the clocks of new machines and pairs start. An unchanged origin does not date them."""
     origin = definition.instance.origin
     if old is None:
         return origin or now

@@ -114,7 +114,7 @@ def _running(facts: Facts, entry: LotEntry, at: datetime) -> Visit:
 
 
 def _is_same_start(visit: Visit, entry: LotEntry) -> bool:
-    """An earlier start is a correction. A later one is another run, unless the first was on."""
+    """Another start is a correction if it is before the expected end, and else a new run."""
     if visit.machine != entry.machine or visit.started_at is None:
         return False
     latest = max(visit.started_at + START_TOLERANCE, visit.expected_end_at or visit.started_at)

@@ -44,7 +44,7 @@ def stabilised(result: Result, instance: Instance, carried: list[Document]) -> R
 
 
 def _may_swap(row: Row, lot: Lot) -> bool:
-    """A machine that waits for a lot would wait for nothing if another took its place."""
+    """Not if it is frozen, or if its machine waits for it: that wait would lose its reason."""
     return not row.frozen and not 0 < lot.release == row.start
 
 

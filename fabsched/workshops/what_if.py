@@ -128,7 +128,7 @@ def solve_what_if(
 
 
 def _completed(events: list[Any], at: datetime) -> Iterator[Any]:
-    """Ids break ties in the order of events, so these sort as the list does."""
+    """Fill in a missing `at` and `id`. Ids break ties, so these sort in the order of the list."""
     for index, event in enumerate(events):
         if isinstance(event, dict):
             defaults = {"id": f"{index:06}", "at": at.isoformat()}

@@ -1,4 +1,4 @@
-"""What these methods can take. This module loads no solver."""
+"""The published methods for furnaces, and what each can take. Loads no solver."""
 
 from fabsched.core.method import Method, SizeLimit
 from fabsched.diffusion.features import ALL_PAPERS, BASIC

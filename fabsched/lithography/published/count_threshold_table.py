@@ -1,4 +1,4 @@
-"""What these methods can take. This module loads no solver."""
+"""The published methods for count thresholds, and what each can take. Loads no solver."""
 
 from fabsched.core.features import WEIGHTS
 from fabsched.core.method import Method, Requirement, SizeLimit

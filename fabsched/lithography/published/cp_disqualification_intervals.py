@@ -10,7 +10,7 @@ from fabsched.lithography.published.time_threshold_model import solve_model
 
 
 def cp_disqualification_intervals(run: Run[LithographyProblem]) -> None:
-    """The method of this name."""
+    """The method `cp-disqualification-intervals`."""
     solve_model(run, DisqualificationIntervals)
 
 

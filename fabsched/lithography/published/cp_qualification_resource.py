@@ -12,7 +12,7 @@ from fabsched.lithography.published.time_threshold_model import solve_model
 
 
 def cp_qualification_resource(run: Run[LithographyProblem]) -> None:
-    """The method of this name."""
+    """The method `cp-qualification-resource`."""
     solve_model(run, QualificationResource)
 
 

@@ -1,4 +1,7 @@
-"""The qualification-centric heuristic of Obeid, Dauzère-Pérès and Yugma (section 5.4)."""
+"""The qualification-centric heuristic of Obeid, Dauzère-Pérès and Yugma (section 5.4).
+
+A *batch* here is consecutive lots of one family on a machine, not a furnace's load.
+"""
 
 from collections.abc import Callable, Iterator, Mapping
 from itertools import takewhile

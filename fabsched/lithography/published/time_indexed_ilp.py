@@ -17,7 +17,7 @@ from fabsched.solvers.cpsat import mip, total
 
 
 def time_indexed_ilp(run: Run[LithographyProblem]) -> None:
-    """The method of this name."""
+    """The method `time-indexed-ilp`."""
     solve_model(run, TimeIndexed)
 
 

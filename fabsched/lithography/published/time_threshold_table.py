@@ -1,4 +1,4 @@
-"""What these methods can take. This module loads no solver."""
+"""The published methods for time thresholds, and what each can take. Loads no solver."""
 
 from fabsched.core.method import Method, SizeLimit
 from fabsched.lithography.features import BASIC, TIME_THRESHOLDS, UNLIKE_LOTS
