@@ -58,7 +58,8 @@ def _overhead_steps(lot: Typical) -> Steps:
 
 
 def _duration_steps(lot: Typical) -> Steps:
-    return Steps(max(1, 0.03 * lot.duration), lot.duration)
+    """To shorten the makespan, several lots may first have to move to machines that end later."""
+    return Steps(max(1, 0.03 * lot.duration), 4 * lot.duration + lot.overhead)
 
 
 @dataclass(frozen=True)

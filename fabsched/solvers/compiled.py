@@ -21,20 +21,31 @@ Record = Any  # one element of an array made by `records`
 NEVER = 2**60
 NONE = -1
 
+NO_WRAPPERS = {"no_cpython_wrapper": True, "no_cfunc_wrapper": True}
+
 SOLVERS = Path(__file__).parent
 # What kernels of any package call or take as arguments.
 SHARED_KERNEL_CODE = [
     *(SOLVERS / "annealing").glob("*.py"),
     SOLVERS.parent / "core" / "metrics.py",
 ]
-NO_KERNEL_CODE = {"annealer.py", "driver.py", "parameters.py", "phases.py", "tree.py"}
+NO_KERNEL_CODE = {"annealer.py", "driver.py", "parameters.py", "phases.py", "shares.py", "tree.py"}
 
 
 def kernel(function: Function) -> Function:
     """An entry point from Python. It releases the GIL, and is compiled once and kept on disk."""
+    return _entry_point(function)
+
+
+def inner_kernel(function: Function) -> Function:
+    """A `kernel` that allocates nothing. To wrap an `inner` would compile its loop twice."""
+    return _entry_point(function, _nrt=False)
+
+
+def _entry_point(function: Function, **options: Any) -> Function:
     folder = _cache_folder(Path(inspect.getfile(function)).parent)
     settings = vars(numba.config)
-    compiled = _compiled(function, nogil=True)
+    compiled = _compiled(function, nogil=True, **options)
     if folder is None or settings["DISABLE_JIT"]:
         return compiled
     usual_folder, settings["CACHE_DIR"] = settings["CACHE_DIR"], str(folder)
@@ -50,13 +61,17 @@ def inner(function: Function) -> Function:
 
     The unofficial `_nrt=False` turns off reference counting, which would triple the run time.
     """
-    no_wrappers = {"no_cpython_wrapper": True, "no_cfunc_wrapper": True}
-    return _compiled(function, _nrt=False, forceinline=True, **no_wrappers)
+    return _compiled(function, _nrt=False, forceinline=True, **NO_WRAPPERS)
+
+
+def not_inlined(function: Function) -> Function:
+    """Like `inner`, for large code that is seldom run: each inlined copy takes time to compile."""
+    return _compiled(function, _nrt=False, **NO_WRAPPERS)
 
 
 def allocating(function: Function) -> Function:
     """A function that only a kernel calls, and that makes an array."""
-    return _compiled(function, no_cpython_wrapper=True, no_cfunc_wrapper=True)
+    return _compiled(function, **NO_WRAPPERS)
 
 
 def records(**fields: type) -> np.dtype[Any]:

@@ -18,6 +18,8 @@ from fabsched.solvers.annealing.scalarisation import Scales
 from fabsched.solvers.compiled import NEVER, Array, records
 
 MOVES_PER_PAIR_OF_LOTS = 200
+# Dates fix the outline of the batches early and by chance, so many short coolings do better.
+MOVES_PER_PAIR_OF_DATED_LOTS = 8
 MOST_LOTS_SHIFTED = 32  # a move is local, however long the furnace's sequence
 
 LOT = records(
@@ -90,6 +92,7 @@ def scales_of(data: Arrays) -> Scales:
     needs_packing = bool(
         (data.lots["size"] > data.families["least_size"][data.lots["family"]]).mean() > 0.5
     )
+    moves_per_pair = MOVES_PER_PAIR_OF_DATED_LOTS if data.has_dates else MOVES_PER_PAIR_OF_LOTS
     return Scales(
         duration=magnitude_of(data.lots["usual_duration"]),
         overhead=Magnitude(0, 0),
@@ -100,7 +103,7 @@ def scales_of(data: Arrays) -> Scales:
         * (2 if needs_packing else 1),
         coarseness=7 if needs_packing else 1,
         items=lots,
-        cooling_moves=MOVES_PER_PAIR_OF_LOTS * max(lots, 15) ** 2,
+        cooling_moves=moves_per_pair * max(lots, 15) ** 2,
         steps_a_move=least_batches / furnaces,
         unplaceable_weight=int(data.unplaceable["omission_cost"].sum()),
     )

@@ -6,6 +6,7 @@ from fabsched.core.objective import Score
 from fabsched.core.problem import Schedule
 from fabsched.diffusion.search.arrays import Arrays, scales_of
 from fabsched.diffusion.search.metropolis import advance, load
+from fabsched.diffusion.search.moves import SHARES
 from fabsched.diffusion.search.places import batches_by_furnace, new_places, schedule_of
 from fabsched.diffusion.search.state import BATCH, BROKEN_SEQUENCES, SUBTOTALS, SearchState
 from fabsched.solvers.annealing.best_score import (
@@ -14,6 +15,7 @@ from fabsched.solvers.annealing.best_score import (
     score_of,
 )
 from fabsched.solvers.annealing.chain import Chain, Slice
+from fabsched.solvers.annealing.move_mix import new_mix
 from fabsched.solvers.annealing.rng import new_rng
 from fabsched.solvers.annealing.sequences import new_sequences
 
@@ -37,7 +39,7 @@ class DiffusionChain(Chain):
         load(self.data, self.state, np.array(rows, np.int64))
 
     def advance(self, work: Slice) -> Score | None:
-        advance(self.data, self.state, work)
+        self.activity = advance(self.data, self.state, work) / work.moves
         if self.state.totals[BROKEN_SEQUENCES]:
             return None
         return score_of(self.data.levels, self.state.totals)
@@ -63,11 +65,13 @@ def _new_state(data: Arrays, seed: int) -> SearchState:
         subtotals=np.zeros(sequences, SUBTOTALS),
         totals=totals,
         drafts=new_sequences(2, lots + 1),
-        sorted_lots=new_sequences(1, lots),
+        sorted_lots=np.zeros(lots, np.int64),
+        sorted_gains=np.zeros(lots),
         draft_subtotals=np.zeros(2, SUBTOTALS),
         left_out_lateness=np.zeros(2, SUBTOTALS),
         best_places=new_places(data),
         best_score=new_best_score(data.levels),
         differs_from_best=np.ones(sequences, np.bool_),
+        mix=new_mix(SHARES),
         rng=new_rng(seed),
     )

@@ -4,6 +4,7 @@ from math import inf
 
 from fabsched.diffusion.search.arrays import Arrays
 from fabsched.diffusion.search.moves import Move, draft_move
+from fabsched.diffusion.search.screening import can_screen, note_energies, surely_exceeds
 from fabsched.diffusion.search.state import (
     BROKEN_SEQUENCES,
     SearchState,
@@ -16,26 +17,34 @@ from fabsched.diffusion.search.state import (
 from fabsched.diffusion.search.timing import batch_start, time_left_out, time_sequence
 from fabsched.solvers.annealing.best_score import AT, improves_best
 from fabsched.solvers.annealing.chain import Slice
-from fabsched.solvers.annealing.common_rules import count_lateness, lateness_energy
+from fabsched.solvers.annealing.common_rules import count_lateness, end_energy, lateness_energy
+from fabsched.solvers.annealing.move_mix import activity_of
 from fabsched.solvers.annealing.rng import acceptance_threshold
 from fabsched.solvers.annealing.scalarisation import Weights
 from fabsched.solvers.annealing.sequences import copy_sequence
-from fabsched.solvers.compiled import NEVER, NONE, Array, Record, inner, kernel
+from fabsched.solvers.compiled import NEVER, NONE, Array, Record, inner, inner_kernel, kernel
 
 
-@kernel
-def advance(data: Arrays, state: SearchState, work: Slice) -> None:
-    """Try a slice's moves, accepting each by the Metropolis rule."""
-    temperature = work.temperature
+@inner_kernel
+def advance(data: Arrays, state: SearchState, work: Slice) -> float:
+    """Try a slice's moves, accepting each by the Metropolis rule. Gives their activity in all."""
+    activity = 0.0
+    temperature, weights = work.temperature, work.weights
+    for sequence in range(len(data.furnaces)):
+        note_energies(data, state, sequence, weights)
     for _ in range(work.moves):
         temperature *= work.cooling
-        move = draft_move(data, state, work.may_omit)
-        if move.one != NONE:
-            added = _added_energy(data, state, move, work.weights)
-            if added <= 0 or (
-                added < inf and added <= acceptance_threshold(state.rng, temperature)
-            ):
-                _accept(data, state, move)
+        move = draft_move(data, state, weights, work.may_omit)
+        if move.one == NONE:
+            continue
+        threshold, added = acceptance_threshold(state.rng, temperature), inf
+        is_screened = can_screen(data, state, move, weights)
+        if not (is_screened and surely_exceeds(data, state, move, weights, threshold)):
+            added = _added_energy(data, state, move, weights)
+        if added <= threshold:
+            _accept(data, state, move, weights)
+            activity += activity_of(added, temperature)
+    return activity
 
 
 @kernel
@@ -103,18 +112,20 @@ def _energy(data: Arrays, subtotals: Record, weights: Weights) -> float:
         + weights.of.unscheduled_lots * subtotals.omitted_lots
         + weights.of.unscheduled_weight * subtotals.omitted_weight
         + weights.violation * subtotals.violation
+        + end_energy(subtotals.end, weights)
         + (lateness_energy(subtotals, weights) if data.has_dates else 0.0)
     )
 
 
 @inner
-def _accept(data: Arrays, state: SearchState, move: Move) -> None:
+def _accept(data: Arrays, state: SearchState, move: Move, weights: Weights) -> None:
     if move.replaced != NONE:
         release_number(state, move.replaced)
     if move.also_replaced != NONE:
         release_number(state, move.also_replaced)
     for draft in range(1 + (move.one != move.other)):
         _accept_sequence(data, state, draft, move.other if draft else move.one)
+        note_energies(data, state, move.other if draft else move.one, weights)
     _finish(data, state, move.one == len(data.furnaces) or move.other == len(data.furnaces))
 
 

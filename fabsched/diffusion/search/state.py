@@ -30,6 +30,7 @@ BATCH = records(
     sequence=np.int64,
     position=np.int64,
     start=np.int64,
+    energy=np.float64,  # at that start
 )
 SUBTOTALS = records(
     end=np.int64,
@@ -53,12 +54,14 @@ class SearchState(NamedTuple):
     subtotals: Array  # by sequence
     totals: Array  # of the whole schedule, then the number of sequences that break a rule
     drafts: Sequences
-    sorted_lots: Sequences  # one sequence to sort lots in
+    sorted_lots: Array  # room to sort lots in, by their gains
+    sorted_gains: Array
     draft_subtotals: Array
     left_out_lateness: Array  # as it is, and as drafted
     best_places: Array
     best_score: Array
     differs_from_best: Array  # by sequence
+    mix: Array  # from `new_mix`
     rng: Array
 
 

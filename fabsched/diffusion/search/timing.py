@@ -60,13 +60,20 @@ def batch_start(data: Arrays, batch: Record, free_at: int, window: int) -> tuple
 
 
 @inner
+def batch_violation(data: Arrays, batch: Record) -> float:
+    """How badly a batch breaks its minimum. No new batch could form if that were never allowed."""
+    least = data.families[batch.family].min_batch_size
+    if batch.size >= least or batch.short_from < NEVER:
+        return 0.0
+    return float(LEAST_VIOLATION + min(batch.size, least - batch.size) / least)
+
+
+@inner
 def _add_fab_rules(
     data: Arrays, state: SearchState, batch: Record, furnace: int, start: int, subtotals: Record
 ) -> bool:
-    """The search could not form a new batch if it never passed through a short one."""
-    least, end = data.families[batch.family].min_batch_size, start + batch.duration
-    if batch.size < least and batch.short_from == NEVER:
-        subtotals.violation += LEAST_VIOLATION + min(batch.size, least - batch.size) / least
+    end = start + batch.duration
+    subtotals.violation += batch_violation(data, batch)
     if batch.is_dedicated or end > batch.due or start > batch.start_by:
         link = batch.first_lot
         while link != NONE:

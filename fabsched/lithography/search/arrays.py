@@ -80,6 +80,7 @@ class Arrays(NamedTuple):
     min_makespan: int
     usual_duration: float
     counts_lapses: bool
+    is_convex: bool  # no lapses, reticles or downtime, and no count or makespan in the objective
     rates: Totals  # a weighted sum that orders as the objective does, to judge a wait by
     move_value: float  # the delay of one lot that is worth a reticle's move
     lapse_value: float  # in those rates; 0 if no wait is worth it, and infinite if every one is
@@ -127,6 +128,11 @@ def arrays_of(problem: LithographyProblem) -> Arrays:
         min_makespan=problem.min_makespan,
         usual_duration=_durations(lots, pairs, pair_at).usual,
         counts_lapses=problem.objective.counts("disqualifications"),
+        is_convex=not (pairs["can_lapse"].any() or len(reticles.copies))
+        and len(windows) == len(machines)
+        and not any(
+            map(problem.objective.counts, ("makespan", "late_lots", "queue_time_breaches"))
+        ),
         rates=rates,
         move_value=min(
             rates.reticle_moves / (rates.completion_time + rates.tardiness + 1e-9), 1e12

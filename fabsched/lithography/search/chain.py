@@ -51,7 +51,7 @@ class LithographyChain(Chain):
 
     def advance(self, work: Slice) -> Score | None:
         self._update_penalties(work.penalty_step)
-        advance(self.data, self.state, work)
+        self.activity = advance(self.data, self.state, work) / work.moves
         if self.state.totals[BROKEN_SEQUENCES]:
             return None
         return score_of(self.data.levels, self.state.totals)
@@ -70,7 +70,7 @@ class LithographyChain(Chain):
             Placement(
                 lot, sequence, start, reticle if data.has_reticles and reticle != NONE else None
             )
-            for lot, (sequence, _, start, reticle) in rows
+            for lot, (sequence, _, start, reticle, *_) in rows
             if sequence < len(data.machines)
         ]
 

@@ -6,6 +6,7 @@ from fabsched.lithography.search.timing import keep_qualifications, time_sequenc
 from fabsched.solvers.annealing.common_rules import (
     add_lateness_if_left_out,
     clear_lateness,
+    end_energy,
     lateness_energy,
 )
 from fabsched.solvers.annealing.scalarisation import Weights
@@ -78,6 +79,7 @@ def energy(data: Arrays, subtotals: Record, weights: Weights) -> float:
         + weights.violation * subtotals.violation
         + weights.of.unscheduled_lots * subtotals.omitted_lots
         + weights.of.unscheduled_weight * subtotals.omitted_weight
+        + end_energy(subtotals.end, weights)
         + (lateness_energy(subtotals, weights) if data.has_dates else 0.0)
     )
 

@@ -10,6 +10,7 @@ from fabsched.lithography.search.energy import (
 )
 from fabsched.lithography.search.moves import draw_move, draw_reticle_move, is_worth_trying
 from fabsched.lithography.search.rebooking import rebook, undo_rebooking
+from fabsched.lithography.search.screening import can_screen, surely_exceeds
 from fabsched.lithography.search.state import (
     SearchState,
     accept_subtotals,
@@ -18,32 +19,23 @@ from fabsched.lithography.search.state import (
 )
 from fabsched.solvers.annealing.best_score import AT
 from fabsched.solvers.annealing.chain import Slice
+from fabsched.solvers.annealing.move_mix import activity_of
 from fabsched.solvers.annealing.rng import acceptance_threshold, random_below
 from fabsched.solvers.annealing.scalarisation import Weights
 from fabsched.solvers.annealing.sequences import copy_sequence, draft_exchange
-from fabsched.solvers.compiled import NONE, inner, kernel
+from fabsched.solvers.compiled import NONE, inner, inner_kernel, not_inlined
 
 MOST_MOVES_SAVED = 3  # of reticles, by one move of the search; it is seldom more
 
 
-@kernel
-def advance(data: Arrays, state: SearchState, work: Slice) -> None:
-    """Try a slice's moves, accepting each by the Metropolis rule."""
-    # Given constants, the compiler makes copies of the loop without the code of unused rules.
-    if data.has_reticles:
-        _advance(data, state, work)
-    elif data.has_tables or data.has_dates:
-        _advance(Arrays(*(data[:-1] + (False,))), state, work)  # noqa: RUF005
-    else:
-        _advance(Arrays(*(data[:-3] + (False, False, False))), state, work)  # noqa: RUF005
-
-
-@inner
-def _advance(data: Arrays, state: SearchState, work: Slice) -> None:
+@inner_kernel
+def advance(data: Arrays, state: SearchState, work: Slice) -> float:
+    """Try a slice's moves, accepting each by the Metropolis rule. Gives their activity in all."""
+    activity = 0.0
     temperature, move, rng = work.temperature, state.workspaces[0].move[0], state.rng
     for _ in range(work.moves):
         temperature *= work.cooling
-        move.lot = NONE
+        move.lot, threshold = NONE, acceptance_threshold(rng, temperature)
         if data.has_reticles and (move.may_start_sooner != NONE or not random_below(rng, 20)):
             one = other = move.may_start_sooner
             if one == NONE:
@@ -53,16 +45,32 @@ def _advance(data: Arrays, state: SearchState, work: Slice) -> None:
             copy_sequence(state.drafts, 0, state.sequences, one)
             copy_sequence(state.drafts, 1, state.sequences, other)
         else:
-            leaving, coming = draw_move(data, state.sequences, state.places, rng, work.may_omit)
+            leaving, coming = draw_move(
+                data, state.sequences, state.places, state.mix, rng, work.may_omit
+            )
             if not is_worth_trying(data, state.sequences, leaving, coming, work.may_omit):
                 continue
-            draft_exchange(state.drafts, state.sequences, leaving, coming)
             one, other = leaving.sequence, coming.sequence
+            if can_screen(data, state, one, other) and surely_exceeds(
+                data, state, leaving, coming, work.weights, threshold
+            ):
+                continue
+            draft_exchange(state.drafts, state.sequences, leaving, coming)
         move.number, move.one, move.other = move.number + 1, one, other
-        _try_move(data, state, one, other, work.weights, acceptance_threshold(rng, temperature))
+        # Given constants, the compiler makes copies without the code of unused rules.
+        if data.has_reticles:
+            added = _try_move(data, state, one, other, work.weights, threshold)
+        elif data.has_tables or data.has_dates:
+            known = Arrays(*(data[:-1] + (False,)))  # noqa: RUF005
+            added = _try_move(known, state, one, other, work.weights, threshold)
+        else:
+            known = Arrays(*(data[:-3] + (False, False, False)))  # noqa: RUF005
+            added = _try_move(known, state, one, other, work.weights, threshold)
+        activity += activity_of(added, temperature)
+    return activity
 
 
-@kernel
+@inner_kernel
 def evaluate(data: Arrays, state: SearchState) -> None:
     """Work out all that follows from the sequences, with each lot's final start in `places`."""
     makespan, move = 0, state.workspaces[0].move[0]
@@ -72,7 +80,7 @@ def evaluate(data: Arrays, state: SearchState) -> None:
             _time_again(data, state, sequence, 0, makespan if is_final else 0)
             makespan = max(makespan, state.draft_subtotals[sequence].end)
             accept_subtotals(state, sequence)
-            note_places(state, sequence, state.workspaces[0])
+            note_places(data, state, sequence, state.workspaces[0])
             if data.has_reticles:
                 copy_sequence(state.drafts, 0, state.sequences, sequence)
                 rebook(data, state, sequence, sequence)
@@ -83,8 +91,8 @@ def evaluate(data: Arrays, state: SearchState) -> None:
 @inner
 def _try_move(
     data: Arrays, state: SearchState, one: int, other: int, weights: Weights, threshold: float
-) -> None:
-    """Accept the drafted move if it adds no more energy than the threshold.
+) -> float:
+    """Accept the drafted move if it adds no more energy than the threshold. Gives what it added.
 
     Each stage can only add energy, so the move is dropped as soon as it cannot pass.
     """
@@ -103,7 +111,7 @@ def _try_move(
             may_gain += energy_at_stake(state.subtotals[sequence], weights)
     for draft in range(drafts):
         if added - may_gain > threshold:
-            return
+            return 0.0
         lots, own = state.drafts.items[draft, : state.drafts.lengths[draft]], changed[draft]
         before = energy(data, state.draft_subtotals[own], weights)
         second_stage(data, own, lots, state.workspaces[draft], makespan, state.draft_subtotals[own])
@@ -111,7 +119,7 @@ def _try_move(
     for sequence in range(len(state.subtotals) if makespan != old_makespan else 0):
         if _depends_on_makespan(state, sequence, one, other, longer):
             if added - may_gain > threshold:
-                return
+                return 0.0
             _follow_makespan(data, state, sequence, makespan)
             added += _added_energy(data, state, sequence, weights)
             if makespan < old_makespan:
@@ -122,8 +130,10 @@ def _try_move(
         added += weights.of.reticle_moves * (state.totals[AT.reticle_moves] - moves)
         if added > threshold:
             undo_rebooking(data, state, replaced)
-    if added <= threshold:
-        _accept(data, state, one, other, makespan)
+    if added > threshold:
+        return 0.0
+    _accept(data, state, one, other, makespan)
+    return float(added)
 
 
 @inner
@@ -143,7 +153,7 @@ def _follow_makespan(data: Arrays, state: SearchState, sequence: int, makespan: 
     count_lapses_again(data, sequence, lots, state.places, workspace, makespan, subtotals)
 
 
-@inner
+@not_inlined
 def _time_again(data: Arrays, state: SearchState, sequence: int, space: int, makespan: int) -> None:
     lots = state.sequences.items[sequence, : state.sequences.lengths[sequence]]
     workspace, subtotals = state.workspaces[space], state.draft_subtotals[sequence]
@@ -162,7 +172,7 @@ def _accept(data: Arrays, state: SearchState, one: int, other: int, makespan: in
         sequence = other if draft else one
         copy_sequence(state.sequences, sequence, state.drafts, draft)
         accept_subtotals(state, sequence)
-        note_places(state, sequence, state.workspaces[draft])
+        note_places(data, state, sequence, state.workspaces[draft])
     note_if_best(data, state)
 
 

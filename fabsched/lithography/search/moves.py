@@ -1,90 +1,119 @@
 """Every move exchanges two segments of lots; one of them may be empty."""
 
+from fabsched.lithography.search.aims import draw_gap
 from fabsched.lithography.search.arrays import Arrays
 from fabsched.lithography.search.reservations import Reservations
+from fabsched.lithography.search.steps import setup_time
+from fabsched.solvers.annealing.move_mix import draw_option
 from fabsched.solvers.annealing.rng import random_below
 from fabsched.solvers.annealing.sequences import Segment, Sequences, overlap
-from fabsched.solvers.compiled import NONE, Array, Record, inner
+from fabsched.solvers.compiled import NEVER, NONE, Array, Record, inner
+
+# A move is a few choices, each among some options. `shares` says how often each is drawn.
+AIM, RETURN, TAKEN, GIVEN = range(4)
+NOTHING, SEGMENT, TAIL = range(3)  # what comes back from the other place
+ALONE, SHORT_BLOCK, LONG_BLOCK, RUN, REST_OF_RUN = range(5)  # of a segment
+FITTING = 5  # the segment that is taken needs little setup, or the one that is given is as long
+LONGEST_BLOCK = 14
 
 
 @inner
 def draw_move(
-    data: Arrays, sequences: Sequences, places: Array, rng: Array, may_omit: bool
+    data: Arrays, sequences: Sequences, places: Array, mix: Array, rng: Array, may_omit: bool
 ) -> tuple[Segment, Segment]:
     """Two segments to exchange, chosen at random."""
     lot = data.placeable[random_below(rng, len(data.placeable))]
     sequence, position = places[lot].sequence, places[lot].position
-    to, at = _draw_target(data, sequences, places, rng, lot, may_omit)
-    shape = random_below(rng, 100)
-    if shape < 2 and sequence != to:
-        return Segment(sequence, position, sequences.lengths[sequence]), Segment(
-            to, at, sequences.lengths[to]
-        )
-    taken = _draw_segment(data, sequences, rng, sequence, position)
-    if shape < 50 or sequences.lengths[to] == 0:
+    shape = draw_option(mix, rng, TAKEN)
+    taken = _draw_segment(data, sequences, rng, sequence, position, shape)
+    if may_omit and random_below(rng, 20) == 0:
+        to = len(data.machines)
+        at = random_below(rng, sequences.lengths[to] + 1)
+    else:
+        first = sequences.items[sequence, taken.begin]
+        to, at = draw_gap(data, sequences, places, rng, first, taken, draw_option(mix, rng, AIM))
+    length, returned = sequences.lengths[to], draw_option(mix, rng, RETURN)
+    at = min(max(at, 0), length)
+    if shape == FITTING and max(sequence, to) < len(data.machines):
+        return _fitting_block(data, sequences, rng, taken, to, at), Segment(to, at, at)
+    if returned == TAIL and sequence != to:
+        return Segment(sequence, position, sequences.lengths[sequence]), Segment(to, at, length)
+    if returned != SEGMENT or length == 0:
         return taken, Segment(to, at, at)
-    other = min(max(at - random_below(rng, 2), 0), sequences.lengths[to] - 1)
-    return taken, _draw_segment(data, sequences, rng, to, other)
-
-
-@inner
-def _draw_target(
-    data: Arrays, sequences: Sequences, places: Array, rng: Array, lot: int, may_omit: bool
-) -> tuple[int, int]:
-    """A sequence that can take the lot, and a gap in it."""
-    family, aim = data.families[data.lots[lot].family], random_below(rng, 100)
-    left_out = len(data.machines)
-    if aim < 5 and may_omit:
-        return left_out, random_below(rng, sequences.lengths[left_out] + 1)
-    if aim < 35:
-        sibling = places[data.placeable[family.first_lot + random_below(rng, family.lots)]]
-        if sibling.sequence != left_out:
-            return sibling.sequence, sibling.position + random_below(rng, 2)
-    sequence = places[lot].sequence
-    if aim < 55 and sequence != left_out:
-        return sequence, min(
-            max(places[lot].position + random_below(rng, 10) - 4, 0), sequences.lengths[sequence]
-        )
-    to = data.usable_machines[family.first_machine + random_below(rng, family.machines)]
-    if aim < 75 or sequence == left_out:
-        return to, random_below(rng, sequences.lengths[to] + 1)
-    at = _gap_at(sequences, places, to, places[lot].start) + random_below(rng, 4) - 1
-    return to, min(max(at, 0), sequences.lengths[to])
-
-
-@inner
-def _gap_at(sequences: Sequences, places: Array, sequence: int, time: int) -> int:
-    low, high = 0, sequences.lengths[sequence]
-    while low < high:
-        middle = (low + high) // 2
-        if places[sequences.items[sequence, middle]].start < time:
-            low = middle + 1
-        else:
-            high = middle
-    return low
+    other = min(max(at - random_below(rng, 2), 0), length - 1)
+    shape = draw_option(mix, rng, GIVEN)
+    if shape == FITTING and max(sequence, to) < len(data.machines):
+        return taken, _block_as_long(sequences, places, taken, to, other)
+    return taken, _draw_segment(data, sequences, rng, to, other, shape)
 
 
 @inner
 def _draw_segment(
-    data: Arrays, sequences: Sequences, rng: Array, sequence: int, position: int
+    data: Arrays, sequences: Sequences, rng: Array, sequence: int, position: int, shape: int
 ) -> Segment:
-    """A lot alone, its family's run or a part of it, or a short block."""
-    shape, length = random_below(rng, 100), sequences.lengths[sequence]
+    """A run is the lots of one family that follow each other."""
+    lots, length = sequences.items[sequence], sequences.lengths[sequence]
     begin, end = position, position + 1
-    if shape < 50:
+    if shape in (ALONE, FITTING):
         return Segment(sequence, begin, end)
-    if shape < 62:
-        return Segment(sequence, begin, min(length, end + 1 + random_below(rng, 4)))
-    family = data.lots[sequences.items[sequence, position]].family
-    while end < length and data.lots[sequences.items[sequence, end]].family == family:
+    if shape <= LONG_BLOCK:
+        more = 1 + random_below(rng, 3 if shape == SHORT_BLOCK else LONGEST_BLOCK - 1)
+        return Segment(sequence, begin, min(length, end + more))
+    family = data.lots[lots[position]].family
+    while end < length and data.lots[lots[end]].family == family:
         end += 1
-    while (
-        shape < 90
-        and begin > 0
-        and data.lots[sequences.items[sequence, begin - 1]].family == family
-    ):
+    while shape == RUN and begin > 0 and data.lots[lots[begin - 1]].family == family:
         begin -= 1
     return Segment(sequence, begin, end)
+
+
+@inner
+def _fitting_block(
+    data: Arrays, sequences: Sequences, rng: Array, first: Segment, to: int, at: int
+) -> Segment:
+    """The block from a lot on that needs the least setup time if it is put into that gap."""
+    own, lots, length = (
+        first.sequence,
+        sequences.items[first.sequence],
+        sequences.lengths[first.sequence],
+    )
+    before = (
+        data.lots[lots[first.begin - 1]].family
+        if first.begin
+        else data.machines[own].current_family
+    )
+    behind = data.lots[sequences.items[to, at]].family if at < sequences.lengths[to] else NONE
+    limit = at - 1 if to == own and at > first.begin else length
+    best, least = first.end, NEVER
+    for end in range(first.end, min(limit, first.end + random_below(rng, 2 * LONGEST_BLOCK)) + 1):
+        last = data.lots[lots[end - 1]].family
+        added = 0 if behind == NONE else setup_time(data, to, last, behind)
+        if end < length:
+            following = data.lots[lots[end]].family
+            added += setup_time(data, own, before, following) - setup_time(
+                data, own, last, following
+            )
+        if added < least:
+            best, least = end, added
+    return Segment(own, first.begin, best)
+
+
+@inner
+def _block_as_long(
+    sequences: Sequences, places: Array, taken: Segment, to: int, at: int
+) -> Segment:
+    """The block from a position on whose exchange shifts the later lots least."""
+    lots, others = sequences.items[taken.sequence], sequences.items[to]
+    until = (
+        places[others[at]].start + places[lots[taken.end - 1]].end - places[lots[taken.begin]].start
+    )
+    end = at + 1
+    while (
+        end < sequences.lengths[to]
+        and places[others[end - 1]].end + places[others[end]].end < 2 * until
+    ):
+        end += 1
+    return Segment(to, at, end)
 
 
 @inner

@@ -1,6 +1,6 @@
-"""Setup tables for kernels, as one hash table whose size follows the number of entries."""
+"""Setup tables for kernels, as a hash table of their entries, and in full if families are few."""
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -8,6 +8,7 @@ from fabsched.lithography.problem import LithographyProblem
 from fabsched.solvers.compiled import NONE, Array, inner, records
 
 ENTRY = records(key=np.int64, time=np.int64)
+MOST_LISTED = 2**18  # setups in `by_family`
 SCATTERING = 0x9E3779B1
 
 
@@ -19,6 +20,7 @@ class SetupTables(NamedTuple):
     named_groups: int  # those that tables name have the lowest numbers
     group_of: Array  # by family
     table_of: Array  # by machine; 0 if it has none of its own
+    by_family: Array  # by table and two families: every setup, if they are few. Otherwise empty
 
 
 def setup_tables(problem: LithographyProblem) -> SetupTables:
@@ -44,14 +46,37 @@ def setup_tables(problem: LithographyProblem) -> SetupTables:
     group_of = [groups.setdefault(family.setup_group, len(groups)) for family in problem.families]
     table_of = np.zeros(len(problem.machines), np.int64)
     table_of[owners] = range(1, len(tables))
+    is_listed = times and len(tables) * len(group_of) ** 2 <= MOST_LISTED
+    by_family = _by_family(problem, tables) if is_listed else np.zeros((0, 0, 0), np.int64)
     return SetupTables(
-        np.array(entries, ENTRY), multiplier, named, np.array(group_of, np.int64), table_of
+        np.array(entries, ENTRY),
+        multiplier,
+        named,
+        np.array(group_of, np.int64),
+        table_of,
+        by_family,
     )
+
+
+def _by_family(problem: LithographyProblem, tables: list[Any]) -> Array:
+    numbers: dict[str, int] = {}
+    groups = np.array([numbers.setdefault(f.setup_group, len(numbers)) for f in problem.families])
+    by_group = np.full((len(tables), len(numbers), len(numbers)), NONE)
+    for listed, table in zip(by_group, tables, strict=True):
+        listed[:] = by_group[0]
+        for source in table.keys() & numbers.keys():
+            for target in table[source].keys() & numbers.keys():
+                listed[numbers[source], numbers[target]] = table[source][target]
+    listed = by_group[:, groups[:, None], groups]
+    usual = (groups[:, None] != groups) * np.array([f.setup_time for f in problem.families])
+    return np.ascontiguousarray(np.where(listed == NONE, usual, listed), np.int64)
 
 
 @inner
 def setup_between(tables: SetupTables, machine: int, before: int, after: int, usual: int) -> int:
     """Between two different families; `usual` is the later one's setup time."""
+    if len(tables.by_family):
+        return int(tables.by_family[tables.table_of[machine], before, after])
     source, target, named = tables.group_of[before], tables.group_of[after], tables.named_groups
     if source < named and target < named:
         table = tables.table_of[machine]

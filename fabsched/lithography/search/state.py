@@ -6,6 +6,7 @@ import numpy as np
 
 from fabsched.lithography.search.arrays import Arrays
 from fabsched.lithography.search.reservations import RESERVATION
+from fabsched.lithography.search.shares import shares_of
 from fabsched.lithography.search.steps import Workspace, new_workspaces
 from fabsched.lithography.search.timing import SUBTOTALS
 from fabsched.solvers.annealing.best_score import (
@@ -15,12 +16,24 @@ from fabsched.solvers.annealing.best_score import (
     new_best_score,
 )
 from fabsched.solvers.annealing.common_rules import count_lateness
+from fabsched.solvers.annealing.move_mix import new_mix
 from fabsched.solvers.annealing.rng import new_rng
 from fabsched.solvers.annealing.sequences import Sequences, copy_sequence, new_sequences
 from fabsched.solvers.compiled import Array, Record, inner, records
 
 BROKEN_SEQUENCES = METRIC_COUNT
-PLACE = records(sequence=np.int64, position=np.int64, start=np.int64, reticle=np.int64)
+PLACE = records(
+    sequence=np.int64,
+    position=np.int64,
+    start=np.int64,
+    reticle=np.int64,
+    end=np.int64,
+    preparation=np.int64,
+    # Sums over its sequence, up to and including it. They are kept only for screening.
+    idle_so_far=np.int64,
+    weight_so_far=np.int64,
+    late_weight_so_far=np.int64,
+)
 
 
 class SearchState(NamedTuple):
@@ -38,6 +51,7 @@ class SearchState(NamedTuple):
     best_places: Array  # kept only with reticles, where starts do not follow from sequences
     best_score: Array
     differs_from_best: Array  # by sequence
+    mix: Array  # from `new_mix`
     rng: Array
 
 
@@ -60,6 +74,7 @@ def new_state(data: Arrays, seed: int) -> SearchState:
         best=new_sequences(sequences, lots),
         best_score=new_best_score(data.levels),
         differs_from_best=np.ones(sequences, np.bool_),
+        mix=new_mix(shares_of(data)),
         rng=new_rng(seed),
     )
     set_min_makespan(state, data.min_makespan)
@@ -91,14 +106,22 @@ def _count(totals: Array, subtotals: Record, sign: int) -> None:
 
 
 @inner
-def note_places(state: SearchState, sequence: int, workspace: Workspace) -> None:
+def note_places(data: Arrays, state: SearchState, sequence: int, workspace: Workspace) -> None:
     """Record where and when a sequence's lots start, so that moves can aim near them."""
     state.differs_from_best[sequence] = True
+    weight = late_weight = 0
     for position in range(state.sequences.lengths[sequence]):
         place = state.places[state.sequences.items[sequence, position]]
         step = workspace.steps[position]
         place.sequence, place.position = sequence, position
-        place.start, place.reticle = step.start, step.reticle
+        place.start, place.end = step.start, step.start + step.duration
+        place.preparation, place.reticle = step.preparation, step.reticle
+        if data.is_convex:
+            lot = data.lots[state.sequences.items[sequence, position]]
+            weight += lot.weight
+            late_weight += lot.weight * (place.end > lot.due)
+            place.idle_so_far = step.start - step.work_before
+            place.weight_so_far, place.late_weight_so_far = weight, late_weight
 
 
 @inner

@@ -129,7 +129,7 @@ def _requalify(
         step.start = max(step.start, free + step.preparation)
         if step.previous != NONE or not pair.is_lapsed:
             subtotals.requalified += 1
-            subtotals.requalified_nearness += nearness(shortfall)
+            subtotals.requalified_nearness += nearness(shortfall, 1.0)
     step.previous, step.reach = NONE, NEVER
 
 
@@ -171,7 +171,7 @@ def keep_qualifications(
         if note.is_lost:
             subtotals.lost += 1
             subtotals.lost_penalty += note.penalty
-            subtotals.lost_nearness += note.penalty * nearness(_shortfall(data, late, excess))
+            subtotals.lost_nearness += note.penalty * nearness(_shortfall(data, late, excess), 1.0)
     if has_waited:
         without_waiting = subtotals.completion
         _add_up_lots(data, steps, count, subtotals)

@@ -6,15 +6,18 @@ from math import inf
 from random import Random
 from typing import Any
 
+from fabsched.core.metrics import Totals
 from fabsched.core.objective import Score
 from fabsched.core.run import Run
 from fabsched.solvers.annealing.chain import Chain, Slice
 from fabsched.solvers.annealing.parameters import PARAMETERS
 from fabsched.solvers.annealing.phases import Cooling, Phases
+from fabsched.solvers.annealing.scalarisation import Weights
 
 SLICE_SECONDS = 0.004
 FIRST_SLICE_MOVES = 200
 LEAST_SLICES_A_COOLING = 12
+MAKESPAN = Totals(makespan=1)  # as a level of its own; in a sum, the other terms give a slope
 
 
 class Annealer:
@@ -26,6 +29,8 @@ class Annealer:
         self._phases = Phases(run, chain.scales, random)
         self._score: Score | None = None
         self._moves_made = 0
+        first_release = min(lot.release for lot in run.problem.lots)
+        self._all_ready_at = max(first_release, *(m.available_at for m in run.problem.machines))
         self._moves_per_second = FIRST_SLICE_MOVES / SLICE_SECONDS
         self._slices = self._cool_again_and_again()
 
@@ -42,13 +47,16 @@ class Annealer:
             yield from self._cool(self._phases.first(self._score), length)
         share = self._affordable_moves() / PARAMETERS.coolings_wanted
         usual = min(usual, max(PARAMETERS.least_moves_an_item * items, share))
-        if usual > self._affordable_moves() / 3:
-            yield from self._cool(self._phases.first(self._score), 3 * usual)
+        fewest = PARAMETERS.fewest_settled_coolings if self._phases.is_settled else 3
+        if usual > self._affordable_moves() / fewest:
+            yield from self._cool(self._phases.first(self._score), fewest * usual)
         while True:
-            cooling = self._phases.next(self._score)
-            grown = (
-                PARAMETERS.least_share_of_moves_made * self._moves_made * self._phases.is_settled
-            )
+            is_settled, left = self._phases.is_settled, self._affordable_moves()
+            if is_settled and left < PARAMETERS.polishing_share * (left + self._moves_made):
+                cooling = self._phases.polishing()
+            else:
+                cooling = self._phases.next(self._score)
+            grown = PARAMETERS.least_share_of_moves_made * self._moves_made * is_settled
             yield from self._cool(cooling, cooling.length * max(usual, grown))
 
     def _cool(self, cooling: Cooling, length: float) -> Iterator[None]:
@@ -57,24 +65,29 @@ class Annealer:
             self.chain.load(self.run.best.schedule)
         if cooling.penalty_step:
             yield from self._search_guided(cooling, length)
-        temperature, weights = cooling.hot, cooling.weights
-        most_moves = length / LEAST_SLICES_A_COOLING + 1
+        temperature, violation = cooling.hot, cooling.weights.violation
+        most_moves, idle_moves = length / LEAST_SLICES_A_COOLING + 1, 0
         while length >= 1:
             length_left = max(1, min(length, self._affordable_moves()))
             moves = max(1, int(min(self._slice_moves(), length_left, most_moves)))
-            # Once frozen, a reward for near misses would only cost on the later levels.
-            discount = PARAMETERS.near_miss_discount * min(1, temperature / cooling.frozen) ** 2
-            weights = weights._replace(near_miss_discount=discount)
+            weights = self._weights_at(temperature, cooling)._replace(violation=violation)
             factor = cooling.factor(temperature, moves / length_left)
             self._advance(
                 Slice(moves, temperature, factor ** (1 / moves), weights, cooling.may_omit)
             )
+            activity = self.chain.activity
+            is_too_hot = activity > PARAMETERS.highest_activity and temperature > 4 * cooling.cold
+            if cooling.is_settled and is_too_hot:
+                factor = max(factor**PARAMETERS.speed_up, factor / 2)
             if self._score is None:  # the colder it gets, the dearer a broken rule becomes
-                growth = factor**PARAMETERS.violation_growth
-                weights = weights._replace(violation=weights.violation / growth)
+                violation /= factor**PARAMETERS.violation_growth
             temperature *= factor
             length = 0 if moves >= length_left else length - moves
+            is_idle = cooling.is_settled and self._score and activity < PARAMETERS.lowest_activity
+            idle_moves = idle_moves + moves if is_idle else 0
             yield
+            if idle_moves > PARAMETERS.idle_moves_an_item * self.scales.items:
+                return
             if cooling.penalty_step and temperature < cooling.frozen and self._trails():
                 return
 
@@ -84,7 +97,7 @@ class Annealer:
         The penalty of a qualification rises while it stays lapsed, so the chain tries giving up a
         different one.
         """
-        weights = cooling.weights._replace(near_miss_discount=PARAMETERS.near_miss_discount)
+        weights = self._weights_at(max(cooling.hot, cooling.frozen), cooling)
         moves = max(1, int(min(PARAMETERS.moves_a_penalty_step, self._slice_moves())))
         work = Slice(moves, cooling.hot, 1.0, weights, cooling.may_omit, cooling.penalty_step)
         for _ in range(int(PARAMETERS.guided_lengths * length / moves)):
@@ -92,6 +105,24 @@ class Annealer:
                 return
             self._advance(work)
             yield
+
+    def _weights_at(self, temperature: float, cooling: Cooling) -> Weights:
+        """Once frozen, what gives the earlier levels a slope would only cost on the later ones."""
+        slope = min(1, temperature / cooling.frozen) ** 2
+        weights = cooling.weights._replace(near_miss_discount=PARAMETERS.near_miss_discount * slope)
+        levels, best = self.run.problem.objective.levels, self.run.best.score
+        if (
+            MAKESPAN not in levels
+            or best[(level := levels.index(MAKESPAN))] <= self.run.bound[level]
+        ):
+            return weights
+        weight = weights.of.makespan * (1 if levels[-1] == MAKESPAN else slope)
+        return weights._replace(
+            machine_end=PARAMETERS.machine_end_share * weight,
+            earliest_end=self._all_ready_at,
+            overrun=PARAMETERS.overrun_share * weight,
+            target=best[level] - 1,
+        )
 
     def _trails(self) -> bool:
         return self._score is None or self._score[:-1] > self.run.best.score[:-1]

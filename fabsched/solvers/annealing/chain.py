@@ -22,6 +22,7 @@ class Chain(Protocol):
     """One thread's Markov chain, which moves from schedule to schedule."""
 
     scales: Scales
+    activity: float  # of the last slice: the mean change of energy a move, in temperatures
 
     def load(self, schedule: Schedule) -> None:
         """Go on from this valid schedule."""

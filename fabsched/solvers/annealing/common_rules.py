@@ -73,9 +73,9 @@ def earliest_fit(windows: Array, window: int, begin: int, length: int) -> tuple[
 
 
 @inner
-def nearness(shortfall: float) -> float:
+def nearness(shortfall: float, unit: float) -> float:
     """From 1 for a miss by a hair down to 0. A discount for it gives the search a slope."""
-    return HALF_NEAR_LOTS / (shortfall + HALF_NEAR_LOTS)
+    return HALF_NEAR_LOTS * unit / (shortfall + HALF_NEAR_LOTS * unit)
 
 
 @inner
@@ -91,10 +91,10 @@ def add_lateness(subtotals: Record, lot: Record, start: int, end: int, unit: flo
     if end > lot.due:
         subtotals.tardiness += lot.weight * (end - lot.due)
         subtotals.late_lots += 1
-        subtotals.late_nearness += nearness((end - lot.due) / unit)
+        subtotals.late_nearness += nearness(end - lot.due, unit)
     if start > lot.start_by:
         subtotals.breaches += 1
-        subtotals.breach_nearness += nearness((start - lot.start_by) / unit)
+        subtotals.breach_nearness += nearness(start - lot.start_by, unit)
 
 
 @inner
@@ -116,6 +116,29 @@ def lateness_energy(subtotals: Record, weights: Weights) -> float:
         + weights.of.queue_time_breaches
         * (subtotals.breaches - discount * subtotals.breach_nearness)
     )
+
+
+@inner
+def lot_lateness_energy(lot: Record, start: int, end: int, weights: Weights, unit: float) -> float:
+    """One lot's part of `lateness_energy`."""
+    energy, discount = (
+        weights.of.tardiness * (lot.weight * max(end - lot.due, 0)),
+        weights.near_miss_discount,
+    )
+    if weights.of.late_lots and end > lot.due:
+        energy += weights.of.late_lots * (1 - discount * nearness(end - lot.due, unit))
+    if start > lot.start_by:
+        energy += weights.of.queue_time_breaches * (
+            1 - discount * nearness(start - lot.start_by, unit)
+        )
+    return float(energy)
+
+
+@inner
+def end_energy(end: int, weights: Weights) -> float:
+    """What gives the makespan a slope, for a machine that ends then."""
+    own = weights.machine_end * max(end, weights.earliest_end)
+    return own + weights.overrun * max(end - weights.target, 0)
 
 
 @inner

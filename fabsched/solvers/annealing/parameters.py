@@ -23,15 +23,23 @@ class Parameters:
     first_temperature: float = 0.05
     first_settled_temperature: float = 0.035
     last_level_temperature: Range = (0.05, 0.25)
-    settled_temperature: Range = (0.015, 0.1)
+    settled_temperature: Range = (0.02, 0.12)
     earlier_levels_temperature: Range = (0.025, 0.12)
     reheating_temperature: Range = (0.05, 3.0)
     lone_level_reheating_temperature: Range = (0.005, 0.1)  # also while they are settled
+    polishing_temperature: Range = (0.003, 0.02)
     # Where the earlier levels stop moving, and where coolings end; the last is in least steps.
     freezing_temperature: float = 0.01
     final_temperature: float = 0.7
-    # A lone cooling of a large instance gains little at its cold end, so it passes that sooner.
-    settled_curve: float = 0.6
+    # A settled cooling gains little at its cold end, so it passes that sooner; a lone one most so.
+    settled_curve: float = 0.3
+    lone_curve: float = 0.6
+    # Above the highest activity, a settled cooling goes several times as fast. After some moves
+    # below the lowest, it ends.
+    highest_activity: float = 0.11
+    speed_up: float = 5
+    lowest_activity: float = 0.0002
+    idle_moves_an_item: int = 100
 
     # How often each sort of cooling is drawn. The rest are for the last level.
     reheating_share: float = 0.25
@@ -40,12 +48,19 @@ class Parameters:
     settled_share: float = 0.8  # of those, if the earlier levels are settled: they stay cool
     from_best_share: float = 0.2
     outlier_share: float = 0.15
+    polishing_share: float = 0.25  # of the budget: at its end, settled coolings warm only the best
 
     # How long coolings are. A few shorter ones beat a thorough one, unless they get too short.
     coolings_wanted: int = 6
-    least_share_of_moves_made: float = 0.12  # with settled levels, coolings grow as time goes by
+    least_share_of_moves_made: float = 0.04  # with settled levels, coolings grow as time goes by
+    fewest_settled_coolings: int = 5  # with time for fewer, there is one long one
     least_moves_an_item: int = 15_000
     last_level_length: Range = (0.7, 4.0)  # in usual lengths
+
+    # Most moves leave the makespan as it is. So each machine's end, and its time beyond the best
+    # makespan so far, count for these shares of the makespan's weight.
+    machine_end_share: float = 0.1
+    overrun_share: float = 0.3
 
     # Guided local search: the rise of a lapsed pair's penalty, how often, and for how many lengths.
     penalty_step: Range = (0.1, 0.3)

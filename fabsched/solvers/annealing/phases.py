@@ -25,6 +25,7 @@ class Cooling:
     from_best: bool
     length: float = 1.0  # as a share of the usual one
     penalty_step: float = 0.0  # above 0, it begins with guided local search at its hottest
+    is_settled: bool = False  # only the last level is meant to move
     curve: float = 0.0  # this power of the temperature falls evenly; 0 is geometric cooling
 
     def factor(self, temperature: float, share: float) -> float:
@@ -77,7 +78,7 @@ class Phases:
                 PARAMETERS.settled_level_ratio,
                 PARAMETERS.first_settled_temperature,
             )
-            return replace(self._cooling(ratio, temperature, True), curve=PARAMETERS.settled_curve)
+            return replace(self._cooling(ratio, temperature, True), curve=PARAMETERS.lone_curve)
         return self._cooling(PARAMETERS.usual_level_ratio, PARAMETERS.first_temperature)
 
     def next(self, last_score: Score | None) -> Cooling:
@@ -94,6 +95,13 @@ class Phases:
         if may_gain and draw < PARAMETERS.reheating_share + PARAMETERS.earlier_levels_share:
             return self._for_earlier_levels()
         return self._for_last_level()
+
+    def polishing(self) -> Cooling:
+        """Warms the best schedule too little to change its outline, which other coolings chose."""
+        self._is_for_outliers = self._outliers_outbid
+        temperature = self._draw(PARAMETERS.polishing_temperature) / self.scales.ruggedness**0.5
+        cooling = self._cooling(PARAMETERS.usual_level_ratio, temperature, is_settled=True)
+        return replace(cooling, from_best=True)
 
     def _for_earlier_levels(self) -> Cooling:
         temperature = self._draw(PARAMETERS.earlier_levels_temperature)
@@ -139,6 +147,8 @@ class Phases:
             frozen=PARAMETERS.freezing_temperature * large_step,
             cold=cold,
             may_omit=may_omit,
+            is_settled=is_settled,
+            curve=PARAMETERS.settled_curve * is_settled,
             from_best=self.random.random() < PARAMETERS.from_best_share or scales.has_outliers,
         )
 

@@ -16,6 +16,12 @@ class Weights(NamedTuple):
     of: Totals  # floats, where totals are whole numbers
     violation: float = 0.0
     near_miss_discount: float = 0.0
+    machine_end: float = 0.0
+    earliest_end: int = (
+        0  # one before this counts as this, or it would pay to leave a machine empty
+    )
+    overrun: float = 0.0  # for the time by which a machine ends after `target`
+    target: int = 0
 
 
 @dataclass(frozen=True)

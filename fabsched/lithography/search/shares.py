@@ -1,0 +1,45 @@
+"""How often the search draws each option of a move. One that cannot help a problem gets none."""
+
+import numpy as np
+
+from fabsched.lithography.search import aims, moves
+from fabsched.lithography.search.arrays import Arrays
+
+LARGE = 300  # lots; with more, a place that is drawn at random is nearly always too far away
+
+
+def shares_of(data: Arrays) -> list[list[float]]:
+    """By choice and option, as `moves` numbers them."""
+    has_runs = data.families["lots"].max(initial=0) > 1
+    has_machines = len(data.machines) > 1
+    speeds = np.unique(data.pairs["duration"] * len(data.families) + data.pairs["family"])
+    speeds_differ = len(speeds) > len(np.unique(data.pairs["family"]))
+    # With no runs of one family, only the table tells which lots belong side by side.
+    table_share = data.has_tables * (1 if has_runs else 8)
+    far_share = min(1, LARGE / max(len(data.lots), 1))
+    aim = {
+        aims.BESIDE_ITS_FAMILY: 15 * has_runs * far_share,
+        aims.BESIDE_ITS_FAMILY_SOON: 18 * has_runs,
+        aims.AFTER_A_SHORT_SETUP: 5 * table_share * far_share,
+        aims.NEARBY: 20,
+        aims.ON_ITS_MACHINE: 5,
+        aims.ANYWHERE: 14 * has_machines * far_share,
+        aims.SAME_TIME: 25 * has_machines,
+        aims.SOONER: 4 * (has_machines or data.lots["release"].any()),
+        aims.SAME_TIME_BUT_FASTER: 8 * speeds_differ,
+        aims.BY_SMITHS_RULE: 12 * speeds_differ,
+    }
+    shape = {
+        moves.ALONE: 50,
+        moves.SHORT_BLOCK: 14,
+        moves.LONG_BLOCK: 2 + table_share,
+        moves.RUN: 27 * has_runs,
+        moves.REST_OF_RUN: 10 * has_runs,
+    }
+    choices = {
+        moves.AIM: aim,
+        moves.RETURN: {moves.NOTHING: 48, moves.SEGMENT: 48, moves.TAIL: 3 * has_machines},
+        moves.TAKEN: shape | {moves.FITTING: 6 * table_share},
+        moves.GIVEN: shape | {moves.FITTING: 25 * has_machines},
+    }
+    return [[float(own[n]) for n in sorted(own)] for _, own in sorted(choices.items())]

@@ -1,0 +1,73 @@
+"""Screening only saves time: with it and without it, a chain makes the very same moves."""
+
+import pytest
+
+from fabsched.diffusion.generate import furnaces
+from fabsched.diffusion.search.arrays import arrays_of as furnace_arrays
+from fabsched.diffusion.search.chain import DiffusionChain
+from fabsched.diffusion.search.dispatch import dispatch as dispatch_batches
+from fabsched.lithography.generate import fab
+from fabsched.lithography.search.arrays import arrays_of
+from fabsched.lithography.search.chain import LithographyChain
+from fabsched.lithography.search.dispatch import dispatch
+from fabsched.solvers.annealing.chain import Slice
+from fabsched.solvers.annealing.scalarisation import scalarise
+from tests.support.runs import run_of, search
+
+OBJECTIVE = [{"completion_time": 1, "tardiness": 3, "overhead_time": 2}]
+
+
+def scores(chain, problem, first, **metrics):
+    chain.load(first)
+    weights, large_steps = scalarise(problem, chain.scales, level_ratio=3)
+    weights = weights._replace(of=weights.of._replace(**metrics), violation=large_steps[-1] / 7)
+    slices = [Slice(3000, share * large_steps[-1], 1.0, weights, False) for share in (0.1, 0.01)]
+    return [chain.advance(work) for work in slices], chain.best_score()
+
+
+@pytest.mark.parametrize("seed", range(8))
+def test_in_lithography(seed):
+    instance = fab(40, 1 + seed % 4, 6, seed=seed, rules=True)["instance"]
+    for family in instance["families"]:
+        family.update(max_idle_time=None, max_idle_lots=None)
+    for machine in instance["machines"]:
+        machine.update(
+            downtime=[], qualifications=[family["id"] for family in instance["families"]]
+        )
+    problem = run_of({"instance": instance, "options": {"objective": OBJECTIVE}}).problem
+    data = arrays_of(problem)
+    assert data.is_convex
+    chains = LithographyChain(data, seed), LithographyChain(data._replace(is_convex=False), seed)
+    screened, plain = (scores(chain, problem, dispatch(data)) for chain in chains)
+    assert screened == plain
+    timed = [chain.state.workspaces[0].move[0]["number"] for chain in chains]
+    assert timed[0] < timed[1]
+
+
+@pytest.mark.parametrize("seed", range(8))
+def test_in_diffusion(seed):
+    """A makespan that has any weight turns screening off."""
+    problem = run_of(furnaces(60, 1 + seed % 4, 4, seed=seed, rules=True)).problem
+    first = dispatch_batches(data := furnace_arrays(problem))
+    screened, plain = (
+        scores(DiffusionChain(data, seed), problem, first, makespan=weight)
+        for weight in (0.0, 1e-30)
+    )
+    assert screened == plain
+
+
+def test_the_slope_of_the_makespan_leaves_no_late_machine_empty():
+    instance = {
+        "kind": "lithography",
+        "families": [{"id": f"f{n}", "processing_time": n} for n in range(3, 15)],
+        "machines": [
+            {
+                "id": f"m{n}",
+                "available_at": 10_000,
+                "qualifications": [f"f{n}" for n in range(3, 15)],
+            }
+            for n in range(3)
+        ],
+        "lots": [{"id": f"L{n}", "family": f"f{n}"} for n in range(3, 15)],
+    }
+    assert search(instance, 50_000, objective=["makespan"]).metrics.makespan == 10_034
