@@ -146,8 +146,11 @@ class ForkingWorker(Worker):
     def wait_for_horse(self) -> tuple[int | None, int | None, struct_rusage | None]:
         # Bring forward the alarm that RQ has just set, which counts in whole seconds.
         signal.setitimer(signal.ITIMER_REAL, WATCH_INTERVAL)
-        pid, self._horse_status, usage = super().wait_for_horse()
+        # Wait without reaping: an alarm just as the horse is reaped would lose its status.
+        with suppress(ChildProcessError):
+            os.waitid(os.P_PID, self.horse_pid, os.WEXITED | os.WNOWAIT)
         signal.setitimer(signal.ITIMER_REAL, 0)
+        pid, self._horse_status, usage = super().wait_for_horse()
         self._horse_pid = 0
         self._release_if_held()  # Before RQ turns to Redis, which may hang.
         return pid, self._horse_status, usage
