@@ -7,12 +7,9 @@ The two checkouts take turns, and the quickest solve of each counts.
 """
 
 import argparse
-import json
-import subprocess
-import sys
 from pathlib import Path
 
-from benchmarks.moves import TIMER
+from benchmarks.checkouts import solve_seconds, timers
 from fabsched.diffusion.generate import furnaces
 from fabsched.lithography.generate import fab
 
@@ -38,11 +35,7 @@ REQUESTS = [all_qualified(42, 40, 30), fab(42, 40, 10), furnaces(42, 40, 10)]
 
 
 def seconds_for(timer, request, options):
-    seconds = []
-    for _ in range(SOLVES_A_TURN):
-        print(json.dumps([request["instance"], options]), file=timer.stdin, flush=True)
-        seconds.append(float(timer.stdout.readline()))
-    return min(seconds)
+    return min(solve_seconds(timer, request["instance"], options) for _ in range(SOLVES_A_TURN))
 
 
 def main():
@@ -53,12 +46,7 @@ def main():
     parser.add_argument("--turns", type=int, default=15)
     args = parser.parse_args()
     options = {"method": args.method, "threads": args.threads, "iterations": 10}
-    pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE, "text": True}
-    command = [sys.executable, "-c", TIMER]
-    with (
-        subprocess.Popen(command, cwd=Path(__file__).parents[1], **pipes) as here,
-        subprocess.Popen(command, cwd=args.other, **pipes) as there,
-    ):
+    with timers(args.other) as (here, there):
         for request in REQUESTS:
             turns = [
                 [seconds_for(timer, request, options) for timer in (here, there)]

@@ -7,11 +7,9 @@ The two checkouts take turns on one thread, and the quickest turn of each counts
 """
 
 import argparse
-import json
-import subprocess
-import sys
 from pathlib import Path
 
+from benchmarks.checkouts import solve_seconds, timers
 from fabsched.diffusion.generate import furnaces, ham_fowler_cakici
 from fabsched.lithography.generate import cai, fab, malapert_nattaf
 
@@ -23,22 +21,12 @@ REQUESTS = [
     ham_fowler_cakici(100, 3, 5),
     furnaces(1000, 20, 30),
 ]
-# It uses the public interface alone, so that it runs in any checkout.
-TIMER = """
-import fabsched, json, sys, time
-fabsched.warm_up()
-for line in sys.stdin:
-    started = time.process_time()
-    fabsched.solve(*json.loads(line))
-    print(time.process_time() - started, flush=True)
-"""
 
 
 def seconds_for(timer, request, moves):
     search = {"method": "search", "iterations": moves, "threads": 1, "time_limit": 600}
     options = request.get("options", {}) | search
-    print(json.dumps([request["instance"], options]), file=timer.stdin, flush=True)
-    return float(timer.stdout.readline())
+    return solve_seconds(timer, request["instance"], options)
 
 
 def main():
@@ -47,12 +35,7 @@ def main():
     parser.add_argument("--moves", type=int, default=2_000_000)
     parser.add_argument("--turns", type=int, default=3)
     args = parser.parse_args()
-    pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE, "text": True}
-    command = [sys.executable, "-c", TIMER]
-    with (
-        subprocess.Popen(command, cwd=Path(__file__).parents[1], **pipes) as here,
-        subprocess.Popen(command, cwd=args.other, **pipes) as there,
-    ):
+    with timers(args.other) as (here, there):
         for request in REQUESTS:
             turns = [
                 [seconds_for(timer, request, args.moves) for timer in (here, there)]

@@ -45,11 +45,8 @@ def checkpoints_along(documents: Iterable[str], last: Checkpoint) -> Iterator[Ch
             state.apply(event)
         count, size = count + len(simultaneous), size + length
         if last.is_due_after(count, size):
-            last, count, size = (
-                Checkpoint(event.at, state.model_dump_json(exclude_defaults=True)),
-                0,
-                0,
-            )
+            last = Checkpoint(event.at, state.model_dump_json(exclude_defaults=True))
+            count = size = 0
             yield last
 
 

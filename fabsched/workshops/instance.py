@@ -84,7 +84,7 @@ class _InstanceWriter:
     def _lot(self, name: str, visits: list[Visit]) -> Document:
         """A lot's next visit, which cannot begin before a running one ends."""
         visit = next_visit(self.workshop, visits, self.at)
-        release = max(self._release(visit), self.time_left.get(name, 0))
+        release = max(release_of(self.workshop, visit, self.at), self.time_left.get(name, 0))
         dates = {n: datetime.fromisoformat(visit.traits[n]) for n in LOT_DATES if n in visit.traits}
         # The family's default counts from the release, which is 0 however long a lot has waited.
         if not release and (time_out := self._end_of_batch_wait(visit)):
@@ -99,8 +99,10 @@ class _InstanceWriter:
 
     def _weight_gained(self, visit: Visit) -> int:
         workshop, ageing = self.workshop, self.workshop.definition.ageing
+        if ageing is None:
+            return 0
         ticks = time_waited(workshop, visit, self.at) // tick(workshop.time_unit)
-        return 0 if ageing is None else ticks // thousandths(ageing)
+        return ticks // thousandths(ageing)
 
     def _end_of_batch_wait(self, visit: Visit) -> datetime | None:
         workshop, family = self.workshop, self.workshop.families.get(visit.family or "")
@@ -108,9 +110,6 @@ class _InstanceWriter:
             return None
         since = ready_since(workshop, visit)
         return since and after(since, wait, workshop.time_unit)
-
-    def _release(self, visit: Visit) -> Number:
-        return release_of(self.workshop, visit, self.at)
 
     def _available_at(self, name: str, facts: MachineFacts) -> Number:
         first_free = self._until(*first_free_at(self.workshop, self.state, name, self.at))
