@@ -35,7 +35,7 @@ def csv_table(name: str, text: str) -> Table:
             refuse(f"{table.place(number)}: it has more than {MOST_COLUMNS:,} columns")
         cells = enumerate(map(trimmed, line))
         if row := {column: kept for column, cell in cells if (kept := without_guard(cell))}:
-            table.rows[number] = row
+            table.rows[number], table.widths[number] = row, len(line)
     return table
 
 

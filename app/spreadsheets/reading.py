@@ -1,12 +1,14 @@
 """The ways in: a request from a workbook or a folder, and one table of lots or of planned rows."""
 
 from collections.abc import Iterable
+from datetime import timedelta
 from pathlib import Path
 
 from app.signatures import looks_like_workbook
 from app.spreadsheets.columns import SHEETS
 from app.spreadsheets.csv_files import csv_table
 from app.spreadsheets.decoding import decoded
+from app.spreadsheets.leftovers import without_total
 from app.spreadsheets.records import Reading, Record, records_of
 from app.spreadsheets.requests import RequestReader
 from app.spreadsheets.tables import Table, key_of, refuse
@@ -34,17 +36,17 @@ def read_folder(folder: Path) -> Reading:
     return RequestReader(tables, reading).read()
 
 
-def read_lots(data: bytes, name: str) -> Reading:
-    """The `lots` of a snapshot, from a CSV file or a workbook."""
-    reading = Reading()
+def read_lots(data: bytes, name: str, unit: timedelta | None = None) -> Reading:
+    """The `lots` of a snapshot, from a CSV file or a workbook. 1:30:00 needs the time `unit`."""
+    reading = Reading(unit=unit)
     table = _one_table(data, name, "lots", reading)
     records = records_of(table, reading, LotEntry.model_fields, ["lot"], ("id", "lot"))
-    return _listing(reading, "lots", records)
+    return _listing(reading, "lots", without_total(records, "lot", reading.warnings))
 
 
-def read_rows(data: bytes, name: str) -> Reading:
+def read_rows(data: bytes, name: str, unit: timedelta | None = None) -> Reading:
     """The `schedule` of a result, less the lots that it lists as unscheduled."""
-    reading = Reading()
+    reading = Reading(unit=unit)
     table = _one_table(data, name, "schedule", reading)
     fields = [*PlannedLot.model_fields, "unscheduled_reason"]
     records = records_of(table, reading, fields, ["lot", "machine", "start"])

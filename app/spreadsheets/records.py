@@ -11,6 +11,7 @@ from typing import NamedTuple
 from openpyxl.utils import get_column_letter
 
 from app.spreadsheets.columns import Type, type_of
+from app.spreadsheets.long_rows import refuse_split_cells
 from app.spreadsheets.notation import Notation
 from app.spreadsheets.tables import Row, Table, key_of, refuse
 from app.spreadsheets.values import free_value_of, value_of
@@ -118,13 +119,16 @@ def records_of(
         )
     header = table.rows[top]
     columns = _columns(table, top, names, required)
-    rows = {n: row for n, row in table.rows.items() if n > top and not _repeats(row, header)}
+    below = [n for n, row in table.rows.items() if n > top and not _repeats(row, header)]
+    rows = {number: table.spread(number, header) for number in below}
     others = _other_columns(table, top, rows, {column for column, _ in columns.values()})
     keeps_others = "metadata" in fields
     for heading in others.values():
         reading.warnings.append(_other_column_warning(table, heading, fields, keeps_others))
     types = {column: (name, type_of(name)) for name, (column, _) in columns.items() if name}
-    noted = [column for column, (_, kind) in types.items() if kind in NOTED_TYPES]
+    kinds = {column: kind for column, (_, kind) in types.items()}
+    refuse_split_cells(table, top, below, lambda _: kinds)
+    noted = [column for column, kind in kinds.items() if kind in NOTED_TYPES]
     cells = (row.get(column) for row in rows.values() for column in noted)
     notation = Notation((cell for cell in cells if isinstance(cell, str)), table.delimiter)
     records = []

@@ -5,7 +5,9 @@ from itertools import islice
 from typing import Any
 
 from app.spreadsheets import columns
-from app.spreadsheets.columns import MEMBERS, MODELS, SETTINGS, type_of
+from app.spreadsheets.columns import MEMBERS, MODELS, SETTINGS, Type, type_of
+from app.spreadsheets.leftovers import day_number_warnings, without_total
+from app.spreadsheets.long_rows import Types, refuse_split_cells
 from app.spreadsheets.notation import Notation
 from app.spreadsheets.records import (
     MOST_ROWS_ABOVE,
@@ -16,7 +18,7 @@ from app.spreadsheets.records import (
     header_of,
     records_of,
 )
-from app.spreadsheets.tables import Cell, Table, key_of, refuse
+from app.spreadsheets.tables import Cell, Row, Table, key_of, refuse
 from app.spreadsheets.values import flag_of, text_of, value_of
 from fabsched import Options
 from fabsched.errors import quoted, unknown
@@ -52,7 +54,8 @@ class RequestReader:
             self._read_setups(table)
         if table := self._tables.get("downtime"):
             names = columns.DOWNTIME_COLUMNS
-            for window, place in records_of(table, self._reading, names, names):
+            self._note_day_numbers(windows := records_of(table, self._reading, names, names))
+            for window, place in windows:
                 self._add_to_machine(window.pop("machine", None), "downtime", window, place)
         return self._reading
 
@@ -68,6 +71,9 @@ class RequestReader:
             with blaming(place):
                 owner[name] = value_of(cell, type_of(name), notation, self._reading.unit)
             self._reading.note([*path, name], place)
+        if "horizon" in settings:
+            horizon = {"horizon": self._instance["horizon"]}
+            self._note_day_numbers([Record(horizon, settings["horizon"][1])])
         if "kind" not in settings:
             refuse(
                 f'{table.title}: it needs a row with the name "kind", and lithography or diffusion'
@@ -79,11 +85,16 @@ class RequestReader:
     def _read_members(self, name: str, fields: list[str]) -> None:
         table = self._tables[name]
         records = records_of(table, self._reading, fields, ["id"], (MEMBERS[name], "id"))
+        records = without_total(records, "id", self._reading.warnings)
+        self._note_day_numbers(records)
         if records or name in ("families", "machines"):
             self._instance[name] = [record.fields for record in records]
         self._reading.note(["instance", name], table.title)
         for index, record in enumerate(records):
             self._reading.note(["instance", name, index], record.place)
+
+    def _note_day_numbers(self, records: list[Record]) -> None:
+        self._reading.warnings += day_number_warnings(records, self._instance.get("origin"))
 
     def _read_qualifications(self, table: Table) -> None:
         is_lithography = self._instance["kind"] == "lithography"
@@ -107,7 +118,8 @@ class RequestReader:
         families = {family.get("id") for family in self._instance["families"]}
         top = self._matrix_header(table, families)
         header = table.rows[top]
-        below = {n: row for n, row in table.rows.items() if n > top and row != header}
+        numbers = [n for n, row in table.rows.items() if n > top and row != header]
+        below = {number: table.spread(number, header) for number in numbers}
         filled = sorted({column for row in below.values() for column in row})
         headed = [column for column in filled if key_of(header.get(column)) == "machine"]
         machines = next(iter(headed or filled), 0)
@@ -190,7 +202,17 @@ def _settings_in(table: Table) -> Iterator[tuple[str, tuple[Cell, Place]]]:
     first = min((min(row) for row in rows.values()), default=0)
     names = keys.get("name", keys.get("setting", first))
     values = keys.get("value", names + 1)
-    for number, row in rows.items():
+
+    def types_in(row: Row) -> Types:
+        name = key_of(row.get(names))
+        return {names: Type.TEXT} | ({} if name == "name" else {values: type_of(name)})
+
+    if keys:
+        refuse_split_cells(table, top, rows, types_in)
+    for number in rows:
+        if any(names in span and values in span for span in table.merged.get(number, ())):
+            continue  # A heading over a group of settings.
+        row = table.spread(number, (names, values))
         place = Place(table, number, {"name": (names, "name"), None: (values, "value")})
         name = key_of(row.get(names)).replace("time_zone", "timezone")
         if table.delimiter and max(row) > max([values, *keys.values()]):

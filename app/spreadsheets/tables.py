@@ -1,7 +1,8 @@
 """A sheet or a CSV file as rows of cells, before any cell has a meaning."""
 
 import re
-from dataclasses import dataclass
+from collections.abc import Container
+from dataclasses import dataclass, field
 from typing import Any, NamedTuple, NoReturn
 
 from openpyxl.utils import get_column_letter
@@ -38,6 +39,13 @@ class Table:
     title: str  # as messages name it
     rows: dict[int, Row]
     delimiter: str | None = None  # of a CSV file
+    widths: dict[int, int] = field(default_factory=dict)  # of a CSV file's rows, with empty cells
+    merged: dict[int, list[range]] = field(default_factory=dict)  # by row: columns that are one
+
+    def spread(self, number: int, columns: Container[int]) -> Row:
+        """A row, with each merged cell repeated in those of the columns that it covers."""
+        row, spans = self.rows[number], self.merged.get(number, ())
+        return row | {c: row[span[0]] for span in spans for c in span if c in columns}
 
     def place(self, row: int, column: int | None = None, heading: str | None = None) -> str:
         """In words. A column that the table lacks has only a heading."""

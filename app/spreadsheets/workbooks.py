@@ -124,16 +124,20 @@ def _table(sheet: Any, unpacked: io.BytesIO) -> Table:
             if cell.data_type == "f" and (cell.row, cell.column) not in blanks:
                 table.rows.setdefault(cell.row, {}).setdefault(cell.column - 1, _NO_VALUE)
     _fill_merged(table, _MERGED.findall(xml))
-    return Table(table.title, dict(sorted(table.rows.items())))
+    return Table(table.title, dict(sorted(table.rows.items())), merged=table.merged)
 
 
 def _cells(sheet: Any) -> Iterator[Any]:
     sheet.reset_dimensions()  # Some programs state them wrongly.
     count = 0
     for row in sheet.iter_rows():
-        if (count := count + len(row) + 1) > MOST_CELLS:
-            refuse(f"sheet {quoted(sheet.title)} spans more than the limit of {MOST_CELLS:,} cells")
+        _limit_cells(f"sheet {quoted(sheet.title)}", count := count + len(row) + 1)
         yield from (cell for cell in row if hasattr(cell, "row"))
+
+
+def _limit_cells(title: str, count: int) -> None:
+    if count > MOST_CELLS:
+        refuse(f"{title} spans more than the limit of {MOST_CELLS:,} cells")
 
 
 def _value(cell: Any) -> Cell:
@@ -146,10 +150,16 @@ def _value(cell: Any) -> Cell:
 
 
 def _fill_merged(table: Table, ranges: list[bytes]) -> None:
-    """A cell that spans several rows speaks for each of them."""
+    """A cell that spans several rows speaks for each of them.
+
+    Its columns are only noted, since a title or a heading that spans several is still one.
+    """
+    count = 0
     for span in ranges:
-        left, top, _, bottom = (int(edge or 0) for edge in range_boundaries(span.decode()))
+        left, top, right, bottom = (int(edge or 0) for edge in range_boundaries(span.decode()))
         if (value := table.rows.get(top, {}).get(left - 1)) is not None:
-            for number in islice(range(top + 1, bottom + 1), len(table.rows)):
+            for number in islice(range(top, bottom + 1), len(table.rows) + 1):
                 if number in table.rows:
                     table.rows[number][left - 1] = value
+                    table.merged.setdefault(number, []).append(range(left - 1, right))
+                    _limit_cells(table.title, count := count + abs(right - left) + 1)

@@ -8,7 +8,7 @@ from datetime import datetime, time
 import openpyxl
 import pytest
 
-from app.spreadsheets import read_lots, read_workbook
+from app.spreadsheets import read_folder, read_lots, read_workbook
 from fabsched import InputError, Request
 from fabsched.schema.reading import parse
 
@@ -243,3 +243,84 @@ def test_a_time_may_have_dots():
 @pytest.mark.parametrize("family", ["cm² ½", "«été»"])
 def test_western_signs_are_not_taken_for_japanese(family):
     assert lots(f"lot,family\nL1,{family}\n".encode("cp1252"))[0]["family"] == family
+
+
+@pytest.mark.parametrize(
+    ("text", "cell"),
+    [
+        ("lot,weight,size\nL1,1,5,\n", "1,5"),
+        ("lot,weight,size\nL1,1,5,\nL2,2,5,\n", "1,5"),
+        ("lot,weight,size,\nL1,2,,\nL2,1,200.5,,\n", "1,200.5"),
+        ("lot,weight,size\nL1,2,,\nL2,3,\nL3,1,5,\n", "1,5"),
+        ("lot;machines;reticles\nL1;m1;m2;\n", "m1;m2"),
+        ("lot,note,step\nL1,,1\nL2,hot, fragile,\n", "hot,fragile"),
+    ],
+)
+def test_a_cell_that_may_be_cut_in_two_is_refused(text, cell):
+    with pytest.raises(InputError, match=f'longer than the header; if "{cell}" is one cell'):
+        lots(text)
+
+
+@pytest.mark.parametrize(
+    ("header", "rows"),
+    [
+        ("lot,family,weight", ["L1,a,1,,", "L2,a,2"]),
+        ("lot,weight,size", ["L1,1,5,", "L2,1.5,2,"]),
+        ("lot,note,family", ["L1,hot,a,", "L2,cold,a,"]),
+        ("lot;weight;size", ["L1;1;5;"]),
+    ],
+)
+def test_spare_separators_are_harmless(header, rows):
+    clean = [row.rstrip(",;") for row in rows]
+    assert lots("\n".join([header, *rows])) == lots("\n".join([header, *clean]))
+
+
+def test_a_setting_that_may_be_cut_in_two_is_refused(tmp_path):
+    (tmp_path / "families.csv").write_text("id,processing_time\na,1\n")
+    (tmp_path / "machines.csv").write_text("id\nm\n")
+    (tmp_path / "settings.csv").write_text("name,value,note\nkind,diffusion,\ntime_limit,1,5,\n")
+    with pytest.raises(InputError, match=r'row 3, column "value" \(B3\): .* "1,5"'):
+        read_folder(tmp_path)
+
+
+def merging(name, *spans):
+    def change(lots_sheet):
+        for span in spans:
+            lots_sheet.parent[name].merge_cells(span)
+
+    return change
+
+
+def test_a_cell_merged_across_columns_counts_for_each():
+    rows = [["Lot", "Family", "Due", "Start by"], ["L1", "a", 30], ["L2", "a"]]
+    read = request(workbook(merging("Lots", "C2:D3"), Lots=rows)).instance.lots
+    assert [(lot.due, lot.start_by) for lot in read] == [(30, 30), (30, 30)]
+    matrix = [["a"], [None, "a", 7], ["m1", "x"]]
+    merged = workbook(merging("Qualifications", "A1:C1", "B3:C3"), Qualifications=matrix)
+    assert request(merged) == request(workbook())
+
+
+def test_merged_titles_and_headings_stay_one():
+    rows = [["Lot"], ["Lot", None, "Family", "Weight"], ["L1", None, "a", 2], ["L2", None, 7]]
+    wide = workbook(merging("Lots", "A1:D1", "A2:B2", "A3:B3", "A4:B4"), Lots=rows)
+    settings = [*SHEETS["Settings"][:4], ["Options"], ["Time limit", 2]]
+    grouped = workbook(merging("Settings", "A1:B1", "A5:B5", "B6:C6"), Settings=settings)
+    assert request(wide) == request(grouped) == request(workbook())
+
+
+@pytest.mark.parametrize(("time", "ids"), [(30.5, ["a", "b"]), (5, ["a", "b", "Total"])])
+def test_a_total_row_is_ignored_only_if_it_has_a_sum(time, ids):
+    rows = [["Family", "Processing time"], ["a", 10.5], ["b", 20], ["Total", time]]
+    reading = read_workbook(workbook(Families=rows, Qualifications=[]))
+    assert [family["id"] for family in reading.document["instance"]["families"]] == ids
+    assert [warning.code for warning in reading.warnings] == ["total_row"]
+
+
+@pytest.mark.parametrize(("other", "columns"), [(46107, ["B2", "C2"]), (500, [])])
+def test_dates_that_excel_shows_as_numbers_get_a_warning(other, columns):
+    settings = [*SHEETS["Settings"], ["origin", "2026-03-25T06:00:00Z"]]
+    rows = [["Machine", "Start", "End"], ["m1", 46106.25, 46106.5], ["m2", other, other + 1]]
+    warnings = read_workbook(workbook(Settings=settings, Downtime=rows)).warnings
+    assert [(w.code, re.search(r"\((\w+)\)", w.detail)[1]) for w in warnings] == [
+        ("date_as_number", column) for column in columns
+    ]

@@ -1,0 +1,62 @@
+"""What Excel leaves in a table that would pass for data: totals, and dates as day numbers."""
+
+import math
+import re
+from collections.abc import Iterator, Sequence
+from datetime import date
+
+from app.spreadsheets.columns import Type, type_of
+from app.spreadsheets.records import Record
+from fabsched.errors import quoted
+from fabsched.schema.result import Notice
+
+EXCEL_DAY_ZERO = date(1899, 12, 30)
+NEAR_DAYS = 366
+_TOTAL = re.compile(r"(?:grand |sub-?)?totals?:?|sum|summe|gesamt|somme", re.IGNORECASE)
+
+
+def without_total(records: list[Record], key: str, warnings: list[Notice]) -> list[Record]:
+    """Less a last row whose `key` says Total and that has a column's sum. A name is not enough."""
+    for record in records:
+        if not _TOTAL.fullmatch(label := record.fields.get(key, "")):
+            continue
+        is_sum = record is records[-1] and _has_sum(record, records[:-1])
+        fate = "is ignored as a total" if is_sum else "is read as an id; delete it if it is a total"
+        detail = f"{record.place.of()}: the row {quoted(label)} {fate}"
+        warnings.append(Notice(code="total_row", detail=detail))
+        if is_sum:
+            return records[:-1]
+    return records
+
+
+def day_number_warnings(records: Sequence[Record], origin: object) -> Iterator[Notice]:
+    """One for each column of times whose numbers, as Excel's dates, all lie near the origin."""
+    try:
+        day = (date.fromisoformat(str(origin)[:10]) - EXCEL_DAY_ZERO).days
+    except ValueError:
+        return
+    for name in dict.fromkeys(name for record in records for name in record.fields):
+        having = _with_number(records, name) if type_of(name) is Type.POINT else []
+        if having and all(day - NEAR_DAYS <= r.fields[name] <= day + NEAR_DAYS for r in having):
+            fields, place = having[0]
+            detail = (
+                f"{place.of(name)}: {fields[name]} is read as a time after the origin, "
+                "but looks like Excel's number for a date; if it is one, format the column as dates"
+            )
+            yield Notice(code="date_as_number", detail=detail)
+
+
+def _has_sum(last: Record, above: Sequence[Record]) -> bool:
+    for name in last.fields:
+        parts = [record.fields[name] for record in _with_number(above, name)]
+        if len(parts) > 1 and _with_number([last], name) and last.fields[name]:
+            try:
+                if math.isclose(last.fields[name], sum(parts), rel_tol=1e-6):
+                    return True
+            except OverflowError:  # Validation refuses such a number by its cell.
+                continue
+    return False
+
+
+def _with_number(records: Sequence[Record], name: str) -> list[Record]:
+    return [record for record in records if type(record.fields.get(name)) in (int, float)]
