@@ -23,7 +23,7 @@ def check(
 ) -> None:
     """Judge anyone's schedule by the rules. Exits with 1 if it breaks one."""
     instance = read_source(request).request().instance
-    rows = read_schedule(schedule)
+    rows = read_schedule(schedule, instance.time_unit)
     with rows.blamed():
         report = fabsched.check(instance, rows.document)
     if as_json:

@@ -2,6 +2,7 @@
 
 import sys
 from collections.abc import Iterator
+from contextlib import suppress
 from statistics import fmean
 from typing import Annotated, TypeVar
 
@@ -14,8 +15,8 @@ from app.cli.display import table_of
 from app.cli.sources import Source, read_source
 from app.cli.streams import fail, write_json, write_lines
 from fabsched import InputError
-from fabsched.schema.fields import Duration, Model, Time
-from fabsched.schema.reading import parse
+from fabsched.schema.fields import Duration, Model, Time, zone_named
+from fabsched.schema.reading import Document, parse
 from fabsched.simulation import (
     LITHOGRAPHY_BAY,
     POLICIES,
@@ -73,13 +74,25 @@ def simulate(
     settings = _flags(_Settings, foresight=foresight, ageing=ageing).model_dump(exclude_none=True)
     source = Source("the built-in workshop", LITHOGRAPHY_BAY) if file is None else read_source(file)
     document = source.document
+    if isinstance(document, dict):
+        document = _as_definition(document) | settings
     with source.blamed():
-        workshop = workshop_of(document | settings if isinstance(document, dict) else document)
+        workshop = workshop_of(document)
         comparison = _compare(workshop, scenario, range(seed, seed + seeds))
     if as_json:
         write_json(comparison)
     else:
         write_lines(_lines(comparison, seeds, has_dates(workshop)))
+
+
+def _as_definition(document: Document) -> Document:
+    """Spreadsheets hold a request, which may have a name and has its timezone in the instance."""
+    definition = {field: value for field, value in document.items() if field != "name"}
+    instance = document.get("instance")
+    if isinstance(instance, dict) and (zone := instance.get("timezone")):
+        with suppress(ValueError):  # Validation will blame the instance's field, and so its cell.
+            definition.setdefault("timezone", zone_named(zone).key)
+    return definition
 
 
 def _flags(model: type[ModelT], **flags: float | None) -> ModelT:

@@ -12,7 +12,7 @@ import typer
 from pydantic import BaseModel
 
 from app.printable import printable
-from fabsched import InputError
+from fabsched import Fault, InputError
 
 STANDARD_INPUT = "-"
 EXIT_INVALID_SCHEDULE = 1
@@ -34,8 +34,20 @@ def blaming(file: str) -> Iterator[None]:
     try:
         yield
     except InputError as error:
-        source = "standard input" if file == STANDARD_INPUT else file
-        fail(*(": ".join(filter(None, [source, e.pointer, e.detail])) for e in error.errors))
+        fail(*(_blame(file, fault) for fault in error.errors))
+
+
+def name_of(file: str) -> str:
+    """What messages call a CSV file."""
+    return "standard input" if file == STANDARD_INPUT else Path(file).name
+
+
+def _blame(file: str, fault: Fault) -> str:
+    name = name_of(file)
+    source = name if file == STANDARD_INPUT else file
+    if fault.detail.startswith((f"{name}, ", f"{name}: ", f"{name} is ")):  # It names its place.
+        return source + fault.detail.removeprefix(name)
+    return ": ".join(filter(None, [source, fault.pointer, fault.detail]))
 
 
 def fail(*messages: str) -> NoReturn:

@@ -2,16 +2,23 @@
 
 import uuid
 from datetime import UTC, datetime
-from pathlib import Path
 from typing import Annotated
 
 import typer
+from pydantic import AliasPath, BaseModel, Field
 
 from app.cli.client import DEFAULT_URL, api_url, fetch, workshop_url
 from app.cli.sources import Source
-from app.cli.streams import blaming, fail, read_bytes, warn, write_lines
+from app.cli.streams import blaming, fail, name_of, read_bytes, warn, write_lines
 from app.workshops import Receipt
 from fabsched import Fault, InputError
+from fabsched.schema.instance import TIME_UNITS
+
+
+class _Workshop(BaseModel):
+    time_unit: str = Field(
+        "minutes", validation_alias=AliasPath("definition", "instance", "time_unit")
+    )
 
 
 def sync(
@@ -33,9 +40,11 @@ def sync(
     """
     from app.spreadsheets import read_lots  # Slow to load.
 
-    events_url = f"{workshop_url(api_url(url), workshop)}/events"
+    address, data = workshop_url(api_url(url), workshop), read_bytes(file)
+    exported_at = datetime.now(UTC).isoformat() if at is None else at
+    unit = TIME_UNITS.get(fetch(_Workshop, address).time_unit)
     with blaming(file):
-        reading = read_lots(read_bytes(file), "lots" if file == "-" else Path(file).name)
+        reading = read_lots(data, name_of(file), unit)
     warn(*(warning.detail for warning in reading.warnings))
     lots = reading.document["lots"]
     if not lots and not allow_empty:
@@ -43,11 +52,11 @@ def sync(
     snapshot = {
         "id": f"sync-{uuid.uuid4()}",
         "type": "snapshot",
-        "at": datetime.now(UTC).isoformat() if at is None else at,
+        "at": exported_at,
         "lots": lots,
     }
     with Source(file, reading.document, reading.located).blamed():
-        receipt = fetch(Receipt, events_url, [snapshot], on_faults=_blame_table)
+        receipt = fetch(Receipt, f"{address}/events", [snapshot], on_faults=_blame_table)
     warn(*(warning.detail for warning in receipt.warnings))
     write_lines([f"snapshot {snapshot['id']} accepted: {len(lots)} lot{'s' * (len(lots) != 1)}"])
 

@@ -116,3 +116,40 @@ def test_sync(sqlite_service, tmp_path):
     assert lots() == ["007", "1.10"]
     succeeding(*sync, "--allow-empty")
     assert lots() == []
+
+
+def test_sync_reads_a_duration_in_the_workshops_unit(sqlite_service):
+    in_hours = {"instance": WORKSHOP["instance"] | {"time_unit": "hours"}}
+    for definition, expected in ((WORKSHOP, 90), (in_hours, 1.5)):
+        workshop = sqlite_service.new_workshop(definition)
+        sync = ["sync", Path(workshop).name, "-", "--url", sqlite_service.base_url]
+        succeeding(*sync, stdin="lot,family,processing_time\nx,a,1:30:00\n")
+        [lot] = sqlite_service.get(f"{workshop}/state").json()["lots"]
+        assert lot["processing_time"] == expected
+
+
+@pytest.mark.parametrize(
+    "row", ["x,m,soon,soon", 'x,m,0,"1', "x,m,0,1,5", "x,m,\0", "x,m,25/04/26,25/04/26"]
+)
+def test_an_error_names_a_table_once(sqlite_service, folder, tmp_path, row):
+    (table := tmp_path / "wip.csv").write_text(f"lot,machine,start,due\n{row}\n")
+    workshop = Path(sqlite_service.new_workshop(WORKSHOP)).name
+    for arguments in (
+        ["sync", workshop, table, "--url", sqlite_service.base_url],
+        ["check", folder, table],
+    ):
+        error = refusal(*arguments).splitlines()[-1]
+        assert error.startswith(f"error: {table}")
+        assert error.count("wip.csv") == 1
+
+
+def test_simulate_takes_a_name_and_a_timezone(folder, tmp_path):
+    (folder / "lots.csv").unlink()
+    flags = ["--days", "0.02", "--seeds", "1"]
+    plain = succeeding("simulate", folder, *flags).stdout
+    settings = TABLES["settings"] + "name,Bay 1\norigin,2026-03-02 06:00\ntimezone,Asia/Taipei\n"
+    (folder / "settings.csv").write_text(settings)
+    succeeding("convert", folder, book := tmp_path / "bay.xlsx")
+    assert succeeding("simulate", book, *flags).stdout == plain
+    (folder / "settings.csv").write_text(TABLES["settings"] + "timezone,Mars\n")
+    assert "settings.csv, row 3" in refusal("simulate", folder, *flags)
