@@ -6,6 +6,7 @@ dated ahead, it is that date: a solve before then cannot see the event.
 
 from datetime import datetime, timedelta
 
+from pydantic_core import from_json
 from sqlalchemy import ColumnElement, Connection, Engine, exists, func, select, update
 
 from app.store.database import now
@@ -52,6 +53,17 @@ def resolve_at(database: Engine, workshop_id: str) -> datetime | None:
     query = select(workshops.c.resolve_at).where(workshops.c.id == workshop_id)
     with database.connect() as connection:
         return connection.execute(query).scalar()
+
+
+def following_events(database: Engine, workshop_ids: list[str]) -> dict[str, datetime | None]:
+    """Those of the workshops that have `resolve_after`, each with its `resolve_at`."""
+    query = select(workshops.c.id, workshops.c.resolve_at, workshops.c.document)
+    with database.connect() as connection:
+        return {
+            row.id: row.resolve_at
+            for row in connection.execute(query.where(workshops.c.id.in_(workshop_ids)))
+            if from_json(row.document)["definition"].get("resolve_after") is not None
+        }
 
 
 def _unsolved_since(connection: Connection, workshop_id: str) -> datetime | None:

@@ -8,13 +8,13 @@ from typing import Annotated
 from fastapi import APIRouter, Header, Query
 from pydantic import BaseModel
 
-from app.api.dependencies import TheBackend, TheJob, WorkshopId
+from app.api.dependencies import NO_NUL, TheBackend, TheJob, WorkshopId
 from app.api.instants import instant_of
 from app.jobs import Job, JobProgress
 from app.keys import Role, digest_of
 from app.store.definitions import definition_of_job, definition_of_plan
 from app.store.recent_warnings import RecentWarning, warnings_since
-from app.store.unsolved import resolve_at
+from app.store.unsolved import following_events, resolve_at
 from app.web.examples import ExampleName, example
 from app.web.floor import Floor, floor_at
 from app.web.setting import Setting
@@ -39,6 +39,18 @@ class JobView(BaseModel):
     job: Job
     steps: list[JobProgress]
     workers: int
+
+
+class ListedWorkshop(BaseModel):
+    id: str
+    defined_at: datetime
+    next_solve_at: datetime | None
+    follows_events: bool
+
+
+class WorkshopList(BaseModel):
+    items: list[ListedWorkshop]
+    next: str | None
 
 
 class WorkshopView(BaseModel):
@@ -87,17 +99,36 @@ def job_setting(job: TheJob, backend: TheBackend) -> Setting:
     return setting
 
 
+@router.get("/workshops")
+def list_workshops(
+    backend: TheBackend,
+    limit: Annotated[int, Query(ge=1, le=500)] = 50,
+    cursor: Annotated[str | None, Query(pattern=NO_NUL)] = None,
+) -> WorkshopList:
+    page = backend.workshops.page(limit=limit, after=cursor)
+    timers = following_events(backend.database, [summary.id for summary in page.items])
+    items = [
+        ListedWorkshop(
+            id=summary.id,
+            defined_at=summary.updated_at,
+            next_solve_at=_earliest(summary.next_solve_at, timers.get(summary.id)),
+            follows_events=summary.id in timers,
+        )
+        for summary in page.items
+    ]
+    return WorkshopList(items=items, next=page.next)
+
+
 @router.get("/workshops/{id}")
 def view_workshop(workshop_id: WorkshopId, backend: TheBackend) -> WorkshopView:
     workshop, summary = backend.workshops.get(workshop_id), backend.workshops.summary(workshop_id)
     now = backend.workshops.present(workshop)
-    firings = (summary.next_solve_at, resolve_at(backend.database, workshop_id))
     document = backend.plans.plan_json(workshop_id)
     plan = _planned_rows(document) if document else None
     return WorkshopView(
         floor=floor_at(workshop, backend.workshops.state_at(workshop_id, now), now, plan),
         defined_at=summary.updated_at,
-        next_solve_at=min(filter(None, firings), default=None),
+        next_solve_at=_earliest(summary.next_solve_at, resolve_at(backend.database, workshop_id)),
         plan_version=plan.version if plan else None,
         latest_job=backend.solves.latest(workshop_id),
         workers=backend.workers.count(),
@@ -120,6 +151,10 @@ def workshop_setting(
     workshop = definition_of_plan(backend.database, workshop_id, version).workshop
     instant = instant_of(backend, workshop, at, "/query/at")
     return _setting_at(workshop, backend.workshops.state_at(workshop_id, instant), instant)
+
+
+def _earliest(*instants: datetime | None) -> datetime | None:
+    return min(filter(None, instants), default=None)
 
 
 def _thinned(steps: list[JobProgress]) -> list[JobProgress]:

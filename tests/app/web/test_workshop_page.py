@@ -170,3 +170,24 @@ def test_a_plan_shows_downtime_and_dates_from_its_own_instant(page, sqlite_servi
     chart = Chart(page)
     expect(chart.hover("m", 25)).to_contain_text(re.compile(r"Downtime .*\(40 min\)"))
     expect(chart.hover("m", 90)).to_contain_text(re.compile("10 min late.*breached by 5 min"))
+
+
+def test_the_list_says_what_brings_the_next_solve(page, sqlite_service):
+    settings = {"0 asked": {}, "0 following": {"resolve_after": 600}}
+    for name, fields in settings.items():
+        definition = {"instance": AREA, **fields}
+        sqlite_service.put(f"/v1/workshops/{name}", json=definition).raise_for_status()
+    visit(page, sqlite_service, "#/workshops")
+    expect(row(page, "Workshops", "0 asked").first).to_have_text("On request")
+    next_solve = row(page, "Workshops", "0 following").first
+    expect(next_solve).to_have_text("After new events")
+    post_event(
+        sqlite_service,
+        "/v1/workshops/0 following",
+        datetime.now(UTC),
+        0,
+        "machine_down",
+        machine="m",
+    )
+    page.reload()
+    expect(next_solve).to_have_text(re.compile(r"\d\d:\d\d"))

@@ -13,7 +13,7 @@ export function newView(poller) {
   const pager = new Pager(poller, "Previous", "Next");
 
   async function refresh() {
-    const { items } = await pager.read("v1/workshops", { limit: 50 });
+    const { items } = await pager.read("page/workshops", { limit: 50 });
     const nothing = h(
       "p",
       {},
@@ -31,7 +31,8 @@ export function newView(poller) {
   };
 }
 
-function cellsOf({ id, next_solve_at, updated_at }) {
-  const next = next_solve_at ? viewersClock.short(next_solve_at) : "On request";
-  return [workshopLink(id), next, viewersClock.short(updated_at)];
+function cellsOf({ id, next_solve_at, follows_events, defined_at }) {
+  const trigger = follows_events ? "After new events" : "On request";
+  const next = next_solve_at ? viewersClock.short(next_solve_at) : trigger;
+  return [workshopLink(id), next, viewersClock.short(defined_at)];
 }
