@@ -17,6 +17,7 @@ from fabsched import Fault
 from fabsched.workshops import Definition, EventList
 from fabsched.workshops.dispatch import Dispatch
 from fabsched.workshops.sections import Sections
+from fabsched.workshops.what_if import WhatIfResult
 
 Json = dict[str, Any]
 
@@ -131,9 +132,11 @@ def complete_document(document: Json) -> None:
             (Sections, "validation"),
             (Dispatch, "serialization"),
             (WhatIfRequest, "validation"),
+            (WhatIfResult, "serialization"),
         ],
         ref_template=SCHEMA_REF,
     )
+    _fold_what_if(definitions["$defs"])
     document["components"]["schemas"] |= definitions["$defs"]
     _describe_access(document)
     for body in bodies(document):
@@ -147,6 +150,14 @@ def bodies(document: Json) -> Iterator[Json]:
         for operation in path.values():
             for message in [operation.get("requestBody", {}), *operation["responses"].values()]:
                 yield from message.get("content", {}).values()
+
+
+def _fold_what_if(schemas: Json) -> None:
+    """Its fields become optional ones of Result, so a generated client keeps one result type."""
+    fields = schemas[fabsched.Result.__name__]["properties"]
+    for name, field in schemas.pop(WhatIfResult.__name__)["properties"].items():
+        if name not in fields:
+            fields[name] = field | {"description": f"Only in a what-if. {field['description']}"}
 
 
 def _describe_access(document: Json) -> None:

@@ -6,6 +6,7 @@ import pytest
 
 from app.api import examples
 from app.api.openapi import bodies
+from fabsched.workshops.what_if import WhatIfResult
 
 
 @pytest.fixture(scope="module")
@@ -59,3 +60,11 @@ def test_csv_has_an_operation_of_its_own(sqlite_service, document):
     answer = sqlite_service.get(f"{result}.csv")
     assert answer.headers["Content-Type"].startswith("text/csv")
     assert answer.content == sqlite_service.get(f"{result}?format=csv").content
+
+
+def test_a_what_ifs_fields_are_optional_ones_of_a_result(document):
+    result = document["components"]["schemas"]["Result"]
+    assert result["properties"].keys() == WhatIfResult.model_fields.keys()
+    assert result["properties"]["baseline"]["$ref"].endswith("/Metrics")
+    assert result["properties"]["changes"]["items"]["$ref"].endswith("/Change")
+    assert {"changes", "baseline"}.isdisjoint(result["required"])
