@@ -12,6 +12,7 @@ import numba
 import numpy as np
 from numpy.typing import NDArray
 
+from fabsched.solvers.inlining import InlineOnlyCompiler
 from fabsched.solvers.kernel_cache import cache_on_disk
 
 Function = TypeVar("Function", bound=Callable[..., Any])
@@ -21,12 +22,17 @@ Record = Any  # one element of an array made by `records`
 NEVER = 2**60
 NONE = -1
 
-NO_WRAPPERS = {"no_cpython_wrapper": True, "no_cfunc_wrapper": True}
+NOT_FOR_PYTHON = {
+    "no_cpython_wrapper": True,
+    "no_cfunc_wrapper": True,
+    "pipeline_class": InlineOnlyCompiler,
+}
 
 SOLVERS = Path(__file__).parent
 # What kernels of any package call or take as arguments.
 SHARED_KERNEL_CODE = [
     *(SOLVERS / "annealing").glob("*.py"),
+    SOLVERS / "inlining.py",
     SOLVERS.parent / "core" / "metrics.py",
 ]
 NO_KERNEL_CODE = {"annealer.py", "driver.py", "parameters.py", "phases.py", "shares.py", "tree.py"}
@@ -45,7 +51,7 @@ def inner_kernel(function: Function) -> Function:
 def _entry_point(function: Function, **options: Any) -> Function:
     folder = _cache_folder(Path(inspect.getfile(function)).parent)
     settings = vars(numba.config)
-    compiled = _compiled(function, nogil=True, **options)
+    compiled = _compiled(function, nogil=True, no_cfunc_wrapper=True, **options)
     if folder is None or settings["DISABLE_JIT"]:
         return compiled
     usual_folder, settings["CACHE_DIR"] = settings["CACHE_DIR"], str(folder)
@@ -61,17 +67,17 @@ def inner(function: Function) -> Function:
 
     The unofficial `_nrt=False` turns off reference counting, which would triple the run time.
     """
-    return _compiled(function, _nrt=False, forceinline=True, **NO_WRAPPERS)
+    return _compiled(function, _nrt=False, forceinline=True, **NOT_FOR_PYTHON)
 
 
 def not_inlined(function: Function) -> Function:
     """Like `inner`, for large code that is seldom run: each inlined copy takes time to compile."""
-    return _compiled(function, _nrt=False, **NO_WRAPPERS)
+    return _compiled(function, _nrt=False, **NOT_FOR_PYTHON)
 
 
 def allocating(function: Function) -> Function:
     """A function that only a kernel calls, and that makes an array."""
-    return _compiled(function, **NO_WRAPPERS)
+    return _compiled(function, **NOT_FOR_PYTHON)
 
 
 def records(**fields: type) -> np.dtype[Any]:
