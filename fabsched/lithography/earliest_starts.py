@@ -1,7 +1,7 @@
 """Earliest starts (heads): how soon each family and lot could run if it came next."""
 
 from collections import Counter, defaultdict
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
@@ -41,18 +41,26 @@ def heads_by_family(empty: LithographyBuilder) -> list[FamilyHeads]:
     return [family for family in families if family.lots]
 
 
-def heads_of(builder: LithographyBuilder, family: int, release: int) -> Iterator[Head]:
-    """On each machine that could run the family next."""
-    for machine in builder.problem.qualified_machines[family]:
-        if (start := builder.family_start(machine, family, 1, release)) is not None:
-            usual = builder.problem.machines[machine].qualifications[family].processing_time
-            yield Head(start, usual, machine, not builder.clocks[machine].is_valid(family, start))
+def heads_of(empty: LithographyBuilder, family: int, release: int) -> list[Head]:
+    """On each machine that could run the family first."""
+    problem, heads = empty.problem, []
+    can_lapse = family in problem.lapsing_families
+    for index in problem.qualified_machines[family]:
+        machine = problem.machines[index]
+        pair = machine.qualifications[family]
+        if not (can_lapse or pair.lapsed or machine.calendar.downtime):  # usual, and much quicker
+            ready = empty.free_at[index] + problem.setup_time(index, machine.current_family, family)
+            heads.append(Head(max(ready, release), pair.processing_time, index, False))
+        elif (start := empty.family_start(index, family, 1, release)) is not None:
+            needs_qual_run = not empty.clocks[index].is_valid(family, start)
+            heads.append(Head(start, pair.processing_time, index, needs_qual_run))
+    return heads
 
 
 def undominated(heads: Iterable[Head]) -> list[Head]:
-    """The heads that no other beats on both start and speed, earliest first."""
+    """Of heads in order of start, those that no other beats on both start and speed."""
     best: list[Head] = []
-    for head in sorted(heads):
+    for head in heads:
         if not best or head.processing_time < best[-1].processing_time:
             best.append(head)
     return best
@@ -100,7 +108,9 @@ def _family_heads(empty: LithographyBuilder, family: int, lots: list[int]) -> Fa
     for index in lots:
         lot = problem.lots[index]
         if lot.machines not in best_for:
-            allowed = (head for head in found.heads if lot.may_use(problem.machines[head.machine]))
+            allowed = found.heads
+            if lot.machines is not None:
+                allowed = [head for head in allowed if lot.may_use(problem.machines[head.machine])]
             best_for[lot.machines] = undominated(allowed)
         copies = problem.usable_reticles(index)
         if not (best := best_for[lot.machines]) or (lot.reticles and not copies):

@@ -17,9 +17,10 @@ class Magnitude(NamedTuple):
 
 def magnitude_of(values: ArrayLike) -> Magnitude:
     """The trimmed mean of values that are not negative, and the largest outlier."""
-    numbers = np.asarray(values, np.float64)
-    if not numbers.any():
+    numbers = np.sort(np.asarray(values, np.float64))
+    if not len(positive := numbers[numbers.searchsorted(0, "right") :]):
         return Magnitude(0.0, 0.0)
-    is_outlier = numbers > OUTLIER_FACTOR * np.median(numbers[numbers > 0])
-    usual = float(numbers[~is_outlier].mean())
-    return Magnitude(usual, float(numbers[is_outlier].max(initial=usual)))
+    median = (positive[len(positive) // 2] + positive[(len(positive) - 1) // 2]) / 2
+    ordinary = int(numbers.searchsorted(OUTLIER_FACTOR * median, "right"))
+    usual = float(numbers[:ordinary].sum()) / ordinary
+    return Magnitude(usual, usual if ordinary == len(numbers) else float(numbers[-1]))
