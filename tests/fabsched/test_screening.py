@@ -1,4 +1,4 @@
-"""Screening only saves time: with it and without it, a chain makes the very same moves."""
+"""Screening saves time. Where it has a bound, a chain makes the same moves with it and without."""
 
 import pytest
 
@@ -7,6 +7,7 @@ from fabsched.diffusion.search.arrays import arrays_of as furnace_arrays
 from fabsched.diffusion.search.chain import DiffusionChain
 from fabsched.diffusion.search.dispatch import dispatch as dispatch_batches
 from fabsched.lithography.generate import fab
+from fabsched.lithography.kind import LITHOGRAPHY
 from fabsched.lithography.search.arrays import arrays_of
 from fabsched.lithography.search.chain import LithographyChain
 from fabsched.lithography.search.dispatch import dispatch
@@ -17,16 +18,22 @@ from tests.support.runs import run_of, search
 OBJECTIVE = [{"completion_time": 1, "tardiness": 3, "overhead_time": 2}]
 
 
-def scores(chain, problem, first, **metrics):
+def scores(chain, problem, first, slope=None, **metrics):
     chain.load(first)
     weights, large_steps = scalarise(problem, chain.scales, level_ratio=3)
     weights = weights._replace(of=weights.of._replace(**metrics), violation=large_steps[-1] / 7)
+    weights = weights._replace(**slope or {})
     slices = [Slice(3000, share * large_steps[-1], 1.0, weights, False) for share in (0.1, 0.01)]
     return [chain.advance(work) for work in slices], chain.best_score()
 
 
+def moves_timed(chain):
+    return chain.state.workspaces[0].move[0]["number"]
+
+
+@pytest.mark.parametrize("objective", [OBJECTIVE, ["makespan"], ["makespan", "completion_time"]])
 @pytest.mark.parametrize("seed", range(8))
-def test_in_lithography(seed):
+def test_in_lithography(seed, objective):
     instance = fab(40, 1 + seed % 4, 6, seed=seed, rules=True)["instance"]
     for family in instance["families"]:
         family.update(max_idle_time=None, max_idle_lots=None)
@@ -34,14 +41,31 @@ def test_in_lithography(seed):
         machine.update(
             downtime=[], qualifications=[family["id"] for family in instance["families"]]
         )
-    problem = run_of({"instance": instance, "options": {"objective": OBJECTIVE}}).problem
+    problem = run_of({"instance": instance, "options": {"objective": objective}}).problem
     data = arrays_of(problem)
     assert data.is_convex
-    chains = LithographyChain(data, seed), LithographyChain(data._replace(is_convex=False), seed)
-    screened, plain = (scores(chain, problem, dispatch(data)) for chain in chains)
+    chains = LithographyChain(data, seed), LithographyChain(data._replace(is_screened=False), seed)
+    slope = (
+        {"machine_end": 0.125, "overrun": 0.5, "target": 20_000} if "makespan" in objective else {}
+    )
+    screened, plain = (scores(chain, problem, dispatch(data), slope) for chain in chains)
     assert screened == plain
-    timed = [chain.state.workspaces[0].move[0]["number"] for chain in chains]
-    assert timed[0] < timed[1]
+    assert moves_timed(chains[0]) < moves_timed(chains[1])
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_with_all_rules_it_spares_timing_and_keeps_the_score_true(seed):
+    problem = run_of(fab(150, 5, 20, seed=seed, rules=True, reticles=True)).problem
+    data = arrays_of(problem)
+    assert data.is_screened
+    assert not data.is_convex
+    chains = LithographyChain(data, seed), LithographyChain(data._replace(is_screened=False), seed)
+    for chain in chains:
+        _, best = scores(chain, problem, dispatch(data))
+        outcome = LITHOGRAPHY.evaluate(problem, chain.best_schedule())
+        assert not outcome.broken_rules
+        assert outcome.score <= best < LITHOGRAPHY.evaluate(problem, dispatch(data)).score
+    assert moves_timed(chains[0]) < moves_timed(chains[1])
 
 
 @pytest.mark.parametrize("seed", range(8))

@@ -3,7 +3,6 @@
 Only lots that some schedule may hold are here, numbered by family and then by urgency.
 """
 
-from itertools import accumulate
 from typing import NamedTuple
 
 import numpy as np
@@ -34,6 +33,8 @@ FAMILY = records(
     least_size=np.int64,
     least_duration=np.int64,
     min_batch_size=np.int64,
+    first_furnace=np.int64,  # its part of Arrays.usable_furnaces
+    furnaces=np.int64,
 )
 FURNACE = records(available_at=np.int64, first_window=np.int64)
 
@@ -46,6 +47,7 @@ class Arrays(NamedTuple):
     families: Array
     furnaces: Array
     room: Array  # by furnace and family; one more row holds the most that any furnace offers
+    usable_furnaces: Array  # by family
     may_use: Array  # by a lot's dedication, and furnace
     windows: Array
     has_fab_rules: bool
@@ -67,12 +69,15 @@ def arrays_of(problem: DiffusionProblem) -> Arrays:
     furnaces = np.zeros(len(problem.machines), FURNACE)
     furnaces["available_at"] = [furnace.available_at for furnace in problem.machines]
     furnaces["first_window"] = first_windows
+    room = _room(problem)
+    is_usable = room[:-1].T > 0
     return Arrays(
         lots=lots,
         unplaceable=np.delete(all_lots, numbers),
-        families=_families(problem, lots),
+        families=_families(problem, lots, is_usable.sum(axis=1)),
         furnaces=furnaces,
-        room=_room(problem),
+        room=room,
+        usable_furnaces=np.nonzero(is_usable)[1].copy(),
         may_use=may_use,
         windows=windows,
         has_fab_rules=not problem.features.isdisjoint(FAB_RULES),
@@ -101,7 +106,11 @@ def scales_of(data: Arrays) -> Scales:
         least_omission_cost=int(data.lots["omission_cost"].min()),
         lots_per_machine=max(1, min(lots / furnaces, MOST_LOTS_SHIFTED))
         * (2 if needs_packing else 1),
-        coarseness=7 if needs_packing else 1,
+        cold_factor=7 if needs_packing else 1,
+        # A minimum fixes the number of a family's batches at a high temperature.
+        hot_factor=2
+        if (data.families["min_batch_size"] > data.families["least_size"]).any()
+        else 1,
         items=lots,
         cooling_moves=moves_per_pair * max(lots, 15) ** 2,
         steps_a_move=least_batches / furnaces,
@@ -127,12 +136,13 @@ def _room(problem: DiffusionProblem) -> Array:
     return room
 
 
-def _families(problem: DiffusionProblem, lots: Array) -> Array:
-    counts, rows = np.bincount(lots["family"], minlength=len(problem.families)).tolist(), []
-    for family, first, count in zip(
-        problem.families, accumulate(counts, initial=0), counts, strict=False
-    ):
-        own = lots[first : first + count]
-        least_size, least_duration = (own[n].min(initial=NEVER) for n in ("size", "usual_duration"))
-        rows.append((first, count, least_size, least_duration, family.min_batch_size))
-    return np.array(rows, FAMILY)
+def _families(problem: DiffusionProblem, lots: Array, furnaces: Array) -> Array:
+    families = np.zeros(len(problem.families), FAMILY)
+    counts = np.bincount(lots["family"], minlength=len(families))
+    families["first_lot"], families["lots"] = counts.cumsum() - counts, counts
+    families["first_furnace"], families["furnaces"] = furnaces.cumsum() - furnaces, furnaces
+    families["min_batch_size"] = [family.min_batch_size for family in problem.families]
+    for least, own in (("least_size", "size"), ("least_duration", "usual_duration")):
+        families[least] = NEVER
+        np.minimum.at(families[least], lots["family"], lots[own])
+    return families

@@ -4,7 +4,7 @@ from math import inf
 
 from fabsched.diffusion.search.arrays import Arrays
 from fabsched.diffusion.search.moves import Move, draft_move
-from fabsched.diffusion.search.screening import can_screen, note_energies, surely_exceeds
+from fabsched.diffusion.search.screening import can_screen, is_screened_out, note_energies
 from fabsched.diffusion.search.state import (
     BROKEN_SEQUENCES,
     SearchState,
@@ -39,7 +39,7 @@ def advance(data: Arrays, state: SearchState, work: Slice) -> float:
             continue
         threshold, added = acceptance_threshold(state.rng, temperature), inf
         is_screened = can_screen(data, state, move, weights)
-        if not (is_screened and surely_exceeds(data, state, move, weights, threshold)):
+        if not (is_screened and is_screened_out(data, state, move, weights, threshold)):
             added = _added_energy(data, state, move, weights)
         if added <= threshold:
             _accept(data, state, move, weights)

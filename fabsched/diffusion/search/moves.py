@@ -25,12 +25,12 @@ SPLIT_OFF, SPLIT_BY_RELEASE, MOVE_BATCH, SWAP_BATCHES, SWAP_BLOCKS, SWAP_TAILS =
 OWN_NEARBY, OWN_ANYWHERE, OTHER_SAME_TIME, OTHER_NEARBY, OTHER_ANYWHERE, OTHER_SOONER = range(6)
 CANDIDATES = 1, 3, 6  # of which the nearest in time becomes the partner
 SHARES = (
-    (12, 8, 6, 16, 6, 5, 8, 14, 15, 7, 3),  # of KIND, from MOVE_LOT to SWAP_TAILS
+    (20, 13, 6, 16, 6, 4, 5, 12, 12, 5, 1),  # of KIND, from MOVE_LOT to SWAP_TAILS
     (28, 3, 22, 28, 4, 15),  # of AIM
-    (45, 35, 20),  # of PARTNER, by CANDIDATES
+    (25, 42, 33),  # of PARTNER, by CANDIDATES
     (49, 17, 17, 17),  # of SHIFTS: neither of two repacked batches, one, the other, or both
 )
-FURNACE_DRAWS = 6  # in search of one that can take the batch
+OMISSION_EVERY = 12  # moves to another furnace, where lots may be left out
 
 
 class Move(NamedTuple):
@@ -50,10 +50,11 @@ def draft_move(data: Arrays, state: SearchState, weights: Weights, may_omit: boo
     if kind <= DEAL_AT_RANDOM:
         return _repack(data, state, lot, kind, weights)
     aim, sequence = draw_option(state.mix, rng, AIM), batch.sequence
-    for _ in range(FURNACE_DRAWS if aim >= OTHER_SAME_TIME else 0):
-        sequence = random_below(rng, len(data.furnaces) + (may_omit and random_below(rng, 4) == 0))
-        if data.room[sequence, batch.family]:
-            break
+    if aim >= OTHER_SAME_TIME:
+        family = data.families[batch.family]
+        sequence = data.usable_furnaces[family.first_furnace + random_below(rng, family.furnaces)]
+        if may_omit and random_below(rng, OMISSION_EVERY) == 0:
+            sequence = len(data.furnaces)
     time = batch.start
     if aim == OTHER_SOONER:
         ready = data.lots[lot].release if kind <= SPLIT_BY_RELEASE else batch.release

@@ -21,7 +21,7 @@ def can_screen(data: Arrays, state: SearchState, move: Move, weights: Weights) -
 
 
 @inner
-def surely_exceeds(
+def is_screened_out(
     data: Arrays, state: SearchState, move: Move, weights: Weights, most: float
 ) -> bool:
     """Whether the drafted move surely adds more energy than that."""

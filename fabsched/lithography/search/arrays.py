@@ -22,6 +22,7 @@ from fabsched.solvers.compiled import NEVER, NONE, Array, records
 
 ANY_FAMILY = -2  # a machine that needs no setup for its first lot
 MOVES_PER_PAIR_OF_LOTS = 25
+FEWEST_LOTS_ESTIMATED = 80  # with fewer, to time a move is hardly slower than to estimate it
 LEVEL_RATIO = 1e15  # of `Arrays.rates`
 
 LOT = records(
@@ -80,7 +81,8 @@ class Arrays(NamedTuple):
     min_makespan: int
     usual_duration: float
     counts_lapses: bool
-    is_convex: bool  # no lapses, reticles or downtime, and no count or makespan in the objective
+    is_convex: bool  # no lapses, reticles or downtime, and no count of late lots in the objective
+    is_screened: bool
     rates: Totals  # a weighted sum that orders as the objective does, to judge a wait by
     move_value: float  # the delay of one lot that is worth a reticle's move
     lapse_value: float  # in those rates; 0 if no wait is worth it, and infinite if every one is
@@ -107,6 +109,9 @@ def arrays_of(problem: LithographyProblem) -> Arrays:
     placeable = order[is_placeable[order]].astype(np.int32)
     counts = np.bincount(lots["family"][placeable], minlength=len(problem.families)).tolist()
     rates = _rates(problem.objective)
+    has_obstacles = pairs["can_lapse"].any() or len(reticles.copies) or len(windows) > len(machines)
+    counts_late_lots = any(map(problem.objective.counts, ("late_lots", "queue_time_breaches")))
+    is_convex = not (has_obstacles or counts_late_lots)
     return Arrays(
         lots=lots,
         families=_families(problem, counts, usable.sum(axis=1).tolist()),
@@ -128,11 +133,8 @@ def arrays_of(problem: LithographyProblem) -> Arrays:
         min_makespan=problem.min_makespan,
         usual_duration=_durations(lots, pairs, pair_at).usual,
         counts_lapses=problem.objective.counts("disqualifications"),
-        is_convex=not (pairs["can_lapse"].any() or len(reticles.copies))
-        and len(windows) == len(machines)
-        and not any(
-            map(problem.objective.counts, ("makespan", "late_lots", "queue_time_breaches"))
-        ),
+        is_convex=is_convex,
+        is_screened=is_convex or len(placeable) >= FEWEST_LOTS_ESTIMATED,
         rates=rates,
         move_value=min(
             rates.reticle_moves / (rates.completion_time + rates.tardiness + 1e-9), 1e12
@@ -160,7 +162,7 @@ def scales_of(data: Arrays) -> Scales:
         steps_a_move=lots_per_machine,
         unplaceable_weight=int(data.lots["omission_cost"][data.unplaceable].sum()),
         # Most moves must wait for another machine's reticle before a later move can mend that.
-        ruggedness=4 if data.has_reticles else 1,
+        hot_factor=4 if data.has_reticles else 1,
     )
 
 

@@ -9,7 +9,7 @@ from fabsched.core.objective import Score
 from fabsched.core.problem import Placement, Schedule, in_order_of_start
 from fabsched.lithography.search.arrays import Arrays, scales_of
 from fabsched.lithography.search.metropolis import advance, evaluate
-from fabsched.lithography.search.rebooking import reserve_all
+from fabsched.lithography.search.reserving import reserve_all
 from fabsched.lithography.search.state import (
     BROKEN_SEQUENCES,
     SearchState,

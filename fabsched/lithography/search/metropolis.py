@@ -9,11 +9,12 @@ from fabsched.lithography.search.energy import (
     second_stage,
 )
 from fabsched.lithography.search.moves import draw_move, draw_reticle_move, is_worth_trying
-from fabsched.lithography.search.rebooking import rebook, undo_rebooking
-from fabsched.lithography.search.screening import can_screen, surely_exceeds
+from fabsched.lithography.search.reserving import reserve_for_drafts, undo_reserving
+from fabsched.lithography.search.screening import can_screen, is_screened_out
 from fabsched.lithography.search.state import (
     SearchState,
     accept_subtotals,
+    makespan_after,
     note_if_best,
     note_places,
 )
@@ -25,6 +26,7 @@ from fabsched.solvers.annealing.scalarisation import Weights
 from fabsched.solvers.annealing.sequences import copy_sequence, draft_exchange
 from fabsched.solvers.compiled import NONE, inner, inner_kernel, not_inlined
 
+RETICLE_MOVE_EVERY = 50  # moves
 MOST_MOVES_SAVED = 3  # of reticles, by one move of the search; it is seldom more
 
 
@@ -36,7 +38,9 @@ def advance(data: Arrays, state: SearchState, work: Slice) -> float:
     for _ in range(work.moves):
         temperature *= work.cooling
         move.lot, threshold = NONE, acceptance_threshold(rng, temperature)
-        if data.has_reticles and (move.may_start_sooner != NONE or not random_below(rng, 20)):
+        if data.has_reticles and (
+            move.may_start_sooner != NONE or not random_below(rng, RETICLE_MOVE_EVERY)
+        ):
             one = other = move.may_start_sooner
             if one == NONE:
                 reservations = state.workspaces[0].reservations
@@ -51,18 +55,15 @@ def advance(data: Arrays, state: SearchState, work: Slice) -> float:
             if not is_worth_trying(data, state.sequences, leaving, coming, work.may_omit):
                 continue
             one, other = leaving.sequence, coming.sequence
-            if can_screen(data, state, one, other) and surely_exceeds(
+            if can_screen(data, state, one, other) and is_screened_out(
                 data, state, leaving, coming, work.weights, threshold
             ):
                 continue
             draft_exchange(state.drafts, state.sequences, leaving, coming)
         move.number, move.one, move.other = move.number + 1, one, other
-        # Given constants, the compiler makes copies without the code of unused rules.
-        if data.has_reticles:
+        # Given constants, the compiler makes a copy without the code of unused rules.
+        if data.has_reticles or data.has_tables or data.has_dates:
             added = _try_move(data, state, one, other, work.weights, threshold)
-        elif data.has_tables or data.has_dates:
-            known = Arrays(*(data[:-1] + (False,)))  # noqa: RUF005
-            added = _try_move(known, state, one, other, work.weights, threshold)
         else:
             known = Arrays(*(data[:-3] + (False, False, False)))  # noqa: RUF005
             added = _try_move(known, state, one, other, work.weights, threshold)
@@ -83,7 +84,7 @@ def evaluate(data: Arrays, state: SearchState) -> None:
             note_places(data, state, sequence, state.workspaces[0])
             if data.has_reticles:
                 copy_sequence(state.drafts, 0, state.sequences, sequence)
-                rebook(data, state, sequence, sequence)
+                reserve_for_drafts(data, state, sequence, sequence)
     state.totals[AT.makespan] = makespan
     note_if_best(data, state)
 
@@ -101,7 +102,7 @@ def _try_move(
         lots, own = state.drafts.items[draft, : state.drafts.lengths[draft]], changed[draft]
         first_stage(data, own, lots, state.workspaces[draft], state.draft_subtotals[own])
         added += _added_energy(data, state, own, weights)
-    old_makespan, makespan = state.totals[AT.makespan], _makespan_after(state, one, other)
+    old_makespan, makespan = state.totals[AT.makespan], makespan_after(state, one, other)
     added += weights.of.makespan * (makespan - old_makespan)
     # The other sequences feel a change of makespan, and gain at most this from a shorter one.
     longer = max(makespan, old_makespan)
@@ -126,10 +127,10 @@ def _try_move(
                 may_gain -= energy_at_stake(state.subtotals[sequence], weights)
     if data.has_reticles and added - MOST_MOVES_SAVED * weights.of.reticle_moves <= threshold:
         moves = state.totals[AT.reticle_moves]
-        replaced = rebook(data, state, one, other)
+        replaced = reserve_for_drafts(data, state, one, other)
         added += weights.of.reticle_moves * (state.totals[AT.reticle_moves] - moves)
         if added > threshold:
-            undo_rebooking(data, state, replaced)
+            undo_reserving(data, state, replaced)
     if added > threshold:
         return 0.0
     _accept(data, state, one, other, makespan)
@@ -174,17 +175,6 @@ def _accept(data: Arrays, state: SearchState, one: int, other: int, makespan: in
         accept_subtotals(state, sequence)
         note_places(data, state, sequence, state.workspaces[draft])
     note_if_best(data, state)
-
-
-@inner
-def _makespan_after(state: SearchState, one: int, other: int) -> int:
-    makespan: int = max(state.draft_subtotals[one].end, state.draft_subtotals[other].end)
-    if max(state.subtotals[one].end, state.subtotals[other].end) < state.totals[AT.makespan]:
-        return int(max(makespan, state.totals[AT.makespan]))
-    for sequence in range(len(state.subtotals)):
-        if sequence != one and sequence != other:
-            makespan = max(makespan, state.subtotals[sequence].end)
-    return makespan
 
 
 @inner

@@ -13,7 +13,8 @@ from fabsched.solvers.compiled import NEVER, NONE, Array, Record, inner
 AIM, RETURN, TAKEN, GIVEN = range(4)
 NOTHING, SEGMENT, TAIL = range(3)  # what comes back from the other place
 ALONE, SHORT_BLOCK, LONG_BLOCK, RUN, REST_OF_RUN = range(5)  # of a segment
-FITTING = 5  # the segment that is taken needs little setup, or the one that is given is as long
+LEAST_SETUP = 5  # of the segment that is taken: it ends where that needs the least setup
+AS_LONG = 5  # of the segment that is given: it takes about as long as the other
 LONGEST_BLOCK = 14
 
 
@@ -34,15 +35,15 @@ def draw_move(
         to, at = draw_gap(data, sequences, places, rng, first, taken, draw_option(mix, rng, AIM))
     length, returned = sequences.lengths[to], draw_option(mix, rng, RETURN)
     at = min(max(at, 0), length)
-    if shape == FITTING and max(sequence, to) < len(data.machines):
-        return _fitting_block(data, sequences, rng, taken, to, at), Segment(to, at, at)
+    if shape == LEAST_SETUP and max(sequence, to) < len(data.machines):
+        return _block_of_least_setup(data, sequences, rng, taken, to, at), Segment(to, at, at)
     if returned == TAIL and sequence != to:
         return Segment(sequence, position, sequences.lengths[sequence]), Segment(to, at, length)
     if returned != SEGMENT or length == 0:
         return taken, Segment(to, at, at)
     other = min(max(at - random_below(rng, 2), 0), length - 1)
     shape = draw_option(mix, rng, GIVEN)
-    if shape == FITTING and max(sequence, to) < len(data.machines):
+    if shape == AS_LONG and max(sequence, to) < len(data.machines):
         return taken, _block_as_long(sequences, places, taken, to, other)
     return taken, _draw_segment(data, sequences, rng, to, other, shape)
 
@@ -54,7 +55,7 @@ def _draw_segment(
     """A run is the lots of one family that follow each other."""
     lots, length = sequences.items[sequence], sequences.lengths[sequence]
     begin, end = position, position + 1
-    if shape in (ALONE, FITTING):
+    if shape == ALONE or shape > REST_OF_RUN:
         return Segment(sequence, begin, end)
     if shape <= LONG_BLOCK:
         more = 1 + random_below(rng, 3 if shape == SHORT_BLOCK else LONGEST_BLOCK - 1)
@@ -68,7 +69,7 @@ def _draw_segment(
 
 
 @inner
-def _fitting_block(
+def _block_of_least_setup(
     data: Arrays, sequences: Sequences, rng: Array, first: Segment, to: int, at: int
 ) -> Segment:
     """The block from a lot on that needs the least setup time if it is put into that gap."""

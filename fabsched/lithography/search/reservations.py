@@ -36,7 +36,7 @@ class Reservations(NamedTuple):
     """Doubly linked lists, one for each reticle."""
 
     by_lot: Array
-    first: Array  # by reticle
+    entry: Array  # by reticle: the lot near its last change, from which to search; or NONE
 
 
 def reticles_of(problem: LithographyProblem, lots: Array) -> Reticles:
@@ -74,13 +74,11 @@ def first_gap(
     """From when the first of two machines could hold a reticle, if neither had reserved it."""
     by_lot, transfer, own = reservations.by_lot, reticles.transfer_time, reticles.all[reticle]
     begin = max(begin, own.available_at + transfer * (own.home != machines[0]))
-    other = reservations.first[reticle]
-    if by_lot[lot].reticle == reticle:  # Its own reservation is a nearer place to look from.
-        other = lot
-        while (
-            by_lot[other].previous != NONE and by_lot[by_lot[other].previous].end + transfer > begin
-        ):
-            other = by_lot[other].previous
+    other = lot if by_lot[lot].reticle == reticle else reservations.entry[reticle]
+    while other != NONE and by_lot[other].previous != NONE:
+        if by_lot[by_lot[other].previous].end + transfer <= begin:
+            break
+        other = by_lot[other].previous
     while other != NONE and by_lot[other].begin < begin + length + transfer:
         if by_lot[other].machine != machines[0] and by_lot[other].machine != machines[1]:
             begin = max(begin, by_lot[other].end + transfer)
@@ -99,7 +97,11 @@ def reserve(
     end: int,
 ) -> int:
     """For a lot that holds none. Returns how many moves that adds."""
-    by_lot, previous, following = reservations.by_lot, NONE, reservations.first[reticle]
+    by_lot, previous, following = reservations.by_lot, reservations.entry[reticle], NONE
+    while previous != NONE and by_lot[previous].begin >= begin:
+        previous, following = by_lot[previous].previous, previous
+    if previous != NONE:
+        following = by_lot[previous].next
     while following != NONE and by_lot[following].begin < begin:
         previous, following = following, by_lot[following].next
     own = by_lot[lot]
@@ -121,9 +123,8 @@ def cancel(reticles: Reticles, reservations: Reservations, lot: int) -> int:
 
 @inner
 def _link(reservations: Reservations, reticle: int, earlier: int, later: int) -> None:
-    if earlier == NONE:
-        reservations.first[reticle] = later
-    else:
+    reservations.entry[reticle] = later if earlier == NONE else earlier
+    if earlier != NONE:
         reservations.by_lot[earlier].next = later
     if later != NONE:
         reservations.by_lot[later].previous = earlier

@@ -1,43 +1,73 @@
-"""Rejects most moves by a lower bound on their energy, without timing whole sequences.
+"""Rejects most moves by an estimate of their energy, without timing whole sequences.
 
 A move shifts whole stretches of lots. Completion time and tardiness are convex in such a shift, so
-it costs at least its size times the stretch's present slope. This needs a problem in which nothing
-else happens as lots shift: see `Arrays.is_convex`.
+it costs at least its size times the stretch's present slope. In a problem where nothing else
+happens as lots shift (`Arrays.is_convex`), the estimate is a lower bound. Elsewhere it can miss a
+gain, such as a lot that now fits before downtime, so some moves skip the screening.
 """
 
 from fabsched.lithography.search.aims import duration_on
 from fabsched.lithography.search.arrays import Arrays
-from fabsched.lithography.search.state import BROKEN_SEQUENCES, SearchState
+from fabsched.lithography.search.state import SearchState, makespan_after
 from fabsched.lithography.search.steps import setup_time
+from fabsched.lithography.search.timing import family_bit
 from fabsched.solvers.annealing.best_score import AT
+from fabsched.solvers.annealing.common_rules import end_energy
+from fabsched.solvers.annealing.rng import random_below
 from fabsched.solvers.annealing.scalarisation import Weights
 from fabsched.solvers.annealing.sequences import Segment
 from fabsched.solvers.compiled import Record, inner
 
-SHORTEST_STRETCH = 3  # fewer lots are timed one by one, which is exact
+UNSCREENED_EVERY = 24  # moves, where the estimate is no bound
+SHORTEST_STRETCH = 3  # fewer lots are timed one by one
 
 
 @inner
 def can_screen(data: Arrays, state: SearchState, one: int, other: int) -> bool:
-    """A broken rule or a lot left out could be mended, which the bound would not see."""
-    has_no_faults = state.totals[BROKEN_SEQUENCES] == 0 and state.totals[AT.unscheduled_lots] == 0
-    return bool(data.is_convex and has_no_faults and max(one, other) < len(data.machines))
+    """The estimate would not see that a move mends a broken rule."""
+    if not data.is_screened or max(one, other) == len(data.machines):
+        return False
+    if state.subtotals[one].violation + state.subtotals[other].violation > 0:
+        return False
+    is_bound = data.is_convex and state.totals[AT.unscheduled_lots] == 0
+    return bool(is_bound or random_below(state.rng, UNSCREENED_EVERY))
 
 
 @inner
-def surely_exceeds(
+def is_screened_out(
     data: Arrays, state: SearchState, one: Segment, other: Segment, weights: Weights, most: float
 ) -> bool:
-    """Whether an exchange of two segments adds more energy than that: by the bound, or exactly."""
+    """Whether an exchange of two segments adds more energy than that: by slopes, or lot by lot."""
     passes = 0
+    if not data.is_convex:
+        most += _at_stake(data, state, one, other.sequence, weights)
+        most += _at_stake(data, state, other, one.sequence, weights)
     while passes < 2 and _added_energy(data, state, one, other, weights, passes > 0) <= most:
         passes += 1
     return passes < 2
 
 
 @inner
+def _at_stake(data: Arrays, state: SearchState, piece: Segment, to: int, weights: Weights) -> float:
+    """What a machine may gain beyond the estimate, when it gets these lots."""
+    subtotals, families = state.subtotals[to], 0
+    for lot in state.sequences.items[piece.sequence, piece.begin : piece.end]:
+        families |= family_bit(data.lots[lot].family)
+    return float(
+        weights.of.disqualifications * (families & subtotals.lapsed_families != 0)
+        + weights.of.late_lots * (subtotals.late_lots > 0)
+        + weights.of.queue_time_breaches * (subtotals.breaches > 0)
+    )
+
+
+@inner
 def _added_energy(
-    data: Arrays, state: SearchState, one: Segment, other: Segment, weights: Weights, is_exact: bool
+    data: Arrays,
+    state: SearchState,
+    one: Segment,
+    other: Segment,
+    weights: Weights,
+    lot_by_lot: bool,
 ) -> float:
     lengths, added = state.sequences.lengths, 0.0
     is_within = one.sequence == other.sequence
@@ -56,9 +86,16 @@ def _added_energy(
             free, current = state.places[before].end, data.lots[before].family
         for piece in (coming, between, last, rest):
             more, free, current = _append(
-                data, state, machine, piece, free, current, weights, is_exact
+                data, state, machine, piece, free, current, weights, lot_by_lot
             )
             added += more
+        if weights.of.makespan:
+            is_empty = own.end - own.begin == lengths[machine] and coming.begin == coming.end
+            end = state.draft_subtotals[machine].end = 0 if is_empty else free
+            added += end_energy(end, weights) - end_energy(state.subtotals[machine].end, weights)
+    if weights.of.makespan:
+        longer = makespan_after(state, one.sequence, other.sequence) - state.totals[AT.makespan]
+        added += weights.of.makespan * longer
     return added
 
 
@@ -71,19 +108,25 @@ def _append(
     free: int,
     current: int,
     weights: Weights,
-    is_exact: bool,
+    lot_by_lot: bool,
 ) -> tuple[float, int, int]:
-    """Bounds on the energy that a piece's lots add and on their end, with their last family."""
+    """Estimates of the energy that a piece's lots add and of their end, with their last family."""
     lots, added = state.sequences.items[piece.sequence], 0.0
     for position in range(piece.begin, piece.end):
         lot, place = data.lots[lots[position]], state.places[lots[position]]
-        setup = setup_time(data, machine, current, lot.family)
-        free = max(free + setup, lot.release) + duration_on(data, lot, machine)
-        current = lot.family
+        setup, earliest = setup_time(data, machine, current, lot.family), lot.release
+        if not data.is_convex and piece.sequence == machine and position > piece.begin:
+            setup = place.preparation  # Its qual-run stays, and so does what it waits for.
+            if place.start > state.places[lots[position - 1]].end + setup:
+                earliest = place.start
+        start = max(free + setup, earliest)
+        free, current = start + duration_on(data, lot, machine), lot.family
+        if start > lot.start_by >= place.start:
+            added += weights.of.queue_time_breaches * (1 - weights.near_miss_discount)
         added += weights.of.overhead_time * (setup - place.preparation)
         added += _energy(lot, free, weights) - _energy(lot, place.end, weights)
         is_stretch = piece.sequence == machine and piece.end - position > SHORTEST_STRETCH
-        if is_stretch and (free == place.end or not is_exact):
+        if is_stretch and (free == place.end or not lot_by_lot):
             last = state.places[lots[piece.end - 1]]
             shift = free - place.end
             if shift > 0:  # Idle time in the stretch takes up a delay.

@@ -39,7 +39,7 @@ def shares_of(data: Arrays) -> list[list[float]]:
     choices = {
         moves.AIM: aim,
         moves.RETURN: {moves.NOTHING: 48, moves.SEGMENT: 48, moves.TAIL: 3 * has_machines},
-        moves.TAKEN: shape | {moves.FITTING: 6 * table_share},
-        moves.GIVEN: shape | {moves.FITTING: 25 * has_machines},
+        moves.TAKEN: shape | {moves.LEAST_SETUP: 6 * table_share},
+        moves.GIVEN: shape | {moves.AS_LONG: 25 * has_machines},
     }
     return [[float(own[n]) for n in sorted(own)] for _, own in sorted(choices.items())]

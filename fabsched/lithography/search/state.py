@@ -106,6 +106,18 @@ def _count(totals: Array, subtotals: Record, sign: int) -> None:
 
 
 @inner
+def makespan_after(state: SearchState, one: int, other: int) -> int:
+    """Once these two sequences end as their drafted subtotals say."""
+    makespan: int = max(state.draft_subtotals[one].end, state.draft_subtotals[other].end)
+    if max(state.subtotals[one].end, state.subtotals[other].end) < state.totals[AT.makespan]:
+        return int(max(makespan, state.totals[AT.makespan]))
+    for sequence in range(len(state.subtotals)):
+        if sequence != one and sequence != other:
+            makespan = max(makespan, state.subtotals[sequence].end)
+    return makespan
+
+
+@inner
 def note_places(data: Arrays, state: SearchState, sequence: int, workspace: Workspace) -> None:
     """Record where and when a sequence's lots start, so that moves can aim near them."""
     state.differs_from_best[sequence] = True
@@ -116,7 +128,7 @@ def note_places(data: Arrays, state: SearchState, sequence: int, workspace: Work
         place.sequence, place.position = sequence, position
         place.start, place.end = step.start, step.start + step.duration
         place.preparation, place.reticle = step.preparation, step.reticle
-        if data.is_convex:
+        if data.is_screened:
             lot = data.lots[state.sequences.items[sequence, position]]
             weight += lot.weight
             late_weight += lot.weight * (place.end > lot.due)

@@ -99,14 +99,25 @@ def fit(data: Arrays, workspace: Workspace, machine: int, step: Record, window: 
 
 
 @inner
+def keeps_copy(data: Arrays, workspace: Workspace, machine: int, step: Record) -> bool:
+    """Give the step the copy that its lot holds on this machine, if that is free at its start."""
+    move, held = workspace.move[0], workspace.reservations.by_lot[step.lot]
+    step.qual_run, step.reticle = 0, held.reticle
+    if held.reticle == NONE or held.machine != machine or step.lot == move.lot:
+        return False
+    if workspace.other_last_use[held.reticle].move == move.number:
+        return False
+    if (held.begin, held.end) == (step.start, step.start + step.duration):
+        return True
+    return bool(_start_with(data, workspace, machine, step, held.reticle) == step.start)
+
+
+@inner
 def choose_copy(data: Arrays, workspace: Workspace, machine: int, step: Record) -> None:
     """The copy that is there first, unless waiting for one that need not move costs less."""
-    lot, move, held = (
-        data.lots[step.lot],
-        workspace.move[0],
-        workspace.reservations.by_lot[step.lot],
-    )
-    step.qual_run, step.reticle = 0, data.reticles.copies[lot.first_copy] if lot.copies else NONE
+    lot, move = data.lots[step.lot], workspace.move[0]
+    held = workspace.reservations.by_lot[step.lot]
+    step.reticle = data.reticles.copies[lot.first_copy] if lot.copies else NONE
     if step.lot == move.lot:
         step.reticle = move.copy
         return

@@ -9,7 +9,14 @@ from math import inf
 import numpy as np
 
 from fabsched.lithography.search.arrays import Arrays
-from fabsched.lithography.search.steps import Workspace, choose_copy, fit, note_use, setup_time
+from fabsched.lithography.search.steps import (
+    Workspace,
+    choose_copy,
+    fit,
+    keeps_copy,
+    note_use,
+    setup_time,
+)
 from fabsched.lithography.search.waiting import find_latest_starts, wait
 from fabsched.solvers.annealing.common_rules import (
     LATENESS_FIELDS,
@@ -28,6 +35,7 @@ SUBTOTALS = records(
     omitted_weight=np.int64,
     requalified=np.int64,  # lapses followed by a qual-run
     requalified_nearness=np.float64,
+    lapsed_families=np.int64,  # of both stages, a bit each: see `family_bit`
     violation=np.float64,  # how badly rules are broken; the search may pass through such schedules
     **LATENESS_FIELDS,
     # The second stage's part.
@@ -48,6 +56,7 @@ def time_sequence(
     for number in range(machine.first_pair, machine.first_pair + machine.lapsing_pairs):
         last_step[data.pairs[number].family] = NONE
     subtotals.requalified, subtotals.requalified_nearness, subtotals.violation = 0, 0.0, 0.0
+    subtotals.lapsed_families = 0
     free, current, window = machine.available_at, machine.current_family, machine.first_window
     work, overhead, completion, has_waited = 0, 0, 0, False
     down_at = data.windows[window].start
@@ -57,9 +66,10 @@ def time_sequence(
         step.lot, step.duration = lots[position], lot.duration or pair.duration
         step.preparation = setup_time(data, index, current, lot.family)
         step.start = max(free + step.preparation, lot.release)
-        if data.has_reticles:
+        may_wait = data.has_reticles and not keeps_copy(data, workspace, index, step)
+        if may_wait:
             choose_copy(data, workspace, index, step)
-        if step.start + step.duration > down_at or (data.has_reticles and lot.copies):
+        if may_wait or step.start + step.duration > down_at:
             window = fit(data, workspace, index, step, window)
             down_at = data.windows[window].start
         step.previous, step.reach = NONE, NEVER
@@ -129,6 +139,7 @@ def _requalify(
         step.start = max(step.start, free + step.preparation)
         if step.previous != NONE or not pair.is_lapsed:
             subtotals.requalified += 1
+            subtotals.lapsed_families |= family_bit(pair.family)
             subtotals.requalified_nearness += nearness(shortfall, 1.0)
     step.previous, step.reach = NONE, NEVER
 
@@ -170,6 +181,7 @@ def keep_qualifications(
         note.is_lost = late > 0 or excess > 0
         if note.is_lost:
             subtotals.lost += 1
+            subtotals.lapsed_families |= family_bit(pair.family)
             subtotals.lost_penalty += note.penalty
             subtotals.lost_nearness += note.penalty * nearness(_shortfall(data, late, excess), 1.0)
     if has_waited:
@@ -195,3 +207,9 @@ def _add_up_lots(data: Arrays, steps: Array, count: int, subtotals: Record) -> N
 def _shortfall(data: Arrays, late: int, excess_lots: int) -> float:
     """By how many lots' worth a threshold is missed."""
     return max(late, 0) / data.usual_duration + max(excess_lots, 0)
+
+
+@inner
+def family_bit(family: int) -> int:
+    """Families that share a bit only make the screening let more moves pass."""
+    return 1 << (family & 63)

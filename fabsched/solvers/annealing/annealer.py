@@ -117,11 +117,16 @@ class Annealer:
         ):
             return weights
         weight = weights.of.makespan * (1 if levels[-1] == MAKESPAN else slope)
+        target = best[level] - 1
+        if levels[-1] == MAKESPAN and not cooling.from_best:
+            target -= int((1 - PARAMETERS.target_share) * (target - self._all_ready_at))
+            makespan: Any = PARAMETERS.makespan_share * weight  # `Totals` says whole numbers
+            weights = weights._replace(of=weights.of._replace(makespan=makespan))
         return weights._replace(
             machine_end=PARAMETERS.machine_end_share * weight,
             earliest_end=self._all_ready_at,
             overrun=PARAMETERS.overrun_share * weight,
-            target=best[level] - 1,
+            target=target,
         )
 
     def _trails(self) -> bool:

@@ -14,6 +14,7 @@ class Parameters:
     settled_level_ratio: float = 3.0  # while the earlier levels only need to be held
     highest_level_ratio: float = 60.0
     # The weight of a broken rule, in large steps, and the power by which it rises with the cold.
+    # A lone cooling takes the highest weight, as it must not end with many rules to mend.
     violation_weight: Range = (0.04, 0.4)
     violation_growth: float = 1.5
     # The share of its weight that a lapse by a hair is let off, which gives the search a slope.
@@ -57,10 +58,14 @@ class Parameters:
     least_moves_an_item: int = 15_000
     last_level_length: Range = (0.7, 4.0)  # in usual lengths
 
-    # Most moves leave the makespan as it is. So each machine's end, and its time beyond the best
-    # makespan so far, count for these shares of the makespan's weight.
-    machine_end_share: float = 0.1
-    overrun_share: float = 0.3
+    # Most moves leave the makespan as it is. So each machine's end, and its time beyond a target
+    # just below the best makespan so far, count for these shares of the makespan's weight.
+    machine_end_share: float = 0.14
+    overrun_share: float = 0.35
+    # A fresh cooling for the makespan aims at this share of the best, and those two terms steer it.
+    # The makespan keeps only a share of its weight, as it bars the way between good schedules.
+    target_share: float = 0.95
+    makespan_share: float = 0.02
 
     # Guided local search: the rise of a lapsed pair's penalty, how often, and for how many lengths.
     penalty_step: Range = (0.1, 0.3)

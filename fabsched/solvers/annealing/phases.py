@@ -74,11 +74,13 @@ class Phases:
         """The cooling to choose when there is time for only one."""
         self._choose_scale(last_score)
         if self.is_settled:
-            ratio, temperature = (
+            cooling = self._cooling(
                 PARAMETERS.settled_level_ratio,
                 PARAMETERS.first_settled_temperature,
+                is_settled=True,
+                violation_weight=PARAMETERS.violation_weight[1],
             )
-            return replace(self._cooling(ratio, temperature, True), curve=PARAMETERS.lone_curve)
+            return replace(cooling, curve=PARAMETERS.lone_curve)
         return self._cooling(PARAMETERS.usual_level_ratio, PARAMETERS.first_temperature)
 
     def next(self, last_score: Score | None) -> Cooling:
@@ -99,7 +101,7 @@ class Phases:
     def polishing(self) -> Cooling:
         """Warms the best schedule too little to change its outline, which other coolings chose."""
         self._is_for_outliers = self._outliers_outbid
-        temperature = self._draw(PARAMETERS.polishing_temperature) / self.scales.ruggedness**0.5
+        temperature = self._draw(PARAMETERS.polishing_temperature) / self.scales.hot_factor**0.5
         cooling = self._cooling(PARAMETERS.usual_level_ratio, temperature, is_settled=True)
         return replace(cooling, from_best=True)
 
@@ -133,17 +135,24 @@ class Phases:
     def _guided(self, cooling: Cooling) -> Cooling:
         return replace(cooling, length=0.5, penalty_step=self._draw(PARAMETERS.penalty_step))
 
-    def _cooling(self, level_ratio: float, temperature: float, is_settled: bool = False) -> Cooling:
+    def _cooling(
+        self,
+        level_ratio: float,
+        temperature: float,
+        is_settled: bool = False,
+        violation_weight: float = 0,
+    ) -> Cooling:
         scales = self.scales
         may_omit = self.run.best.score[0] > scales.unplaceable_weight
         weights, large_steps = scalarise(
             self.run.problem, scales, level_ratio, self._is_for_outliers
         )
         large_step = max(large_steps[-1 if is_settled else 0 if may_omit else 1 :])
-        cold = PARAMETERS.final_temperature * scales.coarseness
+        cold = PARAMETERS.final_temperature * scales.cold_factor
+        violation_weight = violation_weight or self._draw(PARAMETERS.violation_weight)
         return Cooling(
-            weights._replace(violation=large_step * self._draw(PARAMETERS.violation_weight)),
-            hot=max(cold, temperature * large_step * (scales.ruggedness if is_settled else 1)),
+            weights._replace(violation=large_step * violation_weight),
+            hot=max(cold, temperature * large_step * (scales.hot_factor if is_settled else 1)),
             frozen=PARAMETERS.freezing_temperature * large_step,
             cold=cold,
             may_omit=may_omit,

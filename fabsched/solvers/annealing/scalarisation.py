@@ -17,9 +17,7 @@ class Weights(NamedTuple):
     violation: float = 0.0
     near_miss_discount: float = 0.0
     machine_end: float = 0.0
-    earliest_end: int = (
-        0  # one before this counts as this, or it would pay to leave a machine empty
-    )
+    earliest_end: int = 0  # an earlier one counts as this, or empty machines would pay
     overrun: float = 0.0  # for the time by which a machine ends after `target`
     target: int = 0
 
@@ -38,8 +36,8 @@ class Scales:
     cooling_moves: float  # what one thorough cooling needs
     steps_a_move: float  # about how many items a move has to time
     unplaceable_weight: int  # of the lots that no schedule can hold
-    coarseness: float = 1.0  # above 1, coolings end warmer, as the finest changes are of no use
-    ruggedness: float = 1.0  # above 1, settled coolings start hotter, as they would be trapped
+    cold_factor: float = 1.0  # above 1, coolings end warmer, as the finest changes are of no use
+    hot_factor: float = 1.0  # above 1, settled coolings start hotter, as they would be trapped
 
     @property
     def has_outliers(self) -> bool:

@@ -13,9 +13,9 @@ def reserve_all(data: Arrays, state: SearchState, rows: Array) -> None:
     reservations, moves = state.workspaces[0].reservations, 0
     for own in reservations.by_lot:
         own.reticle = NONE
-    for reticle in range(len(reservations.first)):
-        reservations.first[reticle] = NONE
-    for row in range(len(rows) - 1, -1, -1):  # The latest first, so that each goes to the front.
+    for reticle in range(len(reservations.entry)):
+        reservations.entry[reticle] = NONE
+    for row in range(len(rows)):
         lot, machine, start, reticle = rows[row, 0], rows[row, 1], rows[row, 2], rows[row, 3]
         own = data.lots[lot]
         end = start + (own.duration or data.pairs[data.pair_at[machine, own.family]].duration)
@@ -24,7 +24,7 @@ def reserve_all(data: Arrays, state: SearchState, rows: Array) -> None:
 
 
 @inner
-def rebook(data: Arrays, state: SearchState, one: int, other: int) -> int:
+def reserve_for_drafts(data: Arrays, state: SearchState, one: int, other: int) -> int:
     """Reserve what the drafts need. Returns how many old reservations `state.replaced` holds."""
     reservations, count, move = state.workspaces[0].reservations, 0, state.workspaces[0].move[0]
     for draft in range(1 if one == other else 2):
@@ -61,7 +61,7 @@ def rebook(data: Arrays, state: SearchState, one: int, other: int) -> int:
 
 
 @inner
-def undo_rebooking(data: Arrays, state: SearchState, count: int) -> None:
+def undo_reserving(data: Arrays, state: SearchState, count: int) -> None:
     """Put the old reservations back."""
     reservations = state.workspaces[0].reservations
     state.workspaces[0].move[0].may_start_sooner = NONE
