@@ -1,4 +1,4 @@
-"""`fabsched generate`: a command for each recipe."""
+"""`fabsched generate`: a command for each generator."""
 
 import json
 from typing import Annotated, Any
@@ -23,7 +23,7 @@ Rules = Annotated[
 ]
 Reticles = Annotated[bool, typer.Option("--reticles", help="Add a few reticles for each family.")]
 
-generate = typer.Typer(no_args_is_help=True, help="Print a random request, made by a recipe.")
+generate = typer.Typer(no_args_is_help=True, help="Print a random request, made by a generator.")
 
 
 @generate.command()

@@ -3,9 +3,10 @@
 import signal
 import sys
 import time
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from concurrent.futures import Future, ThreadPoolExecutor, wait
 from contextlib import contextmanager
+from threading import Timer
 
 from rich.console import Console
 from rich.live import Live
@@ -16,6 +17,22 @@ from fabsched import Progress, Request, Result, solve
 REFRESH_SECONDS = 0.1
 USUAL_LOADING_SECONDS = 3
 COMPILING = "compiling the solver's kernels; later runs reuse them"
+
+
+@contextmanager
+def telling_of_compiling(is_loading: Callable[[], bool]) -> Iterator[None]:
+    """Say once on standard error that the solver is compiling, if it is slow to load."""
+
+    def tell() -> None:
+        if is_loading():
+            print(COMPILING, file=sys.stderr)
+
+    timer = Timer(USUAL_LOADING_SECONDS, tell)
+    timer.start()
+    try:
+        yield
+    finally:
+        timer.cancel()
 
 
 class LiveSolve:
@@ -45,27 +62,25 @@ class LiveSolve:
 
     def _watch(self, solving: Future[Result]) -> None:
         """Show progress until the solve ends, or the user will wait no longer."""
-        on_terminal, told_of_compiling = sys.stderr.isatty(), False
+        on_terminal = sys.stderr.isatty()  # There the status line tells of compiling.
         console = Console(stderr=True, quiet=not on_terminal)
-        with Live(console=console, transient=True, auto_refresh=False) as live:
+        with (
+            Live(console=console, transient=True, auto_refresh=False) as live,
+            telling_of_compiling(lambda: not on_terminal and self._started is None),
+        ):
             while wait([solving], REFRESH_SECONDS).not_done and not self._is_abandoned():
                 live.update(Text(self._status()), refresh=True)
-                if not on_terminal and not told_of_compiling and self._is_compiling():
-                    print(COMPILING, file=sys.stderr)
-                    told_of_compiling = True
 
     def _status(self) -> str:
         if self._started is None:
             waited = time.monotonic() - self._launched
-            return f"{waited:.0f} s  {COMPILING if self._is_compiling() else 'loading the solver'}"
+            activity = COMPILING if waited > USUAL_LOADING_SECONDS else "loading the solver"
+            return f"{waited:.0f} s  {activity}"
         clock = f"{time.monotonic() - self._started:.1f} of {self.request.options.time_limit:g} s"
         hint = "stopping" if self.interruptions else "Ctrl-C keeps it"
         if (progress := self._progress) is None:
             return f"{clock}  no schedule yet"
         return f"{clock}  score {progress.score}  bound {progress.lower_bound}  ({hint})"
-
-    def _is_compiling(self) -> bool:
-        return self._started is None and time.monotonic() - self._launched > USUAL_LOADING_SECONDS
 
     def _is_abandoned(self) -> bool:
         """By a second Ctrl-C, or by a first one while there is nothing to keep."""

@@ -4,7 +4,7 @@ import sys
 from collections.abc import Iterator
 from contextlib import suppress
 from statistics import fmean
-from typing import Annotated, TypeVar
+from typing import Annotated
 
 import typer
 from pydantic import BaseModel
@@ -12,11 +12,12 @@ from rich.console import Console
 from rich.progress import Progress
 
 from app.cli.display import table_of
+from app.cli.live import telling_of_compiling
 from app.cli.sources import Source, read_source
 from app.cli.streams import fail, write_json, write_lines
 from fabsched import InputError
 from fabsched.schema.fields import Duration, Model, Time, zone_named
-from fabsched.schema.reading import Document, parse
+from fabsched.schema.reading import Document, ModelT, parse
 from fabsched.simulation import (
     LITHOGRAPHY_BAY,
     POLICIES,
@@ -30,7 +31,6 @@ from fabsched.workshops import Workshop
 
 USUAL = Scenario()
 LATENESS = ("late_lots", "queue_time_breaches", "tardiness_p99")
-ModelT = TypeVar("ModelT", bound=Model)
 
 
 class _Settings(Model):
@@ -105,8 +105,10 @@ def _flags(model: type[ModelT], **flags: float | None) -> ModelT:
 def _compare(workshop: Workshop, scenario: Scenario, seeds: range) -> Comparison:
     by_seed: dict[str, dict[int, PolicyMetrics]] = {policy: {} for policy in POLICIES}
     is_piped = not sys.stderr.isatty()
-    with Progress(console=Console(stderr=True), transient=True, disable=is_piped) as bar:
-        task = bar.add_task("simulating", total=len(seeds) * len(POLICIES))
+    bar = Progress(console=Console(stderr=True), transient=True, disable=is_piped)
+    task = bar.add_task("simulating", total=len(seeds) * len(POLICIES))
+    # The first policy begins with a solve, so the bar stands still until the solver is loaded.
+    with bar, telling_of_compiling(lambda: bar.tasks[0].completed == 0):
         for seed in seeds:
             for policy in POLICIES:
                 bar.update(task, description=f"seed {seed}, {policy}")

@@ -68,6 +68,13 @@ def test_ctrl_c_does_not_wait_for_kernels_to_compile(tmp_path, monkeypatch):
     assert process.returncode == -signal.SIGINT
 
 
+def test_simulate_says_that_it_is_compiling(tmp_path, monkeypatch):
+    monkeypatch.setenv("NUMBA_CACHE_DIR", str(tmp_path))
+    with on_a_terminal("simulate") as (process, wait_for):
+        wait_for(b"compiling")
+        assert process.poll() is None
+
+
 def test_a_closed_pipe_ends_the_command_quietly():
     command = [FABSCHED, "generate", "fab", "--lots", "5000"]
     with subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.PIPE) as process:
