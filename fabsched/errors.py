@@ -6,7 +6,7 @@ from difflib import get_close_matches
 
 from pydantic import BaseModel, Field
 
-Path = Sequence[str | int]
+Path = Sequence[str | int]  # a place in a document, such as ("lots", 3, "due")
 LONGEST_QUOTE = 80
 
 
@@ -33,6 +33,7 @@ class MalformedJson(InputError):
 
 
 def pointer_to(path: Path) -> str:
+    """A path as a JSON pointer, such as /lots/3/due."""
     steps = (printable(str(step)).replace("~", "~0").replace("/", "~1") for step in path)
     return "".join(f"/{step}" for step in steps)
 

@@ -42,7 +42,7 @@ class MethodList(BaseModel):
 
 
 def describe_methods(kind: str | None = None) -> MethodList:
-    """Those of one kind, or of all."""
+    """The methods of one kind, or of all kinds."""
     return MethodList(
         items=[
             _describe(name, kind_name, method)

@@ -47,6 +47,7 @@ def _fault_of_kind(instance: dict[Any, Any]) -> str | None:
 
 
 def _tag(instance: Any) -> str:
+    """The brackets let `parse` tell a tag from a field, and drop it from error pointers."""
     return f"<{_read_kind(instance['kind'] if isinstance(instance, dict) else instance.kind)}>"
 
 

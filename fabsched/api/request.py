@@ -33,11 +33,10 @@ class Request(Model):
     @model_validator(mode="after")
     def _check_solvable(self) -> Self:
         refuse(self._unknown_method())
-        levels = self.options.objective or KINDS[self.instance.kind].default_objective(
-            self.instance
-        )
+        kind = KINDS[self.instance.kind]
+        levels = self.options.objective or kind.default_objective(self.instance)
         refuse(overflows(self.instance, levels))
-        method = KINDS[self.instance.kind].methods[self.options.method]
+        method = kind.methods[self.options.method]
         refuse(method.objections(self.options.method, self.instance))
         if method.size_limit:
             refuse(self._too_large(method.size_limit))

@@ -65,31 +65,29 @@ def solve_request(
     foresight: Foresight | None = None,
 ) -> Result:
     """`solve` for a request that has been read. A workshop may add `foresight`."""
-    _rehearse(request.instance.kind)
+    _warm_up_kind(request.instance.kind)
     method = resolve_name(KINDS[request.instance.kind].methods[request.options.method].path)
     run = new_run(request)
     kind, problem = run.kind, run.problem
-    earlier, held = placements_in(problem, start_from), placements_in(problem, frozen)
+    earlier, to_freeze = placements_in(problem, start_from), placements_in(problem, frozen)
     if foresight and kind.with_foresight:
-        problem = kind.with_foresight(problem, foresight, held)
-    asked, held = {p.lot for p in held}, kind.repair(problem, held)
-    marked = asked & {p.lot for p in held}  # the repair may drop lots, or fill a batch with others
+        problem = kind.with_foresight(problem, foresight, to_freeze)
+    frozen_part = kind.repair(problem, to_freeze)
+    # The repair may drop lots, or fill a batch with others.
+    frozen_lots = {p.lot for p in to_freeze} & {p.lot for p in frozen_part}
 
     def result(best: Solution, bound: Score) -> Result:
         schedule, built = best.schedule, best.built
-        return result_of(kind, request.instance, run.problem, schedule, bound, marked, built)
+        return result_of(kind, request.instance, run.problem, schedule, bound, frozen_lots, built)
 
     def report(best: Solution, bound: Score) -> None:
         if on_progress and (best.schedule or best.score == bound):
-            in_user_units = run.problem.objective.in_user_units
-            so_far = partial(result, best, bound)
-            on_progress(
-                Progress(in_user_units(best.score), in_user_units(bound), run.elapsed, so_far)
-            )
+            score, lower_bound = map(run.problem.objective.in_user_units, (best.score, bound))
+            on_progress(Progress(score, lower_bound, run.elapsed, partial(result, best, bound)))
 
     def improve(run: Run[Any]) -> None:
-        if held:
-            solve_behind(run, method, kind.repair(run.problem, held), earlier)
+        if frozen_part:
+            solve_behind(run, method, kind.repair(run.problem, frozen_part), earlier)
             return
         if earlier:
             run.offer(kind.repair(run.problem, earlier))
@@ -114,7 +112,7 @@ def check(instance: Instance | Mapping[str, Any], schedule: Rows) -> CheckReport
 def warm_up() -> None:
     """Load every method and compile the kernels, which the first solve would otherwise do."""
     for name, kind in KINDS.items():
-        _rehearse(name)
+        _warm_up_kind(name)
         for method in kind.methods.values():
             resolve_name(method.path)
 
@@ -123,10 +121,8 @@ def new_run(request: Request) -> Run[Any]:
     """A run that no method has worked on yet."""
     started = time.monotonic()
     kind, units = KINDS[request.instance.kind], Units.coarsest(request.instance)
-    objective = Objective(
-        request.options.objective or kind.default_objective(request.instance), units
-    )
-    problem = kind.to_problem(request.instance, units, objective)
+    levels = request.options.objective or kind.default_objective(request.instance)
+    problem = kind.to_problem(request.instance, units, Objective(levels, units))
     return Run(kind, problem, request.options, started=started)
 
 
@@ -140,7 +136,7 @@ def placements_in(problem: Problem, rows: Rows | None) -> Schedule:
 
 
 @cache
-def _rehearse(kind_name: str) -> None:
+def _warm_up_kind(kind_name: str) -> None:
     """Run search and proof once each, so that compiling never comes out of a time limit."""
     kind = KINDS[kind_name]
     options = {"iterations": 100, "threads": 1, "time_limit": 600}

@@ -85,7 +85,7 @@ class Builder(ABC, Generic[ProblemT]):
         self.free_at[machine] = time
 
     def outcome(self) -> Outcome:
-        """What the placed loads come to."""
+        """The operations, broken rules and metrics of the loads placed so far."""
         operations = [operation for own in self.operations for operation in own]
         return Outcome(self.problem, operations, self.broken_rules, self.makespan)
 
@@ -128,9 +128,8 @@ class Builder(ABC, Generic[ProblemT]):
             self._break(lot, "after_horizon", detail)
         machine = self.problem.machines[operation.machine]
         if not self.problem.lots[lot].may_use(machine):
-            self._break(
-                lot, "machine_not_allowed", f"is on {machine.id}, which is not one of its machines"
-            )
+            detail = f"is on {machine.id}, which is not one of its machines"
+            self._break(lot, "machine_not_allowed", detail)
         begin = operation.start - operation.preparation
         if window := machine.calendar.downtime_within(begin, operation.end):
             span = f"from {time(window.start)} to {time(window.end)}"

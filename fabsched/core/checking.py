@@ -19,7 +19,7 @@ def judge(
     kind: Kind[Any], instance: BaseInstance[Any, Any, Any], schedule: Sequence[PlannedLot]
 ) -> CheckReport:
     """Every rule that the rows break, and the metrics of those that can be placed."""
-    units = Units()  # Its starts may be finer than the data.
+    units = Units()  # The finest, since the rows' starts may be finer than the instance's times.
     problem = kind.to_problem(instance, units, Objective([], units))
     rows, violations = placements_of(problem, schedule)
     outcome = kind.evaluate(problem, list(rows))
@@ -56,11 +56,8 @@ def placements_of(
         else:
             seen.add(row.lot)
             start = problem.units.time.count(row.start)
-            placed[
-                Placement(
-                    lots[row.lot], machines[row.machine], start, reticles.get(row.reticle or "")
-                )
-            ] = row
+            reticle = reticles.get(row.reticle or "")
+            placed[Placement(lots[row.lot], machines[row.machine], start, reticle)] = row
             continue
         violations.append(Violation(code=code, lot=row.lot, detail=f"{row.lot} {detail}"))
     return placed, violations
@@ -81,14 +78,12 @@ def _misreported(
 ) -> Iterator[Violation]:
     time = problem.units.time
     for operation in outcome.operations:
-        row = rows[operation.lot]
-        family = problem.families[problem.lots[operation.lot].family].id
+        row, lot = rows[operation.lot], problem.lots[operation.lot]
+        family = problem.families[lot.family].id
         if row.family not in (None, family):
             detail = f"{row.lot} is of family {family}, not {row.family}"
             yield Violation(code="wrong_family", lot=row.lot, detail=detail)
-        values = operation._asdict() | {
-            "tardiness": problem.lots[operation.lot].tardiness(operation.end)
-        }
+        values = operation._asdict() | {"tardiness": lot.tardiness(operation.end)}
         for name in ("end", "setup_time", "qual_run_time", "tardiness"):
             stated, true = getattr(row, name), values[name] or 0
             if stated is not None and time.count(stated) != true:

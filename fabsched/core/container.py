@@ -9,7 +9,7 @@ from pathlib import Path
 
 THIS_PROCESS = Path("/proc/self")
 
-_caps: list[int] = []
+_caps: list[int] = []  # the bytes that `cap_memory` last set, if it was called
 
 
 def usable_cores(process: Path = THIS_PROCESS) -> int:

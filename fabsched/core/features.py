@@ -16,7 +16,8 @@ from fabsched.errors import Path
 
 Features = frozenset[str]
 
-NO_RULES = {"time_unit", "origin", "timezone", "last_start_at", "metadata", "lot_count", "lots"}
+# Optional fields that turn no rule on.
+NOT_FEATURES = {"time_unit", "origin", "timezone", "last_start_at", "metadata", "lot_count", "lots"}
 
 # What every kind has.
 HORIZON = frozenset({"horizon"})
@@ -38,7 +39,7 @@ def features_of(instance: BaseModel) -> dict[str, Path]:
 
 
 def features_used(instance: BaseModel) -> Features:
-    """The same without the places, which is much quicker."""
+    """The features that an instance uses. With no places, it is much quicker than `features_of`."""
     return frozenset(
         prefix + name
         for prefix, model, objects in objects_by_place(type(instance), [instance])
@@ -84,7 +85,7 @@ def _defaults(model: type[BaseModel]) -> dict[str, Any]:
     return {
         name: field.default
         for name, field in model.model_fields.items()
-        if not field.is_required() and name not in NO_RULES
+        if not field.is_required() and name not in NOT_FEATURES
     }
 
 

@@ -8,7 +8,7 @@ SHARE_OF_LOTS_DUE = 0.7
 SHARE_OF_LOTS_WITH_QUEUE_TIME = 0.2
 SHARE_OF_LOTS_DEDICATED = 0.1
 SHARE_OF_MACHINES_MAINTAINED = 0.5
-MACHINES_FOR_ONE_DOWN = 10
+MACHINES_FOR_ONE_DOWN = 10  # With at least this many, one machine is down.
 
 
 def numbered(prefix: str, count: int) -> list[str]:

@@ -21,9 +21,9 @@ class Foresight(NamedTuple):
     """How far a standing workshop's plan looks beyond its lots, in the instance's unit of time."""
 
     length: float
-    until: float  # `length` after the last known lot is ready
+    until: float  # when the last known lot is ready, plus `length`
     quiet_for: float  # the time since the last lot arrived
-    latest_end: float  # of any plan for the known lots
+    latest_end: float  # No plan for the known lots needs to end later.
     may_price: bool  # whether the client has left the objective to the service
     waited: Mapping[str, float]  # by lot, the time since it was ready
 

@@ -31,7 +31,8 @@ class Requirement:
 class Method:
     """An entry in a kind's table of methods."""
 
-    path: str  # of a function of a Run; reading and checking must load no solver
+    path: str
+    """A function of a Run, as "module:name", so that reading and checking load no solver."""
     summary: str
     supports: Features
     source: str | None = None  # the paper, for a published method

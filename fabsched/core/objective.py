@@ -22,10 +22,10 @@ class Objective:
     def __init__(self, asked: Sequence[Level], units: Units) -> None:
         self.asked = asked
         self.levels: list[Totals] = []
-        self._steps: list[Fraction] = []
+        self._steps: list[Fraction] = []  # by level, what a score of 1 is in the client's units
         for level in ["unscheduled_weight", *asked]:
             weights = {level: 1} if isinstance(level, str) else level
-            values = {name: _as_meant(w) * METRICS[name].unit(units) for name, w in weights.items()}
+            values = {name: _fraction(w) * METRICS[name].unit(units) for name, w in weights.items()}
             step = Fraction(
                 gcd(*(value.numerator for value in values.values())),
                 lcm(*(value.denominator for value in values.values())),
@@ -51,7 +51,7 @@ class Objective:
         return [as_number(value * step) for value, step in zip(score, self._steps, strict=True)]
 
 
-def _as_meant(weight: float) -> Fraction:
+def _fraction(weight: float) -> Fraction:
     """0.3333333333333333 means a third; its sixteen decimals would make any cost overflow."""
     simple = Fraction(weight).limit_denominator(10_000)
     return simple if float(simple) == weight else Fraction(repr(weight))

@@ -1,4 +1,4 @@
-"""What a schedule comes to, once a builder has placed all of it."""
+"""A schedule's operations, faults and metrics, once a builder has placed all of it."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -67,11 +67,9 @@ class Outcome:
         """The start and the end of each lot that has a date, left out or not."""
         problem = self.problem
         timed = ((problem.lots[o.lot], o.start, o.end) for o in self.operations)
-        return [times for times in timed if times[0].has_date] + [
-            (lot, *problem.times_if_left_out(lot, self.makespan))
-            for lot in self.left_out
-            if lot.has_date
-        ]
+        dated = [(lot, start, end) for lot, start, end in timed if lot.has_date]
+        left_out = (lot for lot in self.left_out if lot.has_date)
+        return dated + [(lot, *problem.times_if_left_out(lot, self.makespan)) for lot in left_out]
 
     @cached_property
     def totals(self) -> Totals:

@@ -8,7 +8,14 @@ from fabsched.core.metrics import Totals, largest_totals
 from fabsched.core.objective import Objective
 from fabsched.core.units import Units
 from fabsched.schema.fields import LARGEST_NUMBER
-from fabsched.schema.instance import MOST_FAMILIES, MOST_MACHINES, TIME_UNITS, BaseInstance, Faults
+from fabsched.schema.instance import (
+    MOST_FAMILIES,
+    MOST_MACHINES,
+    TIME_UNITS,
+    BaseInstance,
+    Faults,
+    Lot,
+)
 from fabsched.schema.options import Level
 
 LARGEST_COST = 2**62
@@ -18,10 +25,12 @@ LAST_INSTANT = datetime(9999, 12, 30, tzinfo=UTC)
 def latest_end(instance: BaseInstance[Any, Any, Any]) -> float:
     """When a schedule ends that runs all lots in a row, each at its slowest."""
     turns = instance.longest_turns()
-    return instance.latest_wait() + sum(
-        turns[lot.family][0] + (lot.processing_time or turns[lot.family][1])
-        for lot in instance.all_lots()
-    )
+
+    def longest_turn(lot: Lot) -> float:
+        preparation, processing = turns[lot.family]
+        return preparation + (lot.processing_time or processing)
+
+    return instance.latest_wait() + sum(map(longest_turn, instance.all_lots()))
 
 
 def overflows(instance: BaseInstance[Any, Any, Any], levels: Sequence[Level]) -> Faults:
@@ -37,18 +46,14 @@ def overflows(instance: BaseInstance[Any, Any, Any], levels: Sequence[Level]) ->
         weights=[units.weight.count(lot.weight) for lot in lots],
         omitted_weight=sum(units.omission_cost(lot.weight) for lot in lots),
     )
+    unit = TIME_UNITS[instance.time_unit]
     reach = f"a schedule could run until {latest:,.0f} {instance.time_unit}"
     if latest > LARGEST_NUMBER:
         yield ("instance",), f"times could overflow: {reach}; the limit is {LARGEST_NUMBER:,}"
     elif max(worst) > LARGEST_COST:
         yield ("instance",), f"the cost could overflow: {reach}; use coarser times or weights"
     elif max(Objective(levels, units).score(Totals(*(f or 1 for f in worst)))) > LARGEST_COST:
-        yield (
-            ("options", "objective"),
-            "the cost could overflow; use levels, or closer weights with fewer decimals",
-        )
-    elif (
-        instance.origin
-        and latest > (LAST_INSTANT - instance.origin) / TIME_UNITS[instance.time_unit]
-    ):
+        remedy = "use levels, or closer weights with fewer decimals"
+        yield ("options", "objective"), f"the cost could overflow; {remedy}"
+    elif instance.origin and latest > (LAST_INSTANT - instance.origin) / unit:
         yield ("instance", "origin"), f"dates could overflow: {reach}, beyond the year 9999"

@@ -74,7 +74,7 @@ class Lot:
         return self.machines is None or machine.id in self.machines
 
     def tardiness(self, end: int) -> int:
-        """Not weighted."""
+        """How long after its due date it would end, not weighted."""
         return 0 if self.due is None else max(end - self.due, 0)
 
     def breaches_queue_time(self, start: int) -> bool:
@@ -114,7 +114,7 @@ class Problem:
 
     @property
     def reticle_ids(self) -> Sequence[str]:
-        """By the numbers that placements use."""
+        """The reticles' ids, at the positions by which placements name them."""
         return ()
 
     def copies_for(self, lot: int) -> Sequence[int]:
@@ -143,7 +143,7 @@ ProblemT = TypeVar("ProblemT", bound=Problem)
 
 
 def in_order_of_start(schedule: Schedule) -> list[Placement]:
-    """Placements with one start keep their order."""
+    """Sorted by start. Placements with the same start keep their order."""
     return sorted(schedule, key=attrgetter("start"))
 
 

@@ -24,9 +24,8 @@ def no_machine(problem: Problem, lot: Lot) -> Reason:
 def beyond_horizon(problem: Problem, earliest_end: int, horizon: int) -> Reason:
     """The lot would end too late even if it went first."""
     time = problem.units.time.amount
-    return "beyond_horizon", (
-        f"it cannot end before {time(earliest_end)}, and the horizon is {time(horizon)}"
-    )
+    detail = f"it cannot end before {time(earliest_end)}, and the horizon is {time(horizon)}"
+    return "beyond_horizon", detail
 
 
 def no_room(problem: Problem, machines: Sequence[Machine], horizon: int) -> Reason:

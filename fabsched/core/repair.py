@@ -11,13 +11,13 @@ Follow = Callable[[Schedule, Container[int]], Schedule]
 
 def keeping_most_lots(schedule: Schedule, follow: Follow) -> Schedule:
     """A machine keeps its given starts, unless starting sooner would keep more of its lots."""
-    patient = follow(schedule, ())
-    if len(patient) == len(schedule):
-        return patient
-    kept = _lots_by_machine(patient)
-    hurried = follow(schedule, _lots_by_machine(schedule) - kept)
-    gaining = _lots_by_machine(hurried) - kept
-    return max(patient, follow(schedule, gaining), key=len) if gaining else patient
+    as_given = follow(schedule, ())
+    if len(as_given) == len(schedule):
+        return as_given
+    kept = _lots_by_machine(as_given)
+    sooner = follow(schedule, _lots_by_machine(schedule) - kept)
+    gaining = _lots_by_machine(sooner) - kept
+    return max(as_given, follow(schedule, gaining), key=len) if gaining else as_given
 
 
 def _lots_by_machine(schedule: Schedule) -> Counter[int]:

@@ -16,7 +16,7 @@ from fabsched.core.problem import ProblemT, Schedule
 from fabsched.schema.options import Options
 
 POLL_SECONDS = 0.01
-REPORTING_SECONDS_A_LOT = 4e-5  # kept back from the time limit, to check and write the result
+REPORTING_SECONDS_PER_LOT = 4e-5  # kept back from the time limit, to check and write the result
 
 
 class Solution(NamedTuple):
@@ -24,7 +24,7 @@ class Solution(NamedTuple):
 
     score: Score
     schedule: Schedule
-    built: Builder[Any]  # which has checked it, and serves again for the result
+    built: Builder[Any]  # The builder that checked it, kept to write the result.
 
 
 class OutOfTime(Exception):
@@ -33,7 +33,9 @@ class OutOfTime(Exception):
 
 @dataclass
 class Run(Generic[ProblemT]):
-    """A method is a function of a Run. It offers schedules and proves bounds, from any thread,
+    """The best schedule, the bound and the clock of one solve.
+
+    A method is a function of a Run. It offers schedules and proves bounds, from any thread,
     until `should_stop()` holds. The empty schedule is always valid, so there is always a best.
     """
 
@@ -131,7 +133,7 @@ class Run(Generic[ProblemT]):
     def seconds_left(self) -> float:
         """For the method, which must leave time to write the result."""
         limit = self.options.time_limit
-        reporting = min(limit / 2, REPORTING_SECONDS_A_LOT * len(self.problem.lots))
+        reporting = min(limit / 2, REPORTING_SECONDS_PER_LOT * len(self.problem.lots))
         return min(limit - reporting, self._turn_ends_at) - self.elapsed
 
     def _checked(self, schedule: Schedule) -> Solution:

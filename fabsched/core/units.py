@@ -30,7 +30,7 @@ class Unit:
         return thousandths(amount) // self.thousandths
 
     def count_if_given(self, amount: float | None) -> int | None:
-        """The same for an optional amount."""
+        """Like `count`, for an optional amount."""
         return None if amount is None else self.count(amount)
 
     def amount(self, count: int) -> Number:
