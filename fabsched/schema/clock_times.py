@@ -7,7 +7,7 @@ from fabsched.errors import Path, quoted
 from fabsched.schema.fields import read_in_zone, read_timestamp, refuse, zone_named
 from fabsched.schema.fields.amounts import DECIMAL_NUMBER
 
-# Where points in time stand, and whether one before the origin is taken as 0.
+# The fields that may hold a clock time. True means that one before the origin is taken as 0.
 POINTS: dict[str, Any] = {
     "horizon": False,
     "lots": {"release": True, "due": False, "start_by": False, "short_batch_from": False},
@@ -18,6 +18,12 @@ POINTS: dict[str, Any] = {
         "qualifications": {"last_start_at": False},
     },
 }
+
+
+def is_clock_time(value: Any) -> bool:
+    """Whether a value is meant as a timestamp: a datetime, or any text that is not a number."""
+    is_text = isinstance(value, str) and not DECIMAL_NUMBER.fullmatch(value.strip())
+    return is_text or isinstance(value, datetime)
 
 
 def with_numbers_for_clock_times(instance: dict[str, Any], unit: timedelta) -> dict[str, Any]:
@@ -68,8 +74,7 @@ class _Converter:
             if (time := self._from_origin(value)) > 0:
                 raise ValueError("is after the origin")
             return {"idle_time": -time, "last_start_at": None}
-        is_text = isinstance(value, str) and not DECIMAL_NUMBER.fullmatch(value.strip())
-        if not (is_text or isinstance(value, datetime)):
+        if not is_clock_time(value):
             return {}
         try:
             read_timestamp(value)

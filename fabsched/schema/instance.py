@@ -1,7 +1,7 @@
 """What the instances of every kind of workshop have in common."""
 
 from abc import abstractmethod
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from datetime import timedelta
 from typing import Annotated, Any, Generic, Literal, Self, TypeVar
 
@@ -49,17 +49,24 @@ class Family(Model):
     metadata: Metadata | None = None
 
 
-class DowntimeWindow(Model):
-    """A time in which a machine cannot work, such as planned maintenance."""
+class BaseWindow(Model):
+    """A span of time. A subclass says whether its ends are numbers or instants."""
 
-    start: SignedPoint
-    end: SignedPoint
+    start: Any
+    end: Any
 
     @model_validator(mode="after")
     def _check_order(self) -> Self:
         if self.end < self.start:
             refuse([(("end",), "the window ends before it starts")])
         return self
+
+
+class DowntimeWindow(BaseWindow):
+    """A time in which a machine cannot work, such as planned maintenance."""
+
+    start: SignedPoint
+    end: SignedPoint
 
 
 class Machine(Model):
@@ -124,7 +131,7 @@ class BaseInstance(Model, Generic[FamilyT, MachineT, LotT]):
         """By family, the longest preparation and the longest usual processing of a lot."""
 
     def latest_wait(self) -> float:
-        """After this time nothing waits but for other lots."""
+        """After this time, a lot can be kept waiting only by other lots."""
         times = [lot.release for lot in self.lots] + [m.available_at for m in self.machines]
         return max([0, *times, *(window.end for m in self.machines for window in m.downtime)])
 
@@ -174,19 +181,18 @@ class BaseInstance(Model, Generic[FamilyT, MachineT, LotT]):
 
     def _unknown_families(self) -> Faults:
         known = {family.id for family in self.families}
-        suggestions = known if len(known) <= MOST_SUGGESTIONS else ()
         for index, machine in enumerate(self.machines):
             listed = set()
             for path, name in machine.family_references():
                 if name not in known:
-                    yield ("machines", index, *path), unknown("family", name, suggestions)
+                    yield ("machines", index, *path), unknown_id("family", name, known)
                 elif path[0] == "qualifications":
                     if name in listed:
                         yield ("machines", index, *path), f"duplicate family {quoted(name)}"
                     listed.add(name)
         for index, lot in enumerate(self.lots):
             if lot.family not in known:
-                yield ("lots", index, "family"), unknown("family", lot.family, suggestions)
+                yield ("lots", index, "family"), unknown_id("family", lot.family, known)
 
     def _unknown_machines(self) -> Faults:
         known = {machine.id for machine in self.machines}
@@ -194,14 +200,16 @@ class BaseInstance(Model, Generic[FamilyT, MachineT, LotT]):
             yield from unknown_names("machine", lot.machines, known, ("lots", index, "machines"))
 
 
+def unknown_id(what: str, name: str, known: Collection[str]) -> str:
+    """Words for an id that is not known, with the nearest one unless there are many."""
+    return unknown(what, name, known if len(known) <= MOST_SUGGESTIONS else ())
+
+
 def unknown_names(what: str, names: list[str] | None, known: set[str], path: Path) -> Faults:
     """A fault for each name of a list that is not known, with the nearest that is."""
     for index, name in enumerate(names or ()):
         if name not in known:
-            yield (
-                (*path, index),
-                unknown(what, name, known if len(known) <= MOST_SUGGESTIONS else ()),
-            )
+            yield (*path, index), unknown_id(what, name, known)
 
 
 def repeats(field: str, members: Sequence[Any]) -> Faults:

@@ -43,7 +43,7 @@ PLAIN_WORDS = {
 def read_json(raw: bytes) -> Any:
     """Parse JSON in UTF-8, -16 or -32, with or without a byte-order mark."""
     try:
-        _refuse_crowded(raw)
+        _refuse_too_many_values(raw)
         return json.loads(
             raw,
             object_pairs_hook=_object_without_repeats,
@@ -102,7 +102,7 @@ def _syntax_fault(error: json.JSONDecodeError) -> str:
     return f"not valid JSON at {where}: {cause}"
 
 
-def _refuse_crowded(raw: bytes) -> None:
+def _refuse_too_many_values(raw: bytes) -> None:
     if raw.count(b"{") + raw.count(b"[") > MOST_CONTAINERS:
         raise _NotJson(f"the JSON has more than {MOST_CONTAINERS:,} opening brackets")
     if raw.count(b",") > MOST_VALUES:

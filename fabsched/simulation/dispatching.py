@@ -74,11 +74,9 @@ class Dispatcher:
         """Whether it requalifies for a lot that another machine can run."""
         floor, lot = self.floor, self.floor.problem.lots[choice.load[0]]
         return choice.has_qual_run and any(
-            not tool.is_down
-            and lot.may_use(floor.problem.machines[machine])
-            and floor.builder.is_qualified(machine, lot.family, floor.now)
-            and not floor.problem.machines[machine].calendar.downtime_within(
-                floor.now, floor.now + 1
-            )
-            for machine, tool in enumerate(floor.tools)
+            not floor.tools[index].is_down
+            and lot.may_use(machine)
+            and floor.builder.is_qualified(index, lot.family, floor.now)
+            and not machine.calendar.downtime_within(floor.now, floor.now + 1)
+            for index, machine in enumerate(floor.problem.machines)
         )

@@ -65,7 +65,7 @@ def ticks(workshop: Workshop, length: timedelta) -> int:
 
 
 def builder_of(workshop: Workshop, lots: Sequence[Arrival]) -> Builder[Problem]:
-    """For these lots, in ticks. A workshop's horizon moves with each plan, so it has none."""
+    """A builder for these lots, in ticks. It has no horizon, as that moves with each plan."""
     kind, units = workshop.kind, Units()
     given = [
         kind.workshop.lot(
@@ -148,7 +148,7 @@ def breakdowns(workshop: Workshop, end: int, seed: int) -> Iterator[Breakdown]:
 
 
 def _machine_times(workshop: Workshop) -> dict[str, dict[str, float]]:
-    """By family, on each machine that can run it, a setup and one lot's share of a full load."""
+    """By family and machine, the time that a lot takes: a setup, and its share of a full load."""
     builder = builder_of(workshop, [Arrival(0, name, name) for name in workshop.families])
     times = {}
     for lot, (name, family) in enumerate(workshop.families.items()):

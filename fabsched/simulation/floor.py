@@ -53,9 +53,8 @@ class SimulatedFloor:
         self.problem = self.builder.problem
         builder = self.builder
         self._reticles = builder.reticles if isinstance(builder, LithographyBuilder) else None
-        self._reticle_free_at = (
-            [r.available_at for r in self._reticles.as_they_stand()] if self._reticles else []
-        )
+        reticles = list(self._reticles.as_they_stand()) if self._reticles else []
+        self._reticle_free_at = [reticle.available_at for reticle in reticles]
         self.state, self.now = State(), 0
         self.waiting: dict[str, int] = {}
         self.tools = [Tool(free_at) for free_at in self.builder.free_at]
@@ -78,9 +77,8 @@ class SimulatedFloor:
     ) -> NextLoad | None:
         """The load at its earliest start; None if the rules give it none."""
         if self._reticles and reticle is None:
-            reticle = self._reticles.first_ready(
-                tuple(self.problem.copies_for(load[0])), machine, self.now
-            )
+            copies = tuple(self.problem.copies_for(load[0]))
+            reticle = self._reticles.first_ready(copies, machine, self.now)
         if (start := self.builder.earliest_start(load, machine, not_before, reticle)) is None:
             return None
         free_at = 0 if reticle is None else self._reticle_free_at[reticle]
@@ -96,16 +94,14 @@ class SimulatedFloor:
         self.builder.place(load, machine, start, chosen.reticle)
         self.tools[machine] = Tool(start + usual, load, chosen.reticle)
         self._set_end(machine, end)
-        named = (
-            {} if chosen.reticle is None else {"reticle": self.problem.reticle_ids[chosen.reticle]}
-        )
+        reticle = None if chosen.reticle is None else self.problem.reticle_ids[chosen.reticle]
         self.qual_runs += chosen.has_qual_run
         self.setups += bool(self.builder.operations[machine][-1].setup_time)
         self.busy_time += self._working_time(machine, self.now, min(end, self.end))
         for lot in load:
             self.started_at[lot] = start
             del self.waiting[name := self.arrivals[lot].lot]
-            self._report("lot_started", machine, at=self.instant(start), lot=name, **named)
+            self._report("lot_started", machine, at=self.instant(start), lot=name, reticle=reticle)
 
     def advance(self, now: int) -> None:
         """Move the clock on, and finish what ends by then."""

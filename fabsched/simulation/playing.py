@@ -62,7 +62,7 @@ def play(
     policy: str,
     on_advance: Callable[[float], None] = lambda share: None,
 ) -> PolicyMetrics:
-    """`on_advance` hears of each step, as a share of the whole time."""
+    """Play one seed under one policy. `on_advance` gets each step's share of the whole time."""
     end = draws.ticks(workshop, timedelta(days=scenario.days))
     floor = SimulatedFloor(workshop, list(draws.arrivals(workshop, scenario, seed)), end)
     queue = _event_queue(floor, draws.ticks(workshop, timedelta(minutes=scenario.notice)), seed)
@@ -102,24 +102,25 @@ def _metrics(floor: SimulatedFloor, plan_changes: int) -> PolicyMetrics:
     dated = [delay for delay, lot in zip(delays, lots, strict=True) if lot.due is not None]
     starts = (min(floor.started_at.get(n, floor.end), floor.end) for n in range(len(lots)))
     waits = [start - lot.release for start, lot in zip(starts, lots, strict=True)]
+    machine_time = floor.end * sum(not m.down for m in workshop.machines.values())
+    amount = floor.problem.units.time.amount
     return PolicyMetrics(
-        waiting_p99=floor.problem.units.time.amount(_percentile(waits, 99)),
+        waiting_p99=amount(_percentile(waits, 99)),
         setups=floor.setups,
-        tardiness_p99=floor.problem.units.time.amount(_percentile(dated, 99)),
-        tardiness=floor.problem.units.time.amount(sum(delays)),
+        tardiness_p99=amount(_percentile(dated, 99)),
+        tardiness=amount(sum(delays)),
         late_lots=sum(delay > 0 for delay in delays),
         queue_time_breaches=sum(
             lot.breaches_queue_time(floor.started_at.get(n, floor.end))
             for n, lot in enumerate(lots)
         ),
-        cycle_time=floor.problem.units.time.amount(stays) / max(len(lots), 1),
+        cycle_time=amount(stays) / max(len(lots), 1),
         disqualifications=floor.qual_runs + lapsed_at_end - lapsed_at_first,
         qual_runs=floor.qual_runs,
         plan_changes=plan_changes,
         lapsed_at_end=lapsed_at_end,
         unfinished=len(lots) - len(floor.finished_at),
-        utilisation=floor.busy_time
-        / max(floor.end * sum(not m.down for m in workshop.machines.values()), 1),
+        utilisation=floor.busy_time / max(machine_time, 1),
     )
 
 

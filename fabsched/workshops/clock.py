@@ -16,7 +16,7 @@ NEVER = datetime(9999, 12, 31, tzinfo=UTC)
 
 
 def in_utc(value: Any, zone: tzinfo) -> datetime:
-    """A timestamp of our own times; one with no offset is read on the zone's clocks."""
+    """A timestamp within `YEARS`, in UTC. One with no offset is read on the zone's clocks."""
     instant = read_timestamp(value)
     if instant.year not in YEARS:
         raise ValueError(f"must lie in the years {YEARS.start} to {YEARS.stop - 1}")
@@ -24,13 +24,18 @@ def in_utc(value: Any, zone: tzinfo) -> datetime:
 
 
 def in_utc_or_never(value: Any, zone: tzinfo) -> datetime:
-    """Like `in_utc`, but it takes the calendar's last years, where an offset can overflow."""
+    """Like `in_utc`, but a later year gives NEVER: there, adding an offset could overflow."""
     return NEVER if read_timestamp(value).year >= YEARS.stop else in_utc(value, zone)
 
 
 def known_end(until: datetime | None, at: datetime) -> datetime | None:
     """The end of an outage or a run, or None for a date that stands for "never"."""
     return until if until and until - at <= OPEN_ENDED else None
+
+
+def follows(instant: datetime | None, since: datetime | None) -> bool:
+    """Whether there is an instant, and it is after `since` if that is given."""
+    return instant is not None and (since is None or instant > since)
 
 
 def span(earlier: datetime, later: datetime, time_unit: str, plus: float = 0) -> Number:

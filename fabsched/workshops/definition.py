@@ -8,8 +8,8 @@ from pydantic import AfterValidator, Field, ModelWrapValidatorHandler, PrivateAt
 
 from fabsched.api.kinds import Instance
 from fabsched.api.request import Request
+from fabsched.schema.clock_times import is_clock_time
 from fabsched.schema.fields import Duration, Label, Model, Time, ZoneName, refuse, zone_named
-from fabsched.schema.fields.amounts import DECIMAL_NUMBER
 from fabsched.schema.instance import DowntimeWindow, Faults
 from fabsched.schema.options import Options
 from fabsched.schema.reading import Document, parse
@@ -18,9 +18,8 @@ from fabsched.workshops.clock import in_utc
 
 def _valid_cron(expression: str) -> str:
     if len(expression.split()) != 5:
-        raise ValueError(
-            'needs five fields (minute, hour, day, month, weekday), as in "*/15 * * * *"'
-        )
+        fields = "minute, hour, day, month, weekday"
+        raise ValueError(f'needs five fields ({fields}), as in "*/15 * * * *"')
     try:
         next(CronSim(expression, datetime.now(UTC)))
     except (CronSimError, ValueError) as error:
@@ -30,24 +29,19 @@ def _valid_cron(expression: str) -> str:
     return expression
 
 
-def _is_clock_time(value: Any) -> bool:
-    is_text = isinstance(value, str) and not DECIMAL_NUMBER.fullmatch(value.strip())
-    return is_text or isinstance(value, datetime)
-
-
 def _has_clock_downtime(machine: Any) -> bool:
     windows = machine.get("downtime") if isinstance(machine, dict) else None
     return isinstance(windows, list) and any(
-        isinstance(window, dict) and any(map(_is_clock_time, window.values())) for window in windows
+        isinstance(window, dict) and any(map(is_clock_time, window.values())) for window in windows
     )
 
 
 def _has_clock_availability(reticle: Any) -> bool:
-    return isinstance(reticle, dict) and _is_clock_time(reticle.get("available_at"))
+    return isinstance(reticle, dict) and is_clock_time(reticle.get("available_at"))
 
 
 def _without_instants(instance: Document) -> Document:
-    """Those of its lists that need an origin, with stand-ins for their instants."""
+    """The instance's lists that hold clock times, with placeholders until there is an origin."""
     lists: Document = {}
     for field, needs_origin, stand_in in (
         ("machines", _has_clock_downtime, {"downtime": []}),
@@ -100,7 +94,7 @@ class Definition(Model):
             zone = zone_named(given.get("timezone") or "UTC")
         except ValueError as error:
             refuse([(("timezone",), str(error))])
-        if _is_clock_time(instance.get("horizon")):
+        if is_clock_time(instance.get("horizon")):
             refuse([(("instance", "horizon"), "must be a duration: it counts from each solve")])
         has_zone = instance.get("timezone") is not None
         stand_ins = _without_instants(instance) if instance.get("origin") is None else {}
@@ -119,7 +113,7 @@ class Definition(Model):
 
     @model_validator(mode="after")
     def _check_solvable(self) -> Self:
-        refuse(self._lots())
+        refuse(self._faults_of_lots())
         if self.instance.timezone not in (None, self.timezone):
             detail = f"must be the workshop's timezone, {self.timezone}"
             refuse([(("instance", "timezone"), detail)])
@@ -127,7 +121,7 @@ class Definition(Model):
         near = {"downtime": [DowntimeWindow(start=0, end=1)]}
         machines = [m.model_copy(update=near) if m.downtime else m for m in self.instance.machines]
         instance = self.instance.model_copy(update={"machines": machines})
-        Request(instance=instance, options=self.options)
+        Request(instance=instance, options=self.options)  # It raises if this cannot be solved.
         return self
 
     def _without(self, field: str) -> Self:
@@ -136,7 +130,7 @@ class Definition(Model):
         instance.model_fields_set.discard(field)
         return self.model_copy(update={"instance": instance})
 
-    def _lots(self) -> Faults:
+    def _faults_of_lots(self) -> Faults:
         detail = "a workshop's lots come as lot_arrived events"
         if self.instance.lots:
             yield ("instance", "lots"), detail

@@ -3,7 +3,7 @@
 from datetime import datetime
 
 from fabsched.schema.instance import Machine
-from fabsched.workshops.clock import NEVER, after, tick
+from fabsched.workshops.clock import NEVER, after, follows, tick
 from fabsched.workshops.machine_facts import MachineFacts
 from fabsched.workshops.state import State
 from fabsched.workshops.workshop import MachineBaseline, Workshop
@@ -23,7 +23,7 @@ def windows_of(workshop: Workshop, state: State, machine: str) -> list[Window]:
 def is_down_with_no_end(workshop: Workshop, state: State, machine: str) -> bool:
     """A definition's `down` lasts until a `machine_up` that follows it."""
     facts, since = state.facts_of(machine), workshop.baselines[machine].down_after
-    is_back = facts.up_at is not None and (since is None or facts.up_at > since)
+    is_back = follows(facts.up_at, since)
     return facts.is_down_indefinitely or (workshop.machines[machine].down and not is_back)
 
 
@@ -32,7 +32,7 @@ def is_down_at(workshop: Workshop, state: State, machine: str, at: datetime) -> 
     return is_down_with_no_end(workshop, state, machine) or state.facts_of(machine).is_down_at(at)
 
 
-def note_changes(
+def note_machine_changes(
     baseline: MachineBaseline, old: Workshop | None, new: Workshop, name: str, latest: MachineFacts
 ) -> None:
     """Let a `downtime` or `down` that a definition changes win over the events so far."""
@@ -54,7 +54,7 @@ def _has_same_windows(old: Workshop, new: Workshop, name: str) -> bool:
 
 
 def _defined_windows(workshop: Workshop, machine: Machine) -> list[Window]:
-    origin = workshop.definition.instance.origin or workshop.origin
+    origin = workshop.definition_origin
 
     def instant(time: float) -> datetime:
         return after(origin, time, workshop.time_unit) or (NEVER if time > 0 else workshop.origin)

@@ -2,13 +2,13 @@
 
 from collections.abc import Callable
 from datetime import UTC, datetime, tzinfo
-from typing import Annotated, Any, Self
+from typing import Annotated, Any
 
-from pydantic import BeforeValidator, Field, ValidationInfo, model_validator
+from pydantic import BeforeValidator, Field, ValidationInfo
 
 from fabsched.lithography.instance import Copies
-from fabsched.schema.fields import Duration, Id, Metadata, Model, Size, Time, Weight, refuse
-from fabsched.schema.instance import MOST_MACHINES
+from fabsched.schema.fields import Duration, Id, Metadata, Model, Size, Time, Weight
+from fabsched.schema.instance import MOST_MACHINES, BaseWindow
 from fabsched.workshops.clock import in_utc, in_utc_or_never
 
 LOT_DATES = ("due", "start_by", "short_batch_from")
@@ -25,20 +25,15 @@ def _instant_reader(read: Callable[[Any, tzinfo], datetime]) -> BeforeValidator:
 
 
 LocalInstant = Annotated[datetime, _instant_reader(in_utc)]
+# An instant that may lie ahead, so that a far date can stand for "never".
 ExpectedInstant = Annotated[datetime, _instant_reader(in_utc_or_never)]
 
 
-class PlannedWindow(Model):
+class PlannedWindow(BaseWindow):
     """A time in which a machine cannot work, such as planned maintenance."""
 
     start: ExpectedInstant
     end: ExpectedInstant
-
-    @model_validator(mode="after")
-    def _check_order(self) -> Self:
-        if self.end < self.start:
-            refuse([(("end",), "the window ends before it starts")])
-        return self
 
 
 class LotFields(Model):

@@ -6,12 +6,7 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import BeforeValidator, Field, RootModel, TypeAdapter, model_validator
 
-from fabsched.schema.fields import (
-    Id,
-    Model,
-    keyword,
-    refuse,
-)
+from fabsched.schema.fields import Id, Model, keyword, refuse
 from fabsched.schema.instance import MOST_WINDOWS
 from fabsched.workshops.event_fields import ExpectedInstant, LocalInstant, LotFields, PlannedWindow
 from fabsched.workshops.sections import Sections
@@ -48,14 +43,17 @@ def _no_boolean(value: Any) -> Any:
     return value
 
 
+_SequenceNumber = Annotated[int, BeforeValidator(_no_boolean), Field(gt=-(2**63), lt=2**63)]
+
+
 class BaseEvent(Model):
     """What every event has."""
 
     id: Id = Field(description="An id seen before is ignored, or refused if its content differs")
     type: str
     at: LocalInstant = Field(description="With no offset, it is read in the workshop's timezone")
-    sequence: Annotated[int, BeforeValidator(_no_boolean), Field(gt=-(2**63), lt=2**63)] | None = (
-        Field(None, description="Orders the events of one instant, after those that have none")
+    sequence: _SequenceNumber | None = Field(
+        None, description="Orders the events of one instant, after those that have none"
     )
 
     @property

@@ -5,7 +5,6 @@ from datetime import datetime
 from fabsched.schema.reading import Document
 from fabsched.workshops.clock import NEVER, YEARS, after, known_end
 from fabsched.workshops.downtime import is_down_at, is_down_with_no_end, windows_of
-from fabsched.workshops.event_fields import LOT_DATES
 from fabsched.workshops.qualifications import age_of
 from fabsched.workshops.reticles import Reticles
 from fabsched.workshops.state import State
@@ -57,7 +56,6 @@ def _given(**fields: object) -> Document:
 
 
 def _lot(lot: str, visit: Visit, state: str) -> Document:
-    traits = visit.traits
     is_announced = visit.ready_at or visit.release is not None
     return _given(
         lot=lot,
@@ -68,8 +66,7 @@ def _lot(lot: str, visit: Visit, state: str) -> Document:
         ready_at=visit.ready_at,
         release=visit.release,
         ready_since=None if is_announced else visit.ready_since,
-        **traits
-        | {name: datetime.fromisoformat(traits[name]) for name in LOT_DATES if name in traits},
+        **(visit.traits | visit.dates),
     )
 
 

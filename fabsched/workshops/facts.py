@@ -28,7 +28,8 @@ class Facts(BaseModel):
     running: dict[str, Visit] = Field(default_factory=dict)
     machines: dict[str, MachineFacts] = Field(default_factory=dict)
     reticles: dict[str, ReticleFacts] = Field(default_factory=dict)
-    # By family, of lots that named no reticle and no longer run. A definition says what they used.
+    # By family, the last start of a lot that named no reticle and no longer runs.
+    # The definition tells which reticle it used.
     family_starts: dict[str, Start] = Field(default_factory=dict)
     presumed_finishes: dict[str, PresumedFinish] = Field(default_factory=dict)
 
@@ -45,7 +46,7 @@ class Facts(BaseModel):
         return self.machines.get(machine, _NO_MACHINE_FACTS)
 
     def facts_of_reticle(self, reticle: str) -> ReticleFacts:
-        """The same for a reticle."""
+        """Like `facts_of`, for a reticle."""
         return self.reticles.get(reticle, _NO_RETICLE_FACTS)
 
     def machine(self, name: str) -> MachineFacts:

@@ -10,7 +10,6 @@ from fabsched.schema.reading import Document
 from fabsched.schema.result import Number
 from fabsched.workshops.clock import after, offset, span, tick
 from fabsched.workshops.downtime import is_down_with_no_end, windows_of
-from fabsched.workshops.event_fields import LOT_DATES
 from fabsched.workshops.limits import Fitted, fitted
 from fabsched.workshops.machine_facts import MachineFacts
 from fabsched.workshops.qualifications import age_of
@@ -85,12 +84,12 @@ class _InstanceWriter:
         """A lot's next visit, which cannot begin before a running one ends."""
         visit = next_visit(self.workshop, visits, self.at)
         release = max(release_of(self.workshop, visit, self.at), self.time_left.get(name, 0))
-        dates = {n: datetime.fromisoformat(visit.traits[n]) for n in LOT_DATES if n in visit.traits}
+        dates = visit.dates
         # The family's default counts from the release, which is 0 however long a lot has waited.
         if not release and (time_out := self._end_of_batch_wait(visit)):
             dates.setdefault("short_batch_from", min(time_out, dates.get("start_by", time_out)))
         times = {n: self._time(date, up=n == "short_batch_from") for n, date in dates.items()}
-        if dates.get("short_batch_from") == dates.get("start_by") is not None:
+        if "start_by" in dates and dates.get("short_batch_from") == dates["start_by"]:
             times["short_batch_from"] = times["start_by"]  # Rounding must not force a breach.
         lot = {"id": name, "family": visit.family, "release": release, **visit.traits, **times}
         if not release and (gain := self._weight_gained(visit)):
@@ -128,12 +127,11 @@ class _InstanceWriter:
             for start, end in windows_of(workshop, self.state, name)
             if end > self.at
         ]
+        current_family = workshop.current_family(name, self.state)
         return {
             **workshop.machines[name].model_dump(exclude_unset=True, exclude={"down", "downtime"}),
             **({"down": True} if self._is_down(name) else {}),
             **({"downtime": downtime} if downtime else {}),
             "available_at": self._available_at(name, facts),
-            **workshop.kind.workshop.machine_fields(
-                pairs, workshop.current_family(name, self.state)
-            ),
+            **workshop.kind.workshop.machine_fields(pairs, current_family),
         }

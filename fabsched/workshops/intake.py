@@ -6,9 +6,9 @@ from itertools import chain, islice
 from typing import Any
 
 from fabsched.api.kinds import KINDS
-from fabsched.errors import Fault, InputError, pointer_to, unknown
+from fabsched.errors import Fault, InputError, pointer_to
 from fabsched.schema.fields import MOST_FAULTS, Model
-from fabsched.schema.instance import MOST_SUGGESTIONS, Faults, unknown_names
+from fabsched.schema.instance import Faults, unknown_id, unknown_names
 from fabsched.schema.reading import parse
 from fabsched.workshops.clock import CLOCK_SKEW, in_utc
 from fabsched.workshops.event_fields import LotFields
@@ -24,13 +24,15 @@ from fabsched.workshops.events import (
 from fabsched.workshops.sections import Sections
 from fabsched.workshops.workshop import Workshop
 
+PAST_INSTANTS = ("arrived_at", "ready_since", "held_since", "started_at", "since", "last_start_at")
+
 
 def read_events(
     document: Any,
     workshop: Workshop,
     stored_among: Callable[[list[str]], Container[str]] = lambda ids: (),
 ) -> list[Event]:
-    """Raises InputError for what cannot be a fact. What merely breaks a rule or a plan can be.
+    """Raises InputError for an impossible event. One that only breaks a rule or a plan is taken.
 
     An event that is stored already may name what a later definition has removed.
     """
@@ -56,7 +58,7 @@ def load_event(canonical: str) -> Event:
 
 
 def read_instant(text: Any, workshop: Workshop) -> datetime:
-    """Raises ValueError, with the cause in words."""
+    """A timestamp no earlier than the workshop's origin; raises ValueError with the cause."""
     if (instant := in_utc(text, workshop.zone)) < workshop.origin:
         raise ValueError(_too_early(workshop))
     return instant
@@ -86,14 +88,7 @@ def _faults(event: Event, workshop: Workshop) -> Faults:
 
 def _future_facts(entry: Model, at: datetime) -> Faults:
     """Past facts dated after their snapshot, which is the usual sign of a wrong time zone."""
-    for field in (
-        "arrived_at",
-        "ready_since",
-        "held_since",
-        "started_at",
-        "since",
-        "last_start_at",
-    ):
+    for field in PAST_INSTANTS:
         if (instant := vars(entry).get(field)) and instant > at + CLOCK_SKEW:
             yield (field,), f"is after the snapshot's own time, {at.isoformat()}"
 
@@ -108,7 +103,7 @@ def _unknown_parts(given: Model, workshop: Workshop) -> Faults:
     )
     for field, noun, known in parts:
         if (name := vars(given).get(field)) and name not in known:
-            yield (field,), unknown(noun, name, known if len(known) <= MOST_SUGGESTIONS else ())
+            yield (field,), unknown_id(noun, name, known)
     if not isinstance(given, LotFields):
         return
     if given.ready_at and given.release is not None:

@@ -40,7 +40,7 @@ class Fitted(NamedTuple):
 
 
 def fitted(document: Document, time_unit: str, options: Options) -> Fitted:
-    """Raises InputError if it is the definition's own numbers that are too large."""
+    """The instance, cut as little as it must be. Raises InputError if its definition overflows."""
     for longest, heaviest in CEILINGS:
         cut, warnings = _cut(document, longest, heaviest, TIME_UNITS[time_unit])
         request = {"instance": cut, "options": {"objective": options.objective}}
@@ -55,9 +55,9 @@ def _cut(
     most_time, latest = longest / unit, min(longest, OPEN_ENDED) / unit
     machines = [machine for machine in document["machines"] if machine["available_at"] <= most_time]
     ready = [lot for lot in document["lots"] if lot["release"] <= latest]
-    brief = [lot for lot in ready if lot.get("processing_time", 0) <= most_time]
+    short = [lot for lot in ready if lot.get("processing_time", 0) <= most_time]
     known = {machine["id"] for machine in machines}
-    placeable = _narrowed(brief, "machines", known)
+    placeable = _narrowed(short, "machines", known)
     reticles = document.get("reticles", [])
     lots = equipped = _narrowed(placeable, "reticles", {reticle["id"] for reticle in reticles})
     free = [reticle for reticle in reticles if reticle["available_at"] <= latest]
@@ -73,8 +73,8 @@ def _cut(
     warnings = [
         *_notice("machine_left_out", "free too far ahead to plan", document["machines"], machines),
         *_notice("lot_left_out", "ready too far ahead to plan", document["lots"], ready),
-        *_notice("lot_left_out", "too long to plan", ready, brief),
-        *_notice("lot_left_out", "none of its machines is in the plan", brief, placeable),
+        *_notice("lot_left_out", "too long to plan", ready, short),
+        *_notice("lot_left_out", "none of its machines is in the plan", short, placeable),
         *_notice("lot_left_out", "none of its reticles is defined", placeable, equipped),
         *_notice("lot_left_out", f"beyond the {MOST_LOTS:,} lots of one plan", equipped, lots),
         *_notice("reticle_left_out", "free too far ahead to plan", reticles, free),
@@ -123,9 +123,8 @@ def _with_near_dates(document: Document, latest: int) -> Document:
         machines.append(machine | {"downtime": cut} if "downtime" in machine else machine)
     near = document | {"families": families, "machines": machines, "lots": lots}
     horizon = document.get("horizon")
-    if (is_cut and horizon is None) or (
-        (horizon or 0) > latest and (is_cut or any("due" in lot for lot in lots))
-    ):
+    is_far = horizon is not None and horizon > latest
+    if (is_cut and (horizon is None or is_far)) or (is_far and any("due" in lot for lot in lots)):
         near["horizon"] = latest
     return near
 

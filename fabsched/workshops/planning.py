@@ -8,12 +8,11 @@ from fabsched.api.request import Request
 from fabsched.api.solving import Progress, Rows, solve_request
 from fabsched.core.kind import Foresight
 from fabsched.core.overflow import latest_end
-from fabsched.core.units import Unit
 from fabsched.errors import InputError
 from fabsched.schema.options import Options
 from fabsched.schema.reading import Document, parse
 from fabsched.schema.result import Notice, Result
-from fabsched.workshops.clock import OPEN_ENDED, span, tick
+from fabsched.workshops.clock import OPEN_ENDED, offset, span
 from fabsched.workshops.dispatch import pending_rows
 from fabsched.workshops.frozen import frozen_rows, keep_promises
 from fabsched.workshops.instance import fitted_at
@@ -94,9 +93,7 @@ def _carried_rows(workshop: Workshop, state: State, at: datetime, last: Plan) ->
     """The last plan's rows for visits that still wait, with starts counted from `at`."""
     for row in pending_rows(state, last):
         if row.start_at:
-            start, promised = (
-                Unit().amount((instant - at) // tick(workshop.time_unit))
-                for instant in (row.start_at, row.promised_at or row.start_at)
-            )
+            start = offset(at, row.start_at, workshop.time_unit)
+            promised = offset(at, row.promised_at or row.start_at, workshop.time_unit)
             place = {"lot": row.lot, "machine": row.machine, "reticle": row.reticle}
             yield place | {"start": start, "promised": promised}

@@ -10,7 +10,7 @@ from pydantic import BaseModel, Field
 
 from fabsched.schema.result import Result, Row
 
-LEAST_SHIFT = timedelta(seconds=10)  # less is rounding
+LEAST_SHIFT = timedelta(seconds=10)  # A smaller change of start is taken as rounding.
 
 Difference = Literal["added", "removed", "moved", "reordered", "retimed"]
 
@@ -74,11 +74,11 @@ def _reordered(old: dict[str, Row], new_rows: list[Row]) -> set[str]:
     sequences = defaultdict(list)
     for row in sorted(stayers, key=lambda row: (row.start, old[row.lot].start, row.lot)):
         sequences[row.machine].append((old[row.lot].start, row.lot))
-    in_order = {lot for sequence in sequences.values() for _, lot in _longest_rise(sequence)}
+    in_order = {lot for keys in sequences.values() for _, lot in _longest_increasing(keys)}
     return {row.lot for row in stayers} - in_order
 
 
-def _longest_rise(keys: list[tuple[float, str]]) -> Iterator[tuple[float, str]]:
+def _longest_increasing(keys: list[tuple[float, str]]) -> Iterator[tuple[float, str]]:
     """A longest increasing subsequence, from its end."""
     ends: list[tuple[float, str]] = []
     predecessor = {}

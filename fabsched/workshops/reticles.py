@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from fabsched.schema.reading import Document
 from fabsched.schema.result import Number
-from fabsched.workshops.clock import NEVER, after, span, tick
+from fabsched.workshops.clock import NEVER, after, follows, span, tick
 from fabsched.workshops.reticle_facts import Start, latest
 from fabsched.workshops.state import State
 from fabsched.workshops.visit import Visit
@@ -47,7 +47,7 @@ class Reticles:
         return Place(self._workshop.reticles[name].machine, None)
 
     def held_by(self, visit: Visit) -> str | None:
-        """The copy on a running lot's machine, where its start put a named or only one.
+        """The reticle that a running lot holds: one of its copies that is on its machine.
 
         None if it needs none, if it cannot be told which it took, or if that has moved on.
         """
@@ -57,15 +57,13 @@ class Reticles:
         if not visit.own_copies and start in self._former_copies:
             copies = {self._former_copies[start]}
         places = {name: self.place_of(name) for name in copies if name in self._workshop.reticles}
-        return min(
-            (name for name, place in places.items() if place.machine == start.machine),
-            key=lambda n: (
-                self._was_away(n, start.at),
-                (places[n].since or start.at) > start.at,
-                n,
-            ),
-            default=None,
-        )
+        there = [name for name, place in places.items() if place.machine == start.machine]
+        # A copy that was away at the start, or came later, is less likely to be the one.
+        ranked = [
+            (self._was_away(name, start.at), follows(places[name].since, start.at), name)
+            for name in there
+        ]
+        return min(ranked)[-1] if ranked else None
 
     def documents(self, time_left: Mapping[str, Number]) -> list[Document]:
         """As an instance lists them, given how long each running lot still takes."""
@@ -116,10 +114,10 @@ class Reticles:
         facts, baseline = self._state.facts_of_reticle(name), self._baseline(name)
         if facts.is_down and facts.down_until is None:
             return True
-        return self._workshop.reticles[name].down and not _follows(facts.up_at, baseline.down_after)
+        return self._workshop.reticles[name].down and not follows(facts.up_at, baseline.down_after)
 
     def _was_away(self, name: str, at: datetime) -> bool:
-        came_back_later = _follows(self._state.facts_of_reticle(name).up_at, at)
+        came_back_later = follows(self._state.facts_of_reticle(name).up_at, at)
         return self._is_down(name) or came_back_later or self._away_for(name, at) > 0
 
     def _away_for(self, name: str, at: datetime) -> Number:
@@ -133,7 +131,7 @@ class Reticles:
         """The definition's `available_at`, while it applies."""
         if not self._workshop.reticles[name].available_at:
             return None
-        is_lifted = _follows(self.seen_free_at(name), self._baseline(name).busy_after)
+        is_lifted = follows(self.seen_free_at(name), self._baseline(name).busy_after)
         return None if is_lifted else _defined_free_at(self._workshop, name)
 
     def _baseline(self, name: str) -> ReticleBaseline:
@@ -165,7 +163,7 @@ def note_reticle_changes(old: Workshop, new: Workshop, state: State) -> None:
         if reticle.down and not (before and before.down):
             up_at = state.facts_of_reticle(name).up_at
             baselines.setdefault(name, ReticleBaseline()).down_after = up_at
-        if reticle.available_at and not (before and _is_free_alike(old, new, name)):
+        if reticle.available_at and not (before and _has_same_available_at(old, new, name)):
             baselines.setdefault(name, ReticleBaseline()).busy_after = so_far.seen_free_at(name)
     new.reticle_baselines = baselines
 
@@ -182,18 +180,14 @@ def _family_starts(state: State) -> dict[str, Start]:
 def _only_copy(workshop: Workshop, family: str, start: Start) -> str | None:
     """The reticle that a start must have moved, unless it came before the family had it."""
     copies, since = workshop.copies_of(family), workshop.copies_changed_after.get(family)
-    return copies.pop() if len(copies) == 1 and _follows(start.at, since) else None
+    return copies.pop() if len(copies) == 1 and follows(start.at, since) else None
 
 
-def _follows(instant: datetime | None, since: datetime | None) -> bool:
-    return instant is not None and (since is None or instant > since)
-
-
-def _is_free_alike(old: Workshop, new: Workshop, name: str) -> bool:
+def _has_same_available_at(old: Workshop, new: Workshop, name: str) -> bool:
     """To within a tick, since two origins may round one instant differently."""
     return abs(_defined_free_at(old, name) - _defined_free_at(new, name)) <= tick(new.time_unit)
 
 
 def _defined_free_at(workshop: Workshop, name: str) -> datetime:
-    origin = workshop.definition.instance.origin or workshop.origin
+    origin = workshop.definition_origin
     return after(origin, workshop.reticles[name].available_at, workshop.time_unit) or NEVER

@@ -5,7 +5,7 @@ from datetime import datetime
 
 from fabsched.errors import Fault, InputError, quoted
 from fabsched.workshops.definition import Definition
-from fabsched.workshops.downtime import note_changes
+from fabsched.workshops.downtime import note_machine_changes
 from fabsched.workshops.reticles import note_reticle_changes
 from fabsched.workshops.state import State
 from fabsched.workshops.workshop import MachineBaseline, PairBaseline, Workshop
@@ -41,7 +41,7 @@ def define(
         for family in new.defined_pairs[name].keys() - existing:
             given = new.defined_pairs[name][family]._asdict()
             baseline.pairs[family] = PairBaseline(at=described_at, starts_before=starts, **given)
-        note_changes(baseline, old, new, name, latest.facts_of(name))
+        note_machine_changes(baseline, old, new, name, latest.facts_of(name))
         new.baselines[name] = baseline
     if old:
         note_reticle_changes(old, new, latest)

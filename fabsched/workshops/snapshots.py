@@ -21,7 +21,10 @@ START_TOLERANCE = timedelta(minutes=1)
 
 
 def apply_snapshot(facts: Facts, snapshot: Snapshot) -> None:
-    """Outages come first, as a lot's end depends on them. Starts then give way to the rest."""
+    """Outages come first, as a lot's end depends on them, and then the lots.
+
+    The other fields come last, so that they win over what the lots' starts imply.
+    """
     at = snapshot.at
     for entry in snapshot.machines or ():
         if entry.state:

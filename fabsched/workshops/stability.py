@@ -22,13 +22,13 @@ def stabilised(result: Result, instance: Instance, carried: list[Document]) -> R
     rows = [row.model_copy() for row in result.schedule]
     row_of = {row.lot: row for row in rows if _may_swap(row, lots[row.lot])}
     short = set(_lots_of_short_batches(instance, rows, lots))
-    likeness = {name: _likeness(lots[name], name in short) for name in row_of}
+    swap_keys = {name: _swap_key(lots[name], name in short) for name in row_of}
     free = defaultdict(list)
     for row in sorted(row_of.values(), key=lambda row: row.start):
-        free[row.machine, likeness[row.lot]].append(row)
+        free[row.machine, swap_keys[row.lot]].append(row)
     for old in sorted(carried, key=lambda old: old["start"]):
         if own := row_of.get(old["lot"]):
-            places = free[old["machine"], likeness[own.lot]]
+            places = free[old["machine"], swap_keys[own.lot]]
             if home := _take_place(places, own, lots):
                 own.lot, home.lot = home.lot, own.lot
                 own.metadata, home.metadata = home.metadata, own.metadata
@@ -60,14 +60,17 @@ def _lots_of_short_batches(
             yield from (lot.id for lot in batch)
 
 
-def _likeness(lot: Lot, is_in_short_batch: bool) -> tuple[object, ...]:
-    """A short batch has leave to run from its lots' times, so there those must match too."""
+def _swap_key(lot: Lot, is_in_short_batch: bool) -> tuple[object, ...]:
+    """The fields that must match for two lots to swap.
+
+    Its lots' times decide when a short batch may run, so in one they must match too.
+    """
     times = set() if is_in_short_batch else {"release", "start_by", "short_batch_from"}
     fields = lot.model_dump(exclude={"id", "metadata", "due", *times}).values()
     return tuple(frozenset(value) if isinstance(value, list) else value for value in fields)
 
 
-def _is_as_late(one: float | None, other: float | None, time: float) -> bool:
+def _is_equally_late(one: float | None, other: float | None, time: float) -> bool:
     """Whether two lots have the same date, or `time` meets the dates of both."""
     return one == other or all(date is None or time <= date for date in (one, other))
 
@@ -79,8 +82,8 @@ def _take_place(places: list[Row], own: Row, lots: Mapping[str, Lot]) -> Row | N
         lot, other = lots[own.lot], lots[place.lot]
         if (
             other.release <= own.start
-            and _is_as_late(lot.due, other.due, max(own.end, place.end))
-            and _is_as_late(lot.start_by, other.start_by, max(own.start, place.start))
+            and _is_equally_late(lot.due, other.due, max(own.end, place.end))
+            and _is_equally_late(lot.start_by, other.start_by, max(own.start, place.start))
         ):
             return places.pop(index)
     return None

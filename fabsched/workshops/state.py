@@ -89,7 +89,7 @@ class State(Facts):
             visit.set_readiness(event, event.at)
         visit.step, visit.family, visit.traits = event.step or visit.step, event.family, traits
         is_announced = visit.ready_at is not None and visit.ready_at > event.at
-        is_free = not is_announced or self._is_stranded(event.lot, event.at)
+        is_free = not is_announced or self._runs_on_down_machine(event.lot, event.at)
         if is_free and self.take_running(event.lot, event.step):
             visit.follows_unfinished = event.step is None
 
@@ -111,8 +111,7 @@ class State(Facts):
             visit.family = event.family
             self.machine(visit.machine or "").credit_start(visit)
 
-    def _is_stranded(self, lot: str, at: datetime) -> bool:
-        """Whether the lot is running on a machine that is down."""
+    def _runs_on_down_machine(self, lot: str, at: datetime) -> bool:
         if lot not in self.running:
             return False
         return self.machine(self.running[lot].machine or "").is_down_at(at)

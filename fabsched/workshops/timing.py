@@ -8,8 +8,8 @@ from fabsched.workshops.state import State
 from fabsched.workshops.visit import Visit
 from fabsched.workshops.workshop import Workshop
 
-# An instant and an amount of time after it. Their sum may lie beyond any calendar.
-Deadline = tuple[datetime, float]
+# An instant and an amount of time after it, kept apart because their sum may overflow a datetime.
+RelativeTime = tuple[datetime, float]
 
 
 def release_of(workshop: Workshop, visit: Visit, at: datetime) -> Number:
@@ -28,7 +28,7 @@ def ready_since(workshop: Workshop, visit: Visit) -> datetime | None:
     """When a visit became ready, or will. None if no calendar holds it."""
     if visit.release is not None:
         return after(workshop.origin, visit.release, workshop.time_unit)
-    return visit.ready_at or visit.ready_since or visit.arrived_at
+    return visit.reported_ready_at
 
 
 def time_waited(workshop: Workshop, visit: Visit, at: datetime) -> timedelta:
@@ -36,7 +36,7 @@ def time_waited(workshop: Workshop, visit: Visit, at: datetime) -> timedelta:
     return max(at - (ready_since(workshop, visit) or at) - visit.time_held, timedelta(0))
 
 
-def end_of(workshop: Workshop, state: State, visit: Visit, at: datetime) -> Deadline | None:
+def end_of(workshop: Workshop, state: State, visit: Visit, at: datetime) -> RelativeTime | None:
     """When a running visit is due to end, if that can be told. Work stops during an outage."""
     lost = state.facts_of(visit.machine or "").time_lost(visit, at)
     if visit.expected_end_at:
@@ -49,7 +49,7 @@ def end_of(workshop: Workshop, state: State, visit: Visit, at: datetime) -> Dead
     return visit.started_at + lost, visit.traits.get("processing_time", usual)
 
 
-def first_free_at(workshop: Workshop, state: State, machine: str, at: datetime) -> Deadline:
+def first_free_at(workshop: Workshop, state: State, machine: str, at: datetime) -> RelativeTime:
     """The `available_at` of a definition or a snapshot, until the machine is seen working."""
     baseline, facts = workshop.baselines[machine], state.facts_of(machine)
     is_unseen = facts.seen_working_at is None or facts.seen_working_at < baseline.at

@@ -6,7 +6,7 @@ from typing import Any
 from pydantic import BaseModel, Field
 
 from fabsched.workshops.clock import CLOCK_SKEW
-from fabsched.workshops.event_fields import LotFields
+from fabsched.workshops.event_fields import LOT_DATES, LotFields
 from fabsched.workshops.events import LotArrived, LotUpdated
 from fabsched.workshops.reticle_facts import Start
 
@@ -17,15 +17,15 @@ class Visit(BaseModel):
     step: str | None = None
     family: str | None = None  # a start may name none, with its arrival still unreported
     arrived_at: datetime
-    seen_at: datetime  # of the event that began it, which no snapshot corrects
+    seen_at: datetime  # The time of the event that began it. No snapshot corrects this.
     ready_at: datetime | None = None
     release: int | float | None = None
-    ready_since: datetime | None = None  # if an arrival with no `ready_at` ended its announcement
-    traits: dict[str, Any] = Field(default_factory=dict)  # its arrivals' `lot_fields`
+    ready_since: datetime | None = None  # when a lot that once had a `ready_at` became ready
+    traits: dict[str, Any] = Field(default_factory=dict)  # the `lot_fields` that events gave it
     machine: str | None = None
     started_at: datetime | None = None
     follows_unfinished: bool = False  # the finish of the visit before may still come
-    awaits_arrival: bool = False  # it started without one, which may be stamped a little later
+    awaits_arrival: bool = False  # It started with no arrival, and that may come a little later.
     start_number: int = 0  # the machine's count of starts, with this one
     start_sequence: int | None = None
     interrupted_for: timedelta = timedelta(0)  # by outages before its machine's `down_since`
@@ -37,13 +37,24 @@ class Visit(BaseModel):
 
     @property
     def start(self) -> Start | None:
-        """None while it waits."""
+        """When and where it started; None while it waits."""
         return Start(self.started_at, self.machine) if self.started_at and self.machine else None
 
     @property
     def is_held(self) -> bool:
         """Whether it is kept out of planning."""
         return self.held_since is not None
+
+    @property
+    def reported_ready_at(self) -> datetime:
+        """When it became ready, or will. This ignores a `release`, which needs the origin."""
+        return self.ready_at or self.ready_since or self.arrived_at
+
+    @property
+    def dates(self) -> dict[str, datetime]:
+        """The dates among its `traits`, which holds them as text."""
+        traits = self.traits
+        return {name: datetime.fromisoformat(traits[name]) for name in LOT_DATES if name in traits}
 
     @property
     def own_copies(self) -> set[str]:
@@ -61,8 +72,7 @@ class Visit(BaseModel):
     def set_held(self, is_held: bool, at: datetime) -> None:
         """Begin or end a hold."""
         if self.held_since and not is_held:
-            ready_at = self.ready_at or self.ready_since or self.arrived_at
-            self.time_held += max(at - max(self.held_since, ready_at), timedelta(0))
+            self.time_held += max(at - max(self.held_since, self.reported_ready_at), timedelta(0))
         self.held_since = (self.held_since or at) if is_held else None
 
     def update(self, event: LotUpdated) -> None:

@@ -24,7 +24,6 @@ from fabsched.workshops.event_fields import PlannedWindow
 from fabsched.workshops.event_warnings import warnings_along
 from fabsched.workshops.events import Event, MachineDown, ReticleDown, TaggedEvent
 from fabsched.workshops.intake import read_events
-from fabsched.workshops.machine_facts import MachineFacts
 from fabsched.workshops.planning import replan, with_options
 from fabsched.workshops.plans import Change, Plan, next_plan
 from fabsched.workshops.state import State
@@ -54,10 +53,8 @@ def read_what_if(workshop: Workshop, at: datetime, events: list[Any], options: O
     """Raises InputError. Those of `options` that are given replace the definition's."""
     definition = workshop.definition
     merged = definition.options.model_copy(update=options.model_dump(exclude_unset=True))
-    parse(
-        Definition,
-        {"instance": definition.instance, "timezone": definition.timezone, "options": merged},
-    )
+    changed = {"instance": definition.instance, "timezone": definition.timezone, "options": merged}
+    parse(Definition, changed)  # It raises if the options do not suit the workshop.
     try:
         supposed = read_events(list(_completed(events, at)), workshop)
     except InputError as error:
@@ -83,7 +80,7 @@ def _suppose(workshop: Workshop, state: State, what_if: WhatIf) -> tuple[State, 
     warnings = [Notice(code=doubt.code, detail=doubt.detail) for doubt in doubts]
     for machine in later.keys() & workshop.machines.keys():
         windows = windows_of(workshop, state, machine) + later[machine]
-        facts = state.machines.setdefault(machine, MachineFacts())
+        facts = state.machine(machine)
         facts.downtime = [PlannedWindow.model_construct(start=s, end=e) for s, e in windows]
         facts.downtime_event = (NEVER, "")  # So that no definition counts as newer.
     return state, warnings

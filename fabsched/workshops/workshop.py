@@ -81,6 +81,11 @@ class Workshop(BaseModel):
         """The unit of all its durations."""
         return self.definition.instance.time_unit
 
+    @property
+    def definition_origin(self) -> datetime:
+        """The instant from which the times in its current definition count."""
+        return self.definition.instance.origin or self.origin
+
     @cached_property
     def families(self) -> dict[str, Family]:
         """Its families by id."""

@@ -63,7 +63,7 @@ def _read_positive_amount(value: Any) -> int | float:
 
 
 def read_whole_number(value: Any) -> int:
-    """The same, but a fraction is refused."""
+    """Like `read_number`, but a fraction is refused."""
     if not isinstance(number := read_number(value), int):
         raise ValueError("must be a whole number")
     return number
@@ -73,31 +73,20 @@ def _number_schema(**limits: float) -> WithJsonSchema:
     return WithJsonSchema({"type": "number", "maximum": LARGEST_NUMBER, **limits})
 
 
+def _point_schema(minimum: int) -> WithJsonSchema:
+    """A point in time may also be a clock time, which its instance turns into a number."""
+    number = {"type": "number", "minimum": minimum, "maximum": LARGEST_NUMBER}
+    return WithJsonSchema({"anyOf": [number, {"type": "string", "format": "date-time"}]})
+
+
 _Amount = Annotated[int | float, BeforeValidator(_read_amount), _number_schema(minimum=0)]
 _PositiveAmount = Annotated[
     int | float, BeforeValidator(_read_positive_amount), _number_schema(minimum=0.001)
 ]
 Time = Annotated[_Amount, Measure.TIME]
-# A point in time may also be a clock time, which its instance turns into a number.
-_CLOCK_TIME = {"type": "string", "format": "date-time"}
-Point = Annotated[
-    Time,
-    WithJsonSchema(
-        {"anyOf": [{"type": "number", "minimum": 0, "maximum": LARGEST_NUMBER}, _CLOCK_TIME]}
-    ),
-]
+Point = Annotated[Time, _point_schema(minimum=0)]
 SignedPoint = Annotated[
-    int | float,
-    BeforeValidator(read_number),
-    WithJsonSchema(
-        {
-            "anyOf": [
-                {"type": "number", "minimum": -LARGEST_NUMBER, "maximum": LARGEST_NUMBER},
-                _CLOCK_TIME,
-            ]
-        }
-    ),
-    Measure.TIME,
+    int | float, BeforeValidator(read_number), _point_schema(minimum=-LARGEST_NUMBER), Measure.TIME
 ]
 Duration = Annotated[_PositiveAmount, Measure.TIME]
 Weight = Annotated[_Amount, Measure.WEIGHT]

@@ -20,13 +20,13 @@ class Model(BaseModel):
 
     @model_validator(mode="before")
     @classmethod
-    def _drop_nulls_and_refuse_strangers(cls, given: Any) -> Any:
+    def _drop_nulls_and_refuse_unknown_fields(cls, given: Any) -> Any:
         if not isinstance(given, dict):
             return given
         known = _field_names(cls)
         if not known.issuperset(given) and cls.model_config["extra"] == "forbid":
-            stranger = printable(str(next(name for name in given if name not in known)))
-            context = {"name": stranger, "known": known}
+            unknown = printable(str(next(name for name in given if name not in known)))
+            context = {"name": unknown, "known": known}
             raise PydanticCustomError("unknown_field", 'unknown field "{name}"', context)
         return {name: value for name, value in given.items() if value is not None and name in known}
 
