@@ -1,11 +1,10 @@
 """Bounds from reticles: each exposes one lot at a time, so it is a machine of its own."""
 
-from collections import defaultdict
 from collections.abc import Mapping
 
 from fabsched.core.metrics import Totals
 from fabsched.lithography.problem import LithographyProblem
-from fabsched.solvers.fluid import Pool, Work
+from fabsched.solvers.fluid import Pool, Work, areas_of
 
 
 def reticle_bounds(problem: LithographyProblem, works: Mapping[int, Work]) -> Totals:
@@ -16,7 +15,9 @@ def reticle_bounds(problem: LithographyProblem, works: Mapping[int, Work]) -> To
         for lot, work in works.items()
         if not problem.lots[lot].reticles
     )
-    for copies, lots in _sharing_groups(problem, works):
+    usable = {lot: problem.usable_reticles(lot) for lot in works if problem.lots[lot].reticles}
+    for lots in areas_of(list(usable), usable.__getitem__):  # No two of these share a copy.
+        copies = {copy for lot in lots for copy in usable[lot]}
         pool = Pool(problem.reticles[copy].available_at for copy in copies)
         own = [works[lot] for lot in lots]
         unhindered = sum(work.weight * (work.release + work.duration) for work in own)
@@ -24,28 +25,6 @@ def reticle_bounds(problem: LithographyProblem, works: Mapping[int, Work]) -> To
         makespan = max(makespan, pool.least_makespan(own))
         moves += any(_needs_a_move(problem, lot) for lot in lots)
     return Totals(makespan=makespan, completion_time=completion_time, reticle_moves=moves)
-
-
-def _sharing_groups(
-    problem: LithographyProblem, works: Mapping[int, Work]
-) -> list[tuple[set[int], list[int]]]:
-    """The copies and the lots of each group, such that no two groups share a copy."""
-    leaders: dict[int, int] = {}
-
-    def leader(copy: int) -> int:
-        while (above := leaders.setdefault(copy, copy)) != copy:
-            leaders[copy] = copy = leaders[above]
-        return copy
-
-    needs = {lot: problem.usable_reticles(lot) for lot in works if problem.lots[lot].reticles}
-    for first, *others in set(needs.values()):
-        for copy in others:
-            leaders[leader(copy)] = leader(first)
-    groups = defaultdict[int, tuple[set[int], list[int]]](lambda: (set(), []))
-    for lot, copies in needs.items():
-        groups[leader(copies[0])][0].update(copies)
-        groups[leader(copies[0])][1].append(lot)
-    return list(groups.values())
 
 
 def _needs_a_move(problem: LithographyProblem, lot: int) -> bool:

@@ -9,6 +9,7 @@ from collections import Counter, defaultdict
 from collections.abc import Callable, Iterable, Sequence
 from fractions import Fraction
 from heapq import heappop, heappush
+from itertools import chain
 from math import ceil, fsum
 from typing import NamedTuple, TypeVar
 
@@ -85,10 +86,13 @@ def areas_of(
     """Groups of families such that no two groups share a machine. Each family needs a machine."""
     fleets = [list(machines_of(family)) for family in families]
     labels = list(range(1 + max(map(max, fleets), default=0)))
+    members = [[machine] for machine in labels]  # by label
     for fleet in fleets:
         if len(joined := {labels[machine] for machine in fleet}) > 1:
-            kept = min(joined)
-            labels = [kept if label in joined else label for label in labels]
+            *smaller, largest = sorted(joined, key=lambda label: len(members[label]))
+            for machine in chain.from_iterable(members[label] for label in smaller):
+                labels[machine] = largest
+                members[largest].append(machine)
     areas = defaultdict(list)
     for family, fleet in zip(families, fleets, strict=True):
         areas[labels[fleet[0]]].append(family)
