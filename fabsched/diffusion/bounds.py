@@ -15,7 +15,7 @@ from fabsched.diffusion.problem import DiffusionProblem
 from fabsched.solvers.fluid import Pool, Work, areas_of, least_left_out
 from fabsched.solvers.lateness import least_lateness
 
-SLICES = 5040  # The fluid's steps in one step of time; most rooms divide it.
+SLICES = 5040  # The relaxation counts time in these parts of a step; most rooms divide it.
 
 
 class _Placeable(NamedTuple):
@@ -46,7 +46,8 @@ def lower_bound(problem: DiffusionProblem) -> Score:
     lots = [lot for family in families for lot in family.lots]
     unplaceable_weight = sum(lot.omission_cost for lot in problem.lots)
     unplaceable_weight -= sum(lot.omission_cost for lot in lots)
-    crowded_out = [weight for area in areas if (weight := _crowded_out(problem, _joined(area)))]
+    weights = (_crowded_out_weight(problem, _joined(area)) for area in areas)
+    crowded_out = [weight for weight in weights if weight]
     totals = Totals(
         unscheduled_lots=len(problem.lots) - len(lots) + len(crowded_out),
         unscheduled_weight=unplaceable_weight + sum(crowded_out),
@@ -91,7 +92,8 @@ def _pool(problem: DiffusionProblem, group: _Group) -> Pool:
     return Pool(problem.machines[machine].available_at * SLICES for machine in group.machines)
 
 
-def _crowded_out(problem: DiffusionProblem, group: _Group) -> int:
+def _crowded_out_weight(problem: DiffusionProblem, group: _Group) -> int:
+    """What the horizon leaves out even if lots could be split."""
     if problem.horizon is None:
         return 0
     needs = [(lot.omission_cost, lot.work.duration) for lot in group.lots if lot.work.duration]
@@ -115,6 +117,8 @@ def _completion_time(problem: DiffusionProblem, group: _Group) -> int:
     if len(group.lots) <= len(group.machines):
         return unhindered
     # The pool adds half of each work to its mean time, where half the whole duration is due.
-    shortfall = sum(h.work.weight * (h.duration * SLICES - h.work.duration) for h in group.lots)
+    shortfall = sum(
+        lot.work.weight * (lot.duration * SLICES - lot.work.duration) for lot in group.lots
+    )
     fluid = _pool(problem, group).least_completion_time(group.works) - 1  # undo its rounding up
     return max(unhindered, -(-(fluid + shortfall // 2) // SLICES))

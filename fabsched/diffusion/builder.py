@@ -61,7 +61,7 @@ class DiffusionBuilder(Builder[DiffusionProblem]):
         return start if self._ends_in_time(start + duration) else None
 
     def minimum_met_from(self, load: Load) -> int | None:
-        """From when the batch meets its minimum or has leave to run short; None if never."""
+        """From when the batch meets its minimum or may run under it; None if never."""
         lots = [self.problem.lots[lot] for lot in load]
         if sum(lot.size for lot in lots) >= self.problem.families[lots[0].family].min_batch_size:
             return 0
@@ -127,18 +127,13 @@ class DiffusionBuilder(Builder[DiffusionProblem]):
         time, furnace = self.problem.units.time.amount, self.problem.machines[machine].id
         if misfit := self._misfit(load, machine):
             code, fault = misfit
-            batch = (
-                ""
-                if code in ("not_qualified", "machine_down")
-                else f"in the batch at {time(start)} "
-            )
+            is_about_furnace = code in ("not_qualified", "machine_down")
+            batch = "" if is_about_furnace else f"in the batch at {time(start)} "
             yield code, f"is {batch}on {furnace}, which {fault}"
         elif (allowed_from := self.minimum_met_from(load)) is None or max(start, 0) < allowed_from:
             lots, size = [self.problem.lots[lot] for lot in load], self.problem.size_unit.amount
-            held, least = (
-                sum(n.size for n in lots),
-                self.problem.families[lots[0].family].min_batch_size,
-            )
+            held = sum(lot.size for lot in lots)
+            least = self.problem.families[lots[0].family].min_batch_size
             fault = f"holds {size(held)}, but the min_batch_size is {size(least)}"
             yield "under_min_batch", f"is in the batch at {time(start)} on {furnace}, which {fault}"
         if start < (free_at := self.free_at[machine]):
@@ -150,8 +145,5 @@ class DiffusionBuilder(Builder[DiffusionProblem]):
             return "release"
         if start <= self.free_at[machine]:
             return "machine"
-        return (
-            "downtime"
-            if start == self.problem.machines[machine].calendar.up_since(start)
-            else "batch"
-        )
+        calendar = self.problem.machines[machine].calendar
+        return "downtime" if start == calendar.up_since(start) else "batch"

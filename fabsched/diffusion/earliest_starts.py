@@ -21,11 +21,12 @@ class Heads:
             if lot.family in furnace.qualifications and lot.may_use(furnace)
         }
         self.most_room = 0
-        self._ever_roomier: list[tuple[int, int]] = []  # room, and when it is free
+        # Each room that is larger than all that are free sooner, and when it is free.
+        self._first_free: list[tuple[int, int]] = []
         for machine in sorted(self.rooms, key=free_at.__getitem__):
             if self.rooms[machine] > self.most_room:
                 self.most_room = self.rooms[machine]
-                self._ever_roomier.append((self.most_room, free_at[machine]))
+                self._first_free.append((self.most_room, free_at[machine]))
 
     def fits(self, lot: int) -> bool:
         """Whether some furnace has room for the lot."""
@@ -34,7 +35,7 @@ class Heads:
     def earliest_start(self, lot: int) -> int:
         """Of a lot that fits."""
         record = self._problem.lots[lot]
-        _, free_at = self._ever_roomier[bisect_left(self._ever_roomier, (record.size,))]
+        _, free_at = self._first_free[bisect_left(self._first_free, (record.size,))]
         return max(free_at, record.release)
 
     def can_run(self, lot: int) -> bool:

@@ -22,7 +22,7 @@ BASIC = HORIZON | MACHINES_DOWN | AVAILABILITY | RELEASES | WEIGHTS | BATCH_SIZE
 ALL_PAPERS = BASIC | LOT_PROCESSING_TIMES
 FAB_RULES = DUE_DATES | DEDICATION | DOWNTIME | MINIMUM_BATCHES
 
-# Add a new feature to each of these once that part has been taught it.
+# A new feature joins each of these only once that part handles it.
 SEARCH = ALL_PAPERS | FAB_RULES
 LEADER_MODEL = ALL_PAPERS | FAB_RULES
 BOUND = ALL_PAPERS | FAB_RULES

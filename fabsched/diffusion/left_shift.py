@@ -39,6 +39,7 @@ def _without_waits(problem: DiffusionProblem, batches: Iterable[Batch]) -> Sched
 
 
 def _fill_earlier_batches(problem: DiffusionProblem, family: int, batches: list[Batch]) -> None:
+    """Move lots between a family's batches, which are in order of start."""
     counts_ends = problem.objective.counts("completion_time")
     least, roomy = problem.families[family].min_batch_size, list[Batch]()
 

@@ -75,10 +75,8 @@ def to_problem(instance: DiffusionInstance, units: Units, objective: Objective) 
     every_family = frozenset(scaler.family_at.values())
 
     def family(given: DiffusionFamily) -> Family:
-        most, least = (
-            size.count_if_given(given.max_batch_size),
-            size.count(given.min_batch_size or 0),
-        )
+        most = size.count_if_given(given.max_batch_size)
+        least = size.count(given.min_batch_size or 0)
         return Family(**scaler.family(given), max_batch_size=most, min_batch_size=least)
 
     def furnace(given: DiffusionMachine) -> Furnace:

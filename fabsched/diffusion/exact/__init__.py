@@ -24,7 +24,7 @@ SECONDS_TO_SPARE_A_BOUND = 8
 
 def has_chance(problem: DiffusionProblem, seconds: float = 0) -> bool:
     """Whether a proof is likely enough to be worth a core."""
-    if not _is_known(problem):
+    if not _is_supported(problem):
         return False
     lots, can_spare = len(problem.lots), seconds >= SECONDS_TO_SPARE_A_BOUND
     most_on_a_grid = MOST_LOTS_TO_BOUND if can_spare else MOST_PROMISING_LOTS_ON_A_GRID
@@ -44,7 +44,7 @@ def prove(run: Run[DiffusionProblem], workers: int) -> None:
         _prove_by_leaders(run, workers)
 
 
-def _is_known(problem: DiffusionProblem) -> bool:
+def _is_supported(problem: DiffusionProblem) -> bool:
     return problem.is_within(features.LEADER_MODEL, METRICS)
 
 
@@ -52,6 +52,6 @@ def _prove_by_leaders(run: Run[DiffusionProblem], workers: int, levels: int | No
     run.check_time()
     largest = min(LARGEST_IN_MEMORY, SIZE_PER_SECOND * run.seconds_left)
     is_small = model_size(run.problem) <= largest and fits_whole_numbers(run.problem)
-    if is_small and _is_known(run.problem):
+    if is_small and _is_supported(run.problem):
         model = LeaderModel(run.problem, run.check_time)
         minimise(run, model, workers, run.first_bound, levels=levels)

@@ -58,7 +58,7 @@ class LeaderModel(Formulation):
         self._left_out = [self.model.new_bool_var("") for _ in problem.lots]
         self._leads: list[dict[int, IntVar]] = [{} for _ in problem.lots]  # by furnace
         self._joins: list[dict[int, IntVar]] = [{} for _ in problem.lots]  # by leader
-        self._stays: list[list[IntervalVar]] = [
+        self._intervals: list[list[IntervalVar]] = [
             downtime_intervals(self.model, furnace.calendar, last) for furnace in problem.machines
         ]
         for lots in problem.lots_of:
@@ -69,8 +69,8 @@ class LeaderModel(Formulation):
                 self._add_choice(lot)
                 self._keeps_followers_on_their_machines(lot, ranked[place + 1 :])
                 self._meets_minimum(lot, ranked[place + 1 :])
-        for stays in self._stays:
-            self.model.add_no_overlap(stays)
+        for intervals in self._intervals:
+            self.model.add_no_overlap(intervals)
         self.model.add_max_equality(self._makespan, [problem.min_makespan, *self._ends])
         self._lateness = {
             metric: total(self._lateness_terms(metric))
@@ -119,7 +119,7 @@ class LeaderModel(Formulation):
                 leads = self._leads[leader][machine] = model.new_bool_var("")
                 earliest_end = max(lot.release, furnace.available_at) + duration
                 model.add(end >= earliest_end).only_enforce_if(leads)
-                self._stays[machine].append(
+                self._intervals[machine].append(
                     model.new_optional_fixed_size_interval_var(end - duration, duration, leads, "")
                 )
         load, most = [], max(spare.values(), default=0)
@@ -138,21 +138,21 @@ class LeaderModel(Formulation):
                 self.model.add(joins <= total(allowed))
 
     def _meets_minimum(self, leader: int, followers: list[int]) -> None:
-        """Or else the batch holds a lot that, by its start, gives it leave to run short."""
+        """A batch under the minimum needs a lot whose `short_batch_from` has come by its start."""
         problem, model, own = self._problem, self.model, self._problem.lots[leader]
         if own.size >= (least := problem.families[own.family].min_batch_size):
             return
         leads = total(self._leads[leader].values())
         members: list[tuple[SizedLot, LinearExprT]]
         members = [(own, leads), *self._joining(leader, followers)]
-        start, leaves = self._ends[leader] - problem.duration(leader), []
+        start, waivers = self._ends[leader] - problem.duration(leader), []
         for lot, is_in in members:
             if lot.short_batch_from is not None and lot.size < least:
-                leaves.append(gives_leave := model.new_bool_var(""))
-                model.add(gives_leave <= is_in)
-                model.add(start >= lot.short_batch_from).only_enforce_if(gives_leave)
+                waivers.append(waives := model.new_bool_var(""))
+                model.add(waives <= is_in)
+                model.add(start >= lot.short_batch_from).only_enforce_if(waives)
         load = total(lot.size * is_in for lot, is_in in members)
-        model.add(load + (least - own.size) * total(leaves) >= least * leads)
+        model.add(load + (least - own.size) * total(waivers) >= least * leads)
 
     def _joining(self, leader: int, followers: list[int]) -> list[tuple[SizedLot, IntVar]]:
         lots, joins = self._problem.lots, self._joins

@@ -52,7 +52,7 @@ def applies(problem: DiffusionProblem) -> bool:
         and sum(len(recipe.starts) for recipe in grid.recipes) <= MOST_BATCH_STARTS
         and sum((len(r.lots) + 1) * len(r.starts) * (r.room + 1) for r in grid.recipes)
         <= MOST_KNAPSACK_CELLS
-        and _dearest(grid) <= LARGEST_COST
+        and _highest_cost(grid) <= LARGEST_COST
     )
 
 
@@ -64,7 +64,7 @@ def solve(run: Run[DiffusionProblem], workers: int) -> None:
         proof.close_gap(proof.relax())
 
 
-def _dearest(grid: Grid) -> int:
+def _highest_cost(grid: Grid) -> int:
     """No schedule on the grid costs more."""
     last_end = max((bank.last_end for bank in grid.banks), default=0)
     return last_end * sum(lot.weight for lot in grid.problem.lots)
@@ -79,7 +79,7 @@ class _Proof:
 
     def relax(self) -> Pricing:
         """The best prices that the linear programme finds."""
-        relaxation = Relaxation(self.grid, _dearest(self.grid), self._run.check_time)
+        relaxation = Relaxation(self.grid, _highest_cost(self.grid), self._run.check_time)
         for pricing in relaxation.pricings():
             self._prove(-(-pricing.bound // SCALE))
             if self._least >= self._best().completion_time:

@@ -19,7 +19,7 @@ class Relaxation:
     """Furnaces flow through time along batches or idling, and each lot is in one batch."""
 
     def __init__(self, grid: Grid, dearest: int, check_time: Callable[[], None]) -> None:
-        self._grid, self._dearest, self._check_time = grid, dearest, check_time
+        self._grid, self._highest_cost, self._check_time = grid, dearest, check_time
         self._solver = pywraplp.Solver.CreateSolver("GLOP")
         # Preprocessing would discard the last basis.
         self._solver.SetSolverSpecificParametersAsString("use_preprocessing: false")
@@ -53,7 +53,7 @@ class Relaxation:
         yield best
         while self._solve():
             duals = {lot: self._clipped(row.dual_value()) for lot, row in self._lot_rows.items()}
-            worth = [[*(row.dual_value() for row in rows), 0] for rows in self._time_rows]
+            time_duals = [[*(row.dual_value() for row in rows), 0] for rows in self._time_rows]
             for share in (SMOOTHING, 0):
                 prices = {
                     lot: round(share * best.prices[lot] + (1 - share) * SCALE * dual)
@@ -62,24 +62,24 @@ class Relaxation:
                 pricing = Pricing(self._grid, prices, self._check_time)
                 if pricing.bound > best.bound:
                     yield (best := pricing)
-                if self.add(self._attractive(pricing, duals, worth)):
+                if self.add(self._attractive(pricing, duals, time_duals)):
                     break
             else:
                 return
 
     def _attractive(
-        self, pricing: Pricing, duals: dict[int, float], worth: list[list[float]]
+        self, pricing: Pricing, duals: dict[int, float], time_duals: list[list[float]]
     ) -> Iterator[Column]:
         for knapsacks in pricing.knapsacks:
             bank, duration, _, _, starts = knapsacks.recipe
-            times, worth_at = np.array(starts), np.array(worth[bank])
-            rents = worth_at[times + duration] - worth_at[times]
-            gains = np.where(knapsacks.profit > 0, knapsacks.profit / SCALE - rents, -np.inf)
+            times, dual_at = np.array(starts), np.array(time_duals[bank])
+            time_costs = dual_at[times + duration] - dual_at[times]
+            gains = np.where(knapsacks.profit > 0, knapsacks.profit / SCALE - time_costs, -np.inf)
             for step in np.argsort(-gains)[:STARTS_A_ROUND].tolist():
                 if knapsacks.profit[step] > 0:
                     column = next(knapsacks.columns(step, int(knapsacks.profit[step])))
                     income = sum(duals[lot] for lot in column.lots)
-                    if income - self._grid.cost(column) - rents[step] > TOLERANCE:
+                    if income - self._grid.cost(column) - time_costs[step] > TOLERANCE:
                         yield column
 
     def _solve(self) -> bool:
@@ -93,7 +93,7 @@ class Relaxation:
 
     def _clipped(self, dual: float) -> float:
         """Any price is valid, but one out of all proportion could overflow."""
-        return min(max(dual, -self._dearest), self._dearest)
+        return min(max(dual, -self._highest_cost), self._highest_cost)
 
     def _add_variable(self, cost: int, entries: list[tuple[pywraplp.Constraint, int]]) -> None:
         variable = self._solver.NumVar(0, self._solver.infinity(), "")

@@ -17,7 +17,7 @@ def lot_inserts(plan: BatchRows, machine: int, position: int) -> Iterator[Change
     for lot in own.lots:
         others = _without(own, lot)
         rest = [load_of(problem, others)] if others else []
-        for furnace, place, host in _relatives(plan, machine, position):
+        for furnace, place, host in _others_of_family(plan, machine, position):
             if host.size + problem.lots[lot].size <= problem.room(furnace, own.family):
                 joined = load_of(problem, [*host.lots, lot])
                 yield _edited(plan, {(machine, position): rest, (furnace, place): [joined]})
@@ -28,7 +28,7 @@ def lot_inserts(plan: BatchRows, machine: int, position: int) -> Iterator[Change
 def lot_swaps(plan: BatchRows, machine: int, position: int) -> Iterator[Change]:
     """LS2: two lots of a family trade batches."""
     problem, own = plan.problem, plan.rows[machine][position]
-    for furnace, place, other in _relatives(plan, machine, position):
+    for furnace, place, other in _others_of_family(plan, machine, position):
         own_spare = problem.room(machine, own.family) - own.size
         other_spare = problem.room(furnace, own.family) - other.size
         for leaving, coming in product(own.lots, other.lots):
@@ -59,7 +59,7 @@ def batch_swaps(plan: BatchRows, machine: int, position: int) -> Iterator[Change
             yield _edited(plan, {(machine, position): [other], (furnace, place): [own]})
 
 
-def _relatives(
+def _others_of_family(
     plan: BatchRows, machine: int, position: int
 ) -> Iterator[tuple[int, int, UntimedBatch]]:
     """The family's other batches, with their furnaces and positions."""

@@ -80,9 +80,8 @@ class BatchRows:
         cost = 0
         for load, end in self._ends(machine, row):
             if end is None:
-                cost += OMISSION_PENALTY * sum(
-                    self.problem.lots[lot].omission_cost for lot in load.lots
-                )
+                omitted = sum(self.problem.lots[lot].omission_cost for lot in load.lots)
+                cost += OMISSION_PENALTY * omitted
             else:
                 cost += load.weight * end
         return cost
