@@ -111,17 +111,17 @@ def _lapses(empty: LithographyBuilder, families: Group, makespan: int) -> Iterat
     if not problem.objective.counts("disqualifications"):
         return
     with_lots = {family.family: family for family in families}
-    captive_lots = [0] * len(problem.machines)
+    forced_lots = [0] * len(problem.machines)  # those that no other machine could run
     for own in families:
         if len(own.heads) == 1:
-            captive_lots[own.heads[0].machine] += len(own.lots)
+            forced_lots[own.heads[0].machine] += len(own.lots)
     for index, family in enumerate(problem.families):
         if not family.can_lapse:
             continue
         threatened = {
             machine
             for machine in problem.qualified_machines[index]
-            if not empty.clocks[machine].is_valid(index, makespan, captive_lots[machine])
+            if not empty.clocks[machine].is_valid(index, makespan, forced_lots[machine])
             and empty.clocks[machine].is_valid(index)
         }
         saved = _most_saved(problem, with_lots[index], threatened) if index in with_lots else 0

@@ -85,10 +85,8 @@ class LithographyBuilder(Builder[LithographyProblem]):
             self._break_on(lot, machine, *self._lacks(machine, family))
             return
         setup = problem.setup_time(machine, self.current_family[machine], family)
-        qual_run, end = (
-            self._qual_run_time(lot, machine, start),
-            start + self.duration(load, machine),
-        )
+        qual_run = self._qual_run_time(lot, machine, start)
+        end = start + self.duration(load, machine)
         if start < (ready := self.free_at[machine] + setup + qual_run):
             time = problem.units.time.amount
             fault = f"is not ready at {time(start)}: the earliest start is {time(ready)}"
@@ -130,12 +128,9 @@ class LithographyBuilder(Builder[LithographyProblem]):
 
     def limits(self) -> Iterator[tuple[Operation, Limits]]:
         """Each operation with what holds it back, other than its release and its qualification."""
-        problem, last_on_machine, last_on_reticle = (
-            self.problem,
-            dict[int, Operation](),
-            dict[int, Operation](),
-        )
-        unused = ReticleTracker(problem)
+        problem, unused = self.problem, ReticleTracker(self.problem)
+        last_on_machine: dict[int, Operation] = {}
+        last_on_reticle: dict[int, Operation] = {}
         for operation in sorted(chain(*self.operations), key=lambda operation: operation.start):
             machine, lead, after = operation.machine, operation.preparation, []
             earliest = problem.machines[machine].calendar.up_since(operation.start - lead) + lead
@@ -155,18 +150,18 @@ class LithographyBuilder(Builder[LithographyProblem]):
     def transfers(self) -> list[Transfer] | None:
         """In the order in which they are needed."""
         time, names = self.problem.units.time.amount, self.problem.reticle_ids
-        return (
-            [
-                Transfer(
-                    reticle=names[n], source=source, to=to, earliest=time(free), needed_by=time(by)
-                )
-                for n, source, to, free, by in sorted(
-                    self.reticles.moves, key=lambda m: m.needed_by
-                )
-            ]
-            if names
-            else None
-        )
+        if not names:
+            return None
+        return [
+            Transfer(
+                reticle=names[move.reticle],
+                source=move.source,
+                to=move.target,
+                earliest=time(move.earliest),
+                needed_by=time(move.needed_by),
+            )
+            for move in sorted(self.reticles.moves, key=lambda move: move.needed_by)
+        ]
 
     def outcome(self) -> Outcome:
         """Lapses count until the makespan."""
@@ -250,11 +245,8 @@ class LithographyBuilder(Builder[LithographyProblem]):
             return "machine"
         if start != self.earliest_start([lot], machine, reticle=reticle):
             return "qualification"
-        return (
-            "downtime"
-            if begin == self.problem.machines[machine].calendar.up_since(begin)
-            else "reticle"
-        )
+        calendar = self.problem.machines[machine].calendar
+        return "downtime" if begin == calendar.up_since(begin) else "reticle"
 
     def _as_it_stands(self, index: int) -> Machine:
         machine = self.problem.machines[index]

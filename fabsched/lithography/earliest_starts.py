@@ -48,9 +48,11 @@ def heads_of(empty: LithographyBuilder, family: int, release: int) -> list[Head]
     for index in problem.qualified_machines[family]:
         machine = problem.machines[index]
         pair = machine.qualifications[family]
-        if not (can_lapse or pair.lapsed or machine.calendar.downtime):  # usual, and much quicker
-            ready = empty.free_at[index] + problem.setup_time(index, machine.current_family, family)
-            heads.append(Head(max(ready, release), pair.processing_time, index, False))
+        if not (can_lapse or pair.lapsed or machine.calendar.downtime):
+            # The usual case. The builder gives the same start, but far more slowly.
+            setup = problem.setup_time(index, empty.current_family[index], family)
+            ready = max(empty.free_at[index] + setup, release)
+            heads.append(Head(ready, pair.processing_time, index, False))
         elif (start := empty.family_start(index, family, 1, release)) is not None:
             needs_qual_run = not empty.clocks[index].is_valid(family, start)
             heads.append(Head(start, pair.processing_time, index, needs_qual_run))

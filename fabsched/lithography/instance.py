@@ -205,13 +205,10 @@ class LithographyInstance(BaseInstance[LithographyFamily, LithographyMachine, Li
         suggestions = machines if len(machines) <= MOST_SUGGESTIONS else ()
         for index, reticle in enumerate(self.reticles):
             if reticle.machine is not None and reticle.machine not in machines:
-                yield (
-                    ("reticles", index, "machine"),
-                    unknown("machine", reticle.machine, suggestions),
-                )
+                fault = unknown("machine", reticle.machine, suggestions)
+                yield ("reticles", index, "machine"), fault
         for index, family in enumerate(self.families):
-            yield from unknown_names(
-                "reticle", family.reticles, known, ("families", index, "reticles")
-            )
+            path = "families", index, "reticles"
+            yield from unknown_names("reticle", family.reticles, known, path)
         for index, lot in enumerate(self.lots):
             yield from unknown_names("reticle", lot.reticles, known, ("lots", index, "reticles"))

@@ -13,7 +13,7 @@ from fabsched.lithography.problem import LithographyProblem
 
 
 class _Renewal(NamedTuple):
-    """A lot keeps its qualification, for the next of its family or to the makespan, from then."""
+    """From which start a lot keeps its qualification valid until `next_lot`, or the makespan."""
 
     from_start: int
     next_lot: int | None
@@ -115,10 +115,8 @@ class _Shift:
         """Whether the builder's next lot may start sooner, for the rules and for the score."""
         lot, clocks = self.problem.lots[operation.lot], builder.clocks[operation.machine]
         qual_run_time = self.problem.families[lot.family].qual_run_time
-        qual_runs = clocks.is_valid(lot.family, operation.start) - clocks.is_valid(
-            lot.family, start
-        )
-        lapses = qual_runs
+        was_valid = clocks.is_valid(lot.family, operation.start)
+        lapses = qual_runs = was_valid - clocks.is_valid(lot.family, start)  # that the shift adds
         renewal = self._renewal_if_moved_alone(operation.lot)
         if renewal and start < renewal.from_start <= operation.start:
             lapses += 1

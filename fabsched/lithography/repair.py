@@ -22,12 +22,9 @@ def _follow(problem: LithographyProblem, schedule: Schedule, hurried: Container[
     builder = LithographyBuilder(problem)
     for load, given in builder.loads_of(schedule):
         starts = (0,) if given.machine in hurried else (given.start, 0)
-        for not_before, reticle in product(starts, dict.fromkeys([given.reticle, None])):
-            if builder.append(
-                load,
-                given.machine,
-                not_before,
-                reticle if problem.lots[given.lot].reticles else None,
-            ):
+        has_copy = given.reticle is not None and problem.lots[given.lot].reticles
+        reticles: list[int | None] = [given.reticle, None] if has_copy else [None]
+        for not_before, reticle in product(starts, reticles):
+            if builder.append(load, given.machine, not_before, reticle):
                 break
     return builder.schedule

@@ -19,9 +19,8 @@ class LithographyAdapter(WorkshopAdapter):
             if isinstance(entry, str):
                 pairs[entry] = PairState()
             else:
-                pairs[entry.family] = PairState(
-                    **entry.model_dump(exclude={"family", "last_start_at"})
-                )
+                state = entry.model_dump(exclude={"family", "last_start_at"})
+                pairs[entry.family] = PairState(**state)
         return pairs
 
     def machine_fields(

@@ -59,11 +59,13 @@ def _solve_remainder(run: Run[Any], method: Solve, frozen: Schedule) -> Score:
 
 
 def _has_waits(run: Run[Any], frozen: Schedule) -> bool:
+    """Whether some frozen lot could start sooner, in the same order."""
     early = -max(placement.start for placement in frozen)
     hurried = [placement._replace(start=placement.start + early) for placement in frozen]
     return sorted(run.kind.repair(run.problem, hurried)) != sorted(frozen)
 
 
 def _as_in_best(run: Run[Any], frozen: Schedule) -> Schedule:
+    """The frozen lots as the run's best schedule places them."""
     lots = {placement.lot for placement in frozen}
     return sorted(placement for placement in run.best.schedule if placement.lot in lots)

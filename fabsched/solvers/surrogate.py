@@ -24,7 +24,7 @@ def solve_surrogate(run: Run[Any], surrogate: Problem, solve: Solve) -> None:
     solve(guide)
     if run.best.score[0] > run.bound[0]:  # No lot is left out for the surrogate's sake.
         first = run.for_problem(run.problem)
-        first.stop_requested = lambda: True
+        first.stop_requested = lambda: True  # The method then gives just its first schedule.
         solve(first)
         if first.best.score[0] < run.best.score[0]:
             run.offer(first.best.schedule)

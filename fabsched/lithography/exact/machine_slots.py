@@ -32,10 +32,8 @@ class MachineSlots:
         self.ends_valid = {family: model.new_bool_var("") for family in self.state.qualifications}
         for _ in range(dimensions.slot_count(machine)):
             check_time()
-            before, slot = (
-                self.slots[-1] if self.slots else None,
-                new_slot(model, dimensions, machine),
-            )
+            before = self.slots[-1] if self.slots else None
+            slot = new_slot(model, dimensions, machine)
             self._holds_one_lot(slot)
             self._knows_what_it_follows(slot, before)
             self._knows_the_family_before(slot, before)
@@ -78,9 +76,8 @@ class MachineSlots:
 
     def _starts_when_ready(self, slot: Slot, before: Slot | None) -> None:
         problem, groups = self.problem, self.dimensions.groups
-        lead = (
-            self.state.available_at * total(slot.opens.values()) + self.overhead(slot) + slot.wait
-        )
+        is_first = total(slot.opens.values())
+        lead = self.state.available_at * is_first + self.overhead(slot) + slot.wait
         duration = total(
             problem.duration(groups[group][0], self.index) * holds
             for group, holds in slot.holds.items()
@@ -181,9 +178,8 @@ class MachineSlots:
     def disqualifications(self) -> LinearExpr:
         """Every lapse is followed by a qual-run, or lasts to the end."""
         qual_runs = total(done for slot in self.slots for done in slot.requalifies.values())
-        valid_at_first = sum(
-            map(QualificationClocks(self.problem, self.index).is_valid, self.ends_valid)
-        )
+        clocks = QualificationClocks(self.problem, self.index)
+        valid_at_first = sum(map(clocks.is_valid, self.ends_valid))
         return qual_runs + valid_at_first - total(self.ends_valid.values())
 
     def completion_time(self) -> LinearExpr:
@@ -197,11 +193,12 @@ class MachineSlots:
 
     def _surcharges(self, weights: dict[int, int]) -> Iterator[IntVar]:
         lightest, heaviest = min(weights.values()), max(weights.values())
-        for slot in self.slots if heaviest > lightest else ():
+        if heaviest == lightest:
+            return
+        most = (heaviest - lightest) * self.dimensions.latest_end
+        for slot in self.slots:
             self.check_time()
-            surcharge = self.model.new_int_var(
-                0, (heaviest - lightest) * self.dimensions.latest_end, ""
-            )
+            surcharge = self.model.new_int_var(0, most, "")
             for group, holds in slot.holds.items():
                 extra = weights[group] - lightest
                 self.model.add(surcharge == extra * slot.end).only_enforce_if(holds)

@@ -97,14 +97,13 @@ def _shape(queues: list[_Queue]) -> list[int]:
 
 def _first_layer(problem: LithographyProblem, queues: list[_Queue]) -> _Layer:
     clocks, zero = QualificationClocks(problem, 0), np.zeros(1, np.int64)
-    idle = np.array(
-        [
-            [min(clocks.idle_lots(q.family), q.lapsed - 1)]
-            if clocks.is_valid(q.family)
-            else [q.lapsed]
-            for q in queues
-        ]
-    )
+
+    def idle_count(queue: _Queue) -> int:
+        if not clocks.is_valid(queue.family):
+            return queue.lapsed
+        return min(clocks.idle_lots(queue.family), queue.lapsed - 1)
+
+    idle = np.array([[idle_count(queue)] for queue in queues])
     return _Layer(np.zeros_like(idle), idle, zero - 1, zero, zero, zero)
 
 

@@ -30,7 +30,7 @@ class DisqualificationIntervals(IntervalModel):
         lost_at = model.new_int_var(first_expiry, self.data.horizon + threshold, "")
         self.losses.append(lost)
 
-        def sequels(expiry: LinearExprT, later: list[tuple[int, IntVar]]) -> list[IntVar]:
+        def cases_after(expiry: LinearExprT, later: list[tuple[int, IntVar]]) -> list[IntVar]:
             """A later lot renews the qualification, or it lapses, or the schedule ends first."""
             self.run.check_time()
             return [
@@ -39,11 +39,11 @@ class DisqualificationIntervals(IntervalModel):
                 self._case(self.makespan <= expiry),
             ]
 
-        model.add_bool_or(sequels(first_expiry, lots))  # (18)
+        model.add_bool_or(cases_after(first_expiry, lots))  # (18)
         for index, (lot, present) in enumerate(lots):
             expiry = self.start[lot] + threshold
             model.add(expiry <= lost_at).only_enforce_if([present, lost])  # (16)
-            model.add_bool_or([~present, *sequels(expiry, lots[index + 1 :])])  # (17)
+            model.add_bool_or([~present, *cases_after(expiry, lots[index + 1 :])])  # (17)
 
     def _case(self, condition: BoundedLinearExpression | bool, *needs: IntVar) -> IntVar:
         holds = self.model.new_bool_var("")

@@ -28,7 +28,7 @@ class PositionModel:
         makespan = problem.machines[MACHINE].available_at * sum(used[:1]) + work + overhead
         if problem.horizon is not None:
             self.model.add(makespan <= problem.horizon)  # (4)
-        weight = sum(self._weight_run(target, counts[target]) for target in targets)
+        weight = sum(self._scheduled_weight(target, counts[target]) for target in targets)
         self._totals: dict[str, LinearExprT] = {
             "unscheduled_lots": len(problem.lots) - sum(counts.values()),
             "unscheduled_weight": sum(lot.omission_cost for lot in problem.lots) - weight,
@@ -66,7 +66,7 @@ class PositionModel:
                 self.model.add(used[position] <= used[position - 1])
         return used
 
-    def _weight_run(self, target: Target, count: LinearExpr) -> LinearExpr:
+    def _scheduled_weight(self, target: Target, count: LinearExpr) -> LinearExpr:
         """(1), with a family's lots counted weight by weight."""
         weights = Counter(self.problem.lots[lot].omission_cost for lot in target.lots)
         chosen = [self._variable(lots) for lots in weights.values()]
@@ -79,9 +79,8 @@ class PositionModel:
         setups = [self._variable() for _ in runs[1:]]
         for before, now, setup in zip(runs, runs[1:], setups, strict=False):
             self.model.add(now - before <= setup)
-        first = self.problem.setup_time(
-            MACHINE, self.problem.machines[MACHINE].current_family, target.family
-        )
+        current = self.problem.machines[MACHINE].current_family
+        first = self.problem.setup_time(MACHINE, current, target.family)
         return first * sum(runs[:1]) + target.setup_time * LinearExpr.sum(setups)
 
     def _qual_runs(self, target: Target) -> LinearExpr:

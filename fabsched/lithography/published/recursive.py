@@ -13,16 +13,16 @@ def recursive(run: Run[LithographyProblem]) -> None:
     best = dispatch(run, shortest_threshold)
     rank = _rank(run.problem, best)
     while not run.should_stop():
-        sacrifice = None
+        chosen = None
         for pair in sorted(_lost(run.problem, best) - given_up):
             schedule = dispatch(run, shortest_threshold, given_up | {pair})
             if run.should_stop():
                 break
             if (new_rank := _rank(run.problem, schedule)) < rank:
-                best, rank, sacrifice = schedule, new_rank, pair
-        if sacrifice is None:
+                best, rank, chosen = schedule, new_rank, pair
+        if chosen is None:
             break
-        given_up.add(sacrifice)
+        given_up.add(chosen)
     run.offer(best)
 
 

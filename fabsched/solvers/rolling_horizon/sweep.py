@@ -104,7 +104,7 @@ class _Sweep:
         run, kind = self._run, self._run.kind
         committed = [p for machine in machines for p in self._committed[machine]]
         planned = [p for machine in machines for p in self._open[machine]]
-        extras = self._second_chances(machines)
+        extras = self._left_out_to_retry(machines)
         lots = [placement.lot for placement in committed + planned] + extras
         end = max((end for m, end in enumerate(self._ends) if m not in machines), default=0)
         part = Subproblem.cut(run.problem, lots, machines, max(end, run.problem.min_makespan))
@@ -137,7 +137,7 @@ class _Sweep:
         for operation in self._run.kind.evaluate(self._run.problem, schedule).operations:
             self._ends[operation.machine] = max(self._ends[operation.machine], operation.end)
 
-    def _second_chances(self, machines: list[int]) -> list[int]:
+    def _left_out_to_retry(self, machines: list[int]) -> list[int]:
         """A few lots that are left out, and that the machines can run."""
         problem = self._run.problem
         lots = sorted(
@@ -162,7 +162,7 @@ class _ReticleSweep(_Sweep):
         given = kind.evaluate(rest.problem, rest.inward([p for own in self._open for p in own]))
         plan = [operation.placement for operation in given.operations]
         own = self._next_lots(machines, self._size)
-        lots = rest.inward_lots([*(p.lot for p in own), *self._second_chances(machines)])
+        lots = rest.inward_lots([*(p.lot for p in own), *self._left_out_to_retry(machines)])
         window = ReticleWindow(run, rest.problem, plan, lots, machines)
         if better := window.improved(self._prove, self._window_seconds()):
             self._replan(list(range(len(self._open))), rest.outward(better))

@@ -20,7 +20,7 @@ from fabsched.lithography.exact.branch_and_price.setting import Setting
 from fabsched.lithography.exact.branch_and_price.tree import Tree
 from fabsched.lithography.problem import LithographyProblem
 
-# Of unlike lots, only whole families may differ from each other.
+# Lots may differ in release, weight or time, but only from family to family: see `applies`.
 FEATURES = features.BASIC | features.TIME_THRESHOLDS | features.UNLIKE_LOTS
 METRICS = (
     "unscheduled_lots",
@@ -117,10 +117,9 @@ class _Proof:
     def close(self) -> None:
         """With lapses first, allow 0, 1, 2, ... of them until some schedule exists."""
         setting, run = self._setting, self._run
-        limits = (
-            range(setting.pair_count + 1) if self._goal.has_lapses_first else [setting.pair_count]
-        )
-        for self._most_lapses in limits:
+        first_limit = 0 if self._goal.has_lapses_first else setting.pair_count
+        for limit in range(first_limit, setting.pair_count + 1):
+            self._most_lapses = limit
             self._prove(0)
             if root := Node.root(setting, self._most_lapses, setting.shortest_makespan):
                 for cost in self._tree.bounds(root):
@@ -138,10 +137,9 @@ class _Proof:
         totals, costs = self._totals(self._run.best.score), self._goal.costs
         if totals.unscheduled_lots > self._left_out.unscheduled_lots:
             return None
-        cost = (
-            costs.completion_time * totals.completion_time + costs.lapse * totals.disqualifications
-        )
-        return cost if totals.disqualifications <= self._most_lapses else None
+        if (lapses := totals.disqualifications) > self._most_lapses:
+            return None
+        return costs.completion_time * totals.completion_time + costs.lapse * lapses
 
     def _prove(self, cost: int) -> None:
         """No schedule within the limit on lapses costs less, and none has fewer than the limit."""
@@ -154,13 +152,8 @@ class _Proof:
             return
         # A weighted sum bounds only the levels that weigh time and lapses as it does.
         time, lapse = goal.costs
-        self._run.prove(
-            tuple(
-                fixed + level.completion_time * cost // time
-                if level.completion_time * lapse == level.disqualifications * time
-                else fixed
-                for level, fixed in zip(
-                    objective.levels, objective.score(self._left_out), strict=True
-                )
-            )
-        )
+        bound = list(objective.score(self._left_out))
+        for index, level in enumerate(objective.levels):
+            if level.completion_time * lapse == level.disqualifications * time:
+                bound[index] += level.completion_time * cost // time
+        self._run.prove(tuple(bound))

@@ -38,15 +38,13 @@ class Node:
         longest = setting.last_end
         while longest >= shortest and setting.fewest_lapses(longest) > most_lapses:
             longest -= 1
+        if longest < shortest:
+            return None
         expiries = tuple(
             tuple((pair.expires, 2 * setting.last_end + 1) for pair in pairs)
             for pairs in setting.pairs
         )
-        return (
-            cls(setting, most_lapses, (shortest, longest), expiries)
-            if longest >= shortest
-            else None
-        )
+        return cls(setting, most_lapses, (shortest, longest), expiries)
 
     @cached_property
     def fixed_lapses(self) -> int:
