@@ -35,25 +35,25 @@ export class Changes {
   #table = new LongTable("Changed lots", ["Lot", "Change", "Before", "Now"]);
   element = section("Changes since the last plan", this.#tally, this.#table.element);
 
-  show(changes, drift) {
-    if (!drift.schedule) return;
+  show(changes, status) {
+    if (!status.schedule) return;
     // A lot that has started or left is no news to those who ran it.
     const open = [...changes.values()].filter(
-      ({ lot }) => drift.waiting.get(lot)?.is_new === false,
+      ({ lot }) => status.waiting.get(lot)?.is_new === false,
     );
-    const kindOf = ({ lot, change }) => (drift.leftOut.has(lot) ? "unscheduled" : change);
+    const kindOf = ({ lot, change }) => (status.leftOut.has(lot) ? "unscheduled" : change);
     const byKind = Map.groupBy(open, kindOf);
     const kinds = [...KINDS.keys()].filter((kind) => byKind.has(kind));
     const tally = kinds
       .map((kind) => `${number(byKind.get(kind).length)} ${KINDS.get(kind)}`)
       .join(", ");
     const soonestFirst = (kind) => byKind.get(kind).sort((a, b) => earliest(a) - earliest(b));
-    const isFirst = drift.schedule.result.version === 1;
+    const isFirst = status.schedule.result.version === 1;
     fill(this.#tally, isFirst ? "This is the first plan." : `${tally || "Nothing has changed"}.`);
     this.#table.show(kinds.flatMap(soonestFirst), (change) => [
       lotLink(change.lot),
       KINDS.get(kindOf(change)),
-      ...placesOf(change, drift.clock),
+      ...placesOf(change, status.clock),
     ]);
   }
 }

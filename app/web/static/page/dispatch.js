@@ -20,17 +20,17 @@ export class DispatchList {
     addEventListener("resize", () => this.#fitWidth());
   }
 
-  show({ id, drift, changes }) {
+  show({ id, status, changes }) {
     const rowOf = (machine) => {
-      const turns = drift.turnsOf(machine.id);
-      const cellOf = (turn) => turn && turnLines(turn, drift, changes, idsPerCell(turn.lots));
+      const turns = status.turnsOf(machine.id);
+      const cellOf = (turn) => turn && turnLines(turn, status, changes, idsPerCell(turn.lots));
       return [
         machineLink(id, machine.id),
-        occupationLines(machine, drift, 1),
+        occupationLines(machine, status, 1),
         ...PLACES.map((_, place) => cellOf(turns[place])),
       ];
     };
-    const rows = drift.floor.machines.map(rowOf);
+    const rows = status.floor.machines.map(rowOf);
     fill(this.#table, table("Lots by machine", ["Machine", "Now", ...PLACES], rows));
     this.#fitWidth();
   }
@@ -60,46 +60,46 @@ const lines = (first, ...details) => [
 ];
 
 /** What a machine is doing. It is idle only if neither the events nor the plan occupy it. */
-export function occupationLines(machine, drift, mostLots) {
+export function occupationLines(machine, status, mostLots) {
   const { state, running, down_until, downtime_until, busy_until } = machine;
-  const until = (instant) => instant && `until ${drift.clock.short(instant)}`;
-  const lots = lotLinks(running, drift, mostLots, drift.running);
+  const until = (instant) => instant && `until ${status.clock.short(instant)}`;
+  const lots = lotLinks(running, status, mostLots, status.running);
   if (state === "down") {
     const down = h("strong", { class: "bad" }, "✕ Down");
     return lines(down, until(down_until), running.length > 0 && [" with ", lots]);
   }
   if (state === "running") {
-    const ends = running.map((lot) => drift.running.get(lot).ends_at).filter(Boolean);
+    const ends = running.map((lot) => status.running.get(lot).ends_at).filter(Boolean);
     const end = Math.max(0, ...ends.map(Date.parse));
-    const overrun = end && drift.until(end) < -MINUTE && `due to end ${drift.clock.short(end)}`;
+    const overrun = end && status.until(end) < -MINUTE && `due to end ${status.clock.short(end)}`;
     return lines(["Running ", lots], overrun || (end > 0 && until(end)));
   }
   if (downtime_until) return lines("Planned downtime", until(downtime_until));
   if (busy_until) return lines("Busy", until(busy_until));
-  const bar = drift.turnsOf(machine.id)[0]?.bar;
-  if (!bar || drift.now < bar.setupStart) return lines(h("span", { class: "quiet" }, "Idle"));
-  if (drift.now >= bar.start) return lines("Due to start");
+  const bar = status.turnsOf(machine.id)[0]?.bar;
+  if (!bar || status.now < bar.setupStart) return lines(h("span", { class: "quiet" }, "Idle"));
+  if (status.now >= bar.start) return lines("Due to start");
   const [work, end] =
-    drift.now < bar.qualRunStart ? ["Setup", bar.qualRunStart] : ["Qual-run", bar.start];
-  return lines(work, `planned until ${drift.time(end)}`);
+    status.now < bar.qualRunStart ? ["Setup", bar.qualRunStart] : ["Qual-run", bar.start];
+  return lines(work, `planned until ${status.time(end)}`);
 }
 
 /** A lot or a batch in two lines. What is wrong comes first, since a narrow cell cuts the end. */
-export function turnLines({ bar, lots, obstacle }, drift, changes, mostLots) {
-  const lateness = drift.now - bar.start;
+export function turnLines({ bar, lots, obstacle }, status, changes, mostLots) {
+  const lateness = status.now - bar.start;
   const trouble = obstacle
     ? `✕ Cannot start: ${obstacle}`
     : lateness >= MINUTE && `${roughDuration(lateness)} late`;
   const notes = [
     bar.family.id,
-    bar.setup > 0 && `setup at ${drift.time(bar.setupStart)}`,
-    bar.qualRun > 0 && `qual-run at ${drift.time(bar.qualRunStart)}`,
+    bar.setup > 0 && `setup at ${status.time(bar.setupStart)}`,
+    bar.qualRun > 0 && `qual-run at ${status.time(bar.qualRunStart)}`,
     bar.reticle != null && `reticle ${bar.reticle}`,
     bar.isFrozen && "frozen",
   ].filter(Boolean);
   const marks = new Set(lots.filter((lot) => changes.has(lot)).map((l) => markOf(changes.get(l))));
   return lines(
-    [`${briefTime(bar.start, drift)} `, lotLinks(lots, drift, mostLots)],
+    [`${briefTime(bar.start, status)} `, lotLinks(lots, status, mostLots)],
     trouble && [h("strong", { class: "bad" }, trouble), " "],
     [...marks].map((mark) => [h("span", { class: "tag changed" }, mark), " "]),
     h("span", { title: notes.join(" · ") }, swatch(bar.family), notes.join(" · ")),
@@ -107,9 +107,9 @@ export function turnLines({ bar, lots, obstacle }, drift, changes, mostLots) {
 }
 
 /** Within a few days the weekday is enough, and a date would leave no room for the lot. */
-function briefTime(seconds, drift) {
-  const time = drift.time(seconds);
-  return Math.abs(seconds - drift.now) < 3 * DAY ? time.replace(/ .* /, " ") : time;
+function briefTime(seconds, status) {
+  const time = status.time(seconds);
+  return Math.abs(seconds - status.now) < 3 * DAY ? time.replace(/ .* /, " ") : time;
 }
 
 function markOf(change) {

@@ -4,7 +4,7 @@ import { WallClock } from "../chart/clock.js";
 import { Schedule } from "../chart/schedule.js";
 import { get, path } from "./api.js";
 import { changesOf } from "./changes.js";
-import { Drift } from "./drift.js";
+import { FloorStatus } from "./floor-status.js";
 import { mayWrite } from "./may-write.js";
 import { hasEnded } from "./status.js";
 
@@ -17,7 +17,7 @@ export class LiveWorkshop {
     this.id = id;
   }
 
-  /** Renews `view`, `definition`, `schedule` and `drift`. Gives the seconds until the next read. */
+  /** Renews `view`, `definition`, `schedule` and `status`. Gives the seconds until the next read. */
   async read() {
     const view = await get(path`page/workshops/${this.id}`);
     this.mayWrite = await mayWrite();
@@ -29,7 +29,7 @@ export class LiveWorkshop {
     if (view.plan_version && view.plan_version !== this.schedule?.result.version)
       await this.#readPlan(view.plan_version);
     this.view = view;
-    this.drift = new Drift(view.floor, this.schedule, this.clock, this.definition.instance);
+    this.status = new FloorStatus(view.floor, this.schedule, this.clock, this.definition.instance);
     const size = view.floor.qualifications.length + view.floor.lots.waiting.length;
     return Math.max(view.latest_job && !hasEnded(view.latest_job) ? 1 : 3, size / ITEMS_A_SECOND);
   }

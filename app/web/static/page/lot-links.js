@@ -14,7 +14,7 @@ export const longestLength = (ids) => Math.max(1, ...ids.map((id) => id.length))
 export const hotMark = () => h("span", { class: "tag hot" }, "★ HOT");
 
 /** The first few of the waiting lots, or of `known` ones. Hot lots come first. */
-export function lotLinks(ids, drift, most = Infinity, known = drift.waiting) {
+export function lotLinks(ids, status, most = Infinity, known = status.waiting) {
   const heat = (id) => Number(Boolean(known.get(id)?.is_hot));
   const shown = ids.toSorted((a, b) => heat(b) - heat(a)).slice(0, most);
   return [

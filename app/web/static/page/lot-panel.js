@@ -57,7 +57,7 @@ export class LotPanel {
     this.#id = id;
     fill(this.#outcome);
     fill(this.#feedback.element);
-    const usual = this.workshop.drift.floor.lots.usual_weight;
+    const usual = this.workshop.status.floor.lots.usual_weight;
     this.#weight.value = Math.max(PRIORITY * usual, 2 * (this.#lot?.weight ?? 0));
     this.#draw();
     if (this.element.open) this.#close.focus();
@@ -69,28 +69,28 @@ export class LotPanel {
   }
 
   get #lot() {
-    return this.workshop.drift.waiting.get(this.#id);
+    return this.workshop.status.waiting.get(this.#id);
   }
 
   #matches(text) {
-    const { waiting, running } = this.workshop.drift;
+    const { waiting, running } = this.workshop.status;
     const ids = new Set([...waiting.keys(), ...running.keys()]);
     if (ids.has(text)) return [text];
     return [...ids].filter((id) => id.toLowerCase().includes(text.toLowerCase()));
   }
 
   #draw() {
-    const { drift, mayWrite } = this.workshop;
-    const lot = this.#lot ?? drift.running.get(this.#id);
+    const { status, mayWrite } = this.workshop;
+    const lot = this.#lot ?? status.running.get(this.#id);
     const title = h("h2", { id: "lot-title" }, `Lot ${this.#id}`, lot?.is_hot && [" ", hotMark()]);
-    fill(this.#facts, title, lot ? storyOf(lot, drift) : this.#absence());
+    fill(this.#facts, title, lot ? storyOf(lot, status) : this.#absence());
     this.#actions.hidden = !(mayWrite && this.#lot);
     fill(this.#hold, this.#lot?.held_since ? "Release" : "Hold");
   }
 
   #absence() {
     const matches = this.#matches(this.#id);
-    const links = lotLinks(matches, this.workshop.drift, MOST_MATCHES);
+    const links = lotLinks(matches, this.workshop.status, MOST_MATCHES);
     return [
       h("p", {}, "No lot with this id is waiting or running."),
       matches.length > 0 && h("p", {}, "Similar ids: ", links),
@@ -116,8 +116,8 @@ export class LotPanel {
   }
 }
 
-function storyOf(lot, drift) {
+function storyOf(lot, status) {
   const traits = [lot.family, lot.step && `step ${lot.step}`, `weight ${number(lot.weight)}`];
-  const sentences = whyWaiting(lot.id, drift).map((sentence) => h("li", {}, sentence));
+  const sentences = whyWaiting(lot.id, status).map((sentence) => h("li", {}, sentence));
   return [h("p", { class: "quiet" }, traits.filter(Boolean).join(" · ")), h("ul", {}, sentences)];
 }

@@ -19,15 +19,15 @@ export function newView(poller, id, name) {
 
   async function refresh() {
     const pause = await workshop.read();
-    const { drift, clock, view, changes } = workshop;
+    const { status, clock, view, changes } = workshop;
     const restoreFocus = noteFocusedLot();
-    const machine = drift.machines.get(name);
+    const machine = status.machines.get(name);
     const plan = view.plan_version ? `Plan ${view.plan_version}` : "No plan yet";
     fill(facts, workshopLink(id), ` · ${plan} · ${clock.short(view.floor.at)} in ${clock.zone}`);
     const missing = notice("The workshop has no machine with this id.", "error");
-    fill(work, machine ? workOf(machine, drift, changes) : missing, noWorkerNotice(view.workers));
-    work.style.setProperty("--id-length", longestLength(drift.turnsOf(name)[0]?.lots ?? []));
-    needs.show(needsOf(drift, []).filter((need) => need.machine === name));
+    fill(work, machine ? workOf(machine, status, changes) : missing, noWorkerNotice(view.workers));
+    work.style.setProperty("--id-length", longestLength(status.turnsOf(name)[0]?.lots ?? []));
+    needs.show(needsOf(status, []).filter((need) => need.machine === name));
     panel.show();
     restoreFocus();
     return pause;
@@ -38,13 +38,13 @@ export function newView(poller, id, name) {
   return { element: h("div", { class: "machine-view" }, header, columns, panel.element), refresh };
 }
 
-function workOf(machine, drift, changes) {
-  const turns = drift.turnsOf(machine.id);
-  const [next, ...later] = turns.slice(0, MOST_TURNS).map((one) => turnLines(one, drift, changes));
+function workOf(machine, status, changes) {
+  const turns = status.turnsOf(machine.id);
+  const [next, ...later] = turns.slice(0, MOST_TURNS).map((one) => turnLines(one, status, changes));
   const rest = turns.slice(MOST_TURNS).flatMap((turn) => turn.lots).length;
   const items = later.map((turn) => h("li", {}, turn));
   return [
-    section("Now", occupationLines(machine, drift)),
+    section("Now", occupationLines(machine, status)),
     section("Next", h("div", { class: "next" }, next ?? "Nothing to run")),
     later.length > 0 &&
       section("Then", h("ol", {}, items), rest > 0 && h("p", {}, `And ${count(rest, "more lot")}`)),

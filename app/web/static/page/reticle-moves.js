@@ -13,20 +13,20 @@ export class ReticleMoves {
   #table = new LongTable("Moves to make", HEADINGS);
   element = section("Reticle moves", this.#tally, this.#table.element);
 
-  show(drift) {
-    const [moves, { clock }] = [movesLeft(drift), drift];
+  show(status) {
+    const [moves, { clock }] = [movesLeft(status), status];
     const tally = moves.length
       ? `${count(moves.length, "move")} to make, the most urgent first.`
       : "There is no move to make.";
-    fill(this.#tally, drift.schedule ? tally : "There is no plan yet.");
-    const time = (seconds) => clock.short(drift.schedule.clock.instantAt(seconds));
+    fill(this.#tally, status.schedule ? tally : "There is no plan yet.");
+    const time = (seconds) => clock.short(status.schedule.clock.instantAt(seconds));
     this.#table.show(moves, ({ reticle, from, to, earliest, neededBy, bars }) => [
       reticle,
       placeName(from),
       to,
       time(earliest),
-      [time(neededBy), lateness(drift.now - neededBy)],
-      lotLinks(bars.flatMap((bar) => bar.lots).filter(drift.isPlanned), drift, 6),
+      [time(neededBy), lateness(status.now - neededBy)],
+      lotLinks(bars.flatMap((bar) => bar.lots).filter(status.isPlanned), status, 6),
     ]);
   }
 }
@@ -36,8 +36,8 @@ function lateness(seconds) {
 }
 
 /** A move is left while a lot waits for it, and the reticle is not there yet. */
-export function movesLeft(drift) {
-  const { floor, schedule } = drift;
+export function movesLeft(status) {
+  const { floor, schedule } = status;
   if (!schedule) return [];
   const places = new Map(Object.entries(floor.reticles));
   const left = [];
@@ -45,7 +45,7 @@ export function movesLeft(drift) {
     if (!places.has(id)) continue; // The definition has lost it since the plan.
     let from = places.get(id);
     for (const move of moves) {
-      const bars = move.bars.filter((bar) => bar.lots.some(drift.isPlanned));
+      const bars = move.bars.filter((bar) => bar.lots.some(status.isPlanned));
       if (!bars.length || from === move.to) continue;
       left.push({ ...move, from, bars });
       from = move.to;

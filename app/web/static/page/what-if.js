@@ -47,8 +47,8 @@ export class WhatIf {
   }
 
   show() {
-    const { drift, mayWrite, clock } = this.workshop;
-    const options = drift.floor.machines.map(({ id }) => h("option", { value: id }, id));
+    const { status, mayWrite, clock } = this.workshop;
+    const options = status.floor.machines.map(({ id }) => h("option", { value: id }, id));
     fill(this.#machine, options);
     this.#form.hidden = !mayWrite;
     const hint = `Times are in ${clock.zone}. No time means now. No hours means it stays down.`;
@@ -56,8 +56,8 @@ export class WhatIf {
   }
 
   async #ask() {
-    const { id, drift, clock, definition } = this.workshop;
-    const [machine, now] = [this.#machine.value, Date.parse(drift.floor.at)];
+    const { id, status, clock, definition } = this.workshop;
+    const [machine, now] = [this.#machine.value, Date.parse(status.floor.at)];
     const from = this.#time.value ? nextTime(this.#time.value, now, clock) : now;
     const until = this.#hours.value && from + 1000 * HOUR * this.#hours.valueAsNumber;
     const stamp = (instant) => (instant ? new Date(instant).toISOString() : undefined);
@@ -76,7 +76,7 @@ export class WhatIf {
       if (job.status !== "succeeded") throw new Error(job.error?.detail ?? "it was cancelled");
       const result = await get(path`v1/jobs/${job.id}/result`);
       const setting = await get(path`page/jobs/${job.id}/setting`);
-      this.#answer.replaceChildren(...comparison(result, setting, this.workshop.drift));
+      this.#answer.replaceChildren(...comparison(result, setting, this.workshop.status));
       fill(this.#status, `If ${outage}: `, jobLink(job, "see its chart"));
     } catch (error) {
       fill(this.#status);
@@ -95,12 +95,12 @@ function nextTime(time, now, clock) {
   return Math.max(instant, now);
 }
 
-function comparison(result, setting, drift) {
+function comparison(result, setting, status) {
   const { instance } = setting;
-  const plan = drift.schedule?.result;
+  const plan = status.schedule?.result;
   const unit = 1000 * { seconds: 1, minutes: MINUTE, hours: HOUR }[instance.time_unit];
   const lastEnd = (origin, { makespan }) =>
-    makespan ? drift.clock.short(Date.parse(origin) + unit * makespan) : "–";
+    makespan ? status.clock.short(Date.parse(origin) + unit * makespan) : "–";
   const counted = (metric) =>
     [plan?.metrics, result.metrics, result.baseline].map((metrics) =>
       metrics ? number(metrics[metric] ?? 0) : "–",
@@ -108,8 +108,8 @@ function comparison(result, setting, drift) {
   const meanWait = (schedule) => (schedule && meanWaitOf(schedule)) ?? "–";
   const figures = [
     ...COUNTS.map(([name, metric]) => [name, ...counted(metric)]),
-    ["Mean wait", meanWait(drift.schedule), meanWait(new Schedule(setting, result)), "–"],
-    ["Mean delay", "–", meanDelay(result, drift), "–"],
+    ["Mean wait", meanWait(status.schedule), meanWait(new Schedule(setting, result)), "–"],
+    ["Mean delay", "–", meanDelay(result, status), "–"],
     [
       "Last lot ends",
       plan ? lastEnd(plan.at, plan.metrics) : "–",
@@ -120,10 +120,10 @@ function comparison(result, setting, drift) {
   const headings = ["Figure", name, "If it goes down", "Re-solved with it up"];
   const lots = new LongTable("Lots that would move", ["Lot", name, "If it goes down"]);
   const moved = result.changes.filter(
-    ({ lot, machine, previous_machine }) => machine !== previous_machine && drift.waiting.has(lot),
+    ({ lot, machine, previous_machine }) => machine !== previous_machine && status.waiting.has(lot),
   );
   moved.sort((a, b) => earliest(a) - earliest(b));
-  lots.show(moved, (change) => [lotLink(change.lot), ...placesOf(change, drift.clock)]);
+  lots.show(moved, (change) => [lotLink(change.lot), ...placesOf(change, status.clock)]);
   const warnings = result.warnings.filter(({ code }) => code !== "machine_down");
   const notices = warnings.map(({ detail }) => notice(`Warning: ${detail}`));
   const moves = moved.length ? lots.element : h("p", {}, "No lot would change its machine.");
@@ -131,11 +131,11 @@ function comparison(result, setting, drift) {
 }
 
 /** Against the plan, over the waiting lots that both place. So it holds for an old plan too. */
-function meanDelay(result, drift) {
-  const rows = result.schedule.filter(({ lot }) => drift.barOf(lot));
+function meanDelay(result, status) {
+  const rows = result.schedule.filter(({ lot }) => status.barOf(lot));
   if (!rows.length) return "–";
-  const plannedIn = ({ lot }) => Math.max(0, drift.barOf(lot).start - drift.now);
-  const delay = mean(rows.map((row) => Math.max(0, drift.until(row.start_at)) - plannedIn(row)));
+  const plannedIn = ({ lot }) => Math.max(0, status.barOf(lot).start - status.now);
+  const delay = mean(rows.map((row) => Math.max(0, status.until(row.start_at)) - plannedIn(row)));
   if (Math.abs(delay) < MINUTE) return "None";
   return `${roundDuration(Math.abs(delay))} ${delay > 0 ? "later" : "earlier"}`;
 }

@@ -36,21 +36,21 @@ export function newView(poller, id) {
 
   async function refresh() {
     const pause = await workshop.read();
-    const { view, drift, definition } = workshop;
+    const { view, status, definition } = workshop;
     const restoreFocus = noteFocusedLot();
     element.hidden = false;
     dispatch.show(workshop);
-    needs.show(needsOf(drift, warnings));
+    needs.show(needsOf(status, warnings));
     fill(facts, factsOf(workshop));
     fill(actions, actionsOf(workshop, resolve));
     fill(notices, noticesOf(view));
     const heldLots = view.floor.lots.waiting.filter((lot) => lot.held_since).map((lot) => lot.id);
-    fill(held, lotLinks(heldLots, drift));
+    fill(held, lotLinks(heldLots, status));
     holds.hidden = !heldLots.length;
     moves.element.hidden = !Object.keys(view.floor.reticles).length;
-    moves.show(drift);
-    board.show(drift, definition.instance);
-    changes.show(workshop.changes, drift);
+    moves.show(status);
+    board.show(status, definition.instance);
+    changes.show(workshop.changes, status);
     whatIf.show();
     panel.show();
     restoreFocus();
@@ -60,7 +60,7 @@ export function newView(poller, id) {
     if (performance.now() - warningsReadAt > WARNINGS_AGE) {
       warnings = await get(path`page/workshops/${id}/warnings`);
       warningsReadAt = performance.now();
-      needs.show(needsOf(drift, warnings));
+      needs.show(needsOf(status, warnings));
     }
     return pause;
   }
@@ -96,9 +96,9 @@ function shortcutTo([name, part, className]) {
   return button(`↓ ${name}`, scroll, { class: className });
 }
 
-function factsOf({ view: { next_solve_at }, definition, schedule, clock, drift }) {
+function factsOf({ view: { next_solve_at }, definition, schedule, clock, status }) {
   const relative = (instant) => {
-    const seconds = drift.until(instant);
+    const seconds = status.until(instant);
     const distance =
       seconds > 0 ? `in ${roughDuration(seconds)}` : `${roughDuration(-seconds)} ago`;
     return `${clock.short(instant)} (${distance})`;

@@ -1,4 +1,4 @@
-// The floor, as events report it now, joined with the plan that it may have drifted from.
+// The floor, as events report it now, compared with the latest plan.
 
 import { MINUTE } from "../chart/words.js";
 import { gradeOf } from "./urgency.js";
@@ -6,11 +6,11 @@ import { gradeOf } from "./urgency.js";
 const byId = (items) => new Map(items.map((item) => [item.id, item]));
 const LOTS_LEFT_GRADES = ["urgent", "urgent", "soon", "soon"];
 
-export class Drift {
+export class FloorStatus {
   #turns = new Map();
   #bars = new Map();
 
-  /** Without a plan there is no `schedule`, and nothing has drifted. */
+  /** Without a plan there is no `schedule`, and no machine is running late. */
   constructor(floor, schedule, clock, { families }) {
     Object.assign(this, { floor, schedule, clock, now: schedule?.clock.secondsTo(floor.at) });
     this.machines = byId(floor.machines);
