@@ -5,7 +5,7 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import BeforeValidator, Discriminator, Field, Tag, WrapValidator, model_validator
 
-from fabsched.errors import Path, unknown
+from fabsched.errors import Path
 from fabsched.schema.fields import (
     LONGEST_ID,
     Count,
@@ -21,13 +21,13 @@ from fabsched.schema.fields import (
 )
 from fabsched.schema.instance import (
     MOST_FAMILIES,
-    MOST_SUGGESTIONS,
     BaseInstance,
     Family,
     Faults,
     Lot,
     Machine,
     repeats,
+    unknown_id,
     unknown_names,
 )
 
@@ -187,12 +187,11 @@ class LithographyInstance(BaseInstance[LithographyFamily, LithographyMachine, Li
 
     def _faults_of_groups(self) -> Faults:
         known, named = {family.setup_group or family.id for family in self.families}, set[str]()
-        suggestions = known if len(known) <= MOST_SUGGESTIONS else ()
         for path, table in self._setup_tables():
             for source, row in table.items():
                 for place in [(source,), *((source, target) for target in row)]:
                     if place[-1] not in known:
-                        yield (*path, *place), unknown("setup group", place[-1], suggestions)
+                        yield (*path, *place), unknown_id("setup group", place[-1], known)
                 named.update([source], row)
             if len(named) > MOST_TABLE_GROUPS:
                 limit = f"the limit is {MOST_TABLE_GROUPS:,}"
@@ -202,10 +201,9 @@ class LithographyInstance(BaseInstance[LithographyFamily, LithographyMachine, Li
     def _faults_of_reticles(self) -> Faults:
         yield from repeats("reticles", self.reticles)
         machines, known = {m.id for m in self.machines}, {reticle.id for reticle in self.reticles}
-        suggestions = machines if len(machines) <= MOST_SUGGESTIONS else ()
         for index, reticle in enumerate(self.reticles):
             if reticle.machine is not None and reticle.machine not in machines:
-                fault = unknown("machine", reticle.machine, suggestions)
+                fault = unknown_id("machine", reticle.machine, machines)
                 yield ("reticles", index, "machine"), fault
         for index, family in enumerate(self.families):
             path = "families", index, "reticles"
