@@ -1,5 +1,8 @@
 """Screening saves time. Where it has a bound, a chain makes the same moves with it and without."""
 
+from math import ceil
+from random import Random
+
 import pytest
 
 from fabsched.diffusion.generate import furnaces
@@ -95,3 +98,20 @@ def test_the_slope_of_the_makespan_leaves_no_late_machine_empty():
         "lots": [{"id": f"L{n}", "family": f"f{n}"} for n in range(3, 15)],
     }
     assert search(instance, 50_000, objective=["makespan"]).metrics.makespan == 10_034
+
+
+def test_a_machine_that_comes_too_late_does_not_mislead_the_search_for_the_makespan():
+    names = [f"f{n}" for n in range(30)]
+    times = Random(1).choices(range(10, 100), k=len(names))
+    instance = {
+        "kind": "lithography",
+        "families": [
+            {"id": name, "processing_time": time, "lot_count": 1}
+            for name, time in zip(names, times, strict=True)
+        ],
+        "machines": [
+            {"id": n, "available_at": 100_000 * (n == 6), "qualifications": names} for n in range(7)
+        ],
+    }
+    makespan = search(instance, 200_000, objective=["makespan"]).metrics.makespan
+    assert makespan == ceil(sum(times) / 6)

@@ -82,7 +82,7 @@ class Arrays(NamedTuple):
     usual_duration: float
     counts_lapses: bool
     is_convex: bool  # no lapses, reticles or downtime, and no count of late lots in the objective
-    is_screened: bool
+    is_screened: bool  # whether moves are estimated before they are timed
     rates: Totals  # a weighted sum that orders as the objective does, to judge a wait by
     move_value: float  # the delay of one lot that is worth a reticle's move
     lapse_value: float  # in those rates; 0 if no wait is worth it, and infinite if every one is

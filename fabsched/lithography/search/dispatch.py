@@ -95,9 +95,8 @@ def _dispatch_all(data: Arrays, dispatched: DispatchState) -> int:
         if copy != NONE:
             dispatched.reticles[copy].home, dispatched.reticles[copy].available_at = index, end
         placed += 1
-        machine.first_window = earliest_fit(data.windows, machine.first_window, start, end - start)[
-            1
-        ]
+        _, window = earliest_fit(data.windows, machine.first_window, start, end - start)
+        machine.first_window = window
         machine.available_at, machine.current_family = end, data.lots[lot].family
         family = data.families[machine.current_family]
         for later in range(place, dispatched.first_waiting[machine.current_family], -1):

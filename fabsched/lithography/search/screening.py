@@ -55,6 +55,7 @@ def _at_stake(data: Arrays, state: SearchState, piece: Segment, to: int, weights
         families |= family_bit(data.lots[lot].family)
     return float(
         weights.of.disqualifications * (families & subtotals.lapsed_families != 0)
+        + weights.of.reticle_moves * (families != 0)
         + weights.of.late_lots * (subtotals.late_lots > 0)
         + weights.of.queue_time_breaches * (subtotals.breaches > 0)
     )

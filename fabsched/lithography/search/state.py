@@ -146,7 +146,6 @@ def note_if_best(data: Arrays, state: SearchState) -> None:
             if state.differs_from_best[sequence]:
                 copy_sequence(state.best, sequence, state.sequences, sequence)
                 state.differs_from_best[sequence] = False
-                for lot in state.best.items[
-                    sequence, : state.best.lengths[sequence] * data.has_reticles
-                ]:
+                count = state.best.lengths[sequence] if data.has_reticles else 0
+                for lot in state.best.items[sequence, :count]:
                     state.best_places[lot] = state.places[lot]

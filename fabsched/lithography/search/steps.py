@@ -99,11 +99,20 @@ def fit(data: Arrays, workspace: Workspace, machine: int, step: Record, window: 
 
 
 @inner
-def keeps_copy(data: Arrays, workspace: Workspace, machine: int, step: Record) -> bool:
-    """Give the step the copy that its lot holds on this machine, if that is free at its start."""
+def keeps_copy(
+    data: Arrays, workspace: Workspace, machine: int, step: Record, copy_of_run: int
+) -> bool:
+    """Give the step the copy that its lot holds here. Whether that needs no wait and no choice.
+
+    `copy_of_run` is the copy of the lot before it, if that is of its family, or else NONE.
+    """
     move, held = workspace.move[0], workspace.reservations.by_lot[step.lot]
     step.qual_run, step.reticle = 0, held.reticle
+    if not data.lots[step.lot].copies:
+        return True
     if held.reticle == NONE or held.machine != machine or step.lot == move.lot:
+        return False
+    if copy_of_run != NONE and copy_of_run != held.reticle:
         return False
     if workspace.other_last_use[held.reticle].move == move.number:
         return False
@@ -117,7 +126,7 @@ def choose_copy(data: Arrays, workspace: Workspace, machine: int, step: Record) 
     """The copy that is there first, unless waiting for one that need not move costs less."""
     lot, move = data.lots[step.lot], workspace.move[0]
     held = workspace.reservations.by_lot[step.lot]
-    step.reticle = data.reticles.copies[lot.first_copy] if lot.copies else NONE
+    step.reticle = data.reticles.copies[lot.first_copy]
     if step.lot == move.lot:
         step.reticle = move.copy
         return

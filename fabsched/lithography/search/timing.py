@@ -66,7 +66,8 @@ def time_sequence(
         step.lot, step.duration = lots[position], lot.duration or pair.duration
         step.preparation = setup_time(data, index, current, lot.family)
         step.start = max(free + step.preparation, lot.release)
-        may_wait = data.has_reticles and not keeps_copy(data, workspace, index, step)
+        copy_of_run = steps[position - 1].reticle if position and current == lot.family else NONE
+        may_wait = data.has_reticles and not keeps_copy(data, workspace, index, step, copy_of_run)
         if may_wait:
             choose_copy(data, workspace, index, step)
         if may_wait or step.start + step.duration > down_at:

@@ -1,6 +1,7 @@
 """One chain's cooling schedule: cooling after cooling, in slices of a few milliseconds."""
 
 import time
+from bisect import bisect_left
 from collections.abc import Iterator
 from math import inf
 from random import Random
@@ -30,7 +31,7 @@ class Annealer:
         self._score: Score | None = None
         self._moves_made = 0
         first_release = min(lot.release for lot in run.problem.lots)
-        self._all_ready_at = max(first_release, *(m.available_at for m in run.problem.machines))
+        self._ready_at = sorted(max(m.available_at, first_release) for m in run.problem.machines)
         self._moves_per_second = FIRST_SLICE_MOVES / SLICE_SECONDS
         self._slices = self._cool_again_and_again()
 
@@ -118,13 +119,15 @@ class Annealer:
             return weights
         weight = weights.of.makespan * (1 if levels[-1] == MAKESPAN else slope)
         target = best[level] - 1
+        # A machine that is ready only after the target has no part in reaching it.
+        all_ready_at = self._ready_at[max(bisect_left(self._ready_at, target) - 1, 0)]
         if levels[-1] == MAKESPAN and not cooling.from_best:
-            target -= int((1 - PARAMETERS.target_share) * (target - self._all_ready_at))
+            target -= int((1 - PARAMETERS.target_share) * (target - all_ready_at))
             makespan: Any = PARAMETERS.makespan_share * weight  # `Totals` says whole numbers
             weights = weights._replace(of=weights.of._replace(makespan=makespan))
         return weights._replace(
             machine_end=PARAMETERS.machine_end_share * weight,
-            earliest_end=self._all_ready_at,
+            earliest_end=all_ready_at,
             overrun=PARAMETERS.overrun_share * weight,
             target=target,
         )

@@ -14,7 +14,7 @@ class Parameters:
     settled_level_ratio: float = 3.0  # while the earlier levels only need to be held
     highest_level_ratio: float = 60.0
     # The weight of a broken rule, in large steps, and the power by which it rises with the cold.
-    # A lone cooling takes the highest weight, as it must not end with many rules to mend.
+    # A lone, settled cooling takes the highest, as it must not end with many rules to mend.
     violation_weight: Range = (0.04, 0.4)
     violation_growth: float = 1.5
     # The share of its weight that a lapse by a hair is let off, which gives the search a slope.
