@@ -34,7 +34,7 @@ def main() -> None:
 
 def _warm_up() -> None:
     """Every job runs in a fork of this process, and inherits what is loaded here."""
-    log.info("loading the solvers; the first time, compiling them can take a minute")
+    log.info("loading the solvers; the first time, compiling them takes about a minute")
     fabsched.warm_up()
     gc.freeze()  # A collection in a fork would otherwise copy every page that it visits.
     log.info("warm")

@@ -21,7 +21,7 @@ RULES = {
     "earliest threshold first": dispatching.earliest_threshold,
 }
 POLICIES = ("re-solving", *RULES)
-QUICK_OPTIONS = {"method": "search", "iterations": 30_000, "threads": 1}
+QUICK_OPTIONS = {"method": "search", "iterations": 90_000, "threads": 1}
 ORIGIN = datetime(2026, 1, 5, tzinfo=UTC)
 
 TimedAction = tuple[int, Callable[[], None]]
