@@ -9,9 +9,13 @@ from playwright.sync_api import expect
 from tests.app.harness import eventually, serving
 from tests.app.web.looking import assert_accessible, press, visit
 
+DEFINITION = """async ([id, at]) => {
+  const { definitionOf, minuteOf } = await import("./static/page/demo-shift.js");
+  return definitionOf(id, minuteOf(at));
+}"""
 TWO_TABS = """async ([id, instants]) => {
   const { playRound } = await import("./static/page/demo-feed.js");
-  await Promise.all(instants.map((at) => playRound(id, at)));
+  return Promise.all(instants.map((at) => playRound(id, at)));
 }"""
 
 
@@ -32,32 +36,51 @@ def demo(page, service):
     service.delete(f"/v1/workshops/{name}")
 
 
-def test_the_demo_plays_a_shift_resumes_and_is_removed(page, service, demo):
-    def read(part, **query):
-        return service.get(f"/v1/workshops/{demo}/{part}", params=query).json()
-
-    def play(minutes):
-        at = opened + timedelta(minutes=minutes)
-        instants = [(at - timedelta(seconds=lag)).isoformat() for lag in (0, 1)]
-        page.evaluate(TWO_TABS, [demo, instants])
-        return read("state", at=at.isoformat())["lots"]
-
-    opened, lots = datetime.now(UTC), read("state")["lots"]
+def test_the_demo_opens_in_mid_shift_and_is_removed(page, service, demo):
+    # The page plays on by the clock, so only the opening is the same at every time of day.
+    path = f"/v1/workshops/{demo}"
+    opening = service.get(f"{path}/events").json()["items"][-1]
+    lots = service.get(f"{path}/state", params={"at": opening["at"]}).json()["lots"]
     assert Counter(lot["state"] for lot in lots) == {"running": 5, "waiting": 21, "held": 1}
     assert any(lot.get("weight") == 20 for lot in lots if lot["state"] == "waiting")
-    assert len(read("plan")["schedule"]) == 21
+    first_solve = service.get("/v1/jobs", params={"workshop": demo}).json()["items"][-1]
+    assert len(service.result(first_solve["id"])["schedule"]) == 21
+    assert service.get(f"{path}/plan").json()["schedule"]
     page.emulate_media(color_scheme="dark")
     expect(page.get_by_role("heading", level=1)).to_have_text(demo)
     assert_accessible(page)
 
     page.get_by_role("link", name="Workshops", exact=True).click()
     expect(page.get_by_role("rowheader")).to_have_text([demo])
+    page.get_by_role("link", name=demo).click()
+    press(page, "Remove the demo")
+    expect(page.get_by_text("There are no workshops yet.")).to_be_visible()
+
+
+def test_two_tabs_play_one_shift_and_resume_after_a_night(page, service, request):
+    name, opened = "demo-shift", datetime(2026, 3, 2, 6, tzinfo=UTC)
+    path = f"/v1/workshops/{name}"
+    request.addfinalizer(lambda: service.delete(path))
+
+    def play(minutes):
+        at = opened + timedelta(minutes=minutes)
+        instants = [(at - timedelta(seconds=lag)).isoformat() for lag in (0, 1)]
+        for job in filter(None, page.evaluate(TWO_TABS, [name, instants])):
+            assert service.job(job["id"], wait=60)["status"] == "succeeded"
+        return service.get(f"{path}/state", params={"at": at.isoformat()}).json()["lots"]
+
+    visit(page, service, "#/workshops")
+    definition = page.evaluate(DEFINITION, [name, opened.isoformat()])
+    del definition["resolve_after"]  # It would plan for today, long after this shift.
+    definition["options"] = {"method": "search", "iterations": 50_000, "threads": 1}
+    service.put(path, json=definition).raise_for_status()
+    lots = play(0)
     for minutes in range(3, 31, 3):
         running = [lot for lot in play(minutes) if lot["state"] == "running"]
         assert len({lot["machine"] for lot in running}) == len(running)
         reticles = [lot["reticle"] for lot in running if lot.get("reticle")]
         assert len(set(reticles)) == len(reticles)
-    events = read("events", limit=200)["items"]
+    events = service.get(f"{path}/events", params={"limit": 200}).json()["items"]
     kinds = Counter(event["type"] for event in events)
     assert min(kinds[kind] for kind in ("lot_arrived", "lot_started", "lot_finished")) >= 8
     assert kinds["lot_held"] and kinds["lot_released"]
@@ -65,12 +88,8 @@ def test_the_demo_plays_a_shift_resumes_and_is_removed(page, service, demo):
     assert not any(event["warnings"] for event in events)
 
     after_a_night = play(600)
-    assert len(after_a_night) == len(lots)
+    assert len(after_a_night) == len(lots) == 27
     assert {lot["lot"] for lot in after_a_night}.isdisjoint(lot["lot"] for lot in lots)
-
-    page.get_by_role("link", name=demo).click()
-    press(page, "Remove the demo")
-    expect(page.get_by_text("There are no workshops yet.")).to_be_visible()
 
 
 def test_a_workshop_that_is_named_like_the_demo_is_left_alone(page, service, demo):
