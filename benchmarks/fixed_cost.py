@@ -17,7 +17,7 @@ SOLVES_A_TURN = 5  # the first ones refill the processor's caches
 
 
 def all_qualified(lots, machines, families):
-    """Every machine runs every family, and no qualification lapses."""
+    """A bay in mid-shift. Every machine runs every family, and no qualification lapses."""
     names = [f"F{n}" for n in range(families)]
     instance = {
         "kind": "lithography",
@@ -25,7 +25,15 @@ def all_qualified(lots, machines, families):
             {"id": name, "processing_time": 38.45 + n, "setup_time": 15}
             for n, name in enumerate(names)
         ],
-        "machines": [{"id": f"M{n}", "qualifications": names} for n in range(machines)],
+        "machines": [
+            {
+                "id": f"M{n}",
+                "qualifications": names,
+                "available_at": 7 * n % 45,
+                "current_family": names[7 * n % families],
+            }
+            for n in range(machines)
+        ],
         "lots": [{"id": f"L{n}", "family": names[n % families]} for n in range(lots)],
     }
     return {"name": f"all-qualified-{lots}-{machines}-{families}", "instance": instance}

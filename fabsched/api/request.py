@@ -1,13 +1,16 @@
 """The two things that a client can ask: solve this, and check that."""
 
+from functools import cached_property
 from typing import Any, Self
 
 from pydantic import model_validator
 
 from fabsched.api.kinds import KINDS, Instance
+from fabsched.core.kind import Kind
 from fabsched.core.method import SizeLimit
 from fabsched.core.objective import Objective
 from fabsched.core.overflow import overflows
+from fabsched.core.problem import Problem
 from fabsched.core.units import Units
 from fabsched.errors import unknown
 from fabsched.schema.fields import Label, Model, refuse
@@ -23,6 +26,12 @@ class Request(Model):
     instance: Instance
     options: Options = Options()
 
+    @cached_property
+    def _objective(self) -> Objective:
+        kind = KINDS[self.instance.kind]
+        levels = self.options.objective or kind.default_objective(self.instance)
+        return Objective(levels, Units.coarsest(self.instance))
+
     @model_validator(mode="before")
     @classmethod
     def _refuse_bare_instance(cls, given: Any) -> Any:
@@ -33,19 +42,15 @@ class Request(Model):
     @model_validator(mode="after")
     def _check_solvable(self) -> Self:
         refuse(self._unknown_method())
-        kind = KINDS[self.instance.kind]
-        levels = self.options.objective or kind.default_objective(self.instance)
-        refuse(overflows(self.instance, levels))
-        method = kind.methods[self.options.method]
+        refuse(overflows(self.instance, self._objective))
+        method = KINDS[self.instance.kind].methods[self.options.method]
         refuse(method.objections(self.options.method, self.instance))
         if method.size_limit:
             refuse(self._too_large(method.size_limit))
         return self
 
     def _too_large(self, limit: SizeLimit) -> Faults:
-        units = Units.coarsest(self.instance)
-        problem = KINDS[self.instance.kind].to_problem(self.instance, units, Objective([], units))
-        if (size := limit.measure(problem)) > limit.largest:
+        if (size := limit.measure(problem_of(self))) > limit.largest:
             detail = f"would need {size:,} {limit.unit} here, and its limit is {limit.largest:,}"
             yield ("options", "method"), f"{self.options.method} {detail}; use the method auto"
 
@@ -54,6 +59,12 @@ class Request(Model):
         if self.options.method not in methods:
             detail = unknown(f"{self.instance.kind} method", self.options.method, methods)
             yield ("options", "method"), f"{detail} (choose from {', '.join(methods)})"
+
+
+def problem_of(request: Request) -> Problem:
+    """The instance in whole numbers, with the objective that the options ask for."""
+    kind: Kind[Problem] = KINDS[request.instance.kind]
+    return kind.to_problem(request.instance, request._objective.units, request._objective)
 
 
 class CheckRequest(Model):

@@ -8,14 +8,14 @@ from pkgutil import resolve_name
 from typing import Any
 
 from fabsched.api.kinds import KINDS, Instance
-from fabsched.api.request import CheckRequest, Request
+from fabsched.api.request import CheckRequest, Request, problem_of
 from fabsched.core.checking import judge, placements_of
 from fabsched.core.kind import Foresight
-from fabsched.core.objective import Objective, Score
+from fabsched.core.objective import Score
 from fabsched.core.problem import Problem, Schedule
 from fabsched.core.reporting import result_of
-from fabsched.core.run import Run, Solution
-from fabsched.core.units import Units
+from fabsched.core.run import Run
+from fabsched.core.solution import Solution
 from fabsched.schema.options import Options
 from fabsched.schema.reading import parse
 from fabsched.schema.result import CheckReport, Number, Result, Row
@@ -72,13 +72,12 @@ def solve_request(
     earlier, to_freeze = placements_in(problem, start_from), placements_in(problem, frozen)
     if foresight and kind.with_foresight:
         problem = kind.with_foresight(problem, foresight, to_freeze)
-    frozen_part = kind.repair(problem, to_freeze)
+    frozen_part = to_freeze and kind.repair(problem, to_freeze)
     # The repair may drop lots, or fill a batch with others.
     frozen_lots = {p.lot for p in to_freeze} & {p.lot for p in frozen_part}
 
     def result(best: Solution, bound: Score) -> Result:
-        schedule, built = best.schedule, best.built
-        return result_of(kind, request.instance, run.problem, schedule, bound, frozen_lots, built)
+        return result_of(kind, request.instance, best, bound, frozen_lots)
 
     def report(best: Solution, bound: Score) -> None:
         if on_progress and (best.schedule or best.score == bound):
@@ -120,10 +119,7 @@ def warm_up() -> None:
 def new_run(request: Request) -> Run[Any]:
     """A run that no method has worked on yet."""
     started = time.monotonic()
-    kind, units = KINDS[request.instance.kind], Units.coarsest(request.instance)
-    levels = request.options.objective or kind.default_objective(request.instance)
-    problem = kind.to_problem(request.instance, units, Objective(levels, units))
-    return Run(kind, problem, request.options, started=started)
+    return Run(KINDS[request.instance.kind], problem_of(request), request.options, started=started)
 
 
 def placements_in(problem: Problem, rows: Rows | None) -> Schedule:

@@ -7,6 +7,7 @@ someone has taught it to them, and cannot lead to a false "optimal".
 
 from collections.abc import Iterator
 from functools import cache
+from itertools import chain, filterfalse
 from operator import attrgetter, countOf
 from typing import Any, get_args
 
@@ -29,6 +30,9 @@ DUE_DATES = frozenset({"lots/*/due", "lots/*/start_by"})
 DEDICATION = frozenset({"lots/*/machines"})
 DOWNTIME = frozenset({"machines/*/downtime"})
 MACHINES_DOWN = frozenset({"machines/*/down"})  # Such a machine simply has no qualifications.
+
+
+_is_plain_id = str.__instancecheck__  # unlike a lambda, it costs no Python call an entry
 
 
 def features_of(instance: BaseModel) -> dict[str, Path]:
@@ -54,8 +58,8 @@ def objects_by_place(
     """These objects, then all that they list: each place, such as "lots/*/", with its model."""
     yield prefix, model, objects
     for name, inner in _member_models(model).items():
-        listed = filter(None, map(attrgetter(name), objects))
-        if members := [m for own in listed for m in own if type(m) is not str]:
+        listed = chain.from_iterable(filter(None, map(attrgetter(name), objects)))
+        if members := list(filterfalse(_is_plain_id, listed)):
             yield from objects_by_place(inner, members, f"{prefix}{name}/*/")
 
 

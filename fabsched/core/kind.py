@@ -37,9 +37,9 @@ class Kind(Generic[ProblemT]):
     """Those of the default objective that apply to every instance."""
     to_problem: Callable[[Any, Units, Objective], ProblemT]
     builder: type[Builder[ProblemT]]
-    left_shift: Callable[[ProblemT, Schedule], Schedule]
-    """The schedule without the waiting that its score does not need."""
-    left_shift_in_order: Callable[[ProblemT, Schedule], Schedule]
+    left_shift: Callable[[ProblemT, Schedule], Builder[ProblemT]]
+    """Places the schedule without the waiting that its score does not need."""
+    left_shift_in_order: Callable[[ProblemT, Schedule], Builder[ProblemT]]
     """The same, but every lot keeps its machine, its order and its batch."""
     repair: Callable[[ProblemT, Schedule], Schedule]
     """Any schedule made valid: lots start as given or as soon after as they can, or drop out."""

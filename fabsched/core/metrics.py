@@ -3,13 +3,15 @@
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from enum import Enum, auto
-from fractions import Fraction
 from typing import TYPE_CHECKING, Annotated, NamedTuple, get_type_hints
 
 from fabsched.core.units import Units
 
 if TYPE_CHECKING:
     from fabsched.core.outcome import Outcome
+
+
+MILLION = 10**6
 
 
 class Dimension(Enum):
@@ -70,14 +72,17 @@ class Metric:
     total: "Callable[[Outcome], int]"
     steps: Callable[[Typical], Steps] = _count_steps
 
-    def unit(self, units: Units) -> Fraction:
-        """What the whole number 1 stands for."""
-        return {
-            Dimension.COUNT: Fraction(1),
-            Dimension.OMITTED_WEIGHT: units.omission.size,
-            Dimension.TIME: units.time.size,
-            Dimension.WEIGHTED_TIME: units.weight.size * units.time.size,
-        }[self.dimension]
+    def millionths(self, units: Units) -> int:
+        """What the whole number 1 stands for, in millionths of the client's unit."""
+        match self.dimension:
+            case Dimension.COUNT:
+                return MILLION
+            case Dimension.OMITTED_WEIGHT:
+                return units.omission.thousandths * 1000
+            case Dimension.TIME:
+                return units.time.thousandths * 1000
+            case Dimension.WEIGHTED_TIME:
+                return units.weight.thousandths * units.time.thousandths
 
 
 def _omitted_weight(outcome: "Outcome") -> int:

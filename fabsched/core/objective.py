@@ -5,7 +5,7 @@ from fractions import Fraction
 from math import gcd, lcm
 from operator import mul
 
-from fabsched.core.metrics import METRICS, Totals
+from fabsched.core.metrics import METRICS, MILLION, Totals
 from fabsched.core.units import Units
 from fabsched.schema.options import Level
 from fabsched.schema.result import Number
@@ -20,18 +20,20 @@ class Objective:
     """
 
     def __init__(self, asked: Sequence[Level], units: Units) -> None:
-        self.asked = asked
+        self.asked, self.units = asked, units
         self.levels: list[Totals] = []
         self._steps: list[Fraction] = []  # by level, what a score of 1 is in the client's units
         for level in ["unscheduled_weight", *asked]:
             weights = {level: 1} if isinstance(level, str) else level
-            values = {name: _fraction(w) * METRICS[name].unit(units) for name, w in weights.items()}
-            step = Fraction(
-                gcd(*(value.numerator for value in values.values())),
-                lcm(*(value.denominator for value in values.values())),
+            values = {
+                name: _exact(w) * METRICS[name].millionths(units) for name, w in weights.items()
+            }
+            divisor = gcd(*(value.numerator for value in values.values()))
+            factor = lcm(*(value.denominator for value in values.values()))
+            self.levels.append(
+                Totals(**{name: v * factor // divisor for name, v in values.items()})
             )
-            self.levels.append(Totals(**{name: int(v / step) for name, v in values.items()}))
-            self._steps.append(step)
+            self._steps.append(Fraction(divisor, factor * MILLION))
 
     def score(self, totals: Totals) -> Score:
         """The value of each level."""
@@ -48,15 +50,18 @@ class Objective:
 
     def in_user_units(self, score: Score) -> list[Number]:
         """A score as the client reads it."""
-        return [as_number(value * step) for value, step in zip(score, self._steps, strict=True)]
+        pairs = zip(score, self._steps, strict=True)
+        return [as_number(value * step.numerator, step.denominator) for value, step in pairs]
 
 
-def _fraction(weight: float) -> Fraction:
+def _exact(weight: float) -> Fraction | int:
     """0.3333333333333333 means a third; its sixteen decimals would make any cost overflow."""
+    if isinstance(weight, int):
+        return weight
     simple = Fraction(weight).limit_denominator(10_000)
     return simple if float(simple) == weight else Fraction(repr(weight))
 
 
-def as_number(value: Fraction) -> Number:
+def as_number(numerator: int, denominator: int) -> Number:
     """A JSON number, which is whole where it can be."""
-    return int(value) if value.denominator == 1 else float(value)
+    return numerator / denominator if numerator % denominator else numerator // denominator

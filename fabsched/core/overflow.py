@@ -1,12 +1,10 @@
 """Refuses, before any solving, an instance whose times or cost could leave their range."""
 
-from collections.abc import Sequence
 from datetime import UTC, datetime
 from typing import Any
 
 from fabsched.core.metrics import Totals, largest_totals
 from fabsched.core.objective import Objective
-from fabsched.core.units import Units
 from fabsched.schema.fields import LARGEST_NUMBER
 from fabsched.schema.instance import (
     MOST_FAMILIES,
@@ -16,7 +14,6 @@ from fabsched.schema.instance import (
     Faults,
     Lot,
 )
-from fabsched.schema.options import Level
 
 LARGEST_COST = 2**62
 LAST_INSTANT = datetime(9999, 12, 30, tzinfo=UTC)
@@ -33,9 +30,9 @@ def latest_end(instance: BaseInstance[Any, Any, Any]) -> float:
     return instance.latest_wait() + sum(map(longest_turn, instance.all_lots()))
 
 
-def overflows(instance: BaseInstance[Any, Any, Any], levels: Sequence[Level]) -> Faults:
+def overflows(instance: BaseInstance[Any, Any, Any], objective: Objective) -> Faults:
     """The fault, if there is one, judged by a schedule that runs all lots in a row."""
-    units, lots, latest = Units.coarsest(instance), instance.all_lots(), latest_end(instance)
+    units, lots, latest = objective.units, instance.all_lots(), latest_end(instance)
     ticks = units.time.count(latest) + len(lots)  # each lot's times may be rounded up
     dues = [lot.due for lot in instance.lots if lot.due is not None]
     if dues:  # A lot that is left out is taken to start at the horizon.
@@ -52,7 +49,7 @@ def overflows(instance: BaseInstance[Any, Any, Any], levels: Sequence[Level]) ->
         yield ("instance",), f"times could overflow: {reach}; the limit is {LARGEST_NUMBER:,}"
     elif max(worst) > LARGEST_COST:
         yield ("instance",), f"the cost could overflow: {reach}; use coarser times or weights"
-    elif max(Objective(levels, units).score(Totals(*(f or 1 for f in worst)))) > LARGEST_COST:
+    elif max(objective.score(Totals(*(f or 1 for f in worst)))) > LARGEST_COST:
         remedy = "use levels, or closer weights with fewer decimals"
         yield ("options", "objective"), f"the cost could overflow; {remedy}"
     elif instance.origin and latest > (LAST_INSTANT - instance.origin) / unit:

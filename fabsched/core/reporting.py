@@ -3,12 +3,12 @@
 from collections.abc import Container, Iterator
 from typing import Any
 
-from fabsched.core.builder import Builder
 from fabsched.core.kind import Kind
-from fabsched.core.metrics import METRICS, Totals
+from fabsched.core.metrics import METRICS, MILLION, Totals
 from fabsched.core.objective import Score, as_number
 from fabsched.core.outcome import Operation
-from fabsched.core.problem import Problem, Schedule
+from fabsched.core.problem import Problem
+from fabsched.core.solution import Solution
 from fabsched.core.units import Units, rounding_warnings
 from fabsched.schema.fields.zones import on_clocks_of
 from fabsched.schema.instance import TIME_UNITS, BaseInstance
@@ -22,16 +22,14 @@ METRICS_OF_DATES = {"due": ["tardiness", "late_lots"], "start_by": ["queue_time_
 def result_of(
     kind: Kind[Any],
     instance: Instance,
-    problem: Problem,
-    schedule: Schedule,
+    solution: Solution,
     bound: Score,
     frozen: Container[int] = (),
-    built: Builder[Any] | None = None,
 ) -> Result:
-    """What a client gets for a valid schedule. `built` has placed it already."""
-    builder, objective = built or kind.builder.replay(problem, schedule), problem.objective
-    outcome = builder.outcome()
-    score = objective.in_user_units(outcome.score)
+    """What a client gets for a valid schedule."""
+    builder, outcome = solution.built, solution.outcome
+    problem, objective = outcome.problem, outcome.problem.objective
+    score = objective.in_user_units(solution.score)
     lower_bound = objective.in_user_units(bound)
     return Result(
         status="optimal" if score == lower_bound else "feasible",
@@ -43,7 +41,7 @@ def result_of(
             _row_of(instance, problem, operation, operation.lot in frozen)
             for operation in outcome.operations
         ],
-        unscheduled=list(kind.explain_unscheduled(problem, schedule)),
+        unscheduled=list(kind.explain_unscheduled(problem, solution.schedule)),
         qualifications=list(builder.qualification_states()),
         transfers=builder.transfers(),
         warnings=[*rounding_warnings(instance), *_ignored_dates(problem)],
@@ -52,8 +50,12 @@ def result_of(
 
 def metrics_of(totals: Totals, units: Units) -> Metrics:
     """The totals in the instance's own units."""
+    pairs = zip(METRICS.items(), totals, strict=True)
     return Metrics.model_validate(
-        {name: as_number(n * METRICS[name].unit(units)) for name, n in totals._asdict().items()}
+        {
+            name: as_number(total * metric.millionths(units), MILLION)
+            for (name, metric), total in pairs
+        }
     )
 
 

@@ -6,25 +6,18 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field
 from math import inf
-from typing import Any, Generic, NamedTuple
+from typing import Any, Generic
 
 from fabsched.core.builder import Builder
 from fabsched.core.container import usable_cores
 from fabsched.core.kind import Kind
 from fabsched.core.objective import Score
 from fabsched.core.problem import ProblemT, Schedule
+from fabsched.core.solution import Solution
 from fabsched.schema.options import Options
 
 POLL_SECONDS = 0.01
 REPORTING_SECONDS_PER_LOT = 4e-5  # kept back from the time limit, to check and write the result
-
-
-class Solution(NamedTuple):
-    """A valid schedule with its score."""
-
-    score: Score
-    schedule: Schedule
-    built: Builder[Any]  # The builder that checked it, kept to write the result.
 
 
 class OutOfTime(Exception):
@@ -47,7 +40,7 @@ class Run(Generic[ProblemT]):
     started: float = field(default_factory=time.monotonic)
 
     def __post_init__(self) -> None:
-        self.best = self._checked([])
+        self.best = self._checked(self.kind.builder(self.problem))
         self.bound = self.first_bound = self.kind.lower_bound(self.problem)
         self.threads = self.options.threads or usable_cores()
         self.keeps_order = False  # whether `offer` may change nothing but times
@@ -136,11 +129,10 @@ class Run(Generic[ProblemT]):
         reporting = min(limit / 2, REPORTING_SECONDS_PER_LOT * len(self.problem.lots))
         return min(limit - reporting, self._turn_ends_at) - self.elapsed
 
-    def _checked(self, schedule: Schedule) -> Solution:
-        built = self.kind.builder.replay(self.problem, schedule)
+    def _checked(self, built: Builder[ProblemT]) -> Solution:
         if built.broken_rules:
             raise RuntimeError(f"{self.options.method} broke a rule: {built.broken_rules[0]}")
-        return Solution(built.outcome().score, schedule, built)
+        return Solution.of(built)
 
     def _announce(self) -> None:
         if self.best.score < self.bound:

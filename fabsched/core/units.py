@@ -2,8 +2,7 @@
 
 from collections.abc import Container, Iterator
 from dataclasses import dataclass
-from fractions import Fraction
-from functools import cache, cached_property
+from functools import cache
 from math import gcd
 from operator import attrgetter
 from typing import Any, Self, get_args
@@ -37,11 +36,6 @@ class Unit:
         """From whole units back to the client's number."""
         exact = count * self.thousandths
         return exact / 1000 if exact % 1000 else exact // 1000
-
-    @cached_property
-    def size(self) -> Fraction:
-        """The unit as an exact fraction."""
-        return Fraction(self.thousandths, 1000)
 
 
 @dataclass(frozen=True)

@@ -1,13 +1,11 @@
 """A diffusion instance as clients write it."""
 
-from collections.abc import Iterator
 from math import gcd, inf
 from typing import Annotated, Literal, Self
 
 from pydantic import BeforeValidator, Field, model_validator
 
 from fabsched.core.units import Unit
-from fabsched.errors import Path
 from fabsched.schema.fields import Id, SignedPoint, Size, Time, keyword, refuse, thousandths
 from fabsched.schema.instance import MOST_FAMILIES, BaseInstance, Family, Lot, Machine
 
@@ -38,9 +36,8 @@ class DiffusionMachine(Machine):
         None, max_length=MOST_FAMILIES, description="The families that it may run; default: all"
     )
 
-    def family_references(self) -> Iterator[tuple[Path, str]]:
-        for index, family in enumerate(self.qualifications or ()):
-            yield ("qualifications", index), family
+    def listed_families(self) -> list[str]:
+        return self.qualifications or []
 
 
 class DiffusionLot(Lot):

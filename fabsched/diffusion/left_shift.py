@@ -11,7 +11,7 @@ from fabsched.diffusion.problem import DiffusionProblem
 MOST_BATCHES_TRIED = 50
 
 
-def left_shift(problem: DiffusionProblem, schedule: Schedule) -> Schedule:
+def left_shift(problem: DiffusionProblem, schedule: Schedule) -> DiffusionBuilder:
     """Lots whose end the score ignores also join earlier batches that have room for them."""
     batches = list(batches_of(problem, schedule))
     by_family = defaultdict(list)
@@ -19,23 +19,25 @@ def left_shift(problem: DiffusionProblem, schedule: Schedule) -> Schedule:
         by_family[problem.lots[batch.lots[0]].family].append(batch)
     for family, own_batches in by_family.items():
         _fill_earlier_batches(problem, family, own_batches)
-    return _without_waits(problem, (batch for batch in batches if batch.lots)) or schedule
+    return _without_waits(problem, (batch for batch in batches if batch.lots), schedule)
 
 
-def left_shift_in_order(problem: DiffusionProblem, schedule: Schedule) -> Schedule:
+def left_shift_in_order(problem: DiffusionProblem, schedule: Schedule) -> DiffusionBuilder:
     """Every batch starts as early as it can, since waiting improves no metric."""
-    return _without_waits(problem, batches_of(problem, schedule)) or schedule
+    return _without_waits(problem, batches_of(problem, schedule), schedule)
 
 
-def _without_waits(problem: DiffusionProblem, batches: Iterable[Batch]) -> Schedule | None:
-    """None if a batch breaks a rule, which is for the caller's check to report."""
+def _without_waits(
+    problem: DiffusionProblem, batches: Iterable[Batch], given: Schedule
+) -> DiffusionBuilder:
+    """If a batch breaks a rule, the given schedule is placed, for the caller's check to report."""
     builder = DiffusionBuilder(problem)
     for machine, planned_start, _, lots in batches:
         start = builder.earliest_start(lots, machine)
         if start is None or start > planned_start:
-            return None
+            return DiffusionBuilder.replay(problem, given)
         builder.place(lots, machine, start)
-    return builder.schedule
+    return builder
 
 
 def _fill_earlier_batches(problem: DiffusionProblem, family: int, batches: list[Batch]) -> None:

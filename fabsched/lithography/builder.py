@@ -166,7 +166,8 @@ class LithographyBuilder(Builder[LithographyProblem]):
     def outcome(self) -> Outcome:
         """Lapses count until the makespan."""
         outcome = super().outcome()
-        lapses = sum(clocks.disqualifications(outcome.makespan) for clocks in self.clocks)
+        running = self.clocks if self.problem.lapsing_families else []
+        lapses = sum(clocks.disqualifications(outcome.makespan) for clocks in running)
         return replace(outcome, disqualifications=lapses, reticle_moves=len(self.reticles.moves))
 
     def remaining_problem(self) -> LithographyProblem:
@@ -187,20 +188,20 @@ class LithographyBuilder(Builder[LithographyProblem]):
         problem, makespan, time = self.problem, self.makespan, self.problem.units.time.amount
         states: list[dict[str, Any]] = []
         for machine, clocks in zip(problem.machines, self.clocks, strict=True):
+            lasting: dict[str, Any] = {
+                "machine": machine.id,
+                "valid": True,
+                "expires": None,
+                "lapses": [],
+            }
             for family, initial in machine.qualifications.items():
-                valid, expires, lapses = True, None, []
+                states.append(state := lasting.copy())
+                state["family"] = problem.families[family].id
                 if initial.lapsed or family in problem.lapsing_families:
-                    valid, expires = clocks.is_valid(family, makespan), clocks.expires(family)
-                    lapses = [time(lapse) for lapse in clocks.lapses(family, makespan)]
-                states.append(
-                    {
-                        "machine": machine.id,
-                        "family": problem.families[family].id,
-                        "valid": valid,
-                        "expires": None if expires is None else time(expires),
-                        "lapses": lapses,
-                    }
-                )
+                    state["valid"] = clocks.is_valid(family, makespan)
+                    state["lapses"] = list(map(time, clocks.lapses(family, makespan)))
+                    if (expires := clocks.expires(family)) is not None:
+                        state["expires"] = time(expires)
         return iter(_STATES.validate_python(states))
 
     def _fit(self, machine: int, preparation: int, duration: int, not_before: int) -> int:

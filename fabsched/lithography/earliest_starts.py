@@ -1,7 +1,6 @@
 """Earliest starts (heads): how soon each family and lot could run if it came next."""
 
 from collections import Counter, defaultdict
-from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
@@ -13,12 +12,10 @@ from fabsched.solvers.fluid import Work
 
 
 class Head(NamedTuple):
-    """A family's earliest start on a machine."""
+    """A family's earliest start on a machine, and that machine's speed."""
 
     start: int
     processing_time: int
-    machine: int
-    needs_qual_run: bool
 
 
 @dataclass(frozen=True)
@@ -26,7 +23,7 @@ class FamilyHeads:
     """A family's heads, and those of its lots that could run, with the least that each needs."""
 
     family: int
-    heads: list[Head]
+    starts: dict[int, int]  # by machine
     lots: list[int]
     works: list[Work]
     ends: list[int]
@@ -41,28 +38,31 @@ def heads_by_family(empty: LithographyBuilder) -> list[FamilyHeads]:
     return [family for family in families if family.lots]
 
 
-def heads_of(empty: LithographyBuilder, family: int, release: int) -> list[Head]:
-    """On each machine that could run the family first."""
-    problem, heads = empty.problem, []
-    can_lapse = family in problem.lapsing_families
+def earliest_starts(empty: LithographyBuilder, family: int, release: int) -> dict[int, int]:
+    """By each machine that could run the family first. The problem has no setup tables."""
+    problem, starts = empty.problem, {}
+    setup, can_lapse = problem.families[family].setup_time, family in problem.lapsing_families
+    without_setup = (family,) if problem.initial_setup else (family, None)
     for index in problem.qualified_machines[family]:
         machine = problem.machines[index]
-        pair = machine.qualifications[family]
-        if not (can_lapse or pair.lapsed or machine.calendar.downtime):
+        if not (can_lapse or machine.calendar.downtime or machine.qualifications[family].lapsed):
             # The usual case. The builder gives the same start, but far more slowly.
-            setup = problem.setup_time(index, empty.current_family[index], family)
-            ready = max(empty.free_at[index] + setup, release)
-            heads.append(Head(ready, pair.processing_time, index, False))
+            ready = empty.free_at[index] + (0 if machine.current_family in without_setup else setup)
+            starts[index] = ready if ready > release else release
         elif (start := empty.family_start(index, family, 1, release)) is not None:
-            needs_qual_run = not empty.clocks[index].is_valid(family, start)
-            heads.append(Head(start, pair.processing_time, index, needs_qual_run))
-    return heads
+            starts[index] = start
+    return starts
 
 
-def undominated(heads: Iterable[Head]) -> list[Head]:
-    """Of heads in order of start, those that no other beats on both start and speed."""
+def undominated(problem: LithographyProblem, family: int, starts: dict[int, int]) -> list[Head]:
+    """In order of start, the heads that no other beats on both start and speed."""
+    first_starts: dict[int, int] = {}  # by processing time
+    for machine, start in starts.items():
+        time = problem.machines[machine].qualifications[family].processing_time
+        if time not in first_starts or start < first_starts[time]:
+            first_starts[time] = start
     best: list[Head] = []
-    for head in heads:
+    for head in sorted(map(Head, first_starts.values(), first_starts)):
         if not best or head.processing_time < best[-1].processing_time:
             best.append(head)
     return best
@@ -103,18 +103,16 @@ def with_least_setups(problem: LithographyProblem) -> LithographyProblem:
 def _family_heads(empty: LithographyBuilder, family: int, lots: list[int]) -> FamilyHeads:
     problem = empty.problem
     release = min(problem.lots[lot].release for lot in lots)
-    found = FamilyHeads(family, sorted(heads_of(empty, family, release)), [], [], [])
-    if not found.heads:
-        return found
+    found = FamilyHeads(family, earliest_starts(empty, family, release), [], [], [])
     best_for: dict[frozenset[str] | None, list[Head]] = {}
     for index in lots:
         lot = problem.lots[index]
         if lot.machines not in best_for:
-            allowed = found.heads
+            allowed = found.starts
             if lot.machines is not None:
-                allowed = [head for head in allowed if lot.may_use(problem.machines[head.machine])]
-            best_for[lot.machines] = undominated(allowed)
-        copies = problem.usable_reticles(index)
+                allowed = {m: at for m, at in allowed.items() if lot.may_use(problem.machines[m])}
+            best_for[lot.machines] = undominated(problem, family, allowed)
+        copies = lot.reticles and problem.usable_reticles(index)
         if not (best := best_for[lot.machines]) or (lot.reticles and not copies):
             continue
         if copies:

@@ -128,14 +128,12 @@ class LithographyMachine(Machine):
     qualifications: QualificationEntries
     setup_times: SetupTable = Field({}, description="It wins over the instance's")
 
-    def family_references(self) -> Iterator[tuple[Path, str]]:
-        if self.current_family is not None:
-            yield ("current_family",), self.current_family
-        for index, entry in enumerate(self.qualifications):
-            if isinstance(entry, str):
-                yield ("qualifications", index), entry
-            else:
-                yield ("qualifications", index, "family"), entry.family
+    def listed_families(self) -> list[str]:
+        return [entry if isinstance(entry, str) else entry.family for entry in self.qualifications]
+
+    def place_of_listed(self, index: int) -> Path:
+        place = super().place_of_listed(index)
+        return place if isinstance(self.qualifications[index], str) else (*place, "family")
 
 
 class LithographyInstance(BaseInstance[LithographyFamily, LithographyMachine, LithographyLot]):
@@ -179,6 +177,13 @@ class LithographyInstance(BaseInstance[LithographyFamily, LithographyMachine, Li
         refuse(self._faults_of_groups())
         refuse(self._faults_of_reticles())
         return self
+
+    def _unknown_families(self) -> Faults:
+        known = {family.id for family in self.families}
+        for index, machine in enumerate(self.machines):
+            if (name := machine.current_family) is not None and name not in known:
+                yield ("machines", index, "current_family"), unknown_id("family", name, known)
+        yield from super()._unknown_families()
 
     def _setup_tables(self) -> Iterator[tuple[Path, dict[str, dict[str, float]]]]:
         yield ("setup_times",), self.setup_times

@@ -19,19 +19,19 @@ class _Renewal(NamedTuple):
     next_lot: int | None
 
 
-def left_shift(problem: LithographyProblem, schedule: Schedule) -> Schedule:
+def left_shift(problem: LithographyProblem, schedule: Schedule) -> LithographyBuilder:
     """The same sequences, timed so that no lot could start earlier at no cost to the score.
 
-    A schedule that breaks a rule is returned as it is.
+    A schedule that breaks a rule is placed as it is.
     """
     while True:  # Each shift may spare a qual-run, and so allow another.
         built = LithographyBuilder.replay(problem, schedule)
         may_wait = any(_may_wait(operation) for own in built.operations for operation in own)
         if built.broken_rules or not may_wait:
-            return schedule
+            return built
         shift = _Shift(built)
         if not (shifted := shift.together() or shift.one_by_one()):
-            return built.schedule
+            return built
         schedule = shifted
 
 

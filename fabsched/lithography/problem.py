@@ -13,6 +13,7 @@ from fabsched.lithography.instance import (
     LithographyLot,
     LithographyMachine,
 )
+from fabsched.lithography.instance import Qualification as GivenQualification
 
 SetupTable = Mapping[str, Mapping[str, int]]  # by the groups before and after
 
@@ -133,13 +134,15 @@ def to_problem(
     """Scale an instance to whole numbers."""
     scaler = core.Scaler(instance, units)
     families = [_family(scaler, family) for family in instance.families]
-    fresh = [Qualification(family.processing_time) for family in families]
+    fresh = {f.id: (index, Qualification(f.processing_time)) for index, f in enumerate(families)}
     reticle_at = {reticle.id: index for index, reticle in enumerate(instance.reticles)}
 
     def lot(given: LithographyLot) -> Lot:
         fields = scaler.lot(given)
-        names = given.reticles or instance.families[fields["family"]].reticles or ()
-        return Lot(**fields, reticles=tuple(sorted({reticle_at[name] for name in names})))
+        names = given.reticles or instance.families[fields["family"]].reticles
+        return Lot(
+            **fields, reticles=tuple(sorted({reticle_at[n] for n in names})) if names else ()
+        )
 
     return LithographyProblem(
         **scaler.problem(objective),
@@ -168,20 +171,25 @@ def _family(scaler: core.Scaler, family: LithographyFamily) -> Family:
 
 
 def _machine(
-    scaler: core.Scaler, machine: LithographyMachine, fresh: list[Qualification]
+    scaler: core.Scaler, machine: LithographyMachine, fresh: Mapping[str, tuple[int, Qualification]]
 ) -> Machine:
-    time, family_at, qualifications = scaler.time, scaler.family_at, {}
-    for entry in machine.qualifications:
-        if isinstance(entry, str):
-            qualifications[family_at[entry]] = fresh[family_at[entry]]
-            continue
-        family = family_at[entry.family]
-        qualifications[family] = Qualification(
-            time.count_if_given(entry.processing_time) or fresh[family].processing_time,
+    time, family_at = scaler.time, scaler.family_at
+
+    def stated(entry: GivenQualification) -> tuple[int, Qualification]:
+        family, usual = fresh[entry.family]
+        return family, Qualification(
+            time.count_if_given(entry.processing_time) or usual.processing_time,
             idle_time=time.count(entry.idle_time),
             idle_lots=entry.idle_lots,
             lapsed=entry.lapsed,
         )
+
+    qualifications = dict(
+        [
+            fresh[entry] if isinstance(entry, str) else stated(entry)
+            for entry in machine.qualifications
+        ]
+    )
     current = None if machine.current_family is None else family_at[machine.current_family]
     table = _table(scaler, machine.setup_times)
     return Machine(

@@ -50,14 +50,14 @@ class _Converter:
     def convert(self, given: dict[str, Any], points: dict[str, Any], path: Path) -> dict[str, Any]:
         changes: dict[str, Any] = {}
         for name, inner in points.items():
-            if (value := given.get(name)) is None or type(value) is int:
+            if (value := given.get(name)) is None or type(value) in (int, float):
                 continue
             if not isinstance(inner, dict):
                 try:
                     changes |= self._read(given, name, inner)
                 except ValueError as error:
                     self.faults.append(((*path, name), str(error)))
-            elif isinstance(value, list | tuple):
+            elif isinstance(value, list | tuple) and set(map(type, value)) != {str}:
                 changes[name] = [
                     self.convert(member, inner, (*path, name, index))
                     if isinstance(member, dict)

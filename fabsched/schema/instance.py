@@ -81,8 +81,12 @@ class Machine(Model):
     metadata: Metadata | None = None
 
     @abstractmethod
-    def family_references(self) -> Iterator[tuple[Path, str]]:
-        """Each family id that this machine names, with its place."""
+    def listed_families(self) -> list[str]:
+        """The family id of each entry in its `qualifications`."""
+
+    def place_of_listed(self, index: int) -> Path:
+        """Where the family id of that entry stands."""
+        return "qualifications", index
 
 
 class Lot(Model):
@@ -182,14 +186,16 @@ class BaseInstance(Model, Generic[FamilyT, MachineT, LotT]):
     def _unknown_families(self) -> Faults:
         known = {family.id for family in self.families}
         for index, machine in enumerate(self.machines):
-            listed = set()
-            for path, name in machine.family_references():
+            listed, seen = machine.listed_families(), set()
+            if len(known.intersection(listed)) == len(listed):  # quick, as lists may be long
+                continue
+            for entry, name in enumerate(listed):
+                path = "machines", index, *machine.place_of_listed(entry)
                 if name not in known:
-                    yield ("machines", index, *path), unknown_id("family", name, known)
-                elif path[0] == "qualifications":
-                    if name in listed:
-                        yield ("machines", index, *path), f"duplicate family {quoted(name)}"
-                    listed.add(name)
+                    yield path, unknown_id("family", name, known)
+                elif name in seen:
+                    yield path, f"duplicate family {quoted(name)}"
+                seen.add(name)
         for index, lot in enumerate(self.lots):
             if lot.family not in known:
                 yield ("lots", index, "family"), unknown_id("family", lot.family, known)

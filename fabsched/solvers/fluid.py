@@ -88,7 +88,7 @@ def areas_of(
     labels = list(range(1 + max(map(max, fleets), default=0)))
     members = [[machine] for machine in labels]  # by label
     for fleet in fleets:
-        if len(joined := {labels[machine] for machine in fleet}) > 1:
+        if len(joined := set(map(labels.__getitem__, fleet))) > 1:
             *smaller, largest = sorted(joined, key=lambda label: len(members[label]))
             for machine in chain.from_iterable(members[label] for label in smaller):
                 labels[machine] = largest

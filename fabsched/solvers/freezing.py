@@ -4,7 +4,8 @@ from typing import Any
 
 from fabsched.core.objective import Score
 from fabsched.core.problem import Schedule
-from fabsched.core.run import Run, Solution, Solve
+from fabsched.core.run import Run, Solve
+from fabsched.core.solution import Solution
 from fabsched.solvers.subproblem import Remainder
 
 SHARE_TO_JUSTIFY_A_WAIT = 0.25  # of the time left; a first schedule seldom makes use of a wait

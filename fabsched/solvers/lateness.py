@@ -1,6 +1,7 @@
 """A bound on the metrics of due dates and queue times, for any kind."""
 
 from collections.abc import Mapping
+from operator import attrgetter
 
 from fabsched.core.metrics import LATENESS
 from fabsched.core.problem import Problem
@@ -15,4 +16,4 @@ def least_lateness(
         for index, lot in enumerate(problem.lots)
         if lot.has_date
     ]
-    return {metric: sum(getattr(totals, metric) for totals in lots) for metric in LATENESS}
+    return {metric: sum(map(attrgetter(metric), lots)) for metric in LATENESS}

@@ -4,7 +4,8 @@ from typing import Any
 
 from fabsched.core.objective import Score
 from fabsched.core.problem import Problem
-from fabsched.core.run import Run, Solution, Solve
+from fabsched.core.run import Run, Solve
+from fabsched.core.solution import Solution
 
 
 def solve_surrogate(run: Run[Any], surrogate: Problem, solve: Solve) -> None:

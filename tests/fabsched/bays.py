@@ -6,6 +6,7 @@ from fabsched import CheckRequest, InputError, Request, check
 from fabsched.core.checking import placements_of
 from fabsched.core.objective import Objective
 from fabsched.core.reporting import result_of
+from fabsched.core.solution import Solution
 from fabsched.core.units import Units
 from fabsched.lithography.kind import LITHOGRAPHY
 from fabsched.lithography.problem import to_problem
@@ -55,4 +56,5 @@ def result_for(instance, starts):
     problem = to_problem(request.instance, units, Objective([], units))
     schedule = list(placements_of(problem, request.schedule)[0])
     assert violations(instance, starts) == []
-    return result_of(LITHOGRAPHY, request.instance, problem, schedule, bound=(0,))
+    solution = Solution.of(LITHOGRAPHY.builder.replay(problem, schedule))
+    return result_of(LITHOGRAPHY, request.instance, solution, bound=(0,))

@@ -1,6 +1,6 @@
 """A lithography problem as arrays of records, for kernels."""
 
-from itertools import accumulate
+from itertools import accumulate, chain
 from math import inf
 from typing import NamedTuple
 
@@ -80,6 +80,7 @@ class Arrays(NamedTuple):
     horizon: int
     min_makespan: int
     usual_duration: float
+    extreme_duration: float
     counts_lapses: bool
     is_convex: bool  # no lapses, reticles or downtime, and no count of late lots in the objective
     is_screened: bool  # whether moves are estimated before they are timed
@@ -101,14 +102,15 @@ def arrays_of(problem: LithographyProblem) -> Arrays:
     reticles = reticles_of(problem, lots)
     horizon = NEVER if problem.horizon is None else problem.horizon
     usable = pair_at.T != NONE
-    is_placeable = _earliest_ends(lots, may_use, pairs, pair_at) <= min(horizon, NEVER - 1)
+    fastest = np.append(pairs["duration"], NEVER)[pair_at].min(axis=0, initial=NEVER)
+    is_placeable = _earliest_ends(lots, may_use, usable, fastest) <= min(horizon, NEVER - 1)
     is_placeable &= (lots["copies"] > 0) | np.array(
         [not n.reticles for n in problem.lots], np.bool_
     )
     order = np.lexsort((-lots["weight"], lots["release"], lots["family"]))
     placeable = order[is_placeable[order]].astype(np.int32)
     counts = np.bincount(lots["family"][placeable], minlength=len(problem.families)).tolist()
-    rates = _rates(problem.objective)
+    rates, durations = _rates(problem.objective), _durations(lots, fastest)
     has_obstacles = pairs["can_lapse"].any() or len(reticles.copies) or len(windows) > len(machines)
     counts_late_lots = any(map(problem.objective.counts, ("late_lots", "queue_time_breaches")))
     is_convex = not (has_obstacles or counts_late_lots)
@@ -131,7 +133,8 @@ def arrays_of(problem: LithographyProblem) -> Arrays:
         levels=np.array(problem.objective.levels, np.int64),
         horizon=horizon,
         min_makespan=problem.min_makespan,
-        usual_duration=_durations(lots, pairs, pair_at).usual,
+        usual_duration=durations.usual,
+        extreme_duration=durations.extreme,
         counts_lapses=problem.objective.counts("disqualifications"),
         is_convex=is_convex,
         is_screened=is_convex or len(placeable) >= FEWEST_LOTS_ESTIMATED,
@@ -147,11 +150,11 @@ def scales_of(data: Arrays) -> Scales:
     """The typical sizes that set the temperatures."""
     lots = data.lots[data.placeable]
     families = data.families[lots["family"]]
-    lots_per_machine = len(lots) / len(np.unique(data.usable_machines))
+    lots_per_machine = len(lots) / np.count_nonzero(np.bincount(data.usable_machines))
     in_tables = data.tables.entries["time"][data.tables.entries["key"] != NONE]
     setups = np.maximum(families["setup"], magnitude_of(in_tables).usual)
     return Scales(
-        duration=_durations(data.lots, data.pairs, data.pair_at),
+        duration=Magnitude(data.usual_duration, data.extreme_duration),
         overhead=magnitude_of(setups + np.maximum(families["qual_run"], 0) / 2),
         weight=magnitude_of(lots["weight"]),
         omission_cost=magnitude_of(lots["omission_cost"]),
@@ -189,10 +192,9 @@ def _families(problem: LithographyProblem, lots: list[int], machines: list[int])
 
 
 def _machines_and_pairs(problem: LithographyProblem) -> tuple[Array, Array, Array]:
-    by_machine = [_pairs(problem, machine) for machine in range(len(problem.machines))]
-    pairs = np.array([row for rows in by_machine for row in rows], PAIR)
-    counts, unset = [*map(len, by_machine)], NONE if problem.initial_setup else ANY_FAMILY
+    counts = [len(machine.qualifications) for machine in problem.machines]
     machine_of = np.repeat(np.arange(len(counts)), counts)
+    pairs, unset = _pairs(problem, machine_of), NONE if problem.initial_setup else ANY_FAMILY
     machines = np.zeros(len(counts), MACHINE)
     machines["available_at"] = [machine.available_at for machine in problem.machines]
     currents = (machine.current_family for machine in problem.machines)
@@ -207,37 +209,46 @@ def _machines_and_pairs(problem: LithographyProblem) -> tuple[Array, Array, Arra
     return machines, pairs, pair_at
 
 
-def _pairs(problem: LithographyProblem, machine: int) -> list[tuple[int, ...]]:
-    clocks, lapsing, others = QualificationClocks(problem, machine), [], []
-    for index, qualification in problem.machines[machine].qualifications.items():
-        duration = qualification.processing_time
-        if not (index in problem.lapsing_families or qualification.lapsed):
-            others.append((index, False, False, duration, NEVER, 0))
-        else:
-            is_lapsed, expires = not clocks.is_valid(index), clocks.expires(index)
-            until = -1 if is_lapsed else NEVER if expires is None else expires
-            lapsing.append((index, True, is_lapsed, duration, until, qualification.idle_lots))
-    return [*lapsing, *others]
+def _pairs(problem: LithographyProblem, machine_of: Array) -> Array:
+    """Machine by machine, those that can lapse first."""
+    listed = [machine.qualifications for machine in problem.machines]
+    given = list(chain.from_iterable(own.values() for own in listed))
+    pairs = np.zeros(len(given), PAIR)
+    pairs["family"] = np.fromiter(chain.from_iterable(listed), np.int64)
+    pairs["duration"] = np.fromiter([pair.processing_time for pair in given], np.int64)
+    has_threshold = np.array([family.can_lapse for family in problem.families], np.bool_)
+    pairs["can_lapse"] = np.fromiter([pair.lapsed for pair in given], np.bool_)
+    pairs["can_lapse"] |= has_threshold[pairs["family"]]
+    pairs["expires"] = NEVER
+    if not len(lapsing := np.flatnonzero(pairs["can_lapse"])):
+        return pairs
+    clocks = [QualificationClocks(problem, machine) for machine in range(len(listed))]
+    places = zip(machine_of[lapsing].tolist(), pairs["family"][lapsing].tolist(), strict=True)
+    states = np.array([_state(clocks[machine], family) for machine, family in places], np.int64)
+    pairs["is_lapsed"][lapsing], pairs["expires"][lapsing], pairs["idle_lots"][lapsing] = states.T
+    return pairs[np.lexsort((~pairs["can_lapse"], machine_of))]
 
 
-def _fastest(pairs: Array, pair_at: Array) -> Array:
-    """By family, its least processing time on a machine; NEVER if it has none."""
-    return np.asarray(np.append(pairs["duration"], NEVER)[pair_at].min(axis=0, initial=NEVER))
+def _state(clocks: QualificationClocks, family: int) -> tuple[bool, int, int]:
+    """Whether the qualification has lapsed, when it expires, and its idle lots."""
+    is_lapsed, expires = not clocks.is_valid(family), clocks.expires(family)
+    until = -1 if is_lapsed else NEVER if expires is None else expires
+    return is_lapsed, until, clocks.idle_lots(family)
 
 
-def _durations(lots: Array, pairs: Array, pair_at: Array) -> Magnitude:
-    """Lots tend to run where they are fastest."""
-    fastest = _fastest(pairs, pair_at)[lots["family"]]
+def _durations(lots: Array, by_family: Array) -> Magnitude:
+    """Lots tend to run where they are fastest. A family with no machine has NEVER."""
+    fastest = by_family[lots["family"]]
     is_own = (lots["duration"] > 0) | (fastest == NEVER)
     return magnitude_of(np.where(is_own, lots["usual_duration"], fastest))
 
 
-def _earliest_ends(lots: Array, may_use: Array, pairs: Array, pair_at: Array) -> Array:
+def _earliest_ends(lots: Array, may_use: Array, usable: Array, by_family: Array) -> Array:
     """If machines were free at once; NEVER or more for a lot that has no machine."""
-    fastest = _fastest(pairs, pair_at)[lots["family"]]
+    fastest = by_family[lots["family"]]
     has_machine, dedicated = fastest < NEVER, np.flatnonzero(lots["dedication"] != NONE)
-    usable = (pair_at != NONE).T[lots["family"][dedicated]] & may_use[lots["dedication"][dedicated]]
-    has_machine[dedicated] = usable.any(axis=1)
+    allowed = usable[lots["family"][dedicated]] & may_use[lots["dedication"][dedicated]]
+    has_machine[dedicated] = allowed.any(axis=1)
     durations = np.where(lots["duration"] > 0, lots["duration"], fastest)
     return np.where(has_machine, lots["release"] + durations, NEVER)
 

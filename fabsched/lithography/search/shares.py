@@ -12,8 +12,9 @@ def shares_of(data: Arrays) -> list[list[float]]:
     """By choice and option, as `moves` numbers them."""
     has_runs = data.families["lots"].max(initial=0) > 1
     has_machines = len(data.machines) > 1
-    speeds = np.unique(data.pairs["duration"] * len(data.families) + data.pairs["family"])
-    speeds_differ = len(speeds) > len(np.unique(data.pairs["family"]))
+    some_duration = np.zeros(len(data.families), np.int64)
+    some_duration[data.pairs["family"]] = data.pairs["duration"]
+    speeds_differ = (some_duration[data.pairs["family"]] != data.pairs["duration"]).any()
     # With no runs of one family, only the table tells which lots belong side by side.
     table_share = data.has_tables * (1 if has_runs else 8)
     far_share = min(1, LARGE / max(len(data.lots), 1))

@@ -1,6 +1,7 @@
 """How often each option of a move is drawn, such as where to aim and how many lots to take."""
 
 from collections.abc import Sequence
+from itertools import accumulate
 
 import numpy as np
 
@@ -13,10 +14,8 @@ LARGEST_CHANGE = 4.0  # in temperatures, so that one move cannot decide a slice'
 
 def new_mix(shares: Sequence[Sequence[float]]) -> Array:
     """From a weight for each option of each choice. A likelier option gets more of the slots."""
-    middles = (np.arange(SLOTS) + 0.5) / SLOTS
-    return np.array(
-        [np.searchsorted(np.cumsum(own) / sum(own), middles) for own in shares], np.int8
-    )
+    middles, sums = np.arange(0.5, SLOTS) / SLOTS, (np.array([*accumulate(own)]) for own in shares)
+    return np.array([(own / own[-1]).searchsorted(middles) for own in sums], np.int8)
 
 
 @inner

@@ -63,7 +63,8 @@ class ReticleWindow:
         """The other lots keep their order, and stay behind the window's on its machines."""
         last, plan = {p.machine: p.start for p in in_order_of_start(schedule)}, [*schedule]
         plan += [p._replace(start=max(p.start, last.get(p.machine, 0))) for p in self._others]
-        return self._kind.left_shift_in_order(self._problem, self._kind.repair(self._problem, plan))
+        repaired = self._kind.repair(self._problem, plan)
+        return self._kind.left_shift_in_order(self._problem, repaired).schedule
 
     def _score(self, plan: Schedule) -> Score:
         return self._kind.evaluate(self._problem, plan).score

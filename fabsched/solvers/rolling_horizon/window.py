@@ -66,7 +66,7 @@ class Window:
         for swapped in permutations(range(len(self._problem.machines))):
             queues = [p._replace(machine=swapped[p.machine]) for p in later]
             plan = rest.joined(self._kind.repair(rest.problem, queues))
-            yield self._kind.left_shift_in_order(self._problem, plan)
+            yield self._kind.left_shift_in_order(self._problem, plan).schedule
 
     def _score(self, plan: Schedule) -> Score:
         return self._kind.evaluate(self._problem, plan).score

@@ -3,6 +3,7 @@
 from app.web.setting import Setting
 from fabsched import Request
 from fabsched.core.reporting import result_of
+from fabsched.core.solution import Solution
 from fabsched.lithography.builder import LithographyBuilder
 from tests.app.web.looking import visit
 from tests.support.runs import run_of
@@ -47,7 +48,8 @@ def test_lanes_are_broken_exactly_where_the_rules_say(page, sqlite_service):
         request = Request(**tiny_request(seed, lots=8))
         run = run_of(tiny_request(seed, lots=8))
         schedule = loose_schedule(run.problem, seed)
-        result = result_of(run.kind, request.instance, run.problem, schedule, run.bound)
+        solution = Solution.of(run.kind.builder.replay(run.problem, schedule))
+        result = result_of(run.kind, request.instance, solution, run.bound)
         setting = Setting.of(request.instance, request.options)
         cases.append([setting.model_dump(mode="json"), result.model_dump(mode="json")])
         expected.append(list(by_the_rules(run.problem, schedule)))

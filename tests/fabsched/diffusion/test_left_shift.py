@@ -10,7 +10,10 @@ LOTS = [lot("w"), lot("x", release=3), lot("y", "b"), lot("z", "b", release=31)]
 
 def shifted(*starts):
     schedule = [Placement(index, 0, start) for index, start in enumerate(starts)]
-    return [placement.start for placement in sorted(left_shift(problem_of(oven(LOTS)), schedule))]
+    return [
+        placement.start
+        for placement in sorted(left_shift(problem_of(oven(LOTS)), schedule).schedule)
+    ]
 
 
 def test_a_batch_waits_only_for_its_lots_and_its_furnace():

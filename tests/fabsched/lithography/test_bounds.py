@@ -1,4 +1,11 @@
+from random import Random
+
+import pytest
+
 from fabsched.lithography.bounds import lower_bound
+from fabsched.lithography.builder import LithographyBuilder
+from fabsched.lithography.earliest_starts import earliest_starts, with_least_setups
+from fabsched.lithography.generate import fab
 from tests.support.runs import problem_of
 
 EVERY_METRIC = ["disqualifications", "completion_time", "overhead_time", "makespan"]
@@ -59,3 +66,19 @@ def test_a_machine_saves_only_its_first_setup():
 
 def test_a_horizon_crowds_lots_out():
     assert bound_of([family("a", 3, lot_count=10)], machines(2, "a"), horizon=9)[0] == 4
+
+
+@pytest.mark.parametrize("seed", range(20))
+def test_earliest_starts_are_those_of_the_builder(seed):
+    random, instance = Random(seed), fab(20, 5, 6, seed, rules=True)["instance"]
+    instance["initial_setup"] = seed % 2 == 0
+    for own in instance["families"][::2]:
+        own["max_idle_time"] = own["max_idle_lots"] = None
+    for machine in instance["machines"]:
+        machine["current_family"] = random.choice([None, instance["families"][0]["id"]])
+    problem = with_least_setups(problem_of(instance))
+    empty, release = LithographyBuilder(problem), random.randrange(200)
+    for index, qualified in enumerate(problem.qualified_machines):
+        starts = {machine: empty.family_start(machine, index, 1, release) for machine in qualified}
+        expected = {machine: start for machine, start in starts.items() if start is not None}
+        assert earliest_starts(empty, index, release) == expected

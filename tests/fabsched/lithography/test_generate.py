@@ -21,7 +21,7 @@ def test_any_size_is_a_request_with_no_idle_machine_and_no_homeless_family(recip
     instance = parse(Request, recipe(*size)).instance
     assert (len(instance.all_lots()), len(instance.machines), len(instance.families)) == size
     assert all(machine.qualifications for machine in instance.machines)
-    qualified = {name for machine in instance.machines for _, name in machine.family_references()}
+    qualified = {name for machine in instance.machines for name in machine.listed_families()}
     assert qualified == {family.id for family in instance.families}
 
 

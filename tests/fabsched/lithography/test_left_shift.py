@@ -35,7 +35,7 @@ def orders(problem, schedule):
 def check_left_shift(recipe, seed):
     problem = run_of(recipe(seed, lots=3 + seed % 6)).problem
     loose = loose_schedule(problem, seed)
-    tight = left_shift(problem, loose)
+    tight = left_shift(problem, loose).schedule
     score = score_of(problem, tight)
     assert score <= score_of(problem, loose), seed
     assert orders(problem, tight) == orders(problem, loose), seed
@@ -65,7 +65,7 @@ def test_no_lot_could_start_earlier_at_no_cost(recipe):
 )
 def test_a_wait_stays_only_if_the_objective_pays_for_it(objective, start):
     problem = problem_of(KEEPER, objective=objective)
-    tight = left_shift(problem, [Placement(0, 0, 6), Placement(1, 1, 2)])
+    tight = left_shift(problem, [Placement(0, 0, 6), Placement(1, 1, 2)]).schedule
     assert sorted(tight) == [Placement(0, 0, start), Placement(1, 1, 0)]
 
 
@@ -78,4 +78,4 @@ def test_a_wait_stays_only_if_the_objective_pays_for_it(objective, start):
     ],
 )
 def test_an_invalid_schedule_is_left_for_the_rules_to_reject(invalid):
-    assert left_shift(problem_of(KEEPER), invalid) == invalid
+    assert left_shift(problem_of(KEEPER), invalid).schedule == invalid
