@@ -4,6 +4,7 @@ PORT ?= 8000
 SHELL := bash
 .SHELLFLAGS := -o pipefail -c
 BIN := .venv/bin
+BIOME := npx --yes @biomejs/biome@2.3.11
 INSTALLED := .venv/.installed
 INSTALLED_DEV := .venv/.installed-dev
 INSTALLED_BENCH := .venv/.installed-bench
@@ -38,7 +39,7 @@ test-lowest: $(INSTALLED_DEV)
 lint: $(INSTALLED_DEV)
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
-	$(BIN)/biome ci --error-on-warnings app/web/static
+	$(BIOME) ci --error-on-warnings app/web/static
 	$(BIN)/mypy
 	$(BIN)/lint-imports
 

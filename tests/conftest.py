@@ -20,7 +20,7 @@ DATABASES = ["sqlite", "postgresql"]
 def new_postgres_url():
     """A function that makes an empty database on a real PostgreSQL server."""
     with postgres_server() as server:
-        url = make_url(server.get_uri()).set(drivername="postgresql+psycopg")
+        url = make_url(server.url()).set(drivername="postgresql+psycopg")
         admin = create_engine(url, isolation_level="AUTOCOMMIT")
         with admin.connect() as connection:  # Syncing dozens of databases would slow the shutdown.
             connection.exec_driver_sql("ALTER SYSTEM SET fsync = off")
@@ -30,7 +30,7 @@ def new_postgres_url():
             name = f"test_{uuid.uuid4().hex}"
             with admin.connect() as connection:
                 connection.exec_driver_sql(f"CREATE DATABASE {name}")
-            return server.get_uri(name)
+            return server.url(name)
 
         yield create
         admin.dispose()

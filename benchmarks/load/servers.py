@@ -12,21 +12,21 @@ from app.launch.embedded import embedded_queue
 from app.settings import Settings
 from app.store.database import open_database
 from tests.app.harness import Service, serving
-from tests.support.postgres import postgres_server
+from tests.support.postgres import PostgresServer, postgres_server
 
 
 @dataclass(frozen=True)
 class Site:
     folder: Path
-    postgres: Any
+    postgres: PostgresServer
 
     @contextmanager
     def service(self, workers: int) -> Iterator[Service]:
         """`fabsched serve` on an empty database and a queue of its own."""
         name = f"load_{uuid.uuid4().hex}"
-        execute(self.postgres.get_uri(), f"CREATE DATABASE {name}")
+        execute(self.postgres.url(), f"CREATE DATABASE {name}")
         with embedded_queue() as redis_url:
-            settings = Settings(database_url=self.postgres.get_uri(name), redis_url=redis_url)
+            settings = Settings(database_url=self.postgres.url(name), redis_url=redis_url)
             with serving(self.folder, settings=settings, workers=workers) as service:
                 service.get("/v1/jobs").raise_for_status()
                 yield service

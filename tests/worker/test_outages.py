@@ -29,7 +29,7 @@ def redis_down(service):
 
 
 def test_no_job_is_lost_or_restarted(tmp_path, postgres):
-    with serving(tmp_path, settings=Settings(database_url=postgres.get_uri())) as service:
+    with serving(tmp_path, settings=Settings(database_url=postgres.url())) as service:
         with service.running_job() as running:
             waiting = [service.submit(QUICK)]
             with redis_down(service):
