@@ -9,10 +9,10 @@ import time
 from redis import RedisError
 from rq.exceptions import StopRequested
 
-import fabsched
 from app.logs import configure_logging
 from app.settings import SetupError
 from app.store.migrate import migrate
+from worker.compiling import warm_up
 from worker.forking import ForkingWorker
 from worker.task import shared_backend
 
@@ -34,10 +34,10 @@ def main() -> None:
 
 def _warm_up() -> None:
     """Every job runs in a fork of this process, and inherits what is loaded here."""
-    log.info("loading the solvers; the first time, compiling them takes about a minute")
-    fabsched.warm_up()
+    log.info("loading the solvers")
+    warm_up()
     gc.freeze()  # A collection in a fork would otherwise copy every page that it visits.
-    log.info("warm")
+    log.info("warm: ready for jobs")
 
 
 def _work() -> None:

@@ -38,7 +38,8 @@ def is_ready(backend: TheBackend) -> Health:
     if not backend.queue.is_up():
         raise Refusal(503, "the queue is unavailable", headers=RETRY_SOON)
     if not workers:
-        raise Refusal(503, "no worker is warm", headers=RETRY_SOON)
+        detail = "no worker is warm; on its first start, one compiles for about a minute"
+        raise Refusal(503, detail, headers=RETRY_SOON)
     return Health(status="ok")
 
 

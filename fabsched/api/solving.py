@@ -3,12 +3,13 @@
 import time
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field
-from functools import cache, partial
+from functools import partial
 from pkgutil import resolve_name
 from typing import Any
 
 from fabsched.api.kinds import KINDS, Instance
 from fabsched.api.request import CheckRequest, Request, problem_of
+from fabsched.api.warming_up import warm_up_kind
 from fabsched.core.checking import judge, placements_of
 from fabsched.core.kind import Foresight
 from fabsched.core.objective import Score
@@ -65,7 +66,7 @@ def solve_request(
     foresight: Foresight | None = None,
 ) -> Result:
     """`solve` for a request that has been read. A workshop may add `foresight`."""
-    _warm_up_kind(request.instance.kind)
+    warm_up_kind(request.instance.kind)
     method = resolve_name(KINDS[request.instance.kind].methods[request.options.method].path)
     run = new_run(request)
     kind, problem = run.kind, run.problem
@@ -108,14 +109,6 @@ def check(instance: Instance | Mapping[str, Any], schedule: Rows) -> CheckReport
     return judge(KINDS[request.instance.kind], request.instance, request.schedule)
 
 
-def warm_up() -> None:
-    """Load every method and compile the kernels, which the first solve would otherwise do."""
-    for name, kind in KINDS.items():
-        _warm_up_kind(name)
-        for method in kind.methods.values():
-            resolve_name(method.path)
-
-
 def new_run(request: Request) -> Run[Any]:
     """A run that no method has worked on yet."""
     started = time.monotonic()
@@ -129,13 +122,3 @@ def placements_in(problem: Problem, rows: Rows | None) -> Schedule:
     planned = parse(EarlierSchedule, {"schedule": rows}).schedule
     placed, _ = placements_of(problem, sorted(planned, key=lambda row: row.start))
     return list(placed)
-
-
-@cache
-def _warm_up_kind(kind_name: str) -> None:
-    """Run search and proof once each, so that compiling never comes out of a time limit."""
-    kind = KINDS[kind_name]
-    options = {"iterations": 100, "threads": 1, "time_limit": 600}
-    request = parse(Request, {"instance": kind.warm_up_instance, "options": options})
-    for path in kind.warm_up_paths:
-        resolve_name(path)(new_run(request))

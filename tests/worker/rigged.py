@@ -13,9 +13,9 @@ from pathlib import Path
 from types import SimpleNamespace
 
 import fabsched
+import worker.__main__
 import worker.attempt
 from app.api.examples import RESULT
-from worker.__main__ import main
 from worker.forking import ForkingWorker
 from worker.task import shared_backend
 
@@ -55,8 +55,8 @@ def terminate_before(method_name):
 
 
 if __name__ == "__main__":
-    fabsched.warm_up = lambda: None
+    worker.__main__.warm_up = lambda: None
     worker.attempt.solve_request = solve
     for method_name in sys.argv[1:]:
         terminate_before(method_name)
-    main()
+    worker.__main__.main()
