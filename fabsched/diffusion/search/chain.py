@@ -6,9 +6,15 @@ from fabsched.core.objective import Score
 from fabsched.core.problem import Schedule
 from fabsched.diffusion.search.arrays import Arrays, scales_of
 from fabsched.diffusion.search.metropolis import advance, load
-from fabsched.diffusion.search.moves import SHARES
 from fabsched.diffusion.search.places import batches_by_furnace, new_places, schedule_of
-from fabsched.diffusion.search.state import BATCH, BROKEN_SEQUENCES, SUBTOTALS, SearchState
+from fabsched.diffusion.search.shares import SHARES
+from fabsched.diffusion.search.state import (
+    BATCH,
+    BROKEN_SEQUENCES,
+    MOST_DRAFTS,
+    SUBTOTALS,
+    SearchState,
+)
 from fabsched.solvers.annealing.best_score import (
     AT,
     new_best_score,
@@ -64,10 +70,11 @@ def _new_state(data: Arrays, seed: int) -> SearchState:
         sequences=new_sequences(sequences, lots),
         subtotals=np.zeros(sequences, SUBTOTALS),
         totals=totals,
-        drafts=new_sequences(2, lots + 1),
+        drafts=new_sequences(MOST_DRAFTS, lots + 1),
+        drafted_sequences=np.zeros(MOST_DRAFTS, np.int64),
         sorted_lots=np.zeros(lots, np.int64),
         sorted_gains=np.zeros(lots),
-        draft_subtotals=np.zeros(2, SUBTOTALS),
+        draft_subtotals=np.zeros(MOST_DRAFTS, SUBTOTALS),
         left_out_lateness=np.zeros(2, SUBTOTALS),
         best_places=new_places(data),
         best_score=new_best_score(data.levels),

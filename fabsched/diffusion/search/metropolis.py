@@ -3,7 +3,8 @@
 from math import inf
 
 from fabsched.diffusion.search.arrays import Arrays
-from fabsched.diffusion.search.moves import Move, draft_move
+from fabsched.diffusion.search.drafts import Move, draft_if_any
+from fabsched.diffusion.search.moves import draft_move
 from fabsched.diffusion.search.screening import can_screen, is_screened_out, note_energies
 from fabsched.diffusion.search.state import (
     BROKEN_SEQUENCES,
@@ -35,7 +36,7 @@ def advance(data: Arrays, state: SearchState, work: Slice) -> float:
     for _ in range(work.moves):
         temperature *= work.cooling
         move = draft_move(data, state, weights, work.may_omit)
-        if move.one == NONE:
+        if not move.drafts:
             continue
         threshold, added = acceptance_threshold(state.rng, temperature), inf
         is_screened = can_screen(data, state, move, weights)
@@ -75,23 +76,24 @@ def load(data: Arrays, state: SearchState, rows: Array) -> None:
 @inner
 def _added_energy(data: Arrays, state: SearchState, move: Move, weights: Weights) -> float:
     added, makespan, left_out = 0.0, data.min_makespan, len(data.furnaces)
-    for draft in range(1 + (move.one != move.other)):
-        sequence = move.other if draft else move.one
+    for draft in range(move.drafts):
+        sequence = state.drafted_sequences[draft]
         if not time_sequence(data, state, draft, sequence):
             return inf
         added += _energy(data, state.draft_subtotals[draft], weights)
         added -= _energy(data, state.subtotals[sequence], weights)
         makespan = max(makespan, state.draft_subtotals[draft].end)
-    omits = move.one == left_out or move.other == left_out
+    left_out_draft = draft_if_any(state, move, left_out)
+    omits = left_out_draft != NONE
     is_late = data.has_dates and (omits or state.totals[AT.unscheduled_lots] > 0)
     if not (weights.of.makespan or is_late):
         return added
     for sequence in range(len(state.subtotals)):
-        if sequence != move.one and sequence != move.other:
+        if draft_if_any(state, move, sequence) == NONE:
             makespan = max(makespan, state.subtotals[sequence].end)
     if is_late and _changes_left_out_lateness(data, state, omits, makespan):
         source = state.drafts if omits else state.sequences
-        row = int(move.one != left_out) if omits else left_out
+        row = left_out_draft if omits else left_out
         numbers, lateness = source.items[row, : source.lengths[row]], state.left_out_lateness
         time_left_out(data, state, numbers, makespan, lateness[1])
         added += lateness_energy(lateness[1], weights) - lateness_energy(lateness[0], weights)
@@ -123,10 +125,10 @@ def _accept(data: Arrays, state: SearchState, move: Move, weights: Weights) -> N
         release_number(state, move.replaced)
     if move.also_replaced != NONE:
         release_number(state, move.also_replaced)
-    for draft in range(1 + (move.one != move.other)):
-        _accept_sequence(data, state, draft, move.other if draft else move.one)
-        note_energies(data, state, move.other if draft else move.one, weights)
-    _finish(data, state, move.one == len(data.furnaces) or move.other == len(data.furnaces))
+    for draft in range(move.drafts):
+        _accept_sequence(data, state, draft, state.drafted_sequences[draft])
+        note_energies(data, state, state.drafted_sequences[draft], weights)
+    _finish(data, state, draft_if_any(state, move, len(data.furnaces)) != NONE)
 
 
 @inner

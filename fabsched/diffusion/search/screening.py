@@ -3,7 +3,7 @@
 from math import inf
 
 from fabsched.diffusion.search.arrays import Arrays
-from fabsched.diffusion.search.moves import Move
+from fabsched.diffusion.search.drafts import Move, draft_if_any
 from fabsched.diffusion.search.state import BROKEN_SEQUENCES, SearchState, drafted, lot_of
 from fabsched.diffusion.search.timing import batch_start, batch_violation
 from fabsched.solvers.annealing.best_score import AT
@@ -17,7 +17,10 @@ def can_screen(data: Arrays, state: SearchState, move: Move, weights: Weights) -
     """It sees each batch's own energy, but not the makespan, the horizon or lots left out."""
     may_overrun = data.horizon < NEVER and state.totals[BROKEN_SEQUENCES] > 0
     follows_makespan = weights.of.makespan or (data.has_dates and state.totals[AT.unscheduled_lots])
-    return not (may_overrun or follows_makespan) and max(move.one, move.other) < len(data.furnaces)
+    return (
+        not (may_overrun or follows_makespan)
+        and draft_if_any(state, move, len(data.furnaces)) == NONE
+    )
 
 
 @inner
@@ -25,14 +28,12 @@ def is_screened_out(
     data: Arrays, state: SearchState, move: Move, weights: Weights, most: float
 ) -> bool:
     """Whether the drafted move surely adds more energy than that."""
-    added, drafts = 0.0, 1 + (move.one != move.other)
+    added = 0.0
     for number in (move.replaced, move.also_replaced):
         added -= 0.0 if number == NONE else state.batches[number].energy
-    for draft in range(drafts):
-        allowed = most - added if draft == drafts - 1 else inf
-        added += _added_energy(
-            data, state, draft, move.other if draft else move.one, weights, allowed
-        )
+    for draft in range(move.drafts):
+        allowed = most - added if draft == move.drafts - 1 else inf
+        added += _added_energy(data, state, draft, weights, allowed)
     return added > most
 
 
@@ -46,9 +47,10 @@ def note_energies(data: Arrays, state: SearchState, sequence: int, weights: Weig
 
 @inner
 def _added_energy(
-    data: Arrays, state: SearchState, draft: int, sequence: int, weights: Weights, most: float
+    data: Arrays, state: SearchState, draft: int, weights: Weights, most: float
 ) -> float:
     """By the drafted sequence's batches. It may stop short once that is sure to be above `most`."""
+    sequence = state.drafted_sequences[draft]
     new, old = state.drafts.items[draft], state.sequences.items[sequence]
     length, old_length = state.drafts.lengths[draft], state.sequences.lengths[sequence]
     first = tail = 0

@@ -1,6 +1,6 @@
 """The search's state: what each batch holds, and one sequence of batches for each furnace.
 
-A last sequence holds the batches that are left out. A move drafts one or two sequences, and may
+A last sequence holds the batches that are left out. A move drafts a few sequences, and may
 repack two batches; their drafts stand under the two last batch numbers until it is accepted.
 """
 
@@ -41,6 +41,7 @@ SUBTOTALS = records(
     **LATENESS_FIELDS,
 )
 BROKEN_SEQUENCES = METRIC_COUNT
+MOST_DRAFTS = 4  # three furnaces pass batches round, and one of those is repacked with a fourth
 
 
 class SearchState(NamedTuple):
@@ -54,6 +55,7 @@ class SearchState(NamedTuple):
     subtotals: Array  # by sequence
     totals: Array  # of the whole schedule, then the number of sequences that break a rule
     drafts: Sequences
+    drafted_sequences: Array  # by draft, the sequence that it stands for, or NONE
     sorted_lots: Array  # room to sort lots in, by their gains
     sorted_gains: Array
     draft_subtotals: Array

@@ -14,8 +14,8 @@ class Parameters:
     settled_level_ratio: float = 3.0  # while the earlier levels only need to be held
     highest_level_ratio: float = 60.0
     # The weight of a broken rule, in large steps, and the power by which it rises with the cold.
-    # A lone, settled cooling takes the highest, as it must not end with many rules to mend.
     violation_weight: Range = (0.04, 0.4)
+    lone_violation_weight: float = 0.06  # low, as broken rules lead from one batching to another
     violation_growth: float = 1.5
     # The share of its weight that a lapse by a hair is let off, which gives the search a slope.
     near_miss_discount: float = 0.8

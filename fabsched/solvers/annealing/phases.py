@@ -78,7 +78,7 @@ class Phases:
                 PARAMETERS.settled_level_ratio,
                 PARAMETERS.first_settled_temperature,
                 is_settled=True,
-                violation_weight=PARAMETERS.violation_weight[1],
+                violation_weight=PARAMETERS.lone_violation_weight,
             )
             return replace(cooling, curve=PARAMETERS.lone_curve)
         return self._cooling(PARAMETERS.usual_level_ratio, PARAMETERS.first_temperature)

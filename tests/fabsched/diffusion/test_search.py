@@ -1,6 +1,9 @@
+from random import Random
+
 import pytest
 
 from fabsched import check
+from fabsched.core.problem import Placement
 from fabsched.diffusion.generate import furnaces
 from fabsched.diffusion.kind import DIFFUSION
 from fabsched.diffusion.search.arrays import arrays_of
@@ -55,3 +58,39 @@ def test_urgent_lots_that_cannot_reach_the_minimum_do_not_block_their_family(sma
     small = [lot(f"s{n}", weight=5) for n in range(small_lots)]
     instance = oven(small + [lot(f"f{n}", size=4) for n in range(5)], a={"min_batch_size": 4})
     assert len(dispatch(arrays_of(problem_of(instance)))) == 5
+
+
+def test_three_furnaces_pass_batches_round_where_no_two_can_swap():
+    instance = {
+        "kind": "diffusion",
+        "families": [{"id": name, "processing_time": 100} for name in "abc"],
+        "machines": [
+            {"id": n, "capacity": 1, "available_at": 10 * n, "qualifications": list(names)}
+            for n, names in enumerate(["ac", "ba", "cb"])
+        ],
+        "lots": [lot("x", "a", release=10), lot("y", "b", release=20), lot("z", "c")],
+    }
+    problem = problem_of(instance)
+    chain = DiffusionChain(arrays_of(problem), seed=0)
+    chain.load([Placement(0, 0, 10), Placement(1, 1, 20), Placement(2, 2, 20)])
+    weights = scalarise(problem, chain.scales, level_ratio=3).weights
+    chain.advance(Slice(1000, 1e-6, 1.0, weights, may_omit=False))  # too cold to go uphill
+    assert set(chain.best_schedule()) == {(0, 1, 10, None), (1, 2, 20, None), (2, 0, 0, None)}
+
+
+@pytest.mark.parametrize("seed", range(10))
+def test_moves_over_several_furnaces_keep_the_score_true(seed):
+    instance, random = furnaces(80, 7, 5, seed, rules=True)["instance"], Random(seed)
+    for machine in instance["machines"]:
+        machine["capacity"] = random.randint(6, 8)
+        machine["qualifications"] = [f["id"] for f in random.sample(instance["families"], 2)]
+    problem = problem_of(instance)
+    chain = DiffusionChain(data := arrays_of(problem), seed)
+    chain.load(dispatch(data))
+    weights, large_steps = scalarise(problem, chain.scales, level_ratio=3)
+    weights = weights._replace(violation=large_steps[-1])
+    for share in (0.3, 0.03, 0.001):
+        chain.advance(Slice(5000, share * large_steps[-1], 1.0, weights, may_omit=False))
+    outcome = DIFFUSION.evaluate(problem, chain.best_schedule())
+    assert not outcome.broken_rules
+    assert outcome.score == chain.best_score() < DIFFUSION.evaluate(problem, dispatch(data)).score
