@@ -65,17 +65,21 @@ def test_three_furnaces_pass_batches_round_where_no_two_can_swap():
         "kind": "diffusion",
         "families": [{"id": name, "processing_time": 100} for name in "abc"],
         "machines": [
-            {"id": n, "capacity": 1, "available_at": 10 * n, "qualifications": list(names)}
+            {"id": n, "capacity": 1, "available_at": n, "qualifications": list(names)}
             for n, names in enumerate(["ac", "ba", "cb"])
         ],
-        "lots": [lot("x", "a", release=10), lot("y", "b", release=20), lot("z", "c")],
+        "lots": [lot("x", "a", release=1), lot("y", "b", release=2), lot("z", "c")],
     }
     problem = problem_of(instance)
     chain = DiffusionChain(arrays_of(problem), seed=0)
-    chain.load([Placement(0, 0, 10), Placement(1, 1, 20), Placement(2, 2, 20)])
+    chain.load([Placement(0, 0, 1), Placement(1, 1, 2), Placement(2, 2, 2)])
     weights = scalarise(problem, chain.scales, level_ratio=3).weights
     chain.advance(Slice(1000, 1e-6, 1.0, weights, may_omit=False))  # too cold to go uphill
-    assert set(chain.best_schedule()) == {(0, 1, 10, None), (1, 2, 20, None), (2, 0, 0, None)}
+    assert set(chain.best_schedule()) == {
+        Placement(0, 1, 1),
+        Placement(1, 2, 2),
+        Placement(2, 0, 0),
+    }
 
 
 @pytest.mark.parametrize("seed", range(10))
