@@ -1,6 +1,7 @@
 import pytest
 
 from fabsched.core.problem import Placement
+from fabsched.lithography.builder import LithographyBuilder
 from fabsched.lithography.kind import LITHOGRAPHY
 from fabsched.lithography.left_shift import left_shift
 from tests.support.runs import problem_of, run_of
@@ -78,4 +79,7 @@ def test_a_wait_stays_only_if_the_objective_pays_for_it(objective, start):
     ],
 )
 def test_an_invalid_schedule_is_left_for_the_rules_to_reject(invalid):
-    assert left_shift(problem_of(KEEPER), invalid).schedule == invalid
+    problem = problem_of(KEEPER)
+    shifted, as_given = left_shift(problem, invalid), LithographyBuilder.replay(problem, invalid)
+    assert shifted.broken_rules == as_given.broken_rules != []
+    assert shifted.schedule == as_given.schedule
