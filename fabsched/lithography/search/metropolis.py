@@ -50,7 +50,7 @@ def advance(data: Arrays, state: SearchState, work: Slice) -> float:
             copy_sequence(state.drafts, 1, state.sequences, other)
         else:
             leaving, coming = draw_move(
-                data, state.sequences, state.places, state.mix, rng, work.may_omit
+                data, state.sequences, state.places, state.subtotals, state.mix, rng, work.may_omit
             )
             if not is_worth_trying(data, state.sequences, leaving, coming, work.may_omit):
                 continue

@@ -2,6 +2,7 @@
 
 from fabsched.lithography.search.aims import draw_gap
 from fabsched.lithography.search.arrays import Arrays
+from fabsched.lithography.search.picking import draw_lot
 from fabsched.lithography.search.reservations import Reservations
 from fabsched.lithography.search.steps import setup_time
 from fabsched.solvers.annealing.move_mix import draw_option
@@ -10,7 +11,7 @@ from fabsched.solvers.annealing.sequences import Segment, Sequences, overlap
 from fabsched.solvers.compiled import NEVER, NONE, Array, Record, inner
 
 # A move is a few choices, each among some options. `shares` says how often each is drawn.
-AIM, RETURN, TAKEN, GIVEN = range(4)
+AIM, RETURN, TAKEN, GIVEN, PICK = range(5)
 NOTHING, SEGMENT, TAIL = range(3)  # what comes back from the other place
 ALONE, SHORT_BLOCK, LONG_BLOCK, RUN, REST_OF_RUN = range(5)  # of a segment
 LEAST_SETUP = 5  # of the segment that is taken: it ends where that needs the least setup
@@ -20,15 +21,22 @@ LONGEST_BLOCK = 14
 
 @inner
 def draw_move(
-    data: Arrays, sequences: Sequences, places: Array, mix: Array, rng: Array, may_omit: bool
+    data: Arrays,
+    sequences: Sequences,
+    places: Array,
+    subtotals: Array,
+    mix: Array,
+    rng: Array,
+    may_omit: bool,
 ) -> tuple[Segment, Segment]:
     """Two segments to exchange, chosen at random."""
-    lot = data.placeable[random_below(rng, len(data.placeable))]
+    lot, to = draw_lot(data, sequences, subtotals, rng, draw_option(mix, rng, PICK))
     sequence, position = places[lot].sequence, places[lot].position
     shape = draw_option(mix, rng, TAKEN)
     taken = _draw_segment(data, sequences, rng, sequence, position, shape)
     if may_omit and random_below(rng, 20) == 0:
         to = len(data.machines)
+    if to != NONE:
         at = random_below(rng, sequences.lengths[to] + 1)
     else:
         first = sequences.items[sequence, taken.begin]

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from fabsched.lithography.search import aims, moves
+from fabsched.lithography.search import aims, moves, picking
 from fabsched.lithography.search.arrays import Arrays
 
 LARGE = 300  # lots; with more, a place that is drawn at random is nearly always too far away
@@ -18,6 +18,15 @@ def shares_of(data: Arrays) -> list[list[float]]:
     # With no runs of one family, only the table tells which lots belong side by side.
     table_share = data.has_tables * (1 if has_runs else 8)
     far_share = min(1, LARGE / max(len(data.lots), 1))
+    has_lapses = data.counts_lapses and data.pairs["can_lapse"].any()
+    makespan_leads = data.rates.makespan > data.rates.completion_time + data.rates.tardiness
+    # Lapses count until the makespan, so a shorter one spares some.
+    late_share = 80 if makespan_leads else 25 * has_lapses * (1 - far_share)
+    pick = {
+        picking.ANY_LOT: 70,
+        picking.TO_RENEW: 8 * has_lapses,
+        picking.OFF_A_LATE_MACHINE: late_share * has_machines,
+    }
     aim = {
         aims.BESIDE_ITS_FAMILY: 15 * has_runs * far_share,
         aims.BESIDE_ITS_FAMILY_SOON: 18 * has_runs,
@@ -39,6 +48,7 @@ def shares_of(data: Arrays) -> list[list[float]]:
     }
     choices = {
         moves.AIM: aim,
+        moves.PICK: pick,
         moves.RETURN: {moves.NOTHING: 48, moves.SEGMENT: 48, moves.TAIL: 3 * has_machines},
         moves.TAKEN: shape | {moves.LEAST_SETUP: 6 * table_share},
         moves.GIVEN: shape | {moves.AS_LONG: 25 * has_machines},

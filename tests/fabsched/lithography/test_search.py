@@ -1,6 +1,7 @@
 import pytest
 
 from fabsched import check
+from fabsched.core.problem import Placement
 from fabsched.lithography.generate import fab, malapert_nattaf
 from fabsched.lithography.kind import LITHOGRAPHY
 from fabsched.lithography.search.arrays import arrays_of, scales_of
@@ -104,3 +105,25 @@ def test_dispatch_holds_lots_back_to_bridge_a_gap_between_arrivals():
         ],
     }
     assert search(instance, iterations=0).unscheduled == []
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_a_few_moves_find_the_one_lot_among_thousands_that_prevents_a_lapse(seed):
+    instance = {
+        "kind": "lithography",
+        "families": [
+            {"id": "common", "processing_time": 1, "lot_count": 3000},
+            {"id": "rare", "processing_time": 1, "lot_count": 1, "max_idle_time": 200},
+        ],
+        "machines": [
+            {"id": n, "qualifications": ["common", "rare"] if n == 0 else ["common"]}
+            for n in range(10)
+        ],
+    }
+    problem = run_of({"instance": instance}).problem
+    chain = LithographyChain(arrays_of(problem), seed)
+    chain.load([Placement(lot, lot % 10, lot // 10) for lot in range(3000)])
+    assert chain.best_score()[:2] != (0, 0)
+    weights = scalarise(problem, chain.scales, level_ratio=12).weights._replace(violation=1e9)
+    chain.advance(Slice(500, 1e-6, 1.0, weights, may_omit=False))
+    assert chain.best_score()[:2] == (0, 0)
