@@ -1,6 +1,9 @@
 """A worker gets a helper only when it has to compile, and never leaves one behind."""
 
+import fcntl
 import logging
+import os
+import subprocess
 
 import numba
 import psutil
@@ -16,9 +19,11 @@ def helpers():
 
 
 @pytest.fixture
-def helpers_during(monkeypatch, caplog):
+def helpers_during(monkeypatch, caplog, tmp_path):
     """A function that warms up by the given work, and gives the helpers seen at its end."""
     caplog.set_level(logging.INFO, "worker")
+    monkeypatch.setattr(compiling, "LOCK", tmp_path / "lock")
+    compiling.LOCK.touch()
 
     def warm_up(work, cores=2, memory=2**32):
         seen = []
@@ -61,3 +66,16 @@ def test_an_interrupt_ends_the_helper(helpers_during):
     with pytest.raises(KeyboardInterrupt):
         helpers_during(interrupted)
     assert helpers() == []
+
+
+def test_a_second_worker_gets_no_helper(helpers_during):
+    with compiling.LOCK.open() as lock:
+        fcntl.flock(lock, fcntl.LOCK_EX)
+        assert helpers_during(compile_twice) == []
+
+
+def test_a_helper_whose_worker_is_gone_compiles_nothing(tmp_path):
+    command = [*compiling.PYTHON_MODULE, compiling.__name__]
+    variables = {**os.environ, "NUMBA_CACHE_DIR": str(tmp_path)}
+    subprocess.run(command, input=b"", env=variables, check=True, timeout=120)
+    assert list(tmp_path.rglob("*.nbc")) == []
