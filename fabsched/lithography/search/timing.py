@@ -158,6 +158,8 @@ def keep_qualifications(
     """Count the pairs that lapse by the makespan, after waiting where that saves one."""
     machine, steps = data.machines[index], workspace.steps
     knows_latest = has_waited = False
+    # With reticles a wait stands, so it would still overrun the horizon once the makespan does not.
+    may_wait = may_wait and not (data.has_reticles and makespan > data.horizon)
     for number in range(machine.first_pair, machine.first_pair + machine.lapsing_pairs):
         pair = data.pairs[number]
         family, last = data.families[pair.family], workspace.last_step[pair.family]
@@ -212,5 +214,5 @@ def _shortfall(data: Arrays, late: int, excess_lots: int) -> float:
 
 @inner
 def family_bit(family: int) -> int:
-    """Families that share a bit only make the screening let more moves pass."""
+    """Families that share a bit only cause a few needless moves to be drawn or timed."""
     return 1 << (family & 63)

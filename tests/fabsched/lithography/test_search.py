@@ -127,3 +127,31 @@ def test_a_few_moves_find_the_one_lot_among_thousands_that_prevents_a_lapse(seed
     weights = scalarise(problem, chain.scales, level_ratio=12).weights._replace(violation=1e9)
     chain.advance(Slice(500, 1e-6, 1.0, weights, may_omit=False))
     assert chain.best_score()[:2] == (0, 0)
+
+
+@pytest.mark.parametrize("seed", range(10))
+def test_a_machine_that_overruns_the_horizon_makes_no_other_wait_beyond_it(seed):
+    """With reticles a wait stands. To last until 30, the qualification would need a start at 10."""
+    instance = {
+        "kind": "lithography",
+        "horizon": 25,
+        "reticles": [{"id": "R"}],
+        "families": [
+            {"id": "a", "processing_time": 10, "lot_count": 3},
+            {
+                "id": "b",
+                "processing_time": 16,
+                "lot_count": 1,
+                "max_idle_time": 20,
+                "reticles": ["R"],
+            },
+        ],
+        "machines": [{"id": n, "qualifications": [name]} for n, name in enumerate("aab")],
+    }
+    problem = run_of({"instance": instance}).problem
+    chain = LithographyChain(arrays_of(problem), seed)
+    chain.load([*(Placement(lot, 0, 10 * lot) for lot in range(3)), Placement(3, 2, 0, reticle=0)])
+    weights = scalarise(problem, chain.scales, level_ratio=12).weights._replace(violation=1e9)
+    one_move = Slice(1, 1e-6, 1.0, weights, may_omit=False)
+    assert any(chain.advance(one_move) for _ in range(1000))
+    assert not LITHOGRAPHY.evaluate(problem, chain.best_schedule()).broken_rules
