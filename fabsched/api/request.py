@@ -1,6 +1,5 @@
 """The two things that a client can ask: solve this, and check that."""
 
-from functools import cached_property
 from typing import Any, Self
 
 from pydantic import model_validator
@@ -26,12 +25,6 @@ class Request(Model):
     instance: Instance
     options: Options = Options()
 
-    @cached_property
-    def _objective(self) -> Objective:
-        kind = KINDS[self.instance.kind]
-        levels = self.options.objective or kind.default_objective(self.instance)
-        return Objective(levels, Units.coarsest(self.instance))
-
     @model_validator(mode="before")
     @classmethod
     def _refuse_bare_instance(cls, given: Any) -> Any:
@@ -42,7 +35,7 @@ class Request(Model):
     @model_validator(mode="after")
     def _check_solvable(self) -> Self:
         refuse(self._unknown_method())
-        refuse(overflows(self.instance, self._objective))
+        refuse(overflows(self.instance, _objective_of(self)))
         method = KINDS[self.instance.kind].methods[self.options.method]
         refuse(method.objections(self.options.method, self.instance))
         if method.size_limit:
@@ -64,7 +57,14 @@ class Request(Model):
 def problem_of(request: Request) -> Problem:
     """The instance in whole numbers, with the objective that the options ask for."""
     kind: Kind[Problem] = KINDS[request.instance.kind]
-    return kind.to_problem(request.instance, request._objective.units, request._objective)
+    objective = _objective_of(request)
+    return kind.to_problem(request.instance, objective.units, objective)
+
+
+def _objective_of(request: Request) -> Objective:
+    instance = request.instance
+    levels = request.options.objective or KINDS[instance.kind].default_objective(instance)
+    return Objective(levels, Units.coarsest(instance))
 
 
 class CheckRequest(Model):

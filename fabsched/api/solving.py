@@ -73,7 +73,7 @@ def solve_request(
     earlier, to_freeze = placements_in(problem, start_from), placements_in(problem, frozen)
     if foresight and kind.with_foresight:
         problem = kind.with_foresight(problem, foresight, to_freeze)
-    frozen_part = to_freeze and kind.repair(problem, to_freeze)
+    frozen_part = kind.repair(problem, to_freeze) if to_freeze else []
     # The repair may drop lots, or fill a batch with others.
     frozen_lots = {p.lot for p in to_freeze} & {p.lot for p in frozen_part}
 

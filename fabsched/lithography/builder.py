@@ -166,8 +166,8 @@ class LithographyBuilder(Builder[LithographyProblem]):
     def outcome(self) -> Outcome:
         """Lapses count until the makespan."""
         outcome = super().outcome()
-        running = self.clocks if self.problem.lapsing_families else []
-        lapses = sum(clocks.disqualifications(outcome.makespan) for clocks in running)
+        can_lapse = self.clocks if self.problem.lapsing_families else []
+        lapses = sum(clocks.disqualifications(outcome.makespan) for clocks in can_lapse)
         return replace(outcome, disqualifications=lapses, reticle_moves=len(self.reticles.moves))
 
     def remaining_problem(self) -> LithographyProblem:

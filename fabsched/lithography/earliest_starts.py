@@ -12,7 +12,7 @@ from fabsched.solvers.fluid import Work
 
 
 class Head(NamedTuple):
-    """A family's earliest start on a machine, and that machine's speed."""
+    """A family's earliest start on a machine, and its processing time there."""
 
     start: int
     processing_time: int
@@ -112,7 +112,7 @@ def _family_heads(empty: LithographyBuilder, family: int, lots: list[int]) -> Fa
             if lot.machines is not None:
                 allowed = {m: at for m, at in allowed.items() if lot.may_use(problem.machines[m])}
             best_for[lot.machines] = undominated(problem, family, allowed)
-        copies = lot.reticles and problem.usable_reticles(index)
+        copies = problem.usable_reticles(index) if lot.reticles else ()
         if not (best := best_for[lot.machines]) or (lot.reticles and not copies):
             continue
         if copies:

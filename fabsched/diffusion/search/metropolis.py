@@ -9,10 +9,10 @@ from fabsched.diffusion.search.screening import can_screen, is_screened_out, not
 from fabsched.diffusion.search.state import (
     BROKEN_SEQUENCES,
     SearchState,
-    add_to_draft,
-    clear_draft,
-    drafted,
-    keep_draft,
+    add_to_new_batch,
+    clear_new_batch,
+    keep_new_batch,
+    new_batch,
     release_number,
 )
 from fabsched.diffusion.search.timing import batch_start, time_left_out, time_sequence
@@ -52,20 +52,20 @@ def advance(data: Arrays, state: SearchState, work: Slice) -> float:
 def load(data: Arrays, state: SearchState, rows: Array) -> None:
     """Start from rows of lot, sequence, and whether the lot is the last of its batch."""
     state.unused.lengths[0] = 0
-    for number in range(drafted(state, 0)):
+    for number in range(new_batch(state, 0)):
         release_number(state, number)
     state.sequences.lengths[:] = 0
-    clear_draft(state, 0, NONE)
+    clear_new_batch(state, 0, NONE)
     for row in range(len(rows)):
         lot, sequence = rows[row, 0], rows[row, 1]
-        add_to_draft(data, state, 0, lot)
+        add_to_new_batch(data, state, 0, lot)
         if rows[row, 2]:
-            state.batches[drafted(state, 0)].family = data.lots[lot].family
-            state.sequences.items[sequence, state.sequences.lengths[sequence]] = keep_draft(
+            state.batches[new_batch(state, 0)].family = data.lots[lot].family
+            state.sequences.items[sequence, state.sequences.lengths[sequence]] = keep_new_batch(
                 state, 0
             )
             state.sequences.lengths[sequence] += 1
-            clear_draft(state, 0, NONE)
+            clear_new_batch(state, 0, NONE)
     for sequence in range(len(state.subtotals)):
         copy_sequence(state.drafts, 0, state.sequences, sequence)
         time_sequence(data, state, 0, sequence)
@@ -139,8 +139,8 @@ def _accept_sequence(data: Arrays, state: SearchState, draft: int, sequence: int
         number = state.drafts.items[draft, position]
         if state.batches[number].lots == 0:
             continue
-        if number >= drafted(state, 0):
-            number = keep_draft(state, number - drafted(state, 0))
+        if number >= new_batch(state, 0):
+            number = keep_new_batch(state, number - new_batch(state, 0))
         batch, state.sequences.items[sequence, length] = state.batches[number], number
         batch.start, window = batch_start(data, batch, free_at, window)
         batch.sequence, batch.position = sequence, length

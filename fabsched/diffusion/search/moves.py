@@ -4,7 +4,12 @@ from fabsched.diffusion.search import choices
 from fabsched.diffusion.search.arrays import Arrays
 from fabsched.diffusion.search.drafts import Move, begin_move, draft_of, finish_move, no_move
 from fabsched.diffusion.search.repacking import repack
-from fabsched.diffusion.search.state import SearchState, add_to_draft, clear_draft, drafted
+from fabsched.diffusion.search.state import (
+    SearchState,
+    add_to_new_batch,
+    clear_new_batch,
+    new_batch,
+)
 from fabsched.solvers.annealing.move_mix import draw_option
 from fabsched.solvers.annealing.rng import random_below
 from fabsched.solvers.annealing.scalarisation import Weights
@@ -36,7 +41,7 @@ def draft_move(data: Arrays, state: SearchState, weights: Weights, may_omit: boo
             return _split(data, state, lot, sequence, at, kind)
         if not _exchange(data, state, batch, sequence, at, kind):
             return no_move()
-        if kind > choices.SWAP_BATCHES or not draw_option(state.mix, rng, choices.REDEAL):
+        if kind > choices.SWAP_BATCHES or not draw_option(state.mix, rng, choices.REPACK):
             return finish_move(state, NONE, NONE)
     return repack(data, state, lot, sequence, kind, weights)
 
@@ -73,7 +78,7 @@ def _draw_gap(state: SearchState, sequence: int, time: int, aim: int) -> int:
 def _exchange(
     data: Arrays, state: SearchState, batch: Record, sequence: int, at: int, kind: int
 ) -> bool:
-    """False if that would change nothing."""
+    """False if that would change nothing, or cannot fit."""
     lengths, taken, given = state.sequences.lengths, 1, int(kind == choices.SWAP_BATCHES)
     if kind == choices.SWAP_BLOCKS:
         taken, given = 2 + random_below(state.rng, 2), random_below(state.rng, 4)
@@ -92,7 +97,7 @@ def _exchange(
     if kind == choices.SWAP_BATCHES and at < other.end:
         number = state.sequences.items[sequence, at]
         if not _fits(data, state.batches[number], batch.sequence):
-            _eject(data, state, number, batch)
+            return _eject(data, state, number, batch)
     return True
 
 
@@ -102,10 +107,11 @@ def _fits(data: Arrays, batch: Record, sequence: int) -> bool:
 
 
 @inner
-def _eject(data: Arrays, state: SearchState, number: int, first: Record) -> None:
+def _eject(data: Arrays, state: SearchState, number: int, first: Record) -> bool:
     """An ejection chain: a batch that cannot take the place of the first goes to a third furnace.
 
     If it can, a batch from there takes that place, so that no furnace gains or loses a batch.
+    False if it finds no place.
     """
     batch = state.batches[number]
     third = at = closing = NONE
@@ -117,12 +123,15 @@ def _eject(data: Arrays, state: SearchState, number: int, first: Record) -> None
         if _fits(data, state.batches[state.sequences.items[third, at]], first.sequence):
             closing = state.sequences.items[third, at]
             break
+    if third == first.sequence:
+        return False
     draft = draft_of(state, third)
     if closing == NONE:
         insert(state.drafts, draft, at, number)
-        remove(state.drafts, 0, first.position + (draft == 0 and at <= first.position))
+        remove(state.drafts, 0, first.position)
     else:
         state.drafts.items[draft, at], state.drafts.items[0, first.position] = number, closing
+    return True
 
 
 @inner
@@ -132,18 +141,18 @@ def _split(data: Arrays, state: SearchState, lot: int, sequence: int, at: int, k
     batch = state.batches[number]
     if batch.lots == 1:
         return no_move()
-    clear_draft(state, 0, batch.family)
-    clear_draft(state, 1, batch.family)
+    clear_new_batch(state, 0, batch.family)
+    clear_new_batch(state, 1, batch.family)
     member, side = batch.first_lot, 2 * random_below(state.rng, 2) - 1
     while member != NONE:
         is_beyond = side * (data.lots[member].release - data.lots[lot].release) > 0
-        add_to_draft(
+        add_to_new_batch(
             data,
             state,
             int(member == lot or (kind == choices.SPLIT_BY_RELEASE and is_beyond)),
             member,
         )
         member = state.next_lot[member]
-    state.drafts.items[draft_of(state, batch.sequence), batch.position] = drafted(state, 0)
-    insert(state.drafts, draft_of(state, sequence), at, drafted(state, 1))
+    state.drafts.items[draft_of(state, batch.sequence), batch.position] = new_batch(state, 0)
+    insert(state.drafts, draft_of(state, sequence), at, new_batch(state, 1))
     return finish_move(state, number, NONE)

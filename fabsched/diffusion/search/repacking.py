@@ -3,7 +3,12 @@
 from fabsched.diffusion.search import choices
 from fabsched.diffusion.search.arrays import Arrays
 from fabsched.diffusion.search.drafts import Move, draft_of, finish_move, no_move, position_in
-from fabsched.diffusion.search.state import SearchState, add_to_draft, clear_draft, drafted
+from fabsched.diffusion.search.state import (
+    SearchState,
+    add_to_new_batch,
+    clear_new_batch,
+    new_batch,
+)
 from fabsched.solvers.annealing.common_rules import lot_lateness_energy
 from fabsched.solvers.annealing.move_mix import draw_option
 from fabsched.solvers.annealing.rng import random_below
@@ -31,9 +36,9 @@ def repack(
     places = position_in(state, drafts[0], numbers[0]), position_in(state, drafts[1], numbers[1])
     if places[1] == NONE:
         return finish_move(state, NONE, NONE)
-    clear_draft(state, 0, one.family)
-    clear_draft(state, 1, one.family)
-    first, second = state.batches[drafted(state, 0)], state.batches[drafted(state, 1)]
+    clear_new_batch(state, 0, one.family)
+    clear_new_batch(state, 1, one.family)
+    first, second = state.batches[new_batch(state, 0)], state.batches[new_batch(state, 1)]
     first.start = _new_start(data, state, one, drafts[0], places[0]) if has_moved else one.start
     second.start = other.start
     if kind == choices.DEAL_BY_URGENCY or has_moved:
@@ -49,13 +54,14 @@ def repack(
         _assign(data, state, numbers[1], 1, partner if swaps else NONE)
     if first.size > rooms[0] or second.size > rooms[1]:
         return no_move()
-    state.drafts.items[drafts[0], places[0]] = drafted(state, 0)
-    state.drafts.items[drafts[1], places[1]] = drafted(state, 1)
+    state.drafts.items[drafts[0], places[0]] = new_batch(state, 0)
+    state.drafts.items[drafts[1], places[1]] = new_batch(state, 1)
     shifts = 0 if has_moved else draw_option(state.mix, state.rng, choices.SHIFTS)
+    has_shifted = False
     for side in range(2):
         if shifts >> side & 1:
-            has_moved |= _shift(state, drafts[side], places[side])
-    if not has_moved and _is_unchanged(data, state, numbers[0]):
+            has_shifted |= _shift(state, drafts[side], places[side])
+    if not (has_moved or has_shifted) and _is_unchanged(data, state, numbers[0]):
         return no_move()
     return finish_move(state, numbers[0], numbers[1])
 
@@ -74,11 +80,11 @@ def _new_start(data: Arrays, state: SearchState, batch: Record, draft: int, posi
 @inner
 def _is_unchanged(data: Arrays, state: SearchState, number: int) -> bool:
     """Whether the first drafted batch has just the lots of that batch."""
-    link = state.batches[drafted(state, 0)].first_lot
+    link = state.batches[new_batch(state, 0)].first_lot
     while link != NONE and state.batch_of[link - len(data.lots)] == number:
         link = state.next_lot[link]
     return bool(
-        link == NONE and state.batches[drafted(state, 0)].lots == state.batches[number].lots
+        link == NONE and state.batches[new_batch(state, 0)].lots == state.batches[number].lots
     )
 
 
@@ -96,11 +102,11 @@ def _draw_partner(data: Arrays, state: SearchState, lot: int) -> int:
 
 
 @inner
-def _assign(data: Arrays, state: SearchState, number: int, draft: int, leaving: int) -> None:
-    """Put a batch's lots in one draft, but for one that goes to the other draft."""
+def _assign(data: Arrays, state: SearchState, number: int, side: int, leaving: int) -> None:
+    """Put a batch's lots in one new batch, but for one that goes to the other."""
     lot = state.batches[number].first_lot
     while lot != NONE:
-        add_to_draft(data, state, draft ^ (lot == leaving), lot)
+        add_to_new_batch(data, state, side ^ (lot == leaving), lot)
         lot = state.next_lot[lot]
 
 
@@ -111,10 +117,10 @@ def _deal_at_random(
     for number in numbers:
         lot = state.batches[number].first_lot
         while lot != NONE:
-            draft = random_below(state.rng, 2)
-            if state.batches[drafted(state, draft)].size + data.lots[lot].size > rooms[draft]:
-                draft = 1 - draft
-            add_to_draft(data, state, draft, lot)
+            side = random_below(state.rng, 2)
+            if state.batches[new_batch(state, side)].size + data.lots[lot].size > rooms[side]:
+                side = 1 - side
+            add_to_new_batch(data, state, side, lot)
             lot = state.next_lot[lot]
 
 
@@ -131,8 +137,11 @@ def _deal_by_urgency(
 
     With lots of one size, no other dealing of two batches that start at those times is better.
     """
-    early = int(state.batches[drafted(state, 1)].start < state.batches[drafted(state, 0)].start)
-    first, second = state.batches[drafted(state, early)], state.batches[drafted(state, 1 - early)]
+    early = int(state.batches[new_batch(state, 1)].start < state.batches[new_batch(state, 0)].start)
+    first, second = (
+        state.batches[new_batch(state, early)],
+        state.batches[new_batch(state, 1 - early)],
+    )
     durations = state.batches[numbers[early]].duration, state.batches[numbers[1 - early]].duration
     lots, gains, count = state.sorted_lots, state.sorted_gains, 0
     for number in numbers:
@@ -160,7 +169,7 @@ def _deal_by_urgency(
     start = _when_released(data, state, count, needed, start)
     for lot in lots[:count]:
         is_taken = data.lots[lot].release <= start and first.size + data.lots[lot].size <= room
-        add_to_draft(data, state, early if is_taken else 1 - early, lot)
+        add_to_new_batch(data, state, early if is_taken else 1 - early, lot)
 
 
 @inner

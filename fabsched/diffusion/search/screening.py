@@ -4,7 +4,7 @@ from math import inf
 
 from fabsched.diffusion.search.arrays import Arrays
 from fabsched.diffusion.search.drafts import Move, draft_if_any
-from fabsched.diffusion.search.state import BROKEN_SEQUENCES, SearchState, drafted, lot_of
+from fabsched.diffusion.search.state import BROKEN_SEQUENCES, SearchState, lot_of, new_batch
 from fabsched.diffusion.search.timing import batch_start, batch_violation
 from fabsched.solvers.annealing.best_score import AT
 from fabsched.solvers.annealing.common_rules import lot_lateness_energy
@@ -66,7 +66,7 @@ def _added_energy(
         free_at = state.batches[new[first - 1]].start + state.batches[new[first - 1]].duration
     added = 0.0
     for position in range(first, length):
-        batch, is_old = state.batches[new[position]], new[position] < drafted(state, 0)
+        batch, is_old = state.batches[new[position]], new[position] < new_batch(state, 0)
         if batch.size > data.room[sequence, batch.family]:
             return inf
         if batch.lots:

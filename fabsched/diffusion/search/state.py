@@ -1,7 +1,7 @@
 """The search's state: what each batch holds, and one sequence of batches for each furnace.
 
 A last sequence holds the batches that are left out. A move drafts a few sequences, and may
-repack two batches; their drafts stand under the two last batch numbers until it is accepted.
+repack two batches; the new batches stand under the two last batch numbers until it is accepted.
 """
 
 from typing import NamedTuple
@@ -68,15 +68,15 @@ class SearchState(NamedTuple):
 
 
 @inner
-def drafted(state: SearchState, draft: int) -> int:
-    """The batch number under which draft 0 or 1 stands."""
-    return len(state.batches) - 2 + draft
+def new_batch(state: SearchState, side: int) -> int:
+    """The batch number under which a move builds its new batch 0 or 1."""
+    return len(state.batches) - 2 + side
 
 
 @inner
-def clear_draft(state: SearchState, draft: int, family: int) -> None:
+def clear_new_batch(state: SearchState, side: int, family: int) -> None:
     """Begin an empty batch."""
-    batch = state.batches[drafted(state, draft)]
+    batch = state.batches[new_batch(state, side)]
     batch.family, batch.release, batch.duration, batch.size = family, 0, 0, 0
     batch.weight, batch.omission_cost, batch.lots = 0, 0, 0
     batch.first_lot, batch.is_dedicated = NONE, False
@@ -84,9 +84,9 @@ def clear_draft(state: SearchState, draft: int, family: int) -> None:
 
 
 @inner
-def add_to_draft(data: Arrays, state: SearchState, draft: int, index: int) -> None:
-    """Put a lot in a drafted batch."""
-    batch, lot = state.batches[drafted(state, draft)], data.lots[index]
+def add_to_new_batch(data: Arrays, state: SearchState, side: int, index: int) -> None:
+    """Put a lot in a new batch."""
+    batch, lot = state.batches[new_batch(state, side)], data.lots[index]
     link = len(data.lots) + index
     state.next_lot[link], batch.first_lot = batch.first_lot, link
     batch.release = max(batch.release, lot.release)
@@ -103,7 +103,7 @@ def add_to_draft(data: Arrays, state: SearchState, draft: int, index: int) -> No
 
 @inner
 def lot_of(data: Arrays, link: int) -> Record:
-    """From a link in a real or a drafted batch."""
+    """From a link in a real or a new batch."""
     return data.lots[link if link < len(data.lots) else link - len(data.lots)]
 
 
@@ -115,11 +115,11 @@ def release_number(state: SearchState, number: int) -> None:
 
 
 @inner
-def keep_draft(state: SearchState, draft: int) -> int:
-    """Make a drafted batch a real one, and give its number."""
+def keep_new_batch(state: SearchState, side: int) -> int:
+    """Make a new batch a real one, and give its number."""
     state.unused.lengths[0] -= 1
     number = int(state.unused.items[0, state.unused.lengths[0]])
-    state.batches[number] = state.batches[drafted(state, draft)]
+    state.batches[number] = state.batches[new_batch(state, side)]
     batch = state.batches[number]
     link, batch.first_lot = batch.first_lot, NONE
     while link != NONE:
