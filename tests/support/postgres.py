@@ -29,7 +29,8 @@ class PostgresServer:
 
     def __init__(self, folder):
         self.folder = folder
-        self._run("initdb", "--username=postgres", "--auth=trust", "--encoding=UTF8", "--no-sync")
+        access = ["--username=postgres", "--auth=trust"]
+        self._run("initdb", *access, "--encoding=UTF8", "--no-locale", "--no-sync")
 
     def url(self, database="postgres"):
         return f"postgresql://postgres@/{database}?host={self.folder}"
@@ -67,8 +68,8 @@ def postgres_server():
 
 @contextmanager
 def _server_folder():
-    """Not among pytest's folders, which only their owner can enter."""
-    with tempfile.TemporaryDirectory(prefix="fabsched-") as name:
+    """Not in pytest's folders or TMPDIR, which another user may be unable to enter."""
+    with tempfile.TemporaryDirectory(prefix="fabsched-", dir="/tmp") as name:
         if USER:
             shutil.chown(name, USER)
         yield Path(name)
