@@ -1,17 +1,17 @@
 """The database and the queue, as one process of the service holds them."""
 
-from app.queue import JobQueue
+from app.access.store import KeyStore
+from app.database.connections import open_database
+from app.jobs.claims import Claims
+from app.jobs.queue import JobQueue
+from app.jobs.store import JobStore
+from app.jobs.workers import WorkerRoster
 from app.settings import Settings, SetupError
-from app.store.claims import Claims
-from app.store.database import open_database
-from app.store.event_log import EventLog
-from app.store.jobs import JobStore
-from app.store.keys import KeyStore
-from app.store.plans import PlanStore
-from app.store.solves import Solves
-from app.store.what_ifs import WhatIfs
-from app.store.workers import WorkerRoster
-from app.store.workshops import WorkshopStore
+from app.workshops.log.listing import EventLog
+from app.workshops.planning.plans import PlanStore
+from app.workshops.planning.solves import Solves
+from app.workshops.planning.what_ifs import WhatIfs
+from app.workshops.store import WorkshopStore
 
 
 class Backend:

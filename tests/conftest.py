@@ -7,9 +7,9 @@ import pytest
 from sqlalchemy import create_engine, make_url
 
 from app.backend import Backend
+from app.database.migrate import migrate
 from app.launch.embedded import embedded_queue
 from app.settings import Settings
-from app.store.migrate import migrate
 from tests.app.harness import serving
 from tests.support.postgres import postgres_server
 

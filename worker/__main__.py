@@ -9,9 +9,9 @@ import time
 from redis import RedisError
 from rq.exceptions import StopRequested
 
+from app.database.migrate import migrate
 from app.logs import configure_logging
 from app.settings import SetupError
-from app.store.migrate import migrate
 from worker.compiling import warm_up
 from worker.forking import ForkingWorker
 from worker.task import shared_backend

@@ -10,12 +10,12 @@ from functools import partial
 from typing import TypeVar
 
 from app.backend import Backend
-from app.store.claims import Claim, ClaimLost
-from app.store.database import UNAVAILABLE
-from app.store.endings import Crashed, Ending, Overran, Solved, SolverFailed, Stopped
+from app.database.connections import UNAVAILABLE
+from app.jobs.claims import Claim, ClaimLost
+from app.jobs.endings import Crashed, Ending, Overran, Solved, SolverFailed, Stopped
 from fabsched import InputError, workshops
-from fabsched.workshops.planning import with_options
-from fabsched.workshops.what_if import solve_what_if
+from fabsched.workshops.planning.replanning import with_options
+from fabsched.workshops.planning.what_if import solve_what_if
 from worker.solving import Solver, Solving, solve_request
 
 log = logging.getLogger(__name__)

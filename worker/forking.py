@@ -23,10 +23,10 @@ from rq.job import Job, JobStatus
 from rq.serializers import JSONSerializer
 
 from app.backend import Backend
-from app.queue import JobQueue
-from app.store.claims import Claim, ClaimLost
-from app.store.database import UNAVAILABLE, cause
-from app.store.endings import Crashed, Ending, Overran, Stopped
+from app.database.connections import UNAVAILABLE, cause
+from app.jobs.claims import Claim, ClaimLost
+from app.jobs.endings import Crashed, Ending, Overran, Stopped
+from app.jobs.queue import JobQueue
 from fabsched.core.container import cap_memory
 from worker.periodic import repeating
 from worker.reconciler import reconcile

@@ -6,7 +6,7 @@ from contextlib import suppress
 from redis import RedisError
 
 from app.backend import Backend
-from app.store.retention import retire_definitions, retire_jobs, retire_plans
+from app.jobs.retention import retire_definitions, retire_jobs, retire_plans
 
 log = logging.getLogger(__name__)
 

@@ -8,8 +8,8 @@ from collections.abc import Callable
 from typing import Any
 
 import fabsched
-from app.jobs import JobProgress
-from app.store.outcomes import Snapshot
+from app.jobs.models import JobProgress
+from app.jobs.outcomes import Snapshot
 from fabsched.schema.reading import parse, read_json
 
 log = logging.getLogger(__name__)

@@ -8,10 +8,10 @@ from functools import cache
 from rq import get_current_job
 
 from app.backend import Backend
+from app.database.connections import UNAVAILABLE, cause
+from app.jobs.claims import Claim, ClaimLost
 from app.logs import log_for_job
 from app.settings import Settings
-from app.store.claims import Claim, ClaimLost
-from app.store.database import UNAVAILABLE, cause
 from worker.attempt import Attempt
 
 log = logging.getLogger(__name__)

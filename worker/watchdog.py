@@ -5,7 +5,7 @@ import mmap
 import time
 from pathlib import Path
 
-from app.store.endings import Ending, Overran
+from app.jobs.endings import Ending, Overran
 
 
 class Watchdog:

@@ -7,17 +7,17 @@ from typing import Annotated
 
 import typer
 
-from app.cli.check import check
-from app.cli.convert import convert
-from app.cli.generate import generate
-from app.cli.keys import keys
-from app.cli.methods import methods
-from app.cli.resolve import resolve
-from app.cli.serve import serve
-from app.cli.simulate import simulate
-from app.cli.solve import solve
-from app.cli.sync import sync
-from app.cli.worker import worker
+from app.cli.commands.check import check
+from app.cli.commands.convert import convert
+from app.cli.commands.generate import generate
+from app.cli.commands.keys import keys
+from app.cli.commands.methods import methods
+from app.cli.commands.resolve import resolve
+from app.cli.commands.serve import serve
+from app.cli.commands.simulate import simulate
+from app.cli.commands.solve import solve
+from app.cli.commands.sync import sync
+from app.cli.commands.worker import worker
 
 cli = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
 for command in (serve, worker, solve, resolve, sync, check, convert, methods, simulate):

@@ -7,11 +7,11 @@ from pathlib import Path
 
 from sqlalchemy import exc
 
+from app.access.store import KeyStore
+from app.database.connections import cause, open_database
+from app.database.migrate import migrate
 from app.launch.data_folder import blaming_folder, database_file, database_url
 from app.settings import Settings, SetupError
-from app.store.database import cause, open_database
-from app.store.keys import KeyStore
-from app.store.migrate import migrate
 
 
 @contextmanager

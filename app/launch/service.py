@@ -11,14 +11,14 @@ from pathlib import Path
 import uvicorn
 from fastapi import FastAPI
 
-from app.api.application import create_api
 from app.backend import Backend
+from app.database.migrate import migrate
+from app.http.application import create_api
 from app.launch.embedded import embedded_database, embedded_queue
 from app.launch.keys import opened_keys
 from app.launch.tether import PYTHON_MODULE, tethered
 from app.logs import configure_logging
 from app.settings import Settings, SetupError
-from app.store.migrate import migrate
 
 # A proxy that reuses a connection just as it closes answers 502, so the proxy must close first.
 # Most do after one or two minutes, and Google Cloud's load balancer after ten.

@@ -8,7 +8,7 @@ from fabsched import Options
 from fabsched.diffusion import instance as diffusion
 from fabsched.lithography import instance as lithography
 from fabsched.schema.rows import PlannedLot
-from fabsched.workshops.sections import LotEntry
+from fabsched.workshops.events.sections import LotEntry
 
 
 class Type(Enum):

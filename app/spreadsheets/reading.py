@@ -16,7 +16,7 @@ from app.spreadsheets.workbooks import workbook_tables
 from fabsched.errors import quoted, unknown
 from fabsched.schema.result import Notice
 from fabsched.schema.rows import PlannedLot
-from fabsched.workshops.sections import LotEntry
+from fabsched.workshops.events.sections import LotEntry
 
 
 def read_workbook(data: bytes) -> Reading:

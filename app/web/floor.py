@@ -7,11 +7,16 @@ from pydantic import BaseModel
 from app.web.lots import Lots, lots_at
 from fabsched.workshops import QualificationStatus, State, Workshop, qualifications_at
 from fabsched.workshops.clock import CLOCK_SKEW, NEVER, after
-from fabsched.workshops.dispatch import MachineDispatch, PlannedRows, dispatch_at, pending_rows
-from fabsched.workshops.downtime import is_down_with_no_end, windows_of
-from fabsched.workshops.qualifications import status_of
-from fabsched.workshops.reticles import Reticles
-from fabsched.workshops.timing import first_free_at
+from fabsched.workshops.floor.dispatch import (
+    MachineDispatch,
+    PlannedRows,
+    dispatch_at,
+    pending_rows,
+)
+from fabsched.workshops.floor.downtime import is_down_with_no_end, windows_of
+from fabsched.workshops.floor.qualifications import status_of
+from fabsched.workshops.floor.reticles import Reticles
+from fabsched.workshops.floor.timing import first_free_at
 
 
 class MachineStatus(BaseModel):

@@ -7,8 +7,8 @@ from pydantic import BaseModel
 
 from fabsched.workshops import State, Workshop
 from fabsched.workshops.clock import after
-from fabsched.workshops.timing import end_of, next_visit, ready_since, release_of
-from fabsched.workshops.visit import Visit
+from fabsched.workshops.floor.timing import end_of, next_visit, ready_since, release_of
+from fabsched.workshops.state.visit import Visit
 
 HOT = 2  # times the usual weight
 

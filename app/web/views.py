@@ -8,22 +8,22 @@ from typing import Annotated
 from fastapi import APIRouter, Header, Query
 from pydantic import BaseModel
 
-from app.api.dependencies import NO_NUL, TheBackend, TheJob, WorkshopId
-from app.api.instants import instant_of
-from app.jobs import Job, JobProgress
-from app.keys import Role, digest_of
-from app.store.definitions import definition_of_job, definition_of_plan
-from app.store.recent_warnings import RecentWarning, warnings_since
-from app.store.unsolved import following_events, resolve_at
+from app.access.keys import Role, digest_of
+from app.http.dependencies import NO_NUL, TheBackend, TheJob, WorkshopId
+from app.jobs.models import Job, JobProgress
 from app.web.examples import ExampleName, example
 from app.web.floor import Floor, floor_at
 from app.web.setting import Setting
+from app.workshops.definitions import definition_of_job, definition_of_plan
+from app.workshops.log.recent_warnings import RecentWarning, warnings_since
+from app.workshops.planning.unsolved import following_events, resolve_at
+from app.workshops.routes.instants import instant_of
 from fabsched import Request
 from fabsched.schema.reading import Document, parse, read_json
 from fabsched.workshops import State, Workshop, instance_at
-from fabsched.workshops.dispatch import PlannedRows, dispatch_at
-from fabsched.workshops.planning import with_options
-from fabsched.workshops.what_if import supposed_state
+from fabsched.workshops.floor.dispatch import PlannedRows, dispatch_at
+from fabsched.workshops.planning.replanning import with_options
+from fabsched.workshops.planning.what_if import supposed_state
 
 router = APIRouter(prefix="/page", include_in_schema=False)
 

@@ -8,9 +8,9 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
+from app.database.connections import open_database
 from app.launch.embedded import embedded_queue
 from app.settings import Settings
-from app.store.database import open_database
 from tests.app.harness import Service, serving
 from tests.support.postgres import PostgresServer, postgres_server
 

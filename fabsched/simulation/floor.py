@@ -14,7 +14,7 @@ from fabsched.lithography.builder import LithographyBuilder
 from fabsched.simulation.draws import Arrival, Breakdown, builder_of
 from fabsched.workshops import State, Workshop
 from fabsched.workshops.clock import tick
-from fabsched.workshops.events import EVENT_READER
+from fabsched.workshops.events.types import EVENT_READER
 
 
 @dataclass

@@ -8,7 +8,7 @@ from fabsched.schema.fields import thousandths
 from fabsched.simulation.draws import ticks
 from fabsched.simulation.floor import SimulatedFloor
 from fabsched.workshops import Plan, next_plan, replan
-from fabsched.workshops.plans import LEAST_SHIFT
+from fabsched.workshops.planning.plans import LEAST_SHIFT
 
 
 class PlannedLoad(NamedTuple):

@@ -1,12 +1,12 @@
 """Standing workshops as pure functions: events give a state, and a state gives the next plan."""
 
 from fabsched.workshops.definition import Definition
-from fabsched.workshops.events import Event, EventList
-from fabsched.workshops.instance import instance_at
+from fabsched.workshops.events.types import Event, EventList
+from fabsched.workshops.floor.qualifications import QualificationStatus, qualifications_at
 from fabsched.workshops.intake import load_event, read_events, read_instant
-from fabsched.workshops.planning import replan
-from fabsched.workshops.plans import Plan, next_plan
-from fabsched.workshops.qualifications import QualificationStatus, qualifications_at
+from fabsched.workshops.planning.instance import instance_at
+from fabsched.workshops.planning.plans import Plan, next_plan
+from fabsched.workshops.planning.replanning import replan
 from fabsched.workshops.revising import Conflict, define
 from fabsched.workshops.state import State
 from fabsched.workshops.workshop import Workshop

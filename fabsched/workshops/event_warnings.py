@@ -5,8 +5,8 @@ from collections.abc import Container, Iterable, Iterator
 from pydantic import BaseModel, Field
 
 from fabsched.errors import quoted
-from fabsched.workshops.events import Event, LotArrived, LotEvent, LotStarted, Snapshot
-from fabsched.workshops.reticles import Reticles
+from fabsched.workshops.events.types import Event, LotArrived, LotEvent, LotStarted, Snapshot
+from fabsched.workshops.floor.reticles import Reticles
 from fabsched.workshops.state import State
 from fabsched.workshops.workshop import Workshop
 

@@ -11,8 +11,9 @@ from fabsched.schema.fields import MOST_FAULTS, Model
 from fabsched.schema.instance import Faults, unknown_id, unknown_names
 from fabsched.schema.reading import parse
 from fabsched.workshops.clock import CLOCK_SKEW, in_utc
-from fabsched.workshops.event_fields import LotFields
-from fabsched.workshops.events import (
+from fabsched.workshops.events.fields import LotFields
+from fabsched.workshops.events.sections import Sections
+from fabsched.workshops.events.types import (
     EVENT_READER,
     TYPES,
     Event,
@@ -21,7 +22,6 @@ from fabsched.workshops.events import (
     ReticleDown,
     Snapshot,
 )
-from fabsched.workshops.sections import Sections
 from fabsched.workshops.workshop import Workshop
 
 PAST_INSTANTS = ("arrived_at", "ready_since", "held_since", "started_at", "since", "last_start_at")

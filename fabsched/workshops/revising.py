@@ -5,8 +5,8 @@ from datetime import datetime
 
 from fabsched.errors import Fault, InputError, quoted
 from fabsched.workshops.definition import Definition
-from fabsched.workshops.downtime import note_machine_changes
-from fabsched.workshops.reticles import note_reticle_changes
+from fabsched.workshops.floor.downtime import note_machine_changes
+from fabsched.workshops.floor.reticles import note_reticle_changes
 from fabsched.workshops.state import State
 from fabsched.workshops.workshop import MachineBaseline, PairBaseline, Workshop
 

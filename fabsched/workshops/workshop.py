@@ -13,8 +13,8 @@ from fabsched.core.workshop import PairState
 from fabsched.lithography.instance import Reticle
 from fabsched.schema.instance import Family, Machine
 from fabsched.workshops.definition import Definition
-from fabsched.workshops.reticle_facts import Start
 from fabsched.workshops.state import State
+from fabsched.workshops.state.reticle_facts import Start
 
 
 class PairBaseline(BaseModel):

@@ -3,7 +3,7 @@
 import sqlalchemy as sa
 from alembic import op
 
-from app.store.replay import Checkpoint, checkpoints_along
+from app.workshops.log.replay import Checkpoint, checkpoints_along
 
 revision = "0005"
 down_revision = "0004"

@@ -12,7 +12,7 @@ from pathlib import Path
 import httpx
 import psutil
 
-from app.api.examples import REQUEST
+from app.jobs.routes.examples import REQUEST
 
 ROOT = Path(__file__).parents[2]
 EXAMPLES = ROOT / "examples"

@@ -3,8 +3,8 @@
 from fastapi.testclient import TestClient
 from typer.testing import CliRunner
 
-from app.api.application import create_api
 from app.cli import cli
+from app.http.application import create_api
 
 
 def command(*arguments, stdin=None, env=None):

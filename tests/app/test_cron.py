@@ -3,7 +3,7 @@ from zoneinfo import ZoneInfo
 
 import pytest
 
-from app.cron import next_firing
+from app.workshops.planning.cron import next_firing
 
 
 @pytest.mark.parametrize(

@@ -1,7 +1,7 @@
 import pytest
 
 from app.backend import Backend
-from app.queue import JobQueue
+from app.jobs.queue import JobQueue
 from app.settings import Settings, SetupError
 
 

@@ -4,8 +4,8 @@ import sys
 from pathlib import Path
 
 import fabsched
-from app.api.examples import REQUEST
 from app.backend import Backend
+from app.jobs.routes.examples import REQUEST
 from tests.app.harness import eventually, running
 
 

@@ -15,7 +15,7 @@ from types import SimpleNamespace
 import fabsched
 import worker.__main__
 import worker.attempt
-from app.api.examples import RESULT
+from app.jobs.routes.examples import RESULT
 from worker.forking import ForkingWorker
 from worker.task import shared_backend
 

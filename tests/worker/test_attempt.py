@@ -6,10 +6,10 @@ import threading
 import pytest
 
 import fabsched
-from app.api.examples import REQUEST, RESULT
-from app.store.claims import Claim
-from app.store.endings import Crashed
-from app.store.outcomes import Snapshot
+from app.jobs.claims import Claim
+from app.jobs.endings import Crashed
+from app.jobs.outcomes import Snapshot
+from app.jobs.routes.examples import REQUEST, RESULT
 from worker.attempt import Attempt
 
 

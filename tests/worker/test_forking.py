@@ -5,10 +5,10 @@ from contextlib import closing
 
 import pytest
 
-from app.api.examples import RESULT
+from app.database.migrate import migrate
+from app.jobs.routes.examples import RESULT
 from app.launch.embedded import embedded_queue
 from app.settings import Settings
-from app.store.migrate import migrate
 from tests.app.harness import eventually
 from tests.worker.rig import Rig
 

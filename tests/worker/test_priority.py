@@ -3,7 +3,7 @@
 from datetime import datetime
 
 import fabsched
-from app.api.examples import REQUEST
+from app.jobs.routes.examples import REQUEST
 from fabsched import workshops
 from tests.app.harness import QUICK
 from tests.app.shopfloor import definition, minute

@@ -7,10 +7,10 @@ import psutil
 import pytest
 from sqlalchemy import select
 
+from app.database.migrate import LOCKS, migrate
+from app.database.schema import jobs
 from app.launch.embedded import embedded_queue
 from app.settings import Settings
-from app.store.migrate import LOCKS, migrate
-from app.store.tables import jobs
 from tests.app.harness import eventually, is_alive
 from tests.support.postgres import administer, pgbouncer, relayed
 from tests.support.relay import Relay

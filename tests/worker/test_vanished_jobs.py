@@ -6,11 +6,11 @@ import pytest
 from rq.job import Job
 from sqlalchemy import update
 
+from app.database.migrate import migrate
+from app.database.schema import jobs
 from app.launch.embedded import embedded_queue
 from app.settings import Settings
-from app.store.deleting import delete_workshop
-from app.store.migrate import migrate
-from app.store.tables import jobs
+from app.workshops.deleting import delete_workshop
 from fabsched.workshops import Definition
 from tests.app.harness import eventually
 from tests.app.shopfloor import definition

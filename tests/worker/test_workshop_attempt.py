@@ -4,10 +4,10 @@ import json
 
 import pytest
 
-from app.api.workshop_examples import PLAN
-from app.store.claims import Claim
-from app.store.endings import Crashed
-from app.store.outcomes import Snapshot
+from app.jobs.claims import Claim
+from app.jobs.endings import Crashed
+from app.jobs.outcomes import Snapshot
+from app.workshops.routes.examples import PLAN
 from fabsched import Fault, InputError, Result, workshops
 from tests.app.shopfloor import arrival, definition, minute
 from worker.attempt import Attempt

@@ -1,6 +1,6 @@
 import pytest
 
-from app.keys import Role
+from app.access.keys import Role
 from app.launch.keys import opened_keys
 from tests.app.harness import QUICK, eventually, serving
 from tests.app.in_process import api_client

@@ -1,4 +1,4 @@
-from app.api import examples
+from app.jobs.routes import examples
 
 
 def test_a_diffusion_job_is_solved_stored_and_checked(service):

@@ -4,9 +4,9 @@ import re
 import jsonschema_rs
 import pytest
 
-from app.api import examples
-from app.api.openapi import bodies
-from fabsched.workshops.what_if import WhatIfResult
+from app.http.openapi import bodies
+from app.jobs.routes import examples
+from fabsched.workshops.planning.what_if import WhatIfResult
 
 
 @pytest.fixture(scope="module")

@@ -6,11 +6,11 @@ from datetime import UTC, datetime, timedelta
 import pytest
 from sqlalchemy import insert, select, update
 
-from app.api import workshop_examples
-from app.store.jobs import JobStore
-from app.store.retention import retire_jobs
-from app.store.tables import events, jobs, plans, workshops
-from app.store.tallies import read_totals
+from app.database.schema import events, jobs, plans, workshops
+from app.jobs.retention import retire_jobs
+from app.jobs.store import JobStore
+from app.jobs.tallies import read_totals
+from app.workshops.routes import examples as workshop_examples
 from fabsched import Request
 from tests.app.harness import QUICK
 from tests.app.in_process import api_client

@@ -8,11 +8,11 @@ from urllib.parse import quote
 
 import pytest
 
-from app.api import watcher
 from app.backend import Backend
+from app.database.migrate import migrate
+from app.database.schema import workshops
+from app.http import watcher
 from app.settings import Settings
-from app.store.migrate import migrate
-from app.store.tables import workshops
 from fabsched.workshops import Definition
 from tests.app.harness import eventually
 from tests.app.in_process import api_client

@@ -4,10 +4,10 @@ from contextlib import closing
 
 import pytest
 
-from app.api.bodies import MAX_BODY
 from app.backend import Backend
+from app.database.migrate import migrate
+from app.http.bodies import MAX_BODY
 from app.settings import Settings
-from app.store.migrate import migrate
 from tests.app.harness import QUICK
 from tests.app.in_process import api_client
 

@@ -2,11 +2,12 @@ from contextlib import closing
 
 import pytest
 
-from app.api import what_if, workshop_examples
+from app.access.keys import Role
 from app.backend import Backend
-from app.keys import Role
-from app.store.claims import Claim
-from app.store.endings import Crashed
+from app.jobs.claims import Claim
+from app.jobs.endings import Crashed
+from app.workshops.routes import examples as workshop_examples
+from app.workshops.routes import what_if
 from fabsched import workshops
 from tests.app.harness import ENDLESS, eventually
 from tests.app.in_process import api_client

@@ -6,9 +6,9 @@ from pathlib import Path
 import pytest
 from sqlalchemy import update
 
-from app.api import workshop_examples as examples
-from app.store.database import open_database
-from app.store.tables import workshops
+from app.database.connections import open_database
+from app.database.schema import workshops
+from app.workshops.routes import examples
 from tests.app.harness import EXAMPLES, eventually
 from tests.app.in_process import command
 from tests.app.shopfloor import arrival, definition, event, minute

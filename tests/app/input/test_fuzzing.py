@@ -3,7 +3,7 @@
 import subprocess
 from pathlib import Path
 
-from app.api.workshop_examples import DEFINITION, EVENTS
+from app.workshops.routes.examples import DEFINITION, EVENTS
 from tests.app.harness import FABSCHED, QUICK, environment, serving
 
 SCHEMATHESIS = str(Path(FABSCHED).with_name("schemathesis"))

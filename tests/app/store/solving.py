@@ -1,9 +1,9 @@
 """A worker's part in the solves of the workshop "w", with a ready-made schedule."""
 
-from app.api.workshop_examples import PLAN
-from app.store.claims import Claim
-from app.store.endings import Solved
-from app.store.outcomes import Snapshot
+from app.jobs.claims import Claim
+from app.jobs.endings import Solved
+from app.jobs.outcomes import Snapshot
+from app.workshops.routes.examples import PLAN
 from fabsched import Result
 from fabsched.workshops import Plan
 

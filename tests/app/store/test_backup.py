@@ -8,12 +8,12 @@ from contextlib import closing
 import pytest
 from sqlalchemy import select
 
+from app.access.keys import Role
 from app.backend import Backend
-from app.keys import Role
+from app.database.migrate import migrate
+from app.database.schema import metadata
 from app.launch.data_folder import database_url as embedded_url
 from app.settings import Settings
-from app.store.migrate import migrate
-from app.store.tables import metadata
 from fabsched.workshops import Definition
 from tests.app.harness import QUICK, ROOT, environment
 from tests.app.in_process import api_client

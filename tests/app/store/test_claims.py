@@ -6,12 +6,12 @@ import pytest
 from sqlalchemy import select, update
 
 import fabsched
-from app.api.examples import REQUEST, RESULT
-from app.jobs import JobProgress
-from app.store.claims import Claim, ClaimLost
-from app.store.endings import Crashed, Solved, Stopped
-from app.store.outcomes import Snapshot
-from app.store.tables import jobs, qualification_states
+from app.database.schema import jobs, qualification_states
+from app.jobs.claims import Claim, ClaimLost
+from app.jobs.endings import Crashed, Solved, Stopped
+from app.jobs.models import JobProgress
+from app.jobs.outcomes import Snapshot
+from app.jobs.routes.examples import REQUEST, RESULT
 
 
 def snapshot(completion_time=28):

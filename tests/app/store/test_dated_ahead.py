@@ -5,8 +5,8 @@ from datetime import UTC, datetime, timedelta
 import pytest
 from sqlalchemy import update
 
-from app.store.endings import Crashed
-from app.store.tables import jobs, workshops
+from app.database.schema import jobs, workshops
+from app.jobs.endings import Crashed
 from fabsched.workshops import Definition
 from tests.app.harness import eventually
 from tests.app.in_process import api_client

@@ -4,15 +4,16 @@ from contextlib import suppress
 import pytest
 from sqlalchemy import func, select, update
 
-from app.store import deleting, tables
-from app.store.claims import Claim, ClaimLost
-from app.store.deleting import delete_workshop
-from app.store.endings import Solved
-from app.store.tallies import read_totals
-from app.store.workshops import NoSuchWorkshop, lock_workshop
+from app.database import schema as tables
+from app.jobs.claims import Claim, ClaimLost
+from app.jobs.endings import Solved
+from app.jobs.tallies import read_totals
+from app.workshops import deleting
+from app.workshops.deleting import delete_workshop
+from app.workshops.store import NoSuchWorkshop, lock_workshop
 from fabsched import Options
 from fabsched.workshops import Definition
-from fabsched.workshops.what_if import WhatIf
+from fabsched.workshops.planning.what_if import WhatIf
 from tests.app.in_process import api_client
 from tests.app.shopfloor import arrival, definition, minute
 from tests.app.store.solving import SCHEDULE, solve, start

@@ -1,6 +1,6 @@
 import pytest
 
-from app.store.endings import Crashed, Overran, Solved, SolverFailed, Stopped
+from app.jobs.endings import Crashed, Overran, Solved, SolverFailed, Stopped
 
 
 @pytest.mark.parametrize(

@@ -4,8 +4,8 @@ from concurrent.futures import ThreadPoolExecutor
 import pytest
 from sqlalchemy import func, select
 
-from app.store.history import History
-from app.store.tables import checkpoints
+from app.database.schema import checkpoints
+from app.workshops.log.history import History
 from fabsched.workshops import Conflict, Definition, State, read_events
 from tests.app.shopfloor import arrival, definition, event, minute
 
@@ -34,7 +34,7 @@ def random_event(chance, number):
 
 
 def test_late_and_repeated_events_give_the_state_of_tidy_ones(backend, store, monkeypatch):
-    monkeypatch.setattr("app.store.replay.CHECKPOINT_SPACING", 7)
+    monkeypatch.setattr("app.workshops.log.replay.CHECKPOINT_SPACING", 7)
     chance = random.Random(0)
     reported = [random_event(chance, number) for number in range(150)]
     untidy = sorted(reported * 2, key=lambda _: chance.random())
@@ -70,7 +70,7 @@ def test_a_workshop_that_several_create_at_once_is_new_once(backend):
 
 
 def test_retracted_events_leave_the_state_of_a_stream_without_them(backend, store, monkeypatch):
-    monkeypatch.setattr("app.store.replay.CHECKPOINT_SPACING", 7)
+    monkeypatch.setattr("app.workshops.log.replay.CHECKPOINT_SPACING", 7)
     chance = random.Random(1)
     reported = [random_event(chance, number) for number in range(100)]
     store.put("without", Definition(**definition()))
@@ -87,7 +87,7 @@ def test_checkpoints_are_not_saved_over_a_change_that_they_missed(
     backend, store, monkeypatch, change
 ):
     store.report("w", [arrival(f"L{number}", number) for number in range(10)])
-    monkeypatch.setattr("app.store.replay.CHECKPOINT_SPACING", 4)
+    monkeypatch.setattr("app.workshops.log.replay.CHECKPOINT_SPACING", 4)
     with backend.database.begin() as connection:
         history = History(connection, "w")
         draft = history.draft_checkpoints()
@@ -100,7 +100,7 @@ def test_checkpoints_are_not_saved_over_a_change_that_they_missed(
 
 
 def test_a_long_replay_holds_no_lock(backend, store, monkeypatch):
-    monkeypatch.setattr("app.store.replay.CHECKPOINT_SPACING", 4)
+    monkeypatch.setattr("app.workshops.log.replay.CHECKPOINT_SPACING", 4)
     draft, written = History.draft_checkpoints, []
 
     def draft_while_another_writes(history):

@@ -6,12 +6,12 @@ import pytest
 from sqlalchemy import event, select, update
 
 import fabsched
-from app.api.examples import REQUEST
-from app.store.claims import Claim
-from app.store.endings import Solved
-from app.store.retention import retire_jobs
-from app.store.tables import jobs, workers
-from app.store.tallies import read_totals
+from app.database.schema import jobs, workers
+from app.jobs.claims import Claim
+from app.jobs.endings import Solved
+from app.jobs.retention import retire_jobs
+from app.jobs.routes.examples import REQUEST
+from app.jobs.tallies import read_totals
 from tests.app.harness import eventually
 
 on_postgresql = pytest.mark.parametrize("database_url", ["postgresql"], indirect=True)

@@ -4,15 +4,15 @@ import sys
 import pytest
 from sqlalchemy import inspect
 
+from app.database.connections import open_database
+from app.database.migrate import migrate
+from app.database.schema import metadata
 from app.settings import SetupError
-from app.store.database import open_database
-from app.store.migrate import migrate
-from app.store.tables import metadata
 
 MIGRATE_ON_CUE = """
 import sys
-from app.store.database import open_database
-from app.store.migrate import migrate
+from app.database.connections import open_database
+from app.database.migrate import migrate
 print(flush=True)
 input()
 migrate(open_database(sys.argv[1]))

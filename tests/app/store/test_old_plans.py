@@ -7,10 +7,10 @@ import pytest
 from sqlalchemy import func, select
 
 from app.backend import Backend
+from app.database.migrate import migrate
+from app.database.schema import jobs, past_definitions
+from app.jobs import retention
 from app.settings import Settings
-from app.store import plans, retention
-from app.store.migrate import migrate
-from app.store.tables import jobs, past_definitions
 from fabsched.workshops import Definition
 from tests.app.in_process import api_client
 from tests.app.shopfloor import arrival, definition, event, minute
@@ -39,8 +39,7 @@ def definitions_kept(backend):
 @pytest.fixture
 def set_day(monkeypatch):
     def set_to(day):
-        for module in (plans, retention):
-            monkeypatch.setattr(module, "now", lambda _: minute(day * DAY))
+        monkeypatch.setattr("app.database.clock.now", lambda _: minute(day * DAY))
 
     return set_to
 

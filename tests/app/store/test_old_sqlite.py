@@ -6,11 +6,11 @@ from contextlib import closing
 
 from sqlalchemy import event, update
 
+from app.access.keys import Role
 from app.backend import Backend
-from app.keys import Role
+from app.database.migrate import migrate
+from app.database.schema import workshops
 from app.settings import Settings
-from app.store.migrate import migrate
-from app.store.tables import workshops
 from tests.app.harness import QUICK, ROOT
 from tests.app.in_process import api_client
 from tests.app.shopfloor import arrival, definition, minute

@@ -10,12 +10,12 @@ from alembic import command
 from sqlalchemy import make_url, update
 
 from app.backend import Backend
+from app.database import clock, postgres
+from app.database.connections import UNAVAILABLE, frozen_view, open_database
+from app.database.migrate import migrate
+from app.database.postgres import Timeouts
+from app.database.schema import workers
 from app.settings import Settings, SetupError
-from app.store import postgres
-from app.store.database import UNAVAILABLE, frozen_view, now, open_database
-from app.store.migrate import migrate
-from app.store.postgres import Timeouts
-from app.store.tables import workers
 from tests.app.harness import QUICK
 from tests.app.in_process import api_client
 from tests.support.postgres import administer, pgbouncer, relayed
@@ -63,7 +63,7 @@ def test_the_servers_defaults_do_not_reach_any_transaction(url, any_url, opened)
                 assert show(connection, "transaction_isolation") == "read committed"
                 assert show(connection, "statement_timeout") == "8s"
                 assert show(connection, "idle_in_transaction_session_timeout") == "15s"
-                assert now(connection).year == datetime.now(UTC).year
+                assert clock.now(connection).year == datetime.now(UTC).year
             job = client.post("/v1/jobs", json=QUICK | {"name": "夜勤 🌙"}).json()
             assert client.get(f"/v1/jobs/{job['id']}").json()["name"] == "夜勤 🌙"
 
@@ -106,7 +106,7 @@ def test_a_frozen_link_gives_503_and_a_thawed_one_works(url, opened, monkeypatch
         with hasty.begin() as under_way, ThreadPoolExecutor(12) as pool, relay.frozen():
             answers = [pool.submit(client.get, path) for path in ["/v1/jobs", "/readyz"] * 6]
             with pytest.raises(UNAVAILABLE, match="did not answer"):
-                now(under_way)
+                clock.now(under_way)
             under_way.rollback()
             assert {answer.result(30).status_code for answer in answers} == {503}
         migrate(backend.database)

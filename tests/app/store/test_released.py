@@ -13,9 +13,9 @@ import pytest
 import sqlalchemy as sa
 
 from app.backend import Backend
+from app.database.migrate import migrate
+from app.database.schema import checkpoints
 from app.settings import Settings
-from app.store.migrate import migrate
-from app.store.tables import checkpoints
 from tests.app.in_process import api_client
 from tests.app.shopfloor import event, minute
 

@@ -2,9 +2,8 @@ from concurrent.futures import ThreadPoolExecutor
 
 import pytest
 
-from app.store import jobs, plans, solves, timetable, unsolved, workshops
-from app.store.claims import Claim
-from app.store.solves import Solves
+from app.jobs.claims import Claim
+from app.workshops.planning.solves import Solves
 from fabsched.workshops import Definition
 from tests.app.harness import eventually
 from tests.app.shopfloor import arrival, definition, minute
@@ -16,8 +15,7 @@ def shop(backend, monkeypatch):
 
     class Shop:
         def set_clock(self, at):
-            for module in (jobs, plans, solves, timetable, unsolved, workshops):
-                monkeypatch.setattr(module, "now", lambda _: minute(at))
+            monkeypatch.setattr("app.database.clock.now", lambda _: minute(at))
 
         def define(self, at, **fields):
             self.set_clock(at)

@@ -5,8 +5,8 @@ from datetime import UTC, datetime
 import pytest
 from sqlalchemy import update
 
-from app.store.endings import Crashed, Overran, Solved
-from app.store.tables import workshops
+from app.database.schema import workshops
+from app.jobs.endings import Crashed, Overran, Solved
 from fabsched.workshops import Definition
 from tests.app.shopfloor import definition, minute
 from tests.app.store.solving import SCHEDULE, start

@@ -1,8 +1,8 @@
 import pytest
 from sqlalchemy import update
 
-from app.store import jobs, plans, solves, timetable, workshops
-from app.store.tables import jobs as job_rows
+from app.database.schema import jobs as job_rows
+from app.workshops import store as workshops
 from fabsched.workshops import Definition
 from tests.app.shopfloor import arrival, definition, minute
 from tests.app.store.solving import solve
@@ -14,8 +14,7 @@ CRON = {"cron": "*/10 * * * *"}
 @pytest.fixture
 def set_clock(monkeypatch):
     def set_to(minutes):
-        for module in (jobs, plans, solves, timetable, workshops):
-            monkeypatch.setattr(module, "now", lambda _: minute(minutes))
+        monkeypatch.setattr("app.database.clock.now", lambda _: minute(minutes))
 
     return set_to
 

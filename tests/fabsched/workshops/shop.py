@@ -20,7 +20,7 @@ from fabsched.workshops import (
     replan,
 )
 from fabsched.workshops.event_warnings import warnings_along
-from fabsched.workshops.exporting import sections_at
+from fabsched.workshops.floor.exporting import sections_at
 
 ORIGIN = datetime(2026, 3, 2, 6, tzinfo=UTC)
 BAY = {

@@ -1,6 +1,6 @@
 import pytest
 
-from fabsched.workshops.dispatch import pending_rows
+from fabsched.workshops.floor.dispatch import pending_rows
 from tests.fabsched.workshops.shop import Shop, minute
 
 

@@ -5,7 +5,7 @@ import pytest
 import fabsched
 from fabsched import InputError
 from fabsched.workshops import Conflict
-from fabsched.workshops.stability import stabilised
+from fabsched.workshops.planning.stability import stabilised
 from tests.fabsched.workshops.shop import BAY, FURNACES, Shop, minute
 
 NEVER = "9999-12-31T00:00:00Z"

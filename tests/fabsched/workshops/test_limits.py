@@ -63,7 +63,7 @@ def test_a_lot_too_large_for_any_furnace_is_only_unscheduled():
 
 
 def test_of_too_many_lots_those_ready_soonest_are_planned(monkeypatch):
-    monkeypatch.setattr("fabsched.workshops.limits.MOST_LOTS", 2)
+    monkeypatch.setattr("fabsched.workshops.planning.limits.MOST_LOTS", 2)
     shop = Shop()
     for release in (30, 10, 20):
         shop.post(0, "lot_arrived", lot=release, family="a", release=release)

@@ -3,7 +3,7 @@ import random
 import pytest
 
 import fabsched
-from fabsched.workshops.stability import stabilised
+from fabsched.workshops.planning.stability import stabilised
 from tests.fabsched.workshops.shop import BAY, FURNACES
 
 QUICK = {"method": "search", "iterations": 3000, "threads": 1}

@@ -1,8 +1,8 @@
 import pytest
 
 from fabsched import InputError, Options
-from fabsched.workshops import what_if as module
-from fabsched.workshops.what_if import WhatIf, read_what_if, solve_what_if, supposed_state
+from fabsched.workshops.planning import what_if as module
+from fabsched.workshops.planning.what_if import WhatIf, read_what_if, solve_what_if, supposed_state
 from tests.fabsched.workshops.shop import BAY, FURNACES, Shop, minute
 
 TWINS = BAY | {

@@ -1,0 +1,73 @@
+"""API keys. Only their digests are stored."""
+
+from datetime import datetime
+from typing import NamedTuple
+
+from sqlalchemy import Engine, delete, exc, insert, select
+
+from app.access.keys import Access, Role, digest_of, new_key
+from app.database import clock
+from app.database.schema import api_keys, revoked_keys
+
+
+class NameTaken(Exception):
+    """Another key has this name."""
+
+
+class StoredKey(NamedTuple):
+    name: str
+    digest: str
+    role: Role
+    created_at: datetime
+
+
+class KeyStore:
+    def __init__(self, database: Engine) -> None:
+        self._database = database
+
+    def create(self, name: str, role: Role) -> str:
+        """The new key, which cannot be read back later."""
+        key = new_key()
+        try:
+            with self._database.begin() as connection:
+                row = StoredKey(name, digest_of(key), role, clock.now(connection))
+                connection.execute(insert(api_keys), row._asdict())
+        except exc.IntegrityError:
+            raise NameTaken from None
+        return key
+
+    def revoke(self, name: str) -> bool:
+        """False if there is no such key. Keys stay required, even if this was the last."""
+        with self._database.begin() as connection:
+            digest = connection.scalar(select(api_keys.c.digest).where(api_keys.c.name == name))
+            if not connection.execute(delete(api_keys).where(api_keys.c.digest == digest)).rowcount:
+                return False
+            connection.execute(insert(revoked_keys).values(digest=digest))
+        return True
+
+    def discard(self, name: str) -> None:
+        """Undo `create`."""
+        with self._database.begin() as connection:
+            connection.execute(delete(api_keys).where(api_keys.c.name == name))
+
+    def allow_anonymous(self) -> bool:
+        """Stop asking for a key. False, with nothing changed, while a key exists."""
+        with self._database.begin() as connection:
+            if connection.execute(select(api_keys)).first():
+                return False
+            connection.execute(delete(revoked_keys))
+        return True
+
+    def access(self) -> Access:
+        """Who may call the service."""
+        roles = {key.digest: key.role for key in self.all()}
+        if roles:
+            return Access(roles, needs_key=True)
+        with self._database.connect() as connection:  # Read second, so no revocation is missed.
+            revoked = connection.execute(select(revoked_keys).limit(1)).first()
+        return Access(roles, needs_key=revoked is not None)
+
+    def all(self) -> list[StoredKey]:
+        with self._database.connect() as connection:
+            rows = connection.execute(select(api_keys).order_by(api_keys.c.name))
+            return [StoredKey(row.name, row.digest, Role(row.role), row.created_at) for row in rows]

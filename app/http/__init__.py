@@ -1,0 +1,1 @@
+"""What all routes share, and the routes that are about the service itself."""

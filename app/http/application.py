@@ -1,0 +1,72 @@
+"""Assemble the API."""
+
+from collections.abc import AsyncIterator
+from contextlib import asynccontextmanager
+from importlib.metadata import version
+
+from fastapi import APIRouter, Depends, FastAPI
+from fastapi.routing import APIRoute
+
+from app.access.guard import AccessGuard
+from app.access.keyring import Keyring
+from app.backend import Backend
+from app.http import health
+from app.http.addresses import require_readable_address
+from app.http.openapi import DESCRIPTION, complete_document
+from app.http.problems import install_problem_handlers
+from app.http.proxy import RootPath
+from app.http.watcher import JobWatcher
+from app.jobs.routes import check, jobs, methods
+from app.web import assets, template, views
+from app.workshops.routes import definitions as workshops
+from app.workshops.routes import deleting, plans, what_if
+from app.workshops.routes import events as workshop_events
+from app.workshops.routes import state as workshop_state
+
+WORKSHOP_RESOURCES = workshops, deleting, workshop_events, workshop_state, plans, what_if
+
+
+def create_api(backend: Backend, *, beyond_loopback: bool = False) -> FastAPI:
+    """An API that listens beyond loopback asks for a key even when none exists."""
+    watcher = JobWatcher(backend)
+    root_path = backend.settings.root_path
+
+    @asynccontextmanager
+    async def lifespan(_api: FastAPI) -> AsyncIterator[None]:
+        async with watcher.listening():
+            yield
+
+    api = FastAPI(
+        title="fabsched",
+        version=version("fabsched"),
+        description=DESCRIPTION,
+        servers=[{"url": root_path}] if root_path else None,
+        lifespan=lifespan,
+        docs_url=None,
+        redoc_url=None,
+        dependencies=[Depends(require_readable_address)],
+        generate_unique_id_function=lambda route: route.name,
+    )
+    api.state.backend, api.state.watcher = backend, watcher
+    install_problem_handlers(api)
+    api.add_middleware(AccessGuard, Keyring(backend.keys), beyond_loopback)
+    api.add_middleware(RootPath, root_path)
+    for resource in (jobs, *WORKSHOP_RESOURCES, check, methods, health, template, views):
+        api.include_router(resource.router)
+        _add_head_routes(api, resource.router)
+    assets.serve_from(api)
+    complete_document(api.openapi())
+    return api
+
+
+def _add_head_routes(api: FastAPI, router: APIRouter) -> None:
+    """FastAPI does not answer HEAD on a GET route. The server leaves the body out."""
+    for route in router.routes:
+        if isinstance(route, APIRoute) and route.methods == {"GET"}:
+            api.add_api_route(
+                route.path,
+                route.endpoint,
+                methods=["HEAD"],
+                dependencies=route.dependencies,
+                include_in_schema=False,
+            )

@@ -1,0 +1,48 @@
+"""What routes ask for by annotating a parameter."""
+
+import uuid
+from typing import Annotated
+
+from fastapi import Depends, Path, Request
+from fastapi.concurrency import run_in_threadpool
+
+from app.backend import Backend
+from app.http.problems import Refusal
+from app.http.watcher import JobWatcher
+from app.jobs.models import Job
+
+NO_NUL = r"^[^\x00]*$"
+
+WorkshopId = Annotated[
+    str, Path(alias="id", max_length=200, pattern=NO_NUL, description="The workshop's id.")
+]
+
+
+async def _backend(request: Request) -> Backend:
+    backend: Backend = request.app.state.backend
+    return backend
+
+
+async def _watcher(request: Request) -> JobWatcher:
+    watcher: JobWatcher = request.app.state.watcher
+    return watcher
+
+
+TheBackend = Annotated[Backend, Depends(_backend)]
+TheWatcher = Annotated[JobWatcher, Depends(_watcher)]
+
+
+async def _job(
+    backend: TheBackend, job_id: Annotated[str, Path(alias="id", description="The job's id.")]
+) -> Job:
+    try:
+        job_id = str(uuid.UUID(job_id))
+    except ValueError:
+        raise Refusal(404, "there is no such job: a job's id is a UUID") from None
+    job = await run_in_threadpool(backend.jobs.get, job_id)
+    if job is None:
+        raise Refusal(404, f"there is no job {job_id}")
+    return job
+
+
+TheJob = Annotated[Job, Depends(_job)]

@@ -1,0 +1,1 @@
+"""Jobs: their queue, their rows in the database and their routes."""

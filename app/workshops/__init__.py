@@ -1,0 +1,1 @@
+"""Stored workshops: their definitions, events and plans, and their routes."""

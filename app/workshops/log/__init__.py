@@ -1,0 +1,1 @@
+"""A workshop's events, and the checkpoints and records that follow from them."""

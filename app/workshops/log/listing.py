@@ -1,0 +1,63 @@
+"""A workshop's events as clients read them back, with the warnings of their receipts."""
+
+import json
+from collections import defaultdict
+from collections.abc import Iterable
+
+from sqlalchemy import Connection, Engine, bindparam, select, tuple_, update
+
+from app.database.schema import events
+from app.workshops.models import EventPage, ListedEvent
+from fabsched import Fault, InputError
+from fabsched.workshops.event_warnings import EventWarning
+
+PAGE_BYTES = 8 * 2**20  # A page of snapshots ends early, once it is this long.
+_ORDER = events.c.at, events.c.rank, events.c.id
+
+
+class EventLog:
+    def __init__(self, database: Engine) -> None:
+        self._database = database
+
+    def page(
+        self,
+        workshop_id: str,
+        *,
+        limit: int,
+        before: str | None = None,
+        lot: str | None = None,
+        machine: str | None = None,
+        warned: bool = False,
+    ) -> EventPage:
+        """Newest first. `before` is an event's id."""
+        own = select(events).where(events.c.workshop == workshop_id)
+        named = {"lot": lot, "machine": machine}.items()
+        query = own.where(*(events.c[name] == value for name, value in named if value is not None))
+        if warned:
+            query = query.where(events.c.warnings.is_not(None))
+        items: list[ListedEvent] = []
+        with self._database.connect() as connection:
+            if before is not None:
+                if (last := connection.execute(own.where(events.c.id == before)).first()) is None:
+                    detail = "is not the `next` of a page of this workshop's events"
+                    raise InputError([Fault(pointer="/query/cursor", detail=detail)])
+                query = query.where(tuple_(*_ORDER) < (last.at, last.rank, last.id))
+            query = query.order_by(*(column.desc() for column in _ORDER)).limit(limit + 1)
+            size = 0
+            with connection.execute(query.execution_options(yield_per=50)) as rows:
+                for row in rows:
+                    if len(items) == limit or size > PAGE_BYTES:
+                        return EventPage(items=items, next=items[-1].id)
+                    added = {"retracted": row.retracted, "warnings": row.warnings or []}
+                    items.append(ListedEvent.model_validate(json.loads(row.document) | added))
+                    size += len(row.document)
+        return EventPage(items=items, next=None)
+
+
+def keep_warnings(connection: Connection, workshop_id: str, found: Iterable[EventWarning]) -> None:
+    by_event = defaultdict(list)
+    for warning in found:
+        by_event[warning.event].append(warning.model_dump(exclude={"event"}))
+    is_it = events.c.workshop == workshop_id, events.c.id == bindparam("event")
+    rows = [{"event": event, "warnings": warnings} for event, warnings in by_event.items()]
+    connection.execute(update(events).where(*is_it), rows)

@@ -1,0 +1,104 @@
+"""A workshop as clients see it."""
+
+from datetime import datetime
+from typing import Any
+
+from pydantic import BaseModel, ConfigDict, Field, RootModel
+
+from app.jobs.models import NextCursor
+from fabsched import Options
+from fabsched.api.kinds import Instance
+from fabsched.schema.fields import Model
+from fabsched.schema.result import Notice
+from fabsched.workshops import Definition, Plan, QualificationStatus
+from fabsched.workshops.event_warnings import EventWarning
+from fabsched.workshops.events.types import MOST_EVENTS
+
+
+class WorkshopSummary(BaseModel):
+    """A standing instance that events keep true."""
+
+    id: str
+    next_solve_at: datetime | None = Field(description="When `cron` next fires; null without one.")
+    updated_at: datetime = Field(description="When it was last defined.")
+
+
+class WorkshopDetail(WorkshopSummary):
+    """A workshop with its definition."""
+
+    origin: datetime = Field(description="No event, solve or query is earlier.")
+    definition: Definition = Field(description="Fit to send back with PUT.")
+
+
+class WorkshopPage(BaseModel):
+    """Workshops, by id."""
+
+    items: list[WorkshopSummary]
+    next: NextCursor
+
+
+class Receipt(BaseModel):
+    """What became of a list of events."""
+
+    accepted: int = Field(description="Events that were new.")
+    ignored: int = Field(description="Events that had been seen before.")
+    warnings: list[EventWarning] = Field([], description="Doubts about new events; 1,000 at most.")
+
+
+class ListedEvent(BaseModel):
+    """An event with the fields that it was given, and its instants in UTC."""
+
+    model_config = ConfigDict(extra="allow")
+
+    id: str
+    type: str
+    at: datetime
+    retracted: bool
+    warnings: list[Notice] = Field(description="As its receipt gave them.")
+
+
+class EventPage(BaseModel):
+    """Events, newest first by `at`."""
+
+    items: list[ListedEvent]
+    next: NextCursor
+
+
+class SolveRequest(Model):
+    """The instant to plan from."""
+
+    at: str | None = Field(None, description="RFC 3339; now by default.")
+
+
+class WhatIfRequest(SolveRequest):
+    """Events to suppose, and the instant to plan from."""
+
+    events: list[dict[str, Any]] = Field(
+        [],
+        max_length=MOST_EVENTS,
+        fail_fast=True,
+        description="As reported events, but `id` and `at` are optional. They happen at the "
+        "solve's instant. Only a `machine_down` may have a later `at`, which adds downtime.",
+    )
+    options: Options = Field(
+        default_factory=Options,
+        description="Each one given replaces the definition's. `time_limit` covers both solves.",
+    )
+
+
+class InstanceDocument(RootModel[Instance]):
+    """A workshop's state at an instant, fit to be a job's `instance`."""
+
+
+class PlanPage(BaseModel):
+    """Plans, newest first."""
+
+    items: list[Plan]
+    next: NextCursor
+
+
+class QualificationList(BaseModel):
+    """Each machine and family pair at an instant, from events alone."""
+
+    at: datetime
+    items: list[QualificationStatus]

@@ -1,0 +1,1 @@
+"""When a workshop is solved, and the plans and what-ifs that come of it."""

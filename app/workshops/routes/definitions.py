@@ -1,0 +1,60 @@
+"""/v1/workshops: definitions."""
+
+from typing import Annotated
+
+from fastapi import APIRouter, Query, Request, Response
+from fastapi.concurrency import run_in_threadpool
+
+from app.http.bodies import read_body
+from app.http.dependencies import NO_NUL, TheBackend, WorkshopId
+from app.http.json_text import JsonText
+from app.http.openapi import json_body, json_content, workshop_problems
+from app.workshops.models import WorkshopDetail, WorkshopPage
+from app.workshops.routes import examples
+from fabsched.workshops import (
+    Definition,
+)
+
+router = APIRouter(
+    prefix="/v1/workshops", tags=["workshops"], responses=workshop_problems(422, 503)
+)
+
+A_WORKSHOP = json_content(WorkshopDetail, examples.WORKSHOP)
+
+
+@router.get("", responses={200: json_content(WorkshopPage, examples.PAGE)})
+def list_workshops(
+    backend: TheBackend,
+    limit: Annotated[int, Query(ge=1, le=500, description="Workshops a page.")] = 50,
+    cursor: Annotated[
+        str | None, Query(pattern=NO_NUL, description="`next` of the page before.")
+    ] = None,
+) -> WorkshopPage:
+    """List workshops by id."""
+    return backend.workshops.page(limit=limit, after=cursor)
+
+
+@router.put(
+    "/{id}",
+    openapi_extra=json_body(
+        Definition, lithography=examples.DEFINITION, diffusion=examples.DIFFUSION_DEFINITION
+    ),
+    responses={
+        200: A_WORKSHOP | {"description": "Changed."},
+        201: A_WORKSHOP | {"description": "Created."},
+        **workshop_problems(400, 409, 413),
+    },
+)
+async def put_workshop(workshop_id: WorkshopId, request: Request, backend: TheBackend) -> Response:
+    """Create a workshop or change its definition. What exists keeps its state."""
+    definition = await read_body(request, Definition)
+    detail, is_new = await run_in_threadpool(backend.workshops.put, workshop_id, definition)
+    document = await run_in_threadpool(detail.model_dump_json, exclude_unset=True)
+    return JsonText(document, 201 if is_new else 200)
+
+
+@router.get("/{id}", responses={200: A_WORKSHOP, **workshop_problems(404)})
+def get_workshop(workshop_id: WorkshopId, backend: TheBackend) -> Response:
+    """Read a workshop's definition, and when its cron next fires."""
+    detail = backend.workshops.detail(workshop_id)
+    return JsonText(detail.model_dump_json(exclude_unset=True))

@@ -1,0 +1,102 @@
+"""The workshop examples in the OpenAPI document. A test plays them through the service."""
+
+from typing import Any
+
+from app.jobs.routes import examples
+
+_ORIGIN = "2026-03-02T06:00:00Z"
+_LATER = "2026-03-02T06:10:00Z"
+_AREA = {
+    "kind": "lithography",
+    "origin": _ORIGIN,
+    "families": [{"id": "memory", "processing_time": 6, "max_idle_time": 20}],
+    "machines": [{"id": "stepper-1", "qualifications": ["memory"]}],
+}
+
+DEFINITION = {"instance": _AREA, "options": {"time_limit": 5}, "timezone": "Europe/Paris"}
+DIFFUSION_DEFINITION = {
+    "instance": {
+        "kind": "diffusion",
+        "origin": _ORIGIN,
+        "families": [{"id": "oxide", "processing_time": 240}],
+        "machines": [{"id": "furnace-1", "capacity": 6}],
+    },
+    "cron": "*/15 * * * *",
+    "freeze": 30,
+}
+_SUMMARY = {"id": "litho", "next_solve_at": None, "updated_at": _ORIGIN}
+WORKSHOP = _SUMMARY | {"origin": _ORIGIN, "definition": DEFINITION}
+PAGE = {"items": [_SUMMARY], "next": None}
+
+EVENTS = [{"id": "e1", "type": "lot_arrived", "at": _LATER, "lot": "L7", "family": "memory"}]
+RECEIPT = {"accepted": 1, "ignored": 0, "warnings": []}
+EVENT_PAGE = {"items": [EVENTS[0] | {"retracted": False, "warnings": []}], "next": None}
+_WAITING = {"lot": "L7", "family": "memory"}
+SNAPSHOT = [{"id": "wip-1", "type": "snapshot", "at": _LATER, "lots": [_WAITING]}]
+STATE = {
+    "lots": [_WAITING | {"state": "waiting", "arrived_at": _LATER}],
+    "machines": [{"machine": "stepper-1", "state": "up", "downtime": [], "current_family": None}],
+    "qualifications": [
+        {
+            "machine": "stepper-1",
+            "family": "memory",
+            "last_start_at": _ORIGIN,
+            "idle_lots": 0,
+            "lapsed": False,
+            "blocked": False,
+        }
+    ],
+    "reticles": [],
+}
+INSTANCE = _AREA | {
+    "origin": _LATER,
+    "machines": [{"id": "stepper-1", "qualifications": [{"family": "memory", "idle_time": 10}]}],
+    "lots": [{"id": "L7", "family": "memory"}],
+}
+_PAIR = {"machine": "stepper-1", "family": "memory", "valid": True}
+QUALIFICATIONS: dict[str, Any] = {
+    "at": _LATER,
+    "items": [
+        _PAIR
+        | {
+            "blocked": False,
+            "last_start_at": _ORIGIN,
+            "expires_at": "2026-03-02T06:20:00Z",
+            "idle_lots": 0,
+        }
+    ],
+}
+
+SOLVE = {"at": _LATER}
+JOB = examples.QUEUED_JOB | {"name": None, "workshop": "litho"}
+PLAN: dict[str, Any] = {
+    "version": 1,
+    "at": _LATER,
+    "changes": [
+        {
+            "lot": "L7",
+            "change": "added",
+            "machine": "stepper-1",
+            "start_at": _LATER,
+            "previous_machine": None,
+            "previous_start_at": None,
+        }
+    ],
+    "status": "optimal",
+    "score": [0, 0, 6],
+    "lower_bound": [0, 0, 6],
+    "objective": ["disqualifications", "completion_time"],
+    "metrics": examples.RESULT["metrics"]
+    | {"completion_time": 6, "overhead_time": 0, "makespan": 6},
+    "schedule": [
+        examples.RESULT["schedule"][0] | {"start_at": _LATER, "end_at": "2026-03-02T06:16:00Z"}
+    ],
+    "unscheduled": [],
+    "qualifications": [_PAIR | {"expires": 20, "lapses": []}],
+    "warnings": [],
+}
+PLANS = {"items": [PLAN], "next": None}
+DISPATCH = {
+    "plan_version": 1,
+    "items": [{"machine": "stepper-1", "state": "idle", "running": [], "next": PLAN["schedule"]}],
+}

@@ -1,0 +1,130 @@
+"""The four sections of a workshop's state, as `/state` gives them and a snapshot takes them."""
+
+from typing import Annotated, Any, Literal, Self
+
+from pydantic import BeforeValidator, Field, model_validator
+
+from fabsched.errors import quoted
+from fabsched.schema.fields import Count, Id, Model, Time, keyword, refuse
+from fabsched.schema.instance import MOST_MACHINES, MOST_WINDOWS, Faults
+from fabsched.workshops.events.fields import ExpectedInstant, LocalInstant, LotFields, PlannedWindow
+
+MOST_ENTRIES = 100_000
+
+LotState = Annotated[
+    Literal["waiting", "held", "running"],
+    BeforeValidator(keyword("state", ("waiting", "held", "running"))),
+]
+Availability = Annotated[Literal["up", "down"], BeforeValidator(keyword("state", ("up", "down")))]
+
+
+class LotEntry(LotFields):
+    """One visit. Fields that are left out go back to their defaults."""
+
+    lot: Id
+    step: Id | None = None
+    family: Id | None = Field(None, description="Only a running lot may lack it")
+    state: LotState = "waiting"
+    arrived_at: LocalInstant | None = Field(None, description="Default: as known, or else now")
+    ready_since: LocalInstant | None = Field(
+        None, description="When an announced lot turned up, if it now has no `ready_at`"
+    )
+    held_since: LocalInstant | None = Field(None, description="Default: as known, or else now")
+    held_seconds: Time | None = Field(
+        None, description="Its time in earlier holds, which `ageing` skips. Default: as known"
+    )
+    machine: Id | None = Field(None, description="Where it runs")
+    started_at: LocalInstant | None = Field(None, description="Default: as known, or else now")
+    expected_end_at: ExpectedInstant | None = Field(None, description="Default: as known")
+    reticle: Id | None = Field(None, description="The copy that it runs with")
+
+    @model_validator(mode="after")
+    def _check_state(self) -> Self:
+        refuse(self._faults())
+        return self
+
+    def _faults(self) -> Faults:
+        needed = "machine" if self.state == "running" else "family"
+        if getattr(self, needed) is None:
+            yield (needed,), f"is required for a lot that is {self.state}"
+        if self.state != "running":
+            for field in ("machine", "started_at", "expected_end_at", "reticle"):
+                if getattr(self, field) is not None:
+                    yield (field,), f"is only for a running lot, and this one is {self.state}"
+
+
+class Outage(Model):
+    """Whether a machine or a reticle can be used."""
+
+    state: Availability | None = Field(None, description="Default: as known")
+    until: ExpectedInstant | None = Field(None, description="When it is back, if it is down")
+
+    @model_validator(mode="after")
+    def _check_until(self) -> Self:
+        if self.until and self.state != "down":
+            refuse([(("until",), 'needs "state": "down"')])
+        return self
+
+
+class MachineEntry(Outage):
+    """A machine. Fields that are left out stay as they are."""
+
+    machine: Id
+    since: LocalInstant | None = Field(None, description="When it went down")
+    available_at: ExpectedInstant | None = Field(
+        None, description="With `state`: it takes no lot before this, as a definition may say"
+    )
+    current_family: Id | Literal[""] | None = Field(None, description="Null or empty: it has none")
+    downtime: list[PlannedWindow] | None = Field(None, max_length=MOST_WINDOWS, fail_fast=True)
+
+    @model_validator(mode="before")
+    @classmethod
+    def _read_no_family(cls, given: Any) -> Any:
+        """Elsewhere null means absent, which here would keep a family that is wrong."""
+        is_null = isinstance(given, dict) and given.get("current_family", "") is None
+        return given | {"current_family": ""} if is_null else given
+
+
+class QualificationEntry(Model):
+    """A qualification. Fields that are left out stay as they are."""
+
+    machine: Id
+    family: Id
+    last_start_at: LocalInstant | None = None
+    idle_lots: Count | None = None
+    lapsed: bool | None = Field(None, description="Withdrawn, whatever its thresholds say")
+    blocked: bool | None = None
+
+
+class ReticleEntry(Outage):
+    """A reticle."""
+
+    reticle: Id
+    machine: Id | None = Field(None, description="Default: the stocker")
+
+
+class Sections(Model):
+    """A workshop's state. `lots` is complete, and the others correct only what they list."""
+
+    lots: list[LotEntry] | None = Field(None, max_length=MOST_ENTRIES, fail_fast=True)
+    machines: list[MachineEntry] | None = Field(None, max_length=MOST_MACHINES, fail_fast=True)
+    qualifications: list[QualificationEntry] | None = Field(None, fail_fast=True)
+    reticles: list[ReticleEntry] | None = Field(None, max_length=MOST_ENTRIES, fail_fast=True)
+
+    @model_validator(mode="after")
+    def _check_repeats(self) -> Self:
+        visits = [(e.lot, None if e.state == "running" else e.step or "") for e in self.lots or ()]
+        pairs = [(e.machine, e.family) for e in self.qualifications or ()]
+        refuse(_repeats("lots", visits, "; a lot runs once, and waits once for each step"))
+        refuse(_repeats("machines", [(e.machine,) for e in self.machines or ()]))
+        refuse(_repeats("qualifications", pairs, " with this family"))
+        refuse(_repeats("reticles", [(e.reticle,) for e in self.reticles or ()]))
+        return self
+
+
+def _repeats(section: str, keys: list[Any], more: str = "") -> Faults:
+    seen = set()
+    for index, key in enumerate(keys):
+        if key in seen:
+            yield (section, index), f"{quoted(key[0])} is listed twice{more}"
+        seen.add(key)

@@ -1,0 +1,58 @@
+"""When lots are ready and end, and when machines are first free, by definition and events."""
+
+from datetime import datetime, timedelta
+
+from fabsched.schema.result import Number
+from fabsched.workshops.clock import after, span
+from fabsched.workshops.state import State
+from fabsched.workshops.state.visit import Visit
+from fabsched.workshops.workshop import Workshop
+
+# An instant and an amount of time after it, kept apart because their sum may overflow a datetime.
+RelativeTime = tuple[datetime, float]
+
+
+def release_of(workshop: Workshop, visit: Visit, at: datetime) -> Number:
+    """How long after `at` a visit is ready."""
+    if visit.release is not None:
+        return span(at, workshop.origin, workshop.time_unit, visit.release)
+    return span(at, visit.ready_at or at, workshop.time_unit)
+
+
+def next_visit(workshop: Workshop, visits: list[Visit], at: datetime) -> Visit:
+    """Of a lot's waiting visits, the one that a plan is for."""
+    return min(visits, key=lambda visit: release_of(workshop, visit, at))
+
+
+def ready_since(workshop: Workshop, visit: Visit) -> datetime | None:
+    """When a visit became ready, or will. None if no calendar holds it."""
+    if visit.release is not None:
+        return after(workshop.origin, visit.release, workshop.time_unit)
+    return visit.reported_ready_at
+
+
+def time_waited(workshop: Workshop, visit: Visit, at: datetime) -> timedelta:
+    """How long a visit has been ready, less its time on hold."""
+    return max(at - (ready_since(workshop, visit) or at) - visit.time_held, timedelta(0))
+
+
+def end_of(workshop: Workshop, state: State, visit: Visit, at: datetime) -> RelativeTime | None:
+    """When a running visit is due to end, if that can be told. Work stops during an outage."""
+    lost = state.facts_of(visit.machine or "").time_lost(visit, at)
+    if visit.expected_end_at:
+        return visit.expected_end_at + lost, 0
+    family = workshop.families.get(visit.family or "")
+    if family is None or visit.started_at is None:
+        return None
+    pair = workshop.defined_pairs.get(visit.machine or "", {}).get(family.id)
+    usual = visit.run_time or (pair and pair.processing_time) or family.processing_time
+    return visit.started_at + lost, visit.traits.get("processing_time", usual)
+
+
+def first_free_at(workshop: Workshop, state: State, machine: str, at: datetime) -> RelativeTime:
+    """The `available_at` of a definition or a snapshot, until the machine is seen working."""
+    baseline, facts = workshop.baselines[machine], state.facts_of(machine)
+    is_unseen = facts.seen_working_at is None or facts.seen_working_at < baseline.at
+    if is_unseen and facts.available_at is None:
+        return min(baseline.at, at), baseline.available_at
+    return facts.available_at or at, 0

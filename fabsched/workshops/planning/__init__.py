@@ -1,0 +1,1 @@
+"""From a state to an instance, a plan or a what-if."""

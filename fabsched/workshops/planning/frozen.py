@@ -1,0 +1,44 @@
+"""Which rows of the last plan are frozen: those due soon that can still start about on time."""
+
+from fabsched.api.kinds import Instance
+from fabsched.api.request import Request
+from fabsched.api.solving import new_run, placements_in
+from fabsched.schema.fields import thousandths
+from fabsched.schema.reading import Document
+from fabsched.schema.result import Result
+from fabsched.workshops.planning.plans import Plan
+
+
+def frozen_rows(instance: Instance, carried: list[Document], freeze: float) -> list[Document]:
+    """A lot stays frozen while it can start at most `freeze` later than it was promised."""
+    releases = {lot.id: lot.release for lot in instance.lots}
+    rows = {
+        row["lot"]: row
+        for row in sorted(carried, key=lambda row: row["start"])
+        if freeze and row["start"] <= freeze and row["lot"] in releases
+        # A lot that is put off would hold its machine idle, and make its batch late.
+        if releases[row["lot"]] <= freeze + min(row["promised"], 0)
+    }
+    if not rows:
+        return []
+    run = new_run(Request(instance=instance))
+    problem, tick = run.problem, run.problem.units.time.thousandths
+    held = placements_in(problem, rows.values())
+    latest = {
+        p.lot: thousandths(rows[problem.lots[p.lot].id]["promised"]) + thousandths(freeze)
+        for p in held
+    }
+    while late := [p for p in run.kind.repair(problem, held) if p.start * tick > latest[p.lot]]:
+        # Without a machine's first late lot or batch, those behind it may be on time.
+        first = {p.machine: p.start for p in sorted(late, key=lambda p: -p.start)}
+        freed = {p.lot for p in late if p.start == first[p.machine]}
+        held = [p for p in held if p.lot not in freed]
+    return [rows[problem.lots[p.lot].id] for p in held]
+
+
+def keep_promises(result: Result, last: Plan) -> None:
+    """Note each frozen lot's first promise, so that small delays cannot add up without end."""
+    promises = {row.lot: row.promised_at or row.start_at for row in last.schedule}
+    for row in result.schedule:
+        if row.frozen:
+            row.promised_at = promises[row.lot]

@@ -1,0 +1,137 @@
+"""A workshop at one instant, as an instance whose time 0 is that instant."""
+
+from collections import defaultdict
+from datetime import datetime
+
+from fabsched.api.kinds import Instance
+from fabsched.core.workshop import PairState
+from fabsched.schema.fields import LARGEST_NUMBER, thousandths
+from fabsched.schema.reading import Document
+from fabsched.schema.result import Number
+from fabsched.workshops.clock import after, offset, span, tick
+from fabsched.workshops.floor.downtime import is_down_with_no_end, windows_of
+from fabsched.workshops.floor.qualifications import age_of
+from fabsched.workshops.floor.reticles import Reticles
+from fabsched.workshops.floor.timing import (
+    end_of,
+    first_free_at,
+    next_visit,
+    ready_since,
+    release_of,
+    time_waited,
+)
+from fabsched.workshops.planning.limits import Fitted, fitted
+from fabsched.workshops.state import State
+from fabsched.workshops.state.machine_facts import MachineFacts
+from fabsched.workshops.state.visit import Visit
+from fabsched.workshops.workshop import Workshop
+
+
+def instance_at(workshop: Workshop, state: State, at: datetime) -> Instance:
+    """The state as an instance, less what is beyond an instance's limits."""
+    return fitted_at(workshop, state, at).instance
+
+
+def fitted_at(workshop: Workshop, state: State, at: datetime) -> Fitted:
+    """`instance_at`, with a warning for whatever it leaves out or caps."""
+    document = _InstanceWriter(workshop, state, at).document()
+    return fitted(document, workshop.time_unit, workshop.definition.options)
+
+
+class _InstanceWriter:
+    def __init__(self, workshop: Workshop, state: State, at: datetime) -> None:
+        self.workshop, self.state, self.at = workshop, state, at
+        self.time_left = {lot: self._time_left(visit) for lot, visit in state.running.items()}
+        self.busy_for: dict[str | None, Number] = defaultdict(int)
+        for lot, visit in state.running.items():
+            self.busy_for[visit.machine] = max(self.busy_for[visit.machine], self.time_left[lot])
+
+    def document(self) -> Document:
+        definition, lookahead = self.workshop.definition, self.workshop.definition.lookahead
+        lots = [
+            lot
+            for lot in (self._lot(name, visits) for name, visits in self.state.plannable().items())
+            if lot["family"] in self.workshop.families
+            if lookahead is None or lot["release"] <= lookahead
+        ]
+        named = {name for lot in lots for name in lot.get("machines", ())}
+        reticles = Reticles(self.workshop, self.state, self.at).documents(self.time_left)
+        named |= {reticle["machine"] for reticle in reticles}
+        names = [n for n in self.workshop.machines if n in named or not self._is_down(n)]
+        return {
+            **definition.instance.model_dump(exclude_unset=True, exclude={"machines", "reticles"}),
+            "origin": self.at,
+            "machines": [self._machine(name) for name in names],
+            "lots": lots,
+            **({"reticles": reticles} if reticles else {}),
+        }
+
+    def _is_down(self, machine: str) -> bool:
+        return is_down_with_no_end(self.workshop, self.state, machine)
+
+    def _time(self, instant: datetime, *, up: bool = False) -> Number:
+        return offset(self.at, instant, self.workshop.time_unit, up=up)
+
+    def _until(self, instant: datetime, plus: float = 0) -> Number:
+        return span(self.at, instant, self.workshop.time_unit, plus)
+
+    def _time_left(self, visit: Visit) -> Number:
+        """An overdue lot is taken to end now."""
+        end = end_of(self.workshop, self.state, visit, self.at)
+        return self._until(*end) if end else 0
+
+    def _lot(self, name: str, visits: list[Visit]) -> Document:
+        """A lot's next visit, which cannot begin before a running one ends."""
+        visit = next_visit(self.workshop, visits, self.at)
+        release = max(release_of(self.workshop, visit, self.at), self.time_left.get(name, 0))
+        dates = visit.dates
+        # The family's default counts from the release, which is 0 however long a lot has waited.
+        if not release and (time_out := self._end_of_batch_wait(visit)):
+            dates.setdefault("short_batch_from", min(time_out, dates.get("start_by", time_out)))
+        times = {n: self._time(date, up=n == "short_batch_from") for n, date in dates.items()}
+        if "start_by" in dates and dates.get("short_batch_from") == dates["start_by"]:
+            times["short_batch_from"] = times["start_by"]  # Rounding must not force a breach.
+        lot = {"id": name, "family": visit.family, "release": release, **visit.traits, **times}
+        if not release and (gain := self._weight_gained(visit)):
+            lot["weight"] = min(lot.get("weight", 1) + gain, LARGEST_NUMBER)
+        return lot
+
+    def _weight_gained(self, visit: Visit) -> int:
+        workshop, ageing = self.workshop, self.workshop.definition.ageing
+        if ageing is None:
+            return 0
+        ticks = time_waited(workshop, visit, self.at) // tick(workshop.time_unit)
+        return ticks // thousandths(ageing)
+
+    def _end_of_batch_wait(self, visit: Visit) -> datetime | None:
+        workshop, family = self.workshop, self.workshop.families.get(visit.family or "")
+        if family is None or (wait := workshop.kind.workshop.max_batch_wait(family)) is None:
+            return None
+        since = ready_since(workshop, visit)
+        return since and after(since, wait, workshop.time_unit)
+
+    def _available_at(self, name: str, facts: MachineFacts) -> Number:
+        first_free = self._until(*first_free_at(self.workshop, self.state, name, self.at))
+        until = facts.down_until if facts.is_down and not self._is_down(name) else None
+        repaired = self._until(until) if until else 0
+        return max(self.busy_for[name], first_free, repaired)
+
+    def _machine(self, name: str) -> Document:
+        workshop, facts, pairs = self.workshop, self.state.facts_of(name), {}
+        for family in workshop.families_of(name, self.state):
+            if not (age := age_of(workshop, self.state, name, family, self.at)).blocked:
+                own_time = workshop.defined_pairs[name].get(family, PairState()).processing_time
+                pairs[family] = PairState(own_time, age.idle_time, age.idle_lots, age.lapsed)
+        downtime = [
+            {"start": self._time(start), "end": self._time(end, up=True)}
+            for start, end in windows_of(workshop, self.state, name)
+            if end > self.at
+        ]
+        current_family = workshop.current_family(name, self.state)
+        return {
+            **workshop.machines[name].model_dump(exclude_unset=True, exclude={"down", "downtime"}),
+            **({"down": True} if self._is_down(name) else {}),
+            **({"downtime": downtime} if downtime else {}),
+            "available_at": self._available_at(name, facts),
+            **workshop.kind.workshop.machine_fields(pairs, current_family),
+        }

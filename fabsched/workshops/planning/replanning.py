@@ -1,0 +1,99 @@
+"""One re-solve: the state now, with the last plan as warm start and its near part frozen."""
+
+from collections.abc import Callable, Iterator
+from datetime import datetime
+
+from fabsched.api.kinds import Instance
+from fabsched.api.request import Request
+from fabsched.api.solving import Progress, Rows, solve_request
+from fabsched.core.kind import Foresight
+from fabsched.core.overflow import latest_end
+from fabsched.errors import InputError
+from fabsched.schema.options import Options
+from fabsched.schema.reading import Document, parse
+from fabsched.schema.result import Notice, Result
+from fabsched.workshops.clock import OPEN_ENDED, offset, span
+from fabsched.workshops.floor.dispatch import pending_rows
+from fabsched.workshops.floor.timing import next_visit, time_waited
+from fabsched.workshops.planning.frozen import frozen_rows, keep_promises
+from fabsched.workshops.planning.instance import fitted_at
+from fabsched.workshops.planning.outages import with_outages_named
+from fabsched.workshops.planning.plans import Plan
+from fabsched.workshops.planning.stability import stabilised
+from fabsched.workshops.state import State
+from fabsched.workshops.workshop import Workshop
+
+
+def replan(
+    workshop: Workshop,
+    state: State,
+    at: datetime,
+    last: Plan | None,
+    *,
+    start_from: Rows | None = None,
+    on_progress: Callable[[Progress], None] | None = None,
+    should_stop: Callable[[], bool] | None = None,
+) -> Result:
+    """Like `fabsched.solve`. `start_from` resumes this very solve, in place of the last plan."""
+    definition = workshop.definition
+    carried = list(_carried_rows(workshop, state, at, last)) if last else []
+    instance, warnings = fitted_at(workshop, state, at)
+    try:
+        request = parse(Request, {"instance": instance, "options": definition.options})
+    except InputError as error:
+        detail = f"the method auto made this plan, because {error.errors[0].detail}"
+        warnings.append(Notice(code="method_replaced", detail=detail))
+        options = definition.options.model_copy(update={"method": "auto"})
+        request = parse(Request, {"instance": instance, "options": options})
+    result = solve_request(
+        request,
+        start_from=carried if start_from is None else start_from,
+        frozen=frozen_rows(instance, carried, definition.freeze),
+        on_progress=on_progress,
+        should_stop=should_stop,
+        foresight=_foresight(workshop, state, at, instance),
+    )
+    result.warnings += warnings
+    if last:
+        keep_promises(result, last)
+    result, plannable = stabilised(result, instance, carried), state.plannable()
+    for row in result.schedule:
+        row.step = next_visit(workshop, plannable[row.lot], at).step
+    return with_outages_named(result, workshop, state, instance)
+
+
+def with_options(workshop: Workshop, options: Options) -> Workshop:
+    """The workshop, to be solved with other options than its definition's."""
+    definition = workshop.definition.model_copy(update={"options": options})
+    return workshop.model_copy(update={"definition": definition})
+
+
+def _foresight(
+    workshop: Workshop, state: State, at: datetime, instance: Instance
+) -> Foresight | None:
+    if not (workshop.definition.foresight and instance.lots):
+        return None
+    plannable = state.plannable()
+    visits = [visit for lot in instance.lots for visit in plannable[lot.id]]
+    readiness = (visit.ready_at or visit.arrived_at for visit in visits)
+    last_ready = max((ready for ready in readiness if ready - at <= OPEN_ENDED), default=at)
+    length, unit = workshop.definition.foresight, workshop.time_unit
+    quiet_for = span(max(visit.arrived_at for visit in visits), at, unit)
+    options, waited = workshop.definition.options, {}
+    for lot in instance.lots:
+        wait = time_waited(workshop, next_visit(workshop, plannable[lot.id], at), at)
+        waited[lot.id] = 0 if lot.release else span(at - wait, at, unit)
+    # A published method has the objective of its paper built in.
+    may_price = not options.objective and workshop.kind.methods[options.method].source is None
+    until = span(at, last_ready, unit, plus=length)
+    return Foresight(length, until, quiet_for, latest_end(instance), may_price, waited)
+
+
+def _carried_rows(workshop: Workshop, state: State, at: datetime, last: Plan) -> Iterator[Document]:
+    """The last plan's rows for visits that still wait, with starts counted from `at`."""
+    for row in pending_rows(state, last):
+        if row.start_at:
+            start = offset(at, row.start_at, workshop.time_unit)
+            promised = offset(at, row.promised_at or row.start_at, workshop.time_unit)
+            place = {"lot": row.lot, "machine": row.machine, "reticle": row.reticle}
+            yield place | {"start": start, "promised": promised}

@@ -1,0 +1,109 @@
+"""What events have said. It holds nothing of a definition that can change."""
+
+from datetime import datetime
+
+from pydantic import BaseModel, Field
+
+from fabsched.workshops.state.machine_facts import MachineFacts
+from fabsched.workshops.state.reticle_facts import ReticleFacts, Start, latest
+from fabsched.workshops.state.visit import Visit
+
+_NO_MACHINE_FACTS = MachineFacts()
+_NO_RETICLE_FACTS = ReticleFacts()
+
+
+class PresumedFinish(BaseModel):
+    """A visit that was taken to be over when a later lot finished. Its own finish may yet come."""
+
+    at: datetime
+    machine: str
+    step: str | None = None
+
+
+class Facts(BaseModel):
+    """The lots that wait or run, the machines and the reticles."""
+
+    runs_batches: bool = False
+    waiting: dict[str, list[Visit]] = Field(default_factory=dict)
+    running: dict[str, Visit] = Field(default_factory=dict)
+    machines: dict[str, MachineFacts] = Field(default_factory=dict)
+    reticles: dict[str, ReticleFacts] = Field(default_factory=dict)
+    # By family, the last start of a lot that named no reticle and no longer runs.
+    # The definition tells which reticle it used.
+    family_starts: dict[str, Start] = Field(default_factory=dict)
+    presumed_finishes: dict[str, PresumedFinish] = Field(default_factory=dict)
+
+    def plannable(self) -> dict[str, list[Visit]]:
+        """The waiting visits that are not on hold, by lot."""
+        return {
+            lot: free
+            for lot, visits in self.waiting.items()
+            if (free := [visit for visit in visits if not visit.is_held])
+        }
+
+    def facts_of(self, machine: str) -> MachineFacts:
+        """What events have said of a machine, if anything. It is only for reading."""
+        return self.machines.get(machine, _NO_MACHINE_FACTS)
+
+    def facts_of_reticle(self, reticle: str) -> ReticleFacts:
+        """Like `facts_of`, for a reticle."""
+        return self.reticles.get(reticle, _NO_RETICLE_FACTS)
+
+    def machine(self, name: str) -> MachineFacts:
+        """A machine's facts, to be changed."""
+        return self.machines.get(name) or self.machines.setdefault(name, MachineFacts())
+
+    def reticle(self, name: str) -> ReticleFacts:
+        """A reticle's facts, to be changed."""
+        return self.reticles.get(name) or self.reticles.setdefault(name, ReticleFacts())
+
+    def end_outage(self, name: str, at: datetime) -> MachineFacts:
+        """Bring a machine back, and note the time that its running lots have lost."""
+        machine = self.machine(name)
+        for visit in self.running.values():
+            if visit.machine == name:
+                visit.interrupted_for += machine.interruption(visit, at)
+        machine.is_down, machine.down_since = False, None
+        return machine
+
+    def find_waiting(self, lot: str, step: str | None) -> Visit | None:
+        """The waiting visit that an event with this step is about."""
+        meant = [visit for visit in self.waiting.get(lot, ()) if visit.is_meant_by(step)]
+        return min(meant, key=lambda visit: step is not None and visit.step != step, default=None)
+
+    def find_running(self, lot: str, step: str | None) -> Visit | None:
+        """The running visit that an event with this step is about."""
+        visit = self.running.get(lot)
+        return visit if visit and visit.is_meant_by(step) else None
+
+    def was_presumed_finished(self, lot: str, step: str | None, machine: str | None) -> bool:
+        """Whether a finish with these fields is that of a visit that was taken to be over."""
+        if (presumed := self.presumed_finishes.get(lot)) is None:
+            return False
+        is_same_step = None in (step, presumed.step) or step == presumed.step
+        return is_same_step and machine in (None, presumed.machine)
+
+    def take_waiting(self, lot: str, step: str | None) -> Visit | None:
+        """Remove the visit that `find_waiting` gives."""
+        if visit := self.find_waiting(lot, step):
+            self.waiting[lot].remove(visit)
+            if not self.waiting[lot]:
+                del self.waiting[lot]
+        return visit
+
+    def take_running(self, lot: str, step: str | None) -> Visit | None:
+        """Remove the visit that `find_running` gives."""
+        if visit := self.find_running(lot, step):
+            self.keep_start(self.running.pop(lot))
+        return visit
+
+    def keep_start(self, visit: Visit) -> None:
+        """A reticle stays where it was last used, after its lot has left."""
+        if (start := visit.start) is None:
+            return
+        if len(copies := visit.own_copies) == 1:
+            facts = self.reticle(copies.pop())
+            facts.last_start = latest(facts.last_start, start)
+        elif not copies and visit.family:
+            last = self.family_starts.get(visit.family, start)
+            self.family_starts[visit.family] = max(last, start)

@@ -1,0 +1,180 @@
+"""Applies a snapshot: the truth at its instant, whatever was missed before."""
+
+from datetime import datetime, timedelta
+
+from fabsched.workshops.clock import known_end
+from fabsched.workshops.events.sections import (
+    LotEntry,
+    MachineEntry,
+    Outage,
+    QualificationEntry,
+    ReticleEntry,
+)
+from fabsched.workshops.events.types import Snapshot
+from fabsched.workshops.state.facts import Facts
+from fabsched.workshops.state.machine_facts import MachineFacts
+from fabsched.workshops.state.reticle_facts import ReticleFacts
+from fabsched.workshops.state.visit import Visit
+
+# An export may give in whole minutes a start that an event gave to the second.
+START_TOLERANCE = timedelta(minutes=1)
+
+
+def apply_snapshot(facts: Facts, snapshot: Snapshot) -> None:
+    """Outages come first, as a lot's end depends on them, and then the lots.
+
+    The other fields come last, so that they win over what the lots' starts imply.
+    """
+    at = snapshot.at
+    for entry in snapshot.machines or ():
+        if entry.state:
+            _correct_outage(facts, entry, at)
+    if snapshot.lots is not None:
+        _replace_lots(facts, snapshot.lots, at)
+    for entry in snapshot.machines or ():
+        machine = facts.machine(entry.machine)
+        if entry.state:
+            machine.see_working(at)
+        machine.available_at = entry.available_at or machine.available_at
+        if entry.current_family is not None:
+            machine.family = entry.current_family
+        if entry.downtime is not None:
+            machine.downtime, machine.downtime_event = entry.downtime, (at, snapshot.id)
+    for pair in snapshot.qualifications or ():
+        _correct_qualification(facts.machine(pair.machine), pair, at)
+    for reticle in snapshot.reticles or ():
+        _correct_reticle(facts.reticle(reticle.reticle), reticle, at)
+
+
+def _end_of(outage: Outage, at: datetime) -> datetime | None:
+    """What is still down after its `until` has no known end."""
+    return known_end(outage.until, at) if outage.until and outage.until > at else None
+
+
+def _correct_outage(facts: Facts, entry: MachineEntry, at: datetime) -> None:
+    machine = facts.machine(entry.machine)
+    machine.up_at = at  # This lifts a definition's `down`, so the entry alone decides.
+    if entry.state == "up":
+        facts.end_outage(entry.machine, at)
+        return
+    known_since = machine.down_since if machine.is_down_at(at) else None
+    since = entry.since or known_since or at
+    if since != known_since:
+        facts.end_outage(entry.machine, since)
+    machine.go_down(since, _end_of(entry, at))
+
+
+def _replace_lots(facts: Facts, entries: list[LotEntry], at: datetime) -> None:
+    runs = [entry for entry in entries if entry.state == "running"]
+    running = {
+        e.lot: _running(facts, e, at) for e in sorted(runs, key=lambda e: e.started_at or at)
+    }
+    waiting: dict[str, list[Visit]] = {}
+    for entry in entries:
+        if entry.state != "running":
+            visit = facts.take_waiting(entry.lot, entry.step) or Visit(arrived_at=at, seen_at=at)
+            _describe(visit, entry, at)
+            waiting.setdefault(entry.lot, []).append(visit)
+    for left in facts.running.values():
+        facts.keep_start(left)
+    facts.waiting, facts.running = waiting, {entry.lot: running[entry.lot] for entry in runs}
+
+
+def _describe(visit: Visit, entry: LotEntry, at: datetime) -> None:
+    visit.step, visit.family, visit.traits = entry.step, entry.family, entry.lot_fields()
+    visit.set_held(entry.state == "held", at)
+    visit.set_readiness(entry, at)
+    if visit.is_held and entry.held_since:
+        visit.held_since = entry.held_since
+    if entry.held_seconds is not None:
+        visit.time_held = timedelta(seconds=entry.held_seconds)
+    if entry.arrived_at or entry.ready_since:
+        visit.ready_since = entry.ready_since
+    visit.arrived_at = entry.arrived_at or visit.arrived_at
+
+
+def _running(facts: Facts, entry: LotEntry, at: datetime) -> Visit:
+    machine = facts.machine(entry.machine or "")
+    known = facts.take_running(entry.lot, entry.step)
+    if known and _is_same_start(known, entry):
+        visit = known
+        _correct_start(machine, visit, entry, at)
+    else:
+        started_at = entry.started_at or at
+        arrived_at = known.arrived_at if known and known.family == entry.family else started_at
+        waiting = facts.take_waiting(entry.lot, entry.step)
+        visit = waiting or Visit(arrived_at=arrived_at, seen_at=at, awaits_arrival=known is None)
+        visit.machine, visit.started_at = entry.machine, started_at
+        _count_start(machine, entry.family, started_at, at)
+        visit.start_number = machine.starts
+        facts.presumed_finishes.pop(entry.lot, None)
+    visit.arrived_at = min(visit.arrived_at, visit.started_at or at)
+    _describe(visit, entry, at)
+    visit.reticle = entry.reticle
+    if end := known_end(entry.expected_end_at, at):
+        visit.expected_end_at = end - machine.time_lost(visit, at)
+    return visit
+
+
+def _is_same_start(visit: Visit, entry: LotEntry) -> bool:
+    """Another start is a correction if it is before the expected end, and else a new run."""
+    if visit.machine != entry.machine or visit.started_at is None:
+        return False
+    latest = max(visit.started_at + START_TOLERANCE, visit.expected_end_at or visit.started_at)
+    return entry.started_at is None or entry.started_at < latest
+
+
+def _correct_start(machine: MachineFacts, visit: Visit, entry: LotEntry, at: datetime) -> None:
+    if entry.processing_time is None:
+        visit.run_time = visit.traits.get("processing_time", visit.run_time)
+    if visit.family != entry.family:
+        visit.family, visit.expected_end_at, visit.run_time = entry.family, None, None
+        machine.credit_start(visit)
+    if entry.started_at and entry.started_at != visit.started_at:
+        if visit.family and (pair := machine.pair(visit.family)).last_start_at == visit.started_at:
+            pair.correct(at, last_start_at=entry.started_at)
+        visit.started_at = entry.started_at
+
+
+def _count_start(
+    machine: MachineFacts, family: str | None, started_at: datetime, at: datetime
+) -> None:
+    """Take in a start that was missed, and that others may have followed."""
+    is_last = machine.last_start_at is None or machine.last_start_at <= started_at
+    machine.starts += 1
+    machine.see_working(at)
+    for pair in machine.pairs.values():
+        if pair.last_start_at and pair.last_start_at > started_at:  # It is no idle lot for these.
+            pair.starts_before += 1
+            if pair.correction and pair.correction.starts_before is not None:
+                pair.correction.starts_before += 1
+    if is_last:
+        machine.last_start_at, machine.family = started_at, family or machine.family
+    if family and ((pair := machine.pair(family)).last_start_at or started_at) <= started_at:
+        pair.correct(
+            at,
+            last_start_at=started_at,
+            starts_before=machine.starts - (0 if is_last else 1),
+            lapsed=pair.disqualified_at is not None and pair.disqualified_at >= started_at,
+        )
+
+
+def _correct_qualification(machine: MachineFacts, entry: QualificationEntry, at: datetime) -> None:
+    pair = machine.pair(entry.family)
+    if entry.last_start_at or entry.lapsed is not None:  # Like `qualified`, these add a new pair.
+        if not (pair.qualified_at or pair.renewed_at):
+            pair.starts_before = machine.starts
+        pair.qualified_at = at
+    starts_before = None if entry.idle_lots is None else machine.starts - entry.idle_lots
+    pair.correct(
+        at, last_start_at=entry.last_start_at, starts_before=starts_before, lapsed=entry.lapsed
+    )
+    if entry.blocked is not None:
+        pair.is_blocked = entry.blocked
+
+
+def _correct_reticle(reticle: ReticleFacts, entry: ReticleEntry, at: datetime) -> None:
+    reticle.moved_at, reticle.moved_to = at, entry.machine
+    if entry.state:
+        reticle.up_at = at  # This lifts what a definition said, so the entry alone decides.
+        reticle.is_down, reticle.down_until = entry.state == "down", _end_of(entry, at)
