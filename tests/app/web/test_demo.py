@@ -10,11 +10,11 @@ from tests.app.harness import eventually, serving
 from tests.app.web.looking import assert_accessible, press, visit
 
 DEFINITION = """async ([id, at]) => {
-  const { definitionOf, minuteOf } = await import("./static/page/demo-shift.js");
+  const { definitionOf, minuteOf } = await import("./static/page/demo/demo-shift.js");
   return definitionOf(id, minuteOf(at));
 }"""
 TWO_TABS = """async ([id, instants]) => {
-  const { playRound } = await import("./static/page/demo-feed.js");
+  const { playRound } = await import("./static/page/demo/demo-feed.js");
   return Promise.all(instants.map((at) => playRound(id, at)));
 }"""
 

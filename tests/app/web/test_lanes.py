@@ -11,7 +11,7 @@ from tests.support.tiny_bays import loose_schedule, tiny_request
 
 GAPS = """async (cases) => {
   const { Schedule } = await import("./static/chart/schedule.js");
-  const { lanesOf } = await import("./static/chart/lanes.js");
+  const { lanesOf } = await import("./static/chart/gantt/lanes.js");
   return cases.map(([setting, result]) => {
     const schedule = new Schedule(setting, result);
     const lanes = [...schedule.machines.values()].flatMap((machine) => lanesOf(machine, schedule));

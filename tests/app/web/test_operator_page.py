@@ -11,6 +11,7 @@ from playwright.sync_api import expect
 from tests.app.harness import serving
 from tests.app.in_process import command
 from tests.app.web.looking import MARKUP, assert_accessible, press, row, visit
+from tests.app.web.test_demo import DEFINITION
 from tests.app.web.test_workshop_page import ZONE, minutes_ago, post_event
 
 ODD = "bay 1/#2 100%"
@@ -230,9 +231,7 @@ def test_a_read_key_is_offered_nothing_that_it_may_not_do(page, tmp_path):
         expect(page.get_by_role("button", name=re.compile("Re-solve|Compare"))).to_have_count(0)
         expect(ask_about(page, "x").get_by_role("button")).to_have_text(["Close"])
 
-        definition = page.evaluate(
-            "async () => (await import('./static/page/demo-shift.js')).definitionOf('demo-x', 1e7)"
-        )
+        definition = page.evaluate(DEFINITION, ["demo-x", shop.at(0)])
         service.put("/v1/workshops/demo-x", json=definition).raise_for_status()
         visit(page, service, "#/workshops/demo-x")
         expect(page.locator(".demo")).to_contain_text("someone with a write key")

@@ -1,7 +1,7 @@
 // All that there is to show of one result, for a job, a plan or a file.
 
 import { fill, h, section } from "./dom.js";
-import { Gantt } from "./gantt.js";
+import { Gantt } from "./gantt/gantt.js";
 import { LongTable } from "./long-table.js";
 import { Schedule } from "./schedule.js";
 import { solverNotesOf, summaryOf } from "./summary.js";

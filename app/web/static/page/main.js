@@ -2,17 +2,21 @@
 
 import { h, notice } from "../chart/dom.js";
 import { loadBokeh } from "./bokeh.js";
-import { playIfDemo } from "./demo.js";
+import { playIfDemo } from "./demo/demo.js";
+import { acceptDroppedFiles } from "./jobs/submit.js";
 import { Poller } from "./poller.js";
-import { acceptDroppedFiles } from "./submit.js";
 
 // A view is made from a poller and the ids in its address, and has an `element` and a `refresh`.
 const VIEWS = [
-  { pattern: /^(?:#\/?(?:jobs\/?)?)?$/, file: "./jobs.js", topic: "jobs" },
-  { pattern: /^#\/jobs\/(.+)$/, file: "./job.js", topic: "jobs", hasPlots: true },
-  { pattern: /^#\/workshops\/?$/, file: "./workshops.js", topic: "workshops" },
-  { pattern: /^#\/workshops\/([^/]+)\/machines\/(.+)$/, file: "./machine.js", topic: "workshops" },
-  { pattern: /^#\/workshops\/(.+)$/, file: "./workshop.js", topic: "workshops" },
+  { pattern: /^(?:#\/?(?:jobs\/?)?)?$/, file: "./jobs/jobs.js", topic: "jobs" },
+  { pattern: /^#\/jobs\/(.+)$/, file: "./jobs/job.js", topic: "jobs", hasPlots: true },
+  { pattern: /^#\/workshops\/?$/, file: "./workshop/workshops.js", topic: "workshops" },
+  {
+    pattern: /^#\/workshops\/([^/]+)\/machines\/(.+)$/,
+    file: "./floor/machine.js",
+    topic: "workshops",
+  },
+  { pattern: /^#\/workshops\/(.+)$/, file: "./workshop/workshop.js", topic: "workshops" },
 ];
 
 const main = document.querySelector("main");

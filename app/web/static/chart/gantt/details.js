@@ -1,0 +1,118 @@
+// What a bar, a lane or a moment on a machine means, as a title and lines of text.
+
+import { downtimeBetween } from "../downtime.js";
+import { moveLines, reticleDetails } from "../reticles.js";
+import { breachesOf, lapsesOf, lateLotsOf } from "../schedule.js";
+import { timingLines } from "../timing.js";
+import { count, duration, list, number, percent, roundDuration } from "../words.js";
+import { barAt } from "./rows.js";
+
+/** Whatever is at a time in a row, within `slack` seconds for a mark. Null for nothing. */
+export function detailsAt(row, time, slack, schedule) {
+  if (row.lane) return laneDetails(row.lane, schedule);
+  if (row.reticle) return reticleDetailsAt(row, time, slack, schedule);
+  const { machine } = row;
+  const bar = machine.bars.find(({ freeSince, end }) => freeSince <= time && time < end);
+  const lapsing = machine.pairs.flatMap(({ family, lapses }) =>
+    lapses
+      .filter((lapse) => Math.abs(lapse - time) <= slack)
+      .map((lapse) => `✕ ${family.id} lapses at ${schedule.clock.label(lapse)}`),
+  );
+  const window = machine.downtime.find(({ start, end }) => start <= time && time < end);
+  if (window && !machine.isDown && !(bar && time >= bar.setupStart)) {
+    return [machine.id, `Downtime ${spanOf(window, schedule.clock)}`, ...lapsing];
+  }
+  if (bar) return [...barDetails(bar, schedule), ...lapsing];
+  if (machine.isDown) return machineDetails(machine, schedule);
+  if (time >= 0 && time < machine.availableAt) {
+    const doing = machine.running.length
+      ? `Running ${list(machine.running, 25)}; busy`
+      : "Busy or down";
+    return [machine.id, `${doing} until ${schedule.clock.label(machine.availableAt)}`, ...lapsing];
+  }
+  return lapsing.length ? [machine.id, ...lapsing] : null;
+}
+
+function reticleDetailsAt(row, time, slack, schedule) {
+  const bar = barAt(row, time);
+  if (bar) return barDetails(bar, schedule);
+  const { id, moves } = row.reticle;
+  const move = moves.find(({ earliest, neededBy }) => earliest - slack <= time && time <= neededBy);
+  return move ? [`Reticle ${id}`, ...moveLines(move, schedule.clock)] : null;
+}
+
+export function rowDetails({ machine, lane, reticle }, schedule) {
+  if (reticle) return reticleDetails(reticle);
+  return lane ? laneDetails(lane, schedule) : machineDetails(machine, schedule);
+}
+
+export function barDetails(bar, { clock, lots }) {
+  const isBatch = bar.batch != null;
+  const weight = isBatch ? 1 : (lots.get(bar.lots[0])?.weight ?? 1);
+  return [
+    isBatch ? `Batch ${bar.batch}` : bar.lots[0],
+    `${bar.family.id} on ${bar.machine.id}`,
+    spanOf(bar, clock),
+    bar.fill >= 0 && `${percent(bar.fill)} full: ${number(bar.load)} of ${number(bar.room)}`,
+    isBatch && `${count(bar.lots.length, "lot")}: ${list(bar.lots, 25)}`,
+    weight !== 1 && `Weight ${number(weight)}`,
+    bar.reticle != null && `Reticle ${bar.reticle}`,
+    ...(bar.move ? moveLines(bar.move, clock) : []),
+    ...timingLines(bar, clock),
+    idling(bar),
+    bar.setup > 0 && `Setup first: ${duration(bar.setup)}`,
+    bar.qualRun > 0 && `Qual-run first: ${duration(bar.qualRun)}`,
+    bar.isFrozen && "Frozen: keeps its machine and order",
+  ].filter(Boolean);
+}
+
+function spanOf({ start, end }, clock) {
+  return `${clock.label(start)} to ${clock.label(end)} (${duration(end - start)})`;
+}
+
+function idling({ machine, setupStart, freeSince, release, start, lots, family, timings }) {
+  const seconds = setupStart - freeSince - downtimeBetween(machine, freeSince, setupStart);
+  if (Math.round(1000 * seconds) <= 0) return null;
+  const idle = `The machine waits ${roundDuration(seconds)}`;
+  if (release === start)
+    return `${idle} for ${lots.length > 1 ? "the last" : "this"} lot to arrive`;
+  if (timings[0].waitedFor || family.maxIdleTime == null) return idle;
+  return `${idle}; a later start keeps the qualification longer`;
+}
+
+function laneDetails({ machine, family, renewals, gaps, isLostAtStart }, { clock }) {
+  const limits = [
+    family.maxIdleTime != null && duration(family.maxIdleTime),
+    family.maxIdleLots != null && count(family.maxIdleLots, "other lot"),
+  ].filter(Boolean);
+  const gapInWords = ({ start, end, isMended }, index) => {
+    const loss =
+      isLostAtStart && index === 0 ? "Lapsed already" : `Lapses at ${clock.label(start)}`;
+    return isMended
+      ? `${loss}; requalified at ${clock.label(end)}`
+      : `${loss}, and is not requalified`;
+  };
+  return [
+    `${family.id} on ${machine.id}`,
+    limits.length ? `May go unused for ${limits.join(" or ")}` : "Has no threshold",
+    renewals.length
+      ? `Renewed at ${list(renewals.map((time) => clock.label(time)))}`
+      : "Never renewed",
+    ...(gaps.length ? gaps.map(gapInWords) : ["Valid to the end"]),
+  ];
+}
+
+function machineDetails(machine, { clock }) {
+  const { id, bars, pairs, downtime, isDown } = machine;
+  if (isDown) return [id, "Down until further notice"];
+  const lots = bars.reduce((sum, bar) => sum + bar.lots.length, 0);
+  const [late, breaches] = [bars.flatMap(lateLotsOf).length, bars.flatMap(breachesOf).length];
+  return [
+    id,
+    count(lots, "lot"),
+    pairs.length > 0 && count(lapsesOf(machine).length, "lapse"),
+    late > 0 && count(late, "late lot"),
+    breaches > 0 && count(breaches, "breached queue time"),
+    downtime.length > 0 && `Downtime ${list(downtime.map((window) => spanOf(window, clock)))}`,
+  ].filter(Boolean);
+}

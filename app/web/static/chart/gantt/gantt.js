@@ -1,0 +1,228 @@
+// The Gantt chart: which machines are open, what is selected, and what each gesture does.
+
+import { button, fill, h, unbroken } from "../dom.js";
+import { captionsOf } from "./captions.js";
+import { barDetails, rowDetails } from "./details.js";
+import { setTabStop, showLabels } from "./labels.js";
+import { Legend } from "./legend.js";
+import { showMarks } from "./marks.js";
+import { Pointer } from "./pointer.js";
+import { isMachineRow, rowsOf } from "./rows.js";
+import { Search } from "./search.js";
+import { barBox, shapesOf } from "./shapes.js";
+import { AXIS_HEIGHT, Stage } from "./stage.js";
+
+const ZOOM_STEP = 2;
+const READABLE_BAR = 90; // pixels
+// Laying out text costs as much as all the rest, so in a gesture it skips frames.
+const CAPTION_DELAY = 120; // milliseconds
+
+export class Gantt {
+  #search = new Search((bar, closely) => this.#goTo(bar, closely));
+  #pointer = new Pointer();
+  #labels = h("div", { class: "labels", role: "group", "aria-label": "Machines" });
+  #marks = h("div", { class: "marks" });
+  #scroller = h(
+    "div",
+    { class: "scroller" },
+    h("div", { class: "corner" }, "Machine"),
+    this.#labels,
+  );
+  #readout = h("p", { class: "readout", role: "status" });
+  #legend = new Legend((family) => this.#search.toggle(family));
+  #showsReticles = h("input", { type: "checkbox", onchange: () => this.#toggleReticles() });
+  #reticleToggle = h("label", {}, this.#showsReticles, " Reticle lanes");
+  element = h(
+    "div",
+    { class: "gantt", style: `--axis: ${AXIS_HEIGHT}px` },
+    h(
+      "div",
+      { class: "toolbar" },
+      this.#search.element,
+      this.#reticleToggle,
+      button("−", () => this.#zoom(1 / ZOOM_STEP), { "aria-label": "Zoom out" }),
+      button("+", () => this.#zoom(ZOOM_STEP), { "aria-label": "Zoom in" }),
+      button("Fit", () => this.#stage.fit()),
+    ),
+    this.#readout,
+    this.#scroller,
+    this.#legend.element,
+    this.#pointer.tooltip,
+  );
+
+  #openMachines = new Set();
+  #rows = [];
+  #currentRow = 0;
+  #selected;
+  #schedule;
+  #stage;
+  #now;
+  #captionsDue;
+
+  /** A later schedule keeps the zoom, the search, the selected lot and the open machines. */
+  show(schedule) {
+    this.#schedule = schedule;
+    this.#stage ??= this.#newStage();
+    this.#search.within(schedule);
+    this.#reticleToggle.hidden = !schedule.reticles.size;
+    this.#legend.show(schedule, this.#showsReticles.checked);
+    this.#cover();
+    this.#layOut();
+    if (this.#selected) this.#select(schedule.barOf(this.#selected.lots[0]));
+  }
+
+  showNow(instant) {
+    this.#now = instant;
+    this.#cover();
+    this.#followView();
+  }
+
+  #newStage() {
+    const stage = new Stage(this.#schedule.clock, () => this.#followView());
+    stage.element.append(this.#marks);
+    this.#pointer.watch(stage, ({ row, bar, details }) => {
+      if (row) this.#visitRow(this.#rows.indexOf(row), { preventScroll: true });
+      this.#select(bar, details);
+    });
+    this.#scroller.append(stage.element);
+    this.#scroller.onscroll = () => {
+      this.#pointer.hide();
+      stage.scrollTo(this.#scroller.scrollTop);
+    };
+    this.#labels.onkeydown = (event) => this.#press(event);
+    return stage;
+  }
+
+  /** The chart stretches to reach now, unless the plan is so old that it would shrink to nothing. */
+  #cover() {
+    const { clock, end } = this.#schedule;
+    const last = end || 3600;
+    const now = this.#now ? clock.secondsTo(this.#now) : 0;
+    this.#stage.cover(clock, now > last && now < 2 * last ? now : last);
+  }
+
+  #layOut() {
+    this.#rows = rowsOf(this.#schedule, this.#openMachines, this.#showsReticles.checked);
+    this.#scroller.style.setProperty("--rows", `${this.#rows.at(-1)?.bottom ?? 0}px`);
+    showLabels(this.#labels, this.#rows, (pressed) => this.#activate(pressed));
+    this.#makeCurrent(this.#currentRow);
+    this.#pointer.over(this.#rows, this.#schedule);
+    this.#drawShapes();
+    this.#drawCaptions();
+  }
+
+  /** The lanes lie below all machines, so they are scrolled to. */
+  #toggleReticles() {
+    this.#legend.show(this.#schedule, this.#showsReticles.checked);
+    this.#layOut();
+    this.#drawSelection();
+    const first = this.#rows.find((row) => row.reticle);
+    if (first) this.#centre(first);
+  }
+
+  #centre({ middle }) {
+    this.#scroller.scrollTop = middle - (this.#scroller.clientHeight - AXIS_HEIGHT) / 2;
+  }
+
+  #drawShapes() {
+    this.#stage.draw(shapesOf(this.#rows, this.#search.wants));
+  }
+
+  #followView() {
+    showMarks(this.#marks, this.#schedule, this.#now, this.#stage.inSight);
+    if (this.#captionsDue) return;
+    this.#captionsDue = setTimeout(() => this.#drawCaptions(), CAPTION_DELAY);
+  }
+
+  #drawCaptions() {
+    this.#captionsDue = null;
+    this.#stage.draw(captionsOf(this.#rows, this.#stage.inSight));
+  }
+
+  #drawSelection() {
+    const bar = this.#selected;
+    const showsIt = (row) =>
+      row.reticle ? row.reticle.id === bar.reticle : !row.lane && row.machine === bar.machine;
+    const selection = bar ? this.#rows.filter(showsIt).map((row) => barBox({ bar, row })) : [];
+    this.#stage.draw({ selection });
+  }
+
+  #rowOf(machine) {
+    return this.#rows.findIndex((row) => row.machine === machine);
+  }
+
+  #makeCurrent(index) {
+    this.#currentRow = Math.max(0, Math.min(this.#rows.length - 1, index));
+    setTabStop(this.#labels, this.#currentRow);
+  }
+
+  #select(bar, details = bar && barDetails(bar, this.#schedule)) {
+    this.#selected = bar;
+    const [title, ...lines] = details ?? [];
+    const facts = lines.map((line) => unbroken(` · ${line}`));
+    fill(this.#readout, title && [h("strong", {}, unbroken(title)), facts]);
+    this.#drawSelection();
+  }
+
+  #visitRow(index, focusing) {
+    this.#makeCurrent(index);
+    this.#select(null, rowDetails(this.#rows[this.#currentRow], this.#schedule));
+    this.#labels.children[this.#currentRow].focus(focusing);
+  }
+
+  #activate(index) {
+    const { machine } = this.#rows[index];
+    if (isMachineRow(this.#rows[index]) && machine.pairs.length) {
+      if (!this.#openMachines.delete(machine.id)) this.#openMachines.add(machine.id);
+      this.#layOut();
+    }
+    this.#visitRow(index);
+  }
+
+  #goTo(bar, closely) {
+    this.#drawShapes();
+    this.#select(bar);
+    if (!bar) return;
+    this.#makeCurrent(this.#rowOf(bar.machine));
+    this.#stage.reveal(bar.start, bar.end, closely ? READABLE_BAR : 0);
+    this.#centre(this.#rows[this.#currentRow]);
+    // The foot of the chart may be below that of the window.
+    this.#labels.children[this.#currentRow].scrollIntoView({ block: "nearest" });
+  }
+
+  #stepAlong(direction) {
+    const { machine, lane, reticle } = this.#rows[this.#currentRow];
+    const bars = (reticle ?? machine).bars.filter((bar) => !lane || bar.family === lane.family);
+    const at = bars.indexOf(this.#selected);
+    const bar = at < 0 ? bars.at(direction > 0 ? 0 : -1) : bars[at + direction];
+    if (!bar) return;
+    this.#select(bar);
+    this.#stage.reveal(bar.start, bar.end);
+  }
+
+  #zoom(factor) {
+    const { start, end } = this.#stage.inSight;
+    const bar = this.#selected;
+    const isInSight = bar && bar.end > start && bar.start < end;
+    this.#stage.zoom(factor, isInSight ? (bar.start + bar.end) / 2 : null);
+  }
+
+  #press(event) {
+    const action = {
+      ArrowUp: () => this.#visitRow(this.#currentRow - 1),
+      ArrowDown: () => this.#visitRow(this.#currentRow + 1),
+      Home: () => this.#visitRow(0),
+      End: () => this.#visitRow(Infinity),
+      ArrowLeft: () => this.#stepAlong(-1),
+      ArrowRight: () => this.#stepAlong(1),
+      "+": () => this.#zoom(ZOOM_STEP),
+      "=": () => this.#zoom(ZOOM_STEP),
+      "-": () => this.#zoom(1 / ZOOM_STEP),
+      0: () => this.#stage.fit(),
+      Escape: () => this.#select(null),
+    }[event.key];
+    if (!action || event.ctrlKey || event.metaKey || event.altKey) return;
+    event.preventDefault();
+    action();
+  }
+}

@@ -1,0 +1,45 @@
+// The names down the chart's side. They are buttons, and one stop for the Tab key.
+
+import { button, fill, h } from "../dom.js";
+import { lapsesOf } from "../schedule.js";
+import { count } from "../words.js";
+import { isMachineRow } from "./rows.js";
+
+export function swatch(family) {
+  return h("span", { class: "swatch", style: `background: ${family.colour}` });
+}
+
+export function showLabels(element, rows, onPress) {
+  const label = (row, index) =>
+    button(nameOf(row), () => onPress(index), {
+      class: row.reticle ? "reticle" : row.lane ? "lane" : "machine",
+      style: `height: ${row.bottom - row.top}px`,
+      tabindex: -1,
+      title: (row.reticle ?? row.lane?.family ?? row.machine).id,
+      "aria-expanded": isMachineRow(row) && row.machine.pairs.length > 0 && String(row.isOpen),
+    });
+  fill(element, rows.map(label));
+}
+
+/** There can be thousands of labels, so a step between rows touches only two. */
+export function setTabStop(element, index) {
+  element.querySelector('[tabindex="0"]')?.setAttribute("tabindex", -1);
+  element.children[index]?.setAttribute("tabindex", 0);
+}
+
+function nameOf(row) {
+  if (row.reticle) return h("span", { class: "name" }, `Reticle ${row.reticle.id}`);
+  return row.lane ? laneName(row.lane) : machineName(row);
+}
+
+function machineName({ machine }) {
+  const lapses = lapsesOf(machine).length;
+  const name = h("span", { class: "name" }, machine.id);
+  if (machine.isDown) return [name, h("span", { class: "trouble" }, "down")];
+  const badge = { class: "trouble", role: "img", "aria-label": count(lapses, "lapse") };
+  return [name, lapses > 0 && h("span", badge, `✕${lapses}`)];
+}
+
+function laneName({ family }) {
+  return [swatch(family), h("span", { class: "name" }, family.id)];
+}

@@ -1,0 +1,72 @@
+// How each kind of shape looks, from the back to the front.
+
+import { addLayer } from "../canvas.js";
+import {
+  ACCENT,
+  FONT,
+  FROZEN,
+  HATCH,
+  INK,
+  LAPSE,
+  LAPSE_HATCH,
+  LAPSE_WASH,
+  MUTED,
+  PAPER,
+  RULE,
+  WASH,
+} from "../palette.js";
+
+const EDGES = ["left", "right", "top", "bottom"];
+
+/** Bokeh paints every box, in sight or not. Its markers skip the unseen ones through this hook. */
+class Box extends Bokeh.Quad {}
+Box.prototype.default_view = class extends Bokeh.Quad.prototype.default_view {
+  _mask_data() {
+    const { x_range: x, y_range: y } = this.renderer.plot_view.frame;
+    return this.index.indices({ x0: x.min, x1: x.max, y0: y.min, y1: y.max });
+  }
+};
+
+/** By name, a function that draws that layer's shapes. */
+export function addLayers(plot) {
+  const boxes = (style, ...fields) =>
+    addLayer(plot, Box, [...EDGES, ...fields], { line_color: null, ...style });
+  const hatched = (fill_color, hatch_pattern, hatch_color, style) =>
+    boxes({ fill_color, hatch_pattern, hatch_color, hatch_scale: 6, ...style });
+  const marks = (marker, size, style) =>
+    addLayer(plot, Bokeh.Scatter, ["x", "y"], { marker, size, ...style });
+  const text = (text_font_size, text_font_style) =>
+    addLayer(plot, Bokeh.Text, ["x", "y", "text"], {
+      text_font: FONT,
+      text_color: INK,
+      text_font_size,
+      text_font_style,
+      anchor: { value: "center" },
+    });
+  return {
+    rules: addLayer(plot, Bokeh.HSpan, ["y"], { line_color: RULE }),
+    frozenParts: boxes({ fill_color: FROZEN }),
+    busy: hatched(WASH, "dot", HATCH),
+    downtime: hatched(RULE, "diagonal_cross", HATCH, { line_color: MUTED }),
+    setups: boxes({ fill_color: MUTED }, "fill_alpha"),
+    qualRuns: hatched(PAPER, "right_diagonal_line", INK, { line_color: INK }),
+    bars: boxes({ line_color: PAPER }, "fill_color", "fill_alpha"),
+    fills: boxes({}, "fill_color", "fill_alpha"),
+    batches: boxes({ fill_color: null, line_color: MUTED }),
+    frozenBars: boxes({ fill_color: null, line_color: ACCENT, line_width: 2 }),
+    reserves: addLayer(plot, Bokeh.Patches, ["xs", "ys", "fill_color"], { line_color: null }),
+    gaps: hatched(LAPSE_WASH, "left_diagonal_line", LAPSE_HATCH),
+    renewals: marks("triangle", 8, { fill_color: INK, line_color: PAPER }),
+    holds: boxes({ line_color: PAPER }, "fill_color", "fill_alpha"),
+    moves: boxes({ fill_color: ACCENT }),
+    moveEnds: marks("circle", 8, { fill_color: ACCENT, line_color: PAPER }),
+    titles: text("11px", "bold"),
+    subtitles: text("10px", "normal"),
+    overdue: boxes({ fill_color: LAPSE }),
+    lateLots: marks("diamond", 13, { fill_color: LAPSE, line_color: PAPER }),
+    breaches: marks("triangle", 13, { fill_color: INK, line_color: PAPER, angle: -Math.PI / 2 }),
+    lapseHalos: marks("circle", 13, { fill_color: PAPER, line_color: LAPSE }),
+    lapses: marks("x", 9, { line_color: LAPSE, line_width: 2 }),
+    selection: boxes({ fill_color: null, line_color: INK, line_width: 3 }),
+  };
+}

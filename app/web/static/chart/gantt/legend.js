@@ -1,0 +1,69 @@
+// The key to the chart's marks and colours.
+
+import { button, fill, h } from "../dom.js";
+import { downtimeOf } from "../downtime.js";
+import { breachesOf, lateLotsOf } from "../schedule.js";
+import { count } from "../words.js";
+import { swatch } from "./labels.js";
+
+const MOST_UNFOLDED = 24;
+
+export class Legend {
+  #marks = h("ul", { "aria-label": "Marks" });
+  #tally = h("summary");
+  #families = h("ul", { "aria-label": "Families" });
+  #fold = h("details", {}, this.#tally, this.#families);
+  #help = h("p", { class: "quiet" });
+  element = h("div", { class: "legend" }, this.#marks, this.#fold, this.#help);
+
+  constructor(onFamily) {
+    this.onFamily = onFamily;
+  }
+
+  show(schedule, showsReticles) {
+    const mark = ([kind, name]) =>
+      h("li", {}, h("span", { class: `mark ${kind}`, "aria-hidden": "true" }), name);
+    // Typing a family in the search box does the same, so these are not stops for the Tab key.
+    const chip = (family) =>
+      button([swatch(family), family.id], () => this.onFamily(family.id), { tabindex: -1 });
+    const inUse = new Set(schedule.bars.map((bar) => bar.family));
+    const families = [...schedule.families.values()].filter((family) => inUse.has(family));
+    this.#tally.hidden = families.length <= MOST_UNFOLDED;
+    this.#fold.open ||= this.#tally.hidden;
+    fill(this.#marks, marksOf(schedule, showsReticles).map(mark));
+    fill(this.#tally, count(families.length, "family", "families"));
+    fill(
+      this.#families,
+      families.map((family) => h("li", {}, chip(family))),
+    );
+    fill(
+      this.#help,
+      `${schedule.clock.caption} Drag to pan, Ctrl and the wheel to zoom. On a machine's name: `,
+      `↑ ↓ rows, ← → ${schedule.isBatched ? "batches" : "lots, Enter qualifications"}, + − 0 zoom.`,
+    );
+  }
+}
+
+function marksOf({ bars, machines, isBatched, result }, showsReticles) {
+  return [
+    bars.some((bar) => bar.setup) && ["setup", "Setup"],
+    bars.some((bar) => bar.qualRun) && ["qual-run", "Qual-run"],
+    isBatched && ["batch", "Batch, coloured as far as it is full"],
+    [...machines.values()].some((machine) => machine.availableAt) && [
+      "busy",
+      "Running a lot, or down",
+    ],
+    [...machines.values()].some((machine) => downtimeOf(machine).length) && [
+      "downtime",
+      "Downtime",
+    ],
+    bars.some((bar) => lateLotsOf(bar).length) && ["late-lot", "Ends late"],
+    bars.some((bar) => breachesOf(bar).length) && ["breach", "Starts past its queue time"],
+    bars.some((bar) => bar.isFrozen) && ["frozen", "Frozen"],
+    showsReticles && result.transfers?.length > 0 && ["move", "Time for a reticle's move"],
+    !isBatched && ["reserve", "Qualification left"],
+    !isBatched && ["renewal", "Renewal"],
+    !isBatched && ["lapse", "Lapse"],
+    !isBatched && ["gap", "Not qualified"],
+  ].filter(Boolean);
+}

@@ -1,0 +1,135 @@
+// The Gantt chart's canvas. It is only as tall as the screen allows, and follows the rows' scrolling.
+
+import { AXIS_STYLE, formatterOf, mount, newPlot, themed } from "../canvas.js";
+import { h } from "../dom.js";
+import { RULE } from "../palette.js";
+import { addLayers } from "./layers.js";
+
+export const AXIS_HEIGHT = 40;
+const PIXELS_PER_TICK = 90;
+const NARROWEST = 1 / 2000; // of the whole
+
+export class Stage {
+  element = h("div", { class: "stage" });
+  #times = new Bokeh.Range1d({ start: 0, end: 1 });
+  #pixels = new Bokeh.Range1d({ start: 1, end: 0 });
+  #whole = [0, 1];
+  #scrolled = 0;
+  #clock;
+  #layers;
+
+  /** `onMove` is called whenever something else comes into sight. */
+  constructor(clock, onMove) {
+    this.#clock = clock;
+    const plot = newPlot({
+      x_range: this.#times,
+      y_range: this.#pixels,
+      min_border: 0,
+      min_border_top: AXIS_HEIGHT,
+    });
+    this.#addAxis(plot);
+    this.#addWheel(plot);
+    this.#addDragging();
+    this.#layers = addLayers(plot);
+    mount(plot, this.element);
+    new ResizeObserver(() => this.scrollTo(this.#scrolled)).observe(this.element);
+    for (const range of [this.#times, this.#pixels]) range.change.connect(onMove);
+  }
+
+  get inSight() {
+    const { start, end } = this.#times;
+    const pixelsPerSecond = this.element.clientWidth / (end - start);
+    return { start, end, top: this.#pixels.end, bottom: this.#pixels.start, pixelsPerSecond };
+  }
+
+  draw(shapesByLayer) {
+    for (const [name, shapes] of Object.entries(shapesByLayer)) this.#layers[name](shapes);
+  }
+
+  /** Set the time that there is to see. One who has zoomed in stays at the same clock time. */
+  cover(clock, last) {
+    const { start, end } = this.#times;
+    const isZoomed = end - start < 0.999 * (this.#whole[1] - this.#whole[0]);
+    const shift = (this.#clock.origin - clock.origin) / 1000;
+    this.#clock = clock;
+    this.#whole = [-0.012 * last, 1.02 * last];
+    this.#times.setv({ bounds: this.#whole, min_interval: NARROWEST * last });
+    if (isZoomed) this.#look((start + end) / 2 + shift, end - start);
+    else this.fit();
+  }
+
+  fit() {
+    this.#times.setv({ start: this.#whole[0], end: this.#whole[1] });
+  }
+
+  zoom(factor, around) {
+    const { start, end } = this.#times;
+    this.#look(around ?? (start + end) / 2, (end - start) / factor);
+  }
+
+  /** Bring a stretch of time into sight, at least `pixels` wide. */
+  reveal(from, to, pixels = 0) {
+    const { start, end, pixelsPerSecond } = this.inSight;
+    const factor = Math.max(1, pixels / ((to - from) * pixelsPerSecond));
+    if (factor > 1 || from < start || to > end) this.zoom(factor, (from + to) / 2);
+  }
+
+  scrollTo(top) {
+    this.#scrolled = top;
+    const height = Math.max(1, this.element.clientHeight - AXIS_HEIGHT);
+    this.#pixels.setv({ start: top + height, end: top }, { check_eq: false });
+  }
+
+  /** The time and the height under a pointer, or null over the axis. */
+  locate({ clientX, clientY }) {
+    const corner = this.element.getBoundingClientRect();
+    const { start, top, pixelsPerSecond } = this.inSight;
+    const depth = clientY - corner.top - AXIS_HEIGHT;
+    return depth < 0
+      ? null
+      : { time: start + (clientX - corner.left) / pixelsPerSecond, y: top + depth };
+  }
+
+  #look(middle, wantedSpan) {
+    const [first, last] = this.#whole;
+    const span = Math.min(last - first, Math.max(this.#times.min_interval, wantedSpan));
+    const start = Math.min(last - span, Math.max(first, middle - span / 2));
+    this.#times.setv({ start, end: start + span });
+  }
+
+  #addAxis(plot) {
+    const ticker = new Bokeh.BasicTicker();
+    ticker.get_ticks = (start, end) => {
+      const most = this.element.clientWidth / PIXELS_PER_TICK;
+      return { major: this.#clock.ticks(start, end, most), minor: [] };
+    };
+    const formatter = formatterOf((seconds) => this.#clock.tickLabel(seconds));
+    plot.add_layout(themed(Bokeh.LinearAxis, { ticker, formatter, ...AXIS_STYLE }), "above");
+    plot.add_layout(themed(Bokeh.Grid, { ticker, dimension: 0, grid_line_color: RULE }));
+  }
+
+  /** The wheel alone scrolls the rows. A pinch on a touchpad arrives as Ctrl and the wheel. */
+  #addWheel(plot) {
+    const wheel = new Bokeh.WheelZoomTool({
+      dimensions: "width",
+      modifiers: { ctrl: true },
+      maintain_focus: false,
+      speed: 1 / 400,
+    });
+    plot.add_tools(wheel);
+    plot.toolbar.active_scroll = wheel;
+  }
+
+  /** Bokeh's own pan tool ignores a drag that begins with a short pause. */
+  #addDragging() {
+    let lastX = null;
+    this.element.addEventListener("pointerdown", (event) => (lastX = event.clientX));
+    this.element.addEventListener("lostpointercapture", () => (lastX = null));
+    this.element.addEventListener("pointermove", ({ clientX, buttons, isPrimary }) => {
+      if (lastX === null || buttons !== 1 || !isPrimary) return;
+      const { start, end, pixelsPerSecond } = this.inSight;
+      this.#look((start + end) / 2 - (clientX - lastX) / pixelsPerSecond, end - start);
+      lastX = clientX;
+    });
+  }
+}

@@ -1,0 +1,214 @@
+// The demo's workshop, and what happens in it. Times are minutes since 1970.
+
+import { viewersClock } from "../status.js";
+
+const FAMILIES = [
+  { id: "logic-28", processing_time: 11, setup_time: 2, max_idle_time: 480, qual_run_time: 8 },
+  { id: "logic-40", processing_time: 9, setup_time: 2, max_idle_time: 600, qual_run_time: 8 },
+  { id: "dram", processing_time: 7, setup_time: 2, max_idle_time: 360, qual_run_time: 6 },
+  { id: "flash", processing_time: 10, setup_time: 2, max_idle_time: 420, qual_run_time: 6 },
+  { id: "sensor", processing_time: 12, setup_time: 3, max_idle_time: 480, qual_run_time: 10 },
+  { id: "power", processing_time: 6, setup_time: 1, max_idle_time: 240, qual_run_time: 5 },
+];
+// By machine, the minutes since it started each family when the shift opens. It runs the first.
+const IDLE_TIMES = {
+  "scanner-1": { "logic-28": 10.75, "logic-40": 120, dram: 60 },
+  "scanner-2": { dram: 5, "logic-28": 445, flash: 90 },
+  "scanner-3": { "logic-40": 4, flash: 40, sensor: 330, power: 20 },
+  "scanner-4": { flash: 9, "logic-28": 45, dram: 30 },
+  "stepper-1": { sensor: 3, dram: 80, power: 270 },
+  "stepper-2": { power: 15, "logic-40": 100, sensor: 60 },
+};
+const [BROKEN, SERVICED] = ["stepper-2", "scanner-3"];
+const DEMAND = [0, 2, 1, 3, 0, 2, 4, 1, 3, 2, 0, 5, 3]; // of FAMILIES, over and over
+const RETICLES = { "logic-28": ["R28-A", "R28-B"], sensor: ["RS-A"] };
+const TRANSFER = 2;
+const BETWEEN_LOTS = 2;
+const NOTICE = 20; // from a lot's announcement until it is ready
+const HOLD = [16, 36]; // from the announcement of every tenth lot
+const QUEUE_TIME = 40;
+const REPAIR = 12;
+const OPENING_LOTS = 22;
+const MOST_LOTS = 45;
+
+export const minuteOf = (instant) => new Date(instant).getTime() / 60_000;
+const instantOf = (minute) => new Date(Math.round(60_000 * minute)).toISOString();
+const runTime = (family) => FAMILIES.find(({ id }) => id === family).processing_time;
+const maintenanceAfter = (now) => [{ start: instantOf(now + 35), end: instantOf(now + 55) }];
+
+/** It has no `cron`, so solves stop when the events do. */
+export function definitionOf(id, now) {
+  const machines = Object.entries(IDLE_TIMES).map(([machine, idleTimes]) => ({
+    id: machine,
+    qualifications: Object.keys(idleTimes),
+    metadata: { demo: id },
+  }));
+  return {
+    instance: {
+      kind: "lithography",
+      origin: instantOf(now - 24 * 60),
+      families: FAMILIES.map((family) => ({ ...family, reticles: RETICLES[family.id] })),
+      machines,
+      reticles: Object.values(RETICLES)
+        .flat()
+        .map((id) => ({ id })),
+      reticle_transfer_time: TRANSFER,
+    },
+    options: { time_limit: 1 },
+    foresight: 180,
+    resolve_after: 0.25,
+    timezone: viewersClock.zone,
+    freeze: 5,
+  };
+}
+
+/** The mark holds the id, so a copy of the definition under another name is no demo. */
+export function isDemo(id, { instance: { machines } }) {
+  return machines.length > 0 && machines.every((machine) => machine.metadata?.demo === id);
+}
+
+/** The lot that is announced at `serial * BETWEEN_LOTS`. */
+function lotOf(serial) {
+  const ready = serial * BETWEEN_LOTS + NOTICE;
+  const isHot = serial % 12 === 5;
+  return {
+    lot: `${isHot ? "HOT" : "LOT"}-${1000 + (serial % 9000)}`,
+    family: FAMILIES[DEMAND[serial % DEMAND.length]].id,
+    ready_at: instantOf(ready),
+    due: instantOf(ready + (isHot ? 30 : 55 + 15 * (serial % 4))),
+    ...(isHot && { weight: 20 }),
+    ...(serial % 12 === 3 && { start_by: instantOf(ready + QUEUE_TIME) }),
+  };
+}
+
+function isOnHold(serial, now) {
+  const age = now - serial * BETWEEN_LOTS;
+  return serial % 10 === 0 && age >= HOLD[0] && age < HOLD[1];
+}
+
+const latestSerials = (now, length) =>
+  Array.from({ length }, (_, back) => Math.floor(now / BETWEEN_LOTS) - back);
+
+/** A snapshot of the workshop in mid-shift. */
+export function openingAt(now) {
+  const serials = latestSerials(now, OPENING_LOTS);
+  const waiting = serials.map((serial) => ({
+    ...lotOf(serial),
+    arrived_at: instantOf(serial * BETWEEN_LOTS),
+    state: isOnHold(serial, now) ? "held" : "waiting",
+  }));
+  const machines = Object.entries(IDLE_TIMES).map(([machine, idleTimes]) => {
+    const [family, idleTime] = Object.entries(idleTimes)[0];
+    return { machine, family, reticle: RETICLES[family]?.[0], since: instantOf(now - idleTime) };
+  });
+  const running = machines
+    .filter(({ machine }) => machine !== BROKEN)
+    .map(({ since, ...place }, index) => ({
+      ...lotOf(serials.at(-1) - 1 - index),
+      ...place,
+      ready_at: since,
+      state: "running",
+      started_at: since,
+    }));
+  return {
+    type: "snapshot",
+    lots: [...running, ...waiting],
+    machines: machines.map(({ machine, family }) => ({
+      machine,
+      current_family: family,
+      ...(machine === BROKEN ? { state: "down", until: instantOf(now + REPAIR) } : { state: "up" }),
+      downtime: machine === SERVICED ? maintenanceAfter(now) : [],
+    })),
+    qualifications: Object.entries(IDLE_TIMES).flatMap(([machine, idleTimes]) =>
+      Object.entries(idleTimes).map(([family, idleTime]) => ({
+        machine,
+        family,
+        last_start_at: instantOf(now - idleTime),
+        lapsed: false,
+      })),
+    ),
+    reticles: machines
+      .filter(({ reticle }) => reticle)
+      .map(({ machine, reticle }) => ({ reticle, machine, state: "up" })),
+  };
+}
+
+/** The events from `last` to `now`, given the workshop's state and its dispatch list. */
+export function eventsBetween(last, now, state, dispatch) {
+  const finished = state.lots.filter((lot) => hasFinished(lot, state, now));
+  const breakdowns = finished
+    .filter(({ lot }) => /(25|50|75)$/.test(lot))
+    .map(({ machine }) => ({ type: "machine_down", machine, until: instantOf(now + REPAIR) }));
+  const fromUpstream = [...arrivals(last, now, state), ...holds(last, now, state)];
+  const isHeldNow = (lot) =>
+    fromUpstream.some((event) => event.type === "lot_held" && event.lot === lot);
+  const remaining = state.lots.filter((lot) => !finished.includes(lot) && !isHeldNow(lot.lot));
+  const working = dispatch.filter(
+    ({ machine }) => !breakdowns.some((breakdown) => breakdown.machine === machine),
+  );
+  return [
+    ...finished.map(({ lot }) => ({ type: "lot_finished", lot })),
+    ...breakdowns,
+    ...fromUpstream,
+    ...starts(now, { ...state, lots: remaining }, working),
+    ...maintenance(now, state),
+  ];
+}
+
+const machineIn = (state, id) => state.machines.find(({ machine }) => machine === id);
+
+function hasFinished(lot, state, now) {
+  if (lot.state !== "running" || machineIn(state, lot.machine).state === "down") return false;
+  return minuteOf(lot.started_at) + runTime(lot.family) <= now;
+}
+
+/** With no worker nothing starts, so the queue has a limit. */
+function arrivals(last, now, state) {
+  return latestSerials(now, Math.max(0, MOST_LOTS - state.lots.length))
+    .filter((serial) => serial * BETWEEN_LOTS > last)
+    .map((serial) => ({ type: "lot_arrived", ...lotOf(serial) }));
+}
+
+/** Only when the script changes, so that a hold or a release by the visitor stands. */
+function holds(last, now, state) {
+  return latestSerials(now, MOST_LOTS).flatMap((serial) => {
+    const [isHeld, { lot }] = [isOnHold(serial, now), lotOf(serial)];
+    const present = state.lots.find((other) => other.lot === lot)?.state;
+    if (isHeld === isOnHold(serial, last) || present !== (isHeld ? "waiting" : "held")) return [];
+    return [{ type: isHeld ? "lot_held" : "lot_released", lot }];
+  });
+}
+
+/**
+ * Each free machine takes the first lot of its dispatch list. No event reports a setup under way,
+ * and every new plan would begin it again, so the lot starts when its preparation is due.
+ */
+function starts(now, state, dispatch) {
+  const running = state.lots.filter((lot) => lot.state === "running");
+  const events = [];
+  for (const { machine, next } of dispatch) {
+    const [row] = next;
+    const lot = state.lots.find((other) => other.lot === row?.lot && other.state === "waiting");
+    if (!lot || minuteOf(lot.ready_at ?? 0) > now) continue;
+    const { family, reticle } = row;
+    const preparation = (reticle ? TRANSFER : 0) + (row.setup_time ?? 0) + (row.qual_run_time ?? 0);
+    const isInTheWay = ({ start, end }) =>
+      minuteOf(start) < now + runTime(family) && minuteOf(end) > now;
+    const mustWait =
+      minuteOf(row.start_at) - preparation > now ||
+      running.some(
+        (other) => other.machine === machine || (reticle && other.reticle === reticle),
+      ) ||
+      machineIn(state, machine).downtime?.some(isInTheWay);
+    if (mustWait) continue;
+    if (row.qual_run_time > 0) events.push({ type: "qualified", machine, family });
+    events.push({ type: "lot_started", lot: row.lot, machine, reticle });
+    running.push({ machine, reticle });
+  }
+  return events;
+}
+
+function maintenance(now, state) {
+  if (machineIn(state, SERVICED).downtime?.some(({ end }) => minuteOf(end) > now)) return [];
+  return [{ type: "downtime_planned", machine: SERVICED, windows: maintenanceAfter(now + 60) }];
+}

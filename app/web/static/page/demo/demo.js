@@ -1,0 +1,88 @@
+// The demo workshop: the offer to start it, and the bar that plays and removes it.
+
+import { button, h, section } from "../../chart/dom.js";
+import { get, path, send } from "../api.js";
+import { Feedback } from "../feedback.js";
+import { mayWrite } from "../may-write.js";
+import { hasEnded } from "../status.js";
+import { isDemoWorkshop, playRound, presentOf } from "./demo-feed.js";
+import { definitionOf, minuteOf } from "./demo-shift.js";
+
+const PREFIX = "demo-";
+const BETWEEN_ROUNDS = 5; // seconds
+const PLAYING = "This demo plays a shift while you watch. ";
+const READ_ONLY = "This demo plays only while someone with a write key watches it.";
+
+export function demoPanel() {
+  const feedback = new Feedback();
+  const progress = h("span", { class: "quiet", role: "status" });
+  const start = feedback.guard("The demo was not set up", async () => {
+    progress.textContent =
+      "Planning its shift. After a first start, the solver needs a minute to compile.";
+    const id = await setUpDemo().finally(() => progress.replaceChildren());
+    location.hash = path`#/workshops/${id}`;
+  });
+  const offer = h(
+    "p",
+    {},
+    "Six machines in mid-shift. Lots arrive, start and finish while you watch. ",
+  );
+  offer.append(button("Start the demo workshop", start, { class: "primary" }), progress);
+  const element = h("div", { hidden: true }, section("See a workshop", offer, feedback.element));
+  // Its own workshop must not hide it while it is at work, or has an error to show.
+  const offerIf = async (isWanted) => {
+    const isOffered = isWanted && (await mayWrite().catch(() => false)); // The next refresh asks again.
+    element.hidden = !(isOffered || progress.textContent || feedback.element.textContent);
+  };
+  return { element, offerIf };
+}
+
+async function setUpDemo() {
+  const id = await unusedId();
+  await send("PUT", path`v1/workshops/${id}`, definitionOf(id, minuteOf(Date.now())));
+  let job = await playRound(id, await presentOf(id));
+  while (job && !hasEnded(job)) job = await get(`v1/jobs/${job.id}?wait=10`);
+  return id;
+}
+
+/** A PUT would replace a workshop that has the id. */
+async function unusedId() {
+  for (;;) {
+    const id = PREFIX + Math.random().toString(36).slice(2, 8);
+    try {
+      await get(path`v1/workshops/${id}`);
+    } catch (error) {
+      if (error.status === 404) return id;
+      throw error;
+    }
+  }
+}
+
+/** If the workshop is a demo, put its bar atop `parent` and play it while the tab is in sight. */
+export async function playIfDemo(id, parent) {
+  if (!id.startsWith(PREFIX)) return;
+  const feedback = new Feedback();
+  const status = h("span", {}, PLAYING);
+  const remove = feedback.guard("The demo was not removed", async () => {
+    if (await isDemoWorkshop(id)) await send("DELETE", path`v1/workshops/${id}`);
+    location.hash = "#/workshops";
+  });
+  const line = h("p", { class: "quiet" }, status, button("Remove the demo", remove));
+  const bar = h("div", { class: "demo" }, line, feedback.element);
+  for (;;) {
+    try {
+      // Asked every round, since a PUT can make a real workshop of it.
+      if (!(await isDemoWorkshop(id))) return bar.remove();
+      if (!(await mayWrite())) return parent.prepend(h("p", { class: "demo quiet" }, READ_ONLY));
+      if (!bar.isConnected) parent.prepend(bar);
+      await playRound(id, await presentOf(id));
+      status.textContent = PLAYING;
+    } catch (error) {
+      if (error.status === 404) return bar.remove();
+      status.textContent = `The demo is paused: ${error.message}. `;
+      if (error.status === 403) return;
+    }
+    await new Promise((resolve) => setTimeout(resolve, 1000 * BETWEEN_ROUNDS));
+    await new Promise(requestAnimationFrame); // A hidden tab has no frames.
+  }
+}

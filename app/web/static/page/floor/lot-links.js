@@ -1,0 +1,35 @@
+// A lot's id wherever it is shown: on one line, marked if it is hot, and opening its panel.
+
+import { h } from "../../chart/dom.js";
+import { number } from "../../chart/words.js";
+
+/** `lot` is a waiting or a running one. The view's `LotPanel` answers the click. */
+export function lotLink(id, lot) {
+  const link = h("button", { type: "button", class: "lot", "data-lot": id }, id);
+  return h("span", { class: "lot-name" }, link, lot?.is_hot && [" ", hotMark()]);
+}
+
+export const longestLength = (ids) => Math.max(1, ...ids.map((id) => id.length));
+
+export const hotMark = () => h("span", { class: "tag hot" }, "★ HOT");
+
+/** The first few of the waiting lots, or of `known` ones. Hot lots come first. */
+export function lotLinks(ids, status, most = Infinity, known = status.waiting) {
+  const heat = (id) => Number(Boolean(known.get(id)?.is_hot));
+  const shown = ids.toSorted((a, b) => heat(b) - heat(a)).slice(0, most);
+  return [
+    shown.map((id, place) => [place > 0 && ", ", lotLink(id, known.get(id))]),
+    ids.length > most && ` +${number(ids.length - most)}`,
+  ];
+}
+
+/** A refresh may give the focused link to another lot. The function returned follows the lot. */
+export function noteFocusedLot() {
+  const { lot } = document.activeElement.dataset;
+  const part = document.activeElement.closest("section, dialog");
+  return () => {
+    if (lot === undefined || document.activeElement.dataset.lot === lot) return;
+    const link = [...part.querySelectorAll("[data-lot]")].find((one) => one.dataset.lot === lot);
+    link?.focus({ preventScroll: true });
+  };
+}

@@ -1,0 +1,142 @@
+// What needs an operator, from the floor, the plan and the receipts' warnings.
+
+import { placeName } from "../../chart/reticles.js";
+import { count, HOUR, list, MINUTE, roughDuration } from "../../chart/words.js";
+import { movesLeft } from "../workshop/reticle-moves.js";
+import { lotLinks } from "./lot-links.js";
+import { SOON, URGENT } from "./urgency.js";
+
+const FAR_BEHIND = 15 * MINUTE;
+const SHIFT = 8 * HOUR;
+const FEW = 4;
+
+/**
+ * Most urgent first. A need has a `title`, a `detail`, perhaps a `machine`, and the seconds `left`
+ * to act. What has no deadline is given a fixed time, so that it hides no deadline that is near.
+ */
+export function needsOf(status, warnings) {
+  const sources = [stoppages, queueTimes, lapsing, lapsed, reticles, lateLots, lotsWithNoPlace];
+  const needs = [...sources.flatMap((source) => [...source(status)]), ...warned(status, warnings)];
+  return needs.sort((a, b) => a.left - b.left);
+}
+
+const within = (left) => (left < 0 ? `${roughDuration(-left)} ago` : `in ${roughDuration(left)}`);
+
+function* stoppages(status) {
+  const planned = Map.groupBy(status.waiting.keys(), (lot) => status.barOf(lot)?.machine.id);
+  for (const { id: machine, state, down_until } of status.floor.machines) {
+    if (state === "down") {
+      const upAt = status.now + status.until(down_until) - MINUTE;
+      const lots = (planned.get(machine) ?? []).filter(
+        (lot) => status.barOf(lot).setupStart < upAt,
+      );
+      const detail = ["The plan still gives it ", lotLinks(lots, status, FEW), ". Re-solve."];
+      if (lots.length) yield { left: 0, machine, title: `${machine} is down`, detail };
+    }
+    const stuck = status.turnsOf(machine).find((turn) => turn.obstacle);
+    if (stuck) {
+      const title = [`${machine} cannot start `, lotLinks(stuck.lots, status, FEW)];
+      const detail = `${stuck.bar.family.id} is ${stuck.obstacle} there. Re-solve.`;
+      yield { left: Math.max(0, stuck.bar.start - status.now), machine, title, detail };
+    } else if (status.lateness(machine) >= FAR_BEHIND) {
+      const title = `${machine} is ${roughDuration(status.lateness(machine))} behind the plan`;
+      const detail = ["Next is ", lotLinks(status.turnsOf(machine)[0].lots, status, FEW), "."];
+      yield { left: URGENT, machine, title, detail };
+    }
+  }
+}
+
+function* queueTimes(status) {
+  for (const lot of status.waiting.values()) {
+    const [left, bar] = [status.until(lot.start_by), status.barOf(lot.id)];
+    const isMissed = bar?.start - status.now > left + 1;
+    if (left >= SOON && !isMissed) continue;
+    const verb = left < 0 ? "ran out" : "runs out";
+    const title = [lotLinks([lot.id], status), `: queue time ${verb} ${within(left)}`];
+    const place = bar && `Planned on ${bar.machine.id} at ${status.time(bar.start)}`;
+    const standing = place || (lot.held_since ? "On hold" : "Not in the plan");
+    const detail = `${standing}${isMissed && left >= 0 ? ", which is too late" : ""}.`;
+    yield { left, machine: bar?.machine.id, title, detail };
+  }
+}
+
+function* lapsing(status) {
+  for (const pair of status.pairs.filter(({ valid }) => valid)) {
+    const { machine, family, timeLeft, lotsLeft, renewal, lapse, isAtRisk } = pair;
+    const isByCount = lotsLeft <= 1 && timeLeft >= URGENT;
+    const left = Math.min(timeLeft, status.until(lapse), isByCount ? URGENT - 1 : Infinity);
+    const isSafe = renewal && !lapse && !isAtRisk;
+    if (left >= (isSafe ? URGENT : lapse || isAtRisk ? SHIFT : SOON)) continue;
+    const when = isByCount ? `has ${count(lotsLeft, "lot")} left` : `lapses ${within(left)}`;
+    const lots = renewal && lotLinks(renewal.lots, status, 1);
+    const detail =
+      (isAtRisk && [lots, " would renew it, but the machine is late."]) ||
+      (isSafe && [lots, ` renews it at ${status.time(renewal.bar.start)}.`]) ||
+      (lapse ? "The plan lets it lapse." : "No planned lot renews it.");
+    yield { left, machine, title: `Qualification ${family} on ${machine} ${when}`, detail };
+  }
+}
+
+function* lapsed(status) {
+  const invalid = status.pairs.filter(({ valid }) => !valid);
+  for (const [machine, pairs] of Map.groupBy(invalid, (pair) => pair.machine)) {
+    const title = `Lapsed on ${machine}: ${list(pairs.map((pair) => pair.family))}`;
+    const run = status.turnsOf(machine).find(({ bar }) => bar.qualRun > 0)?.bar;
+    const detail = run
+      ? `A qual-run of ${run.family.id} is planned at ${status.time(run.qualRunStart)}.`
+      : "No qual-run is planned.";
+    yield { left: URGENT, machine, title, detail };
+  }
+}
+
+function* reticles(status) {
+  for (const { reticle, from, to, neededBy, earliest } of movesLeft(status)) {
+    const left = neededBy - status.now;
+    if (left >= SOON) continue;
+    const title = `Fetch reticle ${reticle} to ${to}: needed ${within(left)}`;
+    const free = earliest > status.now ? `, where it is free at ${status.time(earliest)}` : "";
+    yield { left, machine: to, title, detail: `From ${placeName(from)}${free}.` };
+  }
+}
+
+function* lateLots(status) {
+  const need = (lot, known, machine, endsIn) => {
+    const dueIn = status.until(lot.due);
+    const lateness = Math.max(0, endsIn ?? 0) - dueIn;
+    if (lateness < 1) return [];
+    const verb = endsIn == null ? "is already" : "will end";
+    const title = [
+      lotLinks([lot.id], status, 1, known),
+      ` ${verb} ${roughDuration(lateness)} late`,
+    ];
+    const detail = `Due ${status.clock.short(lot.due)}.`;
+    return [{ left: Math.max(URGENT, dueIn), machine, title, detail }];
+  };
+  for (const lot of status.waiting.values()) {
+    const bar = status.barOf(lot.id);
+    const endsIn = bar && Math.max(bar.start - status.now, 0) + bar.end - bar.start;
+    yield* need(lot, status.waiting, bar?.machine.id, endsIn);
+  }
+  for (const lot of status.running.values()) {
+    yield* need(lot, status.running, lot.machine, lot.ends_at && status.until(lot.ends_at));
+  }
+}
+
+function* lotsWithNoPlace(status) {
+  const lots = [...status.waiting.values()].filter((lot) => !lot.is_planned && !lot.held_since);
+  for (const lot of lots.filter((one) => status.reasonFor(one))) {
+    const title = [lotLinks([lot.id], status), " is unscheduled"];
+    yield { left: URGENT, title, detail: status.reasonFor(lot) };
+  }
+  const ids = lots.filter((lot) => lot.is_due && !status.reasonFor(lot)).map((lot) => lot.id);
+  const title = `${count(ids.length, "lot waits", "lots wait")} for the next plan`;
+  if (ids.length) yield { left: SOON - 1, title, detail: lotLinks(ids, status, FEW) };
+}
+
+function warned({ clock }, warnings) {
+  return warnings.map(({ event, at, detail }) => ({
+    left: SOON,
+    title: `Warning on event ${event} of ${clock.short(at)}`,
+    detail,
+  }));
+}

@@ -1,0 +1,78 @@
+// Where a lot stands, and why it has not started, in sentences.
+
+import { count, MINUTE, roughDuration } from "../../chart/words.js";
+import { lotLinks } from "./lot-links.js";
+
+// By a row's `waited_for`, which is the last thing that held the lot up.
+const CAUSES = {
+  release: () => "The plan does not make it wait.",
+  machine: ({ machine }) => `It waits until ${machine.id} is free and set up.`,
+  downtime: ({ machine }) => `It waits until the downtime of ${machine.id} is over.`,
+  reticle: ({ reticle }) => `It waits for reticle ${reticle}.`,
+  batch: () => "It waits for another lot of its batch, or until the batch may run short.",
+  qualification: () => "It waits so that a qualification stays valid.",
+};
+
+export function whyWaiting(id, status) {
+  const [lot, run] = [status.waiting.get(id), status.running.get(id)];
+  const time = (instant) => status.clock.short(instant);
+  const sentences = [
+    run && `It is running on ${run.machine} since ${time(run.started_at)}.`,
+    run?.ends_at && `It is due to end at ${time(run.ends_at)}.`,
+    run && lot && "Its next visit is already waiting.",
+    ...(lot ? [...standingOf(lot, status), readinessOf(lot, status)] : []),
+    lot?.start_by && `Its queue time ends at ${time(lot.start_by)}.`,
+    (lot ?? run).due && `It is due at ${time((lot ?? run).due)}.`,
+  ];
+  return sentences.filter(Boolean);
+}
+
+function standingOf(lot, status) {
+  const bar = status.barOf(lot.id);
+  if (bar) return placeOf(lot, bar, status);
+  if (lot.held_since) {
+    const since = status.clock.short(lot.held_since);
+    return [`It is on hold since ${since}. No plan takes it until it is released.`];
+  }
+  const reason = status.reasonFor(lot);
+  if (reason) return [`It is unscheduled: ${reason}`];
+  if (!status.schedule) return ["There is no plan yet."];
+  if (!lot.is_due) return ["It is not planned yet. Plans take it once it is within the lookahead."];
+  if (lot.is_new) return ["It arrived after the plan was made. The next plan will take it up."];
+  return ["It is not in this plan, which could not take it as it was then. Re-solve to plan it."];
+}
+
+function placeOf({ id }, bar, status) {
+  const machine = bar.machine.id;
+  const turns = status.turnsOf(machine);
+  const place = turns.findIndex((turn) => turn.bar === bar);
+  const ahead = turns.slice(0, Math.max(0, place)).flatMap((turn) => turn.lots);
+  const { state, running = [] } = status.machines.get(machine) ?? {};
+  const { waitedFor } = bar.timings.find((timing) => timing.lot === id);
+  const [lateness, obstacle] = [status.lateness(machine), turns[place]?.obstacle];
+  return [
+    `It is planned on ${machine} from ${status.time(bar.start)} to ${status.time(bar.end)}.`,
+    state === "down" && `${machine} is down.`,
+    obstacle && `It cannot start: ${bar.family.id} is ${obstacle} there.`,
+    CAUSES[waitedFor]?.(bar),
+    running.length > 0 && [
+      `${machine} has `,
+      lotLinks(running, status, 6, status.running),
+      " now.",
+    ],
+    ahead.length > 0 && [
+      `${count(ahead.length, "lot is", "lots are")} ahead of it: `,
+      lotLinks(ahead, status, 6),
+    ],
+    bar.setup > 0 && `It needs a setup of ${roughDuration(bar.setup)}.`,
+    bar.qualRun > 0 && `It needs a qual-run of ${roughDuration(bar.qualRun)}.`,
+    lateness >= MINUTE && `${machine} is ${roughDuration(lateness)} behind the plan.`,
+  ];
+}
+
+function readinessOf({ ready_at }, status) {
+  if (!ready_at) return "It is never ready.";
+  const [time, until] = [status.clock.short(ready_at), status.until(ready_at)];
+  if (until > 0) return `It is not ready until ${time}.`;
+  return `It has been ready for ${roughDuration(-until)}, since ${time}.`;
+}

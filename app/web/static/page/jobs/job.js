@@ -1,0 +1,85 @@
+// One job, live until it ends.
+
+import { button, fill, h, notice } from "../../chart/dom.js";
+import { Report } from "../../chart/report.js";
+import { duration } from "../../chart/words.js";
+import { download, get, path, send } from "../api.js";
+import { Feedback } from "../feedback.js";
+import {
+  hasEnded,
+  jobName,
+  noWorkerNotice,
+  statusBadge,
+  viewersClock,
+  workshopLink,
+} from "../status.js";
+import { Convergence } from "./convergence.js";
+
+export function newView(poller, id) {
+  const head = h("div");
+  const feedback = new Feedback();
+  const convergence = new Convergence();
+  const report = new Report(convergence.element);
+  let [setting, drawn] = [null, null];
+
+  const cancel = feedback.guard("The job was not cancelled", async () => {
+    await send("POST", path`v1/jobs/${id}/cancel`);
+    head.querySelector("[role=status]").focus(); // Its button is about to go.
+    poller.hurry();
+  });
+  const save = (format) =>
+    feedback.guard("The download failed", () =>
+      download(path`v1/jobs/${id}/result?format=${format}`, `schedule-${id}.${format}`),
+    );
+
+  async function refresh() {
+    const { job, steps, workers } = await get(path`page/jobs/${id}`);
+    const actions = [
+      button("Download JSON", save("json"), { disabled: !job.progress }),
+      button("Download CSV", save("csv"), { disabled: !job.progress }),
+      button("Download XLSX", save("xlsx"), { disabled: !job.progress }),
+      !hasEnded(job) && button("Cancel", cancel, { class: "danger" }),
+    ];
+    fill(head, headerOf(job, actions), noticesOf(job, workers));
+    const standing = JSON.stringify([job.status, job.progress]);
+    if (job.progress && standing !== drawn) {
+      setting ??= await get(path`page/jobs/${id}/setting`);
+      report.show(setting, await get(path`v1/jobs/${id}/result`));
+      drawn = standing;
+    }
+    if (job.progress) convergence.show(steps, report.schedule.objective);
+    return hasEnded(job) ? null : 0.5;
+  }
+
+  return { element: h("div", {}, head, feedback.element, report.element), refresh };
+}
+
+function headerOf(job, actions) {
+  const facts = [
+    job.workshop && ["Workshop ", workshopLink(job.workshop), " · "],
+    `Submitted ${viewersClock.exact(job.created_at)} · Time limit ${duration(job.time_limit)}`,
+    job.tries > 1 && ` · Try ${job.tries}`,
+    ` · ${job.id}`,
+  ];
+  return [
+    h(
+      "header",
+      {},
+      h("h1", {}, jobName(job)),
+      h("span", { role: "status", tabindex: -1 }, statusBadge(job)),
+      h("div", { class: "actions" }, actions),
+    ),
+    h("p", { class: "quiet" }, facts),
+  ];
+}
+
+function noticesOf(job, workers) {
+  const withoutSchedule = hasEnded(job)
+    ? "It ended with no schedule."
+    : "There is no schedule yet.";
+  return [
+    job.error && notice(`It failed (${job.error.code}): ${job.error.detail}`, "error"),
+    job.status === "queued" && noWorkerNotice(workers),
+    !job.progress && h("p", { class: "lead" }, withoutSchedule),
+  ];
+}

@@ -1,0 +1,67 @@
+// The list of jobs, newest first.
+
+import { fill, h, table } from "../../chart/dom.js";
+import { openLevel } from "../../chart/scores.js";
+import { duration } from "../../chart/words.js";
+import { get } from "../api.js";
+import { demoPanel } from "../demo/demo.js";
+import { Pager } from "../pager.js";
+import { hasEnded, jobLink, statusBadge, viewersClock, workshopLink } from "../status.js";
+import { submitPanel } from "./submit.js";
+
+const STATUSES = ["queued", "running", "succeeded", "failed", "cancelled"];
+const HEADINGS = ["Job", "Status", "Result", "Workshop", "Submitted", "Took"];
+
+export function newView(poller) {
+  const list = h("div");
+  const demo = demoPanel();
+  const pager = new Pager(poller, "Newer", "Older");
+  const filter = h(
+    "select",
+    { onchange: () => pager.restart() },
+    h("option", { value: "" }, "any"),
+    STATUSES.map((status) => h("option", {}, status)),
+  );
+  const header = h("header", {}, h("h2", {}, "Latest jobs"), h("label", {}, "Status ", filter));
+
+  async function refresh() {
+    const status = filter.value;
+    const [page, workshops] = await Promise.all([
+      pager.read("v1/jobs", { limit: 25, status }),
+      get("v1/workshops?limit=1"),
+    ]);
+    const nothing = status ? `No job has the status ${status}.` : "There are no jobs yet.";
+    fill(
+      list,
+      page.items.length ? table("Jobs", HEADINGS, page.items.map(cellsOf)) : h("p", {}, nothing),
+    );
+    demo.offerIf(!workshops.items.length);
+    return page.items.every(hasEnded) ? 2 : 1;
+  }
+
+  const latest = h("section", { class: "whole-tables" }, header, list, pager.element);
+  const element = h("div", {}, h("h1", {}, "Jobs"), submitPanel(), demo.element, latest);
+  return { element, refresh };
+}
+
+function cellsOf(job) {
+  const { started_at, finished_at } = job;
+  return [
+    jobLink(job),
+    statusBadge(job),
+    outcomeOf(job),
+    job.workshop && workshopLink(job.workshop),
+    viewersClock.exact(job.created_at),
+    started_at &&
+      finished_at &&
+      duration(Math.round((new Date(finished_at) - new Date(started_at)) / 10) / 100),
+  ];
+}
+
+function outcomeOf(job) {
+  if (job.error) return job.error.detail;
+  if (!job.progress) return hasEnded(job) ? "No schedule" : "No schedule yet";
+  const isProven = openLevel(job.progress) < 0;
+  const standing = isProven ? "Optimal" : hasEnded(job) ? "Best found" : "Improving";
+  return job.progress.score[0] > 0 ? `${standing}; lots left out` : standing;
+}

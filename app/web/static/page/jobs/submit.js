@@ -1,0 +1,89 @@
+// Starting a job from the page: an example, or a file that is chosen or dropped.
+
+import { button, h, section } from "../../chart/dom.js";
+import { get, path, send } from "../api.js";
+import { Feedback } from "../feedback.js";
+
+const EXAMPLES = {
+  lithography: "Lithography, 10 lots",
+  "qual-runs": "Count thresholds, 35 lots",
+  diffusion: "Diffusion, 15 lots",
+  "lithography-shift": "A lithography shift",
+  "diffusion-shift": "A diffusion shift",
+  reticles: "Scanners that share reticles",
+  fab: "A whole bay, 500 lots",
+};
+const MOST_BYTES = 16 * 1024 * 1024; // The service cuts off a far larger one without a word.
+
+const feedback = new Feedback();
+
+export function submitPanel() {
+  const picker = h("input", { type: "file", accept: ".json,.xlsx", hidden: true });
+  picker.onchange = async () => {
+    await submitFiles([...picker.files]);
+    picker.value = ""; // The same file, mended, is a new choice.
+  };
+  const example = ([name, label]) => {
+    const solve = async () => submit(await get(path`page/examples/${name}`));
+    return button(label, feedback.guard("The example was not taken", solve));
+  };
+  return section(
+    "Solve a request",
+    h(
+      "div",
+      { class: "drop" },
+      h(
+        "p",
+        {},
+        "Drop an Excel workbook or a JSON request anywhere on this page, or ",
+        button("Choose a file", () => picker.click()),
+      ),
+      h(
+        "p",
+        {},
+        "To enter your own data, fill in the ",
+        h("a", { href: "static/template.xlsx", download: "template.xlsx" }, "Excel template"),
+        ".",
+      ),
+      h("p", {}, "Or try an example: ", Object.entries(EXAMPLES).map(example)),
+      picker,
+    ),
+  );
+}
+
+/** A file can be dropped on any view, so what became of it is told in `place`, above them all. */
+export function acceptDroppedFiles(place) {
+  place.append(feedback.element);
+  const highlight = (isOn) => document.body.classList.toggle("dropping", isOn);
+  addEventListener("dragover", (event) => {
+    if (!event.dataTransfer.types.includes("Files")) return;
+    event.preventDefault();
+    highlight(true);
+  });
+  addEventListener("dragleave", () => highlight(false));
+  addEventListener("drop", (event) => {
+    highlight(false);
+    if (!event.dataTransfer.files.length) return;
+    event.preventDefault();
+    scrollTo(0, 0);
+    submitFiles([...event.dataTransfer.files]);
+  });
+}
+
+function submitFiles(files) {
+  if (!files.length) return;
+  const names = files.map((file) => file.name).join(", ");
+  return feedback.guard(`Cannot solve ${names}`, async () => {
+    if (files.length > 1) throw new Error("drop one file at a time");
+    if (files[0].size > MOST_BYTES) throw new Error("it is larger than the limit of 16 MiB");
+    const content = await files[0].arrayBuffer().catch(() => {
+      throw new Error("it is not a file that can be read");
+    });
+    await submit(new Blob([content])); // The service knows a workbook by its first bytes.
+  })();
+}
+
+async function submit(request) {
+  const job = await send("POST", "v1/jobs", request);
+  location.hash = path`#/jobs/${job.id}`;
+}

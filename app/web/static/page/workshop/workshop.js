@@ -1,0 +1,128 @@
+// One workshop, in the order of an operator's questions.
+
+import { button, fill, h, notice, section } from "../../chart/dom.js";
+import { roughDuration } from "../../chart/words.js";
+import { get, path, send } from "../api.js";
+import { Feedback } from "../feedback.js";
+import { DispatchList } from "../floor/dispatch.js";
+import { lotLinks, noteFocusedLot } from "../floor/lot-links.js";
+import { LotPanel } from "../floor/lot-panel.js";
+import { needsOf } from "../floor/needs.js";
+import { NeedsList } from "../floor/needs-list.js";
+import { jobLink, noWorkerNotice, statusBadge } from "../status.js";
+import { Board } from "./board.js";
+import { Changes } from "./changes.js";
+import { LiveWorkshop } from "./live-workshop.js";
+import { PlanChart } from "./plan-chart.js";
+import { ReticleMoves } from "./reticle-moves.js";
+import { WhatIf } from "./what-if.js";
+
+const WARNINGS_AGE = 10_000; // milliseconds
+
+export function newView(poller, id) {
+  const workshop = new LiveWorkshop(id);
+  const [facts, actions] = [h("span"), h("div", { class: "actions" })];
+  const [notices, held, shortcuts] = [h("div"), h("p"), h("span", { class: "shortcuts" })];
+  const [dispatch, needs, chart] = [new DispatchList(), new NeedsList(), new PlanChart()];
+  const [moves, board, changes] = [new ReticleMoves(), new Board(), new Changes()];
+  const [panel, whatIf] = [new LotPanel(workshop, poller), new WhatIf(workshop)];
+  const [feedback, finder, holds] = [new Feedback(), panel.finder(), section("On hold", held)];
+  let [warnings, warningsReadAt] = [[], -Infinity];
+
+  const resolve = feedback.guard("No re-solve was started", async () => {
+    await send("POST", path`v1/workshops/${id}/solve`);
+    poller.hurry();
+  });
+
+  async function refresh() {
+    const pause = await workshop.read();
+    const { view, status, definition } = workshop;
+    const restoreFocus = noteFocusedLot();
+    element.hidden = false;
+    dispatch.show(workshop);
+    needs.show(needsOf(status, warnings));
+    fill(facts, factsOf(workshop));
+    fill(actions, actionsOf(workshop, resolve));
+    fill(notices, noticesOf(view));
+    const heldLots = view.floor.lots.waiting.filter((lot) => lot.held_since).map((lot) => lot.id);
+    fill(held, lotLinks(heldLots, status));
+    holds.hidden = !heldLots.length;
+    moves.element.hidden = !Object.keys(view.floor.reticles).length;
+    moves.show(status);
+    board.show(status, definition.instance);
+    changes.show(workshop.changes, status);
+    whatIf.show();
+    panel.show();
+    restoreFocus();
+    const parts = [["Needs me", needs.element, "if-narrow"], ...below];
+    fill(shortcuts, parts.filter(([, part]) => !part.hidden).map(shortcutTo));
+    chart.show(workshop);
+    if (performance.now() - warningsReadAt > WARNINGS_AGE) {
+      warnings = await get(path`page/workshops/${id}/warnings`);
+      warningsReadAt = performance.now();
+      needs.show(needsOf(status, warnings));
+    }
+    return pause;
+  }
+
+  const below = [
+    ["What if", whatIf.element],
+    ["Chart", chart.element],
+    ["Reticles", moves.element],
+    ["Qualifications", board.element],
+    ["Changes", changes.element],
+  ];
+  const side = h("div", {}, notices, needs.element, holds);
+  const element = h(
+    "div",
+    { class: "workshop", hidden: true },
+    h("header", {}, h("h1", {}, id), finder, actions),
+    h("p", { class: "facts" }, facts, shortcuts),
+    feedback.element,
+    h("div", { class: "columns" }, dispatch.element, side),
+    below.map(([, part]) => part),
+    panel.element,
+  );
+  return { element, refresh };
+}
+
+/** At a fab's size each part fills a screen. */
+function shortcutTo([name, part, className]) {
+  const scroll = () => {
+    part.tabIndex = -1;
+    part.scrollIntoView();
+    part.focus({ preventScroll: true });
+  };
+  return button(`↓ ${name}`, scroll, { class: className });
+}
+
+function factsOf({ view: { next_solve_at }, definition, schedule, clock, status }) {
+  const relative = (instant) => {
+    const seconds = status.until(instant);
+    const distance =
+      seconds > 0 ? `in ${roughDuration(seconds)}` : `${roughDuration(-seconds)} ago`;
+    return `${clock.short(instant)} (${distance})`;
+  };
+  const plan = schedule?.result;
+  const trigger = definition.resolve_after == null ? "on request only" : "after new events";
+  return [
+    plan ? `Plan ${plan.version}, from ${relative(plan.at)}` : "No plan yet",
+    next_solve_at ? `Next re-solve at ${relative(next_solve_at)}` : `Re-solved ${trigger}`,
+    `Times in ${clock.zone}`,
+  ].join(" · ");
+}
+
+function actionsOf({ view: { latest_job }, mayWrite }, resolve) {
+  const latest = latest_job && [jobLink(latest_job, "Latest solve"), " ", statusBadge(latest_job)];
+  return [
+    h("span", { role: "status" }, latest),
+    mayWrite && button("Re-solve now", resolve, { class: "primary" }),
+  ];
+}
+
+function noticesOf({ latest_job, workers }) {
+  return [
+    noWorkerNotice(workers),
+    latest_job?.error && notice(`The latest solve failed: ${latest_job.error.detail}`, "error"),
+  ];
+}
