@@ -25,8 +25,12 @@ class Snapshot:
 
 
 def store_snapshot(connection: Connection, job_id: str, snapshot: Snapshot) -> None:
-    """Replace the job's result, unless an earlier try left a better one."""
-    stored = connection.execute(select(jobs.c.progress).where(jobs.c.id == job_id)).scalar()
+    """Replace the job's result, unless an earlier try left a better one.
+
+    A workshop's tries start with no result, and there a better schedule may have a worse score.
+    """
+    is_one_off = (jobs.c.id == job_id) & jobs.c.workshop.is_(None)
+    stored = connection.execute(select(jobs.c.progress).where(is_one_off)).scalar()
     if stored and stored["score"] < snapshot.progress.score:
         return
     progress = snapshot.progress.model_dump()
