@@ -55,6 +55,10 @@ def _weighted_time_steps(lot: Typical) -> Steps:
     return Steps(max(1, 0.03 * weighted), weighted * lot.lots_per_machine)
 
 
+def _overrun_steps(lot: Typical) -> Steps:
+    return _weighted_time_steps(lot._replace(weight=1))
+
+
 def _overhead_steps(lot: Typical) -> Steps:
     return Steps(max(1, 0.2 * lot.overhead), max(1, lot.overhead))
 
@@ -110,6 +114,10 @@ def _queue_time_breaches(outcome: "Outcome") -> int:
     return sum(lot.breaches_queue_time(start) for lot, start, _ in outcome.times_of_dated_lots)
 
 
+def _queue_time_overrun(outcome: "Outcome") -> int:
+    return sum(lot.queue_time_overrun(start) for lot, start, _ in outcome.times_of_dated_lots)
+
+
 class Totals(NamedTuple):
     """One whole number for each metric. `fabsched.schema.result.Metrics` shows them to clients."""
 
@@ -126,6 +134,9 @@ class Totals(NamedTuple):
     tardiness: Annotated[int, Metric(Dimension.WEIGHTED_TIME, _tardiness, _weighted_time_steps)] = 0
     late_lots: Annotated[int, Metric(Dimension.COUNT, _late_lots)] = 0
     queue_time_breaches: Annotated[int, Metric(Dimension.COUNT, _queue_time_breaches)] = 0
+    queue_time_overrun: Annotated[
+        int, Metric(Dimension.TIME, _queue_time_overrun, _overrun_steps)
+    ] = 0
     reticle_moves: Annotated[int, Metric(Dimension.COUNT, lambda o: o.reticle_moves)] = 0
 
 
@@ -133,15 +144,22 @@ METRICS: dict[str, Metric] = {
     name: hint.__metadata__[0] for name, hint in get_type_hints(Totals, include_extras=True).items()
 }
 
-LATENESS = "tardiness", "late_lots", "queue_time_breaches"  # 0 unless lots have dates
+# These are 0 unless lots have dates.
+LATENESS = "tardiness", "late_lots", "queue_time_breaches", "queue_time_overrun"
 
 
-def largest_totals(count: int, time: int, weights: Sequence[int], omitted_weight: int) -> Totals:
-    """What no schedule exceeds, if nothing is counted more often and no lot ends later."""
+def largest_totals(
+    count: int, time: int, weights: Sequence[int], omitted_weight: int, overrun: int
+) -> Totals:
+    """What no schedule exceeds, if nothing is counted more often and no lot ends later.
+
+    `overrun` may be 0 if the objective lacks it: a kernel's sum of it is then never read.
+    """
     largest = {
         Dimension.COUNT: count,
         Dimension.OMITTED_WEIGHT: omitted_weight,
         Dimension.TIME: time,
         Dimension.WEIGHTED_TIME: time * sum(weights),
     }
-    return Totals._make(largest[metric.dimension] for metric in METRICS.values())
+    totals = Totals._make(largest[metric.dimension] for metric in METRICS.values())
+    return totals._replace(queue_time_overrun=overrun)

@@ -34,6 +34,7 @@ def overflows(instance: BaseInstance[Any, Any, Any], objective: Objective) -> Fa
     """The fault, if there is one, judged by a schedule that runs all lots in a row."""
     units, lots, latest = objective.units, instance.all_lots(), latest_end(instance)
     ticks = units.time.count(latest) + len(lots)  # each lot's times may be rounded up
+    overrun = _largest_overrun(instance, objective, ticks)
     dues = [lot.due for lot in instance.lots if lot.due is not None]
     if dues:  # A lot that is left out is taken to start at the horizon.
         ticks += units.time.count((instance.horizon or 0) - min(0, *dues))
@@ -42,6 +43,7 @@ def overflows(instance: BaseInstance[Any, Any, Any], objective: Objective) -> Fa
         time=ticks,
         weights=[units.weight.count(lot.weight) for lot in lots],
         omitted_weight=sum(units.omission_cost(lot.weight) for lot in lots),
+        overrun=overrun,
     )
     unit = TIME_UNITS[instance.time_unit]
     reach = f"a schedule could run until {latest:,.0f} {instance.time_unit}"
@@ -54,3 +56,14 @@ def overflows(instance: BaseInstance[Any, Any, Any], objective: Objective) -> Fa
         yield ("options", "objective"), f"the cost could overflow; {remedy}"
     elif instance.origin and latest > (LAST_INSTANT - instance.origin) / unit:
         yield ("instance", "origin"), f"dates could overflow: {reach}, beyond the year 9999"
+
+
+def _largest_overrun(
+    instance: BaseInstance[Any, Any, Any], objective: Objective, last_end: int
+) -> int:
+    if not objective.counts("queue_time_overrun"):
+        return 0
+    ticks = objective.units.time.count
+    last_start = max(last_end, ticks(instance.horizon or 0))
+    limits = (ticks(lot.start_by) for lot in instance.lots if lot.start_by is not None)
+    return sum(max(last_start - limit, 0) for limit in limits)

@@ -81,6 +81,10 @@ class Lot:
         """Whether it would start too late."""
         return self.start_by is not None and start > self.start_by
 
+    def queue_time_overrun(self, start: int) -> int:
+        """How long after its queue-time limit it would start."""
+        return 0 if self.start_by is None else max(start - self.start_by, 0)
+
     def totals(self, start: int, end: int) -> Totals:
         """What it adds to the metrics if it runs at these times."""
         return Totals(
@@ -88,6 +92,7 @@ class Lot:
             tardiness=self.weight * self.tardiness(end),
             late_lots=int(self.tardiness(end) > 0),
             queue_time_breaches=int(self.breaches_queue_time(start)),
+            queue_time_overrun=self.queue_time_overrun(start),
         )
 
 
@@ -132,11 +137,14 @@ class Problem:
 
     def largest_totals(self, count: int, time: int) -> Totals:
         """What no schedule exceeds, if nothing is counted more often and no lot ends later."""
-        omitted = sum(lot.omission_cost for lot in self.lots)
+        omitted, overrun = sum(lot.omission_cost for lot in self.lots), 0
+        if self.objective.counts("queue_time_overrun"):
+            last_start = max(time, self.horizon or 0)
+            overrun = sum(lot.queue_time_overrun(max(last_start, lot.release)) for lot in self.lots)
         if dues := [lot.due for lot in self.lots if lot.due is not None]:
             ends = (self.times_if_left_out(lot, time)[1] for lot in self.lots)
             time = max(time, *ends) - min(0, *dues)
-        return largest_totals(count, time, [lot.weight for lot in self.lots], omitted)
+        return largest_totals(count, time, [lot.weight for lot in self.lots], omitted, overrun)
 
 
 ProblemT = TypeVar("ProblemT", bound=Problem)

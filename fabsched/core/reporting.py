@@ -16,7 +16,10 @@ from fabsched.schema.result import Metrics, Notice, Result, Row
 
 Instance = BaseInstance[Any, Any, Any]
 
-METRICS_OF_DATES = {"due": ["tardiness", "late_lots"], "start_by": ["queue_time_breaches"]}
+METRICS_OF_DATES = {
+    "due": ["tardiness", "late_lots"],
+    "start_by": ["queue_time_breaches", "queue_time_overrun"],
+}
 
 
 def result_of(

@@ -25,6 +25,9 @@ class Metrics(BaseModel):
     tardiness: Number | None = _omitted_when_absent("The sum of weight times the time after `due`")
     late_lots: int | None = _omitted_when_absent("Lots that end after `due`")
     queue_time_breaches: int | None = _omitted_when_absent("Lots that start after `start_by`")
+    queue_time_overrun: Number | None = _omitted_when_absent(
+        "The sum of the times by which lots start after `start_by`"
+    )
     reticle_moves: int | None = _omitted_when_absent("Changes of place, from the stocker too")
 
 

@@ -26,6 +26,12 @@ def test_weights_too_far_apart_are_refused_but_levels_are_not():
     assert read(bay(), objective=list(weighted)).options.objective == list(weighted)
 
 
+def test_limits_far_in_the_past_are_refused_only_if_their_overrun_counts():
+    instance = bay(lots=[lot(f"L{n}", start_by=-(10**12), release=0.001) for n in range(5000)])
+    assert "cost could overflow" in faults(instance, objective=["queue_time_overrun"])["/instance"]
+    assert len(read(instance).instance.lots) == 5000
+
+
 def test_unix_times_with_decimals_stay_exact():
     instance = bay(lots=[lot(release=1_800_000_000.001, weight=10)], time_unit="seconds")
     assert read(instance).instance.lots[0].release == 1_800_000_000.001

@@ -18,7 +18,7 @@ from fabsched.solvers.annealing.chain import Slice
 from fabsched.solvers.annealing.scalarisation import scalarise
 from tests.support.runs import run_of, search
 
-OBJECTIVE = [{"completion_time": 1, "tardiness": 3, "overhead_time": 2}]
+OBJECTIVE = [{"completion_time": 1, "tardiness": 3, "overhead_time": 2, "queue_time_overrun": 7}]
 
 
 def scores(chain, problem, first, slope=None, **metrics):
@@ -74,7 +74,8 @@ def test_with_all_rules_it_spares_timing_and_keeps_the_score_true(seed):
 @pytest.mark.parametrize("seed", range(8))
 def test_in_diffusion(seed):
     """A makespan that has any weight turns screening off."""
-    problem = run_of(furnaces(60, 1 + seed % 4, 4, seed=seed, rules=True)).problem
+    request = furnaces(60, 1 + seed % 4, 4, seed=seed, rules=True)
+    problem = run_of(request | {"options": {"objective": OBJECTIVE if seed % 3 else None}}).problem
     first = dispatch_batches(data := furnace_arrays(problem))
     screened, plain = (
         scores(DiffusionChain(data, seed), problem, first, makespan=weight)

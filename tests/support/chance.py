@@ -5,7 +5,7 @@ import random
 from fabsched.core.problem import Placement
 
 METRICS = ["disqualifications", "completion_time", "overhead_time", "makespan", "unscheduled_lots"]
-LATENESS = ["tardiness", "late_lots", "queue_time_breaches"]
+LATENESS = ["tardiness", "late_lots", "queue_time_breaches", "queue_time_overrun"]
 
 
 def maybe(rng, chance, value):

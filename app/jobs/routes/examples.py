@@ -22,6 +22,7 @@ _METRICS = {
     "tardiness": 0,
     "late_lots": 0,
     "queue_time_breaches": 0,
+    "queue_time_overrun": 0,
     "reticle_moves": 0,
 }
 _ROW = {"machine": "stepper-1", "setup_time": 0, "qual_run_time": 0}

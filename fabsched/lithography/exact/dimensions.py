@@ -82,7 +82,8 @@ class Dimensions:
 
     def fits_whole_numbers(self) -> bool:
         """Whether the model's sums, with every variable at its largest, stay within 64 bits."""
-        overdue = max([0, *(-(lot.due or 0) for lot in self.problem.lots)])
+        dates = (date for lot in self.problem.lots for date in (lot.due, lot.start_by) if date)
+        overdue = -min([0, *dates])
         times = (self.size + 1) * (self.latest_end + overdue + 1)
         worst = self.problem.largest_totals(self.size, times)
         worst = worst._replace(unscheduled_weight=self.size * worst.unscheduled_weight)

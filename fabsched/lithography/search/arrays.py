@@ -139,9 +139,7 @@ def arrays_of(problem: LithographyProblem) -> Arrays:
         is_convex=is_convex,
         is_screened=is_convex or len(placeable) >= FEWEST_LOTS_ESTIMATED,
         rates=rates,
-        move_value=min(
-            rates.reticle_moves / (rates.completion_time + rates.tardiness + 1e-9), 1e12
-        ),
+        move_value=min(rates.reticle_moves / (delay_rate(rates) + 1e-9), 1e12),
         lapse_value=_lapse_value(rates),
     )
 
@@ -167,6 +165,11 @@ def scales_of(data: Arrays) -> Scales:
         # Most moves must wait for another machine's reticle before a later move can mend that.
         hot_factor=4 if data.has_reticles else 1,
     )
+
+
+def delay_rate(rates: Totals) -> float:
+    """What it costs to delay a late lot of weight 1 by a tick."""
+    return rates.completion_time + rates.tardiness + rates.queue_time_overrun
 
 
 def _lots(problem: LithographyProblem) -> tuple[Array, Array]:

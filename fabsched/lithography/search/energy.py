@@ -90,6 +90,7 @@ def energy_at_stake(subtotals: Record, weights: Weights) -> float:
     lapses = subtotals.lost_penalty - weights.near_miss_discount * subtotals.lost_nearness
     return float(
         (weights.of.completion_time + weights.of.tardiness) * subtotals.waiting_cost
+        + weights.of.queue_time_overrun * min(subtotals.waiting_cost, subtotals.queue_time_overrun)
         + weights.of.disqualifications * lapses
         + (lateness_energy(subtotals, weights) if subtotals.slack_until < 0 else 0.0)
     )

@@ -1,9 +1,9 @@
 """Rejects most moves by an estimate of their energy, without timing whole sequences.
 
-A move shifts whole stretches of lots. Completion time and tardiness are convex in such a shift, so
-it costs at least its size times the stretch's present slope. In a problem where nothing else
-happens as lots shift (`Arrays.is_convex`), the estimate is a lower bound. Elsewhere it can miss a
-gain, such as a lot that now fits before downtime, so some moves skip the screening.
+A move shifts whole stretches of lots. Completion time, tardiness and queue-time overrun are convex
+in such a shift, so it costs at least its size times the stretch's present slope. In a problem where
+nothing else happens as lots shift (`Arrays.is_convex`), the estimate is a lower bound. Elsewhere it
+can miss a gain, such as a lot that now fits before downtime, so some moves skip the screening.
 """
 
 from fabsched.lithography.search.aims import duration_on
@@ -124,6 +124,9 @@ def _append(
         free, current = start + duration_on(data, lot, machine), lot.family
         if start > lot.start_by >= place.start:
             added += weights.of.queue_time_breaches * (1 - weights.near_miss_discount)
+        if weights.of.queue_time_overrun:
+            overrun = max(start, lot.start_by) - max(place.start, lot.start_by)
+            added += weights.of.queue_time_overrun * overrun
         added += weights.of.overhead_time * (setup - place.preparation)
         added += _energy(lot, free, weights) - _energy(lot, place.end, weights)
         is_stretch = piece.sequence == machine and piece.end - position > SHORTEST_STRETCH
@@ -135,6 +138,7 @@ def _append(
             added += shift * (
                 weights.of.completion_time * (last.weight_so_far - place.weight_so_far)
                 + weights.of.tardiness * (last.late_weight_so_far - place.late_weight_so_far)
+                + weights.of.queue_time_overrun * (last.breaches_so_far - place.breaches_so_far)
             )
             return added, last.end + shift, data.lots[lots[piece.end - 1]].family
     return added, free, current

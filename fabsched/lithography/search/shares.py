@@ -3,7 +3,7 @@
 import numpy as np
 
 from fabsched.lithography.search import aims, moves, picking
-from fabsched.lithography.search.arrays import Arrays
+from fabsched.lithography.search.arrays import Arrays, delay_rate
 
 LARGE = 300  # lots; with more, a place that is drawn at random is nearly always too far away
 
@@ -19,7 +19,7 @@ def shares_of(data: Arrays) -> list[list[float]]:
     table_share = data.has_tables * (1 if has_runs else 8)
     far_share = min(1, LARGE / max(len(data.lots), 1))
     has_lapses = data.counts_lapses and data.pairs["can_lapse"].any()
-    makespan_leads = data.rates.makespan > data.rates.completion_time + data.rates.tardiness
+    makespan_leads = data.rates.makespan > delay_rate(data.rates)
     # Lapses count until the makespan, so a shorter one spares some.
     late_share = 80 if makespan_leads else 25 * has_lapses * (1 - far_share)
     pick = {

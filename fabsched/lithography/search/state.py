@@ -33,6 +33,7 @@ PLACE = records(
     idle_so_far=np.int64,
     weight_so_far=np.int64,
     late_weight_so_far=np.int64,
+    breaches_so_far=np.int64,
 )
 
 
@@ -121,7 +122,7 @@ def makespan_after(state: SearchState, one: int, other: int) -> int:
 def note_places(data: Arrays, state: SearchState, sequence: int, workspace: Workspace) -> None:
     """Record where and when a sequence's lots start, so that moves can aim near them."""
     state.differs_from_best[sequence] = True
-    weight = late_weight = 0
+    weight = late_weight = breaches = 0
     for position in range(state.sequences.lengths[sequence]):
         place = state.places[state.sequences.items[sequence, position]]
         step = workspace.steps[position]
@@ -132,7 +133,8 @@ def note_places(data: Arrays, state: SearchState, sequence: int, workspace: Work
             lot = data.lots[state.sequences.items[sequence, position]]
             weight += lot.weight
             late_weight += lot.weight * (place.end > lot.due)
-            place.idle_so_far = step.start - step.work_before
+            breaches += step.start > lot.start_by
+            place.idle_so_far, place.breaches_so_far = step.start - step.work_before, breaches
             place.weight_so_far, place.late_weight_so_far = weight, late_weight
 
 

@@ -76,6 +76,7 @@ def _cost_of_delay(data: Arrays, step: Record, start: int, later: int) -> float:
         + rates.tardiness * lot.weight * max(later - max(start, latest_start), 0)
         + rates.late_lots * (start <= latest_start < later)
         + rates.queue_time_breaches * (start <= lot.start_by < later)
+        + rates.queue_time_overrun * max(later - max(start, lot.start_by), 0)
     )
 
 

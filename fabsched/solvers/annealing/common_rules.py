@@ -28,6 +28,7 @@ LATENESS_FIELDS: dict[str, Any] = {
     "tardiness": np.int64,
     "late_lots": np.int64,
     "breaches": np.int64,
+    "queue_time_overrun": np.int64,
     "late_nearness": np.float64,
     "breach_nearness": np.float64,
 }
@@ -82,6 +83,7 @@ def nearness(shortfall: float, unit: float) -> float:
 def clear_lateness(subtotals: Record) -> None:
     """Before adding up a sequence's lots."""
     subtotals.tardiness = subtotals.late_lots = subtotals.breaches = 0
+    subtotals.queue_time_overrun = 0
     subtotals.late_nearness = subtotals.breach_nearness = 0.0
 
 
@@ -94,6 +96,7 @@ def add_lateness(subtotals: Record, lot: Record, start: int, end: int, unit: flo
         subtotals.late_nearness += nearness(end - lot.due, unit)
     if start > lot.start_by:
         subtotals.breaches += 1
+        subtotals.queue_time_overrun += start - lot.start_by
         subtotals.breach_nearness += nearness(start - lot.start_by, unit)
 
 
@@ -108,13 +111,14 @@ def add_lateness_if_left_out(
 
 @inner
 def lateness_energy(subtotals: Record, weights: Weights) -> float:
-    """Of tardiness, late lots and queue-time breaches."""
+    """Of the metrics of due dates and queue times."""
     discount = weights.near_miss_discount
     return float(
         weights.of.tardiness * subtotals.tardiness
         + weights.of.late_lots * (subtotals.late_lots - discount * subtotals.late_nearness)
         + weights.of.queue_time_breaches
         * (subtotals.breaches - discount * subtotals.breach_nearness)
+        + weights.of.queue_time_overrun * subtotals.queue_time_overrun
     )
 
 
@@ -131,6 +135,7 @@ def lot_lateness_energy(lot: Record, start: int, end: int, weights: Weights, uni
         energy += weights.of.queue_time_breaches * (
             1 - discount * nearness(start - lot.start_by, unit)
         )
+        energy += weights.of.queue_time_overrun * (start - lot.start_by)
     return float(energy)
 
 
@@ -147,3 +152,4 @@ def count_lateness(totals: Array, subtotals: Record, sign: int) -> None:
     totals[AT.tardiness] += sign * subtotals.tardiness
     totals[AT.late_lots] += sign * subtotals.late_lots
     totals[AT.queue_time_breaches] += sign * subtotals.breaches
+    totals[AT.queue_time_overrun] += sign * subtotals.queue_time_overrun

@@ -57,12 +57,14 @@ class Lateness:
             return 0
         most = max(self._value(lot, latest_start, latest_end) for lot, _ in at_risk)
         cost = model.new_int_var(0, most, "")
-        is_about_start = self._metric == "queue_time_breaches"
+        is_about_start = self._metric in ("queue_time_breaches", "queue_time_overrun")
         for lot, chosen in at_risk:
             time, limit = (start, lot.start_by) if is_about_start else (end, lot.due)
             assert limit is not None
             if self._metric == "tardiness":
                 model.add(cost >= lot.weight * (time - limit)).only_enforce_if(chosen)
+            elif self._metric == "queue_time_overrun":
+                model.add(cost >= time - limit).only_enforce_if(chosen)
             else:
                 model.add(time <= limit).only_enforce_if([chosen, ~cost])
         return cost

@@ -6,6 +6,7 @@ from dataclasses import replace
 from itertools import permutations
 from typing import Any
 
+from fabsched.core.metrics import Totals
 from fabsched.core.objective import Objective, Score
 from fabsched.core.problem import Lot, Problem, Schedule
 from fabsched.core.run import Proof, Run
@@ -25,12 +26,16 @@ class Window:
         self._later = [placement for placement in plan if placement.lot not in lots]
         self._own = [placement for placement in plan if placement.lot in lots]
         weight = sum(problem.lots[placement.lot].weight for placement in self._later)
-        late_weight = sum(
-            problem.lots[o.lot].weight
-            for o in run.kind.evaluate(problem, plan).operations
-            if o.lot not in lots and problem.lots[o.lot].tardiness(o.end)
+        operations = run.kind.evaluate(problem, plan).operations
+        later = [(problem.lots[o.lot], o) for o in operations if o.lot not in lots]
+        late_weight = sum(lot.weight for lot, o in later if lot.tardiness(o.end))
+        breaches = sum(lot.breaches_queue_time(o.start) for lot, o in later)
+        delay = Totals(
+            completion_time=weight // machines,
+            tardiness=late_weight // machines,
+            queue_time_overrun=breaches // machines,
         )
-        objective = _counting_delay(problem.objective, weight // machines, late_weight // machines)
+        objective = _counting_delay(problem.objective, delay)
         ends = {
             operation.machine: operation.end
             for operation in run.kind.evaluate(problem, self._own).operations
@@ -78,16 +83,11 @@ def _alike_once_released(problem: Problem) -> list[Lot]:
     return [replace(lot, release=0) if lot.release <= opens else lot for lot in problem.lots]
 
 
-def _counting_delay(objective: Objective, weight: int, late_weight: int) -> Objective:
-    """Lots of this weight follow the window, so they end later whenever it does.
-
-    Those that are late already, of `late_weight`, also get as much tardier.
-    """
+def _counting_delay(objective: Objective, delay: Totals) -> Objective:
+    """Other lots follow the window, and add `delay` for each tick by which it ends later."""
     counting = copy(objective)
     counting.levels = [
-        level._replace(
-            makespan=level.makespan + weight * level.completion_time + late_weight * level.tardiness
-        )
-        for level in objective.levels
+        level._replace(makespan=level.makespan + cost)
+        for level, cost in zip(objective.levels, objective.score(delay), strict=True)
     ]
     return counting

@@ -8,6 +8,7 @@ import fabsched
 from fabsched.diffusion.generate import furnaces
 from fabsched.lithography.generate import fab
 from tests.fabsched.fab_rules.small import KINDS, checked, small, solved, violations, waits, window
+from tests.support.chance import LATENESS
 from tests.support.examples import FOLDER
 
 both_kinds = pytest.mark.parametrize("kind", KINDS)
@@ -18,7 +19,7 @@ def left_out(instance):
 
 
 def lateness(metrics):
-    return metrics.tardiness, metrics.late_lots, metrics.queue_time_breaches
+    return tuple(getattr(metrics, name) for name in LATENESS)
 
 
 @both_kinds
@@ -26,14 +27,23 @@ def test_lateness_is_counted_and_not_forbidden(kind):
     instance = small(kind, {"due": 10, "start_by": 0}, {"due": -5, "start_by": 9, "weight": 2})
     report = checked(instance, 0, 10)
     assert report.valid
-    assert lateness(report.metrics) == (50, 1, 1)
+    assert lateness(report.metrics) == (50, 1, 1, 1)
 
 
 @both_kinds
-@pytest.mark.parametrize(("horizon", "tardiness"), [(None, 5), (100, 95)])
-def test_a_lot_that_is_left_out_starts_when_the_plan_ends(kind, horizon, tardiness):
+@pytest.mark.parametrize(("horizon", "late_by"), [(None, 5), (100, 95)])
+def test_a_lot_that_is_left_out_starts_when_the_plan_ends(kind, horizon, late_by):
     instance = small(kind, {}, {"due": 15, "start_by": 5}, horizon=horizon)
-    assert lateness(checked(instance, 0).metrics) == (tardiness, 1, 1)
+    assert lateness(checked(instance, 0).metrics) == (late_by, 1, 1, late_by)
+
+
+@both_kinds
+@pytest.mark.parametrize("method", ["search", "cp-sat"])
+def test_the_overrun_is_not_weighted_and_counts_from_a_limit_in_the_past(kind, method):
+    heavy = {"start_by": -0.5, "weight": 9}
+    instance = small(kind, heavy, {"start_by": 0, "processing_time": 4}, {"weight": 99})
+    result = solved(instance, method=method, objective=["queue_time_overrun"])
+    assert ([row.lot for row in result.schedule], result.score) == (["L2", "L1", "L3"], [0, 4.5])
 
 
 @both_kinds
@@ -73,6 +83,7 @@ def test_the_default_objective(kind, lot, levels):
     [
         (["makespan"], ["due_ignored", "start_by_ignored"]),
         (["late_lots"], ["start_by_ignored"]),
+        (["queue_time_overrun"], ["due_ignored"]),
         ([{"tardiness": 1, "queue_time_breaches": 5}], []),
     ],
 )

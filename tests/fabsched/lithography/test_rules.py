@@ -155,5 +155,6 @@ def test_metrics():
         "tardiness": 0,
         "late_lots": 0,
         "queue_time_breaches": 0,
+        "queue_time_overrun": 0,
         "reticle_moves": 0,
     }

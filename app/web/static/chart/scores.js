@@ -12,6 +12,7 @@ const METRICS = {
   tardiness: "weighted tardiness",
   late_lots: "late lots",
   queue_time_breaches: "queue-time breaches",
+  queue_time_overrun: "queue-time overrun",
   reticle_moves: "reticle moves",
 };
 
