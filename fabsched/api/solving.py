@@ -13,6 +13,7 @@ from fabsched.api.warming_up import warm_up_kind
 from fabsched.core.checking import judge, placements_of
 from fabsched.core.kind import Foresight
 from fabsched.core.objective import Score
+from fabsched.core.overflow import latest_end
 from fabsched.core.problem import Problem, Schedule
 from fabsched.core.reporting import result_of
 from fabsched.core.run import Run
@@ -22,6 +23,7 @@ from fabsched.schema.reading import parse
 from fabsched.schema.result import CheckReport, Number, Result, Row
 from fabsched.schema.rows import EarlierSchedule, PlannedLot
 from fabsched.solvers.freezing import solve_behind
+from fabsched.solvers.overrun_guide import solve_guided, with_overrun_level
 from fabsched.solvers.surrogate import solve_surrogate
 
 Rows = Iterable[Row | PlannedLot | Mapping[str, Any]]
@@ -64,8 +66,9 @@ def solve_request(
     on_progress: Callable[[Progress], None] | None = None,
     should_stop: Callable[[], bool] | None = None,
     foresight: Foresight | None = None,
+    minimise_overrun: bool = False,
 ) -> Result:
-    """`solve` for a request that has been read. A workshop may add `foresight`."""
+    """`solve` for a request that has been read. The last two arguments guide a workshop's solve."""
     warm_up_kind(request.instance.kind)
     method = resolve_name(KINDS[request.instance.kind].methods[request.options.method].path)
     run = new_run(request)
@@ -73,6 +76,9 @@ def solve_request(
     earlier, to_freeze = placements_in(problem, start_from), placements_in(problem, frozen)
     if foresight and kind.with_foresight:
         problem = kind.with_foresight(problem, foresight, to_freeze)
+    keeps_rules = problem is run.problem
+    if minimise_overrun:
+        problem = with_overrun_level(problem, latest_end(request.instance))
     frozen_part = kind.repair(problem, to_freeze) if to_freeze else []
     # The repair may drop lots, or fill a batch with others.
     frozen_lots = {p.lot for p in to_freeze} & {p.lot for p in frozen_part}
@@ -98,6 +104,8 @@ def solve_request(
     run.stop_requested = should_stop or run.stop_requested
     if problem is run.problem:
         improve(run)
+    elif keeps_rules:
+        solve_guided(run, problem, improve)
     else:
         solve_surrogate(run, problem, improve)
     return result(run.best, run.bound)

@@ -52,6 +52,7 @@ def replan(
         on_progress=on_progress,
         should_stop=should_stop,
         foresight=_foresight(workshop, state, at, instance),
+        minimise_overrun=_may_guide(workshop, request.options),
     )
     result.warnings += warnings
     if last:
@@ -66,6 +67,11 @@ def with_options(workshop: Workshop, options: Options) -> Workshop:
     """The workshop, to be solved with other options than its definition's."""
     definition = workshop.definition.model_copy(update={"options": options})
     return workshop.model_copy(update={"definition": definition})
+
+
+def _may_guide(workshop: Workshop, options: Options) -> bool:
+    """Whether the objective is left to the service. A published method has its own built in."""
+    return not options.objective and workshop.kind.methods[options.method].source is None
 
 
 def _foresight(
@@ -83,8 +89,7 @@ def _foresight(
     for lot in instance.lots:
         wait = time_waited(workshop, next_visit(workshop, plannable[lot.id], at), at)
         waited[lot.id] = 0 if lot.release else span(at - wait, at, unit)
-    # A published method has the objective of its paper built in.
-    may_price = not options.objective and workshop.kind.methods[options.method].source is None
+    may_price = _may_guide(workshop, options)
     until = span(at, last_ready, unit, plus=length)
     return Foresight(length, until, quiet_for, latest_end(instance), may_price, waited)
 
