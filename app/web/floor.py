@@ -8,9 +8,9 @@ from app.web.lots import Lots, lots_at
 from fabsched.workshops import QualificationStatus, State, Workshop, qualifications_at
 from fabsched.workshops.clock import CLOCK_SKEW, NEVER, after
 from fabsched.workshops.floor.dispatch import (
+    Dispatcher,
     MachineDispatch,
     PlannedRows,
-    dispatch_at,
     pending_rows,
 )
 from fabsched.workshops.floor.downtime import is_down_with_no_end, windows_of
@@ -42,7 +42,7 @@ class Floor(BaseModel):
 def floor_at(workshop: Workshop, state: State, at: datetime, plan: PlannedRows | None) -> Floor:
     has_lapses = workshop.kind.workshop.has_thresholds
     reticles = Reticles(workshop, state, at)
-    dispatch = dispatch_at(workshop, state, at, plan)
+    dispatch = Dispatcher(workshop, state, plan).at(at)
     planned = {row.lot for row in pending_rows(state, plan)} if plan else set()
     return Floor(
         at=at,

@@ -21,7 +21,7 @@ from app.workshops.routes.instants import instant_of
 from fabsched import Request
 from fabsched.schema.reading import Document, parse, read_json
 from fabsched.workshops import State, Workshop, instance_at
-from fabsched.workshops.floor.dispatch import PlannedRows, dispatch_at
+from fabsched.workshops.floor.dispatch import Dispatcher, PlannedRows
 from fabsched.workshops.planning.replanning import with_options
 from fabsched.workshops.planning.what_if import supposed_state
 
@@ -169,6 +169,6 @@ def _setting_at(workshop: Workshop, state: State, at: datetime) -> Setting:
     if "timezone" in definition.model_fields_set:
         setting.timezone = definition.timezone
     setting.machines = list(workshop.machines)
-    items = dispatch_at(workshop, state, at, None).items
+    items = Dispatcher(workshop, state, None).at(at).items
     setting.running = {item.machine: item.running for item in items}
     return setting

@@ -42,6 +42,22 @@ class WorkshopAdapter(ABC):
         """The most idle time and the most idle lots that a qualification survives."""
         return None, None
 
+    def setup_time(self, instance: Any, machine: Any, previous: Any | None, family: Any) -> float:
+        """From the family that a machine last ran, if any, to the next."""
+        return 0
+
+    def qual_run_time(self, family: Any) -> float | None:
+        """How long it takes to restore a lapsed qualification; None if nothing does."""
+        return None
+
+    def transfer_time(self, instance: Any) -> float:
+        """How long a reticle takes to reach a machine."""
+        return 0
+
+    def batch_limits(self, machine: Any, family: Any) -> tuple[float, float]:
+        """The least and the most that the sizes of lots that start together add up to."""
+        return 0, 1
+
     def max_batch_wait(self, family: Any) -> float | None:
         """How long a ready lot waits for its batch to reach the minimum."""
         return None

@@ -23,6 +23,12 @@ class DiffusionAdapter(WorkshopAdapter):
     ) -> Document:
         return {"qualifications": [family for family, pair in pairs.items() if not pair.lapsed]}
 
+    def batch_limits(
+        self, machine: DiffusionMachine, family: DiffusionFamily
+    ) -> tuple[float, float]:
+        most = min(machine.capacity, family.max_batch_size or machine.capacity)
+        return family.min_batch_size or 0, most
+
     def max_batch_wait(self, family: DiffusionFamily) -> float | None:
         return family.max_batch_wait
 

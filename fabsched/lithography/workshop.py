@@ -3,7 +3,12 @@
 from collections.abc import Iterable, Mapping
 
 from fabsched.core.workshop import PairState, WorkshopAdapter
-from fabsched.lithography.instance import LithographyFamily, LithographyLot, LithographyMachine
+from fabsched.lithography.instance import (
+    LithographyFamily,
+    LithographyInstance,
+    LithographyLot,
+    LithographyMachine,
+)
 from fabsched.schema.reading import Document
 
 
@@ -34,6 +39,29 @@ class LithographyAdapter(WorkshopAdapter):
 
     def thresholds(self, family: LithographyFamily) -> tuple[float | None, int | None]:
         return family.max_idle_time, family.max_idle_lots
+
+    def setup_time(
+        self,
+        instance: LithographyInstance,
+        machine: LithographyMachine,
+        previous: LithographyFamily | None,
+        family: LithographyFamily,
+    ) -> float:
+        if previous is None:
+            return family.setup_time if instance.initial_setup else 0
+        if previous.id == family.id:
+            return 0
+        source, target = previous.setup_group or previous.id, family.setup_group or family.id
+        for table in (machine.setup_times, instance.setup_times):
+            if target in table.get(source, ()):
+                return table[source][target]
+        return 0 if source == target else family.setup_time
+
+    def qual_run_time(self, family: LithographyFamily) -> float | None:
+        return family.qual_run_time
+
+    def transfer_time(self, instance: LithographyInstance) -> float:
+        return instance.reticle_transfer_time
 
     def usual_setup_time(self, family: LithographyFamily) -> float:
         return family.setup_time

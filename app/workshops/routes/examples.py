@@ -98,5 +98,23 @@ PLAN: dict[str, Any] = {
 PLANS = {"items": [PLAN], "next": None}
 DISPATCH = {
     "plan_version": 1,
-    "items": [{"machine": "stepper-1", "state": "idle", "running": [], "next": PLAN["schedule"]}],
+    "behind": False,
+    "items": [
+        {
+            "machine": "stepper-1",
+            "state": "idle",
+            "running": [],
+            "next": [PLAN["schedule"][0] | {"obstacle": None}],
+            "start_now": ["L7"],
+            "preparation": {
+                "setup_time": 0,
+                "qual_run_time": 0,
+                "reticle": None,
+                "reticle_at": None,
+                "lead_time": 0,
+            },
+            "waits_for": [],
+            "waits_until": None,
+        }
+    ],
 }

@@ -18,7 +18,7 @@ from fabsched import Fault, InputError
 from fabsched.errors import unknown
 from fabsched.workshops import State, Workshop, instance_at, qualifications_at
 from fabsched.workshops.events.sections import Sections
-from fabsched.workshops.floor.dispatch import Dispatch, PlannedRows, dispatch_at
+from fabsched.workshops.floor.dispatch import Dispatch, Dispatcher, PlannedRows
 from fabsched.workshops.floor.exporting import sections_at
 
 router = APIRouter(
@@ -46,8 +46,7 @@ def get_dispatch(
         raise InputError([Fault(pointer="/query/machine", detail=detail)])
     document = backend.plans.plan_json(workshop_id, in_force_at=instant if at else None)
     plan = _planned_rows(document) if document else None
-    dispatch = dispatch_at(workshop, state, instant, plan)
-    dispatch.items = [item for item in dispatch.items if machine in (None, item.machine)]
+    dispatch = Dispatcher(workshop, state, plan).at(instant, machine)
     return JsonText(dispatch.model_dump_json())
 
 

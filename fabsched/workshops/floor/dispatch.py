@@ -1,75 +1,73 @@
-"""What each machine runs next: the plan, less what events have overtaken since it was made."""
+"""The one place that decides what each machine can start: for the API, the page and simulations."""
 
-from collections.abc import Iterator
 from datetime import datetime
-from typing import Literal
 
-from pydantic import BaseModel, Field
-
-from fabsched.schema.result import Row
-from fabsched.workshops.clock import CLOCK_SKEW
-from fabsched.workshops.floor.downtime import is_down_at
-from fabsched.workshops.planning.plans import Plan
+from fabsched.core.units import Unit
+from fabsched.workshops.floor.backlog import Backlog, PlannedRows, pending_rows
+from fabsched.workshops.floor.dispatch_lists import (
+    Dispatch,
+    DispatchRow,
+    MachineDispatch,
+    Preparation,
+)
+from fabsched.workshops.floor.obstacles import Conditions, Verdict
+from fabsched.workshops.floor.planned import Offer, PlannedChoices
+from fabsched.workshops.floor.unplanned import UnplannedChoices
 from fabsched.workshops.state import State
 from fabsched.workshops.workshop import Workshop
 
-
-class PlannedRows(BaseModel):
-    """The part of a plan that dispatching needs, which is quicker to read than the whole."""
-
-    version: int
-    at: datetime
-    schedule: list[Row]
+__all__ = ["Dispatch", "Dispatcher", "MachineDispatch", "PlannedRows", "pending_rows"]
 
 
-class MachineDispatch(BaseModel):
-    """One machine's dispatch list."""
+class Dispatcher:
+    """The dispatch lists of one state and one plan. It changes neither, so threads may share it."""
 
-    machine: str
-    state: Literal["idle", "running", "down"]
-    running: list[str] = Field(description="The lots that have started here and not finished")
-    next: list[Row] = Field(description="The plan's rows of lots that still wait, in order")
+    def __init__(self, workshop: Workshop, state: State, plan: PlannedRows | None) -> None:
+        self._backlog = Backlog(workshop, state, plan)
 
-
-class Dispatch(BaseModel):
-    """The dispatch lists of a workshop."""
-
-    plan_version: int | None = Field(description="Null before the first plan")
-    items: list[MachineDispatch]
-
-
-def dispatch_at(
-    workshop: Workshop, state: State, at: datetime, plan: PlannedRows | None
-) -> Dispatch:
-    """Every machine's list. One that is down has nothing to run next."""
-    items = {
-        name: MachineDispatch(machine=name, state="idle", running=[], next=[])
-        for name in workshop.machines
-    }
-    for lot, visit in state.running.items():
-        if item := items.get(visit.machine or ""):
-            item.running.append(lot)
-            item.state = "running"
-    for row in sorted(pending_rows(state, plan), key=lambda row: row.start) if plan else ():
-        if row.machine in items:
-            items[row.machine].next.append(row)
-    for name, item in items.items():
-        if is_down_at(workshop, state, name, at):
-            item.state, item.next = "down", []
-    return Dispatch(plan_version=plan.version if plan else None, items=list(items.values()))
+    def at(self, instant: datetime, machine: str | None = None) -> Dispatch:
+        """Every machine's list, or that of one machine of the workshop."""
+        backlog, conditions = self._backlog, Conditions(self._backlog, instant)
+        names = list(backlog.workshop.machines) if machine is None else [machine]
+        free = list(filter(conditions.is_free, backlog.workshop.machines))
+        planned = PlannedChoices(conditions, free)
+        offers = planned.offers
+        unoccupied = [name for name in free if name not in offers and name not in planned.waits]
+        if not set(names).isdisjoint(unoccupied):
+            offers = offers | UnplannedChoices(conditions, planned, unoccupied).offers
+        return Dispatch(
+            plan_version=backlog.plan.version if backlog.plan else None,
+            items=[_item(conditions, planned, name, offers.get(name)) for name in names],
+        )
 
 
-def pending_rows(state: State, plan: Plan | PlannedRows) -> Iterator[Row]:
-    """The rows of visits that still wait, and are not on hold."""
-    seen_until, plannable = plan.at + CLOCK_SKEW, state.plannable()
-    for row in plan.schedule:
-        running = state.running.get(row.lot)
-        if row.step is None and running and running.started_at and running.started_at > plan.at:
-            continue  # The row was this visit's; the one that waits is the lot's next.
-        if any(
-            visit.seen_at <= seen_until
-            and visit.family == row.family
-            and visit.is_meant_by(row.step)
-            for visit in plannable.get(row.lot, ())
-        ):
-            yield row
+def _item(
+    conditions: Conditions, planned: PlannedChoices, machine: str, offer: Offer | None
+) -> MachineDispatch:
+    backlog, is_down = conditions.backlog, conditions.is_down(machine)
+    running, wait = backlog.running.get(machine, []), planned.waits.get(machine)
+    return MachineDispatch(
+        machine=machine,
+        state="down" if is_down else "running" if running else "idle",
+        running=running,
+        next=[
+            DispatchRow(**vars(row), obstacle=verdict.obstacle, obstacle_detail=verdict.detail)
+            for load in (() if is_down else backlog.loads[machine])
+            for (row, _), verdict in zip(load, planned.verdicts(load), strict=True)
+        ],
+        start_now=offer.lots if offer else [],
+        preparation=_preparation(offer.verdict) if offer else None,
+        waits_for=wait.lots if wait else [],
+        waits_until=wait.until if wait else None,
+    )
+
+
+def _preparation(verdict: Verdict) -> Preparation:
+    amount, (reticle, place) = Unit().amount, verdict.copy or (None, None)
+    return Preparation(
+        setup_time=amount(verdict.setup),
+        qual_run_time=amount(verdict.qual_run or 0),
+        reticle=reticle,
+        reticle_at=place,
+        lead_time=amount(verdict.start),
+    )

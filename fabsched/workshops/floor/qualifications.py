@@ -1,6 +1,7 @@
 """Qualifications at an instant, from the definition and events, and never from a plan."""
 
 from datetime import datetime
+from math import inf
 from typing import NamedTuple
 
 from pydantic import BaseModel, Field
@@ -68,6 +69,14 @@ def age_of(workshop: Workshop, state: State, machine: str, family: str, at: date
     )
 
 
+def ticks_valid(workshop: Workshop, family: str, age: Age) -> float:
+    """For how long a qualification stays valid if no lot starts. Negative if it has lapsed."""
+    most_time, most_lots = workshop.kind.workshop.thresholds(workshop.families[family])
+    if age.lapsed or (most_lots is not None and age.idle_lots > most_lots):
+        return -inf
+    return inf if most_time is None else thousandths(most_time) - thousandths(age.idle_time)
+
+
 def qualifications_at(workshop: Workshop, state: State, at: datetime) -> list[QualificationStatus]:
     """The status of every qualification."""
     return [
@@ -82,15 +91,14 @@ def status_of(
 ) -> QualificationStatus:
     """One qualification's age, judged by its family's thresholds."""
     age = age_of(workshop, state, machine, family, at)
-    most_time, most_lots = workshop.kind.workshop.thresholds(workshop.families[family])
-    is_in_time = most_time is None or thousandths(age.idle_time) <= thousandths(most_time)
+    most_time, _ = workshop.kind.workshop.thresholds(workshop.families[family])
     expires_at = None
     if most_time is not None and age.last_start_at and not age.lapsed:
         expires_at = after(age.last_start_at, most_time, workshop.time_unit)
     return QualificationStatus(
         machine=machine,
         family=family,
-        valid=not age.lapsed and is_in_time and (most_lots is None or age.idle_lots <= most_lots),
+        valid=ticks_valid(workshop, family, age) >= 0,
         blocked=age.blocked,
         last_start_at=age.last_start_at,
         expires_at=expires_at,

@@ -65,6 +65,10 @@ class Reticles:
         ]
         return min(ranked)[-1] if ranked else None
 
+    def is_up(self, name: str) -> bool:
+        """Whether it is neither down nor away until later."""
+        return not (self._is_down(name) or self._away_for(name, self._at))
+
     def documents(self, time_left: Mapping[str, Number]) -> list[Document]:
         """As an instance lists them, given how long each running lot still takes."""
         held_for: dict[str, Number] = {}

@@ -2,8 +2,9 @@
 
 from datetime import datetime, timedelta
 
+from fabsched.schema.instance import Family
 from fabsched.schema.result import Number
-from fabsched.workshops.clock import after, span
+from fabsched.workshops.clock import after, offset, span
 from fabsched.workshops.state import State
 from fabsched.workshops.state.visit import Visit
 from fabsched.workshops.workshop import Workshop
@@ -36,6 +37,34 @@ def time_waited(workshop: Workshop, visit: Visit, at: datetime) -> timedelta:
     return max(at - (ready_since(workshop, visit) or at) - visit.time_held, timedelta(0))
 
 
+def dates_of(
+    workshop: Workshop, visit: Visit, at: datetime, *, is_ready: bool
+) -> dict[str, Number]:
+    """A visit's dates as times from `at`."""
+    dates, unit = visit.dates, workshop.time_unit
+    # The family's default counts from the release, which is 0 however long a lot has waited.
+    if is_ready and (time_out := _end_of_batch_wait(workshop, visit)):
+        dates.setdefault("short_batch_from", min(time_out, dates.get("start_by", time_out)))
+    times = {n: offset(at, date, unit, up=n == "short_batch_from") for n, date in dates.items()}
+    if "start_by" in dates and dates.get("short_batch_from") == dates["start_by"]:
+        times["short_batch_from"] = times["start_by"]  # Rounding must not force a breach.
+    return times
+
+
+def _end_of_batch_wait(workshop: Workshop, visit: Visit) -> datetime | None:
+    family = workshop.families.get(visit.family or "")
+    if family is None or (wait := workshop.kind.workshop.max_batch_wait(family)) is None:
+        return None
+    since = ready_since(workshop, visit)
+    return since and after(since, wait, workshop.time_unit)
+
+
+def usual_time(workshop: Workshop, machine: str, family: Family) -> float:
+    """How long a lot with no `processing_time` of its own takes on a machine."""
+    pair = workshop.defined_pairs.get(machine, {}).get(family.id)
+    return (pair and pair.processing_time) or family.processing_time
+
+
 def end_of(workshop: Workshop, state: State, visit: Visit, at: datetime) -> RelativeTime | None:
     """When a running visit is due to end, if that can be told. Work stops during an outage."""
     lost = state.facts_of(visit.machine or "").time_lost(visit, at)
@@ -44,8 +73,7 @@ def end_of(workshop: Workshop, state: State, visit: Visit, at: datetime) -> Rela
     family = workshop.families.get(visit.family or "")
     if family is None or visit.started_at is None:
         return None
-    pair = workshop.defined_pairs.get(visit.machine or "", {}).get(family.id)
-    usual = visit.run_time or (pair and pair.processing_time) or family.processing_time
+    usual = visit.run_time or usual_time(workshop, visit.machine or "", family)
     return visit.started_at + lost, visit.traits.get("processing_time", usual)
 
 

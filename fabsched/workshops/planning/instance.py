@@ -8,15 +8,15 @@ from fabsched.core.workshop import PairState
 from fabsched.schema.fields import LARGEST_NUMBER, thousandths
 from fabsched.schema.reading import Document
 from fabsched.schema.result import Number
-from fabsched.workshops.clock import after, offset, span, tick
+from fabsched.workshops.clock import offset, span, tick
 from fabsched.workshops.floor.downtime import is_down_with_no_end, windows_of
 from fabsched.workshops.floor.qualifications import age_of
 from fabsched.workshops.floor.reticles import Reticles
 from fabsched.workshops.floor.timing import (
+    dates_of,
     end_of,
     first_free_at,
     next_visit,
-    ready_since,
     release_of,
     time_waited,
 )
@@ -84,13 +84,7 @@ class _InstanceWriter:
         """A lot's next visit, which cannot begin before a running one ends."""
         visit = next_visit(self.workshop, visits, self.at)
         release = max(release_of(self.workshop, visit, self.at), self.time_left.get(name, 0))
-        dates = visit.dates
-        # The family's default counts from the release, which is 0 however long a lot has waited.
-        if not release and (time_out := self._end_of_batch_wait(visit)):
-            dates.setdefault("short_batch_from", min(time_out, dates.get("start_by", time_out)))
-        times = {n: self._time(date, up=n == "short_batch_from") for n, date in dates.items()}
-        if "start_by" in dates and dates.get("short_batch_from") == dates["start_by"]:
-            times["short_batch_from"] = times["start_by"]  # Rounding must not force a breach.
+        times = dates_of(self.workshop, visit, self.at, is_ready=not release)
         lot = {"id": name, "family": visit.family, "release": release, **visit.traits, **times}
         if not release and (gain := self._weight_gained(visit)):
             lot["weight"] = min(lot.get("weight", 1) + gain, LARGEST_NUMBER)
@@ -102,13 +96,6 @@ class _InstanceWriter:
             return 0
         ticks = time_waited(workshop, visit, self.at) // tick(workshop.time_unit)
         return ticks // thousandths(ageing)
-
-    def _end_of_batch_wait(self, visit: Visit) -> datetime | None:
-        workshop, family = self.workshop, self.workshop.families.get(visit.family or "")
-        if family is None or (wait := workshop.kind.workshop.max_batch_wait(family)) is None:
-            return None
-        since = ready_since(workshop, visit)
-        return since and after(since, wait, workshop.time_unit)
 
     def _available_at(self, name: str, facts: MachineFacts) -> Number:
         first_free = self._until(*first_free_at(self.workshop, self.state, name, self.at))

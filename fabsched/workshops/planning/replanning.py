@@ -13,7 +13,7 @@ from fabsched.schema.options import Options
 from fabsched.schema.reading import Document, parse
 from fabsched.schema.result import Notice, Result
 from fabsched.workshops.clock import OPEN_ENDED, offset, span
-from fabsched.workshops.floor.dispatch import pending_rows
+from fabsched.workshops.floor.backlog import pending_rows
 from fabsched.workshops.floor.timing import next_visit, time_waited
 from fabsched.workshops.planning.frozen import frozen_rows, keep_promises
 from fabsched.workshops.planning.instance import fitted_at

@@ -136,4 +136,4 @@ def test_the_examples_are_what_the_service_answers(sqlite_service):
     assert sqlite_service.get(f"{path}/events").json() == examples.EVENT_PAGE
     assert sqlite_service.post(f"{path}/events", json=examples.SNAPSHOT).json() == examples.RECEIPT
     assert sqlite_service.get(f"{path}/state", params=examples.SOLVE).json() == examples.STATE
-    assert sqlite_service.get(f"{path}/dispatch").json() == examples.DISPATCH
+    assert sqlite_service.get(f"{path}/dispatch", params=examples.SOLVE).json() == examples.DISPATCH

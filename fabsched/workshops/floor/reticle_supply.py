@@ -1,0 +1,81 @@
+"""Which copy of a reticle a lot could take at an instant."""
+
+from collections.abc import Container
+from datetime import datetime
+from functools import cached_property
+from typing import NamedTuple
+
+from fabsched.workshops.clock import follows
+from fabsched.workshops.floor.backlog import Backlog
+from fabsched.workshops.floor.dispatch_lists import ObstacleDetail
+from fabsched.workshops.floor.reticles import Reticles
+from fabsched.workshops.state.visit import Visit
+
+
+class Copy(NamedTuple):
+    """A reticle, and the machine that it is on."""
+
+    name: str
+    place: str | None
+
+
+class ReticleSupply:
+    """The reticles that are up, and the machines whose running lots hold them."""
+
+    def __init__(self, backlog: Backlog, at: datetime) -> None:
+        self._backlog, self._workshop = backlog, backlog.workshop
+        self._reticles = Reticles(backlog.workshop, backlog.state, at)
+        self._copies: dict[str, Copy | None] = {}
+
+    def copies_for(self, visit: Visit) -> set[str]:
+        """Those of which a visit needs one, if it needs any."""
+        return visit.own_copies or self._workshop.copies_of(visit.family)
+
+    def choose(
+        self, visit: Visit, machine: str, planned: str | None, taken: Container[str]
+    ) -> tuple[Copy | None, ObstacleDetail | None]:
+        """The planned copy if it is free, or else one that is nearest; or why there is none."""
+        if not (names := self.copies_for(visit)):
+            return None, None
+        if not (up := [copy for name in names if (copy := self._if_up(name))]):
+            return None, "reticle_down"
+        free = [
+            copy
+            for copy in up
+            if copy.name not in taken and self._holders.get(copy.name, machine) == machine
+        ]
+        if not free:
+            return None, "reticle_in_use"
+        return min(free, key=lambda c: (c.name != planned, c.place != machine, c.name)), None
+
+    def _if_up(self, name: str) -> Copy | None:
+        if name not in self._copies:
+            is_up = name in self._workshop.reticles and self._reticles.is_up(name)
+            place = self._reticles.place_of(name).machine if is_up else None
+            self._copies[name] = Copy(name, place) if is_up else None
+        return self._copies[name]
+
+    @cached_property
+    def _holders(self) -> dict[str, str | None]:
+        """A lot holds its copy until it is reported finished, however overdue it is."""
+        holders, untold = {}, []
+        for lot, visit in self._backlog.state.running.items():
+            if name := self._reticles.held_by(visit):
+                holders[name] = visit.machine
+            elif visit.machine in self._workshop.machines:
+                untold.append((lot, visit))
+        for lot, visit in untold:
+            if name := self._presumed_copy(lot, visit, holders):
+                holders[name] = visit.machine
+        return holders
+
+    def _presumed_copy(self, lot: str, visit: Visit, held: Container[str]) -> str | None:
+        """A start that named none of several copies took one all the same, unless it has moved."""
+        possible = [
+            name
+            for name in self.copies_for(visit)
+            if name not in held and self._if_up(name)
+            if not follows(self._reticles.place_of(name).since, visit.started_at)
+        ]
+        planned = self._backlog.planned_copies.get(lot)
+        return planned if planned in possible else min(possible, default=None)

@@ -1,0 +1,156 @@
+"""What free machines take when the plan gives them nothing: the lots that it lacks."""
+
+from collections import defaultdict
+from collections.abc import Iterator
+from functools import cached_property
+from math import inf
+from operator import itemgetter
+
+from fabsched.schema.fields import thousandths
+from fabsched.workshops.floor.backlog import QueuedLot
+from fabsched.workshops.floor.batches import Batch, waives_minimum
+from fabsched.workshops.floor.downtime import is_down_with_no_end
+from fabsched.workshops.floor.obstacles import Conditions, Verdict
+from fabsched.workshops.floor.planned import Offer, PlannedChoices
+from fabsched.workshops.state.visit import Visit
+
+
+class UnplannedChoices:
+    """Lots choose in order of rank, each the free machine on which it would start soonest."""
+
+    def __init__(self, conditions: Conditions, planned: PlannedChoices, free: list[str]) -> None:
+        self._conditions, self._workshop = conditions, conditions.workshop
+        self.offers: dict[str, Offer] = {}
+        self._offered: set[str] = set()
+        self._taken = {o.verdict.copy.name for o in planned.offers.values() if o.verdict.copy}
+        self._needed_at: dict[str, float] = {}
+        for wait in planned.waits.values():
+            if wait.copy:
+                time = (wait.until - conditions.at) // conditions.tick
+                self._needed_at[wait.copy] = min(time, self._needed_at.get(wait.copy, inf))
+        self._free = [name for name in free if conditions.next_window(name) > 0]
+        if self._free:
+            self._assign()
+
+    def _assign(self) -> None:
+        conditions, lookahead = self._conditions, self._workshop.definition.lookahead
+        latest = inf if lookahead is None else thousandths(lookahead)
+        runnable = set().union(*map(conditions.families_of, self._free))
+        # Machines, copies and lots only get fewer, so where one lot fails a like one does too.
+        unplaced: dict[object, float] = {}  # with the earliest release that failed
+        unbatched: set[object] = set()
+        for _, _, lot, _, visit in self._queue:
+            if visit.family not in runnable or lot in self._offered:
+                continue
+            release, needs = conditions.release(lot, visit), _needs(visit)
+            if release > latest or release >= unplaced.get(needs, inf):
+                continue
+            if needs in unbatched and not waives_minimum(conditions, visit):
+                continue
+            if not (options := self._options(lot, visit)):
+                unplaced[needs] = release
+            elif not any(self._offer(lot, visit, *option) for option in options):
+                unbatched.add(needs)
+            elif not self._free:
+                return
+
+    def _options(self, lot: str, visit: Visit) -> list[tuple[str, Verdict]]:
+        """The free machines that can begin the lot: the soonest start first, then no transfer."""
+        conditions, options = self._conditions, []
+        for name in self._free:
+            is_listed = visit.family in conditions.families_of(name)
+            if is_listed and (verdict := self._verdict(lot, visit, name)):
+                has_transfer = verdict.copy is not None and verdict.copy.place != name
+                options.append(((verdict.start, has_transfer), (name, verdict)))
+                if not (verdict.start or has_transfer or conditions.adapter.runs_batches):
+                    break  # No machine is better.
+        return [option for _, option in sorted(options, key=itemgetter(0))]
+
+    def _offer(self, lot: str, visit: Visit, machine: str, verdict: Verdict) -> bool:
+        """False if the lot finds no batch there."""
+        runs_batches = self._conditions.adapter.runs_batches
+        if lots := self._batch(lot, visit, machine) if runs_batches else [lot]:
+            self.offers[machine] = Offer(lots, verdict)
+            self._offered.update(lots)
+            self._free.remove(machine)
+            if verdict.copy:
+                self._taken.add(verdict.copy.name)
+        return bool(lots)
+
+    def _verdict(self, lot: str, visit: Visit, machine: str) -> Verdict | None:
+        """None unless the lot can begin there, and should."""
+        conditions, taken = self._conditions, self._taken
+        verdict = conditions.verdict(lot, visit, machine, None, taken)
+        # It may borrow a copy for which another machine waits only if that is back in time.
+        while not verdict.obstacle and verdict.copy:
+            if verdict.end + conditions.transfer <= self._needed_at.get(verdict.copy.name, inf):
+                break
+            taken = taken | {verdict.copy.name}
+            verdict = conditions.verdict(lot, visit, machine, None, taken)
+        horizon = self._workshop.definition.instance.horizon
+        if verdict.obstacle or (horizon is not None and verdict.end > thousandths(horizon)):
+            return None
+        is_needless = verdict.qual_run is not None and self._is_spared(visit, machine)
+        return None if is_needless else verdict
+
+    def _is_spared(self, visit: Visit, machine: str) -> bool:
+        """Whether another machine that is up could run the lot with no qual-run."""
+        conditions, family = self._conditions, visit.family or ""
+        return any(
+            not conditions.is_down(other)
+            and conditions.is_qualified(other, family)
+            and conditions.next_window(other) > 0
+            for other in self._workshop.machines
+            if other != machine and conditions.may_use(visit, other)
+            if family in conditions.families_of(other)
+        )
+
+    def _batch(self, lot: str, visit: Visit, machine: str) -> list[str]:
+        """The lot and those that it takes along; none if they may not start."""
+        batch, lots = Batch(self._conditions, machine, visit.family or ""), [lot]
+        if not batch.add(visit):
+            return []
+        for _, _, other, _, its_visit in self._by_family[visit.family]:
+            if batch.is_full:
+                break
+            is_left = other != lot and other not in self._offered
+            if is_left and self._verdict(other, its_visit, machine) and batch.add(its_visit):
+                lots.append(other)
+        return lots if batch.may_start() else []
+
+    @cached_property
+    def _queue(self) -> list[QueuedLot]:
+        conditions, ageing = self._conditions, self._workshop.definition.ageing
+        queue = conditions.backlog.unplanned
+        if stranded := list(self._stranded()):
+            queue = sorted(queue + stranded)
+        if ageing is None:
+            return queue
+        now, period = conditions.at - self._workshop.origin, thousandths(ageing) * conditions.tick
+        return sorted(queue, key=lambda q: (q[0] - max((now - q[1]) // period, 0), q[1]))
+
+    @cached_property
+    def _by_family(self) -> dict[str | None, list[QueuedLot]]:
+        lots = defaultdict(list)
+        for queued in self._queue:
+            lots[queued.visit.family].append(queued)
+        return lots
+
+    def _stranded(self) -> Iterator[QueuedLot]:
+        """The plan has no place for a lot whose machine is down and not due back in time."""
+        conditions, backlog = self._conditions, self._conditions.backlog
+        for name in filter(conditions.is_down, self._workshop.machines):
+            has_no_end = is_down_with_no_end(self._workshop, conditions.state, name)
+            back_at = None if has_no_end else conditions.state.facts_of(name).down_until
+            for load in backlog.loads[name]:
+                if back_at is None or back_at > backlog.time_of(load[0].row):
+                    yield from (backlog.queued(row.lot, visit) for row, visit in load)
+
+
+def _needs(visit: Visit) -> object:
+    """All that decides where a lot can begin, but for its readiness."""
+    traits = visit.traits
+    if not traits:
+        return visit.family
+    lists = tuple(traits.get("machines", ())), tuple(traits.get("reticles", ()))
+    return visit.family, lists, traits.get("processing_time"), traits.get("size")
