@@ -136,9 +136,10 @@ def _most_pressing(data: Arrays, dispatched: DispatchState, index: int) -> tuple
                 start = _start(data, machine, setup + family.qual_run, duration, not_before)
             elif start == ready and _is_urgent(data, family, pair.expires - start, spare_lots):
                 urgency = URGENCY
-            is_at_stake = start <= lot.start_by or data.rates.queue_time_overrun > 0
-            if is_at_stake and lot.start_by - start < URGENT_WITHIN_LOTS * data.usual_duration:
+            if 0 <= lot.start_by - start < URGENT_WITHIN_LOTS * data.usual_duration:
                 urgency *= URGENCY
+            elif start > lot.start_by and data.rates.queue_time_overrun:
+                urgency *= URGENCY**0.5  # behind the lots that can still meet their limit
             end = start + duration
             pressure = urgency * lot.omission_cost / (end - machine.available_at)
             if start > ready + max(family.qual_run, 0):
