@@ -7,11 +7,13 @@ from app.jobs.queue import JobQueue
 from app.jobs.store import JobStore
 from app.jobs.workers import WorkerRoster
 from app.settings import Settings, SetupError
-from app.workshops.log.listing import EventLog
+from app.workshops.log.appending import EventLog
+from app.workshops.log.listing import EventListing
 from app.workshops.planning.plans import PlanStore
 from app.workshops.planning.solves import Solves
 from app.workshops.planning.what_ifs import WhatIfs
 from app.workshops.store import WorkshopStore
+from app.workshops.views import Views
 
 
 class Backend:
@@ -32,6 +34,8 @@ class Backend:
         self.workers = WorkerRoster(self.database)
         self.workshops = WorkshopStore(self.database)
         self.event_log = EventLog(self.database)
+        self.event_listing = EventListing(self.database)
+        self.views = Views(self.database)
         self.solves = Solves(self.database)
         self.what_ifs = WhatIfs(self.database, settings.max_queued_jobs)
         self.plans = PlanStore(self.database)

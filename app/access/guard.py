@@ -10,7 +10,7 @@ from starlette.datastructures import Headers
 from starlette.types import ASGIApp, Receive, Scope, Send
 
 from app.access.keyring import Keyring
-from app.access.keys import Role, digest_of
+from app.access.keys import Caller, Role, digest_of
 from app.database.connections import UNAVAILABLE
 from app.http.problems import Refusal, respond
 
@@ -40,35 +40,39 @@ class AccessGuard:
             # For answers that stream, which must end when their key is revoked.
             request.state.is_still_allowed = partial(self._is_still_allowed, request.headers)
             try:
-                await self._admit(request.headers, role_needed(request.method, scope["path"]))
+                needed = role_needed(request.method, scope["path"])
+                request.state.caller = await self._admit(request.headers, needed)
             except (Refusal, *UNAVAILABLE) as error:
                 answer = await respond(request, error)
         await answer(scope, receive, send)
 
-    async def _admit(self, headers: Headers, needed: Role | None) -> None:
+    async def _admit(self, headers: Headers, needed: Role | None) -> Caller | None:
+        """None if the request is let in with no key."""
         foreign = None if self.beyond_loopback else _foreign_sign(headers)
         if needed is None and foreign is None:
-            return
+            return None
         if self.beyond_loopback or (await self.keyring.access()).needs_key:
             if needed:
-                await self._check_key(headers, needed)
+                return await self._check_key(headers, needed)
         elif foreign:
             raise Refusal(403, f"{foreign}; with no API key, only this machine is served")
+        return None
 
     async def _is_still_allowed(self, headers: Headers) -> bool:
-        roles, needs_key = await self.keyring.latest_access()
-        return _digest_in(headers) in roles or not (needs_key or self.beyond_loopback)
+        callers, needs_key = await self.keyring.latest_access()
+        return _digest_in(headers) in callers or not (needs_key or self.beyond_loopback)
 
-    async def _check_key(self, headers: Headers, needed: Role) -> None:
+    async def _check_key(self, headers: Headers, needed: Role) -> Caller:
         if (digest := _digest_in(headers)) is None:
             raise _challenge(401, "send an API key as `Authorization: Bearer KEY`")
-        role = (await self.keyring.access()).roles.get(digest)
-        if role is None:  # It may be brand new.
-            role = (await self.keyring.access(max_age=0)).roles.get(digest)
-        if role is None:
+        caller = (await self.keyring.access()).callers.get(digest)
+        if caller is None:  # It may be brand new.
+            caller = (await self.keyring.access(max_age=0)).callers.get(digest)
+        if caller is None:
             raise _challenge(401, "this API key is unknown or revoked", "invalid_token")
-        if needed == Role.WRITE and role != Role.WRITE:
+        if needed == Role.WRITE and caller.role != Role.WRITE:
             raise _challenge(403, "this API key may only read", "insufficient_scope")
+        return caller
 
 
 def _digest_in(headers: Headers) -> str | None:

@@ -11,10 +11,17 @@ class Role(StrEnum):
     WRITE = "write"
 
 
-class Access(NamedTuple):
-    """The keys' roles by digest, and whether even a caller on this machine needs a key."""
+class Caller(NamedTuple):
+    """The holder of a key."""
 
-    roles: dict[str, Role]
+    name: str
+    role: Role
+
+
+class Access(NamedTuple):
+    """The keys' holders by digest, and whether even a caller on this machine needs a key."""
+
+    callers: dict[str, Caller]
     needs_key: bool
 
 

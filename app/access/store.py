@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from sqlalchemy import Engine, delete, exc, insert, select
 
-from app.access.keys import Access, Role, digest_of, new_key
+from app.access.keys import Access, Caller, Role, digest_of, new_key
 from app.database import clock
 from app.database.schema import api_keys, revoked_keys
 
@@ -60,12 +60,12 @@ class KeyStore:
 
     def access(self) -> Access:
         """Who may call the service."""
-        roles = {key.digest: key.role for key in self.all()}
-        if roles:
-            return Access(roles, needs_key=True)
+        callers = {key.digest: Caller(key.name, key.role) for key in self.all()}
+        if callers:
+            return Access(callers, needs_key=True)
         with self._database.connect() as connection:  # Read second, so no revocation is missed.
             revoked = connection.execute(select(revoked_keys).limit(1)).first()
-        return Access(roles, needs_key=revoked is not None)
+        return Access(callers, needs_key=revoked is not None)
 
     def all(self) -> list[StoredKey]:
         with self._database.connect() as connection:

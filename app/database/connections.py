@@ -15,7 +15,7 @@ from app.settings import SetupError
 # What a database that is down, restarting, read-only or overloaded raises.
 UNAVAILABLE = (exc.OperationalError, exc.InterfaceError, exc.TimeoutError)
 
-# A reader locks no rows, and may replay a long history between two queries.
+# A reader locks no rows, and may apply a large list of events between two queries.
 _READING = Timeouts(idle=600)
 _HOSTS_IN_URL = re.compile(r"(postgres[\w+]*://(?:[^:/]*(?::[^@]*)?@)?)([^/?]*)(.*)")
 

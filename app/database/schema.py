@@ -32,6 +32,10 @@ def _workshop_key() -> sa.Column[str]:
     )
 
 
+def _number(name: str, default: int) -> sa.Column[int]:
+    return sa.Column(name, sa.BigInteger, nullable=False, server_default=str(default))
+
+
 metadata = sa.MetaData(
     naming_convention={
         "pk": "pk_%(table_name)s",
@@ -63,6 +67,7 @@ jobs = sa.Table(
     sa.Column("started_at", Instant),
     sa.Column("finished_at", Instant),
     sa.Column("tallied", sa.Boolean, nullable=False, server_default=sa.false()),
+    sa.Column("definition", sa.BigInteger),  # Its workshop's, when its last try started.
     sa.Index(None, "tallied", "finished_at"),
     sa.Index(None, "status", "number"),
     sa.Index(None, "workshop", "number"),
@@ -116,20 +121,29 @@ workshops = sa.Table(
     "workshops",
     metadata,
     sa.Column("id", sa.Text, primary_key=True),
-    sa.Column("document", sa.Text, nullable=False),
+    # Random, so that nothing of a deleted workshop passes for its successor's.
+    sa.Column("incarnation", sa.Text, nullable=False),
     sa.Column("next_solve_at", Instant),
     sa.Column("updated_at", Instant, nullable=False),
     sa.Column("unsolved_since", Instant),
     sa.Column("resolve_at", Instant),
+    _number("definition", 1),
+    _number("revision", 0),  # It counts events and retractions.
+    _number("applied_revision", 0),  # The last one that a replay has taken to the end of the log.
+    _number("late_revision", 0),  # The last one that was too late for its writer to apply.
+    _number("state_version", 0),  # It rises whenever readers would load another state.
+    sa.Column("dirty_from", Instant),  # Checkpoints and records from then on may lack an event.
+    sa.Column("claimed_by", sa.Text),  # The upkeep process that replays from there.
+    sa.Column("claimed_until", Instant),
     sa.Index(None, "next_solve_at"),
 )
 
-# A workshop's document as it was for the jobs up to the number `last_job`.
-past_definitions = sa.Table(
-    "past_definitions",
+# Each version of a workshop's definition, with its baselines. None is ever changed.
+definitions = sa.Table(
+    "definitions",
     metadata,
     _workshop_key(),
-    sa.Column("last_job", sa.BigInteger, primary_key=True),
+    sa.Column("version", sa.BigInteger, primary_key=True, autoincrement=False),
     sa.Column("defined_at", Instant, nullable=False),
     sa.Column("document", sa.Text, nullable=False),
 )
@@ -146,7 +160,12 @@ events = sa.Table(
     sa.Column("machine", sa.Text),
     sa.Column("warnings", sa.JSON(none_as_null=True)),  # as its receipt gave them
     sa.Column("retracted", sa.Boolean, nullable=False, server_default=sa.false()),
+    _number("number", 0),  # The workshop's revision that it made; 0 in older releases.
+    _number("definition", 1),  # The version that accepted it.
+    sa.Column("received_at", Instant),
+    sa.Column("key", sa.Text),  # The name of the API key that sent it.
     sa.Index(None, "workshop", "at"),
+    sa.Index("ix_events_definition", "workshop", "definition"),
     sa.Index("ix_events_lot", "workshop", "lot", "at"),
     sa.Index("ix_events_machine", "workshop", "machine", "at"),
 )
@@ -157,6 +176,19 @@ checkpoints = sa.Table(
     metadata,
     _workshop_key(),
     sa.Column("at", Instant, primary_key=True),
+    sa.Column("document", sa.Text, nullable=False),
+    _number("format", 1),
+)
+
+# What the events of the instant `event_at` told of the past, such as a visit that ended at `at`.
+records = sa.Table(
+    "records",
+    metadata,
+    _workshop_key(),
+    sa.Column("event_at", Instant, primary_key=True),
+    sa.Column("position", sa.Integer, primary_key=True),
+    sa.Column("type", sa.Text, nullable=False),
+    sa.Column("at", Instant, nullable=False),
     sa.Column("document", sa.Text, nullable=False),
 )
 
@@ -177,6 +209,7 @@ plans = sa.Table(
     sa.Column("job_number", sa.BigInteger, nullable=False),
     sa.Column("document", sa.Text, nullable=False),
     sa.Column("created_at", Instant),  # Not known for the plans of the first release.
+    _number("definition", 1),
     sa.Index(None, "at"),
 )
 

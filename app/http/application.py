@@ -15,7 +15,7 @@ from app.http.addresses import require_readable_address
 from app.http.openapi import DESCRIPTION, complete_document
 from app.http.problems import install_problem_handlers
 from app.http.proxy import RootPath
-from app.http.watcher import JobWatcher
+from app.http.watcher import Watcher
 from app.jobs.routes import check, jobs, methods
 from app.web import assets, template, views
 from app.workshops.routes import definitions as workshops
@@ -28,7 +28,7 @@ WORKSHOP_RESOURCES = workshops, deleting, workshop_events, workshop_state, plans
 
 def create_api(backend: Backend, *, beyond_loopback: bool = False) -> FastAPI:
     """An API that listens beyond loopback asks for a key even when none exists."""
-    watcher = JobWatcher(backend)
+    watcher = Watcher(backend)
     root_path = backend.settings.root_path
 
     @asynccontextmanager

@@ -1,15 +1,15 @@
 """Request bodies: bounded in size, and read by the engine's own parser off the event loop."""
 
 from collections.abc import Callable
+from functools import partial
 from typing import TypeVar
 
-from anyio import CapacityLimiter, to_thread
-from anyio.lowlevel import RunVar
 from fastapi import Request
 from pydantic import BaseModel
 from starlette.requests import ClientDisconnect
 
 from app.http.problems import Refusal
+from app.http.slots import JSON_BODIES, Slots
 from fabsched.schema.reading import parse, read_json
 
 Model = TypeVar("Model", bound=BaseModel)
@@ -18,22 +18,21 @@ T = TypeVar("T")
 MAX_BODY = 16 * 1024 * 1024
 # A client that is cut off in mid-send sees a reset and no 413, so some excess is read and dropped.
 MAX_DRAINED = 4 * MAX_BODY
-# A parsed body is many times its size, so only a few are parsed at once.
-_parsers: RunVar[CapacityLimiter] = RunVar("parsers")
 
 
-async def read_body(request: Request, model: type[Model]) -> Model:
-    return await digest_body(request, lambda raw: parse(model, read_json(raw)))
+async def read_body(request: Request, model: type[Model], slots: Slots = JSON_BODIES) -> Model:
+    return await digest_body(request, lambda raw: parse(model, read_json(raw)), slots)
 
 
-async def digest_body(request: Request, digest: Callable[[bytes], T]) -> T:
+async def digest_body(request: Request, digest: Callable[[bytes], T], slots: Slots) -> T:
+    return await slots.run(partial(digest, await receive(request)))
+
+
+async def receive(request: Request) -> bytes:
     try:
-        raw = await _receive(request)
+        return await _receive(request)
     except ClientDisconnect:
         raise Refusal(400, "the connection closed before the body ended") from None
-    if _parsers.get(None) is None:
-        _parsers.set(CapacityLimiter(4))
-    return await to_thread.run_sync(digest, raw, limiter=_parsers.get())
 
 
 async def _receive(request: Request) -> bytes:

@@ -6,9 +6,10 @@ from typing import Annotated
 from fastapi import Depends, Path, Request
 from fastapi.concurrency import run_in_threadpool
 
+from app.access.keys import Caller
 from app.backend import Backend
 from app.http.problems import Refusal
-from app.http.watcher import JobWatcher
+from app.http.watcher import Watcher
 from app.jobs.models import Job
 
 NO_NUL = r"^[^\x00]*$"
@@ -23,13 +24,19 @@ async def _backend(request: Request) -> Backend:
     return backend
 
 
-async def _watcher(request: Request) -> JobWatcher:
-    watcher: JobWatcher = request.app.state.watcher
+async def _watcher(request: Request) -> Watcher:
+    watcher: Watcher = request.app.state.watcher
     return watcher
 
 
+async def _caller(request: Request) -> Caller | None:
+    caller: Caller | None = request.state.caller
+    return caller
+
+
+TheCaller = Annotated[Caller | None, Depends(_caller)]  # None where no key is needed
 TheBackend = Annotated[Backend, Depends(_backend)]
-TheWatcher = Annotated[JobWatcher, Depends(_watcher)]
+TheWatcher = Annotated[Watcher, Depends(_watcher)]
 
 
 async def _job(

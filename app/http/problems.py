@@ -11,7 +11,7 @@ from starlette.exceptions import HTTPException
 from starlette.routing import Match
 
 from app.database.connections import UNAVAILABLE, cause
-from app.workshops.store import NoSuchWorkshop
+from app.workshops.rows import NoSuchWorkshop
 from fabsched.errors import Fault, InputError, MalformedJson
 from fabsched.workshops import Conflict
 

@@ -1,4 +1,4 @@
-"""Follow jobs and plans as they change, holding no thread or connection between changes."""
+"""Follow jobs, plans and replays as they change, holding no thread or connection meanwhile."""
 
 import asyncio
 import math
@@ -14,8 +14,9 @@ from redis.asyncio import Redis
 from app.backend import Backend
 from app.database.connections import UNAVAILABLE
 from app.jobs.models import Job, Status
-from app.jobs.queue import CHANGES_CHANNEL
-from app.workshops.store import NoSuchWorkshop
+from app.jobs.queue import CHANGES_CHANNEL, REPLAYS_CHANNEL
+from app.workshops.log.appending import Change
+from app.workshops.rows import NoSuchWorkshop
 
 T = TypeVar("T")
 
@@ -84,13 +85,14 @@ class Followers(Generic[T]):
         return await run_in_threadpool(self._read_many, wanted)
 
 
-class JobWatcher:
-    """One Redis subscription wakes all in this process who wait for a job or for its plan."""
+class Watcher:
+    """One Redis subscription wakes all in this process who wait for a job, a plan or a replay."""
 
     def __init__(self, backend: Backend) -> None:
         self._backend = backend
         self._jobs = Followers(backend.jobs.get_many)
         self._plans = Followers(backend.plans.current_versions)
+        self._replays = Followers(backend.event_log.applied_revisions)
         self._lookups: set[asyncio.Task[None]] = set()
 
     async def follow(self, job_id: str, seconds: float = math.inf) -> AsyncGenerator[Job]:
@@ -122,10 +124,20 @@ class JobWatcher:
                 seen = version
         return False
 
+    async def wait_for_replay(self, change: Change, seconds: float) -> bool:
+        """Whether a change to a log is applied, or its workshop deleted, before the time is up."""
+        async with aclosing(self._replays.follow(change.workshop_id, seconds)) as states:
+            async for state in states:
+                incarnation, applied = state or (None, 0)
+                if incarnation != change.incarnation or applied >= change.revision:
+                    return True
+        return False
+
     def close(self) -> None:
         """Have every follower answer now."""
         self._jobs.close()
         self._plans.close()
+        self._replays.close()
 
     @asynccontextmanager
     async def listening(self) -> AsyncIterator[None]:
@@ -146,10 +158,12 @@ class JobWatcher:
     async def _relay_wake_ups(self) -> None:
         redis = Redis.from_url(self._backend.queue.url, health_check_interval=10)
         async with redis, redis.pubsub(ignore_subscribe_messages=True) as subscription:
-            await subscription.subscribe(CHANGES_CHANNEL)
+            await subscription.subscribe(CHANGES_CHANNEL, REPLAYS_CHANNEL)
             while True:
                 if message := await subscription.get_message(timeout=POLL_INTERVAL):
-                    self._wake(message["data"].decode(errors="replace"))
+                    is_replay = message["channel"].decode() == REPLAYS_CHANNEL
+                    wake = self._replays.wake if is_replay else self._wake
+                    wake(message["data"].decode(errors="replace"))
 
     def _wake(self, job_id: str) -> None:
         self._jobs.wake(job_id)

@@ -9,7 +9,7 @@ from sqlalchemy import ColumnElement, Connection, Engine, exc, func, select, upd
 
 from app.database import clock
 from app.database.postgres import Timeouts, is_lock_timeout
-from app.database.schema import jobs
+from app.database.schema import jobs, workshops
 from app.jobs.endings import Crashed, Ending
 from app.jobs.models import JobProgress, Status
 from app.jobs.outcomes import Snapshot, discard_snapshot, end_job, store_snapshot, store_step
@@ -17,6 +17,7 @@ from app.workshops.planning.solves import IS_SOLVE, settle_solve
 
 # Recovery comes round again in a second, so it need not wait for a workshop's lock.
 _RECOVERING = Timeouts(lock=0.2)
+_PRESENT_DEFINITION = select(workshops.c.definition).where(workshops.c.id == jobs.c.workshop)
 
 
 class ClaimLost(Exception):
@@ -55,6 +56,7 @@ class Claims:
                     status=Status.RUNNING,
                     worker=claim.worker,
                     tries=jobs.c.tries + 1,
+                    definition=_PRESENT_DEFINITION.scalar_subquery(),
                     lease_expires_at=instant + claim.lease,
                     started_at=func.coalesce(jobs.c.started_at, instant),
                 )

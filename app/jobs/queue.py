@@ -18,6 +18,7 @@ from app.settings import SetupError
 log = logging.getLogger(__name__)
 
 CHANGES_CHANNEL = "fabsched:changes"
+REPLAYS_CHANNEL = "fabsched:replays"
 TASK = "worker.task.run_job"
 # Seconds without wake-ups after one has timed out, so that a hung Redis holds up few callers.
 ANNOUNCE_PAUSE = 5
@@ -59,11 +60,18 @@ class JobQueue:
 
     def announce(self, job_id: str) -> None:
         """Wake the clients that wait on this job. They also poll, so a lost call only delays."""
+        self._publish(CHANGES_CHANNEL, job_id)
+
+    def announce_replay(self, workshop_id: str) -> None:
+        """Likewise wake upkeep for a replay that is due, or the clients for one that has ended."""
+        self._publish(REPLAYS_CHANNEL, workshop_id)
+
+    def _publish(self, channel: str, message: str) -> None:
         if time.monotonic() < self._announce_from:
             return
         with suppress(RedisError):
             try:
-                self.redis.publish(CHANGES_CHANNEL, job_id)
+                self.redis.publish(channel, message)
             except exceptions.TimeoutError:
                 self._announce_from = time.monotonic() + ANNOUNCE_PAUSE
 

@@ -6,7 +6,7 @@ from typing import Any
 from sqlalchemy import Engine, Select, Table, delete, exists, func, select, true, tuple_
 
 from app.database import clock
-from app.database.schema import jobs, past_definitions, plans, solves
+from app.database.schema import definitions, events, jobs, plans, solves, workshops
 from app.jobs.models import Status
 from app.jobs.tallies import tally_batch
 
@@ -38,13 +38,17 @@ def retire_plans(database: Engine, retention_days: float | None) -> None:
 
 
 def retire_definitions(database: Engine) -> None:
-    """Delete some of the replaced definitions that are older than every job and plan left."""
-    past = past_definitions.alias()
-    workshop, last_job = past.c.workshop, past.c.last_job
-    has_job = exists().where(jobs.c.workshop == workshop, jobs.c.number <= last_job)
-    has_plan = exists().where(plans.c.workshop == workshop, plans.c.job_number <= last_job)
-    unused = select(workshop, last_job).where(~has_job, ~has_plan)
-    _delete_some(database, past_definitions, unused.with_for_update(of=past, skip_locked=True))
+    """Delete some of the replaced definitions that no event, job or plan names."""
+    old = definitions.alias()
+    workshop, version = old.c.workshop, old.c.version
+    unused = select(workshop, version).where(
+        exists().where(workshops.c.id == workshop, workshops.c.definition > version),
+        *(
+            ~exists().where(user.c.workshop == workshop, user.c.definition == version)
+            for user in (events, jobs, plans)
+        ),
+    )
+    _delete_some(database, definitions, unused.with_for_update(of=old, skip_locked=True))
 
 
 def _replaced_by(cutoff: datetime) -> Select[Any]:

@@ -39,8 +39,8 @@ def run_service(host: str, port: int, data_dir: Path, workers: int) -> None:
             settings.redis_url = stack.enter_context(embedded_queue())
         backend = stack.enter_context(closing(Backend(settings)))
         migrate(backend.database)
-        worker_commands = [[*PYTHON_MODULE, "worker"]] * workers
-        stack.enter_context(tethered(worker_commands, settings.as_environment()))
+        children = [[*PYTHON_MODULE, name] for name in ["app.upkeep", *["worker"] * workers]]
+        stack.enter_context(tethered(children, settings.as_environment()))
         _print_directions(listener, backend, workers)
         api = create_api(backend, beyond_loopback=not ip_address(address).is_loopback)
         _Server(api).run([listener])

@@ -1,27 +1,27 @@
 """/page: what the page reads beside the API. These routes change with it, and are not public."""
 
 from datetime import datetime, timedelta
-from functools import lru_cache
 from itertools import groupby
 from typing import Annotated
 
-from fastapi import APIRouter, Header, Query
+from fastapi import APIRouter, Query
 from pydantic import BaseModel
 
-from app.access.keys import Role, digest_of
-from app.http.dependencies import NO_NUL, TheBackend, TheJob, WorkshopId
+from app.access.keys import Role
+from app.http.dependencies import NO_NUL, TheBackend, TheCaller, TheJob, WorkshopId
 from app.jobs.models import Job, JobProgress
 from app.web.examples import ExampleName, example
 from app.web.floor import Floor, floor_at
 from app.web.setting import Setting
 from app.workshops.definitions import definition_of_job, definition_of_plan
 from app.workshops.log.recent_warnings import RecentWarning, warnings_since
-from app.workshops.planning.unsolved import following_events, resolve_at
+from app.workshops.planning.unsolved import following_events
 from app.workshops.routes.instants import instant_of
+from app.workshops.routes.viewing import CurrentView
 from fabsched import Request
 from fabsched.schema.reading import Document, parse, read_json
 from fabsched.workshops import State, Workshop, instance_at
-from fabsched.workshops.floor.dispatch import Dispatcher, PlannedRows
+from fabsched.workshops.floor.dispatch import Dispatcher
 from fabsched.workshops.planning.replanning import with_options
 from fabsched.workshops.planning.what_if import supposed_state
 
@@ -30,9 +30,6 @@ router = APIRouter(prefix="/page", include_in_schema=False)
 MOST_STEPS = 500
 MOST_WARNINGS = 20
 WARNINGS_LAST = timedelta(hours=8)
-
-# Every screen asks about the same plan again and again.
-_planned_rows = lru_cache(maxsize=4)(PlannedRows.model_validate_json)
 
 
 class JobView(BaseModel):
@@ -63,10 +60,9 @@ class WorkshopView(BaseModel):
 
 
 @router.get("/may-write")
-def may_write(backend: TheBackend, authorization: Annotated[str, Header()] = "") -> bool:
+def may_write(caller: TheCaller) -> bool:
     """The caller was let in, so only a read key stands in the way."""
-    key = authorization.partition(" ")[2].strip()
-    return backend.keys.access().roles.get(digest_of(key)) != Role.READ
+    return caller is None or caller.role != Role.READ
 
 
 @router.get("/examples/{name}")
@@ -120,16 +116,12 @@ def list_workshops(
 
 
 @router.get("/workshops/{id}")
-def view_workshop(workshop_id: WorkshopId, backend: TheBackend) -> WorkshopView:
-    workshop, summary = backend.workshops.get(workshop_id), backend.workshops.summary(workshop_id)
-    now = backend.workshops.present(workshop)
-    document = backend.plans.plan_json(workshop_id)
-    plan = _planned_rows(document) if document else None
+def view_workshop(workshop_id: WorkshopId, view: CurrentView, backend: TheBackend) -> WorkshopView:
     return WorkshopView(
-        floor=floor_at(workshop, backend.workshops.state_at(workshop_id, now), now, plan),
-        defined_at=summary.updated_at,
-        next_solve_at=_earliest(summary.next_solve_at, resolve_at(backend.database, workshop_id)),
-        plan_version=plan.version if plan else None,
+        floor=floor_at(view.workshop, view.state, view.at, view.plan),
+        defined_at=view.defined_at,
+        next_solve_at=_earliest(view.next_solve_at, view.resolve_at),
+        plan_version=view.plan.version if view.plan else None,
         latest_job=backend.solves.latest(workshop_id),
         workers=backend.workers.count(),
     )
@@ -137,7 +129,9 @@ def view_workshop(workshop_id: WorkshopId, backend: TheBackend) -> WorkshopView:
 
 @router.get("/workshops/{id}/warnings")
 def recent_warnings(workshop_id: WorkshopId, backend: TheBackend) -> list[RecentWarning]:
-    since = backend.workshops.present(backend.workshops.get(workshop_id)) - WARNINGS_LAST
+    since = (
+        backend.workshops.present(workshop_id, backend.workshops.get(workshop_id)) - WARNINGS_LAST
+    )
     return warnings_since(backend.database, workshop_id, since, MOST_WARNINGS)
 
 
@@ -149,7 +143,7 @@ def workshop_setting(
     version: Annotated[int | None, Query(ge=1, lt=10**9)] = None,
 ) -> Setting:
     workshop = definition_of_plan(backend.database, workshop_id, version).workshop
-    instant = instant_of(backend, workshop, at, "/query/at")
+    instant = instant_of(at, "/query/at", workshop)
     return _setting_at(workshop, backend.workshops.state_at(workshop_id, instant), instant)
 
 

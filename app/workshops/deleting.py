@@ -7,7 +7,7 @@ from sqlalchemy import Connection, Engine, delete, exc, select
 from app.database.postgres import Timeouts, is_lock_timeout
 from app.database.schema import jobs, workshops
 from app.jobs.tallies import tally_batch
-from app.workshops.store import NoSuchWorkshop, lock_workshop
+from app.workshops.rows import lock_existing
 
 # All in seconds.
 PATIENCE = 8
@@ -30,8 +30,7 @@ def delete_workshop(database: Engine, workshop_id: str) -> list[str]:
         while tally_batch(database):  # The totals keep the share of each job that has ended.
             pass
         with database.execution_options(timeouts=_DELETING).connect() as connection:
-            if lock_workshop(connection, workshop_id) is None:
-                raise NoSuchWorkshop(workshop_id)
+            lock_existing(connection, workshop_id)
             if (unfinished := _lock_jobs(connection, workshop_id)) is not None:
                 connection.execute(delete(jobs).where(jobs.c.workshop == workshop_id))
                 connection.execute(delete(workshops).where(workshops.c.id == workshop_id))

@@ -11,8 +11,8 @@ from fabsched.api.kinds import Instance
 from fabsched.schema.fields import Model
 from fabsched.schema.result import Notice
 from fabsched.workshops import Definition, Plan, QualificationStatus
-from fabsched.workshops.event_warnings import EventWarning
 from fabsched.workshops.events.types import MOST_EVENTS
+from fabsched.workshops.fold.records import EventWarning
 
 
 class WorkshopSummary(BaseModel):

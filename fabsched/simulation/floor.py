@@ -12,7 +12,7 @@ from typing import Any, NamedTuple
 from fabsched.core.builder import Load
 from fabsched.lithography.builder import LithographyBuilder
 from fabsched.simulation.draws import Arrival, Breakdown, builder_of
-from fabsched.workshops import State, Workshop
+from fabsched.workshops import State, Workshop, apply
 from fabsched.workshops.clock import tick
 from fabsched.workshops.events.types import EVENT_READER
 
@@ -159,4 +159,4 @@ class SimulatedFloor:
         event = {"id": next(self._event_ids), "type": event_type, "at": self.instant(self.now)}
         if machine is not None:
             event["machine"] = self.problem.machines[machine].id
-        self.state.apply(EVENT_READER.validate_python(event | fields))
+        apply(self.state, EVENT_READER.validate_python(event | fields), self.workshop)

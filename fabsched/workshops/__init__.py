@@ -3,6 +3,7 @@
 from fabsched.workshops.definition import Definition
 from fabsched.workshops.events.types import Event, EventList
 from fabsched.workshops.floor.qualifications import QualificationStatus, qualifications_at
+from fabsched.workshops.fold import apply
 from fabsched.workshops.intake import load_event, read_events, read_instant
 from fabsched.workshops.planning.instance import instance_at
 from fabsched.workshops.planning.plans import Plan, next_plan
@@ -20,6 +21,7 @@ __all__ = [
     "QualificationStatus",
     "State",
     "Workshop",
+    "apply",
     "define",
     "instance_at",
     "load_event",

@@ -15,7 +15,7 @@ from fabsched.workshops.events.fields import LotFields
 from fabsched.workshops.events.sections import Sections
 from fabsched.workshops.events.types import (
     EVENT_READER,
-    TYPES,
+    RANKS,
     Event,
     EventList,
     MachineDown,
@@ -67,7 +67,7 @@ def read_instant(text: Any, workshop: Workshop) -> datetime:
 def _without_tag(fault: Fault) -> Fault:
     """Pydantic puts the event's type between its index and its field."""
     steps = fault.pointer.split("/")
-    if len(steps) > 2 and steps[2] in TYPES:
+    if len(steps) > 2 and steps[2] in RANKS:
         del steps[2]
     return Fault(pointer="/".join(steps), detail=fault.detail)
 

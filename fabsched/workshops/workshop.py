@@ -92,6 +92,12 @@ class Workshop(BaseModel):
         return {family.id: family for family in self.definition.instance.families}
 
     @cached_property
+    def families_with_count_threshold(self) -> list[str]:
+        """Those that the start of any other lot brings nearer to a lapse."""
+        thresholds = self.kind.workshop.thresholds
+        return [name for name, family in self.families.items() if thresholds(family)[1] is not None]
+
+    @cached_property
     def machines(self) -> dict[str, Machine]:
         """Its machines by id."""
         return {machine.id: machine for machine in self.definition.instance.machines}

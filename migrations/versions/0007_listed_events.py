@@ -1,14 +1,27 @@
 """Events can be listed by lot and by machine, in their order, and can be retracted."""
 
+import json
+
 import sqlalchemy as sa
 from alembic import op
-
-from fabsched.workshops import load_event
 
 revision = "0007"
 down_revision = "0006"
 
 BATCH = 10_000
+# The types that there were before this revision. No event had a sequence.
+RANKS = {
+    "lot_finished": 0,
+    "lot_removed": 1,
+    "machine_up": 2,
+    "unblocked": 5,
+    "qualified": 6,
+    "lot_arrived": 7,
+    "lot_started": 11,
+    "machine_down": 12,
+    "disqualified": 15,
+    "blocked": 16,
+}
 events = sa.table(
     "events", *map(sa.column, ("workshop", "id", "document", "lot", "machine", "rank"))
 )
@@ -37,6 +50,6 @@ def _fill_columns(connection: sa.Connection) -> None:
 
 
 def _values(workshop: str, document: str) -> dict[str, str | None]:
-    event = load_event(document)
-    named = {field: getattr(event, field, None) for field in ("lot", "machine")}
-    return {"owner": workshop, "event": event.id, "rank": event.rank, **named}
+    event = json.loads(document)
+    named = {field: event.get(field) for field in ("lot", "machine")}
+    return {"owner": workshop, "event": event["id"], "rank": f"{RANKS[event['type']]:022}", **named}

@@ -22,7 +22,7 @@ def claim(backend):
 def test_a_second_try_plans_the_new_state_though_it_scores_worse(backend, claim):
     backend.claims.take(claim)
     backend.claims.release(claim, Crashed("test"), Snapshot.of(Result(**PLAN), 1))
-    backend.workshops.report("w", [arrival("L1"), arrival("L2")])
+    backend.event_log.report("w", [arrival("L1"), arrival("L2")])
     Attempt(backend, claim).run()
     plan = json.loads(backend.plans.plan_json("w"))
     assert sorted(row["lot"] for row in plan["schedule"]) == ["L1", "L2"]

@@ -7,7 +7,7 @@ from contextlib import aclosing, suppress
 from fastapi.sse import format_sse_event
 
 from app.database.connections import UNAVAILABLE
-from app.http.watcher import JobWatcher
+from app.http.watcher import Watcher
 from app.jobs.models import Job
 
 # Seconds between comments that keep proxies from closing a quiet stream.
@@ -15,7 +15,7 @@ KEEP_ALIVE = 15
 
 
 async def stream_events(
-    watcher: JobWatcher, job_id: str, is_still_allowed: Callable[[], Awaitable[bool]]
+    watcher: Watcher, job_id: str, is_still_allowed: Callable[[], Awaitable[bool]]
 ) -> AsyncIterator[bytes]:
     previous, keep_alive_due = None, time.monotonic() + KEEP_ALIVE
     # Too late for a 401 or a 503: the stream ends, and the client gets one when it reconnects.

@@ -2,7 +2,6 @@
 
 import json
 import logging
-from functools import partial
 from typing import Annotated
 
 from fastapi import APIRouter, Header, Query, Request, Response
@@ -10,7 +9,7 @@ from fastapi.concurrency import run_in_threadpool
 from fastapi.responses import StreamingResponse
 
 import fabsched
-from app.http.bodies import digest_body
+from app.http.bodies import receive
 from app.http.dependencies import NO_NUL, TheBackend, TheJob, TheWatcher
 from app.http.downloads import Format, download
 from app.http.json_text import JsonText
@@ -71,8 +70,8 @@ async def submit_job(
     ] = None,
 ) -> Job:
     """Store a request, in JSON or as an Excel workbook, and queue it for a worker."""
-    read = partial(read_submission, request.headers.get("content-type", ""))
-    body, warnings = await digest_body(request, read)
+    content_type = request.headers.get("content-type", "")
+    body, warnings = await read_submission(content_type, await receive(request))
     if idempotency_key:
         idempotency_key = await run_in_threadpool(
             stored_spelling, backend.database, idempotency_key

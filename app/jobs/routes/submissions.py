@@ -1,5 +1,6 @@
 """The body of `POST /v1/jobs`: a request in JSON or as a workbook."""
 
+from app.http.slots import JSON_BODIES, WORKBOOKS
 from app.signatures import looks_like_workbook
 from app.spreadsheets import XLSX, read_workbook
 from fabsched import InputError, Request
@@ -7,11 +8,15 @@ from fabsched.schema.reading import parse, read_json
 from fabsched.schema.result import Notice
 
 
-def read_submission(content_type: str, raw: bytes) -> tuple[Request, list[Notice]]:
+async def read_submission(content_type: str, raw: bytes) -> tuple[Request, list[Notice]]:
     """The request, and the warnings from reading it. Many clients send a generic media type."""
     media_type = content_type.partition(";")[0].strip().lower()
-    if media_type != XLSX and not looks_like_workbook(raw):
-        return parse(Request, read_json(raw)), []
+    if media_type == XLSX or looks_like_workbook(raw):
+        return await WORKBOOKS.run(lambda: _read_workbook(raw))
+    return await JSON_BODIES.run(lambda: parse(Request, read_json(raw))), []
+
+
+def _read_workbook(raw: bytes) -> tuple[Request, list[Notice]]:
     reading = read_workbook(raw)
     try:
         return parse(Request, reading.document), reading.warnings

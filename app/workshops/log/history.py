@@ -1,165 +1,93 @@
-"""A workshop's events, and the checkpoints that keep reading its state quick."""
+"""Reads one workshop's log: a checkpoint, and the events that follow it."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from contextlib import contextmanager
 from datetime import datetime
-from itertools import islice
-from typing import NamedTuple
+from itertools import groupby
+from operator import attrgetter
+from typing import Any
 
-from sqlalchemy import ColumnElement, Connection, delete, func, insert, select, update
+from sqlalchemy import ColumnElement, Connection, Row, func, select
 
-from app.database.schema import checkpoints, events, workshops
-from app.workshops.log.replay import Checkpoint, by_instant, checkpoints_along
-from fabsched.errors import Fault, quoted
-from fabsched.schema.fields import MOST_FAULTS
-from fabsched.workshops import Conflict, Event, State, Workshop
-from fabsched.workshops.event_warnings import EventWarning, warnings_along
+from app.database.schema import checkpoints, events
+from app.workshops.definitions import read_workshop
+from app.workshops.log.checkpoints import Checkpoint
+from fabsched.workshops import Event, State, apply, load_event
 
-IDS_A_QUERY = 1000
-EVENTS_A_FETCH = 250
-CHECKPOINTS_A_SAVE = 20
-MOST_WARNINGS = 1000  # in one receipt
-
-
-class Draft(NamedTuple):
-    """Checkpoints that were worked out with no lock, and what they were worked out from."""
-
-    base: Checkpoint
-    following: list[Checkpoint]
-    sources: tuple[object, ...]
+MOST_EVENTS_A_FETCH = 250
+_COLUMNS = events.c["at", "number", "definition", "retracted", "document"]
 
 
 class History:
-    """Writers hold the workshop's lock; readers hold it too, or read from a frozen view."""
+    """The caller holds the workshop's lock, or reads from a frozen view."""
 
-    def __init__(self, connection: Connection, workshop_id: str) -> None:
+    def __init__(self, connection: Connection, row: Row[Any]) -> None:
         self._connection = connection
-        self._workshop_id = workshop_id
+        self._row = row
 
     def state_at(self, at: datetime | None) -> State:
-        """The state after the events up to `at`, or after all of them."""
-        checkpoint = self._checkpoint(*([checkpoints.c.at <= at] if at else []))
-        state = checkpoint.state()
-        with self._events(checkpoint.at, at) as documents:
-            for simultaneous in by_instant(documents):
-                for event in simultaneous:
-                    state.apply(event)
+        """The state after the events up to `at`, or after all of them.
+
+        During a replay it lacks the late events that its checkpoint lacks.
+        """
+        checkpoint = self._last_checkpoint(*([checkpoints.c.at <= at] if at else []))
+        state, workshop = checkpoint.state(), read_workshop(self._connection, self._row)
+        with self.instants(checkpoint.at, at) as instants:
+            for rows in instants:
+                for event, _ in in_order(rows):
+                    apply(state, event, workshop)
         return state
 
-    def add(self, reported: Sequence[Event]) -> list[Event]:
-        """Store the events that are new, and give those."""
-        new = self._unseen(reported)
-        rows = [
-            {"workshop": self._workshop_id, "id": event.id, "at": event.at, "rank": event.rank}
-            | {name: vars(event).get(name) for name in ("lot", "machine")}
-            | {"document": document}
-            for event, document in new
-        ]
-        if new:
-            self._connection.execute(insert(events), rows)
-            self._drop_checkpoints(min(event.at for event, _ in new))
-        return [event for event, _ in new]
-
-    def retract(self, event_id: str) -> bool:
-        """Whether the event counted until now."""
-        is_it = events.c.workshop == self._workshop_id, events.c.id == event_id
-        at = self._connection.scalar(select(events.c.at).where(*is_it, ~events.c.retracted))
-        if at is not None:
-            self._connection.execute(update(events).where(*is_it).values(retracted=True))
-            self._drop_checkpoints(at)
-        return at is not None
-
-    def warnings(self, workshop: Workshop, new: Sequence[Event]) -> list[EventWarning]:
-        """Of stored events, each judged by the state just before it."""
-        doubtful = {event.id: event.at for event in new if event.type != "lot_arrived"}
-        if not doubtful:
-            return []
-        checkpoint = self._checkpoint(checkpoints.c.at < min(doubtful.values()))
-        with self._events(checkpoint.at, max(doubtful.values())) as documents:
-            found = warnings_along(workshop, checkpoint.state(), by_instant(documents), doubtful)
-            return list(islice(found, MOST_WARNINGS))
-
-    def draft_checkpoints(self) -> Draft | None:
-        """The next few checkpoints, if any are due."""
-        base = self._checkpoint()
-        uncovered = select(func.count(), func.sum(func.length(events.c.document)))
-        count, size = self._connection.execute(uncovered.where(*self._between(base.at, None))).one()
-        if not base.is_due_after(count, size or 0):
-            return None
-        with self._events(base.at, None) as documents:
-            following = list(islice(checkpoints_along(documents, base), CHECKPOINTS_A_SAVE))
-        return Draft(base, following, self._sources(base, following[-1])) if following else None
-
-    def save(self, draft: Draft) -> bool:
-        """False if another writer has changed the events or the checkpoints meanwhile."""
-        base, following, sources = draft
-        if self._checkpoint() != base or self._sources(base, following[-1]) != sources:
-            return False
-        rows = [{"workshop": self._workshop_id, **saved._asdict()} for saved in following]
-        self._connection.execute(insert(checkpoints), rows)
-        return True
-
-    def _unseen(self, reported: Sequence[Event]) -> list[tuple[Event, str]]:
-        seen = self.documents([event.id for event in reported])
-        new, faults = [], []
-        for position, event in enumerate(reported):
-            document = event.canonical()
-            if event.id not in seen:
-                seen[event.id] = document
-                new.append((event, document))
-            elif seen[event.id] != document:
-                detail = f"event {quoted(event.id)} was reported before with other content"
-                faults.append(Fault(pointer=f"/{position}/id", detail=detail))
-        if faults:
-            raise Conflict(faults[:MOST_FAULTS])
-        return new
-
-    def documents(self, ids: list[str]) -> dict[str, str]:
-        query = select(events.c.id, events.c.document).where(events.c.workshop == self._workshop_id)
-        return {
-            row.id: row.document
-            for first in range(0, len(ids), IDS_A_QUERY)
-            for row in self._connection.execute(
-                query.where(events.c.id.in_(ids[first : first + IDS_A_QUERY]))
-            )
-        }
-
-    def _drop_checkpoints(self, since: datetime) -> None:
-        is_outdated = checkpoints.c.workshop == self._workshop_id, checkpoints.c.at >= since
-        self._connection.execute(delete(checkpoints).where(*is_outdated))
-
-    def _checkpoint(self, *conditions: ColumnElement[bool]) -> Checkpoint:
-        """The last one that meets the conditions."""
-        query = select(checkpoints.c.at, checkpoints.c.document)
-        query = query.where(checkpoints.c.workshop == self._workshop_id, *conditions)
-        if row := self._connection.execute(
-            query.order_by(checkpoints.c.at.desc()).limit(1)
-        ).first():
-            return Checkpoint(*row)
-        defined = select(workshops.c.document).where(workshops.c.id == self._workshop_id)
-        document = self._connection.scalar(defined)
-        return Checkpoint.initial(document) if document else Checkpoint(None, "{}")
-
-    def _sources(self, base: Checkpoint, last: Checkpoint) -> tuple[object, ...]:
-        """These change with any event between the two, and if the workshop is made anew."""
-        defined_at = select(workshops.c.updated_at).where(workshops.c.id == self._workshop_id)
-        counts = select(func.count(), func.count().filter(events.c.retracted))
-        counted = self._connection.execute(counts.where(*self._between(base.at, last.at))).one()
-        return self._connection.scalar(defined_at), *counted
+    def checkpoint_before(self, at: datetime) -> Checkpoint:
+        return self._last_checkpoint(checkpoints.c.at < at)
 
     @contextmanager
-    def _events(self, since: datetime | None, until: datetime | None) -> Iterator[Iterator[str]]:
-        """A few at a time, since a week of snapshots would fill the memory."""
-        query = select(events.c.document).where(*self._between(since, until), ~events.c.retracted)
-        query = query.order_by(events.c.at).execution_options(yield_per=EVENTS_A_FETCH)
+    def instants(
+        self, after: datetime | None, until: datetime | None
+    ) -> Iterator[Iterator[list[Row[Any]]]]:
+        """The rows of each instant, retracted ones too.
+
+        Fetches start small, since a caller may need just one of many large snapshots.
+        """
+        query = select(*_COLUMNS).where(*self._between(after, until)).order_by(events.c.at)
+        query = query.execution_options(stream_results=True, max_row_buffer=MOST_EVENTS_A_FETCH)
         with self._connection.execute(query) as rows:
-            yield rows.scalars()
+            yield (list(group) for _, group in groupby(rows, attrgetter("at")))
+
+    def counts(self, after: datetime | None, until: datetime) -> tuple[int, ...]:
+        """Of events and of retractions. Both only grow, so any change in the interval shows."""
+        query = select(func.count(), func.count().filter(events.c.retracted))
+        return tuple(self._connection.execute(query.where(*self._between(after, until))).one())
+
+    def last_event_at(self, until: datetime) -> datetime | None:
+        query = select(events.c.at).where(*self._between(None, until), ~events.c.retracted)
+        return self._connection.execute(query.order_by(events.c.at.desc()).limit(1)).scalar()
+
+    def next_event_at(self, after: datetime) -> datetime | None:
+        """Of a retracted event too."""
+        query = select(events.c.at).where(*self._between(after, None))
+        return self._connection.execute(query.order_by(events.c.at).limit(1)).scalar()
+
+    def _last_checkpoint(self, *conditions: ColumnElement[bool]) -> Checkpoint:
+        query = select(*checkpoints.c[Checkpoint._fields])
+        query = query.where(checkpoints.c.workshop == self._row.id, *conditions)
+        query = query.order_by(checkpoints.c.at.desc()).limit(1)
+        if found := self._connection.execute(query).first():
+            return Checkpoint(*found)
+        kind = read_workshop(self._connection, self._row).definition.instance.kind
+        return Checkpoint.of(None, State.initial(kind))
 
     def _between(
-        self, since: datetime | None, until: datetime | None
+        self, after: datetime | None, until: datetime | None
     ) -> Iterator[ColumnElement[bool]]:
-        yield events.c.workshop == self._workshop_id
-        if since is not None:
-            yield events.c.at > since
+        yield events.c.workshop == self._row.id
+        if after is not None:
+            yield events.c.at > after
         if until is not None:
             yield events.c.at <= until
+
+
+def in_order(rows: list[Row[Any]]) -> list[tuple[Event, Row[Any]]]:
+    """The events that stand. They are sorted here, since databases collate ids differently."""
+    loaded = ((load_event(row.document), row) for row in rows if not row.retracted)
+    return sorted(loaded, key=lambda pair: pair[0].order)

@@ -1,21 +1,18 @@
 """A workshop's events as clients read them back, with the warnings of their receipts."""
 
 import json
-from collections import defaultdict
-from collections.abc import Iterable
 
-from sqlalchemy import Connection, Engine, bindparam, select, tuple_, update
+from sqlalchemy import Engine, select, tuple_
 
 from app.database.schema import events
 from app.workshops.models import EventPage, ListedEvent
 from fabsched import Fault, InputError
-from fabsched.workshops.event_warnings import EventWarning
 
 PAGE_BYTES = 8 * 2**20  # A page of snapshots ends early, once it is this long.
 _ORDER = events.c.at, events.c.rank, events.c.id
 
 
-class EventLog:
+class EventListing:
     def __init__(self, database: Engine) -> None:
         self._database = database
 
@@ -52,12 +49,3 @@ class EventLog:
                     items.append(ListedEvent.model_validate(json.loads(row.document) | added))
                     size += len(row.document)
         return EventPage(items=items, next=None)
-
-
-def keep_warnings(connection: Connection, workshop_id: str, found: Iterable[EventWarning]) -> None:
-    by_event = defaultdict(list)
-    for warning in found:
-        by_event[warning.event].append(warning.model_dump(exclude={"event"}))
-    is_it = events.c.workshop == workshop_id, events.c.id == bindparam("event")
-    rows = [{"event": event, "warnings": warnings} for event, warnings in by_event.items()]
-    connection.execute(update(events).where(*is_it), rows)

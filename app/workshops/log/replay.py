@@ -1,68 +1,153 @@
-"""Applies stored events in their order, and says which states on the way are worth saving."""
+"""Brings a workshop's checkpoints and records up to date with its log, one bounded step at a time.
 
-import json
-import time
-from collections.abc import Iterable, Iterator
-from datetime import datetime
-from itertools import groupby
-from typing import NamedTuple
+The workshop's `dirty_from` is the cursor: checkpoints and records from that instant on may lack
+an event. They are overwritten and never dropped ahead, so readers always have a recent state.
+A step is worked out with no lock and stored in one short transaction, so a kill loses one step.
+"""
 
-from fabsched.workshops import Event, State, load_event
+from collections import defaultdict
+from dataclasses import dataclass, field
+from datetime import datetime, timedelta
+from typing import Any
 
-CHECKPOINT_SPACING = 250  # events
-# Large states are saved less often, so that checkpoints take about as much room as events.
-CHECKPOINT_BYTES_AN_EVENT = 400
-# A long event, such as a snapshot, is as slow to apply as many short ones.
-BYTES_AN_EVENT = 200
-EVENTS_BETWEEN_PAUSES = 25
+from sqlalchemy import Connection, Engine, Row, bindparam, delete, exists, insert, select, update
 
+from app.database.connections import frozen_view
+from app.database.schema import checkpoints, events, records
+from app.workshops.definitions import read_workshop
+from app.workshops.log.checkpoints import Checkpoint
+from app.workshops.log.history import History, in_order
+from app.workshops.planning.solves import request_after_replay
+from app.workshops.rows import find_row, update_row
+from fabsched.workshops import State, apply
+from fabsched.workshops.fold.records import EventWarning, Record
+from fabsched.workshops.fold.warnings import opposite_events
 
-class Checkpoint(NamedTuple):
-    """The state after every event up to and including `at`. With None, before any event."""
-
-    at: datetime | None
-    document: str
-
-    @classmethod
-    def initial(cls, workshop_document: str) -> "Checkpoint":
-        kind = json.loads(workshop_document)["definition"]["instance"]["kind"]
-        return cls(None, State.initial(kind).model_dump_json())
-
-    def state(self) -> State:
-        return State.model_validate_json(self.document)
-
-    def is_due_after(self, count: int, size: int) -> bool:
-        """Whether another is worth saving after that many events, of that length in all."""
-        spacing = max(CHECKPOINT_SPACING, len(self.document) // CHECKPOINT_BYTES_AN_EVENT)
-        return max(count, size // BYTES_AN_EVENT) >= spacing
+MOST_WARNINGS = 1000  # of one event, and in one receipt
+LEAST_TIME = timedelta(microseconds=1)  # that both databases tell apart
 
 
-def checkpoints_along(documents: Iterable[str], last: Checkpoint) -> Iterator[Checkpoint]:
-    """The states to save, for stored events that follow a checkpoint."""
-    state, count, size = last.state(), 0, 0
-    for simultaneous, length in _measured_instants(documents):
-        for event in simultaneous:
-            state.apply(event)
-        count, size = count + len(simultaneous), size + length
-        if last.is_due_after(count, size):
-            last = Checkpoint(event.at, state.model_dump_json(exclude_defaults=True))
-            count = size = 0
-            yield last
+@dataclass
+class Step:
+    """The events after a checkpoint, up to the next one that is due or to the end of the log."""
+
+    row: Row[Any]  # the workshop's, as it was read
+    base: Checkpoint
+    end: datetime
+    is_last: bool = True
+    counts: tuple[int, ...] = ()
+    checkpoint: Checkpoint | None = None
+    records: list[dict[str, Any]] = field(default_factory=list)
+    warnings: list[EventWarning] = field(default_factory=list)
+
+    @property
+    def resume_at(self) -> datetime:
+        return self.end + LEAST_TIME
 
 
-def by_instant(documents: Iterable[str]) -> Iterator[list[Event]]:
-    """Each instant's events. They are sorted here, since databases collate ids differently."""
-    return (events for events, _ in _measured_instants(documents))
+def is_behind(row: Row[Any]) -> bool:
+    """Whether the workshop's newest state still lacks a late event."""
+    return bool(row.late_revision > row.applied_revision)
 
 
-def _measured_instants(documents: Iterable[str]) -> Iterator[tuple[list[Event], int]]:
-    for _, group in groupby(_loaded(documents), lambda pair: pair[0].at):
-        events, lengths = zip(*group, strict=True)
-        yield sorted(events, key=lambda event: event.order), sum(lengths)
+def prepare_step(database: Engine, workshop_id: str, since: datetime | None = None) -> Step | None:
+    """The step that reaches the cursor, or a later `since`. None if nothing is left to do.
+
+    A step ahead of the cursor builds on a stale state. It serves readers until the cursor comes.
+    """
+    with frozen_view(database) as connection:
+        row = find_row(connection, workshop_id)
+        if row is None or row.dirty_from is None:
+            return None
+        history, since = History(connection, row), max(row.dirty_from, since or row.dirty_from)
+        step = Step(row, history.checkpoint_before(since), since)
+        state, count, size = step.base.state(), 0, 0
+        with history.instants(step.base.at, None) as instants:
+            for rows in instants:
+                _apply_instant(connection, step, state, rows)
+                count, size = count + len(rows), size + sum(len(one.document) for one in rows)
+                step.end = rows[0].at
+                if step.end >= row.dirty_from and step.base.is_due_after(count, size):
+                    step.checkpoint = Checkpoint.of(step.end, state)
+                    break
+        step.is_last = history.next_event_at(step.end) is None
+        step.counts = history.counts(step.base.at, step.end)
+    return step
 
 
-def _loaded(documents: Iterable[str]) -> Iterator[tuple[Event, int]]:
-    for number, document in enumerate(documents, 1):
-        if number > 4 * CHECKPOINT_SPACING and number % EVENTS_BETWEEN_PAUSES == 0:
-            time.sleep(0)  # In a long replay, other requests get the interpreter's lock at once.
-        yield load_event(document), len(document)
+def store_step(connection: Connection, row: Row[Any], step: Step) -> bool:
+    """`row` is the locked workshop's. False if another writer has changed what the step read."""
+    history = History(connection, row)
+    if row.incarnation != step.row.incarnation or row.dirty_from is None:
+        return False
+    first = step.base.at + LEAST_TIME if step.base.at else step.row.dirty_from
+    if (
+        row.dirty_from > step.end
+        or history.checkpoint_before(first) != step.base
+        or history.counts(step.base.at, step.end) != step.counts
+    ):
+        return False
+    _replace_checkpoints(connection, row, step)
+    _keep_warnings(connection, row.id, step.warnings)
+    if step.base.at is None or step.base.at < row.dirty_from:
+        _replace_records(connection, row, step)
+        _move_cursor(connection, row, step, is_done=history.next_event_at(step.end) is None)
+    return True
+
+
+def _move_cursor(connection: Connection, row: Row[Any], step: Step, *, is_done: bool) -> None:
+    applied = max(row.applied_revision, step.row.revision if step.is_last else 0)
+    cursor = None if is_done else step.resume_at
+    update_row(connection, row.id, dirty_from=cursor, applied_revision=applied)
+    if is_behind(row) and applied >= row.late_revision:
+        request_after_replay(connection, row)
+
+
+def _apply_instant(connection: Connection, step: Step, state: State, rows: list[Row[Any]]) -> None:
+    ordered, at = in_order(rows), rows[0].at
+    found: list[Record] = []
+    for event, stored in ordered:
+        found += apply(state, event, read_workshop(connection, step.row, stored.definition))
+    if at < step.row.dirty_from:
+        return
+    # An event keeps the warnings of its receipt, whatever comes later.
+    new = {event.id for event, stored in ordered if stored.number > step.row.applied_revision}
+    found += opposite_events([event for event, _ in ordered], new)
+    step.warnings += [one for one in found if isinstance(one, EventWarning) and one.event in new]
+    step.records += [
+        {"workshop": step.row.id, "event_at": at, "position": position}
+        | {"type": record.type, "at": record.at, "document": record.model_dump_json()}
+        for position, record in enumerate(r for r in found if not isinstance(r, EventWarning))
+    ]
+
+
+def _replace_checkpoints(connection: Connection, row: Row[Any], step: Step) -> None:
+    """The last step also drops those that others built meanwhile on the stale ones."""
+    own = checkpoints.c.workshop == row.id
+    replaced = delete(checkpoints).where(own)
+    if step.base.at:
+        replaced = replaced.where(checkpoints.c.at > step.base.at)
+    if not step.is_last:
+        replaced = replaced.where(checkpoints.c.at <= step.end)
+    has_replaced = connection.execute(replaced).rowcount
+    has_newer = select(exists().where(own, checkpoints.c.at > step.end))
+    if has_replaced and not connection.scalar(has_newer):
+        update_row(connection, row.id, state_version=row.state_version + 1)
+    if step.checkpoint:
+        connection.execute(insert(checkpoints).values(workshop=row.id, **step.checkpoint._asdict()))
+
+
+def _replace_records(connection: Connection, row: Row[Any], step: Step) -> None:
+    is_dirty = records.c.event_at.between(row.dirty_from, step.end)
+    connection.execute(delete(records).where(records.c.workshop == row.id, is_dirty))
+    if new := [record for record in step.records if record["event_at"] >= row.dirty_from]:
+        connection.execute(insert(records), new)
+
+
+def _keep_warnings(connection: Connection, workshop_id: str, found: list[EventWarning]) -> None:
+    by_event = defaultdict(list)
+    for warning in found:
+        by_event[warning.event].append(warning.model_dump(exclude={"event"}))
+    is_it = events.c.workshop == workshop_id, events.c.id == bindparam("event")
+    if rows := [{"event": id, "warnings": own[:MOST_WARNINGS]} for id, own in by_event.items()]:
+        connection.execute(update(events).where(*is_it, events.c.warnings.is_(None)), rows)

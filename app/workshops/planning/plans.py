@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 from sqlalchemy import Connection, Engine, Select, func, insert, select
 
 from app.database import clock
-from app.database.schema import plans, workshops
+from app.database.schema import jobs, plans, workshops
 from app.workshops.models import PlanPage
 from fabsched import Result
 from fabsched.workshops import Plan, next_plan
@@ -29,13 +29,9 @@ class PlanStore:
     def __init__(self, database: Engine) -> None:
         self._database = database
 
-    def plan_json(
-        self, workshop_id: str, version: int | None = None, in_force_at: datetime | None = None
-    ) -> str | None:
-        """That version, or the last plan dated up to an instant, or else the current plan."""
+    def plan_json(self, workshop_id: str, version: int | None = None) -> str | None:
+        """That version, or else the current plan."""
         query = _newest_first(workshop_id).limit(1)
-        if in_force_at is not None:
-            query = query.where(plans.c.at <= in_force_at)
         if version is not None:
             query = query.where(plans.c.version == version)
         with self._database.connect() as connection:
@@ -86,6 +82,7 @@ def adopt_plan(
     at, job_number = solve
     plan = next_plan(result, at, Plan.model_validate_json(current.document) if current else None)
     row = {"workshop": workshop_id, "version": plan.version, "at": at, "job_number": job_number}
+    row["definition"] = select(jobs.c.definition).filter_by(number=job_number).scalar_subquery()
     document = plan.model_dump_json()
     connection.execute(insert(plans).values(**row, document=document, created_at=created_at))
     return True

@@ -7,20 +7,16 @@ from sqlalchemy import ColumnElement, Connection, Engine, Row, Select, insert, s
 
 from app.database import clock
 from app.database.connections import frozen_view
-from app.database.schema import jobs, solves
+from app.database.schema import jobs, plans, solves
 from app.jobs.models import Job, Status
 from app.jobs.outcomes import add_warning, end_job, result_json
 from app.jobs.store import queue_job
+from app.workshops.definitions import read_workshop
 from app.workshops.log.history import History
 from app.workshops.planning.plans import Solve, adopt_plan, plan_in_force, prevailing
 from app.workshops.planning.timetable import Timetable, take_firing
-from app.workshops.store import (
-    NoSuchWorkshop,
-    lock_workshop,
-    present,
-    read_workshop,
-    try_lock_workshop,
-)
+from app.workshops.planning.unsolved import note_firing
+from app.workshops.rows import lock_existing, lock_workshop, present, read_row, try_lock_workshop
 from fabsched import Result
 from fabsched.workshops import Plan, State, Workshop
 
@@ -45,9 +41,8 @@ class Solves:
     def request(self, workshop_id: str, at: datetime) -> tuple[Job, bool]:
         """The job that serves a request to plan from `at`, and whether it is new."""
         with self._database.begin() as connection:
-            if lock_workshop(connection, workshop_id) is None:
-                raise NoSuchWorkshop(workshop_id)
-            return _request(connection, workshop_id, read_workshop(connection, workshop_id), at)
+            workshop = read_workshop(connection, lock_existing(connection, workshop_id))
+            return _request(connection, workshop_id, workshop, at)
 
     def fire_due(self) -> list[Job]:
         """Ask for one solve of each workshop whose cron is due, however many it has missed."""
@@ -70,12 +65,7 @@ class Solves:
         with frozen_view(self._database) as connection:
             if (at := connection.scalar(_instant_of(job_id))) is None:
                 return None
-            return Situation(
-                read_workshop(connection, workshop_id),
-                History(connection, workshop_id).state_at(at),
-                at,
-                plan_in_force(connection, workshop_id, at),
-            )
+            return situation_of(connection, job_id, workshop_id, at)
 
     def _fire(self, workshop_id: str) -> Job | None:
         """Of several workers that try, one gets the job. None waits for another's lock."""
@@ -87,6 +77,42 @@ class Solves:
                 return None
             at = present(connection, workshop_id, workshop)
             return _request(connection, workshop_id, workshop, at)[0]
+
+
+def situation_of(connection: Connection, job_id: str, workshop_id: str, at: datetime) -> Situation:
+    """For a job that has started, with the definition that it names."""
+    row = read_row(connection, workshop_id)
+    version = connection.scalar(select(jobs.c.definition).where(jobs.c.id == job_id))
+    return Situation(
+        read_workshop(connection, row, version),
+        History(connection, row).state_at(at),
+        at,
+        plan_in_force(connection, workshop_id, at),
+    )
+
+
+def request_after_replay(connection: Connection, row: Row[Any]) -> None:
+    """Have a locked workshop's plan take in the late events that it has just caught up with.
+
+    With no timetable, its client chooses the instants. So its last solve is repeated, if it has
+    had one: a solve for now would supersede those that the client dates earlier.
+    """
+    workshop = read_workshop(connection, row)
+    if workshop.definition.cron or workshop.definition.resolve_after is not None:
+        at = present(connection, row.id, workshop)
+        note_firing(connection, row.id, workshop, at)
+        _request(connection, row.id, workshop, at)
+    elif last := _last_instant(connection, row.id):
+        _request(connection, row.id, workshop, last)
+
+
+def _last_instant(connection: Connection, workshop_id: str) -> datetime | None:
+    """Of the newest solve under way, or else of the plan."""
+    is_under_way = jobs.c.workshop == workshop_id, jobs.c.finished_at.is_(None)
+    asked = select(solves.c.at).join(jobs).where(*is_under_way).order_by(jobs.c.number.desc())
+    planned = select(plans.c.at).filter_by(workshop=workshop_id).order_by(plans.c.version.desc())
+    at: datetime | None = connection.scalar(asked.limit(1)) or connection.scalar(planned.limit(1))
+    return at
 
 
 def settle_solve(connection: Connection, job_id: str) -> None:

@@ -3,13 +3,16 @@
 from datetime import UTC, datetime
 from typing import Any
 
-from sqlalchemy import Connection, Engine, Row, select, update
+from sqlalchemy import Connection, Engine, Row, select
 
 from app.database import clock
+from app.database.connections import frozen_view
 from app.database.schema import workshops
 from app.workshops.clock_correction import corrected
+from app.workshops.definitions import add_version, read_workshop
+from app.workshops.planning.cron import next_solve_at
 from app.workshops.planning.unsolved import has_events_due, note_firing
-from app.workshops.store import next_solve_at, present, try_lock_workshop
+from app.workshops.rows import find_row, present, try_lock_workshop, update_row
 from fabsched.workshops import Workshop
 from fabsched.workshops.clock import CLOCK_SKEW
 
@@ -42,14 +45,16 @@ class Timetable:
 
     def _check(self, workshop_id: str) -> bool:
         """Whether the workshop needed no correction."""
-        with self._database.connect() as connection:  # Most need none, so take no lock yet.
-            row = connection.execute(select(workshops).filter_by(id=workshop_id)).first()
-            if row is None or not _corrections(row, clock.now(connection)):
+        with frozen_view(self._database) as connection:  # Most need none, so take no lock yet.
+            row, instant = find_row(connection, workshop_id), clock.now(connection)
+            if row is None or not (
+                _is_defined_ahead(row, instant)
+                or _fires_too_late(row, read_workshop(connection, row), instant)
+            ):
                 return True
         with self._database.begin() as connection:
-            locked = try_lock_workshop(connection, workshop_id)
-            if locked and (values := _corrections(locked, clock.now(connection))):
-                connection.execute(update(workshops).where(workshops.c.id == workshop_id), values)
+            if locked := try_lock_workshop(connection, workshop_id):
+                _correct(connection, locked, clock.now(connection))
         return False
 
 
@@ -60,10 +65,9 @@ def take_firing(connection: Connection, row: Row[Any]) -> Workshop | None:
     is_cron_due = _has_come(row.next_solve_at, instant)
     if not is_cron_due and connection.scalar(by_events) is None:
         return None
-    workshop = Workshop.model_validate_json(row.document)
+    workshop = read_workshop(connection, row)
     if is_cron_due:
-        following = {"next_solve_at": next_solve_at(workshop, instant)}
-        connection.execute(update(workshops).where(workshops.c.id == row.id), following)
+        update_row(connection, row.id, next_solve_at=next_solve_at(workshop, instant))
     note_firing(connection, row.id, workshop, present(connection, row.id, workshop))
     return workshop
 
@@ -72,13 +76,19 @@ def _has_come(firing: datetime | None, instant: datetime) -> bool:
     return firing is not None and firing <= instant
 
 
-def _corrections(row: Row[Any], instant: datetime) -> dict[str, object]:
-    values: dict[str, object] = {}
-    workshop = corrected(Workshop.model_validate_json(row.document), row.updated_at, instant)
-    if row.updated_at > instant + CLOCK_SKEW:
-        values = {"document": workshop.model_dump_json(), "updated_at": instant}
+def _is_defined_ahead(row: Row[Any], instant: datetime) -> bool:
+    return bool(row.updated_at > instant + CLOCK_SKEW)
+
+
+def _fires_too_late(row: Row[Any], workshop: Workshop, instant: datetime) -> bool:
     # With the margin, a step back of a few seconds does not repeat the firing just made.
     latest = next_solve_at(workshop, instant + CLOCK_SKEW)
-    if row.next_solve_at and latest and row.next_solve_at > latest:
-        values["next_solve_at"] = next_solve_at(workshop, instant)
-    return values
+    return bool(row.next_solve_at and latest and row.next_solve_at > latest)
+
+
+def _correct(connection: Connection, row: Row[Any], instant: datetime) -> None:
+    workshop = corrected(read_workshop(connection, row), row.updated_at, instant)
+    if _is_defined_ahead(row, instant):
+        add_version(connection, row, workshop, instant)
+    if _fires_too_late(row, workshop, instant):
+        update_row(connection, row.id, next_solve_at=next_solve_at(workshop, instant))

@@ -6,11 +6,12 @@ dated ahead, it is that date: a solve before then cannot see the event.
 
 from datetime import datetime, timedelta
 
-from pydantic_core import from_json
 from sqlalchemy import ColumnElement, Connection, Engine, exists, func, select, update
 
 from app.database import clock
+from app.database.connections import frozen_view
 from app.database.schema import events, workshops
+from app.workshops.definitions import read_workshop
 from fabsched.workshops import Workshop
 from fabsched.workshops.clock import after
 
@@ -48,21 +49,14 @@ def has_events_due(instant: datetime) -> ColumnElement[bool]:
     return (workshops.c.resolve_at <= instant) | ((since > instant) & ~is_an_events_date)
 
 
-def resolve_at(database: Engine, workshop_id: str) -> datetime | None:
-    """When the workshop's new events get their solve. None if none are waiting for one."""
-    query = select(workshops.c.resolve_at).where(workshops.c.id == workshop_id)
-    with database.connect() as connection:
-        return connection.execute(query).scalar()
-
-
 def following_events(database: Engine, workshop_ids: list[str]) -> dict[str, datetime | None]:
     """Those of the workshops that have `resolve_after`, each with its `resolve_at`."""
-    query = select(workshops.c.id, workshops.c.resolve_at, workshops.c.document)
-    with database.connect() as connection:
+    query = select(workshops).where(workshops.c.id.in_(workshop_ids))
+    with frozen_view(database) as connection:
         return {
             row.id: row.resolve_at
-            for row in connection.execute(query.where(workshops.c.id.in_(workshop_ids)))
-            if from_json(row.document)["definition"].get("resolve_after") is not None
+            for row in connection.execute(query).all()
+            if read_workshop(connection, row).definition.resolve_after is not None
         }
 
 

@@ -8,9 +8,9 @@ from app.database.connections import frozen_view
 from app.database.schema import what_ifs
 from app.jobs.models import Job
 from app.jobs.store import check_room, queue_job
-from app.workshops.log.history import History
 from app.workshops.planning.plans import plan_in_force
-from app.workshops.store import NoSuchWorkshop, lock_workshop, read_workshop
+from app.workshops.planning.solves import situation_of
+from app.workshops.rows import lock_existing
 from fabsched.workshops import Plan, State, Workshop
 from fabsched.workshops.clock import NEVER
 from fabsched.workshops.planning.what_if import WhatIf
@@ -37,8 +37,7 @@ class WhatIfs:
         """Queue a new job. Raises QueueFull."""
         document = what_if.model_dump_json()
         with self._database.begin() as connection:
-            if lock_workshop(connection, workshop_id) is None:  # Or a deletion could miss the job.
-                raise NoSuchWorkshop(workshop_id)
+            lock_existing(connection, workshop_id)  # Or a deletion could miss the job.
             job = queue_job(
                 connection,
                 name=f"What-if for {workshop_id}",
@@ -60,13 +59,11 @@ class WhatIfs:
         with frozen_view(self._database) as connection:
             if (what_if := _what_if(connection, job_id)) is None:
                 return None
-            return WhatIfSituation(
-                read_workshop(connection, workshop_id),
-                History(connection, workshop_id).state_at(what_if.at),
-                what_if,
-                plan_in_force(connection, workshop_id, what_if.at),
-                plan_in_force(connection, workshop_id, NEVER),
+            workshop, state, _, last_plan = situation_of(
+                connection, job_id, workshop_id, what_if.at
             )
+            current_plan = plan_in_force(connection, workshop_id, NEVER)
+            return WhatIfSituation(workshop, state, what_if, last_plan, current_plan)
 
 
 def _what_if(connection: Connection, job_id: str) -> WhatIf | None:

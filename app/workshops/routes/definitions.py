@@ -5,6 +5,7 @@ from typing import Annotated
 from fastapi import APIRouter, Query, Request, Response
 from fastapi.concurrency import run_in_threadpool
 
+from app.http import slots
 from app.http.bodies import read_body
 from app.http.dependencies import NO_NUL, TheBackend, WorkshopId
 from app.http.json_text import JsonText
@@ -47,8 +48,9 @@ def list_workshops(
 )
 async def put_workshop(workshop_id: WorkshopId, request: Request, backend: TheBackend) -> Response:
     """Create a workshop or change its definition. What exists keeps its state."""
-    definition = await read_body(request, Definition)
-    detail, is_new = await run_in_threadpool(backend.workshops.put, workshop_id, definition)
+    writing = slots.writing(workshop_id)
+    definition = await read_body(request, Definition, writing)
+    detail, is_new = await writing.run(lambda: backend.workshops.put(workshop_id, definition))
     document = await run_in_threadpool(detail.model_dump_json, exclude_unset=True)
     return JsonText(document, 201 if is_new else 200)
 

@@ -19,9 +19,16 @@ At = Annotated[
 _SPACE_FOR_PLUS = re.compile(r"(:\d\d(?:[.,]\d+)? ?) (\d\d:?\d\d)$")
 
 
-def instant_of(backend: Backend, workshop: Workshop, text: str | None, pointer: str) -> datetime:
+def instant_or_now(
+    backend: Backend, workshop_id: str, workshop: Workshop, text: str | None
+) -> datetime:
+    """The `at` of a body."""
     if text is None:
-        return backend.workshops.present(workshop)
+        return backend.workshops.present(workshop_id, workshop)
+    return instant_of(text, "/at", workshop)
+
+
+def instant_of(text: str, pointer: str, workshop: Workshop) -> datetime:
     try:
         return read_instant(_SPACE_FOR_PLUS.sub(r"\1+\2", text), workshop)
     except ValueError as error:

@@ -1,12 +1,14 @@
 """/v1/workshops: solves and the plans that they give."""
 
 import json
+from functools import partial
 from typing import Annotated
 
 from fastapi import APIRouter, Path, Query, Request, Response
 from fastapi.concurrency import run_in_threadpool
 
 from app.backend import Backend
+from app.http import slots
 from app.http.bodies import digest_body
 from app.http.dependencies import TheBackend, TheWatcher, WorkshopId
 from app.http.downloads import Format, download
@@ -17,7 +19,7 @@ from app.jobs.models import Job
 from app.jobs.routes import jobs
 from app.workshops.models import PlanPage, SolveRequest
 from app.workshops.routes import examples
-from app.workshops.routes.instants import instant_of
+from app.workshops.routes.instants import instant_or_now
 from fabsched.schema.reading import parse, read_json
 from fabsched.workshops import Plan
 
@@ -38,8 +40,8 @@ async def solve_workshop(
     workshop_id: WorkshopId, request: Request, response: Response, backend: TheBackend
 ) -> Job:
     """Queue a job whose result becomes the plan. One that is already waiting is used instead."""
-    body = await digest_body(request, lambda raw: parse(SolveRequest, read_json(raw or b"{}")))
-    job = await run_in_threadpool(_request_solve, backend, workshop_id, body.at)
+    request_solve = partial(_request_solve, backend, workshop_id)
+    job = await digest_body(request, request_solve, slots.writing(workshop_id))
     response.headers["Location"] = f"{jobs.router.prefix}/{job.id}"
     return job
 
@@ -94,8 +96,9 @@ def get_plan_version(
     return _plan(backend, workshop_id, version, format)
 
 
-def _request_solve(backend: Backend, workshop_id: str, at: str | None) -> Job:
-    instant = instant_of(backend, backend.workshops.get(workshop_id), at, "/at")
+def _request_solve(backend: Backend, workshop_id: str, raw: bytes) -> Job:
+    at = parse(SolveRequest, read_json(raw or b"{}")).at
+    instant = instant_or_now(backend, workshop_id, backend.workshops.get(workshop_id), at)
     job, is_new = backend.solves.request(workshop_id, instant)
     if is_new:
         backend.queue.offer(job.id, job.time_limit, is_urgent=True)

@@ -5,6 +5,7 @@ import logging
 from fastapi import APIRouter, Request, Response
 
 from app.backend import Backend
+from app.http import slots
 from app.http.bodies import digest_body
 from app.http.dependencies import TheBackend, WorkshopId
 from app.http.openapi import JOB_LINKS, Json, json_body, json_content, workshop_problems
@@ -14,7 +15,7 @@ from app.jobs.routes import jobs
 from app.jobs.store import QueueFull
 from app.workshops.models import WhatIfRequest
 from app.workshops.routes import examples as workshop_examples
-from app.workshops.routes.instants import instant_of
+from app.workshops.routes.instants import instant_or_now
 from fabsched.schema.reading import parse, read_json
 from fabsched.workshops.planning.what_if import read_what_if
 
@@ -50,7 +51,9 @@ async def solve_what_if(
     Its result also has `changes` from the current plan, and `baseline`, the metrics of the same
     solve without those events.
     """
-    job = await digest_body(request, lambda raw: _submit(backend, workshop_id, raw))
+    job = await digest_body(
+        request, lambda raw: _submit(backend, workshop_id, raw), slots.writing(workshop_id)
+    )
     response.headers["Location"] = f"{jobs.router.prefix}/{job.id}"
     return job
 
@@ -58,7 +61,7 @@ async def solve_what_if(
 def _submit(backend: Backend, workshop_id: str, raw: bytes) -> Job:
     body = parse(WhatIfRequest, read_json(raw or b"{}"))
     workshop = backend.workshops.get(workshop_id)
-    at = instant_of(backend, workshop, body.at, "/at")
+    at = instant_or_now(backend, workshop_id, workshop, body.at)
     what_if = read_what_if(workshop, at, body.events, body.options)
     try:
         job = backend.what_ifs.submit(workshop_id, what_if)

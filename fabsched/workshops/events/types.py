@@ -14,27 +14,28 @@ from fabsched.workshops.events.sections import Sections
 MOST_EVENTS = 100_000
 
 # Events at one instant apply in this order: what frees a machine comes before what takes it.
-TYPES = (
-    "lot_finished",
-    "lot_removed",
-    "machine_up",
-    "reticle_up",
-    "reticle_moved",
-    "unblocked",
-    "qualified",
-    "lot_arrived",
-    "lot_updated",
-    "lot_held",
-    "lot_released",
-    "lot_started",
-    "machine_down",
-    "reticle_down",
-    "downtime_planned",
-    "disqualified",
-    "blocked",
-    "snapshot",
-)
-_read_type = keyword("event type", TYPES)
+# The numbers are stored with the events, so they never change. A new type takes a free one.
+RANKS = {
+    "lot_finished": 0,
+    "lot_removed": 1,
+    "machine_up": 2,
+    "reticle_up": 3,
+    "reticle_moved": 4,
+    "unblocked": 5,
+    "qualified": 6,
+    "lot_arrived": 7,
+    "lot_updated": 8,
+    "lot_held": 9,
+    "lot_released": 10,
+    "lot_started": 11,
+    "machine_down": 12,
+    "reticle_down": 13,
+    "downtime_planned": 14,
+    "disqualified": 15,
+    "blocked": 16,
+    "snapshot": 17,
+}
+_read_type = keyword("event type", RANKS)
 
 
 def _no_boolean(value: Any) -> Any:
@@ -60,16 +61,19 @@ class BaseEvent(Model):
     def order(self) -> tuple[datetime, bool, int, int, str]:
         """The key by which events are applied."""
         is_numbered = self.sequence is not None
-        return self.at, is_numbered, self.sequence or 0, TYPES.index(self.type), self.id
+        return self.at, is_numbered, self.sequence or 0, RANKS[self.type], self.id
 
     @property
     def rank(self) -> str:
         """Digits that sort the events of one instant as `order` does, in any database."""
         sequence = 0 if self.sequence is None else self.sequence + 2**63
-        return f"{sequence:020}{TYPES.index(self.type):02}"
+        return f"{sequence:020}{RANKS[self.type]:02}"
 
     def canonical(self) -> str:
-        """The same text however the event was spelled."""
+        """The same text however the event was spelled.
+
+        A new field must default to None, or a stored event that is sent again would differ.
+        """
         return json.dumps(self.model_dump(mode="json", exclude_none=True), sort_keys=True)
 
 

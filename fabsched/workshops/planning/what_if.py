@@ -19,10 +19,12 @@ from fabsched.schema.reading import parse
 from fabsched.schema.result import Metrics, Notice, Result
 from fabsched.workshops.clock import NEVER
 from fabsched.workshops.definition import Definition
-from fabsched.workshops.event_warnings import warnings_along
 from fabsched.workshops.events.fields import PlannedWindow
 from fabsched.workshops.events.types import Event, MachineDown, ReticleDown, TaggedEvent
 from fabsched.workshops.floor.downtime import Window, windows_of
+from fabsched.workshops.fold import apply
+from fabsched.workshops.fold.records import EventWarning
+from fabsched.workshops.fold.warnings import opposite_events
 from fabsched.workshops.intake import read_events
 from fabsched.workshops.planning.plans import Change, Plan, next_plan
 from fabsched.workshops.planning.replanning import replan, with_options
@@ -76,7 +78,9 @@ def _suppose(workshop: Workshop, state: State, what_if: WhatIf) -> tuple[State, 
             later[event.machine].append((event.at, event.until or NEVER))
         else:
             at_once.append(event)
-    doubts = warnings_along(workshop, state, [at_once], {event.id for event in at_once})
+    records = [record for event in at_once for record in apply(state, event, workshop)]
+    records += opposite_events(at_once, {event.id for event in at_once})
+    doubts = (record for record in records if isinstance(record, EventWarning))
     warnings = [Notice(code=doubt.code, detail=doubt.detail) for doubt in doubts]
     for machine in later.keys() & workshop.machines.keys():
         windows = windows_of(workshop, state, machine) + later[machine]

@@ -1,5 +1,5 @@
 """What events have said of a workshop."""
 
-from fabsched.workshops.state.applying import State
+from fabsched.workshops.state.state import State
 
 __all__ = ["State"]

@@ -23,7 +23,7 @@ BREAKDOWN = AT | {"events": [{"type": "machine_down", "machine": "m1"}]}
 @pytest.fixture
 def client(backend):
     backend.workshops.put("w", workshops.Definition(**definition()))
-    backend.workshops.report("w", [arrival("L1"), arrival("L2")])
+    backend.event_log.report("w", [arrival("L1"), arrival("L2")])
     return api_client(backend)
 
 

@@ -57,7 +57,7 @@ def test_a_live_database_is_restored_whole_and_works_on(heading, tmp_path, idle_
         migrate(old.database)
         headers = {"Authorization": f"Bearer {old.keys.create('mes', Role.WRITE)}"}
         old.workshops.put("w", Definition(**definition(cron="0 6 * * *")))
-        old.workshops.report("w", [arrival("晶圓 'L1'\\")])
+        old.event_log.report("w", [arrival("晶圓 'L1'\\")])
         solve(old, minute(1))
         with api_client(old, headers=headers) as client:
             waiting = client.post("/v1/jobs", json=QUICK).json()["id"]

@@ -67,7 +67,7 @@ def test_a_request_that_finds_an_old_job_queued_again_still_counts_as_the_last(b
 
 def test_now_includes_events_a_few_seconds_ahead_and_no_others(backend, now):
     stamps = {"soon": now + timedelta(seconds=10), "later": now + timedelta(minutes=5)}
-    backend.workshops.report("w", [arrival(k) | {"at": at.isoformat()} for k, at in stamps.items()])
+    backend.event_log.report("w", [arrival(k) | {"at": at.isoformat()} for k, at in stamps.items()])
     with backend.database.begin() as connection:
         connection.execute(update(workshops).values(next_solve_at=minute(0)))
     [fired] = backend.solves.fire_due()

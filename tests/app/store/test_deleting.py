@@ -10,7 +10,7 @@ from app.jobs.endings import Solved
 from app.jobs.tallies import read_totals
 from app.workshops import deleting
 from app.workshops.deleting import delete_workshop
-from app.workshops.store import NoSuchWorkshop, lock_workshop
+from app.workshops.rows import NoSuchWorkshop, lock_workshop
 from fabsched import Options
 from fabsched.workshops import Definition
 from fabsched.workshops.planning.what_if import WhatIf
@@ -41,7 +41,7 @@ def test_nothing_of_it_is_left_but_its_share_of_the_totals(backend):
     backend.solves.request("other", minute(1))
     before = row_counts(backend)
     define(backend)
-    backend.workshops.report("w", [arrival(f"L{n}") for n in range(300)])
+    backend.event_log.report("w", [arrival(f"L{n}") for n in range(300)])
     solve(backend, minute(1))
     start(backend, minute(2))
     backend.solves.request("w", minute(3))

@@ -8,7 +8,7 @@ from sqlalchemy import func, select
 
 from app.backend import Backend
 from app.database.migrate import migrate
-from app.database.schema import jobs, past_definitions
+from app.database.schema import definitions, jobs
 from app.jobs import retention
 from app.settings import Settings
 from fabsched.workshops import Definition
@@ -33,7 +33,7 @@ def kept(backend):
 
 def definitions_kept(backend):
     with backend.database.connect() as connection:
-        return connection.scalar(select(func.count()).select_from(past_definitions))
+        return connection.scalar(select(func.count()).select_from(definitions))
 
 
 @pytest.fixture
@@ -98,10 +98,10 @@ def test_a_chart_uses_the_definition_that_its_solve_had(backend):
             connection.execute(jobs.delete())
         retention.retire_definitions(backend.database)
         assert drawn(*map(of_plan, (1, 2, 3, 4))) == [1, 3, 3, 4]
-    assert definitions_kept(backend) == 2
+    assert definitions_kept(backend) == 3
     backend.settings.plan_retention_days = 1e-12
     reconcile(backend)
-    assert (kept(backend), definitions_kept(backend)) == ([4], 0)
+    assert (kept(backend), definitions_kept(backend)) == ([4], 1)
 
 
 def test_a_released_plan_is_drawn_with_the_oldest_known_definition(database_url, idle_redis_url):

@@ -14,9 +14,10 @@ import sqlalchemy as sa
 
 from app.backend import Backend
 from app.database.migrate import migrate
-from app.database.schema import checkpoints
+from app.database.schema import checkpoints, records
 from app.settings import Settings
-from tests.app.in_process import api_client
+from app.workshops.views import Views
+from tests.app.in_process import api_client, catch_up
 from tests.app.shopfloor import event, minute
 
 RELEASES = sorted(Path(__file__).with_name("released").glob("*.json"))
@@ -50,11 +51,16 @@ def test_a_released_database_gives_the_same_answers(file, database_url, idle_red
         restore(backend.database, release["rows"])
         migrate(backend.database)
         with api_client(backend, headers={"Authorization": f"Bearer {release['key']}"}) as client:
-            for path, old in release["answers"].items():
-                assert without_additions(client.get(path).json(), old) == old, path
+            for _ in ("on the old checkpoints", "after the replay"):
+                backend.views = Views(backend.database)
+                for path, old in release["answers"].items():
+                    assert without_additions(client.get(path).json(), old) == old, path
+                catch_up(backend)
             for job in release["rows"]["jobs"]:
                 assert client.get(f"/page/jobs/{job['id']}/setting").is_success
                 assert client.get(f"/page/jobs/{job['id']}").json()["steps"]
+        with backend.database.connect() as connection:
+            assert "visit" in connection.scalars(sa.select(records.c.type)).all()
 
 
 def test_released_checkpoints_are_rebuilt_from_the_events(database_url, idle_redis_url):
@@ -75,6 +81,7 @@ def test_released_checkpoints_are_rebuilt_from_the_events(database_url, idle_red
         migrate(backend.database, revision="0004")
         restore(backend.database, rows | {"api_keys": []})
         migrate(backend.database)
+        catch_up(backend)
         with backend.database.connect() as connection:
             saved = connection.scalars(sa.select(checkpoints.c.at).order_by("at")).all()
         assert saved == [minute(4.44), minute(6.94)]

@@ -23,7 +23,7 @@ def shop(backend, monkeypatch):
 
         def report(self, at, lot, dated=0):
             self.set_clock(at)
-            backend.workshops.report("w", [arrival(lot, dated)])
+            backend.event_log.report("w", [arrival(lot, dated)])
 
         def firings(self, *minutes):
             """Those of these minutes at which a worker, just started, asks for a solve."""

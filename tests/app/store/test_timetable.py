@@ -56,7 +56,7 @@ def test_an_origin_taken_from_a_fast_clock_is_set_back(backend, set_clock, field
     backend.solves.fire_due()
     workshop = backend.workshops.get("w")
     assert workshop.origin == workshop.baselines["m1"].pairs["a"].at == minute(3)
-    assert backend.workshops.report("w", [arrival("L1", 4)]).accepted == 1
+    assert backend.event_log.report("w", [arrival("L1", 4)]).accepted == 1
     assert backend.workshops.detail("w").next_solve_at == (minute(10) if fields else None)
 
 

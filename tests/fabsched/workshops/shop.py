@@ -11,6 +11,7 @@ from fabsched.workshops import (
     Definition,
     State,
     Workshop,
+    apply,
     define,
     instance_at,
     load_event,
@@ -19,8 +20,9 @@ from fabsched.workshops import (
     read_events,
     replan,
 )
-from fabsched.workshops.event_warnings import warnings_along
 from fabsched.workshops.floor.exporting import sections_at
+from fabsched.workshops.fold.records import EventWarning
+from fabsched.workshops.fold.warnings import opposite_events
 
 ORIGIN = datetime(2026, 3, 2, 6, tzinfo=UTC)
 BAY = {
@@ -70,7 +72,7 @@ class Shop:
         state = State.initial(self.workshop.definition.instance.kind)
         for event in sorted(self.events, key=lambda event: event.order):
             if at is None or event.at <= at:
-                state.apply(event)
+                apply(state, event, self.workshop)
         return State.model_validate_json(state.model_dump_json())
 
     def instance(self, at):
@@ -80,12 +82,16 @@ class Shop:
         """As `/state` gives them."""
         return json.loads(to_json(sections_at(self.workshop, self.state(minute(at)), minute(at))))
 
-    def warnings(self):
+    def records(self, sort):
         ordered = sorted(self.events, key=lambda event: event.order)
-        instants = (list(events) for _, events in groupby(ordered, lambda event: event.at))
-        state = State.initial(self.workshop.definition.instance.kind)
-        found = warnings_along(self.workshop, state, instants, {event.id for event in ordered})
-        return [(int(warning.event), warning.code) for warning in found]
+        state, found = State.initial(self.workshop.definition.instance.kind), []
+        for events in (list(group) for _, group in groupby(ordered, lambda event: event.at)):
+            found += [record for event in events for record in apply(state, event, self.workshop)]
+            found += opposite_events(events, {event.id for event in events})
+        return [record for record in found if isinstance(record, sort)]
+
+    def warnings(self):
+        return [(int(warning.event), warning.code) for warning in self.records(EventWarning)]
 
     def lots(self, at):
         return {lot.id: lot for lot in self.instance(at).lots}

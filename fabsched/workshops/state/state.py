@@ -1,9 +1,11 @@
 """What events have said. It holds nothing of a definition that can change."""
 
 from datetime import datetime
+from typing import Self
 
 from pydantic import BaseModel, Field
 
+from fabsched.api.kinds import KINDS
 from fabsched.workshops.state.machine_facts import MachineFacts
 from fabsched.workshops.state.reticle_facts import ReticleFacts, Start, latest
 from fabsched.workshops.state.visit import Visit
@@ -20,7 +22,7 @@ class PresumedFinish(BaseModel):
     step: str | None = None
 
 
-class Facts(BaseModel):
+class State(BaseModel):
     """The lots that wait or run, the machines and the reticles."""
 
     runs_batches: bool = False
@@ -32,6 +34,11 @@ class Facts(BaseModel):
     # The definition tells which reticle it used.
     family_starts: dict[str, Start] = Field(default_factory=dict)
     presumed_finishes: dict[str, PresumedFinish] = Field(default_factory=dict)
+
+    @classmethod
+    def initial(cls, kind: str) -> Self:
+        """Before any event, in a workshop of that kind."""
+        return cls(runs_batches=KINDS[kind].workshop.runs_batches)
 
     def plannable(self) -> dict[str, list[Visit]]:
         """The waiting visits that are not on hold, by lot."""
@@ -56,15 +63,6 @@ class Facts(BaseModel):
     def reticle(self, name: str) -> ReticleFacts:
         """A reticle's facts, to be changed."""
         return self.reticles.get(name) or self.reticles.setdefault(name, ReticleFacts())
-
-    def end_outage(self, name: str, at: datetime) -> MachineFacts:
-        """Bring a machine back, and note the time that its running lots have lost."""
-        machine = self.machine(name)
-        for visit in self.running.values():
-            if visit.machine == name:
-                visit.interrupted_for += machine.interruption(visit, at)
-        machine.is_down, machine.down_since = False, None
-        return machine
 
     def find_waiting(self, lot: str, step: str | None) -> Visit | None:
         """The waiting visit that an event with this step is about."""

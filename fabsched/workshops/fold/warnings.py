@@ -1,12 +1,13 @@
 """What a receipt says of events that were stored, but hint at a fault in the feed."""
 
-from collections.abc import Container, Iterable, Iterator
-
-from pydantic import BaseModel, Field
+from collections.abc import Container, Iterator
+from contextlib import contextmanager
 
 from fabsched.errors import quoted
 from fabsched.workshops.events.types import Event, LotArrived, LotEvent, LotStarted, Snapshot
 from fabsched.workshops.floor.reticles import Reticles
+from fabsched.workshops.fold.records import EventWarning
+from fabsched.workshops.fold.transition import Transition
 from fabsched.workshops.state import State
 from fabsched.workshops.workshop import Workshop
 
@@ -21,29 +22,13 @@ OPPOSITES = {
 Finding = tuple[str, str]  # a code and a detail
 
 
-class EventWarning(BaseModel):
-    """A doubt about an event that was stored."""
-
-    event: str = Field(description="The event's id")
-    code: str = Field(
-        description="unknown_lot, unknown_family, finish_without_start, unknown_reticle "
-        "or opposite_events"
-    )
-    detail: str
-
-
-def warnings_along(
-    workshop: Workshop, state: State, instants: Iterable[list[Event]], new: Container[str]
-) -> Iterator[EventWarning]:
-    """Apply each instant's ordered events to `state`, and judge those whose ids are `new`."""
-    for events in instants:
-        for event in events:
-            findings = list(_before(state, event)) if event.id in new else []
-            state.apply(event)
-            if event.id in new:
-                findings += _after(workshop, state, event)
-            yield from (EventWarning(event=event.id, code=c, detail=d) for c, d in findings)
-        yield from _opposites(events, new)
+@contextmanager
+def recording_warnings(transition: Transition, event: Event) -> Iterator[None]:
+    """The event is applied within this."""
+    findings = list(_before(transition.state, event))
+    yield
+    findings += _after(transition.workshop, transition.state, event)
+    transition.records += [EventWarning(event=event.id, code=c, detail=d) for c, d in findings]
 
 
 def _before(state: State, event: Event) -> Iterator[Finding]:
@@ -81,7 +66,8 @@ def _after(workshop: Workshop, state: State, event: Event) -> Iterator[Finding]:
                 yield "unknown_reticle", f"lot {quoted(lot)} {cause}"
 
 
-def _opposites(events: list[Event], new: Container[str]) -> Iterator[EventWarning]:
+def opposite_events(events: list[Event], new: Container[str]) -> Iterator[EventWarning]:
+    """Of one instant's events, the pairs that nothing orders and of which one is `new`."""
     if len(events) < 2:
         return
     unordered = {(e.type, *_subject(e)): e for e in events if e.sequence is None}

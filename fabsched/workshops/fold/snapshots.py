@@ -11,7 +11,7 @@ from fabsched.workshops.events.sections import (
     ReticleEntry,
 )
 from fabsched.workshops.events.types import Snapshot
-from fabsched.workshops.state.facts import Facts
+from fabsched.workshops.fold.transition import Transition
 from fabsched.workshops.state.machine_facts import MachineFacts
 from fabsched.workshops.state.reticle_facts import ReticleFacts
 from fabsched.workshops.state.visit import Visit
@@ -20,19 +20,19 @@ from fabsched.workshops.state.visit import Visit
 START_TOLERANCE = timedelta(minutes=1)
 
 
-def apply_snapshot(facts: Facts, snapshot: Snapshot) -> None:
+def apply_snapshot(transition: Transition, snapshot: Snapshot) -> None:
     """Outages come first, as a lot's end depends on them, and then the lots.
 
     The other fields come last, so that they win over what the lots' starts imply.
     """
-    at = snapshot.at
+    state, at = transition.state, snapshot.at
     for entry in snapshot.machines or ():
         if entry.state:
-            _correct_outage(facts, entry, at)
+            _correct_outage(transition, entry)
     if snapshot.lots is not None:
-        _replace_lots(facts, snapshot.lots, at)
+        _replace_lots(transition, snapshot.lots)
     for entry in snapshot.machines or ():
-        machine = facts.machine(entry.machine)
+        machine = state.machine(entry.machine)
         if entry.state:
             machine.see_working(at)
         machine.available_at = entry.available_at or machine.available_at
@@ -41,9 +41,9 @@ def apply_snapshot(facts: Facts, snapshot: Snapshot) -> None:
         if entry.downtime is not None:
             machine.downtime, machine.downtime_event = entry.downtime, (at, snapshot.id)
     for pair in snapshot.qualifications or ():
-        _correct_qualification(facts.machine(pair.machine), pair, at)
+        _correct_qualification(state.machine(pair.machine), pair, at)
     for reticle in snapshot.reticles or ():
-        _correct_reticle(facts.reticle(reticle.reticle), reticle, at)
+        _correct_reticle(state.reticle(reticle.reticle), reticle, at)
 
 
 def _end_of(outage: Outage, at: datetime) -> datetime | None:
@@ -51,33 +51,37 @@ def _end_of(outage: Outage, at: datetime) -> datetime | None:
     return known_end(outage.until, at) if outage.until and outage.until > at else None
 
 
-def _correct_outage(facts: Facts, entry: MachineEntry, at: datetime) -> None:
-    machine = facts.machine(entry.machine)
+def _correct_outage(transition: Transition, entry: MachineEntry) -> None:
+    machine, at = transition.state.machine(entry.machine), transition.at
     machine.up_at = at  # This lifts a definition's `down`, so the entry alone decides.
     if entry.state == "up":
-        facts.end_outage(entry.machine, at)
+        transition.end_outage(entry.machine, at)
         return
     known_since = machine.down_since if machine.is_down_at(at) else None
     since = entry.since or known_since or at
     if since != known_since:
-        facts.end_outage(entry.machine, since)
+        transition.end_outage(entry.machine, since)
     machine.go_down(since, _end_of(entry, at))
 
 
-def _replace_lots(facts: Facts, entries: list[LotEntry], at: datetime) -> None:
+def _replace_lots(transition: Transition, entries: list[LotEntry]) -> None:
+    state, at = transition.state, transition.at
     runs = [entry for entry in entries if entry.state == "running"]
     running = {
-        e.lot: _running(facts, e, at) for e in sorted(runs, key=lambda e: e.started_at or at)
+        e.lot: _running(transition, e) for e in sorted(runs, key=lambda e: e.started_at or at)
     }
     waiting: dict[str, list[Visit]] = {}
     for entry in entries:
         if entry.state != "running":
-            visit = facts.take_waiting(entry.lot, entry.step) or Visit(arrived_at=at, seen_at=at)
+            visit = state.take_waiting(entry.lot, entry.step) or Visit(arrived_at=at, seen_at=at)
             _describe(visit, entry, at)
             waiting.setdefault(entry.lot, []).append(visit)
-    for left in facts.running.values():
-        facts.keep_start(left)
-    facts.waiting, facts.running = waiting, {entry.lot: running[entry.lot] for entry in runs}
+    for lot in list(state.running):
+        transition.end_running(lot, None, "presumed_finished")
+    for lot in list(state.waiting):
+        while transition.end_waiting(lot, None, "left_unseen"):
+            pass
+    state.waiting, state.running = waiting, {entry.lot: running[entry.lot] for entry in runs}
 
 
 def _describe(visit: Visit, entry: LotEntry, at: datetime) -> None:
@@ -93,21 +97,24 @@ def _describe(visit: Visit, entry: LotEntry, at: datetime) -> None:
     visit.arrived_at = entry.arrived_at or visit.arrived_at
 
 
-def _running(facts: Facts, entry: LotEntry, at: datetime) -> Visit:
-    machine = facts.machine(entry.machine or "")
-    known = facts.take_running(entry.lot, entry.step)
+def _running(transition: Transition, entry: LotEntry) -> Visit:
+    state, at = transition.state, transition.at
+    machine = state.machine(entry.machine or "")
+    known = state.take_running(entry.lot, entry.step)
     if known and _is_same_start(known, entry):
         visit = known
         _correct_start(machine, visit, entry, at)
     else:
+        if known:
+            transition.close(entry.lot, known, "presumed_finished")
         started_at = entry.started_at or at
         arrived_at = known.arrived_at if known and known.family == entry.family else started_at
-        waiting = facts.take_waiting(entry.lot, entry.step)
+        waiting = state.take_waiting(entry.lot, entry.step)
         visit = waiting or Visit(arrived_at=arrived_at, seen_at=at, awaits_arrival=known is None)
         visit.machine, visit.started_at = entry.machine, started_at
         _count_start(machine, entry.family, started_at, at)
         visit.start_number = machine.starts
-        facts.presumed_finishes.pop(entry.lot, None)
+        state.presumed_finishes.pop(entry.lot, None)
     visit.arrived_at = min(visit.arrived_at, visit.started_at or at)
     _describe(visit, entry, at)
     visit.reticle = entry.reticle

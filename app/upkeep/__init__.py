@@ -1,0 +1,1 @@
+"""Background work that no request and no solve should wait for: long replays."""

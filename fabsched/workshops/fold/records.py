@@ -1,0 +1,76 @@
+"""What an event tells of the past. The state forgets these, and reports are made of them."""
+
+from datetime import datetime, timedelta
+from typing import Any, Literal
+
+from pydantic import BaseModel, Field
+
+Ending = Literal[
+    "finished",
+    "presumed_finished",  # It ran, and no finish was reported before other events showed it gone.
+    "aborted",  # Its run was given up, and the lot is still there.
+    "removed",
+    "left_unseen",  # It waited, and a snapshot lacks it.
+]
+
+
+class ClosedVisit(BaseModel):
+    """A visit that ended at `at`."""
+
+    type: Literal["visit"] = "visit"
+    at: datetime
+    ending: Ending
+    lot: str
+    step: str | None
+    family: str | None
+    machine: str | None
+    reticle: str | None
+    ready_at: datetime | None
+    started_at: datetime | None
+    time_held: timedelta
+    lot_fields: dict[str, Any]
+
+
+class ClosedOutage(BaseModel):
+    """A breakdown that ended at `at`."""
+
+    type: Literal["outage"] = "outage"
+    at: datetime
+    machine: str
+    since: datetime
+
+
+class QualificationChange(BaseModel):
+    """A qualification's clocks were restarted, or it was lost.
+
+    No event tells of a time threshold that runs out, so that lapse comes with the next renewal.
+    """
+
+    type: Literal["renewal", "lapse"]
+    at: datetime
+    machine: str
+    family: str
+
+
+class ReticleMove(BaseModel):
+    """A reticle changed place. None is the stocker."""
+
+    type: Literal["reticle_move"] = "reticle_move"
+    at: datetime
+    reticle: str
+    source: str | None
+    target: str | None
+
+
+class EventWarning(BaseModel):
+    """A doubt about an event that was stored."""
+
+    event: str = Field(description="The event's id")
+    code: str = Field(
+        description="unknown_lot, unknown_family, finish_without_start, unknown_reticle, "
+        "opposite_events or replay_under_way"
+    )
+    detail: str
+
+
+Record = ClosedVisit | ClosedOutage | QualificationChange | ReticleMove | EventWarning

@@ -1,0 +1,73 @@
+"""The one place where a visit or an outage ends, so that each gives exactly one record."""
+
+from dataclasses import dataclass, field
+from datetime import datetime
+
+from fabsched.workshops.clock import after
+from fabsched.workshops.floor.timing import end_of, ready_since
+from fabsched.workshops.fold.records import ClosedOutage, ClosedVisit, Ending, Record
+from fabsched.workshops.state import State
+from fabsched.workshops.state.machine_facts import MachineFacts
+from fabsched.workshops.state.visit import Visit
+from fabsched.workshops.workshop import Workshop
+
+
+@dataclass
+class Transition:
+    """A state while one event is applied to it, and the records so far."""
+
+    state: State
+    workshop: Workshop
+    at: datetime
+    records: list[Record] = field(default_factory=list)
+
+    def end_running(self, lot: str, step: str | None, ending: Ending) -> Visit | None:
+        """End the running visit that an event with this step is about, if there is one."""
+        if visit := self.state.take_running(lot, step):
+            self.close(lot, visit, ending)
+        return visit
+
+    def end_waiting(self, lot: str, step: str | None, ending: Ending) -> Visit | None:
+        """Like `end_running`, for a waiting visit."""
+        if visit := self.state.take_waiting(lot, step):
+            self.close(lot, visit, ending)
+        return visit
+
+    def close(self, lot: str, visit: Visit, ending: Ending) -> None:
+        """Record the end of a visit that has been taken out of the state."""
+        copies = visit.own_copies or self.workshop.copies_of(visit.family)
+        has_held = visit.started_at and len(copies) == 1
+        self.records.append(
+            ClosedVisit(
+                at=self._presumed_end(visit) if ending == "presumed_finished" else self.at,
+                ending=ending,
+                lot=lot,
+                step=visit.step,
+                family=visit.family,
+                machine=visit.machine,
+                reticle=min(copies) if has_held else None,
+                ready_at=ready_since(self.workshop, visit),
+                started_at=visit.started_at,
+                time_held=visit.time_held,
+                lot_fields=visit.traits,
+            )
+        )
+
+    def end_outage(self, name: str, at: datetime) -> MachineFacts:
+        """Bring a machine back, and note the time that its running lots have lost."""
+        machine = self.state.machine(name)
+        if not machine.is_down:
+            return machine
+        for visit in self.state.running.values():
+            if visit.machine == name:
+                visit.interrupted_for += machine.interruption(visit, at)
+        since, end = machine.down_since, min(at, machine.down_until or at)
+        if since and since < end:
+            self.records.append(ClosedOutage(at=end, machine=name, since=since))
+        machine.is_down, machine.down_since = False, None
+        return machine
+
+    def _presumed_end(self, visit: Visit) -> datetime:
+        """Its expected end, or the event's instant if that is sooner."""
+        end = end_of(self.workshop, self.state, visit, self.at)
+        return min((end and after(*end, self.workshop.time_unit)) or self.at, self.at)
