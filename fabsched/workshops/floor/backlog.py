@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from datetime import datetime, timedelta
 from functools import cached_property
 from itertools import groupby
+from operator import attrgetter
 from typing import NamedTuple
 
 from pydantic import BaseModel
@@ -34,6 +35,7 @@ class PendingRow(NamedTuple):
 
 
 PlannedLoad = list[PendingRow]  # one lot, or the lots of one batch
+_start = attrgetter("row.start")
 
 
 class QueuedLot(NamedTuple):
@@ -55,6 +57,7 @@ class Backlog:
         self.running: dict[str | None, list[str]] = {}
         for lot, visit in state.running.items():
             self.running.setdefault(visit.machine, []).append(lot)
+        self._families: dict[str, set[str]] = {}
         rows = defaultdict(list)
         for pending in _pending(state, self.plannable, plan) if plan else ():
             if pending.row.machine in workshop.machines:
@@ -80,6 +83,12 @@ class Backlog:
         """By running lot, the reticle that the plan meant it to take."""
         rows, running = self.plan.schedule if self.plan else (), self.state.running
         return {row.lot: row.reticle for row in rows if row.lot in running}
+
+    def families_of(self, machine: str) -> set[str]:
+        """Those that it lists, valid or not."""
+        if machine not in self._families:
+            self._families[machine] = set(self.workshop.families_of(machine, self.state))
+        return self._families[machine]
 
     def queued(self, lot: str, visit: Visit) -> QueuedLot:
         """A visit with its rank, before any ageing."""
@@ -113,7 +122,3 @@ def _pending(
             if is_same and visit.seen_at <= seen_until:
                 yield PendingRow(row, visit)
                 break
-
-
-def _start(pending: PendingRow) -> float:
-    return pending.row.start

@@ -12,6 +12,7 @@ from fabsched.workshops.floor.dispatch_lists import (
 )
 from fabsched.workshops.floor.obstacles import Conditions, Verdict
 from fabsched.workshops.floor.planned import Offer, PlannedChoices
+from fabsched.workshops.floor.reticle_supply import ReticlePlaces, ReticleSupply
 from fabsched.workshops.floor.unplanned import UnplannedChoices
 from fabsched.workshops.state import State
 from fabsched.workshops.workshop import Workshop
@@ -24,10 +25,13 @@ class Dispatcher:
 
     def __init__(self, workshop: Workshop, state: State, plan: PlannedRows | None) -> None:
         self._backlog = Backlog(workshop, state, plan)
+        self._reticle_places: dict[int, ReticlePlaces] = {}
 
     def at(self, instant: datetime, machine: str | None = None) -> Dispatch:
         """Every machine's list, or that of one machine of the workshop."""
-        backlog, conditions = self._backlog, Conditions(self._backlog, instant)
+        backlog = self._backlog
+        reticles = ReticleSupply(backlog, instant, self._reticle_places)
+        conditions = Conditions(backlog, reticles, instant)
         names = list(backlog.workshop.machines) if machine is None else [machine]
         free = list(filter(conditions.is_free, backlog.workshop.machines))
         planned = PlannedChoices(conditions, free)

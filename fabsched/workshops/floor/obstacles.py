@@ -50,14 +50,12 @@ class _Pair(NamedTuple):
 class Conditions:
     """A floor at one instant. Each fact is worked out when it is first needed."""
 
-    def __init__(self, backlog: Backlog, at: datetime) -> None:
-        self.backlog, self.at = backlog, at
+    def __init__(self, backlog: Backlog, reticles: ReticleSupply, at: datetime) -> None:
+        self.backlog, self.reticles, self.at = backlog, reticles, at
         self.workshop, self.state = backlog.workshop, backlog.state
         self.adapter = self.workshop.kind.workshop
-        self.reticles = ReticleSupply(backlog, at)
         self.tick = tick(self.workshop.time_unit)
         self.transfer = thousandths(self.adapter.transfer_time(self.workshop.definition.instance))
-        self._families: dict[str, set[str]] = {}
         self._pairs: dict[tuple[str, str], _Pair] = {}
         self._next_windows: dict[str, float] = {}
 
@@ -129,12 +127,6 @@ class Conditions:
         pair = self._pair(machine, family)
         return pair.refusal is None and pair.setup <= pair.valid_for
 
-    def families_of(self, machine: str) -> set[str]:
-        """Those that it lists, valid or not."""
-        if machine not in self._families:
-            self._families[machine] = set(self.workshop.families_of(machine, self.state))
-        return self._families[machine]
-
     def next_window(self, machine: str) -> float:
         """When its next planned downtime starts; not above 0 during one."""
         if machine not in self._next_windows:
@@ -153,7 +145,7 @@ class Conditions:
         age = age_of(workshop, self.state, machine, name, self.at)
         if age.blocked:
             return _Pair(Verdict("blocked"))
-        if name not in self.families_of(machine):
+        if name not in self.backlog.families_of(machine):
             return _Pair(Verdict("lapsed", "not_listed"))
         family = workshop.families[name]
         current = workshop.families.get(workshop.current_family(machine, self.state) or "")

@@ -8,7 +8,7 @@ from typing import NamedTuple
 from fabsched.workshops.clock import follows
 from fabsched.workshops.floor.backlog import Backlog
 from fabsched.workshops.floor.dispatch_lists import ObstacleDetail
-from fabsched.workshops.floor.reticles import Reticles
+from fabsched.workshops.floor.reticles import Place, Reticles
 from fabsched.workshops.state.visit import Visit
 
 
@@ -19,12 +19,26 @@ class Copy(NamedTuple):
     place: str | None
 
 
+class ReticlePlaces(NamedTuple):
+    """Where each reticle is, and which one each running lot is known to hold."""
+
+    places: dict[str, Place]
+    held: dict[str, str | None]
+
+
 class ReticleSupply:
     """The reticles that are up, and the machines whose running lots hold them."""
 
-    def __init__(self, backlog: Backlog, at: datetime) -> None:
+    def __init__(self, backlog: Backlog, at: datetime, known: dict[int, ReticlePlaces]) -> None:
+        """`known` keeps the places from one instant to the next, as they are slow to find."""
         self._backlog, self._workshop = backlog, backlog.workshop
-        self._reticles = Reticles(backlog.workshop, backlog.state, at)
+        self._reticles = reticles = Reticles(backlog.workshop, backlog.state, at)
+        if (period := reticles.settled_starts()) not in known:
+            known[period] = ReticlePlaces(
+                {name: reticles.place_of(name) for name in self._workshop.reticles},
+                {lot: reticles.held_by(visit) for lot, visit in backlog.state.running.items()},
+            )
+        self._places, self._held = known[period]
         self._copies: dict[str, Copy | None] = {}
 
     def copies_for(self, visit: Visit) -> set[str]:
@@ -51,8 +65,7 @@ class ReticleSupply:
     def _if_up(self, name: str) -> Copy | None:
         if name not in self._copies:
             is_up = name in self._workshop.reticles and self._reticles.is_up(name)
-            place = self._reticles.place_of(name).machine if is_up else None
-            self._copies[name] = Copy(name, place) if is_up else None
+            self._copies[name] = Copy(name, self._places[name].machine) if is_up else None
         return self._copies[name]
 
     @cached_property
@@ -60,7 +73,7 @@ class ReticleSupply:
         """A lot holds its copy until it is reported finished, however overdue it is."""
         holders, untold = {}, []
         for lot, visit in self._backlog.state.running.items():
-            if name := self._reticles.held_by(visit):
+            if name := self._held[lot]:
                 holders[name] = visit.machine
             elif visit.machine in self._workshop.machines:
                 untold.append((lot, visit))
@@ -75,7 +88,7 @@ class ReticleSupply:
             name
             for name in self.copies_for(visit)
             if name not in held and self._if_up(name)
-            if not follows(self._reticles.place_of(name).since, visit.started_at)
+            if not follows(self._places[name].since, visit.started_at)
         ]
         planned = self._backlog.planned_copies.get(lot)
         return planned if planned in possible else min(possible, default=None)

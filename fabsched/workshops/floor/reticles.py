@@ -46,6 +46,10 @@ class Reticles:
             return Place(facts.moved_to if is_known else None, facts.moved_at)
         return Place(self._workshop.reticles[name].machine, None)
 
+    def settled_starts(self) -> int:
+        """How many of the baselines' starts are past: all that places depend on the clock for."""
+        return sum(start.at <= self._at for start in self._former_copies)
+
     def held_by(self, visit: Visit) -> str | None:
         """The reticle that a running lot holds: one of its copies that is on its machine.
 

@@ -35,7 +35,7 @@ class UnplannedChoices:
     def _assign(self) -> None:
         conditions, lookahead = self._conditions, self._workshop.definition.lookahead
         latest = inf if lookahead is None else thousandths(lookahead)
-        runnable = set().union(*map(conditions.families_of, self._free))
+        runnable = set().union(*map(conditions.backlog.families_of, self._free))
         # Machines, copies and lots only get fewer, so where one lot fails a like one does too.
         unplaced: dict[object, float] = {}  # with the earliest release that failed
         unbatched: set[object] = set()
@@ -58,7 +58,7 @@ class UnplannedChoices:
         """The free machines that can begin the lot: the soonest start first, then no transfer."""
         conditions, options = self._conditions, []
         for name in self._free:
-            is_listed = visit.family in conditions.families_of(name)
+            is_listed = visit.family in conditions.backlog.families_of(name)
             if is_listed and (verdict := self._verdict(lot, visit, name)):
                 has_transfer = verdict.copy is not None and verdict.copy.place != name
                 options.append(((verdict.start, has_transfer), (name, verdict)))
@@ -102,7 +102,7 @@ class UnplannedChoices:
             and conditions.next_window(other) > 0
             for other in self._workshop.machines
             if other != machine and conditions.may_use(visit, other)
-            if family in conditions.families_of(other)
+            if family in conditions.backlog.families_of(other)
         )
 
     def _batch(self, lot: str, visit: Visit, machine: str) -> list[str]:
