@@ -21,7 +21,6 @@ from fabsched.workshops.events.types import EVENT_READER
 class Tool:
     """What the floor knows of a machine, beyond what the builder does."""
 
-    expected_free_at: int  # with no noise
     load: Load = ()
     reticle: int | None = None  # the one that its load holds
     is_down: bool = False
@@ -57,7 +56,7 @@ class SimulatedFloor:
         self._reticle_free_at = [reticle.available_at for reticle in reticles]
         self.state, self.now = State(), 0
         self.waiting: dict[str, int] = {}
-        self.tools = [Tool(free_at) for free_at in self.builder.free_at]
+        self.tools = [Tool() for _ in self.problem.machines]
         self.started_at: dict[int, int] = {}
         self.finished_at: dict[int, int] = {}
         self.qual_runs = self.setups = self.busy_time = 0
@@ -92,7 +91,7 @@ class SimulatedFloor:
         work = max(round(usual * self.arrivals[load[0]].time_factor), 1)
         end = self._end_of_work(machine, start, work)
         self.builder.place(load, machine, start, chosen.reticle)
-        self.tools[machine] = Tool(start + usual, load, chosen.reticle)
+        self.tools[machine] = Tool(load, chosen.reticle)
         self._set_end(machine, end)
         reticle = None if chosen.reticle is None else self.problem.reticle_ids[chosen.reticle]
         self.qual_runs += chosen.has_qual_run
@@ -129,7 +128,6 @@ class SimulatedFloor:
         if tool.load:
             left = self._working_time(machine, self.now, self.builder.free_at[machine])
             self._set_end(machine, self._end_of_work(machine, self.now + delay, left))
-            tool.expected_free_at += delay
         self._report("machine_down", machine)
 
     def repair(self, machine: int) -> None:
