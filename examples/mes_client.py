@@ -1,6 +1,6 @@
 """Play a small MES against a running service, with nothing but the standard library.
 
-It defines a workshop, reports arrivals and follows the plan lot by lot, through a breakdown.
+It defines a workshop, reports arrivals and obeys the dispatch lists, through a breakdown.
 """
 
 import argparse
@@ -15,8 +15,9 @@ from urllib.parse import quote
 from urllib.request import ProxyHandler, Request, build_opener
 
 Json = dict[str, Any]
+Run = tuple[datetime, str, str]  # its end, its lot and its machine
 
-AREA = {
+AREA: Json = {
     "kind": "lithography",
     "families": [
         {"id": "logic", "processing_time": 30, "setup_time": 5, "max_idle_time": 240},
@@ -27,6 +28,7 @@ AREA = {
         {"id": "stepper-2", "qualifications": ["logic", "memory"]},
     ],
 }
+MINUTES = {family["id"]: family["processing_time"] for family in AREA["families"]}
 LOTS = {"L1": "logic", "L2": "memory", "L3": "logic", "L4": "memory"}
 
 # The service is on the fab's own network, where a proxy named in the environment cannot reach.
@@ -63,7 +65,7 @@ class Workshop:
     def report(self, *events: Json) -> None:
         call("POST", f"{self.url}/events", events)
 
-    def plan(self, at: str) -> list[Json]:
+    def plan(self, at: str) -> None:
         job = call("POST", f"{self.url}/solve", {"at": at})
         while job["status"] in ("queued", "running"):
             job = call("GET", f"{self.service}/v1/jobs/{job['id']}?wait=60")
@@ -71,31 +73,39 @@ class Workshop:
             sys.exit(f"error: the solve ended as {job['status']}: {job['error']}")
         plan = call("GET", f"{self.url}/plan")
         print(f"Plan {plan['version']} at {plan['at']}")
-        rows: list[Json] = sorted(plan["schedule"], key=lambda row: row["start"])
-        for row in rows:
+        for row in sorted(plan["schedule"], key=lambda row: row["start"]):
             print(f"  {row['start_at']}  {row['machine']}  {row['lot']}")
-        return rows
 
-    def run(self, row: Json) -> None:
-        self.report(
-            event("lot_started", row["start_at"], lot=row["lot"], machine=row["machine"]),
-            event("lot_finished", row["end_at"], lot=row["lot"]),
-        )
+    def dispatch(self, now: datetime) -> list[Run]:
+        """Begin what each machine's list offers. A real floor would tell when the lots end."""
+        at, runs = now.isoformat(), []
+        for item in call("GET", f"{self.url}/dispatch?at={quote(at)}")["items"]:
+            for lot in item["start_now"]:
+                self.report(event("lot_started", at, lot=lot, machine=item["machine"]))
+                minutes = item["preparation"]["lead_time"] + MINUTES[LOTS[lot]]
+                runs.append((now + timedelta(minutes=minutes), lot, item["machine"]))
+        return runs
 
 
 def play_shift(workshop: Workshop) -> None:
-    start = (datetime.now(UTC) - timedelta(hours=8)).replace(microsecond=0).isoformat()
+    now = (datetime.now(UTC) - timedelta(hours=8)).replace(microsecond=0)
+    start = now.isoformat()
     workshop.define(start)
     workshop.report(*(event("lot_arrived", start, lot=lot, family=f) for lot, f in LOTS.items()))
-    first = workshop.plan(start)[0]
-    workshop.run(first)
-
-    print(f"{first['machine']} breaks down after {first['lot']}")
-    workshop.report(event("machine_down", first["end_at"], machine=first["machine"]))
-    rest = workshop.plan(first["end_at"])
-    for row in rest:
-        workshop.run(row)
-    print(f"Finished {1 + len(rest)} lots; see {workshop.url}/plans")
+    workshop.plan(start)
+    runs, finished = list[Run](), 0
+    while finished < len(LOTS):
+        runs += workshop.dispatch(now)
+        now += timedelta(minutes=5)
+        for end, lot, machine in sorted(run for run in runs if run[0] <= now):
+            runs.remove((end, lot, machine))
+            workshop.report(event("lot_finished", end.isoformat(), lot=lot))
+            finished += 1
+            if finished == 1:
+                print(f"{machine} breaks down after {lot}")
+                workshop.report(event("machine_down", end.isoformat(), machine=machine))
+                workshop.plan(end.isoformat())
+    print(f"Finished {finished} lots; see {workshop.url}/plans")
 
 
 def main() -> None:
