@@ -17,7 +17,7 @@ from app.http.problems import install_problem_handlers
 from app.http.proxy import RootPath
 from app.http.watcher import Watcher
 from app.jobs.routes import check, jobs, methods
-from app.web import assets, template, views
+from app.web import assets, screen, template, views
 from app.workshops.routes import definitions as workshops
 from app.workshops.routes import deleting, plans, what_if
 from app.workshops.routes import events as workshop_events
@@ -51,7 +51,7 @@ def create_api(backend: Backend, *, beyond_loopback: bool = False) -> FastAPI:
     install_problem_handlers(api)
     api.add_middleware(AccessGuard, Keyring(backend.keys), beyond_loopback)
     api.add_middleware(RootPath, root_path)
-    for resource in (jobs, *WORKSHOP_RESOURCES, check, methods, health, template, views):
+    for resource in (jobs, *WORKSHOP_RESOURCES, check, methods, health, template, views, screen):
         api.include_router(resource.router)
         _add_head_routes(api, resource.router)
     assets.serve_from(api)

@@ -1,22 +1,35 @@
-"""A workshop's floor at one moment, which its plan may have fallen behind."""
+"""A workshop's floor at one moment, or some machines' part of it."""
 
+from collections.abc import Iterable, Iterator
 from datetime import datetime
 
 from pydantic import BaseModel
 
-from app.web.lots import Lots, lots_at
-from fabsched.workshops import QualificationStatus, State, Workshop, qualifications_at
-from fabsched.workshops.clock import CLOCK_SKEW, NEVER, after
-from fabsched.workshops.floor.dispatch import (
-    Dispatcher,
-    MachineDispatch,
-    PlannedRows,
-    pending_rows,
-)
+from app.web.lots import Lots, census_of, lots_of
+from app.web.plan_notes import PlanNotes
+from app.web.reticles import Move, ReticleStatus, moves_left, statuses_of
+from app.workshops.views import WorkshopView
+from fabsched.schema.instance import TIME_UNITS
+from fabsched.workshops import QualificationStatus
+from fabsched.workshops.clock import NEVER, after
+from fabsched.workshops.floor.dispatch import MachineDispatch
 from fabsched.workshops.floor.downtime import is_down_with_no_end, windows_of
 from fabsched.workshops.floor.qualifications import status_of
 from fabsched.workshops.floor.reticles import Reticles
 from fabsched.workshops.floor.timing import first_free_at
+
+
+class StartNow(BaseModel):
+    lots: list[str]
+    setup: float  # seconds
+    qual_run: float  # seconds
+    reticle: str | None
+    reticle_at: str | None
+
+
+class Awaited(BaseModel):
+    lots: list[str]
+    until: datetime
 
 
 class MachineStatus(BaseModel):
@@ -26,6 +39,9 @@ class MachineStatus(BaseModel):
     state: str
     running: list[str]
     next: list[str]
+    obstacles: dict[str, str]  # By lot, its `obstacle_detail` or else its `obstacle`.
+    start_now: StartNow | None
+    awaited: Awaited | None
     down_until: datetime | None
     downtime_until: datetime | None  # The end of the planned window that it is in.
     busy_until: datetime | None  # Its `available_at`, if that is ahead.
@@ -36,25 +52,39 @@ class Floor(BaseModel):
     machines: list[MachineStatus]
     lots: Lots
     qualifications: list[QualificationStatus]
-    reticles: dict[str, str | None]  # The machine that each is on, or None in the stocker.
+    reticles: list[ReticleStatus]
+    moves: list[Move]  # The one that is needed soonest comes first.
 
 
-def floor_at(workshop: Workshop, state: State, at: datetime, plan: PlannedRows | None) -> Floor:
-    has_lapses = workshop.kind.workshop.has_thresholds
-    reticles = Reticles(workshop, state, at)
-    dispatch = Dispatcher(workshop, state, plan).at(at)
-    planned = {row.lot for row in pending_rows(state, plan)} if plan else set()
+def whole_floor(view: WorkshopView, notes: PlanNotes | None) -> Floor:
+    lots = [*view.state.waiting, *view.state.running]
+    return floor_of(view, notes, view.dispatch().items, lots, view.workshop.reticles)
+
+
+def floor_of(
+    view: WorkshopView,
+    notes: PlanNotes | None,
+    items: list[MachineDispatch],
+    lots: Iterable[str],
+    reticle_ids: Iterable[str],
+) -> Floor:
+    """The part with the machines of these dispatch lists, these lots and these reticles."""
+    machines, pending = {item.machine for item in items}, census_of(view).pending
+    reticles = statuses_of(Reticles(view.workshop, view.state, view.at), view.state, reticle_ids)
+    planned = notes.moves if notes else {}
+    moves = (m for r in reticles for m in moves_left(r, planned.get(r.id, []), pending, machines))
     return Floor(
-        at=at,
-        machines=[_status(workshop, state, at, item) for item in dispatch.items],
-        lots=lots_at(workshop, state, at, planned, plan.at + CLOCK_SKEW if plan else None),
-        qualifications=(qualifications_at if has_lapses else _exceptions)(workshop, state, at),
-        reticles={name: reticles.place_of(name).machine for name in workshop.reticles},
+        at=view.at,
+        machines=[_status(view, item) for item in items],
+        lots=lots_of(view, lots),
+        qualifications=[pair for item in items for pair in _qualifications(view, item.machine)],
+        reticles=reticles,
+        moves=sorted(moves, key=lambda move: move.needed_by),
     )
 
 
-def _status(workshop: Workshop, state: State, at: datetime, item: MachineDispatch) -> MachineStatus:
-    name = item.machine
+def _status(view: WorkshopView, item: MachineDispatch) -> MachineStatus:
+    workshop, state, at, name = view.workshop, view.state, view.at, item.machine
     has_no_end = is_down_with_no_end(workshop, state, name)
     free_at = after(*first_free_at(workshop, state, name, at), workshop.time_unit) or NEVER
     back_at = at
@@ -66,18 +96,36 @@ def _status(workshop: Workshop, state: State, at: datetime, item: MachineDispatc
         state=item.state,
         running=item.running,
         next=[row.lot for row in item.next],
+        obstacles={r.lot: r.obstacle_detail or r.obstacle for r in item.next if r.obstacle},
+        start_now=_start_now(item, TIME_UNITS[workshop.time_unit].total_seconds()),
+        awaited=Awaited(lots=item.waits_for, until=item.waits_until) if item.waits_until else None,
         down_until=None if has_no_end else state.facts_of(name).down_until,
         downtime_until=back_at if back_at > at else None,
         busy_until=free_at if free_at > at else None,
     )
 
 
-def _exceptions(workshop: Workshop, state: State, at: datetime) -> list[QualificationStatus]:
-    """Furnaces may list every family and never lapse, so only what events took away is news."""
-    touched = (
-        status_of(workshop, state, machine, family, at)
-        for machine in workshop.machines
-        for family, pair in state.facts_of(machine).pairs.items()
-        if family in workshop.families and (pair.is_blocked or pair.disqualified_at)
+def _start_now(item: MachineDispatch, seconds_a_unit: float) -> StartNow | None:
+    if (preparation := item.preparation) is None:
+        return None
+    return StartNow(
+        lots=item.start_now,
+        setup=preparation.setup_time * seconds_a_unit,
+        qual_run=preparation.qual_run_time * seconds_a_unit,
+        reticle=preparation.reticle,
+        reticle_at=preparation.reticle_at,
     )
-    return [status for status in touched if status.blocked or not status.valid]
+
+
+def _qualifications(view: WorkshopView, machine: str) -> Iterator[QualificationStatus]:
+    """Furnaces may list every family and never lapse, so only what events took away is news."""
+    workshop, state = view.workshop, view.state
+    if workshop.kind.workshop.has_thresholds:
+        for family in workshop.families_of(machine, state):
+            yield status_of(workshop, state, machine, family, view.at)
+        return
+    for family, pair in state.facts_of(machine).pairs.items():
+        if family in workshop.families and (pair.is_blocked or pair.disqualified_at):
+            status = status_of(workshop, state, machine, family, view.at)
+            if status.blocked or not status.valid:
+                yield status

@@ -1,12 +1,17 @@
 """The lots in a workshop at one moment, as an operator asks about them."""
 
+from collections.abc import Iterable
 from datetime import datetime
 from statistics import median_low
+from typing import NamedTuple
+from weakref import WeakKeyDictionary
 
 from pydantic import BaseModel
 
-from fabsched.workshops import State, Workshop
-from fabsched.workshops.clock import after
+from app.workshops.views import WorkshopView
+from fabsched.schema.result import Row
+from fabsched.workshops.clock import CLOCK_SKEW, after
+from fabsched.workshops.floor.dispatch import Dispatcher, pending_rows
 from fabsched.workshops.floor.timing import end_of, next_visit, ready_since, release_of
 from fabsched.workshops.state.visit import Visit
 
@@ -43,17 +48,31 @@ class Lots(BaseModel):
     running: list[RunningLot]
 
 
-def lots_at(
-    workshop: Workshop, state: State, at: datetime, planned: set[str], seen_until: datetime | None
-) -> Lots:
-    """`planned` have a row ahead in the plan, which saw the events up to `seen_until`."""
-    free = state.plannable()
-    waiting = {
-        lot: next_visit(workshop, free.get(lot, visits), at)
-        for lot, visits in state.waiting.items()
-    }
-    # The default weight is counted in, so that a heavy lot is hot when it is alone too.
-    usual = max(1, median_low([1, *map(_weight, [*waiting.values(), *state.running.values()])]))
+class Census(NamedTuple):
+    """What takes a look at every lot, and so is shared by the readers of one state and plan."""
+
+    pending: dict[str, Row]  # by lot, the rows that it still waits for
+    usual_weight: float
+
+
+_censuses: WeakKeyDictionary[Dispatcher, Census] = WeakKeyDictionary()
+
+
+def census_of(view: WorkshopView) -> Census:
+    if (census := _censuses.get(view.dispatcher)) is None:
+        state, rows = view.state, pending_rows(view.state, view.plan) if view.plan else ()
+        visits = [*(_waiting_visit(view, lot) for lot in state.waiting), *state.running.values()]
+        # The default weight is counted in, so that a heavy lot is hot when it is alone too.
+        usual = max(1, median_low([1, *map(_weight, visits)]))
+        census = _censuses[view.dispatcher] = Census({row.lot: row for row in rows}, usual)
+    return census
+
+
+def lots_of(view: WorkshopView, ids: Iterable[str]) -> Lots:
+    """Those of these lots that are waiting or running."""
+    workshop, state, at, ids = view.workshop, view.state, view.at, dict.fromkeys(ids)
+    pending, usual = census_of(view)
+    seen_until = view.plan.at + CLOCK_SKEW if view.plan else None
 
     def shared(lot: str, visit: Visit) -> _Lot:
         weight, due = _weight(visit), visit.traits.get("due")
@@ -69,11 +88,12 @@ def lots_at(
             held_since=visit.held_since,
             is_new=seen_until is None or visit.seen_at > seen_until,
             is_due=workshop.definition.lookahead is None or release_of(workshop, visit, at) == 0,
-            is_planned=lot in planned,
+            is_planned=lot in pending,
         )
 
     def as_running(lot: str, visit: Visit) -> RunningLot:
-        end = end_of(workshop, state, visit, at)
+        is_stopped = state.facts_of(visit.machine or "").is_down_at(at)  # Its end keeps slipping.
+        end = None if is_stopped else end_of(workshop, state, visit, at)
         return RunningLot(
             **vars(shared(lot, visit)),
             machine=visit.machine,
@@ -83,9 +103,16 @@ def lots_at(
 
     return Lots(
         usual_weight=usual,
-        waiting=[as_waiting(*item) for item in waiting.items()],
-        running=[as_running(*item) for item in state.running.items()],
+        waiting=[as_waiting(lot, _waiting_visit(view, lot)) for lot in ids if lot in state.waiting],
+        running=[as_running(lot, state.running[lot]) for lot in ids if lot in state.running],
     )
+
+
+def _waiting_visit(view: WorkshopView, lot: str) -> Visit:
+    visits = view.state.waiting[lot]
+    if len(visits) == 1:
+        return visits[0]
+    return next_visit(view.workshop, [one for one in visits if not one.is_held] or visits, view.at)
 
 
 def _weight(visit: Visit) -> float:

@@ -11,7 +11,8 @@ from app.access.keys import Role
 from app.http.dependencies import NO_NUL, TheBackend, TheCaller, TheJob, WorkshopId
 from app.jobs.models import Job, JobProgress
 from app.web.examples import ExampleName, example
-from app.web.floor import Floor, floor_at
+from app.web.floor import Floor, whole_floor
+from app.web.plan_notes import notes_of
 from app.web.setting import Setting
 from app.workshops.definitions import definition_of_job, definition_of_plan
 from app.workshops.log.recent_warnings import RecentWarning, warnings_since
@@ -21,7 +22,6 @@ from app.workshops.routes.viewing import CurrentView
 from fabsched import Request
 from fabsched.schema.reading import Document, parse, read_json
 from fabsched.workshops import State, Workshop, instance_at
-from fabsched.workshops.floor.dispatch import Dispatcher
 from fabsched.workshops.planning.replanning import with_options
 from fabsched.workshops.planning.what_if import supposed_state
 
@@ -50,11 +50,12 @@ class WorkshopList(BaseModel):
     next: str | None
 
 
-class WorkshopView(BaseModel):
+class Overview(BaseModel):
     floor: Floor
     defined_at: datetime
     next_solve_at: datetime | None
     plan_version: int | None
+    behind: bool
     latest_job: Job | None
     workers: int
 
@@ -116,23 +117,28 @@ def list_workshops(
 
 
 @router.get("/workshops/{id}")
-def view_workshop(workshop_id: WorkshopId, view: CurrentView, backend: TheBackend) -> WorkshopView:
-    return WorkshopView(
-        floor=floor_at(view.workshop, view.state, view.at, view.plan),
+def view_workshop(workshop_id: WorkshopId, view: CurrentView, backend: TheBackend) -> Overview:
+    return Overview(
+        floor=whole_floor(view, notes_of(backend, workshop_id, view)),
         defined_at=view.defined_at,
         next_solve_at=_earliest(view.next_solve_at, view.resolve_at),
         plan_version=view.plan.version if view.plan else None,
+        behind=view.behind,
         latest_job=backend.solves.latest(workshop_id),
         workers=backend.workers.count(),
     )
 
 
+@router.get("/workshops/{id}/now")
+def present_of(view: CurrentView) -> datetime:
+    return view.at
+
+
 @router.get("/workshops/{id}/warnings")
-def recent_warnings(workshop_id: WorkshopId, backend: TheBackend) -> list[RecentWarning]:
-    since = (
-        backend.workshops.present(workshop_id, backend.workshops.get(workshop_id)) - WARNINGS_LAST
-    )
-    return warnings_since(backend.database, workshop_id, since, MOST_WARNINGS)
+def recent_warnings(
+    workshop_id: WorkshopId, view: CurrentView, backend: TheBackend
+) -> list[RecentWarning]:
+    return warnings_since(backend.database, workshop_id, view.at - WARNINGS_LAST, MOST_WARNINGS)
 
 
 @router.get("/workshops/{id}/setting")
@@ -163,6 +169,7 @@ def _setting_at(workshop: Workshop, state: State, at: datetime) -> Setting:
     if "timezone" in definition.model_fields_set:
         setting.timezone = definition.timezone
     setting.machines = list(workshop.machines)
-    items = Dispatcher(workshop, state, None).at(at).items
-    setting.running = {item.machine: item.running for item in items}
+    for lot, visit in state.running.items():
+        if visit.machine in workshop.machines:
+            setting.running.setdefault(visit.machine, []).append(lot)
     return setting

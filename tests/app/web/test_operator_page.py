@@ -26,16 +26,18 @@ CUT_OR_WRAPPED = """async () => {
 
 
 class Shop:
-    """A lithography workshop that began ten minutes ago, with one-hour lots of family a."""
+    """A workshop that began ten minutes ago, with one-hour lots of family a."""
 
-    def __init__(self, service, machines, families=(), **settings):
+    def __init__(self, service, machines, families=(), kind="lithography", reticles=(), **settings):
         self.service, self.origin = service, minutes_ago(10)
         instance = {
-            "kind": "lithography",
+            "kind": kind,
             "origin": self.at(0),
             "families": [{"id": "a", "processing_time": 60}, *families],
             "machines": [{"qualifications": ["a"]} | machine for machine in machines],
         }
+        if reticles:
+            instance["reticles"] = [{"id": name} for name in reticles]
         definition = {"instance": instance, "timezone": ZONE.key, "options": {"time_limit": 1}}
         self.path = service.new_workshop(definition | settings)
         self.place = self.path.replace("/v1", "#")
@@ -75,7 +77,8 @@ def test_twenty_machines_fit_and_agree_with_the_api_without_the_chart(page, sqli
     page.set_viewport_size({"width": 1920, "height": 1080})
     visit(page, sqlite_service, shop.place)
     for item in sqlite_service.get(f"{shop.path}/dispatch").json()["items"]:
-        lots = item["running"] + [planned["lot"] for planned in item["next"]]
+        planned = [planned["lot"] for planned in item["next"]]
+        lots = list(dict.fromkeys(item["running"] + item["start_now"] + planned))
         expect(row(page, "Lots by machine", item["machine"]).locator(".lot")).to_have_text(lots)
     expect(page.locator(".dispatch tr").last).to_be_in_viewport(ratio=1)
     expect(page.locator(".notice.error")).to_contain_text("The chart is not shown")
@@ -90,7 +93,7 @@ def test_twenty_machines_fit_and_agree_with_the_api_without_the_chart(page, sqli
     page.get_by_role("link", name=ODD).click()
     expect(page.get_by_role("heading", level=1)).to_have_text(ODD)
     assert page.url.endswith(f"{shop.place}/machines/{quote(ODD, safe='')}")
-    expect(page.locator(".next")).to_contain_text(re.compile("LOT-2612-0[13]9-A"))
+    expect(page.locator(".lead")).to_contain_text(re.compile("LOT-2612-0[13]9-A"))
     expect(page.locator("script[src*=bokeh]")).to_have_count(0)
     assert_accessible(page)
 
@@ -147,10 +150,11 @@ def test_needs_are_graded_and_a_busy_machine_is_not_idle(page, sqlite_service):
     for name, words, minute in [
         ("busy", "Busy", 40),
         ("serviced", "Planned downtime", 50),
-        ("changing", "Setup", 25),
     ]:
         now = row(page, "Lots by machine", name).first
         expect(now).to_have_text(re.compile(f"^{words}.*{shop.clock(minute)}"))
+    starting = "▶ Start otherb · Setup of 25 min"
+    expect(row(page, "Lots by machine", "changing").first).to_have_text(starting)
     expect(row(page, "Lots by machine", "spare").first).to_have_text("Idle")
     expect(ask_about(page, MARKUP)).to_contain_text("It is unscheduled")
     expect(page.locator("main img")).to_have_count(0)
@@ -186,7 +190,8 @@ def test_a_slide_is_no_change_and_a_lot_can_be_held_and_prioritised(page, sqlite
     assert_accessible(page)
     press(page, "Prioritise")
     expect(panel).to_contain_text(re.compile("★ HOT.*weight 500"))
-    expect(row(page, "Lots by machine", "m")).to_contain_text(["L-2 ★ HOT← earlier", "+ new"])
+    earlier = re.compile("L-2 ★ HOTNot yet: it is not ready.*← earlier")
+    expect(row(page, "Lots by machine", "m")).to_contain_text(["Wait until", earlier, "+ new"])
     press(page, "Hold")
     expect(panel).to_contain_text("It is on hold since")
     expect(page.locator("[aria-label='On hold']")).to_contain_text("L-2")
@@ -230,6 +235,10 @@ def test_a_read_key_is_offered_nothing_that_it_may_not_do(page, tmp_path):
         expect(page.get_by_text("This needs a write key.")).to_be_visible()
         expect(page.get_by_role("button", name=re.compile("Re-solve|Compare"))).to_have_count(0)
         expect(ask_about(page, "x").get_by_role("button")).to_have_text(["Close"])
+        visit(page, service, f"{shop.place}/machines/m")
+        expect(page.get_by_role("region", name="Start now")).to_contain_text("x")
+        expect(page.locator(".notice")).to_contain_text("No worker is ready")
+        expect(page.get_by_role("button", name="Re-solve now")).to_have_count(0)
 
         definition = page.evaluate(DEFINITION, ["demo-x", shop.at(0)])
         service.put("/v1/workshops/demo-x", json=definition).raise_for_status()

@@ -54,8 +54,7 @@ def test_a_workshop_shows_its_plan_and_follows_the_floor(page, sqlite_service):
     expect(page.locator("main")).to_contain_text(re.compile("No plan yet · Next .* 29 Feb 04:07"))
     sqlite_service.post(f"{PATH}/solve", json={"at": origin.isoformat()})
     next_lots = row(page, "Lots by machine", "m")
-    expect(next_lots).to_contain_text(["Due to start", "first", f"{clock(60)} second", "third"])
-    expect(next_lots.nth(1)).to_contain_text("min late")
+    expect(next_lots).to_contain_text(["Start first", f"{clock(60)} second", "third"])
     lapsing = re.compile(rf"△ 1 h \d+ min▼ lapses .*{clock(90)}")
     expect(row(page, "Board", "m")).to_have_text([re.compile(r"^9 h \d+ min$"), lapsing, "9 lots"])
     expect(row(page, "Board", "n")).to_have_text(["", "✕ Lapsed", ""])
@@ -108,8 +107,8 @@ def test_a_floor_that_has_left_its_plan_is_flagged(page, sqlite_service):
     needs = page.locator(".needs li")
     expect(needs).to_contain_text(
         [
-            "held cannot start held held is blocked there",
-            "lapsed cannot start lapsed lapsed is not qualified there",
+            "held cannot start held Re-solve, as held is blocked on held",
+            "lapsed cannot start lapsed Re-solve, as lapsed is not qualified on lapsed",
             "broken is down The plan still gives it broken",
             "min behind the plan Next is slow",
             "1 lot waits for the next plan reported late",

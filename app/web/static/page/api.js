@@ -21,6 +21,15 @@ export async function get(address) {
   return (await call(address)).json();
 }
 
+/** The answer, and the service's present. That is a header, so that an unchanged body is a 304. */
+export async function getDated(address) {
+  const response = await call(address);
+  return [await response.json(), response.headers.get("Fabsched-Now")];
+}
+
+/** A workshop's present by the service's clock, since the viewer's may be wrong. */
+export const presentOf = (workshop) => get(path`page/workshops/${workshop}/now`);
+
 /** A file goes as it is, since the service reads more encodings than a browser. */
 export async function send(method, address, content = {}) {
   const body = content instanceof Blob ? content : JSON.stringify(content);

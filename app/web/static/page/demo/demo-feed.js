@@ -10,11 +10,6 @@ export async function isDemoWorkshop(id) {
   return isDemo(id, (await get(path`v1/workshops/${id}`)).definition);
 }
 
-/** The service's clock, since the viewer's may be wrong. */
-export async function presentOf(id) {
-  return (await get(path`page/workshops/${id}`)).floor.at;
-}
-
 /**
  * Report what has happened up to `at`. Gives the solve's job if the shift opened.
  * Rounds are numbered in the events' ids. Of two tabs that play the same round, the service

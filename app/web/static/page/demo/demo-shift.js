@@ -142,7 +142,6 @@ export function eventsBetween(last, now, state, dispatch) {
   const fromUpstream = [...arrivals(last, now, state), ...holds(last, now, state)];
   const isHeldNow = (lot) =>
     fromUpstream.some((event) => event.type === "lot_held" && event.lot === lot);
-  const remaining = state.lots.filter((lot) => !finished.includes(lot) && !isHeldNow(lot.lot));
   const working = dispatch.filter(
     ({ machine }) => !breakdowns.some((breakdown) => breakdown.machine === machine),
   );
@@ -150,7 +149,7 @@ export function eventsBetween(last, now, state, dispatch) {
     ...finished.map(({ lot }) => ({ type: "lot_finished", lot })),
     ...breakdowns,
     ...fromUpstream,
-    ...starts(now, { ...state, lots: remaining }, working),
+    ...starts(working, state.lots, isHeldNow),
     ...maintenance(now, state),
   ];
 }
@@ -162,7 +161,7 @@ function hasFinished(lot, state, now) {
   return minuteOf(lot.started_at) + runTime(lot.family) <= now;
 }
 
-/** With no worker nothing starts, so the queue has a limit. */
+/** The queue has a limit, in case lots come faster than they leave. */
 function arrivals(last, now, state) {
   return latestSerials(now, Math.max(0, MOST_LOTS - state.lots.length))
     .filter((serial) => serial * BETWEEN_LOTS > last)
@@ -179,33 +178,15 @@ function holds(last, now, state) {
   });
 }
 
-/**
- * Each free machine takes the first lot of its dispatch list. No event reports a setup under way,
- * and every new plan would begin it again, so the lot starts when its preparation is due.
- */
-function starts(now, state, dispatch) {
-  const running = state.lots.filter((lot) => lot.state === "running");
-  const events = [];
-  for (const { machine, next } of dispatch) {
-    const [row] = next;
-    const lot = state.lots.find((other) => other.lot === row?.lot && other.state === "waiting");
-    if (!lot || minuteOf(lot.ready_at ?? 0) > now) continue;
-    const { family, reticle } = row;
-    const preparation = (reticle ? TRANSFER : 0) + (row.setup_time ?? 0) + (row.qual_run_time ?? 0);
-    const isInTheWay = ({ start, end }) =>
-      minuteOf(start) < now + runTime(family) && minuteOf(end) > now;
-    const mustWait =
-      minuteOf(row.start_at) - preparation > now ||
-      running.some(
-        (other) => other.machine === machine || (reticle && other.reticle === reticle),
-      ) ||
-      machineIn(state, machine).downtime?.some(isInTheWay);
-    if (mustWait) continue;
-    if (row.qual_run_time > 0) events.push({ type: "qualified", machine, family });
-    events.push({ type: "lot_started", lot: row.lot, machine, reticle });
-    running.push({ machine, reticle });
-  }
-  return events;
+/** No event reports a setup under way, and each new plan would begin it again, so it takes no time. */
+function starts(dispatch, lots, isHeldNow) {
+  return dispatch.flatMap(({ machine, start_now: [lot], preparation }) => {
+    if (lot === undefined || isHeldNow(lot)) return [];
+    const { reticle, qual_run_time } = preparation;
+    const { family } = lots.find((other) => other.lot === lot);
+    const renewal = qual_run_time > 0 ? [{ type: "qualified", machine, family }] : [];
+    return [...renewal, { type: "lot_started", lot, machine, reticle }];
+  });
 }
 
 function maintenance(now, state) {

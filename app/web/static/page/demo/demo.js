@@ -1,11 +1,11 @@
 // The demo workshop: the offer to start it, and the bar that plays and removes it.
 
 import { button, h, section } from "../../chart/dom.js";
-import { get, path, send } from "../api.js";
+import { get, path, presentOf, send } from "../api.js";
 import { Feedback } from "../feedback.js";
 import { mayWrite } from "../may-write.js";
 import { hasEnded } from "../status.js";
-import { isDemoWorkshop, playRound, presentOf } from "./demo-feed.js";
+import { isDemoWorkshop, playRound } from "./demo-feed.js";
 import { definitionOf, minuteOf } from "./demo-shift.js";
 
 const PREFIX = "demo-";

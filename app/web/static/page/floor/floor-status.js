@@ -4,11 +4,14 @@ import { MINUTE } from "../../chart/words.js";
 import { gradeOf } from "./urgency.js";
 
 const byId = (items) => new Map(items.map((item) => [item.id, item]));
+// Waiting ends none of these.
+const LASTING = ["blocked", "lapsed", "not_listed", "machines", "no_room"];
 const LOTS_LEFT_GRADES = ["urgent", "urgent", "soon", "soon"];
 
 export class FloorStatus {
   #turns = new Map();
   #bars = new Map();
+  #obstacles;
 
   /** Without a plan there is no `schedule`, and no machine is running late. */
   constructor(floor, schedule, clock, { families }) {
@@ -16,20 +19,30 @@ export class FloorStatus {
     this.machines = byId(floor.machines);
     this.waiting = byId(floor.lots.waiting);
     this.running = byId(floor.lots.running);
+    this.reticles = byId(floor.reticles);
+    this.#obstacles = new Map(floor.machines.flatMap((one) => Object.entries(one.obstacles)));
     this.leftOut = new Map(schedule?.result.unscheduled.map((entry) => [entry.lot, entry]));
     for (const bar of schedule?.bars ?? []) for (const lot of bar.lots) this.#bars.set(lot, bar);
-    const pairs = Map.groupBy(floor.qualifications, (pair) => pair.machine);
-    for (const machine of floor.machines) {
-      this.#turns.set(machine.id, this.#turnsAhead(machine, pairs.get(machine.id) ?? []));
-    }
+    for (const machine of floor.machines) this.#turns.set(machine.id, this.#turnsAhead(machine));
     const mostLots = new Map(families.map((family) => [String(family.id), family.max_idle_lots]));
     this.pairs = floor.qualifications.map((pair) => this.#judged(pair, mostLots.get(pair.family)));
   }
 
-  /** A machine's dispatch list as bars, with the `lots` that still wait and any `obstacle`. */
+  /** A machine's dispatch list as bars, with the `lots` that still wait and those that are `stuck`. */
   turnsOf(machine) {
     return this.#turns.get(machine) ?? [];
   }
+
+  /** The same, less the lots that the machine should start now. */
+  turnsAfterStart(machine) {
+    const starting = this.machines.get(machine).start_now?.lots ?? [];
+    const rest = (lots) => lots.filter((lot) => !starting.includes(lot));
+    return this.turnsOf(machine)
+      .map((turn) => ({ ...turn, lots: rest(turn.lots) }))
+      .filter((turn) => turn.lots.length);
+  }
+
+  obstacleOf = (lot) => this.#obstacles.get(lot);
 
   isPlanned = (lot) => Boolean(this.waiting.get(lot)?.is_planned);
 
@@ -53,9 +66,14 @@ export class FloorStatus {
     return this.clock.short(this.schedule.clock.instantAt(seconds));
   }
 
+  /** A machine's first lot or batch that is not stuck. */
+  nextTurn(machine) {
+    return this.turnsOf(machine).find(({ lots, stuck }) => stuck.length < lots.length);
+  }
+
   /** Seconds since a machine's next lot should have started. */
   lateness(machine) {
-    const [next] = this.turnsOf(machine);
+    const next = this.nextTurn(machine);
     return next ? Math.max(0, this.now - next.bar.start) : 0;
   }
 
@@ -84,15 +102,18 @@ export class FloorStatus {
     return lapse !== undefined && this.schedule.clock.instantAt(lapse);
   }
 
-  #turnsAhead(machine, pairs) {
-    const blocked = new Set(pairs.filter((pair) => pair.blocked).map((pair) => pair.family));
-    const lapsed = new Set(pairs.filter((pair) => !pair.valid).map((pair) => pair.family));
-    return [...Map.groupBy(machine.next, (lot) => this.#bars.get(lot))].map(([bar, lots]) => {
-      if (bar.qualRun) lapsed.delete(bar.family.id);
-      const obstacle =
-        (blocked.has(bar.family.id) && "blocked") ||
-        (lapsed.has(bar.family.id) && bar.family.given.qual_run_time !== 0 && "not qualified");
-      return { bar, lots, obstacle };
-    });
+  #turnsAhead(machine) {
+    const byBar = [...Map.groupBy(machine.next, (lot) => this.#bars.get(lot))];
+    const stuckOf = (bar, lots) => lots.filter((lot) => this.#isStuck(lot, bar));
+    return byBar.map(([bar, lots]) => ({ bar, lots, stuck: stuckOf(bar, lots) }));
+  }
+
+  /** Whether its obstacle upsets the plan. A lot that is planned for later may well have one now. */
+  #isStuck(lot, bar) {
+    const [obstacle, reticle] = [this.obstacleOf(lot), this.reticles.get(bar.reticle)];
+    if (obstacle === "reticle_down") {
+      return this.now + this.until(reticle?.until) > bar.start + MINUTE;
+    }
+    return LASTING.includes(obstacle) || (obstacle !== undefined && this.now >= bar.start);
   }
 }

@@ -2,7 +2,7 @@
 
 import { button, fill, h } from "../../chart/dom.js";
 import { number } from "../../chart/words.js";
-import { get, path, send } from "../api.js";
+import { path, presentOf, send } from "../api.js";
 import { Feedback } from "../feedback.js";
 import { formOf } from "../form.js";
 import { hotMark, lotLinks } from "./lot-links.js";
@@ -68,6 +68,11 @@ export class LotPanel {
     if (this.element.open) this.#draw();
   }
 
+  /** The id of the lot on show, if the panel is open. */
+  get openLot() {
+    return this.element.open ? this.#id : undefined;
+  }
+
   get #lot() {
     return this.workshop.status.waiting.get(this.#id);
   }
@@ -102,8 +107,7 @@ export class LotPanel {
     const { id } = this.workshop;
     fill(this.#outcome);
     await this.#feedback.guard("That did not go through", async () => {
-      // The service's clock, since a tablet's may be wrong.
-      const { at } = (await get(path`page/workshops/${id}`)).floor;
+      const at = await presentOf(id);
       const name = `page-${crypto.getRandomValues(new Uint32Array(2)).join("-")}`;
       const event = { id: name, type, at, sequence: Date.now(), lot, step, ...fields };
       const { warnings } = await send("POST", path`v1/workshops/${id}/events`, [event]);

@@ -1,52 +1,90 @@
-// One machine's dispatch list in large type, for the screen beside it.
+// What one machine should do, in large type, for the screen beside it.
 
 import { fill, h, notice, section } from "../../chart/dom.js";
 import { count } from "../../chart/words.js";
-import { noWorkerNotice, workshopLink } from "../status.js";
-import { LiveWorkshop } from "../workshop/live-workshop.js";
-import { occupationLines, turnLines } from "./dispatch.js";
-import { longestLength, noteFocusedLot } from "./lot-links.js";
+import { Feedback } from "../feedback.js";
+import { workshopLink } from "../status.js";
+import { LiveMachine } from "./live-machine.js";
+import { longestLength, lotLinks, noteFocusedLot } from "./lot-links.js";
 import { LotPanel } from "./lot-panel.js";
+import { preparationOf, presentLines, turnLines } from "./machine-lines.js";
 import { needsOf } from "./needs.js";
 import { NeedsList } from "./needs-list.js";
+import { solveActions, solveNotices } from "./solving.js";
 
-const MOST_TURNS = 6;
+const MOST_LATER = 5;
 
 export function newView(poller, id, name) {
-  const workshop = new LiveWorkshop(id);
-  const [needs, panel] = [new NeedsList(), new LotPanel(workshop, poller)];
-  const [facts, work] = [h("p"), h("div")];
+  const live = new LiveMachine(id, name);
+  const [needs, panel, feedback] = [new NeedsList(), new LotPanel(live, poller), new Feedback()];
+  const [facts, actions] = [h("p"), h("div", { class: "actions" })];
+  const [notices, work] = [h("div"), h("div")];
 
   async function refresh() {
-    const pause = await workshop.read();
-    const { status, clock, view, changes } = workshop;
+    const pause = await live.read(panel.openLot);
+    const { status, clock, view } = live;
     const restoreFocus = noteFocusedLot();
     const machine = status.machines.get(name);
-    const plan = view.plan_version ? `Plan ${view.plan_version}` : "No plan yet";
-    fill(facts, workshopLink(id), ` · ${plan} · ${clock.short(view.floor.at)} in ${clock.zone}`);
+    const plan = view.plan ? `Plan ${view.plan.version}` : "No plan yet";
+    fill(facts, workshopLink(id), ` · ${plan} · ${clock.short(status.floor.at)} in ${clock.zone}`);
+    fill(actions, solveActions(live, poller, feedback));
+    fill(notices, solveNotices(view));
     const missing = notice("The workshop has no machine with this id.", "error");
-    fill(work, machine ? workOf(machine, status, changes) : missing, noWorkerNotice(view.workers));
-    work.style.setProperty("--id-length", longestLength(status.turnsOf(name)[0]?.lots ?? []));
+    fill(work, machine ? workOf(machine, status) : missing);
     needs.show(needsOf(status, []).filter((need) => need.machine === name));
     panel.show();
     restoreFocus();
     return pause;
   }
 
-  const header = h("header", {}, h("h1", {}, name), facts);
-  const columns = h("div", { class: "columns" }, work, needs.element);
-  return { element: h("div", { class: "machine-view" }, header, columns, panel.element), refresh };
+  const element = h(
+    "div",
+    { class: "machine-view" },
+    h("header", {}, h("h1", {}, name), facts, actions),
+    feedback.element,
+    h("div", { class: "columns" }, work, h("div", {}, notices, needs.element)),
+    panel.element,
+  );
+  return { element, refresh };
 }
 
-function workOf(machine, status, changes) {
-  const turns = status.turnsOf(machine.id);
-  const [next, ...later] = turns.slice(0, MOST_TURNS).map((one) => turnLines(one, status, changes));
-  const rest = turns.slice(MOST_TURNS).flatMap((turn) => turn.lots).length;
-  const items = later.map((turn) => h("li", {}, turn));
+function workOf(machine, status) {
+  const turns = status.turnsAfterStart(machine.id);
+  if (machine.start_now) return [startOf(machine, status), listOf("Then", turns, status)];
+  const present = presentLines(machine, status);
+  if (machine.state === "down") return section("Now", present);
+  if (machine.state === "idle") {
+    return [section("Now", lead("waiting", [], present)), listOf("Planned", turns, status)];
+  }
+  const next = status.nextTurn(machine.id);
+  const nothing = turns.length ? "No planned lot can start." : "Nothing is planned.";
+  const others = turns.filter((turn) => turn.bar !== next?.bar);
   return [
-    section("Now", occupationLines(machine, status)),
-    section("Next", h("div", { class: "next" }, next ?? "Nothing to run")),
-    later.length > 0 &&
-      section("Then", h("ol", {}, items), rest > 0 && h("p", {}, `And ${count(rest, "more lot")}`)),
+    section("Now", present),
+    section("Next", next ? lead("next", next.lots, turnLines(next, status)) : nothing),
+    listOf("Also planned", others, status),
   ];
+}
+
+function lead(kind, lots, ...content) {
+  return h("div", { class: `lead ${kind}`, style: `--id-length: ${longestLength(lots)}` }, content);
+}
+
+function startOf(machine, status) {
+  const { lots } = machine.start_now;
+  const { family } = status.waiting.get(lots[0]);
+  const batch = lots.length > 1 && ` · a batch of ${count(lots.length, "lot")}`;
+  const content = [
+    h("div", { class: "first" }, lotLinks(lots, status)),
+    h("div", {}, `Family ${family}`, batch, !lots.some(status.isPlanned) && " · not in a plan yet"),
+    preparationOf(machine).map((step) => h("div", { class: "step" }, step)),
+  ];
+  return section("Start now", lead("start", lots, content));
+}
+
+function listOf(title, turns, status) {
+  const items = turns.slice(0, MOST_LATER).map((turn) => h("li", {}, turnLines(turn, status)));
+  const rest = turns.slice(MOST_LATER).flatMap((turn) => turn.lots).length;
+  const more = rest > 0 && h("p", {}, `And ${count(rest, "more lot")}`);
+  return turns.length > 0 && section(title, h("ol", {}, items), more);
 }

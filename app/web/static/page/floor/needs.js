@@ -2,8 +2,8 @@
 
 import { placeName } from "../../chart/reticles.js";
 import { count, HOUR, list, MINUTE, roughDuration } from "../../chart/words.js";
-import { movesLeft } from "../workshop/reticle-moves.js";
 import { lotLinks } from "./lot-links.js";
+import { obstacleWords } from "./obstacles.js";
 import { SOON, URGENT } from "./urgency.js";
 
 const FAR_BEHIND = 15 * MINUTE;
@@ -33,14 +33,14 @@ function* stoppages(status) {
       const detail = ["The plan still gives it ", lotLinks(lots, status, FEW), ". Re-solve."];
       if (lots.length) yield { left: 0, machine, title: `${machine} is down`, detail };
     }
-    const stuck = status.turnsOf(machine).find((turn) => turn.obstacle);
-    if (stuck) {
-      const title = [`${machine} cannot start `, lotLinks(stuck.lots, status, FEW)];
-      const detail = `${stuck.bar.family.id} is ${stuck.obstacle} there. Re-solve.`;
-      yield { left: Math.max(0, stuck.bar.start - status.now), machine, title, detail };
+    const turn = status.turnsOf(machine).find(({ stuck }) => stuck.length);
+    if (turn) {
+      const title = [`${machine} cannot start `, lotLinks(turn.stuck, status, FEW)];
+      const detail = `Re-solve, as ${obstacleWords(turn.stuck[0], status)}.`;
+      yield { left: Math.max(0, turn.bar.start - status.now), machine, title, detail };
     } else if (status.lateness(machine) >= FAR_BEHIND) {
       const title = `${machine} is ${roughDuration(status.lateness(machine))} behind the plan`;
-      const detail = ["Next is ", lotLinks(status.turnsOf(machine)[0].lots, status, FEW), "."];
+      const detail = ["Next is ", lotLinks(status.nextTurn(machine).lots, status, FEW), "."];
       yield { left: URGENT, machine, title, detail };
     }
   }
@@ -90,12 +90,18 @@ function* lapsed(status) {
 }
 
 function* reticles(status) {
-  for (const { reticle, from, to, neededBy, earliest } of movesLeft(status)) {
-    const left = neededBy - status.now;
+  for (const { reticle, source, to, needed_by, earliest } of status.floor.moves) {
+    const left = status.until(needed_by);
     if (left >= SOON) continue;
     const title = `Fetch reticle ${reticle} to ${to}: needed ${within(left)}`;
-    const free = earliest > status.now ? `, where it is free at ${status.time(earliest)}` : "";
-    yield { left, machine: to, title, detail: `From ${placeName(from)}${free}.` };
+    const isInUse = status.reticles.get(reticle).is_in_use;
+    const free =
+      status.until(earliest) > 0
+        ? `, where it is free at ${status.clock.short(earliest)}`
+        : isInUse
+          ? ", once it is free"
+          : "";
+    yield { left, machine: to, title, detail: `From ${placeName(source)}${free}.` };
   }
 }
 

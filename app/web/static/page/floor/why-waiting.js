@@ -2,6 +2,7 @@
 
 import { count, MINUTE, roughDuration } from "../../chart/words.js";
 import { lotLinks } from "./lot-links.js";
+import { obstacleWords } from "./obstacles.js";
 
 // By a row's `waited_for`, which is the last thing that held the lot up.
 const CAUSES = {
@@ -10,13 +11,16 @@ const CAUSES = {
   downtime: ({ machine }) => `It waits until the downtime of ${machine.id} is over.`,
   reticle: ({ reticle }) => `It waits for reticle ${reticle}.`,
   batch: () => "It waits for another lot of its batch, or until the batch may run short.",
+  queue_time: () => "It waits so that its next queue time is kept.",
   qualification: () => "It waits so that a qualification stays valid.",
 };
 
 export function whyWaiting(id, status) {
   const [lot, run] = [status.waiting.get(id), status.running.get(id)];
   const time = (instant) => status.clock.short(instant);
+  const starter = status.floor.machines.find(({ start_now }) => start_now?.lots.includes(id));
   const sentences = [
+    starter && `It should start now on ${starter.id}.`,
     run && `It is running on ${run.machine} since ${time(run.started_at)}.`,
     run?.ends_at && `It is due to end at ${time(run.ends_at)}.`,
     run && lot && "Its next visit is already waiting.",
@@ -49,11 +53,11 @@ function placeOf({ id }, bar, status) {
   const ahead = turns.slice(0, Math.max(0, place)).flatMap((turn) => turn.lots);
   const { state, running = [] } = status.machines.get(machine) ?? {};
   const { waitedFor } = bar.timings.find((timing) => timing.lot === id);
-  const [lateness, obstacle] = [status.lateness(machine), turns[place]?.obstacle];
+  const [lateness, obstacle] = [status.lateness(machine), obstacleWords(id, status)];
   return [
     `It is planned on ${machine} from ${status.time(bar.start)} to ${status.time(bar.end)}.`,
     state === "down" && `${machine} is down.`,
-    obstacle && `It cannot start: ${bar.family.id} is ${obstacle} there.`,
+    obstacle && `It cannot start now: ${obstacle}.`,
     CAUSES[waitedFor]?.(bar),
     running.length > 0 && [
       `${machine} has `,

@@ -1,17 +1,17 @@
 // One workshop, in the order of an operator's questions.
 
-import { button, fill, h, notice, section } from "../../chart/dom.js";
+import { button, fill, h, section } from "../../chart/dom.js";
 import { roughDuration } from "../../chart/words.js";
-import { get, path, send } from "../api.js";
+import { get, path } from "../api.js";
 import { Feedback } from "../feedback.js";
-import { DispatchList } from "../floor/dispatch.js";
 import { lotLinks, noteFocusedLot } from "../floor/lot-links.js";
 import { LotPanel } from "../floor/lot-panel.js";
 import { needsOf } from "../floor/needs.js";
 import { NeedsList } from "../floor/needs-list.js";
-import { jobLink, noWorkerNotice, statusBadge } from "../status.js";
+import { solveActions, solveNotices } from "../floor/solving.js";
 import { Board } from "./board.js";
 import { Changes } from "./changes.js";
+import { DispatchList } from "./dispatch.js";
 import { LiveWorkshop } from "./live-workshop.js";
 import { PlanChart } from "./plan-chart.js";
 import { ReticleMoves } from "./reticle-moves.js";
@@ -29,11 +29,6 @@ export function newView(poller, id) {
   const [feedback, finder, holds] = [new Feedback(), panel.finder(), section("On hold", held)];
   let [warnings, warningsReadAt] = [[], -Infinity];
 
-  const resolve = feedback.guard("No re-solve was started", async () => {
-    await send("POST", path`v1/workshops/${id}/solve`);
-    poller.hurry();
-  });
-
   async function refresh() {
     const pause = await workshop.read();
     const { view, status, definition } = workshop;
@@ -42,12 +37,12 @@ export function newView(poller, id) {
     dispatch.show(workshop);
     needs.show(needsOf(status, warnings));
     fill(facts, factsOf(workshop));
-    fill(actions, actionsOf(workshop, resolve));
-    fill(notices, noticesOf(view));
+    fill(actions, solveActions(workshop, poller, feedback));
+    fill(notices, solveNotices(view));
     const heldLots = view.floor.lots.waiting.filter((lot) => lot.held_since).map((lot) => lot.id);
     fill(held, lotLinks(heldLots, status));
     holds.hidden = !heldLots.length;
-    moves.element.hidden = !Object.keys(view.floor.reticles).length;
+    moves.element.hidden = !view.floor.reticles.length;
     moves.show(status);
     board.show(status, definition.instance);
     changes.show(workshop.changes, status);
@@ -110,19 +105,4 @@ function factsOf({ view: { next_solve_at }, definition, schedule, clock, status 
     next_solve_at ? `Next re-solve at ${relative(next_solve_at)}` : `Re-solved ${trigger}`,
     `Times in ${clock.zone}`,
   ].join(" · ");
-}
-
-function actionsOf({ view: { latest_job }, mayWrite }, resolve) {
-  const latest = latest_job && [jobLink(latest_job, "Latest solve"), " ", statusBadge(latest_job)];
-  return [
-    h("span", { role: "status" }, latest),
-    mayWrite && button("Re-solve now", resolve, { class: "primary" }),
-  ];
-}
-
-function noticesOf({ latest_job, workers }) {
-  return [
-    noWorkerNotice(workers),
-    latest_job?.error && notice(`The latest solve failed: ${latest_job.error.detail}`, "error"),
-  ];
 }
