@@ -68,11 +68,14 @@ export function turnLines(turn, status, mostLots, tagsOf = () => []) {
     bar.reticle != null && `reticle ${bar.reticle}`,
     bar.isFrozen && "frozen",
   ].filter(Boolean);
+  const troubles = troublesOf(turn, status);
+  const isRoutine = !turn.stuck.length && lots.some(status.obstacleOf);
   return lines(
     [`${briefTime(bar.start, status)} `, lotLinks(lots, status, mostLots)],
-    troublesOf(turn, status).map((trouble) => [trouble, " "]),
+    !isRoutine && troubles.map((trouble) => [trouble, " "]),
     tagsOf(lots),
     h("span", { title: notes.join(" · ") }, swatch(bar.family), notes.join(" · ")),
+    isRoutine && troubles.map((trouble) => [" · ", trouble]),
   );
 }
 
