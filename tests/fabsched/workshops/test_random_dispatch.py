@@ -134,7 +134,12 @@ def obeyable_offers(shop, plan, now):
         for item in offers
         for lot in item.start_now
     ]
-    assert fabsched.check(instance_at(shop.workshop, state, instant), rows).violations == []
+    # A planned lot that is put off beyond `lookahead` leaves the instance, but may be set up for.
+    definition = shop.workshop.definition.model_copy(update={"lookahead": None})
+    instance = instance_at(
+        shop.workshop.model_copy(update={"definition": definition}), state, instant
+    )
+    assert fabsched.check(instance, rows).violations == []
     return offers, [row.obstacle for item in items for row in item.next]
 
 
