@@ -16,7 +16,7 @@ from fabsched.workshops import Definition
 from fabsched.workshops.planning.what_if import WhatIf
 from tests.app.in_process import api_client
 from tests.app.shopfloor import arrival, definition, minute
-from tests.app.store.solving import SCHEDULE, solve, start
+from tests.app.workshops.solving import SCHEDULE, solve, start
 from worker.attempt import Attempt
 
 WHAT_IF = WhatIf(at=minute(1), events=[], options=Options())

@@ -12,10 +12,10 @@ from app.database.schema import definitions, jobs
 from app.jobs import retention
 from app.settings import Settings
 from fabsched.workshops import Definition
+from tests.app.database.test_released import RELEASES, restore
 from tests.app.in_process import api_client
 from tests.app.shopfloor import arrival, definition, event, minute
-from tests.app.store.solving import finish, solve, start
-from tests.app.store.test_released import RELEASES, restore
+from tests.app.workshops.solving import finish, solve, start
 from worker.reconciler import reconcile
 
 DAY = 24 * 60

@@ -18,7 +18,7 @@ from fabsched.workshops import Definition, State
 from tests.app.harness import QUICK, eventually
 from tests.app.in_process import api_client, catch_up
 from tests.app.shopfloor import arrival, definition, event, minute
-from tests.app.store.solving import solve
+from tests.app.workshops.solving import solve
 
 W = "/v1/workshops/w"
 BREAKDOWN = event("late", "machine_down", 0.5, machine="m1")

@@ -14,7 +14,7 @@ from app.settings import Settings
 from tests.app.harness import QUICK, ROOT
 from tests.app.in_process import api_client
 from tests.app.shopfloor import arrival, definition, minute
-from tests.app.store.solving import solve
+from tests.app.workshops.solving import solve
 from worker.reconciler import reconcile
 
 NEWER_SQL = re.compile(

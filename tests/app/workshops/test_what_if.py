@@ -12,7 +12,7 @@ from fabsched import workshops
 from tests.app.harness import ENDLESS, eventually
 from tests.app.in_process import api_client
 from tests.app.shopfloor import ORIGIN, arrival, definition, minute
-from tests.app.store.solving import SCHEDULE
+from tests.app.workshops.solving import SCHEDULE
 from worker.attempt import Attempt
 from worker.reconciler import reconcile
 

@@ -18,7 +18,7 @@ from fabsched.workshops import Definition
 from tests.app.harness import QUICK, ROOT, environment
 from tests.app.in_process import api_client
 from tests.app.shopfloor import arrival, definition, minute
-from tests.app.store.solving import solve
+from tests.app.workshops.solving import solve
 from tests.support.postgres import postgres_programs
 
 

@@ -17,7 +17,7 @@ from fabsched.workshops import Definition
 from tests.app.harness import eventually
 from tests.app.in_process import api_client
 from tests.app.shopfloor import arrival, definition, minute
-from tests.app.store.solving import finish, solve, start
+from tests.app.workshops.solving import finish, solve, start
 
 PLAN = "/v1/workshops/w/plan"
 

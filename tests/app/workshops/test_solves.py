@@ -9,7 +9,7 @@ from app.database.schema import workshops
 from app.jobs.endings import Crashed, Overran, Solved
 from fabsched.workshops import Definition
 from tests.app.shopfloor import definition, minute
-from tests.app.store.solving import SCHEDULE, start
+from tests.app.workshops.solving import SCHEDULE, start
 
 YEARLY = Definition(**definition(cron="0 6 1 1 *", timezone="Asia/Tokyo"))
 

@@ -2,9 +2,9 @@ from urllib.parse import quote
 
 import pytest
 
-from tests.app.api.test_workshops import plan_at, refusal
 from tests.app.in_process import api_client
 from tests.app.shopfloor import arrival, definition, event, minute
+from tests.app.workshops.test_workshops import plan_at, refusal
 
 PATH = "/v1/workshops/w"
 

@@ -5,7 +5,7 @@ from app.database.schema import jobs as job_rows
 from app.workshops import store as workshops
 from fabsched.workshops import Definition
 from tests.app.shopfloor import arrival, definition, minute
-from tests.app.store.solving import solve
+from tests.app.workshops.solving import solve
 
 FAST = 8 * 60
 CRON = {"cron": "*/10 * * * *"}
