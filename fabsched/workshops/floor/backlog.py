@@ -72,7 +72,7 @@ class Backlog:
         """The visits that have no row, sorted."""
         planned = {id(p.visit) for loads in self.loads.values() for load in loads for p in load}
         return sorted(
-            self.queued(lot, visit)
+            self._queued(lot, visit)
             for lot, visits in self.plannable.items()
             for visit in visits
             if id(visit) not in planned
@@ -90,7 +90,7 @@ class Backlog:
             self._families[machine] = set(self.workshop.families_of(machine, self.state))
         return self._families[machine]
 
-    def queued(self, lot: str, visit: Visit) -> QueuedLot:
+    def _queued(self, lot: str, visit: Visit) -> QueuedLot:
         """A visit with its rank, before any ageing."""
         ready = (ready_since(self.workshop, visit) or NEVER) - self.workshop.origin
         position = next(n for n, other in enumerate(self.plannable[lot]) if other is visit)

@@ -1,7 +1,6 @@
 """What free machines take when the plan gives them nothing: the lots that it lacks."""
 
 from collections import defaultdict
-from collections.abc import Iterator
 from functools import cached_property
 from math import inf
 from operator import itemgetter
@@ -9,7 +8,6 @@ from operator import itemgetter
 from fabsched.schema.fields import thousandths
 from fabsched.workshops.floor.backlog import QueuedLot
 from fabsched.workshops.floor.batches import Batch, waives_minimum
-from fabsched.workshops.floor.downtime import is_down_with_no_end
 from fabsched.workshops.floor.obstacles import Conditions, Verdict
 from fabsched.workshops.floor.planned import Offer, PlannedChoices
 from fabsched.workshops.state.visit import Visit
@@ -122,8 +120,6 @@ class UnplannedChoices:
     def _queue(self) -> list[QueuedLot]:
         conditions, ageing = self._conditions, self._workshop.definition.ageing
         queue = conditions.backlog.unplanned
-        if stranded := list(self._stranded()):
-            queue = sorted(queue + stranded)
         if ageing is None:
             return queue
         now, period = conditions.at - self._workshop.origin, thousandths(ageing) * conditions.tick
@@ -135,16 +131,6 @@ class UnplannedChoices:
         for queued in self._queue:
             lots[queued.visit.family].append(queued)
         return lots
-
-    def _stranded(self) -> Iterator[QueuedLot]:
-        """The plan has no place for a lot whose machine is down and not due back in time."""
-        conditions, backlog = self._conditions, self._conditions.backlog
-        for name in filter(conditions.is_down, self._workshop.machines):
-            has_no_end = is_down_with_no_end(self._workshop, conditions.state, name)
-            back_at = None if has_no_end else conditions.state.facts_of(name).down_until
-            for load in backlog.loads[name]:
-                if back_at is None or back_at > backlog.time_of(load[0].row):
-                    yield from (backlog.queued(row.lot, visit) for row, visit in load)
 
 
 def _needs(visit: Visit) -> object:

@@ -40,12 +40,11 @@ def apply(state: State, event: Event, workshop: Workshop) -> list[Record]:
         recording_qualification_changes(transition, event),
         recording_reticle_moves(transition, event),
     ):
-        change_state(transition, event)
+        _change_state(transition, event)
     return transition.records
 
 
-def change_state(transition: Transition, event: Event) -> None:
-    """`apply` without the records that take a look at the state before and after."""
+def _change_state(transition: Transition, event: Event) -> None:
     state = transition.state
     match event:
         case LotArrived():

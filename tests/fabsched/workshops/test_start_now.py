@@ -262,12 +262,9 @@ def test_the_plan_comes_first_and_its_lots_stay_on_their_machine():
     assert floor.arrive("a8", "a9", at=1, weight=9).offers(1) == {"m": ["a1"], "n": ["a8"]}
 
 
-@pytest.mark.parametrize(
-    ("until", "offers"), [(None, ["a1"]), (minute(11), ["a1"]), (minute(10), [])]
-)
-def test_the_plan_lacks_a_lot_whose_machine_is_not_back_in_time(until, offers):
-    floor = a_then_b(bay("mn"), 10).post(1, "machine_down", machine="m", until=until)
-    assert floor.items(1)["n"].start_now == offers
+def test_the_lots_of_a_machine_that_went_down_wait_for_the_next_plan():
+    floor = a_then_b(bay("mn"), 10).post(1, "machine_down", machine="m")
+    assert floor.items(1)["n"].start_now == []
 
 
 def test_an_unplanned_lot_takes_the_machine_that_is_set_up_for_it():
