@@ -3,7 +3,7 @@
 Times are ticks from that instant, rounded as the workshop's instance rounds them.
 """
 
-from collections.abc import Container
+from collections.abc import Callable
 from datetime import datetime
 from math import inf
 from typing import NamedTuple
@@ -23,6 +23,8 @@ from fabsched.workshops.floor.timing import (
     usual_time,
 )
 from fabsched.workshops.state.visit import Visit
+
+OFFERED = -1  # When a copy is needed elsewhere, if another machine is to take it now.
 
 
 class Verdict(NamedTuple):
@@ -64,14 +66,36 @@ class Conditions:
         lot: str,
         visit: Visit,
         machine: str,
-        planned_copy: str | None = None,
-        taken: Container[str] = (),
+        planned_copy: str | None,
+        needed_at: Callable[[str], float],
     ) -> Verdict:
-        """The first obstacle that holds for the lot alone. `taken` are copies for others."""
+        """The first obstacle that holds for the lot alone.
+
+        It may borrow a copy only if that is back when another machine needs it, at `needed_at`.
+        """
+        back_at = 0
+
+        def is_taken(copy: str) -> bool:
+            return needed_at(copy) < back_at
+
+        while True:
+            verdict = self._verdict(lot, visit, machine, planned_copy, is_taken)
+            back_at = max(back_at, verdict.end + self.transfer)
+            if verdict.obstacle or verdict.copy is None or not is_taken(verdict.copy.name):
+                return verdict
+
+    def _verdict(
+        self,
+        lot: str,
+        visit: Visit,
+        machine: str,
+        planned_copy: str | None,
+        is_taken: Callable[[str], bool],
+    ) -> Verdict:
         pair = self._pair(machine, visit.family or "")
         if pair.refusal:
             return pair.refusal
-        copy, shortage = self.reticles.choose(visit, machine, planned_copy, taken)
+        copy, shortage = self.reticles.choose(visit, machine, planned_copy, is_taken)
         # A reticle travels during the setup, and a qual-run needs it.
         set_up = max(pair.setup, self.transfer if copy and copy.place != machine else 0)
         if set_up > pair.valid_for and pair.qual_run is None:

@@ -2,12 +2,16 @@
 
 from collections.abc import Iterator
 from datetime import datetime
+from functools import partial
 from heapq import heapify, heappop, heappush
+from math import inf
 from typing import NamedTuple
 
+from fabsched.schema.result import Row
 from fabsched.workshops.floor.backlog import PlannedLoad
 from fabsched.workshops.floor.batches import Batch
-from fabsched.workshops.floor.obstacles import Conditions, Verdict
+from fabsched.workshops.floor.obstacles import OFFERED, Conditions, Verdict
+from fabsched.workshops.floor.reticle_supply import Copy
 
 HELD_BACK_FOR = ("qualification", "batch", "queue_time")
 AWAITED_OBSTACLES = ("previous_step", "not_ready", "held_back")
@@ -29,6 +33,14 @@ class Wait(NamedTuple):
     copy: str | None
 
 
+class _Claim(NamedTuple):
+    """A machine's call on a copy, ranked by its planned start."""
+
+    start: float
+    machine: str
+    needed_at: float
+
+
 class PlannedChoices:
     """Free machines choose in order of planned start, so the earlier gets a contested reticle."""
 
@@ -36,30 +48,55 @@ class PlannedChoices:
         self._conditions, self._backlog = conditions, conditions.backlog
         self.offers: dict[str, Offer] = {}
         self.waits: dict[str, Wait] = {}
-        self._claims: dict[str, tuple[float, str]] = {}  # by copy, a planned start and its machine
+        self._claims: dict[str, list[_Claim]] = {}  # by copy
         loads = self._backlog.loads
-        heap = [(loads[name][0][0].row.start, name, 0) for name in free if loads[name]]
+        # A running machine begins nothing, but it has a call on its next lot's reticle.
+        running = self._backlog.running if conditions.workshop.reticles else {}
+        names = [*free, *(n for n in running if n in loads and not conditions.is_down(n))]
+        heap = [(loads[name][0][0].row.start, name, 0) for name in names if loads[name]]
         heapify(heap)
         while heap:
             _, name, index = heappop(heap)
-            if not self._settles(name, loads[name][index]) and index + 1 < len(loads[name]):
+            if name in running:
+                self._reserve(loads[name][0], self.verdicts(loads[name][0])[0].copy)
+            elif not self._settles(name, loads[name][index]) and index + 1 < len(loads[name]):
                 heappush(heap, (loads[name][index + 1][0].row.start, name, index + 1))
 
     def verdicts(self, load: PlannedLoad) -> list[Verdict]:
-        """One for each row. Only the offers of earlier planned starts stand in its way."""
-        conditions, first = self._conditions, load[0].row
-        taken = _ClaimedBefore(self._claims, first.start, first.machine)
+        """One for each row. Only earlier planned starts stand in its way."""
+        conditions, needed_at = self._conditions, partial(self._needed_at, load[0].row)
         verdicts = [
-            conditions.verdict(row.lot, visit, row.machine, row.reticle, taken)
+            conditions.verdict(row.lot, visit, row.machine, row.reticle, needed_at)
             for row, visit in load
         ]
         if conditions.adapter.runs_batches:
             verdicts = self._as_batch(load, verdicts)
         for index, (row, _) in enumerate(load):
             is_held_back = row.waited_for in HELD_BACK_FOR and not verdicts[index].obstacle
-            if is_held_back and conditions.at < self._backlog.time_of(row):
+            if is_held_back and self._is_early(row):
                 verdicts[index] = verdicts[index]._replace(obstacle="held_back")
         return verdicts
+
+    def _needed_at(self, row: Row, copy: str) -> float:
+        """When another machine needs the copy first. After the row's time only an offer counts."""
+        rank, time = (row.start, row.machine), inf
+        for claim in self._claims.get(copy, ()):
+            is_ahead = claim[:2] < rank and claim.machine != row.machine
+            if is_ahead and (claim.needed_at == OFFERED or self._is_early(row)):
+                time = min(time, claim.needed_at)
+        return time
+
+    def _is_early(self, row: Row) -> bool:
+        return self._conditions.at < self._backlog.time_of(row)
+
+    def _reserve(self, load: PlannedLoad, copy: Copy | None) -> None:
+        conditions = self._conditions
+        time_left = self._backlog.time_of(load[0].row) - conditions.at
+        self._claim(load[0].row, copy, max(time_left // conditions.tick, 0))
+
+    def _claim(self, row: Row, copy: Copy | None, needed_at: float) -> None:
+        if copy:
+            self._claims.setdefault(copy.name, []).append(_Claim(row.start, row.machine, needed_at))
 
     def _as_batch(self, load: PlannedLoad, verdicts: list[Verdict]) -> list[Verdict]:
         if not (ready := [n for n, verdict in enumerate(verdicts) if not verdict.obstacle]):
@@ -81,23 +118,12 @@ class PlannedChoices:
         if self._conditions.at < time and (awaited := list(_awaited(judged))):
             copy = judged[awaited[0]].copy
             self.waits[machine] = Wait(awaited, time, copy.name if copy else None)
+            self._reserve(load, copy)
             return True
         if lots := [lot for lot, verdict in judged.items() if not verdict.obstacle]:
             self.offers[machine] = Offer(lots, judged[lots[0]])
-            if copy := judged[lots[0]].copy:
-                self._claims[copy.name] = first.start, machine
+            self._claim(first, judged[lots[0]].copy, OFFERED)
         return bool(lots)
-
-
-class _ClaimedBefore:
-    """The copies that other machines are offered for an earlier planned start."""
-
-    def __init__(self, claims: dict[str, tuple[float, str]], start: float, machine: str) -> None:
-        self._claims, self._rank = claims, (start, machine)
-
-    def __contains__(self, copy: object) -> bool:
-        claim = self._claims.get(str(copy))
-        return claim is not None and claim < self._rank and claim[1] != self._rank[1]
 
 
 def _awaited(judged: dict[str, Verdict]) -> Iterator[str]:

@@ -1,6 +1,6 @@
 """Which copy of a reticle a lot could take at an instant."""
 
-from collections.abc import Container
+from collections.abc import Callable, Container
 from datetime import datetime
 from functools import cached_property
 from typing import NamedTuple
@@ -46,7 +46,7 @@ class ReticleSupply:
         return visit.own_copies or self._workshop.copies_of(visit.family)
 
     def choose(
-        self, visit: Visit, machine: str, planned: str | None, taken: Container[str]
+        self, visit: Visit, machine: str, planned: str | None, is_taken: Callable[[str], bool]
     ) -> tuple[Copy | None, ObstacleDetail | None]:
         """The planned copy if it is free, or else one that is nearest; or why there is none."""
         if not (names := self.copies_for(visit)):
@@ -56,7 +56,7 @@ class ReticleSupply:
         free = [
             copy
             for copy in up
-            if copy.name not in taken and self._holders.get(copy.name, machine) == machine
+            if not is_taken(copy.name) and self._holders.get(copy.name, machine) == machine
         ]
         if not free:
             return None, "reticle_in_use"

@@ -8,7 +8,7 @@ from operator import itemgetter
 from fabsched.schema.fields import thousandths
 from fabsched.workshops.floor.backlog import QueuedLot
 from fabsched.workshops.floor.batches import Batch, waives_minimum
-from fabsched.workshops.floor.obstacles import Conditions, Verdict
+from fabsched.workshops.floor.obstacles import OFFERED, Conditions, Verdict
 from fabsched.workshops.floor.planned import Offer, PlannedChoices
 from fabsched.workshops.state.visit import Visit
 
@@ -20,12 +20,13 @@ class UnplannedChoices:
         self._conditions, self._workshop = conditions, conditions.workshop
         self.offers: dict[str, Offer] = {}
         self._offered: set[str] = set()
-        self._taken = {o.verdict.copy.name for o in planned.offers.values() if o.verdict.copy}
-        self._needed_at: dict[str, float] = {}
+        self._needed_at: dict[str, float] = defaultdict(lambda: inf)  # by copy
         for wait in planned.waits.values():
             if wait.copy:
                 time = (wait.until - conditions.at) // conditions.tick
-                self._needed_at[wait.copy] = min(time, self._needed_at.get(wait.copy, inf))
+                self._needed_at[wait.copy] = min(time, self._needed_at[wait.copy])
+        for offer in planned.offers.values():
+            self._take_copy(offer.verdict)
         self._free = [name for name in free if conditions.next_window(name) > 0]
         if self._free:
             self._assign()
@@ -71,20 +72,16 @@ class UnplannedChoices:
             self.offers[machine] = Offer(lots, verdict)
             self._offered.update(lots)
             self._free.remove(machine)
-            if verdict.copy:
-                self._taken.add(verdict.copy.name)
+            self._take_copy(verdict)
         return bool(lots)
+
+    def _take_copy(self, verdict: Verdict) -> None:
+        if verdict.copy:
+            self._needed_at[verdict.copy.name] = OFFERED
 
     def _verdict(self, lot: str, visit: Visit, machine: str) -> Verdict | None:
         """None unless the lot can begin there, and should."""
-        conditions, taken = self._conditions, self._taken
-        verdict = conditions.verdict(lot, visit, machine, None, taken)
-        # It may borrow a copy for which another machine waits only if that is back in time.
-        while not verdict.obstacle and verdict.copy:
-            if verdict.end + conditions.transfer <= self._needed_at.get(verdict.copy.name, inf):
-                break
-            taken = taken | {verdict.copy.name}
-            verdict = conditions.verdict(lot, visit, machine, None, taken)
+        verdict = self._conditions.verdict(lot, visit, machine, None, self._needed_at.__getitem__)
         horizon = self._workshop.definition.instance.horizon
         if verdict.obstacle or (horizon is not None and verdict.end > thousandths(horizon)):
             return None

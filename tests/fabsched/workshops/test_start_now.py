@@ -187,6 +187,18 @@ def test_the_earlier_planned_start_gets_a_contested_reticle():
     assert floor.offers(0) == {"n": ["a2"]}
 
 
+@pytest.mark.parametrize("is_running", [False, True])
+@pytest.mark.parametrize(("start", "offers"), [(8, {}), (30, {"n": ["a2"]})])
+def test_an_early_start_borrows_a_reticle_only_if_it_is_back_in_time(is_running, start, offers):
+    floor = reticle_bay("R").arrive("a2").arrive("a1", ready_at=minute(start))
+    floor.planned(row("a1", "m", start), row("a2", "n", 60))
+    if is_running:
+        floor.post(0, "lot_started", lot="x", family="b", machine="m")
+    assert floor.offers(0) == offers
+    if is_running:
+        assert floor.offers(60) == {"n": ["a2"]}
+
+
 def test_another_copy_stands_in_for_a_planned_one_that_is_down():
     floor = a_then_b(reticle_bay("R1", "R2"), reticle="R2").post(1, "reticle_down", reticle="R2")
     assert [floor.items(at)["m"].preparation.reticle for at in (0, 1)] == ["R2", "R1"]
