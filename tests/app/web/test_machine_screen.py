@@ -97,7 +97,7 @@ def test_obstacles_and_waits_are_given_in_words(page, upset):
     show(page, upset, "late")
     ready = upset.clock(40)
     expect(part(page, "Now")).to_contain_text(
-        re.compile(f"Wait until .*{ready}for late: it is not ready until .*{ready}")
+        re.compile(f"Wait until .*{ready} at mostfor late: it is not ready until .*{ready}")
     )
     show(page, upset, "nowhere")
     expect(page.locator("main")).to_contain_text("no machine with this id")

@@ -107,8 +107,8 @@ def test_a_floor_that_has_left_its_plan_is_flagged(page, sqlite_service):
     needs = page.locator(".needs li")
     expect(needs).to_contain_text(
         [
-            "held cannot start held Re-solve, as held is blocked on held",
-            "lapsed cannot start lapsed Re-solve, as lapsed is not qualified on lapsed",
+            "held cannot start held Cause: held is blocked on held. Re-solve.",
+            "lapsed cannot start lapsed Cause: lapsed is not qualified on lapsed. Re-solve.",
             "broken is down The plan still gives it broken",
             "min behind the plan Next is slow",
             "1 lot waits for the next plan reported late",

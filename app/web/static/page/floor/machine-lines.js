@@ -42,7 +42,7 @@ export function presentLines(machine, status, mostLots, tagsOf = () => []) {
   if (awaited) {
     const [lot] = awaited.lots;
     const reason = `for ${list(awaited.lots, 3)}: ${obstacleWords(lot, status)}`;
-    return lines(`Wait ${until(awaited.until)}`, h("span", { title: reason }, reason));
+    return lines(`Wait ${until(awaited.until)} at most`, h("span", { title: reason }, reason));
   }
   const isStopped = machine.next.length > 0;
   return lines(h("span", { class: "quiet" }, "Idle"), isStopped && "no planned lot can start");

@@ -15,7 +15,16 @@ const FEW = 4;
  * to act. What has no deadline is given a fixed time, so that it hides no deadline that is near.
  */
 export function needsOf(status, warnings) {
-  const sources = [stoppages, queueTimes, lapsing, lapsed, reticles, lateLots, lotsWithNoPlace];
+  const sources = [
+    stoppages,
+    queueTimes,
+    lapsing,
+    lapsed,
+    reticlesForNow,
+    reticlesForLater,
+    lateLots,
+    lotsWithNoPlace,
+  ];
   const needs = [...sources.flatMap((source) => [...source(status)]), ...warned(status, warnings)];
   return needs.sort((a, b) => a.left - b.left);
 }
@@ -36,7 +45,7 @@ function* stoppages(status) {
     const turn = status.turnsOf(machine).find(({ stuck }) => stuck.length);
     if (turn) {
       const title = [`${machine} cannot start `, lotLinks(turn.stuck, status, FEW)];
-      const detail = `Re-solve, as ${obstacleWords(turn.stuck[0], status)}.`;
+      const detail = `Cause: ${obstacleWords(turn.stuck[0], status)}. Re-solve.`;
       yield { left: Math.max(0, turn.bar.start - status.now), machine, title, detail };
     } else if (status.lateness(machine) >= FAR_BEHIND) {
       const title = `${machine} is ${roughDuration(status.lateness(machine))} behind the plan`;
@@ -89,10 +98,21 @@ function* lapsed(status) {
   }
 }
 
-function* reticles(status) {
-  for (const { reticle, source, to, needed_by, earliest } of status.floor.moves) {
+function* reticlesForNow(status) {
+  for (const { id: machine, start_now } of status.floor.machines) {
+    if (start_now?.reticle == null || start_now.reticle_at === machine) continue;
+    const title = `Fetch reticle ${start_now.reticle} to ${machine}: needed now`;
+    yield { left: 0, machine, title, detail: `From ${placeName(start_now.reticle_at)}.` };
+  }
+}
+
+function* reticlesForLater(status) {
+  for (const { reticle, source, to, needed_by, earliest, lots } of status.floor.moves) {
     const left = status.until(needed_by);
-    if (left >= SOON) continue;
+    const stuck = status.turnsOf(to).flatMap((turn) => turn.stuck);
+    const isHopeless = (lot) => stuck.includes(lot) && status.obstacleOf(lot) !== "reticle_in_use";
+    if (left >= SOON || lots.every(isHopeless)) continue;
+    if (status.machines.get(to).start_now?.reticle === reticle) continue;
     const title = `Fetch reticle ${reticle} to ${to}: needed ${within(left)}`;
     const isInUse = status.reticles.get(reticle).is_in_use;
     const free =
@@ -134,7 +154,9 @@ function* lotsWithNoPlace(status) {
     const title = [lotLinks([lot.id], status), " is unscheduled"];
     yield { left: URGENT, title, detail: status.reasonFor(lot) };
   }
-  const ids = lots.filter((lot) => lot.is_due && !status.reasonFor(lot)).map((lot) => lot.id);
+  const offered = new Set(status.floor.machines.flatMap((one) => one.start_now?.lots ?? []));
+  const waits = (lot) => lot.is_due && !status.reasonFor(lot) && !offered.has(lot.id);
+  const ids = lots.filter(waits).map((lot) => lot.id);
   const title = `${count(ids.length, "lot waits", "lots wait")} for the next plan`;
   if (ids.length) yield { left: SOON - 1, title, detail: lotLinks(ids, status, FEW) };
 }
