@@ -35,7 +35,7 @@ def test_every_error_is_documented_as_a_problem(document):
         for path in document["paths"].values()
         for operation in path.values()
         for status, response in operation["responses"].items()
-        if not status.startswith("2")
+        if status >= "400"
         for media_type in response["content"]
     }
     assert media_types == {"application/problem+json"}

@@ -6,14 +6,16 @@ from datetime import UTC, datetime, timedelta
 import pytest
 from sqlalchemy import insert, select, update
 
-from app.database.schema import events, jobs, plans, workshops
+from app.database.schema import events, jobs, plans
 from app.jobs.retention import retire_jobs
 from app.jobs.store import JobStore
 from app.jobs.tallies import read_totals
 from app.workshops.routes import examples as workshop_examples
 from fabsched import Request
+from fabsched.workshops import Definition
 from tests.app.harness import QUICK
 from tests.app.in_process import api_client
+from tests.app.shopfloor import definition
 
 
 def submit(backend):
@@ -70,9 +72,9 @@ def test_each_job_is_counted_once_and_outlives_retention_in_the_totals(backend):
 def test_retention_leaves_a_workshops_plans_and_events(backend):
     job_id, long_ago = ended_job(backend, 9), datetime(2001, 1, 1, tzinfo=UTC)
     part = {"workshop": "litho", "at": long_ago, "document": "{}"}
+    backend.workshops.put("litho", Definition(**definition()))
     with backend.database.begin() as connection:
         connection.execute(update(jobs).values(workshop="litho"))
-        connection.execute(insert(workshops).values(id="litho", document="{}", updated_at=long_ago))
         connection.execute(insert(events).values(id="e1", **part))
         connection.execute(insert(plans).values(version=1, job_number=1, **part))
     retire_jobs(backend.database, 7)
