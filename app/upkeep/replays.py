@@ -10,7 +10,7 @@ from app.backend import Backend
 from app.database import clock
 from app.database.connections import UNAVAILABLE
 from app.database.schema import workshops
-from app.workshops.log.replay import prepare_step, store_step
+from app.workshops.log.replay import Step, prepare_next_step, prepare_step, store_step
 from app.workshops.rows import lock_workshop, update_row
 
 log = logging.getLogger(__name__)
@@ -23,10 +23,13 @@ class Replays:
     def __init__(self, backend: Backend) -> None:
         self._backend = backend
         self._name = uuid.uuid4().hex
+        self._last_steps: dict[str, Step] = {}  # of the replays under way
 
     def advance(self) -> bool:
         """Take a step for each workshop that needs one. False if none was taken."""
-        return sum(map(self._try_step, self._claim_due())) > 0
+        due = self._claim_due()
+        self._last_steps = {name: step for name, step in self._last_steps.items() if name in due}
+        return sum(map(self._try_step, due)) > 0
 
     def _claim_due(self) -> list[str]:
         columns = workshops.c
@@ -61,18 +64,19 @@ class Replays:
             return False
 
     def _step(self, workshop_id: str) -> bool:
-        database = self._backend.database
-        if (step := prepare_step(database, workshop_id)) is None:
+        database, last = self._backend.database, self._last_steps.get(workshop_id)
+        step = prepare_next_step(database, last) if last else prepare_step(database, workshop_id)
+        if step is None:
             return False
         with database.begin() as connection:
-            if (row := lock_workshop(connection, workshop_id)) and store_step(
-                connection, row, step
-            ):
-                claimant, until = (
-                    None if step.is_last else self._name,
-                    clock.now(connection) + LEASE,
-                )
-                update_row(connection, workshop_id, claimed_by=claimant, claimed_until=until)
+            row = lock_workshop(connection, workshop_id)
+            if not (row and store_step(connection, row, step)):
+                return True
+            claimant, until = None if step.is_last else self._name, clock.now(connection) + LEASE
+            update_row(connection, workshop_id, claimed_by=claimant, claimed_until=until)
         if step.is_last:
+            self._last_steps.pop(workshop_id, None)
             self._backend.queue.announce_replay(workshop_id)
+        else:
+            self._last_steps[workshop_id] = step
         return True

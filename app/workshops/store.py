@@ -13,11 +13,14 @@ from app.database.schema import workshops
 from app.workshops.clock_correction import corrected
 from app.workshops.definitions import add_version, read_workshop
 from app.workshops.log.history import History
+from app.workshops.log.replay import is_behind
 from app.workshops.models import WorkshopDetail, WorkshopPage, WorkshopSummary
 from app.workshops.planning.cron import next_solve_at
 from app.workshops.planning.unsolved import note_new_definition
 from app.workshops.rows import find_row, lock_workshop, present, read_row, update_row
-from fabsched.workshops import Definition, State, Workshop, define
+from fabsched.errors import Fault
+from fabsched.workshops import Conflict, Definition, State, Workshop, define
+from fabsched.workshops.revising import removes_anything
 
 TRIES_WITHOUT_LOCK = 3
 
@@ -89,7 +92,8 @@ class WorkshopStore:
 
 def _basis(row: Row[Any] | None) -> object:
     """It changes with whatever a new definition is judged against."""
-    return row and (row.incarnation, row.definition, row.updated_at, row.state_version)
+    names = "incarnation", "definition", "updated_at", "state_version", "late_revision"
+    return row and [getattr(row, name) for name in names]
 
 
 def _revise(connection: Connection, row: Row[Any] | None, definition: Definition) -> _Revised:
@@ -97,7 +101,11 @@ def _revise(connection: Connection, row: Row[Any] | None, definition: Definition
     if row is None:
         return _Revised(None, None, define(definition, None, lambda _: State(), at), at)
     old = corrected(read_workshop(connection, row), row.updated_at, at)
-    return _Revised(row, old, define(definition, old, History(connection, row).state_at, at), at)
+    new = define(definition, old, History(connection, row).state_at, at)
+    if is_behind(row) and removes_anything(old, new):
+        detail = "nothing can be removed until a late event's replay ends, as a lot may use it"
+        raise Conflict([Fault(pointer="/instance", detail=detail)])
+    return _Revised(row, old, new, at)
 
 
 def _store(

@@ -48,6 +48,19 @@ def define(
     return new
 
 
+def removes_anything(old: Workshop, new: Workshop) -> bool:
+    """Whether a family, a reticle, a machine or one of its qualifications is gone."""
+    return not (
+        old.families.keys() <= new.families.keys()
+        and old.reticles.keys() <= new.reticles.keys()
+        and old.machines.keys() <= new.machines.keys()
+        and all(
+            pairs.keys() <= new.defined_pairs[machine].keys()
+            for machine, pairs in old.defined_pairs.items()
+        )
+    )
+
+
 def _described_at(definition: Definition, old: Workshop | None, now: datetime) -> datetime:
     """When the clocks of new machines and pairs start. An unchanged origin does not date them."""
     origin = definition.instance.origin

@@ -34,6 +34,7 @@ class Step:
     row: Row[Any]  # the workshop's, as it was read
     base: Checkpoint
     end: datetime
+    revision: int = 0  # Its state lacks no event up to this revision.
     is_last: bool = True
     counts: tuple[int, ...] = ()
     checkpoint: Checkpoint | None = None
@@ -44,10 +45,22 @@ class Step:
     def resume_at(self) -> datetime:
         return self.end + LEAST_TIME
 
+    def covers(self, cursor: datetime) -> bool:
+        """Whether it starts from a checkpoint that is not stale."""
+        return self.base.at is None or self.base.at < cursor
+
 
 def is_behind(row: Row[Any]) -> bool:
     """Whether the workshop's newest state still lacks a late event."""
     return bool(row.late_revision > row.applied_revision)
+
+
+def prepare_next_step(database: Engine, previous: Step) -> Step | None:
+    """Go on even if the cursor has moved back: a trickle of late events must not stop a replay."""
+    step = prepare_step(database, previous.row.id, previous.resume_at)
+    if step and step.row.incarnation == previous.row.incarnation:
+        step.revision = max(step.revision, previous.revision)
+    return step
 
 
 def prepare_step(database: Engine, workshop_id: str, since: datetime | None = None) -> Step | None:
@@ -61,6 +74,7 @@ def prepare_step(database: Engine, workshop_id: str, since: datetime | None = No
             return None
         history, since = History(connection, row), max(row.dirty_from, since or row.dirty_from)
         step = Step(row, history.checkpoint_before(since), since)
+        step.revision = row.revision if step.covers(row.dirty_from) else 0
         state, count, size = step.base.state(), 0, 0
         with history.instants(step.base.at, None) as instants:
             for rows in instants:
@@ -89,18 +103,15 @@ def store_step(connection: Connection, row: Row[Any], step: Step) -> bool:
         return False
     _replace_checkpoints(connection, row, step)
     _keep_warnings(connection, row.id, step.warnings)
-    if step.base.at is None or step.base.at < row.dirty_from:
+    if step.covers(row.dirty_from):
         _replace_records(connection, row, step)
-        _move_cursor(connection, row, step, is_done=history.next_event_at(step.end) is None)
+        is_done = history.next_event_at(step.end) is None
+        update_row(connection, row.id, dirty_from=None if is_done else step.resume_at)
+    if step.is_last and step.revision > row.applied_revision:
+        update_row(connection, row.id, applied_revision=step.revision)
+        if is_behind(row) and step.revision >= row.late_revision:
+            request_after_replay(connection, row)
     return True
-
-
-def _move_cursor(connection: Connection, row: Row[Any], step: Step, *, is_done: bool) -> None:
-    applied = max(row.applied_revision, step.row.revision if step.is_last else 0)
-    cursor = None if is_done else step.resume_at
-    update_row(connection, row.id, dirty_from=cursor, applied_revision=applied)
-    if is_behind(row) and applied >= row.late_revision:
-        request_after_replay(connection, row)
 
 
 def _apply_instant(connection: Connection, step: Step, state: State, rows: list[Row[Any]]) -> None:

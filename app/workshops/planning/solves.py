@@ -94,16 +94,17 @@ def situation_of(connection: Connection, job_id: str, workshop_id: str, at: date
 def request_after_replay(connection: Connection, row: Row[Any]) -> None:
     """Have a locked workshop's plan take in the late events that it has just caught up with.
 
-    With no timetable, its client chooses the instants. So its last solve is repeated, if it has
-    had one: a solve for now would supersede those that the client dates earlier.
+    With no timetable, its client chooses the instants, and a solve for now would supersede those
+    that it dates earlier. So the solve is dated by the last one and by the events since.
     """
     workshop = read_workshop(connection, row)
+    at = present(connection, row.id, workshop)
     if workshop.definition.cron or workshop.definition.resolve_after is not None:
-        at = present(connection, row.id, workshop)
         note_firing(connection, row.id, workshop, at)
         _request(connection, row.id, workshop, at)
     elif last := _last_instant(connection, row.id):
-        _request(connection, row.id, workshop, last)
+        newest_event = History(connection, row).last_event_at(at)
+        _request(connection, row.id, workshop, max(last, newest_event or last))
 
 
 def _last_instant(connection: Connection, workshop_id: str) -> datetime | None:

@@ -78,19 +78,45 @@ def test_the_answer_waits_for_the_replay_and_has_its_warnings(backend, client):
 
 @on_sqlite
 @pytest.mark.parametrize(
-    ("fields", "has_plan", "instants"),
-    [({"cron": "0 6 1 1 *"}, False, ["now"]), ({}, True, [minute(20)]), ({}, False, [])],
+    ("fields", "planned_at", "instants"),
+    [
+        ({"cron": "0 6 1 1 *"}, None, ["now"]),
+        ({}, minute(20), [minute(20)]),
+        ({}, minute(0), [minute(11)]),
+        ({}, None, []),
+    ],
 )
-def test_a_solve_follows_the_replay(backend, client, impatient, fields, has_plan, instants):
+def test_a_solve_follows_the_replay(backend, client, impatient, fields, planned_at, instants):
     client.put(W, json=definition(**fields))
-    if has_plan:
-        solve(backend, minute(20))
+    if planned_at:
+        solve(backend, planned_at)
     post(client, BREAKDOWN)
     assert backend.jobs.queued() == {}
     began = datetime.now(UTC)
     catch_up(backend)
     asked = map(backend.solves.instant, backend.jobs.queued())
     assert ["now" if at >= began else at for at in asked] == instants
+
+
+def test_a_trickle_of_late_events_does_not_keep_a_replay_from_its_end(backend, client, impatient):
+    post(client, BREAKDOWN)
+    upkeep = replays.Replays(backend)
+    for number in range(8):
+        upkeep.advance()
+        post(client, event(f"drop-{number}", "machine_up", 0.25, machine="m2"))
+    assert (floor(client), post(client, BREAKDOWN)) == ((True, "down", 12), [])
+
+
+@on_sqlite
+def test_during_a_replay_a_definition_may_change_but_not_shrink(backend, client, impatient):
+    post(client, arrival("B1", 0.5, family="b"))
+    smaller = definition()
+    smaller["instance"]["machines"].pop()
+    refusal = client.put(W, json=smaller)
+    assert (refusal.status_code, "replay" in refusal.text) == (409, True)
+    assert client.put(W, json=definition(freeze=5)).status_code == 200
+    catch_up(backend)
+    assert client.put(W, json=smaller).status_code == 200
 
 
 def test_a_claim_is_respected_until_it_runs_out(backend, client, impatient):
