@@ -39,6 +39,7 @@ _TYPES = {field: kind for kind, fields in _FIELDS_BY_TYPE.items() for field in f
 # The sheets that have a row for each member of one of the instance's lists, and its other name.
 MEMBERS = {"families": "family", "machines": "machine", "lots": "lot", "reticles": "reticle"}
 SHEETS = ["settings", *MEMBERS, "qualifications", "setups", "downtime"]
+INSTRUCTIONS = "instructions"  # a sheet for people, which is not read
 MODELS: dict[str, dict[str, type[BaseModel]]] = {
     "lithography": {
         "settings": lithography.LithographyInstance,

@@ -5,7 +5,7 @@ from datetime import timedelta
 from pathlib import Path
 
 from app.signatures import looks_like_workbook
-from app.spreadsheets.columns import SHEETS
+from app.spreadsheets.columns import INSTRUCTIONS, SHEETS
 from app.spreadsheets.csv_files import csv_table
 from app.spreadsheets.decoding import decoded
 from app.spreadsheets.leftovers import without_total
@@ -63,7 +63,7 @@ def _sheets(named: Iterable[tuple[str, str]], reading: Reading) -> list[str]:
             refuse(f"{quoted(chosen[key])} and {quoted(name)} are both the sheet {quoted(key)}")
         if key in SHEETS:
             chosen[key] = name
-        else:
+        elif key != INSTRUCTIONS:
             detail = f"ignored the {unknown('sheet', bare, SHEETS)}"
             reading.warnings.append(Notice(code="unknown_sheet", detail=detail))
     return list(chosen.values())
