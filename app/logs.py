@@ -10,6 +10,8 @@ from app.settings import Settings, SetupError
 
 # A message that starts like this is about the job that its first argument names.
 ABOUT_A_JOB = "job %s"
+# uvicorn's two warnings when it declines an upgrade. Java offers HTTP/2 with every request.
+DECLINED_UPGRADE = ("Unsupported upgrade request", "No supported WebSocket library")
 
 
 def configure_logging() -> None:
@@ -23,6 +25,9 @@ def configure_logging() -> None:
     logging.captureWarnings(True)
     for package in ("app", "worker"):
         logging.getLogger(package).setLevel(logging.INFO)
+    logging.getLogger("uvicorn.error").addFilter(
+        lambda record: not str(record.msg).startswith(DECLINED_UPGRADE)
+    )
 
 
 def log_for_job(job_id: str) -> None:

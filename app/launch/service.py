@@ -65,7 +65,12 @@ def permitted_address(host: str, data_dir: Path) -> str:
 class _Server(uvicorn.Server):
     def __init__(self, api: FastAPI) -> None:
         config = uvicorn.Config(
-            api, log_config=None, timeout_keep_alive=KEEP_ALIVE_SECONDS, timeout_graceful_shutdown=3
+            api,
+            http="h11",  # httptools drops the body of a request that offers HTTP/2, as Java's do.
+            ws="none",
+            log_config=None,
+            timeout_keep_alive=KEEP_ALIVE_SECONDS,
+            timeout_graceful_shutdown=3,
         )
         super().__init__(config)
         self._api = api

@@ -97,7 +97,8 @@ def get_plan_version(
 
 
 def _request_solve(backend: Backend, workshop_id: str, raw: bytes) -> Job:
-    at = parse(SolveRequest, read_json(raw or b"{}")).at
+    body = read_json(raw) if raw else None  # Generated clients send null for no body.
+    at = None if body is None else parse(SolveRequest, body).at
     instant = instant_or_now(backend, workshop_id, backend.workshops.get(workshop_id), at)
     job, is_new = backend.solves.request(workshop_id, instant)
     if is_new:
