@@ -7,6 +7,7 @@ from importlib.metadata import version
 from fastapi import APIRouter, Depends, FastAPI
 from fastapi.routing import APIRoute
 
+from app.access import routes as access
 from app.access.guard import AccessGuard
 from app.access.keyring import Keyring
 from app.backend import Backend
@@ -51,7 +52,17 @@ def create_api(backend: Backend, *, beyond_loopback: bool = False) -> FastAPI:
     install_problem_handlers(api)
     api.add_middleware(AccessGuard, Keyring(backend.keys), beyond_loopback)
     api.add_middleware(RootPath, root_path)
-    for resource in (jobs, *WORKSHOP_RESOURCES, check, methods, health, template, views, screen):
+    for resource in (
+        jobs,
+        *WORKSHOP_RESOURCES,
+        check,
+        methods,
+        access,
+        health,
+        template,
+        views,
+        screen,
+    ):
         api.include_router(resource.router)
         _add_head_routes(api, resource.router)
     assets.serve_from(api)

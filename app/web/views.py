@@ -7,8 +7,7 @@ from typing import Annotated
 from fastapi import APIRouter, Query
 from pydantic import BaseModel
 
-from app.access.keys import Role
-from app.http.dependencies import NO_NUL, TheBackend, TheCaller, TheJob, WorkshopId
+from app.http.dependencies import NO_NUL, TheBackend, TheJob, WorkshopId
 from app.jobs.models import Job, JobProgress
 from app.web.examples import ExampleName, example
 from app.web.floor import Floor, whole_floor
@@ -58,12 +57,6 @@ class Overview(BaseModel):
     behind: bool
     latest_job: Job | None
     workers: int
-
-
-@router.get("/may-write")
-def may_write(caller: TheCaller) -> bool:
-    """The caller was let in, so only a read key stands in the way."""
-    return caller is None or caller.role != Role.READ
 
 
 @router.get("/examples/{name}")

@@ -226,7 +226,7 @@ def test_a_read_key_is_offered_nothing_that_it_may_not_do(page, tmp_path):
     )
     with serving(tmp_path, workers=0) as service:
         service.headers["Authorization"] = f"Bearer {writer}"
-        assert service.get("/page/may-write").json() is True
+        assert service.get("/v1/me").json() == {"name": "write", "role": "write", "workshops": None}
         shop = Shop(service, [{"id": "m"}])
         shop.arrive("x")
         visit(page, service, shop.place)
