@@ -1,8 +1,9 @@
 """/v1/workshops: what-ifs."""
 
 import logging
+from typing import Annotated
 
-from fastapi import APIRouter, Request, Response
+from fastapi import APIRouter, Query, Request, Response
 
 from app.backend import Backend
 from app.http import slots
@@ -44,7 +45,13 @@ JOB = workshop_examples.JOB | {"name": "What-if for litho"}
     responses={202: json_content(Job, JOB) | JOB_LINKS},
 )
 async def solve_what_if(
-    workshop_id: WorkshopId, request: Request, response: Response, backend: TheBackend
+    workshop_id: WorkshopId,
+    request: Request,
+    response: Response,
+    backend: TheBackend,
+    repaired: Annotated[
+        list[str] | None, Query(description="Machines that both solves take to be up again.")
+    ] = None,
 ) -> Job:
     """Queue a job that solves as if some events had happened. State and plan are untouched.
 
@@ -52,17 +59,19 @@ async def solve_what_if(
     solve without those events.
     """
     job = await digest_body(
-        request, lambda raw: _submit(backend, workshop_id, raw), slots.writing(workshop_id)
+        request,
+        lambda raw: _submit(backend, workshop_id, raw, repaired or []),
+        slots.writing(workshop_id),
     )
     response.headers["Location"] = f"{jobs.router.prefix}/{job.id}"
     return job
 
 
-def _submit(backend: Backend, workshop_id: str, raw: bytes) -> Job:
+def _submit(backend: Backend, workshop_id: str, raw: bytes, repaired: list[str]) -> Job:
     body = parse(WhatIfRequest, read_json(raw or b"{}"))
     workshop = backend.workshops.get(workshop_id)
     at = instant_or_now(backend, workshop_id, workshop, body.at)
-    what_if = read_what_if(workshop, at, body.events, body.options)
+    what_if = read_what_if(workshop, at, body.events, body.options, repaired)
     try:
         job = backend.what_ifs.submit(workshop_id, what_if)
     except QueueFull as error:

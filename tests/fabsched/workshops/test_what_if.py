@@ -23,13 +23,13 @@ def down(machine, **minutes):
     return {"type": "machine_down", "machine": machine, **instants}
 
 
-def stored(shop, events, at=0, **options):
-    what_if = read_what_if(shop.workshop, minute(at), events, Options(**options))
+def stored(shop, events, at=0, repaired=(), **options):
+    what_if = read_what_if(shop.workshop, minute(at), events, Options(**options), repaired)
     return WhatIf.model_validate_json(what_if.model_dump_json())
 
 
-def solved(shop, *events, at=0, **hooks):
-    state, what_if = shop.state(minute(at)), stored(shop, list(events), at)
+def solved(shop, *events, at=0, repaired=(), **hooks):
+    state, what_if = shop.state(minute(at)), stored(shop, list(events), at, repaired)
     result = solve_what_if(shop.workshop, state, what_if, shop.plan, shop.plan, **hooks)
     assert state == shop.state(minute(at))
     return result
@@ -74,6 +74,39 @@ def test_a_later_breakdown_adds_to_the_planned_downtime():
     shop.put(with_window(30), now=10)
     result = solved(shop, down("m", at=90, until=100))
     assert sorted(row.start for row in result.schedule) == [0, 50, 100]
+
+
+@pytest.mark.parametrize(
+    ("outages", "end"),
+    [
+        ([{"until": 70}], 90),
+        ([{"at": 20, "until": 80}], 90),
+        ([{"until": 40}, {"at": 20, "until": 50}, {"at": 30, "until": 45}], 70),
+        ([{"at": 20, "until": 40}, {"at": 45, "until": 55}], 60),
+        ([{"at": 30, "until": 40}], 30),
+        ([{}], None),
+        ([{"at": 20}], None),
+    ],
+)
+def test_a_breakdown_delays_the_lot_on_the_machine_and_those_behind_it(outages, end):
+    shop = with_lots(TWINS | {"machines": TWINS["machines"][:1]})
+    shop.post(0, "lot_started", lot="L0", machine="m")
+    result = solved(shop, *(down("m", **outage) for outage in outages), at=10)
+    assert [(lot.lot, lot.end_at) for lot in result.running] == [("L0", end and minute(end))]
+    starts = [minute(max(end, 40))] if end else []
+    assert [row.start_at for row in result.schedule] == starts
+    assert [lot.end_at for lot in result.baseline_running] == [minute(30)]
+    assert [row.start_at for row in result.baseline_schedule] == [minute(30)]
+
+
+def test_a_repaired_machine_is_up_in_both_solves():
+    shop = with_lots().post(0, "machine_down", machine="m")
+    assert solved(shop, down("m", until=10)).baseline.completion_time == 90
+    result = solved(shop, down("m", until=10), repaired=["m"])
+    assert (result.metrics.completion_time, result.baseline.completion_time) == (70, 60)
+    assert result.warnings == []
+    with pytest.raises(InputError, match="unknown machine"):
+        stored(shop, [], repaired=["x"])
 
 
 def test_events_follow_those_reported_and_happen_at_the_instant():
