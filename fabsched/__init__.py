@@ -9,6 +9,8 @@ from fabsched.lithography.instance import LithographyInstance
 from fabsched.schema.options import Options
 from fabsched.schema.result import CheckReport, Result
 
+__version__ = "0.1.0"
+
 __all__ = [
     "CheckReport",
     "CheckRequest",

@@ -2,7 +2,7 @@
 
 from typing import Any, Self
 
-from pydantic import model_validator
+from pydantic import ValidationInfo, field_validator, model_validator
 
 from fabsched.api.kinds import KINDS, Instance
 from fabsched.core.kind import Kind
@@ -15,7 +15,7 @@ from fabsched.errors import unknown
 from fabsched.schema.fields import Label, Model, refuse
 from fabsched.schema.instance import Faults
 from fabsched.schema.options import Options
-from fabsched.schema.rows import PlannedLots
+from fabsched.schema.rows import PlannedLots, readable_rows
 
 
 class Request(Model):
@@ -72,3 +72,9 @@ class CheckRequest(Model):
 
     instance: Instance
     schedule: PlannedLots
+
+    @field_validator("schedule", mode="before")
+    @classmethod
+    def _read_clock_times(cls, rows: Any, info: ValidationInfo) -> Any:
+        # Under an instance that is refused, its clock times would be faults for a false cause.
+        return readable_rows(rows, info.data["instance"]) if "instance" in info.data else []

@@ -18,9 +18,10 @@ from fabsched.core.problem import Problem, Schedule
 from fabsched.core.reporting import result_of
 from fabsched.core.run import Run
 from fabsched.core.solution import Solution
+from fabsched.schema.frames import records_of
 from fabsched.schema.options import Options
 from fabsched.schema.reading import parse
-from fabsched.schema.result import CheckReport, Number, Result, Row
+from fabsched.schema.result import CheckReport, Number, Result, Row, Timing
 from fabsched.schema.rows import EarlierSchedule, PlannedLot
 from fabsched.solvers.freezing import solve_behind
 from fabsched.solvers.overrun_guide import solve_guided, with_overrun_level
@@ -40,7 +41,7 @@ class Progress:
 
 
 def solve(
-    instance: Instance | Mapping[str, Any],
+    instance: Request | Instance | Mapping[str, Any],
     options: Options | Mapping[str, Any] | None = None,
     *,
     start_from: Rows | None = None,
@@ -55,6 +56,9 @@ def solve(
     called from solver threads and should return at once. `should_stop` is asked every few
     milliseconds; once it holds, the best schedule so far is returned.
     """
+    if isinstance(instance, Request):
+        options = instance.options if options is None else options
+        instance = instance.instance
     request = parse(Request, {"instance": instance, "options": options})
     return solve_request(request, start_from, frozen, on_progress, should_stop)
 
@@ -70,10 +74,12 @@ def solve_request(
 ) -> Result:
     """`solve` for a request that has been read. The last two arguments guide a workshop's solve."""
     warm_up_kind(request.instance.kind)
-    method = resolve_name(KINDS[request.instance.kind].methods[request.options.method].path)
+    entry = KINDS[request.instance.kind].methods[request.options.method]
+    method = resolve_name(entry.path)
+    is_exact = entry.is_exact or request.options.method == "cp-sat"
     run = new_run(request)
     kind, problem = run.kind, run.problem
-    earlier, to_freeze = placements_in(problem, start_from), placements_in(problem, frozen)
+    earlier, to_freeze = (placements_in(problem, r, request.instance) for r in (start_from, frozen))
     if foresight and kind.with_foresight:
         problem = kind.with_foresight(problem, foresight, to_freeze)
     keeps_rules = problem is run.problem
@@ -84,7 +90,11 @@ def solve_request(
     frozen_lots = {p.lot for p in to_freeze} & {p.lot for p in frozen_part}
 
     def result(best: Solution, bound: Score) -> Result:
-        return result_of(kind, request.instance, best, bound, frozen_lots)
+        # The search leaves a lot out for a reason. An exact model may just have run out of time.
+        is_cut_short = is_exact and bound[0] < best.score[0]
+        result = result_of(kind, request.instance, best, bound, frozen_lots, is_cut_short)
+        result._timing = Timing(run.elapsed)
+        return result
 
     def report(best: Solution, bound: Score) -> None:
         if on_progress and (best.schedule or best.score == bound):
@@ -111,8 +121,10 @@ def solve_request(
     return result(run.best, run.bound)
 
 
-def check(instance: Instance | Mapping[str, Any], schedule: Rows) -> CheckReport:
+def check(instance: Request | Instance | Mapping[str, Any], schedule: Rows) -> CheckReport:
     """Judge anyone's schedule by the rules; a row needs only `lot`, `machine` and `start`."""
+    if isinstance(instance, Request):
+        instance = instance.instance
     request = parse(CheckRequest, {"instance": instance, "schedule": schedule})
     return judge(KINDS[request.instance.kind], request.instance, request.schedule)
 
@@ -123,10 +135,12 @@ def new_run(request: Request) -> Run[Any]:
     return Run(KINDS[request.instance.kind], problem_of(request), request.options, started=started)
 
 
-def placements_in(problem: Problem, rows: Rows | None) -> Schedule:
+def placements_in(
+    problem: Problem, rows: Rows | None, instance: Instance | None = None
+) -> Schedule:
     """The rows that name a lot and a machine of the problem, in order of start."""
-    if not (rows := list(rows or ())):
+    if rows is None or not (rows := list(records_of(rows))):
         return []
-    planned = parse(EarlierSchedule, {"schedule": rows}).schedule
+    planned = parse(EarlierSchedule, {"schedule": rows}, instance).schedule
     placed, _ = placements_of(problem, sorted(planned, key=lambda row: row.start))
     return list(placed)

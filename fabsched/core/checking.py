@@ -34,7 +34,7 @@ def judge(
         valid=not violations,
         violations=violations,
         metrics=metrics_of(outcome.totals, units),
-        warnings=rounding_warnings(instance),
+        warnings=[*instance.date_warnings, *rounding_warnings(instance)],
     )
 
 

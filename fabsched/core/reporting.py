@@ -7,12 +7,12 @@ from fabsched.core.kind import Kind
 from fabsched.core.metrics import METRICS, MILLION, Totals
 from fabsched.core.objective import Score, as_number
 from fabsched.core.outcome import Operation
-from fabsched.core.problem import Problem
+from fabsched.core.problem import Problem, Schedule
 from fabsched.core.solution import Solution
 from fabsched.core.units import Units, rounding_warnings
 from fabsched.schema.fields.zones import on_clocks_of
 from fabsched.schema.instance import TIME_UNITS, BaseInstance
-from fabsched.schema.result import Metrics, Notice, Result, Row
+from fabsched.schema.result import Metrics, Notice, Result, Row, Unscheduled
 
 Instance = BaseInstance[Any, Any, Any]
 
@@ -28,6 +28,7 @@ def result_of(
     solution: Solution,
     bound: Score,
     frozen: Container[int] = (),
+    is_cut_short: bool = False,
 ) -> Result:
     """What a client gets for a valid schedule."""
     builder, outcome = solution.built, solution.outcome
@@ -44,10 +45,10 @@ def result_of(
             _row_of(instance, problem, operation, operation.lot in frozen)
             for operation in outcome.operations
         ],
-        unscheduled=list(kind.explain_unscheduled(problem, solution.schedule)),
+        unscheduled=_unscheduled(kind, problem, solution.schedule, is_cut_short),
         qualifications=list(builder.qualification_states()),
         transfers=builder.transfers(),
-        warnings=[*rounding_warnings(instance), *_ignored_dates(problem)],
+        warnings=[*instance.date_warnings, *rounding_warnings(instance), *_ignored_dates(problem)],
     )
 
 
@@ -60,6 +61,15 @@ def metrics_of(totals: Totals, units: Units) -> Metrics:
             for (name, metric), total in pairs
         }
     )
+
+
+def _unscheduled(
+    kind: Kind[Any], problem: Problem, schedule: Schedule, is_cut_short: bool
+) -> list[Unscheduled]:
+    """The schedule of a solve that was cut short does not explain why a lot is left out."""
+    placed = {problem.lots[placement.lot].id for placement in schedule}
+    reasons = kind.explain_unscheduled(problem, [] if is_cut_short else schedule)
+    return [reason for reason in reasons if reason.lot not in placed]
 
 
 def _ignored_dates(problem: Problem) -> Iterator[Notice]:

@@ -4,8 +4,11 @@ from datetime import datetime, timedelta, tzinfo
 from typing import Any
 
 from fabsched.errors import Path, quoted
+from fabsched.schema.doubtful_dates import DoubtfulDates
 from fabsched.schema.fields import read_in_zone, read_timestamp, refuse, zone_named
 from fabsched.schema.fields.amounts import DECIMAL_NUMBER
+from fabsched.schema.frames import is_empty_cell
+from fabsched.schema.result import Notice
 
 # The fields that may hold a clock time. True means that one before the origin is taken as 0.
 POINTS: dict[str, Any] = {
@@ -26,8 +29,10 @@ def is_clock_time(value: Any) -> bool:
     return is_text or isinstance(value, datetime)
 
 
-def with_numbers_for_clock_times(instance: dict[str, Any], unit: timedelta) -> dict[str, Any]:
-    """A copy of the document. What is wrong with anything else is left for its field to report."""
+def with_numbers_for_clock_times(
+    instance: dict[str, Any], unit: timedelta
+) -> tuple[dict[str, Any], list[Notice]]:
+    """A copy of the document, and warnings. Any other fault is left for its field to report."""
     try:
         zone = None if instance.get("timezone") is None else zone_named(instance["timezone"])
     except ValueError as error:
@@ -39,22 +44,33 @@ def with_numbers_for_clock_times(instance: dict[str, Any], unit: timedelta) -> d
     converter = _Converter(origin, zone, unit)
     converted = converter.convert(instance, POINTS, ())
     refuse(converter.faults)
-    return converted | {"origin": origin}
+    return converted | {"origin": origin}, list(converter.doubts.warnings())
+
+
+def rows_with_numbers(rows: Any, origin: datetime | None, zone: str | None, unit: timedelta) -> Any:
+    """The rows of a schedule, whose `start` and `end` may be clock times too."""
+    converter = _Converter(origin, zone_named(zone) if zone else None, unit)
+    converted = converter.convert({"rows": rows}, {"rows": {"start": False, "end": False}}, ())
+    refuse((path[1:], detail) for path, detail in converter.faults)
+    return converted["rows"]
 
 
 class _Converter:
     def __init__(self, origin: datetime | None, zone: tzinfo | None, unit: timedelta) -> None:
         self._origin, self._zone, self._unit = origin, zone, unit
         self.faults: list[tuple[Path, str]] = []
+        self.doubts = DoubtfulDates(origin)
 
     def convert(self, given: dict[str, Any], points: dict[str, Any], path: Path) -> dict[str, Any]:
         changes: dict[str, Any] = {}
         for name, inner in points.items():
             if (value := given.get(name)) is None or type(value) in (int, float):
                 continue
-            if not isinstance(inner, dict):
+            if is_empty_cell(value):
+                changes[name] = None
+            elif not isinstance(inner, dict):
                 try:
-                    changes |= self._read(given, name, inner)
+                    changes |= self._read(given, (*path, name), inner)
                 except ValueError as error:
                     self.faults.append(((*path, name), str(error)))
             elif isinstance(value, list | tuple) and set(map(type, value)) != {str}:
@@ -66,12 +82,12 @@ class _Converter:
                 ]
         return given | changes if changes else given
 
-    def _read(self, given: dict[str, Any], name: str, starts_at_zero: bool) -> dict[str, Any]:
-        value = given[name]
+    def _read(self, given: dict[str, Any], path: Path, starts_at_zero: bool) -> dict[str, Any]:
+        value = given[name := str(path[-1])]
         if name == "last_start_at":
             if given.get("idle_time") is not None:
                 raise ValueError("says what idle_time says; give only one of them")
-            if (time := self._from_origin(value)) > 0:
+            if (time := self._from_origin(path, value)) > 0:
                 raise ValueError("is after the origin")
             return {"idle_time": -time, "last_start_at": None}
         if not is_clock_time(value):
@@ -81,12 +97,13 @@ class _Converter:
         except ValueError:
             examples = "a number such as 1200 or 7.5, nor a timestamp such as 2026-03-01T06:00:00Z"
             raise ValueError(f"{quoted(value)} is not {examples}") from None
-        if (time := self._from_origin(value)) < 0 and name == "horizon":
+        if (time := self._from_origin(path, value)) < 0 and name == "horizon":
             raise ValueError("is before the origin")
         return {name: max(time, 0) if starts_at_zero else time}
 
-    def _from_origin(self, value: Any) -> float:
+    def _from_origin(self, path: Path, value: Any) -> float:
         instant = read_in_zone(value, self._zone)
         if self._origin is None:
             raise ValueError("is a clock time, so the instance needs an origin")
+        self.doubts.note(path, value, instant)
         return round((instant - self._origin) / self._unit, 3)

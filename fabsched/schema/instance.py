@@ -5,7 +5,7 @@ from collections.abc import Collection, Iterator, Sequence
 from datetime import timedelta
 from typing import Annotated, Any, Generic, Literal, Self, TypeVar
 
-from pydantic import BeforeValidator, Field, model_validator
+from pydantic import BeforeValidator, Field, ModelWrapValidatorHandler, PrivateAttr, model_validator
 
 from fabsched.errors import Path, quoted, unknown
 from fabsched.schema.clock_times import with_numbers_for_clock_times
@@ -23,6 +23,8 @@ from fabsched.schema.fields import (
     keyword,
     refuse,
 )
+from fabsched.schema.frames import records_of
+from fabsched.schema.result import Notice
 
 MOST_LOTS = 20_000
 MOST_MACHINES = 500
@@ -126,6 +128,13 @@ class BaseInstance(Model, Generic[FamilyT, MachineT, LotT]):
     machines: list[MachineT] = Field(max_length=MOST_MACHINES)
     lots: list[LotT] = Field([], max_length=MOST_LOTS)
 
+    _date_warnings: list[Notice] = PrivateAttr([])
+
+    @property
+    def date_warnings(self) -> list[Notice]:
+        """On how its clock times were written. A dump of it has numbers, and so loses these."""
+        return self._date_warnings
+
     @abstractmethod
     def all_lots(self) -> list[LotT]:
         """The listed lots, then those that `lot_count` stands for."""
@@ -145,16 +154,20 @@ class BaseInstance(Model, Generic[FamilyT, MachineT, LotT]):
             for number in range(1, family.lot_count + 1):
                 yield f"{family.id}#{number}", family.id
 
-    @model_validator(mode="before")
+    @model_validator(mode="wrap")
     @classmethod
-    def _read_clock_times(cls, given: Any) -> Any:
+    def _read_clock_times(cls, given: Any, read: ModelWrapValidatorHandler[Self]) -> Self:
         if not isinstance(given, dict):
-            return given
+            return read(given)
         try:
             unit = _read_time_unit(given.get("time_unit") or "minutes")
         except ValueError as error:
             refuse([(("time_unit",), str(error))])
-        return with_numbers_for_clock_times(given, TIME_UNITS[unit])
+        plain = {name: records_of(value) for name, value in given.items()}
+        document, warnings = with_numbers_for_clock_times(plain, TIME_UNITS[unit])
+        instance = read(document)
+        instance._date_warnings = warnings
+        return instance
 
     @model_validator(mode="after")
     def _check_names(self) -> Self:

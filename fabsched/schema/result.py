@@ -1,9 +1,12 @@
 """What a solve or a check gives back, in the instance's own units and names."""
 
+from dataclasses import dataclass, field
 from datetime import datetime
 from typing import Any, Literal
 
-from pydantic import BaseModel, ConfigDict, Field
+from pydantic import BaseModel, ConfigDict, Field, PrivateAttr
+
+from fabsched.schema.gantt import gantt_html
 
 Number = int | float
 
@@ -100,6 +103,13 @@ class Violation(BaseModel):
     lot: str
 
 
+@dataclass(frozen=True)
+class Timing:
+    """Two runs with one seed give equal results, however long each took."""
+
+    seconds: float | None = field(default=None, compare=False)
+
+
 class Result(BaseModel):
     """A checked schedule with its figures."""
 
@@ -115,6 +125,29 @@ class Result(BaseModel):
     qualifications: list[QualificationState]
     transfers: list[Transfer] | None = _omitted_when_absent("With reticles: their moves, in order")
     warnings: list[Notice]
+
+    _timing: Timing = PrivateAttr(Timing())
+
+    @property
+    def run_time(self) -> float | None:
+        """The seconds that the solve took. The JSON lacks it, so a loaded result has None."""
+        return self._timing.seconds
+
+    def to_frame(self) -> Any:
+        """The schedule as a pandas DataFrame, with a row for each scheduled lot."""
+        import pandas  # It is optional.
+
+        rows = [row.model_dump() for row in self.schedule]
+        used = {name for row in rows for name in row}
+        columns = [n for n, field in Row.model_fields.items() if n in used or field.is_required()]
+        frame = pandas.DataFrame(rows, columns=columns)
+        for name in used.intersection(("start_at", "end_at", "promised_at")):
+            # A column has one offset, so times on both sides of a clock change are given in UTC.
+            frame[name] = pandas.to_datetime(frame[name], utc=frame[name].dtype == object)
+        return frame
+
+    def _repr_html_(self) -> str:
+        return gantt_html(self)
 
 
 class CheckReport(BaseModel):

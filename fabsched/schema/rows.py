@@ -1,11 +1,13 @@
 """Rows of a schedule that comes from outside."""
 
-from typing import Annotated
+from typing import Annotated, Any
 
-from pydantic import BeforeValidator, ConfigDict, Field, WithJsonSchema
+from pydantic import ConfigDict, Field, ValidationInfo, WithJsonSchema, field_validator
 
-from fabsched.schema.fields import Id, Label, Model, Time, read_number
-from fabsched.schema.instance import MOST_LOTS
+from fabsched.schema.clock_times import rows_with_numbers
+from fabsched.schema.fields import Id, Label, Model, Point, SignedPoint, Time
+from fabsched.schema.frames import records_of
+from fabsched.schema.instance import MOST_LOTS, TIME_UNITS, BaseInstance
 
 _BatchName = Annotated[Label, WithJsonSchema({"type": ["integer", "string"]})]
 
@@ -17,9 +19,9 @@ class PlannedLot(Model):
 
     lot: Id
     machine: Id
-    start: Annotated[int | float, BeforeValidator(read_number)]
+    start: SignedPoint
     family: Id | None = None
-    end: Time | None = None
+    end: Point | None = None
     setup_time: Time | None = None
     qual_run_time: Time | None = None
     tardiness: Time | None = None
@@ -30,7 +32,18 @@ class PlannedLot(Model):
 PlannedLots = Annotated[list[PlannedLot], Field(max_length=MOST_LOTS)]
 
 
+def readable_rows(rows: Any, instance: BaseInstance[Any, Any, Any]) -> Any:
+    """Rows from a DataFrame or with clock times, as `PlannedLots` takes them."""
+    unit = TIME_UNITS[instance.time_unit]
+    return rows_with_numbers(records_of(rows), instance.origin, instance.timezone, unit)
+
+
 class EarlierSchedule(Model):
-    """Rows for a solve to start from, or to keep frozen."""
+    """Rows for a solve to start from, or to keep frozen. Their instance is the context."""
 
     schedule: PlannedLots
+
+    @field_validator("schedule", mode="before")
+    @classmethod
+    def _read_clock_times(cls, rows: Any, info: ValidationInfo) -> Any:
+        return readable_rows(rows, info.context) if info.context else rows

@@ -11,6 +11,7 @@ from fabsched.api.kinds import KINDS
 from fabsched.core.kind import Kind
 from fabsched.core.workshop import PairState
 from fabsched.lithography.instance import Reticle
+from fabsched.schema.fields import zone_named
 from fabsched.schema.instance import Family, Machine
 from fabsched.workshops.definition import Definition
 from fabsched.workshops.state import State
@@ -74,7 +75,7 @@ class Workshop(BaseModel):
     @property
     def zone(self) -> ZoneInfo:
         """Where timestamps with no offset are read."""
-        return ZoneInfo(self.definition.timezone)
+        return zone_named(self.definition.timezone)
 
     @property
     def time_unit(self) -> str:

@@ -74,7 +74,7 @@ def nested(depth):
         ("release", -1, "must not be negative"),
         ("release", "1,5", "is not a number"),
         ("release", True, "must be a number"),
-        ("release", float("nan"), "NaN"),
+        ("release", float("inf"), "too large"),
         ("release", 10**12 + 1, "too large"),
         ("weight", "1e999", "too large"),
         ("processing_time", 0, "above 0"),

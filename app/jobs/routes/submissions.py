@@ -12,8 +12,10 @@ async def read_submission(content_type: str, raw: bytes) -> tuple[Request, list[
     """The request, and the warnings from reading it. Many clients send a generic media type."""
     media_type = content_type.partition(";")[0].strip().lower()
     if media_type == XLSX or looks_like_workbook(raw):
-        return await WORKBOOKS.run(lambda: _read_workbook(raw))
-    return await JSON_BODIES.run(lambda: parse(Request, read_json(raw))), []
+        request, warnings = await WORKBOOKS.run(lambda: _read_workbook(raw))
+    else:
+        request, warnings = await JSON_BODIES.run(lambda: parse(Request, read_json(raw))), []
+    return request, [*warnings, *request.instance.date_warnings]
 
 
 def _read_workbook(raw: bytes) -> tuple[Request, list[Notice]]:

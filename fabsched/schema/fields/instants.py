@@ -6,6 +6,8 @@ from typing import Annotated, Any
 
 from pydantic import BeforeValidator
 
+from fabsched.schema.frames import is_empty_cell
+
 # `datetime.fromisoformat` takes any character after the date, and skips text before the offset.
 _TIMESTAMP = re.compile(
     r"""
@@ -27,7 +29,7 @@ _NOT_A_TIMESTAMP = "must be a timestamp such as 2026-03-01T06:00:00Z"
 
 def read_timestamp(value: Any) -> datetime:
     """With a fixed offset or none: sums in a zone that changes its clocks would go wrong."""
-    if isinstance(value, datetime):
+    if isinstance(value, datetime) and not is_empty_cell(value):
         offset = value.utcoffset()
         return value if offset is None else value.replace(tzinfo=timezone(offset), fold=0)
     if not (isinstance(value, str) and (parts := _TIMESTAMP.fullmatch(value.strip().upper()))):
@@ -36,6 +38,12 @@ def read_timestamp(value: Any) -> datetime:
         return datetime.combine(date.fromisoformat(parts["date"]), _time_of_day(parts))
     except ValueError:
         raise ValueError(_NOT_A_TIMESTAMP) from None
+
+
+def is_bare_date(value: Any) -> bool:
+    """Whether it is written as a date with no time of day."""
+    parts = isinstance(value, str) and _TIMESTAMP.fullmatch(value.strip().upper())
+    return bool(parts and not parts["hour"])
 
 
 def _time_of_day(parts: re.Match[str]) -> time:

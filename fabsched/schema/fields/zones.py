@@ -2,8 +2,9 @@
 
 from datetime import datetime, tzinfo
 from functools import cache
+from importlib.resources import files
 from typing import Annotated, Any
-from zoneinfo import ZoneInfo, available_timezones
+from zoneinfo import ZoneInfo
 
 from pydantic import AfterValidator
 
@@ -16,7 +17,7 @@ def zone_named(name: Any) -> ZoneInfo:
     """From an IANA name in any letter case; raises ValueError with the nearest name."""
     if (folded := str(name).strip().casefold()) not in _zones():
         raise ValueError(unknown("timezone", str(name), _zones().values()))
-    return ZoneInfo(_zones()[folded])
+    return _pinned_zone(_zones()[folded])
 
 
 def read_in_zone(value: Any, zone: tzinfo | None) -> datetime:
@@ -45,7 +46,14 @@ def on_clocks_of(zone: str | None, instant: datetime) -> datetime:
 
 @cache
 def _zones() -> dict[str, str]:
-    return {name.casefold(): name for name in available_timezones() - {"localtime"}}
+    return {name.casefold(): name for name in (files("tzdata") / "zones").read_text().split()}
+
+
+@cache
+def _pinned_zone(name: str) -> ZoneInfo:
+    """From the tzdata package. `ZoneInfo(name)` prefers the host's rules, so hosts could differ."""
+    with (files("tzdata.zoneinfo") / name).open("rb") as file:
+        return ZoneInfo.from_file(file, key=name)
 
 
 ZoneName = Annotated[Label, AfterValidator(lambda name: zone_named(name).key)]

@@ -1,5 +1,7 @@
 import pytest
 
+import fabsched
+from fabsched.lithography.generate import malapert_nattaf
 from tests.fabsched.bays import bay, lot, result_for
 
 LOTS = [lot("x", release=4), lot("y", "b")]
@@ -36,3 +38,9 @@ def test_a_long_list_of_machines_is_cut_short():
     machines = [{"id": f"m{number}", **WITHDRAWN} for number in range(5)]
     [left_out] = result_for(bay(lots=[lot()], machines=machines), {}).unscheduled
     assert "m0, m1, m2 and 2 more" in left_out.reason
+
+
+def test_a_model_that_ran_out_of_time_blames_no_qualification():
+    request = malapert_nattaf(200, 6, 10, 1, 1)
+    result = fabsched.solve(request["instance"], {"method": "cp-sat", "time_limit": 0.05})
+    assert {left_out.code for left_out in result.unscheduled} == {"not_placed"}
