@@ -14,6 +14,7 @@ import pytest
 import fabsched
 from tests.app.harness import EXAMPLES, ROOT, START_PATIENCE, environment, eventually
 from tests.support.examples import QUAL_RUNS
+from tests.support.programs import system_program
 from tests.support.runs import run_of
 
 README = ROOT / "README.md"
@@ -47,6 +48,8 @@ def clone(tmp_path_factory):
 
 
 def shell(script, folder):
+    for program in {"curl", "make"}.intersection(script.split()):
+        system_program(program)
     variables = environment(no_proxy="127.0.0.1", PATH=f"{folder}/.venv/bin:{os.environ['PATH']}")
     return subprocess.check_output(["bash", "-ec", script], cwd=folder, env=variables, text=True)
 
@@ -54,6 +57,7 @@ def shell(script, folder):
 @pytest.fixture(scope="module")
 def url(clone):
     """The service that the README's first command starts, once it has solved its example."""
+    system_program("make")
     run = blocks(README, "sh")[0].splitlines()[0]
     log = clone / "log"
     with log.open("w") as output:

@@ -17,7 +17,7 @@ from app.jobs.routes.examples import REQUEST
 ROOT = Path(__file__).parents[2]
 EXAMPLES = ROOT / "examples"
 FABSCHED = str(Path(sys.executable).with_name("fabsched"))
-# The first start on a machine compiles the solvers.
+# The first start on a machine compiles the solvers, and a busy machine is slow even to import.
 START_PATIENCE = 300
 
 QUICK = REQUEST | {"options": {"method": "search", "iterations": 1000}}
@@ -155,7 +155,7 @@ def serving(folder, *, settings=None, workers=1, program=FABSCHED, **variables):
             assert process.poll() is None, log.read_text()
             return re.search(r"serving on (\S+) ", log.read_text())
 
-        with Service(eventually(announced_url)[1], process, settings) as service:
+        with Service(eventually(announced_url, START_PATIENCE)[1], process, settings) as service:
             if workers:
                 eventually(service.is_ready, START_PATIENCE)
             yield service

@@ -1,4 +1,4 @@
-"""Servers that come from the system's packages."""
+"""Programs that come from the system's packages."""
 
 import os
 import shutil
@@ -6,9 +6,10 @@ import shutil
 import pytest
 
 
-def system_program(name, folders=("/usr/sbin",)):
+def system_program(name, folders=("/usr/sbin",), other_names=()):
     """Its path, on the PATH or in those folders. If none, the test skips, or fails in CI."""
-    path = shutil.which(name) or shutil.which(name, path=os.pathsep.join(map(str, folders)))
+    places = os.pathsep.join([os.environ.get("PATH", ""), *map(str, folders)])
+    path = next(filter(None, (shutil.which(n, path=places) for n in (name, *other_names))), None)
     if path is None:
         give_up = pytest.fail if os.environ.get("CI") else pytest.skip
         give_up(f"{name} is not installed; .ci/run installs it")

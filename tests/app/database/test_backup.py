@@ -20,6 +20,7 @@ from tests.app.in_process import api_client
 from tests.app.shopfloor import arrival, definition, minute
 from tests.app.workshops.solving import solve
 from tests.support.postgres import postgres_programs
+from tests.support.programs import system_program
 
 
 def documented_commands(heading):
@@ -49,6 +50,7 @@ def test_a_live_database_is_restored_whole_and_works_on(heading, tmp_path, idle_
     folder = tmp_path / ".fabsched"
     folder.mkdir()
     if heading == "SQLite":
+        system_program("sqlite3")
         old_url = new_url = embedded_url(folder)
     else:
         old_url, new_url = (request.getfixturevalue("new_postgres_url")() for _ in range(2))

@@ -1,9 +1,10 @@
 """The system's Chromium, headless."""
 
-import shutil
 from contextlib import contextmanager
 
 from playwright.sync_api import sync_playwright
+
+from tests.support.programs import system_program
 
 WINDOW = {"width": 1440, "height": 1000}
 OFFLINE = "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1"
@@ -11,7 +12,6 @@ OFFLINE = "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1"
 
 @contextmanager
 def chromium():
-    program = next(filter(None, map(shutil.which, ["chromium", "chromium-browser"])), None)
-    assert program, "the page's tests need Chromium on the PATH: apt-get install chromium"
+    program = system_program("chromium", other_names=["chromium-browser"])
     with sync_playwright() as playwright:
         yield playwright.chromium.launch(executable_path=program, args=[OFFLINE])
