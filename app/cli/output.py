@@ -5,6 +5,7 @@ from pathlib import Path
 from app.cli.destinations import check_destination, write_file
 from app.cli.streams import blaming, fail
 from fabsched import Result
+from fabsched.api.kinds import Instance
 
 FLAG = "--output"
 
@@ -16,7 +17,7 @@ def check_output(path: Path, source: str) -> None:
     check_destination(FLAG, path, source)
 
 
-def write_output(path: Path, result: Result) -> None:
+def write_output(path: Path, result: Result, instance: Instance) -> None:
     """The file's ending decides its format."""
     from app.spreadsheets import result_csv, result_workbook  # Slow to load.
 
@@ -25,7 +26,9 @@ def write_output(path: Path, result: Result) -> None:
             case ".csv":
                 content = result_csv(result.model_dump(mode="json")).encode()
             case ".xlsx":
-                content = result_workbook(result.model_dump(mode="json"))
+                content = result_workbook(
+                    result.model_dump(mode="json"), instance.model_dump(mode="json")
+                )
             case _:
                 content = f"{result.model_dump_json()}\n".encode()
     write_file(FLAG, path, content)

@@ -1,26 +1,44 @@
 """A result or a plan as a file for a spreadsheet program."""
 
 import re
-from typing import Annotated, Any, Literal
+from collections.abc import Callable
+from contextlib import suppress
+from typing import Annotated, Literal
 from urllib.parse import quote
 
 from fastapi import Query, Response
 from pydantic import BeforeValidator
 
+from app.jobs.models import Job
 from app.spreadsheets import XLSX, result_csv, result_workbook
+from app.web.setting import Setting
+from fabsched import InputError
+from fabsched.schema.reading import Document
 
 # Not in the document: a generated client would offer it, and then read the file as JSON.
 Format = Annotated[
     Literal["json", "csv", "xlsx"], BeforeValidator(str.lower), Query(include_in_schema=False)
 ]
+LONGEST_LABEL = 50  # characters of a job's name in a file's
 
 
-def download(result: dict[str, Any], name: str, format: str) -> Response:
-    """`format` is csv or xlsx, and ends the file's name."""
-    headers = _attachment(f"{name}.{format}")
-    if format == "csv":
-        return Response(result_csv(result), headers=headers, media_type="text/csv")
-    return Response(result_workbook(result), headers=headers, media_type=XLSX)
+def csv_download(result: Document, name: str) -> Response:
+    return Response(result_csv(result), headers=_attachment(f"{name}.csv"), media_type="text/csv")
+
+
+def workbook_download(result: Document, name: str, setting: Callable[[], Setting]) -> Response:
+    instance = None
+    with suppress(InputError):  # A request that only an earlier release took keeps its workbook.
+        solved = setting()
+        instance = solved.instance | {"timezone": solved.timezone}
+    content = result_workbook(result, instance)
+    return Response(content, headers=_attachment(f"{name}.xlsx"), media_type=XLSX)
+
+
+def workbook_name(job: Job) -> str:
+    """Such as schedule-Night-shift-2026-03-02-3a2ec3b6. It ends in the start of the job's id."""
+    words = re.findall(r"\w+", (job.name or job.workshop or "")[:LONGEST_LABEL])
+    return "-".join(["schedule", *words, f"{job.created_at:%Y-%m-%d}", job.id[:8]])
 
 
 def _attachment(file_name: str) -> dict[str, str]:

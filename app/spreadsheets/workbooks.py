@@ -67,7 +67,7 @@ def workbook_bytes(sheets: Mapping[str, Sheet], is_text: Callable[[str], bool]) 
         sheet.freeze_panes = "A2"
         for index, heading in enumerate(header):
             column = sheet.column_dimensions[get_column_letter(index + 1)]
-            widest = max(len(str(row[index])) for row in [header, *rows[:100]])
+            widest = max(_width(row[index]) for row in [header, *rows[:100]])
             column.width = min(widest + 3, 50)
             column.number_format = "@" if is_text(heading) else "General"
         headings = [_written(sheet, heading, is_text=False) for heading in header]
@@ -81,7 +81,15 @@ def workbook_bytes(sheets: Mapping[str, Sheet], is_text: Callable[[str], bool]) 
     return content.getvalue()
 
 
+def _width(value: object) -> int:
+    return len(f"{value.number} unit" if isinstance(value, Formatted) else str(value))
+
+
 def _written(sheet: Any, value: object, is_text: bool) -> Any:
+    if isinstance(value, Formatted):
+        cell = WriteOnlyCell(sheet, value.number)
+        cell.number_format = value.format
+        return cell
     if not isinstance(value, str):
         return value
     cell = WriteOnlyCell(sheet, value)

@@ -24,6 +24,7 @@ class Setting(BaseModel):
     timezone: str | None = None  # The viewer's own, unless the instance or workshop names one.
     machines: list[str]  # Those of a workshop that the instance lacks are down.
     running: dict[str, list[str]] = {}  # By machine, the lots that it has at time 0.
+    unplanned: list[str] = []  # A workshop's waiting lots that the instance lacks.
 
     @classmethod
     def of(cls, instance: Instance, options: Options) -> "Setting":

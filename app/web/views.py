@@ -13,16 +13,13 @@ from app.web.examples import ExampleName, example
 from app.web.floor import Floor, whole_floor
 from app.web.plan_notes import notes_of
 from app.web.setting import Setting
-from app.workshops.definitions import definition_of_job, definition_of_plan
+from app.web.solved import setting_of_job, setting_of_plan
+from app.workshops.definitions import definition_of_plan
 from app.workshops.log.recent_warnings import RecentWarning, warnings_since
 from app.workshops.planning.unsolved import following_events
 from app.workshops.routes.instants import instant_of
 from app.workshops.routes.viewing import CurrentView
-from fabsched import Request
-from fabsched.schema.reading import Document, parse, read_json
-from fabsched.workshops import State, Workshop, instance_at
-from fabsched.workshops.planning.replanning import with_options
-from fabsched.workshops.planning.what_if import supposed_state
+from fabsched.schema.reading import Document
 
 router = APIRouter(prefix="/page", include_in_schema=False)
 
@@ -73,20 +70,7 @@ def view_job(job: TheJob, backend: TheBackend) -> JobView:
 
 @router.get("/jobs/{id}/setting")
 def job_setting(job: TheJob, backend: TheBackend) -> Setting:
-    if job.workshop is None:
-        request = parse(Request, read_json(backend.jobs.request_json(job.id).encode()))
-        return Setting.of(request.instance, request.options)
-    workshop, defined_at = definition_of_job(backend.database, job.workshop, job.id)
-    what_if = backend.what_ifs.get(job.id)
-    at = what_if.at if what_if else backend.solves.instant(job.id)
-    state = backend.workshops.state_at(job.workshop, at)
-    if what_if:
-        state = supposed_state(workshop, state, what_if)
-        workshop = with_options(workshop, what_if.options)
-    setting = _setting_at(workshop, state, at)
-    if job.started_at and job.started_at < defined_at:
-        setting.objective = []  # It may have had another, so its levels go unnamed.
-    return setting
+    return setting_of_job(backend, job)
 
 
 @router.get("/workshops")
@@ -142,8 +126,7 @@ def workshop_setting(
     version: Annotated[int | None, Query(ge=1, lt=10**9)] = None,
 ) -> Setting:
     workshop = definition_of_plan(backend.database, workshop_id, version).workshop
-    instant = instant_of(at, "/query/at", workshop)
-    return _setting_at(workshop, backend.workshops.state_at(workshop_id, instant), instant)
+    return setting_of_plan(backend, workshop_id, version, instant_of(at, "/query/at", workshop))
 
 
 def _earliest(*instants: datetime | None) -> datetime | None:
@@ -154,15 +137,3 @@ def _thinned(steps: list[JobProgress]) -> list[JobProgress]:
     """Those that moved the score or the bound, or a share of them, and the last."""
     moves = [next(same) for _, same in groupby(steps, lambda s: (s.score, s.lower_bound))]
     return moves[:: len(moves) // MOST_STEPS + 1] + steps[-1:]
-
-
-def _setting_at(workshop: Workshop, state: State, at: datetime) -> Setting:
-    definition = workshop.definition
-    setting = Setting.of(instance_at(workshop, state, at), definition.options)
-    if "timezone" in definition.model_fields_set:
-        setting.timezone = definition.timezone
-    setting.machines = list(workshop.machines)
-    for lot, visit in state.running.items():
-        if visit.machine in workshop.machines:
-            setting.running.setdefault(visit.machine, []).append(lot)
-    return setting

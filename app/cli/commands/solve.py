@@ -64,7 +64,7 @@ def solve(
         result = live.run()
     try:
         if output:
-            write_output(output, result)
+            write_output(output, result, request.instance)
         if html:
             write_chart(html, request, result)
     finally:  # A full disk must not cost the result.

@@ -11,7 +11,7 @@ from fastapi.responses import StreamingResponse
 import fabsched
 from app.http.bodies import receive
 from app.http.dependencies import NO_NUL, TheBackend, TheJob, TheWatcher
-from app.http.downloads import Format, download
+from app.http.downloads import Format, csv_download, workbook_download, workbook_name
 from app.http.json_text import JsonText
 from app.http.openapi import (
     JOB_LINKS,
@@ -29,6 +29,7 @@ from app.jobs.routes import examples
 from app.jobs.routes.event_stream import stream_events
 from app.jobs.routes.submissions import read_submission
 from app.jobs.store import KeyReused, QueueFull
+from app.web.solved import setting_of_job
 from fabsched import Fault
 
 log = logging.getLogger(__name__)
@@ -138,7 +139,10 @@ def get_result(job: TheJob, backend: TheBackend, format: Format = "json") -> Res
         raise Refusal(409, f"the job is {job.status} and has no schedule yet", headers=RETRY_SOON)
     if format == "json":
         return JsonText(document)
-    return download(json.loads(document), f"schedule-{job.id}", format)
+    result = json.loads(document)
+    if format == "csv":
+        return csv_download(result, f"schedule-{job.id}")
+    return workbook_download(result, workbook_name(job), lambda: setting_of_job(backend, job))
 
 
 @router.get(

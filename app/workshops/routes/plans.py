@@ -1,6 +1,7 @@
 """/v1/workshops: solves and the plans that they give."""
 
 import json
+from datetime import datetime
 from functools import partial
 from typing import Annotated
 
@@ -11,12 +12,13 @@ from app.backend import Backend
 from app.http import slots
 from app.http.bodies import digest_body
 from app.http.dependencies import TheBackend, TheWatcher, WorkshopId
-from app.http.downloads import Format, download
+from app.http.downloads import Format, csv_download, workbook_download
 from app.http.json_text import JsonText
 from app.http.openapi import JOB_LINKS, json_body, json_content, workshop_problems
 from app.http.problems import Refusal
 from app.jobs.models import Job
 from app.jobs.routes import jobs
+from app.web.solved import setting_of_plan
 from app.workshops.models import PlanPage, SolveRequest
 from app.workshops.routes import examples
 from app.workshops.routes.instants import instant_or_now
@@ -116,4 +118,9 @@ def _plan(backend: Backend, workshop_id: str, version: int | None, format: str) 
     if format == "json":
         return JsonText(document)
     plan = json.loads(document)
-    return download(plan, f"plan-{workshop_id}-{plan['version']}", format)
+    name = f"plan-{workshop_id}-{plan['version']}"
+    if format == "csv":
+        return csv_download(plan, name)
+    at = datetime.fromisoformat(plan["at"])
+    setting = partial(setting_of_plan, backend, workshop_id, plan["version"], at)
+    return workbook_download(plan, name, setting)

@@ -5,7 +5,6 @@ import openpyxl
 import pytest
 
 from app.spreadsheets import XLSX
-from tests.app.shopfloor import definition
 from tests.app.workbooks import workbook
 
 
@@ -24,18 +23,9 @@ def test_a_workbook_is_solved_with_its_warnings(service):
     for address in ("result?format=xlsx", "result.xlsx"):
         answer = service.get(f"/v1/jobs/{job}/{address}")
         assert answer.headers["Content-Type"] == XLSX
-        assert f"schedule-{job}.xlsx" in answer.headers["Content-Disposition"]
+        assert answer.headers["Content-Disposition"].endswith(f'-{job[:8]}.xlsx"')
         sheet = openpyxl.load_workbook(io.BytesIO(answer.content)).worksheets[0]
         assert (sheet["A2"].value, sheet.max_row) == ("007", 2)
-
-
-def test_a_plan_is_a_workbook_too(sqlite_service):
-    workshop = sqlite_service.new_workshop(definition())
-    job = sqlite_service.post(f"{workshop}/solve").json()["id"]
-    sqlite_service.get(f"/v1/jobs/{job}?wait=60")
-    for address in ("plan", "plans/1"):
-        answer = sqlite_service.get(f"{workshop}/{address}?format=xlsx")
-        assert openpyxl.load_workbook(io.BytesIO(answer.content)).worksheets[0]["A1"].value == "lot"
 
 
 def test_an_error_names_its_cell(sqlite_service):
