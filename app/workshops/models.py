@@ -87,7 +87,7 @@ class WhatIfRequest(SolveRequest):
 
 
 class InstanceDocument(RootModel[Instance]):
-    """A workshop's state at an instant, fit to be a job's `instance`."""
+    """The machines, families and lots to schedule, of either kind."""
 
 
 class PlanPage(BaseModel):

@@ -125,13 +125,10 @@ async def get_job(
 
 @router.get(
     "/{id}/result",
-    responses={
-        200: json_content(fabsched.Result, examples.RESULT, CSV | WORKBOOK),
-        **problems(404, 409, 422),
-    },
+    responses={200: json_content(fabsched.Result, examples.RESULT), **problems(404, 409, 422)},
 )
 def get_result(job: TheJob, backend: TheBackend, format: Format = "json") -> Response:
-    """Fetch the result, or the best so far. `?format=csv` gives CSV, and `xlsx` a workbook."""
+    """Fetch the result, or the best so far. `?format=csv` or `xlsx` is as `.csv` or `.xlsx`."""
     document = backend.jobs.result_json(job.id)
     if document is None:
         if job.status.is_final:

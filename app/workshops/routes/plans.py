@@ -14,7 +14,7 @@ from app.http.bodies import digest_body
 from app.http.dependencies import TheBackend, TheWatcher, WorkshopId
 from app.http.downloads import Format, csv_download, workbook_download
 from app.http.json_text import JsonText
-from app.http.openapi import JOB_LINKS, json_body, json_content, workshop_problems
+from app.http.openapi import JOB_LINKS, WORKBOOK, json_body, json_content, workshop_problems
 from app.http.problems import Refusal
 from app.jobs.models import Job
 from app.jobs.routes import jobs
@@ -30,6 +30,8 @@ router = APIRouter(
 )
 
 A_PLAN = json_content(Plan, examples.PLAN)
+
+Version = Annotated[int, Path(ge=1, lt=10**9, description="Plans count from 1.")]
 
 
 @router.post(
@@ -62,7 +64,7 @@ async def get_plan(
     ] = 0,
     format: Format = "json",
 ) -> Response:
-    """Fetch the current plan, or wait for a newer one. `?format=csv` or `xlsx` gives a file."""
+    """Fetch the plan, or wait for a newer one. `?format=csv` or `xlsx` is as `.csv` or `.xlsx`."""
     if after is not None or wait:
         seconds = 0 if request.method == "HEAD" else min(wait, jobs.MAX_WAIT)
         is_there = await watcher.wait_for_plan(workshop_id, after or 0, seconds)
@@ -70,6 +72,18 @@ async def get_plan(
         if not (is_there and await request.state.is_still_allowed()):
             return Response(status_code=204)
     return await run_in_threadpool(_plan, backend, workshop_id, None, format)
+
+
+@router.get("/plan.csv", response_class=Response, responses={200: {"content": jobs.CSV}})
+def get_plan_csv(workshop_id: WorkshopId, backend: TheBackend) -> Response:
+    """Fetch the current plan as CSV, with one line for each lot."""
+    return _plan(backend, workshop_id, None, "csv")
+
+
+@router.get("/plan.xlsx", response_class=Response, responses={200: {"content": WORKBOOK}})
+def get_plan_xlsx(workshop_id: WorkshopId, backend: TheBackend) -> Response:
+    """Fetch the current plan as an Excel workbook."""
+    return _plan(backend, workshop_id, None, "xlsx")
 
 
 @router.get("/plans", responses={200: json_content(PlanPage, examples.PLANS)})
@@ -87,14 +101,30 @@ def list_plans(
     return JsonText(page.model_dump_json())
 
 
+@router.get("/plans/{version}.csv", response_class=Response, responses={200: {"content": jobs.CSV}})
+def get_plan_version_csv(
+    workshop_id: WorkshopId, version: Version, backend: TheBackend
+) -> Response:
+    """Fetch one version of the plan as CSV."""
+    return _plan(backend, workshop_id, version, "csv")
+
+
+@router.get(
+    "/plans/{version}.xlsx", response_class=Response, responses={200: {"content": WORKBOOK}}
+)
+def get_plan_version_xlsx(
+    workshop_id: WorkshopId, version: Version, backend: TheBackend
+) -> Response:
+    """Fetch one version of the plan as an Excel workbook."""
+    return _plan(backend, workshop_id, version, "xlsx")
+
+
+# After the two above, whose endings it would take for a part of the version.
 @router.get("/plans/{version}", responses={200: A_PLAN})
 def get_plan_version(
-    workshop_id: WorkshopId,
-    version: Annotated[int, Path(ge=1, lt=10**9, description="Plans count from 1.")],
-    backend: TheBackend,
-    format: Format = "json",
+    workshop_id: WorkshopId, version: Version, backend: TheBackend, format: Format = "json"
 ) -> Response:
-    """Fetch one version of the plan. `?format=csv` or `xlsx` gives a file."""
+    """Fetch one version of the plan. `?format=csv` or `xlsx` is as `.csv` or `.xlsx`."""
     return _plan(backend, workshop_id, version, format)
 
 

@@ -7,7 +7,7 @@ from pydantic_core import to_json
 
 from app.http.etags import with_etag
 from app.http.json_text import JsonText
-from app.http.openapi import json_content, workshop_problems
+from app.http.openapi import ETAG, IF_NONE_MATCH, json_content, workshop_problems
 from app.workshops.models import InstanceDocument, QualificationList
 from app.workshops.routes import examples
 from app.workshops.routes.viewing import ViewAt
@@ -31,8 +31,9 @@ def get_state(view: ViewAt) -> Response:
 
 @router.get(
     "/dispatch",
+    openapi_extra={"parameters": [IF_NONE_MATCH]},
     responses={
-        200: json_content(Dispatch, examples.DISPATCH),
+        200: json_content(Dispatch, examples.DISPATCH) | ETAG,
         304: {"description": "It is still the answer whose `ETag` was sent as `If-None-Match`."},
     },
 )

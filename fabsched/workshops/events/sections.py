@@ -2,10 +2,10 @@
 
 from typing import Annotated, Any, Literal, Self
 
-from pydantic import BeforeValidator, Field, model_validator
+from pydantic import BeforeValidator, Field, WithJsonSchema, model_validator
 
 from fabsched.errors import quoted
-from fabsched.schema.fields import Count, Id, Model, Time, keyword, refuse
+from fabsched.schema.fields import LONGEST_ID, Count, Id, Model, Time, keyword, refuse
 from fabsched.schema.instance import MOST_MACHINES, MOST_WINDOWS, Faults
 from fabsched.workshops.events.fields import ExpectedInstant, LocalInstant, LotFields, PlannedWindow
 
@@ -16,6 +16,9 @@ LotState = Annotated[
     BeforeValidator(keyword("state", ("waiting", "held", "running"))),
 ]
 Availability = Annotated[Literal["up", "down"], BeforeValidator(keyword("state", ("up", "down")))]
+_IdOrEmpty = Annotated[
+    Id | Literal[""], WithJsonSchema({"type": "string", "maxLength": LONGEST_ID})
+]
 
 
 class LotEntry(LotFields):
@@ -74,7 +77,7 @@ class MachineEntry(Outage):
     available_at: ExpectedInstant | None = Field(
         None, description="With `state`: it takes no lot before this, as a definition may say"
     )
-    current_family: Id | Literal[""] | None = Field(None, description="Null or empty: it has none")
+    current_family: _IdOrEmpty | None = Field(None, description="Null or empty: it has none")
     downtime: list[PlannedWindow] | None = Field(None, max_length=MOST_WINDOWS, fail_fast=True)
 
     @model_validator(mode="before")

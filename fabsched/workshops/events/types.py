@@ -44,7 +44,7 @@ def _no_boolean(value: Any) -> Any:
     return value
 
 
-_SequenceNumber = Annotated[int, BeforeValidator(_no_boolean), Field(gt=-(2**63), lt=2**63)]
+_SequenceNumber = Annotated[int, Field(gt=-(2**63), lt=2**63), BeforeValidator(_no_boolean)]
 
 
 class BaseEvent(Model):

@@ -4,7 +4,7 @@ import re
 import jsonschema_rs
 import pytest
 
-from app.http.openapi import bodies
+from app.http.openapi.traversal import bodies
 from app.jobs.routes import examples
 from fabsched.workshops.planning.what_if import WhatIfResult
 

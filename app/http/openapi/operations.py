@@ -1,37 +1,16 @@
-"""The parts of the OpenAPI document that FastAPI cannot see: raw bodies, results and problems."""
+"""What routes declare of their bodies, headers and problems."""
 
 import json
-from collections.abc import Iterator
 from http import HTTPStatus
-from typing import Any
 
 from pydantic import BaseModel
-from pydantic.json_schema import models_json_schema
 
-import fabsched
 from app.access.guard import role_needed
+from app.http.openapi.traversal import Json, bodies, ref
 from app.http.problems import PROBLEM_JSON, Problem, Refusal
 from app.spreadsheets import XLSX
-from app.workshops.models import (
-    InstanceDocument,
-    PlanPage,
-    SolveRequest,
-    WhatIfRequest,
-    WorkshopDetail,
-)
 from fabsched import Fault
-from fabsched.workshops import Definition, EventList
-from fabsched.workshops.events.sections import Sections
-from fabsched.workshops.floor.dispatch import Dispatch
-from fabsched.workshops.planning.what_if import WhatIfResult
 
-Json = dict[str, Any]
-
-DESCRIPTION = (
-    "Schedules for semiconductor workshops. Submit a job, wait for it and fetch its result. "
-    "Errors are RFC 9457 problems. Ignore response fields that you do not know: more will come."
-)
-SCHEMA_REF = "#/components/schemas/{model}"
 # FastAPI drops every null from the document, so JSON examples pass through it as text.
 _EXAMPLE_AS_TEXT = "x-example-as-text"
 
@@ -66,7 +45,21 @@ _WORKSHOP_PROBLEMS = {
     ),
 }
 
-WORKBOOK: Json = {XLSX: {"schema": {"type": "string", "format": "binary"}}}
+# Python's generator knows a file only by the second type.
+WORKBOOK: Json = {
+    media_type: {"schema": {"type": "string", "format": "binary"}}
+    for media_type in (XLSX, "application/octet-stream")
+}
+
+ETAG: Json = {
+    "headers": {"ETag": {"description": "Changes with the answer.", "schema": {"type": "string"}}}
+}
+IF_NONE_MATCH: Json = {
+    "name": "If-None-Match",
+    "in": "header",
+    "description": "The `ETag` of an earlier answer.",
+    "schema": {"type": "string"},
+}
 
 JOB_LINKS: Json = {
     "headers": {"Location": {"description": "The job's path.", "schema": {"type": "string"}}},
@@ -84,14 +77,15 @@ JOB_LINKS: Json = {
 }
 
 
-def json_content(model: type[BaseModel], example: Json, other_content: Json | None = None) -> Json:
-    as_json = {"application/json": {"schema": _ref(model), _EXAMPLE_AS_TEXT: json.dumps(example)}}
-    return {"content": as_json | (other_content or {})}
+def json_content(model: type[BaseModel], example: Json) -> Json:
+    """An answer has no other media type, or a generated client's type for it would be a union."""
+    content = {"schema": ref(model.__name__), _EXAMPLE_AS_TEXT: json.dumps(example)}
+    return {"content": {"application/json": content}}
 
 
 def json_body(model: type[BaseModel], *, required: bool = True, **examples: object) -> Json:
     named = {name: {"value": example} for name, example in examples.items()}
-    content = {"application/json": {"schema": _ref(model), "examples": named}}
+    content = {"application/json": {"schema": ref(model.__name__), "examples": named}}
     return {"requestBody": {"required": required, "content": content}}
 
 
@@ -102,7 +96,10 @@ def or_workbook(body: Json) -> Json:
 
 
 def text_content(media_type: str, example: str) -> Json:
-    return {media_type: {"schema": {"type": "string"}, "example": example}}
+    schema = {"type": "string"}
+    if media_type != "text/plain":  # Java's client parses other text as JSON, unless it is a file.
+        schema["contentMediaType"] = "application/octet-stream"
+    return {media_type: {"schema": schema, "example": example}}
 
 
 def problems(*statuses: int) -> dict[int | str, Json]:
@@ -120,53 +117,13 @@ def workshop_problems(*statuses: int) -> dict[int | str, Json]:
     return described
 
 
-def complete_document(document: Json) -> None:
-    """Add the schemas of the models that routes read and write for themselves."""
-    _, definitions = models_json_schema(
-        [
-            (fabsched.Request, "validation"),
-            (fabsched.CheckRequest, "validation"),
-            (fabsched.Result, "serialization"),
-            (fabsched.CheckReport, "serialization"),
-            (Problem, "serialization"),
-            (Definition, "validation"),
-            (EventList, "validation"),
-            (SolveRequest, "validation"),
-            (WorkshopDetail, "validation"),
-            (InstanceDocument, "validation"),
-            (PlanPage, "serialization"),
-            (Sections, "validation"),
-            (Dispatch, "serialization"),
-            (WhatIfRequest, "validation"),
-            (WhatIfResult, "serialization"),
-        ],
-        ref_template=SCHEMA_REF,
-    )
-    _fold_what_if(definitions["$defs"])
-    document["components"]["schemas"] |= definitions["$defs"]
-    _describe_access(document)
+def restore_examples(document: Json) -> None:
     for body in bodies(document):
         if _EXAMPLE_AS_TEXT in body:
             body["example"] = json.loads(body.pop(_EXAMPLE_AS_TEXT))
 
 
-def bodies(document: Json) -> Iterator[Json]:
-    """The description of each request and response body, in each media type."""
-    for path in document["paths"].values():
-        for operation in path.values():
-            for message in [operation.get("requestBody", {}), *operation["responses"].values()]:
-                yield from message.get("content", {}).values()
-
-
-def _fold_what_if(schemas: Json) -> None:
-    """Its fields become optional ones of Result, so a generated client keeps one result type."""
-    fields = schemas[fabsched.Result.__name__]["properties"]
-    for name, field in schemas.pop(WhatIfResult.__name__)["properties"].items():
-        if name not in fields:
-            fields[name] = field | {"description": f"Only in a what-if. {field['description']}"}
-
-
-def _describe_access(document: Json) -> None:
+def describe_access(document: Json) -> None:
     about = "From `fabsched keys create`. A service on loopback that has no keys needs none."
     scheme = {"type": "http", "scheme": "bearer", "description": about}
     document["components"]["securitySchemes"] = {"key": scheme}
@@ -179,11 +136,7 @@ def _describe_access(document: Json) -> None:
 
 def _problem(description: str, example: Refusal) -> Json:
     content = {
-        "schema": _ref(Problem),
+        "schema": ref(Problem.__name__),
         "example": example.problem.model_dump(exclude_defaults=True),
     }
     return {"description": description, "content": {PROBLEM_JSON: content}}
-
-
-def _ref(model: type[BaseModel]) -> Json:
-    return {"$ref": SCHEMA_REF.format(model=model.__name__)}
