@@ -8,6 +8,7 @@ from datetime import timedelta
 from sqlalchemy import ColumnElement, Connection, Engine, exc, func, select, update
 
 from app.database import clock
+from app.database.locks import lock_rows
 from app.database.postgres import Timeouts, is_lock_timeout
 from app.database.schema import jobs, workshops
 from app.jobs.endings import Crashed, Ending
@@ -40,7 +41,7 @@ class Claims:
         self._database = database
 
     def urgent(self) -> set[str]:
-        """The queued jobs to take first: a workshop is waiting for each one's plan."""
+        """The queued jobs that are workshops' solves, which have a queue of their own."""
         query = select(jobs.c.id).where(jobs.c.status == Status.QUEUED, IS_SOLVE)
         with self._database.connect() as connection:
             return set(connection.execute(query).scalars())
@@ -108,11 +109,10 @@ class Claims:
         return [job.id for job in found if not job.is_ahead and self._recover(job.id, is_expired)]
 
     def _recover(self, job_id: str, is_expired: ColumnElement[bool]) -> bool:
-        lock = update(jobs).values(lease_expires_at=None)
-        lock = lock.where(_unlocked((jobs.c.id == job_id) & is_expired))
+        is_abandoned = _unlocked((jobs.c.id == job_id) & is_expired)
         try:
             with self._database.execution_options(timeouts=_RECOVERING).begin() as connection:
-                if connection.execute(lock).rowcount == 0:
+                if not lock_rows(connection, jobs.c.status, is_abandoned):
                     return False
                 crash = Crashed("its worker stopped responding")
                 _end_try(connection, job_id, crash, _cancel_flag(connection, job_id))

@@ -6,6 +6,7 @@ from typing import Any
 from sqlalchemy import Connection, Row, func, select, update
 
 from app.database import clock
+from app.database.locks import lock_rows
 from app.database.schema import events, workshops
 from fabsched.errors import quoted
 from fabsched.workshops import Workshop
@@ -32,10 +33,9 @@ def update_row(connection: Connection, workshop_id: str, **values: object) -> No
 
 
 def lock_workshop(connection: Connection, workshop_id: str) -> Row[Any] | None:
-    """The workshop's row, held until commit. An update does this in both databases."""
-    touch = update(workshops).where(workshops.c.id == workshop_id)
-    touch = touch.values(updated_at=workshops.c.updated_at)
-    return find_row(connection, workshop_id) if connection.execute(touch).rowcount else None
+    """The workshop's row, held until commit."""
+    is_locked = lock_rows(connection, workshops.c.updated_at, workshops.c.id == workshop_id)
+    return find_row(connection, workshop_id) if is_locked else None
 
 
 def lock_existing(connection: Connection, workshop_id: str) -> Row[Any]:

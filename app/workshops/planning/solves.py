@@ -3,10 +3,11 @@
 from datetime import datetime
 from typing import Any, NamedTuple
 
-from sqlalchemy import ColumnElement, Connection, Engine, Row, Select, insert, select, update
+from sqlalchemy import ColumnElement, Connection, Engine, Row, Select, func, insert, select, update
 
 from app.database import clock
 from app.database.connections import frozen_view
+from app.database.locks import lock_rows
 from app.database.schema import jobs, plans, solves
 from app.jobs.models import Job, Status
 from app.jobs.outcomes import add_warning, end_job, result_json
@@ -46,7 +47,7 @@ class Solves:
 
     def fire_due(self) -> list[Job]:
         """Ask for one solve of each workshop whose cron is due, however many it has missed."""
-        return [job for job in map(self._fire, self._timetable.due()) if job]
+        return [job for job in map(self._fire, self._in_turn(self._timetable.due())) if job]
 
     def latest(self, workshop_id: str) -> Job | None:
         """The workshop's newest job that is not a what-if."""
@@ -66,6 +67,17 @@ class Solves:
             if (at := connection.scalar(_instant_of(job_id))) is None:
                 return None
             return situation_of(connection, job_id, workshop_id, at)
+
+    def _in_turn(self, workshop_ids: list[str]) -> list[str]:
+        """The one whose last solve is oldest comes first, so an overload costs each the same."""
+        if len(workshop_ids) < 2:
+            return workshop_ids
+        last = select(func.max(jobs.c.number)).where(IS_SOLVE)
+        with self._database.connect() as connection:
+            return sorted(
+                workshop_ids,
+                key=lambda name: connection.scalar(last.where(jobs.c.workshop == name)) or 0,
+            )
 
     def _fire(self, workshop_id: str) -> Job | None:
         """Of several workers that try, one gets the job. None waits for another's lock."""
@@ -129,7 +141,9 @@ def settle_solve(connection: Connection, job_id: str) -> None:
         result = Result.model_validate_json(document)
         if not adopt_plan(connection, job.workshop, result, solve, job.created_at):
             add_warning(connection, job_id, "superseded", "the workshop has a newer plan")
-    elif job.status == Status.QUEUED and (waiting := _waiting(connection, job.workshop, job_id)):
+    elif job.status == Status.QUEUED and (
+        waiting := _lock_waiting(connection, job.workshop, job_id)
+    ):
         _merge(connection, waiting.id, Solve(waiting.at, waiting.number), solve)
         end_job(connection, job_id, Status.CANCELLED)
 
@@ -141,7 +155,7 @@ def _instant_of(job_id: str) -> Select[Any]:
 def _request(
     connection: Connection, workshop_id: str, workshop: Workshop, at: datetime
 ) -> tuple[Job, bool]:
-    waiting = _waiting(connection, workshop_id)
+    waiting = _lock_waiting(connection, workshop_id)
     numbers = select(jobs.c.number).where(jobs.c.workshop == workshop_id, IS_SOLVE)
     if waiting and not connection.scalar(numbers.where(jobs.c.number > waiting.number).limit(1)):
         asked = Solve(at, waiting.number + 1)
@@ -156,10 +170,12 @@ def _request(
     return job, True
 
 
-def _waiting(connection: Connection, workshop_id: str, other_than: str = "") -> Row[Any] | None:
+def _lock_waiting(
+    connection: Connection, workshop_id: str, other_than: str = ""
+) -> Row[Any] | None:
     """The locked workshop's waiting solve. No worker can start it before the commit."""
     is_waiting = _is_waiting(workshop_id) & (jobs.c.id != other_than)
-    connection.execute(update(jobs).where(is_waiting).values(status=Status.QUEUED))
+    lock_rows(connection, jobs.c.status, is_waiting)
     return connection.execute(select(jobs, solves.c.at).join(solves).where(is_waiting)).first()
 
 
