@@ -1,5 +1,8 @@
 """Load and compile the solvers ahead of a solve, so that this never comes out of a time limit."""
 
+import threading
+from collections.abc import Callable
+from concurrent.futures import Future
 from functools import cache
 from pkgutil import resolve_name
 
@@ -32,4 +35,21 @@ def warm_up_solver(kind_name: str, path: str) -> None:
     kind = KINDS[kind_name]
     options = {"iterations": 100, "threads": 1, "time_limit": 600}
     request = parse(Request, {"instance": kind.warm_up_instance, "options": options})
-    resolve_name(path)(Run(kind, problem_of(request), request.options))
+    _interruptibly(lambda: resolve_name(path)(Run(kind, problem_of(request), request.options)))
+
+
+def _interruptibly(work: Callable[[], object]) -> None:
+    """On a thread: LLVM calls back into Python, and drops a KeyboardInterrupt raised there."""
+    outcome: Future[object] = Future()
+
+    def run() -> None:
+        try:
+            outcome.set_result(work())
+        except BaseException as error:
+            outcome.set_exception(error)
+
+    # A daemon, unlike a pool's thread, does not hold up the exit.
+    thread = threading.Thread(target=run, name="warm-up", daemon=True)
+    thread.start()
+    thread.join()
+    outcome.result()
