@@ -5,10 +5,18 @@ ENV PYTHONUNBUFFERED=1 \
     NUMBA_CACHE_DIR=/var/cache/fabsched \
     NUMBA_CPU_NAME=generic
 
-COPY . /src
-RUN pip install --no-cache-dir -c /src/constraints.txt /src \
-    && useradd --uid 10001 --create-home fabsched \
+RUN useradd --uid 10001 --create-home fabsched \
     && install -d -o fabsched /data /var/cache/fabsched
+
+# The dependencies come first, so that a change to the code does not install them again.
+WORKDIR /src
+COPY pyproject.toml constraints.txt ./
+RUN python -c "import tomllib; project = tomllib.load(open('pyproject.toml', 'rb'))['project']; \
+print(*project['dependencies'], sep='\n')" > requirements.txt \
+    && pip install --no-cache-dir -c constraints.txt -r requirements.txt
+
+COPY . .
+RUN pip install --no-cache-dir --no-deps .
 
 USER 10001
 WORKDIR /data

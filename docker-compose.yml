@@ -1,8 +1,15 @@
 # Set POSTGRES_PASSWORD and REDIS_PASSWORD and make an API key first. See docs/how-to/deploy.md.
-x-fabsched: &fabsched
-  build: .
-  init: true
+x-service: &service
   restart: unless-stopped
+  logging:
+    driver: json-file
+    options: { max-size: 10m, max-file: "5" }
+
+x-fabsched: &fabsched
+  <<: *service
+  image: fabsched:local
+  pull_policy: never # `api` builds it.
+  init: true
   environment:
     FABSCHED_DATABASE_URL: postgresql://fabsched:${POSTGRES_PASSWORD:?choose a password}@postgres/fabsched
     FABSCHED_REDIS_URL: redis://:${REDIS_PASSWORD:?choose a password}@redis
@@ -21,6 +28,7 @@ x-fabsched: &fabsched
 services:
   api:
     <<: *fabsched
+    build: .
     command: [fabsched, serve, --host, 0.0.0.0, --port, "8000", --workers, "0"]
     ports: ["${FABSCHED_PUBLISH:-127.0.0.1:8000}:8000"]
     healthcheck:
@@ -36,7 +44,12 @@ services:
   worker:
     <<: *fabsched
     command: [fabsched, worker]
-    deploy: { replicas: 2 }
+    deploy:
+      replicas: 2
+      resources:
+        limits:
+          cpus: ${FABSCHED_WORKER_CPUS:-2}
+          memory: ${FABSCHED_WORKER_MEMORY:-4g}
     healthcheck:
       test: [CMD, fabsched, worker, --check]
       interval: 30s
@@ -44,8 +57,8 @@ services:
       start_period: 120s
 
   postgres:
+    <<: *service
     image: postgres:17
-    restart: unless-stopped
     environment:
       POSTGRES_USER: fabsched
       POSTGRES_PASSWORD: ${POSTGRES_PASSWORD:?choose a password}
@@ -57,8 +70,8 @@ services:
       start_period: 30s
 
   redis:
+    <<: *service
     image: redis:7
-    restart: unless-stopped
     command: [redis-server, --requirepass, "${REDIS_PASSWORD:?choose a password}"]
     environment:
       REDISCLI_AUTH: ${REDIS_PASSWORD:?choose a password}

@@ -43,6 +43,14 @@ def test_only_the_api_is_published_and_no_secret_has_a_default():
     assert set(re.findall(r"\$\{\w*PASSWORD(..)", COMPOSE)) == {":?"}
 
 
+def test_one_image_is_built_and_no_service_can_fill_the_machine():
+    assert [name for name, service in SERVICES.items() if "build" in service] == ["api"]
+    assert SERVICES["worker"]["image"] == SERVICES["api"]["image"]
+    assert SERVICES["worker"]["deploy"]["resources"]["limits"].keys() == {"cpus", "memory"}
+    for service in SERVICES.values():
+        assert service["logging"]["options"].keys() == {"max-size", "max-file"}
+
+
 def test_every_setting_is_passed_on():
     names = {f"FABSCHED_{field.upper()}" for field in Settings.model_fields}
     optional = {name: f"${{{name}:-}}" for name in names if not name.endswith("_URL")}
