@@ -2,34 +2,43 @@
 
 import gc
 import logging
+import os
 import signal
 import sys
-import time
+from functools import partial
 
 from redis import RedisError
-from rq.exceptions import StopRequested
 
 from app.database.migrate import migrate
 from app.logs import configure_logging
 from app.settings import SetupError
 from worker.compiling import warm_up
 from worker.forking import ForkingWorker
+from worker.lanes import STOP_SIGNALS, run_lanes
 from worker.task import shared_backend
 
 log = logging.getLogger("worker")
 
 
 def main() -> None:
+    # No job is held yet. An exception could be lost in a query, and would leave LLVM running.
+    for signum in STOP_SIGNALS:
+        signal.signal(signum, lambda *_: os._exit(0))
     configure_logging()
-    _interrupt_on_signals()
     try:
         migrate(shared_backend().database)
-        _warm_up()
-        _work()
     except SetupError as error:
         sys.exit(f"error: {error}")
-    except (KeyboardInterrupt, StopRequested):
-        log.info("stopped")
+    shared_backend().close()  # No connection survives a fork.
+    _warm_up()
+    # With a lane each, neither sort of job ever waits for the other.
+    run_lanes(
+        {
+            "workshop solves": partial(_work, is_urgent=True),
+            "one-off jobs": partial(_work, is_urgent=False),
+        }
+    )
+    log.info("stopped")
 
 
 def _warm_up() -> None:
@@ -40,26 +49,16 @@ def _warm_up() -> None:
     log.info("warm: ready for jobs")
 
 
-def _work() -> None:
-    """An RQ worker quits when Redis fails at the wrong moment, so start another."""
-    while True:
-        worker = None
-        try:
-            worker = ForkingWorker(shared_backend())
-            worker.work(logging_level="WARNING")
-        except RedisError as error:
-            log.warning("waiting for the queue: %s", error)
-        if not (worker and worker.is_stopping):
-            _interrupt_on_signals()
-        if worker and worker.is_stopping:  # Asked again: a signal may have come just now.
+def _work(is_urgent: bool) -> None:
+    """An RQ worker also quits when Redis fails at the wrong moment. Its lane then starts again."""
+    try:
+        worker = ForkingWorker(shared_backend(), is_urgent)
+        worker.work(logging_level="WARNING")
+        if worker.is_stopping:
             return
-        time.sleep(1)
-
-
-def _interrupt_on_signals() -> None:
-    """For the times when no RQ worker is running to handle them."""
-    for signum in (signal.SIGINT, signal.SIGTERM):
-        signal.signal(signum, signal.default_int_handler)
+    except RedisError as error:
+        log.warning("waiting for the queue: %s", error)
+    sys.exit(1)
 
 
 if __name__ == "__main__":

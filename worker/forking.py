@@ -1,9 +1,11 @@
-"""The RQ worker, which forks a work horse for each job.
+"""The RQ worker of one lane, which forks a work horse for each job.
 
 It has no threads when it forks, because a fork would copy their locks. While idle, it does its
 chores from a hook that RQ calls once a second. While a horse runs, the main thread renews the
 lease, and the watchdog and the chores have a thread each, so that a hung server holds up only
 what needs it.
+
+RQ has no public hooks for most of this, so `pyproject.toml` holds it to one minor release.
 """
 
 import logging
@@ -47,17 +49,18 @@ class ForkingWorker(Worker):
 
     max_connection_wait_time = 1.0
 
-    def __init__(self, backend: Backend) -> None:
+    def __init__(self, backend: Backend, is_urgent: bool) -> None:
         # RQ lengthens its connection's timeout, so it gets a connection of its own.
         queue = JobQueue(backend.queue.url)
         super().__init__(
-            [queue.urgent, queue.ordinary],  # In the order in which they are read.
+            [queue.urgent if is_urgent else queue.ordinary],
             connection=queue.redis,
             serializer=JSONSerializer,
             job_monitoring_interval=CHORE_INTERVAL,
         )
         self.is_stopping = False
         self._backend = backend
+        self._has_chores = is_urgent  # One lane does them for the whole worker.
         self._is_dequeuing = False
         self._chores_due = self._renewal_due = 0.0
         self._settings = backend.settings
@@ -127,9 +130,16 @@ class ForkingWorker(Worker):
             super().handle_job_success(job, *args, **kwargs)
 
     def execute_job(self, job: Job, queue: Queue) -> None:
+        try:
+            stored = self._backend.jobs.get(job.id)
+        except UNAVAILABLE as error:  # The reconciler offers the job again.
+            log.warning("job %s waits for the database: %s", job.id, cause(error))
+            return
         self._backend.database.dispose()  # No database connection survives a fork.
-        # RQ's own timeout cannot interrupt native code, so the watchdog takes it over.
-        time_limit, job.timeout = float(job.timeout or 0), -1
+        # RQ's own timeout cannot interrupt native code, so the watchdog takes it over. RQ may
+        # save this -1 over the job's next delivery, so only the database knows the limit.
+        job.timeout = -1
+        time_limit = stored.time_limit if stored else 0
         patience = time_limit + self._settings.overrun_grace_seconds + OVERRUN_GRACE
         self._watchdog = Watchdog(self._settings.memory_limit_mb)
         self._watchdog.allow(patience, then=Overran.time())
@@ -177,7 +187,7 @@ class ForkingWorker(Worker):
             super().maintain_heartbeats(job, *args, **kwargs)  # It calls `heartbeat` first.
 
     def _do_chores(self) -> None:
-        if time.monotonic() < self._chores_due:
+        if not self._has_chores or time.monotonic() < self._chores_due:
             return
         self._chores_due = time.monotonic() + CHORE_INTERVAL
         try:

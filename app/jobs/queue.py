@@ -25,7 +25,7 @@ ANNOUNCE_PAUSE = 5
 
 
 class JobQueue:
-    """The two RQ queues and the channel for wake-ups."""
+    """An RQ queue for workshops' solves, one for all other jobs, and channels for wake-ups."""
 
     def __init__(self, url: str) -> None:
         self.url = url

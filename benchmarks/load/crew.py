@@ -36,7 +36,7 @@ class Crew:
             if victim != "worker":
                 _kill(horse)
             if victim != "horse":
-                self._orphans += worker.children()
+                self._orphans += worker.children(recursive=True)
                 self._replace(worker)
             self.kills[victim] += 1
             due += self._chance.randint(*JOBS_BETWEEN_KILLS)
@@ -51,7 +51,7 @@ class Crew:
     async def _busy_worker(self) -> tuple[psutil.Popen, psutil.Process]:
         while True:
             worker = self._chance.choice(self._workers)
-            if horses := worker.children():
+            if horses := _horses_of(worker):
                 return worker, horses[0]
             await asyncio.sleep(0.05)
 
@@ -63,6 +63,12 @@ class Crew:
     def _start(self) -> psutil.Popen:
         silent = subprocess.DEVNULL
         return psutil.Popen([FABSCHED, "worker"], env=self._variables, stdout=silent, stderr=silent)
+
+
+def _horses_of(worker: psutil.Process) -> list[psutil.Process]:
+    with suppress(psutil.NoSuchProcess):
+        return [horse for lane in worker.children() for horse in lane.children()]
+    return []
 
 
 def _kill(process: psutil.Process) -> None:

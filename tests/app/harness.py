@@ -124,9 +124,10 @@ class Service(Client):
         return psutil.Process(self.process.pid).children(recursive=True)
 
     def worker_and_horse(self):
+        """The lane that runs the only running job, and the process that solves it."""
         worker = next(p for p in self.descendants() if p.cmdline()[1:] == ["-P", "-m", "worker"])
-        [horse] = worker.children()
-        return worker, horse
+        [pair] = [(lane, horse) for lane in worker.children() for horse in lane.children()]
+        return pair
 
 
 @contextmanager

@@ -1,9 +1,11 @@
 """Real workers with rigged solvers, on PostgreSQL."""
 
 import json
+import time
 from contextlib import closing
 
 import pytest
+from rq.job import Job
 
 from app.database.migrate import migrate
 from app.jobs.routes.examples import RESULT
@@ -11,6 +13,7 @@ from app.launch.embedded import embedded_queue
 from app.settings import Settings
 from tests.app.harness import eventually
 from tests.worker.rig import Rig
+from worker.forking import OVERRUN_GRACE
 
 
 @pytest.fixture(scope="module")
@@ -35,6 +38,17 @@ def test_sigterm_between_dequeue_and_start_costs_the_job_nothing(rig):
         job = rig.jobs.get(job_id)
         assert (job.status, job.tries) == ("queued", 0)
     rig.jobs.cancel(job_id)
+
+
+def test_the_time_limit_comes_from_the_database(rig):
+    job_id = rig.submit("waits")
+    rig.queue.redis.hset(Job.key_for(job_id), "timeout", -1)  # As RQ leaves it after a crash.
+    with rig.worker():
+        eventually(lambda: rig.jobs.get(job_id).progress, 60)
+        time.sleep(OVERRUN_GRACE)  # By then a limit of -1 has run out.
+        assert rig.jobs.get(job_id).status == "running"
+        rig.jobs.cancel(job_id)
+        assert rig.ended(job_id) == ("cancelled", 1)
 
 
 class TestTwoWorkers:

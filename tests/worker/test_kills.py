@@ -14,7 +14,7 @@ def test_a_job_outlives_two_workers_and_fails_with_the_third(tmp_path, new_postg
             if number == 1:  # Both die, and neither can tell of the other.
                 worker.suspend()
                 horse.kill()
-            worker.kill()
+            (worker.parent() if number == 3 else worker).kill()  # Its lanes die with a worker.
             eventually(lambda horse=horse: not is_alive(horse))
             assert service.result(job_id)["score"] <= score
         job = service.job(job_id, wait=30)

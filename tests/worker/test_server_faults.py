@@ -102,7 +102,7 @@ def test_leases_and_the_watchdog_go_on_while_servers_hang(url, rigged):
             eventually(lambda: rig.jobs.get(job_id).status == "cancelled", 15)
 
         job_id = frozen_job(1)
-        [horse] = psutil.Process(process.pid).children()
+        [horse] = [p for lane in psutil.Process(process.pid).children() for p in lane.children()]
         with queue_link.frozen(), database_link.frozen():
             eventually(lambda: not is_alive(horse), 15)
         assert rig.ended(job_id) == ("succeeded", 1)

@@ -16,7 +16,8 @@ def serve(
     ] = 8000,
     data_dir: Annotated[Path, typer.Option(help="Folder for the SQLite database.")] = DATA_DIR,
     workers: Annotated[
-        int, typer.Option(min=0, help="Workers to start here; each solves one job at a time.")
+        int,
+        typer.Option(min=0, help="Workers to start here; each runs one solve and one other job."),
     ] = 1,
 ) -> None:
     """Run the service: the API, workers, a queue and a database.

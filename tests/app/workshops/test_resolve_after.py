@@ -5,7 +5,6 @@ import pytest
 from app.jobs.claims import Claim
 from app.workshops.planning.solves import Solves
 from fabsched.workshops import Definition
-from tests.app.harness import eventually
 from tests.app.shopfloor import arrival, definition, minute
 
 
@@ -90,13 +89,8 @@ def test_an_event_dated_ahead_gets_a_solve_that_sees_it(shop):
     assert shop.firings(11, 29, 31, 40) == [11, 31]
 
 
-def test_the_solve_is_queued_while_every_worker_is_busy(sqlite_service):
+def test_the_solve_comes_while_a_one_off_job_runs(sqlite_service):
     path = sqlite_service.new_workshop(definition(resolve_after=0))
-    of_workshop = {"workshop": path.rpartition("/")[2]}
     with sqlite_service.running_job():
         sqlite_service.post(f"{path}/events", json=[arrival("L1")]).raise_for_status()
-        [job] = eventually(
-            lambda: sqlite_service.get("/v1/jobs", params=of_workshop).json()["items"]
-        )
-        assert job["status"] == "queued"
-    assert sqlite_service.get(f"{path}/plan?after=0&wait=60").json()["version"] == 1
+        assert sqlite_service.get(f"{path}/plan?after=0&wait=60").json()["version"] == 1
