@@ -7,9 +7,9 @@ from pathlib import Path
 from typing import Any
 
 from app.cli.streams import STANDARD_INPUT, blaming, fail, read_bytes, warn
-from app.signatures import looks_like_workbook
+from app.sources import read_content, read_path
 from fabsched import InputError, Request
-from fabsched.schema.reading import parse, read_json
+from fabsched.schema.reading import parse
 
 
 @dataclass(frozen=True)
@@ -35,25 +35,12 @@ class Source:
 
 
 def read_source(file: str) -> Source:
-    """The content decides the format, so standard input may be a workbook too."""
-    suffix = Path(file).suffix.lower()
-    try:
-        is_folder = file not in ("", STANDARD_INPUT) and Path(file).is_dir()
-    except OSError as error:
-        fail(f"cannot read {file}: {error.strerror}")
-    raw = b"" if is_folder else read_bytes(file)
-    if not (is_folder or suffix == ".xlsx" or looks_like_workbook(raw)):
-        if suffix == ".csv":
-            fail(f"{file}: one CSV file is not a request; name the folder that has all its tables")
-        with blaming(file):
-            return Source(file, read_json(raw))
-
-    from app.spreadsheets import read_folder, read_workbook  # JSON need not wait for these.
-
+    """Standard input may be a workbook too."""
     with blaming(file):
         try:
-            reading = read_folder(Path(file)) if is_folder else read_workbook(raw)
+            is_path = file not in ("", STANDARD_INPUT)
+            draft = read_path(Path(file)) if is_path else read_content(read_bytes(file))
         except OSError as error:
             fail(f"cannot read {error.filename or file}: {error.strerror}")
-    warn(*(warning.detail for warning in reading.warnings))
-    return Source(file, reading.document, reading.located)
+    warn(*(warning.detail for warning in draft.warnings))
+    return Source(file, draft.document, draft.located)

@@ -1,12 +1,18 @@
 """The sheets, their columns, and the type of value that each column holds."""
 
+from collections.abc import Iterator
+from datetime import datetime
 from enum import Enum, auto
+from types import UnionType
+from typing import Annotated, Any, Union, get_args, get_origin
 
 from pydantic import BaseModel
 
-from fabsched import Options
 from fabsched.diffusion import instance as diffusion
 from fabsched.lithography import instance as lithography
+from fabsched.schema.fields import Measure, Point, SignedPoint
+from fabsched.schema.instance import DowntimeWindow
+from fabsched.schema.options import Options
 from fabsched.schema.rows import PlannedLot
 from fabsched.workshops.events.sections import LotEntry
 
@@ -21,20 +27,6 @@ class Type(Enum):
     LIST = auto()
     JSON = auto()
 
-
-_FIELDS_BY_TYPE = {
-    Type.NUMBER: "weight size capacity max_batch_size min_batch_size lot_count max_idle_lots "
-    "idle_lots seed threads iterations time_limit held_seconds",
-    Type.DURATION: "processing_time setup_time max_idle_time qual_run_time idle_time "
-    "max_batch_wait reticle_transfer_time time tardiness",
-    Type.POINT: "release due start_by short_batch_from available_at horizon start end",
-    Type.INSTANT: "origin last_start_at ready_at arrived_at ready_since held_since started_at "
-    "expected_end_at",
-    Type.FLAG: "down lapsed initial_setup",
-    Type.LIST: "machines reticles qualifications objective",
-    Type.JSON: "metadata downtime setup_times",
-}
-_TYPES = {field: kind for kind, fields in _FIELDS_BY_TYPE.items() for field in fields.split()}
 
 # The sheets that have a row for each member of one of the instance's lists, and its other name.
 MEMBERS = {"families": "family", "machines": "machine", "lots": "lot", "reticles": "reticle"}
@@ -67,13 +59,55 @@ INSTANCE_SETTINGS = list(
     )
 )
 SETTINGS = ["name", *INSTANCE_SETTINGS, *Options.model_fields]
-FIELD_NAMES = {
-    *("value", *MEMBERS.values(), *SETTINGS, *QUALIFICATION_COLUMNS, *SETUP_COLUMNS),
-    *LotEntry.model_fields,
-    *PlannedLot.model_fields,
-    *(field for models in MODELS.values() for m in models.values() for field in m.model_fields),
-}
+_TYPE_BY_MARK = [
+    (Measure.TIME, Type.DURATION),
+    (datetime, Type.INSTANT),
+    (dict, Type.JSON),
+    (bool, Type.FLAG),
+    (int, Type.NUMBER),
+    (float, Type.NUMBER),
+]
+_POINT_MARKS = [get_args(point)[1:] for point in (Point, SignedPoint)]
 
 
 def type_of(field: str) -> Type:
     return _TYPES.get(field, Type.TEXT)
+
+
+def most_rows(model: type[BaseModel], field: str) -> int | None:
+    """The limit on the length of a model's list, if it has that list."""
+    marks = model.model_fields[field].metadata if field in model.model_fields else ()
+    return next((mark.max_length for mark in marks if hasattr(mark, "max_length")), None)
+
+
+def _parts(annotation: Any) -> Iterator[Any]:
+    """The types that a field may have, and the marks on them."""
+    if get_origin(annotation) in (Annotated, Union, UnionType):
+        for inner in get_args(annotation):
+            yield from _parts(inner)
+    else:
+        yield annotation
+
+
+def _type_by_model(annotation: Any) -> Type:
+    parts = list(_parts(annotation))
+    types = [get_origin(part) or part for part in parts]
+    if any(all(mark in parts for mark in marks) for marks in _POINT_MARKS):
+        return Type.POINT
+    if list in types:
+        is_windows = any(DowntimeWindow in get_args(part) for part in parts)
+        return Type.JSON if is_windows else Type.LIST
+    return next((kind for mark, kind in _TYPE_BY_MARK if mark in types), Type.TEXT)
+
+
+# A heading means the same in every table. Where two models share one, the later decides.
+_ROW_MODELS: list[type[BaseModel]] = [PlannedLot, LotEntry, Options, DowntimeWindow]
+_ROW_MODELS += [lithography.Qualification, *(m for kind in MODELS.values() for m in kind.values())]
+_TYPES = {
+    name: _type_by_model(field.rebuild_annotation())
+    for model in _ROW_MODELS
+    for name, field in model.model_fields.items()
+}
+_TYPES["time"] = Type.DURATION  # of a setup, which has no model
+_TYPES["held_seconds"] = Type.NUMBER  # It is not in the time unit.
+FIELD_NAMES = {"value", *MEMBERS.values(), *SETTINGS, *SETUP_COLUMNS, *_TYPES}

@@ -1,4 +1,4 @@
-"""What Excel leaves in a table that would pass for data: totals, and dates as day numbers."""
+"""What Excel leaves in a table that would pass for data: totals, and dates or times as numbers."""
 
 import math
 import re
@@ -7,11 +7,15 @@ from datetime import date
 
 from app.spreadsheets.columns import Type, type_of
 from app.spreadsheets.records import Record
+from app.spreadsheets.tables import Formatted
+from app.spreadsheets.xlsx.number_formats import shown
 from fabsched.errors import quoted
+from fabsched.schema.reading import Document
 from fabsched.schema.result import Notice
 
 EXCEL_DAY_ZERO = date(1899, 12, 30)
 NEAR_DAYS = 366
+_HOURS_DOT_MINUTES = re.compile(r"(?:[01]?\d|2[0-3])\.[0-5]\d")
 _TOTAL = re.compile(r"(?:grand |sub-?)?totals?:?|sum|summe|gesamt|somme", re.IGNORECASE)
 
 
@@ -35,8 +39,7 @@ def day_number_warnings(records: Sequence[Record], origin: object) -> Iterator[N
         day = (date.fromisoformat(str(origin)[:10]) - EXCEL_DAY_ZERO).days
     except ValueError:
         return
-    for name in dict.fromkeys(name for record in records for name in record.fields):
-        having = _with_number(records, name) if type_of(name) is Type.POINT else []
+    for name, having in _columns_of_times(records):
         if having and all(day - NEAR_DAYS <= r.fields[name] <= day + NEAR_DAYS for r in having):
             fields, place = having[0]
             detail = (
@@ -44,6 +47,35 @@ def day_number_warnings(records: Sequence[Record], origin: object) -> Iterator[N
                 "but looks like Excel's number for a date; if it is one, format the column as dates"
             )
             yield Notice(code="date_as_number", detail=detail)
+
+
+def clock_number_warnings(records: Sequence[Record], instance: Document) -> Iterator[Notice]:
+    """One for each column of times in which every number with decimals could be a time of day."""
+    unit = str(instance.get("time_unit", "minutes")).lower()
+    # Excel shows a typed 10.30 as 10.3, which is an odd time where there are clock times.
+    may_be_shortened = "origin" in instance and unit != "hours"
+    for name, having in _columns_of_times(records):
+        spelled = [(r, text) for r in having if "." in (text := _spelling(r, name))]
+        texts = [re.sub(r"(\.\d)$", r"\g<1>0", t) if may_be_shortened else t for _, t in spelled]
+        if texts and all(map(_HOURS_DOT_MINUTES.fullmatch, texts)):
+            fields, place = spelled[0][0]
+            detail = (
+                f"{place.of(name)}: {texts[0]} is read as {fields[name]} {unit}, but looks like a "
+                f"time of day; if it is one, write it as in 2026-03-04 {texts[0].replace('.', ':')}"
+            )
+            yield Notice(code="time_as_number", detail=detail)
+
+
+def _columns_of_times(records: Sequence[Record]) -> Iterator[tuple[str, list[Record]]]:
+    """Each with the records that have a number in it."""
+    for name in dict.fromkeys(name for record in records for name in record.fields):
+        if type_of(name) is Type.POINT:
+            yield name, _with_number(records, name)
+
+
+def _spelling(record: Record, name: str) -> str:
+    cell = record.place.cell(name)
+    return (shown(*cell) if isinstance(cell, Formatted) else str(cell)).replace(",", ".")
 
 
 def _has_sum(last: Record, above: Sequence[Record]) -> bool:

@@ -1,44 +1,83 @@
-"""CSV rows with more cells than their header, where those cells are empty.
+"""CSV rows with more cells than their header, or than the rows around them.
 
 Such a row may end in a spare separator. Or it has an unquoted `1,5`, which has moved every later
 cell one column to the right.
 """
 
 import re
-from collections.abc import Callable, Collection, Mapping
+from collections.abc import Callable, Collection, Iterator, Mapping
+from statistics import median_low
 
 from app.spreadsheets.columns import Type
-from app.spreadsheets.tables import Row, Table, refuse
+from app.spreadsheets.tables import Row, Table
 from fabsched.errors import quoted
+from fabsched.schema.result import Notice
 
 Types = Mapping[int, Type]  # by column; a column of free text has none
 
-_NUMERIC = Type.NUMBER, Type.DURATION, Type.POINT
+_NUMERIC = None, Type.NUMBER, Type.DURATION, Type.POINT
+_LONGER = "the row is longer than the header"
 _NUMBER_WITH_COMMA = re.compile(r"[+\-\u2212]?\d+(?:[.\s'\u2019]\d{3})*,\d[\d.]*(?:[eE][+-]?\d+)?")
 
 
-def refuse_split_cells(
+def split_rows(
     table: Table, top: int, numbers: Collection[int], types_in: Callable[[Row], Types]
-) -> None:
-    """Refuse the first of these rows that may have a cell cut in two. `top` is the header."""
+) -> Iterator[tuple[int, str, str]]:
+    """The number, place and cause of each row that may have a cell cut in two.
+
+    `top` is the header.
+    """
     if (delimiter := table.delimiter) is None:
         return
-    long_rows = {n: table.rows[n] for n in numbers if table.widths[n] > table.widths[top]}
+    header, mark = table.rows[top], quoted(delimiter)
+    long_rows = {n: table.rows[n] for n in numbers if table.widths[n] > max(header) + 1}
     # Some programs end every row with a separator. One row that is surely whole shows it.
-    is_regular = len(numbers) > 1 and len({table.widths[n] for n in numbers}) == 1
-    if is_regular and any(
-        _split_at(row, types_in(row), delimiter, in_text=False) is None
-        for row in long_rows.values()
-    ):
-        return
+    widths = {table.widths[n] for n in numbers}
+    is_regular = (
+        len(numbers) > 1
+        and len(widths) == 1
+        and any(
+            _split_at(row, types_in(row), delimiter, in_text=False) is None
+            for row in long_rows.values()
+        )
+    )
+    # The header's own spare separator excuses a row's, if no row does without it.
+    expected = min(table.widths[top], max(max(header) + 1, min(widths, default=0)))
     for number, row in long_rows.items():
-        if (column := _split_at(row, types_in(row), delimiter, in_text=True)) is not None:
-            cell = quoted(f"{row[column]}{delimiter}{row[column + 1]}")
-            refuse(
-                f"{table.place(number, column, table.rows[top].get(column))}: the row is longer "
-                f"than the header; if {cell} is one cell, put quotation marks around it, and "
-                f"otherwise remove the spare {quoted(delimiter)} at the row's end"
+        if max(row) > max(header):
+            cause = f"put quotation marks around a cell that holds {mark}"
+            column = min(column for column in row if column > max(header))
+            yield number, table.place(number, column), f"{_LONGER}; {cause}"
+        elif is_regular or table.widths[number] <= expected:
+            continue
+        elif (split := _split_at(row, types_in(row), delimiter, in_text=True)) is not None:
+            cell = quoted(f"{row[split]}{delimiter}{row[split + 1]}")
+            yield (
+                number,
+                table.place(number, split, header.get(split)),
+                f"{_LONGER}; if {cell} is one cell, put quotation marks around it, and "
+                f"otherwise remove the spare {mark} at the row's end",
             )
+
+
+def ragged_row_warnings(
+    table: Table, top: int, rows: Mapping[int, Row], types: Types
+) -> Iterator[Notice]:
+    """Where rows leave out their empty last cells, a split number makes none too long."""
+    if table.delimiter != "," or not rows:
+        return
+    usual = median_low(table.widths[number] for number in rows)
+    for number, row in rows.items():
+        if usual < table.widths[number] <= table.widths[top]:
+            if (split := _split_at(row, types, ",", in_text=False)) is None:
+                continue
+            detail = (
+                f"{table.place(number, split, table.rows[top].get(split))}: the row is longer "
+                f"than most; if {quoted(f'{row[split]},{row[split + 1]}')} is one cell, "
+                "put quotation marks around it"
+            )
+            yield Notice(code="long_row", detail=detail)
+            return
 
 
 def _split_at(row: Row, types: Types, delimiter: str, *, in_text: bool) -> int | None:

@@ -1,62 +1,93 @@
 """The ways in: a request from a workbook or a folder, and one table of lots or of planned rows."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from datetime import timedelta
+from functools import partial
 from pathlib import Path
 
 from app.signatures import looks_like_workbook
-from app.spreadsheets.columns import INSTRUCTIONS, SHEETS
+from app.spreadsheets.columns import INSTRUCTIONS, SHEETS, most_rows
 from app.spreadsheets.csv_files import csv_table
 from app.spreadsheets.decoding import decoded
 from app.spreadsheets.leftovers import without_total
 from app.spreadsheets.records import Reading, Record, records_of
 from app.spreadsheets.requests import RequestReader
 from app.spreadsheets.tables import Table, key_of, refuse
-from app.spreadsheets.workbooks import workbook_tables
+from app.spreadsheets.xlsx.sheets import workbook_tables
+from fabsched.api.request import Request
 from fabsched.errors import quoted, unknown
+from fabsched.lithography.instance import LithographyInstance
+from fabsched.schema.fields import Model
+from fabsched.schema.instance import MOST_LOTS
+from fabsched.schema.reading import Document, parse
 from fabsched.schema.result import Notice
 from fabsched.schema.rows import PlannedLot
-from fabsched.workshops.events.sections import LotEntry
+from fabsched.workshops.events.sections import MOST_ENTRIES, LotEntry
+
+
+class _Lots(Model):
+    """Unlike a snapshot, it does not stop at the first faulty lot."""
+
+    lots: list[LotEntry]
 
 
 def read_workbook(data: bytes) -> Reading:
-    """A request. Like the others here, it raises InputError."""
+    """A request. Like the others here, it raises InputError if some cell cannot be read."""
     reading = Reading()
-    tables = workbook_tables(data, lambda names: _sheets(((n, n) for n in names), reading))
-    return RequestReader({key_of(name): table for name, table in tables.items()}, reading).read()
+
+    def choose(names: list[str]) -> dict[str, int | None]:
+        return _sheets(((name, name) for name in names), reading)
+
+    tables = workbook_tables(data, choose, reading.warnings)
+    return _request({key_of(name): table for name, table in tables.items()}, reading)
 
 
 def read_folder(folder: Path) -> Reading:
     """A request, from CSV files that are named like the sheets."""
     reading = Reading()
     paths = sorted(path for path in folder.iterdir() if path.suffix.lower() in (".csv", ".tsv"))
-    names = _sheets(((p.name, p.stem) for p in paths if not p.name.startswith((".", "~"))), reading)
-    texts = decoded({name: (folder / name).read_bytes() for name in names}, reading.warnings)
-    tables = {key_of(Path(name).stem): csv_table(name, text) for name, text in texts.items()}
-    return RequestReader(tables, reading).read()
+    most = _sheets(((p.name, p.stem) for p in paths if not p.name.startswith((".", "~"))), reading)
+    texts = decoded({name: (folder / name).read_bytes() for name in most}, reading.warnings)
+    tables = {key_of(Path(n).stem): csv_table(n, text, most[n]) for n, text in texts.items()}
+    return _request(tables, reading)
 
 
 def read_lots(data: bytes, name: str, unit: timedelta | None = None) -> Reading:
     """The `lots` of a snapshot, from a CSV file or a workbook. 1:30:00 needs the time `unit`."""
     reading = Reading(unit=unit)
-    table = _one_table(data, name, "lots", reading)
-    records = records_of(table, reading, LotEntry.model_fields, ["lot"], ("id", "lot"))
-    return _listing(reading, "lots", without_total(records, "lot", reading.warnings))
+    table = _one_table(data, name, "lots", MOST_ENTRIES, reading)
+    with reading.gathering(check_lots):
+        records = records_of(table, reading, LotEntry.model_fields, ["lot"], ("id", "lot"))
+        _list(reading, "lots", without_total(records, "lot", reading.warnings))
+    return reading
+
+
+def check_lots(document: Document) -> None:
+    """Raise the faults of what `read_lots` gave, as far as they show without the workshop."""
+    parse(_Lots, document)
 
 
 def read_rows(data: bytes, name: str, unit: timedelta | None = None) -> Reading:
     """The `schedule` of a result, less the lots that it lists as unscheduled."""
     reading = Reading(unit=unit)
-    table = _one_table(data, name, "schedule", reading)
+    table = _one_table(data, name, "schedule", MOST_LOTS, reading)
     fields = [*PlannedLot.model_fields, "unscheduled_reason"]
-    records = records_of(table, reading, fields, ["lot", "machine", "start"])
+    with reading.gathering():
+        records = records_of(table, reading, fields, ["lot", "machine", "start"])
     reading.warnings = [notice for notice in reading.warnings if notice.code != "unknown_column"]
     planned = [r for r in records if "machine" in r.fields or "unscheduled_reason" not in r.fields]
-    return _listing(reading, "schedule", planned)
+    _list(reading, "schedule", planned)
+    return reading
 
 
-def _sheets(named: Iterable[tuple[str, str]], reading: Reading) -> list[str]:
-    """Of files or sheets with their bare names, those that belong to a request."""
+def _request(tables: Mapping[str, Table], reading: Reading) -> Reading:
+    with reading.gathering(partial(parse, Request)):
+        RequestReader(tables, reading).read()
+    return reading
+
+
+def _sheets(named: Iterable[tuple[str, str]], reading: Reading) -> dict[str, int | None]:
+    """Of files or sheets with their bare names, those of a request, and their most rows."""
     chosen: dict[str, str] = {}
     for name, bare in named:
         if (key := key_of(bare)) in chosen:
@@ -66,21 +97,24 @@ def _sheets(named: Iterable[tuple[str, str]], reading: Reading) -> list[str]:
         elif key != INSTRUCTIONS:
             detail = f"ignored the {unknown('sheet', bare, SHEETS)}"
             reading.warnings.append(Notice(code="unknown_sheet", detail=detail))
-    return list(chosen.values())
+    return {name: most_rows(LithographyInstance, key) for key, name in chosen.items()}
 
 
-def _one_table(data: bytes, name: str, sheet: str, reading: Reading) -> Table:
+def _one_table(data: bytes, name: str, sheet: str, most: int, reading: Reading) -> Table:
     if not looks_like_workbook(data):
-        return csv_table(name, decoded({name: data}, reading.warnings)[name])
-    tables = workbook_tables(data, lambda names: [n for n in names if key_of(n) == sheet] or names)
+        return csv_table(name, decoded({name: data}, reading.warnings)[name], most)
+
+    def choose(names: list[str]) -> dict[str, int | None]:
+        return dict.fromkeys([n for n in names if key_of(n) == sheet] or names, most)
+
+    tables = workbook_tables(data, choose, reading.warnings)
     filled = [table for table in tables.values() if table.rows]
     if len(filled) > 1:
         refuse(f"the workbook has several sheets; give the right one the name {quoted(sheet)}")
     return filled[0] if filled else Table(name, {})
 
 
-def _listing(reading: Reading, field: str, records: list[Record]) -> Reading:
+def _list(reading: Reading, field: str, records: list[Record]) -> None:
     reading.document[field] = [record.fields for record in records]
     for index, record in enumerate(records):
         reading.note([field, index], record.place)
-    return reading

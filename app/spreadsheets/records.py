@@ -1,7 +1,7 @@
 """A table's rows as objects, and the way back from a fault in one to its cell."""
 
 import re
-from collections.abc import Collection, Iterator, Mapping
+from collections.abc import Callable, Collection, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass, field
 from datetime import timedelta
@@ -11,12 +11,12 @@ from typing import NamedTuple
 from openpyxl.utils import get_column_letter
 
 from app.spreadsheets.columns import Type, type_of
-from app.spreadsheets.long_rows import refuse_split_cells
+from app.spreadsheets.long_rows import ragged_row_warnings, split_rows
 from app.spreadsheets.notation import Notation
-from app.spreadsheets.tables import Row, Table, key_of, refuse
+from app.spreadsheets.tables import Cell, Row, Table, key_of, refuse
 from app.spreadsheets.values import free_value_of, value_of
-from fabsched import Fault, InputError
-from fabsched.errors import Path, pointer_to, quoted, unknown
+from fabsched.errors import Fault, InputError, Path, pointer_to, quoted, unknown
+from fabsched.schema.fields import MOST_FAULTS
 from fabsched.schema.reading import Document
 from fabsched.schema.result import Notice
 
@@ -35,6 +35,10 @@ class Place(NamedTuple):
         column, heading = self.columns.get(name) or self.columns.get(None) or (None, name)
         return self.table.place(self.row, column, heading)
 
+    def cell(self, name: str) -> Cell:
+        column, _ = self.columns.get(name) or self.columns[None]
+        return self.table.spread(self.row, [column])[column]
+
 
 class Record(NamedTuple):
     fields: Document
@@ -49,6 +53,45 @@ class Reading:
     warnings: list[Notice] = field(default_factory=list)
     unit: timedelta | None = None
     places: dict[str, Place | str] = field(default_factory=dict)  # by JSON pointer
+    faults: dict[str, str] = field(default_factory=dict)  # the cause, by the words for its place
+
+    def fault(self, where: str, cause: str) -> None:
+        """Note a mistake that need not stop the reading, unless it is one too many."""
+        self.faults.setdefault(where, cause)
+        if len(self.faults) >= MOST_FAULTS:
+            self.stop_at_faults()
+
+    def stop_at_faults(self) -> None:
+        """Leave the block of `gathering`, if there are any."""
+        if self.faults:
+            raise InputError([])
+
+    @contextmanager
+    def blaming(self, place: Place, name: str | None = None) -> Iterator[None]:
+        """Turn a ValueError into a fault of the cell."""
+        try:
+            yield
+        except ValueError as error:
+            self.fault(place.of(name), str(error))
+
+    @contextmanager
+    def gathering(self, validate: Callable[[Document], object] | None = None) -> Iterator[None]:
+        """Raise the block's faults together, with what `validate` finds in the other cells."""
+        others = []
+        try:
+            yield
+        except InputError as error:  # What was read is too little to validate.
+            others = error.errors
+        else:
+            try:
+                if self.faults and validate:
+                    validate(self.document)
+            except InputError as error:
+                blamed = tuple(f"{where}: " for where in self.faults)
+                others = [f for f in self.located(error).errors if not f.detail.startswith(blamed)]
+        own = [Fault(pointer="", detail=f"{where}: {why}") for where, why in self.faults.items()]
+        if own or others:
+            raise InputError([*own, *others][:MOST_FAULTS])
 
     def note(self, path: Path, place: Place | str) -> None:
         """Remember where a part of the document came from."""
@@ -72,15 +115,6 @@ class Reading:
         detail = re.sub(r"as in entry (\d+)$", as_row, fault.detail)
         words = place if isinstance(place, str) else place.of(name)
         return Fault(pointer=fault.pointer, detail=f"{words}: {detail}")
-
-
-@contextmanager
-def blaming(place: Place, name: str | None = None) -> Iterator[None]:
-    """Turn a ValueError into a refusal that names the cell."""
-    try:
-        yield
-    except ValueError as error:
-        refuse(f"{place.of(name)}: {error}")
 
 
 def header_of(table: Table, names: Collection[str]) -> int | None:
@@ -121,13 +155,17 @@ def records_of(
     columns = _columns(table, top, names, required)
     below = [n for n, row in table.rows.items() if n > top and not _repeats(row, header)]
     rows = {number: table.spread(number, header) for number in below}
-    others = _other_columns(table, top, rows, {column for column, _ in columns.values()})
+    types = {column: (name, type_of(name)) for name, (column, _) in columns.items() if name}
+    kinds = {column: kind for column, (_, kind) in types.items()}
+    for number, where, cause in split_rows(table, top, below, lambda _: kinds):
+        reading.fault(where, cause)
+        del rows[number]
+    is_whole = len(rows) == len(below)
+    reading.warnings += ragged_row_warnings(table, top, rows, kinds)
+    others = _other_columns(table, top, rows, set(kinds))
     keeps_others = "metadata" in fields
     for heading in others.values():
         reading.warnings.append(_other_column_warning(table, heading, fields, keeps_others))
-    types = {column: (name, type_of(name)) for name, (column, _) in columns.items() if name}
-    kinds = {column: kind for column, (_, kind) in types.items()}
-    refuse_split_cells(table, top, below, lambda _: kinds)
     noted = [column for column, kind in kinds.items() if kind in NOTED_TYPES]
     cells = (row.get(column) for row in rows.values() for column in noted)
     notation = Notation((cell for cell in cells if isinstance(cell, str)), table.delimiter)
@@ -136,13 +174,15 @@ def records_of(
         place, values = Place(table, number, columns), {}
         for column, (name, kind) in types.items():
             if column in row:
-                with blaming(place, name):
+                with reading.blaming(place, name):
                     values[name] = value_of(row[column], kind, notation, reading.unit)
         extra = {others[column]: free_value_of(row[column]) for column in row if column in others}
         if extra and keeps_others and isinstance(given := values.get("metadata", {}), dict):
             values["metadata"] = extra | given
         if values:
             records.append(Record(values, place))
+    if not is_whole:  # What refers to the rows that were left out would be blamed for nothing.
+        reading.stop_at_faults()
     return records
 
 
@@ -162,9 +202,8 @@ def _columns(
         if name in columns:
             refuse(f"{table.place(top, column, heading)}: the table has this column twice")
         columns[name] = column, heading
-    for name in required:
-        if name not in columns:
-            refuse(f"{table.place(top)}: the header has no column {quoted(name)}")
+    if missing := [quoted(name) for name in required if name not in columns]:
+        refuse(f"{table.place(top)}: the header has no column {' or '.join(missing)}")
     return columns
 
 
@@ -173,11 +212,8 @@ def _other_columns(
 ) -> dict[int, str]:
     """The headings of the columns that hold something, and are no field."""
     header, others = table.rows[top], dict[int, str]()
-    for number, row in rows.items():
+    for row in rows.values():
         for column in row.keys() - known - others.keys():
-            if table.delimiter and column > max(header):
-                cause = f"put quotation marks around a cell that holds {quoted(table.delimiter)}"
-                refuse(f"{table.place(number, column)}: the row is longer than the header; {cause}")
             letter = get_column_letter(column + 1)
             heading = str(free_value_of(header.get(column, f"column {letter}")))
             others[column] = f"{heading} ({letter})" if heading in others.values() else heading

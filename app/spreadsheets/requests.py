@@ -6,25 +6,26 @@ from typing import Any
 
 from app.spreadsheets import columns
 from app.spreadsheets.columns import MEMBERS, MODELS, SETTINGS, Type, type_of
-from app.spreadsheets.leftovers import day_number_warnings, without_total
-from app.spreadsheets.long_rows import Types, refuse_split_cells
+from app.spreadsheets.leftovers import clock_number_warnings, day_number_warnings, without_total
+from app.spreadsheets.long_rows import Types, split_rows
 from app.spreadsheets.notation import Notation
 from app.spreadsheets.records import (
     MOST_ROWS_ABOVE,
     Place,
     Reading,
     Record,
-    blaming,
     header_of,
     records_of,
 )
 from app.spreadsheets.tables import Cell, Row, Table, key_of, refuse
 from app.spreadsheets.values import flag_of, text_of, value_of
-from fabsched import Options
 from fabsched.errors import quoted, unknown
 from fabsched.schema.instance import TIME_UNITS
+from fabsched.schema.options import Options
 from fabsched.schema.reading import Document
 from fabsched.schema.result import Notice
+
+_Owner = tuple[Document, list[str | int]]  # the instance or a machine, and the path to it
 
 
 class RequestReader:
@@ -35,7 +36,8 @@ class RequestReader:
         self._instance: Document = {}
         self._machines: dict[str, int] = {}
 
-    def read(self) -> Reading:
+    def read(self) -> None:
+        """Into the reading's document and faults."""
         for name in ("settings", "families", "machines"):
             if name not in self._tables:
                 refuse(
@@ -48,6 +50,8 @@ class RequestReader:
             model = models.get(name, MODELS["lithography"][name])
             self._read_members(name, list(model.model_fields))
         self._machines = {m.get("id"): index for index, m in enumerate(self._instance["machines"])}
+        if None in self._machines:  # Its rows in the other tables would be blamed for nothing.
+            return
         if table := self._tables.get("qualifications"):
             self._read_qualifications(table)
         if table := self._tables.get("setups"):
@@ -57,10 +61,9 @@ class RequestReader:
             self._note_day_numbers(windows := records_of(table, self._reading, names, names))
             for window, place in windows:
                 self._add_to_machine(window.pop("machine", None), "downtime", window, place)
-        return self._reading
 
     def _read_settings(self, table: Table) -> None:
-        settings = dict(_settings_in(table))
+        settings = dict(_settings_in(table, self._reading))
         texts = (cell for cell, _ in settings.values() if isinstance(cell, str))
         notation, document = Notation(texts, table.delimiter), self._reading.document
         unit = key_of(settings["time_unit"][0]) if "time_unit" in settings else "minutes"
@@ -68,9 +71,10 @@ class RequestReader:
         for name, (cell, place) in settings.items():
             path = ["options" if name in Options.model_fields else "instance"] * (name != "name")
             owner = document.setdefault(path[0], {}) if path else document
-            with blaming(place):
+            with self._reading.blaming(place):
                 owner[name] = value_of(cell, type_of(name), notation, self._reading.unit)
             self._reading.note([*path, name], place)
+        self._reading.stop_at_faults()  # The other tables are read by these settings.
         if "horizon" in settings:
             horizon = {"horizon": self._instance["horizon"]}
             self._note_day_numbers([Record(horizon, settings["horizon"][1])])
@@ -95,6 +99,7 @@ class RequestReader:
 
     def _note_day_numbers(self, records: list[Record]) -> None:
         self._reading.warnings += day_number_warnings(records, self._instance.get("origin"))
+        self._reading.warnings += clock_number_warnings(records, self._instance)
 
     def _read_qualifications(self, table: Table) -> None:
         is_lithography = self._instance["kind"] == "lithography"
@@ -133,12 +138,15 @@ class RequestReader:
                 detail = f"{table.place(top, column, heading)}: it is no family, and is ignored"
                 self._reading.warnings.append(Notice(code="unknown_column", detail=detail))
         for number, row in below.items():
-            with blaming(place := Place(table, number, {None: (machines, "machine")})):
+            place, machine = Place(table, number, {None: (machines, "machine")}), None
+            with self._reading.blaming(place):
                 machine = text_of(row[machines]) if machines in row else None
-            self._machine(machine, place)[0].setdefault("qualifications", [])
+            if not (found := self._machine(machine, place)):
+                continue
+            found[0].setdefault("qualifications", [])
             for column in filter(row.__contains__, marks):
-                family = _text(header.get(column, ""))
-                with blaming(place := Place(table, number, {None: (column, family)})):
+                family, is_marked = _text(header.get(column, "")), False
+                with self._reading.blaming(place := Place(table, number, {None: (column, family)})):
                     is_marked = flag_of(row[column])
                 if is_marked:
                     yield Record({"machine": machine, "family": family}, place)
@@ -159,15 +167,18 @@ class RequestReader:
     def _read_setups(self, table: Table) -> None:
         names = columns.SETUP_COLUMNS
         for entry, place in records_of(table, self._reading, names, names[:3]):
-            for name in names[:3]:
-                if name not in entry:
-                    refuse(f"{place.of(name)}: this cell is required")
-            owner, path = self._instance, list[str | int](["instance"])
+            missing = [name for name in names[:3] if name not in entry]
+            for name in missing:
+                self._reading.fault(place.of(name), "this cell is required")
+            found: _Owner | None = self._instance, ["instance"]
             if "machine" in entry:
-                owner, path = self._machine(entry["machine"], place)
+                found = self._machine(entry["machine"], place)
+            if missing or not found:
+                continue
+            owner, path = found
             times = _part(_part(owner, "setup_times", {}, place), entry["from"], {}, place)
             if entry["to"] in times:
-                refuse(f"{place.of()}: an earlier row has this setup too")
+                self._reading.fault(place.of(), "an earlier row has this setup too")
             times[entry["to"]] = entry["time"]
             path = [*path, "setup_times"]
             self._reading.note(path, table.title)
@@ -177,22 +188,25 @@ class RequestReader:
             self._reading.note([*path, entry["from"], entry["to"]], blamed)
 
     def _add_to_machine(self, name: str | None, field: str, entry: object, place: Place) -> None:
-        machine, path = self._machine(name, place)
+        if not (found := self._machine(name, place)):
+            return
+        machine, path = found
         entries = _part(machine, field, [], place)
         where = place.of("family") if isinstance(entry, str) else place
         self._reading.note([*path, field, len(entries)], where)
         entries.append(entry)
 
-    def _machine(self, name: str | None, place: Place) -> tuple[Document, list[str | int]]:
+    def _machine(self, name: str | None, place: Place) -> _Owner | None:
         if name is None or name not in self._machines:
             known = filter(None, self._machines)
             cause = unknown("machine", name, known) if name else "this cell is required"
-            refuse(f"{place.of('machine')}: {cause}")
+            self._reading.fault(place.of("machine"), cause)
+            return None
         index = self._machines[name]
         return self._instance["machines"][index], ["instance", "machines", index]
 
 
-def _settings_in(table: Table) -> Iterator[tuple[str, tuple[Cell, Place]]]:
+def _settings_in(table: Table, reading: Reading) -> Iterator[tuple[str, tuple[Cell, Place]]]:
     """The header may be left out."""
     top = header_of(table, ["value"])
     keys = {key_of(cell): column for column, cell in table.rows[top].items()} if top else {}
@@ -207,8 +221,9 @@ def _settings_in(table: Table) -> Iterator[tuple[str, tuple[Cell, Place]]]:
         name = key_of(row.get(names))
         return {names: Type.TEXT} | ({} if name == "name" else {values: type_of(name)})
 
-    if keys:
-        refuse_split_cells(table, top, rows, types_in)
+    for number, where, cause in split_rows(table, top, list(rows), types_in) if keys else ():
+        reading.fault(where, cause)
+        del rows[number]
     for number in rows:
         if any(names in span and values in span for span in table.merged.get(number, ())):
             continue  # A heading over a group of settings.
@@ -216,14 +231,14 @@ def _settings_in(table: Table) -> Iterator[tuple[str, tuple[Cell, Place]]]:
         place = Place(table, number, {"name": (names, "name"), None: (values, "value")})
         name = key_of(row.get(names)).replace("time_zone", "timezone")
         if table.delimiter and max(row) > max([values, *keys.values()]):
-            refuse(
-                f"{place.of()}: put quotation marks around a cell with {quoted(table.delimiter)}"
-            )
+            cause = f"put quotation marks around a cell with {quoted(table.delimiter)}"
+            reading.fault(place.of(), cause)
         if values not in row:
             continue
         if name not in SETTINGS or name in seen:
             cause = "it is given twice" if name in seen else unknown("setting", name, SETTINGS)
-            refuse(f"{place.of('name')}: {cause}")
+            reading.fault(place.of("name"), cause)
+            continue
         seen.add(name)
         yield name, (row[values], place)
 

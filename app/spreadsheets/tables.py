@@ -3,12 +3,12 @@
 import re
 from collections.abc import Container
 from dataclasses import dataclass, field
+from datetime import timedelta
 from typing import Any, NamedTuple, NoReturn
 
 from openpyxl.utils import get_column_letter
 
-from fabsched import Fault, InputError
-from fabsched.errors import quoted
+from fabsched.errors import Fault, InputError, quoted
 
 MOST_COLUMNS = 16_384  # as in Excel
 INVISIBLE = "\ufeff\u200b\u200e\u200f\u2060\x1a"
@@ -28,7 +28,13 @@ class Unreadable(NamedTuple):
     cause: str
 
 
-Cell = Any  # text, a number, a flag, a date, a time, a duration, or one of the two above
+class PastMidnight(NamedTuple):
+    """A cell that shows a time of day, and holds whole days besides."""
+
+    span: timedelta
+
+
+Cell = Any  # text, a number, a flag, a date, a time, a duration, or one of the three above
 Row = dict[int, Cell]  # by column from 0, without the empty cells
 
 
@@ -46,6 +52,11 @@ class Table:
         """A row, with each merged cell repeated in those of the columns that it covers."""
         row, spans = self.rows[number], self.merged.get(number, ())
         return row | {c: row[span[0]] for span in spans for c in span if c in columns}
+
+    def limit_rows(self, most: int | None) -> None:
+        """Stop a reader at a table that is far too long. Titles and headers are allowed for."""
+        if most and len(self.rows) > most * 1.25:
+            refuse(f"{self.title} has more than {most:,} rows, which is the limit")
 
     def place(self, row: int, column: int | None = None, heading: str | None = None) -> str:
         """In words. A column that the table lacks has only a heading."""

@@ -8,16 +8,17 @@ from typing import Any
 from app.spreadsheets.columns import Type
 from app.spreadsheets.escapes import from_cell
 from app.spreadsheets.notation import Notation
-from app.spreadsheets.number_formats import shown
-from app.spreadsheets.tables import Cell, Formatted, Unreadable, trimmed
+from app.spreadsheets.tables import Cell, Formatted, PastMidnight, Unreadable, trimmed
+from app.spreadsheets.xlsx.number_formats import shown
 from fabsched.errors import InputError, quoted
-from fabsched.schema.fields import read_number
+from fabsched.schema.fields import read_number, read_timestamp
 from fabsched.schema.reading import read_json
 
 YES = {"true", "yes", "y", "x", "1", "\u2713", "\u2714", "wahr", "ja", "vrai", "oui"}
 NO = {"false", "no", "n", "0", "-", "falsch", "nein", "faux", "non"}
 EXACT_BELOW = 10**15  # Excel keeps fifteen digits of a number.
 _HOURS_MINUTES_SECONDS = re.compile(r"(\d{1,6}):([0-5]\d):([0-5]\d)")
+_TIME_OF_DAY = re.compile(r"\d\d?(?::\d\d){1,2}(?: ?[AP]M)?", re.IGNORECASE)
 _AS_TEXT = "format the column as text, and type it again"
 
 
@@ -40,6 +41,8 @@ def value_of(cell: Cell, kind: Type, notation: Notation, unit: timedelta | None)
         if kind not in (Type.POINT, Type.INSTANT):
             raise ValueError("Excel has made a date of it; format the cell as a number")
         return _timestamp(cell)
+    if isinstance(cell, PastMidnight):
+        cell = cell.span if kind is Type.DURATION else _time_of_day(cell)
     if isinstance(cell, time) and kind is Type.DURATION:
         cell = datetime.combine(date.min, cell) - datetime.min
     if isinstance(cell, timedelta) and kind in (Type.DURATION, Type.POINT):
@@ -57,6 +60,8 @@ def free_value_of(cell: Cell) -> Any:
             return _json(cell)
     if isinstance(cell, Unreadable):
         return None
+    if isinstance(cell, PastMidnight):
+        return str(_time_of_day(cell))
     if isinstance(cell, Formatted):
         return text_of(cell) if re.fullmatch("00+", cell.format) else cell.number
     if isinstance(cell, date):
@@ -72,7 +77,7 @@ def text_of(cell: Cell) -> str:
         raise ValueError(cell.cause)
     if isinstance(cell, bool):
         return str(cell).upper()
-    if isinstance(cell, date | time | timedelta):
+    if isinstance(cell, date | time | timedelta | PastMidnight):
         raise ValueError(f"Excel has made a date or a time of it; {_AS_TEXT}")
     number, shown_as = cell if isinstance(cell, Formatted) else (cell, "")
     if abs(number) >= EXACT_BELOW or re.search(r"E[+-]0|%", shown_as):
@@ -116,7 +121,20 @@ def _from_text(text: str, kind: Type, notation: Notation, unit: timedelta | None
     number = notation.number(text)
     with suppress(ValueError):
         return read_number(number)
+    if kind is Type.POINT:
+        _check_timestamp(text)
     return text
+
+
+def _check_timestamp(text: str) -> None:
+    """Validation would stop at such a cell, before it has looked at any number."""
+    if _TIME_OF_DAY.fullmatch(text):
+        raise ValueError(f"{quoted(text)} is a time of day; give the date too")
+    try:
+        read_timestamp(text)
+    except ValueError:
+        examples = "a number such as 1200 or 7.5, nor a timestamp such as 2026-03-01 06:00"
+        raise ValueError(f"{quoted(text)} is not {examples}") from None
 
 
 def _timestamp(cell: date) -> str:
@@ -124,6 +142,10 @@ def _timestamp(cell: date) -> str:
     if isinstance(cell, datetime) and cell.microsecond >= 998_000 and cell.year < 9999:
         cell = cell.replace(microsecond=0) + timedelta(seconds=1)
     return cell.isoformat()
+
+
+def _time_of_day(cell: PastMidnight) -> time:
+    return (datetime.min + cell.span % timedelta(days=1)).time()
 
 
 def _in_units(duration: timedelta, unit: timedelta | None) -> float:

@@ -90,10 +90,13 @@ class Definition(Model):
         instance = given.get("instance") if isinstance(given, dict) else None
         if not isinstance(instance, dict):
             return read(given)
+        path: tuple[str, ...] = ("timezone",)
+        if given.get("timezone") is None and instance.get("timezone") is not None:
+            given, path = given | {"timezone": instance["timezone"]}, ("instance", "timezone")
         try:
             zone = zone_named(given.get("timezone") or "UTC")
         except ValueError as error:
-            refuse([(("timezone",), str(error))])
+            refuse([(path, str(error))])
         if is_clock_time(instance.get("horizon")):
             refuse([(("instance", "horizon"), "must be a duration: it counts from each solve")])
         has_zone = instance.get("timezone") is not None

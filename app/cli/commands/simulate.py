@@ -2,7 +2,6 @@
 
 import sys
 from collections.abc import Iterator
-from contextlib import suppress
 from statistics import fmean
 from typing import Annotated
 
@@ -16,8 +15,8 @@ from app.cli.live import telling_of_compiling
 from app.cli.sources import Source, read_source
 from app.cli.streams import fail, write_json, write_lines
 from fabsched import InputError
-from fabsched.schema.fields import Duration, Model, Time, zone_named
-from fabsched.schema.reading import Document, ModelT, parse
+from fabsched.schema.fields import Duration, Model, Time
+from fabsched.schema.reading import ModelT, parse
 from fabsched.simulation import (
     LITHOGRAPHY_BAY,
     POLICIES,
@@ -75,7 +74,8 @@ def simulate(
     source = Source("the built-in workshop", LITHOGRAPHY_BAY) if file is None else read_source(file)
     document = source.document
     if isinstance(document, dict):
-        document = _as_definition(document) | settings
+        # Spreadsheets hold a request, which may have a name.
+        document = {field: value for field, value in document.items() if field != "name"} | settings
     with source.blamed():
         workshop = workshop_of(document)
         comparison = _compare(workshop, scenario, range(seed, seed + seeds))
@@ -83,16 +83,6 @@ def simulate(
         write_json(comparison)
     else:
         write_lines(_lines(comparison, seeds, has_dates(workshop)))
-
-
-def _as_definition(document: Document) -> Document:
-    """Spreadsheets hold a request, which may have a name and has its timezone in the instance."""
-    definition = {field: value for field, value in document.items() if field != "name"}
-    instance = document.get("instance")
-    if isinstance(instance, dict) and (zone := instance.get("timezone")):
-        with suppress(ValueError):  # Validation will blame the instance's field, and so its cell.
-            definition.setdefault("timezone", zone_named(zone).key)
-    return definition
 
 
 def _flags(model: type[ModelT], **flags: float | None) -> ModelT:

@@ -38,7 +38,7 @@ def sync(
 
     Sends the key in FABSCHED_API_KEY, if set.
     """
-    from app.spreadsheets import read_lots  # Slow to load.
+    from app.spreadsheets.reading import check_lots, read_lots  # Slow to load.
 
     address, data = workshop_url(api_url(url), workshop), read_bytes(file)
     exported_at = datetime.now(UTC).isoformat() if at is None else at
@@ -56,6 +56,7 @@ def sync(
         "lots": lots,
     }
     with Source(file, reading.document, reading.located).blamed():
+        check_lots(reading.document)
         receipt = fetch(Receipt, f"{address}/events", [snapshot], on_faults=_blame_table)
     warn(*(warning.detail for warning in receipt.warnings))
     write_lines([f"snapshot {snapshot['id']} accepted: {len(lots)} lot{'s' * (len(lots) != 1)}"])

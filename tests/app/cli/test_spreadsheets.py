@@ -113,7 +113,13 @@ def test_sync(sqlite_service, tmp_path):
     assert all(part in error for part in ("wip.csv", "row 4", "weight"))
     table.write_text("lot,family\n")
     assert "--allow-empty" in refusal(*sync)
+    for text, cause in (("", "is empty"), ('lot,family,note\nx,a,"\ny,a,"\n', "ditto mark")):
+        table.write_text(text)
+        assert cause in refusal(*sync, "--allow-empty")
+    table.write_text("lot,family,weight\nx,a,-1\ny,,1\nz,a,heavy\n")
+    assert refusal(*sync).count("error: ") == 3
     assert lots() == ["007", "1.10"]
+    table.write_text("lot,family\n")
     succeeding(*sync, "--allow-empty")
     assert lots() == []
 
@@ -141,6 +147,13 @@ def test_an_error_names_a_table_once(sqlite_service, folder, tmp_path, row):
         error = refusal(*arguments).splitlines()[-1]
         assert error.startswith(f"error: {table}")
         assert error.count("wip.csv") == 1
+
+
+def test_converted_tables_with_a_timezone_define_a_workshop(sqlite_service, folder):
+    (folder / "lots.csv").unlink()
+    (folder / "settings.csv").write_text(TABLES["settings"] + "timezone,asia/taipei\n")
+    workshop = sqlite_service.new_workshop(json.loads(succeeding("convert", folder, "-").stdout))
+    assert sqlite_service.get(workshop).json()["definition"]["timezone"] == "Asia/Taipei"
 
 
 def test_simulate_takes_a_name_and_a_timezone(folder, tmp_path):

@@ -1,64 +1,19 @@
 """Files as people really save them."""
 
-import io
 import re
-import zipfile
-from datetime import datetime, time
+from datetime import datetime
 
-import openpyxl
 import pytest
 
 from app.spreadsheets import read_folder, read_lots, read_workbook
-from fabsched import InputError, Request
-from fabsched.schema.reading import parse
+from fabsched import InputError
+from tests.app.spreadsheets.files import SHEETS, lots, repacked, request, workbook
 
 CLEAN = 'lot,family,weight,machines\n007,café,1.5,"m1,m2"\n1.10,1E5,1200,\n'
 LOTS = [
     {"lot": "007", "family": "café", "weight": 1.5, "machines": ["m1", "m2"]},
     {"lot": "1.10", "family": "1E5", "weight": 1200},
 ]
-SHEETS = {
-    "Settings": [["A bay"], [], ["Name", "Value"], ["Kind", "Lithography"], ["Time limit", 2]],
-    "Families": [["Family", "Processing Time"], ["a", 10], [7, time(1, 30)]],
-    "Machines": [["Machine"], ["m1"], ["m2"]],
-    "Qualifications": [["Who runs what"], [None, "a", 7], ["m1", "x", 1], ["m2", 0]],
-    "Lots": [["Lot", "Family", "Weight"], ["L1", "a", 2], ["L2", 7.0]],
-}
-
-
-def lots(text):
-    return read_lots(text if isinstance(text, bytes) else text.encode(), "wip.csv").document["lots"]
-
-
-def workbook(change=None, **sheets):
-    book = openpyxl.Workbook()
-    book.remove(book.active)
-    for name, rows in (SHEETS | sheets).items():
-        sheet = book.create_sheet(name)
-        for row in rows:
-            sheet.append(row)
-    if change:
-        change(book["Lots"])
-    book.save(content := io.BytesIO())
-    return content.getvalue()
-
-
-def request(data):
-    reading = read_workbook(data)
-    try:
-        return parse(Request, reading.document)
-    except InputError as error:
-        raise reading.located(error) from None
-
-
-def repacked(data, name, change):
-    with (
-        zipfile.ZipFile(io.BytesIO(data)) as old,
-        zipfile.ZipFile(new := io.BytesIO(), "w", zipfile.ZIP_DEFLATED) as out,
-    ):
-        for part in old.namelist():
-            out.writestr(part, change(old.read(part)) if part == name else old.read(part))
-    return new.getvalue()
 
 
 @pytest.mark.parametrize(

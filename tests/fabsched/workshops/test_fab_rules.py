@@ -62,7 +62,7 @@ def test_a_machine_defined_as_down_is_there_only_if_named_or_back():
 @pytest.mark.parametrize(
     ("act", "pointer"),
     [
-        (lambda: Shop(BAY | {"timezone": "Asia/Taipei"}), "/instance/timezone"),
+        (lambda: Shop(BAY | {"timezone": "Asia/Taipei"}, timezone="UTC"), "/instance/timezone"),
         (lambda: Shop(BAY | {"horizon": at(60)}), "/instance/horizon"),
         (
             lambda: Shop(with_m(downtime=[{"start": at(9), "end": at(1)}]) | {"origin": None}),

@@ -1,0 +1,55 @@
+"""From a file to a request. It may be JSON, a workbook or a folder of CSV files."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from app.signatures import looks_like_workbook
+from fabsched.api.request import Request
+from fabsched.errors import Fault, InputError
+from fabsched.schema.reading import parse, read_json
+from fabsched.schema.result import Notice
+
+if TYPE_CHECKING:
+    from app.spreadsheets.records import Reading
+
+
+@dataclass(frozen=True)
+class Draft:
+    """A document that is not yet validated. `located` makes its faults name their cells."""
+
+    document: Any
+    warnings: Sequence[Notice] = ()
+    located: Callable[[InputError], InputError] = lambda error: error
+
+    def request(self) -> Request:
+        try:
+            return parse(Request, self.document)
+        except InputError as error:
+            raise self.located(error) from None
+
+
+def read_path(path: Path) -> Draft:
+    """Raises InputError or OSError."""
+    if not path.is_dir():
+        return read_content(path.read_bytes(), path.suffix)
+    from app.spreadsheets.reading import read_folder  # JSON need not wait for this.
+
+    return _draft(read_folder(path))
+
+
+def read_content(raw: bytes, suffix: str = "") -> Draft:
+    """The content decides the format. A file's suffix only makes for a better refusal."""
+    if looks_like_workbook(raw) or suffix.lower() == ".xlsx":
+        from app.spreadsheets.reading import read_workbook  # JSON need not wait for this.
+
+        return _draft(read_workbook(raw))
+    if suffix.lower() in (".csv", ".tsv"):
+        detail = "one CSV file is not a request; name the folder that has all its tables"
+        raise InputError([Fault(pointer="", detail=detail)])
+    return Draft(read_json(raw))
+
+
+def _draft(reading: "Reading") -> Draft:
+    return Draft(reading.document, reading.warnings, reading.located)
