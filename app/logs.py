@@ -3,6 +3,7 @@
 import json
 import logging
 import sys
+from contextvars import ContextVar
 from datetime import UTC, datetime
 
 from app.printable import printable
@@ -12,6 +13,8 @@ from app.settings import Settings, SetupError
 ABOUT_A_JOB = "job %s"
 # uvicorn's two warnings when it declines an upgrade. Java offers HTTP/2 with every request.
 DECLINED_UPGRADE = ("Unsupported upgrade request", "No supported WebSocket library")
+
+request_id: ContextVar[str | None] = ContextVar("request_id", default=None)
 
 
 def configure_logging() -> None:
@@ -52,6 +55,8 @@ class JsonLines(logging.Formatter):
         }
         if job_id := _job_of(record):
             fields["job_id"] = job_id
+        if request := request_id.get():
+            fields["request_id"] = request
         if record.exc_info:
             fields["traceback"] = self.formatException(record.exc_info)
         return json.dumps(fields)
@@ -64,6 +69,8 @@ class TextLines(logging.Formatter):
         message, job_id = record.getMessage(), _job_of(record)
         if job_id and job_id not in message:
             message = f"job {job_id}: {message}"
+        if request := request_id.get():
+            message = f"request {request}: {message}"
         lines = [f"{self.formatTime(record)} {record.levelname} {record.name}: {message}"]
         if record.exc_info:
             lines += self.formatException(record.exc_info).split("\n")

@@ -7,6 +7,7 @@ from sqlalchemy import Engine, delete, exc, insert, select
 
 from app.access.keys import Access, Caller, Role, digest_of, new_key
 from app.database import clock
+from app.database.collation import by_code_point
 from app.database.schema import api_keys, revoked_keys
 
 
@@ -69,5 +70,6 @@ class KeyStore:
 
     def all(self) -> list[StoredKey]:
         with self._database.connect() as connection:
-            rows = connection.execute(select(api_keys).order_by(api_keys.c.name))
+            name = by_code_point(connection, api_keys.c.name)
+            rows = connection.execute(select(api_keys).order_by(name))
             return [StoredKey(row.name, row.digest, Role(row.role), row.created_at) for row in rows]

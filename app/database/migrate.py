@@ -8,6 +8,7 @@ from alembic.util import CommandError
 from sqlalchemy import Connection, Engine, exc
 
 from app.database.connections import UNAVAILABLE, cause
+from app.database.disk import disk_fault
 from app.database.postgres import Timeouts
 from app.settings import SetupError
 
@@ -31,7 +32,8 @@ def migrate(database: Engine, patience: float = 10, revision: str = "head") -> N
         except UNAVAILABLE as error:
             _raise_interruption(error)
             if time.monotonic() > deadline:
-                raise SetupError(f"cannot reach the database: {cause(error)}") from error
+                fault = disk_fault(error) or "cannot reach the database"
+                raise SetupError(f"{fault}: {cause(error)}") from error
             time.sleep(0.2)
         except exc.DBAPIError as error:
             raise SetupError(f"cannot set up the database: {cause(error)}") from error

@@ -11,6 +11,8 @@ from sqlalchemy import URL, Connection, Dialect, Engine, create_engine, event, e
 from sqlalchemy.engine import ExceptionContext
 from sqlalchemy.pool import ConnectionPoolEntry
 
+from app.database.disk import lacks_room
+
 T = TypeVar("T")
 
 # All in seconds.
@@ -124,10 +126,12 @@ def _reset_reply_timeout(driver: _TimedConnection | None, _record: ConnectionPoo
 
 
 def _as_unavailable(context: ExceptionContext) -> Exception | None:
-    """The driver calls a read-only server and a timed-out session internal errors."""
+    """The driver calls a read-only server, a timed-out session and a quota internal errors."""
     error = context.original_exception
     if isinstance(error, psycopg.errors.ReadOnlySqlTransaction):
         context.is_disconnect = True  # A new connection may reach the new primary.
     if context.is_disconnect and isinstance(error, psycopg.Error) and not context.is_pre_ping:
         return exc.OperationalError(None, None, error, connection_invalidated=True)
+    if isinstance(error, psycopg.InternalError) and lacks_room(error):
+        return exc.OperationalError(None, None, error)
     return None

@@ -1,11 +1,13 @@
 """Assemble the API."""
 
+from collections import Counter
 from collections.abc import AsyncIterator
 from contextlib import asynccontextmanager
 from importlib.metadata import version
 
 from fastapi import APIRouter, Depends, FastAPI
 from fastapi.routing import APIRoute
+from starlette.types import ASGIApp
 
 from app.access import routes as access
 from app.access.guard import AccessGuard
@@ -16,6 +18,7 @@ from app.http.addresses import require_readable_address
 from app.http.openapi import DESCRIPTION, complete_document
 from app.http.problems import install_problem_handlers
 from app.http.proxy import RootPath
+from app.http.tracing import Tracing, describe_headers
 from app.http.watcher import Watcher
 from app.jobs.routes import check, jobs, methods
 from app.web import assets, screen, template, views
@@ -25,6 +28,12 @@ from app.workshops.routes import events as workshop_events
 from app.workshops.routes import state as workshop_state
 
 WORKSHOP_RESOURCES = workshops, deleting, workshop_events, workshop_state, plans, what_if
+
+
+class _Api(FastAPI):
+    def build_middleware_stack(self) -> ASGIApp:
+        """Middleware that is added in the usual way never sees a 500."""
+        return Tracing(super().build_middleware_stack(), self.state.refusals)
 
 
 def create_api(backend: Backend, *, beyond_loopback: bool = False) -> FastAPI:
@@ -37,7 +46,7 @@ def create_api(backend: Backend, *, beyond_loopback: bool = False) -> FastAPI:
         async with watcher.listening():
             yield
 
-    api = FastAPI(
+    api = _Api(
         title="fabsched",
         version=version("fabsched"),
         description=DESCRIPTION,
@@ -49,6 +58,7 @@ def create_api(backend: Backend, *, beyond_loopback: bool = False) -> FastAPI:
         generate_unique_id_function=lambda route: route.name,
     )
     api.state.backend, api.state.watcher = backend, watcher
+    api.state.refusals, api.state.disk_was_full = Counter(), False
     install_problem_handlers(api)
     api.add_middleware(AccessGuard, Keyring(backend.keys), beyond_loopback)
     api.add_middleware(RootPath, root_path)
@@ -67,6 +77,7 @@ def create_api(backend: Backend, *, beyond_loopback: bool = False) -> FastAPI:
         _add_head_routes(api, resource.router)
     assets.serve_from(api)
     complete_document(api.openapi())
+    describe_headers(api.openapi())
     return api
 
 

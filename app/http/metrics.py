@@ -1,5 +1,6 @@
 """What Prometheus is told."""
 
+from collections import Counter
 from collections.abc import Iterator
 from dataclasses import dataclass
 
@@ -11,10 +12,14 @@ from app.backend import Backend
 from app.jobs.models import Status
 from app.jobs.tallies import BUCKETS, Totals, read_totals
 
+# These are reported from 0, or Prometheus would miss the rise to 1.
+REFUSALS = {400, 401, 403, 404, 405, 409, 412, 413, 422, 429, 500, 503}
+
 
 @dataclass
 class ServiceMetrics(Collector):
     backend: Backend
+    refusals: Counter[int]  # by status
 
     def collect(self) -> Iterator[Metric]:
         yield from self._gauges()
@@ -26,6 +31,12 @@ class ServiceMetrics(Collector):
         yield ended
         yield _histogram(totals, "wait", "From an ended job's submit to its first start.")
         yield _histogram(totals, "solve", "From a job's first start to its end.")
+        refused = CounterMetricFamily(
+            "fabsched_http_refusals", "Errors that this process answered with.", labels=["status"]
+        )
+        for code in sorted(REFUSALS | self.refusals.keys()):
+            refused.add_metric([str(code)], self.refusals[code])
+        yield refused
 
     def _gauges(self) -> Iterator[Metric]:
         counts = self.backend.jobs.count_by_status()
@@ -38,6 +49,12 @@ class ServiceMetrics(Collector):
         yield GaugeMetricFamily(
             "fabsched_queue_up", "1 if Redis answers.", int(self.backend.queue.is_up())
         )
+        behind = GaugeMetricFamily(
+            "fabsched_workshop_behind", "1 until its events are replayed.", labels=["workshop"]
+        )
+        for workshop_id, is_replaying in sorted(self.backend.workshops.replaying().items()):
+            behind.add_metric([workshop_id], int(is_replaying))
+        yield behind
 
 
 def _histogram(totals: Totals, name: str, meaning: str) -> Metric:

@@ -11,7 +11,9 @@ from starlette.exceptions import HTTPException
 from starlette.routing import Match
 
 from app.database.connections import UNAVAILABLE, cause
+from app.database.disk import disk_fault
 from app.workshops.rows import NoSuchWorkshop
+from app.workshops.store import StaleTag
 from fabsched.errors import Fault, InputError, MalformedJson
 from fabsched.workshops import Conflict
 
@@ -63,12 +65,13 @@ class Refusal(Exception):
 
 def install_problem_handlers(api: FastAPI) -> None:
     expected = (Refusal, InputError, RequestValidationError, HTTPException, *UNAVAILABLE)
-    for kind in (*expected, NoSuchWorkshop, Exception):
+    for kind in (*expected, NoSuchWorkshop, StaleTag, Exception):
         api.add_exception_handler(kind, respond)
 
 
 async def respond(request: Request, error: Exception) -> Response:
     refusal = _as_refusal(request, error)
+    request.state.problem_detail = refusal.problem.detail
     body = refusal.problem.model_dump_json(exclude_defaults=True)
     return Response(body, refusal.problem.status, refusal.headers, PROBLEM_JSON)
 
@@ -79,6 +82,8 @@ def _as_refusal(request: Request, error: Exception) -> Refusal:
             return error
         case NoSuchWorkshop():
             return Refusal(404, str(error))
+        case StaleTag():
+            return Refusal(412, str(error))
         case Conflict():
             return Refusal.of_faults(error.errors, 409)
         case InputError():
@@ -93,8 +98,11 @@ def _as_refusal(request: Request, error: Exception) -> Refusal:
         case HTTPException():
             return Refusal(error.status_code, error.detail, headers=error.headers)
     if isinstance(error, UNAVAILABLE):
-        log.warning("the database is unavailable: %s", cause(error))
-        return Refusal(503, "the database is unavailable", headers=RETRY_SOON)
+        if fault := disk_fault(error):
+            request.app.state.disk_was_full = True
+        detail = fault or "the database is unavailable"
+        log.warning("%s: %s", detail, cause(error))
+        return Refusal(503, detail, headers=RETRY_SOON)
     return Refusal(500, "the service met an unexpected error; its log has the details")
 
 

@@ -29,7 +29,7 @@ class RootPath:
         if self._has_root_path(scope):
             path = scope["path"].removeprefix(self.root_path)
             raw_path = scope["raw_path"].removeprefix(self.root_path.encode())
-            scope = {**scope, "path": path, "raw_path": raw_path}
+            scope.update(path=path, raw_path=raw_path)  # In place, so outer layers see the route.
 
         async def send_located(message: Message) -> None:
             if message["type"] == "http.response.start":

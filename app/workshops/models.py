@@ -42,7 +42,9 @@ class Receipt(BaseModel):
 
     accepted: int = Field(description="Events that were new.")
     ignored: int = Field(description="Events that had been seen before.")
-    warnings: list[EventWarning] = Field([], description="Doubts about new events; 1,000 at most.")
+    warnings: list[EventWarning] = Field(
+        [], description="Skipped events, then doubts about the rest."
+    )
 
 
 class ListedEvent(BaseModel):

@@ -5,9 +5,11 @@ from contextlib import suppress
 from datetime import datetime
 from typing import Any, NamedTuple
 
+from pydantic import Field
 from sqlalchemy import Connection, Engine, Row, exc, insert, select
 
 from app.database import clock
+from app.database.collation import by_code_point
 from app.database.connections import frozen_view
 from app.database.schema import workshops
 from app.workshops.clock_correction import corrected
@@ -25,6 +27,14 @@ from fabsched.workshops.revising import removes_anything
 TRIES_WITHOUT_LOCK = 3
 
 
+class TaggedDetail(WorkshopDetail):
+    tag: str = Field(exclude=True)  # The entity tag of this version of the definition.
+
+
+class StaleTag(Exception):
+    """The definition is not the one that the writer meant to replace."""
+
+
 class _Revised(NamedTuple):
     """A workshop under a new definition, and the row that it was worked out from."""
 
@@ -38,28 +48,31 @@ class WorkshopStore:
     def __init__(self, database: Engine) -> None:
         self._database = database
 
-    def put(self, workshop_id: str, definition: Definition) -> tuple[WorkshopDetail, bool]:
-        """The workshop as now defined, and whether it is new.
+    def put(
+        self, workshop_id: str, definition: Definition, if_match: set[str] | None = None
+    ) -> tuple[TaggedDetail, bool]:
+        """The workshop as now defined, and whether it is new. `if_match` has tags, or `*`.
 
         A definition is judged against the state, which is read with no lock: with SQLite a lock
         stops every writer. Only if other writers keep getting in between is it held throughout.
         """
         for _ in range(TRIES_WITHOUT_LOCK):
             with frozen_view(self._database) as connection:
-                revised = _revise(connection, find_row(connection, workshop_id), definition)
+                row = find_row(connection, workshop_id)
+                revised = _revise(connection, row, definition, if_match)
             # An IntegrityError: another request has just created it.
             with suppress(exc.IntegrityError), self._database.begin() as connection:
                 if _basis(lock_workshop(connection, workshop_id)) == _basis(revised.row):
                     return _store(connection, workshop_id, revised)
         with self._database.begin() as connection:
-            revised = _revise(connection, lock_workshop(connection, workshop_id), definition)
-            return _store(connection, workshop_id, revised)
+            row = lock_workshop(connection, workshop_id)
+            return _store(connection, workshop_id, _revise(connection, row, definition, if_match))
 
     def get(self, workshop_id: str) -> Workshop:
         with frozen_view(self._database) as connection:
             return read_workshop(connection, read_row(connection, workshop_id))
 
-    def detail(self, workshop_id: str) -> WorkshopDetail:
+    def detail(self, workshop_id: str) -> TaggedDetail:
         with frozen_view(self._database) as connection:
             row = read_row(connection, workshop_id)
             return _detail(row, read_workshop(connection, row))
@@ -70,14 +83,21 @@ class WorkshopStore:
 
     def page(self, *, limit: int, after: str | None) -> WorkshopPage:
         query = select(*(workshops.c[field] for field in WorkshopSummary.model_fields))
-        if after is not None:
-            query = query.where(workshops.c.id > after)
         with self._database.connect() as connection:
-            rows = connection.execute(query.order_by(workshops.c.id).limit(limit + 1)).all()
+            ids = by_code_point(connection, workshops.c.id)
+            if after is not None:
+                query = query.where(ids > after)
+            rows = connection.execute(query.order_by(ids).limit(limit + 1)).all()
         return WorkshopPage(
             items=[WorkshopSummary(**row._asdict()) for row in rows[:limit]],
             next=rows[limit - 1].id if len(rows) > limit else None,
         )
+
+    def replaying(self) -> dict[str, bool]:
+        """For each workshop, whether a replay has yet to reach the end of its log."""
+        query = select(workshops.c.id, workshops.c.dirty_from)
+        with self._database.connect() as connection:
+            return {row.id: row.dirty_from is not None for row in connection.execute(query)}
 
     def state_at(self, workshop_id: str, at: datetime) -> State:
         """A state of the caller's own. `Views` has shared ones, which cost less."""
@@ -96,7 +116,25 @@ def _basis(row: Row[Any] | None) -> object:
     return row and [getattr(row, name) for name in names]
 
 
-def _revise(connection: Connection, row: Row[Any] | None, definition: Definition) -> _Revised:
+def _tag(row: Row[Any]) -> str:
+    return f'"{row.incarnation}-{row.definition}"'
+
+
+def _check_tag(row: Row[Any] | None, if_match: set[str]) -> None:
+    if row is None:
+        raise StaleTag("there is no such workshop; leave If-Match out to create it")
+    if if_match.isdisjoint({_tag(row), "*"}):
+        raise StaleTag(
+            "If-Match is not the definition's current ETag, with its quotes; "
+            "read the workshop again, and make your change to that"
+        )
+
+
+def _revise(
+    connection: Connection, row: Row[Any] | None, definition: Definition, if_match: set[str] | None
+) -> _Revised:
+    if if_match is not None:
+        _check_tag(row, if_match)
     at = clock.now(connection)
     if row is None:
         return _Revised(None, None, define(definition, None, lambda _: State(), at), at)
@@ -110,7 +148,7 @@ def _revise(connection: Connection, row: Row[Any] | None, definition: Definition
 
 def _store(
     connection: Connection, workshop_id: str, revised: _Revised
-) -> tuple[WorkshopDetail, bool]:
+) -> tuple[TaggedDetail, bool]:
     row, old, new, at = revised
     if row is None:
         values = {"id": workshop_id, "incarnation": uuid.uuid4().hex, "definition": 0}
@@ -123,7 +161,7 @@ def _store(
     return _detail(read_row(connection, workshop_id), new), old is None
 
 
-def _detail(row: Row[Any], workshop: Workshop) -> WorkshopDetail:
-    return WorkshopDetail(
-        **row._asdict() | {"definition": workshop.definition}, origin=workshop.origin
+def _detail(row: Row[Any], workshop: Workshop) -> TaggedDetail:
+    return TaggedDetail(
+        **row._asdict() | {"definition": workshop.definition}, origin=workshop.origin, tag=_tag(row)
     )

@@ -1,14 +1,14 @@
 """Reads events and instants for one workshop."""
 
-from collections.abc import Callable, Container
+from collections.abc import Callable, Collection, Container, Iterator
 from datetime import datetime
 from itertools import chain, islice
-from typing import Any
+from typing import Any, NamedTuple
 
 from fabsched.api.kinds import KINDS
-from fabsched.errors import Fault, InputError, pointer_to
+from fabsched.errors import Fault, InputError, Path, pointer_to, quoted
 from fabsched.schema.fields import MOST_FAULTS, Model
-from fabsched.schema.instance import Faults, unknown_id, unknown_names
+from fabsched.schema.instance import Faults, unknown_id
 from fabsched.schema.reading import parse
 from fabsched.workshops.clock import CLOCK_SKEW, in_utc
 from fabsched.workshops.events.fields import LotFields
@@ -27,27 +27,42 @@ from fabsched.workshops.workshop import Workshop
 PAST_INSTANTS = ("arrived_at", "ready_since", "held_since", "started_at", "since", "last_start_at")
 
 
+class _UnknownName(NamedTuple):
+    path: Path
+    noun: str
+    name: str
+    known: Collection[str]
+
+
 def read_events(
     document: Any,
     workshop: Workshop,
     stored_among: Callable[[list[str]], Container[str]] = lambda ids: (),
+    skip: Callable[[int, str], None] | None = None,
 ) -> list[Event]:
     """Raises InputError for an impossible event. One that only breaks a rule or a plan is taken.
 
-    An event that is stored already may name what a later definition has removed.
+    An event that is stored already may name what a later definition has removed. With `skip`,
+    a new one that names an unknown part is no error: `skip` gets its position and the cause.
     """
     try:
         events = parse(EventList, document, context={"zone": workshop.zone}).root
     except InputError as error:
         raise InputError(map(_without_tag, error.errors)) from None
     stored = stored_among([event.id for event in events])
-    faults = (
-        Fault(pointer=pointer_to([index, *path]), detail=detail)
-        for index, event in enumerate(events)
-        if event.id not in stored
-        for path, detail in _faults(event, workshop)
-    )
-    if found := list(islice(faults, MOST_FAULTS)):
+
+    def faults() -> Iterator[Fault]:
+        for index, event in enumerate(events):
+            if event.id in stored:
+                continue
+            if skip and (first := next(_unknown_names(event, workshop), None)):
+                place = pointer_to([index, *first.path])
+                skip(index, f"unknown {first.noun} {quoted(first.name)} at {place}")
+                continue
+            for path, detail in _faults(event, workshop):
+                yield Fault(pointer=pointer_to([index, *path]), detail=detail)
+
+    if found := list(islice(faults(), MOST_FAULTS)):
         raise InputError(found)
     return events
 
@@ -77,13 +92,21 @@ def _faults(event: Event, workshop: Workshop) -> Faults:
         yield ("at",), _too_early(workshop)
     if isinstance(event, MachineDown | ReticleDown) and event.until and event.until < event.at:
         yield ("until",), "is before the event's own time"
+    for path, noun, name, known in _unknown_names(event, workshop):
+        yield path, unknown_id(noun, name, known)
+    for place, entry in _entries(event):
+        faults = chain(_misplaced_fields(entry, workshop), _future_facts(entry, event.at))
+        yield from (((*place, *path), detail) for path, detail in faults)
+
+
+def _entries(event: Event) -> Iterator[tuple[Path, Model]]:
+    """A snapshot's entries, or any other event itself."""
     if not isinstance(event, Snapshot):
-        yield from _unknown_parts(event, workshop)
+        yield (), event
         return
     for section in Sections.model_fields:
         for index, entry in enumerate(getattr(event, section) or ()):
-            faults = chain(_unknown_parts(entry, workshop), _future_facts(entry, event.at))
-            yield from (((section, index, *path), detail) for path, detail in faults)
+            yield (section, index), entry
 
 
 def _future_facts(entry: Model, at: datetime) -> Faults:
@@ -93,30 +116,40 @@ def _future_facts(entry: Model, at: datetime) -> Faults:
             yield (field,), f"is after the snapshot's own time, {at.isoformat()}"
 
 
-def _unknown_parts(given: Model, workshop: Workshop) -> Faults:
-    """What an event or an entry names, and the workshop lacks."""
-    parts = (
-        ("machine", "machine", workshop.machines.keys()),
-        ("family", "family", workshop.families.keys()),
-        ("current_family", "family", workshop.families.keys()),
-        ("reticle", "reticle", workshop.reticles.keys()),
-    )
-    for field, noun, known in parts:
-        if (name := vars(given).get(field)) and name not in known:
-            yield (field,), unknown_id(noun, name, known)
+def _unknown_names(event: Event, workshop: Workshop) -> Iterator[_UnknownName]:
+    """The machines, families and reticles that it names, and the workshop lacks."""
+    parts: list[tuple[str, str, Collection[str]]] = [
+        ("machine", "machine", workshop.machines),
+        ("family", "family", workshop.families),
+        ("current_family", "family", workshop.families),
+        ("reticle", "reticle", workshop.reticles),
+    ]
+    lists: list[tuple[str, str, Collection[str]]] = [
+        ("machines", "machine", workshop.machines),
+        ("reticles", "reticle", workshop.reticles),
+    ]
+    for place, entry in _entries(event):
+        given = vars(entry)
+        for field, noun, known in parts:
+            if (name := given.get(field)) and name not in known:
+                yield _UnknownName((*place, field), noun, name, known)
+        for field, noun, known in lists:
+            if given.get(field) and field in workshop.kind.workshop.lot.model_fields:
+                for index, name in enumerate(given[field]):
+                    if name not in known:
+                        yield _UnknownName((*place, field, index), noun, name, known)
+
+
+def _misplaced_fields(given: Model, workshop: Workshop) -> Faults:
     if not isinstance(given, LotFields):
         return
     if given.ready_at and given.release is not None:
         yield ("release",), "give either ready_at or release"
-    if given.machines:
-        yield from unknown_names("machine", given.machines, {*workshop.machines}, ("machines",))
     for field in given.lot_fields():
         if field not in workshop.kind.workshop.lot.model_fields:
             kinds = (name for name, k in KINDS.items() if field in k.workshop.lot.model_fields)
             named = field if field == "reticles" else f"a {field}"
             yield (field,), f"only a {' or '.join(kinds)} workshop's lots have {named}"
-        elif field == "reticles":
-            yield from unknown_names("reticle", given.reticles, workshop.reticle_ids, (field,))
 
 
 def _too_early(workshop: Workshop) -> str:

@@ -1,13 +1,13 @@
 """What clients do to a workshop's log, which only grows: report events and retract them."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field
 from datetime import datetime
 from functools import partial
 from itertools import islice
 from typing import Any
 
-from sqlalchemy import Connection, Engine, Row, insert, select, update
+from sqlalchemy import Connection, Engine, Row, Select, insert, select, update
 
 from app.database import clock
 from app.database.connections import frozen_view
@@ -21,6 +21,7 @@ from fabsched.errors import Fault, quoted
 from fabsched.schema.fields import MOST_FAULTS
 from fabsched.workshops import Conflict, Event, read_events
 from fabsched.workshops.fold.records import EventWarning
+from fabsched.workshops.fold.warnings import dated_ahead
 
 IDS_A_QUERY = 1000
 # A writer replays past this many checkpoints itself, as events are often a few seconds late.
@@ -36,6 +37,8 @@ class Change:
     incarnation: str
     revision: int
     pending: dict[str, datetime]  # Its events that no replay had covered, with their instants.
+    ids: list[str] = field(default_factory=list)  # Of its events that are in the log.
+    skipped: list[EventWarning] = field(default_factory=list)
     accepted: int = 0
     ignored: int = 0
     needs_replay: bool = False  # Its writer could not apply it, and upkeep must.
@@ -45,23 +48,31 @@ class EventLog:
     def __init__(self, database: Engine) -> None:
         self._database = database
 
-    def report(self, workshop_id: str, document: Any, key: str | None = None) -> Change:
-        """Store a list of events, whole or not at all. `key` names the API key that sent it."""
+    def report(
+        self, workshop_id: str, document: Any, key: str | None = None, *, may_skip: bool = False
+    ) -> Change:
+        """Store a list of events, whole or not at all. `key` names the API key that sent it.
+
+        With `may_skip`, the events that name an unknown part are left out.
+        """
         # Read before locking: with SQLite the lock stops every other writer.
         with frozen_view(self._database) as connection:
             seen = read_row(connection, workshop_id)
-            reported = _read(connection, seen, document)
+            reported, skipped = _read(connection, seen, document, may_skip)
         with self._database.begin() as connection:
             row = lock_existing(connection, workshop_id)
             if (row.incarnation, row.definition) != (seen.incarnation, seen.definition):
-                reported = _read(connection, row, document)
+                reported, skipped = _read(connection, row, document, may_skip)
             stored = _stored(connection, workshop_id, [event.id for event, _ in reported])
-            new = _unseen(reported, stored)
+            unseen = _unseen(reported, stored)
+            new = [one for one in unseen if one[0].id not in skipped]
             # A client that got no answer sends its list again, and must then wait as before.
             repeated = [one for one in stored.values() if one.number > row.applied_revision]
             pending = {one.id: one.at for one in repeated} | {e.id: e.at for e, _ in new}
             change = Change(workshop_id, row.incarnation, row.revision + len(new), pending)
-            change.accepted, change.ignored = len(new), len(reported) - len(new)
+            change.ids = [*stored, *(event.id for event, _ in new)]
+            change.skipped = [skipped[event.id] for event, _ in unseen if event.id in skipped]
+            change.accepted, change.ignored = len(new), len(reported) - len(unseen)
             change.needs_replay = any(one.number <= row.late_revision for one in repeated)
             if new:
                 _insert(connection, row, new, key)
@@ -82,23 +93,21 @@ class EventLog:
                 change.needs_replay = _lower_cursor(connection, row, [event.at])
         return self._apply(change)
 
-    def receipt(self, change: Change) -> Receipt:
-        """With the warnings that the replay has found so far."""
-        found: list[EventWarning] = []
-        if instants := change.pending.values():
-            query = select(events.c.id, events.c.warnings).where(
-                events.c.workshop == change.workshop_id,
-                events.c.at.between(min(instants), max(instants)),
-                events.c.warnings.is_not(None),
-            )
-            with (
-                self._database.connect() as connection,
-                connection.execute(query.order_by(*events.c["at", "rank", "id"])) as rows,
-            ):
-                own = (row for row in rows if row.id in change.pending)
-                warnings = (EventWarning(event=r.id, **one) for r in own for one in r.warnings)
-                found = list(islice(warnings, MOST_WARNINGS))
-        return Receipt(accepted=change.accepted, ignored=change.ignored, warnings=found)
+    def receipt(self, change: Change, *, is_applied: bool = True) -> Receipt:
+        """Duplicates get their warnings again, as the first answer may have failed or been lost."""
+        query = select(*events.c["id", "at", "rank", "warnings"])
+        query = query.where(events.c.warnings.is_not(None), ~events.c.retracted)
+        with self._database.connect() as connection:
+            rows = list(_by_id(connection, query, change.workshop_id, change.ids))
+        rows.sort(key=lambda row: (row.id not in change.pending, row.at, row.rank, row.id))
+        found = (EventWarning(event=row.id, **one) for row in rows for one in row.warnings)
+        first = [*change.skipped]  # These are never cut, or an event would be lost in silence.
+        if not is_applied:
+            earliest = min(change.pending, key=change.pending.__getitem__)
+            detail = "the events are stored, and the state will have them when their replay ends"
+            first.insert(0, EventWarning(event=earliest, code="replay_under_way", detail=detail))
+        warnings = [*first, *islice(found, max(MOST_WARNINGS - len(first), 0))]
+        return Receipt(accepted=change.accepted, ignored=change.ignored, warnings=warnings)
 
     def applied_revisions(self, workshop_ids: set[str]) -> dict[str, tuple[str, int]]:
         """The incarnation and `applied_revision` of each of these workshops that exists."""
@@ -125,22 +134,31 @@ class EventLog:
         return change
 
 
-def _read(connection: Connection, row: Row[Any], document: Any) -> list[tuple[Event, str]]:
-    """Each event with its canonical text."""
+def _read(
+    connection: Connection, row: Row[Any], document: Any, may_skip: bool
+) -> tuple[list[tuple[Event, str]], dict[str, EventWarning]]:
+    """Each event with its canonical text, and by id the warnings of those to leave out."""
     workshop, stored_among = read_workshop(connection, row), partial(_stored, connection, row.id)
-    return [(event, event.canonical()) for event in read_events(document, workshop, stored_among)]
+    causes: dict[int, str] = {}
+    read = read_events(document, workshop, stored_among, causes.__setitem__ if may_skip else None)
+    skipped = [
+        EventWarning(event=read[index].id, code="event_skipped", detail=f"not stored: {cause}")
+        for index, cause in causes.items()
+    ]
+    return [(event, event.canonical()) for event in read], {one.event: one for one in skipped}
 
 
 def _stored(connection: Connection, workshop_id: str, ids: list[str]) -> dict[str, Row[Any]]:
     query = select(*events.c["id", "at", "number", "retracted", "document"])
-    query = query.where(events.c.workshop == workshop_id)
-    return {
-        row.id: row
-        for first in range(0, len(ids), IDS_A_QUERY)
-        for row in connection.execute(
-            query.where(events.c.id.in_(ids[first : first + IDS_A_QUERY]))
-        )
-    }
+    return {row.id: row for row in _by_id(connection, query, workshop_id, ids)}
+
+
+def _by_id(
+    connection: Connection, query: Select[Any], workshop_id: str, ids: list[str]
+) -> Iterator[Row[Any]]:
+    for first in range(0, len(ids), IDS_A_QUERY):
+        is_listed = events.c.id.in_(ids[first : first + IDS_A_QUERY])
+        yield from connection.execute(query.where(events.c.workshop == workshop_id, is_listed))
 
 
 def _unseen(
@@ -163,13 +181,14 @@ def _unseen(
 def _insert(
     connection: Connection, row: Row[Any], new: list[tuple[Event, str]], key: str | None
 ) -> None:
-    shared = {"workshop": row.id, "definition": row.definition, "key": key}
-    shared["received_at"] = clock.now(connection)
+    now = clock.now(connection)
+    shared = {"workshop": row.id, "definition": row.definition, "key": key, "received_at": now}
     rows = [
         shared
         | {"id": event.id, "at": event.at, "rank": event.rank, "number": number}
         | {name: vars(event).get(name) for name in ("lot", "machine")}
         | {"document": document}
+        | {"warnings": [w.model_dump(exclude={"event"}) for w in dated_ahead(event, now)] or None}
         for number, (event, document) in enumerate(new, row.revision + 1)
     ]
     connection.execute(insert(events), rows)

@@ -4,12 +4,12 @@ import json
 
 from sqlalchemy import Engine, select, tuple_
 
+from app.database.collation import by_code_point
 from app.database.schema import events
 from app.workshops.models import EventPage, ListedEvent
 from fabsched import Fault, InputError
 
 PAGE_BYTES = 8 * 2**20  # A page of snapshots ends early, once it is this long.
-_ORDER = events.c.at, events.c.rank, events.c.id
 
 
 class EventListing:
@@ -34,12 +34,13 @@ class EventListing:
             query = query.where(events.c.warnings.is_not(None))
         items: list[ListedEvent] = []
         with self._database.connect() as connection:
+            order = events.c.at, events.c.rank, by_code_point(connection, events.c.id)
             if before is not None:
                 if (last := connection.execute(own.where(events.c.id == before)).first()) is None:
                     detail = "is not the `next` of a page of this workshop's events"
                     raise InputError([Fault(pointer="/query/cursor", detail=detail)])
-                query = query.where(tuple_(*_ORDER) < (last.at, last.rank, last.id))
-            query = query.order_by(*(column.desc() for column in _ORDER)).limit(limit + 1)
+                query = query.where(tuple_(*order) < (last.at, last.rank, last.id))
+            query = query.order_by(*(column.desc() for column in order)).limit(limit + 1)
             size = 0
             with connection.execute(query.execution_options(yield_per=50)) as rows:
                 for row in rows:

@@ -5,6 +5,7 @@ from datetime import datetime
 from pydantic import BaseModel
 from sqlalchemy import Engine, select
 
+from app.database.collation import by_code_point
 from app.database.schema import events
 
 
@@ -25,10 +26,10 @@ def warnings_since(
         select(events.c.id, events.c.at, events.c.warnings)
         .where(events.c.workshop == workshop_id, events.c.at >= since)
         .where(events.c.warnings.is_not(None), ~events.c.retracted)
-        .order_by(events.c.at.desc())
         .limit(limit)
     )
     with database.connect() as connection:
-        rows = connection.execute(query).all()
+        order = events.c.at, events.c.rank, by_code_point(connection, events.c.id)
+        rows = connection.execute(query.order_by(*(column.desc() for column in order))).all()
     found = [RecentWarning(event=row.id, at=row.at, **one) for row in rows for one in row.warnings]
     return found[:limit]

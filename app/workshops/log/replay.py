@@ -21,7 +21,7 @@ from app.workshops.planning.solves import request_after_replay
 from app.workshops.rows import find_row, update_row
 from fabsched.workshops import State, apply
 from fabsched.workshops.fold.records import EventWarning, Record
-from fabsched.workshops.fold.warnings import opposite_events
+from fabsched.workshops.fold.warnings import FOUND_ON_RECEIPT, opposite_events
 
 MOST_WARNINGS = 1000  # of one event, and in one receipt
 LEAST_TIME = timedelta(microseconds=1)  # that both databases tell apart
@@ -102,7 +102,7 @@ def store_step(connection: Connection, row: Row[Any], step: Step) -> bool:
     ):
         return False
     _replace_checkpoints(connection, row, step)
-    _keep_warnings(connection, row.id, step.warnings)
+    _keep_warnings(connection, step)
     if step.covers(row.dirty_from):
         _replace_records(connection, row, step)
         is_done = history.next_event_at(step.end) is None
@@ -155,10 +155,21 @@ def _replace_records(connection: Connection, row: Row[Any], step: Step) -> None:
         connection.execute(insert(records), new)
 
 
-def _keep_warnings(connection: Connection, workshop_id: str, found: list[EventWarning]) -> None:
+def _keep_warnings(connection: Connection, step: Step) -> None:
+    """Add them to those that the events were stored with, unless another step has done so."""
+    if not step.warnings:
+        return
     by_event = defaultdict(list)
-    for warning in found:
+    for warning in step.warnings:
         by_event[warning.event].append(warning.model_dump(exclude={"event"}))
-    is_it = events.c.workshop == workshop_id, events.c.id == bindparam("event")
-    if rows := [{"event": id, "warnings": own[:MOST_WARNINGS]} for id, own in by_event.items()]:
-        connection.execute(update(events).where(*is_it, events.c.warnings.is_(None)), rows)
+    own = events.c.workshop == step.row.id
+    warned = select(events.c.id, events.c.warnings).where(own, events.c.warnings.is_not(None))
+    warned = warned.where(events.c.at.between(step.base.at or step.row.dirty_from, step.end))
+    known = {row.id: row.warnings for row in connection.execute(warned)}
+    rows = [
+        {"event": id, "warnings": [*known.get(id, ()), *found][:MOST_WARNINGS]}
+        for id, found in by_event.items()
+        if all(one["code"] in FOUND_ON_RECEIPT for one in known.get(id, ()))
+    ]
+    if rows:
+        connection.execute(update(events).where(own, events.c.id == bindparam("event")), rows)

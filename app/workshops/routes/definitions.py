@@ -1,26 +1,27 @@
 """/v1/workshops: definitions."""
 
+from functools import partial
 from typing import Annotated
 
-from fastapi import APIRouter, Query, Request, Response
+from fastapi import APIRouter, Header, Query, Request, Response
 from fastapi.concurrency import run_in_threadpool
 
 from app.http import slots
 from app.http.bodies import read_body
 from app.http.dependencies import NO_NUL, TheBackend, WorkshopId
+from app.http.etags import listed_tags
 from app.http.json_text import JsonText
 from app.http.openapi import json_body, json_content, workshop_problems
 from app.workshops.models import WorkshopDetail, WorkshopPage
 from app.workshops.routes import examples
-from fabsched.workshops import (
-    Definition,
-)
+from fabsched.workshops import Definition
 
 router = APIRouter(
     prefix="/v1/workshops", tags=["workshops"], responses=workshop_problems(422, 503)
 )
 
-A_WORKSHOP = json_content(WorkshopDetail, examples.WORKSHOP)
+ETAG = {"description": "The definition's version, for `If-Match`.", "schema": {"type": "string"}}
+A_WORKSHOP = json_content(WorkshopDetail, examples.WORKSHOP) | {"headers": {"ETag": ETAG}}
 
 
 @router.get("", responses={200: json_content(WorkshopPage, examples.PAGE)})
@@ -43,20 +44,28 @@ def list_workshops(
     responses={
         200: A_WORKSHOP | {"description": "Changed."},
         201: A_WORKSHOP | {"description": "Created."},
-        **workshop_problems(400, 409, 413),
+        **workshop_problems(400, 409, 412, 413),
     },
 )
-async def put_workshop(workshop_id: WorkshopId, request: Request, backend: TheBackend) -> Response:
+async def put_workshop(
+    workshop_id: WorkshopId,
+    request: Request,
+    backend: TheBackend,
+    _if_match: Annotated[
+        str | None, Header(alias="If-Match", description="Change it only if this is its `ETag`.")
+    ] = None,
+) -> Response:
     """Create a workshop or change its definition. What exists keeps its state."""
     writing = slots.writing(workshop_id)
     definition = await read_body(request, Definition, writing)
-    detail, is_new = await writing.run(lambda: backend.workshops.put(workshop_id, definition))
+    put = partial(backend.workshops.put, workshop_id, definition, listed_tags(request, "if-match"))
+    detail, is_new = await writing.run(put)
     document = await run_in_threadpool(detail.model_dump_json, exclude_unset=True)
-    return JsonText(document, 201 if is_new else 200)
+    return JsonText(document, 201 if is_new else 200, {"ETag": detail.tag})
 
 
 @router.get("/{id}", responses={200: A_WORKSHOP, **workshop_problems(404)})
 def get_workshop(workshop_id: WorkshopId, backend: TheBackend) -> Response:
     """Read a workshop's definition, and when its cron next fires."""
     detail = backend.workshops.detail(workshop_id)
-    return JsonText(detail.model_dump_json(exclude_unset=True))
+    return JsonText(detail.model_dump_json(exclude_unset=True), headers={"ETag": detail.tag})

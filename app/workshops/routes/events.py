@@ -14,13 +14,11 @@ from app.http.openapi import json_body, json_content, workshop_problems
 from app.http.problems import Refusal
 from app.http.watcher import Watcher
 from app.workshops.log.appending import Change
-from app.workshops.log.replay import MOST_WARNINGS
 from app.workshops.models import EventPage, Receipt
 from app.workshops.routes import examples
 from fabsched.errors import quoted
 from fabsched.schema.reading import read_json
 from fabsched.workshops import EventList
-from fabsched.workshops.fold.records import EventWarning
 
 router = APIRouter(
     prefix="/v1/workshops/{id}", tags=["workshops"], responses=workshop_problems(404, 422, 503)
@@ -43,6 +41,14 @@ async def report_events(
     backend: TheBackend,
     watcher: TheWatcher,
     caller: TheCaller,
+    may_skip: Annotated[
+        bool,
+        Query(
+            alias="partial",
+            description="Skip each event that names an unknown machine, family or reticle, "
+            "with the warning `event_skipped`, and store the rest.",
+        ),
+    ] = False,
 ) -> Receipt:
     """Store a list of events, whole or not at all. Sending one again is harmless.
 
@@ -51,17 +57,11 @@ async def report_events(
     key = caller.name if caller else None
     change = await digest_body(
         request,
-        lambda raw: backend.event_log.report(workshop_id, read_json(raw), key),
+        lambda raw: backend.event_log.report(workshop_id, read_json(raw), key, may_skip=may_skip),
         slots.writing(workshop_id),
     )
     is_applied = await _wait_until_applied(backend, watcher, change)
-    receipt = await run_in_threadpool(backend.event_log.receipt, change)
-    if not is_applied:
-        earliest = min(change.pending, key=change.pending.__getitem__)
-        detail = "the events are stored, and the state will have them when their replay ends"
-        warning = EventWarning(event=earliest, code="replay_under_way", detail=detail)
-        receipt.warnings = [warning, *receipt.warnings][:MOST_WARNINGS]
-    return receipt
+    return await run_in_threadpool(backend.event_log.receipt, change, is_applied=is_applied)
 
 
 @router.get("/events", responses={200: json_content(EventPage, examples.EVENT_PAGE)})

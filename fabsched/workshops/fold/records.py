@@ -63,12 +63,12 @@ class ReticleMove(BaseModel):
 
 
 class EventWarning(BaseModel):
-    """A doubt about an event that was stored."""
+    """A doubt about an event that was stored, or why one was skipped."""
 
     event: str = Field(description="The event's id")
     code: str = Field(
         description="unknown_lot, unknown_family, finish_without_start, unknown_reticle, "
-        "opposite_events or replay_under_way"
+        "opposite_events, dated_ahead, event_skipped or replay_under_way"
     )
     detail: str
 

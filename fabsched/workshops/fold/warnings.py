@@ -2,6 +2,7 @@
 
 from collections.abc import Container, Iterator
 from contextlib import contextmanager
+from datetime import datetime, timedelta
 
 from fabsched.errors import quoted
 from fabsched.workshops.events.types import Event, LotArrived, LotEvent, LotStarted, Snapshot
@@ -19,6 +20,8 @@ OPPOSITES = {
     "disqualified": "qualified",
     "blocked": "unblocked",
 }
+MOST_AHEAD = timedelta(minutes=5)
+FOUND_ON_RECEIPT = {"dated_ahead"}  # The other codes depend on the state.
 Finding = tuple[str, str]  # a code and a detail
 
 
@@ -64,6 +67,16 @@ def _after(workshop: Workshop, state: State, event: Event) -> Iterator[Finding]:
             if (there := sum(reticles.place_of(c).machine == machine for c in copies)) != 1:
                 cause = f"names no reticle, and {there} of its copies are on {quoted(machine)}"
                 yield "unknown_reticle", f"lot {quoted(lot)} {cause}"
+
+
+def dated_ahead(event: Event, received_at: datetime) -> Iterator[EventWarning]:
+    """The usual sign of a wrong time zone."""
+    if (lead := event.at - received_at) > MOST_AHEAD:
+        detail = (
+            f"it is dated {round(lead / timedelta(minutes=1)):,} minutes after the server's clock, "
+            "and takes effect only then; check its time zone"
+        )
+        yield EventWarning(event=event.id, code="dated_ahead", detail=detail)
 
 
 def opposite_events(events: list[Event], new: Container[str]) -> Iterator[EventWarning]:
