@@ -28,6 +28,7 @@ class WorkshopDetail(WorkshopSummary):
 
     origin: datetime = Field(description="No event, solve or query is earlier.")
     definition: Definition = Field(description="Fit to send back with PUT.")
+    warnings: list[Notice] = Field([], description="Only in a PUT's answer, if it has any.")
 
 
 class WorkshopPage(BaseModel):

@@ -29,6 +29,13 @@ def doubt_about(name: str, written: Any, instant: datetime) -> Notice | None:
     return None
 
 
+def first_of_many(doubts: list[tuple[Path, Notice]]) -> Notice:
+    """One warning for doubts of one sort, which points at the first."""
+    (path, first), *others = doubts
+    more = f" (and {len(others)} more like it)" if others else ""
+    return Notice(code=first.code, detail=f"{pointer_to(path)}: {first.detail}{more}")
+
+
 class DoubtfulDates:
     """Gathers the doubts about an instance's clock times into one warning of each sort."""
 
@@ -40,15 +47,12 @@ class DoubtfulDates:
     def note(self, path: Path, written: Any, instant: datetime) -> None:
         name = str(path[-1])
         if doubt := doubt_about(name, written, instant):
-            self._doubts[doubt.code, name].append((path, doubt))
+            self._doubts[doubt.code, name].append((("instance", *path), doubt))
         if name in DEADLINES and instant.year in REAL_YEARS:
             self._deadlines.append(instant)
 
     def warnings(self) -> Iterator[Notice]:
-        for (path, first), *others in self._doubts.values():
-            more = f" (and {len(others)} more like it)" if others else ""
-            detail = f"{pointer_to(['instance', *path])}: {first.detail}{more}"
-            yield Notice(code=first.code, detail=detail)
+        yield from map(first_of_many, self._doubts.values())
         if (origin := self._origin) and self._deadlines:
             distance = min(abs(deadline - origin) for deadline in self._deadlines)
             if distance > FAR:

@@ -57,7 +57,7 @@ def read_events(
                 continue
             if skip and (first := next(_unknown_names(event, workshop), None)):
                 place = pointer_to([index, *first.path])
-                skip(index, f"unknown {first.noun} {quoted(first.name)} at {place}")
+                skip(index, f"not stored: unknown {first.noun} {quoted(first.name)} at {place}")
                 continue
             for path, detail in _faults(event, workshop):
                 yield Fault(pointer=pointer_to([index, *path]), detail=detail)

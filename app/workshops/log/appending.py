@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from datetime import datetime
 from functools import partial
 from itertools import islice
-from typing import Any
+from typing import Any, NamedTuple
 
 from sqlalchemy import Connection, Engine, Row, Select, insert, select, update
 
@@ -19,7 +19,9 @@ from app.workshops.planning.unsolved import note_new_events
 from app.workshops.rows import lock_existing, lock_workshop, read_row, update_row
 from fabsched.errors import Fault, quoted
 from fabsched.schema.fields import MOST_FAULTS
+from fabsched.schema.result import Notice
 from fabsched.workshops import Conflict, Event, read_events
+from fabsched.workshops.bare_dates import bare_date_warnings
 from fabsched.workshops.fold.records import EventWarning
 from fabsched.workshops.fold.warnings import dated_ahead
 
@@ -44,6 +46,13 @@ class Change:
     needs_replay: bool = False  # Its writer could not apply it, and upkeep must.
 
 
+class _Reported(NamedTuple):
+    event: Event
+    document: str  # its canonical text
+    warnings: list[Notice]  # those that do not depend on the state
+    skipped: EventWarning | None
+
+
 class EventLog:
     def __init__(self, database: Engine) -> None:
         self._database = database
@@ -58,25 +67,26 @@ class EventLog:
         # Read before locking: with SQLite the lock stops every other writer.
         with frozen_view(self._database) as connection:
             seen = read_row(connection, workshop_id)
-            reported, skipped = _read(connection, seen, document, may_skip)
+            reported = _read(connection, seen, document, may_skip)
         with self._database.begin() as connection:
             row = lock_existing(connection, workshop_id)
             if (row.incarnation, row.definition) != (seen.incarnation, seen.definition):
-                reported, skipped = _read(connection, row, document, may_skip)
-            stored = _stored(connection, workshop_id, [event.id for event, _ in reported])
+                reported = _read(connection, row, document, may_skip)
+            stored = _stored(connection, workshop_id, [one.event.id for one in reported])
             unseen = _unseen(reported, stored)
-            new = [one for one in unseen if one[0].id not in skipped]
+            new = [one for one in unseen if not one.skipped]
             # A client that got no answer sends its list again, and must then wait as before.
             repeated = [one for one in stored.values() if one.number > row.applied_revision]
-            pending = {one.id: one.at for one in repeated} | {e.id: e.at for e, _ in new}
+            added = {one.event.id: one.event.at for one in new}
+            pending = {one.id: one.at for one in repeated} | added
             change = Change(workshop_id, row.incarnation, row.revision + len(new), pending)
-            change.ids = [*stored, *(event.id for event, _ in new)]
-            change.skipped = [skipped[event.id] for event, _ in unseen if event.id in skipped]
+            change.ids = [*stored, *added]
+            change.skipped = [one.skipped for one in unseen if one.skipped]
             change.accepted, change.ignored = len(new), len(reported) - len(unseen)
             change.needs_replay = any(one.number <= row.late_revision for one in repeated)
             if new:
                 _insert(connection, row, new, key)
-                change.needs_replay |= _lower_cursor(connection, row, [e.at for e, _ in new])
+                change.needs_replay |= _lower_cursor(connection, row, [*added.values()])
         return self._apply(change)
 
     def retract(self, workshop_id: str, event_id: str) -> Change | None:
@@ -134,18 +144,19 @@ class EventLog:
         return change
 
 
-def _read(
-    connection: Connection, row: Row[Any], document: Any, may_skip: bool
-) -> tuple[list[tuple[Event, str]], dict[str, EventWarning]]:
-    """Each event with its canonical text, and by id the warnings of those to leave out."""
+def _read(connection: Connection, row: Row[Any], document: Any, may_skip: bool) -> list[_Reported]:
     workshop, stored_among = read_workshop(connection, row), partial(_stored, connection, row.id)
     causes: dict[int, str] = {}
     read = read_events(document, workshop, stored_among, causes.__setitem__ if may_skip else None)
-    skipped = [
-        EventWarning(event=read[index].id, code="event_skipped", detail=f"not stored: {cause}")
+    skipped = {
+        index: EventWarning(event=read[index].id, code="event_skipped", detail=cause)
         for index, cause in causes.items()
-    ]
-    return [(event, event.canonical()) for event in read], {one.event: one for one in skipped}
+    }
+    now, reported = clock.now(connection), []
+    for index, event in enumerate(read):
+        warnings = [*dated_ahead(event, now), *bare_date_warnings(document[index], event.at)]
+        reported.append(_Reported(event, event.canonical(), warnings, skipped.get(index)))
+    return reported
 
 
 def _stored(connection: Connection, workshop_id: str, ids: list[str]) -> dict[str, Row[Any]]:
@@ -161,35 +172,30 @@ def _by_id(
         yield from connection.execute(query.where(events.c.workshop == workshop_id, is_listed))
 
 
-def _unseen(
-    reported: Sequence[tuple[Event, str]], stored: dict[str, Row[Any]]
-) -> list[tuple[Event, str]]:
+def _unseen(reported: Sequence[_Reported], stored: dict[str, Row[Any]]) -> list[_Reported]:
     seen = {row.id: row.document for row in stored.values()}
     new, faults = [], []
-    for position, (event, document) in enumerate(reported):
-        if event.id not in seen:
-            seen[event.id] = document
-            new.append((event, document))
-        elif seen[event.id] != document:
-            detail = f"event {quoted(event.id)} was reported before with other content"
+    for position, one in enumerate(reported):
+        if one.event.id not in seen:
+            seen[one.event.id] = one.document
+            new.append(one)
+        elif seen[one.event.id] != one.document:
+            detail = f"event {quoted(one.event.id)} was reported before with other content"
             faults.append(Fault(pointer=f"/{position}/id", detail=detail))
     if faults:
         raise Conflict(faults[:MOST_FAULTS])
     return new
 
 
-def _insert(
-    connection: Connection, row: Row[Any], new: list[tuple[Event, str]], key: str | None
-) -> None:
-    now = clock.now(connection)
-    shared = {"workshop": row.id, "definition": row.definition, "key": key, "received_at": now}
+def _insert(connection: Connection, row: Row[Any], new: list[_Reported], key: str | None) -> None:
+    shared = {"workshop": row.id, "definition": row.definition, "key": key}
+    shared["received_at"] = clock.now(connection)
     rows = [
         shared
         | {"id": event.id, "at": event.at, "rank": event.rank, "number": number}
         | {name: vars(event).get(name) for name in ("lot", "machine")}
-        | {"document": document}
-        | {"warnings": [w.model_dump(exclude={"event"}) for w in dated_ahead(event, now)] or None}
-        for number, (event, document) in enumerate(new, row.revision + 1)
+        | {"document": document, "warnings": [one.model_dump() for one in warnings] or None}
+        for number, (event, document, warnings, _) in enumerate(new, row.revision + 1)
     ]
     connection.execute(insert(events), rows)
 

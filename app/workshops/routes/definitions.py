@@ -1,20 +1,20 @@
 """/v1/workshops: definitions."""
 
-from functools import partial
 from typing import Annotated
 
 from fastapi import APIRouter, Header, Query, Request, Response
-from fastapi.concurrency import run_in_threadpool
 
 from app.http import slots
-from app.http.bodies import read_body
+from app.http.bodies import digest_body
 from app.http.dependencies import NO_NUL, TheBackend, WorkshopId
 from app.http.etags import listed_tags
 from app.http.json_text import JsonText
 from app.http.openapi import json_body, json_content, workshop_problems
 from app.workshops.models import WorkshopDetail, WorkshopPage
 from app.workshops.routes import examples
+from fabsched.schema.reading import parse, read_json
 from fabsched.workshops import Definition
+from fabsched.workshops.bare_dates import bare_date_warnings
 
 router = APIRouter(
     prefix="/v1/workshops", tags=["workshops"], responses=workshop_problems(422, 503)
@@ -56,12 +56,17 @@ async def put_workshop(
     ] = None,
 ) -> Response:
     """Create a workshop or change its definition. What exists keeps its state."""
-    writing = slots.writing(workshop_id)
-    definition = await read_body(request, Definition, writing)
-    put = partial(backend.workshops.put, workshop_id, definition, listed_tags(request, "if-match"))
-    detail, is_new = await writing.run(put)
-    document = await run_in_threadpool(detail.model_dump_json, exclude_unset=True)
-    return JsonText(document, 201 if is_new else 200, {"ETag": detail.tag})
+    if_match = listed_tags(request, "if-match")
+
+    def put(raw: bytes) -> Response:
+        written = read_json(raw)
+        detail, is_new = backend.workshops.put(workshop_id, parse(Definition, written), if_match)
+        if warnings := bare_date_warnings(written, detail.updated_at):
+            detail.warnings = warnings
+        document = detail.model_dump_json(exclude_unset=True)
+        return JsonText(document, 201 if is_new else 200, {"ETag": detail.tag})
+
+    return await digest_body(request, put, slots.writing(workshop_id))
 
 
 @router.get("/{id}", responses={200: A_WORKSHOP, **workshop_problems(404)})

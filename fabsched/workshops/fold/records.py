@@ -68,7 +68,7 @@ class EventWarning(BaseModel):
     event: str = Field(description="The event's id")
     code: str = Field(
         description="unknown_lot, unknown_family, finish_without_start, unknown_reticle, "
-        "opposite_events, dated_ahead, event_skipped or replay_under_way"
+        "opposite_events, dated_ahead, date_without_time, event_skipped or replay_under_way"
     )
     detail: str
 

@@ -5,6 +5,7 @@ from contextlib import contextmanager
 from datetime import datetime, timedelta
 
 from fabsched.errors import quoted
+from fabsched.schema.result import Notice
 from fabsched.workshops.events.types import Event, LotArrived, LotEvent, LotStarted, Snapshot
 from fabsched.workshops.floor.reticles import Reticles
 from fabsched.workshops.fold.records import EventWarning
@@ -21,7 +22,7 @@ OPPOSITES = {
     "blocked": "unblocked",
 }
 MOST_AHEAD = timedelta(minutes=5)
-FOUND_ON_RECEIPT = {"dated_ahead"}  # The other codes depend on the state.
+FOUND_ON_RECEIPT = {"dated_ahead", "date_without_time"}  # The other codes depend on the state.
 Finding = tuple[str, str]  # a code and a detail
 
 
@@ -69,14 +70,14 @@ def _after(workshop: Workshop, state: State, event: Event) -> Iterator[Finding]:
                 yield "unknown_reticle", f"lot {quoted(lot)} {cause}"
 
 
-def dated_ahead(event: Event, received_at: datetime) -> Iterator[EventWarning]:
+def dated_ahead(event: Event, received_at: datetime) -> Iterator[Notice]:
     """The usual sign of a wrong time zone."""
     if (lead := event.at - received_at) > MOST_AHEAD:
         detail = (
             f"it is dated {round(lead / timedelta(minutes=1)):,} minutes after the server's clock, "
             "and takes effect only then; check its time zone"
         )
-        yield EventWarning(event=event.id, code="dated_ahead", detail=detail)
+        yield Notice(code="dated_ahead", detail=detail)
 
 
 def opposite_events(events: list[Event], new: Container[str]) -> Iterator[EventWarning]:

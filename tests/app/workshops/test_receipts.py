@@ -67,3 +67,40 @@ def test_an_event_over_five_minutes_ahead_is_stored_with_a_warning(client):
     assert report(client, arrival("L1")) == (1, 0, [])  # It replays the others.
     assert report(client, *events) == (0, 2, warnings)
     assert listed_warnings(client)["hold"] == ["dated_ahead", "unknown_lot"]
+
+
+def test_a_deadline_or_a_windows_end_with_no_time_gets_a_warning(client):
+    day, lot = {"start": "2026-03-05", "end": "2026-03-05"}, {"lot": "L1", "family": "a"}
+    lots = [lot | {"lot": name, "due": "2026-03-05"} for name in ("L1", "L2", "L3")]
+    events = [
+        event("a", "lot_arrived", 1, **lot, start_by="2026-03-05", machines=["m1"]),
+        event("b", "downtime_planned", 2, machine="m1", windows=[day]),
+        event("c", "snapshot", 3, lots=lots, machines=[{"machine": "m2", "downtime": [day]}]),
+        event("timed", "lot_updated", 4, lot="L1", due="2026-03-05 00:00", ready_at="2026-03-05"),
+        event("never", "lot_updated", 5, lot="L1", due="4712-12-31", start_by="9999-12-31"),
+    ]
+    warnings = client.post(f"{PATH}/events", json=events).json()["warnings"]
+    assert {one["code"] for one in warnings} == {"date_without_time"}
+    assert [(one["event"], one["detail"].split(":")[0]) for one in warnings] == [
+        ("a", "/start_by"),
+        ("b", "/windows/0/end"),
+        ("c", "/machines/0/downtime/0/end"),
+        ("c", "/lots/0/due"),
+    ]
+    assert warnings[-1]["detail"].endswith("write 2026-03-06 00:00 (and 2 more like it)")
+    assert listed_warnings(client)["b"] == ["date_without_time"]
+
+
+@pytest.mark.parametrize("has_origin", [True, False])
+def test_a_definition_whose_window_ends_with_no_time_gets_a_warning(client, has_origin):
+    def put(end):
+        document = definition()
+        document["instance"]["machines"][1]["downtime"] = [{"start": "2026-03-05", "end": end}]
+        if not has_origin:
+            del document["instance"]["origin"]
+        return client.put(PATH, json=document).raise_for_status().json()
+
+    [warning] = put("2026-03-05")["warnings"]
+    assert warning["code"] == "date_without_time"
+    assert warning["detail"].startswith("/instance/machines/1/downtime/0/end: 2026-03-05 means")
+    assert put("2026-03-06 00:00") == client.get(PATH).json()
