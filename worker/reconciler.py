@@ -33,7 +33,7 @@ def _offer_lost_jobs(backend: Backend) -> None:
     urgent = backend.claims.urgent()
     offered_urgently = set(backend.queue.urgent.get_job_ids())
     offered = offered_urgently | set(backend.queue.ordinary.get_job_ids())
-    for job_id, time_limit in queued.items():
+    for job_id in queued:
         is_urgent = job_id in urgent
         if job_id not in (offered_urgently if is_urgent else offered):
-            backend.queue.offer(job_id, time_limit, is_urgent)
+            backend.queue.offer(job_id, is_urgent=is_urgent)

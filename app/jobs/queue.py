@@ -44,14 +44,13 @@ class JobQueue:
         except (AttributeError, LookupError, TypeError, ValueError) as error:
             raise _unusable(error) from None
 
-    def offer(self, job_id: str, time_limit: float, is_urgent: bool = False) -> None:
+    def offer(self, job_id: str, *, is_urgent: bool = False) -> None:
         """Offer a stored job to the workers. If Redis is down, a reconciler does so later."""
         try:
             (self.urgent if is_urgent else self.ordinary).enqueue_call(
                 TASK,
                 args=(job_id,),
                 job_id=job_id,
-                timeout=math.ceil(time_limit),
                 result_ttl=0,
                 failure_ttl=60,
             )

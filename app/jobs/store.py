@@ -137,12 +137,11 @@ class JobStore:
             if connection.execute(flag).rowcount and connection.scalar(status) == Status.QUEUED:
                 end_job(connection, job_id, Status.CANCELLED)
 
-    def queued(self) -> dict[str, float]:
-        """The time limit of each queued job, by id, oldest first."""
-        query = select(jobs.c.id, jobs.c.time_limit).where(jobs.c.status == Status.QUEUED)
+    def queued(self) -> list[str]:
+        """The ids of the queued jobs, oldest first."""
+        query = select(jobs.c.id).where(jobs.c.status == Status.QUEUED)
         with self._database.connect() as connection:
-            rows = connection.execute(query.order_by(jobs.c.number))
-            return {row.id: row.time_limit for row in rows}
+            return list(connection.scalars(query.order_by(jobs.c.number)))
 
     def count_by_status(self) -> dict[Status, int]:
         query = select(jobs.c.status, func.count()).group_by(jobs.c.status)

@@ -22,7 +22,7 @@ class Rig(Backend):
         fields = {"name": behaviour, "options": {"time_limit": time_limit}}
         job, _ = self.jobs.submit(fabsched.Request(**REQUEST | fields))
         for _ in range(copies):
-            self.queue.offer(job.id, time_limit)
+            self.queue.offer(job.id)
         return job.id
 
     def is_frozen(self, job_id):

@@ -44,7 +44,7 @@ def test_workshops_take_turns_when_cron_asks_too_much(backend):
         with backend.database.begin() as connection:
             connection.execute(update(workshop_rows).values(next_solve_at=minute(0)))
         backend.solves.fire_due()
-        for job_id in list(backend.jobs.queued())[:2]:
+        for job_id in backend.jobs.queued()[:2]:
             claim = Claim(job_id, "worker")
             backend.claims.take(claim)
             backend.claims.release(claim, SolverFailed("only its turn matters"))

@@ -86,7 +86,7 @@ async def submit_job(
         raise Refusal(429, str(error), headers=RETRY_WHEN_FULL) from error
     if is_new:
         log.info("job %s: queued", job.id)
-        await run_in_threadpool(backend.queue.offer, job.id, job.time_limit)
+        await run_in_threadpool(backend.queue.offer, job.id)
     response.headers["Location"] = f"{router.prefix}/{job.id}"
     return job
 

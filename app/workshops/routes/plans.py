@@ -134,7 +134,7 @@ def _request_solve(backend: Backend, workshop_id: str, raw: bytes) -> Job:
     instant = instant_or_now(backend, workshop_id, backend.workshops.get(workshop_id), at)
     job, is_new = backend.solves.request(workshop_id, instant)
     if is_new:
-        backend.queue.offer(job.id, job.time_limit, is_urgent=True)
+        backend.queue.offer(job.id, is_urgent=True)
     return job
 
 

@@ -77,5 +77,5 @@ def _submit(backend: Backend, workshop_id: str, raw: bytes, repaired: list[str])
     except QueueFull as error:
         raise Refusal(429, str(error), headers=jobs.RETRY_WHEN_FULL) from error
     log.info("job %s: queued as a what-if", job.id)
-    backend.queue.offer(job.id, job.time_limit)
+    backend.queue.offer(job.id)
     return job

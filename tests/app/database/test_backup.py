@@ -71,7 +71,7 @@ def test_a_live_database_is_restored_whole_and_works_on(heading, tmp_path, idle_
     with closing(Backend(Settings(database_url=new_url, redis_url=idle_redis_url))) as new:
         migrate(new.database)
         assert contents(new) == saved
-        assert list(new.jobs.queued()) == [waiting]
+        assert new.jobs.queued() == [waiting]
         solve(new, minute(2))
         with api_client(new) as client:
             assert client.get("/v1/workshops/w/plan").status_code == 401

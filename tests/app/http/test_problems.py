@@ -86,7 +86,7 @@ def test_a_queue_that_is_down_loses_no_job(tmp_path):
     with closing(Backend(settings)) as backend, api_client(backend) as client:
         migrate(backend.database)
         job_id = client.post("/v1/jobs", json=QUICK).json()["id"]
-        assert list(backend.jobs.queued()) == [job_id]
+        assert backend.jobs.queued() == [job_id]
         assert "queue" in problem(client.get("/readyz"), 503)["detail"]
 
 

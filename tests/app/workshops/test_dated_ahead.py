@@ -62,7 +62,7 @@ def test_a_request_that_finds_an_old_job_queued_again_still_counts_as_the_last(b
     solve(backend, now + 8 * HOUR)
     backend.claims.release(crashed, Crashed("test"))
     assert solve(backend, now) == now
-    assert backend.jobs.queued() == {}
+    assert backend.jobs.queued() == []
 
 
 def test_now_includes_events_a_few_seconds_ahead_and_no_others(backend, now):

@@ -91,7 +91,7 @@ def test_a_solve_follows_the_replay(backend, client, impatient, fields, planned_
     if planned_at:
         solve(backend, planned_at)
     post(client, BREAKDOWN)
-    assert backend.jobs.queued() == {}
+    assert backend.jobs.queued() == []
     began = datetime.now(UTC)
     catch_up(backend)
     asked = map(backend.solves.instant, backend.jobs.queued())

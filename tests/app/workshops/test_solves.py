@@ -53,7 +53,7 @@ def test_a_crashed_solve_gives_way_to_the_one_that_waits(backend):
     crashed = started(backend, 8)
     waiting, _ = backend.solves.request("w", minute(6))
     backend.claims.release(crashed, Crashed("test"))
-    assert list(backend.jobs.queued()) == [waiting.id]
+    assert backend.jobs.queued() == [waiting.id]
     assert backend.solves.situation(waiting.id, "w").at == minute(8)
 
 

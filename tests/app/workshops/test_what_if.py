@@ -77,7 +77,7 @@ def test_it_is_never_merged_with_a_solve_and_waits_behind_it(backend, client):
     for job_id in (first, solve.id):  # A job that is queued again looks for one to merge with.
         backend.claims.take(Claim(job_id, "worker"))
         backend.claims.release(Claim(job_id, "worker"), Crashed("test"))
-    assert list(backend.jobs.queued()) == [first, solve.id, second]
+    assert backend.jobs.queued() == [first, solve.id, second]
     reconcile(backend)
     assert backend.queue.urgent.get_job_ids() == [solve.id]
     assert backend.queue.ordinary.get_job_ids() == [first, second]
@@ -122,4 +122,4 @@ def test_bad_requests_queue_nothing(backend, client):
     guarded = api_client(backend, headers=reader)
     assert guarded.post("/v1/workshops/w/what-if").status_code == 403
     assert guarded.delete("/v1/workshops/w").status_code == 403
-    assert backend.jobs.queued() == {}
+    assert backend.jobs.queued() == []
