@@ -23,7 +23,7 @@ def csv_table(name: str, text: str, most_rows: int | None) -> Table:
     """The delimiter is the one that Excel's `sep=` line names, or else the one that fits best."""
     text = text.lstrip(BYTE_ORDER_MARK)
     if "\0" in text:
-        refuse(f"{name} is not a CSV file or a workbook (.xlsx)")
+        refuse(f"{name} is not a CSV file or a workbook (.xlsx): it holds a NUL character")
     declared = re.match(r'"?sep=([^\r\n"])"?[,;\t]*[\r\n]', text, re.IGNORECASE)
     delimiter = declared[1] if declared else max(DELIMITERS, key=lambda d: _fit(text[:100_000], d))
     table, suspects = Table(name, {}, delimiter), {}

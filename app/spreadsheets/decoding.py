@@ -44,7 +44,7 @@ def decoded(files: Mapping[str, bytes], warnings: list[Notice]) -> dict[str, str
 
 def _unicode(name: str, data: bytes) -> str | None:
     encoding = next((MARKS[mark] for mark in MARKS if data.startswith(mark)), None)
-    if encoding is None and b"\0" in (head := data[:200]):
+    if encoding is None and (head := data[:200]).count(0) > 2:  # Fewer are strays in other text.
         encoding = "utf-16-be" if head[::2].count(0) > head[1::2].count(0) else "utf-16-le"
     try:
         return data.decode(encoding or "utf-8")

@@ -32,17 +32,17 @@ def split_rows(
     header, mark = table.rows[top], quoted(delimiter)
     long_rows = {n: table.rows[n] for n in numbers if table.widths[n] > max(header) + 1}
     # Some programs end every row with a separator. One row that is surely whole shows it.
-    widths = {table.widths[n] for n in numbers}
+    widths = [table.widths[n] for n in numbers]
     is_regular = (
         len(numbers) > 1
-        and len(widths) == 1
+        and len(set(widths)) == 1
         and any(
             _split_at(row, types_in(row), delimiter, in_text=False) is None
             for row in long_rows.values()
         )
     )
-    # The header's own spare separator excuses a row's, if no row does without it.
-    expected = min(table.widths[top], max(max(header) + 1, min(widths, default=0)))
+    # The header's own spare separator excuses a row's, if most rows have one.
+    expected = min(table.widths[top], max(max(header) + 1, median_low(widths or [0])))
     for number, row in long_rows.items():
         if max(row) > max(header):
             cause = f"put quotation marks around a cell that holds {mark}"

@@ -1,4 +1,5 @@
 import json
+from datetime import datetime
 from pathlib import Path
 
 import pytest
@@ -7,6 +8,7 @@ from fabsched import Request
 from fabsched.schema.reading import parse
 from tests.app.harness import EXAMPLES
 from tests.app.in_process import command
+from tests.app.spreadsheets.files import workbook
 
 SHIFT = EXAMPLES / "lithography-shift.json"
 QUICK = ["--method", "search", "--iterations", "200", "--threads", "1"]
@@ -86,6 +88,18 @@ def test_check_judges_a_table_and_names_its_bad_cell(folder, tmp_path):
     assert command("check", folder, table).exit_code == 1
     table.write_text("Lot;Machine;Start\n007;m;0\n=1+1;m;soon\n")
     assert "row 3" in refusal("check", folder, table)
+
+
+def test_check_takes_clock_times(folder, tmp_path):
+    dated = TABLES["settings"] + "origin,2026-03-25 06:00\ntimezone,Asia/Taipei\n"
+    (folder / "settings.csv").write_text(dated)
+    (folder / "lots.csv").write_text("id,family\nx,a\n")
+    (text := tmp_path / "mine.csv").write_text("lot;machine;start\nx;m;25.03.2026 6:30\n")
+    rows = [["lot", "machine", "start"], ["x", "m", datetime(2026, 3, 25, 6, 30)]]
+    (book := tmp_path / "mine.xlsx").write_bytes(workbook(Schedule=rows))
+    for table in (text, book):
+        report = json.loads(succeeding("check", folder, table, "--json").stdout)
+        assert report["metrics"]["makespan"] == 40
 
 
 def test_a_bad_output_is_refused_before_the_solve(folder):

@@ -68,6 +68,7 @@ def test_dates(written):
         ('lot,family\nL1,"a\nL2,b\n', "row 2: a quotation mark is never closed"),
         ("lot,weight,Weight\nL1,1,2\n", "has this column twice"),
         ("lot,family\nL1,éàü\nL2,".encode() + b"\xe9", "line 3: a byte is not utf-8"),
+        ("lot,family\nL1,a\0b\n", "is not a CSV file"),
         ("L1,a\n", "there is no header"),
     ],
 )
@@ -223,6 +224,7 @@ def test_a_cell_that_may_be_cut_in_two_is_refused(text, cell):
         ("lot,weight,size", ["L1,1,5,", "L2,1.5,2,"]),
         ("lot,note,family", ["L1,hot,a,", "L2,cold,a,"]),
         ("lot;weight;size", ["L1;1;5;"]),
+        ("lot,note,family,", ["L1,hot,a,", "L2,cold,a,", "L3,hot,a"]),
     ],
 )
 def test_spare_separators_are_harmless(header, rows):
