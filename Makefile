@@ -8,8 +8,9 @@ BIOME := npx --yes @biomejs/biome@2.3.11
 INSTALLED := .venv/.installed
 INSTALLED_DEV := .venv/.installed-dev
 INSTALLED_BENCH := .venv/.installed-bench
+CLIENT_TOOLS := .venv/client-tools
 
-.PHONY: run test test-lowest lint bench bench-quick
+.PHONY: run test test-lowest test-clients lint bench bench-quick
 
 # The service's first line says where it listens; the rest, where to look, follows the example.
 run: $(INSTALLED)
@@ -36,6 +37,10 @@ test-lowest: $(INSTALLED_DEV)
 		--requirements pyproject.toml . \
 	&& LOWEST_VENV="$$scratch/venv" $(BIN)/pytest tests/lowest_versions.py
 
+# The tutorial in Java, TypeScript and Python, with clients generated from the OpenAPI document.
+test-clients: $(INSTALLED_DEV) $(CLIENT_TOOLS)/.installed
+	CLIENT_TOOLS=$(abspath $(CLIENT_TOOLS)) $(BIN)/pytest tests/clients/generated_clients.py
+
 lint: $(INSTALLED_DEV)
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
@@ -60,6 +65,14 @@ $(INSTALLED_DEV): pyproject.toml constraints.txt | $(BIN)/pip
 $(INSTALLED_BENCH): pyproject.toml constraints.txt | $(BIN)/pip
 	$(BIN)/pip install --quiet --disable-pip-version-check -c constraints.txt -e '.[bench]'
 	@touch $(INSTALLED) $@
+
+$(CLIENT_TOOLS)/.installed: Makefile | $(BIN)/pip
+	$(BIN)/python -m venv $(@D)
+	$(@D)/bin/pip install --quiet --disable-pip-version-check \
+		openapi-generator-cli==7.26.0 openapi-python-client==0.29.1
+	npm install --silent --no-save --prefix $(@D) \
+		openapi-typescript@7.13.0 openapi-fetch@0.17.0 typescript@5.9.3 @types/node@20
+	@touch $@
 
 $(BIN)/pip:
 	@$(PYTHON) -c 'import sys; sys.version_info >= (3, 11) or sys.exit("fabsched needs Python 3.11 or newer; name one with PYTHON=")'
