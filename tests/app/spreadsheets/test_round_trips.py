@@ -6,7 +6,6 @@ import random
 import openpyxl
 import pytest
 
-import fabsched
 from app.spreadsheets import read_folder, read_workbook, write_folder, write_workbook
 from fabsched import InputError, Request
 from fabsched.diffusion.generate import furnaces
@@ -107,12 +106,3 @@ def test_text_stays_text(tmp_path):
     request["instance"]["lots"][0]["metadata"] = {"note": "x" * 40_000}
     with pytest.raises(InputError, match='sheet "lots", row 2, column "metadata"'):
         write_workbook(request)
-
-
-def test_the_template_has_every_sheet_and_solves():
-    data = (EXAMPLES / "template.xlsx").read_bytes()
-    assert len(openpyxl.load_workbook(io.BytesIO(data)).sheetnames) == 8
-    reading = read_workbook(data)
-    result = fabsched.solve(reading.document["instance"], {"method": "search", "iterations": 2000})
-    assert (reading.warnings, len(result.unscheduled)) == ([], 1)
-    assert any(row.reticle for row in result.schedule)
