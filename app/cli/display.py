@@ -50,12 +50,15 @@ def result_lines(result: Result, instance: Instance) -> Iterator[str]:
         ]
         yield from table_of(["reticle", "from", "to", "earliest", "needed_by"], moves)
     yield from _figures(result.metrics, result.warnings, instance)
+    if late := (result.metrics.late_lots or 0) - sum(bool(row.tardiness) for row in rows):
+        yield f"late_lots and tardiness count {late} of the unscheduled lots"
     if result.objective:
         names = (
             level if isinstance(level, str) else json.dumps(level) for level in result.objective
         )
         yield f"levels of the score: unscheduled_weight, {', '.join(names)}"
-    yield f"{result.status}: score {result.score}, lower bound {result.lower_bound}"
+    verdict = "no lot is placed" if result.unscheduled and not rows else result.status
+    yield f"{verdict}: score {result.score}, lower bound {result.lower_bound}"
 
 
 def report_lines(report: CheckReport, instance: Instance) -> Iterator[str]:

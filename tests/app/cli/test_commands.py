@@ -117,3 +117,15 @@ def test_a_diffusion_table_shows_batches_and_no_setups():
 
 def test_generate_keeps_to_the_limits():
     assert fabsched("generate", "fab", "--lots", 20_001).exit_code == 2
+
+
+def test_lots_that_are_left_out_are_not_passed_off_as_optimal_or_merely_late():
+    instance = {
+        "kind": "lithography",
+        "families": [{"id": "a", "processing_time": 10}],
+        "machines": [{"id": "m", "qualifications": []}],
+        "lots": [{"id": "L", "family": "a", "due": 1}],
+    }
+    lines = command("solve", "-", stdin=json.dumps({"instance": instance})).stdout.splitlines()
+    assert lines[-3] == "late_lots and tardiness count 1 of the unscheduled lots"
+    assert lines[-1].startswith("no lot is placed: score [1, ")
