@@ -49,6 +49,15 @@ class Chart:
         }"""
         return self.page.evaluate(script)
 
+    def ticks(self):
+        """The labels of the time axis."""
+        script = """() => {
+          const plots = Bokeh.documents.flatMap((document) => document.roots());
+          const { above: [axis], x_range } = plots.find((plot) => plot.above.length);
+          return axis.formatter.doFormat(axis.ticker.get_ticks(x_range.start, x_range.end).major);
+        }"""
+        return [label.replace(",", "") for label in self.page.evaluate(script)]
+
     def point(self, name, minute, depth=0.5):
         self.label(name).scroll_into_view_if_needed()
         label, stage = self.label(name).bounding_box(), self.page.locator(".stage").bounding_box()

@@ -122,6 +122,46 @@ def test_a_batch_is_coloured_as_far_as_it_is_full(chart_of):
     expect(chart.hover("f", 5)).to_contain_text("01:30 to Sun 29 Mar 03:30 (1 h)")
 
 
+def one_lot(origin, timezone, hours):
+    instance = {
+        "kind": "diffusion",
+        "origin": origin,
+        "timezone": timezone,
+        "time_unit": "hours",
+        "families": [{"id": "oxide", "processing_time": hours, "lot_count": 1}],
+        "machines": [{"id": "f", "capacity": 1}],
+    }
+    return {"instance": instance}
+
+
+@pytest.mark.parametrize(
+    ("origin", "zone", "days"),
+    [
+        ("2026-03-28 00:00", "Europe/Berlin", ["Sat 28 Mar", "Sun 29 Mar", "Mon 30 Mar"]),
+        ("2026-10-24 00:00", "Europe/Berlin", ["Sat 24 Oct", "Sun 25 Oct", "Mon 26 Oct"]),
+        # There, that Sunday has no midnight.
+        ("2026-03-07 00:00", "America/Havana", ["Sat 7 Mar", "Sun 8 Mar", "Mon 9 Mar"]),
+    ],
+)
+def test_the_axis_keeps_its_days_when_the_clocks_change(chart_of, origin, zone, days):
+    ticks = chart_of(one_lot(origin, zone, 68)).ticks()
+    assert ticks == [label for day in days for label in (day, "06:00", "12:00", "18:00")]
+
+
+def test_the_hour_that_comes_twice_has_its_offset(chart_of):
+    chart = chart_of(one_lot("2026-10-25T02:30:00+02:00", "Europe/Berlin", 8))
+    assert chart.ticks()[:3] == ["02:00 UTC+1", "03:00", "04:00"]
+    expect(chart.hover("f", 60)).to_contain_text("02:30 UTC+2 to Sun 25 Oct 09:30 (8 h)")
+
+
+def test_a_late_lot_that_is_left_out_is_not_late_by_nothing(page, chart_of):
+    lots = [{"id": "a1", "family": "a"}, {"id": "c1", "family": "c", "due": 1, "start_by": 0}]
+    chart_of({"instance": BAY | {"lots": lots}})
+    expect(page.locator(".figures")).to_contain_text(
+        "Queue-time breaches1 (1 left out)Lots late1 (1 left out)Last lot ends"
+    )
+
+
 def test_a_lot_is_found_among_two_thousand(page, chart_of):
     chart = chart_of(fab(2000, 50, 150, seed=0), "--method", "search", "--iterations", "1")
     data = json.loads(page.locator("#data").text_content())

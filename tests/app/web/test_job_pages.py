@@ -66,6 +66,18 @@ def test_a_dropped_file_is_refused_by_field_or_solved(page, sqlite_service):
     expect(page.locator("main img")).to_have_count(0)
 
 
+def test_a_job_that_places_no_lot_is_not_called_optimal(page, sqlite_service):
+    machines = [{"id": "m", "qualifications": []}]
+    families = [{"id": "a", "processing_time": 1, "lot_count": 2}]
+    instance = {"kind": "lithography", "families": families, "machines": machines}
+    sqlite_service.submit({"name": "Unqualified", "instance": instance})
+    visit(page, sqlite_service)
+    expect(row(page, "Jobs", "Unqualified").nth(1)).to_have_text("Lots left out")
+    page.get_by_role("link", name="Unqualified").click()
+    expect(page.locator(".lead")).to_have_text("No lot is placed: the schedule leaves 2 lots out.")
+    expect(page.locator(".solver")).to_be_hidden()
+
+
 def test_an_outage_is_shown_and_outlived(page, sqlite_service):
     page.route("**/v1/jobs?*", lambda route: route.abort())
     visit(page, sqlite_service)

@@ -47,6 +47,7 @@ export class WallClock {
     this.days = format({ weekday: "short", day: "numeric", month: "short" });
     this.dates = format({ dateStyle: "medium" });
     this.times = format({ timeStyle: "medium" });
+    this.offsets = format({ timeZoneName: "longOffset" });
     this.zone = this.times.resolvedOptions().timeZone;
     this.caption = `Times are in ${this.zone}, from ${this.dates.format(this.origin)}.`;
   }
@@ -54,16 +55,23 @@ export class WallClock {
   instantAt = (seconds) => this.origin + Math.round(1000 * seconds);
   secondsTo = (instant) => (new Date(instant) - this.origin) / 1000;
 
+  /** Round on the wall's clock, on either side of a change of its offset. */
   ticks(start, end, most) {
-    const anchor = Math.floor(this.instantAt(start) / 1000) * 1000;
-    const [hours, minutes, seconds] = this.times.format(anchor).split(":").map(Number);
-    const phase = hours * HOUR + minutes * MINUTE + seconds - this.secondsTo(anchor);
-    return roundTimes(start, end, most, phase);
+    const offsetAt = (seconds) => this.#offset(this.instantAt(seconds));
+    const roundAt = (offset) => roundTimes(start, end, most, (this.origin + offset) / 1000);
+    const offsets = new Set([start, end, ...roundAt(offsetAt(start))].map(offsetAt));
+    const ticksAt = (offset) =>
+      roundAt(offset).filter((tick) => offsetAt(tick) === offset || this.#startsDay(tick));
+    const room = (2 / 3) * ((end - start) / Math.max(1, most));
+    return [...offsets]
+      .flatMap(ticksAt)
+      .sort((a, b) => a - b)
+      .filter((tick, index, all) => !index || tick - all[index - 1] >= room);
   }
 
   tickLabel(seconds) {
-    const time = this.#exactTime(this.instantAt(seconds));
-    return time === "00:00" ? this.days.format(this.instantAt(seconds)) : time;
+    const instant = this.instantAt(seconds);
+    return this.#startsDay(seconds) ? this.days.format(instant) : this.#exactTime(instant);
   }
 
   label(seconds) {
@@ -83,11 +91,36 @@ export class WallClock {
   /** To the minute. A plan's times are rounded, and 12:14:59 may stand for 12:15. */
   short(instant) {
     const date = ahead(instant, 4);
-    return this.#dayOf(date) + this.times.format(date).slice(0, 5);
+    return this.#dayOf(date) + this.times.format(date).slice(0, 5) + this.#offsetIfRepeated(date);
   }
 
   #exactTime(date) {
-    return this.times.format(date).replace(/:00$/, "");
+    return this.times.format(date).replace(/:00$/, "") + this.#offsetIfRepeated(date);
+  }
+
+  /** Some zones skip midnight, and their day starts at 01:00. */
+  #startsDay(seconds) {
+    const instant = this.instantAt(seconds);
+    return this.dates.format(instant) !== this.dates.format(instant - 1);
+  }
+
+  /** In milliseconds ahead of UTC. */
+  #offset(instant) {
+    const [, sign, hours, minutes, seconds = 0] =
+      this.offsets.format(instant).match(/([+-])(\d+):(\d+)(?::(\d+))?$/) ?? [];
+    return sign ? 1000 * Number(sign + (hours * HOUR + minutes * MINUTE + Number(seconds))) : 0;
+  }
+
+  /** When the clocks go back, an hour's times come twice. */
+  #offsetIfRepeated(date) {
+    const [instant, own] = [Number(date), this.#offset(date)];
+    const repeatsAt = (other) => other !== own && this.#offset(instant + own - other) === other;
+    const around = [-DAY, DAY].map((seconds) => this.#offset(instant + 1000 * seconds));
+    if (!around.some(repeatsAt)) return "";
+    return ` ${this.offsets
+      .format(date)
+      .replace(/.*GMT/, "UTC")
+      .replace(/0?(\d+):00$/, "$1")}`;
   }
 
   #dayOf(date) {

@@ -51,12 +51,20 @@ function match(node, model) {
 }
 
 const HYPHENATED = /((?<!\S)(?=\S{2,40}(?!\S))\S*-\S*)/;
+const ISOLATED = /\u2068(.*?)\u2069/s;
 
-/** Text that does not wrap at the hyphen of an id, unless the id is too long for a line. */
+/**
+ * Text that does not wrap at the hyphen of an id, unless the id is too long for a line.
+ * An isolated id becomes an element, so that no unseen character is copied with it.
+ */
 export function unbroken(text) {
   if (typeof text !== "string") return text;
-  const parts = text.split(HYPHENATED);
-  return parts.map((part, index) => (index % 2 ? h("span", { class: "unbroken" }, part) : part));
+  const joined = (part, index) => (index % 2 ? h("span", { class: "unbroken" }, part) : part);
+  return text
+    .split(ISOLATED)
+    .flatMap((part, index) =>
+      index % 2 ? h("bdi", {}, part) : part.split(HYPHENATED).map(joined),
+    );
 }
 
 export function button(label, onclick, attributes = {}) {

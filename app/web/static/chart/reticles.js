@@ -1,6 +1,6 @@
 // Where each reticle is held and moved, in seconds.
 
-import { count, duration } from "./words.js";
+import { count, duration, isolated } from "./words.js";
 
 export const placeName = (machine) => machine ?? "stocker";
 
@@ -37,7 +37,7 @@ export function reticlesOf(schedule) {
 export function reticleDetails({ id, bars, moves }) {
   const held = bars.reduce((sum, bar) => sum + bar.end - bar.qualRunStart, 0);
   return [
-    `Reticle ${id}`,
+    `Reticle ${isolated(id)}`,
     count(bars.length, "lot"),
     count(moves.length, "move"),
     `Held for ${duration(held)}`,
@@ -46,7 +46,7 @@ export function reticleDetails({ id, bars, moves }) {
 
 export function moveLines({ from, to, earliest, neededBy }, clock) {
   return [
-    `Move from ${placeName(from)} to ${to}`,
+    `Move from ${isolated(placeName(from))} to ${isolated(to)}`,
     `Free to leave at ${clock.label(earliest)}; needed by ${clock.label(neededBy)}`,
   ];
 }

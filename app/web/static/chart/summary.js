@@ -28,6 +28,7 @@ export function solverNotesOf(schedule) {
 function placement({ result, machines }) {
   const [placed, leftOut] = [result.schedule.length, result.unscheduled.length];
   if (!placed && !leftOut) return "There are no lots to schedule.";
+  if (!placed) return `No lot is placed: the schedule leaves ${count(leftOut, "lot")} out.`;
   const inUse = [...machines.values()].filter((machine) => machine.bars.length).length;
   const rest = leftOut ? `leaves ${number(leftOut)} out` : "leaves none out";
   return `The schedule runs ${count(placed, "lot")} on ${count(inUse, "machine")} and ${rest}.`;
@@ -80,16 +81,20 @@ function dateFigures(schedule, timings) {
   const applies = (metric, field) =>
     metrics[metric] != null &&
     (metrics[metric] > 0 || schedule.setting.instance.lots.some((lot) => lot[field] != null));
+  // A lot that is left out counts in a metric, but has no times to measure.
+  const misses = (metric, delay) => {
+    const leftOut = metrics[metric] - timings.filter((timing) => timing[delay] > 0).length;
+    const among = Math.min(leftOut, schedule.result.unscheduled.length);
+    return tally(metrics[metric]) + (among > 0 ? ` (${number(among)} left out)` : "");
+  };
+  const worst = largest(timings.map(({ tardiness }) => tardiness));
   return [
     applies("queue_time_breaches", "start_by") && [
       "Queue-time breaches",
-      tally(metrics.queue_time_breaches),
+      misses("queue_time_breaches", "breach"),
     ],
-    applies("late_lots", "due") && ["Lots late", tally(metrics.late_lots)],
-    metrics.late_lots > 0 && [
-      "Worst lateness",
-      roundDuration(largest(timings.map(({ tardiness }) => tardiness))),
-    ],
+    applies("late_lots", "due") && ["Lots late", misses("late_lots", "tardiness")],
+    worst > 0 && ["Worst lateness", roundDuration(worst)],
   ].filter(Boolean);
 }
 

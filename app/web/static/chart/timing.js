@@ -1,6 +1,6 @@
 // Why a lot waits, and how it stands against its due date and its queue-time limit, in words.
 
-import { count, roundDuration } from "./words.js";
+import { count, isolated, roundDuration } from "./words.js";
 
 const MOST_LOTS = 12;
 const CAUSES = {
@@ -11,15 +11,15 @@ const CAUSES = {
   qualification: "to keep a qualification valid",
 };
 
-/** A batch has a line for each lot, and those that miss a date come first. */
-export function timingLines(bar, clock) {
+/** A batch has a line for each lot: first those that are sought, then those that miss a date. */
+export function timingLines(bar, clock, isSought) {
   if (bar.batch == null) return factsOf(bar.timings[0], clock);
-  const misses = ({ tardiness, breach }) => (tardiness > 0) + (breach > 0);
+  const rank = ({ lot, tardiness, breach }) => 3 * isSought(lot) + (tardiness > 0) + (breach > 0);
   const lines = bar.timings
-    .toSorted((a, b) => misses(b) - misses(a))
+    .toSorted((a, b) => rank(b) - rank(a))
     .map((timing) => [timing.lot, factsOf(timing, clock)])
     .filter(([, facts]) => facts.length)
-    .map(([lot, facts]) => `${lot}: ${facts.join(". ")}`);
+    .map(([lot, facts]) => `${isolated(lot)}: ${facts.join(". ")}`);
   const more = lines.length - MOST_LOTS;
   return more > 0 ? [...lines.slice(0, MOST_LOTS), `And ${count(more, "more lot")}`] : lines;
 }

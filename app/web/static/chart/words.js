@@ -42,8 +42,14 @@ export function roundDuration(seconds) {
   return duration(seconds < 1 ? seconds : Math.round(seconds / grain) * grain);
 }
 
+const RIGHT_TO_LEFT =
+  /[\u0590-\u08ff\u200f\u202a-\u202e\u2067\ufb1d-\ufdff\ufe70-\ufefc\u{10800}-\u{10fff}\u{1e800}-\u{1efff}]/u;
+
+/** An id for a sentence. One that runs from right to left would reorder its neighbours too. */
+export const isolated = (id) => (RIGHT_TO_LEFT.test(id) ? `\u2068${id}\u2069` : id);
+
 /** The first few names, and how many more there are. */
 export function list(names, most = 6) {
   const more = names.length > most ? ` and ${number(names.length - most)} more` : "";
-  return names.slice(0, most).join(", ") + more;
+  return names.slice(0, most).map(isolated).join(", ") + more;
 }

@@ -4,25 +4,25 @@ import { downtimeBetween } from "../downtime.js";
 import { moveLines, reticleDetails } from "../reticles.js";
 import { breachesOf, lapsesOf, lateLotsOf } from "../schedule.js";
 import { timingLines } from "../timing.js";
-import { count, duration, list, number, percent, roundDuration } from "../words.js";
+import { count, duration, isolated, list, number, percent, roundDuration } from "../words.js";
 import { barAt } from "./rows.js";
 
 /** Whatever is at a time in a row, within `slack` seconds for a mark. Null for nothing. */
-export function detailsAt(row, time, slack, schedule) {
+export function detailsAt(row, time, slack, schedule, isSought) {
   if (row.lane) return laneDetails(row.lane, schedule);
-  if (row.reticle) return reticleDetailsAt(row, time, slack, schedule);
+  if (row.reticle) return reticleDetailsAt(row, time, slack, schedule, isSought);
   const { machine } = row;
   const bar = machine.bars.find(({ freeSince, end }) => freeSince <= time && time < end);
   const lapsing = machine.pairs.flatMap(({ family, lapses }) =>
     lapses
       .filter((lapse) => Math.abs(lapse - time) <= slack)
-      .map((lapse) => `✕ ${family.id} lapses at ${schedule.clock.label(lapse)}`),
+      .map((lapse) => `✕ ${isolated(family.id)} lapses at ${schedule.clock.label(lapse)}`),
   );
   const window = machine.downtime.find(({ start, end }) => start <= time && time < end);
   if (window && !machine.isDown && !(bar && time >= bar.setupStart)) {
     return [machine.id, `Downtime ${spanOf(window, schedule.clock)}`, ...lapsing];
   }
-  if (bar) return [...barDetails(bar, schedule), ...lapsing];
+  if (bar) return [...barDetails(bar, schedule, isSought), ...lapsing];
   if (machine.isDown) return machineDetails(machine, schedule);
   if (time >= 0 && time < machine.availableAt) {
     const doing = machine.running.length
@@ -33,12 +33,12 @@ export function detailsAt(row, time, slack, schedule) {
   return lapsing.length ? [machine.id, ...lapsing] : null;
 }
 
-function reticleDetailsAt(row, time, slack, schedule) {
+function reticleDetailsAt(row, time, slack, schedule, isSought) {
   const bar = barAt(row, time);
-  if (bar) return barDetails(bar, schedule);
+  if (bar) return barDetails(bar, schedule, isSought);
   const { id, moves } = row.reticle;
   const move = moves.find(({ earliest, neededBy }) => earliest - slack <= time && time <= neededBy);
-  return move ? [`Reticle ${id}`, ...moveLines(move, schedule.clock)] : null;
+  return move ? [`Reticle ${isolated(id)}`, ...moveLines(move, schedule.clock)] : null;
 }
 
 export function rowDetails({ machine, lane, reticle }, schedule) {
@@ -46,19 +46,30 @@ export function rowDetails({ machine, lane, reticle }, schedule) {
   return lane ? laneDetails(lane, schedule) : machineDetails(machine, schedule);
 }
 
-export function barDetails(bar, { clock, lots }) {
+/** What has become of a lot that has no bar, if anything is known of it. */
+export function absenceOf(lot, { result, machines, setting }) {
+  const leftOut = result.unscheduled.find((entry) => entry.lot === lot);
+  if (leftOut) return `It is unscheduled: ${leftOut.reason}`;
+  const busy = [...machines.values()].find(({ running }) => running.includes(lot));
+  if (busy) return `It was already running on ${isolated(busy.id)}`;
+  return setting.unplanned.includes(lot) ? "It is waiting, but is not in this plan" : null;
+}
+
+/** A long batch is cut short, so the lots that are sought come first. */
+export function barDetails(bar, { clock, lots }, isSought) {
+  const soughtFirst = bar.lots.toSorted((a, b) => isSought(b) - isSought(a));
   const isBatch = bar.batch != null;
   const weight = isBatch ? 1 : (lots.get(bar.lots[0])?.weight ?? 1);
   return [
     isBatch ? `Batch ${bar.batch}` : bar.lots[0],
-    `${bar.family.id} on ${bar.machine.id}`,
+    `${isolated(bar.family.id)} on ${isolated(bar.machine.id)}`,
     spanOf(bar, clock),
     bar.fill >= 0 && `${percent(bar.fill)} full: ${number(bar.load)} of ${number(bar.room)}`,
-    isBatch && `${count(bar.lots.length, "lot")}: ${list(bar.lots, 25)}`,
+    isBatch && `${count(bar.lots.length, "lot")}: ${list(soughtFirst, 25)}`,
     weight !== 1 && `Weight ${number(weight)}`,
-    bar.reticle != null && `Reticle ${bar.reticle}`,
+    bar.reticle != null && `Reticle ${isolated(bar.reticle)}`,
     ...(bar.move ? moveLines(bar.move, clock) : []),
-    ...timingLines(bar, clock),
+    ...timingLines(bar, clock, isSought),
     idling(bar),
     bar.setup > 0 && `Setup first: ${duration(bar.setup)}`,
     bar.qualRun > 0 && `Qual-run first: ${duration(bar.qualRun)}`,
@@ -93,7 +104,7 @@ function laneDetails({ machine, family, renewals, gaps, isLostAtStart }, { clock
       : `${loss}, and is not requalified`;
   };
   return [
-    `${family.id} on ${machine.id}`,
+    `${isolated(family.id)} on ${isolated(machine.id)}`,
     limits.length ? `May go unused for ${limits.join(" or ")}` : "Has no threshold",
     renewals.length
       ? `Renewed at ${list(renewals.map((time) => clock.label(time)))}`

@@ -2,12 +2,12 @@
 
 import { button, fill, h, unbroken } from "../dom.js";
 import { captionsOf } from "./captions.js";
-import { barDetails, rowDetails } from "./details.js";
+import { absenceOf, barDetails, detailsAt, rowDetails } from "./details.js";
 import { setTabStop, showLabels } from "./labels.js";
 import { Legend } from "./legend.js";
 import { showMarks } from "./marks.js";
 import { Pointer } from "./pointer.js";
-import { isMachineRow, rowsOf } from "./rows.js";
+import { barAt, isMachineRow, keyOf, rowsOf } from "./rows.js";
 import { Search } from "./search.js";
 import { barBox, shapesOf } from "./shapes.js";
 import { AXIS_HEIGHT, Stage } from "./stage.js";
@@ -18,7 +18,7 @@ const READABLE_BAR = 90; // pixels
 const CAPTION_DELAY = 120; // milliseconds
 
 export class Gantt {
-  #search = new Search((bar, closely) => this.#goTo(bar, closely));
+  #search = new Search((lot, closely) => this.#goTo(lot, closely));
   #pointer = new Pointer();
   #labels = h("div", { class: "labels", role: "group", "aria-label": "Machines" });
   #marks = h("div", { class: "marks" });
@@ -53,13 +53,14 @@ export class Gantt {
   #openMachines = new Set();
   #rows = [];
   #currentRow = 0;
-  #selected;
+  #read; // Gives the selection's bar and details in the present schedule.
+  #selected; // that bar
   #schedule;
   #stage;
   #now;
   #captionsDue;
 
-  /** A later schedule keeps the zoom, the search, the selected lot and the open machines. */
+  /** A later schedule keeps the zoom, the search, the selection and the open machines. */
   show(schedule) {
     this.#schedule = schedule;
     this.#stage ??= this.#newStage();
@@ -68,7 +69,6 @@ export class Gantt {
     this.#legend.show(schedule, this.#showsReticles.checked);
     this.#cover();
     this.#layOut();
-    if (this.#selected) this.#select(schedule.barOf(this.#selected.lots[0]));
   }
 
   showNow(instant) {
@@ -80,10 +80,11 @@ export class Gantt {
   #newStage() {
     const stage = new Stage(this.#schedule.clock, () => this.#followView());
     stage.element.append(this.#marks);
-    this.#pointer.watch(stage, ({ row, bar, details }) => {
-      if (row) this.#visitRow(this.#rows.indexOf(row), { preventScroll: true });
-      this.#select(bar, details);
-    });
+    this.#pointer.watch(
+      stage,
+      (spot) => this.#detailsAt(spot),
+      (spot) => this.#click(spot),
+    );
     this.#scroller.append(stage.element);
     this.#scroller.onscroll = () => {
       this.#pointer.hide();
@@ -102,11 +103,15 @@ export class Gantt {
   }
 
   #layOut() {
+    const current = this.#rows[this.#currentRow];
+    const hasFocus = this.#labels.contains(document.activeElement);
     this.#rows = rowsOf(this.#schedule, this.#openMachines, this.#showsReticles.checked);
     this.#scroller.style.setProperty("--rows", `${this.#rows.at(-1)?.bottom ?? 0}px`);
     showLabels(this.#labels, this.#rows, (pressed) => this.#activate(pressed));
-    this.#makeCurrent(this.#currentRow);
-    this.#pointer.over(this.#rows, this.#schedule);
+    this.#makeCurrent(current ? this.#rows.indexOf(this.#rowLike(current)) : 0);
+    if (hasFocus) this.#labels.children[this.#currentRow]?.focus({ preventScroll: true });
+    this.#pointer.over(this.#rows);
+    this.#select(this.#read);
     this.#drawShapes();
     this.#drawCaptions();
   }
@@ -115,7 +120,6 @@ export class Gantt {
   #toggleReticles() {
     this.#legend.show(this.#schedule, this.#showsReticles.checked);
     this.#layOut();
-    this.#drawSelection();
     const first = this.#rows.find((row) => row.reticle);
     if (first) this.#centre(first);
   }
@@ -151,22 +155,65 @@ export class Gantt {
     return this.#rows.findIndex((row) => row.machine === machine);
   }
 
+  /** The row that stands for one of an earlier layout, if there still is one. */
+  #rowLike(earlier) {
+    const key = keyOf(earlier);
+    return this.#rows.find((row) => keyOf(row) === key);
+  }
+
+  #detailsAt({ row, time, slack }) {
+    return detailsAt(row, time, slack, this.#schedule, this.#search.isSought);
+  }
+
   #makeCurrent(index) {
     this.#currentRow = Math.max(0, Math.min(this.#rows.length - 1, index));
     setTabStop(this.#labels, this.#currentRow);
   }
 
-  #select(bar, details = bar && barDetails(bar, this.#schedule)) {
-    this.#selected = bar;
+  #select(read) {
+    const { bar, details } = read?.() ?? {};
+    [this.#read, this.#selected] = [read, bar];
     const [title, ...lines] = details ?? [];
     const facts = lines.map((line) => unbroken(` · ${line}`));
     fill(this.#readout, title && [h("strong", {}, unbroken(title)), facts]);
     this.#drawSelection();
   }
 
+  #selectLot(lot) {
+    this.#select(() => {
+      const bar = this.#schedule.barOf(lot);
+      if (bar) return { bar, details: barDetails(bar, this.#schedule, this.#search.isSought) };
+      return { details: [lot, absenceOf(lot, this.#schedule) ?? "It is not in this schedule"] };
+    });
+  }
+
+  /** A batch is followed by one of its lots. */
+  #selectBar({ lots }) {
+    this.#selectLot(lots.find(this.#search.isSought) ?? lots[0]);
+  }
+
+  #selectRow(earlier, detailsOf) {
+    this.#select(() => {
+      const row = this.#rowLike(earlier);
+      return row && { details: detailsOf(row) };
+    });
+  }
+
+  #click(spot) {
+    if (!spot) return this.#select(null);
+    this.#visitRow(this.#rows.indexOf(spot.row), { preventScroll: true });
+    const bar = barAt(spot.row, spot.time);
+    if (bar) return this.#selectBar(bar);
+    const { origin } = this.#schedule.clock; // A later plan has a later one.
+    this.#selectRow(spot.row, (row) => {
+      const time = spot.time + (origin - this.#schedule.clock.origin) / 1000;
+      return this.#detailsAt({ ...spot, row, time });
+    });
+  }
+
   #visitRow(index, focusing) {
     this.#makeCurrent(index);
-    this.#select(null, rowDetails(this.#rows[this.#currentRow], this.#schedule));
+    this.#selectRow(this.#rows[this.#currentRow], (row) => rowDetails(row, this.#schedule));
     this.#labels.children[this.#currentRow].focus(focusing);
   }
 
@@ -179,9 +226,11 @@ export class Gantt {
     this.#visitRow(index);
   }
 
-  #goTo(bar, closely) {
+  #goTo(lot, closely) {
     this.#drawShapes();
-    this.#select(bar);
+    if (lot === undefined) return this.#select(null);
+    this.#selectLot(lot);
+    const bar = this.#selected;
     if (!bar) return;
     this.#makeCurrent(this.#rowOf(bar.machine));
     this.#stage.reveal(bar.start, bar.end, closely ? READABLE_BAR : 0);
@@ -196,7 +245,7 @@ export class Gantt {
     const at = bars.indexOf(this.#selected);
     const bar = at < 0 ? bars.at(direction > 0 ? 0 : -1) : bars[at + direction];
     if (!bar) return;
-    this.#select(bar);
+    this.#selectBar(bar);
     this.#stage.reveal(bar.start, bar.end);
   }
 

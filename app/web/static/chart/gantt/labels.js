@@ -2,7 +2,7 @@
 
 import { button, fill, h } from "../dom.js";
 import { lapsesOf } from "../schedule.js";
-import { count } from "../words.js";
+import { count, isolated } from "../words.js";
 import { isMachineRow } from "./rows.js";
 
 export function swatch(family) {
@@ -28,7 +28,7 @@ export function setTabStop(element, index) {
 }
 
 function nameOf(row) {
-  if (row.reticle) return h("span", { class: "name" }, `Reticle ${row.reticle.id}`);
+  if (row.reticle) return h("span", { class: "name" }, `Reticle ${isolated(row.reticle.id)}`);
   return row.lane ? laneName(row.lane) : machineName(row);
 }
 

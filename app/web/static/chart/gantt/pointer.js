@@ -1,8 +1,6 @@
 // Hovering over the Gantt chart and clicking on it.
 
 import { fill, h, unbroken } from "../dom.js";
-import { detailsAt } from "./details.js";
-import { barAt } from "./rows.js";
 
 const SLACK = 7; // pixels that a pointer may miss a mark by, or slip in a click
 const GAP = 14; // pixels from the pointer to its tooltip
@@ -10,24 +8,24 @@ const GAP = 14; // pixels from the pointer to its tooltip
 export class Pointer {
   tooltip = h("div", { class: "tooltip", role: "tooltip", hidden: true });
   #rows = [];
-  #schedule;
   #stage;
+  #detailsOf;
 
-  /** `onClick` gets the row, the bar and the details that were clicked, where there are any. */
-  watch(stage, onClick) {
+  /** Both functions get a spot: a row, a time in it, and the seconds by which that may miss. */
+  watch(stage, detailsOf, onClick) {
     this.#stage = stage;
+    this.#detailsOf = detailsOf;
     let pressedAt;
     stage.element.addEventListener("pointerdown", (event) => (pressedAt = event.clientX), true);
     stage.element.onpointermove = (event) => this.#hover(event);
     stage.element.onpointerleave = () => this.hide();
     stage.element.onclick = (event) => {
-      if (Math.abs(event.clientX - pressedAt) <= SLACK) onClick(this.#target(event));
+      if (Math.abs(event.clientX - pressedAt) <= SLACK) onClick(this.#spot(event));
     };
   }
 
-  over(rows, schedule) {
+  over(rows) {
     this.#rows = rows;
-    this.#schedule = schedule;
     this.hide();
   }
 
@@ -35,17 +33,15 @@ export class Pointer {
     this.tooltip.hidden = true;
   }
 
-  #target(event) {
+  #spot(event) {
     const { time, y } = this.#stage.locate(event) ?? {};
     const row = this.#rows.find(({ top, bottom }) => top <= y && y < bottom);
-    if (!row) return {};
-    const bar = barAt(row, time);
-    const slack = SLACK / this.#stage.inSight.pixelsPerSecond;
-    return { row, bar, details: detailsAt(row, time, slack, this.#schedule) };
+    return row && { row, time, slack: SLACK / this.#stage.inSight.pixelsPerSecond };
   }
 
   #hover(event) {
-    const [title, ...lines] = this.#target(event).details ?? [];
+    const spot = this.#spot(event);
+    const [title, ...lines] = (spot && this.#detailsOf(spot)) ?? [];
     const { tooltip } = this;
     tooltip.hidden = !title || event.buttons > 0;
     if (tooltip.hidden) return;

@@ -22,6 +22,10 @@ export function rowsOf(schedule, openMachines, showsReticles) {
   return rows;
 }
 
+/** It is the same in every schedule. */
+export const keyOf = ({ machine, lane, reticle }) =>
+  JSON.stringify([machine?.id, lane?.family.id, reticle?.id]);
+
 export const isMachineRow = (row) => !row.lane && !row.reticle;
 
 /** The bar that is drawn at a time in a row. A reticle is held through a qual-run too. */

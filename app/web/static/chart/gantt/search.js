@@ -1,18 +1,20 @@
 // The box that finds lots by their own id, their family's or their reticle's.
 
-import { fill, h } from "../dom.js";
+import { fill, h, unbroken } from "../dom.js";
 import { number } from "../words.js";
+import { absenceOf } from "./details.js";
 
 export class Search {
   #input = h("input", { type: "search" });
   #outcome = h("span", { class: "quiet", role: "status" });
   element = h("div", { class: "search" }, this.#input, this.#outcome);
-  #found = [];
+  #ids = new Set(); // of lots, families and reticles that match
+  #found = []; // bars
   #wanted = null;
   #position = 0;
   #schedule;
 
-  /** `onChange` gets the bar to go to, if there is one, and whether to look at it closely. */
+  /** `onChange` gets the lot to go to, if there is one, and whether to look at it closely. */
   constructor(onChange) {
     this.onChange = onChange;
     this.#input.oninput = () => this.find(this.#input.value);
@@ -21,26 +23,29 @@ export class Search {
       this.#position =
         (this.#position + (event.shiftKey ? -1 : 1) + this.#found.length) % this.#found.length;
       this.#report();
-      onChange(this.#found[this.#position], true);
+      onChange(this.#lot, true);
     };
   }
 
   wants = (bar) => this.#wanted?.has(bar) ?? true;
 
+  isSought = (id) => this.#ids.has(id);
+
+  /** The search stays at its lot, wherever that now is. */
   within(schedule) {
+    const lot = this.#lot;
     this.#schedule = schedule;
     const prompt = schedule.reticles.size
       ? "Find a lot, family or reticle"
       : "Find a lot or family";
     for (const name of ["placeholder", "aria-label"]) this.#input.setAttribute(name, prompt);
-    this.#match();
+    this.#match(lot);
   }
 
   find(text) {
     this.#input.value = text;
-    this.#position = 0;
     this.#match();
-    this.onChange(this.#found[0], this.#found.length === 1);
+    this.onChange(this.#lot, this.#found.length === 1);
   }
 
   toggle(text) {
@@ -51,26 +56,30 @@ export class Search {
     return this.#input.value.trim().toLowerCase();
   }
 
-  #match() {
+  /** The lot that the search is at. It may have no bar. */
+  get #lot() {
+    const lots = this.#found[this.#position]?.lots;
+    if (lots) return lots.find(this.isSought) ?? lots[0];
+    return [...this.#ids].find(
+      (id) => id.toLowerCase() === this.#text && absenceOf(id, this.#schedule),
+    );
+  }
+
+  #match(currentLot) {
     const text = this.#text;
-    const idsOf = (bar) => [...bar.lots, bar.family.id, bar.reticle ?? ""];
-    this.#found = text ? bestMatches(this.#schedule.bars, idsOf, text) : [];
+    this.#ids = new Set(text ? bestMatches(idsIn(this.#schedule), text) : []);
+    this.#found = this.#schedule.bars.filter((bar) => idsOf(bar).some(this.isSought));
     this.#wanted = text ? new Set(this.#found) : null;
-    this.#position = Math.min(this.#position, Math.max(0, this.#found.length - 1));
+    this.#position = Math.max(
+      0,
+      this.#found.findIndex((bar) => bar.lots.includes(currentLot)),
+    );
     this.#report();
   }
 
   #report() {
-    fill(this.#outcome, this.#text && (this.#whereElse() ?? this.#tally()));
-  }
-
-  /** What has become of a lot that has no bar. */
-  #whereElse() {
-    const isMeant = (lot) => lot.toLowerCase() === this.#text;
-    const leftOut = this.#schedule.result.unscheduled.find(({ lot }) => isMeant(lot));
-    const busy = [...this.#schedule.machines.values()].find(({ running }) => running.some(isMeant));
-    if (leftOut) return `It is unscheduled: ${leftOut.reason}`;
-    return busy && `It was already running on ${busy.id}`;
+    const absence = () => !this.#found.length && absenceOf(this.#lot, this.#schedule);
+    fill(this.#outcome, this.#text && unbroken(absence() || this.#tally()));
   }
 
   #tally() {
@@ -80,9 +89,21 @@ export class Search {
   }
 }
 
+const idsOf = (bar) => [...bar.lots, bar.family.id, bar.reticle ?? ""];
+
+/** With those that have no bar. */
+function idsIn({ bars, families, result, setting }) {
+  return [
+    ...bars.flatMap(idsOf),
+    ...families.keys(),
+    ...result.unscheduled.map(({ lot }) => lot),
+    ...Object.values(setting.running).flat(),
+    ...setting.unplanned,
+  ];
+}
+
 /** A whole id beats a part of one: "L1" must not drown among L10 to L19. */
-function bestMatches(items, idsOf, text) {
-  const where = (test) => items.filter((item) => idsOf(item).some((id) => test(id.toLowerCase())));
-  const exact = where((id) => id === text);
-  return exact.length ? exact : where((id) => id.includes(text));
+function bestMatches(ids, text) {
+  const exact = ids.filter((id) => id.toLowerCase() === text);
+  return exact.length ? exact : ids.filter((id) => id.toLowerCase().includes(text));
 }

@@ -7,6 +7,8 @@ import { addLayers } from "./layers.js";
 
 export const AXIS_HEIGHT = 40;
 const PIXELS_PER_TICK = 90;
+const LEAST_PINCH = 40; // pixels; fingers above each other would zoom wildly
+const WHEEL_TO_DOUBLE = 250; // pixels
 const NARROWEST = 1 / 2000; // of the whole
 
 export class Stage {
@@ -28,7 +30,7 @@ export class Stage {
       min_border_top: AXIS_HEIGHT,
     });
     this.#addAxis(plot);
-    this.#addWheel(plot);
+    this.#addWheel();
     this.#addDragging();
     this.#layers = addLayers(plot);
     mount(plot, this.element);
@@ -90,9 +92,13 @@ export class Stage {
       : { time: start + (clientX - corner.left) / pixelsPerSecond, y: top + depth };
   }
 
+  #allowed(span) {
+    return Math.min(this.#whole[1] - this.#whole[0], Math.max(this.#times.min_interval, span));
+  }
+
   #look(middle, wantedSpan) {
     const [first, last] = this.#whole;
-    const span = Math.min(last - first, Math.max(this.#times.min_interval, wantedSpan));
+    const span = this.#allowed(wantedSpan);
     const start = Math.min(last - span, Math.max(first, middle - span / 2));
     this.#times.setv({ start, end: start + span });
   }
@@ -108,28 +114,45 @@ export class Stage {
     plot.add_layout(themed(Bokeh.Grid, { ticker, dimension: 0, grid_line_color: RULE }));
   }
 
-  /** The wheel alone scrolls the rows. A pinch on a touchpad arrives as Ctrl and the wheel. */
-  #addWheel(plot) {
-    const wheel = new Bokeh.WheelZoomTool({
-      dimensions: "width",
-      modifiers: { ctrl: true },
-      maintain_focus: false,
-      speed: 1 / 400,
-    });
-    plot.add_tools(wheel);
-    plot.toolbar.active_scroll = wheel;
+  /** Zoom by a factor, and bring the time at one x of the window to another. */
+  #stretch(factor, fromX, toX) {
+    const { start, end, pixelsPerSecond } = this.inSight;
+    const { left, width } = this.element.getBoundingClientRect();
+    const span = this.#allowed((end - start) / factor);
+    const time = start + (fromX - left) / pixelsPerSecond;
+    this.#look(time + span * (0.5 - (toX - left) / width), span);
   }
 
-  /** Bokeh's own pan tool ignores a drag that begins with a short pause. */
+  /** The wheel alone scrolls the rows. A pinch on a touchpad arrives as Ctrl and the wheel. */
+  #addWheel() {
+    const zoom = (event) => {
+      if (!event.ctrlKey) return;
+      event.preventDefault();
+      this.#stretch(2 ** (-event.deltaY / WHEEL_TO_DOUBLE), event.clientX, event.clientX);
+    };
+    this.element.addEventListener("wheel", zoom, { passive: false });
+  }
+
+  /** Two fingers zoom. Bokeh's own tools ignore a drag that begins with a pause, and lag a pinch. */
   #addDragging() {
-    let lastX = null;
-    this.element.addEventListener("pointerdown", (event) => (lastX = event.clientX));
-    this.element.addEventListener("lostpointercapture", () => (lastX = null));
-    this.element.addEventListener("pointermove", ({ clientX, buttons, isPrimary }) => {
-      if (lastX === null || buttons !== 1 || !isPrimary) return;
-      const { start, end, pixelsPerSecond } = this.inSight;
-      this.#look((start + end) / 2 - (clientX - lastX) / pixelsPerSecond, end - start);
-      lastX = clientX;
+    const held = new Map(); // each pointer's x
+    const grip = () => {
+      const [left, right] = [Math.min(...held.values()), Math.max(...held.values())];
+      return { x: (left + right) / 2, width: Math.max(LEAST_PINCH, right - left) };
+    };
+    // In the capture phase, since Bokeh may stop an event.
+    const on = (type, listener) => this.element.addEventListener(type, listener, true);
+    on("pointerdown", ({ pointerId, clientX, isPrimary }) => {
+      if (isPrimary) held.clear();
+      held.set(pointerId, clientX);
+    });
+    on("lostpointercapture", ({ pointerId }) => held.delete(pointerId));
+    on("pointermove", ({ pointerId, clientX, buttons }) => {
+      if (!held.has(pointerId) || buttons !== 1) return;
+      const before = grip();
+      held.set(pointerId, clientX);
+      const after = grip();
+      this.#stretch(after.width / before.width, before.x, after.x);
     });
   }
 }

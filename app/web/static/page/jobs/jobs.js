@@ -61,7 +61,7 @@ function cellsOf(job) {
 function outcomeOf(job) {
   if (job.error) return job.error.detail;
   if (!job.progress) return hasEnded(job) ? "No schedule" : "No schedule yet";
-  const isProven = openLevel(job.progress) < 0;
-  const standing = isProven ? "Optimal" : hasEnded(job) ? "Best found" : "Improving";
-  return job.progress.score[0] > 0 ? `${standing}; lots left out` : standing;
+  if (job.progress.score[0] > 0) return "Lots left out"; // It may be all, which is no optimum.
+  if (openLevel(job.progress) < 0) return "Optimal";
+  return hasEnded(job) ? "Best found" : "Improving";
 }
