@@ -10,6 +10,7 @@ from app.http.dependencies import TheBackend, WorkshopId
 from app.http.etags import with_etag
 from app.jobs.models import Job
 from app.web.floor import Floor, floor_of
+from app.web.holdup import Holdup, holdup_of
 from app.web.lots import census_of
 from app.web.plan_notes import notes_of
 from app.workshops.routes.viewing import CurrentView
@@ -43,7 +44,7 @@ class Screen(BaseModel):
     defined_at: datetime
     behind: bool
     latest_job: Job | None
-    workers: int
+    holdup: Holdup
 
 
 @router.get("/workshops/{id}/machine")
@@ -79,13 +80,14 @@ def view_machine(
             unscheduled=[notes.unscheduled[one] for one in lots if one in notes.unscheduled],
             qualifications=[pair for pair in notes.lapses if pair.machine in names],
         )
+    latest_job = backend.solves.latest(workshop_id)
     screen = Screen(
         floor=floor_of(view, notes, items, lots, reticles),
         plan=plan,
         defined_at=view.defined_at,
         behind=view.behind,
-        latest_job=backend.solves.latest(workshop_id),
-        workers=backend.workers.count(),
+        latest_job=latest_job,
+        holdup=holdup_of(backend, latest_job),
     )
     response = with_etag(request, screen.model_dump_json(exclude=_LEFT_OUT, exclude_none=True))
     response.headers[NOW_HEADER] = view.at.isoformat(timespec="microseconds")

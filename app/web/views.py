@@ -11,6 +11,7 @@ from app.http.dependencies import NO_NUL, TheBackend, TheJob, WorkshopId
 from app.jobs.models import Job, JobProgress
 from app.web.examples import ExampleName, example
 from app.web.floor import Floor, whole_floor
+from app.web.holdup import Holdup, holdup_of
 from app.web.plan_notes import notes_of
 from app.web.setting import Setting
 from app.web.solved import setting_of_job, setting_of_plan
@@ -31,7 +32,7 @@ WARNINGS_LAST = timedelta(hours=8)
 class JobView(BaseModel):
     job: Job
     steps: list[JobProgress]
-    workers: int
+    holdup: Holdup
 
 
 class ListedWorkshop(BaseModel):
@@ -53,7 +54,7 @@ class Overview(BaseModel):
     plan_version: int | None
     behind: bool
     latest_job: Job | None
-    workers: int
+    holdup: Holdup
 
 
 @router.get("/examples/{name}")
@@ -65,7 +66,7 @@ def get_example(name: ExampleName) -> Document:
 def view_job(job: TheJob, backend: TheBackend) -> JobView:
     # A job that ended before steps were kept has only its last one.
     steps = backend.jobs.progress_steps(job.id) or ([job.progress] if job.progress else [])
-    return JobView(job=job, steps=_thinned(steps), workers=backend.workers.count())
+    return JobView(job=job, steps=_thinned(steps), holdup=holdup_of(backend, job))
 
 
 @router.get("/jobs/{id}/setting")
@@ -95,14 +96,15 @@ def list_workshops(
 
 @router.get("/workshops/{id}")
 def view_workshop(workshop_id: WorkshopId, view: CurrentView, backend: TheBackend) -> Overview:
+    latest_job = backend.solves.latest(workshop_id)
     return Overview(
         floor=whole_floor(view, notes_of(backend, workshop_id, view)),
         defined_at=view.defined_at,
         next_solve_at=_earliest(view.next_solve_at, view.resolve_at),
         plan_version=view.plan.version if view.plan else None,
         behind=view.behind,
-        latest_job=backend.solves.latest(workshop_id),
-        workers=backend.workers.count(),
+        latest_job=latest_job,
+        holdup=holdup_of(backend, latest_job),
     )
 
 

@@ -21,8 +21,12 @@ def browser():
 
 
 @pytest.fixture
-def page(browser):
-    """A tab in Paris. A script error, a dialog or a call to another host fails the test."""
+def page(browser, request):
+    """A tab in Paris. A script error, a dialog or a call to another host fails the test.
+
+    An indirect parameter replaces its settings.
+    """
+    settings = {"viewport": WINDOW, "timezone_id": "Europe/Paris"} | getattr(request, "param", {})
     faults = []
 
     def watch(request):
@@ -34,7 +38,7 @@ def page(browser):
         if message.type in ("error", "warning") and not is_http_status:
             faults.append(message.text)
 
-    with browser.new_context(viewport=WINDOW, timezone_id="Europe/Paris") as context:
+    with browser.new_context(**settings) as context:
         context.on("request", watch)
         page = context.new_page()
         page.on("console", note)

@@ -40,8 +40,7 @@ def test_with_keys_on_the_page_asks_for_one(page, tmp_path):
         assert_accessible(page)
         enter(reader)
         expect(page.get_by_text("There are no jobs yet.")).to_be_visible()
-        press(page, "Lithography, 10 lots")
-        expect(page.locator(".notice.error")).to_contain_text("this API key may only read")
+        expect(page.get_by_text("Or try an example")).to_be_hidden()
 
         press(page, "Forget the key")
         enter(writer)

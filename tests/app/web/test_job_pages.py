@@ -19,12 +19,15 @@ def drop(page, content, name="request.json"):
 
 
 def test_a_running_job_is_followed_cancelled_and_downloaded(page, sqlite_service):
+    page.clock.set_system_time("2020-01-01")  # The elapsed time goes by the service's clock.
     visit(page, sqlite_service)
     with sqlite_service.running_job() as job_id:
         name = f"Job {job_id[:8]}"
         expect(row(page, "Jobs", name).first).to_contain_text("running")
+        expect(row(page, "Jobs", name).last).to_have_text(re.compile(r"^[1-9]\d* s so far"))
         assert_accessible(page)
         page.get_by_role("link", name=name).click()
+        expect(page.locator("main")).to_contain_text(re.compile(r"Took \d+ s so far"))
         page.get_by_text("Score and bound over time").click()
         captions = page.locator(".convergence figcaption")
         expect(captions.last).to_have_text(re.compile(r"completion timebest [\d,]+bound [\d,]+"))
@@ -46,6 +49,11 @@ def test_a_running_job_is_followed_cancelled_and_downloaded(page, sqlite_service
     expect(row(page, "Jobs", name).first).to_contain_text("cancelled")
     page.get_by_label("Status").select_option("failed")
     expect(row(page, "Jobs", name)).to_have_count(0)
+    page.get_by_label("Status").select_option("cancelled")
+    page.get_by_role("link", name=name).click()
+    expect(page.get_by_role("heading", level=1)).to_have_text(name)
+    page.go_back()
+    expect(page.get_by_label("Status")).to_have_value("cancelled")
 
 
 def test_a_dropped_file_is_refused_by_field_or_solved(page, sqlite_service):
@@ -56,6 +64,9 @@ def test_a_dropped_file_is_refused_by_field_or_solved(page, sqlite_service):
     expect(row(page, "Errors", "/instance/lots/0/family")).to_contain_text([MARKUP])
     drop(page, b'{"instance": ', name=MARKUP)
     expect(page.locator(".notice.error")).to_contain_text(f"Cannot solve {MARKUP}: ")
+    for name, cause in [("LOTS.CSV", "holds one table"), ("lots.txt", "neither an Excel workbook")]:
+        drop(page, b"id,family\nL1,a\n", name)
+        expect(page.locator(".notice.error")).to_contain_text(cause)
 
     drop(page, json.dumps(QUICK | {"name": MARKUP}).encode("utf-16"))
     expect(page.get_by_role("heading", level=1)).to_have_text(MARKUP)
@@ -76,6 +87,26 @@ def test_a_job_that_places_no_lot_is_not_called_optimal(page, sqlite_service):
     page.get_by_role("link", name="Unqualified").click()
     expect(page.locator(".lead")).to_have_text("No lot is placed: the schedule leaves 2 lots out.")
     expect(page.locator(".solver")).to_be_hidden()
+
+
+def test_an_upload_is_shown_and_a_lost_answer_makes_one_job(page, sqlite_service):
+    name, sent = str(uuid.uuid4()), []
+    page.route("**/v1/jobs", lambda route: sent.append(route))
+    visit(page, sqlite_service, "#/jobs/")
+    page.get_by_role("button", name="Choose a file").wait_for()
+    with page.expect_request("**/v1/jobs"):
+        drop(page, json.dumps(QUICK | {"name": name}).encode())
+    expect(page.get_by_role("progressbar", name="Sending request.json")).to_be_visible()
+    made = sent[0].fetch().json()
+    sent[0].abort()
+    page.unroute("**/v1/jobs")
+    expect(page.get_by_role("heading", level=1)).to_have_text(name)
+    jobs = sqlite_service.get("/v1/jobs").json()["items"]
+    assert [job["id"] for job in jobs if job["name"] == name] == [made["id"]]
+
+    page.route("**/v1/jobs", lambda route: route.fulfill(status=504))
+    drop(page, json.dumps(QUICK).encode())
+    expect(page.locator("#submitting")).to_have_text(re.compile("^No answer came, but it may"))
 
 
 def test_an_outage_is_shown_and_outlived(page, sqlite_service):

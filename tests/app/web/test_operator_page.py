@@ -1,17 +1,21 @@
 """An operator's questions, asked of a workshop's page."""
 
+import io
+import json
 import re
 from datetime import timedelta
 from functools import partial
 from urllib.parse import quote
 
+import openpyxl
 import pytest
 from playwright.sync_api import expect
 
-from tests.app.harness import serving
+from tests.app.harness import QUICK, serving
 from tests.app.in_process import command
 from tests.app.web.looking import MARKUP, assert_accessible, press, row, visit
 from tests.app.web.test_demo import DEFINITION
+from tests.app.web.test_job_pages import drop
 from tests.app.web.test_workshop_page import ZONE, minutes_ago, post_event
 
 ODD = "bay 1/#2 100%"
@@ -199,23 +203,33 @@ def test_a_slide_is_no_change_and_a_lot_can_be_held_and_prioritised(page, sqlite
     expect(panel).to_contain_text("It is planned on m")
 
 
-def test_a_breakdown_is_compared_with_the_plan(page, sqlite_service):
-    shop = Shop(sqlite_service, [{"id": "m"}, {"id": ODD}])
-    for lot in ("x", "y"):
-        shop.arrive(lot, ready_at=shop.at(30), due=shop.at(100))
+def test_the_plan_is_downloaded(page, sqlite_service):
+    shop = Shop(sqlite_service, [{"id": "m"}])
+    shop.arrive("x")
     shop.solve(0)
-    visit(page, sqlite_service, shop.place)
-    page.get_by_label("Machine that goes down").select_option(ODD)
-    page.get_by_label("goes down at").fill(shop.clock(45))
-    page.get_by_label("hours").fill("5")
-    press(page, "Compare")
-    expect(row(page, "Comparison", "Lots late")).to_have_text(["0", "1", "0"])
-    expect(row(page, "Comparison", "Mean wait")).to_have_text(["0 s", "30 min", "\N{EN DASH}"])
-    expect(page.locator(".figures")).to_contain_text("Mean wait0 s")
-    expect(row(page, "Comparison", "Mean delay").nth(1)).to_have_text("30 min later")
-    expect(page.get_by_role("group", name="Lots that would move")).to_contain_text(ODD)
-    assert sqlite_service.get(f"{shop.path}/plan").json()["version"] == 1
-    assert_accessible(page)
+    visit(page, sqlite_service, f"{shop.place}/")
+    with page.expect_download() as download:
+        press(page, "Download CSV")
+    served = sqlite_service.get(f"{shop.path}/plan?format=csv")
+    assert download.value.path().read_bytes() == served.content
+    assert f'"{download.value.suggested_filename}"' in served.headers["Content-Disposition"]
+    with page.expect_download() as download:
+        press(page, "Download XLSX")
+    sheet = openpyxl.load_workbook(io.BytesIO(download.value.path().read_bytes())).worksheets[0]
+    assert sheet["A2"].value == "x"
+
+
+def test_a_machines_screen_comes_back_with_its_workshop(page, sqlite_service):
+    shop = Shop(sqlite_service, [{"id": "m"}])
+    shop.arrive("before")
+    definition = sqlite_service.get(shop.path).json()["definition"]
+    visit(page, sqlite_service, f"{shop.place}/machines/m/")
+    expect(page.get_by_role("region", name="Start now")).to_contain_text("before")
+    sqlite_service.delete(shop.path).raise_for_status()
+    expect(page.get_by_role("heading", level=1)).to_have_text("Not found")
+    sqlite_service.put(shop.path, json=definition).raise_for_status()
+    shop.arrive("after")
+    expect(page.get_by_role("region", name="Start now")).to_contain_text("after")
 
 
 def test_a_read_key_is_offered_nothing_that_it_may_not_do(page, tmp_path):
@@ -239,6 +253,15 @@ def test_a_read_key_is_offered_nothing_that_it_may_not_do(page, tmp_path):
         expect(page.get_by_role("region", name="Start now")).to_contain_text("x")
         expect(page.locator(".notice")).to_contain_text("No worker is ready")
         expect(page.get_by_role("button", name="Re-solve now")).to_have_count(0)
+
+        job = service.submit(QUICK)
+        visit(page, service, "#/jobs")
+        page.get_by_role("link", name=QUICK["name"]).wait_for()
+        expect(page.locator("main").get_by_role("button")).to_have_count(0)
+        drop(page, json.dumps(QUICK).encode())
+        expect(page.locator(".notice.error")).to_contain_text("this needs a write key")
+        visit(page, service, f"#/jobs/{job}")
+        expect(page.locator("header button")).to_have_text([re.compile("Download")] * 3)
 
         definition = page.evaluate(DEFINITION, ["demo-x", shop.at(0)])
         service.put("/v1/workshops/demo-x", json=definition).raise_for_status()

@@ -54,7 +54,7 @@ function waitsOf({ bars, lots }) {
 }
 
 /** In words, or null if no lot is placed. */
-export function meanWaitOf(schedule) {
+function meanWaitOf(schedule) {
   const waits = waitsOf(schedule);
   return waits.length ? roundDuration(mean(waits)) : null;
 }

@@ -3,6 +3,11 @@
 import { askForKey, keyHeaders } from "./key.js";
 
 const PATIENCE = 20; // seconds
+const PAUSES = [1, 3]; // seconds before each repeat of a write
+const NO_ANSWER = [0, 502, 504]; // The last two are a proxy's.
+
+/** The `Date` of the service's latest answer, since the viewer's clock may be wrong. */
+export let answeredAt;
 
 /** An answer that is an error. `errors` has each fault of the input. */
 class Refusal extends Error {
@@ -31,23 +36,53 @@ export async function getDated(address) {
 export const presentOf = (workshop) => get(path`page/workshops/${workshop}/now`);
 
 /** A file goes as it is, since the service reads more encodings than a browser. */
-export async function send(method, address, content = {}) {
+export async function send(method, address, content = {}, { headers, onProgress } = {}) {
   const body = content instanceof Blob ? content : JSON.stringify(content);
-  const response = await call(address, { method, body }, { "Content-Type": "application/json" });
-  return response.status === 204 ? null : response.json();
+  const options = { method, body, onProgress };
+  try {
+    const response = await call(address, options, {
+      "Content-Type": "application/json",
+      ...headers,
+    });
+    return response.status === 204 ? null : await response.json();
+  } catch (error) {
+    throw Object.assign(error, { mayHaveTakenEffect: NO_ANSWER.includes(error.status) });
+  }
 }
 
-/** A plain link could not carry the key. */
+/** For a write with an id or a key, which takes effect once however often it is sent. */
+export async function sendUntilAnswered(...request) {
+  for (const pause of PAUSES) {
+    try {
+      return await send(...request);
+    } catch (error) {
+      if (!error.mayHaveTakenEffect) throw error;
+    }
+    await new Promise((resolve) => setTimeout(resolve, 1000 * pause));
+  }
+  return send(...request);
+}
+
+/** A page that is served without TLS has no `crypto.randomUUID`. */
+export const uniqueId = () => `page-${crypto.getRandomValues(new Uint32Array(3)).join("-")}`;
+
+/** A plain link could not carry the key. `name` is for a file that the service does not name. */
 export async function download(address, name) {
-  const href = URL.createObjectURL(await (await call(address)).blob());
-  Object.assign(document.createElement("a"), { href, download: name }).click();
+  const response = await call(address);
+  const given = response.headers.get("Content-Disposition")?.match(/([^"']+)"?$/)?.[1];
+  const href = URL.createObjectURL(await response.blob());
+  const link = { href, download: given ? decodeURIComponent(given) : name };
+  Object.assign(document.createElement("a"), link).click();
   setTimeout(() => URL.revokeObjectURL(href), 60_000);
 }
 
 async function call(address, options = {}, headers = {}) {
   for (;;) {
     const sent = keyHeaders();
-    const response = await fetchOnce(address, { ...options, headers: { ...headers, ...sent } });
+    const exchange = options.method ? write : read;
+    const response = await exchange(address, { ...headers, ...sent }, options).catch(() => {
+      throw new Refusal(0, { detail: "the service does not answer" });
+    });
     if (response.ok) return response;
     const problem = await response
       .json()
@@ -59,15 +94,29 @@ async function call(address, options = {}, headers = {}) {
   }
 }
 
-/** A read is given up if the service hangs. A write is not, since it may yet take effect. */
-async function fetchOnce(address, options) {
+/** A read is given up if the service hangs. */
+async function read(address, headers) {
   const hanging = new AbortController();
-  const timer = options.method ? null : setTimeout(() => hanging.abort(), 1000 * PATIENCE);
+  const timer = setTimeout(() => hanging.abort(), 1000 * PATIENCE);
   try {
-    return await fetch(address, { ...options, signal: hanging.signal });
-  } catch {
-    throw new Refusal(0, { detail: "the service does not answer" });
+    const response = await fetch(address, { headers, signal: hanging.signal });
+    answeredAt = Date.parse(response.headers.get("Date")) || Date.now();
+    return response;
   } finally {
     clearTimeout(timer);
   }
+}
+
+/** A write is not given up, since it may yet take effect. `fetch` cannot tell how much has gone. */
+function write(address, headers, { method, body, onProgress }) {
+  return new Promise((resolve, reject) => {
+    const request = new XMLHttpRequest();
+    request.open(method, address);
+    for (const header of Object.entries(headers)) request.setRequestHeader(...header);
+    request.upload.onprogress = ({ loaded, total }) => onProgress?.(loaded / total);
+    request.onload = () =>
+      resolve(new Response(request.response || null, { status: request.status }));
+    request.onerror = request.onabort = reject;
+    request.send(body);
+  });
 }

@@ -2,6 +2,8 @@
 
 import { fill, h, notice, table } from "../chart/dom.js";
 
+const UNANSWERED = "No answer came, but it may have gone through. Check before you try again.";
+
 const connection = document.getElementById("connection");
 
 export function showStaleness(error) {
@@ -30,7 +32,8 @@ export class Feedback {
   }
 }
 
-function explain(failure, { message, errors = [] }) {
+function explain(failure, { message, errors = [], mayHaveTakenEffect }) {
+  if (mayHaveTakenEffect) return notice(UNANSWERED);
   if (!errors.some((fault) => fault.pointer)) return notice(`${failure}: ${message}.`, "error");
   const faults = errors.map(({ pointer, detail }) => [h("code", {}, pointer || "/"), detail]);
   return [notice(`${failure}:`, "error"), table("Errors", ["Field", "What is wrong"], faults)];

@@ -1,9 +1,13 @@
 import { get } from "./api.js";
+import { keyHeaders } from "./key.js";
 
-let answer;
+let known;
 
-/** False for a read key. Asked once, since forgetting the key reloads the page. */
+/** False for a read key. It is asked once for each key. */
 export async function mayWrite() {
-  answer ??= (await get("v1/me")).role === "write";
-  return answer;
+  if (!known || known.key !== keyHeaders().Authorization) {
+    const { role } = await get("v1/me");
+    known = { role, key: keyHeaders().Authorization };
+  }
+  return known.role === "write";
 }

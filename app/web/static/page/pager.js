@@ -1,18 +1,26 @@
 import { button, fill, h } from "../chart/dom.js";
 import { get } from "./api.js";
 
-/** Reads one page of a list, with buttons to turn it. */
+/** Reads one page of a list, with buttons to turn it. The history keeps its place, for Back. */
 export class Pager {
   element = h("p", { class: "actions" });
-  #cursors = [];
 
   constructor(poller, backLabel, onLabel) {
     Object.assign(this, { poller, backLabel, onLabel });
   }
 
-  async read(address, parameters) {
-    const cursors = this.#cursors;
-    const given = Object.entries({ ...parameters, cursor: cursors.at(-1) }).filter(
+  /** The parameters that narrow the list. */
+  get filter() {
+    return history.state?.filter ?? {};
+  }
+
+  set filter(filter) {
+    this.#turn([], filter);
+  }
+
+  async read(address, limit) {
+    const cursors = history.state?.cursors ?? [];
+    const given = Object.entries({ limit, ...this.filter, cursor: cursors.at(-1) }).filter(
       ([, value]) => value,
     );
     const page = await get(`${address}?${new URLSearchParams(given)}`);
@@ -28,12 +36,8 @@ export class Pager {
     return page;
   }
 
-  restart() {
-    this.#turn([]);
-  }
-
-  #turn(cursors) {
-    this.#cursors = cursors;
+  #turn(cursors, filter = this.filter) {
+    history.replaceState({ cursors, filter }, "");
     this.poller.hurry();
   }
 }

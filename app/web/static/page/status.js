@@ -2,13 +2,25 @@
 
 import { WallClock } from "../chart/clock.js";
 import { h, notice } from "../chart/dom.js";
-import { path } from "./api.js";
+import { duration } from "../chart/words.js";
+import { answeredAt, path } from "./api.js";
 
 const SIGNS = { queued: "○", running: "▶", succeeded: "✓", failed: "✕", cancelled: "■" };
+const HOLDUPS = {
+  no_queue: "The queue (Redis) does not answer, so solves wait. They start when it is back.",
+  no_worker: "No worker is ready, so solves wait. After a first start, it compiles the solver.",
+};
 
 export const viewersClock = new WallClock(0);
 
 export const hasEnded = (job) => !["queued", "running"].includes(job.status);
+
+/** How long a job took, or in whole seconds how long it has been running. */
+export function runTimeOf({ status, started_at, finished_at }) {
+  const secondsTo = (end) => Math.max(0, new Date(end) - new Date(started_at)) / 1000;
+  if (status === "running") return `${duration(Math.round(secondsTo(answeredAt)))} so far`;
+  return started_at && finished_at && duration(Number(secondsTo(finished_at).toFixed(2)));
+}
 
 export function jobName(job) {
   return job.name || (job.workshop ? `Re-solve of ${job.workshop}` : `Job ${job.id.slice(0, 8)}`);
@@ -28,7 +40,4 @@ export function statusBadge(job) {
   return h("span", { class: `badge ${job.status}` }, sign, isStopping ? "stopping" : job.status);
 }
 
-export function noWorkerNotice(workers) {
-  const advice = "The first start compiles the solver, which takes about a minute.";
-  return workers === 0 && notice(`No worker is ready, so solves wait. ${advice}`);
-}
+export const holdupNotice = (holdup) => holdup && notice(HOLDUPS[holdup]);

@@ -1,8 +1,8 @@
 // One lot: why it waits, and with the right to write, holding, releasing and prioritising it.
 
-import { button, fill, h } from "../../chart/dom.js";
+import { button, fill, h, notice } from "../../chart/dom.js";
 import { number } from "../../chart/words.js";
-import { path, presentOf, send } from "../api.js";
+import { path, presentOf, send, sendUntilAnswered, uniqueId } from "../api.js";
 import { Feedback } from "../feedback.js";
 import { formOf } from "../form.js";
 import { hotMark, lotLinks } from "./lot-links.js";
@@ -13,16 +13,27 @@ const PRIORITY = 10; // times the usual weight
 
 export class LotPanel {
   #id;
+  #isSending = false;
+  #receipt; // Of the last action: its `words`, and whether it `isInTime`.
   #facts = h("div");
-  #outcome = h("p", { role: "status" });
+  #outcome = h("div", { role: "status" });
   #feedback = new Feedback();
-  #hold = button("Hold", () => this.#act(this.#lot.held_since ? "lot_released" : "lot_held"));
-  #weight = h("input", { type: "number", min: 0, step: "any", required: true });
+  // Two buttons, so that a second tap cannot undo the first.
+  #hold = button("Hold", () => this.#act("lot_held"));
+  #release = button("Release", () => this.#act("lot_released"));
+  #weight = h("input", {
+    type: "number",
+    step: "any",
+    required: true,
+    oninput: () => this.#draw(),
+  });
+  #reweigh = h("button", { class: "primary" });
   #actions = formOf(
     () => this.#act("lot_updated", { weight: this.#weight.valueAsNumber }),
     this.#hold,
+    this.#release,
     h("label", {}, "New weight ", this.#weight),
-    h("button", { class: "primary" }, "Prioritise"),
+    this.#reweigh,
   );
   #close = button("Close", () => this.element.close(), { autofocus: true });
   element = h("dialog", { class: "lot-panel", "aria-labelledby": "lot-title" }, [
@@ -35,6 +46,13 @@ export class LotPanel {
 
   constructor(workshop, poller) {
     Object.assign(this, { workshop, poller });
+    // The second tap of a double tap would hit whatever the first has put under the finger.
+    const ignoreRepeat = (event) => {
+      if (event.detail < 2) return;
+      event.preventDefault();
+      event.stopPropagation();
+    };
+    this.element.addEventListener("click", ignoreRepeat, { capture: true });
     document.addEventListener("click", ({ target }) => {
       const link = target.closest("[data-lot]");
       if (link) this.open(link.dataset.lot);
@@ -54,8 +72,7 @@ export class LotPanel {
   }
 
   open(id) {
-    this.#id = id;
-    fill(this.#outcome);
+    [this.#id, this.#receipt] = [id, null];
     fill(this.#feedback.element);
     const usual = this.workshop.status.floor.lots.usual_weight;
     this.#weight.value = Math.max(PRIORITY * usual, 2 * (this.#lot?.weight ?? 0));
@@ -90,7 +107,17 @@ export class LotPanel {
     const title = h("h2", { id: "lot-title" }, `Lot ${this.#id}`, lot?.is_hot && [" ", hotMark()]);
     fill(this.#facts, title, lot ? storyOf(lot, status) : this.#absence());
     this.#actions.hidden = !(mayWrite && this.#lot);
-    fill(this.#hold, this.#lot?.held_since ? "Release" : "Hold");
+    const [isHeld, weight] = [Boolean(this.#lot?.held_since), this.#weight.valueAsNumber];
+    const focused = document.activeElement;
+    this.#hold.disabled = this.#isSending || isHeld;
+    this.#release.disabled = this.#isSending || !isHeld;
+    this.#reweigh.disabled = this.#isSending;
+    if (focused.disabled) this.#close.focus({ preventScroll: true });
+    this.#weight.setCustomValidity(weight > 0 ? "" : "Enter a weight above 0.");
+    fill(this.#reweigh, weight < this.#lot?.weight ? "Lower priority" : "Prioritise");
+    const { words, isInTime } = this.#receipt ?? {};
+    const receipt = words && (isInTime ? this.#lot && h("p", {}, words) : notice(words));
+    fill(this.#outcome, this.#isSending ? h("p", {}, "Sending…") : receipt);
   }
 
   #absence() {
@@ -105,18 +132,24 @@ export class LotPanel {
   async #act(type, fields) {
     const { id: lot, step } = this.#lot;
     const { id } = this.workshop;
-    fill(this.#outcome);
+    [this.#isSending, this.#receipt] = [true, null];
+    this.#draw();
     await this.#feedback.guard("That did not go through", async () => {
       const at = await presentOf(id);
-      const name = `page-${crypto.getRandomValues(new Uint32Array(2)).join("-")}`;
-      const event = { id: name, type, at, sequence: Date.now(), lot, step, ...fields };
-      const { warnings } = await send("POST", path`v1/workshops/${id}/events`, [event]);
+      const events = [{ id: uniqueId(), type, at, sequence: Date.now(), lot, step, ...fields }];
+      const { warnings } = await sendUntilAnswered("POST", path`v1/workshops/${id}/events`, events);
       if (warnings.length) throw new Error(warnings[0].detail);
-      fill(this.#outcome, "Recorded.");
-      await send("POST", path`v1/workshops/${id}/solve`);
-      fill(this.#outcome, "Recorded, and a re-solve was requested.");
+      const solve = await send("POST", path`v1/workshops/${id}/solve`).then(
+        () => "and a re-solve was requested",
+        (error) => `but asking for a re-solve failed: ${error.message}`,
+      );
+      await this.poller.hurry(); // The lot may have started since it was drawn.
+      const isInTime = Boolean(this.#lot);
+      const words = isInTime ? `Recorded, ${solve}.` : "Too late: the lot is no longer waiting.";
+      if (this.#id === lot) this.#receipt = { words, isInTime };
     })();
-    this.poller.hurry();
+    this.#isSending = false;
+    this.show();
   }
 }
 

@@ -2,7 +2,7 @@
 
 import { button, h, notice } from "../../chart/dom.js";
 import { path, send } from "../api.js";
-import { jobLink, noWorkerNotice, statusBadge } from "../status.js";
+import { holdupNotice, jobLink, statusBadge } from "../status.js";
 
 const BEHIND = "A late event is still being worked in, so this may change. A re-solve follows.";
 
@@ -18,10 +18,10 @@ export function solveActions({ id, view: { latest_job }, mayWrite }, poller, fee
   ];
 }
 
-export function solveNotices({ latest_job, workers, behind }) {
+export function solveNotices({ latest_job, holdup, behind }) {
   return [
     behind && notice(BEHIND),
-    noWorkerNotice(workers),
+    holdupNotice(holdup),
     latest_job?.error && notice(`The latest solve failed: ${latest_job.error.detail}`, "error"),
   ];
 }

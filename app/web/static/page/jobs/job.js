@@ -3,12 +3,15 @@
 import { button, fill, h, notice } from "../../chart/dom.js";
 import { Report } from "../../chart/report.js";
 import { duration } from "../../chart/words.js";
-import { download, get, path, send } from "../api.js";
+import { get, path, send } from "../api.js";
+import { downloadButtons } from "../downloads.js";
 import { Feedback } from "../feedback.js";
+import { mayWrite } from "../may-write.js";
 import {
   hasEnded,
+  holdupNotice,
   jobName,
-  noWorkerNotice,
+  runTimeOf,
   statusBadge,
   viewersClock,
   workshopLink,
@@ -27,20 +30,14 @@ export function newView(poller, id) {
     head.querySelector("[role=status]").focus(); // Its button is about to go.
     poller.hurry();
   });
-  const save = (format) =>
-    feedback.guard("The download failed", () =>
-      download(path`v1/jobs/${id}/result?format=${format}`, `schedule-${id}.${format}`),
-    );
 
   async function refresh() {
-    const { job, steps, workers } = await get(path`page/jobs/${id}`);
+    const { job, steps, holdup } = await get(path`page/jobs/${id}`);
     const actions = [
-      button("Download JSON", save("json"), { disabled: !job.progress }),
-      button("Download CSV", save("csv"), { disabled: !job.progress }),
-      button("Download XLSX", save("xlsx"), { disabled: !job.progress }),
-      !hasEnded(job) && button("Cancel", cancel, { class: "danger" }),
+      downloadButtons(job.progress && path`v1/jobs/${id}/result`, `schedule-${id}`, feedback),
+      !hasEnded(job) && (await mayWrite()) && button("Cancel", cancel, { class: "danger" }),
     ];
-    fill(head, headerOf(job, actions), noticesOf(job, workers));
+    fill(head, headerOf(job, actions), noticesOf(job, holdup));
     const standing = JSON.stringify([job.status, job.progress]);
     if (job.progress && standing !== drawn) {
       setting ??= await get(path`page/jobs/${id}/setting`);
@@ -58,6 +55,7 @@ function headerOf(job, actions) {
   const facts = [
     job.workshop && ["Workshop ", workshopLink(job.workshop), " · "],
     `Submitted ${viewersClock.exact(job.created_at)} · Time limit ${duration(job.time_limit)}`,
+    runTimeOf(job) && ` · Took ${runTimeOf(job)}`,
     job.tries > 1 && ` · Try ${job.tries}`,
     ` · ${job.id}`,
   ];
@@ -73,13 +71,13 @@ function headerOf(job, actions) {
   ];
 }
 
-function noticesOf(job, workers) {
+function noticesOf(job, holdup) {
   const withoutSchedule = hasEnded(job)
     ? "It ended with no schedule."
     : "There is no schedule yet.";
   return [
     job.error && notice(`It failed (${job.error.code}): ${job.error.detail}`, "error"),
-    job.status === "queued" && noWorkerNotice(workers),
+    job.status === "queued" && holdupNotice(holdup),
     !job.progress && h("p", { class: "lead" }, withoutSchedule),
   ];
 }

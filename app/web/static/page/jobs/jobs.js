@@ -2,11 +2,18 @@
 
 import { fill, h, table } from "../../chart/dom.js";
 import { openLevel } from "../../chart/scores.js";
-import { duration } from "../../chart/words.js";
 import { get } from "../api.js";
 import { demoPanel } from "../demo/demo.js";
+import { mayWrite } from "../may-write.js";
 import { Pager } from "../pager.js";
-import { hasEnded, jobLink, statusBadge, viewersClock, workshopLink } from "../status.js";
+import {
+  hasEnded,
+  jobLink,
+  runTimeOf,
+  statusBadge,
+  viewersClock,
+  workshopLink,
+} from "../status.js";
 import { submitPanel } from "./submit.js";
 
 const STATUSES = ["queued", "running", "succeeded", "failed", "cancelled"];
@@ -18,18 +25,21 @@ export function newView(poller) {
   const pager = new Pager(poller, "Newer", "Older");
   const filter = h(
     "select",
-    { onchange: () => pager.restart() },
+    { onchange: () => (pager.filter = { status: filter.value }) },
     h("option", { value: "" }, "any"),
     STATUSES.map((status) => h("option", {}, status)),
   );
+  filter.value = pager.filter.status ?? "";
+  const submitting = Object.assign(submitPanel(), { hidden: true });
   const header = h("header", {}, h("h2", {}, "Latest jobs"), h("label", {}, "Status ", filter));
 
   async function refresh() {
     const status = filter.value;
     const [page, workshops] = await Promise.all([
-      pager.read("v1/jobs", { limit: 25, status }),
+      pager.read("v1/jobs", 25),
       get("v1/workshops?limit=1"),
     ]);
+    submitting.hidden = !(await mayWrite());
     const nothing = status ? `No job has the status ${status}.` : "There are no jobs yet.";
     fill(
       list,
@@ -40,21 +50,18 @@ export function newView(poller) {
   }
 
   const latest = h("section", { class: "whole-tables" }, header, list, pager.element);
-  const element = h("div", {}, h("h1", {}, "Jobs"), submitPanel(), demo.element, latest);
+  const element = h("div", {}, h("h1", {}, "Jobs"), submitting, demo.element, latest);
   return { element, refresh };
 }
 
 function cellsOf(job) {
-  const { started_at, finished_at } = job;
   return [
     jobLink(job),
     statusBadge(job),
     outcomeOf(job),
     job.workshop && workshopLink(job.workshop),
     viewersClock.exact(job.created_at),
-    started_at &&
-      finished_at &&
-      duration(Math.round((new Date(finished_at) - new Date(started_at)) / 10) / 100),
+    runTimeOf(job),
   ];
 }
 

@@ -1,8 +1,9 @@
 // Starting a job from the page: an example, or a file that is chosen or dropped.
 
-import { button, h, section } from "../../chart/dom.js";
-import { get, path, send } from "../api.js";
+import { button, fill, h, section } from "../../chart/dom.js";
+import { get, path, sendUntilAnswered, uniqueId } from "../api.js";
 import { Feedback } from "../feedback.js";
+import { mayWrite } from "../may-write.js";
 
 const EXAMPLES = {
   lithography: "Lithography, 10 lots",
@@ -15,7 +16,11 @@ const EXAMPLES = {
 };
 const MOST_BYTES = 16 * 1024 * 1024; // The service cuts off a far larger one without a word.
 
+const ONE_TABLE =
+  "a CSV file holds one table, and a request has several. Copy its rows into the Excel template";
+
 const feedback = new Feedback();
+const upload = h("div", { role: "status" });
 
 export function submitPanel() {
   const picker = h("input", { type: "file", accept: ".json,.xlsx", hidden: true });
@@ -24,7 +29,7 @@ export function submitPanel() {
     picker.value = ""; // The same file, mended, is a new choice.
   };
   const example = ([name, label]) => {
-    const solve = async () => submit(await get(path`page/examples/${name}`));
+    const solve = async () => submit(await get(path`page/examples/${name}`), "the example");
     return button(label, feedback.guard("The example was not taken", solve));
   };
   return section(
@@ -53,7 +58,7 @@ export function submitPanel() {
 
 /** A file can be dropped on any view, so what became of it is told in `place`, above them all. */
 export function acceptDroppedFiles(place) {
-  place.append(feedback.element);
+  place.append(upload, feedback.element);
   const highlight = (isOn) => document.body.classList.toggle("dropping", isOn);
   addEventListener("dragover", (event) => {
     if (!event.dataTransfer.types.includes("Files")) return;
@@ -74,16 +79,32 @@ function submitFiles(files) {
   if (!files.length) return;
   const names = files.map((file) => file.name).join(", ");
   return feedback.guard(`Cannot solve ${names}`, async () => {
+    if (!(await mayWrite())) throw new Error("this needs a write key");
+    if (files.some(({ name }) => /\.[ct]sv$/i.test(name))) throw new Error(ONE_TABLE);
     if (files.length > 1) throw new Error("drop one file at a time");
     if (files[0].size > MOST_BYTES) throw new Error("it is larger than the limit of 16 MiB");
     const content = await files[0].arrayBuffer().catch(() => {
       throw new Error("it is not a file that can be read");
     });
-    await submit(new Blob([content])); // The service knows a workbook by its first bytes.
+    // The service knows a workbook by its first bytes, and reads anything else as JSON.
+    await submit(new Blob([content]), names).catch((error) => {
+      if (error.status !== 400 || /\.json$/i.test(names)) throw error;
+      throw new Error("it is neither an Excel workbook nor a JSON request");
+    });
   })();
 }
 
-async function submit(request) {
-  const job = await send("POST", "v1/jobs", request);
-  location.hash = path`#/jobs/${job.id}`;
+async function submit(request, name) {
+  const onProgress = (share) => {
+    const label = share < 1 ? `Sending ${name}… ` : `Reading ${name}… `;
+    fill(upload, h("p", {}, h("label", {}, label, h("progress", { value: share < 1 && share }))));
+  };
+  onProgress(0);
+  try {
+    const headers = { "Idempotency-Key": uniqueId() };
+    const job = await sendUntilAnswered("POST", "v1/jobs", request, { headers, onProgress });
+    location.hash = path`#/jobs/${job.id}`;
+  } finally {
+    fill(upload);
+  }
 }

@@ -59,7 +59,7 @@ export class Changes {
 }
 
 /** Where and when a changed lot was to run, and is to run. */
-export function placesOf(change, clock) {
+function placesOf(change, clock) {
   const place = (machine, start) =>
     machine === null ? "–" : `${machine} at ${clock.short(start)}`;
   return [
@@ -68,6 +68,6 @@ export function placesOf(change, clock) {
   ];
 }
 
-export function earliest({ start_at, previous_start_at }) {
+function earliest({ start_at, previous_start_at }) {
   return Math.min(...[start_at, previous_start_at].filter(Boolean).map(Date.parse));
 }

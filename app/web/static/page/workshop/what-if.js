@@ -1,24 +1,14 @@
-// What a breakdown would cost, beside the current plan.
+// What a breakdown would cost, beside the same solve with the machine up.
 
-import { button, fill, h, notice, section, table } from "../../chart/dom.js";
-import { LongTable } from "../../chart/long-table.js";
-import { Schedule } from "../../chart/schedule.js";
-import { mean, meanWaitOf } from "../../chart/summary.js";
-import { HOUR, MINUTE, number, roundDuration } from "../../chart/words.js";
+import { button, fill, h, section } from "../../chart/dom.js";
+import { HOUR, MINUTE } from "../../chart/words.js";
 import { get, path, send } from "../api.js";
-import { Feedback } from "../feedback.js";
-import { lotLink } from "../floor/lot-links.js";
+import { Feedback, showStaleness } from "../feedback.js";
 import { formOf } from "../form.js";
 import { hasEnded, jobLink } from "../status.js";
-import { earliest, placesOf } from "./changes.js";
+import { comparisonOf } from "./comparison.js";
 
 const LONGEST_SOLVE = 10; // seconds
-const COUNTS = [
-  ["Lots late", "late_lots"],
-  ["Queue-time breaches", "queue_time_breaches"],
-  ["Lots unscheduled", "unscheduled_lots"],
-  ["Qualification lapses", "disqualifications"],
-];
 
 export class WhatIf {
   #machine = h("select", { required: true, "aria-label": "Machine that goes down" });
@@ -65,19 +55,22 @@ export class WhatIf {
     const time_limit = Math.min(definition.options?.time_limit ?? Infinity, LONGEST_SOLVE);
     const end = until ? `to ${clock.short(until)}` : "on";
     const outage = `${machine} is down from ${clock.short(from)} ${end}`;
+    const isDown = status.machines.get(machine).state === "down";
+    const repair = isDown && `. It is down now, so “With it up” supposes a repair at once`;
     fill(this.#answer);
     this.#compare.disabled = true; // Two answers could arrive in the wrong order.
     try {
       const body = { events, options: { time_limit } };
-      let job = await send("POST", path`v1/workshops/${id}/what-if`, body);
-      const cancel = button("Cancel", () => send("POST", path`v1/jobs/${job.id}/cancel`));
+      let job = await send("POST", path`v1/workshops/${id}/what-if?repaired=${machine}`, body);
+      const cancel = button("Cancel", () =>
+        send("POST", path`v1/jobs/${job.id}/cancel`).catch(showStaleness),
+      );
       fill(this.#status, `Solving as if ${outage}… `, cancel);
       while (!hasEnded(job)) job = await get(path`v1/jobs/${job.id}?wait=10`);
       if (job.status !== "succeeded") throw new Error(job.error?.detail ?? "it was cancelled");
       const result = await get(path`v1/jobs/${job.id}/result`);
-      const setting = await get(path`page/jobs/${job.id}/setting`);
-      this.#answer.replaceChildren(...comparison(result, setting, this.workshop.status));
-      fill(this.#status, `If ${outage}: `, jobLink(job, "see its chart"));
+      this.#answer.replaceChildren(...comparisonOf(result, machine, this.workshop.status));
+      fill(this.#status, `If ${outage} (`, jobLink(job, "see its chart"), ")", repair, ":");
     } catch (error) {
       fill(this.#status);
       throw error;
@@ -93,49 +86,4 @@ function nextTime(time, now, clock) {
   let instant = Math.floor(now / step) * step;
   while (!clock.times.format(instant).startsWith(time)) instant += step;
   return Math.max(instant, now);
-}
-
-function comparison(result, setting, status) {
-  const { instance } = setting;
-  const plan = status.schedule?.result;
-  const unit = 1000 * { seconds: 1, minutes: MINUTE, hours: HOUR }[instance.time_unit];
-  const lastEnd = (origin, { makespan }) =>
-    makespan ? status.clock.short(Date.parse(origin) + unit * makespan) : "–";
-  const counted = (metric) =>
-    [plan?.metrics, result.metrics, result.baseline].map((metrics) =>
-      metrics ? number(metrics[metric] ?? 0) : "–",
-    );
-  const meanWait = (schedule) => (schedule && meanWaitOf(schedule)) ?? "–";
-  const figures = [
-    ...COUNTS.map(([name, metric]) => [name, ...counted(metric)]),
-    ["Mean wait", meanWait(status.schedule), meanWait(new Schedule(setting, result)), "–"],
-    ["Mean delay", "–", meanDelay(result, status), "–"],
-    [
-      "Last lot ends",
-      plan ? lastEnd(plan.at, plan.metrics) : "–",
-      ...[result.metrics, result.baseline].map((metrics) => lastEnd(instance.origin, metrics)),
-    ],
-  ];
-  const name = plan ? `Current plan (${plan.version})` : "Current plan";
-  const headings = ["Figure", name, "If it goes down", "Re-solved with it up"];
-  const lots = new LongTable("Lots that would move", ["Lot", name, "If it goes down"]);
-  const moved = result.changes.filter(
-    ({ lot, machine, previous_machine }) => machine !== previous_machine && status.waiting.has(lot),
-  );
-  moved.sort((a, b) => earliest(a) - earliest(b));
-  lots.show(moved, (change) => [lotLink(change.lot), ...placesOf(change, status.clock)]);
-  const warnings = result.warnings.filter(({ code }) => code !== "machine_down");
-  const notices = warnings.map(({ detail }) => notice(`Warning: ${detail}`));
-  const moves = moved.length ? lots.element : h("p", {}, "No lot would change its machine.");
-  return [h("div", {}, table("Comparison", headings, figures), notices), moves];
-}
-
-/** Against the plan, over the waiting lots that both place. So it holds for an old plan too. */
-function meanDelay(result, status) {
-  const rows = result.schedule.filter(({ lot }) => status.barOf(lot));
-  if (!rows.length) return "–";
-  const plannedIn = ({ lot }) => Math.max(0, status.barOf(lot).start - status.now);
-  const delay = mean(rows.map((row) => Math.max(0, status.until(row.start_at)) - plannedIn(row)));
-  if (Math.abs(delay) < MINUTE) return "None";
-  return `${roundDuration(Math.abs(delay))} ${delay > 0 ? "later" : "earlier"}`;
 }

@@ -49,9 +49,9 @@ export function newView(poller, id) {
     whatIf.show();
     panel.show();
     restoreFocus();
+    chart.show(workshop);
     const parts = [["Needs me", needs.element, "if-narrow"], ...below];
     fill(shortcuts, parts.filter(([, part]) => !part.hidden).map(shortcutTo));
-    chart.show(workshop);
     if (performance.now() - warningsReadAt > WARNINGS_AGE) {
       warnings = await get(path`page/workshops/${id}/warnings`);
       warningsReadAt = performance.now();

@@ -13,7 +13,7 @@ export function newView(poller) {
   const pager = new Pager(poller, "Previous", "Next");
 
   async function refresh() {
-    const { items } = await pager.read("page/workshops", { limit: 50 });
+    const { items } = await pager.read("page/workshops", 50);
     const nothing = h(
       "p",
       {},

@@ -1,0 +1,73 @@
+// A what-if beside its baseline. Both count the running lots, which no schedule holds.
+
+import { h, notice, table } from "../../chart/dom.js";
+import { LongTable } from "../../chart/long-table.js";
+import { mean } from "../../chart/summary.js";
+import { count, MINUTE, number, roundDuration } from "../../chart/words.js";
+import { lotLink } from "../floor/lot-links.js";
+
+const SIDES = ["With it up", "If it goes down"];
+
+export function comparisonOf(result, machine, { clock }) {
+  const up = sideOf(result.baseline, result.baseline_schedule, result.baseline_running);
+  const down = sideOf(result.metrics, result.schedule, result.running);
+  const both = (cellOf) => [up, down].map(cellOf);
+  const counted = (metric) => both(({ metrics }) => number(metrics[metric]));
+  const lost = [...up.ends.keys()].filter((visit) => !down.ends.has(visit)).length;
+  const caveat = lost > 0 && ` (${count(lost, "lot")} would not end)`;
+  const lastEnd = ({ ends }) =>
+    ends.size ? clock.short([...ends.values()].reduce((a, b) => Math.max(a, b))) : "–";
+  const endOf = (lot) => (side) => {
+    const end = side.ends.get(`running ${lot}`);
+    return end ? clock.short(end) : "Not until it is up";
+  };
+  const figures = [
+    ...result.running
+      .filter((run) => run.machine === machine)
+      .map(({ lot }) => [`${lot}, running now, ends`, ...both(endOf(lot))]),
+    ["Lots late", ...both((side) => number(side.lateLots))],
+    ["Queue-time breaches", ...counted("queue_time_breaches")],
+    ["Lots unscheduled", ...counted("unscheduled_lots")],
+    ["Qualification lapses", ...counted("disqualifications")],
+    ["Mean delay", "–", [meanDelay(up, down), caveat]],
+    ["Last lot ends", lastEnd(up), [lastEnd(down), caveat]],
+  ];
+  const warnings = result.warnings.filter(({ code }) => code !== "machine_down");
+  const notices = warnings.map(({ detail }) => notice(`Warning: ${detail}`));
+  const headings = ["Figure", ...SIDES];
+  return [h("div", {}, table("Comparison", headings, figures), notices), movesOf(up, down, clock)];
+}
+
+/** A running lot may have its next visit in the schedule too, so `ends` tells them apart. */
+function sideOf(metrics, schedule, running) {
+  const endsOf = (state, lots) =>
+    lots.filter((one) => one.end_at).map((one) => [`${state} ${one.lot}`, Date.parse(one.end_at)]);
+  const isLate = ({ due, end_at }) => due && (!end_at || Date.parse(end_at) > Date.parse(due));
+  return {
+    metrics,
+    lateLots: metrics.late_lots + running.filter(isLate).length,
+    rows: new Map(schedule.map((row) => [row.lot, row])),
+    ends: new Map([...endsOf("running", running), ...endsOf("waiting", schedule)]),
+  };
+}
+
+/** Over the lots that end on both sides. They may gain by those that do not, which is no delay. */
+function meanDelay(up, down) {
+  const shared = [...down.ends].filter(([visit]) => up.ends.has(visit));
+  if (!shared.length) return "–";
+  const delay = mean(shared.map(([visit, end]) => end - up.ends.get(visit))) / 1000;
+  return delay < MINUTE ? "None" : `${roundDuration(delay)} later`;
+}
+
+function movesOf(up, down, clock) {
+  const pairs = [...new Set([...up.rows.keys(), ...down.rows.keys()])]
+    .map((lot) => [up.rows.get(lot), down.rows.get(lot)])
+    .filter(([before, after]) => before?.machine !== after?.machine);
+  if (!pairs.length) return h("p", {}, "No lot would change its machine.");
+  const known = ([before, after]) => before ?? after;
+  const placeOf = (row) => (row ? `${row.machine} at ${clock.short(row.start_at)}` : "Unscheduled");
+  const lots = new LongTable("Lots that would move", ["Lot", ...SIDES]);
+  pairs.sort((a, b) => known(a).start - known(b).start);
+  lots.show(pairs, (pair) => [lotLink(known(pair).lot), ...pair.map(placeOf)]);
+  return lots.element;
+}
