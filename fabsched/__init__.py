@@ -5,6 +5,7 @@ from fabsched.api.solving import Progress, check, solve
 from fabsched.api.warming_up import warm_up
 from fabsched.diffusion.instance import DiffusionInstance
 from fabsched.errors import Fault, InputError
+from fabsched.files.sources import read
 from fabsched.lithography.instance import LithographyInstance
 from fabsched.schema.options import Options
 from fabsched.schema.result import CheckReport, Result
@@ -23,6 +24,7 @@ __all__ = [
     "Request",
     "Result",
     "check",
+    "read",
     "solve",
     "warm_up",
 ]

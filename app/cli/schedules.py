@@ -4,7 +4,7 @@ from pathlib import Path
 
 from app.cli.sources import Source
 from app.cli.streams import blaming, name_of, read_bytes, warn
-from app.signatures import looks_like_workbook
+from fabsched.files.signatures import looks_like_workbook
 from fabsched.schema.instance import TIME_UNITS
 from fabsched.schema.reading import read_json
 
@@ -14,7 +14,7 @@ def read_schedule(file: str, time_unit: str) -> Source:
     raw, path = read_bytes(file), Path(file)
     with blaming(file):
         if path.suffix.lower() in (".csv", ".tsv", ".xlsx") or looks_like_workbook(raw):
-            from app.spreadsheets import read_rows  # JSON need not wait for this.
+            from fabsched.files.reading import read_rows  # JSON need not wait for this.
 
             reading = read_rows(raw, name_of(file), TIME_UNITS[time_unit])
             warn(*(warning.detail for warning in reading.warnings))

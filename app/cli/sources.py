@@ -7,8 +7,8 @@ from pathlib import Path
 from typing import Any
 
 from app.cli.streams import STANDARD_INPUT, blaming, fail, read_bytes, warn
-from app.sources import read_content, read_path
 from fabsched import InputError, Request
+from fabsched.files.sources import read_content, read_path
 from fabsched.schema.reading import parse
 
 

@@ -6,10 +6,10 @@ from contextlib import suppress
 from datetime import datetime
 from typing import Any
 
-from app.spreadsheets.csv_files import csv_text
-from app.spreadsheets.escapes import as_cell, as_json
-from app.spreadsheets.tables import Formatted
 from app.spreadsheets.workbooks import LONGEST_CELL, Sheet, workbook_bytes
+from fabsched.files.csv_files import csv_text
+from fabsched.files.escapes import as_cell, as_json
+from fabsched.files.tables import Formatted
 from fabsched.schema.fields.zones import on_clocks_of
 from fabsched.schema.instance import TIME_UNITS
 from fabsched.schema.reading import Document

@@ -9,8 +9,8 @@ from openpyxl.cell import WriteOnlyCell
 from openpyxl.styles import Font
 from openpyxl.utils import get_column_letter
 
-from app.spreadsheets.tables import Formatted, Table, refuse
 from fabsched.errors import quoted
+from fabsched.files.tables import Formatted, Table, refuse
 
 XLSX = "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet"
 LONGEST_CELL = 32_767  # characters, as in Excel

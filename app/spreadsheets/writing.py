@@ -6,12 +6,12 @@ from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
-from app.spreadsheets import columns
-from app.spreadsheets.columns import MEMBERS, MODELS, SETTINGS, Type, type_of
-from app.spreadsheets.csv_files import csv_text
-from app.spreadsheets.escapes import as_cell, as_json
-from app.spreadsheets.tables import key_of
 from app.spreadsheets.workbooks import Sheet, workbook_bytes
+from fabsched.files import columns
+from fabsched.files.columns import MEMBERS, MODELS, SETTINGS, Type, type_of
+from fabsched.files.csv_files import csv_text
+from fabsched.files.escapes import as_cell, as_json
+from fabsched.files.tables import key_of
 from fabsched.schema.fields import read_number, read_text
 from fabsched.schema.reading import Document
 

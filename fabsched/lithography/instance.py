@@ -1,6 +1,7 @@
 """A lithography instance as clients write it."""
 
 from collections.abc import Callable, Iterator
+from itertools import chain
 from typing import Annotated, Any, Literal, Self
 
 from pydantic import BeforeValidator, Discriminator, Field, Tag, WrapValidator, model_validator
@@ -174,8 +175,7 @@ class LithographyInstance(BaseInstance[LithographyFamily, LithographyMachine, Li
 
     @model_validator(mode="after")
     def _check_groups_and_reticles(self) -> Self:
-        refuse(self._faults_of_groups())
-        refuse(self._faults_of_reticles())
+        refuse(chain(self._faults_of_groups(), self._faults_of_reticles()))
         return self
 
     def _unknown_families(self) -> Faults:

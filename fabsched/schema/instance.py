@@ -3,6 +3,7 @@
 from abc import abstractmethod
 from collections.abc import Collection, Iterator, Sequence
 from datetime import timedelta
+from itertools import chain
 from typing import Annotated, Any, Generic, Literal, Self, TypeVar
 
 from pydantic import BeforeValidator, Field, ModelWrapValidatorHandler, PrivateAttr, model_validator
@@ -172,9 +173,7 @@ class BaseInstance(Model, Generic[FamilyT, MachineT, LotT]):
     @model_validator(mode="after")
     def _check_names(self) -> Self:
         refuse(self._too_many_lots())
-        refuse(self._duplicate_ids())
-        refuse(self._unknown_families())
-        refuse(self._unknown_machines())
+        refuse(chain(self._duplicate_ids(), self._unknown_families(), self._unknown_machines()))
         return self
 
     def _too_many_lots(self) -> Faults:

@@ -7,6 +7,7 @@ import pandas as pd
 import pytest
 
 import fabsched
+from app.spreadsheets import write_folder
 
 OPTIONS = {"method": "search", "iterations": 500, "threads": 1}
 BAY = {
@@ -91,6 +92,15 @@ def test_the_chart_has_a_bar_for_each_lot_and_keeps_ids_as_text(result):
 def test_the_run_time_is_no_part_of_the_answer(result):
     loaded = fabsched.Result.model_validate_json(result.model_dump_json())
     assert (result.run_time > 0, loaded.run_time, loaded == result) == (True, None, True)
+
+
+def test_read_takes_a_folder_and_names_its_doubts_and_mistakes(tmp_path):
+    write_folder({"instance": BAY, "options": OPTIONS}, tmp_path)
+    assert len(fabsched.solve(fabsched.read(str(tmp_path))).schedule) == 3
+    (tmp_path / "lots.csv").write_text("id,family,due\nL1,a,10.30\nL1,c,5\n")
+    with pytest.warns(UserWarning, match="10.30"), pytest.raises(fabsched.InputError) as raised:
+        fabsched.read(tmp_path)
+    assert ["lots.csv" in fault.detail for fault in raised.value.errors] == [True, True]
 
 
 def test_version():

@@ -38,7 +38,7 @@ def sync(
 
     Sends the key in FABSCHED_API_KEY, if set.
     """
-    from app.spreadsheets.reading import check_lots, read_lots  # Slow to load.
+    from fabsched.files.reading import check_lots, read_lots  # Slow to load.
 
     address, data = workshop_url(api_url(url), workshop), read_bytes(file)
     exported_at = datetime.now(UTC).isoformat() if at is None else at

@@ -1,9 +1,10 @@
 """The body of `POST /v1/jobs`: a request in JSON or as a workbook."""
 
 from app.http.slots import JSON_BODIES, WORKBOOKS
-from app.signatures import looks_like_workbook
-from app.spreadsheets import XLSX, read_workbook
+from app.spreadsheets import XLSX
 from fabsched import InputError, Request
+from fabsched.files.reading import read_workbook
+from fabsched.files.signatures import looks_like_workbook
 from fabsched.schema.reading import parse, read_json
 from fabsched.schema.result import Notice
 

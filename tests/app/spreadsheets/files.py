@@ -6,8 +6,8 @@ from datetime import time
 
 import openpyxl
 
-from app.sources import read_content
-from app.spreadsheets import read_lots
+from fabsched.files.reading import read_lots
+from fabsched.files.sources import read_content
 
 SHEETS = {
     "Settings": [["A bay"], [], ["Name", "Value"], ["Kind", "Lithography"], ["Time limit", 2]],

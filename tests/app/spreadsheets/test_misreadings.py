@@ -5,10 +5,10 @@ from datetime import date, datetime, time
 
 import pytest
 
-from app.sources import read_path
-from app.spreadsheets import read_lots, read_workbook
-from app.spreadsheets.columns import Type, type_of
 from fabsched import InputError
+from fabsched.files.columns import Type, type_of
+from fabsched.files.reading import read_lots, read_workbook
+from fabsched.files.sources import read_path
 from tests.app.spreadsheets.files import SHEETS, lots, repacked, request, workbook
 
 LOTS_PART, STYLES = "xl/worksheets/sheet5.xml", "xl/styles.xml"

@@ -7,7 +7,7 @@ import openpyxl
 import pytest
 
 import fabsched
-from app.spreadsheets import read_workbook
+from fabsched.files.reading import read_workbook
 from tests.app.harness import EXAMPLES
 
 

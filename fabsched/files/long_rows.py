@@ -8,9 +8,9 @@ import re
 from collections.abc import Callable, Collection, Iterator, Mapping
 from statistics import median_low
 
-from app.spreadsheets.columns import Type
-from app.spreadsheets.tables import Row, Table
 from fabsched.errors import quoted
+from fabsched.files.columns import Type
+from fabsched.files.tables import Row, Table
 from fabsched.schema.result import Notice
 
 Types = Mapping[int, Type]  # by column; a column of free text has none

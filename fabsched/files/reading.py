@@ -5,17 +5,17 @@ from datetime import timedelta
 from functools import partial
 from pathlib import Path
 
-from app.signatures import looks_like_workbook
-from app.spreadsheets.columns import INSTRUCTIONS, SHEETS, most_rows
-from app.spreadsheets.csv_files import csv_table
-from app.spreadsheets.decoding import decoded
-from app.spreadsheets.leftovers import without_total
-from app.spreadsheets.records import Reading, Record, records_of
-from app.spreadsheets.requests import RequestReader
-from app.spreadsheets.tables import Table, key_of, refuse
-from app.spreadsheets.xlsx.sheets import workbook_tables
 from fabsched.api.request import Request
 from fabsched.errors import quoted, unknown
+from fabsched.files.columns import INSTRUCTIONS, SHEETS, most_rows
+from fabsched.files.csv_files import csv_table
+from fabsched.files.decoding import decoded
+from fabsched.files.leftovers import without_total
+from fabsched.files.records import Reading, Record, records_of
+from fabsched.files.requests import RequestReader
+from fabsched.files.signatures import looks_like_workbook
+from fabsched.files.tables import Table, key_of, refuse
+from fabsched.files.xlsx.sheets import workbook_tables
 from fabsched.lithography.instance import LithographyInstance
 from fabsched.schema.fields import Model
 from fabsched.schema.instance import MOST_LOTS

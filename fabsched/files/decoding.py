@@ -7,8 +7,8 @@ from contextlib import suppress
 
 from charset_normalizer import from_bytes
 
-from app.spreadsheets.tables import refuse
 from fabsched.errors import quoted
+from fabsched.files.tables import refuse
 from fabsched.schema.result import Notice
 
 # UTF-32 comes first, as its mark begins like that of UTF-16.

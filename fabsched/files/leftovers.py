@@ -5,11 +5,11 @@ import re
 from collections.abc import Iterator, Sequence
 from datetime import date
 
-from app.spreadsheets.columns import Type, type_of
-from app.spreadsheets.records import Record
-from app.spreadsheets.tables import Formatted
-from app.spreadsheets.xlsx.number_formats import shown
 from fabsched.errors import quoted
+from fabsched.files.columns import Type, type_of
+from fabsched.files.records import Record
+from fabsched.files.tables import Formatted
+from fabsched.files.xlsx.number_formats import shown
 from fabsched.schema.reading import Document
 from fabsched.schema.result import Notice
 

@@ -8,8 +8,8 @@ from openpyxl.styles.numbers import BUILTIN_FORMATS, is_date_format, is_timedelt
 from openpyxl.utils.datetime import from_excel, to_excel
 from pydantic import TypeAdapter
 
-from app.spreadsheets.tables import Cell, Formatted, PastMidnight, Unreadable
-from app.spreadsheets.xlsx.package import elements
+from fabsched.files.tables import Cell, Formatted, PastMidnight, Unreadable
+from fabsched.files.xlsx.package import elements
 
 GENERAL, DATE, TIME, ELAPSED = "General", "yyyy-mm-dd", "h:mm:ss", "[h]:mm:ss"
 # East Asian and Thai Excel have further built-in formats (ECMA-376 part 1, 18.8.30).

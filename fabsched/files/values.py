@@ -5,12 +5,12 @@ from contextlib import suppress
 from datetime import date, datetime, time, timedelta
 from typing import Any
 
-from app.spreadsheets.columns import Type
-from app.spreadsheets.escapes import from_cell
-from app.spreadsheets.notation import Notation
-from app.spreadsheets.tables import Cell, Formatted, PastMidnight, Unreadable, trimmed
-from app.spreadsheets.xlsx.number_formats import shown
 from fabsched.errors import InputError, quoted
+from fabsched.files.columns import Type
+from fabsched.files.escapes import from_cell
+from fabsched.files.notation import Notation
+from fabsched.files.tables import Cell, Formatted, PastMidnight, Unreadable, trimmed
+from fabsched.files.xlsx.number_formats import shown
 from fabsched.schema.fields import read_number, read_timestamp
 from fabsched.schema.reading import read_json
 

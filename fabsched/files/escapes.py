@@ -4,7 +4,7 @@ import json
 import re
 from contextlib import suppress
 
-from app.spreadsheets.tables import trimmed
+from fabsched.files.tables import trimmed
 
 FORMULA_MARKS = ("=", "+", "-", "@", "\uff1d", "\uff0b", "\uff0d", "\uff20")
 _EXCEL_ESCAPE = re.compile(r"x[0-9A-Fa-f]{4}_")  # A workbook writes a return as _x000D_.

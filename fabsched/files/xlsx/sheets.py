@@ -10,10 +10,10 @@ from zipfile import BadZipFile
 from openpyxl.utils import column_index_from_string, range_boundaries
 from openpyxl.utils.datetime import MAC_EPOCH, WINDOWS_EPOCH
 
-from app.spreadsheets.tables import MOST_COLUMNS, Cell, Row, Table, Unreadable, refuse, trimmed
-from app.spreadsheets.xlsx.numbers import GENERAL, formats_by_style, iso_cell, number_cell
-from app.spreadsheets.xlsx.package import Package, elements
 from fabsched.errors import InputError, quoted
+from fabsched.files.tables import MOST_COLUMNS, Cell, Row, Table, Unreadable, refuse, trimmed
+from fabsched.files.xlsx.numbers import GENERAL, formats_by_style, iso_cell, number_cell
+from fabsched.files.xlsx.package import Package, elements
 from fabsched.schema.result import Notice
 
 MOST_MERGED_CELLS = 5_000_000

@@ -8,8 +8,8 @@ from typing import NamedTuple, NoReturn
 from urllib.parse import unquote
 from xml.parsers import expat
 
-from app.signatures import COMPOUND_FILE, ZIP
-from app.spreadsheets.tables import refuse
+from fabsched.files.signatures import COMPOUND_FILE, ZIP
+from fabsched.files.tables import refuse
 
 MOST_UNPACKED_MIB = 64
 DEEPEST_XML = 100

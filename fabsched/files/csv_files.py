@@ -7,10 +7,10 @@ from collections import Counter
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from itertools import islice
 
-from app.spreadsheets.columns import FIELD_NAMES
-from app.spreadsheets.escapes import without_formula, without_guard
-from app.spreadsheets.tables import MOST_COLUMNS, Table, key_of, refuse, trimmed
 from fabsched.errors import quoted
+from fabsched.files.columns import FIELD_NAMES
+from fabsched.files.escapes import without_formula, without_guard
+from fabsched.files.tables import MOST_COLUMNS, Table, key_of, refuse, trimmed
 
 DELIMITERS = ",;\t|"
 BYTE_ORDER_MARK = "\ufeff"  # Without it Excel reads UTF-8 in the local code page.

@@ -1,18 +1,20 @@
 """From a file to a request. It may be JSON, a workbook or a folder of CSV files."""
 
+import warnings
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from os import PathLike
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from app.signatures import looks_like_workbook
 from fabsched.api.request import Request
 from fabsched.errors import Fault, InputError
+from fabsched.files.signatures import looks_like_workbook
 from fabsched.schema.reading import parse, read_json
 from fabsched.schema.result import Notice
 
 if TYPE_CHECKING:
-    from app.spreadsheets.records import Reading
+    from fabsched.files.records import Reading
 
 
 @dataclass(frozen=True)
@@ -30,11 +32,22 @@ class Draft:
             raise self.located(error) from None
 
 
+def read(path: str | PathLike[str]) -> Request:
+    """A JSON file, a workbook or a folder of CSV files. Raises InputError or OSError.
+
+    What may have been misread is told through the `warnings` module.
+    """
+    draft = read_path(Path(path))
+    for warning in draft.warnings:
+        warnings.warn(warning.detail, stacklevel=2)
+    return draft.request()
+
+
 def read_path(path: Path) -> Draft:
     """Raises InputError or OSError."""
     if not path.is_dir():
         return read_content(path.read_bytes(), path.suffix)
-    from app.spreadsheets.reading import read_folder  # JSON need not wait for this.
+    from fabsched.files.reading import read_folder  # JSON need not wait for this.
 
     return _draft(read_folder(path))
 
@@ -42,7 +55,7 @@ def read_path(path: Path) -> Draft:
 def read_content(raw: bytes, suffix: str = "") -> Draft:
     """The content decides the format. A file's suffix only makes for a better refusal."""
     if looks_like_workbook(raw) or suffix.lower() == ".xlsx":
-        from app.spreadsheets.reading import read_workbook  # JSON need not wait for this.
+        from fabsched.files.reading import read_workbook  # JSON need not wait for this.
 
         return _draft(read_workbook(raw))
     if suffix.lower() in (".csv", ".tsv"):

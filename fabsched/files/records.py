@@ -10,12 +10,12 @@ from typing import NamedTuple
 
 from openpyxl.utils import get_column_letter
 
-from app.spreadsheets.columns import Type, type_of
-from app.spreadsheets.long_rows import ragged_row_warnings, split_rows
-from app.spreadsheets.notation import Notation
-from app.spreadsheets.tables import Cell, Row, Table, key_of, refuse
-from app.spreadsheets.values import free_value_of, value_of
 from fabsched.errors import Fault, InputError, Path, pointer_to, quoted, unknown
+from fabsched.files.columns import Type, type_of
+from fabsched.files.long_rows import ragged_row_warnings, split_rows
+from fabsched.files.notation import Notation
+from fabsched.files.tables import Cell, Row, Table, key_of, refuse
+from fabsched.files.values import free_value_of, value_of
 from fabsched.schema.fields import MOST_FAULTS
 from fabsched.schema.reading import Document
 from fabsched.schema.result import Notice

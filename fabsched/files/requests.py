@@ -4,12 +4,13 @@ from collections.abc import Iterator, Mapping
 from itertools import islice
 from typing import Any
 
-from app.spreadsheets import columns
-from app.spreadsheets.columns import MEMBERS, MODELS, SETTINGS, Type, type_of
-from app.spreadsheets.leftovers import clock_number_warnings, day_number_warnings, without_total
-from app.spreadsheets.long_rows import Types, split_rows
-from app.spreadsheets.notation import Notation
-from app.spreadsheets.records import (
+from fabsched.errors import quoted, unknown
+from fabsched.files import columns
+from fabsched.files.columns import MEMBERS, MODELS, SETTINGS, Type, type_of
+from fabsched.files.leftovers import clock_number_warnings, day_number_warnings, without_total
+from fabsched.files.long_rows import Types, split_rows
+from fabsched.files.notation import Notation
+from fabsched.files.records import (
     MOST_ROWS_ABOVE,
     Place,
     Reading,
@@ -17,9 +18,8 @@ from app.spreadsheets.records import (
     header_of,
     records_of,
 )
-from app.spreadsheets.tables import Cell, Row, Table, key_of, refuse
-from app.spreadsheets.values import flag_of, text_of, value_of
-from fabsched.errors import quoted, unknown
+from fabsched.files.tables import Cell, Row, Table, key_of, refuse
+from fabsched.files.values import flag_of, text_of, value_of
 from fabsched.schema.instance import TIME_UNITS
 from fabsched.schema.options import Options
 from fabsched.schema.reading import Document

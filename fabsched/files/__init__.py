@@ -1,0 +1,1 @@
+"""Reads requests, lots and schedules from JSON, Excel workbooks and CSV files."""
