@@ -136,7 +136,8 @@ class ForkingWorker(Worker):
             log.warning("job %s waits for the database: %s", job.id, cause(error))
             return
         self._backend.database.dispose()  # No database connection survives a fork.
-        # RQ's own timeout cannot interrupt native code, so the watchdog takes it over.
+        # RQ's own timeout cannot interrupt native code, so the watchdog takes it over. The
+        # limit comes from the database, since RQ may save this -1 over the job's next delivery.
         job.timeout = -1
         time_limit = stored.time_limit if stored else 0
         patience = time_limit + self._settings.overrun_grace_seconds + OVERRUN_GRACE

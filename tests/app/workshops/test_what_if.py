@@ -67,7 +67,7 @@ def test_a_cancel_stops_both_solves(postgresql_service):
     assert service.get(f"{path}/plan").status_code == 404
 
 
-def test_it_is_never_merged_with_a_solve_and_waits_behind_it(backend, client):
+def test_it_is_never_merged_with_a_solve_and_has_the_other_queue(backend, client):
     first = ask(client, BREAKDOWN)
     solve, is_new = backend.solves.request("w", minute(2))
     second = ask(client, BREAKDOWN)
