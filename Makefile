@@ -9,8 +9,9 @@ INSTALLED := .venv/.installed
 INSTALLED_DEV := .venv/.installed-dev
 INSTALLED_BENCH := .venv/.installed-bench
 CLIENT_TOOLS := .venv/client-tools
+FIREFOX_TOOLS := .venv/firefox-tools
 
-.PHONY: run test test-lowest test-clients lint bench bench-quick
+.PHONY: run test test-lowest test-clients test-firefox lint bench bench-quick
 
 # The service's first line says where it listens; the rest, where to look, follows the example.
 run: $(INSTALLED)
@@ -40,6 +41,11 @@ test-lowest: $(INSTALLED_DEV)
 # The tutorial in Java, TypeScript and Python, with clients generated from the OpenAPI document.
 test-clients: $(INSTALLED_DEV) $(CLIENT_TOOLS)/.installed
 	CLIENT_TOOLS=$(abspath $(CLIENT_TOOLS)) $(BIN)/pytest tests/clients/generated_clients.py
+
+# The chart's tests in the system's Firefox.
+test-firefox: $(INSTALLED_DEV) $(FIREFOX_TOOLS)/.installed
+	TEST_BROWSER=firefox PYTHONPATH=$(FIREFOX_TOOLS) $(BIN)/pytest \
+		tests/app/web/test_{gantt,chart_selection}.py
 
 lint: $(INSTALLED_DEV)
 	$(BIN)/ruff check .
@@ -72,6 +78,11 @@ $(CLIENT_TOOLS)/.installed: Makefile | $(BIN)/pip
 		openapi-generator-cli==7.26.0 openapi-python-client==0.29.1
 	npm install --silent --no-save --prefix $(@D) \
 		openapi-typescript@7.13.0 openapi-fetch@0.17.0 typescript@5.9.3 @types/node@20
+	@touch $@
+
+# The pinned Playwright sends a command that Firefox 153 lacks.
+$(FIREFOX_TOOLS)/.installed: | $(BIN)/pip
+	$(BIN)/pip install --quiet --disable-pip-version-check --target $(@D) playwright==1.60.0
 	@touch $@
 
 $(BIN)/pip:

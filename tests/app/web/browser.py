@@ -1,4 +1,4 @@
-"""The system's Chromium, headless."""
+"""The system's browsers, headless."""
 
 from contextlib import contextmanager
 
@@ -15,3 +15,15 @@ def chromium():
     program = system_program("chromium", other_names=["chromium-browser"])
     with sync_playwright() as playwright:
         yield playwright.chromium.launch(executable_path=program, args=[OFFLINE])
+
+
+@contextmanager
+def firefox():
+    """The channel drives an ordinary Firefox, where the default needs Playwright's own build."""
+    program = system_program("firefox-esr", other_names=["firefox"])
+    with sync_playwright() as playwright:
+        yield playwright.firefox.launch(
+            channel="moz-firefox",
+            executable_path=program,
+            firefox_user_prefs={"network.dns.disabled": True},
+        )

@@ -1,10 +1,11 @@
 import json
+import os
 
 import pytest
 from playwright.sync_api import expect
 
 from tests.app.in_process import command
-from tests.app.web.browser import WINDOW, chromium
+from tests.app.web.browser import WINDOW, chromium, firefox
 from tests.app.web.looking import Chart
 
 PATIENCE = 30_000  # milliseconds
@@ -16,7 +17,7 @@ expect.set_options(timeout=PATIENCE)
 @pytest.fixture(scope="module")
 def browser():
     """Playwright's event loop must be gone before other modules start theirs."""
-    with chromium() as browser:
+    with firefox() if os.environ.get("TEST_BROWSER") == "firefox" else chromium() as browser:
         yield browser
 
 
