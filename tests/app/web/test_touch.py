@@ -60,9 +60,19 @@ def test_a_second_tap_undoes_nothing(page, shop):
         page.touchscreen.tap(*spot)
         page.touchscreen.tap(*spot)
         expect(key(page, other)).to_be_enabled()
+        assert key(page, name).bounding_box() == pytest.approx(box, abs=1)
         page.touchscreen.tap(*spot)
         expect(panel.get_by_role("status")).to_contain_text("Recorded")
     assert sent_by_page(shop) == ["lot_held", "lot_released"]
+
+
+def test_a_double_tap_on_a_lot_presses_nothing_in_its_panel(page, shop):
+    visit(page, shop.service, f"{shop.place}/machines/m")
+    key(page, "x").tap()
+    key(page, "Hold").dispatch_event("click", {"detail": 2})
+    key(page, "Prioritise").tap()
+    expect(page.get_by_role("dialog")).to_contain_text("weight 20")
+    assert sent_by_page(shop) == ["lot_updated"]
 
 
 def test_a_weight_of_zero_and_a_hold_that_comes_too_late(page, shop):

@@ -38,9 +38,9 @@ export class LotPanel {
   #close = button("Close", () => this.element.close(), { autofocus: true });
   element = h("dialog", { class: "lot-panel", "aria-labelledby": "lot-title" }, [
     this.#facts,
-    this.#actions,
     this.#outcome,
     this.#feedback.element,
+    this.#actions,
     this.#close,
   ]);
 

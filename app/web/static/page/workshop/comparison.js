@@ -22,15 +22,15 @@ export function comparisonOf(result, machine, { clock }) {
     return end ? clock.short(end) : "Not until it is up";
   };
   const figures = [
-    ...result.running
-      .filter((run) => run.machine === machine)
-      .map(({ lot }) => [`${lot}, running now, ends`, ...both(endOf(lot))]),
     ["Lots late", ...both((side) => number(side.lateLots))],
     ["Queue-time breaches", ...counted("queue_time_breaches")],
     ["Lots unscheduled", ...counted("unscheduled_lots")],
     ["Qualification lapses", ...counted("disqualifications")],
     ["Mean delay", "–", [meanDelay(up, down), caveat]],
     ["Last lot ends", lastEnd(up), [lastEnd(down), caveat]],
+    ...result.running
+      .filter((run) => run.machine === machine)
+      .map(({ lot }) => [`${lot}, running now, ends`, ...both(endOf(lot))]),
   ];
   const warnings = result.warnings.filter(({ code }) => code !== "machine_down");
   const notices = warnings.map(({ detail }) => notice(`Warning: ${detail}`));
