@@ -4,10 +4,13 @@ from dataclasses import dataclass
 from http import HTTPStatus
 from urllib.parse import quote
 
+from fastapi import HTTPException, Request
 from fastapi.responses import RedirectResponse
 from starlette.datastructures import MutableHeaders
 from starlette.routing import Match
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
+
+from app.http.problems import respond
 
 URL_SIGNS = "%/?:@!$&'()*+,;="
 
@@ -42,13 +45,16 @@ class RootPath:
 
         # The page's relative addresses need a slash after the root path.
         answer = self.app if scope["path"] else RedirectResponse("/")
+        # The router would take an encoded slash for a spare one, and redirect for ever.
+        if scope["raw_path"].rstrip(b"/").upper().endswith(b"%2F") and not _has_route(scope):
+            answer = await respond(Request(scope), HTTPException(HTTPStatus.NOT_FOUND))
         await answer(scope, receive, send_located)
 
     def _has_root_path(self, scope: Scope) -> bool:
         if not (self.root_path and f"{scope['path']}/".startswith(f"{self.root_path}/")):
             return False
         # A root path such as /v1 also starts the API's own paths.
-        return all(route.matches({**scope})[0] == Match.NONE for route in scope["app"].routes)
+        return not _has_route(scope)
 
     def _slash_redirect(self, scope: Scope) -> str:
         """The request's address with its final slash dropped or added, the API's only redirect.
@@ -62,3 +68,7 @@ class RootPath:
         else:
             target = self.root_path + (f"{path}/" if path == bare else bare)
         return f"{target}?{query}" if query else target
+
+
+def _has_route(scope: Scope) -> bool:
+    return any(route.matches({**scope})[0] != Match.NONE for route in scope["app"].routes)

@@ -109,3 +109,12 @@ def test_a_redirect_changes_only_the_final_slash(backend, root_path, path, targe
     with api_client(backend, follow_redirects=False) as client:
         assert client.get(path).next_request.url.raw_path.decode() == target
         assert client.get("/v1/jobs").status_code == 200
+
+
+def test_an_encoded_final_slash_is_part_of_a_name(backend):
+    with api_client(backend, follow_redirects=False) as client:
+        for path in ("/v1/jobs%2F", "/v1/workshops/w%2f", "/v1/workshops/w%2F/"):
+            answer = client.get(path)
+            assert answer.status_code == 404
+            assert "no such route" in answer.json()["detail"]
+        assert "workshop" in client.delete("/v1/workshops/w/events/a%2F").json()["detail"]
