@@ -13,18 +13,13 @@ from fabsched.workshops.clock import known_end
 
 _LOT, _WINDOW = dict.fromkeys(DEADLINES), {"end": None}
 _MACHINES = {"machines": {"downtime": _WINDOW}}
-# The fields of an event or a definition that lead to such a date.
-_PLACES: dict[str, Any] = {
-    **_LOT,
-    **_MACHINES,
-    "lots": _LOT,
-    "windows": _WINDOW,
-    "instance": _MACHINES,
-}
+_EVENT = {**_LOT, **_MACHINES, "lots": _LOT, "windows": _WINDOW}
+# The fields of an event, a definition or a what-if that lead to such a date.
+_PLACES: dict[str, Any] = {**_EVENT, "instance": _MACHINES, "events": _EVENT}
 
 
 def bare_date_warnings(written: Any, at: datetime) -> list[Notice]:
-    """Of a valid event or definition, as it was sent. A date that means "never" needs none."""
+    """Of a valid event, definition or what-if, as it was sent. A "never" needs none."""
     by_field = defaultdict(list)
     for path, text in _bare_dates(written, _PLACES, ()):
         name, day = str(path[-1]), read_timestamp(text).replace(tzinfo=UTC)

@@ -17,6 +17,7 @@ from fabsched.schema.instance import Faults
 from fabsched.schema.options import Options
 from fabsched.schema.reading import parse
 from fabsched.schema.result import Metrics, Notice, Result, Row
+from fabsched.workshops.bare_dates import bare_date_warnings
 from fabsched.workshops.clock import NEVER, known_end
 from fabsched.workshops.definition import Definition
 from fabsched.workshops.events.fields import PlannedWindow
@@ -40,6 +41,7 @@ class WhatIf(BaseModel):
     events: list[TaggedEvent]
     options: Options
     repaired: list[str] = []  # machines that are up again before either solve
+    warnings: list[Notice] = []  # on how the events were written
 
     @field_serializer("events")
     def _as_stored(self, events: list[Event]) -> list[Any]:
@@ -88,7 +90,8 @@ def read_what_if(
     if faults := list(_misdated(supposed, at))[:MOST_FAULTS]:
         raise InputError(Fault(pointer=pointer_to(path), detail=detail) for path, detail in faults)
     dated = [event.model_copy(update={"at": max(event.at, at)}) for event in supposed]
-    return WhatIf(at=at, events=dated, options=merged, repaired=list(repaired))
+    warnings = bare_date_warnings({"events": events}, at)
+    return WhatIf(at=at, events=dated, options=merged, repaired=list(repaired), warnings=warnings)
 
 
 def _suppose(workshop: Workshop, state: State, what_if: WhatIf) -> _Supposed:
@@ -108,7 +111,7 @@ def _suppose(workshop: Workshop, state: State, what_if: WhatIf) -> _Supposed:
     records = [record for event in at_once for record in apply(state, event, workshop)]
     records += opposite_events(at_once, {event.id for event in at_once})
     doubts = (record for record in records if isinstance(record, EventWarning))
-    warnings = [Notice(code=doubt.code, detail=doubt.detail) for doubt in doubts]
+    warnings = what_if.warnings + [Notice(code=one.code, detail=one.detail) for one in doubts]
     running = running_lots(workshop, state, at)
     for lot in running:
         interrupt(state, lot, later.get(lot.machine, ()), at)

@@ -125,6 +125,12 @@ def test_a_mistyped_lot_gets_a_warning():
     assert [warning.code for warning in result.warnings] == ["unknown_lot"]
 
 
+def test_a_due_date_with_no_time_gets_a_warning():
+    result = solved(with_lots(), {"type": "lot_updated", "lot": "L1", "due": "2026-03-09"})
+    [warning] = result.warnings
+    assert warning.detail.startswith("/events/0/due: 2026-03-09 means the start")
+
+
 def test_a_snapshot_replaces_the_lots():
     result = solved(with_lots(), {"type": "snapshot", "lots": [{"lot": "X", "family": "a"}]})
     assert [row.lot for row in result.schedule] == ["X"]
