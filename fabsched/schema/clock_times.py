@@ -1,6 +1,6 @@
 """Turns an instance's clock times into numbers from its origin, before its fields are read."""
 
-from datetime import datetime, timedelta, tzinfo
+from datetime import date, datetime, timedelta, tzinfo
 from typing import Any
 
 from fabsched.errors import Path, quoted
@@ -24,9 +24,9 @@ POINTS: dict[str, Any] = {
 
 
 def is_clock_time(value: Any) -> bool:
-    """Whether a value is meant as a timestamp: a datetime, or any text that is not a number."""
+    """Whether a value is meant as a timestamp: a date, or any text that is not a number."""
     is_text = isinstance(value, str) and not DECIMAL_NUMBER.fullmatch(value.strip())
-    return is_text or isinstance(value, datetime)
+    return is_text or isinstance(value, date)
 
 
 def with_numbers_for_clock_times(

@@ -2,6 +2,7 @@
 
 from abc import abstractmethod
 from collections.abc import Collection, Iterator, Sequence
+from dataclasses import dataclass, field
 from datetime import timedelta
 from itertools import chain
 from typing import Annotated, Any, Generic, Literal, Self, TypeVar
@@ -117,6 +118,13 @@ MachineT = TypeVar("MachineT", bound=Machine)
 LotT = TypeVar("LotT", bound=Lot)
 
 
+@dataclass(frozen=True)
+class _Wording:
+    """Instances with the same times are equal, however those were written."""
+
+    warnings: Sequence[Notice] = field(default=(), compare=False)
+
+
 class BaseInstance(Model, Generic[FamilyT, MachineT, LotT]):
     """Families, machines and lots, whose ids are unique and refer to each other."""
 
@@ -129,12 +137,12 @@ class BaseInstance(Model, Generic[FamilyT, MachineT, LotT]):
     machines: list[MachineT] = Field(max_length=MOST_MACHINES)
     lots: list[LotT] = Field([], max_length=MOST_LOTS)
 
-    _date_warnings: list[Notice] = PrivateAttr([])
+    _wording: _Wording = PrivateAttr(_Wording())
 
     @property
-    def date_warnings(self) -> list[Notice]:
+    def date_warnings(self) -> Sequence[Notice]:
         """On how its clock times were written. A dump of it has numbers, and so loses these."""
-        return self._date_warnings
+        return self._wording.warnings
 
     @abstractmethod
     def all_lots(self) -> list[LotT]:
@@ -167,7 +175,7 @@ class BaseInstance(Model, Generic[FamilyT, MachineT, LotT]):
         plain = {name: records_of(value) for name, value in given.items()}
         document, warnings = with_numbers_for_clock_times(plain, TIME_UNITS[unit])
         instance = read(document)
-        instance._date_warnings = warnings
+        instance._wording = _Wording(warnings)
         return instance
 
     @model_validator(mode="after")

@@ -1,7 +1,7 @@
 """Clock times that are read, but with a warning; and whose rules of time zones apply."""
 
 import zoneinfo
-from datetime import datetime, timedelta
+from datetime import date, datetime, timedelta
 from importlib.resources import files
 
 import pytest
@@ -30,6 +30,7 @@ def bay(*lots, downtime=()):
             "/machines/0/downtime/0/end: 2027-03-02 means the start of that day",
         ),
         (bay(*[{"due": "2027-03-03"}] * 3), "date_without_time", "03-04 00:00 (and 2 more"),
+        (bay({"due": date(2027, 3, 3)}), "date_without_time", "due: 2027-03-03 means"),
         (bay({"start_by": "2027-03-03"}), "date_without_time", "/lots/0/start_by"),
         (bay({"due": "0001-01-01T00:00:00"}, {"due": 30}), "placeholder_date", "/lots/0/due"),
         (bay({"release": "1970-01-01T00:00:00Z"}), "placeholder_date", "/lots/0/release"),
@@ -47,6 +48,12 @@ def test_a_doubtful_date_gets_one_warning(instance, code, words):
 def test_a_midnight_that_is_meant_and_one_near_due_date_get_none():
     lots = {"due": "2027-03-03 00:00", "release": "2027-03-02"}, {"due": "2028-01-01 12:00"}
     assert fabsched.check(bay(*lots), []).warnings == []
+
+
+def test_a_warning_does_not_make_instances_differ():
+    written = "2027-03-03", date(2027, 3, 3), 18 * 60
+    first, *others = (fabsched.LithographyInstance(**bay({"due": due})) for due in written)
+    assert others == [first, first]
 
 
 def test_the_hosts_rules_of_time_zones_are_not_used(tmp_path):

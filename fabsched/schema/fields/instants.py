@@ -32,6 +32,8 @@ def read_timestamp(value: Any) -> datetime:
     if isinstance(value, datetime) and not is_empty_cell(value):
         offset = value.utcoffset()
         return value if offset is None else value.replace(tzinfo=timezone(offset), fold=0)
+    if type(value) is date:
+        return datetime.combine(value, time())
     if not (isinstance(value, str) and (parts := _TIMESTAMP.fullmatch(value.strip().upper()))):
         raise ValueError(_NOT_A_TIMESTAMP)
     try:
@@ -43,7 +45,7 @@ def read_timestamp(value: Any) -> datetime:
 def is_bare_date(value: Any) -> bool:
     """Whether it is written as a date with no time of day."""
     parts = isinstance(value, str) and _TIMESTAMP.fullmatch(value.strip().upper())
-    return bool(parts and not parts["hour"])
+    return type(value) is date or bool(parts and not parts["hour"])
 
 
 def _time_of_day(parts: re.Match[str]) -> time:
