@@ -8,7 +8,7 @@ from typing import Any
 
 from app.cli.streams import STANDARD_INPUT, blaming, fail, read_bytes, warn
 from fabsched import InputError, Request
-from fabsched.files.sources import read_content, read_path
+from fabsched.files.sources import read_content, read_path, with_cells_named
 from fabsched.schema.reading import parse
 
 
@@ -31,7 +31,7 @@ class Source:
 
     def request(self) -> Request:
         with self.blamed():
-            return parse(Request, self.document)
+            return with_cells_named(parse(Request, self.document), self.located)
 
 
 def read_source(file: str) -> Source:

@@ -27,9 +27,19 @@ class Draft:
 
     def request(self) -> Request:
         try:
-            return parse(Request, self.document)
+            return with_cells_named(parse(Request, self.document), self.located)
         except InputError as error:
             raise self.located(error) from None
+
+
+def with_cells_named(request: Request, located: Callable[[InputError], InputError]) -> Request:
+    """Its warnings on dates start with a JSON pointer, which means nothing in a spreadsheet."""
+    for warning in request.instance.date_warnings:
+        pointer, _, doubt = warning.detail.partition(": ")
+        [fault] = located(InputError([Fault(pointer=pointer, detail=doubt)])).errors
+        if fault.detail != doubt:
+            warning.detail = fault.detail
+    return request
 
 
 def read(path: str | PathLike[str]) -> Request:

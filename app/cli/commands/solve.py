@@ -15,6 +15,7 @@ from app.cli.output import check_output, write_output
 from app.cli.sources import Source, read_source
 from app.cli.streams import EXIT_INTERRUPTED, blaming, fail, write_json, write_lines
 from fabsched import InputError, Request
+from fabsched.files.sources import with_cells_named
 from fabsched.schema.reading import parse, read_json
 
 
@@ -90,7 +91,7 @@ def _request(source: Source, flags: dict[str, Any]) -> Request:
         document["options"] = (own or {}) | flags
     with source.blamed():
         try:
-            return parse(Request, document)
+            return with_cells_named(parse(Request, document), source.located)
         except InputError as error:
             _blame_flags(error, flags)
             raise

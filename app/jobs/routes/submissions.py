@@ -2,9 +2,10 @@
 
 from app.http.slots import JSON_BODIES, WORKBOOKS
 from app.spreadsheets import XLSX
-from fabsched import InputError, Request
+from fabsched import Request
 from fabsched.files.reading import read_workbook
 from fabsched.files.signatures import looks_like_workbook
+from fabsched.files.sources import Draft
 from fabsched.schema.reading import parse, read_json
 from fabsched.schema.result import Notice
 
@@ -21,7 +22,4 @@ async def read_submission(content_type: str, raw: bytes) -> tuple[Request, list[
 
 def _read_workbook(raw: bytes) -> tuple[Request, list[Notice]]:
     reading = read_workbook(raw)
-    try:
-        return parse(Request, reading.document), reading.warnings
-    except InputError as error:
-        raise reading.located(error) from None
+    return Draft(reading.document, located=reading.located).request(), reading.warnings

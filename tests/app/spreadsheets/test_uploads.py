@@ -1,10 +1,15 @@
 import io
+import json
 import uuid
+from datetime import date
 
 import openpyxl
 import pytest
 
+import fabsched
 from app.spreadsheets import XLSX
+from tests.app.harness import EXAMPLES
+from tests.app.in_process import command
 from tests.app.workbooks import workbook
 
 
@@ -44,3 +49,23 @@ def test_what_is_no_workbook_is_a_problem(sqlite_service, content):
 def test_the_guards_hold(sqlite_service):
     assert submit(sqlite_service, workbook(), Origin="http://other.example").status_code == 403
     assert submit(sqlite_service, workbook().ljust(16 * 2**20 + 1)).status_code == 413
+
+
+def test_a_doubtful_date_names_its_cell(sqlite_service, tmp_path):
+    book = openpyxl.load_workbook(EXAMPLES / "template.xlsx")
+    book["lots"]["D3"] = date(2027, 3, 3)
+    book["downtime"].append(["scanner-1", "2027-03-02", "2027-03-02"])
+    book["settings"].append(["iterations", 10])
+    book["settings"].append(["method", "search"])
+    book.save(path := tmp_path / "bay.xlsx")
+    job = submit(sqlite_service, path.read_bytes()).json()["id"]
+    sqlite_service.get(f"/v1/jobs/{job}?wait=60")
+    for told in (
+        sqlite_service.result(job)["warnings"],
+        json.loads(command("solve", path, "--json").stdout)["warnings"],
+        fabsched.check(fabsched.read(path), []).model_dump()["warnings"],
+    ):
+        assert {warning["detail"].partition(": ")[0] for warning in told} == {
+            'sheet "lots", row 3, column "due" (D3)',
+            'sheet "downtime", row 2, column "end" (C2)',
+        }
