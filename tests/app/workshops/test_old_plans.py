@@ -122,4 +122,4 @@ def test_a_released_plan_is_drawn_with_the_oldest_known_definition(database_url,
             late = [arrival("N1", family="new"), arrival("N2", family="new")]
             late.append(event("start", "lot_started", 0, lot="N2", machine="new"))
             client.post(f"{path}/events", json=late).raise_for_status()
-            assert client.get(setting).json() == before
+            assert client.get(setting).json() == before | {"unplanned": ["N1"]}
