@@ -6,7 +6,7 @@ from typing import Annotated, Any, Literal
 from pydantic import AfterValidator, BeforeValidator, Field, ValidationError
 from pydantic_settings import BaseSettings, SettingsConfigDict
 
-from fabsched.core.container import usable_memory
+from fabsched.run.container import usable_memory
 
 
 class SetupError(Exception):

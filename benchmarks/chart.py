@@ -13,7 +13,7 @@ from playwright.sync_api import Browser, Page
 
 import fabsched
 from app.web.standalone import standalone_chart
-from fabsched.lithography.generate import fab
+from fabsched.generate.lithography import fab
 from tests.app.web.browser import WINDOW, chromium
 
 SIZES = {"10 lots": (10, 2, 3), "2,000 lots": (2000, 50, 150)}

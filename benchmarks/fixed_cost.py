@@ -10,8 +10,8 @@ import argparse
 from pathlib import Path
 
 from benchmarks.checkouts import solve_seconds, timers
-from fabsched.diffusion.generate import furnaces
-from fabsched.lithography.generate import fab
+from fabsched.generate.diffusion import furnaces
+from fabsched.generate.lithography import fab
 
 SOLVES_A_TURN = 5  # the first ones refill the processor's caches
 

@@ -18,7 +18,7 @@ from typing import Any
 
 import fabsched
 from app.settings import Settings
-from fabsched.lithography.generate import fab
+from fabsched.generate.lithography import fab
 from fabsched.schema.reading import Document
 from tests.app.harness import Client, serving
 

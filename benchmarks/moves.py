@@ -10,8 +10,8 @@ import argparse
 from pathlib import Path
 
 from benchmarks.checkouts import solve_seconds, timers
-from fabsched.diffusion.generate import furnaces, ham_fowler_cakici
-from fabsched.lithography.generate import cai, fab, malapert_nattaf
+from fabsched.generate.diffusion import furnaces, ham_fowler_cakici
+from fabsched.generate.lithography import cai, fab, malapert_nattaf
 
 REQUESTS = [
     malapert_nattaf(60, 4, 5),

@@ -10,8 +10,8 @@ from copy import deepcopy
 from statistics import fmean
 
 import fabsched
-from fabsched.diffusion.generate import furnaces
-from fabsched.lithography.generate import fab
+from fabsched.generate.diffusion import furnaces
+from fabsched.generate.lithography import fab
 
 OUTLIERS = {
     "weight 999,999": ({"weight": 999_999}, {"weight": 40}),

@@ -10,7 +10,7 @@ from itertools import product
 from statistics import mean, median
 
 import fabsched
-from fabsched.lithography.generate import malapert_nattaf
+from fabsched.generate.lithography import malapert_nattaf
 from tests.fabsched.lithography.test_branch_and_price import check_proof
 
 # Lots, machines and families of Malapert and Nattaf's 19 classes.

@@ -3,10 +3,10 @@
 from fabsched.api.request import CheckRequest, Request
 from fabsched.api.solving import Progress, check, solve
 from fabsched.api.warming_up import warm_up
-from fabsched.diffusion.instance import DiffusionInstance
 from fabsched.errors import Fault, InputError
 from fabsched.files.sources import read
-from fabsched.lithography.instance import LithographyInstance
+from fabsched.formats.diffusion import DiffusionInstance
+from fabsched.formats.lithography import LithographyInstance
 from fabsched.schema.options import Options
 from fabsched.schema.result import CheckReport, Result
 

@@ -16,7 +16,7 @@ from pathlib import Path
 import fabsched
 from app.launch.tether import PYTHON_MODULE
 from fabsched.api.warming_up import STEPS, warm_up_solver
-from fabsched.core.container import spare_memory, usable_cores
+from fabsched.run.container import spare_memory, usable_cores
 
 MEMORY_FOR_TWO = 2**30  # bytes; together they peak at about 800 MB
 

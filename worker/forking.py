@@ -29,7 +29,7 @@ from app.database.connections import UNAVAILABLE, cause
 from app.jobs.claims import Claim, ClaimLost
 from app.jobs.endings import Crashed, Ending, Overran, Stopped
 from app.jobs.queue import JobQueue
-from fabsched.core.container import cap_memory
+from fabsched.run.container import cap_memory
 from worker.periodic import repeating
 from worker.reconciler import reconcile
 from worker.watchdog import Watchdog

@@ -8,8 +8,8 @@ from rich.cells import cell_len
 
 from app.printable import printable
 from fabsched import CheckReport, Result
-from fabsched.api.kinds import Instance
-from fabsched.core.reporting import METRICS_OF_DATES
+from fabsched.api.reporting import METRICS_OF_DATES
+from fabsched.formats.kinds import Instance
 from fabsched.schema.result import Metrics, Notice
 
 COLUMNS = ("machine", "lot", "family", "start", "end")

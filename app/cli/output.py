@@ -5,7 +5,7 @@ from pathlib import Path
 from app.cli.destinations import check_destination, write_file
 from app.cli.streams import blaming, fail
 from fabsched import Result
-from fabsched.api.kinds import Instance
+from fabsched.formats.kinds import Instance
 
 FLAG = "--output"
 

@@ -4,7 +4,7 @@ import json
 from pathlib import Path
 from typing import Literal
 
-from fabsched.lithography.generate import fab
+from fabsched.generate.lithography import fab
 from fabsched.schema.reading import Document
 
 ExampleName = Literal[

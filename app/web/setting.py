@@ -5,7 +5,7 @@ from typing import Any
 from pydantic import BaseModel
 
 from fabsched import Options
-from fabsched.api.kinds import KINDS, Instance
+from fabsched.formats.kinds import Instance, default_objective
 from fabsched.schema.options import Level
 
 # These can be large, and the chart shows nothing of them.
@@ -32,7 +32,7 @@ class Setting(BaseModel):
         whole = instance.model_copy(update={"lots": instance.all_lots()})
         return cls(
             instance=whole.model_dump(mode="json", exclude=_NOT_SHOWN, exclude_none=True),
-            objective=options.objective or KINDS[instance.kind].default_objective(instance),
+            objective=options.objective or default_objective(instance),
             timezone=instance.timezone,
             machines=[machine.id for machine in instance.machines],
         )

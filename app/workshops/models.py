@@ -7,7 +7,7 @@ from pydantic import BaseModel, ConfigDict, Field, RootModel
 
 from app.jobs.models import NextCursor
 from fabsched import Options
-from fabsched.api.kinds import Instance
+from fabsched.formats.kinds import Instance
 from fabsched.schema.fields import Model
 from fabsched.schema.result import Notice
 from fabsched.workshops import Definition, Plan, QualificationStatus

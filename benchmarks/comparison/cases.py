@@ -4,9 +4,9 @@ from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 
 import fabsched
-from fabsched.api.kinds import KINDS
-from fabsched.diffusion.generate import ham_fowler_cakici
-from fabsched.lithography.generate import cai, fab, malapert_nattaf
+from fabsched.generate.diffusion import ham_fowler_cakici
+from fabsched.generate.lithography import cai, fab, malapert_nattaf
+from fabsched.methods.table import methods_for
 from fabsched.schema.reading import Document, parse
 
 PYJOBSHOP = "pyjobshop"
@@ -93,7 +93,7 @@ def cases_of(groups: Sequence[str], count: int) -> Iterator[Case]:
 def rivals_for(case: Case) -> list[str]:
     if case.group == FAB_RULES:
         return [PYJOBSHOP]
-    methods = KINDS[case.instance["kind"]].methods
+    methods = methods_for(case.instance["kind"])
     published = [name for name in methods if methods[name].source and _takes(name, case)]
     return [*published, PYJOBSHOP] if case.group == "no-thresholds" else published
 

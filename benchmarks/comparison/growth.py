@@ -8,8 +8,8 @@ from pathlib import Path
 
 import fabsched
 from benchmarks.comparison.isolation import SolverProcess
-from fabsched.diffusion.generate import furnaces
-from fabsched.lithography.generate import fab
+from fabsched.generate.diffusion import furnaces
+from fabsched.generate.lithography import fab
 
 GENERATORS = {"lithography": fab, "diffusion": furnaces}
 LOTS_A_MACHINE, LOTS_A_FAMILY = 40, 20

@@ -6,13 +6,13 @@ from math import inf
 from benchmarks.comparison.cases import GROUPS, PYJOBSHOP
 from benchmarks.comparison.growth import Growth
 from benchmarks.comparison.scoring import Race, sprints_held, standing
-from fabsched.api.kinds import KINDS
+from fabsched.methods.table import TABLES
 
 # The published heuristics are plain Python; the exact methods leave their work to a solver.
 INTERPRETED = {
     name
-    for kind in KINDS.values()
-    for name, method in kind.methods.items()
+    for table in TABLES
+    for name, method in table.items()
     if method.source and not method.is_exact
 }
 

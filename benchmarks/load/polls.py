@@ -7,7 +7,7 @@ import time
 from benchmarks.load.connection import connected
 from benchmarks.load.figures import Figure, slowest_polls
 from benchmarks.load.servers import Site
-from fabsched.lithography.generate import fab
+from fabsched.generate.lithography import fab
 from tests.app.harness import QUICK, Service, eventually
 
 OPERATORS = 100

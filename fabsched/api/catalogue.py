@@ -4,8 +4,9 @@ from typing import Annotated
 
 from pydantic import BaseModel, BeforeValidator, Field, WithJsonSchema
 
-from fabsched.api.kinds import KINDS
-from fabsched.core.method import Method
+from fabsched.formats.kinds import KINDS
+from fabsched.methods.table import methods_for
+from fabsched.methods.table.method import Method
 from fabsched.schema.fields import keyword
 
 KindName = Annotated[
@@ -47,7 +48,7 @@ def describe_methods(kind: str | None = None) -> MethodList:
         items=[
             _describe(name, kind_name, method)
             for kind_name in ([kind] if kind else KINDS)
-            for name, method in KINDS[kind_name].methods.items()
+            for name, method in methods_for(kind_name).items()
         ]
     )
 

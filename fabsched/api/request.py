@@ -4,14 +4,15 @@ from typing import Any, Self
 
 from pydantic import ValidationInfo, field_validator, model_validator
 
-from fabsched.api.kinds import KINDS, Instance
-from fabsched.core.kind import Kind
-from fabsched.core.method import SizeLimit
-from fabsched.core.objective import Objective
-from fabsched.core.overflow import overflows
-from fabsched.core.problem import Problem
-from fabsched.core.units import Units
 from fabsched.errors import unknown
+from fabsched.formats.conversion import to_problem
+from fabsched.formats.kinds import Instance, default_objective
+from fabsched.formats.overflow import overflows
+from fabsched.methods.table import methods_for
+from fabsched.methods.table.method import SizeLimit
+from fabsched.model.objective import Objective
+from fabsched.model.problem import Problem
+from fabsched.model.units import Units
 from fabsched.schema.fields import Label, Model, refuse
 from fabsched.schema.instance import Faults
 from fabsched.schema.options import Options
@@ -36,7 +37,7 @@ class Request(Model):
     def _check_solvable(self) -> Self:
         refuse(self._unknown_method())
         refuse(overflows(self.instance, _objective_of(self)))
-        method = KINDS[self.instance.kind].methods[self.options.method]
+        method = methods_for(self.instance.kind)[self.options.method]
         refuse(method.objections(self.options.method, self.instance))
         if method.size_limit:
             refuse(self._too_large(method.size_limit))
@@ -48,7 +49,7 @@ class Request(Model):
             yield ("options", "method"), f"{self.options.method} {detail}; use the method auto"
 
     def _unknown_method(self) -> Faults:
-        methods = KINDS[self.instance.kind].methods
+        methods = methods_for(self.instance.kind)
         if self.options.method not in methods:
             detail = unknown(f"{self.instance.kind} method", self.options.method, methods)
             yield ("options", "method"), f"{detail} (choose from {', '.join(methods)})"
@@ -56,14 +57,12 @@ class Request(Model):
 
 def problem_of(request: Request) -> Problem:
     """The instance in whole numbers, with the objective that the options ask for."""
-    kind: Kind[Problem] = KINDS[request.instance.kind]
-    objective = _objective_of(request)
-    return kind.to_problem(request.instance, objective.units, objective)
+    return to_problem(request.instance, _objective_of(request))
 
 
 def _objective_of(request: Request) -> Objective:
     instance = request.instance
-    levels = request.options.objective or KINDS[instance.kind].default_objective(instance)
+    levels = request.options.objective or default_objective(instance)
     return Objective(levels, Units.coarsest(instance))
 
 

@@ -7,25 +7,31 @@ from functools import partial
 from pkgutil import resolve_name
 from typing import Any
 
-from fabsched.api.kinds import KINDS, Instance
+from fabsched.api.checking import judge, placements_of
+from fabsched.api.reporting import result_of
 from fabsched.api.request import CheckRequest, Request, problem_of
 from fabsched.api.warming_up import warm_up_kind
-from fabsched.core.checking import judge, placements_of
-from fabsched.core.kind import Foresight
-from fabsched.core.objective import Score
-from fabsched.core.overflow import latest_end
-from fabsched.core.problem import Problem, Schedule
-from fabsched.core.reporting import result_of
-from fabsched.core.run import Run
-from fabsched.core.solution import Solution
+from fabsched.formats.kinds import Instance
+from fabsched.formats.overflow import latest_end
+from fabsched.methods.foresight import Foresight, with_foresight
+from fabsched.methods.freezing import solve_behind
+from fabsched.methods.overrun_guide import solve_guided, with_overrun_level
+from fabsched.methods.surrogate import solve_surrogate
+from fabsched.methods.table import methods_for
+from fabsched.model.features import SERIAL
+from fabsched.model.objective import Score
+from fabsched.model.placements import Schedule
+from fabsched.model.problem import Problem
+from fabsched.run.run import Run, Solve
+from fabsched.run.solution import Solution
+from fabsched.schedules.left_shift import left_shift
+from fabsched.schedules.refill import refill_and_shift
+from fabsched.schedules.repair import repair
 from fabsched.schema.frames import records_of
 from fabsched.schema.options import Options
 from fabsched.schema.reading import parse
 from fabsched.schema.result import CheckReport, Number, Result, Row, Timing
 from fabsched.schema.rows import EarlierSchedule, PlannedLot
-from fabsched.solvers.freezing import solve_behind
-from fabsched.solvers.overrun_guide import solve_guided, with_overrun_level
-from fabsched.solvers.surrogate import solve_surrogate
 
 Rows = Iterable[Row | PlannedLot | Mapping[str, Any]]
 
@@ -74,51 +80,51 @@ def solve_request(
 ) -> Result:
     """`solve` for a request that has been read. The last two arguments guide a workshop's solve."""
     warm_up_kind(request.instance.kind)
-    entry = KINDS[request.instance.kind].methods[request.options.method]
-    method = resolve_name(entry.path)
-    is_exact = entry.is_exact or request.options.method == "cp-sat"
-    run = new_run(request)
-    kind, problem = run.kind, run.problem
-    earlier, to_freeze = (placements_in(problem, r, request.instance) for r in (start_from, frozen))
-    if foresight and kind.with_foresight:
-        problem = kind.with_foresight(problem, foresight, to_freeze)
-    keeps_rules = problem is run.problem
-    if minimise_overrun:
-        problem = with_overrun_level(problem, latest_end(request.instance))
-    frozen_part = kind.repair(problem, to_freeze) if to_freeze else []
+    instance, options = request.instance, request.options
+    entry = methods_for(instance.kind)[options.method]
+    method, is_model = resolve_name(entry.path), entry.is_exact or options.method == "cp-sat"
+    started, problem = time.monotonic(), problem_of(request)
+    earlier, to_freeze = (placements_in(problem, rows, instance) for rows in (start_from, frozen))
+    surrogate = problem
+    if foresight and problem.features >= SERIAL:
+        surrogate = with_foresight(problem, foresight, to_freeze)
+    guide = with_overrun_level(surrogate, latest_end(instance)) if minimise_overrun else surrogate
+    frozen_part = repair(guide, to_freeze)
     # The repair may drop lots, or fill a batch with others.
-    frozen_lots = {p.lot for p in to_freeze} & {p.lot for p in frozen_part}
+    still_frozen = {p.operation for p in to_freeze} & {p.operation for p in frozen_part}
 
     def result(best: Solution, bound: Score) -> Result:
         # The search leaves a lot out for a reason. An exact model may just have run out of time.
-        is_cut_short = is_exact and bound[0] < best.score[0]
-        result = result_of(kind, request.instance, best, bound, frozen_lots, is_cut_short)
+        is_cut_short = is_model and bound[0] < best.score[0]
+        result = result_of(instance, best, bound, still_frozen, is_cut_short)
         result._timing = Timing(run.elapsed)
         return result
 
     def report(best: Solution, bound: Score) -> None:
         if on_progress and (best.schedule or best.score == bound):
-            score, lower_bound = map(run.problem.objective.in_user_units, (best.score, bound))
+            score, lower_bound = map(problem.objective.in_user_units, (best.score, bound))
             on_progress(Progress(score, lower_bound, run.elapsed, partial(result, best, bound)))
 
-    def improve(run: Run[Any]) -> None:
-        if frozen_part:
-            solve_behind(run, method, kind.repair(run.problem, frozen_part), earlier)
-            return
-        if earlier:
-            run.offer(kind.repair(run.problem, earlier))
-        if not run.is_optimal:
-            method(run)
-
-    run.on_change = report
-    run.stop_requested = should_stop or run.stop_requested
-    if problem is run.problem:
+    timing = left_shift if frozen_part else refill_and_shift
+    run = Run(problem, options, timing, report, should_stop or (lambda: False), started)
+    improve = partial(_improve, method=method, frozen=frozen_part, earlier=earlier)
+    if guide is problem:
         improve(run)
-    elif keeps_rules:
-        solve_guided(run, problem, improve)
+    elif surrogate is problem:
+        solve_guided(run, guide, improve)
     else:
-        solve_surrogate(run, problem, improve)
+        solve_surrogate(run, guide, improve)
     return result(run.best, run.bound)
+
+
+def _improve(run: Run, method: Solve, frozen: Schedule, earlier: Schedule) -> None:
+    if frozen:
+        solve_behind(run, method, repair(run.problem, frozen), earlier)
+        return
+    if earlier:
+        run.offer(repair(run.problem, earlier))
+    if not run.is_optimal:
+        method(run)
 
 
 def check(instance: Request | Instance | Mapping[str, Any], schedule: Rows) -> CheckReport:
@@ -126,13 +132,7 @@ def check(instance: Request | Instance | Mapping[str, Any], schedule: Rows) -> C
     if isinstance(instance, Request):
         instance = instance.instance
     request = parse(CheckRequest, {"instance": instance, "schedule": schedule})
-    return judge(KINDS[request.instance.kind], request.instance, request.schedule)
-
-
-def new_run(request: Request) -> Run[Any]:
-    """A run that no method has worked on yet."""
-    started = time.monotonic()
-    return Run(KINDS[request.instance.kind], problem_of(request), request.options, started=started)
+    return judge(request.instance, request.schedule)
 
 
 def placements_in(

@@ -6,36 +6,60 @@ from concurrent.futures import Future
 from functools import cache
 from pkgutil import resolve_name
 
-from fabsched.api.kinds import KINDS
 from fabsched.api.request import Request, problem_of
-from fabsched.core.run import Run
-from fabsched.schema.reading import parse
+from fabsched.methods.table import TABLES
+from fabsched.run.run import Run
+from fabsched.schema.reading import Document, parse
 
-# Each is a kind and one of its solvers.
-STEPS = [(name, path) for name, kind in KINDS.items() for path in kind.warm_up_paths]
+_LAPSING = {"setup_time": 1, "max_idle_time": 6, "lot_count": 2}
+INSTANCES: dict[str, Document] = {
+    "lithography": {
+        "families": [
+            {"id": "a", "processing_time": 2, **_LAPSING},
+            {"id": "b", "processing_time": 3, **_LAPSING},
+        ],
+        "machines": [{"id": "m", "qualifications": ["a", "b"]}],
+    },
+    "diffusion": {
+        "families": [{"id": "a", "processing_time": 5}, {"id": "b", "processing_time": 3}],
+        "machines": [{"id": "m", "capacity": 2}],
+        "lots": [
+            {"id": n, "family": "ab"[n % 2], "release": 2 * n, "weight": 1 + n % 3}
+            for n in range(7)
+        ],
+    },
+}
+# Between them, on the instance of their kind, these call every kernel.
+STEPS = [
+    ("lithography", "fabsched.methods.serial:search"),
+    ("lithography", "fabsched.methods.serial:cp_sat"),
+    ("lithography", "fabsched.exact.branch_and_price:prove"),
+    ("diffusion", "fabsched.methods.batch:search"),
+    ("diffusion", "fabsched.methods.batch:cp_sat"),
+]
 
 
 def warm_up() -> None:
     """Load every method and compile the kernels, which the first solve would otherwise do."""
-    for name, kind in KINDS.items():
-        warm_up_kind(name)
-        for method in kind.methods.values():
-            resolve_name(method.path)
+    for step in STEPS:
+        warm_up_solver(*step)
+    for method in (method for table in TABLES for method in table.values()):
+        resolve_name(method.path)
 
 
-def warm_up_kind(kind_name: str) -> None:
+def warm_up_kind(kind: str) -> None:
     """Its search and its proofs."""
-    for path in KINDS[kind_name].warm_up_paths:
-        warm_up_solver(kind_name, path)
+    for step in STEPS:
+        if step[0] == kind:
+            warm_up_solver(*step)
 
 
 @cache
-def warm_up_solver(kind_name: str, path: str) -> None:
+def warm_up_solver(kind: str, path: str) -> None:
     """By one run on a tiny instance."""
-    kind = KINDS[kind_name]
     options = {"iterations": 100, "threads": 1, "time_limit": 600}
-    request = parse(Request, {"instance": kind.warm_up_instance, "options": options})
-    _interruptibly(lambda: resolve_name(path)(Run(kind, problem_of(request), request.options)))
+    request = parse(Request, {"instance": {"kind": kind, **INSTANCES[kind]}, "options": options})
+    _interruptibly(lambda: resolve_name(path)(Run(problem_of(request), request.options)))
 
 
 def _interruptibly(work: Callable[[], object]) -> None:

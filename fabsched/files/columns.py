@@ -8,8 +8,7 @@ from typing import Annotated, Any, Union, get_args, get_origin
 
 from pydantic import BaseModel
 
-from fabsched.diffusion import instance as diffusion
-from fabsched.lithography import instance as lithography
+from fabsched.formats import diffusion, lithography
 from fabsched.schema.fields import Measure, Point, SignedPoint
 from fabsched.schema.instance import DowntimeWindow
 from fabsched.schema.options import Options

@@ -16,7 +16,7 @@ from fabsched.files.requests import RequestReader
 from fabsched.files.signatures import looks_like_workbook
 from fabsched.files.tables import Table, key_of, refuse
 from fabsched.files.xlsx.sheets import workbook_tables
-from fabsched.lithography.instance import LithographyInstance
+from fabsched.formats.lithography import LithographyInstance
 from fabsched.schema.fields import Model
 from fabsched.schema.instance import MOST_LOTS
 from fabsched.schema.reading import Document, parse

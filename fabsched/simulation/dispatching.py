@@ -5,6 +5,7 @@ from collections.abc import Callable, Iterator
 from datetime import timedelta
 from math import inf
 
+from fabsched.rules.batches import duration_of, full_load
 from fabsched.simulation.draws import ticks
 from fabsched.simulation.floor import NextLoad, SimulatedFloor
 
@@ -13,18 +14,20 @@ Rule = Callable[[SimulatedFloor, NextLoad], float]  # the lowest value goes firs
 
 def first_come(floor: SimulatedFloor, choice: NextLoad) -> float:
     """First in, first out."""
-    return floor.problem.lots[choice.load[0]].release
+    return floor.problem.operations[choice.load[0]].release
 
 
 def shortest_time(floor: SimulatedFloor, choice: NextLoad) -> float:
     """Setup and qual-run count, and a batch's time is shared among its lots."""
-    duration = floor.builder.duration(choice.load, choice.machine)
+    duration = duration_of(floor.problem, choice.load, choice.machine)
     return (choice.preparation + duration) / len(choice.load)
 
 
 def earliest_threshold(floor: SimulatedFloor, choice: NextLoad) -> float:
     """A qualification that is lost already is in no hurry."""
-    expiry = floor.builder.expires(choice.machine, floor.problem.lots[choice.load[0]].family)
+    expiry = floor.builder.clocks[choice.machine].expires(
+        floor.problem.operations[choice.load[0]].family
+    )
     return inf if expiry is None or choice.has_qual_run else expiry
 
 
@@ -51,17 +54,19 @@ class Dispatcher:
         if not (idle := floor.idle_machines()):
             return
         for lot in floor.waiting.values():
-            queues[floor.problem.lots[lot].family].append(lot)
+            queues[floor.problem.operations[lot].family].append(lot)
         for machine in idle:
             own = floor.problem.machines[machine]
             for family in own.qualifications:
-                queue = [lot for lot in queues[family] if floor.problem.lots[lot].may_use(own)]
+                queue = [
+                    lot for lot in queues[family] if floor.problem.operations[lot].may_use(own)
+                ]
                 if queue and (choice := self._choice(machine, queue)):
                     yield choice
 
     def _choice(self, machine: int, queue: list[int]) -> NextLoad | None:
-        floor, first, lots = self.floor, queue[0], self.floor.problem.lots
-        others = queue[1 : floor.builder.full_load(first, machine)]
+        floor, first, lots = self.floor, queue[0], self.floor.problem.operations
+        others = queue[1 : full_load(floor.problem, first, machine)]
         load = [first, *(lot for lot in others if lots[lot].release <= floor.now)]
         choice = floor.next_load(load, machine)
         if choice is None or choice.begins_at > floor.now:
@@ -72,11 +77,12 @@ class Dispatcher:
 
     def _has_needless_qual_run(self, choice: NextLoad) -> bool:
         """Whether it requalifies for a lot that another machine can run."""
-        floor, lot = self.floor, self.floor.problem.lots[choice.load[0]]
+        floor, lot = self.floor, self.floor.problem.operations[choice.load[0]]
         return choice.has_qual_run and any(
             not floor.tools[index].is_down
             and lot.may_use(machine)
-            and floor.builder.is_qualified(index, lot.family, floor.now)
+            and lot.family in machine.qualifications
+            and floor.builder.clocks[index].is_valid(lot.family, floor.now)
             and not machine.calendar.downtime_within(floor.now, floor.now + 1)
             for index, machine in enumerate(floor.problem.machines)
         )

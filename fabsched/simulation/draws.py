@@ -8,11 +8,12 @@ from typing import Any, NamedTuple
 
 from pydantic import Field
 
-from fabsched.core.builder import Builder
-from fabsched.core.objective import Objective
-from fabsched.core.problem import Problem
-from fabsched.core.units import Unit, Units
 from fabsched.errors import Fault, InputError
+from fabsched.formats.conversion import to_problem
+from fabsched.model.objective import Objective
+from fabsched.model.units import Unit, Units
+from fabsched.rules.batches import full_load
+from fabsched.schedules.builder import Builder
 from fabsched.schema.fields import Model, thousandths
 from fabsched.workshops import Workshop
 from fabsched.workshops.clock import tick
@@ -64,7 +65,7 @@ def ticks(workshop: Workshop, length: timedelta) -> int:
     return round(length / tick(workshop.time_unit))
 
 
-def builder_of(workshop: Workshop, lots: Sequence[Arrival]) -> Builder[Problem]:
+def builder_of(workshop: Workshop, lots: Sequence[Arrival]) -> Builder:
     """A builder for these lots, in ticks. It has no horizon, as that moves with each plan."""
     kind, units = workshop.kind, Units()
     given = [
@@ -77,7 +78,7 @@ def builder_of(workshop: Workshop, lots: Sequence[Arrival]) -> Builder[Problem]:
         for lot in lots
     ]
     instance = workshop.definition.instance.model_copy(update={"lots": given, "horizon": None})
-    return kind.builder(kind.to_problem(instance, units, Objective([], units)))
+    return Builder(to_problem(instance, Objective([], units)))
 
 
 def arrivals(workshop: Workshop, scenario: Scenario, seed: int) -> Iterator[Arrival]:
@@ -154,10 +155,10 @@ def _machine_times(workshop: Workshop) -> dict[str, dict[str, float]]:
     for lot, (name, family) in enumerate(workshop.families.items()):
         setup = thousandths(workshop.kind.workshop.usual_setup_time(family))
         times[name] = {
-            tool: setup + builder.duration([lot], machine) / full_load
+            tool: setup + builder.problem.duration(lot, machine) / lots
             for machine, (tool, pairs) in enumerate(workshop.defined_pairs.items())
             if name in pairs and not workshop.machines[tool].down
-            if (full_load := builder.full_load(lot, machine))
+            if (lots := full_load(builder.problem, lot, machine))
         }
     return times
 

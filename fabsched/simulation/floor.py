@@ -9,8 +9,8 @@ from datetime import datetime
 from itertools import count
 from typing import Any, NamedTuple
 
-from fabsched.core.builder import Load
-from fabsched.lithography.builder import LithographyBuilder
+from fabsched.model.placements import Load
+from fabsched.rules.batches import duration_of
 from fabsched.simulation.draws import Arrival, Breakdown, builder_of
 from fabsched.workshops import State, Workshop, apply
 from fabsched.workshops.clock import tick
@@ -50,10 +50,7 @@ class SimulatedFloor:
         self.workshop, self.arrivals, self.end = workshop, arrivals, end
         self.builder = builder_of(workshop, arrivals)
         self.problem = self.builder.problem
-        builder = self.builder
-        self._reticles = builder.reticles if isinstance(builder, LithographyBuilder) else None
-        reticles = list(self._reticles.as_they_stand()) if self._reticles else []
-        self._reticle_free_at = [reticle.available_at for reticle in reticles]
+        self._reticle_free_at = [reticle.available_at for reticle in self.problem.reticles]
         self.state, self.now = State(), 0
         self.waiting: dict[str, int] = {}
         self.tools = [Tool() for _ in self.problem.machines]
@@ -75,27 +72,28 @@ class SimulatedFloor:
         self, load: Load, machine: int, not_before: int = 0, reticle: int | None = None
     ) -> NextLoad | None:
         """The load at its earliest start; None if the rules give it none."""
-        if self._reticles and reticle is None:
-            copies = tuple(self.problem.copies_for(load[0]))
-            reticle = self._reticles.first_ready(copies, machine, self.now)
+        first = self.problem.operations[load[0]]
+        if reticle is None:
+            reticle = self.builder.reticles.first_ready(first.reticles, machine, self.now)
         if (start := self.builder.earliest_start(load, machine, not_before, reticle)) is None:
             return None
         free_at = 0 if reticle is None else self._reticle_free_at[reticle]
-        preparation = self.builder.preparation(load, machine, start)
-        return NextLoad(load, machine, start, *preparation, reticle, free_at)
+        setup, qual_run = self.builder.preparation(machine, first.family, start)
+        preparation = setup + (qual_run or 0)
+        return NextLoad(load, machine, start, preparation, qual_run is not None, reticle, free_at)
 
     def begin(self, chosen: NextLoad) -> None:
         """Once a machine prepares for lots they are bound to it, so their start is reported."""
         load, machine, start = chosen.load, chosen.machine, chosen.start
-        usual = self.builder.duration(load, machine)
+        usual = duration_of(self.problem, load, machine)
         work = max(round(usual * self.arrivals[load[0]].time_factor), 1)
         end = self._end_of_work(machine, start, work)
         self.builder.place(load, machine, start, chosen.reticle)
         self.tools[machine] = Tool(load, chosen.reticle)
         self._set_end(machine, end)
-        reticle = None if chosen.reticle is None else self.problem.reticle_ids[chosen.reticle]
+        reticle = None if chosen.reticle is None else self.problem.reticles[chosen.reticle].id
         self.qual_runs += chosen.has_qual_run
-        self.setups += bool(self.builder.operations[machine][-1].setup_time)
+        self.setups += bool(self.builder.tasks[machine][-1].setup_time)
         self.busy_time += self._working_time(machine, self.now, min(end, self.end))
         for lot in load:
             self.started_at[lot] = start
@@ -111,7 +109,7 @@ class SimulatedFloor:
                     self.finished_at[lot] = end
                     self._report("lot_finished", lot=self.arrivals[lot].lot)
                 tool.load, tool.reticle = (), None
-                self.builder.set_free_at(machine, now)  # No setup can begin in the past.
+                self.builder.free_at[machine] = now  # No setup can begin in the past.
 
     def announce(self, lot: int) -> None:
         """Make a lot known, perhaps before it is ready."""
@@ -137,9 +135,9 @@ class SimulatedFloor:
 
     def _set_end(self, machine: int, end: int) -> None:
         """A load keeps its machine and its reticle until it really ends."""
-        self.builder.set_free_at(machine, end)
-        if self._reticles and (reticle := self.tools[machine].reticle) is not None:
-            self._reticles.set_free_at(reticle, end)
+        self.builder.free_at[machine] = end
+        if (reticle := self.tools[machine].reticle) is not None:
+            self.builder.reticles.set_free_at(reticle, end)
             self._reticle_free_at[reticle] = end
 
     def _end_of_work(self, machine: int, begin: int, work: int) -> int:

@@ -18,7 +18,7 @@ class PlanFollower:
         self.plan_changes = 0
         self._plan: Plan | None = None
         self._rows: PlannedRows | None = None
-        self._reticle_at = {name: n for n, name in enumerate(floor.problem.reticle_ids)}
+        self._reticle_at = {reticle.id: n for n, reticle in enumerate(floor.problem.reticles)}
         self._solve_at = floor.now
         self._down: list[bool] = []
 

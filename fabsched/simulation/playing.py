@@ -94,7 +94,7 @@ def _event_queue(floor: SimulatedFloor, notice: int, seed: int) -> deque[TimedAc
 
 
 def _metrics(floor: SimulatedFloor, plan_changes: int) -> PolicyMetrics:
-    workshop, lots = floor.workshop, floor.problem.lots
+    workshop, lots = floor.workshop, floor.problem.operations
     stays = sum(floor.finished_at.get(n, floor.end) - lot.release for n, lot in enumerate(lots))
     lapsed_at_first = _lapsed(workshop, State(), workshop.origin)
     lapsed_at_end = _lapsed(workshop, floor.state, floor.instant(floor.end))

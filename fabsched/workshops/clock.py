@@ -3,7 +3,7 @@
 from datetime import UTC, datetime, timedelta, tzinfo
 from typing import Any
 
-from fabsched.core.units import Unit
+from fabsched.model.units import Unit
 from fabsched.schema.fields import LARGEST_NUMBER, read_in_zone, read_timestamp, thousandths
 from fabsched.schema.instance import TIME_UNITS
 from fabsched.schema.result import Number

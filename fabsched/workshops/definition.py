@@ -6,8 +6,8 @@ from typing import Annotated, Any, Self
 from cronsim import CronSim, CronSimError
 from pydantic import AfterValidator, Field, ModelWrapValidatorHandler, PrivateAttr, model_validator
 
-from fabsched.api.kinds import Instance
 from fabsched.api.request import Request
+from fabsched.formats.kinds import Instance
 from fabsched.schema.clock_times import is_clock_time
 from fabsched.schema.fields import Duration, Label, Model, Time, ZoneName, refuse, zone_named
 from fabsched.schema.instance import DowntimeWindow, Faults

@@ -5,8 +5,8 @@ from datetime import datetime
 from itertools import chain, islice
 from typing import Any, NamedTuple
 
-from fabsched.api.kinds import KINDS
 from fabsched.errors import Fault, InputError, Path, pointer_to, quoted
+from fabsched.formats.kinds import KINDS
 from fabsched.schema.fields import MOST_FAULTS, Model
 from fabsched.schema.instance import Faults, unknown_id
 from fabsched.schema.reading import parse

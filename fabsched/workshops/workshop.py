@@ -2,15 +2,13 @@
 
 from datetime import datetime
 from functools import cached_property
-from typing import Any
 from zoneinfo import ZoneInfo
 
 from pydantic import BaseModel, Field, field_serializer
 
-from fabsched.api.kinds import KINDS
-from fabsched.core.kind import Kind
-from fabsched.core.workshop import PairState
-from fabsched.lithography.instance import Reticle
+from fabsched.formats.adapters.base import PairState
+from fabsched.formats.kinds import KINDS, Kind
+from fabsched.formats.lithography import Reticle
 from fabsched.schema.fields import zone_named
 from fabsched.schema.instance import Family, Machine
 from fabsched.workshops.definition import Definition
@@ -68,7 +66,7 @@ class Workshop(BaseModel):
         return definition.model_dump(mode="json", exclude_unset=True)
 
     @property
-    def kind(self) -> Kind[Any]:
+    def kind(self) -> Kind:
         """Its entry in the table of kinds."""
         return KINDS[self.definition.instance.kind]
 

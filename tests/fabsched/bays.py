@@ -3,13 +3,13 @@
 import pytest
 
 from fabsched import CheckRequest, InputError, Request, check
-from fabsched.core.checking import placements_of
-from fabsched.core.objective import Objective
-from fabsched.core.reporting import result_of
-from fabsched.core.solution import Solution
-from fabsched.core.units import Units
-from fabsched.lithography.kind import LITHOGRAPHY
-from fabsched.lithography.problem import to_problem
+from fabsched.api.checking import placements_of
+from fabsched.api.reporting import result_of
+from fabsched.formats.conversion import to_problem
+from fabsched.model.objective import Objective
+from fabsched.model.units import Units
+from fabsched.run.solution import Solution
+from fabsched.schedules.builder import Builder
 from fabsched.schema.reading import parse
 
 
@@ -53,8 +53,8 @@ def faults(instance, **options):
 def result_for(instance, starts):
     """The result that reports exactly this schedule."""
     request, units = parse(CheckRequest, {"instance": instance, "schedule": rows(starts)}), Units()
-    problem = to_problem(request.instance, units, Objective([], units))
+    problem = to_problem(request.instance, Objective([], units))
     schedule = list(placements_of(problem, request.schedule)[0])
     assert violations(instance, starts) == []
-    solution = Solution.of(LITHOGRAPHY.builder.replay(problem, schedule))
-    return result_of(LITHOGRAPHY, request.instance, solution, bound=(0,))
+    solution = Solution.of(Builder.replay(problem, schedule))
+    return result_of(request.instance, solution, bound=(0,))

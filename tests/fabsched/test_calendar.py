@@ -1,6 +1,6 @@
 import random
 
-from fabsched.core.calendar import Calendar
+from fabsched.model.calendar import Calendar
 
 
 def test_windows_are_sorted_and_merged_and_past_ones_dropped():

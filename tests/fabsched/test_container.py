@@ -4,7 +4,7 @@ import os
 
 import pytest
 
-from fabsched.core.container import usable_cores, usable_memory
+from fabsched.run.container import usable_cores, usable_memory
 
 MIB = 2**20
 MACHINE_MEMORY = os.sysconf("SC_PHYS_PAGES") * os.sysconf("SC_PAGE_SIZE")

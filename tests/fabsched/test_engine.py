@@ -5,8 +5,8 @@ import threading
 import pytest
 
 from fabsched import InputError, check, solve
-from fabsched.core.problem import Placement
-from fabsched.lithography.generate import fab
+from fabsched.generate.lithography import fab
+from fabsched.model.placements import Placement
 from tests.support.runs import run_of
 
 BAY = fab(40, 4, 6, seed=0)["instance"]

@@ -2,8 +2,9 @@
 
 import pytest
 
-from fabsched.diffusion.generate import ham_fowler_cakici
-from fabsched.lithography.generate import fab
+from fabsched.bounds import lower_bound
+from fabsched.generate.diffusion import ham_fowler_cakici
+from fabsched.generate.lithography import fab
 from tests.support.kinds import every_kind
 from tests.support.runs import run_of, search
 
@@ -12,7 +13,7 @@ from tests.support.runs import run_of, search
 @pytest.mark.parametrize("seed", range(60))
 def test_no_level_of_the_bound_is_above_the_optimum(tiny, seed):
     run = run_of(tiny.tiny_request(seed))
-    bound, best = run.kind.lower_bound(run.problem), tiny.tiny_optimum(seed)
+    bound, best = lower_bound(run.problem), tiny.tiny_optimum(seed)
     assert bound <= best
     if bound[0] == best[0]:
         assert all(floor <= level for floor, level in zip(bound, best, strict=True))

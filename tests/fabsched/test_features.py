@@ -5,13 +5,14 @@ from dataclasses import replace
 import pytest
 
 from fabsched import LithographyInstance
-from fabsched.api.kinds import KINDS
-from fabsched.core.features import all_features, features_of, features_used
-from fabsched.core.metrics import METRICS
-from fabsched.diffusion import exact as diffusion_exact
-from fabsched.diffusion.generate import furnaces
-from fabsched.lithography import exact as lithography_exact
-from fabsched.lithography.generate import fab
+from fabsched.exact import batch as batch_exact
+from fabsched.exact import serial as serial_exact
+from fabsched.formats.kinds import KINDS
+from fabsched.generate.diffusion import furnaces
+from fabsched.generate.lithography import fab
+from fabsched.methods.table import methods_for
+from fabsched.model.features import all_features, features_of, features_used
+from fabsched.model.metrics import METRICS
 from fabsched.schema.result import Metrics
 from tests.fabsched.bays import bay, lot, read
 from tests.support import examples
@@ -27,18 +28,18 @@ def test_features_are_the_fields_that_leave_their_defaults():
     }
 
 
-@pytest.mark.parametrize("kind", KINDS.values(), ids=KINDS)
+@pytest.mark.parametrize("kind", KINDS)
 def test_auto_takes_every_feature_and_no_method_names_one_that_does_not_exist(kind):
-    known = set(all_features(kind.instance))
-    assert kind.methods["auto"].supports == known
-    assert all(method.supports <= known for method in kind.methods.values())
+    known = set(all_features(KINDS[kind].instance)) | KINDS[kind].structure
+    assert methods_for(kind)["auto"].supports == known
+    assert all(method.supports <= known for method in methods_for(kind).values())
 
 
 def test_every_method_refuses_a_new_field():
     class Cooled(LithographyInstance):
         cooling_time: int = 0
 
-    for name, method in KINDS["lithography"].methods.items():
+    for name, method in methods_for("lithography").items():
         [(path, detail)] = method.objections(name, Cooled(**bay(), cooling_time=5))
         assert path == ("instance", "cooling_time")
         assert "cannot honour cooling_time" in detail
@@ -47,14 +48,14 @@ def test_every_method_refuses_a_new_field():
 @pytest.mark.parametrize(
     ("instance", "exact"),
     [
-        (examples.TEN_LOTS, lithography_exact),
-        (examples.QUAL_RUNS, lithography_exact),
-        (examples.TWO_FURNACES, diffusion_exact),
+        (examples.TEN_LOTS, serial_exact),
+        (examples.QUAL_RUNS, serial_exact),
+        (examples.TWO_FURNACES, batch_exact),
     ],
 )
 def test_nothing_is_proven_about_an_unknown_feature(instance, exact):
     known = run_of({"instance": instance}, objective=["overhead_time", "makespan"])
-    run = known.for_problem(replace(known.problem, features=known.problem.features | {"new"}))
+    run = known.child(replace(known.problem, features=known.problem.features | {"new"}))
     exact.prove(run, 1)
     assert not exact.has_chance(run.problem)
     assert run.bound == (0, 0, 0)

@@ -3,8 +3,10 @@ import random
 import pytest
 
 from fabsched import check, solve
-from fabsched.lithography.generate import fab
-from fabsched.solvers.subproblem import Remainder
+from fabsched.generate.lithography import fab
+from fabsched.schedules.builder import evaluate
+from fabsched.schedules.repair import repair
+from fabsched.schedules.subproblem import Remainder
 from tests.fabsched.bays import lot
 from tests.fabsched.ovens import oven
 from tests.support.chance import any_schedule
@@ -15,16 +17,16 @@ QUICK = {"method": "search", "iterations": 2000, "threads": 1}
 
 
 def rows_of(problem, schedule):
-    lots, machines, time = problem.lots, problem.machines, problem.units.time.amount
+    lots, machines, time = problem.operations, problem.machines, problem.units.time.amount
     return [
-        {"lot": lots[lot].id, "machine": machines[machine].id, "start": time(start)}
-        | ({} if reticle is None else {"reticle": problem.reticle_ids[reticle]})
+        {"lot": lots[lot].lot, "machine": machines[machine].id, "start": time(start)}
+        | ({} if reticle is None else {"reticle": problem.reticles[reticle].id})
         for lot, machine, start, reticle in schedule
     ]
 
 
-def score_of(kind, problem, schedule):
-    outcome = kind.evaluate(problem, schedule)
+def score_of(problem, schedule):
+    outcome = evaluate(problem, schedule)
     assert not outcome.broken_rules
     return problem.objective.score(outcome.totals)
 
@@ -33,21 +35,21 @@ def score_of(kind, problem, schedule):
 def test_retiming_makes_any_schedule_valid_and_leaves_a_valid_one_alone(tiny):
     for seed in range(300):
         run = run_of(tiny.tiny_request(seed, lots=8))
-        repaired = run.kind.repair(run.problem, any_schedule(run.problem, seed))
-        assert not run.kind.evaluate(run.problem, repaired).broken_rules
-        assert run.kind.repair(run.problem, repaired) == repaired
+        repaired = repair(run.problem, any_schedule(run.problem, seed))
+        assert not evaluate(run.problem, repaired).broken_rules
+        assert repair(run.problem, repaired) == repaired
 
 
 @every_kind
 def test_a_remainder_scores_as_the_rules_score_the_whole(tiny):
     for seed in range(400):
         run = run_of(tiny.tiny_request(seed, lots=8))
-        kind, problem, rng = run.kind, run.problem, random.Random(seed)
-        schedule = kind.repair(problem, any_schedule(problem, seed))
+        problem, rng = run.problem, random.Random(seed)
+        schedule = repair(problem, any_schedule(problem, seed))
         cuts = [rng.randint(0, 16) for _ in problem.machines]
-        rest = Remainder(kind, problem, [p for p in schedule if p.start < cuts[p.machine]])
-        own = score_of(kind, rest.problem, rest.inward(schedule))
-        assert rest.in_whole(own) == score_of(kind, problem, schedule)
+        rest = Remainder(problem, [p for p in schedule if p.start < cuts[p.machine]])
+        own = score_of(rest.problem, rest.inward(schedule))
+        assert rest.in_whole(own) == score_of(problem, schedule)
 
 
 @pytest.mark.parametrize("method", ["search", "cp-sat"])
@@ -56,8 +58,8 @@ def test_frozen_lots_lead_and_the_bound_holds_behind_them(tiny, method):
     for seed in range(80):
         request = tiny.tiny_request(seed, lots=4)
         run, options = run_of(request), {**request["options"], **QUICK, "method": method}
-        kind, problem = run.kind, run.problem
-        frozen = kind.repair(problem, any_schedule(problem, seed)[:2])
+        problem = run.problem
+        frozen = repair(problem, any_schedule(problem, seed)[:2])
         if not frozen:
             continue
         result = solve(request["instance"], options, frozen=rows_of(problem, frozen))
@@ -65,12 +67,12 @@ def test_frozen_lots_lead_and_the_bound_holds_behind_them(tiny, method):
         rows, timed = {row.lot: row for row in result.schedule if row.frozen}, []
         assert len(rows) == len(frozen)
         for placement in frozen:
-            row = rows[problem.lots[placement.lot].id]
+            row = rows[problem.operations[placement.operation].lot]
             assert row.machine == problem.machines[placement.machine].id
             others = [r for r in result.schedule if r.machine == row.machine and not r.frozen]
             assert all(row.end <= other.start for other in others)
             timed.append(placement._replace(start=problem.units.time.count(row.start)))
-        rest = Remainder(kind, problem, timed)
+        rest = Remainder(problem, timed)
         best = problem.objective.in_user_units(rest.in_whole(tiny.optimum(rest.problem)))
         assert result.lower_bound <= best <= result.score
         assert method == "search" or result.status == "optimal"

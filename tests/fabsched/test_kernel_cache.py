@@ -8,7 +8,7 @@ from pathlib import Path
 import pytest
 
 SOURCE = """
-from fabsched.solvers.compiled import kernel
+from fabsched.compiled.decorators import kernel
 
 @kernel
 def double(number):

@@ -3,9 +3,9 @@
 import pytest
 
 from benchmarks.outliers import OUTLIERS, cost_of_others, with_lot
-from fabsched.diffusion.generate import furnaces
-from fabsched.lithography.generate import fab, malapert_nattaf
-from fabsched.solvers.annealing.outliers import magnitude_of
+from fabsched.generate.diffusion import furnaces
+from fabsched.generate.lithography import fab, malapert_nattaf
+from fabsched.search.shared.outliers import magnitude_of
 from tests.support.runs import search
 
 

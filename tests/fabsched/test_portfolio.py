@@ -1,4 +1,4 @@
-from fabsched.solvers.portfolio import search_and_prove
+from fabsched.methods.portfolio import search_and_prove
 from tests.support import examples
 from tests.support.runs import run_of
 

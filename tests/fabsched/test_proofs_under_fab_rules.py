@@ -5,6 +5,7 @@ import random
 import pytest
 
 from fabsched import InputError, solve
+from fabsched.methods.table import methods_for
 from tests.support import tiny_bays, tiny_furnaces
 from tests.support.chance import LATENESS
 from tests.support.runs import finished, run_of
@@ -70,11 +71,12 @@ def test_methods_refuse_or_stay_right_with_a_machine_down_and_no_dates(tiny, dra
             lot.update(release=None, weight=1)
     run = run_of(request)
     best = tiny.optimum(run.problem)
-    for name in sorted(run.kind.methods.keys() - {"search"}):
+    methods = methods_for(request["instance"]["kind"])
+    for name in sorted(methods.keys() - {"search"}):
         try:
             done = finished(request, name)
         except InputError:
-            assert run.kind.methods[name].source
+            assert methods[name].source
         else:
             assert done.bound <= best <= done.best.score
-            assert run.kind.methods[name].source or done.is_optimal
+            assert methods[name].source or done.is_optimal

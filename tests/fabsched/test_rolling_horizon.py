@@ -1,10 +1,11 @@
 import pytest
 
 from fabsched import check, solve
-from fabsched.diffusion import exact as diffusion_exact
-from fabsched.lithography import exact as lithography_exact
-from fabsched.lithography.generate import fab
-from fabsched.solvers.rolling_horizon.sweep import roll
+from fabsched.exact import batch as batch_exact
+from fabsched.exact import serial as serial_exact
+from fabsched.generate.lithography import fab
+from fabsched.methods.rolling_horizon.sweep import roll
+from fabsched.schedules.repair import repair
 from tests.support import tiny_bays, tiny_furnaces
 from tests.support.chance import any_schedule
 from tests.support.runs import run_of
@@ -12,14 +13,14 @@ from tests.support.runs import run_of
 
 @pytest.mark.parametrize(
     ("tiny", "exact"),
-    [(tiny_bays, lithography_exact), (tiny_furnaces, diffusion_exact)],
+    [(tiny_bays, serial_exact), (tiny_furnaces, batch_exact)],
     ids=["lithography", "diffusion"],
 )
 def test_windows_only_improve_a_schedule_and_prove_nothing(tiny, exact):
     improved = 0
     for seed in range(20):
         run = run_of(tiny.tiny_request(seed, lots=5), threads=1)
-        run.offer(run.kind.repair(run.problem, any_schedule(run.problem, seed)))
+        run.offer(repair(run.problem, any_schedule(run.problem, seed)))
         before, bound, scores, offer = run.best.score, run.bound, [], run.offer
         run.offer = lambda schedule, scores=scores, offer=offer: scores.append(offer(schedule))
         roll(run, exact.prove)

@@ -5,17 +5,17 @@ from random import Random
 
 import pytest
 
-from fabsched.diffusion.generate import furnaces
-from fabsched.diffusion.search.arrays import arrays_of as furnace_arrays
-from fabsched.diffusion.search.chain import DiffusionChain
-from fabsched.diffusion.search.dispatch import dispatch as dispatch_batches
-from fabsched.lithography.generate import fab
-from fabsched.lithography.kind import LITHOGRAPHY
-from fabsched.lithography.search.arrays import arrays_of
-from fabsched.lithography.search.chain import LithographyChain
-from fabsched.lithography.search.dispatch import dispatch
-from fabsched.solvers.annealing.chain import Slice
-from fabsched.solvers.annealing.scalarisation import scalarise
+from fabsched.generate.diffusion import furnaces
+from fabsched.generate.lithography import fab
+from fabsched.schedules.builder import evaluate
+from fabsched.search.annealing.chain import Slice
+from fabsched.search.batch.arrays import arrays_of as furnace_arrays
+from fabsched.search.batch.chain import BatchChain
+from fabsched.search.batch.dispatch import dispatch as dispatch_batches
+from fabsched.search.serial.arrays import arrays_of
+from fabsched.search.serial.chain import SerialChain
+from fabsched.search.serial.dispatch import dispatch
+from fabsched.search.shared.scalarisation import scalarise
 from tests.support.runs import run_of, search
 
 OBJECTIVE = [{"completion_time": 1, "tardiness": 3, "overhead_time": 2, "queue_time_overrun": 7}]
@@ -47,7 +47,7 @@ def test_in_lithography(seed, objective):
     problem = run_of({"instance": instance, "options": {"objective": objective}}).problem
     data = arrays_of(problem)
     assert data.is_convex
-    chains = LithographyChain(data, seed), LithographyChain(data._replace(is_screened=False), seed)
+    chains = SerialChain(data, seed), SerialChain(data._replace(is_screened=False), seed)
     slope = (
         {"machine_end": 0.125, "overrun": 0.5, "target": 20_000} if "makespan" in objective else {}
     )
@@ -62,12 +62,12 @@ def test_with_all_rules_it_spares_timing_and_keeps_the_score_true(seed):
     data = arrays_of(problem)
     assert data.is_screened
     assert not data.is_convex
-    chains = LithographyChain(data, seed), LithographyChain(data._replace(is_screened=False), seed)
+    chains = SerialChain(data, seed), SerialChain(data._replace(is_screened=False), seed)
     for chain in chains:
         _, best = scores(chain, problem, dispatch(data))
-        outcome = LITHOGRAPHY.evaluate(problem, chain.best_schedule())
+        outcome = evaluate(problem, chain.best_schedule())
         assert not outcome.broken_rules
-        assert outcome.score <= best < LITHOGRAPHY.evaluate(problem, dispatch(data)).score
+        assert outcome.score <= best < evaluate(problem, dispatch(data)).score
     assert moves_timed(chains[0]) < moves_timed(chains[1])
 
 
@@ -78,8 +78,7 @@ def test_in_diffusion(seed):
     problem = run_of(request | {"options": {"objective": OBJECTIVE if seed % 3 else None}}).problem
     first = dispatch_batches(data := furnace_arrays(problem))
     screened, plain = (
-        scores(DiffusionChain(data, seed), problem, first, makespan=weight)
-        for weight in (0.0, 1e-30)
+        scores(BatchChain(data, seed), problem, first, makespan=weight) for weight in (0.0, 1e-30)
     )
     assert screened == plain
 

@@ -3,7 +3,7 @@ from random import Random
 
 import pytest
 
-from fabsched.core.units import Unit, Units, rounding_warnings
+from fabsched.model.units import Unit, Units, rounding_warnings
 from fabsched.schema.fields import thousandths as in_thousandths
 from tests.fabsched.bays import bay, lot, read, result_for
 

@@ -2,7 +2,7 @@
 
 import random
 
-from fabsched.core.problem import Placement
+from fabsched.model.placements import Placement
 
 METRICS = ["disqualifications", "completion_time", "overhead_time", "makespan", "unscheduled_lots"]
 LATENESS = ["tardiness", "late_lots", "queue_time_breaches", "queue_time_overrun"]
@@ -22,7 +22,7 @@ def random_objective(rng, metrics=METRICS):
 
 
 def any_schedule(problem, seed):
-    rng, lots = random.Random(seed), range(len(problem.lots))
+    rng, lots = random.Random(seed), range(len(problem.operations))
     starts = range(-3, 2 * len(lots))
     return [Placement(n, rng.randrange(len(problem.machines)), rng.choice(starts)) for n in lots]
 

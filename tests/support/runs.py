@@ -3,14 +3,17 @@
 from pkgutil import resolve_name
 
 from fabsched import Request, solve
-from fabsched.api.solving import new_run
+from fabsched.api import request as requests
+from fabsched.methods.table import methods_for
+from fabsched.run.run import Run
 from fabsched.schema.reading import parse
 
 
 def run_of(request, **options):
     """A run that no method has worked on yet."""
     options = {"time_limit": 60, **request.get("options", {}), **options}
-    return new_run(parse(Request, {"instance": request["instance"], "options": options}))
+    read = parse(Request, {"instance": request["instance"], "options": options})
+    return Run(requests.problem_of(read), read.options)
 
 
 def problem_of(instance, **options):
@@ -20,7 +23,7 @@ def problem_of(instance, **options):
 def finished(request, method):
     """A run that the method has worked on to its end."""
     run = run_of(request, method=method, threads=1)
-    resolve_name(run.kind.methods[method].path)(run)
+    resolve_name(methods_for(request["instance"]["kind"])[method].path)(run)
     return run
 
 

@@ -1,8 +1,8 @@
 """A slot model that is held to one schedule's score."""
 
-from fabsched.lithography.exact.dimensions import Dimensions
-from fabsched.lithography.exact.slot_model import SlotModel
-from fabsched.solvers.cpsat import warm_start
+from fabsched.exact.cpsat import warm_start
+from fabsched.exact.serial.dimensions import Dimensions
+from fabsched.exact.serial.slot_model import SlotModel
 from tests.support.runs import run_of
 from tests.support.tiny_bays import loose_schedule
 

@@ -4,10 +4,10 @@ import random
 from functools import cache
 from itertools import product
 
-from fabsched.core.metrics import Totals
-from fabsched.core.problem import Placement
-from fabsched.lithography.builder import LithographyBuilder
-from fabsched.lithography.kind import LITHOGRAPHY
+from fabsched.model.metrics import Totals
+from fabsched.model.placements import Placement
+from fabsched.rules.setups import setup_time
+from fabsched.schedules.builder import Builder, evaluate
 from tests.support.chance import METRICS, add_fab_rules, maybe, random_objective
 from tests.support.runs import run_of
 
@@ -104,8 +104,8 @@ def time_threshold_request(seed, lots=None):
 
 def loose_schedule(problem, seed):
     """A valid schedule in random order, with random waits."""
-    rng, builder = random.Random(seed), LithographyBuilder(problem)
-    for lot in rng.sample(range(len(problem.lots)), len(problem.lots)):
+    rng, builder = random.Random(seed), Builder(problem)
+    for lot in rng.sample(range(len(problem.operations)), len(problem.operations)):
         for machine in rng.sample(range(len(problem.machines)), len(problem.machines)):
             earliest = builder.earliest_start([lot], machine)
             wait = rng.choice([0, 0, 1, 2, 4])
@@ -125,7 +125,7 @@ def optimum(problem):
     last = _time_range(problem)
     tables = [_best_sequences(problem, machine, last) for machine in range(len(problem.machines))]
     schedules = set()
-    for owners in product([None, *range(len(tables))], repeat=len(problem.lots)):
+    for owners in product([None, *range(len(tables))], repeat=len(problem.operations)):
         shares = [
             frozenset(lot for lot, owner in enumerate(owners) if owner == machine)
             for machine in range(len(tables))
@@ -134,20 +134,22 @@ def optimum(problem):
             parts = [t.get((share, makespan)) for t, share in zip(tables, shares, strict=True)]
             if all(parts):
                 schedules.add(tuple(row for _, sequence in parts for row in sequence))
-    outcomes = [LITHOGRAPHY.evaluate(problem, schedule) for schedule in schedules]
+    outcomes = [evaluate(problem, schedule) for schedule in schedules]
     assert not any(outcome.broken_rules for outcome in outcomes)
     return min(problem.objective.score(outcome.totals) for outcome in outcomes)
 
 
 def _time_range(problem):
     """Room for every lot in a row, each with a setup and a qual-run, and for some waiting."""
-    last = max([lot.release for lot in problem.lots] + [m.available_at for m in problem.machines])
+    last = max(
+        [lot.release for lot in problem.operations] + [m.available_at for m in problem.machines]
+    )
     windows = [window.end for m in problem.machines for window in m.calendar.downtime]
     last = max([last, problem.min_makespan, *windows])
-    for index, lot in enumerate(problem.lots):
+    for index, lot in enumerate(problem.operations):
         family, machines = problem.families[lot.family], problem.qualified_machines[lot.family]
         befores = [None, *range(len(problem.families))]
-        setups = (problem.setup_time(m, f, lot.family) for m in machines for f in befores)
+        setups = (setup_time(problem, m, f, lot.family) for m in machines for f in befores)
         last += max(setups, default=0) + (family.qual_run_time or 0)
         last += max((problem.duration(index, machine) for machine in machines), default=0)
     return last + 2 if problem.horizon is None else problem.horizon
@@ -157,11 +159,11 @@ def _best_sequences(problem, machine, last):
     """For each set of lots and each makespan, the machine's best timed sequence."""
     best = {}
     for sequence, built in _sequences(problem, machine, last, ()):
-        operations = built.operations[machine]
-        lots = frozenset(operation.lot for operation in operations)
-        own = [problem.lots[o.lot].totals(o.start, o.end) for o in operations]
+        tasks = built.tasks[machine]
+        lots = frozenset(task.operation for task in tasks)
+        own = [problem.operations[o.operation].totals(o.start, o.end) for o in tasks]
         totals = Totals(*map(sum, zip(*own, strict=True)))._replace(
-            overhead_time=sum(operation.preparation for operation in operations)
+            overhead_time=sum(task.preparation for task in tasks)
         )
         for makespan in range(built.makespan, last + 1):
             lapses = built.clocks[machine].disqualifications(makespan)
@@ -172,13 +174,13 @@ def _best_sequences(problem, machine, last):
 
 def _sequences(problem, machine, last, sequence):
     """A sequence and all its extensions, at every whole start time that breaks no rule."""
-    built = LithographyBuilder.replay(problem, sequence)
+    built = Builder.replay(problem, sequence)
     if built.broken_rules:
         return
     yield sequence, built
-    for index, lot in enumerate(problem.lots):
+    for index, lot in enumerate(problem.operations):
         if lot.family in problem.machines[machine].qualifications and all(
-            p.lot != index for p in sequence
+            p.operation != index for p in sequence
         ):
             latest = last - problem.duration(index, machine)
             for start in range(max(lot.release, built.free_at[machine]), latest + 1):

@@ -4,9 +4,8 @@ import random
 from functools import cache
 from itertools import combinations, product
 
-from fabsched.core.problem import Placement
-from fabsched.diffusion.builder import DiffusionBuilder
-from fabsched.diffusion.kind import DIFFUSION
+from fabsched.model.placements import Placement
+from fabsched.schedules.builder import Builder, evaluate
 from tests.support.chance import add_fab_rules, maybe, random_objective
 from tests.support.runs import run_of
 
@@ -54,15 +53,13 @@ def optimum(problem):
     """Furnaces meet only in the makespan, so each is enumerated alone for every makespan."""
     tables = [_best_sequences(problem, machine) for machine in range(len(problem.machines))]
     scores = []
-    for owners in product([None, *range(len(tables))], repeat=len(problem.lots)):
+    for owners in product([None, *range(len(tables))], repeat=len(problem.operations)):
         choices = [
             table.get(frozenset(lot for lot, owner in enumerate(owners) if owner == machine), {})
             for machine, table in enumerate(tables)
         ]
         for parts in product(*(choice.values() for choice in choices)):
-            outcome = DIFFUSION.evaluate(
-                problem, [row for _, sequence in parts for row in sequence]
-            )
+            outcome = evaluate(problem, [row for _, sequence in parts for row in sequence])
             assert not outcome.broken_rules
             scores.append(problem.objective.score(outcome.totals))
     return min(scores)
@@ -72,7 +69,7 @@ def _best_sequences(problem, machine):
     """For each set of lots and each makespan, the sequence with the best score."""
     best = {}
     for sequence, outcome in _sequences(problem, machine, ()):
-        by_makespan = best.setdefault(frozenset(row.lot for row in sequence), {})
+        by_makespan = best.setdefault(frozenset(row.operation for row in sequence), {})
         entry = outcome.score, sequence
         by_makespan[outcome.makespan] = min(entry, by_makespan.get(outcome.makespan, entry))
     return best
@@ -80,9 +77,9 @@ def _best_sequences(problem, machine):
 
 def _sequences(problem, machine, sequence):
     """A sequence and all its valid extensions. Waiting improves no metric, so no batch waits."""
-    built = DiffusionBuilder.replay(problem, sequence)
+    built = Builder.replay(problem, sequence)
     yield sequence, built.outcome()
-    left = sorted(set(range(len(problem.lots))) - {row.lot for row in sequence})
+    left = sorted(set(range(len(problem.operations))) - {row.operation for row in sequence})
     for count in range(1, len(left) + 1):
         for lots in combinations(left, count):
             if (start := built.earliest_start(lots, machine)) is not None:

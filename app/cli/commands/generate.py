@@ -6,8 +6,7 @@ from typing import Annotated, Any
 import typer
 
 from app.cli.streams import write_lines
-from fabsched.diffusion import generate as diffusion
-from fabsched.lithography import generate as lithography
+from fabsched.generate import diffusion, lithography
 from fabsched.schema.fields import LARGEST_NUMBER
 from fabsched.schema.instance import MOST_FAMILIES, MOST_LOTS, MOST_MACHINES
 

@@ -8,8 +8,8 @@ from pydantic import TypeAdapter, ValidationError
 
 from app.cli.streams import fail, write_json, write_lines
 from fabsched.api.catalogue import KindName, MethodDescription, describe_methods
-from fabsched.api.kinds import KINDS
 from fabsched.errors import unknown
+from fabsched.formats.kinds import KINDS
 
 
 def methods(

@@ -6,7 +6,7 @@ from typing import Annotated, Any
 
 from pydantic import BeforeValidator, Field, ValidationInfo
 
-from fabsched.lithography.instance import Copies
+from fabsched.formats.lithography import Copies
 from fabsched.schema.fields import Duration, Id, Metadata, Model, Size, Time, Weight
 from fabsched.schema.instance import MOST_MACHINES, BaseWindow
 from fabsched.workshops.clock import in_utc, in_utc_or_never

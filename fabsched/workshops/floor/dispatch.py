@@ -2,7 +2,7 @@
 
 from datetime import datetime
 
-from fabsched.core.units import Unit
+from fabsched.model.units import Unit
 from fabsched.workshops.floor.backlog import Backlog, PlannedRows, pending_rows
 from fabsched.workshops.floor.dispatch_lists import (
     Dispatch,

@@ -1,8 +1,9 @@
 """Which rows of the last plan are frozen: those due soon that can still start about on time."""
 
-from fabsched.api.kinds import Instance
-from fabsched.api.request import Request
-from fabsched.api.solving import new_run, placements_in
+from fabsched.api.request import Request, problem_of
+from fabsched.api.solving import placements_in
+from fabsched.formats.kinds import Instance
+from fabsched.schedules.repair import repair
 from fabsched.schema.fields import thousandths
 from fabsched.schema.reading import Document
 from fabsched.schema.result import Result
@@ -21,19 +22,17 @@ def frozen_rows(instance: Instance, carried: list[Document], freeze: float) -> l
     }
     if not rows:
         return []
-    run = new_run(Request(instance=instance))
-    problem, tick = run.problem, run.problem.units.time.thousandths
+    problem = problem_of(Request(instance=instance))
+    tick = problem.units.time.thousandths
     held = placements_in(problem, rows.values())
-    latest = {
-        p.lot: thousandths(rows[problem.lots[p.lot].id]["promised"]) + thousandths(freeze)
-        for p in held
-    }
-    while late := [p for p in run.kind.repair(problem, held) if p.start * tick > latest[p.lot]]:
+    row_of = {p.operation: rows[problem.operations[p.operation].lot] for p in held}
+    latest = {n: thousandths(row["promised"]) + thousandths(freeze) for n, row in row_of.items()}
+    while late := [p for p in repair(problem, held) if p.start * tick > latest[p.operation]]:
         # Without a machine's first late lot or batch, those behind it may be on time.
         first = {p.machine: p.start for p in sorted(late, key=lambda p: -p.start)}
-        freed = {p.lot for p in late if p.start == first[p.machine]}
-        held = [p for p in held if p.lot not in freed]
-    return [rows[problem.lots[p.lot].id] for p in held]
+        freed = {p.operation for p in late if p.start == first[p.machine]}
+        held = [p for p in held if p.operation not in freed]
+    return [row_of[p.operation] for p in held]
 
 
 def keep_promises(result: Result, last: Plan) -> None:

@@ -3,8 +3,8 @@
 from collections import defaultdict
 from datetime import datetime
 
-from fabsched.api.kinds import Instance
-from fabsched.core.workshop import PairState
+from fabsched.formats.adapters.base import PairState
+from fabsched.formats.kinds import Instance
 from fabsched.schema.fields import LARGEST_NUMBER, thousandths
 from fabsched.schema.reading import Document
 from fabsched.schema.result import Number

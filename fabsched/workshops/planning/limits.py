@@ -5,9 +5,9 @@ from contextlib import suppress
 from datetime import timedelta
 from typing import NamedTuple
 
-from fabsched.api.kinds import Instance
 from fabsched.api.request import Request
 from fabsched.errors import InputError, quoted
+from fabsched.formats.kinds import Instance
 from fabsched.schema.fields import LARGEST_NUMBER
 from fabsched.schema.instance import MOST_LOTS, TIME_UNITS
 from fabsched.schema.options import Options

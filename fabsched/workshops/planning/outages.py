@@ -2,7 +2,7 @@
 
 from functools import cache
 
-from fabsched.api.kinds import Instance
+from fabsched.formats.kinds import Instance
 from fabsched.schema.result import Notice, Result
 from fabsched.workshops.floor.downtime import is_down_with_no_end
 from fabsched.workshops.state import State

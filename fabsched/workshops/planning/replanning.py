@@ -3,12 +3,13 @@
 from collections.abc import Callable, Iterator
 from datetime import datetime
 
-from fabsched.api.kinds import Instance
 from fabsched.api.request import Request
 from fabsched.api.solving import Progress, Rows, solve_request
-from fabsched.core.kind import Foresight
-from fabsched.core.overflow import latest_end
 from fabsched.errors import InputError
+from fabsched.formats.kinds import Instance
+from fabsched.formats.overflow import latest_end
+from fabsched.methods.foresight import Foresight
+from fabsched.methods.table import methods_for
 from fabsched.schema.options import Options
 from fabsched.schema.reading import Document, parse
 from fabsched.schema.result import Notice, Result
@@ -71,7 +72,8 @@ def with_options(workshop: Workshop, options: Options) -> Workshop:
 
 def _may_guide(workshop: Workshop, options: Options) -> bool:
     """Whether the objective is left to the service. A published method has its own built in."""
-    return not options.objective and workshop.kind.methods[options.method].source is None
+    method = methods_for(workshop.definition.instance.kind)[options.method]
+    return not options.objective and method.source is None
 
 
 def _foresight(

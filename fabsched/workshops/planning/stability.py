@@ -7,8 +7,8 @@ from bisect import bisect_left
 from collections import defaultdict
 from collections.abc import Iterator, Mapping
 
-from fabsched.api.kinds import KINDS, Instance
 from fabsched.api.solving import check
+from fabsched.formats.kinds import KINDS, Instance
 from fabsched.schema.instance import Lot
 from fabsched.schema.reading import Document
 from fabsched.schema.result import Result, Row

@@ -5,7 +5,7 @@ from typing import Self
 
 from pydantic import BaseModel, Field
 
-from fabsched.api.kinds import KINDS
+from fabsched.formats.kinds import KINDS
 from fabsched.workshops.state.machine_facts import MachineFacts
 from fabsched.workshops.state.reticle_facts import ReticleFacts, Start, latest
 from fabsched.workshops.state.visit import Visit

@@ -10,7 +10,7 @@ import sys
 from contextlib import contextmanager
 
 from fabsched import check
-from fabsched.lithography.generate import fab
+from fabsched.generate.lithography import fab
 from tests.app.harness import FABSCHED, START_PATIENCE, environment
 from tests.fabsched.bays import bay, rows
 

@@ -1,14 +1,15 @@
-from fabsched.api.kinds import KINDS
+from fabsched.formats.kinds import KINDS
+from fabsched.methods.table import methods_for
 
 
 def test_every_method_is_listed_with_what_it_takes(sqlite_service):
     items = sqlite_service.get("/v1/methods").json()["items"]
     listed = {(item["kind"], item["name"]): item for item in items}
-    assert list(listed) == [(kind, name) for kind in KINDS for name in KINDS[kind].methods]
+    assert list(listed) == [(kind, name) for kind in KINDS for name in methods_for(kind)]
     auto = listed["diffusion", "auto"]
     assert (auto["source"], auto["exact"], auto["size_limit"]) == (None, False, None)
     for (kind, name), item in listed.items():
-        method = KINDS[kind].methods[name]
+        method = methods_for(kind)[name]
         assert item["refuses"] == method.refused_features(KINDS[kind].instance)
         assert item["requires"] == [requirement.words for requirement in method.requirements]
         if limit := method.size_limit:

@@ -8,9 +8,9 @@ import pytest
 
 from app.spreadsheets import write_folder, write_workbook
 from fabsched import InputError, Request
-from fabsched.diffusion.generate import furnaces
 from fabsched.files.reading import read_folder, read_workbook
-from fabsched.lithography.generate import fab
+from fabsched.generate.diffusion import furnaces
+from fabsched.generate.lithography import fab
 from fabsched.schema.reading import parse
 from tests.app.harness import EXAMPLES
 

@@ -6,7 +6,7 @@ import math
 import pytest
 from playwright.sync_api import expect
 
-from fabsched.lithography.generate import fab
+from fabsched.generate.lithography import fab
 from tests.app.harness import EXAMPLES, eventually
 from tests.app.web.looking import MARKUP, assert_accessible, press, row
 

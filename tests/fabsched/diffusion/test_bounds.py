@@ -1,4 +1,4 @@
-from fabsched.diffusion.bounds import lower_bound
+from fabsched.bounds.batch import lower_bound
 from tests.fabsched.bays import lot
 from tests.fabsched.ovens import oven
 from tests.support.runs import problem_of

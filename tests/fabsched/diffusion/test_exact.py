@@ -3,13 +3,13 @@ from contextlib import suppress
 
 import pytest
 
-from fabsched.core.problem import Placement
-from fabsched.core.run import OutOfTime
-from fabsched.diffusion import exact
-from fabsched.diffusion.exact import partitioning
-from fabsched.diffusion.exact.grid import Grid
-from fabsched.diffusion.exact.pricing import SCALE, Pricing
-from fabsched.diffusion.kind import DIFFUSION
+from fabsched.exact import batch as exact
+from fabsched.exact.batch import partitioning
+from fabsched.exact.batch.grid import Grid
+from fabsched.exact.batch.pricing import SCALE, Pricing
+from fabsched.model.placements import Placement
+from fabsched.run.run import OutOfTime
+from fabsched.schedules.builder import evaluate
 from tests.support.runs import run_of
 from tests.support.tiny_furnaces import optimum, papers_request, tiny_optimum, tiny_request
 
@@ -19,12 +19,12 @@ SEEDS = range(40)
 def poor_schedule(problem):
     """Each lot alone, on the first furnace that can take it."""
     schedule, free_at = [], [furnace.available_at for furnace in problem.machines]
-    for lot in reversed(range(len(problem.lots))):
+    for lot in reversed(range(len(problem.operations))):
         for machine, free in enumerate(free_at):
-            placement = Placement(lot, machine, max(free, problem.lots[lot].release))
-            if not DIFFUSION.evaluate(problem, [placement]).broken_rules:
+            placement = Placement(lot, machine, max(free, problem.operations[lot].release))
+            if not evaluate(problem, [placement]).broken_rules:
                 schedule.append(placement)
-                free_at[machine] = placement.start + problem.duration(lot)
+                free_at[machine] = placement.start + problem.duration(lot, machine)
                 break
     return schedule
 
@@ -80,7 +80,7 @@ def test_any_prices_bound_the_optimum_and_keep_its_batches(seed):
     exact.prove(run, 1)
     grid, cost = (
         Grid(run.problem),
-        DIFFUSION.evaluate(run.problem, run.best.schedule).totals.completion_time,
+        evaluate(run.problem, run.best.schedule).totals.completion_time,
     )
     prices = {lot: rng.randint(-2 * SCALE, 30 * SCALE) for lot in grid.lots}
     pricing = Pricing(grid, prices, lambda: None)

@@ -1,7 +1,7 @@
 import pytest
 
 from fabsched import Request
-from fabsched.diffusion.generate import furnaces, ham_fowler_cakici
+from fabsched.generate.diffusion import furnaces, ham_fowler_cakici
 from fabsched.schema.reading import parse
 
 

@@ -1,6 +1,6 @@
 from fabsched import solve
-from fabsched.core.problem import Placement
-from fabsched.diffusion.left_shift import left_shift
+from fabsched.model.placements import Placement
+from fabsched.schedules.left_shift import left_shift
 from tests.fabsched.bays import lot, rows
 from tests.fabsched.ovens import oven
 from tests.support.runs import problem_of

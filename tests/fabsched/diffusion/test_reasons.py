@@ -1,7 +1,7 @@
 import pytest
 
-from fabsched.core.problem import Placement
-from fabsched.diffusion.reasons import explain_unscheduled
+from fabsched.model.placements import Placement
+from fabsched.schedules.reasons import explain_unscheduled
 from tests.fabsched.bays import lot
 from tests.fabsched.ovens import oven
 from tests.support.runs import problem_of

@@ -3,14 +3,14 @@ from random import Random
 import pytest
 
 from fabsched import check
-from fabsched.core.problem import Placement
-from fabsched.diffusion.generate import furnaces
-from fabsched.diffusion.kind import DIFFUSION
-from fabsched.diffusion.search.arrays import arrays_of
-from fabsched.diffusion.search.chain import DiffusionChain
-from fabsched.diffusion.search.dispatch import dispatch
-from fabsched.solvers.annealing.chain import Slice
-from fabsched.solvers.annealing.scalarisation import scalarise
+from fabsched.generate.diffusion import furnaces
+from fabsched.model.placements import Placement
+from fabsched.schedules.builder import evaluate
+from fabsched.search.annealing.chain import Slice
+from fabsched.search.batch.arrays import arrays_of
+from fabsched.search.batch.chain import BatchChain
+from fabsched.search.batch.dispatch import dispatch
+from fabsched.search.shared.scalarisation import scalarise
 from tests.fabsched.bays import lot
 from tests.fabsched.ovens import oven
 from tests.support import examples
@@ -40,15 +40,15 @@ def test_search_improves_on_dispatch_with_hundreds_of_lots_of_one_size():
 def test_the_kernels_score_a_schedule_as_the_rules_do(seed):
     problem = run_of(tiny_request(seed, lots=5 + seed)).problem
     first = dispatch(data := arrays_of(problem))
-    assert not DIFFUSION.evaluate(problem, first).broken_rules
+    assert not evaluate(problem, first).broken_rules
     if not len(data.lots):
         return
-    chain = DiffusionChain(data, seed)
+    chain = BatchChain(data, seed)
     chain.load(first)
     weights = scalarise(problem, chain.scales, level_ratio=3).weights._replace(violation=1e4)
     for temperature in (1e4, 100.0, 1.0):
         chain.advance(Slice(1000, temperature, 1.0, weights, may_omit=True))
-        outcome = DIFFUSION.evaluate(problem, chain.best_schedule())
+        outcome = evaluate(problem, chain.best_schedule())
         assert not outcome.broken_rules
         assert problem.objective.score(outcome.totals) == chain.best_score()
 
@@ -71,7 +71,7 @@ def test_three_furnaces_pass_batches_round_where_no_two_can_swap():
         "lots": [lot("x", "a", release=1), lot("y", "b", release=2), lot("z", "c")],
     }
     problem = problem_of(instance)
-    chain = DiffusionChain(arrays_of(problem), seed=0)
+    chain = BatchChain(arrays_of(problem), seed=0)
     chain.load([Placement(0, 0, 1), Placement(1, 1, 2), Placement(2, 2, 2)])
     weights = scalarise(problem, chain.scales, level_ratio=3).weights
     chain.advance(Slice(1000, 1e-6, 1.0, weights, may_omit=False))  # too cold to go uphill
@@ -89,12 +89,12 @@ def test_moves_over_several_furnaces_keep_the_score_true(seed):
         machine["capacity"] = random.randint(6, 8)
         machine["qualifications"] = [f["id"] for f in random.sample(instance["families"], 2)]
     problem = problem_of(instance)
-    chain = DiffusionChain(data := arrays_of(problem), seed)
+    chain = BatchChain(data := arrays_of(problem), seed)
     chain.load(dispatch(data))
     weights, large_steps = scalarise(problem, chain.scales, level_ratio=3)
     weights = weights._replace(violation=large_steps[-1])
     for share in (0.3, 0.03, 0.001):
         chain.advance(Slice(5000, share * large_steps[-1], 1.0, weights, may_omit=False))
-    outcome = DIFFUSION.evaluate(problem, chain.best_schedule())
+    outcome = evaluate(problem, chain.best_schedule())
     assert not outcome.broken_rules
-    assert outcome.score == chain.best_score() < DIFFUSION.evaluate(problem, dispatch(data)).score
+    assert outcome.score == chain.best_score() < evaluate(problem, dispatch(data)).score

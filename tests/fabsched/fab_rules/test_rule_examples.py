@@ -5,8 +5,8 @@ import json
 import pytest
 
 import fabsched
-from fabsched.diffusion.generate import furnaces
-from fabsched.lithography.generate import fab
+from fabsched.generate.diffusion import furnaces
+from fabsched.generate.lithography import fab
 from tests.fabsched.fab_rules.small import KINDS, checked, small, solved, violations, waits, window
 from tests.support.chance import LATENESS
 from tests.support.examples import FOLDER

@@ -2,10 +2,11 @@ from random import Random
 
 import pytest
 
-from fabsched.lithography.bounds import lower_bound
-from fabsched.lithography.builder import LithographyBuilder
-from fabsched.lithography.earliest_starts import earliest_starts, with_least_setups
-from fabsched.lithography.generate import fab
+from fabsched.bounds.serial import lower_bound
+from fabsched.bounds.serial_heads import earliest_starts
+from fabsched.generate.lithography import fab
+from fabsched.rules.setups import with_least_setups
+from fabsched.schedules.builder import Builder
 from tests.support.runs import problem_of
 
 EVERY_METRIC = ["disqualifications", "completion_time", "overhead_time", "makespan"]
@@ -77,7 +78,7 @@ def test_earliest_starts_are_those_of_the_builder(seed):
     for machine in instance["machines"]:
         machine["current_family"] = random.choice([None, instance["families"][0]["id"]])
     problem = with_least_setups(problem_of(instance))
-    empty, release = LithographyBuilder(problem), random.randrange(200)
+    empty, release = Builder(problem), random.randrange(200)
     for index, qualified in enumerate(problem.qualified_machines):
         starts = {machine: empty.family_start(machine, index, 1, release) for machine in qualified}
         expected = {machine: start for machine, start in starts.items() if start is not None}

@@ -7,13 +7,13 @@ from dataclasses import replace
 import pytest
 
 from fabsched import solve
-from fabsched.lithography import exact
-from fabsched.lithography.exact import branch_and_price
-from fabsched.lithography.exact.branch_and_price import tree
-from fabsched.lithography.exact.branch_and_price.node import Node
-from fabsched.lithography.exact.branch_and_price.setting import Setting
-from fabsched.lithography.generate import malapert_nattaf
-from fabsched.solvers.subproblem import Remainder
+from fabsched.exact import branch_and_price
+from fabsched.exact import serial as exact
+from fabsched.exact.branch_and_price import tree
+from fabsched.exact.branch_and_price.node import Node
+from fabsched.exact.branch_and_price.setting import Setting
+from fabsched.generate.lithography import malapert_nattaf
+from fabsched.schedules.subproblem import Remainder
 from tests.support import examples
 from tests.support.runs import run_of
 from tests.support.tiny_bays import loose_schedule, optimum, time_threshold_request
@@ -25,15 +25,15 @@ def tiny_run(seed, lots=None):
     problem = run.problem
     if seed % 3 == 1:
         problem = replace(problem, min_makespan=min(rng.randint(1, 9), problem.horizon or 9))
-    elif seed % 3 == 2 and len(problem.lots) > 1:
-        problem = Remainder(run.kind, problem, loose_schedule(problem, seed)[:1]).problem
-    run = run.for_problem(problem)
+    elif seed % 3 == 2 and len(problem.operations) > 1:
+        problem = Remainder(problem, loose_schedule(problem, seed)[:1]).problem
+    run = run.child(problem)
     run.bound = run.first_bound = (0,) * len(run.bound)  # no help from the general bound
     return run
 
 
 def slot_model_optimum(problem, run):
-    other = run.for_problem(problem)
+    other = run.child(problem)
     exact.prove(other, 1)
     assert other.is_optimal
     return other.bound
@@ -47,7 +47,9 @@ def check_proof(seed, lots=None):
     best = slot_model_optimum(run.problem, run) if lots else optimum(run.problem)
     branch_and_price.prove(run)
     assert run.bound <= best <= run.best.score, seed
-    if best[0] == sum(run.problem.lots[n].omission_cost for n in Setting(run.problem).left_out):
+    if best[0] == sum(
+        run.problem.operations[n].omission_cost for n in Setting(run.problem).left_out
+    ):
         assert run.bound[:2] == run.best.score[:2] == best[:2], seed
         is_weighted = any(
             n.completion_time and n.disqualifications for n in run.problem.objective.levels

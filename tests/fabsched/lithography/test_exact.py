@@ -4,11 +4,11 @@ import pytest
 from ortools.sat.python import cp_model
 
 from fabsched import solve
-from fabsched.lithography import exact
-from fabsched.lithography.exact import single_machine
-from fabsched.lithography.exact.dimensions import Dimensions
-from fabsched.lithography.exact.slot_model import SlotModel
-from fabsched.solvers.cpsat import minimise
+from fabsched.exact import serial as exact
+from fabsched.exact.cpsat import minimise
+from fabsched.exact.serial import single_machine
+from fabsched.exact.serial.dimensions import Dimensions
+from fabsched.exact.serial.slot_model import SlotModel
 from tests.support.examples import (
     QUAL_RUNS,
     QUAL_RUNS_LEAST_OVERHEAD,

@@ -2,13 +2,13 @@ import pytest
 from ortools.sat.python import cp_model
 
 from fabsched import solve
-from fabsched.core.problem import Placement
-from fabsched.lithography import exact
-from fabsched.lithography.builder import LithographyBuilder
-from fabsched.lithography.exact.dimensions import Dimensions
-from fabsched.lithography.exact.slot_model import SlotModel
-from fabsched.solvers.cpsat import minimise
-from fabsched.solvers.rolling_horizon.sweep import roll
+from fabsched.exact import serial as exact
+from fabsched.exact.cpsat import minimise
+from fabsched.exact.serial.dimensions import Dimensions
+from fabsched.exact.serial.slot_model import SlotModel
+from fabsched.methods.rolling_horizon.sweep import roll
+from fabsched.model.placements import Placement
+from fabsched.schedules.builder import Builder
 from tests.support.examples import QUAL_RUNS, TEN_LOTS
 from tests.support.runs import run_of
 from tests.support.slot_models import warm_started_model
@@ -17,14 +17,14 @@ from tests.support.tiny_bays import loose_schedule, reticle_request
 
 def scores(problem, longest_wait, schedule=()):
     """Of every valid schedule, by each next lot's machine, copy and wait, in order of start."""
-    built = LithographyBuilder.replay(problem, schedule)
+    built = Builder.replay(problem, schedule)
     if built.broken_rules:
         return
     yield built.outcome().score
     last = schedule[-1].start if schedule else 0
-    for lot in set(range(len(problem.lots))) - {p.lot for p in schedule}:
+    for lot in set(range(len(problem.operations))) - {p.operation for p in schedule}:
         for machine in range(len(problem.machines)):
-            for copy in problem.lots[lot].reticles or [None]:
+            for copy in problem.operations[lot].reticles or [None]:
                 if (first := built.earliest_start([lot], machine, last, copy)) is not None:
                     for start in range(first, first + longest_wait + 1):
                         placement = Placement(lot, machine, start, copy)

@@ -3,7 +3,7 @@ from functools import partial
 import pytest
 
 from fabsched import Request
-from fabsched.lithography.generate import cai, fab, malapert_nattaf
+from fabsched.generate.lithography import cai, fab, malapert_nattaf
 from fabsched.schema.reading import parse
 
 

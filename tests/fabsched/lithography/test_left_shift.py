@@ -1,9 +1,8 @@
 import pytest
 
-from fabsched.core.problem import Placement
-from fabsched.lithography.builder import LithographyBuilder
-from fabsched.lithography.kind import LITHOGRAPHY
-from fabsched.lithography.left_shift import left_shift
+from fabsched.model.placements import Placement
+from fabsched.schedules.builder import Builder, evaluate
+from fabsched.schedules.left_shift import left_shift
 from tests.support.runs import problem_of, run_of
 from tests.support.tiny_bays import loose_schedule, reticle_request, tiny_request
 
@@ -22,14 +21,14 @@ KEEPER = {
 
 def score_of(problem, schedule):
     """None if the schedule breaks a rule."""
-    outcome = LITHOGRAPHY.evaluate(problem, schedule)
+    outcome = evaluate(problem, schedule)
     return None if outcome.broken_rules else problem.objective.score(outcome.totals)
 
 
 def orders(problem, schedule):
     """On each machine and on each reticle."""
-    uses = sorted((p.reticle, p.start, p.lot) for p in schedule if p.reticle is not None)
-    on_machines = [[p.lot for p in sequence] for sequence in problem.sequences(schedule)]
+    uses = sorted((p.reticle, p.start, p.operation) for p in schedule if p.reticle is not None)
+    on_machines = [[p.operation for p in sequence] for sequence in problem.sequences(schedule)]
     return on_machines, [lot for _, _, lot in uses]
 
 
@@ -80,6 +79,6 @@ def test_a_wait_stays_only_if_the_objective_pays_for_it(objective, start):
 )
 def test_an_invalid_schedule_is_left_for_the_rules_to_reject(invalid):
     problem = problem_of(KEEPER)
-    shifted, as_given = left_shift(problem, invalid), LithographyBuilder.replay(problem, invalid)
+    shifted, as_given = left_shift(problem, invalid), Builder.replay(problem, invalid)
     assert shifted.broken_rules == as_given.broken_rules != []
     assert shifted.schedule == as_given.schedule

@@ -1,7 +1,7 @@
 import pytest
 
 import fabsched
-from fabsched.lithography.generate import malapert_nattaf
+from fabsched.generate.lithography import malapert_nattaf
 from tests.fabsched.bays import bay, lot, result_for
 
 LOTS = [lot("x", release=4), lot("y", "b")]

@@ -1,14 +1,14 @@
 import pytest
 
 from fabsched import check
-from fabsched.core.problem import Placement
-from fabsched.lithography.generate import fab, malapert_nattaf
-from fabsched.lithography.kind import LITHOGRAPHY
-from fabsched.lithography.search.arrays import arrays_of, scales_of
-from fabsched.lithography.search.chain import LithographyChain
-from fabsched.lithography.search.dispatch import dispatch
-from fabsched.solvers.annealing.chain import Slice
-from fabsched.solvers.annealing.scalarisation import scalarise
+from fabsched.generate.lithography import fab, malapert_nattaf
+from fabsched.model.placements import Placement
+from fabsched.schedules.builder import evaluate
+from fabsched.search.annealing.chain import Slice
+from fabsched.search.serial.arrays import arrays_of, scales_of
+from fabsched.search.serial.chain import SerialChain
+from fabsched.search.serial.dispatch import dispatch
+from fabsched.search.shared.scalarisation import scalarise
 from tests.support import examples
 from tests.support.runs import run_of, search
 from tests.support.tiny_bays import reticle_request, tiny_request
@@ -82,12 +82,12 @@ def test_the_kernels_never_claim_more_than_the_rules_grant(recipe, seed):
         assert dispatch(data) == []
         return
     weights = scalarise(problem, scales_of(data), level_ratio=3).weights._replace(violation=1e4)
-    chain = LithographyChain(data, seed)
+    chain = SerialChain(data, seed)
     chain.load(dispatch(data))
-    assert not LITHOGRAPHY.evaluate(problem, dispatch(data)).broken_rules
+    assert not evaluate(problem, dispatch(data)).broken_rules
     for temperature in (1e4, 100.0, 1.0):
         chain.advance(Slice(500, temperature, 1.0, weights, may_omit=True))
-        outcome = LITHOGRAPHY.evaluate(problem, chain.best_schedule())
+        outcome = evaluate(problem, chain.best_schedule())
         assert not outcome.broken_rules
         assert problem.objective.score(outcome.totals) <= chain.best_score()
 
@@ -121,7 +121,7 @@ def test_a_few_moves_find_the_one_lot_among_thousands_that_prevents_a_lapse(seed
         ],
     }
     problem = run_of({"instance": instance}).problem
-    chain = LithographyChain(arrays_of(problem), seed)
+    chain = SerialChain(arrays_of(problem), seed)
     chain.load([Placement(lot, lot % 10, lot // 10) for lot in range(3000)])
     assert chain.best_score()[:2] != (0, 0)
     weights = scalarise(problem, chain.scales, level_ratio=12).weights._replace(violation=1e9)
@@ -149,9 +149,9 @@ def test_a_machine_that_overruns_the_horizon_makes_no_other_wait_beyond_it(seed)
         "machines": [{"id": n, "qualifications": [name]} for n, name in enumerate("aab")],
     }
     problem = run_of({"instance": instance}).problem
-    chain = LithographyChain(arrays_of(problem), seed)
+    chain = SerialChain(arrays_of(problem), seed)
     chain.load([*(Placement(lot, 0, 10 * lot) for lot in range(3)), Placement(3, 2, 0, reticle=0)])
     weights = scalarise(problem, chain.scales, level_ratio=12).weights._replace(violation=1e9)
     one_move = Slice(1, 1e-6, 1.0, weights, may_omit=False)
     assert any(chain.advance(one_move) for _ in range(1000))
-    assert not LITHOGRAPHY.evaluate(problem, chain.best_schedule()).broken_rules
+    assert not evaluate(problem, chain.best_schedule()).broken_rules

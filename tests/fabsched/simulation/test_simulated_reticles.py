@@ -29,10 +29,10 @@ def test_a_reticle_is_in_one_place_despite_overruns_and_breakdowns(policy, monke
     play(workshop, Scenario(days=0.5, every=60, load=0.7, noise=0.4), 1, policy)
     [floor] = floors
     assert floor.builder.broken_rules == []
-    uses = sorted(chain(*floor.builder.operations), key=lambda use: (use.reticle, use.start))
+    uses = sorted(chain(*floor.builder.tasks), key=lambda use: (use.reticle, use.start))
     assert {use.reticle for use in uses} == {0, 1}
     pairs = [(one, two) for one, two in pairwise(uses) if one.reticle == two.reticle]
     assert any(one.machine != two.machine for one, two in pairs)
     for one, two in pairs:
-        gap = two.start - two.qual_run_time - floor.finished_at[one.lot]
+        gap = two.start - two.qual_run_time - floor.finished_at[one.operation]
         assert gap >= 1000 * TRANSFER * (one.machine != two.machine)

@@ -30,7 +30,7 @@ def test_every_policy_obeys_the_rules_and_counts_lateness(kind, policy, monkeypa
     monkeypatch.setattr(playing, "_metrics", lambda f, n: floors.append(f) or measure(f, n))
     metrics = play(area(kind), Scenario(days=0.3, every=30, load=1), 1, policy)
     assert floors[0].builder.broken_rules == []
-    assert [bool(own) for own in floors[0].builder.operations] == [True, True, False]
+    assert [bool(own) for own in floors[0].builder.tasks] == [True, True, False]
     assert min(metrics.tardiness, metrics.late_lots, metrics.queue_time_breaches) > 0
 
 

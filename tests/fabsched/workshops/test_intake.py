@@ -1,7 +1,7 @@
 import pytest
 
 from fabsched import InputError
-from fabsched.api.kinds import KINDS
+from fabsched.formats.kinds import KINDS
 from fabsched.workshops import read_events
 from fabsched.workshops.events.types import LotArrived
 from tests.fabsched.workshops.shop import BAY, ORIGIN, Shop, minute

@@ -8,9 +8,9 @@ import pytest
 from fabsched import Request
 from fabsched.api.request import problem_of
 from fabsched.api.solving import solve_request
-from fabsched.core.objective import Objective
+from fabsched.methods.overrun_guide import with_overrun_level
+from fabsched.model.objective import Objective
 from fabsched.schema.reading import parse
-from fabsched.solvers.overrun_guide import with_overrun_level
 from fabsched.workshops import replan
 from tests.fabsched.fab_rules.small import KINDS, small
 from tests.fabsched.workshops.shop import ORIGIN, Shop, minute

@@ -1,11 +1,11 @@
 import pytest
 
 from fabsched import InputError, solve
-from fabsched.core.problem import Placement
-from fabsched.diffusion.kind import DIFFUSION
-from fabsched.diffusion.published import neighbourhoods, vns
-from fabsched.diffusion.published.plan import BatchRows, load_of
-from fabsched.diffusion.published.table import METHODS
+from fabsched.methods.table.furnaces import METHODS
+from fabsched.model.placements import Placement
+from fabsched.published.batch import neighbourhoods, vns
+from fabsched.published.batch.plan import BatchRows, load_of
+from fabsched.schedules.builder import evaluate
 from tests.support.examples import TWO_FURNACES, TWO_FURNACES_LEAST_TIME
 from tests.support.runs import finished, problem_of, run_of
 from tests.support.tiny_furnaces import optimum, papers_request
@@ -60,7 +60,7 @@ def test_moves_keep_every_lot_and_every_rule(moves, seed):
             for change in list(getattr(neighbourhoods, moves)(plan, *place))[-1:]:
                 plan.apply(change)
         assert sorted(lot for row in plan.rows for load in row for lot in load.lots) == lots
-        assert not DIFFUSION.evaluate(problem, plan.schedule()).broken_rules
+        assert not evaluate(problem, plan.schedule()).broken_rules
 
 
 def test_a_batch_past_the_horizon_is_left_out():

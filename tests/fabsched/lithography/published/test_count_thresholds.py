@@ -1,9 +1,9 @@
 import pytest
 
 from fabsched import InputError
-from fabsched.lithography.published.count_threshold_table import METHODS
-from fabsched.lithography.published.first_block import back_search, round_robin
-from fabsched.lithography.published.shift import targets_of
+from fabsched.methods.table.count_thresholds import METHODS
+from fabsched.published.serial.first_block import back_search, round_robin
+from fabsched.published.serial.shift import targets_of
 from tests.support.runs import finished, run_of
 from tests.support.tiny_bays import count_threshold_request, optimum
 

@@ -2,7 +2,8 @@ import pytest
 
 from fabsched import solve
 from fabsched.errors import InputError
-from fabsched.lithography.published.time_threshold_table import METHODS
+from fabsched.methods.table.time_thresholds import METHODS
+from fabsched.schedules.builder import evaluate
 from tests.support.examples import TEN_LOTS, TEN_LOTS_TIME_FIRST
 from tests.support.runs import finished, run_of
 from tests.support.tiny_bays import optimum, papers_request, time_threshold_request
@@ -24,7 +25,7 @@ def orders(instance, method):
     run = finished({"instance": instance}, method)
     problem = run.problem
     return [
-        "".join(problem.families[problem.lots[p.lot].family].id for p in sequence)
+        "".join(problem.families[problem.operations[p.operation].family].id for p in sequence)
         for sequence in problem.sequences(run.best.schedule)
     ]
 
@@ -55,7 +56,7 @@ def test_heuristics_keep_the_rules_with_every_field_they_take(method):
         for family in request["instance"]["families"]:
             family.update(max_idle_lots=None, qual_run_time=None)
         run = finished(request, method)
-        assert not run.kind.evaluate(run.problem, run.best.schedule).broken_rules
+        assert not evaluate(run.problem, run.best.schedule).broken_rules
 
 
 @pytest.mark.parametrize("seed", range(60))

@@ -1,0 +1,101 @@
+"""Earliest starts (heads): how soon each family and lot could run if it came next."""
+
+from collections import defaultdict
+from dataclasses import dataclass, replace
+from typing import NamedTuple
+
+from fabsched.bounds.fluid import Work
+from fabsched.model.problem import Operation, Problem
+from fabsched.schedules.builder import Builder
+
+
+class Head(NamedTuple):
+    """A family's earliest start on a machine, and its processing time there."""
+
+    start: int
+    processing_time: int
+
+
+@dataclass(frozen=True)
+class FamilyHeads:
+    """A family's heads, and those of its lots that could run, with the least that each needs."""
+
+    family: int
+    starts: dict[int, int]  # by machine
+    lots: list[int]
+    works: list[Work]
+    ends: list[int]
+
+
+def heads_by_family(empty: Builder) -> list[FamilyHeads]:
+    """One for each family that has a lot that could run."""
+    lots_of = defaultdict(list)
+    for index, lot in enumerate(empty.problem.operations):
+        lots_of[lot.family].append(index)
+    families = [_family_heads(empty, family, lots) for family, lots in lots_of.items()]
+    return [family for family in families if family.lots]
+
+
+def earliest_starts(empty: Builder, family: int, release: int) -> dict[int, int]:
+    """By each machine that could run the family first. The problem has no setup tables."""
+    problem, starts = empty.problem, {}
+    setup, can_lapse = problem.families[family].setup_time, family in problem.lapsing_families
+    without_setup = (family,) if problem.initial_setup else (family, None)
+    for index in problem.qualified_machines[family]:
+        machine = problem.machines[index]
+        if not (can_lapse or machine.calendar.downtime or machine.qualifications[family].lapsed):
+            # The usual case. The builder gives the same start, but far more slowly.
+            ready = empty.free_at[index] + (0 if machine.current_family in without_setup else setup)
+            starts[index] = ready if ready > release else release
+        elif (start := empty.family_start(index, family, 1, release)) is not None:
+            starts[index] = start
+    return starts
+
+
+def undominated(problem: Problem, family: int, starts: dict[int, int]) -> list[Head]:
+    """In order of start, the heads that no other beats on both start and speed."""
+    first_starts: dict[int, int] = {}  # by processing time
+    for machine, start in starts.items():
+        time = problem.machines[machine].qualifications[family].processing_time
+        if time not in first_starts or start < first_starts[time]:
+            first_starts[time] = start
+    best: list[Head] = []
+    for head in sorted(map(Head, first_starts.values(), first_starts)):
+        if not best or head.processing_time < best[-1].processing_time:
+            best.append(head)
+    return best
+
+
+def earliest_end(lot: Operation, heads: list[Head]) -> int:
+    """On the best of these heads."""
+    return min(
+        max(lot.release, head.start) + (lot.processing_time or head.processing_time)
+        for head in heads
+    )
+
+
+def _family_heads(empty: Builder, family: int, lots: list[int]) -> FamilyHeads:
+    problem = empty.problem
+    release = min(problem.operations[lot].release for lot in lots)
+    found = FamilyHeads(family, earliest_starts(empty, family, release), [], [], [])
+    best_for: dict[frozenset[str] | None, list[Head]] = {}
+    for index in lots:
+        lot = problem.operations[index]
+        if lot.machines not in best_for:
+            allowed = found.starts
+            if lot.machines is not None:
+                allowed = {m: at for m, at in allowed.items() if lot.may_use(problem.machines[m])}
+            best_for[lot.machines] = undominated(problem, family, allowed)
+        copies = problem.usable_reticles(index) if lot.reticles else ()
+        if not (best := best_for[lot.machines]) or (lot.reticles and not copies):
+            continue
+        if copies:
+            reticle_free = min(problem.reticles[copy].available_at for copy in copies)
+            lot = replace(lot, release=max(lot.release, reticle_free))
+        start = max(lot.release, best[0].start)
+        duration, end = lot.processing_time or best[-1].processing_time, earliest_end(lot, best)
+        if problem.horizon is None or end <= problem.horizon:
+            found.lots.append(index)
+            found.works.append(Work(start, duration, lot.weight))
+            found.ends.append(end)
+    return found

@@ -1,1 +1,0 @@
-"""What every kind and solver shares: problems, metrics, schedules and the run of a solve."""

@@ -1,1 +1,0 @@
-"""Diffusion: furnaces that run batches of lots of one family."""

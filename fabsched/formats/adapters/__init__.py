@@ -1,0 +1,1 @@
+"""How a standing workshop reads and writes the fields of each kind."""

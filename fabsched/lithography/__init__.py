@@ -1,1 +1,0 @@
-"""Lithography: parallel machines with setups, whose qualifications lapse when unused."""

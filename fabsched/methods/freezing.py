@@ -1,0 +1,62 @@
+"""Solving behind frozen lots, which keep their machine and order ahead of all others."""
+
+from fabsched.model.objective import Score
+from fabsched.model.placements import Schedule
+from fabsched.run.run import Run, Solve, ToParent
+from fabsched.schedules.refill import refill_and_shift
+from fabsched.schedules.repair import repair
+from fabsched.schedules.subproblem import Remainder
+
+SHARE_TO_JUSTIFY_A_WAIT = 0.25  # of the time left; a first schedule seldom makes use of a wait
+
+
+def solve_behind(run: Run, method: Solve, frozen: Schedule, earlier: Schedule) -> None:
+    """Run a method on what `frozen`, a valid schedule, leaves; `earlier` is the warm start.
+
+    The run's timing must keep every load as it is. The best schedule may drop a frozen wait that
+    it does not need. What remains is then another problem, and is solved in its turn.
+    """
+    rest = Remainder(run.problem, frozen)
+    run.offer(rest.joined(repair(rest.problem, rest.inward(earlier))))
+    if len(frozen) == len(run.problem.operations):
+        run.prove(run.best.score)
+        return
+    if len(run.best.schedule) > len(frozen):
+        frozen = _as_in_best(run, frozen)
+    while True:
+        bound = _solve_remainder(run, method, frozen)
+        if (settled := _as_in_best(run, frozen)) == sorted(frozen):
+            run.prove(bound)
+            return
+        frozen = settled
+
+
+def _solve_remainder(run: Run, method: Solve, frozen: Schedule) -> Score:
+    """Returns the bound that holds if the frozen lots start as given."""
+    rest, may_move = Remainder(run.problem, frozen), _has_waits(run, frozen)
+    patience = run.elapsed + SHARE_TO_JUSTIFY_A_WAIT * run.seconds_left
+
+    def should_stop() -> bool:
+        is_due = may_move and run.elapsed > patience
+        return run.should_stop() or (is_due and _as_in_best(run, frozen) != sorted(frozen))
+
+    to_parent = ToParent(rest.joined, None if may_move else rest.in_whole)
+    part = run.child(rest.problem, to_parent, should_stop, refill_and_shift)
+    part.offer(repair(rest.problem, rest.inward(run.best.schedule)))
+    part.announce()
+    if not part.is_optimal and not (run.best.score[0] == run.bound[0] and run.should_stop()):
+        method(part)
+    return rest.in_whole(part.bound)
+
+
+def _has_waits(run: Run, frozen: Schedule) -> bool:
+    """Whether some frozen lot could start sooner, in the same order."""
+    early = -max(placement.start for placement in frozen)
+    hurried = [placement._replace(start=placement.start + early) for placement in frozen]
+    return sorted(repair(run.problem, hurried)) != sorted(frozen)
+
+
+def _as_in_best(run: Run, frozen: Schedule) -> Schedule:
+    """The frozen lots as the run's best schedule places them."""
+    operations = {placement.operation for placement in frozen}
+    return sorted(p for p in run.best.schedule if p.operation in operations)

@@ -1,0 +1,229 @@
+"""An instance as methods see it: whole numbers, and positions in lists for names.
+
+A field's default turns its rule off.
+"""
+
+from collections.abc import Collection, Mapping, Sequence
+from dataclasses import dataclass, field
+from functools import cached_property
+from itertools import pairwise
+from operator import attrgetter
+
+from fabsched.model.calendar import Calendar
+from fabsched.model.features import Features
+from fabsched.model.metrics import Totals, largest_totals
+from fabsched.model.objective import Objective
+from fabsched.model.placements import Placement, Schedule, in_order_of_start
+from fabsched.model.units import Units
+
+SetupTable = Mapping[str, Mapping[str, int]]  # by the groups before and after
+
+
+@dataclass(frozen=True, slots=True)
+class Family:
+    """Operations that need the same qualification, and can share a setup or a batch."""
+
+    id: str
+    processing_time: int
+    setup_group: str
+    setup_time: int = 0
+    max_idle_time: int | None = None
+    max_idle_lots: int | None = None
+    qual_run_time: int | None = None
+    max_batch_size: int | None = None
+    min_batch_size: int = 0
+
+    @property
+    def can_lapse(self) -> bool:
+        """Whether it has a threshold."""
+        return self.max_idle_time is not None or self.max_idle_lots is not None
+
+
+@dataclass(frozen=True, slots=True)
+class Qualification:
+    """A pair of machine and family, as it stands at time 0."""
+
+    processing_time: int
+    idle_time: int = 0
+    idle_lots: int = 0
+    lapsed: bool = False
+
+
+@dataclass(frozen=True, slots=True)
+class Machine:
+    """A serial machine runs one operation at a time, and one with a capacity runs batches."""
+
+    id: str
+    calendar: Calendar
+    qualifications: Mapping[int, Qualification]  # by family; empty if it is down
+    families_if_up: Collection[int] | None = None  # only if it is down
+    capacity: int = 0
+    current_family: int | None = None
+    setup_times: SetupTable = field(default_factory=dict)
+
+    @property
+    def runs_batches(self) -> bool:
+        """Whether the operations that start together on it are one batch."""
+        return self.capacity > 0
+
+    @property
+    def available_at(self) -> int:
+        """When it can begin anything."""
+        return self.calendar.available_at
+
+
+@dataclass(frozen=True, slots=True)
+class Reticle:
+    """One copy of a photomask, as it stands at time 0."""
+
+    id: str
+    machine: str | None = None  # by id, which is the same in every part of a problem
+    available_at: int = 0
+    down: bool = False
+
+
+@dataclass(frozen=True, slots=True)
+class Operation:
+    """One step of a lot. Those that differ only in `lot` are equal, and so interchangeable."""
+
+    lot: str = field(compare=False)
+    family: int
+    release: int
+    weight: int
+    omission_cost: int
+    processing_time: int | None = None
+    due: int | None = None
+    start_by: int | None = None
+    machines: frozenset[str] | None = None  # by id
+    reticles: tuple[int, ...] = ()  # It needs one of these copies.
+    size: int = 1
+    short_batch_from: int | None = None
+
+    @property
+    def has_date(self) -> bool:
+        """Whether it can be late."""
+        return self.due is not None or self.start_by is not None
+
+    def may_use(self, machine: Machine) -> bool:
+        """Whether its dedication, if it has one, allows the machine."""
+        return self.machines is None or machine.id in self.machines
+
+    def tardiness(self, end: int) -> int:
+        """How long after its due date it would end, not weighted."""
+        return 0 if self.due is None else max(end - self.due, 0)
+
+    def breaches_queue_time(self, start: int) -> bool:
+        """Whether it would start too late."""
+        return self.start_by is not None and start > self.start_by
+
+    def queue_time_overrun(self, start: int) -> int:
+        """How long after its queue-time limit it would start."""
+        return 0 if self.start_by is None else max(start - self.start_by, 0)
+
+    def totals(self, start: int, end: int) -> Totals:
+        """What it adds to the metrics if it runs at these times."""
+        return Totals(
+            completion_time=self.weight * end,
+            tardiness=self.weight * self.tardiness(end),
+            late_lots=int(self.tardiness(end) > 0),
+            queue_time_breaches=int(self.breaches_queue_time(start)),
+            queue_time_overrun=self.queue_time_overrun(start),
+        )
+
+
+@dataclass(frozen=True, kw_only=True)
+class Problem:
+    """Operations to place on machines. A lot's operations stand together, in their order."""
+
+    families: Sequence[Family]
+    machines: Sequence[Machine]
+    operations: Sequence[Operation]
+    objective: Objective
+    units: Units
+    features: Features
+    horizon: int | None = None
+    initial_setup: bool = False
+    setup_times: SetupTable = field(default_factory=dict)
+    reticles: Sequence[Reticle] = ()
+    reticle_transfer_time: int = 0
+    min_makespan: int = 0
+    """Work outside this problem lasts until then, so lapses count until at least then."""
+
+    @cached_property
+    def previous(self) -> dict[int, int]:
+        """For each operation that is not its lot's first, the one before it."""
+        pairs = enumerate(pairwise(map(attrgetter("lot"), self.operations)))
+        return {index + 1: index for index, (lot, next_lot) in pairs if lot == next_lot}
+
+    @cached_property
+    def operations_of(self) -> list[list[int]]:
+        """For each family, its operations."""
+        members: list[list[int]] = [[] for _ in self.families]
+        for index, operation in enumerate(self.operations):
+            members[operation.family].append(index)
+        return members
+
+    @cached_property
+    def qualified_machines(self) -> list[list[int]]:
+        """For each family, the machines that list it, lapsed or not."""
+        machines: list[list[int]] = [[] for _ in self.families]
+        for index, machine in enumerate(self.machines):
+            for family in machine.qualifications:
+                machines[family].append(index)
+        return machines
+
+    @cached_property
+    def lapsing_families(self) -> set[int]:
+        """Those that have a threshold."""
+        return {index for index, family in enumerate(self.families) if family.can_lapse}
+
+    def usable_reticles(self, operation: int) -> tuple[int, ...]:
+        """Those of its copies that are not down."""
+        return tuple(n for n in self.operations[operation].reticles if not self.reticles[n].down)
+
+    def usual_duration(self, operation: int) -> int:
+        """Its own processing time, or else its family's."""
+        own = self.operations[operation]
+        return own.processing_time or self.families[own.family].processing_time
+
+    def duration(self, operation: int, machine: int) -> int:
+        """Its own processing time, or else the machine's for its family, or else the family's."""
+        own = self.operations[operation]
+        pair = self.machines[machine].qualifications.get(own.family)
+        return own.processing_time or (pair or self.families[own.family]).processing_time
+
+    def room(self, machine: int, family: int) -> int:
+        """The most that a batch of the family may hold on a machine; 0 if it is not qualified."""
+        own, limit = self.machines[machine], self.families[family].max_batch_size
+        if family not in own.qualifications:
+            return 0
+        return own.capacity if limit is None else min(own.capacity, limit)
+
+    def sequences(self, schedule: Schedule) -> list[list[Placement]]:
+        """For each machine, its placements in order of start."""
+        sequences: list[list[Placement]] = [[] for _ in self.machines]
+        for placement in in_order_of_start(schedule):
+            sequences[placement.machine].append(placement)
+        return sequences
+
+    def times_if_left_out(self, operation: Operation, makespan: int) -> tuple[int, int]:
+        """For its lateness, an operation that is left out is taken to start when the plan ends."""
+        start = max(makespan if self.horizon is None else self.horizon, operation.release)
+        duration = operation.processing_time or self.families[operation.family].processing_time
+        return start, start + duration
+
+    def is_within(self, features: Features, metrics: Collection[str]) -> bool:
+        """Whether a model with these features and metrics can express the problem."""
+        return self.features <= features and self.objective.metrics.issubset(metrics)
+
+    def largest_totals(self, count: int, time: int) -> Totals:
+        """What no schedule exceeds, if nothing is counted more often and nothing ends later."""
+        operations = self.operations
+        omitted, overrun = sum(own.omission_cost for own in operations), 0
+        if self.objective.counts("queue_time_overrun"):
+            last = max(time, self.horizon or 0)
+            overrun = sum(own.queue_time_overrun(max(last, own.release)) for own in operations)
+        if dues := [own.due for own in operations if own.due is not None]:
+            ends = (self.times_if_left_out(own, time)[1] for own in operations)
+            time = max(time, *ends) - min(0, *dues)
+        return largest_totals(count, time, [own.weight for own in operations], omitted, overrun)

@@ -1,0 +1,1 @@
+"""Building, timing, repairing and explaining schedules, in plain Python."""

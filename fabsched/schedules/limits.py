@@ -1,0 +1,65 @@
+"""What keeps each task of a valid schedule from starting sooner, as a graph."""
+
+from collections.abc import Mapping
+from heapq import heapify, heappop, heappush
+from typing import NamedTuple
+
+from fabsched.model.placements import Task
+from fabsched.model.problem import Problem
+from fabsched.rules.batches import loads_of, minimum_met_from
+from fabsched.rules.reticles import ReticleTracker
+
+
+class Limits(NamedTuple):
+    """On one task, apart from its release and its qualification."""
+
+    earliest: int  # whatever the others do
+    after: list[tuple[int, int]]  # another operation, and the least time from start to start
+
+
+def limits_of(problem: Problem, tasks: Mapping[int, Task]) -> dict[int, Limits]:
+    """By operation. Each keeps its load, its order, and its stretch between two downtimes."""
+    limits, unused = dict[int, Limits](), ReticleTracker(problem)
+    last_on_machine: dict[int, Task] = {}
+    last_on_reticle: dict[int, Task] = {}
+
+    def behind(other: Task, gap: int) -> tuple[int, int]:
+        return other.operation, other.end - other.start + gap
+
+    for load, _ in loads_of(problem, [task.placement for task in tasks.values()]):
+        task, mates = tasks[load[0]], load[1:]
+        machine, lead, after = task.machine, task.preparation, [(mate, 0) for mate in mates]
+        earliest = problem.machines[machine].calendar.up_since(task.start - lead) + lead
+        earliest = max(earliest, minimum_met_from(problem, load) or 0)
+        if before := last_on_machine.get(machine):
+            after.append(behind(before, lead))
+        if (reticle := task.reticle) is not None:
+            if before := last_on_reticle.get(reticle):
+                transfer = problem.reticle_transfer_time * (before.machine != machine)
+                after.append(behind(before, transfer + task.qual_run_time))
+            else:
+                earliest = max(earliest, unused.ready_at(reticle, machine) + task.qual_run_time)
+            last_on_reticle[reticle] = task
+        last_on_machine[machine] = task
+        limits[task.operation] = Limits(earliest, after)
+        limits |= {mate: Limits(earliest, [(task.operation, 0)]) for mate in mates}
+    for operation, previous in problem.previous.items():
+        if operation in limits:
+            limits[operation].after.append(behind(tasks[previous], 0))
+    return limits
+
+
+def shortest_paths(
+    distances: dict[int, int], arcs: dict[int, list[tuple[int, int]]]
+) -> dict[int, int]:
+    """Dijkstra's algorithm, from a first distance for every node."""
+    queue = [(distance, node) for node, distance in distances.items()]
+    heapify(queue)
+    while queue:
+        distance, node = heappop(queue)
+        if distance == distances[node]:
+            for target, length in arcs[node]:
+                if distance + length < distances[target]:
+                    distances[target] = distance + length
+                    heappush(queue, (distance + length, target))
+    return distances

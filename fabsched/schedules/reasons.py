@@ -1,0 +1,136 @@
+"""Why an operation is left out, in words that an operator can act on."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+
+from fabsched.model.placements import Schedule
+from fabsched.model.problem import Machine, Operation, Problem
+from fabsched.rules.batches import minimum_met_from
+from fabsched.rules.setups import with_least_setups
+from fabsched.schedules.builder import Builder
+from fabsched.schema.result import Unscheduled
+
+Reason = tuple[str, str]  # a stable code, and the words
+
+MOST_MACHINES_NAMED = 3
+
+
+def explain_unscheduled(problem: Problem, schedule: Schedule) -> Iterator[Unscheduled]:
+    """A reason for each operation that the schedule lacks."""
+    if len(schedule) == len(problem.operations):
+        return
+    before, after = Builder(with_least_setups(problem)), Builder.replay(problem, schedule)
+    known: dict[Operation, Reason] = {}
+    for index, operation in enumerate(problem.operations):
+        if index not in after.ends:
+            like = replace(operation, weight=0, omission_cost=0, due=None, start_by=None)
+            if like not in known:
+                known[like] = _explain(before, after, index)
+            yield Unscheduled(lot=operation.lot, code=known[like][0], reason=known[like][1])
+
+
+def _explain(before: Builder, after: Builder, index: int) -> Reason:
+    problem, own = after.problem, after.problem.operations[index]
+    qualified = problem.qualified_machines[own.family]
+    if not (machines := [m for m in qualified if own.may_use(problem.machines[m])]):
+        return _no_machine(problem, own)
+    if own.reticles and not problem.usable_reticles(index):
+        names = ", ".join(problem.reticles[copy].id for copy in own.reticles)
+        return "reticle_down", f"every reticle that it could use is down: {names}"
+    if problem.machines[machines[0]].runs_batches:
+        if reason := _no_batch(problem, own, machines):
+            return reason
+        machines = [m for m in machines if problem.room(m, own.family) >= own.size]
+    return _no_time(before, after, index, machines)
+
+
+def _no_machine(problem: Problem, own: Operation) -> Reason:
+    """None of the machines that it may use is up and lists its family."""
+    family, allowed = problem.families[own.family].id, list(filter(own.may_use, problem.machines))
+    if down := _down_machines(problem, own):
+        return "machine_down", f"every machine that could run it is down: {_names(down)}"
+    if own.machines:
+        detail = f"it may run only on {_names(allowed)}, where {family} is not qualified"
+        return "no_qualified_machine", detail
+    return "no_qualified_machine", f"no machine is qualified for {family}"
+
+
+def _no_batch(problem: Problem, own: Operation, machines: list[int]) -> Reason | None:
+    """No batch on these machines has room for it, or for its family's minimum."""
+    family, size = problem.families[own.family], problem.units.size.amount
+    room = max(problem.room(machine, own.family) for machine in machines)
+    needed = max(own.size, family.min_batch_size if own.short_batch_from is None else 0)
+    if needed <= room:
+        return None
+    largest_batch = family.max_batch_size or needed
+    down = [m for m in _down_machines(problem, own) if needed <= min(m.capacity, largest_batch)]
+    if down:
+        return "machine_down", f"every furnace that is large enough is down: {_names(down)}"
+    if own.size <= room:
+        return "below_min_batch", (
+            f"the min_batch_size of {family.id} is {size(needed)}, but no batch can hold more "
+            f"than {size(room)}; lower it, or give {family.id} a max_batch_wait"
+        )
+    capacity, limits = max(problem.machines[machine].capacity for machine in machines), []
+    if own.size > capacity:
+        limits.append(f"the largest capacity of a furnace for {family.id} is {size(capacity)}")
+    if own.size > largest_batch:
+        limits.append(f"the max_batch_size of {family.id} is {size(largest_batch)}")
+    return "too_large", f"its size is {size(own.size)}, but {' and '.join(limits)}; split the lot"
+
+
+def _no_time(before: Builder, after: Builder, index: int, machines: list[int]) -> Reason:
+    """The machines can take it, so compare its earliest end before and after all other lots."""
+    problem, time = after.problem, after.problem.units.time.amount
+    family, horizon = problem.families[problem.operations[index].family], problem.horizon
+    named = _names([problem.machines[machine] for machine in machines])
+    first_end = _earliest_end(before, index, machines)
+    if horizon is not None and first_end is not None and first_end > horizon:
+        detail = f"it cannot end before {time(first_end)}, and the horizon is {time(horizon)}"
+        return "beyond_horizon", detail
+    if (end := _earliest_end(after, index, machines)) is None:
+        return "qualification_lapsed", (
+            f"{family.id} lapses on {named} before the lot can start; "
+            f"requalify a machine, or give {family.id} a qual_run_time"
+        )
+    if horizon is not None and end > horizon:
+        return "no_room", (
+            f"there is no time left for it on {named} before the horizon at {time(horizon)}; "
+            "raise its weight, extend the horizon or qualify another machine"
+        )
+    alone_from = minimum_met_from(problem, [index])
+    end = _earliest_end(after, index, machines, alone_from) if alone_from else end
+    if alone_from is None or end is None or (horizon is not None and end > horizon):
+        return "below_min_batch", (
+            f"no batch of {family.id} with it reaches the min_batch_size of "
+            f"{problem.units.size.amount(family.min_batch_size)}; wait for more lots, "
+            f"or give {family.id} a {'' if alone_from is None else 'shorter '}max_batch_wait"
+        )
+    return "not_placed", "the method ended before it found a place; allow it more time"
+
+
+def _earliest_end(
+    builder: Builder, index: int, machines: list[int], not_before: int = 0
+) -> int | None:
+    """If it came next and alone, whatever the horizon."""
+    best, release = None, builder.problem.operations[index].release
+    for machine in sorted(machines, key=builder.free_at.__getitem__):
+        duration = builder.problem.duration(index, machine)
+        if best is None or max(builder.free_at[machine], release) + duration < best:
+            start = builder.start_of([index], machine, duration, not_before)
+            if start is not None and (best is None or start + duration < best):
+                best = start + duration
+    return best
+
+
+def _down_machines(problem: Problem, own: Operation) -> list[Machine]:
+    return [
+        m for m in problem.machines if own.family in (m.families_if_up or ()) and own.may_use(m)
+    ]
+
+
+def _names(machines: Sequence[Machine]) -> str:
+    """The first few, and how many more there are."""
+    names = ", ".join(machine.id for machine in machines[:MOST_MACHINES_NAMED])
+    more = len(machines) - MOST_MACHINES_NAMED
+    return f"{names} and {more} more" if more > 0 else names

@@ -1,0 +1,110 @@
+"""Parts of a problem as problems of their own, and the way back to the whole."""
+
+from collections.abc import Collection, Sequence
+from dataclasses import replace
+from functools import cached_property
+
+from fabsched.model.features import AVAILABILITY, MACHINE_STATE, RETICLE_STATE, SERIAL
+from fabsched.model.objective import Score
+from fabsched.model.placements import Schedule
+from fabsched.model.problem import Machine, Problem
+from fabsched.rules.releases import ready_at
+from fabsched.schedules.builder import Builder, evaluate
+
+
+class Subproblem:
+    """`problem` holds just the `operations` and `machines`, which are positions in the whole."""
+
+    def __init__(
+        self, problem: Problem, operations: Sequence[int], machines: Sequence[int]
+    ) -> None:
+        self.problem, self._operations, self._machines = problem, operations, machines
+
+    @staticmethod
+    def cut(
+        whole: Problem, operations: Sequence[int], machines: Sequence[int], min_makespan: int
+    ) -> "Subproblem":
+        """Some operations and machines, while the work on the others lasts until `min_makespan`.
+
+        The part has the reticles to itself, as they stand in the whole at first.
+        """
+        problem = replace(
+            whole,
+            operations=[whole.operations[operation] for operation in operations],
+            machines=[whole.machines[machine] for machine in machines],
+            min_makespan=min_makespan,
+        )
+        return Subproblem(problem, operations, machines)
+
+    def inward(self, schedule: Schedule) -> Schedule:
+        """What a schedule of the whole says about this part's operations."""
+        operations = {operation: index for index, operation in enumerate(self._operations)}
+        machines = {machine: index for index, machine in enumerate(self._machines)}
+        return [
+            p._replace(operation=operations[p.operation], machine=machines[p.machine])
+            for p in schedule
+            if p.operation in operations
+        ]
+
+    def inward_operations(self, operations: Collection[int]) -> list[int]:
+        """This part's numbers for those of the whole's operations that it has."""
+        return [index for index, own in enumerate(self._operations) if own in operations]
+
+    def outward(self, schedule: Schedule) -> Schedule:
+        """A schedule of this part, in the numbers of the whole."""
+        return [
+            p._replace(operation=self._operations[p.operation], machine=self._machines[p.machine])
+            for p in schedule
+        ]
+
+
+class Remainder(Subproblem):
+    """Every operation that is not committed. Its scores differ from the whole's by a constant."""
+
+    def __init__(self, whole: Problem, committed: Schedule) -> None:
+        self._committed, self._built = committed, Builder.replay(whole, committed)
+        left = [n for n in range(len(whole.operations)) if n not in self._built.ends]
+        super().__init__(_remaining(self._built, left), left, range(len(whole.machines)))
+
+    def joined(self, schedule: Schedule) -> Schedule:
+        """The committed operations, and a schedule of the others."""
+        return [*self._committed, *self.outward(schedule)]
+
+    def in_whole(self, score: Score) -> Score:
+        """A score or a bound of the remainder, as one of the whole."""
+        return tuple(level + offset for level, offset in zip(score, self._offsets, strict=True))
+
+    @cached_property
+    def _offsets(self) -> list[int]:
+        whole, own = self._built.outcome().score, evaluate(self.problem, []).score
+        return [level - own_level for level, own_level in zip(whole, own, strict=True)]
+
+
+def _remaining(built: Builder, left: list[int]) -> Problem:
+    """These operations, on the machines and reticles as the builder leaves them."""
+    problem, operations = built.problem, list(built.problem.operations)
+    for index in problem.previous:
+        if (ready := ready_at(problem, index, built.ends)) is not None:
+            operations[index] = replace(operations[index], release=ready)
+    features = problem.features | (MACHINE_STATE if problem.features >= SERIAL else AVAILABILITY)
+    return replace(
+        problem,
+        machines=[_as_it_stands(built, machine) for machine in range(len(problem.machines))],
+        operations=[operations[index] for index in left],
+        reticles=list(built.reticles.as_they_stand()),
+        features=features | RETICLE_STATE if problem.reticles else features,
+        min_makespan=built.makespan,
+    )
+
+
+def _as_it_stands(built: Builder, index: int) -> Machine:
+    machine = built.problem.machines[index]
+    if not built.tasks[index]:
+        return machine
+    pairs = machine.qualifications  # On a batch machine they never lapse.
+    return replace(
+        machine,
+        calendar=machine.calendar.from_time(built.free_at[index]),
+        qualifications=pairs if machine.runs_batches else dict(built.clocks[index].as_they_stand()),
+        current_family=built.current_family[index],
+    )

@@ -1,0 +1,17 @@
+"""Compiled annealing over one sequence of lots a machine."""
+
+from collections.abc import Callable
+
+from fabsched.run.run import Run
+from fabsched.search.annealing.driver import anneal
+from fabsched.search.serial.arrays import arrays_of
+from fabsched.search.serial.chain import SerialChain
+from fabsched.search.serial.dispatch import dispatch
+
+
+def search(run: Run, cores: Callable[[], int] | None = None) -> None:
+    """Dispatch a first schedule and anneal it. `cores` says how many chains may run just now."""
+    data = arrays_of(run.problem)
+    run.offer(dispatch(data, run.should_stop))
+    if len(data.placeable):
+        anneal(run, lambda seed: SerialChain(data, seed), cores)

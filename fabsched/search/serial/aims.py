@@ -1,0 +1,100 @@
+"""Where a move takes a lot: a sequence, and a gap in it."""
+
+from fabsched.compiled.decorators import NEVER, NONE, Array, Record, inner
+from fabsched.search.serial.arrays import Arrays
+from fabsched.search.serial.steps import setup_time
+from fabsched.search.shared.rng import random_below
+from fabsched.search.shared.sequences import Segment, Sequences
+
+(
+    BESIDE_ITS_FAMILY,
+    BESIDE_ITS_FAMILY_SOON,
+    AFTER_A_SHORT_SETUP,
+    NEARBY,
+    ON_ITS_MACHINE,
+    ANYWHERE,
+    SAME_TIME,
+    SOONER,
+    SAME_TIME_BUT_FASTER,
+    BY_SMITHS_RULE,
+) = range(10)
+CANDIDATES = 4  # of which an aim takes the best
+
+
+@inner
+def draw_gap(
+    data: Arrays,
+    sequences: Sequences,
+    places: Array,
+    rng: Array,
+    lot: int,
+    taken: Segment,
+    aim: int,
+) -> tuple[int, int]:
+    """For a segment that holds the lot. The gap may lie beyond the sequence's ends."""
+    own, left_out = data.lots[lot], len(data.machines)
+    if aim <= AFTER_A_SHORT_SETUP:
+        beside = places[_draw_neighbour(data, places, rng, lot, aim)]
+        if beside.sequence != left_out:
+            after = 1 if aim == AFTER_A_SHORT_SETUP else random_below(rng, 2)
+            return beside.sequence, beside.position + after
+    if taken.sequence != left_out and aim == NEARBY:
+        step = random_below(rng, 10) - 5
+        return taken.sequence, taken.begin + step if step < 0 else taken.end + step + 1
+    to = taken.sequence
+    if to == left_out or aim != ON_ITS_MACHINE:
+        to = _draw_machine(data, rng, own, CANDIDATES if aim >= SAME_TIME_BUT_FASTER else 1)
+    if aim <= ANYWHERE or taken.sequence == left_out:
+        return to, random_below(rng, sequences.lengths[to] + 1)
+    time = places[lot].start
+    if aim == SOONER:
+        time -= (time - own.release) * random_below(rng, 16) // 15
+    low, high = 0, sequences.lengths[to]
+    while low < high:
+        middle = (low + high) // 2
+        other = sequences.items[to, middle]
+        if aim == BY_SMITHS_RULE:  # On one machine, lots go best by weight over time.
+            theirs = data.lots[other].weight / duration_on(data, data.lots[other], to)
+            goes_before = theirs > own.weight / duration_on(data, own, to)
+        else:
+            goes_before = places[other].start < time
+        low, high = (middle + 1, high) if goes_before else (low, middle)
+    return to, low + (0 if aim == BY_SMITHS_RULE else random_below(rng, 4) - 1)
+
+
+@inner
+def _draw_neighbour(data: Arrays, places: Array, rng: Array, lot: int, aim: int) -> int:
+    own = data.lots[lot]
+    family, best, least = data.families[own.family], lot, NEVER
+    for _ in range(
+        1 if aim == BESIDE_ITS_FAMILY else CANDIDATES * (1 + (aim == AFTER_A_SHORT_SETUP))
+    ):
+        if aim == AFTER_A_SHORT_SETUP:
+            other = data.placeable[random_below(rng, len(data.placeable))]
+            machine, cost = places[other].sequence, NEVER
+            if machine < len(data.machines) and data.pair_at[machine, own.family] != NONE:
+                setup = setup_time(data, machine, data.lots[other].family, own.family)
+                cost = setup + duration_on(data, own, machine)
+        else:
+            other = data.placeable[family.first_lot + random_below(rng, family.lots)]
+            cost = abs(places[other].start - places[lot].start)
+        if other != lot and cost < least:
+            best, least = other, cost
+    return best
+
+
+@inner
+def _draw_machine(data: Arrays, rng: Array, lot: Record, candidates: int) -> int:
+    """The fastest of so many."""
+    family, best, least = data.families[lot.family], 0, NEVER
+    for _ in range(candidates):
+        machine = data.usable_machines[family.first_machine + random_below(rng, family.machines)]
+        if duration_on(data, lot, machine) < least:
+            best, least = machine, duration_on(data, lot, machine)
+    return best
+
+
+@inner
+def duration_on(data: Arrays, lot: Record, machine: int) -> int:
+    """The lot's processing time on a machine that can run it."""
+    return int(lot.duration or data.pairs[data.pair_at[machine, lot.family]].duration)

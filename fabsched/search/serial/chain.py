@@ -1,0 +1,99 @@
+"""One thread's Markov chain: the Python side of the kernel."""
+
+from functools import cached_property
+from random import Random
+
+import numpy as np
+
+from fabsched.compiled.decorators import NONE
+from fabsched.model.objective import Score
+from fabsched.model.placements import Placement, Schedule, in_order_of_start
+from fabsched.search.annealing.chain import Chain, Slice
+from fabsched.search.serial.arrays import Arrays, scales_of
+from fabsched.search.serial.metropolis import advance, evaluate
+from fabsched.search.serial.reserving import reserve_all
+from fabsched.search.serial.state import (
+    BROKEN_SEQUENCES,
+    SearchState,
+    new_state,
+    set_min_makespan,
+)
+from fabsched.search.shared.best_score import (
+    AT,
+    score_of,
+)
+from fabsched.search.shared.sequences import fill_sequences
+
+PENALTY_MEMORY = 0.95
+# Guided local search at times assumes a makespan that is longer by such a factor.
+LONGER_MAKESPAN = (1.0, 1.4)
+LONGER_MAKESPAN_SHARE = 0.5
+
+
+class SerialChain(Chain):
+    """Anneals one sequence of lots for each machine."""
+
+    def __init__(self, data: Arrays, seed: int) -> None:
+        self.data, self.scales = data, scales_of(data)
+        self.state = new_state(data, seed)
+        self._has_penalties, self._random = False, Random(seed)
+
+    def load(self, schedule: Schedule) -> None:
+        sequences: list[list[int]] = [[] for _ in self.data.machines]
+        for placement in (in_order := in_order_of_start(schedule)):
+            sequences[placement.machine].append(placement.operation)
+        scheduled = {placement.operation for placement in schedule}
+        sequences.append([lot for lot in self.data.placeable.tolist() if lot not in scheduled])
+        fill_sequences(self.state.sequences, sequences)
+        uses = [placement for placement in in_order if placement.reticle is not None]
+        reserve_all(self.data, self.state, np.array(uses, np.int64).reshape(-1, 4))
+        evaluate(self.data, self.state)
+
+    def advance(self, work: Slice) -> Score | None:
+        self._update_penalties(work.penalty_step)
+        self.activity = advance(self.data, self.state, work) / work.moves
+        if self.state.totals[BROKEN_SEQUENCES]:
+            return None
+        return score_of(self.data.levels, self.state.totals)
+
+    def best_score(self) -> Score:
+        return tuple(self.state.best_score.tolist())
+
+    def best_schedule(self) -> Schedule:
+        data, places = self.data, self.state.best_places
+        if not data.has_reticles:
+            timed = self._spare_state._replace(sequences=self.state.best)
+            evaluate(data, timed)
+            places = timed.places
+        rows = zip(data.placeable.tolist(), places[data.placeable].tolist(), strict=True)
+        return [
+            Placement(
+                lot, sequence, start, reticle if data.has_reticles and reticle != NONE else None
+            )
+            for lot, (sequence, _, start, reticle, *_) in rows
+            if sequence < len(data.machines)
+        ]
+
+    def _update_penalties(self, step: float) -> None:
+        """Raise the penalties of the pairs that are lapsed now, or with no step reset them all."""
+        pairs = self.state.workspaces[0].penalties
+        if not step and not self._has_penalties:
+            return
+        if not (step and self._has_penalties):
+            self._set_min_makespan(step > 0 and self._random.random() < LONGER_MAKESPAN_SHARE)
+        evaluate(self.data, self.state)
+        faded = 1 + (pairs["penalty"] - 1) * PENALTY_MEMORY
+        pairs["penalty"] = faded + step * pairs["is_lost"] if step else 1
+        self._has_penalties = step > 0
+        evaluate(self.data, self.state)
+
+    def _set_min_makespan(self, is_longer: bool) -> None:
+        """A short makespan hides lapses, and so keeps the search from long, regular patterns."""
+        counts = is_longer and self.data.counts_lapses
+        factor = self._random.uniform(*LONGER_MAKESPAN) if counts else 0
+        longer = min(int(factor * self.state.totals[AT.makespan]), self.data.horizon)
+        set_min_makespan(self.state, max(longer, self.data.min_makespan))
+
+    @cached_property
+    def _spare_state(self) -> SearchState:
+        return new_state(self.data, 0)

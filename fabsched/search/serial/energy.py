@@ -1,0 +1,96 @@
+"""The two stages of timing any sequence, and its energy."""
+
+from fabsched.compiled.decorators import NEVER, NONE, Array, Record, inner
+from fabsched.search.serial.arrays import Arrays
+from fabsched.search.serial.steps import Workspace
+from fabsched.search.serial.timing import keep_qualifications, time_sequence
+from fabsched.search.shared.common_rules import (
+    add_lateness_if_left_out,
+    clear_lateness,
+    end_energy,
+    lateness_energy,
+)
+from fabsched.search.shared.scalarisation import Weights
+
+
+@inner
+def first_stage(
+    data: Arrays, sequence: int, lots: Array, workspace: Workspace, subtotals: Record
+) -> None:
+    """Time a machine's lots, or add up those that are left out."""
+    subtotals.slack_until, subtotals.waiting_cost, subtotals.lost = NEVER, 0, 0
+    subtotals.lost_penalty = subtotals.lost_nearness = 0.0
+    if sequence < len(data.machines):
+        time_sequence(data, sequence, lots, workspace, subtotals)
+        return
+    subtotals.omitted_lots, subtotals.omitted_weight = len(lots), 0
+    for lot in lots:
+        subtotals.omitted_weight += data.lots[lot].omission_cost
+    clear_lateness(subtotals)
+
+
+@inner
+def second_stage(
+    data: Arrays, sequence: int, lots: Array, workspace: Workspace, makespan: int, subtotals: Record
+) -> None:
+    """Add what depends on the makespan: waiting, lapses, and the lateness of lots left out."""
+    if sequence < len(data.machines):
+        if data.counts_lapses:
+            keep_qualifications(data, sequence, len(lots), workspace, makespan, subtotals, True)
+    elif data.has_dates:
+        for left_out in (lots, data.unplaceable):
+            for lot in left_out:
+                unit = data.usual_duration
+                add_lateness_if_left_out(subtotals, data.lots[lot], data.horizon, makespan, unit)
+                subtotals.slack_until = -1 if data.horizon == NEVER else NEVER
+
+
+@inner
+def count_lapses_again(
+    data: Arrays,
+    machine: int,
+    lots: Array,
+    places: Array,
+    workspace: Workspace,
+    makespan: int,
+    subtotals: Record,
+) -> None:
+    """For a machine whose starts must stand, because its reticles are reserved for them."""
+    subtotals.slack_until, subtotals.lost = NEVER, 0
+    subtotals.lost_penalty = subtotals.lost_nearness = 0.0
+    first = data.machines[machine].first_pair
+    for pair in data.pairs[first : first + data.machines[machine].lapsing_pairs]:
+        workspace.last_step[pair.family] = NONE
+    for position, lot in enumerate(lots):
+        workspace.steps[position].start = places[lot].start
+        workspace.last_step[data.lots[lot].family] = position
+    keep_qualifications(data, machine, len(lots), workspace, makespan, subtotals, False)
+
+
+@inner
+def energy(data: Arrays, subtotals: Record, weights: Weights) -> float:
+    """Of one sequence. The makespan's is the whole schedule's."""
+    nearness = subtotals.requalified_nearness + subtotals.lost_nearness
+    lapses = subtotals.requalified + subtotals.lost_penalty - weights.near_miss_discount * nearness
+    return float(
+        weights.of.completion_time * subtotals.completion
+        + weights.of.overhead_time * subtotals.overhead
+        + weights.of.disqualifications * lapses
+        + weights.violation * subtotals.violation
+        + weights.of.unscheduled_lots * subtotals.omitted_lots
+        + weights.of.unscheduled_weight * subtotals.omitted_weight
+        + end_energy(subtotals.end, weights)
+        + (lateness_energy(subtotals, weights) if data.has_dates else 0.0)
+    )
+
+
+@inner
+def energy_at_stake(subtotals: Record, weights: Weights) -> float:
+    """About the most that a shorter makespan could save a sequence."""
+    lapses = subtotals.lost_penalty - weights.near_miss_discount * subtotals.lost_nearness
+    return float(
+        (weights.of.completion_time + weights.of.tardiness) * subtotals.waiting_cost
+        + weights.of.queue_time_overrun * min(subtotals.waiting_cost, subtotals.queue_time_overrun)
+        + weights.of.disqualifications * lapses
+        + (lateness_energy(subtotals, weights) if subtotals.slack_until < 0 else 0.0)
+    )

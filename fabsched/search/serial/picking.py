@@ -1,0 +1,41 @@
+"""Which lot a move takes. In a large bay, chance alone seldom picks the few that matter most."""
+
+from fabsched.compiled.decorators import NONE, Array, inner
+from fabsched.search.serial.arrays import Arrays
+from fabsched.search.serial.timing import family_bit
+from fabsched.search.shared.rng import random_below
+from fabsched.search.shared.sequences import Sequences
+
+ANY_LOT, TO_RENEW, OFF_A_LATE_MACHINE = range(3)
+MACHINES_DRAWN = 8  # to find one that has a lapse, or the one that ends last
+
+
+@inner
+def draw_lot(
+    data: Arrays, sequences: Sequences, subtotals: Array, rng: Array, pick: int
+) -> tuple[int, int]:
+    """A lot, and the machine whose lapse it might prevent, or NONE."""
+    lot, latest_end = data.placeable[random_below(rng, len(data.placeable))], 0
+    for _ in range(0 if pick == ANY_LOT else MACHINES_DRAWN):
+        machine = random_below(rng, len(data.machines))
+        own = subtotals[machine]
+        if pick == TO_RENEW and own.lapsed_families:
+            renewing = _draw_renewing_lot(data, rng, machine, own.lapsed_families)
+            if renewing != NONE:
+                return renewing, machine
+        if pick == OFF_A_LATE_MACHINE and own.end > latest_end:
+            lot = sequences.items[machine, random_below(rng, sequences.lengths[machine])]
+            latest_end = own.end
+    return lot, NONE
+
+
+@inner
+def _draw_renewing_lot(data: Arrays, rng: Array, index: int, lapsed_families: int) -> int:
+    machine = data.machines[index]
+    first = random_below(rng, machine.lapsing_pairs)
+    for number in range(first, first + machine.lapsing_pairs):
+        pair = data.pairs[machine.first_pair + number % machine.lapsing_pairs]
+        family = data.families[pair.family]
+        if lapsed_families & family_bit(pair.family) and family.lots:
+            return int(data.placeable[family.first_lot + random_below(rng, family.lots)])
+    return NONE

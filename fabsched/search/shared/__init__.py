@@ -1,0 +1,1 @@
+"""The compiled code that the serial and the batch search share."""
