@@ -1,4 +1,4 @@
-"""A bound on the metrics of due dates and queue times, for any kind."""
+"""A bound on the metrics of due dates and queue times, on either sort of machine."""
 
 from collections.abc import Mapping
 from operator import attrgetter

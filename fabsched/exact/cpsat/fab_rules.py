@@ -1,4 +1,4 @@
-"""Downtime and lateness, which the models of every kind state alike."""
+"""Downtime and lateness, which the serial and the batch models state alike."""
 
 from collections.abc import Iterable
 
