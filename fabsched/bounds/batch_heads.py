@@ -17,8 +17,8 @@ class Heads:
         self._problem, lot = problem, problem.operations[like_lot]
         self.rooms = {
             machine: problem.room(machine, lot.family)
-            for machine, furnace in enumerate(problem.machines)
-            if lot.family in furnace.qualifications and lot.may_use(furnace)
+            for machine in problem.qualified_machines[lot.family]
+            if lot.machines is None or lot.may_use(problem.machines[machine])
         }
         self.most_room = 0
         # Each room that is larger than all that are free sooner, and when it is free.

@@ -4,7 +4,7 @@ A field that an instance and the model both have, by one name, is carried over a
 numbers. Only the others are named here.
 """
 
-from collections.abc import Callable
+from functools import cache
 from typing import Any
 
 from pydantic import BaseModel
@@ -18,7 +18,6 @@ from fabsched.model.units import Units, measures_of
 from fabsched.schema import instance as given
 
 Instance = given.BaseInstance[Any, Any, Any]
-Scale = Callable[[Any], Any]
 
 
 def to_problem(instance: Instance, objective: Objective) -> Problem:
@@ -37,7 +36,6 @@ def to_problem(instance: Instance, objective: Objective) -> Problem:
 class _Converter:
     def __init__(self, instance: Instance, units: Units) -> None:
         self._instance, self._units = instance, units
-        self._scales: dict[type, list[tuple[str, Scale | None]]] = {}
         self.families = [
             Family(**{"setup_group": family.id} | self.shared_fields(family, Family))
             for family in instance.families
@@ -47,23 +45,20 @@ class _Converter:
         self._family_at = {family.id: index for index, family in enumerate(self.families)}
         self._reticle_at = {reticle.id: index for index, reticle in enumerate(self.reticles)}
         self._usual = dict(enumerate(Qualification(f.processing_time) for f in self.families))
+        self._plain_entries = dict(zip(self._family_at, self._usual.items(), strict=True))
 
     def shared_fields(self, source: BaseModel, record: Any) -> dict[str, Any]:
         """Those that are given, and that the record has too."""
-        if (model := type(source)) not in self._scales:
-            names = model.model_fields.keys() & record.__dataclass_fields__
-            self._scales[model] = [(name, self._scale(model, name)) for name in names]
-        values = vars(source)
-        return {
-            name: scale(value) if scale else value
-            for name, scale in self._scales[model]
-            if (value := values[name]) is not None
-        }
+        values, fields = vars(source), {}
+        for name, measure in _shared(type(source), record):
+            if (value := values[name]) is not None:
+                fields[name] = self._scaled(value, measure) if measure else value
+        return fields
 
     def machine(self, machine: given.Machine) -> Machine:
         fields, time = self.shared_fields(machine, Machine), self._units.time.count
         listed = fields.pop("qualifications", None)
-        pairs = self._usual if listed is None else dict(map(self._qualification, listed))
+        pairs = self._usual if listed is None else self._qualifications(listed)
         if "current_family" in fields:
             fields["current_family"] = self._family_at[fields["current_family"]]
         downtime = [(time(window.start), time(window.end)) for window in machine.downtime]
@@ -87,20 +82,25 @@ class _Converter:
             fields.setdefault("short_batch_from", min(waited, fields.get("start_by", waited)))
         return Operation(**fields, lot=lot.id, omission_cost=self._units.omission_cost(lot.weight))
 
-    def _qualification(self, entry: Any) -> tuple[int, Qualification]:
-        if type(entry) is str:
-            return (family := self._family_at[entry]), self._usual[family]
+    def _qualifications(self, entries: list[Any]) -> dict[int, Qualification]:
+        plain = self._plain_entries
+        return dict(
+            [plain[entry] if type(entry) is str else self._stated(entry) for entry in entries]
+        )
+
+    def _stated(self, entry: Any) -> tuple[int, Qualification]:
         family, fields = self._family_at[entry.family], self.shared_fields(entry, Qualification)
         fields.setdefault("processing_time", self.families[family].processing_time)
         return family, Qualification(**fields)
 
-    def _scale(self, model: type[BaseModel], name: str) -> Scale | None:
-        if (measure := measures_of(model).get(name)) is None:
-            return None
-        count: Scale = getattr(self._units, measure.value).count
-        if name != "setup_times":
-            return count
-        return lambda table: {
-            source: {target: count(time) for target, time in row.items()}
-            for source, row in table.items()
-        }
+    def _scaled(self, value: Any, measure: str) -> Any:
+        if isinstance(value, dict):
+            return {key: self._scaled(entry, measure) for key, entry in value.items()}
+        return getattr(self._units, measure).count(value)
+
+
+@cache
+def _shared(model: type[BaseModel], record: Any) -> list[tuple[str, str | None]]:
+    """The names of the fields that both have, each with that of its unit if it has one."""
+    units = {name: measure.value for name, measure in measures_of(model).items()}
+    return [(n, units.get(n)) for n in model.model_fields.keys() & record.__dataclass_fields__]

@@ -5,8 +5,8 @@ from typing import Annotated, Literal, Self
 
 from pydantic import BeforeValidator, Field, model_validator
 
-from fabsched.model.units import Unit, size_unit
-from fabsched.schema.fields import Id, SignedPoint, Size, Time, keyword, refuse
+from fabsched.model.units import Unit, Units
+from fabsched.schema.fields import Id, SignedPoint, Size, Time, keyword, refuse, thousandths
 from fabsched.schema.instance import MOST_FAMILIES, BaseInstance, Family, Lot, Machine
 
 LARGEST_LOAD = 2**61  # leaves int64 room to add a capacity, or two loads
@@ -69,11 +69,11 @@ class DiffusionInstance(BaseInstance[DiffusionFamily, DiffusionMachine, Diffusio
 
     def size_unit(self) -> Unit:
         """The largest unit in which all sizes, capacities and batch limits are whole."""
-        return size_unit(self)
+        return Units.coarsest(self).size
 
     @model_validator(mode="after")
     def _check_total_size(self) -> Self:
-        unit = self.size_unit()
-        if sum(unit.count(lot.size) for lot in self.lots) > LARGEST_LOAD:
+        total = sum(thousandths(lot.size) for lot in self.lots)
+        if total > LARGEST_LOAD and total // self.size_unit().thousandths > LARGEST_LOAD:
             refuse([(("lots",), "the sum of sizes could overflow; use smaller or rounder sizes")])
         return self

@@ -1,6 +1,6 @@
 """Between an instance's decimals and the whole numbers that methods work in."""
 
-from collections.abc import Container, Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from functools import cache
 from math import gcd
@@ -23,6 +23,11 @@ class Unit:
     """The amount that the whole number 1 stands for."""
 
     thousandths: int = 1
+
+    @classmethod
+    def dividing(cls, amounts: Iterable[float]) -> Self:
+        """The largest in which all of the amounts are whole."""
+        return cls(gcd(*map(thousandths, amounts)) or 1)
 
     def count(self, amount: float) -> int:
         """An amount in whole units, rounded down."""
@@ -50,15 +55,16 @@ class Units:
     @classmethod
     def coarsest(cls, instance: BaseInstance[Any, Any, Any]) -> Self:
         """The largest units in which all of the instance's numbers are whole."""
-        times = _numbers(instance, [Measure.TIME])
-        weights = {lot.weight for lot in instance.lots}
+        numbers = _numbers(instance)
+        weights, sizes = numbers[Measure.WEIGHT], numbers[Measure.SIZE]
         if any(family.lot_count for family in instance.families):
             weights.add(1)
+            sizes.add(1)
         return cls(
-            time=Unit(gcd(*map(thousandths, times)) or 1),
-            weight=Unit(gcd(*map(thousandths, weights)) or 1),
+            time=Unit.dividing(numbers[Measure.TIME]),
+            weight=Unit.dividing(weights),
             omission=Unit(gcd(*(thousandths(weight) or 1 for weight in weights)) or 1),
-            size=size_unit(instance),
+            size=Unit.dividing(sizes),
         )
 
     def omission_cost(self, weight: float) -> int:
@@ -66,15 +72,9 @@ class Units:
         return self.omission.count(weight) or 1
 
 
-def size_unit(instance: BaseInstance[Any, Any, Any]) -> Unit:
-    """The largest unit in which all sizes, capacities and batch limits are whole."""
-    sizes = _numbers(instance, [Measure.SIZE]) | {1 for f in instance.families if f.lot_count}
-    return Unit(gcd(*map(thousandths, sizes)) or 1)
-
-
 def rounding_warnings(instance: BaseModel) -> list[Notice]:
     """One for each number that has more than three decimals."""
-    if all(thousandths(value) / 1000 == value for value in _numbers(instance, list(Measure))):
+    if all(thousandths(n) / 1000 == n for own in _numbers(instance).values() for n in own):
         return []
     details = [
         f"{pointer_to(['instance', *path])}: {value} is rounded to {Unit().amount(exact)}"
@@ -86,19 +86,18 @@ def rounding_warnings(instance: BaseModel) -> list[Notice]:
     return [Notice(code="rounded", detail=detail) for detail in details]
 
 
-def _numbers(instance: BaseModel, measures: Container[Measure]) -> set[float]:
-    """The different numbers of these measures, gathered a field at a time for speed."""
-    numbers: set[Any] = set()
+def _numbers(instance: BaseModel) -> dict[Measure, set[float]]:
+    """The different numbers of each measure, gathered a field at a time for speed."""
+    numbers: dict[Measure, set[Any]] = {measure: set() for measure in Measure}
     for _, model, objects in objects_by_place(type(instance), [instance]):
         for name, measure in measures_of(model).items():
-            if measure not in measures:
-                continue
-            values = map(attrgetter(name), objects)
+            values: Iterable[Any] = map(attrgetter(name), objects)
             if name == "setup_times":
-                numbers.update(*(row.values() for table in values for row in table.values()))
-            else:
-                numbers.update(values)
-    return numbers - {None}
+                values = (
+                    time for table in values for row in table.values() for time in row.values()
+                )
+            numbers[measure].update(values)
+    return {measure: own - {None} for measure, own in numbers.items()}
 
 
 def _measured(model: BaseModel, path: Path = ()) -> Iterator[tuple[Path, float]]:

@@ -6,7 +6,7 @@ A lot waits on purpose only so that its start keeps a qualification valid until 
 from functools import cached_property
 from typing import NamedTuple
 
-from fabsched.model.placements import Schedule, Task
+from fabsched.model.placements import Load, Schedule, Task
 from fabsched.model.problem import Problem
 from fabsched.rules.batches import loads_of
 from fabsched.schedules.builder import Builder
@@ -46,7 +46,7 @@ class _Shift:
 
     @cached_property
     def limits(self) -> dict[int, Limits]:
-        return limits_of(self.problem, self.tasks)
+        return limits_of(self.problem, self.schedule, self.tasks)
 
     def together(self) -> Schedule | None:
         """The earliest timing that keeps every qualification now kept.
@@ -67,22 +67,31 @@ class _Shift:
                 holder = finish if renewal.next_use is None else renewal.next_use
                 holds[holder].append((operation, start - renewal.from_start))
         advances = shortest_paths(most, holds)
-        shifted = [p._replace(start=p.start - advances[p.operation]) for p in self.schedule]
-        return shifted if shifted != self.schedule else None
+        if not any(advances[operation] for operation in self.tasks):
+            return None
+        return [p._replace(start=p.start - advances[p.operation]) for p in self.schedule]
 
     def one_by_one(self) -> Schedule | None:
         """Advance lots that wait for what the objective does not pay for."""
-        builder = Builder(self.problem)
+        builder, has_moved = Builder(self.problem), False
         for load, given in loads_of(self.problem, self.schedule):
-            start, renewal = given.start, self._renewal_if_moved_alone(given.operation)
-            for not_before in (0, renewal.from_start) if renewal else (0,):
-                sooner = builder.earliest_start(load, given.machine, not_before, given.reticle)
-                if sooner is None or sooner >= start:
-                    break
-                if self._is_no_worse(builder, self.tasks[given.operation], sooner):
-                    start = sooner
+            task, start = self.tasks[given.operation], given.start
+            if has_moved or task.qual_run_time or task.waited_for not in ("release", "machine"):
+                start = self._soonest_free_start(builder, load, task)
+                has_moved |= start < given.start
             builder.place(load, given.machine, start, given.reticle)
-        return builder.schedule if builder.schedule != self.schedule else None
+        return builder.schedule if has_moved else None
+
+    def _soonest_free_start(self, builder: Builder, load: Load, task: Task) -> int:
+        """For the builder's next load: the start that costs nothing, or else the task's own."""
+        start, renewal = task.start, self._renewal_if_moved_alone(task.operation)
+        for not_before in (0, renewal.from_start) if renewal else (0,):
+            sooner = builder.earliest_start(load, task.machine, not_before, task.reticle)
+            if sooner is None or sooner >= start:
+                break
+            if self._is_no_worse(builder, task, sooner):
+                start = sooner
+        return start
 
     def _find_renewals(self, tasks: list[Task]) -> None:
         """Waiting cannot help where too many other lots come in between."""

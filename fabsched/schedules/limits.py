@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from heapq import heapify, heappop, heappush
 from typing import NamedTuple
 
-from fabsched.model.placements import Task
+from fabsched.model.placements import Schedule, Task
 from fabsched.model.problem import Problem
 from fabsched.rules.batches import loads_of, minimum_met_from
 from fabsched.rules.reticles import ReticleTracker
@@ -17,7 +17,7 @@ class Limits(NamedTuple):
     after: list[tuple[int, int]]  # another operation, and the least time from start to start
 
 
-def limits_of(problem: Problem, tasks: Mapping[int, Task]) -> dict[int, Limits]:
+def limits_of(problem: Problem, schedule: Schedule, tasks: Mapping[int, Task]) -> dict[int, Limits]:
     """By operation. Each keeps its load, its order, and its stretch between two downtimes."""
     limits, unused = dict[int, Limits](), ReticleTracker(problem)
     last_on_machine: dict[int, Task] = {}
@@ -26,9 +26,9 @@ def limits_of(problem: Problem, tasks: Mapping[int, Task]) -> dict[int, Limits]:
     def behind(other: Task, gap: int) -> tuple[int, int]:
         return other.operation, other.end - other.start + gap
 
-    for load, _ in loads_of(problem, [task.placement for task in tasks.values()]):
-        task, mates = tasks[load[0]], load[1:]
-        machine, lead, after = task.machine, task.preparation, [(mate, 0) for mate in mates]
+    for load, _ in loads_of(problem, schedule):
+        task, mates, after = tasks[load[0]], load[1:], []
+        machine, lead = task.machine, task.preparation
         earliest = problem.machines[machine].calendar.up_since(task.start - lead) + lead
         earliest = max(earliest, minimum_met_from(problem, load) or 0)
         if before := last_on_machine.get(machine):
@@ -42,7 +42,9 @@ def limits_of(problem: Problem, tasks: Mapping[int, Task]) -> dict[int, Limits]:
             last_on_reticle[reticle] = task
         last_on_machine[machine] = task
         limits[task.operation] = Limits(earliest, after)
-        limits |= {mate: Limits(earliest, [(task.operation, 0)]) for mate in mates}
+        for mate in mates:
+            after.append((mate, 0))
+            limits[mate] = Limits(earliest, [(task.operation, 0)])
     for operation, previous in problem.previous.items():
         if operation in limits:
             limits[operation].after.append(behind(tasks[previous], 0))

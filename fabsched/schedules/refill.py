@@ -15,7 +15,10 @@ MOST_BATCHES_TRIED = 50
 
 def refill_and_shift(problem: Problem, schedule: Schedule) -> Builder:
     """The left shift, after which no lot waits for a later batch in vain either."""
-    if problem.features >= BATCH:
+    counts_ends = problem.objective.counts("completion_time")
+    if problem.features >= BATCH and not (
+        counts_ends and all(o.weight for o in problem.operations)
+    ):
         schedule = _refilled(problem, schedule)
     return left_shift(problem, schedule)
 

@@ -2,9 +2,11 @@
 
 from datetime import datetime
 from numbers import Real
+from operator import eq
+from types import NoneType
 from typing import Any
 
-_NEVER_EMPTY = (str, int, bool, list, dict)
+_PLAIN = {str, int, float, bool, list, dict, NoneType}
 
 
 def records_of(table: Any) -> Any:
@@ -20,7 +22,8 @@ def records_of(table: Any) -> Any:
 
 
 def _filled_cells(row: dict[str, Any]) -> dict[str, Any]:
-    if all(type(cell) in _NEVER_EMPTY for cell in row.values()):
+    cells = row.values()
+    if _PLAIN.issuperset(map(type, cells)) and all(map(eq, cells, cells)):
         return row
     return {
         name: records_of(cell) if hasattr(cell, "columns") else cell

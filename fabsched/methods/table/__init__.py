@@ -1,5 +1,7 @@
 """Every method, with the features that it supports. Loads no solver."""
 
+from functools import cache
+
 from fabsched.formats.kinds import KINDS
 from fabsched.methods.table import count_thresholds, furnaces, time_thresholds
 from fabsched.methods.table.method import Method
@@ -28,6 +30,7 @@ TABLES = [
 ]
 
 
+@cache
 def methods_for(kind: str) -> dict[str, Method]:
     """By name, those that support the kind's sorts of machine."""
     entries = (entry for table in TABLES for entry in table.items())
