@@ -21,6 +21,7 @@ Record = Any  # one element of an array made by `records`
 
 NEVER = 2**60
 NONE = -1
+PADDING = 16  # numbers of 8 bytes: the longest cache line of common processors
 
 NOT_FOR_PYTHON = {
     "no_cpython_wrapper": True,
@@ -80,14 +81,22 @@ def records(**fields: type) -> np.dtype[Any]:
     return np.dtype(list(fields.items()), align=True)
 
 
+def padded_zeros(length: int) -> Array:
+    """For a few numbers that a thread keeps writing: another thread's must not share their line.
+
+    The padding is outside the array, so it hides nothing from bounds checks.
+    """
+    return np.zeros(length + 2 * PADDING, np.int64)[PADDING:-PADDING]
+
+
 def _compiled(function: Function, **options: Any) -> Function:
     return cast(Function, numba.njit(error_model="numpy", **options)(function))
 
 
 @cache
 def _cache_folder(package: Path) -> Path | None:
-    """A writable folder named after the kernels' sources."""
-    digest = hashlib.sha256()
+    """A writable folder named after the kernels' sources, and after whether they check bounds."""
+    digest = hashlib.sha256(b"checked" if vars(numba.config)["BOUNDSCHECK"] else b"")
     sources = (source for pattern in KERNEL_SOURCES for source in ENGINE.glob(pattern))
     for source in sorted({*sources, *package.glob("*.py")}):
         digest.update(source.read_bytes())

@@ -70,6 +70,9 @@ class Metric:
 
     dimension: Dimension
     steps: Callable[[Typical], Steps] = _count_steps
+    # Most metrics improve only while the search is hot, so it stays hot until they meet their
+    # bounds. One that also improves in the cold need not keep it there.
+    may_stay_above_bound: bool = False
 
     def millionths(self, units: Units) -> int:
         """What the whole number 1 stands for, in millionths of the client's unit."""
@@ -99,7 +102,7 @@ class Totals(NamedTuple):
     makespan: Annotated[int, Metric(Dimension.TIME, _duration_steps)] = 0
     tardiness: _WeightedTime = 0
     late_lots: _Count = 0
-    queue_time_breaches: _Count = 0
+    queue_time_breaches: Annotated[int, Metric(Dimension.COUNT, may_stay_above_bound=True)] = 0
     queue_time_overrun: Annotated[int, Metric(Dimension.TIME, _overrun_steps)] = 0
     reticle_moves: _Count = 0
 

@@ -1,5 +1,6 @@
 """Screening saves time. Where it has a bound, a chain makes the same moves with it and without."""
 
+from dataclasses import replace
 from math import ceil
 from random import Random
 
@@ -16,7 +17,7 @@ from fabsched.search.serial.arrays import arrays_of
 from fabsched.search.serial.chain import SerialChain
 from fabsched.search.serial.dispatch import dispatch
 from fabsched.search.shared.scalarisation import scalarise
-from tests.support.runs import run_of, search
+from tests.support.runs import problem_of, run_of, search
 
 OBJECTIVE = [{"completion_time": 1, "tardiness": 3, "overhead_time": 2, "queue_time_overrun": 7}]
 
@@ -31,12 +32,24 @@ def scores(chain, problem, first, slope=None, **metrics):
 
 
 def moves_timed(chain):
-    return chain.state.workspaces[0].move[0]["number"]
+    return chain.state.moves_timed[0]
+
+
+def batch_moves_timed(chain, problem, makespan):
+    """Of a few more moves. Only one that is timed overwrites the first draft's subtotals."""
+    weights = scalarise(problem, chain.scales, level_ratio=3).weights
+    weights = weights._replace(of=weights.of._replace(makespan=makespan))
+    timed, ends = 0, chain.state.draft_subtotals["end"]
+    for _ in range(200):
+        ends[0] = -1
+        chain.advance(Slice(1, 1.0, 1.0, weights, False))
+        timed += ends[0] != -1
+    return timed
 
 
 @pytest.mark.parametrize("objective", [OBJECTIVE, ["makespan"], ["makespan", "completion_time"]])
 @pytest.mark.parametrize("seed", range(8))
-def test_in_lithography(seed, objective):
+def test_in_the_serial_search(seed, objective):
     instance = fab(40, 1 + seed % 4, 6, seed=seed, rules=True)["instance"]
     for family in instance["families"]:
         family.update(max_idle_time=None, max_idle_lots=None)
@@ -67,20 +80,33 @@ def test_with_all_rules_it_spares_timing_and_keeps_the_score_true(seed):
         _, best = scores(chain, problem, dispatch(data))
         outcome = evaluate(problem, chain.best_schedule())
         assert not outcome.broken_rules
-        assert outcome.score <= best < evaluate(problem, dispatch(data)).score
+        assert outcome.score == best < evaluate(problem, dispatch(data)).score
     assert moves_timed(chains[0]) < moves_timed(chains[1])
 
 
 @pytest.mark.parametrize("seed", range(8))
-def test_in_diffusion(seed):
+def test_in_the_batch_search(seed):
     """A makespan that has any weight turns screening off."""
     request = furnaces(60, 1 + seed % 4, 4, seed=seed, rules=True)
     problem = run_of(request | {"options": {"objective": OBJECTIVE if seed % 3 else None}}).problem
     first = dispatch_batches(data := furnace_arrays(problem))
-    screened, plain = (
-        scores(BatchChain(data, seed), problem, first, makespan=weight) for weight in (0.0, 1e-30)
-    )
+    chains = {weight: BatchChain(data, seed) for weight in (0.0, 1e-30)}
+    screened, plain = (scores(chains[weight], problem, first, makespan=weight) for weight in chains)
     assert screened == plain
+    screened, plain = (batch_moves_timed(chains[weight], problem, weight) for weight in chains)
+    assert screened < plain / 2
+
+
+def test_only_what_is_listed_counts_as_convex():
+    instance = {
+        "kind": "lithography",
+        "families": [{"id": "a", "processing_time": 1, "lot_count": 2}],
+        "machines": [{"id": "m", "qualifications": ["a"]}],
+    }
+    problem = problem_of(instance)
+    assert arrays_of(problem).is_convex
+    assert not arrays_of(replace(problem, features=problem.features | {"a new rule"})).is_convex
+    assert not arrays_of(problem_of(instance, objective=["late_lots"])).is_convex
 
 
 def test_the_slope_of_the_makespan_leaves_no_late_machine_empty():

@@ -1,4 +1,4 @@
-"""Simulated annealing (Kirkpatrick, Gelatt and Vecchi, 1983) for any kind of workshop.
+"""Simulated annealing (Kirkpatrick, Gelatt and Vecchi, 1983).
 
-A kind supplies a Markov chain over its schedules; this package decides its temperatures.
+The serial and the batch search each supply a Markov chain; this package decides its temperatures.
 """

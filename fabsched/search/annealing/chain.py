@@ -1,4 +1,4 @@
-"""What the driver asks of a kind's search."""
+"""What the driver asks of the serial and the batch search."""
 
 from typing import NamedTuple, Protocol
 
@@ -15,7 +15,6 @@ class Slice(NamedTuple):
     cooling: float  # the temperature's factor after each move
     weights: Weights
     may_omit: bool  # whether a move may take a lot off the schedule
-    penalty_step: float = 0.0  # how much to raise the penalty of each pair that is lapsed now
 
 
 class Chain(Protocol):
@@ -29,6 +28,12 @@ class Chain(Protocol):
 
     def advance(self, work: Slice) -> Score | None:
         """Make the moves, and give the score where they end; None if a rule is broken there."""
+
+    def penalise(self, step: float) -> None:
+        """Before each slice: raise the penalties of guided local search, or with 0 reset them."""
+
+    def steer(self, weights: Weights, target: int, strength: float, is_fresh: bool) -> Weights:
+        """Add a slope towards a target for the makespan. A fresh cooling may aim below it."""
 
     def best_score(self) -> Score:
         """Of the best valid schedule that the chain has passed through."""

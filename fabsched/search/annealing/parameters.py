@@ -1,4 +1,4 @@
-"""The constants that tune the annealing, in one place."""
+"""The constants that tune the driver. Those of the moves are with each search."""
 
 from dataclasses import dataclass
 
@@ -17,7 +17,7 @@ class Parameters:
     violation_weight: Range = (0.04, 0.4)
     lone_violation_weight: float = 0.06  # low, as broken rules lead from one batching to another
     violation_growth: float = 1.5
-    # The share of its weight that a lapse by a hair is let off, which gives the search a slope.
+    # The share of its weight that a miss by a hair is let off, which gives the search a slope.
     near_miss_discount: float = 0.8
 
     # Where coolings start.
@@ -67,7 +67,7 @@ class Parameters:
     target_share: float = 0.95
     makespan_share: float = 0.02
 
-    # Guided local search: the rise of a lapsed pair's penalty, how often, and for how many lengths.
+    # Guided local search: the rise of a chain's penalties, how often, and for how many lengths.
     penalty_step: Range = (0.1, 0.3)
     moves_a_penalty_step: int = 3000
     guided_lengths: int = 3

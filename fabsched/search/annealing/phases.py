@@ -3,7 +3,7 @@
 from dataclasses import dataclass, replace
 from random import Random
 
-from fabsched.model.metrics import Totals
+from fabsched.model.metrics import METRICS
 from fabsched.model.objective import Score
 from fabsched.run.run import Run
 from fabsched.search.annealing.parameters import PARAMETERS, Range
@@ -53,20 +53,18 @@ class Phases:
         self._level_ratio = PARAMETERS.usual_level_ratio
         self._was_for_last_level = False
         self._is_for_outliers = False
-        self._outliers_outbid = False  # whether ordinary weights let them buy lapses or violations
+        self._outliers_outbid = False  # whether ordinary weights let them outweigh levels or rules
         self._coolings = 0
 
     @property
     def is_settled(self) -> bool:
-        """Whether the earlier levels are at their bounds, queue-time breaches aside.
-
-        The others move only at a high temperature, which would be wasted on the last level.
-        """
+        """Whether the earlier levels are at their bounds, but for those that may stay above."""
         run, (_, *levels, _) = self.run, self.run.problem.objective.levels
-        scores = zip(levels, run.best.score[1:], run.bound[1:], strict=False)
-        return run.best.score[0] <= self.scales.unplaceable_weight and not any(
-            score > bound and level._replace(queue_time_breaches=0) != Totals()
-            for level, score, bound in scores
+        return run.best.score[0] <= self.scales.unplaceable_weight and all(
+            metric.may_stay_above_bound
+            for level, score, bound in zip(levels, run.best.score[1:], run.bound[1:], strict=False)
+            for weight, metric in zip(level, METRICS.values(), strict=True)
+            if weight and score > bound
         )
 
     def first(self, last_score: Score | None) -> Cooling:
@@ -141,11 +139,9 @@ class Phases:
         is_settled: bool = False,
         violation_weight: float = 0,
     ) -> Cooling:
-        scales = self.scales
+        problem, scales = self.run.problem, self.scales
         may_omit = self.run.best.score[0] > scales.unplaceable_weight
-        weights, large_steps = scalarise(
-            self.run.problem, scales, level_ratio, self._is_for_outliers
-        )
+        weights, large_steps = scalarise(problem, scales, level_ratio, self._is_for_outliers)
         large_step = max(large_steps[-1 if is_settled else 0 if may_omit else 1 :])
         cold = PARAMETERS.final_temperature * scales.cold_factor
         violation_weight = violation_weight or self._draw(PARAMETERS.violation_weight)
@@ -166,9 +162,8 @@ class Phases:
         if self._coolings and not self._is_for_outliers:
             self._outliers_outbid = last_score is None or self._has_bought_a_level(last_score)
         self._coolings += 1
-        is_exception = (
-            self._coolings >= FIRST_COOLINGS and self.random.random() < PARAMETERS.outlier_share
-        )
+        may_differ = self._coolings >= FIRST_COOLINGS
+        is_exception = may_differ and self.random.random() < PARAMETERS.outlier_share
         self._is_for_outliers = self._coolings == 1 or self._outliers_outbid != is_exception
 
     def _has_bought_a_level(self, score: Score) -> bool:

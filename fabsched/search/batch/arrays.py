@@ -1,4 +1,4 @@
-"""A diffusion problem as arrays of records, for kernels.
+"""A problem on batch machines as arrays of records, for kernels.
 
 Only lots that some schedule may hold are here, numbered by family and then by urgency.
 """
@@ -94,9 +94,8 @@ def scales_of(data: Arrays) -> Scales:
     lots, furnaces = len(data.lots), len(data.furnaces)
     least_batches = float((data.lots["size"] / data.room[-1, data.lots["family"]]).sum())
     # Packing lots of many sizes freezes at a far higher temperature than sorting equal ones.
-    needs_packing = bool(
-        (data.lots["size"] > data.families["least_size"][data.lots["family"]]).mean() > 0.5
-    )
+    least_sizes, minimums = data.families["least_size"], data.families["min_batch_size"]
+    needs_packing = (data.lots["size"] > least_sizes[data.lots["family"]]).mean() > 0.5
     moves_per_pair = MOVES_PER_PAIR_OF_DATED_LOTS if data.has_dates else MOVES_PER_PAIR_OF_LOTS
     return Scales(
         duration=magnitude_of(data.lots["usual_duration"]),
@@ -108,9 +107,7 @@ def scales_of(data: Arrays) -> Scales:
         * (2 if needs_packing else 1),
         cold_factor=7 if needs_packing else 1,
         # A minimum fixes the number of a family's batches at a high temperature.
-        hot_factor=2
-        if (data.families["min_batch_size"] > data.families["least_size"]).any()
-        else 1,
+        hot_factor=2 if (minimums > least_sizes).any() else 1,
         items=lots,
         cooling_moves=moves_per_pair * max(lots, 15) ** 2,
         steps_a_move=least_batches / furnaces,

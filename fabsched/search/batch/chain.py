@@ -5,32 +5,25 @@ import numpy as np
 from fabsched.model.objective import Score
 from fabsched.model.placements import Schedule
 from fabsched.search.annealing.chain import Chain, Slice
+from fabsched.search.annealing.steering import SteeringByMachineEnds
 from fabsched.search.batch.arrays import Arrays, scales_of
+from fabsched.search.batch.choices import SHARES
 from fabsched.search.batch.metropolis import advance, load
 from fabsched.search.batch.places import batches_by_furnace, new_places, schedule_of
-from fabsched.search.batch.shares import SHARES
-from fabsched.search.batch.state import (
-    BATCH,
-    BROKEN_SEQUENCES,
-    MOST_DRAFTS,
-    SUBTOTALS,
-    SearchState,
-)
-from fabsched.search.shared.best_score import (
-    AT,
-    new_best_score,
-    score_of,
-)
+from fabsched.search.batch.state import BATCH, MOST_DRAFTS, SUBTOTALS, SearchState
+from fabsched.search.shared.best_score import new_best_score, new_totals, score_of
 from fabsched.search.shared.move_mix import new_mix
 from fabsched.search.shared.rng import new_rng
 from fabsched.search.shared.sequences import new_sequences
 
 
-class BatchChain(Chain):
+class BatchChain(SteeringByMachineEnds, Chain):
     """Anneals one sequence of batches for each furnace."""
 
     def __init__(self, data: Arrays, seed: int) -> None:
         self.data, self.scales, self.state = data, scales_of(data), _new_state(data, seed)
+        first_release = np.append(data.lots["release"], data.unplaceable["release"]).min()
+        self.ready_at = data.furnaces["available_at"].clip(first_release)
 
     def load(self, schedule: Schedule) -> None:
         sequences = batches_by_furnace(self.data, schedule)
@@ -46,9 +39,10 @@ class BatchChain(Chain):
 
     def advance(self, work: Slice) -> Score | None:
         self.activity = advance(self.data, self.state, work) / work.moves
-        if self.state.totals[BROKEN_SEQUENCES]:
-            return None
         return score_of(self.data.levels, self.state.totals)
+
+    def penalise(self, step: float) -> None:
+        """It has no penalties, so guided local search just keeps it at one temperature."""
 
     def best_score(self) -> Score:
         return tuple(self.state.best_score.tolist())
@@ -59,9 +53,6 @@ class BatchChain(Chain):
 
 def _new_state(data: Arrays, seed: int) -> SearchState:
     sequences, lots = len(data.furnaces) + 1, len(data.lots)
-    totals = np.zeros(BROKEN_SEQUENCES + 1, np.int64)
-    totals[AT.unscheduled_lots] = len(data.unplaceable)
-    totals[AT.unscheduled_weight] = data.unplaceable["omission_cost"].sum()
     return SearchState(
         batches=np.zeros(lots + 2, BATCH),
         batch_of=np.zeros(lots, np.int64),
@@ -69,7 +60,7 @@ def _new_state(data: Arrays, seed: int) -> SearchState:
         unused=new_sequences(1, lots),
         sequences=new_sequences(sequences, lots),
         subtotals=np.zeros(sequences, SUBTOTALS),
-        totals=totals,
+        totals=new_totals(data.unplaceable),
         drafts=new_sequences(MOST_DRAFTS, lots + 1),
         drafted_sequences=np.zeros(MOST_DRAFTS, np.int64),
         sorted_lots=np.zeros(lots, np.int64),

@@ -25,10 +25,8 @@ def dispatch(data: Arrays) -> Schedule:
 @kernel
 def _dispatch_all(data: Arrays, queues: Queues, places: Array) -> None:
     """A furnace that finds nothing to run sleeps until a lot arrives or an obstacle ends."""
-    is_asleep, next_turn = (
-        np.zeros(len(data.furnaces), np.bool_),
-        data.furnaces["available_at"].copy(),
-    )
+    is_asleep = np.zeros(len(data.furnaces), np.bool_)
+    next_turn = data.furnaces["available_at"].copy()
     batch = np.empty(len(data.lots), np.int64)
     # An arrival is a negative turn, so that it comes before the furnaces' turns at its time.
     turns = [(time, furnace) for furnace, time in enumerate(next_turn)]
@@ -43,9 +41,8 @@ def _dispatch_all(data: Arrays, queues: Queues, places: Array) -> None:
                 if not is_asleep[furnace] or lot.size > data.room[furnace, lot.family]:
                     continue
                 time_left = _uptime(data, furnace, time)[0]
-                start = max(
-                    time, _choose_batch(data, queues, lot.family, furnace, time_left, batch)[1]
-                )
+                start = _choose_batch(data, queues, lot.family, furnace, time_left, batch)[1]
+                start = max(start, time)
                 if start < next_turn[furnace]:
                     is_asleep[furnace], next_turn[furnace] = start > time, start
                     heappush(turns, (start, furnace))

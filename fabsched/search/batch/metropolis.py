@@ -9,7 +9,6 @@ from fabsched.search.batch.drafts import Move, draft_if_any
 from fabsched.search.batch.moves import draft_move
 from fabsched.search.batch.screening import can_screen, is_screened_out, note_energies
 from fabsched.search.batch.state import (
-    BROKEN_SEQUENCES,
     SearchState,
     add_to_new_batch,
     clear_new_batch,
@@ -19,11 +18,16 @@ from fabsched.search.batch.state import (
 )
 from fabsched.search.batch.timing import batch_start, time_left_out, time_sequence
 from fabsched.search.shared.best_score import AT, improves_best
-from fabsched.search.shared.common_rules import count_lateness, end_energy, lateness_energy
+from fabsched.search.shared.common_rules import (
+    count_lateness,
+    count_subtotals,
+    end_energy,
+    lateness_energy,
+)
 from fabsched.search.shared.move_mix import activity_of
 from fabsched.search.shared.rng import acceptance_threshold
 from fabsched.search.shared.scalarisation import Weights
-from fabsched.search.shared.sequences import copy_sequence
+from fabsched.search.shared.sequences import copy_sequence, insert
 
 
 @inner_kernel
@@ -61,10 +65,8 @@ def load(data: Arrays, state: SearchState, rows: Array) -> None:
         add_to_new_batch(data, state, 0, lot)
         if rows[row, 2]:
             state.batches[new_batch(state, 0)].family = data.lots[lot].family
-            state.sequences.items[sequence, state.sequences.lengths[sequence]] = keep_new_batch(
-                state, 0
-            )
-            state.sequences.lengths[sequence] += 1
+            number = keep_new_batch(state, 0)
+            insert(state.sequences, sequence, state.sequences.lengths[sequence], number)
             clear_new_batch(state, 0, NONE)
     for sequence in range(len(state.subtotals)):
         copy_sequence(state.drafts, 0, state.sequences, sequence)
@@ -91,9 +93,8 @@ def _added_energy(data: Arrays, state: SearchState, move: Move, weights: Weights
     for sequence in range(len(state.subtotals)):
         if draft_if_any(state, move, sequence) == NONE:
             makespan = max(makespan, state.subtotals[sequence].end)
-    if is_late and _changes_left_out_lateness(data, state, omits, makespan):
-        source = state.drafts if omits else state.sequences
-        row = left_out_draft if omits else left_out
+    if is_late and _affects_left_out(data, state, omits, makespan):
+        source, row = (state.drafts, left_out_draft) if omits else (state.sequences, left_out)
         numbers, lateness = source.items[row, : source.lengths[row]], state.left_out_lateness
         time_left_out(data, state, numbers, makespan, lateness[1])
         added += lateness_energy(lateness[1], weights) - lateness_energy(lateness[0], weights)
@@ -101,9 +102,7 @@ def _added_energy(data: Arrays, state: SearchState, move: Move, weights: Weights
 
 
 @inner
-def _changes_left_out_lateness(
-    data: Arrays, state: SearchState, omits: bool, makespan: int
-) -> bool:
+def _affects_left_out(data: Arrays, state: SearchState, omits: bool, makespan: int) -> bool:
     return omits or (data.horizon == NEVER and makespan != state.totals[AT.makespan])
 
 
@@ -146,18 +145,9 @@ def _accept_sequence(data: Arrays, state: SearchState, draft: int, sequence: int
         batch.sequence, batch.position = sequence, length
         free_at, length = batch.start + batch.duration, length + 1
     state.sequences.lengths[sequence], state.differs_from_best[sequence] = length, True
-    _count(state.totals, state.subtotals[sequence], -1)
+    count_subtotals(state.totals, state.subtotals[sequence], -1)
     state.subtotals[sequence] = state.draft_subtotals[draft]
-    _count(state.totals, state.subtotals[sequence], 1)
-
-
-@inner
-def _count(totals: Array, subtotals: Record, sign: int) -> None:
-    totals[AT.completion_time] += sign * subtotals.completion
-    totals[AT.unscheduled_lots] += sign * subtotals.omitted_lots
-    totals[AT.unscheduled_weight] += sign * subtotals.omitted_weight
-    totals[BROKEN_SEQUENCES] += sign * (subtotals.violation > 0)
-    count_lateness(totals, subtotals, sign)
+    count_subtotals(state.totals, state.subtotals[sequence], 1)
 
 
 @inner
@@ -166,13 +156,13 @@ def _finish(data: Arrays, state: SearchState, omits: bool) -> None:
     makespan, totals, left_out = data.min_makespan, state.totals, len(data.furnaces)
     for subtotals in state.subtotals:
         makespan = max(makespan, subtotals.end)
-    if data.has_dates and _changes_left_out_lateness(data, state, omits, makespan):
+    if data.has_dates and _affects_left_out(data, state, omits, makespan):
         numbers = state.sequences.items[left_out, : state.sequences.lengths[left_out]]
         count_lateness(totals, state.left_out_lateness[0], -1)
         time_left_out(data, state, numbers, makespan, state.left_out_lateness[0])
         count_lateness(totals, state.left_out_lateness[0], 1)
     totals[AT.makespan] = makespan
-    if totals[BROKEN_SEQUENCES] == 0 and improves_best(data.levels, totals, state.best_score):
+    if improves_best(data.levels, totals, state.best_score):
         for sequence in range(len(state.subtotals)):
             if state.differs_from_best[sequence]:
                 state.differs_from_best[sequence] = False

@@ -5,12 +5,7 @@ from fabsched.search.batch import choices
 from fabsched.search.batch.arrays import Arrays
 from fabsched.search.batch.drafts import Move, begin_move, draft_of, finish_move, no_move
 from fabsched.search.batch.repacking import repack
-from fabsched.search.batch.state import (
-    SearchState,
-    add_to_new_batch,
-    clear_new_batch,
-    new_batch,
-)
+from fabsched.search.batch.state import SearchState, add_to_new_batch, clear_new_batch, new_batch
 from fabsched.search.shared.move_mix import draw_option
 from fabsched.search.shared.rng import random_below
 from fabsched.search.shared.scalarisation import Weights
@@ -23,41 +18,50 @@ THIRD_FURNACES_TRIED = 3
 @inner
 def draft_move(data: Arrays, state: SearchState, weights: Weights, may_omit: bool) -> Move:
     """Draw a move at random, and write its sequences and batches into the drafts."""
-    rng, lot = state.rng, random_below(state.rng, len(data.lots))
-    kind, batch = draw_option(state.mix, rng, choices.KIND), state.batches[state.batch_of[lot]]
+    lot = random_below(state.rng, len(data.lots))
+    how = choices.MOVES[draw_option(state.mix, state.rng, choices.MOVE)]
+    batch = state.batches[state.batch_of[lot]]
     sequence = batch.sequence
     begin_move(state)
-    if kind > choices.DEAL_AT_RANDOM:
-        aim, time = draw_option(state.mix, rng, choices.AIM), batch.start
-        if aim >= choices.OTHER_SAME_TIME:
-            sequence = _draw_furnace(data, state, batch)
-            if may_omit and random_below(rng, OMISSION_EVERY) == 0:
-                sequence = len(data.furnaces)
-        if aim == choices.OTHER_SOONER:
-            ready = data.lots[lot].release if kind <= choices.SPLIT_BY_RELEASE else batch.release
-            time = ready + (time - ready) * random_below(rng, 3) // 3
-        at = _draw_gap(state, sequence, time, aim)
-        if kind <= choices.SPLIT_BY_RELEASE:
-            return _split(data, state, lot, sequence, at, kind)
-        if not _exchange(data, state, batch, sequence, at, kind):
+    if how.splits != NONE or how.exchanges != NONE:
+        ready = batch.release if how.splits == NONE else data.lots[lot].release
+        sequence, at = _draw_place(data, state, batch, ready, may_omit)
+        if how.splits != NONE:
+            return _split(data, state, lot, sequence, at, how.splits == choices.BY_RELEASE)
+        if not _exchange(data, state, batch, sequence, at, how.exchanges):
             return no_move()
-        if kind > choices.SWAP_BATCHES or not draw_option(state.mix, rng, choices.REPACK):
+        if how.deals == NONE or not draw_option(state.mix, state.rng, choices.REPACK):
             return finish_move(state, NONE, NONE)
-    return repack(data, state, lot, sequence, kind, weights)
+    return repack(data, state, lot, sequence, how, weights)
+
+
+@inner
+def _draw_place(
+    data: Arrays, state: SearchState, batch: Record, ready: int, may_omit: bool
+) -> tuple[int, int]:
+    """A sequence and a gap in it, for lots of the batch that are ready then."""
+    aim = choices.AIMS[draw_option(state.mix, state.rng, choices.AIM)]
+    sequence, time = batch.sequence, batch.start
+    if aim.draws_furnace:
+        sequence = _draw_furnace(data, state, batch)
+        if may_omit and random_below(state.rng, OMISSION_EVERY) == 0:
+            sequence = len(data.furnaces)
+    if aim.gap == choices.SOONER:
+        time = ready + (time - ready) * random_below(state.rng, 3) // 3
+    return sequence, _draw_gap(state, sequence, time, aim.gap)
 
 
 @inner
 def _draw_furnace(data: Arrays, state: SearchState, batch: Record) -> int:
     family = data.families[batch.family]
-    return int(
-        data.usable_furnaces[family.first_furnace + random_below(state.rng, family.furnaces)]
-    )
+    furnace = family.first_furnace + random_below(state.rng, family.furnaces)
+    return int(data.usable_furnaces[furnace])
 
 
 @inner
-def _draw_gap(state: SearchState, sequence: int, time: int, aim: int) -> int:
+def _draw_gap(state: SearchState, sequence: int, time: int, gap: int) -> int:
     length = state.sequences.lengths[sequence]
-    if aim in (choices.OWN_ANYWHERE, choices.OTHER_ANYWHERE):
+    if gap == choices.ANYWHERE:
         return random_below(state.rng, length + 1)
     low, high = 0, length
     while low < high:
@@ -66,9 +70,9 @@ def _draw_gap(state: SearchState, sequence: int, time: int, aim: int) -> int:
             low = middle + 1
         else:
             high = middle
-    if aim == choices.OTHER_SAME_TIME:
+    if gap == choices.SAME_TIME:
         return max(low - random_below(state.rng, 2), 0)
-    if aim == choices.OTHER_SOONER:
+    if gap == choices.SOONER:
         return low
     reach = 1 + random_below(state.rng, 4)
     return int(min(max(low + random_below(state.rng, 2 * reach + 1) - reach, 0), length))
@@ -76,17 +80,16 @@ def _draw_gap(state: SearchState, sequence: int, time: int, aim: int) -> int:
 
 @inner
 def _exchange(
-    data: Arrays, state: SearchState, batch: Record, sequence: int, at: int, kind: int
+    data: Arrays, state: SearchState, batch: Record, sequence: int, at: int, what: int
 ) -> bool:
     """False if that would change nothing, or cannot fit."""
-    lengths, taken, given = state.sequences.lengths, 1, int(kind == choices.SWAP_BATCHES)
-    if kind == choices.SWAP_BLOCKS:
+    lengths, taken, given = state.sequences.lengths, 1, int(what == choices.BATCHES)
+    if what == choices.BLOCKS:
         taken, given = 2 + random_below(state.rng, 2), random_below(state.rng, 4)
-    elif kind == choices.SWAP_TAILS:
+    elif what == choices.TAILS:
         taken, given = lengths[batch.sequence], lengths[sequence]
-    one = Segment(
-        batch.sequence, batch.position, min(batch.position + taken, lengths[batch.sequence])
-    )
+    end = min(batch.position + taken, lengths[batch.sequence])
+    one = Segment(batch.sequence, batch.position, end)
     other = Segment(sequence, at, min(at + given, lengths[sequence]))
     is_in_place = sequence == one.sequence and at == other.end and one.begin <= at <= one.end
     if is_in_place or overlap(one, other):
@@ -94,7 +97,7 @@ def _exchange(
     draft_exchange(state.drafts, state.sequences, one, other)
     state.drafted_sequences[0] = batch.sequence
     state.drafted_sequences[int(sequence != batch.sequence)] = sequence
-    if kind == choices.SWAP_BATCHES and at < other.end:
+    if what == choices.BATCHES and at < other.end:
         number = state.sequences.items[sequence, at]
         if not _fits(data, state.batches[number], batch.sequence):
             return _eject(data, state, number, batch)
@@ -117,7 +120,7 @@ def _eject(data: Arrays, state: SearchState, number: int, first: Record) -> bool
     third = at = closing = NONE
     for _ in range(THIRD_FURNACES_TRIED):
         third = _draw_furnace(data, state, batch)
-        at = _draw_gap(state, third, batch.start, choices.OTHER_SAME_TIME)
+        at = _draw_gap(state, third, batch.start, choices.SAME_TIME)
         if third in (batch.sequence, first.sequence) or at == state.sequences.lengths[third]:
             continue
         if _fits(data, state.batches[state.sequences.items[third, at]], first.sequence):
@@ -135,7 +138,9 @@ def _eject(data: Arrays, state: SearchState, number: int, first: Record) -> bool
 
 
 @inner
-def _split(data: Arrays, state: SearchState, lot: int, sequence: int, at: int, kind: int) -> Move:
+def _split(
+    data: Arrays, state: SearchState, lot: int, sequence: int, at: int, by_release: bool
+) -> Move:
     """A new batch takes the lot alone, or with those that are released before it, or after."""
     number = state.batch_of[lot]
     batch = state.batches[number]
@@ -146,12 +151,7 @@ def _split(data: Arrays, state: SearchState, lot: int, sequence: int, at: int, k
     member, side = batch.first_lot, 2 * random_below(state.rng, 2) - 1
     while member != NONE:
         is_beyond = side * (data.lots[member].release - data.lots[lot].release) > 0
-        add_to_new_batch(
-            data,
-            state,
-            int(member == lot or (kind == choices.SPLIT_BY_RELEASE and is_beyond)),
-            member,
-        )
+        add_to_new_batch(data, state, int(member == lot or (by_release and is_beyond)), member)
         member = state.next_lot[member]
     state.drafts.items[draft_of(state, batch.sequence), batch.position] = new_batch(state, 0)
     insert(state.drafts, draft_of(state, sequence), at, new_batch(state, 1))

@@ -3,13 +3,9 @@
 from fabsched.compiled.decorators import NEVER, NONE, Record, inner
 from fabsched.search.batch import choices
 from fabsched.search.batch.arrays import Arrays
+from fabsched.search.batch.choices import MoveType
 from fabsched.search.batch.drafts import Move, draft_of, finish_move, no_move, position_in
-from fabsched.search.batch.state import (
-    SearchState,
-    add_to_new_batch,
-    clear_new_batch,
-    new_batch,
-)
+from fabsched.search.batch.state import SearchState, add_to_new_batch, clear_new_batch, new_batch
 from fabsched.search.shared.common_rules import lot_lateness_energy
 from fabsched.search.shared.move_mix import draw_option
 from fabsched.search.shared.rng import random_below
@@ -17,20 +13,21 @@ from fabsched.search.shared.scalarisation import Weights
 from fabsched.search.shared.sequences import insert, remove
 
 MINIMUM_IGNORED_EVERY = 5  # dealings: a batch below its minimum is a step towards one batch fewer
+Pair = tuple[int, int]  # one for each of the two batches
 
 
 @inner
 def repack(
-    data: Arrays, state: SearchState, lot: int, sequence: int, kind: int, weights: Weights
+    data: Arrays, state: SearchState, lot: int, sequence: int, how: MoveType, weights: Weights
 ) -> Move:
     """Repack the lot's batch with another. The drafts may have moved it, to that sequence."""
-    partner, has_moved = _draw_partner(data, state, lot), kind > choices.DEAL_AT_RANDOM
+    partner, has_moved = _draw_partner(data, state, lot), how.exchanges != NONE
     numbers = state.batch_of[lot], state.batch_of[partner]
     if numbers[0] == numbers[1]:
         return finish_move(state, NONE, NONE)
     one, other = state.batches[numbers[0]], state.batches[numbers[1]]
     rooms = data.room[sequence, one.family], data.room[other.sequence, one.family]
-    if kind == choices.MERGE and one.size + other.size > rooms[1]:
+    if how.deals == choices.MERGE and one.size + other.size > rooms[1]:
         return no_move()
     drafts = draft_of(state, sequence), draft_of(state, other.sequence)
     places = position_in(state, drafts[0], numbers[0]), position_in(state, drafts[1], numbers[1])
@@ -41,15 +38,15 @@ def repack(
     first, second = state.batches[new_batch(state, 0)], state.batches[new_batch(state, 1)]
     first.start = _new_start(data, state, one, drafts[0], places[0]) if has_moved else one.start
     second.start = other.start
-    if kind == choices.DEAL_BY_URGENCY or has_moved:
+    if how.deals == choices.BY_URGENCY:
         _deal_by_urgency(data, state, numbers, rooms, weights, has_moved)
-    elif kind == choices.MERGE:
+    elif how.deals == choices.MERGE:
         _assign(data, state, numbers[0], 1, NONE)
         _assign(data, state, numbers[1], 1, NONE)
-    elif kind == choices.DEAL_AT_RANDOM:
+    elif how.deals == choices.AT_RANDOM:
         _deal_at_random(data, state, numbers, rooms)
     else:
-        swaps = kind == choices.SWAP_LOTS or other.size + data.lots[lot].size > rooms[1]
+        swaps = how.deals == choices.SWAP_LOTS or other.size + data.lots[lot].size > rooms[1]
         _assign(data, state, numbers[0], 0, lot)
         _assign(data, state, numbers[1], 1, partner if swaps else NONE)
     if first.size > rooms[0] or second.size > rooms[1]:
@@ -80,12 +77,11 @@ def _new_start(data: Arrays, state: SearchState, batch: Record, draft: int, posi
 @inner
 def _is_unchanged(data: Arrays, state: SearchState, number: int) -> bool:
     """Whether the first drafted batch has just the lots of that batch."""
-    link = state.batches[new_batch(state, 0)].first_lot
+    new = state.batches[new_batch(state, 0)]
+    link = new.first_lot
     while link != NONE and state.batch_of[link - len(data.lots)] == number:
         link = state.next_lot[link]
-    return bool(
-        link == NONE and state.batches[new_batch(state, 0)].lots == state.batches[number].lots
-    )
+    return bool(link == NONE and new.lots == state.batches[number].lots)
 
 
 @inner
@@ -111,9 +107,7 @@ def _assign(data: Arrays, state: SearchState, number: int, side: int, leaving: i
 
 
 @inner
-def _deal_at_random(
-    data: Arrays, state: SearchState, numbers: tuple[int, int], rooms: tuple[int, int]
-) -> None:
+def _deal_at_random(data: Arrays, state: SearchState, numbers: Pair, rooms: Pair) -> None:
     for number in numbers:
         lot = state.batches[number].first_lot
         while lot != NONE:
@@ -126,22 +120,15 @@ def _deal_at_random(
 
 @inner
 def _deal_by_urgency(
-    data: Arrays,
-    state: SearchState,
-    numbers: tuple[int, int],
-    rooms: tuple[int, int],
-    weights: Weights,
-    has_moved: bool,
+    data: Arrays, state: SearchState, numbers: Pair, rooms: Pair, weights: Weights, has_moved: bool
 ) -> None:
     """The earlier batch waits for one lot, or for none, and takes those that gain most by it.
 
     With lots of one size, no other dealing of two batches that start at those times is better.
     """
     early = int(state.batches[new_batch(state, 1)].start < state.batches[new_batch(state, 0)].start)
-    first, second = (
-        state.batches[new_batch(state, early)],
-        state.batches[new_batch(state, 1 - early)],
-    )
+    first = state.batches[new_batch(state, early)]
+    second = state.batches[new_batch(state, 1 - early)]
     durations = state.batches[numbers[early]].duration, state.batches[numbers[1 - early]].duration
     lots, gains, count = state.sorted_lots, state.sorted_gains, 0
     for number in numbers:

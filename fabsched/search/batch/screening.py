@@ -5,9 +5,9 @@ from math import inf
 from fabsched.compiled.decorators import NEVER, NONE, Record, inner
 from fabsched.search.batch.arrays import Arrays
 from fabsched.search.batch.drafts import Move, draft_if_any
-from fabsched.search.batch.state import BROKEN_SEQUENCES, SearchState, lot_of, new_batch
+from fabsched.search.batch.state import SearchState, lot_of, new_batch
 from fabsched.search.batch.timing import batch_start, batch_violation
-from fabsched.search.shared.best_score import AT
+from fabsched.search.shared.best_score import AT, BROKEN_SEQUENCES
 from fabsched.search.shared.common_rules import lot_lateness_energy
 from fabsched.search.shared.scalarisation import Weights
 
@@ -17,10 +17,8 @@ def can_screen(data: Arrays, state: SearchState, move: Move, weights: Weights) -
     """It sees each batch's own energy, but not the makespan, the horizon or lots left out."""
     may_overrun = data.horizon < NEVER and state.totals[BROKEN_SEQUENCES] > 0
     follows_makespan = weights.of.makespan or (data.has_dates and state.totals[AT.unscheduled_lots])
-    return (
-        not (may_overrun or follows_makespan)
-        and draft_if_any(state, move, len(data.furnaces)) == NONE
-    )
+    omits = draft_if_any(state, move, len(data.furnaces)) != NONE
+    return not (may_overrun or follows_makespan or omits)
 
 
 @inner
@@ -56,10 +54,8 @@ def _added_energy(
     first = tail = 0
     while first < min(length, old_length) and new[first] == old[first]:
         first += 1
-    while (
-        tail < min(length, old_length) - first
-        and new[length - 1 - tail] == old[old_length - 1 - tail]
-    ):
+    shared = min(length, old_length) - first
+    while tail < shared and new[length - 1 - tail] == old[old_length - 1 - tail]:
         tail += 1
     free_at, window = data.furnaces[sequence].available_at, data.furnaces[sequence].first_window
     if first:
@@ -72,9 +68,8 @@ def _added_energy(
         if batch.lots:
             start, window = batch_start(data, batch, free_at, window)
             free_at = start + batch.duration
-            if position >= length - tail and (
-                start == batch.start or (start > batch.start and added > most)
-            ):
+            is_in_tail = position >= length - tail
+            if is_in_tail and (start == batch.start or (start > batch.start and added > most)):
                 break  # The batches behind it start as before, or later.
             if not is_old or start != batch.start:
                 added += _energy(data, state, batch, start, weights) - batch.energy * is_old
@@ -89,8 +84,7 @@ def _energy(data: Arrays, state: SearchState, batch: Record, start: int, weights
         energy += weights.violation * batch_violation(data, batch)
         link = batch.first_lot if end > batch.due or start > batch.start_by else NONE
         while link != NONE:
-            energy += lot_lateness_energy(
-                lot_of(data, link), start, end, weights, data.usual_duration
-            )
+            lot = lot_of(data, link)
+            energy += lot_lateness_energy(lot, start, end, weights, data.usual_duration)
             link = state.next_lot[link]
     return float(energy)

@@ -10,8 +10,7 @@ import numpy as np
 
 from fabsched.compiled.decorators import NEVER, NONE, Array, Record, inner, records
 from fabsched.search.batch.arrays import Arrays
-from fabsched.search.shared.best_score import METRIC_COUNT
-from fabsched.search.shared.common_rules import LATENESS_FIELDS
+from fabsched.search.shared.common_rules import SUBTOTAL_FIELDS
 from fabsched.search.shared.sequences import Sequences
 
 BATCH = records(
@@ -32,15 +31,7 @@ BATCH = records(
     start=np.int64,
     energy=np.float64,  # at that start
 )
-SUBTOTALS = records(
-    end=np.int64,
-    completion=np.int64,
-    omitted_lots=np.int64,
-    omitted_weight=np.int64,
-    violation=np.float64,  # how badly rules are broken; the search may pass through such schedules
-    **LATENESS_FIELDS,
-)
-BROKEN_SEQUENCES = METRIC_COUNT
+SUBTOTALS = records(**SUBTOTAL_FIELDS)
 MOST_DRAFTS = 4  # three furnaces pass batches round, and one of those is repacked with a fourth
 
 
@@ -53,7 +44,7 @@ class SearchState(NamedTuple):
     unused: Sequences  # one sequence of batch numbers
     sequences: Sequences
     subtotals: Array  # by sequence
-    totals: Array  # of the whole schedule, then the number of sequences that break a rule
+    totals: Array  # from `new_totals`
     drafts: Sequences
     drafted_sequences: Array  # by draft, the sequence that it stands for, or NONE
     sorted_lots: Array  # room to sort lots in, by their gains

@@ -2,9 +2,10 @@
 
 from fabsched.compiled.decorators import NEVER, NONE, Array, Record, inner
 from fabsched.search.serial.arrays import Arrays
+from fabsched.search.serial.state import SearchState
 from fabsched.search.serial.steps import setup_time
 from fabsched.search.shared.rng import random_below
-from fabsched.search.shared.sequences import Segment, Sequences
+from fabsched.search.shared.sequences import Segment
 
 (
     BESIDE_ITS_FAMILY,
@@ -18,22 +19,19 @@ from fabsched.search.shared.sequences import Segment, Sequences
     SAME_TIME_BUT_FASTER,
     BY_SMITHS_RULE,
 ) = range(10)
+BESIDE_A_LOT = BESIDE_ITS_FAMILY, BESIDE_ITS_FAMILY_SOON, AFTER_A_SHORT_SETUP
+TO_A_FAST_MACHINE = SAME_TIME_BUT_FASTER, BY_SMITHS_RULE
+BY_BISECTION = SAME_TIME, SOONER, *TO_A_FAST_MACHINE
 CANDIDATES = 4  # of which an aim takes the best
 
 
 @inner
-def draw_gap(
-    data: Arrays,
-    sequences: Sequences,
-    places: Array,
-    rng: Array,
-    lot: int,
-    taken: Segment,
-    aim: int,
-) -> tuple[int, int]:
-    """For a segment that holds the lot. The gap may lie beyond the sequence's ends."""
+def draw_gap(data: Arrays, state: SearchState, taken: Segment, aim: int) -> tuple[int, int]:
+    """For the segment's first lot. The gap may lie beyond the sequence's ends."""
+    sequences, places, rng = state.sequences, state.places, state.rng
+    lot = sequences.items[taken.sequence, taken.begin]
     own, left_out = data.lots[lot], len(data.machines)
-    if aim <= AFTER_A_SHORT_SETUP:
+    if aim in BESIDE_A_LOT:
         beside = places[_draw_neighbour(data, places, rng, lot, aim)]
         if beside.sequence != left_out:
             after = 1 if aim == AFTER_A_SHORT_SETUP else random_below(rng, 2)
@@ -43,8 +41,8 @@ def draw_gap(
         return taken.sequence, taken.begin + step if step < 0 else taken.end + step + 1
     to = taken.sequence
     if to == left_out or aim != ON_ITS_MACHINE:
-        to = _draw_machine(data, rng, own, CANDIDATES if aim >= SAME_TIME_BUT_FASTER else 1)
-    if aim <= ANYWHERE or taken.sequence == left_out:
+        to = _draw_machine(data, rng, own, CANDIDATES if aim in TO_A_FAST_MACHINE else 1)
+    if aim not in BY_BISECTION or taken.sequence == left_out:
         return to, random_below(rng, sequences.lengths[to] + 1)
     time = places[lot].start
     if aim == SOONER:
@@ -66,9 +64,8 @@ def draw_gap(
 def _draw_neighbour(data: Arrays, places: Array, rng: Array, lot: int, aim: int) -> int:
     own = data.lots[lot]
     family, best, least = data.families[own.family], lot, NEVER
-    for _ in range(
-        1 if aim == BESIDE_ITS_FAMILY else CANDIDATES * (1 + (aim == AFTER_A_SHORT_SETUP))
-    ):
+    candidates = CANDIDATES * (1 + (aim == AFTER_A_SHORT_SETUP))
+    for _ in range(1 if aim == BESIDE_ITS_FAMILY else candidates):
         if aim == AFTER_A_SHORT_SETUP:
             other = data.placeable[random_below(rng, len(data.placeable))]
             machine, cost = places[other].sequence, NEVER

@@ -1,4 +1,4 @@
-"""A lithography problem as arrays of records, for kernels."""
+"""A problem on serial machines as arrays of records, for kernels."""
 
 from itertools import accumulate, chain
 from math import inf
@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from fabsched.compiled.decorators import NEVER, NONE, Array, records
-from fabsched.model.features import DUE_DATES, SETUP_TABLES
+from fabsched.model import features as f
 from fabsched.model.metrics import LATENESS, Totals
 from fabsched.model.objective import Objective
 from fabsched.model.problem import Operation, Problem
@@ -22,6 +22,13 @@ ANY_FAMILY = -2  # a machine that needs no setup for its first lot
 MOVES_PER_PAIR_OF_LOTS = 25
 FEWEST_LOTS_ESTIMATED = 80  # with fewer, to time a move is hardly slower than to estimate it
 LEVEL_RATIO = 1e15  # of `Arrays.rates`
+
+# What the screening's estimate is known to bound. The obstacles count only if the arrays hold none.
+CONVEX = f.SERIAL | f.HORIZON | f.MACHINES_DOWN | f.MACHINE_STATE | f.MACHINE_SPEEDS | f.SETUPS
+CONVEX |= f.SETUP_TABLES | f.UNLIKE_LOTS | f.DUE_DATES | f.DEDICATION
+OBSTACLES = f.TIME_THRESHOLDS | f.COUNT_THRESHOLDS | f.QUAL_RUNS | f.RETICLES | f.DOWNTIME
+CONVEX_METRICS = {"completion_time", "overhead_time", "makespan", "tardiness", "queue_time_overrun"}
+CONVEX_METRICS |= {"unscheduled_lots", "unscheduled_weight", "disqualifications", "reticle_moves"}
 
 LOT = records(
     **LOT_FIELDS,
@@ -80,7 +87,7 @@ class Arrays(NamedTuple):
     usual_duration: float
     extreme_duration: float
     counts_lapses: bool
-    is_convex: bool  # no lapses, reticles or downtime, and no count of late lots in the objective
+    is_convex: bool  # whether the screening's estimate is a lower bound
     is_screened: bool  # whether moves are estimated before they are timed
     rates: Totals  # a weighted sum that orders as the objective does, to judge a wait by
     move_value: float  # the delay of one lot that is worth a reticle's move
@@ -102,16 +109,14 @@ def arrays_of(problem: Problem) -> Arrays:
     usable = pair_at.T != NONE
     fastest = np.append(pairs["duration"], NEVER)[pair_at].min(axis=0, initial=NEVER)
     is_placeable = _earliest_ends(lots, may_use, usable, fastest) <= min(horizon, NEVER - 1)
-    is_placeable &= (lots["copies"] > 0) | np.array(
-        [not n.reticles for n in problem.operations], np.bool_
-    )
+    needs_none = np.array([not lot.reticles for lot in problem.operations], np.bool_)
+    is_placeable &= (lots["copies"] > 0) | needs_none
     order = np.lexsort((-lots["weight"], lots["release"], lots["family"]))
     placeable = order[is_placeable[order]].astype(np.int32)
     counts = np.bincount(lots["family"][placeable], minlength=len(problem.families)).tolist()
     rates, durations = _rates(problem.objective), _durations(lots, fastest)
     has_obstacles = pairs["can_lapse"].any() or len(reticles.copies) or len(windows) > len(machines)
-    counts_late_lots = any(map(problem.objective.counts, ("late_lots", "queue_time_breaches")))
-    is_convex = not (has_obstacles or counts_late_lots)
+    is_convex = problem.is_within(CONVEX | OBSTACLES, CONVEX_METRICS) and not has_obstacles
     return Arrays(
         lots=lots,
         families=_families(problem, counts, usable.sum(axis=1).tolist()),
@@ -126,8 +131,8 @@ def arrays_of(problem: Problem) -> Arrays:
         tables=setup_tables(problem),
         reticles=reticles,
         has_reticles=bool(len(reticles.copies)),
-        has_tables=not problem.features.isdisjoint(SETUP_TABLES),
-        has_dates=not problem.features.isdisjoint(DUE_DATES),
+        has_tables=not problem.features.isdisjoint(f.SETUP_TABLES),
+        has_dates=not problem.features.isdisjoint(f.DUE_DATES),
         levels=np.array(problem.objective.levels, np.int64),
         horizon=horizon,
         min_makespan=problem.min_makespan,

@@ -9,19 +9,14 @@ from fabsched.compiled.decorators import NONE
 from fabsched.model.objective import Score
 from fabsched.model.placements import Placement, Schedule, in_order_of_start
 from fabsched.search.annealing.chain import Chain, Slice
+from fabsched.search.annealing.steering import SteeringByMachineEnds
 from fabsched.search.serial.arrays import Arrays, scales_of
 from fabsched.search.serial.metropolis import advance, evaluate
 from fabsched.search.serial.reserving import reserve_all
-from fabsched.search.serial.state import (
-    BROKEN_SEQUENCES,
-    SearchState,
-    new_state,
-    set_min_makespan,
-)
-from fabsched.search.shared.best_score import (
-    AT,
-    score_of,
-)
+from fabsched.search.serial.shares import shares_of
+from fabsched.search.serial.state import SearchState, new_state, set_min_makespan
+from fabsched.search.shared.best_score import AT, score_of
+from fabsched.search.shared.move_mix import new_mix
 from fabsched.search.shared.sequences import fill_sequences
 
 PENALTY_MEMORY = 0.95
@@ -30,13 +25,14 @@ LONGER_MAKESPAN = (1.0, 1.4)
 LONGER_MAKESPAN_SHARE = 0.5
 
 
-class SerialChain(Chain):
+class SerialChain(SteeringByMachineEnds, Chain):
     """Anneals one sequence of lots for each machine."""
 
     def __init__(self, data: Arrays, seed: int) -> None:
         self.data, self.scales = data, scales_of(data)
-        self.state = new_state(data, seed)
+        self.state = new_state(data, new_mix(shares_of(data)), seed)
         self._has_penalties, self._random = False, Random(seed)
+        self.ready_at = data.machines["available_at"].clip(data.lots["release"].min())
 
     def load(self, schedule: Schedule) -> None:
         sequences: list[list[int]] = [[] for _ in self.data.machines]
@@ -46,14 +42,12 @@ class SerialChain(Chain):
         sequences.append([lot for lot in self.data.placeable.tolist() if lot not in scheduled])
         fill_sequences(self.state.sequences, sequences)
         uses = [placement for placement in in_order if placement.reticle is not None]
+        self.state.reservations.by_lot["reticle"] = self.state.reservations.entry[:] = NONE
         reserve_all(self.data, self.state, np.array(uses, np.int64).reshape(-1, 4))
         evaluate(self.data, self.state)
 
     def advance(self, work: Slice) -> Score | None:
-        self._update_penalties(work.penalty_step)
         self.activity = advance(self.data, self.state, work) / work.moves
-        if self.state.totals[BROKEN_SEQUENCES]:
-            return None
         return score_of(self.data.levels, self.state.totals)
 
     def best_score(self) -> Score:
@@ -65,18 +59,16 @@ class SerialChain(Chain):
             timed = self._spare_state._replace(sequences=self.state.best)
             evaluate(data, timed)
             places = timed.places
-        rows = zip(data.placeable.tolist(), places[data.placeable].tolist(), strict=True)
+        rows = places[["sequence", "start", "reticle"]][data.placeable].tolist()
         return [
-            Placement(
-                lot, sequence, start, reticle if data.has_reticles and reticle != NONE else None
-            )
-            for lot, (sequence, _, start, reticle, *_) in rows
-            if sequence < len(data.machines)
+            Placement(lot, machine, start, copy if data.has_reticles and copy != NONE else None)
+            for lot, (machine, start, copy) in zip(data.placeable.tolist(), rows, strict=True)
+            if machine < len(data.machines)
         ]
 
-    def _update_penalties(self, step: float) -> None:
-        """Raise the penalties of the pairs that are lapsed now, or with no step reset them all."""
-        pairs = self.state.workspaces[0].penalties
+    def penalise(self, step: float) -> None:
+        """A pair's penalty rises while it stays lapsed, so the chain tries giving up another."""
+        pairs = self.state.penalties
         if not step and not self._has_penalties:
             return
         if not (step and self._has_penalties):
@@ -96,4 +88,4 @@ class SerialChain(Chain):
 
     @cached_property
     def _spare_state(self) -> SearchState:
-        return new_state(self.data, 0)
+        return new_state(self.data, self.state.mix, 0)

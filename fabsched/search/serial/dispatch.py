@@ -41,10 +41,8 @@ def dispatch(data: Arrays, should_stop: Callable[[], bool] = lambda: False) -> l
         if ((held_until := _held_back(data, margin)) == data.lots["release"]).all():
             continue
         attempts.append(_dispatch(data, held_until))
-    best = max(attempts, key=lambda rows: data.lots["omission_cost"][rows[:, 0]].sum())
-    return [
-        Placement(lot, m, start, None if r == NONE else r) for lot, m, start, r in best.tolist()
-    ]
+    best = max(attempts, key=lambda rows: data.lots["omission_cost"][rows[:, 0]].sum()).tolist()
+    return [Placement(lot, m, start, None if r == NONE else r) for lot, m, start, r in best]
 
 
 def _held_back(data: Arrays, margin: float) -> Array:
@@ -167,15 +165,12 @@ def _first_copy(
 @inner
 def _start(data: Arrays, machine: Record, preparation: int, duration: int, not_before: int) -> int:
     begin = max(machine.available_at, not_before - preparation)
-    return (
-        earliest_fit(data.windows, machine.first_window, begin, preparation + duration)[0]
-        + preparation
-    )
+    begin, _ = earliest_fit(data.windows, machine.first_window, begin, preparation + duration)
+    return begin + preparation
 
 
 @inner
 def _is_urgent(data: Arrays, family: Record, spare_time: int, spare_lots: int) -> bool:
     matters = data.counts_lapses or family.qual_run == NONE
-    return bool(
-        matters and (spare_time < URGENT_WITHIN_LOTS * data.usual_duration or spare_lots < 1)
-    )
+    is_near = spare_time < URGENT_WITHIN_LOTS * data.usual_duration or spare_lots < 1
+    return bool(matters and is_near)

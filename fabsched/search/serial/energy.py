@@ -1,9 +1,9 @@
-"""The two stages of timing any sequence, and its energy."""
+"""Times any sequence, first alone and then up to the makespan, and gives its energy."""
 
-from fabsched.compiled.decorators import NEVER, NONE, Array, Record, inner
+from fabsched.compiled.decorators import NEVER, Array, Record, inner
 from fabsched.search.serial.arrays import Arrays
 from fabsched.search.serial.steps import Workspace
-from fabsched.search.serial.timing import keep_qualifications, time_sequence
+from fabsched.search.serial.timing import forget_steps, keep_qualifications, time_sequence
 from fabsched.search.shared.common_rules import (
     add_lateness_if_left_out,
     clear_lateness,
@@ -14,31 +14,27 @@ from fabsched.search.shared.scalarisation import Weights
 
 
 @inner
-def first_stage(
-    data: Arrays, sequence: int, lots: Array, workspace: Workspace, subtotals: Record
-) -> None:
+def time_alone(data: Arrays, workspace: Workspace, subtotals: Record) -> None:
     """Time a machine's lots, or add up those that are left out."""
     subtotals.slack_until, subtotals.waiting_cost, subtotals.lost = NEVER, 0, 0
     subtotals.lost_penalty = subtotals.lost_nearness = 0.0
-    if sequence < len(data.machines):
-        time_sequence(data, sequence, lots, workspace, subtotals)
+    if workspace.sequence < len(data.machines):
+        time_sequence(data, workspace, subtotals)
         return
-    subtotals.omitted_lots, subtotals.omitted_weight = len(lots), 0
-    for lot in lots:
+    subtotals.omitted_lots, subtotals.omitted_weight = len(workspace.lots), 0
+    for lot in workspace.lots:
         subtotals.omitted_weight += data.lots[lot].omission_cost
     clear_lateness(subtotals)
 
 
 @inner
-def second_stage(
-    data: Arrays, sequence: int, lots: Array, workspace: Workspace, makespan: int, subtotals: Record
-) -> None:
+def time_to_makespan(data: Arrays, workspace: Workspace, makespan: int, subtotals: Record) -> None:
     """Add what depends on the makespan: waiting, lapses, and the lateness of lots left out."""
-    if sequence < len(data.machines):
+    if workspace.sequence < len(data.machines):
         if data.counts_lapses:
-            keep_qualifications(data, sequence, len(lots), workspace, makespan, subtotals, True)
+            keep_qualifications(data, workspace, makespan, subtotals, True)
     elif data.has_dates:
-        for left_out in (lots, data.unplaceable):
+        for left_out in (workspace.lots, data.unplaceable):
             for lot in left_out:
                 unit = data.usual_duration
                 add_lateness_if_left_out(subtotals, data.lots[lot], data.horizon, makespan, unit)
@@ -47,24 +43,16 @@ def second_stage(
 
 @inner
 def count_lapses_again(
-    data: Arrays,
-    machine: int,
-    lots: Array,
-    places: Array,
-    workspace: Workspace,
-    makespan: int,
-    subtotals: Record,
+    data: Arrays, workspace: Workspace, places: Array, makespan: int, subtotals: Record
 ) -> None:
     """For a machine whose starts must stand, because its reticles are reserved for them."""
     subtotals.slack_until, subtotals.lost = NEVER, 0
     subtotals.lost_penalty = subtotals.lost_nearness = 0.0
-    first = data.machines[machine].first_pair
-    for pair in data.pairs[first : first + data.machines[machine].lapsing_pairs]:
-        workspace.last_step[pair.family] = NONE
-    for position, lot in enumerate(lots):
+    forget_steps(data, workspace)
+    for position, lot in enumerate(workspace.lots):
         workspace.steps[position].start = places[lot].start
         workspace.last_step[data.lots[lot].family] = position
-    keep_qualifications(data, machine, len(lots), workspace, makespan, subtotals, False)
+    keep_qualifications(data, workspace, makespan, subtotals, False)
 
 
 @inner

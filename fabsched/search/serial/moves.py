@@ -1,11 +1,11 @@
 """Every move exchanges two segments of lots; one of them may be empty."""
 
-from fabsched.compiled.decorators import NEVER, NONE, Array, Record, inner
+from fabsched.compiled.decorators import NEVER, NONE, Array, inner
 from fabsched.search.serial.aims import draw_gap
 from fabsched.search.serial.arrays import Arrays
 from fabsched.search.serial.picking import draw_lot
-from fabsched.search.serial.reservations import Reservations
-from fabsched.search.serial.steps import setup_time
+from fabsched.search.serial.state import SearchState, new_move
+from fabsched.search.serial.steps import Move, setup_time
 from fabsched.search.shared.move_mix import draw_option
 from fabsched.search.shared.rng import random_below
 from fabsched.search.shared.sequences import Segment, Sequences, overlap
@@ -20,27 +20,19 @@ LONGEST_BLOCK = 14
 
 
 @inner
-def draw_move(
-    data: Arrays,
-    sequences: Sequences,
-    places: Array,
-    subtotals: Array,
-    mix: Array,
-    rng: Array,
-    may_omit: bool,
-) -> tuple[Segment, Segment]:
+def draw_move(data: Arrays, state: SearchState, may_omit: bool) -> tuple[Segment, Segment]:
     """Two segments to exchange, chosen at random."""
-    lot, to = draw_lot(data, sequences, subtotals, rng, draw_option(mix, rng, PICK))
+    sequences, places, mix, rng = state.sequences, state.places, state.mix, state.rng
+    lot, to = draw_lot(data, state, draw_option(mix, rng, PICK))
     sequence, position = places[lot].sequence, places[lot].position
     shape = draw_option(mix, rng, TAKEN)
-    taken = _draw_segment(data, sequences, rng, sequence, position, shape)
+    taken = _draw_segment(data, state, sequence, position, shape)
     if may_omit and random_below(rng, 20) == 0:
         to = len(data.machines)
     if to != NONE:
         at = random_below(rng, sequences.lengths[to] + 1)
     else:
-        first = sequences.items[sequence, taken.begin]
-        to, at = draw_gap(data, sequences, places, rng, first, taken, draw_option(mix, rng, AIM))
+        to, at = draw_gap(data, state, taken, draw_option(mix, rng, AIM))
     length, returned = sequences.lengths[to], draw_option(mix, rng, RETURN)
     at = min(max(at, 0), length)
     if shape == LEAST_SETUP and max(sequence, to) < len(data.machines):
@@ -52,23 +44,21 @@ def draw_move(
     other = min(max(at - random_below(rng, 2), 0), length - 1)
     shape = draw_option(mix, rng, GIVEN)
     if shape == AS_LONG and max(sequence, to) < len(data.machines):
-        return taken, _block_as_long(sequences, places, taken, to, other)
-    return taken, _draw_segment(data, sequences, rng, to, other, shape)
+        return taken, _block_as_long(state, taken, to, other)
+    return taken, _draw_segment(data, state, to, other, shape)
 
 
 @inner
-def _draw_segment(
-    data: Arrays, sequences: Sequences, rng: Array, sequence: int, position: int, shape: int
-) -> Segment:
+def _draw_segment(data: Arrays, state: SearchState, sequence: int, at: int, shape: int) -> Segment:
     """A run is the lots of one family that follow each other."""
-    lots, length = sequences.items[sequence], sequences.lengths[sequence]
-    begin, end = position, position + 1
-    if shape == ALONE or shape > REST_OF_RUN:
+    lots, length = state.sequences.items[sequence], state.sequences.lengths[sequence]
+    begin, end = at, at + 1
+    if shape in (ALONE, LEAST_SETUP, AS_LONG):
         return Segment(sequence, begin, end)
-    if shape <= LONG_BLOCK:
-        more = 1 + random_below(rng, 3 if shape == SHORT_BLOCK else LONGEST_BLOCK - 1)
+    if shape in (SHORT_BLOCK, LONG_BLOCK):
+        more = 1 + random_below(state.rng, 3 if shape == SHORT_BLOCK else LONGEST_BLOCK - 1)
         return Segment(sequence, begin, min(length, end + more))
-    family = data.lots[lots[position]].family
+    family = data.lots[lots[at]].family
     while end < length and data.lots[lots[end]].family == family:
         end += 1
     while shape == RUN and begin > 0 and data.lots[lots[begin - 1]].family == family:
@@ -81,16 +71,11 @@ def _block_of_least_setup(
     data: Arrays, sequences: Sequences, rng: Array, first: Segment, to: int, at: int
 ) -> Segment:
     """The block from a lot on that needs the least setup time if it is put into that gap."""
-    own, lots, length = (
-        first.sequence,
-        sequences.items[first.sequence],
-        sequences.lengths[first.sequence],
-    )
-    before = (
-        data.lots[lots[first.begin - 1]].family
-        if first.begin
-        else data.machines[own].current_family
-    )
+    own = first.sequence
+    lots, length = sequences.items[own], sequences.lengths[own]
+    before = data.machines[own].current_family
+    if first.begin:
+        before = data.lots[lots[first.begin - 1]].family
     behind = data.lots[sequences.items[to, at]].family if at < sequences.lengths[to] else NONE
     limit = at - 1 if to == own and at > first.begin else length
     best, least = first.end, NEVER
@@ -99,28 +84,21 @@ def _block_of_least_setup(
         added = 0 if behind == NONE else setup_time(data, to, last, behind)
         if end < length:
             following = data.lots[lots[end]].family
-            added += setup_time(data, own, before, following) - setup_time(
-                data, own, last, following
-            )
+            added += setup_time(data, own, before, following)
+            added -= setup_time(data, own, last, following)
         if added < least:
             best, least = end, added
     return Segment(own, first.begin, best)
 
 
 @inner
-def _block_as_long(
-    sequences: Sequences, places: Array, taken: Segment, to: int, at: int
-) -> Segment:
+def _block_as_long(state: SearchState, taken: Segment, to: int, at: int) -> Segment:
     """The block from a position on whose exchange shifts the later lots least."""
-    lots, others = sequences.items[taken.sequence], sequences.items[to]
-    until = (
-        places[others[at]].start + places[lots[taken.end - 1]].end - places[lots[taken.begin]].start
-    )
-    end = at + 1
-    while (
-        end < sequences.lengths[to]
-        and places[others[end - 1]].end + places[others[end]].end < 2 * until
-    ):
+    lots, others = state.sequences.items[taken.sequence], state.sequences.items[to]
+    places, end, length = state.places, at + 1, state.sequences.lengths[to]
+    span = places[lots[taken.end - 1]].end - places[lots[taken.begin]].start
+    until = places[others[at]].start + span
+    while end < length and places[others[end - 1]].end + places[others[end]].end < 2 * until:
         end += 1
     return Segment(to, at, end)
 
@@ -136,12 +114,8 @@ def is_worth_trying(
         low, high = min(one.begin, other.begin), max(one.end, other.end)
         if other.begin == other.end and high - low == one.end - one.begin:
             return False
-        if _are_alike(
-            data,
-            sequences,
-            Segment(one.sequence, low, high - 1),
-            Segment(one.sequence, low + 1, high),
-        ):
+        earlier, later = Segment(one.sequence, low, high - 1), Segment(one.sequence, low + 1, high)
+        if _are_alike(data, sequences, earlier, later):
             return False
     elif not (
         _fits(data, sequences, one, other.sequence, may_omit)
@@ -178,15 +152,18 @@ def _are_alike(data: Arrays, sequences: Sequences, one: Segment, other: Segment)
 
 
 @inner
-def draw_reticle_move(
-    data: Arrays, places: Array, reservations: Reservations, rng: Array, move: Record
-) -> tuple[int, int]:
-    """Two machines to time again as they are, so that a lot takes another copy or goes first."""
+def draw_reticle_move(data: Arrays, state: SearchState) -> Move:
+    """Two machines to time again as they are, so that a lot takes a copy or goes first with it."""
+    places, reservations, rng = state.places, state.reservations, state.rng
+    machine = reservations.may_start_sooner[0]
+    if machine != NONE:
+        reservations.may_start_sooner[0] = NONE
+        return new_move(state, machine, machine, NONE, NONE)
     lot = data.placeable[random_below(rng, len(data.placeable))]
     own, held, machine = data.lots[lot], reservations.by_lot[lot], places[lot].sequence
     if held.reticle == NONE:
-        return machine, machine
-    move.lot, move.copy = lot, data.reticles.copies[own.first_copy + random_below(rng, own.copies)]
-    if move.copy != held.reticle or held.previous == NONE:
-        return machine, machine
-    return machine, reservations.by_lot[held.previous].machine
+        return new_move(state, machine, machine, NONE, NONE)
+    copy = data.reticles.copies[own.first_copy + random_below(rng, own.copies)]
+    goes_first = copy == held.reticle and held.previous != NONE
+    other = reservations.by_lot[held.previous].machine if goes_first else machine
+    return new_move(state, machine, other, held.lot, copy)

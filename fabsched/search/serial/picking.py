@@ -2,23 +2,22 @@
 
 from fabsched.compiled.decorators import NONE, Array, inner
 from fabsched.search.serial.arrays import Arrays
+from fabsched.search.serial.state import SearchState
 from fabsched.search.serial.timing import family_bit
 from fabsched.search.shared.rng import random_below
-from fabsched.search.shared.sequences import Sequences
 
 ANY_LOT, TO_RENEW, OFF_A_LATE_MACHINE = range(3)
 MACHINES_DRAWN = 8  # to find one that has a lapse, or the one that ends last
 
 
 @inner
-def draw_lot(
-    data: Arrays, sequences: Sequences, subtotals: Array, rng: Array, pick: int
-) -> tuple[int, int]:
+def draw_lot(data: Arrays, state: SearchState, pick: int) -> tuple[int, int]:
     """A lot, and the machine whose lapse it might prevent, or NONE."""
+    sequences, rng = state.sequences, state.rng
     lot, latest_end = data.placeable[random_below(rng, len(data.placeable))], 0
     for _ in range(0 if pick == ANY_LOT else MACHINES_DRAWN):
         machine = random_below(rng, len(data.machines))
-        own = subtotals[machine]
+        own = state.subtotals[machine]
         if pick == TO_RENEW and own.lapsed_families:
             renewing = _draw_renewing_lot(data, rng, machine, own.lapsed_families)
             if renewing != NONE:

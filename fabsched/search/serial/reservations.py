@@ -22,6 +22,7 @@ RESERVATION = records(
     previous=np.int64,  # lots
     next=np.int64,
 )
+Pair = tuple[int, int]
 
 
 class Reticles(NamedTuple):
@@ -35,8 +36,10 @@ class Reticles(NamedTuple):
 class Reservations(NamedTuple):
     """Doubly linked lists, one for each reticle."""
 
+    reticles: Reticles
     by_lot: Array
     entry: Array  # by reticle: the lot near its last change, from which to search; or NONE
+    may_start_sooner: Array  # one machine that waited for a reservation that is now gone, or NONE
 
 
 def reticles_of(problem: Problem, lots: Array) -> Reticles:
@@ -48,10 +51,8 @@ def reticles_of(problem: Problem, lots: Array) -> Reticles:
         if lot.reticles not in parts:
             parts[lot.reticles] = len(copies), len(usable := problem.usable_reticles(index))
             copies += usable
-    own_parts = np.array([parts[lot.reticles] for lot in problem.operations], np.int64).reshape(
-        -1, 2
-    )
-    lots["first_copy"], lots["copies"] = own_parts.T
+    own_parts = np.array([parts[lot.reticles] for lot in problem.operations], np.int64)
+    lots["first_copy"], lots["copies"] = own_parts.reshape(-1, 2).T
     transfer_time = problem.reticle_transfer_time
     return Reticles(np.array(rows, RETICLE), np.array(copies, np.int64), transfer_time)
 
@@ -60,21 +61,16 @@ def new_reservations(reticles: Reticles, lots: int) -> Reservations:
     """With none made."""
     by_lot = np.zeros(lots, RESERVATION)
     by_lot["lot"], by_lot["reticle"] = range(lots), NONE
-    return Reservations(by_lot, np.full(len(reticles.all), NONE, np.int64))
+    return Reservations(reticles, by_lot, np.full(len(reticles.all), NONE), np.full(1, NONE))
 
 
 @inner
 def first_gap(
-    reticles: Reticles,
-    reservations: Reservations,
-    lot: int,
-    reticle: int,
-    machines: tuple[int, int],
-    begin: int,
-    length: int,
+    reservations: Reservations, lot: int, reticle: int, machines: Pair, begin: int, length: int
 ) -> int:
     """From when the first of two machines could hold a reticle, if neither had reserved it."""
-    by_lot, transfer, own = reservations.by_lot, reticles.transfer_time, reticles.all[reticle]
+    by_lot, transfer = reservations.by_lot, reservations.reticles.transfer_time
+    own = reservations.reticles.all[reticle]
     begin = max(begin, own.available_at + transfer * (own.home != machines[0]))
     other = lot if by_lot[lot].reticle == reticle else reservations.entry[reticle]
     while other != NONE and by_lot[other].previous != NONE:
@@ -90,13 +86,7 @@ def first_gap(
 
 @inner
 def reserve(
-    reticles: Reticles,
-    reservations: Reservations,
-    lot: int,
-    reticle: int,
-    machine: int,
-    begin: int,
-    end: int,
+    reservations: Reservations, lot: int, reticle: int, machine: int, begin: int, end: int
 ) -> int:
     """For a lot that holds none. Returns how many moves that adds."""
     by_lot, previous, following = reservations.by_lot, reservations.entry[reticle], NONE
@@ -111,13 +101,13 @@ def reserve(
     own.previous, own.next = previous, following
     _link(reservations, reticle, previous, lot)
     _link(reservations, reticle, lot, following)
-    return _moves_due_to(reticles, by_lot, lot)
+    return _moves_due_to(reservations, lot)
 
 
 @inner
-def cancel(reticles: Reticles, reservations: Reservations, lot: int) -> int:
+def cancel(reservations: Reservations, lot: int) -> int:
     """Returns how many moves that saves."""
-    own, moves = reservations.by_lot[lot], _moves_due_to(reticles, reservations.by_lot, lot)
+    own, moves = reservations.by_lot[lot], _moves_due_to(reservations, lot)
     _link(reservations, own.reticle, own.previous, own.next)
     own.reticle = NONE
     return moves
@@ -133,11 +123,10 @@ def _link(reservations: Reservations, reticle: int, earlier: int, later: int) ->
 
 
 @inner
-def _moves_due_to(reticles: Reticles, by_lot: Array, lot: int) -> int:
-    own = by_lot[lot]
-    before = (
-        reticles.all[own.reticle].home if own.previous == NONE else by_lot[own.previous].machine
-    )
+def _moves_due_to(reservations: Reservations, lot: int) -> int:
+    by_lot, own = reservations.by_lot, reservations.by_lot[lot]
+    home = reservations.reticles.all[own.reticle].home
+    before = home if own.previous == NONE else by_lot[own.previous].machine
     if own.next == NONE:
         return int(before != own.machine)
     after = by_lot[own.next].machine

@@ -63,12 +63,7 @@ def _at_stake(data: Arrays, state: SearchState, piece: Segment, to: int, weights
 
 @inner
 def _added_energy(
-    data: Arrays,
-    state: SearchState,
-    one: Segment,
-    other: Segment,
-    weights: Weights,
-    lot_by_lot: bool,
+    data: Arrays, state: SearchState, one: Segment, other: Segment, weights: Weights, by_lot: bool
 ) -> float:
     lengths, added = state.sequences.lengths, 0.0
     is_within = one.sequence == other.sequence
@@ -87,7 +82,7 @@ def _added_energy(
             free, current = state.places[before].end, data.lots[before].family
         for piece in (coming, between, last, rest):
             more, free, current = _append(
-                data, state, machine, piece, free, current, weights, lot_by_lot
+                data, state, machine, piece, free, current, weights, by_lot
             )
             added += more
         if weights.of.makespan:
@@ -109,7 +104,7 @@ def _append(
     free: int,
     current: int,
     weights: Weights,
-    lot_by_lot: bool,
+    by_lot: bool,
 ) -> tuple[float, int, int]:
     """Estimates of the energy that a piece's lots add and of their end, with their last family."""
     lots, added = state.sequences.items[piece.sequence], 0.0
@@ -130,7 +125,7 @@ def _append(
         added += weights.of.overhead_time * (setup - place.preparation)
         added += _energy(lot, free, weights) - _energy(lot, place.end, weights)
         is_stretch = piece.sequence == machine and piece.end - position > SHORTEST_STRETCH
-        if is_stretch and (free == place.end or not lot_by_lot):
+        if is_stretch and (free == place.end or not by_lot):
             last = state.places[lots[piece.end - 1]]
             shift = free - place.end
             if shift > 0:  # Idle time in the stretch takes up a delay.

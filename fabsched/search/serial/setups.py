@@ -43,19 +43,13 @@ def setup_tables(problem: Problem) -> SetupTables:
         while entries[slot][0] != NONE:
             slot = (slot + 1) & (size - 1)
         entries[slot] = key, time
-    group_of = [groups.setdefault(family.setup_group, len(groups)) for family in problem.families]
+    numbers = (groups.setdefault(family.setup_group, len(groups)) for family in problem.families)
+    group_of = np.fromiter(numbers, np.int64)
     table_of = np.zeros(len(problem.machines), np.int64)
     table_of[owners] = range(1, len(tables))
     is_listed = times and len(tables) * len(group_of) ** 2 <= MOST_LISTED
     by_family = _by_family(problem, tables) if is_listed else np.zeros((0, 0, 0), np.int64)
-    return SetupTables(
-        np.array(entries, ENTRY),
-        multiplier,
-        named,
-        np.array(group_of, np.int64),
-        table_of,
-        by_family,
-    )
+    return SetupTables(np.array(entries, ENTRY), multiplier, named, group_of, table_of, by_family)
 
 
 def _by_family(problem: Problem, tables: list[Any]) -> Array:

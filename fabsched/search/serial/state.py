@@ -4,24 +4,17 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fabsched.compiled.decorators import Array, Record, inner, records
+from fabsched.compiled.decorators import Array, inner, padded_zeros, records
 from fabsched.search.serial.arrays import Arrays
-from fabsched.search.serial.reservations import RESERVATION
-from fabsched.search.serial.shares import shares_of
-from fabsched.search.serial.steps import Workspace, new_workspaces
+from fabsched.search.serial.reservations import RESERVATION, Reservations, new_reservations
+from fabsched.search.serial.steps import LAST_USE, PAIR_PENALTY, STEP, Move, Workspace
 from fabsched.search.serial.timing import SUBTOTALS
-from fabsched.search.shared.best_score import (
-    AT,
-    METRIC_COUNT,
-    improves_best,
-    new_best_score,
-)
-from fabsched.search.shared.common_rules import count_lateness
-from fabsched.search.shared.move_mix import new_mix
+from fabsched.search.shared.best_score import AT, improves_best, new_best_score, new_totals
+from fabsched.search.shared.common_rules import count_subtotals
 from fabsched.search.shared.rng import new_rng
 from fabsched.search.shared.sequences import Sequences, copy_sequence, new_sequences
 
-BROKEN_SEQUENCES = METRIC_COUNT
+SPARE = 2  # the workspace for a machine that the move leaves alone; 0 and 1 are the drafts'
 PLACE = records(
     sequence=np.int64,
     position=np.int64,
@@ -43,10 +36,15 @@ class SearchState(NamedTuple):
     sequences: Sequences
     places: Array  # by lot
     subtotals: Array  # by sequence
-    totals: Array  # of the whole schedule, then the number of sequences that break a rule
+    totals: Array  # from `new_totals`
     drafts: Sequences
     draft_subtotals: Array  # by sequence
-    workspaces: tuple[Workspace, Workspace, Workspace]  # two drafts, and any other machine
+    moves_timed: Array  # one number
+    steps: Array  # by workspace, like the next two
+    last_step: Array
+    last_use: Array
+    penalties: Array  # by pair
+    reservations: Reservations
     replaced: Array  # the reservations that a move has changed
     best: Sequences
     best_places: Array  # kept only with reticles, where starts do not follow from sequences
@@ -56,26 +54,28 @@ class SearchState(NamedTuple):
     rng: Array
 
 
-def new_state(data: Arrays, seed: int) -> SearchState:
+def new_state(data: Arrays, mix: Array, seed: int) -> SearchState:
     """With every sequence empty."""
     sequences, lots = len(data.machines) + 1, len(data.lots)
-    totals = np.zeros(BROKEN_SEQUENCES + 1, np.int64)
-    totals[AT.unscheduled_lots] = len(data.unplaceable)
-    totals[AT.unscheduled_weight] = data.lots["omission_cost"][data.unplaceable].sum()
     state = SearchState(
         sequences=new_sequences(sequences, lots),
         places=np.zeros(lots, PLACE),
         subtotals=np.zeros(sequences, SUBTOTALS),
-        totals=totals,
+        totals=new_totals(data.lots[data.unplaceable]),
         drafts=new_sequences(2, lots),
         draft_subtotals=np.zeros(sequences, SUBTOTALS),
-        workspaces=new_workspaces(data),
+        moves_timed=padded_zeros(1),
+        steps=np.zeros((SPARE + 1, lots), STEP),
+        last_step=padded_zeros((SPARE + 1) * len(data.families)).reshape(SPARE + 1, -1),
+        last_use=np.zeros((SPARE + 1, len(data.reticles.all)), LAST_USE),
+        penalties=np.ones(len(data.pairs), PAIR_PENALTY),
+        reservations=new_reservations(data.reticles, lots),
         replaced=np.zeros(lots, RESERVATION),
         best_places=np.zeros(lots, PLACE),
         best=new_sequences(sequences, lots),
         best_score=new_best_score(data.levels),
         differs_from_best=np.ones(sequences, np.bool_),
-        mix=new_mix(shares_of(data)),
+        mix=mix,
         rng=new_rng(seed),
     )
     set_min_makespan(state, data.min_makespan)
@@ -88,22 +88,34 @@ def set_min_makespan(state: SearchState, time: int) -> None:
 
 
 @inner
-def accept_subtotals(state: SearchState, sequence: int) -> None:
-    """Make a sequence's drafted subtotals the current ones."""
-    _count(state.totals, state.subtotals[sequence], -1)
-    state.subtotals[sequence] = state.draft_subtotals[sequence]
-    _count(state.totals, state.subtotals[sequence], 1)
+def new_move(state: SearchState, one: int, other: int, lot: int, copy: int) -> Move:
+    """With a number that no other move has had."""
+    state.moves_timed[0] += 1
+    return Move(state.moves_timed[0], one, other, lot, copy)
 
 
 @inner
-def _count(totals: Array, subtotals: Record, sign: int) -> None:
-    totals[AT.unscheduled_lots] += sign * subtotals.omitted_lots
-    totals[AT.unscheduled_weight] += sign * subtotals.omitted_weight
-    totals[AT.disqualifications] += sign * (subtotals.requalified + subtotals.lost)
-    totals[AT.completion_time] += sign * subtotals.completion
-    totals[AT.overhead_time] += sign * subtotals.overhead
-    count_lateness(totals, subtotals, sign)
-    totals[BROKEN_SEQUENCES] += sign * (subtotals.violation > 0)
+def workspace_of(state: SearchState, move: Move, sequence: int) -> Workspace:
+    """With the sequence as the move drafts it, or else as it is."""
+    own, other = (0, 1) if sequence == move.one else (1, 0)
+    lots = state.drafts.items[own, : state.drafts.lengths[own]]
+    if sequence != move.one and sequence != move.other:
+        own = other = SPARE
+        lots = state.sequences.items[sequence, : state.sequences.lengths[sequence]]
+    mine = state.steps[own], state.last_step[own], state.last_use[own]
+    others = state.steps[other], state.last_use[other]
+    return Workspace(sequence, lots, move, *mine, *others, state.penalties, state.reservations)
+
+
+@inner
+def accept_subtotals(state: SearchState, sequence: int) -> None:
+    """Make a sequence's drafted subtotals the current ones."""
+    old, new = state.subtotals[sequence], state.draft_subtotals[sequence]
+    count_subtotals(state.totals, old, -1)
+    count_subtotals(state.totals, new, 1)
+    state.totals[AT.disqualifications] += new.requalified + new.lost - old.requalified - old.lost
+    state.totals[AT.overhead_time] += new.overhead - old.overhead
+    state.subtotals[sequence] = new
 
 
 @inner
@@ -119,13 +131,13 @@ def makespan_after(state: SearchState, one: int, other: int) -> int:
 
 
 @inner
-def note_places(data: Arrays, state: SearchState, sequence: int, workspace: Workspace) -> None:
+def note_places(data: Arrays, state: SearchState, sequence: int, draft: int) -> None:
     """Record where and when a sequence's lots start, so that moves can aim near them."""
     state.differs_from_best[sequence] = True
     weight = late_weight = breaches = 0
     for position in range(state.sequences.lengths[sequence]):
         place = state.places[state.sequences.items[sequence, position]]
-        step = workspace.steps[position]
+        step = state.steps[draft, position]
         place.sequence, place.position = sequence, position
         place.start, place.end = step.start, step.start + step.duration
         place.preparation, place.reticle = step.preparation, step.reticle
@@ -141,9 +153,7 @@ def note_places(data: Arrays, state: SearchState, sequence: int, workspace: Work
 @inner
 def note_if_best(data: Arrays, state: SearchState) -> None:
     """Keep the current schedule if it is valid and the best so far."""
-    if state.totals[BROKEN_SEQUENCES] == 0 and improves_best(
-        data.levels, state.totals, state.best_score
-    ):
+    if improves_best(data.levels, state.totals, state.best_score):
         for sequence in range(len(state.subtotals)):
             if state.differs_from_best[sequence]:
                 copy_sequence(state.best, sequence, state.sequences, sequence)

@@ -7,7 +7,7 @@ import numpy as np
 
 from fabsched.compiled.decorators import NONE, Array, Record, inner, records
 from fabsched.search.serial.arrays import ANY_FAMILY, Arrays
-from fabsched.search.serial.reservations import Reservations, first_gap, new_reservations
+from fabsched.search.serial.reservations import Reservations, first_gap
 from fabsched.search.serial.setups import setup_between
 from fabsched.search.shared.common_rules import earliest_fit
 
@@ -17,6 +17,7 @@ STEP = records(
     duration=np.int64,
     preparation=np.int64,
     work_before=np.int64,  # the machine's busy time up to this start
+    # Its qualification, and waiting for that.
     previous=np.int64,  # the step whose start keeps this one qualified
     reach=np.int64,  # the start is at most this long after that step's, or after 0 if NONE
     latest=np.int64,
@@ -27,48 +28,42 @@ STEP = records(
     earlier_use=np.int64,  # the last step before it with that reticle
 )
 LAST_USE = records(move=np.int64, step=np.int64)  # it counts only during that move
-MOVE = records(
-    number=np.int64,
-    one=np.int64,  # the sequences that it times
-    other=np.int64,
-    lot=np.int64,  # one that must take a certain copy, or NONE
-    copy=np.int64,
-    may_start_sooner=np.int64,  # a machine that waited for a reservation that is now gone
-)
 PAIR_PENALTY = records(
     penalty=np.float64,  # a factor on the weight of its lapse, raised while it stays lost
     is_lost=np.bool_,  # when its machine was last timed
 )
 
 
-class Workspace(NamedTuple):
-    """Working space for timing one machine."""
+class Move(NamedTuple):
+    """What is being tried: new orders of one or two sequences, which are drafts 0 and 1."""
 
+    number: int
+    one: int
+    other: int  # the same, if it changes only one
+    lot: int  # one that must take a certain copy of its reticle, or NONE
+    copy: int
+
+
+class Workspace(NamedTuple):
+    """One sequence, and what its timing sees of a move and of the search's state."""
+
+    sequence: int  # its machine, but for the last
+    lots: Array
+    move: Move
     steps: Array
     last_step: Array  # by family
     last_use: Array  # by reticle
     # Those of the other machine that the move times.
     other_steps: Array
     other_last_use: Array
-    # These are shared by all workspaces.
-    penalties: Array  # by pair
+    penalties: Array
     reservations: Reservations
-    move: Array  # one record
 
 
-def new_workspaces(data: Arrays) -> tuple[Workspace, Workspace, Workspace]:
-    """For the two drafts of a move, and for any other machine."""
-    steps = [np.zeros(len(data.lots), STEP) for _ in range(3)]
-    uses = [np.zeros(len(data.reticles.all), LAST_USE) for _ in range(3)]
-    penalties, move = np.ones(len(data.pairs), PAIR_PENALTY), np.full(1, NONE, MOVE)
-    move["number"], reservations = 0, new_reservations(data.reticles, len(data.lots))
-
-    def workspace(own: int, other: int) -> Workspace:
-        last_step = np.zeros(len(data.families) + 16, np.int64)
-        shared = penalties, reservations, move
-        return Workspace(steps[own], last_step, uses[own], steps[other], uses[other], *shared)
-
-    return workspace(0, 1), workspace(1, 0), workspace(2, 2)
+@inner
+def drafts_of(move: Move) -> int:
+    """How many sequences it changes."""
+    return 1 if move.one == move.other else 2
 
 
 @inner
@@ -81,7 +76,7 @@ def setup_time(data: Arrays, machine: int, current: int, family: int) -> int:
 
 
 @inner
-def fit(data: Arrays, workspace: Workspace, machine: int, step: Record, window: int) -> int:
+def fit(data: Arrays, workspace: Workspace, step: Record, window: int) -> int:
     """Start a step later until it is clear of downtime and has its reticle.
 
     Returns the machine's next window.
@@ -92,25 +87,20 @@ def fit(data: Arrays, workspace: Workspace, machine: int, step: Record, window: 
         step.start = begin + step.preparation
         if not data.has_reticles or step.reticle == NONE:
             return window
-        start = _start_with(data, workspace, machine, step, step.reticle)
+        start = _start_with(data, workspace, step, step.reticle)
         if start == step.start:
             return window
         step.start = start
 
 
 @inner
-def keeps_copy(
-    data: Arrays, workspace: Workspace, machine: int, step: Record, copy_of_run: int
-) -> bool:
-    """Give the step the copy that its lot holds here. Whether that needs no wait and no choice.
-
-    `copy_of_run` is the copy of the lot before it, if that is of its family, or else NONE.
-    """
-    move, held = workspace.move[0], workspace.reservations.by_lot[step.lot]
+def _keeps_copy(data: Arrays, workspace: Workspace, step: Record, copy_of_run: int) -> bool:
+    """Give the step the copy that its lot holds here. Whether that needs no wait and no choice."""
+    move, held = workspace.move, workspace.reservations.by_lot[step.lot]
     step.qual_run, step.reticle = 0, held.reticle
     if not data.lots[step.lot].copies:
         return True
-    if held.reticle == NONE or held.machine != machine or step.lot == move.lot:
+    if held.reticle == NONE or held.machine != workspace.sequence or step.lot == move.lot:
         return False
     if copy_of_run != NONE and copy_of_run != held.reticle:
         return False
@@ -118,21 +108,27 @@ def keeps_copy(
         return False
     if (held.begin, held.end) == (step.start, step.start + step.duration):
         return True
-    return bool(_start_with(data, workspace, machine, step, held.reticle) == step.start)
+    return bool(_start_with(data, workspace, step, held.reticle) == step.start)
 
 
 @inner
-def choose_copy(data: Arrays, workspace: Workspace, machine: int, step: Record) -> None:
-    """The copy that is there first, unless waiting for one that need not move costs less."""
-    lot, move = data.lots[step.lot], workspace.move[0]
+def take_copy(data: Arrays, workspace: Workspace, step: Record, copy_of_run: int) -> bool:
+    """Give the step a copy of its reticle. Whether it may have to wait for that.
+
+    `copy_of_run` is the copy of the lot before it, if that is of its family, or else NONE. A new
+    copy is the one that is there first, unless waiting for one that need not move costs less.
+    """
+    if _keeps_copy(data, workspace, step, copy_of_run):
+        return False
+    lot, move, machine = data.lots[step.lot], workspace.move, workspace.sequence
     held = workspace.reservations.by_lot[step.lot]
     step.reticle = data.reticles.copies[lot.first_copy]
     if step.lot == move.lot:
         step.reticle = move.copy
-        return
+        return True
     least = inf
     for copy in data.reticles.copies[lot.first_copy :][: lot.copies if lot.copies > 1 else 0]:
-        delay = _start_with(data, workspace, machine, step, copy) - step.start
+        delay = _start_with(data, workspace, step, copy) - step.start
         is_used_here = workspace.last_use[copy].move == move.number
         is_held = held.reticle == copy and held.machine == machine
         is_at_home = data.reticles.all[copy].home == machine
@@ -140,30 +136,27 @@ def choose_copy(data: Arrays, workspace: Workspace, machine: int, step: Record) 
         cost += 0.0 if is_used_here or is_held else data.move_value * (1 - 0.5 * is_at_home)
         if cost < least:
             step.reticle, least = copy, cost
+    return True
 
 
 @inner
 def note_use(workspace: Workspace, position: int) -> None:
     """Let the move's other machine see that this step holds its reticle."""
-    step, number = workspace.steps[position], workspace.move[0].number
+    step, number = workspace.steps[position], workspace.move.number
     last = workspace.last_use[step.reticle]
     step.earlier_use = last.step if last.move == number else NONE
     last.move, last.step = number, position
 
 
 @inner
-def _start_with(
-    data: Arrays, workspace: Workspace, machine: int, step: Record, reticle: int
-) -> int:
+def _start_with(data: Arrays, workspace: Workspace, step: Record, reticle: int) -> int:
     """The first start, from the step's own on, at which the reticle is free."""
-    move, transfer = workspace.move[0], data.reticles.transfer_time
+    move, machine, transfer = workspace.move, workspace.sequence, data.reticles.transfer_time
     machines = machine, move.one if machine == move.other else move.other
     begin, length = step.start - step.qual_run, step.qual_run + step.duration
     last = workspace.other_last_use[reticle]
     while True:
-        gap = first_gap(
-            data.reticles, workspace.reservations, step.lot, reticle, machines, begin, length
-        )
+        gap = first_gap(workspace.reservations, step.lot, reticle, machines, begin, length)
         begin, index = gap, last.step if last.move == move.number else NONE
         while index != NONE:
             other = workspace.other_steps[index]

@@ -5,22 +5,16 @@ the makespan, and so all machines: it adds the waiting that keeps qualifications
 """
 
 from math import inf
+from typing import NamedTuple
 
 import numpy as np
 
 from fabsched.compiled.decorators import NEVER, NONE, Array, Record, inner, records
 from fabsched.search.serial.arrays import Arrays
-from fabsched.search.serial.steps import (
-    Workspace,
-    choose_copy,
-    fit,
-    keeps_copy,
-    note_use,
-    setup_time,
-)
+from fabsched.search.serial.steps import Workspace, fit, note_use, setup_time, take_copy
 from fabsched.search.serial.waiting import find_latest_starts, wait
 from fabsched.search.shared.common_rules import (
-    LATENESS_FIELDS,
+    SUBTOTAL_FIELDS,
     add_lateness,
     clear_lateness,
     nearness,
@@ -28,17 +22,12 @@ from fabsched.search.shared.common_rules import (
 from fabsched.search.shared.scalarisation import LEAST_VIOLATION
 
 SUBTOTALS = records(
-    end=np.int64,
-    completion=np.int64,
+    **SUBTOTAL_FIELDS,
     overhead=np.int64,
-    omitted_lots=np.int64,
-    omitted_weight=np.int64,
     requalified=np.int64,  # lapses followed by a qual-run
     requalified_nearness=np.float64,
     lapsed_families=np.int64,  # of both stages, a bit each: see `family_bit`
-    violation=np.float64,  # how badly rules are broken; the search may pass through such schedules
-    **LATENESS_FIELDS,
-    # The second stage's part.
+    # The part of `keep_qualifications`.
     slack_until=np.int64,  # up to this makespan, that stage changes nothing
     waiting_cost=np.int64,  # what it has added to `completion`
     lost=np.int64,
@@ -47,68 +36,103 @@ SUBTOTALS = records(
 )
 
 
+class Progress(NamedTuple):
+    """A machine after some of its lots."""
+
+    free: int
+    family: int
+    work: int  # its busy time
+    overhead: int
+    completion: int
+
+
+class Excess(NamedTuple):
+    """By how much a qualification's thresholds are exceeded. It has lapsed if either is above 0."""
+
+    time: int
+    lots: int
+
+
 @inner
-def time_sequence(
-    data: Arrays, index: int, lots: Array, workspace: Workspace, subtotals: Record
-) -> None:
-    """The compiled twin of the builder: start each lot as early as its qualification allows."""
-    machine, steps, last_step = data.machines[index], workspace.steps, workspace.last_step
-    for number in range(machine.first_pair, machine.first_pair + machine.lapsing_pairs):
-        last_step[data.pairs[number].family] = NONE
-    subtotals.requalified, subtotals.requalified_nearness, subtotals.violation = 0, 0.0, 0.0
-    subtotals.lapsed_families = 0
-    free, current, window = machine.available_at, machine.current_family, machine.first_window
-    work, overhead, completion, has_waited = 0, 0, 0, False
-    down_at = data.windows[window].start
+def time_sequence(data: Arrays, workspace: Workspace, subtotals: Record) -> None:
+    """The compiled twin of the builder: each rule in turn may make a lot start later."""
+    index, lots, steps, has_waited = workspace.sequence, workspace.lots, workspace.steps, False
+    machine = data.machines[index]
+    forget_steps(data, workspace)
+    subtotals.requalified, subtotals.requalified_nearness = 0, 0.0
+    subtotals.lapsed_families, subtotals.violation = 0, 0.0
+    so_far = Progress(machine.available_at, machine.current_family, 0, 0, 0)
+    window, down_at = machine.first_window, data.windows[machine.first_window].start
     for position in range(len(lots)):
         lot, step = data.lots[lots[position]], steps[position]
-        family, pair = data.families[lot.family], data.pairs[data.pair_at[index, lot.family]]
+        pair = data.pairs[data.pair_at[index, lot.family]]
         step.lot, step.duration = lots[position], lot.duration or pair.duration
-        step.preparation = setup_time(data, index, current, lot.family)
-        step.start = max(free + step.preparation, lot.release)
-        copy_of_run = steps[position - 1].reticle if position and current == lot.family else NONE
-        may_wait = data.has_reticles and not keeps_copy(data, workspace, index, step, copy_of_run)
-        if may_wait:
-            choose_copy(data, workspace, index, step)
+        _set_up(data, index, so_far, lot, step)
+        in_run = steps[position - 1].reticle if position and so_far.family == lot.family else NONE
+        may_wait = data.has_reticles and take_copy(data, workspace, step, in_run)
         if may_wait or step.start + step.duration > down_at:
-            window = fit(data, workspace, index, step, window)
+            window = fit(data, workspace, step, window)
             down_at = data.windows[window].start
-        step.previous, step.reach = NONE, NEVER
-        if pair.can_lapse:
-            previous = step.previous = last_step[lot.family]
-            if previous == NONE:
-                step.reach, since, idle_lots = pair.expires, 0, pair.idle_lots + position
+        excess = _renew(data, workspace, pair, lot.family, position)
+        if excess.time > 0 or excess.lots > 0:
+            if excess.lots <= 0 and _wait_to_renew(data, workspace, position):
+                has_waited = True
             else:
-                step.reach, since = family.max_idle_time, steps[previous].start
-                idle_lots = position - previous - 1
-            late, excess = step.start - since - step.reach, idle_lots - family.max_idle_lots
-            if late > 0 or excess > 0:
-                step.work_before = work + step.preparation
-                if excess <= 0 and _wait_to_renew(data, index, lots, workspace, position):
-                    has_waited = True
-                else:
-                    _requalify(data, pair, step, free, _shortfall(data, late, excess), subtotals)
-                    window = fit(data, workspace, index, step, machine.first_window)
-                    down_at = data.windows[window].start
-            last_step[lot.family] = position
+                _requalify(data, pair, step, so_far, excess, subtotals)
+                window = fit(data, workspace, step, machine.first_window)
+                down_at = data.windows[window].start
         if data.has_reticles and lot.copies:
             note_use(workspace, position)
-        step.work_before = work + step.preparation
-        free, current = step.start + step.duration, lot.family
-        work, overhead = step.work_before + step.duration, overhead + step.preparation
-        completion += lot.weight * free
-    subtotals.end = free if len(lots) else 0
-    subtotals.completion, subtotals.overhead = completion, overhead
+        so_far = _after(so_far, lot, step)
+    subtotals.end = so_far.free if len(lots) else 0
+    subtotals.completion, subtotals.overhead = so_far.completion, so_far.overhead
     if has_waited or data.has_dates:
         _add_up_lots(data, steps, len(lots), subtotals)
     if subtotals.end > data.horizon:
-        subtotals.violation += LEAST_VIOLATION + _shortfall(data, subtotals.end - data.horizon, 0)
+        overrun = subtotals.end - data.horizon
+        subtotals.violation += LEAST_VIOLATION + overrun / data.usual_duration
 
 
 @inner
-def _wait_to_renew(
-    data: Arrays, index: int, lots: Array, workspace: Workspace, position: int
-) -> bool:
+def forget_steps(data: Arrays, workspace: Workspace) -> None:
+    """Before a machine's first lot, no step has renewed any of its qualifications."""
+    machine = data.machines[workspace.sequence]
+    for number in range(machine.first_pair, machine.first_pair + machine.lapsing_pairs):
+        workspace.last_step[data.pairs[number].family] = NONE
+
+
+@inner
+def _set_up(data: Arrays, index: int, so_far: Progress, lot: Record, step: Record) -> None:
+    setup = step.preparation = setup_time(data, index, so_far.family, lot.family)
+    step.start, step.work_before = max(so_far.free + setup, lot.release), so_far.work + setup
+
+
+@inner
+def _renew(data: Arrays, workspace: Workspace, pair: Record, own: int, position: int) -> Excess:
+    """Link a step to the one that keeps it qualified, and make it the last of its own family."""
+    step, family = workspace.steps[position], data.families[own]
+    step.previous, step.reach = NONE, NEVER
+    if not pair.can_lapse:
+        return Excess(0, 0)
+    previous = step.previous = workspace.last_step[own]
+    workspace.last_step[own] = position
+    if previous == NONE:
+        step.reach, since, idle_lots = pair.expires, 0, pair.idle_lots + position
+    else:
+        step.reach, since = family.max_idle_time, workspace.steps[previous].start
+        idle_lots = position - previous - 1
+    return Excess(step.start - since - step.reach, idle_lots - family.max_idle_lots)
+
+
+@inner
+def _after(so_far: Progress, lot: Record, step: Record) -> Progress:
+    end, work = step.start + step.duration, so_far.work + step.preparation + step.duration
+    overhead, completion = so_far.overhead + step.preparation, so_far.completion + lot.weight * end
+    return Progress(end, lot.family, work, overhead, completion)
+
+
+@inner
+def _wait_to_renew(data: Arrays, workspace: Workspace, position: int) -> bool:
     """Try to keep a lot qualified by delaying its family's last lot into idle time."""
     steps = workspace.steps
     step, needed = steps[position], steps[position].start - steps[position].reach
@@ -122,22 +146,23 @@ def _wait_to_renew(
         before, rates = steps[position - 1], data.rates
         delay = max(0, before.start + before.duration + step.preparation + qual_run - step.start)
         value = data.lapse_value + qual_run * (rates.overhead_time + rates.makespan)
-        for later in lots[position:]:
+        for later in workspace.lots[position:]:
             value += rates.completion_time * delay * data.lots[later].weight
-    return wait(data, index, workspace, position, step.previous, needed, value)
+    return wait(data, workspace, position, step.previous, needed, value)
 
 
 @inner
 def _requalify(
-    data: Arrays, pair: Record, step: Record, free: int, shortfall: float, subtotals: Record
+    data: Arrays, pair: Record, step: Record, so_far: Progress, excess: Excess, subtotals: Record
 ) -> None:
     """Add a qual-run to a step; where a lapse is final, note the broken rule instead."""
-    qual_run = data.families[pair.family].qual_run
+    qual_run, shortfall = data.families[pair.family].qual_run, _in_lots(data, excess)
     if qual_run == NONE:
         subtotals.violation += LEAST_VIOLATION + shortfall
     else:
         step.preparation, step.qual_run = step.preparation + qual_run, qual_run
-        step.start = max(step.start, free + step.preparation)
+        step.start = max(step.start, so_far.free + step.preparation)
+        step.work_before += qual_run
         if step.previous != NONE or not pair.is_lapsed:
             subtotals.requalified += 1
             subtotals.lapsed_families |= family_bit(pair.family)
@@ -147,16 +172,10 @@ def _requalify(
 
 @inner
 def keep_qualifications(
-    data: Arrays,
-    index: int,
-    count: int,
-    workspace: Workspace,
-    makespan: int,
-    subtotals: Record,
-    may_wait: bool,
+    data: Arrays, workspace: Workspace, makespan: int, subtotals: Record, may_wait: bool
 ) -> None:
     """Count the pairs that lapse by the makespan, after waiting where that saves one."""
-    machine, steps = data.machines[index], workspace.steps
+    machine, steps, count = data.machines[workspace.sequence], workspace.steps, len(workspace.lots)
     knows_latest = has_waited = False
     # With reticles a wait stands, so it would still overrun the horizon once the makespan does not.
     may_wait = may_wait and not (data.has_reticles and makespan > data.horizon)
@@ -178,7 +197,7 @@ def keep_qualifications(
             needed = makespan - family.max_idle_time
             if steps[last].latest < needed:
                 late = needed - steps[last].latest
-            elif wait(data, index, workspace, count, last, needed, data.lapse_value):
+            elif wait(data, workspace, count, last, needed, data.lapse_value):
                 late, has_waited = 0, True
         note = workspace.penalties[number]
         note.is_lost = late > 0 or excess > 0
@@ -186,7 +205,8 @@ def keep_qualifications(
             subtotals.lost += 1
             subtotals.lapsed_families |= family_bit(pair.family)
             subtotals.lost_penalty += note.penalty
-            subtotals.lost_nearness += note.penalty * nearness(_shortfall(data, late, excess), 1.0)
+            shortfall = _in_lots(data, Excess(late, excess))
+            subtotals.lost_nearness += note.penalty * nearness(shortfall, 1.0)
     if has_waited:
         without_waiting = subtotals.completion
         _add_up_lots(data, steps, count, subtotals)
@@ -207,9 +227,9 @@ def _add_up_lots(data: Arrays, steps: Array, count: int, subtotals: Record) -> N
 
 
 @inner
-def _shortfall(data: Arrays, late: int, excess_lots: int) -> float:
+def _in_lots(data: Arrays, excess: Excess) -> float:
     """By how many lots' worth a threshold is missed."""
-    return max(late, 0) / data.usual_duration + max(excess_lots, 0)
+    return max(excess.time, 0) / data.usual_duration + max(excess.lots, 0)
 
 
 @inner

@@ -36,27 +36,19 @@ def find_latest_starts(steps: Array, count: int, end_by: int) -> None:
 
 @inner
 def wait(
-    data: Arrays,
-    machine: int,
-    workspace: Workspace,
-    count: int,
-    index: int,
-    start: int,
-    value: float,
+    data: Arrays, workspace: Workspace, count: int, index: int, start: int, value: float
 ) -> bool:
     """Delay a step to `start`, at most its latest, unless that costs more than it is worth."""
-    steps, window = workspace.steps, data.machines[machine].first_window
+    steps, window = workspace.steps, data.machines[workspace.sequence].first_window
     has_obstacles = data.has_reticles or data.windows[window].start < NEVER
     if value == inf and not has_obstacles:
-        return _delay(data, workspace, machine, count, index, start, NONE)
+        return _delay(data, workspace, count, index, start, NONE)
     if _cost_of_delay(data, steps[index], steps[index].start, start) > value:
         return False
     for step in steps[:count]:
         step.before_wait = step.start
-    is_kept, cost = (
-        _delay(data, workspace, machine, count, index, start, window if has_obstacles else NONE),
-        0.0,
-    )
+    is_kept = _delay(data, workspace, count, index, start, window if has_obstacles else NONE)
+    cost = 0.0
     for step in steps[: count if is_kept and value < inf else 0]:
         if step.start != step.before_wait:
             cost += _cost_of_delay(data, step, step.before_wait, step.start)
@@ -82,13 +74,7 @@ def _cost_of_delay(data: Arrays, step: Record, start: int, later: int) -> float:
 
 @inner
 def _delay(
-    data: Arrays,
-    workspace: Workspace,
-    machine: int,
-    count: int,
-    first: int,
-    start: int,
-    window: int,
+    data: Arrays, workspace: Workspace, count: int, first: int, start: int, window: int
 ) -> bool:
     """Push later steps along, and pull along the earlier ones that keep them qualified.
 
@@ -103,7 +89,7 @@ def _delay(
             step = steps[index]
             step.start = max(step.start, free + step.preparation)
             if window != NONE and step.start != step.before_wait:
-                next_window = fit(data, workspace, machine, step, next_window)
+                next_window = fit(data, workspace, step, next_window)
                 if step.start > step.latest:
                     return False
             free = step.start + step.duration

@@ -1,4 +1,4 @@
-"""The compiled side of the rules that every kind has: downtime, dedication and dates."""
+"""The compiled side of the rules that both searches have: downtime, dedication and dates."""
 
 from collections.abc import Sequence
 from typing import Any
@@ -7,13 +7,13 @@ import numpy as np
 
 from fabsched.compiled.decorators import NEVER, NONE, Array, Record, inner, records
 from fabsched.model.problem import Operation, Problem
-from fabsched.search.shared.best_score import AT
+from fabsched.search.shared.best_score import AT, BROKEN_SEQUENCES
 from fabsched.search.shared.scalarisation import Weights
 
 HALF_NEAR_LOTS = 4.0
 
 WINDOW = records(start=np.int64, end=np.int64)
-# Each kind's record of a lot has these fields, and each kind's subtotals the next.
+# In both searches, the record of a lot has these fields, and the subtotals have the next.
 LOT_FIELDS: dict[str, Any] = {
     "family": np.int64,
     "release": np.int64,
@@ -24,7 +24,12 @@ LOT_FIELDS: dict[str, Any] = {
     "dedication": np.int64,  # its row of `may_use`, or NONE
     "usual_duration": np.int64,  # its own or its family's
 }
-LATENESS_FIELDS: dict[str, Any] = {
+SUBTOTAL_FIELDS: dict[str, Any] = {
+    "end": np.int64,
+    "completion": np.int64,
+    "omitted_lots": np.int64,
+    "omitted_weight": np.int64,
+    "violation": np.float64,  # how badly rules are broken; the search may pass through that
     "tardiness": np.int64,
     "late_lots": np.int64,
     "breaches": np.int64,
@@ -125,17 +130,13 @@ def lateness_energy(subtotals: Record, weights: Weights) -> float:
 @inner
 def lot_lateness_energy(lot: Record, start: int, end: int, weights: Weights, unit: float) -> float:
     """One lot's part of `lateness_energy`."""
-    energy, discount = (
-        weights.of.tardiness * (lot.weight * max(end - lot.due, 0)),
-        weights.near_miss_discount,
-    )
-    if weights.of.late_lots and end > lot.due:
-        energy += weights.of.late_lots * (1 - discount * nearness(end - lot.due, unit))
-    if start > lot.start_by:
-        energy += weights.of.queue_time_breaches * (
-            1 - discount * nearness(start - lot.start_by, unit)
-        )
-        energy += weights.of.queue_time_overrun * (start - lot.start_by)
+    late, overrun, discount = end - lot.due, start - lot.start_by, weights.near_miss_discount
+    energy = weights.of.tardiness * (lot.weight * max(late, 0))
+    if weights.of.late_lots and late > 0:
+        energy += weights.of.late_lots * (1 - discount * nearness(late, unit))
+    if overrun > 0:
+        energy += weights.of.queue_time_breaches * (1 - discount * nearness(overrun, unit))
+        energy += weights.of.queue_time_overrun * overrun
     return float(energy)
 
 
@@ -147,8 +148,18 @@ def end_energy(end: int, weights: Weights) -> float:
 
 
 @inner
+def count_subtotals(totals: Array, subtotals: Record, sign: int) -> None:
+    """Add a sequence's SUBTOTAL_FIELDS to the whole schedule's totals, or take them away."""
+    totals[AT.unscheduled_lots] += sign * subtotals.omitted_lots
+    totals[AT.unscheduled_weight] += sign * subtotals.omitted_weight
+    totals[AT.completion_time] += sign * subtotals.completion
+    totals[BROKEN_SEQUENCES] += sign * (subtotals.violation > 0)
+    count_lateness(totals, subtotals, sign)
+
+
+@inner
 def count_lateness(totals: Array, subtotals: Record, sign: int) -> None:
-    """Add a sequence's lateness to the whole schedule's totals, or take it away."""
+    """The same for its lateness alone."""
     totals[AT.tardiness] += sign * subtotals.tardiness
     totals[AT.late_lots] += sign * subtotals.late_lots
     totals[AT.queue_time_breaches] += sign * subtotals.breaches

@@ -2,13 +2,13 @@
 
 import numpy as np
 
-from fabsched.compiled.decorators import Array, inner
+from fabsched.compiled.decorators import Array, inner, padded_zeros
 
 
 def new_rng(seed: int) -> Array:
     """The generator's state."""
-    # Padded to a cache line, so that two threads never share one.
-    return np.full(16, seed, dtype=np.uint64)
+    (rng := padded_zeros(1).view(np.uint64))[0] = seed
+    return rng
 
 
 @inner

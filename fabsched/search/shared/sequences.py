@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fabsched.compiled.decorators import Array, inner
+from fabsched.compiled.decorators import Array, inner, padded_zeros
 
 
 class Sequences(NamedTuple):
@@ -25,7 +25,7 @@ class Segment(NamedTuple):
 def new_sequences(count: int, room: int) -> Sequences:
     """All empty, each with room for so many items."""
     # Memory that is never written is never taken, so every sequence can have room for everything.
-    return Sequences(np.zeros((count, room), np.int32), np.zeros(count + 16, np.int64))
+    return Sequences(np.zeros((count, room), np.int32), padded_zeros(count))
 
 
 def fill_sequences(sequences: Sequences, orders: list[list[int]]) -> None:
@@ -96,8 +96,7 @@ def draft_exchange(drafts: Sequences, sequences: Sequences, one: Segment, other:
 def _splice(
     drafts: Sequences, draft: int, sequences: Sequences, leaving: Segment, coming: Segment
 ) -> None:
-    append(drafts, draft, sequences, leaving.sequence, 0, leaving.begin)
+    own = leaving.sequence
+    append(drafts, draft, sequences, own, 0, leaving.begin)
     append(drafts, draft, sequences, coming.sequence, coming.begin, coming.end)
-    append(
-        drafts, draft, sequences, leaving.sequence, leaving.end, sequences.lengths[leaving.sequence]
-    )
+    append(drafts, draft, sequences, own, leaving.end, sequences.lengths[own])
