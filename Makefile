@@ -11,7 +11,7 @@ INSTALLED_BENCH := .venv/.installed-bench
 CLIENT_TOOLS := .venv/client-tools
 FIREFOX_TOOLS := .venv/firefox-tools
 
-.PHONY: run test test-lowest test-clients test-firefox lint bench bench-quick
+.PHONY: run test test-bounds test-lowest test-clients test-firefox lint bench bench-quick
 
 # The service's first line says where it listens; the rest, where to look, follows the example.
 run: $(INSTALLED)
@@ -28,6 +28,11 @@ test: $(INSTALLED_DEV)
 	$(BIN)/python -m compileall -q app fabsched migrations worker
 	printf 'examples/%s.json\n' lithography diffusion | xargs -P 2 -n 1 $(BIN)/fabsched solve > /dev/null
 	$(BIN)/pytest --numprocesses 4 --dist loadgroup --no-loadscope-reorder
+
+# The kernels' tests with every index checked. Such kernels have a cache folder of their own.
+test-bounds: $(INSTALLED_DEV)
+	NUMBA_BOUNDSCHECK=1 $(BIN)/pytest tests/bounds_checks.py $(shell find tests/fabsched -name test_search.py \
+		-o -name test_screening.py -o -name test_outliers.py -o -name test_branch_and_price.py)
 
 # The service on the lowest versions that pyproject.toml allows, installed in a temporary folder.
 test-lowest: $(INSTALLED_DEV)

@@ -8,6 +8,7 @@ from fabsched.search.annealing.chain import Slice
 from fabsched.search.serial.arrays import arrays_of, scales_of
 from fabsched.search.serial.chain import SerialChain
 from fabsched.search.serial.dispatch import dispatch
+from fabsched.search.shared.best_score import AT
 from fabsched.search.shared.scalarisation import scalarise
 from tests.support import examples
 from tests.support.runs import run_of, search
@@ -76,7 +77,7 @@ def test_search_improves_on_dispatch_at_fab_size():
 
 @pytest.mark.parametrize("recipe", [tiny_request, reticle_request])
 @pytest.mark.parametrize("seed", range(150))
-def test_the_kernels_never_claim_more_than_the_rules_grant(recipe, seed):
+def test_the_kernels_score_a_schedule_as_the_rules_do(recipe, seed):
     problem = run_of(recipe(seed, lots=5 + seed % 20)).problem
     if not len((data := arrays_of(problem)).placeable):
         assert dispatch(data) == []
@@ -85,11 +86,15 @@ def test_the_kernels_never_claim_more_than_the_rules_grant(recipe, seed):
     chain = SerialChain(data, seed)
     chain.load(dispatch(data))
     assert not evaluate(problem, dispatch(data)).broken_rules
+    # Loading times each machine twice. If one then gets a reticle sooner, the first makespan stays.
+    is_exact = chain.state.totals[AT.makespan] == chain.state.subtotals["end"].max()
+    assert is_exact or data.has_reticles
     for temperature in (1e4, 100.0, 1.0):
         chain.advance(Slice(500, temperature, 1.0, weights, may_omit=True))
         outcome = evaluate(problem, chain.best_schedule())
         assert not outcome.broken_rules
-        assert problem.objective.score(outcome.totals) <= chain.best_score()
+        best = chain.best_score()
+        assert outcome.score == best if is_exact else outcome.score <= best
 
 
 def test_dispatch_holds_lots_back_to_bridge_a_gap_between_arrivals():
