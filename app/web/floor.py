@@ -120,7 +120,7 @@ def _start_now(item: MachineDispatch, seconds_a_unit: float) -> StartNow | None:
 def _qualifications(view: WorkshopView, machine: str) -> Iterator[QualificationStatus]:
     """Furnaces may list every family and never lapse, so only what events took away is news."""
     workshop, state = view.workshop, view.state
-    if workshop.kind.workshop.has_thresholds:
+    if workshop.kind.adapter.has_thresholds:
         for family in workshop.families_of(machine, state):
             yield status_of(workshop, state, machine, family, view.at)
         return

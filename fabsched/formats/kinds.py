@@ -22,7 +22,7 @@ class Kind(NamedTuple):
 
     instance: type[BaseInstance[Any, Any, Any]]
     structure: Features
-    workshop: WorkshopAdapter
+    adapter: WorkshopAdapter
 
 
 KINDS = {
@@ -37,7 +37,7 @@ def default_objective(instance: BaseInstance[Any, Any, Any]) -> list[Level]:
     """The levels to minimise if the client names none. A level for dates needs a dated lot."""
     applies = {
         "queue_time_breaches": any(lot.start_by is not None for lot in instance.lots),
-        "disqualifications": KINDS[instance.kind].workshop.has_thresholds,
+        "disqualifications": KINDS[instance.kind].adapter.has_thresholds,
         "tardiness": any(lot.due is not None for lot in instance.lots),
         "completion_time": True,
     }

@@ -1,4 +1,4 @@
-"""Diffusion's general methods: `auto`, `search` and `cp-sat`."""
+"""The general methods for batch machines: `auto`, `search` and `cp-sat`."""
 
 from fabsched.exact import batch as exact
 from fabsched.methods.portfolio import search_and_prove

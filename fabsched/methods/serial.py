@@ -1,4 +1,4 @@
-"""Lithography's general methods: `auto`, `search` and `cp-sat`."""
+"""The general methods for serial machines: `auto`, `search` and `cp-sat`."""
 
 from fabsched.exact import branch_and_price
 from fabsched.exact import serial as exact

@@ -23,6 +23,7 @@ NOT_FEATURES = {"time_unit", "origin", "timezone", "last_start_at", "metadata", 
 # The sorts of machine. They are no fields: the kind of an instance implies them.
 SERIAL = frozenset({"serial"})
 BATCH = frozenset({"batch"})
+ROUTES = frozenset({"routes"})  # Some lot has several operations.
 
 HORIZON = frozenset({"horizon"})
 AVAILABILITY = frozenset({"machines/*/available_at"})

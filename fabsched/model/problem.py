@@ -10,7 +10,7 @@ from itertools import pairwise
 from operator import attrgetter
 
 from fabsched.model.calendar import Calendar
-from fabsched.model.features import Features
+from fabsched.model.features import ROUTES, Features
 from fabsched.model.metrics import Totals, largest_totals
 from fabsched.model.objective import Objective
 from fabsched.model.placements import Placement, Schedule, in_order_of_start
@@ -148,6 +148,10 @@ class Problem:
     reticle_transfer_time: int = 0
     min_makespan: int = 0
     """Work outside this problem lasts until then, so lapses count until at least then."""
+
+    def __post_init__(self) -> None:
+        if self.previous:  # Here, so that no maker of a problem can forget it.
+            object.__setattr__(self, "features", self.features | ROUTES)
 
     @cached_property
     def previous(self) -> dict[int, int]:

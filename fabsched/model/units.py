@@ -33,10 +33,6 @@ class Unit:
         """An amount in whole units, rounded down."""
         return thousandths(amount) // self.thousandths
 
-    def count_if_given(self, amount: float | None) -> int | None:
-        """Like `count`, for an optional amount."""
-        return None if amount is None else self.count(amount)
-
     def amount(self, count: int) -> Number:
         """From whole units back to the client's number."""
         exact = count * self.thousandths

@@ -69,7 +69,7 @@ def builder_of(workshop: Workshop, lots: Sequence[Arrival]) -> Builder:
     """A builder for these lots, in ticks. It has no horizon, as that moves with each plan."""
     kind, units = workshop.kind, Units()
     given = [
-        kind.workshop.lot(
+        kind.adapter.lot(
             id=lot.lot,
             family=lot.family,
             release=Unit().amount(lot.ready_at),
@@ -153,7 +153,7 @@ def _machine_times(workshop: Workshop) -> dict[str, dict[str, float]]:
     builder = builder_of(workshop, [Arrival(0, name, name) for name in workshop.families])
     times = {}
     for lot, (name, family) in enumerate(workshop.families.items()):
-        setup = thousandths(workshop.kind.workshop.usual_setup_time(family))
+        setup = thousandths(workshop.kind.adapter.usual_setup_time(family))
         times[name] = {
             tool: setup + builder.problem.duration(lot, machine) / lots
             for machine, (tool, pairs) in enumerate(workshop.defined_pairs.items())

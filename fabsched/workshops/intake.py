@@ -134,7 +134,7 @@ def _unknown_names(event: Event, workshop: Workshop) -> Iterator[_UnknownName]:
             if (name := given.get(field)) and name not in known:
                 yield _UnknownName((*place, field), noun, name, known)
         for field, noun, known in lists:
-            if given.get(field) and field in workshop.kind.workshop.lot.model_fields:
+            if given.get(field) and field in workshop.kind.adapter.lot.model_fields:
                 for index, name in enumerate(given[field]):
                     if name not in known:
                         yield _UnknownName((*place, field, index), noun, name, known)
@@ -146,8 +146,8 @@ def _misplaced_fields(given: Model, workshop: Workshop) -> Faults:
     if given.ready_at and given.release is not None:
         yield ("release",), "give either ready_at or release"
     for field in given.lot_fields():
-        if field not in workshop.kind.workshop.lot.model_fields:
-            kinds = (name for name, k in KINDS.items() if field in k.workshop.lot.model_fields)
+        if field not in workshop.kind.adapter.lot.model_fields:
+            kinds = (name for name, k in KINDS.items() if field in k.adapter.lot.model_fields)
             named = field if field == "reticles" else f"a {field}"
             yield (field,), f"only a {' or '.join(kinds)} workshop's lots have {named}"
 

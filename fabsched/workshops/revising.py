@@ -33,7 +33,7 @@ def define(
             baseline = _carried_over(old, new, name, latest)
             existing = old.families_of(name, latest)
         else:
-            current, existing = new.kind.workshop.current_family(machine), []
+            current, existing = new.kind.adapter.current_family(machine), []
             baseline = MachineBaseline(
                 at=described_at, available_at=machine.available_at, current_family=current
             )

@@ -93,7 +93,7 @@ class Workshop(BaseModel):
     @cached_property
     def families_with_count_threshold(self) -> list[str]:
         """Those that the start of any other lot brings nearer to a lapse."""
-        thresholds = self.kind.workshop.thresholds
+        thresholds = self.kind.adapter.thresholds
         return [name for name, family in self.families.items() if thresholds(family)[1] is not None]
 
     @cached_property
@@ -127,7 +127,7 @@ class Workshop(BaseModel):
     @cached_property
     def defined_pairs(self) -> dict[str, dict[str, PairState]]:
         """By machine and family, the qualifications that the definition lists."""
-        pairs = self.kind.workshop.pairs
+        pairs = self.kind.adapter.pairs
         return {name: pairs(machine, self.families) for name, machine in self.machines.items()}
 
     def current_family(self, machine: str, state: State) -> str | None:

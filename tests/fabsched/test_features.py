@@ -11,6 +11,7 @@ from fabsched.formats.kinds import KINDS
 from fabsched.generate.diffusion import furnaces
 from fabsched.generate.lithography import fab
 from fabsched.methods.table import methods_for
+from fabsched.model import problem as model
 from fabsched.model.features import all_features, features_of, features_used
 from fabsched.model.metrics import METRICS
 from fabsched.schema.result import Metrics
@@ -33,6 +34,17 @@ def test_auto_takes_every_feature_and_no_method_names_one_that_does_not_exist(ki
     known = set(all_features(KINDS[kind].instance)) | KINDS[kind].structure
     assert methods_for(kind)["auto"].supports == known
     assert all(method.supports <= known for method in methods_for(kind).values())
+
+
+@pytest.mark.parametrize("kind", KINDS)
+def test_every_feature_reaches_the_model(kind):
+    records = {"families": model.Family, "machines": model.Machine, "lots": model.Operation}
+    records |= {"reticles": model.Reticle, "qualifications": model.Qualification}
+    converted_by_hand = {"available_at", "down", "downtime", "max_batch_wait", "reticles"}
+    for feature in all_features(KINDS[kind].instance):
+        *path, name = feature.split("/*/")
+        record = records[path[-1]] if path else model.Problem
+        assert name in record.__dataclass_fields__.keys() | converted_by_hand
 
 
 def test_every_method_refuses_a_new_field():

@@ -65,6 +65,13 @@ def test_a_remainder_is_released_by_the_committed_operations():
     assert [(own.lot, own.release) for own in rest.operations] == [("x", 40), ("y", 0), ("y", 0)]
 
 
-def test_no_method_or_bound_claims_both_sorts_of_machine():
-    assert lower_bound(AREA) == (0, 0, 0)
-    assert not any(AREA.features <= m.supports for table in TABLES for m in table.values())
+ONE_STEP = replace(AREA, operations=AREA.operations[1:3], features=SERIAL | BATCH)
+CLEANED_TWICE = replace(
+    AREA, machines=AREA.machines[:1], operations=[AREA.operations[0]] * 2, features=SERIAL
+)
+
+
+@pytest.mark.parametrize("problem", [ONE_STEP, CLEANED_TWICE])
+def test_no_method_or_bound_claims_both_sorts_of_machine_or_a_route(problem):
+    assert lower_bound(problem) == (0, 0, 0)
+    assert not any(problem.features <= m.supports for table in TABLES for m in table.values())

@@ -1,4 +1,4 @@
-"""Proofs of optimality for diffusion."""
+"""Proofs of optimality for batch machines."""
 
 from contextlib import suppress
 

@@ -12,11 +12,9 @@ from fabsched.exact.batch.totals import METRICS
 from fabsched.exact.cpsat import SOLVED, solve_once, total
 from fabsched.model.metrics import Totals
 from fabsched.model.problem import Problem
-from fabsched.model.support import BATCH_PAPERS
+from fabsched.model.support import SET_PARTITIONING
 from fabsched.run.run import Run
 from fabsched.schedules.builder import evaluate
-
-FEATURES = BATCH_PAPERS
 
 MOST_LOTS = 400
 MOST_RECIPES = 1_000
@@ -39,7 +37,7 @@ PARAMETERS = {
 
 def applies(problem: Problem) -> bool:
     """Whether completion time alone ranks complete schedules first, on a grid of modest size."""
-    if not problem.is_within(FEATURES, METRICS):
+    if not problem.is_within(SET_PARTITIONING, METRICS):
         return False
     timed = [level for level in problem.objective.levels if level.completion_time or level.makespan]
     if not timed or timed[0].makespan or len(problem.operations) > MOST_LOTS:

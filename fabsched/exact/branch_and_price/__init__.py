@@ -14,16 +14,13 @@ from fabsched.exact.branch_and_price.node import Node
 from fabsched.exact.branch_and_price.pricing import Costs
 from fabsched.exact.branch_and_price.setting import Setting
 from fabsched.exact.branch_and_price.tree import Tree
-from fabsched.model import features
 from fabsched.model.metrics import Totals
 from fabsched.model.problem import Problem
-from fabsched.model.support import SERIAL_BASIC
+from fabsched.model.support import BRANCH_AND_PRICE
 from fabsched.run.container import spare_memory
 from fabsched.run.run import OutOfTime, Run
 from fabsched.schedules.builder import evaluate
 
-# Lots may differ in release, weight or time, but only from family to family: see `applies`.
-FEATURES = SERIAL_BASIC | features.TIME_THRESHOLDS | features.UNLIKE_LOTS
 METRICS = (
     "unscheduled_lots",
     "unscheduled_weight",
@@ -47,7 +44,7 @@ def applies(problem: Problem) -> bool:
     if not (
         0 < len(problem.operations) <= MOST_LOTS
         and len(problem.machines) <= MOST_MACHINES
-        and problem.is_within(FEATURES, METRICS)
+        and problem.is_within(BRANCH_AND_PRICE, METRICS)
         and len(set(problem.operations)) == len({lot.family for lot in problem.operations})
     ):
         return False

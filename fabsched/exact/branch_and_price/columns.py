@@ -9,7 +9,7 @@ from fabsched.compiled.decorators import Array
 from fabsched.exact.branch_and_price.node import Group, Node
 from fabsched.exact.branch_and_price.setting import Pair, Setting, Starts
 
-MOST_POOLED = 20_000  # for each kind of machine; the oldest are forgotten
+MOST_POOLED = 20_000  # for each class of machine; the oldest are forgotten
 
 
 def columns_of(setting: Setting, pairs: tuple[Pair, ...], schedules: list[Starts]) -> Array:

@@ -1,4 +1,4 @@
-"""A problem as branch and price sees it: counts of lots by family, and kinds of machine."""
+"""A problem as branch and price sees it: counts of lots by family, and classes of machine."""
 
 from collections import defaultdict
 from collections.abc import Iterable

@@ -1,4 +1,4 @@
-"""Proofs of optimality for lithography."""
+"""Proofs of optimality for serial machines."""
 
 from contextlib import suppress
 

@@ -11,13 +11,11 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from fabsched.model import features
-from fabsched.model.features import WEIGHTS
 from fabsched.model.metrics import LATENESS, Totals
 from fabsched.model.objective import Score
 from fabsched.model.placements import Schedule
 from fabsched.model.problem import Problem
-from fabsched.model.support import SERIAL_BASIC
+from fabsched.model.support import SINGLE_MACHINE
 from fabsched.rules.qualifications import QualificationClocks
 from fabsched.rules.setups import setup_time
 from fabsched.run.run import Run
@@ -26,7 +24,6 @@ from fabsched.schedules.builder import Builder
 MOST_STATES = 20_000_000
 MOST_LOTS = 500
 
-FEATURES = SERIAL_BASIC | WEIGHTS | features.COUNT_THRESHOLDS | features.QUAL_RUNS
 ALWAYS_ZERO = "reticle_moves", *LATENESS
 METRICS = "unscheduled_lots", "unscheduled_weight", "overhead_time", "makespan", *ALWAYS_ZERO
 
@@ -57,7 +54,7 @@ def applies(problem: Problem) -> bool:
     return (
         len(problem.machines) == 1
         and len(problem.operations) <= MOST_LOTS
-        and problem.is_within(FEATURES, METRICS)
+        and problem.is_within(SINGLE_MACHINE, METRICS)
         and 1 < prod(_shape(_queues(problem))) <= MOST_STATES
     )
 

@@ -11,7 +11,7 @@ from fabsched.bounds.batch_heads import heads_by_lot, placeable_lots
 from fabsched.compiled.decorators import NEVER, Array, records
 from fabsched.model.features import DUE_DATES
 from fabsched.model.problem import Problem
-from fabsched.model.support import BATCH_FAB_RULES
+from fabsched.model.support import BATCH_PAPERS
 from fabsched.search.shared.common_rules import LOT_FIELDS, lot_records, window_records
 from fabsched.search.shared.outliers import Magnitude, magnitude_of
 from fabsched.search.shared.scalarisation import Scales
@@ -80,7 +80,7 @@ def arrays_of(problem: Problem) -> Arrays:
         usable_furnaces=np.nonzero(is_usable)[1].copy(),
         may_use=may_use,
         windows=windows,
-        has_fab_rules=not problem.features.isdisjoint(BATCH_FAB_RULES),
+        has_fab_rules=not problem.features <= BATCH_PAPERS,
         has_dates=not problem.features.isdisjoint(DUE_DATES),
         levels=np.array(problem.objective.levels, np.int64),
         horizon=NEVER if problem.horizon is None else problem.horizon,

@@ -68,7 +68,7 @@ def drafts_of(move: Move) -> int:
 
 @inner
 def setup_time(data: Arrays, machine: int, current: int, family: int) -> int:
-    """The twin of `Problem.setup_time`."""
+    """The twin of `rules.setups.setup_time`."""
     usual = data.families[family].setup
     if data.has_tables and current >= 0 and current != family:
         return setup_between(data.tables, machine, current, family, usual)

@@ -55,7 +55,7 @@ class Conditions:
     def __init__(self, backlog: Backlog, reticles: ReticleSupply, at: datetime) -> None:
         self.backlog, self.reticles, self.at = backlog, reticles, at
         self.workshop, self.state = backlog.workshop, backlog.state
-        self.adapter = self.workshop.kind.workshop
+        self.adapter = self.workshop.kind.adapter
         self.tick = tick(self.workshop.time_unit)
         self.transfer = thousandths(self.adapter.transfer_time(self.workshop.definition.instance))
         self._pairs: dict[tuple[str, str], _Pair] = {}

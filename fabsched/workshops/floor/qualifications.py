@@ -71,7 +71,7 @@ def age_of(workshop: Workshop, state: State, machine: str, family: str, at: date
 
 def ticks_valid(workshop: Workshop, family: str, age: Age) -> float:
     """For how long a qualification stays valid if no lot starts. Negative if it has lapsed."""
-    most_time, most_lots = workshop.kind.workshop.thresholds(workshop.families[family])
+    most_time, most_lots = workshop.kind.adapter.thresholds(workshop.families[family])
     if age.lapsed or (most_lots is not None and age.idle_lots > most_lots):
         return -inf
     return inf if most_time is None else thousandths(most_time) - thousandths(age.idle_time)
@@ -91,7 +91,7 @@ def status_of(
 ) -> QualificationStatus:
     """One qualification's age, judged by its family's thresholds."""
     age = age_of(workshop, state, machine, family, at)
-    most_time, _ = workshop.kind.workshop.thresholds(workshop.families[family])
+    most_time, _ = workshop.kind.adapter.thresholds(workshop.families[family])
     expires_at = None
     if most_time is not None and age.last_start_at and not age.lapsed:
         expires_at = after(age.last_start_at, most_time, workshop.time_unit)

@@ -53,7 +53,7 @@ def dates_of(
 
 def _end_of_batch_wait(workshop: Workshop, visit: Visit) -> datetime | None:
     family = workshop.families.get(visit.family or "")
-    if family is None or (wait := workshop.kind.workshop.max_batch_wait(family)) is None:
+    if family is None or (wait := workshop.kind.adapter.max_batch_wait(family)) is None:
         return None
     since = ready_since(workshop, visit)
     return since and after(since, wait, workshop.time_unit)

@@ -61,7 +61,7 @@ def _standing(transition: Transition, machine: str, family: str) -> _Standing | 
     if not (is_defined or family in workshop.families_of(machine, state)):
         return None
     age = age_of(workshop, state, machine, family, transition.at)
-    most_time, most_lots = workshop.kind.workshop.thresholds(workshop.families[family])
+    most_time, most_lots = workshop.kind.adapter.thresholds(workshop.families[family])
     expires_at = None
     if most_time is not None and age.last_start_at:
         expires_at = after(age.last_start_at, most_time, workshop.time_unit)

@@ -56,7 +56,7 @@ def _lots_of_short_batches(
     for row in rows:
         batches[row.machine, row.start].append(lots[row.lot])
     for batch in batches.values():
-        if KINDS[instance.kind].workshop.is_short_batch(families[batch[0].family], batch):
+        if KINDS[instance.kind].adapter.is_short_batch(families[batch[0].family], batch):
             yield from (lot.id for lot in batch)
 
 

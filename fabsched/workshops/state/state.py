@@ -38,7 +38,7 @@ class State(BaseModel):
     @classmethod
     def initial(cls, kind: str) -> Self:
         """Before any event, in a workshop of that kind."""
-        return cls(runs_batches=KINDS[kind].workshop.runs_batches)
+        return cls(runs_batches=KINDS[kind].adapter.runs_batches)
 
     def plannable(self) -> dict[str, list[Visit]]:
         """The waiting visits that are not on hold, by lot."""

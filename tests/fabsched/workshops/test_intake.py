@@ -41,4 +41,4 @@ def test_a_stored_event_can_be_sent_again_after_its_machine_is_removed():
 
 @pytest.mark.parametrize("kind", KINDS)
 def test_an_arrival_can_give_every_field_of_a_lot(kind):
-    assert KINDS[kind].workshop.lot.model_fields.keys() <= LotArrived.model_fields.keys()
+    assert KINDS[kind].adapter.lot.model_fields.keys() <= LotArrived.model_fields.keys()
