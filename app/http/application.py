@@ -15,7 +15,7 @@ from app.access.keyring import Keyring
 from app.backend import Backend
 from app.http import health
 from app.http.addresses import require_readable_address
-from app.http.openapi import DESCRIPTION, complete_document
+from app.http.openapi import DESCRIPTION, Json, complete_document
 from app.http.problems import install_problem_handlers
 from app.http.proxy import RootPath
 from app.http.tracing import Tracing, describe_headers
@@ -34,6 +34,14 @@ class _Api(FastAPI):
     def build_middleware_stack(self) -> ASGIApp:
         """Middleware that is added in the usual way never sees a 500."""
         return Tracing(super().build_middleware_stack(), self.state.refusals)
+
+    def openapi(self) -> Json:
+        """Made when it is first asked for, so that the service starts sooner."""
+        if not self.openapi_schema:
+            document = super().openapi()
+            complete_document(document)
+            describe_headers(document)
+        return super().openapi()
 
 
 def create_api(backend: Backend, *, beyond_loopback: bool = False) -> FastAPI:
@@ -76,8 +84,6 @@ def create_api(backend: Backend, *, beyond_loopback: bool = False) -> FastAPI:
         api.include_router(resource.router)
         _add_head_routes(api, resource.router)
     assets.serve_from(api)
-    complete_document(api.openapi())
-    describe_headers(api.openapi())
     return api
 
 
