@@ -1,5 +1,6 @@
 """Real servers, shared by the whole test session."""
 
+import shutil
 import uuid
 from contextlib import closing
 
@@ -7,6 +8,7 @@ import pytest
 from sqlalchemy import create_engine, make_url
 
 from app.backend import Backend
+from app.database.connections import open_database
 from app.database.migrate import migrate
 from app.launch.embedded import embedded_queue
 from app.settings import Settings
@@ -18,7 +20,7 @@ DATABASES = ["sqlite", "postgresql"]
 
 @pytest.fixture(scope="session")
 def new_postgres_url():
-    """A function that makes an empty database on a real PostgreSQL server."""
+    """A function that makes a database on a real PostgreSQL server: empty, or as a copy."""
     with postgres_server() as server:
         url = make_url(server.url()).set(drivername="postgresql+psycopg")
         admin = create_engine(url, isolation_level="AUTOCOMMIT")
@@ -26,22 +28,44 @@ def new_postgres_url():
             connection.exec_driver_sql("ALTER SYSTEM SET fsync = off")
             connection.exec_driver_sql("SELECT pg_reload_conf()")
 
-        def create():
+        def create(template="template1"):
             name = f"test_{uuid.uuid4().hex}"
             with admin.connect() as connection:
-                connection.exec_driver_sql(f"CREATE DATABASE {name}")
+                connection.exec_driver_sql(f"CREATE DATABASE {name} TEMPLATE {template}")
             return server.url(name)
 
         yield create
         admin.dispose()
 
 
+def migrated(url):
+    """The name of the database, once it is fit to be copied."""
+    database = open_database(url)
+    migrate(database)
+    database.dispose()
+    return database.url.database
+
+
+@pytest.fixture(scope="session")
+def sqlite_template(tmp_path_factory):
+    return migrated(f"sqlite:///{tmp_path_factory.mktemp('template')}/test.sqlite3")
+
+
+@pytest.fixture(scope="session")
+def postgresql_template(new_postgres_url):
+    return migrated(new_postgres_url())
+
+
 @pytest.fixture(params=DATABASES)
 def database_url(request, tmp_path):
-    """An empty database of each kind."""
-    if request.param == "sqlite":
-        return f"sqlite:///{tmp_path}/test.sqlite3"
-    return request.getfixturevalue("new_postgres_url")()
+    """A database of each kind. It has no tables, unless the test has a `backend`."""
+    fixture, has_tables = request.getfixturevalue, "backend" in request.fixturenames
+    if request.param == "postgresql":
+        template = fixture("postgresql_template") if has_tables else "template1"
+        return fixture("new_postgres_url")(template)
+    if has_tables:
+        shutil.copy(fixture("sqlite_template"), tmp_path / "test.sqlite3")
+    return f"sqlite:///{tmp_path}/test.sqlite3"
 
 
 @pytest.fixture(scope="session")
@@ -55,7 +79,6 @@ def idle_redis_url():
 def backend(database_url, idle_redis_url):
     """A migrated database and an empty queue, with no worker."""
     with closing(Backend(Settings(database_url=database_url, redis_url=idle_redis_url))) as backend:
-        migrate(backend.database)
         backend.queue.redis.flushall()
         yield backend
 

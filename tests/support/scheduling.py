@@ -13,25 +13,25 @@ LONG = (
 )
 
 
-def service_group(item):
-    """A name for the tests that use the same service of the session, or None."""
+def shared_group(item):
+    """A name for the tests that use the same service or browser of the session, or None."""
     database = item.callspec.params.get("service") if hasattr(item, "callspec") else None
     for name in ("sqlite", "postgresql"):
         if name == database or f"{name}_service" in item.fixturenames:
             # The page's tests are long enough to be worth a service of their own.
             return f"{name}-browser" if "browser" in item.fixturenames else name
-    return None
+    return "browser" if "browser" in item.fixturenames else None
 
 
 def rank(item):
-    if service_group(item):
+    if shared_group(item):
         return -1
     return next((n for n, path in enumerate(LONG) if item.nodeid.startswith(path)), len(LONG))
 
 
 def pytest_collection_modifyitems(items):
-    """Group by service, since each process that uses one must start it; otherwise by file."""
+    """Each process must start the service or browser that it uses. The rest go by file."""
     for item in items:
         file = item.nodeid.partition("::")[0]
-        item.add_marker(pytest.mark.xdist_group(service_group(item) or file))
+        item.add_marker(pytest.mark.xdist_group(shared_group(item) or file))
     items.sort(key=rank)

@@ -1,4 +1,4 @@
-from tests.app.harness import QUICK, serving
+from tests.app.harness import QUICK
 from tests.app.shopfloor import definition
 
 
@@ -22,9 +22,9 @@ def test_head_answers_as_get_does(sqlite_service):
     assert int(service.head(result).headers["Content-Length"]) == len(service.get(result).content)
 
 
-def test_head_does_not_wait_for_a_job(tmp_path):
-    with serving(tmp_path, workers=0) as service:
-        job = f"/v1/jobs/{service.submit(QUICK)}"
+def test_head_does_not_wait_for_a_job(sqlite_service):
+    with sqlite_service.running_job() as job_id:
+        job = f"/v1/jobs/{job_id}"
         # They share a connection, so a stream that went on would hold up the next request.
         for path in (f"{job}/events", f"{job}?wait=60", job):
-            assert service.head(path, timeout=30).status_code == 200
+            assert sqlite_service.head(path, timeout=30).status_code == 200

@@ -8,13 +8,15 @@ from tests.support.programs import system_program
 
 WINDOW = {"width": 1440, "height": 1000}
 OFFLINE = "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1"
+# Even headless, each window would load its address bar's pop-ups, which cost as much as our page.
+NO_POPUPS = "--disable-features=WebUIOmniboxPopup,WebUIOmniboxAimPopup"
 
 
 @contextmanager
 def chromium():
     program = system_program("chromium", other_names=["chromium-browser"])
     with sync_playwright() as playwright:
-        yield playwright.chromium.launch(executable_path=program, args=[OFFLINE])
+        yield playwright.chromium.launch(executable_path=program, args=[OFFLINE, NO_POPUPS])
 
 
 @contextmanager

@@ -14,9 +14,9 @@ LOCAL = ("http://127.0.0.1:", "file:", "data:", "blob:")
 expect.set_options(timeout=PATIENCE)
 
 
-@pytest.fixture(scope="module")
+@pytest.fixture(scope="session")
 def browser():
-    """Playwright's event loop must be gone before other modules start theirs."""
+    """Playwright's event loop stays in this thread, so no test can use `asyncio.run`."""
     with firefox() if os.environ.get("TEST_BROWSER") == "firefox" else chromium() as browser:
         yield browser
 

@@ -1,4 +1,4 @@
-"""The demo workshop. Its rounds take an instant, so a test plays half an hour in seconds."""
+"""An empty service and its demo, whose rounds take an instant: half an hour plays in seconds."""
 
 from collections import Counter
 from datetime import UTC, datetime, timedelta
@@ -34,6 +34,19 @@ def demo(page, service):
     yield name
     page.goto("about:blank")
     service.delete(f"/v1/workshops/{name}")
+
+
+def test_an_empty_service_offers_examples_and_a_demo(page, service):
+    visit(page, service)
+    expect(page.get_by_text("There are no jobs yet.")).to_be_visible()
+    for example, figure in [
+        ("Count thresholds, 35 lots", "30 min"),
+        ("Diffusion, 15 lots", "627"),
+    ]:
+        press(page, example)
+        expect(page.locator("main")).to_contain_text(figure)
+        page.go_back()
+    expect(page.get_by_role("button", name="Start the demo workshop")).to_be_visible()
 
 
 def test_the_demo_opens_in_mid_shift_and_is_removed(page, service, demo):

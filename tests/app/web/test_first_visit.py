@@ -1,24 +1,10 @@
-"""Services of their own: an empty one, and one with keys."""
+"""The first visit to a service with keys."""
 
 from playwright.sync_api import expect
 
 from tests.app.harness import EXAMPLES, serving
 from tests.app.in_process import command
 from tests.app.web.looking import assert_accessible, press, visit
-
-
-def test_an_empty_service_offers_examples_and_a_demo(page, tmp_path):
-    with serving(tmp_path) as service:
-        visit(page, service)
-        expect(page.get_by_text("There are no jobs yet.")).to_be_visible()
-        for example, figure in [
-            ("Count thresholds, 35 lots", "30 min"),
-            ("Diffusion, 15 lots", "627"),
-        ]:
-            press(page, example)
-            expect(page.locator("main")).to_contain_text(figure)
-            page.go_back()
-        expect(page.get_by_role("button", name="Start the demo workshop")).to_be_visible()
 
 
 def test_with_keys_on_the_page_asks_for_one(page, tmp_path):
