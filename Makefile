@@ -10,8 +10,9 @@ INSTALLED_DEV := .venv/.installed-dev
 INSTALLED_BENCH := .venv/.installed-bench
 CLIENT_TOOLS := .venv/client-tools
 FIREFOX_TOOLS := .venv/firefox-tools
+PYTEST := $(BIN)/pytest --numprocesses 4 --dist loadgroup --no-loadscope-reorder
 
-.PHONY: run test test-bounds test-lowest test-clients test-firefox lint bench bench-quick
+.PHONY: run test test-long test-bounds test-lowest test-clients test-firefox lint bench bench-quick
 
 # The service's first line says where it listens; the rest, where to look, follows the example.
 run: $(INSTALLED)
@@ -27,7 +28,11 @@ run: $(INSTALLED)
 test: $(INSTALLED_DEV)
 	$(BIN)/python -m compileall -q app fabsched migrations worker
 	printf 'examples/%s.json\n' lithography diffusion | xargs -P 2 -n 1 $(BIN)/fabsched solve > /dev/null
-	$(BIN)/pytest --numprocesses 4 --dist loadgroup --no-loadscope-reorder
+	$(PYTEST)
+
+# The tests of random cases, with five times as many.
+test-long: $(INSTALLED_DEV)
+	TEST_EFFORT=5 $(PYTEST) -m sweep
 
 # The kernels' tests with every index checked. Such kernels have a cache folder of their own.
 test-bounds: $(INSTALLED_DEV)

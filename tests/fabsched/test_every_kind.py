@@ -7,10 +7,11 @@ from fabsched.generate.diffusion import ham_fowler_cakici
 from fabsched.generate.lithography import fab
 from tests.support.kinds import every_kind
 from tests.support.runs import run_of, search
+from tests.support.seeds import over_seeds
 
 
 @every_kind
-@pytest.mark.parametrize("seed", range(60))
+@over_seeds(30)
 def test_no_level_of_the_bound_is_above_the_optimum(tiny, seed):
     run = run_of(tiny.tiny_request(seed))
     bound, best = lower_bound(run.problem), tiny.tiny_optimum(seed)
@@ -20,7 +21,7 @@ def test_no_level_of_the_bound_is_above_the_optimum(tiny, seed):
 
 
 @every_kind
-@pytest.mark.parametrize("seed", range(30))
+@over_seeds(30)
 def test_search_finds_the_optimum_of_a_tiny_instance(tiny, seed):
     request = tiny.tiny_request(seed)
     best = run_of(request).problem.objective.in_user_units(tiny.tiny_optimum(seed))

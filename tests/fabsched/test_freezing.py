@@ -12,6 +12,7 @@ from tests.fabsched.ovens import oven
 from tests.support.chance import any_schedule
 from tests.support.kinds import every_kind
 from tests.support.runs import run_of
+from tests.support.seeds import over_seeds
 
 QUICK = {"method": "search", "iterations": 2000, "threads": 1}
 
@@ -32,62 +33,62 @@ def score_of(problem, schedule):
 
 
 @every_kind
-def test_retiming_makes_any_schedule_valid_and_leaves_a_valid_one_alone(tiny):
-    for seed in range(300):
-        run = run_of(tiny.tiny_request(seed, lots=8))
-        repaired = repair(run.problem, any_schedule(run.problem, seed))
-        assert not evaluate(run.problem, repaired).broken_rules
-        assert repair(run.problem, repaired) == repaired
+@over_seeds(80)
+def test_retiming_makes_any_schedule_valid_and_leaves_a_valid_one_alone(tiny, seed):
+    run = run_of(tiny.tiny_request(seed, lots=8))
+    repaired = repair(run.problem, any_schedule(run.problem, seed))
+    assert not evaluate(run.problem, repaired).broken_rules
+    assert repair(run.problem, repaired) == repaired
 
 
 @every_kind
-def test_a_remainder_scores_as_the_rules_score_the_whole(tiny):
-    for seed in range(400):
-        run = run_of(tiny.tiny_request(seed, lots=8))
-        problem, rng = run.problem, random.Random(seed)
-        schedule = repair(problem, any_schedule(problem, seed))
-        cuts = [rng.randint(0, 16) for _ in problem.machines]
-        rest = Remainder(problem, [p for p in schedule if p.start < cuts[p.machine]])
-        own = score_of(rest.problem, rest.inward(schedule))
-        assert rest.in_whole(own) == score_of(problem, schedule)
+@over_seeds(100)
+def test_a_remainder_scores_as_the_rules_score_the_whole(tiny, seed):
+    run = run_of(tiny.tiny_request(seed, lots=8))
+    problem, rng = run.problem, random.Random(seed)
+    schedule = repair(problem, any_schedule(problem, seed))
+    cuts = [rng.randint(0, 16) for _ in problem.machines]
+    rest = Remainder(problem, [p for p in schedule if p.start < cuts[p.machine]])
+    own = score_of(rest.problem, rest.inward(schedule))
+    assert rest.in_whole(own) == score_of(problem, schedule)
 
 
 @pytest.mark.parametrize("method", ["search", "cp-sat"])
 @every_kind
-def test_frozen_lots_lead_and_the_bound_holds_behind_them(tiny, method):
-    for seed in range(80):
-        request = tiny.tiny_request(seed, lots=4)
-        run, options = run_of(request), {**request["options"], **QUICK, "method": method}
-        problem = run.problem
-        frozen = repair(problem, any_schedule(problem, seed)[:2])
-        if not frozen:
-            continue
-        result = solve(request["instance"], options, frozen=rows_of(problem, frozen))
-        assert check(request["instance"], result.schedule).valid
-        rows, timed = {row.lot: row for row in result.schedule if row.frozen}, []
-        assert len(rows) == len(frozen)
-        for placement in frozen:
-            row = rows[problem.operations[placement.operation].lot]
-            assert row.machine == problem.machines[placement.machine].id
-            others = [r for r in result.schedule if r.machine == row.machine and not r.frozen]
-            assert all(row.end <= other.start for other in others)
-            timed.append(placement._replace(start=problem.units.time.count(row.start)))
-        rest = Remainder(problem, timed)
-        best = problem.objective.in_user_units(rest.in_whole(tiny.optimum(rest.problem)))
-        assert result.lower_bound <= best <= result.score
-        assert method == "search" or result.status == "optimal"
+@over_seeds(20)
+def test_frozen_lots_lead_and_the_bound_holds_behind_them(tiny, method, seed):
+    request = tiny.tiny_request(seed, lots=4)
+    run, options = run_of(request), {**request["options"], **QUICK, "method": method}
+    problem = run.problem
+    frozen = repair(problem, any_schedule(problem, seed)[:2])
+    if not frozen:
+        return
+    result = solve(request["instance"], options, frozen=rows_of(problem, frozen))
+    assert check(request["instance"], result.schedule).valid
+    rows, timed = {row.lot: row for row in result.schedule if row.frozen}, []
+    assert len(rows) == len(frozen)
+    for placement in frozen:
+        row = rows[problem.operations[placement.operation].lot]
+        assert row.machine == problem.machines[placement.machine].id
+        others = [r for r in result.schedule if r.machine == row.machine and not r.frozen]
+        assert all(row.end <= other.start for other in others)
+        timed.append(placement._replace(start=problem.units.time.count(row.start)))
+    rest = Remainder(problem, timed)
+    best = problem.objective.in_user_units(rest.in_whole(tiny.optimum(rest.problem)))
+    assert result.lower_bound <= best <= result.score
+    assert method == "search" or result.status == "optimal"
 
 
 @every_kind
-def test_with_no_news_the_plan_stands(tiny):
-    for seed in range(40):
-        request = tiny.tiny_request(seed, lots=8)
-        instance, options = request["instance"], {**request["options"], **QUICK}
-        plan = solve(instance, options)
-        frozen = [row for row in plan.schedule if row.start < 4]
-        again = solve(instance, {**options, "seed": 1}, start_from=plan.schedule, frozen=frozen)
-        thawed = [row.model_copy(update={"frozen": None}) for row in again.schedule]
-        assert again.score < plan.score or thawed == plan.schedule
+@over_seeds(20)
+def test_with_no_news_the_plan_stands(tiny, seed):
+    request = tiny.tiny_request(seed, lots=8)
+    instance, options = request["instance"], {**request["options"], **QUICK}
+    plan = solve(instance, options)
+    frozen = [row for row in plan.schedule if row.start < 4]
+    again = solve(instance, {**options, "seed": 1}, start_from=plan.schedule, frozen=frozen)
+    thawed = [row.model_copy(update={"frozen": None}) for row in again.schedule]
+    assert again.score < plan.score or thawed == plan.schedule
 
 
 def test_with_nothing_left_to_move_the_solve_ends_at_once():

@@ -9,6 +9,7 @@ from fabsched.methods.table import methods_for
 from tests.support import tiny_bays, tiny_furnaces
 from tests.support.chance import LATENESS
 from tests.support.runs import finished, run_of
+from tests.support.seeds import over_seeds
 
 both_kinds = pytest.mark.parametrize("kind", ["lithography", "diffusion"])
 
@@ -57,7 +58,7 @@ def test_a_lot_left_out_is_late_from_the_makespan(kind):
         (tiny_furnaces, tiny_furnaces.papers_request),
     ],
 )
-@pytest.mark.parametrize("seed", range(16))
+@over_seeds(6)
 def test_methods_refuse_or_stay_right_with_a_machine_down_and_no_dates(tiny, draw, seed):
     request, rng = draw(seed), random.Random(seed)
     rng.choice(request["instance"]["machines"])["down"] = seed % 4 > 0

@@ -8,6 +8,7 @@ from fabsched import InputError, Request
 from fabsched.errors import MalformedJson
 from fabsched.schema.reading import parse, read_json
 from tests.fabsched.bays import bay, faults, lot
+from tests.support.seeds import EFFORT
 
 
 @pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16", "utf-16-be", "utf-32"])
@@ -86,7 +87,8 @@ def places(value):
             yield from places(value[key])
 
 
-@settings(max_examples=300, derandomize=True, deadline=None, database=None)
+@pytest.mark.sweep
+@settings(max_examples=100 * EFFORT, derandomize=True, deadline=None, database=None)
 @given(st.data(), JSON_VALUES)
 def test_any_value_anywhere_is_refused_or_survives_a_round_trip(data, value):
     machine = {"qualifications": ["a", {"family": "b", "idle_time": 1, "lapsed": False}]}

@@ -3,8 +3,11 @@
 import subprocess
 from pathlib import Path
 
+import pytest
+
 from app.workshops.routes.examples import DEFINITION, EVENTS
 from tests.app.harness import FABSCHED, QUICK, environment, serving
+from tests.support.seeds import EFFORT
 
 SCHEMATHESIS = str(Path(FABSCHED).with_name("schemathesis"))
 # Random ids would give only 404s. A waiting job would hold up every long poll and stream.
@@ -29,6 +32,7 @@ checks.not_a_server_error.expected-statuses = ["4xx", "503"]
 """
 
 
+@pytest.mark.sweep
 def test_no_generated_request_gives_a_server_error(tmp_path):
     """The service has no worker, so the generated jobs cost nothing."""
     with serving(tmp_path, workers=0) as service:
@@ -40,7 +44,7 @@ def test_no_generated_request_gives_a_server_error(tmp_path):
         command = [
             *(SCHEMATHESIS, "run", str(service.base_url.join("/openapi.json"))),
             *("--checks=not_a_server_error", "--suppress-health-check=all", "--no-shrink"),
-            *("--phases=examples,fuzzing", "--max-examples=12", "--seed=1"),
+            *("--phases=examples,fuzzing", f"--max-examples={4 * EFFORT}", "--seed=1"),
             "--generation-database=none",
         ]
         variables = environment(no_proxy="*")

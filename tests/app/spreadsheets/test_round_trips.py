@@ -13,6 +13,7 @@ from fabsched.generate.diffusion import furnaces
 from fabsched.generate.lithography import fab
 from fabsched.schema.reading import parse
 from tests.app.harness import EXAMPLES
+from tests.support.seeds import over_seeds
 
 AWKWARD = [
     *("007", "1.10", "1E5", "1,234", "03/04/2026", "TRUE", "#N/A", "id", "family", "x", "-"),
@@ -38,7 +39,7 @@ def test_generated_requests_with_every_rule_survive(tmp_path_factory):
     assert_survives(furnaces(40, 4, 6, rules=True), tmp_path_factory.mktemp("furnaces"))
 
 
-@pytest.mark.parametrize("seed", range(12))
+@over_seeds(6)
 def test_awkward_ids_and_values_survive(seed, tmp_path):
     chance = random.Random(seed)
     families, machines, reticles = (chance.sample(AWKWARD, 4) for _ in range(3))

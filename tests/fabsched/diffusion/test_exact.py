@@ -11,9 +11,8 @@ from fabsched.model.placements import Placement
 from fabsched.run.run import OutOfTime
 from fabsched.schedules.builder import evaluate
 from tests.support.runs import run_of
+from tests.support.seeds import over_seeds
 from tests.support.tiny_furnaces import optimum, papers_request, tiny_optimum, tiny_request
-
-SEEDS = range(40)
 
 
 def poor_schedule(problem):
@@ -44,7 +43,7 @@ def completion_run(seed, lots=None):
 
 @pytest.mark.parametrize("method", [exact.prove, exact._prove_by_leaders])
 @pytest.mark.parametrize("start", [lambda problem: [], poor_schedule])
-@pytest.mark.parametrize("seed", SEEDS)
+@over_seeds(15)
 def test_the_optimum_is_found_and_proven(seed, start, method):
     run = run_of(tiny_request(seed))
     run.offer(start(run.problem))
@@ -54,7 +53,7 @@ def test_the_optimum_is_found_and_proven(seed, start, method):
 
 
 @pytest.mark.parametrize("few_columns", [0, partitioning.FEW_COLUMNS])
-@pytest.mark.parametrize("seed", SEEDS)
+@over_seeds(20)
 def test_partitioning_alone_proves_the_optimum(seed, few_columns, monkeypatch):
     monkeypatch.setattr(partitioning, "FEW_COLUMNS", few_columns)
     run = completion_run(seed)
@@ -64,7 +63,7 @@ def test_partitioning_alone_proves_the_optimum(seed, few_columns, monkeypatch):
     assert run.best.score == run.bound == optimum(run.problem)
 
 
-@pytest.mark.parametrize("seed", SEEDS[::4])
+@over_seeds(10)
 def test_the_two_proofs_agree_beyond_enumeration(seed):
     runs = completion_run(seed, lots=7), completion_run(seed, lots=7)
     for method, run in zip([partitioning.solve, exact._prove_by_leaders], runs, strict=True):
@@ -74,7 +73,7 @@ def test_the_two_proofs_agree_beyond_enumeration(seed):
     assert runs[0].bound == runs[1].bound
 
 
-@pytest.mark.parametrize("seed", SEEDS)
+@over_seeds(40)
 def test_any_prices_bound_the_optimum_and_keep_its_batches(seed):
     run, rng = completion_run(seed), random.Random(seed)
     exact.prove(run, 1)

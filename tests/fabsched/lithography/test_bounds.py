@@ -1,13 +1,12 @@
 from random import Random
 
-import pytest
-
 from fabsched.bounds.serial import lower_bound
 from fabsched.bounds.serial_heads import earliest_starts
 from fabsched.generate.lithography import fab
 from fabsched.rules.setups import with_least_setups
 from fabsched.schedules.builder import Builder
 from tests.support.runs import problem_of
+from tests.support.seeds import over_seeds
 
 EVERY_METRIC = ["disqualifications", "completion_time", "overhead_time", "makespan"]
 
@@ -69,7 +68,7 @@ def test_a_horizon_crowds_lots_out():
     assert bound_of([family("a", 3, lot_count=10)], machines(2, "a"), horizon=9)[0] == 4
 
 
-@pytest.mark.parametrize("seed", range(20))
+@over_seeds(20)
 def test_earliest_starts_are_those_of_the_builder(seed):
     random, instance = Random(seed), fab(20, 5, 6, seed, rules=True)["instance"]
     instance["initial_setup"] = seed % 2 == 0

@@ -16,6 +16,7 @@ from fabsched.generate.lithography import malapert_nattaf
 from fabsched.schedules.subproblem import Remainder
 from tests.support import examples
 from tests.support.runs import run_of
+from tests.support.seeds import EFFORT, over_seeds
 from tests.support.tiny_bays import loose_schedule, optimum, time_threshold_request
 
 
@@ -58,15 +59,16 @@ def check_proof(seed, lots=None):
     return True, run.is_optimal
 
 
+@pytest.mark.sweep
 def test_it_agrees_with_enumeration():
-    assert sum(check_proof(seed)[1] for seed in range(150)) > 70
+    assert sum(check_proof(seed)[1] for seed in range(60 * EFFORT)) > 28 * EFFORT
 
 
 def test_it_agrees_with_the_slot_model_on_more_lots():
     assert sum(check_proof(seed, lots=8)[1] for seed in range(40)) > 12
 
 
-@pytest.mark.parametrize("seed", range(4))
+@over_seeds(4)
 def test_branching_on_last_starts_reaches_the_optimum_that_enumeration_does(seed, monkeypatch):
     request = malapert_nattaf(14, 3, 3, tightness=1, seed=seed)
     usual, cramped = run_of(request), run_of(request)

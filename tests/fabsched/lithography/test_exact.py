@@ -17,6 +17,7 @@ from tests.support.examples import (
     TEN_LOTS_TIME_FIRST,
 )
 from tests.support.runs import run_of
+from tests.support.seeds import over_seeds
 from tests.support.slot_models import warm_started_model
 from tests.support.tiny_bays import (
     count_threshold_request,
@@ -57,7 +58,7 @@ def test_the_examples_are_proven(instance, objective, score):
     assert run.problem.objective.in_user_units(run.bound) == score
 
 
-@pytest.mark.parametrize("seed", range(60))
+@over_seeds(15)
 def test_the_optimum_is_found_and_proven_from_an_empty_start(seed):
     run = run_of(tiny_request(seed))
     prove_by_model_alone(run)
@@ -65,7 +66,7 @@ def test_the_optimum_is_found_and_proven_from_an_empty_start(seed):
 
 
 @pytest.mark.parametrize("method", ["auto", "search", "cp-sat"])
-@pytest.mark.parametrize("seed", range(30))
+@over_seeds(10)
 def test_no_method_bounds_above_the_optimum(method, seed):
     request = tiny_request(seed)
     best = run_of(request).problem.objective.in_user_units(tiny_optimum(seed))
@@ -77,7 +78,7 @@ def test_no_method_bounds_above_the_optimum(method, seed):
     assert method == "search" or result.status == "optimal"
 
 
-@pytest.mark.parametrize("seed", range(40))
+@over_seeds(15)
 def test_the_dynamic_programme_agrees_with_enumeration_and_the_model(seed):
     for lots in (3, 7):
         run, other = (run_of(count_threshold_request(seed, lots)) for _ in range(2))
@@ -88,7 +89,7 @@ def test_the_dynamic_programme_agrees_with_enumeration_and_the_model(seed):
             assert lots > 3 or run.bound == optimum(run.problem)
 
 
-@pytest.mark.parametrize("seed", range(20))
+@over_seeds(20)
 def test_the_warm_start_is_accepted_whole(seed):
     run, built = warm_started_model(tiny_request(seed, lots=7), seed)
     assert len(built.model.proto.solution_hint.vars) == len(built.model.proto.variables)

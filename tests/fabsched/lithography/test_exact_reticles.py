@@ -11,6 +11,7 @@ from fabsched.model.placements import Placement
 from fabsched.schedules.builder import Builder
 from tests.support.examples import QUAL_RUNS, TEN_LOTS
 from tests.support.runs import run_of
+from tests.support.seeds import over_seeds
 from tests.support.slot_models import warm_started_model
 from tests.support.tiny_bays import loose_schedule, reticle_request
 
@@ -31,7 +32,7 @@ def scores(problem, longest_wait, schedule=()):
                         yield from scores(problem, longest_wait, (*schedule, placement))
 
 
-@pytest.mark.parametrize("seed", range(80))
+@over_seeds(25)
 def test_the_model_proves_what_enumeration_finds(seed):
     run = run_of(reticle_request(seed, lots=3))
     run.bound = (0,) * len(run.bound)
@@ -40,7 +41,7 @@ def test_the_model_proves_what_enumeration_finds(seed):
     assert run.best.score == run.bound <= min(scores(run.problem, 2 * can_wait))
 
 
-@pytest.mark.parametrize("seed", range(30))
+@over_seeds(30)
 def test_the_model_takes_a_left_shifted_schedule_at_its_totals(seed):
     run, built = warm_started_model(reticle_request(seed, lots=7), seed)
     solver = cp_model.CpSolver()

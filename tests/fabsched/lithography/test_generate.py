@@ -5,6 +5,7 @@ import pytest
 from fabsched import Request
 from fabsched.generate.lithography import cai, fab, malapert_nattaf
 from fabsched.schema.reading import parse
+from tests.support.seeds import over_seeds
 
 
 @pytest.mark.parametrize(
@@ -25,7 +26,7 @@ def test_any_size_is_a_request_with_no_idle_machine_and_no_homeless_family(recip
     assert qualified == {family.id for family in instance.families}
 
 
-@pytest.mark.parametrize("seed", range(10))
+@over_seeds(10)
 def test_malapert_and_nattaf_order_setups_lots_and_thresholds(seed):
     tight, loose = (malapert_nattaf(30, 3, 5, t, seed)["instance"]["families"] for t in (1, 3))
     times = [family["processing_time"] for family in tight]

@@ -4,6 +4,7 @@ from fabsched.model.placements import Placement
 from fabsched.schedules.builder import Builder, evaluate
 from fabsched.schedules.left_shift import left_shift
 from tests.support.runs import problem_of, run_of
+from tests.support.seeds import over_seeds
 from tests.support.tiny_bays import loose_schedule, reticle_request, tiny_request
 
 KEEPER = {
@@ -32,7 +33,9 @@ def orders(problem, schedule):
     return on_machines, [lot for _, _, lot in uses]
 
 
-def check_left_shift(recipe, seed):
+@pytest.mark.parametrize("recipe", [tiny_request, reticle_request])
+@over_seeds(120)
+def test_no_lot_could_start_earlier_at_no_cost(recipe, seed):
     problem = run_of(recipe(seed, lots=3 + seed % 6)).problem
     loose = loose_schedule(problem, seed)
     tight = left_shift(problem, loose).schedule
@@ -45,12 +48,6 @@ def check_left_shift(recipe, seed):
             if orders(problem, earlier) == orders(problem, tight):
                 other = score_of(problem, earlier)
                 assert other is None or other > score, seed
-
-
-@pytest.mark.parametrize("recipe", [tiny_request, reticle_request])
-def test_no_lot_could_start_earlier_at_no_cost(recipe):
-    for seed in range(600):
-        check_left_shift(recipe, seed)
 
 
 @pytest.mark.parametrize(

@@ -7,6 +7,7 @@ from fabsched.simulation import LITHOGRAPHY_BAY, POLICIES, Scenario, play, works
 from fabsched.simulation.draws import Arrival, arrivals
 from fabsched.simulation.floor import SimulatedFloor
 from fabsched.workshops import instance_at, next_plan, replan
+from tests.support.seeds import over_seeds
 
 FURNACES = {
     "kind": "diffusion",
@@ -120,7 +121,7 @@ def test_foresight_spends_a_qual_run_only_on_a_backlog(lots, used):
     } == used
 
 
-@pytest.mark.parametrize("seed", range(3))
+@over_seeds(3)
 def test_with_foresight_and_no_news_the_plan_does_not_churn(seed):
     workshop = workshop_of(LITHOGRAPHY_BAY)
     lots = list(arrivals(workshop, Scenario(days=1), seed))[:6]

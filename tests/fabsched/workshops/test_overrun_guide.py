@@ -16,6 +16,7 @@ from tests.fabsched.fab_rules.small import KINDS, small
 from tests.fabsched.workshops.shop import ORIGIN, Shop, minute
 from tests.support import tiny_bays, tiny_furnaces
 from tests.support.chance import add_fab_rules
+from tests.support.seeds import over_seeds
 
 both_kinds = pytest.mark.parametrize("kind", KINDS)
 PROVING = {"time_limit": 60, "threads": 1}
@@ -84,7 +85,7 @@ def test_a_published_method_that_gives_way_to_auto_is_guided():
 
 
 @pytest.mark.parametrize("tiny", [tiny_bays, tiny_furnaces], ids=KINDS)
-@pytest.mark.parametrize("seed", range(12))
+@over_seeds(6)
 def test_the_plan_is_the_guides_best_and_its_status_is_true(tiny, seed):
     given, rng = tiny.tiny_request(seed, lots=3), random.Random(seed)
     add_fab_rules(given, rng)

@@ -5,6 +5,7 @@ import pytest
 from fabsched import check
 from fabsched.workshops import replan
 from tests.fabsched.workshops.shop import BAY, FURNACES, Shop, minute
+from tests.support.seeds import over_seeds
 
 
 def busy_shop(instance, seed, **fields):
@@ -37,7 +38,7 @@ def test_lots_beyond_the_lookahead_wait_and_are_not_unscheduled():
 
 
 @pytest.mark.parametrize("instance", [BAY, FURNACES])
-@pytest.mark.parametrize("seed", range(5))
+@over_seeds(5)
 def test_with_no_news_the_plan_does_not_churn(instance, seed):
     shop = busy_shop(instance, seed)
     assert {change.change for change in shop.solve(0).changes} == {"added"}

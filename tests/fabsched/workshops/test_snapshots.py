@@ -4,6 +4,7 @@ import pytest
 
 from fabsched import InputError
 from tests.fabsched.workshops.shop import BAY, FURNACES, Shop, minute
+from tests.support.seeds import over_seeds
 
 RETICLE_BAY = BAY | {
     "families": [
@@ -79,23 +80,23 @@ def shop_after(instance, events):
 
 
 @pytest.mark.parametrize("instance", [RETICLE_BAY, WAITING_FURNACES], ids=lambda i: i["kind"])
-def test_the_complete_state_mends_any_damaged_stream_and_changes_no_whole_one(instance):
-    for seed in range(60):
-        chance = random.Random(seed)
-        events = [(n, random_event(chance, instance)) for n in range(chance.randint(1, 60))]
-        # Some are lost, some come twice under new ids, and some are stamped out of order.
-        damaged = [(n, e) for n, e in events if chance.random() < 0.7]
-        damaged += [(n + 100, e) for n, e in events if chance.random() < 0.1]
-        damaged = [
-            (n, (max(0, now - 3 * (chance.random() < 0.2)), *rest)) for n, (now, *rest) in damaged
-        ]
-        whole = shop_after(instance, events)
-        state = whole.sections(100)
-        for stream in (damaged, events, []):
-            mended = shop_after(instance, stream).post(100, "snapshot", **state, id="mend")
-            for later in (100, 112, 300):
-                assert mended.sections(later) == whole.sections(later), (seed, later)
-                assert mended.instance(later) == whole.instance(later), (seed, later)
+@over_seeds(12)
+def test_the_complete_state_mends_any_damaged_stream_and_changes_no_whole_one(instance, seed):
+    chance = random.Random(seed)
+    events = [(n, random_event(chance, instance)) for n in range(chance.randint(1, 60))]
+    # Some are lost, some come twice under new ids, and some are stamped out of order.
+    damaged = [(n, e) for n, e in events if chance.random() < 0.7]
+    damaged += [(n + 100, e) for n, e in events if chance.random() < 0.1]
+    damaged = [
+        (n, (max(0, now - 3 * (chance.random() < 0.2)), *rest)) for n, (now, *rest) in damaged
+    ]
+    whole = shop_after(instance, events)
+    state = whole.sections(100)
+    for stream in (damaged, events, []):
+        mended = shop_after(instance, stream).post(100, "snapshot", **state, id="mend")
+        for later in (100, 112, 300):
+            assert mended.sections(later) == whole.sections(later), (seed, later)
+            assert mended.instance(later) == whole.instance(later), (seed, later)
 
 
 def test_lots_are_complete_and_their_fields_go_back_to_their_defaults():

@@ -8,6 +8,7 @@ from fabsched.published.batch.plan import BatchRows, load_of
 from fabsched.schedules.builder import evaluate
 from tests.support.examples import TWO_FURNACES, TWO_FURNACES_LEAST_TIME
 from tests.support.runs import finished, problem_of, run_of
+from tests.support.seeds import over_seeds
 from tests.support.tiny_furnaces import optimum, papers_request
 
 EXACT = [name for name, method in METHODS.items() if method.is_exact]
@@ -25,7 +26,7 @@ def one_furnace(lots):
 
 
 @pytest.mark.parametrize("method", EXACT)
-@pytest.mark.parametrize("seed", range(20))
+@over_seeds(8)
 def test_exact_methods_agree_with_enumeration(method, seed):
     request = papers_request(seed)
     if "lots/*/processing_time" not in METHODS[method].supports:
@@ -50,7 +51,7 @@ def test_searches_come_within_the_papers_gap_of_its_example(method, monkeypatch)
 
 
 @pytest.mark.parametrize("moves", ["lot_inserts", "lot_swaps", "batch_inserts", "batch_swaps"])
-@pytest.mark.parametrize("seed", range(6))
+@over_seeds(6)
 def test_moves_keep_every_lot_and_every_rule(moves, seed):
     problem = run_of(papers_request(seed, lots=8)).problem
     plan = BatchRows.of(problem, [])

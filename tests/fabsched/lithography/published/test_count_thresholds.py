@@ -5,6 +5,7 @@ from fabsched.methods.table.count_thresholds import METHODS
 from fabsched.published.serial.first_block import back_search, round_robin
 from fabsched.published.serial.shift import targets_of
 from tests.support.runs import finished, run_of
+from tests.support.seeds import over_seeds
 from tests.support.tiny_bays import count_threshold_request, optimum
 
 FIELDS = ("lot_count", "processing_time", "setup_time", "max_idle_lots", "qual_run_time")
@@ -54,7 +55,7 @@ def test_a_short_shift_is_filled_with_the_most_lots_at_the_least_overhead(method
     assert score(shift((5, 3, 1, 9, 9), (5, 2, 3, 9, 9), horizon=11), method) == [6, 3]
 
 
-@pytest.mark.parametrize("seed", range(60))
+@over_seeds(20)
 def test_the_programme_agrees_with_enumeration_and_the_blocks_are_no_better(seed):
     request = count_threshold_request(seed)
     exact, heuristic = finished(request, "qual-run-ip"), finished(request, "qual-run-blocks")

@@ -6,6 +6,7 @@ from fabsched.methods.table.time_thresholds import METHODS
 from fabsched.schedules.builder import evaluate
 from tests.support.examples import TEN_LOTS, TEN_LOTS_TIME_FIRST
 from tests.support.runs import finished, run_of
+from tests.support.seeds import over_seeds
 from tests.support.tiny_bays import optimum, papers_request, time_threshold_request
 
 MODELS = [name for name, method in METHODS.items() if method.is_exact]
@@ -50,16 +51,16 @@ def test_recursive_gives_up_a_qualification_to_place_more_lots():
 
 
 @pytest.mark.parametrize("method", HEURISTICS)
-def test_heuristics_keep_the_rules_with_every_field_they_take(method):
-    for seed in range(30):
-        request = papers_request(seed, lots=12)
-        for family in request["instance"]["families"]:
-            family.update(max_idle_lots=None, qual_run_time=None)
-        run = finished(request, method)
-        assert not evaluate(run.problem, run.best.schedule).broken_rules
+@over_seeds(30)
+def test_heuristics_keep_the_rules_with_every_field_they_take(method, seed):
+    request = papers_request(seed, lots=12)
+    for family in request["instance"]["families"]:
+        family.update(max_idle_lots=None, qual_run_time=None)
+    run = finished(request, method)
+    assert not evaluate(run.problem, run.best.schedule).broken_rules
 
 
-@pytest.mark.parametrize("seed", range(60))
+@over_seeds(20)
 def test_models_agree_with_enumeration(seed):
     request = time_threshold_request(seed)
     for lot in request["instance"]["lots"]:
