@@ -8,6 +8,9 @@ from app.backend import Backend
 from app.jobs.routes.examples import REQUEST
 from tests.app.harness import eventually, running
 
+# In seconds. Even on a busy machine, a solver has stored its schedule by then.
+SHORT_LIMIT = 3
+
 
 class Rig(Backend):
     def __init__(self, settings, folder):

@@ -12,7 +12,7 @@ from app.jobs.routes.examples import RESULT
 from app.launch.embedded import embedded_queue
 from app.settings import Settings
 from tests.app.harness import eventually
-from tests.worker.rig import Rig
+from tests.worker.rig import SHORT_LIMIT, Rig
 from worker.forking import OVERRUN_GRACE
 
 
@@ -76,8 +76,8 @@ class TestTwoWorkers:
         assert rig.ended(rig.submit("finishes")) == ("succeeded", 1)
 
     def test_solvers_past_their_limits_are_ended_and_their_schedules_stand(self, rig):
-        jobs = {"timed_out": rig.submit("freezes", 1), "out_of_memory": rig.submit("hoards")}
-        for code, job_id in jobs.items():
+        frozen, hoarding = rig.submit("freezes", SHORT_LIMIT), rig.submit("hoards")
+        for code, job_id in [("timed_out", frozen), ("out_of_memory", hoarding)]:
             assert rig.ended(job_id) == ("succeeded", 1)
             result = json.loads(rig.jobs.result_json(job_id))
             assert [warning["code"] for warning in result["warnings"]] == [code]

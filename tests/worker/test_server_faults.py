@@ -14,7 +14,7 @@ from app.settings import Settings
 from tests.app.harness import eventually, is_alive
 from tests.support.postgres import administer, pgbouncer, relayed
 from tests.support.relay import Relay
-from tests.worker.rig import Rig
+from tests.worker.rig import SHORT_LIMIT, Rig
 
 
 @pytest.fixture
@@ -101,7 +101,7 @@ def test_leases_and_the_watchdog_go_on_while_servers_hang(url, rigged):
             rig.jobs.cancel(job_id)
             eventually(lambda: rig.jobs.get(job_id).status == "cancelled", 15)
 
-        job_id = frozen_job(1)
+        job_id = frozen_job(SHORT_LIMIT)
         [horse] = [p for lane in psutil.Process(process.pid).children() for p in lane.children()]
         with queue_link.frozen(), database_link.frozen():
             eventually(lambda: not is_alive(horse), 15)
