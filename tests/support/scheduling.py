@@ -20,7 +20,8 @@ def shared_group(item):
         if name == database or f"{name}_service" in item.fixturenames:
             # The page's tests are long enough to be worth a service of their own.
             return f"{name}-browser" if "browser" in item.fixturenames else name
-    return "browser" if "browser" in item.fixturenames else None
+    # The proxy's tests share one service, and some of them need the browser.
+    return "browser" if {"browser", "proxied", "upstream"} & set(item.fixturenames) else None
 
 
 def rank(item):

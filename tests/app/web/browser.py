@@ -9,7 +9,8 @@ from tests.support.programs import system_program
 WINDOW = {"width": 1440, "height": 1000}
 OFFLINE = "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1"
 # Even headless, each window would load its address bar's pop-ups, which cost as much as our page.
-NO_POPUPS = "--disable-features=WebUIOmniboxPopup,WebUIOmniboxAimPopup"
+# This list replaces Playwright's own. Paint holding would drop input just after a navigation.
+NO_POPUPS = "--disable-features=PaintHolding,WebUIOmniboxPopup,WebUIOmniboxAimPopup"
 
 
 @contextmanager

@@ -1,5 +1,6 @@
 import json
 import os
+from contextlib import contextmanager
 
 import pytest
 from playwright.sync_api import expect
@@ -21,13 +22,10 @@ def browser():
         yield browser
 
 
-@pytest.fixture
-def page(browser, request):
-    """A tab in Paris. A script error, a dialog or a call to another host fails the test.
-
-    An indirect parameter replaces its settings.
-    """
-    settings = {"viewport": WINDOW, "timezone_id": "Europe/Paris"} | getattr(request, "param", {})
+@contextmanager
+def new_tab(browser, **settings):
+    """A tab in Paris, and the list of its script errors, dialogs and calls to other hosts."""
+    settings = {"viewport": WINDOW, "timezone_id": "Europe/Paris"} | settings
     faults = []
 
     def watch(request):
@@ -45,6 +43,37 @@ def page(browser, request):
         page.on("console", note)
         page.on("pageerror", lambda error: faults.append(error.stack))
         page.on("dialog", lambda dialog: (faults.append(dialog.message), dialog.dismiss()))
+        yield page, faults
+
+
+@pytest.fixture(scope="session")
+def shared_tab(browser):
+    """A new tab must compile every script again, which costs as much as a short test."""
+    with new_tab(browser) as tab:
+        yield tab
+
+
+@contextmanager
+def borrowed(page, faults):
+    faults.clear()
+    yield page, faults
+    if page.url.startswith("http"):
+        page.evaluate("sessionStorage.clear()")
+    page.goto("about:blank")
+    page.unroute_all(behavior="ignoreErrors")
+    page.mouse.move(0, 0)
+    page.set_viewport_size(WINDOW)
+    page.emulate_media(color_scheme="light")
+
+
+@pytest.fixture
+def page(browser, request):
+    """A blank tab, whose faults fail the test. An indirect parameter gives a new one's settings."""
+    if hasattr(request, "param") or browser.browser_type.name != "chromium":
+        tab = new_tab(browser, **getattr(request, "param", {}))
+    else:
+        tab = borrowed(*request.getfixturevalue("shared_tab"))
+    with tab as (page, faults):
         yield page
     assert faults == []
 

@@ -2,11 +2,15 @@
 
 import io
 
+import pytest
 from axe_playwright_python.sync_playwright import Axe
 from PIL import Image
 from playwright.sync_api import expect
 
 MARKUP = "</script><img src=x onerror=alert(1)>&amp;"
+
+# For a test that sets the clock or emulates a device, which the shared tab could not undo.
+own_tab = pytest.mark.parametrize("page", [{}], indirect=True, ids=["own tab"])
 
 
 def visit(page, service, place=""):

@@ -7,7 +7,7 @@ import pytest
 from playwright.sync_api import expect
 
 from tests.app.harness import eventually
-from tests.app.web.looking import Chart, visit
+from tests.app.web.looking import Chart, own_tab, visit
 from tests.app.web.test_gantt import BAY
 from tests.app.web.test_workshop_page import minutes_ago, post_event
 
@@ -113,6 +113,7 @@ def test_ids_that_run_from_right_to_left_keep_their_places(page, chart_of):
     assert first_line == sorted(first_line, key=lambda place: place[1])
 
 
+@own_tab
 def test_a_finger_selects_and_pans_and_two_zoom(page, chart_of):
     if page.context.browser.browser_type.name != "chromium":
         pytest.skip("only Chromium can be sent touches")

@@ -5,7 +5,7 @@ import uuid
 from playwright.sync_api import expect
 
 from tests.app.harness import QUICK
-from tests.app.web.looking import MARKUP, Chart, assert_accessible, press, row, visit
+from tests.app.web.looking import MARKUP, Chart, assert_accessible, own_tab, press, row, visit
 
 DROP = """async ([name, bytes]) => {
   const dataTransfer = new DataTransfer();
@@ -18,6 +18,7 @@ def drop(page, content, name="request.json"):
     page.evaluate(DROP, [name, list(content)])
 
 
+@own_tab
 def test_a_running_job_is_followed_cancelled_and_downloaded(page, sqlite_service):
     page.clock.set_system_time("2020-01-01")  # The elapsed time goes by the service's clock.
     visit(page, sqlite_service)
@@ -109,6 +110,7 @@ def test_an_upload_is_shown_and_a_lost_answer_makes_one_job(page, sqlite_service
     expect(page.locator("#submitting")).to_have_text(re.compile("^No answer came, but it may"))
 
 
+@own_tab
 def test_an_outage_is_shown_and_outlived(page, sqlite_service):
     page.route("**/v1/jobs?*", lambda route: route.abort())
     visit(page, sqlite_service)
