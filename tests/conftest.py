@@ -8,11 +8,10 @@ import pytest
 from sqlalchemy import create_engine, make_url
 
 from app.backend import Backend
-from app.database.connections import open_database
-from app.database.migrate import migrate
 from app.launch.embedded import embedded_queue
 from app.settings import Settings
 from tests.app.harness import serving
+from tests.support.databases import migrated
 from tests.support.postgres import postgres_server
 
 DATABASES = ["sqlite", "postgresql"]
@@ -36,14 +35,6 @@ def new_postgres_url():
 
         yield create
         admin.dispose()
-
-
-def migrated(url):
-    """The name of the database, once it is fit to be copied."""
-    database = open_database(url)
-    migrate(database)
-    database.dispose()
-    return database.url.database
 
 
 @pytest.fixture(scope="session")

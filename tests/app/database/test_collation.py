@@ -4,6 +4,7 @@ import pytest
 from app.access.keys import Role
 from tests.app.in_process import api_client
 from tests.app.shopfloor import definition, event
+from tests.support.databases import migrated
 from tests.support.postgres import administer
 
 NAMES = ["B", "a", "a-c", "a_b", "ab"]  # In en-US: a, a_b, a-c, ab, B.
@@ -18,6 +19,7 @@ def database_url(new_postgres_url):
         administer(url, "CREATE DATABASE {database} " + locale)
     except (psycopg.errors.SyntaxError, psycopg.errors.FeatureNotSupported):
         pytest.skip("this PostgreSQL is older than 15, or was built without ICU")
+    migrated(url)
     return url
 
 
