@@ -7,6 +7,7 @@ from fabsched.generate.diffusion import furnaces
 from fabsched.generate.lithography import fab, malapert_nattaf
 from fabsched.search.shared.outliers import magnitude_of
 from tests.support.runs import search
+from tests.support.seeds import over_seeds
 
 
 def test_the_usual_magnitude_ignores_outliers_and_keeps_zeros():
@@ -27,7 +28,7 @@ def test_an_outlier_costs_the_others_no_more_than_a_mild_lot(generate, outlier, 
     assert extreme < 1.01 * mild
 
 
-@pytest.mark.parametrize("seed", range(3))
+@over_seeds(3)
 def test_an_enormous_weight_buys_no_lapse(seed):
     instance = malapert_nattaf(20, 3, 4, tightness=1, seed=seed)["instance"]
     hot = {"id": "hot", "family": "f1", "release": 7}

@@ -18,6 +18,7 @@ from fabsched.search.serial.chain import SerialChain
 from fabsched.search.serial.dispatch import dispatch
 from fabsched.search.shared.scalarisation import scalarise
 from tests.support.runs import problem_of, run_of, search
+from tests.support.seeds import over_seeds
 
 OBJECTIVE = [{"completion_time": 1, "tardiness": 3, "overhead_time": 2, "queue_time_overrun": 7}]
 
@@ -48,7 +49,7 @@ def batch_moves_timed(chain, problem, makespan):
 
 
 @pytest.mark.parametrize("objective", [OBJECTIVE, ["makespan"], ["makespan", "completion_time"]])
-@pytest.mark.parametrize("seed", range(8))
+@over_seeds(8)
 def test_in_the_serial_search(seed, objective):
     instance = fab(40, 1 + seed % 4, 6, seed=seed, rules=True)["instance"]
     for family in instance["families"]:
@@ -69,7 +70,7 @@ def test_in_the_serial_search(seed, objective):
     assert moves_timed(chains[0]) < moves_timed(chains[1])
 
 
-@pytest.mark.parametrize("seed", range(4))
+@over_seeds(4)
 def test_with_all_rules_it_spares_timing_and_keeps_the_score_true(seed):
     problem = run_of(fab(150, 5, 20, seed=seed, rules=True, reticles=True)).problem
     data = arrays_of(problem)
@@ -84,7 +85,7 @@ def test_with_all_rules_it_spares_timing_and_keeps_the_score_true(seed):
     assert moves_timed(chains[0]) < moves_timed(chains[1])
 
 
-@pytest.mark.parametrize("seed", range(8))
+@over_seeds(8)
 def test_in_the_batch_search(seed):
     """A makespan that has any weight turns screening off."""
     request = furnaces(60, 1 + seed % 4, 4, seed=seed, rules=True)

@@ -15,6 +15,7 @@ from tests.fabsched.bays import lot
 from tests.fabsched.ovens import oven
 from tests.support import examples
 from tests.support.runs import problem_of, run_of, search
+from tests.support.seeds import over_seeds
 from tests.support.tiny_furnaces import tiny_request
 
 
@@ -36,7 +37,7 @@ def test_search_improves_on_dispatch_with_hundreds_of_lots_of_one_size():
     assert check(instance, searched.schedule).valid
 
 
-@pytest.mark.parametrize("seed", range(100))
+@over_seeds(100)
 def test_the_kernels_score_a_schedule_as_the_rules_do(seed):
     problem = run_of(tiny_request(seed, lots=5 + seed)).problem
     first = dispatch(data := arrays_of(problem))
@@ -82,7 +83,7 @@ def test_three_furnaces_pass_batches_round_where_no_two_can_swap():
     }
 
 
-@pytest.mark.parametrize("seed", range(10))
+@over_seeds(10)
 def test_moves_over_several_furnaces_keep_the_score_true(seed):
     instance, random = furnaces(80, 7, 5, seed, rules=True)["instance"], Random(seed)
     for machine in instance["machines"]:

@@ -12,6 +12,7 @@ from fabsched.search.shared.best_score import AT
 from fabsched.search.shared.scalarisation import scalarise
 from tests.support import examples
 from tests.support.runs import run_of, search
+from tests.support.seeds import over_seeds
 from tests.support.tiny_bays import reticle_request, tiny_request
 
 
@@ -76,7 +77,7 @@ def test_search_improves_on_dispatch_at_fab_size():
 
 
 @pytest.mark.parametrize("recipe", [tiny_request, reticle_request])
-@pytest.mark.parametrize("seed", range(150))
+@over_seeds(150)
 def test_the_kernels_score_a_schedule_as_the_rules_do(recipe, seed):
     problem = run_of(recipe(seed, lots=5 + seed % 20)).problem
     if not len((data := arrays_of(problem)).placeable):
@@ -112,7 +113,7 @@ def test_dispatch_holds_lots_back_to_bridge_a_gap_between_arrivals():
     assert search(instance, iterations=0).unscheduled == []
 
 
-@pytest.mark.parametrize("seed", range(3))
+@over_seeds(3)
 def test_a_few_moves_find_the_one_lot_among_thousands_that_prevents_a_lapse(seed):
     instance = {
         "kind": "lithography",
@@ -134,7 +135,7 @@ def test_a_few_moves_find_the_one_lot_among_thousands_that_prevents_a_lapse(seed
     assert chain.best_score()[:2] == (0, 0)
 
 
-@pytest.mark.parametrize("seed", range(10))
+@over_seeds(10)
 def test_a_machine_that_overruns_the_horizon_makes_no_other_wait_beyond_it(seed):
     """With reticles a wait stands. To last until 30, the qualification would need a start at 10."""
     instance = {
