@@ -5,12 +5,15 @@ SHELL := bash
 .SHELLFLAGS := -o pipefail -c
 BIN := .venv/bin
 BIOME := npx --yes @biomejs/biome@2.3.11
+TYPESCRIPT := typescript@5.9.3 openapi-typescript@7.13.0
+WITH_TYPESCRIPT := npx --yes $(addprefix --package ,$(TYPESCRIPT))
 INSTALLED := .venv/.installed
 INSTALLED_DEV := .venv/.installed-dev
 INSTALLED_BENCH := .venv/.installed-bench
 CLIENT_TOOLS := .venv/client-tools
 FIREFOX_TOOLS := .venv/firefox-tools
 PYTEST := $(BIN)/pytest --numprocesses 4 --dist loadgroup --no-loadscope-reorder
+TYPINGS := .venv/typings
 
 .PHONY: run test test-long test-bounds test-lowest test-clients test-firefox lint bench bench-quick
 
@@ -57,10 +60,11 @@ test-firefox: $(INSTALLED_DEV) $(FIREFOX_TOOLS)/.installed
 	TEST_BROWSER=firefox PYTHONPATH=$(FIREFOX_TOOLS) $(BIN)/pytest \
 		tests/app/web/test_{gantt,chart_selection}.py
 
-lint: $(INSTALLED_DEV)
+lint: $(INSTALLED_DEV) $(TYPINGS)/service.d.ts
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIOME) ci --error-on-warnings app/web/static
+	$(WITH_TYPESCRIPT) tsc
 	$(BIN)/mypy
 	$(BIN)/lint-imports
 
@@ -87,8 +91,16 @@ $(CLIENT_TOOLS)/.installed: Makefile | $(BIN)/pip
 	$(@D)/bin/pip install --quiet --disable-pip-version-check \
 		openapi-generator-cli==7.26.0 openapi-python-client==0.29.1
 	npm install --silent --no-save --prefix $(@D) \
-		openapi-typescript@7.13.0 openapi-fetch@0.17.0 typescript@5.9.3 @types/node@20
+		$(TYPESCRIPT) openapi-fetch@0.17.0 @types/node@20
 	@touch $@
+
+# The types that the page is checked against: the service's models, and BokehJS's own.
+$(TYPINGS)/service.d.ts: $(INSTALLED_DEV) Makefile $(shell find app fabsched typings -name '*.py')
+	mkdir -p $(@D)
+	ln -sfn "$$($(BIN)/python -c 'from app.web.folders import BOKEH; print(BOKEH)')/lib" $(@D)/bokehjs
+	$(BIN)/python typings/service_schemas.py > $(@D)/service.json
+	$(WITH_TYPESCRIPT) openapi-typescript $(@D)/service.json --output $@ \
+		--root-types --root-types-no-schema-prefix --default-non-nullable=false
 
 # The pinned Playwright sends a command that Firefox 153 lacks.
 $(FIREFOX_TOOLS)/.installed: | $(BIN)/pip

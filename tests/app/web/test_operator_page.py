@@ -203,6 +203,17 @@ def test_a_slide_is_no_change_and_a_lot_can_be_held_and_prioritised(page, sqlite
     expect(panel).to_contain_text("It is planned on m")
 
 
+def test_a_released_lot_does_not_ask_for_a_solve_that_may_be_under_way(page, sqlite_service):
+    shop = Shop(sqlite_service, [{"id": "m"}])
+    shop.arrive("x")
+    shop.report(1, "lot_held", lot="x")
+    shop.solve(2)
+    shop.report(3, "lot_released", lot="x")
+    visit(page, sqlite_service, shop.place)
+    standing = ask_about(page, "x").get_by_role("listitem").filter(has_text="not in this plan")
+    expect(standing).to_have_text("It is not in this plan, which could not take it as it was then.")
+
+
 def test_the_plan_is_downloaded(page, sqlite_service):
     shop = Shop(sqlite_service, [{"id": "m"}])
     shop.arrive("x")

@@ -1,5 +1,7 @@
-import { button, fill, h, table } from "./dom.js";
+import { button, fill, focus, h, table } from "./dom.js";
 import { number } from "./words.js";
+
+/** @import { Child } from "./dom.js" */
 
 const FIRST_ROWS = 100;
 
@@ -8,16 +10,19 @@ export class LongTable {
   element = h("div");
   #isWhole = false;
 
+  /** @param {string} label @param {string[]} headings */
   constructor(label, headings) {
-    Object.assign(this, { label, headings });
+    this.label = label;
+    this.headings = headings;
   }
 
+  /** @template Item @param {Item[]} items @param {(item: Item) => Child[]} cellsOf */
   show(items, cellsOf) {
     const shown = this.#isWhole ? items : items.slice(0, FIRST_ROWS);
     const showAll = () => {
       this.#isWhole = true;
       this.show(items, cellsOf);
-      this.element.firstChild.focus();
+      focus(this.element.firstElementChild);
     };
     fill(
       this.element,

@@ -1,5 +1,7 @@
 // Colours are CSS values, so that they follow the theme. `paint` makes one fit for a canvas.
 
+import { defined } from "./defined.js";
+
 // Text in INK is legible on each. The light ones are from Paul Tol's scheme for colour-blind eyes.
 const FIRST = [
   "light-dark(#77aadd, #35679c)",
@@ -25,6 +27,7 @@ export const HATCH = "var(--hatch)";
 export const LAPSE_HATCH = "var(--lapse-hatch)";
 export const FONT = "sans-serif";
 
+/** @param {number} index */
 export function familyColour(index) {
   const hue = Math.round((index * GOLDEN_ANGLE) % 360);
   const light = `hsl(${hue}, ${45 + 20 * (index % 2)}%, ${72 + 5 * (index % 3)}%)`;
@@ -32,15 +35,17 @@ export function familyColour(index) {
   return FIRST[index] ?? `light-dark(${light}, ${dark})`;
 }
 
+/** @type {Map<string, string>} */
 const painted = new Map();
 const darkTheme = matchMedia("(prefers-color-scheme: dark)");
 darkTheme.addEventListener("change", () => painted.clear());
 
+/** @param {() => void} repaint */
 export function onThemeChange(repaint) {
   darkTheme.addEventListener("change", repaint);
 }
 
-/** A CSS colour as the rgb() that it is in the present theme. */
+/** A CSS colour as the rgb() that it is in the present theme. @param {string} colour */
 export function paint(colour) {
   if (!painted.has(colour)) {
     const probe = document.body.appendChild(document.createElement("span"));
@@ -49,5 +54,5 @@ export function paint(colour) {
     painted.set(colour, getComputedStyle(probe).color);
     probe.remove();
   }
-  return painted.get(colour);
+  return defined(painted.get(colour));
 }

@@ -6,6 +6,8 @@ import { LongTable } from "./long-table.js";
 import { Schedule } from "./schedule.js";
 import { solverNotesOf, summaryOf } from "./summary.js";
 
+/** @import { Child } from "./dom.js" */
+
 export class Report {
   gantt = new Gantt();
   #summary = h("div");
@@ -20,7 +22,7 @@ export class Report {
   #unit = h("p", { class: "quiet" });
   #unscheduled = section("Unscheduled lots", this.#unit, this.#reasons.element);
 
-  /** A page can put its own parts before the chart. */
+  /** A page can put its own parts before the chart. @param {...Child} beforeChart */
   constructor(...beforeChart) {
     const chart = section("Schedule", this.gantt.element);
     this.element = h(
@@ -34,6 +36,7 @@ export class Report {
     );
   }
 
+  /** @param {Api.Setting} setting @param {Api.Result} result */
   show(setting, result) {
     this.schedule = new Schedule(setting, result);
     this.element.hidden = false;

@@ -4,8 +4,12 @@ import { h, notice } from "./dom.js";
 import { objectiveInWords, proofInWords } from "./scores.js";
 import { count, number, percent, roundDuration } from "./words.js";
 
+/** @import { Schedule, Timing } from "./schedule.js" */
+
+/** @param {Schedule} schedule */
 export function summaryOf(schedule) {
   const { result } = schedule;
+  /** @param {string[]} figure */
   const figure = ([name, value]) => h("div", {}, h("dt", {}, name), h("dd", {}, value));
   return [
     h("p", { class: "lead" }, placement(schedule)),
@@ -14,17 +18,19 @@ export function summaryOf(schedule) {
   ];
 }
 
-/** The objective, the proof and the sums that the solver counts in. */
+/** The objective, the proof and the sums that the solver counts in. @param {Schedule} schedule */
 export function solverNotesOf(schedule) {
   const { result, objective } = schedule;
+  const { completion_time, tardiness } = result.metrics;
   return [
     objective.length > 0 && objectiveInWords(objective),
     proofInWords(result, objective),
-    `Weighted completion time: ${weightedTime(schedule, "completion_time")}.`,
-    result.metrics.tardiness > 0 && `Weighted tardiness: ${weightedTime(schedule, "tardiness")}.`,
+    `Weighted completion time: ${weightedTime(schedule, completion_time)}.`,
+    tardiness ? `Weighted tardiness: ${weightedTime(schedule, tardiness)}.` : null,
   ].map((note) => note && h("p", {}, note));
 }
 
+/** @param {Schedule} schedule */
 function placement({ result, machines }) {
   const [placed, leftOut] = [result.schedule.length, result.unscheduled.length];
   if (!placed && !leftOut) return "There are no lots to schedule.";
@@ -34,6 +40,7 @@ function placement({ result, machines }) {
   return `The schedule runs ${count(placed, "lot")} on ${count(inUse, "machine")} and ${rest}.`;
 }
 
+/** @param {Schedule} schedule */
 function figuresOf(schedule) {
   const timings = schedule.bars.flatMap((bar) => bar.timings);
   return [
@@ -45,20 +52,24 @@ function figuresOf(schedule) {
   ];
 }
 
+/** @param {number[]} values */
 export const mean = (values) => values.reduce((sum, value) => sum + value, 0) / values.length;
+/** @param {number[]} values */
 const largest = (values) => values.reduce((most, value) => Math.max(most, value), 0);
 
+/** @param {Schedule} schedule */
 function waitsOf({ bars, lots }) {
   const timings = bars.flatMap((bar) => bar.timings);
   return timings.filter(({ lot }) => lots.has(lot)).map(({ wait }) => wait);
 }
 
-/** In words, or null if no lot is placed. */
+/** In words, or null if no lot is placed. @param {Schedule} schedule */
 function meanWaitOf(schedule) {
   const waits = waitsOf(schedule);
   return waits.length ? roundDuration(mean(waits)) : null;
 }
 
+/** @param {Schedule} schedule */
 function waitFigures(schedule) {
   const meanWait = meanWaitOf(schedule);
   if (!meanWait) return [];
@@ -68,22 +79,28 @@ function waitFigures(schedule) {
   ];
 }
 
-function weightedTime({ result, setting }, metric) {
-  const sum = result.metrics[metric];
+/** @param {Schedule} schedule @param {number} sum */
+function weightedTime({ setting }, sum) {
   return `${number(sum < 1000 ? sum : Math.round(sum))} ${setting.instance.time_unit}`;
 }
 
+/** @param {number | null} [amount] */
 const tally = (amount) => (amount ? number(amount) : "None");
 
-/** Only where lots have such dates. An older result lacks these metrics. */
+/**
+ * Only where lots have such dates. An older result lacks these metrics.
+ * @param {Schedule} schedule @param {Timing[]} timings
+ */
 function dateFigures(schedule, timings) {
   const { metrics } = schedule.result;
+  /** @param {keyof Api.Metrics} metric @param {keyof Api.Lot} field */
   const applies = (metric, field) =>
     metrics[metric] != null &&
     (metrics[metric] > 0 || schedule.setting.instance.lots.some((lot) => lot[field] != null));
   // A lot that is left out counts in a metric, but has no times to measure.
+  /** @param {keyof Api.Metrics} metric @param {"breach" | "tardiness"} delay */
   const misses = (metric, delay) => {
-    const leftOut = metrics[metric] - timings.filter((timing) => timing[delay] > 0).length;
+    const leftOut = (metrics[metric] ?? 0) - timings.filter((timing) => timing[delay] > 0).length;
     const among = Math.min(leftOut, schedule.result.unscheduled.length);
     return tally(metrics[metric]) + (among > 0 ? ` (${number(among)} left out)` : "");
   };
@@ -98,11 +115,12 @@ function dateFigures(schedule, timings) {
   ].filter(Boolean);
 }
 
-/** Only a result with reticles has `transfers`. */
+/** Only a result with reticles has `transfers`. @param {Api.Result} result */
 function reticleFigures({ transfers, metrics }) {
   return transfers ? [["Reticle moves", tally(metrics.reticle_moves)]] : [];
 }
 
+/** @param {Schedule} schedule */
 function qualificationFigures(schedule) {
   const { metrics } = schedule.result;
   const setups = schedule.bars.filter((bar) => bar.setup > 0).length;
@@ -116,6 +134,7 @@ function qualificationFigures(schedule) {
   ];
 }
 
+/** @param {Schedule} schedule */
 function batchFigures({ bars }) {
   const meanFill = mean(bars.map((bar) => bar.fill));
   return [

@@ -1,7 +1,12 @@
 import { button } from "../chart/dom.js";
 import { download } from "./api.js";
 
-/** A button for each format of the schedule at `address`. With no address they are disabled. */
+/** @import { Feedback } from "./feedback.js" */
+
+/**
+ * A button for each format of the schedule at `address`. With no address they are disabled.
+ * @param {string | null} address @param {string} name @param {Feedback} feedback
+ */
 export function downloadButtons(address, name, feedback) {
   return ["json", "csv", "xlsx"].map((format) => {
     const save = () => download(`${address}?format=${format}`, `${name}.${format}`);

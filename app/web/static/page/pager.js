@@ -1,28 +1,43 @@
 import { button, fill, h } from "../chart/dom.js";
 import { get } from "./api.js";
 
+/** @import { Poller } from "./poller.js" */
+
+/** @typedef {Partial<Record<string, string>>} Filter */
+
+/** @returns {{ cursors: (string | null)[], filter: Filter }} */
+const keptPlace = () => ({ cursors: [], filter: {}, ...history.state });
+
 /** Reads one page of a list, with buttons to turn it. The history keeps its place, for Back. */
 export class Pager {
   element = h("p", { class: "actions" });
 
+  /** @param {Poller} poller @param {string} backLabel @param {string} onLabel */
   constructor(poller, backLabel, onLabel) {
-    Object.assign(this, { poller, backLabel, onLabel });
+    this.poller = poller;
+    this.backLabel = backLabel;
+    this.onLabel = onLabel;
   }
 
   /** The parameters that narrow the list. */
   get filter() {
-    return history.state?.filter ?? {};
+    return keptPlace().filter;
   }
 
   set filter(filter) {
     this.#turn([], filter);
   }
 
+  /**
+   * @template {{ next: string | null }} Page
+   * @param {string} address @param {number} limit @returns {Promise<Page>}
+   */
   async read(address, limit) {
-    const cursors = history.state?.cursors ?? [];
-    const given = Object.entries({ limit, ...this.filter, cursor: cursors.at(-1) }).filter(
-      ([, value]) => value,
+    const { cursors } = keptPlace();
+    const given = Object.entries({ limit, ...this.filter, cursor: cursors.at(-1) }).flatMap(
+      ([name, value]) => (value ? [[name, String(value)]] : []),
     );
+    /** @type {Page} */
     const page = await get(`${address}?${new URLSearchParams(given)}`);
     fill(
       this.element,
@@ -36,6 +51,7 @@ export class Pager {
     return page;
   }
 
+  /** @param {(string | null)[]} cursors */
   #turn(cursors, filter = this.filter) {
     history.replaceState({ cursors, filter }, "");
     this.poller.hurry();

@@ -7,7 +7,18 @@ import { timingLines } from "../timing.js";
 import { count, duration, isolated, list, number, percent, roundDuration } from "../words.js";
 import { barAt } from "./rows.js";
 
-/** Whatever is at a time in a row, within `slack` seconds for a mark. Null for nothing. */
+/** @import { Clock } from "../clock.js" */
+/** @import { Span } from "../downtime.js" */
+/** @import { Bar, Machine, Schedule } from "../schedule.js" */
+/** @import { Lane } from "./lanes.js" */
+/** @import { ReticleRow, Row } from "./rows.js" */
+/** @import { IsSought } from "./search.js" */
+
+/**
+ * Whatever is at a time in a row, within `slack` seconds for a mark. Null for nothing.
+ * @param {Row} row @param {number} time @param {number} slack @param {Schedule} schedule
+ * @param {IsSought} isSought
+ */
 export function detailsAt(row, time, slack, schedule, isSought) {
   if (row.lane) return laneDetails(row.lane, schedule);
   if (row.reticle) return reticleDetailsAt(row, time, slack, schedule, isSought);
@@ -33,6 +44,10 @@ export function detailsAt(row, time, slack, schedule, isSought) {
   return lapsing.length ? [machine.id, ...lapsing] : null;
 }
 
+/**
+ * @param {ReticleRow} row @param {number} time @param {number} slack @param {Schedule} schedule
+ * @param {IsSought} isSought
+ */
 function reticleDetailsAt(row, time, slack, schedule, isSought) {
   const bar = barAt(row, time);
   if (bar) return barDetails(bar, schedule, isSought);
@@ -41,12 +56,16 @@ function reticleDetailsAt(row, time, slack, schedule, isSought) {
   return move ? [`Reticle ${isolated(id)}`, ...moveLines(move, schedule.clock)] : null;
 }
 
+/** @param {Row} row @param {Schedule} schedule */
 export function rowDetails({ machine, lane, reticle }, schedule) {
   if (reticle) return reticleDetails(reticle);
   return lane ? laneDetails(lane, schedule) : machineDetails(machine, schedule);
 }
 
-/** What has become of a lot that has no bar, if anything is known of it. */
+/**
+ * What has become of a lot that has no bar, if anything is known of it.
+ * @param {string} lot @param {Schedule} schedule
+ */
 export function absenceOf(lot, { result, machines, setting }) {
   const leftOut = result.unscheduled.find((entry) => entry.lot === lot);
   if (leftOut) return `It is unscheduled: ${leftOut.reason}`;
@@ -55,9 +74,12 @@ export function absenceOf(lot, { result, machines, setting }) {
   return setting.unplanned.includes(lot) ? "It is waiting, but is not in this plan" : null;
 }
 
-/** A long batch is cut short, so the lots that are sought come first. */
+/**
+ * A long batch is cut short, so the lots that are sought come first.
+ * @param {Bar} bar @param {Schedule} schedule @param {IsSought} isSought
+ */
 export function barDetails(bar, { clock, lots }, isSought) {
-  const soughtFirst = bar.lots.toSorted((a, b) => isSought(b) - isSought(a));
+  const soughtFirst = bar.lots.toSorted((a, b) => Number(isSought(b)) - Number(isSought(a)));
   const isBatch = bar.batch != null;
   const weight = isBatch ? 1 : (lots.get(bar.lots[0])?.weight ?? 1);
   return [
@@ -77,10 +99,12 @@ export function barDetails(bar, { clock, lots }, isSought) {
   ].filter(Boolean);
 }
 
+/** @param {Span} span @param {Clock} clock */
 function spanOf({ start, end }, clock) {
   return `${clock.label(start)} to ${clock.label(end)} (${duration(end - start)})`;
 }
 
+/** @param {Bar} bar */
 function idling({ machine, setupStart, freeSince, release, start, lots, family, timings }) {
   const seconds = setupStart - freeSince - downtimeBetween(machine, freeSince, setupStart);
   if (Math.round(1000 * seconds) <= 0) return null;
@@ -91,11 +115,13 @@ function idling({ machine, setupStart, freeSince, release, start, lots, family, 
   return `${idle}; a later start keeps the qualification longer`;
 }
 
+/** @param {Lane} lane @param {Schedule} schedule */
 function laneDetails({ machine, family, renewals, gaps, isLostAtStart }, { clock }) {
   const limits = [
     family.maxIdleTime != null && duration(family.maxIdleTime),
     family.maxIdleLots != null && count(family.maxIdleLots, "other lot"),
   ].filter(Boolean);
+  /** @param {Lane["gaps"][number]} gap @param {number} index */
   const gapInWords = ({ start, end, isMended }, index) => {
     const loss =
       isLostAtStart && index === 0 ? "Lapsed already" : `Lapses at ${clock.label(start)}`;
@@ -113,6 +139,7 @@ function laneDetails({ machine, family, renewals, gaps, isLostAtStart }, { clock
   ];
 }
 
+/** @param {Machine} machine @param {Schedule} schedule */
 function machineDetails(machine, { clock }) {
   const { id, bars, pairs, downtime, isDown } = machine;
   if (isDown) return [id, "Down until further notice"];

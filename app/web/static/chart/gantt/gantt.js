@@ -1,6 +1,8 @@
 // The Gantt chart: which machines are open, what is selected, and what each gesture does.
 
-import { button, fill, h, unbroken } from "../dom.js";
+import { WallClock } from "../clock.js";
+import { defined } from "../defined.js";
+import { button, fill, focus, h, unbroken } from "../dom.js";
 import { captionsOf } from "./captions.js";
 import { absenceOf, barDetails, detailsAt, rowDetails } from "./details.js";
 import { setTabStop, showLabels } from "./labels.js";
@@ -11,6 +13,13 @@ import { barAt, isMachineRow, keyOf, rowsOf } from "./rows.js";
 import { Search } from "./search.js";
 import { barBox, shapesOf } from "./shapes.js";
 import { AXIS_HEIGHT, Stage } from "./stage.js";
+
+/** @import { Clock, Instant } from "../clock.js" */
+/** @import { Bar, Machine, Schedule } from "../schedule.js" */
+/** @import { Spot } from "./pointer.js" */
+/** @import { Row } from "./rows.js" */
+
+/** @typedef {() => { bar?: Bar, details: string[] | null } | undefined} ReadSelection */
 
 const ZOOM_STEP = 2;
 const READABLE_BAR = 90; // pixels
@@ -50,20 +59,36 @@ export class Gantt {
     this.#pointer.tooltip,
   );
 
+  /** @type {Set<string>} */
   #openMachines = new Set();
+  /** @type {Row[]} */
   #rows = [];
   #currentRow = 0;
-  #read; // Gives the selection's bar and details in the present schedule.
-  #selected; // that bar
-  #schedule;
-  #stage;
+  /** Gives the selection in the present schedule. @type {ReadSelection | null} */
+  #read = null;
+  /** @type {Bar | undefined} */
+  #selected;
+  /** @type {{ schedule: Schedule, stage: Stage } | undefined} */
+  #shown;
+  /** @type {Instant | undefined} */
   #now;
-  #captionsDue;
+  /** @type {number | null} */
+  #captionsDue = null;
 
-  /** A later schedule keeps the zoom, the search, the selection and the open machines. */
+  get #schedule() {
+    return defined(this.#shown).schedule;
+  }
+
+  get #stage() {
+    return defined(this.#shown).stage;
+  }
+
+  /**
+   * A later schedule keeps the zoom, the search, the selection and the open machines.
+   * @param {Schedule} schedule
+   */
   show(schedule) {
-    this.#schedule = schedule;
-    this.#stage ??= this.#newStage();
+    this.#shown = { schedule, stage: this.#shown?.stage ?? this.#newStage(schedule.clock) };
     this.#search.within(schedule);
     this.#reticleToggle.hidden = !schedule.reticles.size;
     this.#legend.show(schedule, this.#showsReticles.checked);
@@ -71,14 +96,16 @@ export class Gantt {
     this.#layOut();
   }
 
+  /** @param {Instant} instant */
   showNow(instant) {
     this.#now = instant;
     this.#cover();
     this.#followView();
   }
 
-  #newStage() {
-    const stage = new Stage(this.#schedule.clock, () => this.#followView());
+  /** @param {Clock} clock */
+  #newStage(clock) {
+    const stage = new Stage(clock, () => this.#followView());
     stage.element.append(this.#marks);
     this.#pointer.watch(
       stage,
@@ -98,7 +125,7 @@ export class Gantt {
   #cover() {
     const { clock, end } = this.#schedule;
     const last = end || 3600;
-    const now = this.#now ? clock.secondsTo(this.#now) : 0;
+    const now = this.#now && clock instanceof WallClock ? clock.secondsTo(this.#now) : 0;
     this.#stage.cover(clock, now > last && now < 2 * last ? now : last);
   }
 
@@ -108,8 +135,8 @@ export class Gantt {
     this.#rows = rowsOf(this.#schedule, this.#openMachines, this.#showsReticles.checked);
     this.#scroller.style.setProperty("--rows", `${this.#rows.at(-1)?.bottom ?? 0}px`);
     showLabels(this.#labels, this.#rows, (pressed) => this.#activate(pressed));
-    this.#makeCurrent(current ? this.#rows.indexOf(this.#rowLike(current)) : 0);
-    if (hasFocus) this.#labels.children[this.#currentRow]?.focus({ preventScroll: true });
+    this.#makeCurrent(current ? this.#indexLike(current) : 0);
+    if (hasFocus) focus(this.#labels.children[this.#currentRow], { preventScroll: true });
     this.#pointer.over(this.#rows);
     this.#select(this.#read);
     this.#drawShapes();
@@ -124,6 +151,7 @@ export class Gantt {
     if (first) this.#centre(first);
   }
 
+  /** @param {Row} row */
   #centre({ middle }) {
     this.#scroller.scrollTop = middle - (this.#scroller.clientHeight - AXIS_HEIGHT) / 2;
   }
@@ -145,31 +173,37 @@ export class Gantt {
 
   #drawSelection() {
     const bar = this.#selected;
+    if (!bar) return this.#stage.draw({ selection: [] });
+    /** @param {Row} row */
     const showsIt = (row) =>
       row.reticle ? row.reticle.id === bar.reticle : !row.lane && row.machine === bar.machine;
-    const selection = bar ? this.#rows.filter(showsIt).map((row) => barBox({ bar, row })) : [];
+    const selection = this.#rows.filter(showsIt).map((row) => barBox({ bar, row }));
     this.#stage.draw({ selection });
   }
 
+  /** @param {Machine} machine */
   #rowOf(machine) {
     return this.#rows.findIndex((row) => row.machine === machine);
   }
 
-  /** The row that stands for one of an earlier layout, if there still is one. */
-  #rowLike(earlier) {
+  /** Of the row that stands for one of an earlier layout, or -1. @param {Row} earlier */
+  #indexLike(earlier) {
     const key = keyOf(earlier);
-    return this.#rows.find((row) => keyOf(row) === key);
+    return this.#rows.findIndex((row) => keyOf(row) === key);
   }
 
+  /** @param {Spot} spot */
   #detailsAt({ row, time, slack }) {
     return detailsAt(row, time, slack, this.#schedule, this.#search.isSought);
   }
 
+  /** @param {number} index */
   #makeCurrent(index) {
     this.#currentRow = Math.max(0, Math.min(this.#rows.length - 1, index));
     setTabStop(this.#labels, this.#currentRow);
   }
 
+  /** @param {ReadSelection | null} read */
   #select(read) {
     const { bar, details } = read?.() ?? {};
     [this.#read, this.#selected] = [read, bar];
@@ -179,6 +213,7 @@ export class Gantt {
     this.#drawSelection();
   }
 
+  /** @param {string} lot */
   #selectLot(lot) {
     this.#select(() => {
       const bar = this.#schedule.barOf(lot);
@@ -187,18 +222,20 @@ export class Gantt {
     });
   }
 
-  /** A batch is followed by one of its lots. */
+  /** A batch is followed by one of its lots. @param {Bar} bar */
   #selectBar({ lots }) {
     this.#selectLot(lots.find(this.#search.isSought) ?? lots[0]);
   }
 
+  /** @param {Row} earlier @param {(row: Row) => string[] | null} detailsOf */
   #selectRow(earlier, detailsOf) {
     this.#select(() => {
-      const row = this.#rowLike(earlier);
+      const row = this.#rows[this.#indexLike(earlier)];
       return row && { details: detailsOf(row) };
     });
   }
 
+  /** @param {Spot} [spot] */
   #click(spot) {
     if (!spot) return this.#select(null);
     this.#visitRow(this.#rows.indexOf(spot.row), { preventScroll: true });
@@ -211,21 +248,24 @@ export class Gantt {
     });
   }
 
+  /** @param {number} index @param {FocusOptions} [focusing] */
   #visitRow(index, focusing) {
     this.#makeCurrent(index);
     this.#selectRow(this.#rows[this.#currentRow], (row) => rowDetails(row, this.#schedule));
-    this.#labels.children[this.#currentRow].focus(focusing);
+    focus(this.#labels.children[this.#currentRow], focusing);
   }
 
+  /** @param {number} index */
   #activate(index) {
-    const { machine } = this.#rows[index];
-    if (isMachineRow(this.#rows[index]) && machine.pairs.length) {
-      if (!this.#openMachines.delete(machine.id)) this.#openMachines.add(machine.id);
+    const row = this.#rows[index];
+    if (isMachineRow(row) && row.machine.pairs.length) {
+      if (!this.#openMachines.delete(row.machine.id)) this.#openMachines.add(row.machine.id);
       this.#layOut();
     }
     this.#visitRow(index);
   }
 
+  /** @param {string | undefined} lot @param {boolean} closely */
   #goTo(lot, closely) {
     this.#drawShapes();
     if (lot === undefined) return this.#select(null);
@@ -239,16 +279,20 @@ export class Gantt {
     this.#labels.children[this.#currentRow].scrollIntoView({ block: "nearest" });
   }
 
+  /** @param {number} direction */
   #stepAlong(direction) {
     const { machine, lane, reticle } = this.#rows[this.#currentRow];
-    const bars = (reticle ?? machine).bars.filter((bar) => !lane || bar.family === lane.family);
-    const at = bars.indexOf(this.#selected);
+    const bars = (reticle ? reticle : machine).bars.filter(
+      (bar) => !lane || bar.family === lane.family,
+    );
+    const at = this.#selected ? bars.indexOf(this.#selected) : -1;
     const bar = at < 0 ? bars.at(direction > 0 ? 0 : -1) : bars[at + direction];
     if (!bar) return;
     this.#selectBar(bar);
     this.#stage.reveal(bar.start, bar.end);
   }
 
+  /** @param {number} factor */
   #zoom(factor) {
     const { start, end } = this.#stage.inSight;
     const bar = this.#selected;
@@ -256,6 +300,7 @@ export class Gantt {
     this.#stage.zoom(factor, isInSight ? (bar.start + bar.end) / 2 : null);
   }
 
+  /** @param {KeyboardEvent} event */
   #press(event) {
     const action = {
       ArrowUp: () => this.#visitRow(this.#currentRow - 1),

@@ -1,8 +1,17 @@
 // A machine's qualifications over time. The lapses are the result's; only the shape is made here.
 
-/** For each family: its renewals, its lapsed stretches, and how much is left of it in between. */
+/** @import { Span } from "../downtime.js" */
+/** @import { Bar, Family, Machine, Schedule } from "../schedule.js" */
+
+/** @typedef {ReturnType<typeof lanesOf>[number]} Lane */
+/** @typedef {{ since: number, lots: number }} Age */
+
+/**
+ * For each family: its renewals, its lapsed stretches, and how much is left of it in between.
+ * @param {Machine} machine @param {Schedule} schedule
+ */
 export function lanesOf(machine, schedule) {
-  const entries = (machine.given.qualifications ?? []).filter((entry) => entry.family);
+  const entries = (machine.given.qualifications ?? []).filter((entry) => typeof entry !== "string");
   const atStart = new Map(entries.map((entry) => [entry.family, entry]));
   return machine.pairs.map(({ family, lapses }) => {
     const { idle_time = 0, idle_lots = 0, lapsed = false } = atStart.get(family.id) ?? {};
@@ -18,19 +27,30 @@ export function lanesOf(machine, schedule) {
   });
 }
 
-/** 1 just after a renewal, 0 at the threshold that is nearer, and below 0 past it. */
+/**
+ * 1 just after a renewal, 0 at the threshold that is nearer, and below 0 past it.
+ * @param {Family} family @param {Age} age @param {number} time
+ */
 function shareLeft({ maxIdleTime, maxIdleLots }, age, time) {
+  /** @param {number} used @param {number | null} [most] */
   const share = (used, most) => (most == null ? 1 : most ? 1 - used / most : used ? -1 : 0);
   return Math.min(share(time - age.since, maxIdleTime), share(age.lots, maxIdleLots));
 }
 
-/** The corners of the share that is left: it drains with time, and drops with each other lot. */
+/**
+ * The corners of the share that is left: it drains with time, and drops with each other lot.
+ * @param {Family} family @param {Age} firstAge @param {Bar[]} bars @param {Span[]} gaps
+ * @param {number} end
+ */
 function outlineOf(family, firstAge, bars, gaps, end) {
   let age = firstAge;
   let isLost = false;
+  /** @type {[time: number, share: number][]} */
   const corners = [];
+  /** @param {number} time */
   const mark = (time) =>
     corners.push([time, isLost ? 0 : Math.max(0, shareLeft(family, age, time))]);
+  /** @type {(Span & { family?: Family })[]} */
   const moments = [...gaps, ...bars].sort((a, b) => a.start - b.start);
   mark(0);
   for (const moment of moments) {

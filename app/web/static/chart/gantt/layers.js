@@ -16,25 +16,39 @@ import {
   WASH,
 } from "../palette.js";
 
-const EDGES = ["left", "right", "top", "bottom"];
+/** @typedef {Partial<Bokeh.Quad.Attrs>} BoxStyle */
+
+const EDGES = /** @type {const} */ (["left", "right", "top", "bottom"]);
+
+const QuadView = /** @type {typeof Bokeh.QuadView} */ (Bokeh.Quad.prototype.default_view);
 
 /** Bokeh paints every box, in sight or not. Its markers skip the unseen ones through this hook. */
 class Box extends Bokeh.Quad {}
-Box.prototype.default_view = class extends Bokeh.Quad.prototype.default_view {
+Box.prototype.default_view = class extends QuadView {
   _mask_data() {
     const { x_range: x, y_range: y } = this.renderer.plot_view.frame;
     return this.index.indices({ x0: x.min, x1: x.max, y0: y.min, y1: y.max });
   }
 };
 
-/** By name, a function that draws that layer's shapes. */
+/** By name, a function that draws that layer's shapes. @param {Bokeh.Plot} plot */
 export function addLayers(plot) {
+  /** @template {string} [Field=never] @param {BoxStyle} style @param {...Field} fields */
   const boxes = (style, ...fields) =>
     addLayer(plot, Box, [...EDGES, ...fields], { line_color: null, ...style });
+  /**
+   * @param {string} fill_color @param {BoxStyle["hatch_pattern"]} hatch_pattern
+   * @param {string} hatch_color @param {BoxStyle} [style]
+   */
   const hatched = (fill_color, hatch_pattern, hatch_color, style) =>
     boxes({ fill_color, hatch_pattern, hatch_color, hatch_scale: 6, ...style });
+  /**
+   * @param {Bokeh.Scatter.Attrs["marker"]} marker @param {number} size
+   * @param {Partial<Bokeh.Scatter.Attrs>} style
+   */
   const marks = (marker, size, style) =>
     addLayer(plot, Bokeh.Scatter, ["x", "y"], { marker, size, ...style });
+  /** @param {string} text_font_size @param {"bold" | "normal"} text_font_style */
   const text = (text_font_size, text_font_style) =>
     addLayer(plot, Bokeh.Text, ["x", "y", "text"], {
       text_font: FONT,

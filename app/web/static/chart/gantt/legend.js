@@ -6,6 +6,8 @@ import { breachesOf, lateLotsOf } from "../schedule.js";
 import { count } from "../words.js";
 import { swatch } from "./labels.js";
 
+/** @import { Family, Schedule } from "../schedule.js" */
+
 const MOST_UNFOLDED = 24;
 
 export class Legend {
@@ -16,14 +18,18 @@ export class Legend {
   #help = h("p", { class: "quiet" });
   element = h("div", { class: "legend" }, this.#marks, this.#fold, this.#help);
 
+  /** @param {(id: string) => void} onFamily */
   constructor(onFamily) {
     this.onFamily = onFamily;
   }
 
+  /** @param {Schedule} schedule @param {boolean} showsReticles */
   show(schedule, showsReticles) {
+    /** @param {string[]} mark */
     const mark = ([kind, name]) =>
       h("li", {}, h("span", { class: `mark ${kind}`, "aria-hidden": "true" }), name);
     // Typing a family in the search box does the same, so these are not stops for the Tab key.
+    /** @param {Family} family */
     const chip = (family) =>
       button([swatch(family), family.id], () => this.onFamily(family.id), { tabindex: -1 });
     const inUse = new Set(schedule.bars.map((bar) => bar.family));
@@ -44,6 +50,7 @@ export class Legend {
   }
 }
 
+/** @param {Schedule} schedule @param {boolean} showsReticles */
 function marksOf({ bars, machines, isBatched, result }, showsReticles) {
   return [
     bars.some((bar) => bar.setup) && ["setup", "Setup"],
@@ -60,7 +67,7 @@ function marksOf({ bars, machines, isBatched, result }, showsReticles) {
     bars.some((bar) => lateLotsOf(bar).length) && ["late-lot", "Ends late"],
     bars.some((bar) => breachesOf(bar).length) && ["breach", "Starts past its queue time"],
     bars.some((bar) => bar.isFrozen) && ["frozen", "Frozen"],
-    showsReticles && result.transfers?.length > 0 && ["move", "Time for a reticle's move"],
+    showsReticles && result.transfers?.length && ["move", "Time for a reticle's move"],
     !isBatched && ["reserve", "Qualification left"],
     !isBatched && ["renewal", "Renewal"],
     !isBatched && ["lapse", "Lapse"],

@@ -1,13 +1,28 @@
 // The upright lines across the Gantt chart: the horizon, and now.
 
+import { WallClock } from "../clock.js";
 import { fill, h } from "../dom.js";
 
-/** A mark that is out of sight keeps its name at the nearer edge. */
+/** @import { Instant } from "../clock.js" */
+/** @import { Schedule } from "../schedule.js" */
+/** @import { Sight } from "./stage.js" */
+
+/**
+ * A mark that is out of sight keeps its name at the nearer edge.
+ * @param {Element} element @param {Schedule} schedule @param {Instant | undefined} now
+ * @param {Sight} sight
+ */
 export function showMarks(element, { clock, horizon }, now, { start, end }) {
   const marks = [
     horizon != null && { kind: "horizon", name: "Horizon", time: horizon },
-    now && { kind: "now", name: `Now ${clock.short(now)}`, time: clock.secondsTo(now) },
+    now &&
+      clock instanceof WallClock && {
+        kind: "now",
+        name: `Now ${clock.short(now)}`,
+        time: clock.secondsTo(now),
+      },
   ].filter(Boolean);
+  /** @param {(typeof marks)[number]} mark */
   const line = ({ kind, name, time }) => {
     const share = (time - start) / (end - start);
     const isInSight = share >= 0 && share <= 1;

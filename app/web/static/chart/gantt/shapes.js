@@ -1,23 +1,34 @@
 // The shapes of the rows, by layer: x in seconds, y in pixels.
 
+import { defined } from "../defined.js";
 import { downtimeOf } from "../downtime.js";
 import { breachesOf, lapsesOf, lateLotsOf } from "../schedule.js";
 import { isMachineRow } from "./rows.js";
 
+/** @import { Bar } from "../schedule.js" */
+/** @import { LaneRow, MachineRow, ReticleRow, Row } from "./rows.js" */
+
+/** @typedef {{ row: Row, bar: Bar }} Place */
+
 const MARGIN = 4;
 const FADED = 0.2;
 
-/** `isWanted` tells which bars a search leaves in full colour. */
+/**
+ * `isWanted` tells which bars a search leaves in full colour.
+ * @param {Row[]} rows @param {(bar: Bar) => boolean} isWanted
+ */
 export function shapesOf(rows, isWanted) {
   const machines = rows.filter(isMachineRow);
-  const reticles = rows.filter((row) => row.reticle);
-  const lanes = rows.filter((row) => row.lane);
+  const reticles = rows.filter((row) => row.reticle !== undefined);
+  const lanes = rows.filter((row) => row.lane !== undefined);
   const placed = machines.flatMap((row) => row.machine.bars.map((bar) => ({ row, bar })));
   const lapses = [...machines, ...lanes].flatMap(lapseMarks);
+  /** @param {Place} place */
   const setup = ({ row, bar }) => ({
     ...box(row, bar.setupStart, bar.qualRunStart, 13),
     fill_alpha: isWanted(bar) ? 1 : FADED,
   });
+  /** @param {Place} place */
   const qualRun = ({ row, bar }) => box(row, bar.qualRunStart, bar.start, 8);
   return {
     rules: [...machines, ...reticles.slice(0, 1)].map((row) => ({ y: row.top })),
@@ -41,21 +52,29 @@ export function shapesOf(rows, isWanted) {
   };
 }
 
+/** @param {Place} place */
 export const barBox = ({ row, bar }) =>
   row.reticle ? box(row, bar.qualRunStart, bar.end, 3) : box(row, bar.start, bar.end);
 
+/** @param {Row} row @param {number} left @param {number} right */
 function box(row, left, right, margin = MARGIN) {
   return { left, right, top: row.top + margin, bottom: row.bottom - margin };
 }
 
-/** A batch is a pale vessel, coloured in from the bottom as far as it is full. */
+/**
+ * A batch is a pale vessel, coloured in from the bottom as far as it is full.
+ * @param {Place[]} placed @param {(bar: Bar) => boolean} isWanted
+ */
 function barShapes(placed, isWanted) {
+  /** @param {Place} place */
   const isBatch = ({ bar }) => bar.fill >= 0;
+  /** @param {Place} place @param {number} strength */
   const coloured = (place, strength) => ({
     ...barBox(place),
     fill_color: place.bar.family.colour,
     fill_alpha: strength * (isWanted(place.bar) ? 1 : FADED),
   });
+  /** @param {Place} place */
   const filled = (place) => {
     const whole = coloured(place, 1);
     return {
@@ -71,11 +90,15 @@ function barShapes(placed, isWanted) {
   };
 }
 
-/** A line runs above the part of a bar that is past its earliest due date. */
+/**
+ * A line runs above the part of a bar that is past its earliest due date.
+ * @param {Place[]} placed
+ */
 function missedDates(placed) {
   const late = placed.filter(({ bar }) => lateLotsOf(bar).length);
+  /** @param {Place} place */
   const overdue = ({ row, bar }) => ({
-    left: Math.max(bar.start, Math.min(...lateLotsOf(bar).map((timing) => timing.due))),
+    left: Math.max(bar.start, Math.min(...lateLotsOf(bar).map((timing) => defined(timing.due)))),
     right: bar.end,
     top: row.top + MARGIN - 2,
     bottom: row.top + MARGIN + 1,
@@ -89,8 +112,12 @@ function missedDates(placed) {
   };
 }
 
-/** A move is a line through the time that there is for it, with a dot where it is needed. */
+/**
+ * A move is a line through the time that there is for it, with a dot where it is needed.
+ * @param {ReticleRow[]} rows @param {(bar: Bar) => boolean} isWanted
+ */
 function reticleShapes(rows, isWanted) {
+  /** @param {Row} row @param {Bar} bar */
   const hold = (row, bar) => ({
     ...barBox({ row, bar }),
     fill_color: bar.family.colour,
@@ -104,23 +131,25 @@ function reticleShapes(rows, isWanted) {
   };
 }
 
+/** @param {MachineRow} row */
 function frozenPart(row) {
   const last = row.machine.bars.findLast((bar) => bar.isFrozen);
   return last ? [box(row, 0, last.end, 0)] : [];
 }
 
+/** @param {LaneRow} row */
 function reserve(row) {
   const { outline, family } = row.lane;
   const { top, bottom } = box(row, 0, 0, 3);
   const sliver = bottom - 2; // With nothing left it is still valid, and must still show.
   return {
-    xs: [0, ...outline.map(([time]) => time), outline.at(-1)[0]],
+    xs: [0, ...outline.map(([time]) => time), defined(outline.at(-1))[0]],
     ys: [bottom, ...outline.map(([, share]) => sliver - share * (sliver - top)), bottom],
     fill_color: family.colour,
   };
 }
 
-/** A closed machine shows its lanes' lapses on its lower edge. */
+/** A closed machine shows its lanes' lapses on its lower edge. @param {MachineRow | LaneRow} row */
 function lapseMarks(row) {
   if (row.lane) return row.lane.lapses.map((x) => ({ x, y: row.middle }));
   const lapses = row.isOpen ? [] : lapsesOf(row.machine);

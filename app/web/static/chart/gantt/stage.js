@@ -5,6 +5,12 @@ import { h } from "../dom.js";
 import { RULE } from "../palette.js";
 import { addLayers } from "./layers.js";
 
+/** @import { Clock } from "../clock.js" */
+
+/** @typedef {Stage["inSight"]} Sight */
+/** @typedef {ReturnType<typeof addLayers>} Layers */
+/** @typedef {{ [Name in keyof Layers]: Parameters<Layers[Name]>[0] }} Shapes */
+
 export const AXIS_HEIGHT = 40;
 const PIXELS_PER_TICK = 90;
 const LEAST_PINCH = 40; // pixels; fingers above each other would zoom wildly
@@ -15,12 +21,17 @@ export class Stage {
   element = h("div", { class: "stage" });
   #times = new Bokeh.Range1d({ start: 0, end: 1 });
   #pixels = new Bokeh.Range1d({ start: 1, end: 0 });
+  /** @type {[number, number]} */
   #whole = [0, 1];
   #scrolled = 0;
   #clock;
+  /** @type {{ [Name in keyof Shapes]: (shapes: Shapes[Name]) => void }} */
   #layers;
 
-  /** `onMove` is called whenever something else comes into sight. */
+  /**
+   * `onMove` is called whenever something else comes into sight.
+   * @param {Clock} clock @param {() => void} onMove
+   */
   constructor(clock, onMove) {
     this.#clock = clock;
     const plot = newPlot({
@@ -44,11 +55,15 @@ export class Stage {
     return { start, end, top: this.#pixels.end, bottom: this.#pixels.start, pixelsPerSecond };
   }
 
+  /** @template {keyof Shapes} Name @param {Pick<Shapes, Name>} shapesByLayer */
   draw(shapesByLayer) {
-    for (const [name, shapes] of Object.entries(shapesByLayer)) this.#layers[name](shapes);
+    for (const name in shapesByLayer) this.#layers[name](shapesByLayer[name]);
   }
 
-  /** Set the time that there is to see. One who has zoomed in stays at the same clock time. */
+  /**
+   * Set the time that there is to see. One who has zoomed in stays at the same clock time.
+   * @param {Clock} clock @param {number} last
+   */
   cover(clock, last) {
     const { start, end } = this.#times;
     const isZoomed = end - start < 0.999 * (this.#whole[1] - this.#whole[0]);
@@ -64,25 +79,30 @@ export class Stage {
     this.#times.setv({ start: this.#whole[0], end: this.#whole[1] });
   }
 
+  /** @param {number} factor @param {number | null} around */
   zoom(factor, around) {
     const { start, end } = this.#times;
     this.#look(around ?? (start + end) / 2, (end - start) / factor);
   }
 
-  /** Bring a stretch of time into sight, at least `pixels` wide. */
+  /**
+   * Bring a stretch of time into sight, at least `pixels` wide.
+   * @param {number} from @param {number} to
+   */
   reveal(from, to, pixels = 0) {
     const { start, end, pixelsPerSecond } = this.inSight;
     const factor = Math.max(1, pixels / ((to - from) * pixelsPerSecond));
     if (factor > 1 || from < start || to > end) this.zoom(factor, (from + to) / 2);
   }
 
+  /** @param {number} top */
   scrollTo(top) {
     this.#scrolled = top;
     const height = Math.max(1, this.element.clientHeight - AXIS_HEIGHT);
     this.#pixels.setv({ start: top + height, end: top }, { check_eq: false });
   }
 
-  /** The time and the height under a pointer, or null over the axis. */
+  /** The time and the height under a pointer, or null over the axis. @param {MouseEvent} event */
   locate({ clientX, clientY }) {
     const corner = this.element.getBoundingClientRect();
     const { start, top, pixelsPerSecond } = this.inSight;
@@ -92,10 +112,12 @@ export class Stage {
       : { time: start + (clientX - corner.left) / pixelsPerSecond, y: top + depth };
   }
 
+  /** @param {number} span */
   #allowed(span) {
-    return Math.min(this.#whole[1] - this.#whole[0], Math.max(this.#times.min_interval, span));
+    return Math.min(this.#whole[1] - this.#whole[0], Math.max(this.#times.min_interval ?? 0, span));
   }
 
+  /** @param {number} middle @param {number} wantedSpan */
   #look(middle, wantedSpan) {
     const [first, last] = this.#whole;
     const span = this.#allowed(wantedSpan);
@@ -103,6 +125,7 @@ export class Stage {
     this.#times.setv({ start, end: start + span });
   }
 
+  /** @param {Bokeh.Plot} plot */
   #addAxis(plot) {
     const ticker = new Bokeh.BasicTicker();
     ticker.get_ticks = (start, end) => {
@@ -114,7 +137,10 @@ export class Stage {
     plot.add_layout(themed(Bokeh.Grid, { ticker, dimension: 0, grid_line_color: RULE }));
   }
 
-  /** Zoom by a factor, and bring the time at one x of the window to another. */
+  /**
+   * Zoom by a factor, and bring the time at one x of the window to another.
+   * @param {number} factor @param {number} fromX @param {number} toX
+   */
   #stretch(factor, fromX, toX) {
     const { start, end, pixelsPerSecond } = this.inSight;
     const { left, width } = this.element.getBoundingClientRect();
@@ -125,6 +151,7 @@ export class Stage {
 
   /** The wheel alone scrolls the rows. A pinch on a touchpad arrives as Ctrl and the wheel. */
   #addWheel() {
+    /** @param {WheelEvent} event */
     const zoom = (event) => {
       if (!event.ctrlKey) return;
       event.preventDefault();
@@ -135,12 +162,17 @@ export class Stage {
 
   /** Two fingers zoom. Bokeh's own tools ignore a drag that begins with a pause, and lag a pinch. */
   #addDragging() {
-    const held = new Map(); // each pointer's x
+    /** Each pointer's x. @type {Map<number, number>} */
+    const held = new Map();
     const grip = () => {
       const [left, right] = [Math.min(...held.values()), Math.max(...held.values())];
       return { x: (left + right) / 2, width: Math.max(LEAST_PINCH, right - left) };
     };
-    // In the capture phase, since Bokeh may stop an event.
+    /**
+     * In the capture phase, since Bokeh may stop an event.
+     * @param {"pointerdown" | "pointermove" | "lostpointercapture"} type
+     * @param {(event: PointerEvent) => void} listener
+     */
     const on = (type, listener) => this.element.addEventListener(type, listener, true);
     on("pointerdown", ({ pointerId, clientX, isPrimary }) => {
       if (isPrimary) held.clear();

@@ -1,19 +1,23 @@
 // Reports the demo's shift through the API, as an MES would.
 
-import { get, path, send } from "../api.js";
+import { get, path, send, statusOf } from "../api.js";
 import { eventsBetween, isDemo, minuteOf, openingAt } from "./demo-shift.js";
 
 const LONGEST_PAUSE = 10; // minutes; after a longer one the shift opens afresh
 const EVENT_ID = /^demo-round-(\d+)-\d+$/;
 
+/** @param {string} id */
 export async function isDemoWorkshop(id) {
-  return isDemo(id, (await get(path`v1/workshops/${id}`)).definition);
+  /** @type {Api.WorkshopDetail} */
+  const { definition } = await get(path`v1/workshops/${id}`);
+  return isDemo(id, definition);
 }
 
 /**
  * Report what has happened up to `at`. Gives the solve's job if the shift opened.
  * Rounds are numbered in the events' ids. Of two tabs that play the same round, the service
  * stores one list whole and refuses the other.
+ * @param {string} id @param {string} at @returns {Promise<Api.Job | null>}
  */
 export async function playRound(id, at) {
   const workshop = path`v1/workshops/${id}`;
@@ -21,27 +25,34 @@ export async function playRound(id, at) {
   const now = minuteOf(at);
   if (now <= last.minute) return null;
   const opens = now - last.minute > LONGEST_PAUSE;
+  /** @template [Answer=unknown] @param {string} part @returns {Promise<Answer>} */
   const read = (part) => get(`${workshop}/${part}${path`?at=${at}`}`);
   const events = opens
     ? [openingAt(now)]
-    : eventsBetween(last.minute, now, await read("state"), (await read("dispatch")).items);
+    : eventsBetween(last.minute, now, await read("state"), await read("dispatch"));
   if (!events.length) return null;
-  const stamp = (event, index) => ({ id: `demo-round-${last.number + 1}-${index}`, at, ...event });
+  const stamped = events.map((event, n) => ({
+    id: `demo-round-${last.number + 1}-${n}`,
+    at,
+    ...event,
+  }));
   try {
-    await send("POST", `${workshop}/events`, events.map(stamp));
+    await send("POST", `${workshop}/events`, stamped);
   } catch (error) {
-    if (error.status === 409) return null;
+    if (statusOf(error) === 409) return null;
     throw error;
   }
   return opens ? send("POST", `${workshop}/solve`, { at }) : null;
 }
 
+/** @param {string} workshop */
 async function lastRound(workshop) {
   let cursor = "";
   for (;;) {
+    /** @type {Api.EventPage} */
     const { items, next } = await get(`${workshop}/events?limit=20${cursor}`);
     const event = items.find(({ id }) => EVENT_ID.test(id));
-    if (event) return { number: Number(event.id.match(EVENT_ID)[1]), minute: minuteOf(event.at) };
+    if (event) return { number: Number(event.id.match(EVENT_ID)?.[1]), minute: minuteOf(event.at) };
     if (!next) return { number: 0, minute: -Infinity };
     cursor = path`&cursor=${next}`;
   }

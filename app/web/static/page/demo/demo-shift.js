@@ -1,6 +1,11 @@
 // The demo's workshop, and what happens in it. Times are minutes since 1970.
 
+import { defined } from "../../chart/defined.js";
 import { viewersClock } from "../status.js";
+
+/** @import { Instant } from "../../chart/clock.js" */
+
+/** @typedef {Api.Unstamped<Api.Event>} Happening */
 
 const FAMILIES = [
   { id: "logic-28", processing_time: 11, setup_time: 2, max_idle_time: 480, qual_run_time: 8 },
@@ -21,6 +26,7 @@ const IDLE_TIMES = {
 };
 const [BROKEN, SERVICED] = ["stepper-2", "scanner-3"];
 const DEMAND = [0, 2, 1, 3, 0, 2, 4, 1, 3, 2, 0, 5, 3]; // of FAMILIES, over and over
+/** @type {Record<string, string[]>} */
 const RETICLES = { "logic-28": ["R28-A", "R28-B"], sensor: ["RS-A"] };
 const TRANSFER = 2;
 const BETWEEN_LOTS = 2;
@@ -31,12 +37,19 @@ const REPAIR = 12;
 const OPENING_LOTS = 22;
 const MOST_LOTS = 45;
 
+/** @param {Instant} instant */
 export const minuteOf = (instant) => new Date(instant).getTime() / 60_000;
+/** @param {number} minute */
 const instantOf = (minute) => new Date(Math.round(60_000 * minute)).toISOString();
-const runTime = (family) => FAMILIES.find(({ id }) => id === family).processing_time;
+/** @param {string | null} [family] */
+const runTime = (family) => defined(FAMILIES.find(({ id }) => id === family)).processing_time;
+/** @param {number} now */
 const maintenanceAfter = (now) => [{ start: instantOf(now + 35), end: instantOf(now + 55) }];
 
-/** It has no `cron`, so solves stop when the events do. */
+/**
+ * It has no `cron`, so solves stop when the events do.
+ * @param {string} id @param {number} now @returns {Api.Definition}
+ */
 export function definitionOf(id, now) {
   const machines = Object.entries(IDLE_TIMES).map(([machine, idleTimes]) => ({
     id: machine,
@@ -62,12 +75,15 @@ export function definitionOf(id, now) {
   };
 }
 
-/** The mark holds the id, so a copy of the definition under another name is no demo. */
+/**
+ * The mark holds the id, so a copy of the definition under another name is no demo.
+ * @param {string} id @param {Api.Definition} definition
+ */
 export function isDemo(id, { instance: { machines } }) {
   return machines.length > 0 && machines.every((machine) => machine.metadata?.demo === id);
 }
 
-/** The lot that is announced at `serial * BETWEEN_LOTS`. */
+/** The lot that is announced at `serial * BETWEEN_LOTS`. @param {number} serial */
 function lotOf(serial) {
   const ready = serial * BETWEEN_LOTS + NOTICE;
   const isHot = serial % 12 === 5;
@@ -81,17 +97,20 @@ function lotOf(serial) {
   };
 }
 
+/** @param {number} serial @param {number} now */
 function isOnHold(serial, now) {
   const age = now - serial * BETWEEN_LOTS;
   return serial % 10 === 0 && age >= HOLD[0] && age < HOLD[1];
 }
 
+/** @param {number} now @param {number} length */
 const latestSerials = (now, length) =>
   Array.from({ length }, (_, back) => Math.floor(now / BETWEEN_LOTS) - back);
 
-/** A snapshot of the workshop in mid-shift. */
+/** A snapshot of the workshop in mid-shift. @param {number} now @returns {Happening} */
 export function openingAt(now) {
   const serials = latestSerials(now, OPENING_LOTS);
+  /** @type {Api.LotEntry[]} */
   const waiting = serials.map((serial) => ({
     ...lotOf(serial),
     arrived_at: instantOf(serial * BETWEEN_LOTS),
@@ -101,10 +120,11 @@ export function openingAt(now) {
     const [family, idleTime] = Object.entries(idleTimes)[0];
     return { machine, family, reticle: RETICLES[family]?.[0], since: instantOf(now - idleTime) };
   });
+  /** @type {Api.LotEntry[]} */
   const running = machines
     .filter(({ machine }) => machine !== BROKEN)
     .map(({ since, ...place }, index) => ({
-      ...lotOf(serials.at(-1) - 1 - index),
+      ...lotOf(Math.min(...serials) - 1 - index),
       ...place,
       ready_at: since,
       state: "running",
@@ -133,20 +153,30 @@ export function openingAt(now) {
   };
 }
 
-/** The events from `last` to `now`, given the workshop's state and its dispatch list. */
+/**
+ * The events from `last` to `now`, given the workshop's state and its dispatch list.
+ * @param {number} last @param {number} now @param {Api.State} state @param {Api.Dispatch} dispatch
+ * @returns {Happening[]}
+ */
 export function eventsBetween(last, now, state, dispatch) {
   const finished = state.lots.filter((lot) => hasFinished(lot, state, now));
+  /** @type {Api.Unstamped<Api.MachineDown>[]} */
   const breakdowns = finished
     .filter(({ lot }) => /(25|50|75)$/.test(lot))
-    .map(({ machine }) => ({ type: "machine_down", machine, until: instantOf(now + REPAIR) }));
+    .map(({ machine }) => ({
+      type: "machine_down",
+      machine: defined(machine),
+      until: instantOf(now + REPAIR),
+    }));
   const fromUpstream = [...arrivals(last, now, state), ...holds(last, now, state)];
+  /** @param {string} lot */
   const isHeldNow = (lot) =>
     fromUpstream.some((event) => event.type === "lot_held" && event.lot === lot);
-  const working = dispatch.filter(
+  const working = dispatch.items.filter(
     ({ machine }) => !breakdowns.some((breakdown) => breakdown.machine === machine),
   );
   return [
-    ...finished.map(({ lot }) => ({ type: "lot_finished", lot })),
+    ...finished.map(({ lot }) => /** @type {const} */ ({ type: "lot_finished", lot })),
     ...breakdowns,
     ...fromUpstream,
     ...starts(working, state.lots, isHeldNow),
@@ -154,21 +184,29 @@ export function eventsBetween(last, now, state, dispatch) {
   ];
 }
 
-const machineIn = (state, id) => state.machines.find(({ machine }) => machine === id);
+/** @param {Api.State} state @param {string | null} [id] */
+const machineIn = (state, id) => defined(state.machines.find(({ machine }) => machine === id));
 
+/** @param {Api.LotEntry} lot @param {Api.State} state @param {number} now */
 function hasFinished(lot, state, now) {
   if (lot.state !== "running" || machineIn(state, lot.machine).state === "down") return false;
-  return minuteOf(lot.started_at) + runTime(lot.family) <= now;
+  return minuteOf(defined(lot.started_at)) + runTime(lot.family) <= now;
 }
 
-/** The queue has a limit, in case lots come faster than they leave. */
+/**
+ * The queue has a limit, in case lots come faster than they leave.
+ * @param {number} last @param {number} now @param {Api.State} state @returns {Happening[]}
+ */
 function arrivals(last, now, state) {
   return latestSerials(now, Math.max(0, MOST_LOTS - state.lots.length))
     .filter((serial) => serial * BETWEEN_LOTS > last)
     .map((serial) => ({ type: "lot_arrived", ...lotOf(serial) }));
 }
 
-/** Only when the script changes, so that a hold or a release by the visitor stands. */
+/**
+ * Only when the script changes, so that a hold or a release by the visitor stands.
+ * @param {number} last @param {number} now @param {Api.State} state @returns {Happening[]}
+ */
 function holds(last, now, state) {
   return latestSerials(now, MOST_LOTS).flatMap((serial) => {
     const [isHeld, { lot }] = [isOnHold(serial, now), lotOf(serial)];
@@ -178,17 +216,23 @@ function holds(last, now, state) {
   });
 }
 
-/** No event reports a setup under way, and each new plan would begin it again, so it takes no time. */
+/**
+ * No event reports a setup under way, and each new plan would begin it again, so it takes no time.
+ * @param {Api.MachineDispatch[]} dispatch @param {Api.LotEntry[]} lots
+ * @param {(lot: string) => boolean} isHeldNow @returns {Happening[]}
+ */
 function starts(dispatch, lots, isHeldNow) {
   return dispatch.flatMap(({ machine, start_now: [lot], preparation }) => {
     if (lot === undefined || isHeldNow(lot)) return [];
-    const { reticle, qual_run_time } = preparation;
-    const { family } = lots.find((other) => other.lot === lot);
+    const { reticle, qual_run_time } = defined(preparation);
+    const family = defined(lots.find((other) => other.lot === lot)?.family);
+    /** @type {Happening[]} */
     const renewal = qual_run_time > 0 ? [{ type: "qualified", machine, family }] : [];
     return [...renewal, { type: "lot_started", lot, machine, reticle }];
   });
 }
 
+/** @param {number} now @param {Api.State} state @returns {Happening[]} */
 function maintenance(now, state) {
   if (machineIn(state, SERVICED).downtime?.some(({ end }) => minuteOf(end) > now)) return [];
   return [{ type: "downtime_planned", machine: SERVICED, windows: maintenanceAfter(now + 60) }];

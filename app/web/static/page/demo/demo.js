@@ -1,7 +1,7 @@
 // The demo workshop: the offer to start it, and the bar that plays and removes it.
 
 import { button, h, section } from "../../chart/dom.js";
-import { get, path, presentOf, send } from "../api.js";
+import { get, messageOf, path, presentOf, send, statusOf } from "../api.js";
 import { Feedback } from "../feedback.js";
 import { mayWrite } from "../may-write.js";
 import { hasEnded } from "../status.js";
@@ -30,6 +30,7 @@ export function demoPanel() {
   offer.append(button("Start the demo workshop", start, { class: "primary" }), progress);
   const element = h("div", { hidden: true }, section("See a workshop", offer, feedback.element));
   // Its own workshop must not hide it while it is at work, or has an error to show.
+  /** @param {boolean} isWanted */
   const offerIf = async (isWanted) => {
     const isOffered = isWanted && (await mayWrite().catch(() => false)); // The next refresh asks again.
     element.hidden = !(isOffered || progress.textContent || feedback.element.textContent);
@@ -52,13 +53,16 @@ async function unusedId() {
     try {
       await get(path`v1/workshops/${id}`);
     } catch (error) {
-      if (error.status === 404) return id;
+      if (statusOf(error) === 404) return id;
       throw error;
     }
   }
 }
 
-/** If the workshop is a demo, put its bar atop `parent` and play it while the tab is in sight. */
+/**
+ * If the workshop is a demo, put its bar atop `parent` and play it while the tab is in sight.
+ * @param {string} id @param {Element} parent
+ */
 export async function playIfDemo(id, parent) {
   if (!id.startsWith(PREFIX)) return;
   const feedback = new Feedback();
@@ -78,9 +82,9 @@ export async function playIfDemo(id, parent) {
       await playRound(id, await presentOf(id));
       status.textContent = PLAYING;
     } catch (error) {
-      if (error.status === 404) return bar.remove();
-      status.textContent = `The demo is paused: ${error.message}. `;
-      if (error.status === 403) return;
+      if (statusOf(error) === 404) return bar.remove();
+      status.textContent = `The demo is paused: ${messageOf(error)}. `;
+      if (statusOf(error) === 403) return;
     }
     await new Promise((resolve) => setTimeout(resolve, 1000 * BETWEEN_ROUNDS));
     await new Promise(requestAnimationFrame); // A hidden tab has no frames.

@@ -1,43 +1,58 @@
 // Reads one machine's part of a workshop again and again, and the definition only when it changes.
 
-import { WallClock } from "../../chart/clock.js";
+import { defined } from "../../chart/defined.js";
 import { Schedule } from "../../chart/schedule.js";
-import { get, getDated, path } from "../api.js";
+import { getDated, path } from "../api.js";
 import { mayWrite } from "../may-write.js";
 import { hasEnded } from "../status.js";
+import { readDefinition } from "./definition.js";
 import { FloorStatus } from "./floor-status.js";
 
+/** @import { WallClock } from "../../chart/clock.js" */
+
 export class LiveMachine {
+  /**
+   * @type {{
+   *   view: Api.Screen, definition: Api.Definition, clock: WallClock, status: FloorStatus,
+   *   mayWrite: boolean,
+   * } | undefined}
+   */
+  #latest;
+
+  /** @param {string} id @param {string} machine */
   constructor(id, machine) {
-    Object.assign(this, { id, machine });
+    this.id = id;
+    this.machine = machine;
   }
 
-  /** Renews `view` and `status`, with `lot` wherever it is. Gives the seconds until the next read. */
+  get latest() {
+    return defined(this.#latest);
+  }
+
+  /**
+   * Renews `latest`, with `lot` wherever it is. Gives the seconds until the next read.
+   * @param {string} [lot]
+   */
   async read(lot) {
     const address = path`page/workshops/${this.id}/machine?machine=${this.machine}`;
+    /** @type {[Api.Screen, string]} */
     const [view, at] = await getDated(lot == null ? address : address + path`&lot=${lot}`);
-    this.mayWrite = await mayWrite();
-    if (view.defined_at !== this.view?.defined_at) {
-      this.definition = (await get(path`v1/workshops/${this.id}`)).definition;
-      this.clock = new WallClock(0, this.definition.timezone);
-    }
-    const { instance } = this.definition;
-    const schedule = view.plan && scheduleOf(view.plan, instance);
-    this.view = view;
-    this.status = new FloorStatus({ ...view.floor, at }, schedule, this.clock, instance);
+    const kept = view.defined_at === this.#latest?.view.defined_at ? this.#latest : null;
+    const { definition, clock } = kept ?? (await readDefinition(this.id));
+    const schedule = view.plan && scheduleOf(view.plan, definition.instance);
+    const status = new FloorStatus({ ...view.floor, at }, schedule, clock, definition.instance);
+    this.#latest = { view, definition, clock, status, mayWrite: await mayWrite() };
     return view.latest_job && !hasEnded(view.latest_job) ? 1 : 3;
   }
 }
 
-/** No chart is drawn of it, so it needs little of a setting. */
+/**
+ * No chart is drawn of it, so it needs little of a setting.
+ * @param {Api.PlanPart} plan @param {Api.Definition["instance"]} instance
+ */
 function scheduleOf(plan, { kind, families }) {
-  const instance = {
-    kind,
-    origin: plan.at,
-    time_unit: plan.time_unit,
-    families: families.map(({ id }) => ({ id: String(id) })),
-    machines: [],
-    lots: [],
-  };
-  return new Schedule({ instance, machines: [], running: {} }, { ...plan, metrics: {} });
+  const { at: origin, time_unit } = plan;
+  const instance = { kind, origin, time_unit, families, machines: [], lots: [] };
+  const nothing = { objective: [], timezone: null, machines: [], running: {}, unplanned: [] };
+  return new Schedule({ instance, ...nothing }, { ...plan, metrics: { makespan: 0 } });
 }

@@ -1,20 +1,31 @@
 // A lot's id wherever it is shown: on one line, marked if it is hot, and opening its panel.
 
-import { h } from "../../chart/dom.js";
+import { focus, h } from "../../chart/dom.js";
 import { number } from "../../chart/words.js";
 
-/** `lot` is a waiting or a running one. The view's `LotPanel` answers the click. */
+/** @import { FloorStatus } from "./floor-status.js" */
+
+/**
+ * `lot` is a waiting or a running one. The view's `LotPanel` answers the click.
+ * @param {string} id @param {{ is_hot: boolean }} [lot]
+ */
 export function lotLink(id, lot) {
   const link = h("button", { type: "button", class: "lot", "data-lot": id }, id);
   return h("span", { class: "lot-name" }, link, lot?.is_hot && [" ", hotMark()]);
 }
 
+/** @param {string[]} ids */
 export const longestLength = (ids) => Math.max(1, ...ids.map((id) => id.length));
 
 export const hotMark = () => h("span", { class: "tag hot" }, "★ HOT");
 
-/** The first few of the waiting lots, or of `known` ones. Hot lots come first. */
+/**
+ * The first few of the waiting lots, or of `known` ones. Hot lots come first.
+ * @param {string[]} ids @param {FloorStatus} status
+ * @param {ReadonlyMap<string, { is_hot: boolean }>} known
+ */
 export function lotLinks(ids, status, most = Infinity, known = status.waiting) {
+  /** @param {string} id */
   const heat = (id) => Number(Boolean(known.get(id)?.is_hot));
   const shown = ids.toSorted((a, b) => heat(b) - heat(a)).slice(0, most);
   return [
@@ -23,13 +34,17 @@ export function lotLinks(ids, status, most = Infinity, known = status.waiting) {
   ];
 }
 
+/** The lot that an element is the link to, if it is one. @param {EventTarget | null} element */
+export const lotAt = (element) =>
+  element instanceof HTMLElement ? element.dataset.lot : undefined;
+
 /** A refresh may give the focused link to another lot. The function returned follows the lot. */
 export function noteFocusedLot() {
-  const { lot } = document.activeElement.dataset;
-  const part = document.activeElement.closest("section, dialog");
+  const lot = lotAt(document.activeElement);
+  const part = document.activeElement?.closest("section, dialog");
   return () => {
-    if (lot === undefined || document.activeElement.dataset.lot === lot) return;
-    const link = [...part.querySelectorAll("[data-lot]")].find((one) => one.dataset.lot === lot);
-    link?.focus({ preventScroll: true });
+    if (lot === undefined || !part || lotAt(document.activeElement) === lot) return;
+    const link = [...part.querySelectorAll("[data-lot]")].find((one) => lotAt(one) === lot);
+    focus(link, { preventScroll: true });
   };
 }

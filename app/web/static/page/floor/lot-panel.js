@@ -1,20 +1,27 @@
 // One lot: why it waits, and with the right to write, holding, releasing and prioritising it.
 
+import { defined } from "../../chart/defined.js";
 import { button, fill, h, notice } from "../../chart/dom.js";
 import { number } from "../../chart/words.js";
-import { path, presentOf, send, sendUntilAnswered, uniqueId } from "../api.js";
+import { messageOf, path, presentOf, send, sendUntilAnswered, uniqueId } from "../api.js";
 import { Feedback } from "../feedback.js";
 import { formOf } from "../form.js";
-import { hotMark, lotLinks } from "./lot-links.js";
+import { hotMark, lotAt, lotLinks } from "./lot-links.js";
 import { whyWaiting } from "./why-waiting.js";
+
+/** @import { Poller } from "../poller.js" */
+/** @import { LiveWorkshop } from "../workshop/live-workshop.js" */
+/** @import { FloorStatus } from "./floor-status.js" */
+/** @import { LiveMachine } from "./live-machine.js" */
 
 const MOST_MATCHES = 20;
 const PRIORITY = 10; // times the usual weight
 
 export class LotPanel {
-  #id;
+  #id = "";
   #isSending = false;
-  #receipt; // Of the last action: its `words`, and whether it `isInTime`.
+  /** Of the last action. @type {{ words: string, isInTime: boolean } | null} */
+  #receipt = null;
   #facts = h("div");
   #outcome = h("div", { role: "status" });
   #feedback = new Feedback();
@@ -44,9 +51,12 @@ export class LotPanel {
     this.#close,
   ]);
 
+  /** @param {LiveWorkshop | LiveMachine} workshop @param {Poller} poller */
   constructor(workshop, poller) {
-    Object.assign(this, { workshop, poller });
+    this.workshop = workshop;
+    this.poller = poller;
     // The second tap of a double tap would hit whatever the first has put under the finger.
+    /** @param {MouseEvent} event */
     const ignoreRepeat = (event) => {
       if (event.detail < 2) return;
       event.preventDefault();
@@ -54,8 +64,8 @@ export class LotPanel {
     };
     this.element.addEventListener("click", ignoreRepeat, { capture: true });
     document.addEventListener("click", ({ target }) => {
-      const link = target.closest("[data-lot]");
-      if (link) this.open(link.dataset.lot);
+      const lot = lotAt(target);
+      if (lot !== undefined) this.open(lot);
     });
   }
 
@@ -71,11 +81,12 @@ export class LotPanel {
     return formOf(find, input, h("button", {}, "Why is it waiting?"));
   }
 
+  /** @param {string} id */
   open(id) {
     [this.#id, this.#receipt] = [id, null];
     fill(this.#feedback.element);
-    const usual = this.workshop.status.floor.lots.usual_weight;
-    this.#weight.value = Math.max(PRIORITY * usual, 2 * (this.#lot?.weight ?? 0));
+    const usual = this.workshop.latest.status.floor.lots.usual_weight;
+    this.#weight.valueAsNumber = Math.max(PRIORITY * usual, 2 * (this.#lot?.weight ?? 0));
     this.#draw();
     if (this.element.open) this.#close.focus();
     else this.element.showModal();
@@ -91,18 +102,19 @@ export class LotPanel {
   }
 
   get #lot() {
-    return this.workshop.status.waiting.get(this.#id);
+    return this.workshop.latest.status.waiting.get(this.#id);
   }
 
+  /** @param {string} text */
   #matches(text) {
-    const { waiting, running } = this.workshop.status;
+    const { waiting, running } = this.workshop.latest.status;
     const ids = new Set([...waiting.keys(), ...running.keys()]);
     if (ids.has(text)) return [text];
     return [...ids].filter((id) => id.toLowerCase().includes(text.toLowerCase()));
   }
 
   #draw() {
-    const { status, mayWrite } = this.workshop;
+    const { status, mayWrite } = this.workshop.latest;
     const lot = this.#lot ?? status.running.get(this.#id);
     const title = h("h2", { id: "lot-title" }, `Lot ${this.#id}`, lot?.is_hot && [" ", hotMark()]);
     fill(this.#facts, title, lot ? storyOf(lot, status) : this.#absence());
@@ -112,9 +124,10 @@ export class LotPanel {
     this.#hold.disabled = this.#isSending || isHeld;
     this.#release.disabled = this.#isSending || !isHeld;
     this.#reweigh.disabled = this.#isSending;
-    if (focused.disabled) this.#close.focus({ preventScroll: true });
+    if (focused instanceof HTMLButtonElement && focused.disabled)
+      this.#close.focus({ preventScroll: true });
     this.#weight.setCustomValidity(weight > 0 ? "" : "Enter a weight above 0.");
-    fill(this.#reweigh, weight < this.#lot?.weight ? "Lower priority" : "Prioritise");
+    fill(this.#reweigh, this.#lot && weight < this.#lot.weight ? "Lower priority" : "Prioritise");
     const { words, isInTime } = this.#receipt ?? {};
     const receipt = words && (isInTime ? this.#lot && h("p", {}, words) : notice(words));
     fill(this.#outcome, this.#isSending ? h("p", {}, "Sending…") : receipt);
@@ -122,26 +135,32 @@ export class LotPanel {
 
   #absence() {
     const matches = this.#matches(this.#id);
-    const links = lotLinks(matches, this.workshop.status, MOST_MATCHES);
+    const links = lotLinks(matches, this.workshop.latest.status, MOST_MATCHES);
     return [
       h("p", {}, "No lot with this id is waiting or running."),
       matches.length > 0 && h("p", {}, "Similar ids: ", links),
     ];
   }
 
+  /**
+   * @param {(Api.LotHold | Api.LotUpdated)["type"]} type
+   * @param {Pick<Api.LotUpdated, "weight">} [fields]
+   */
   async #act(type, fields) {
-    const { id: lot, step } = this.#lot;
+    const { id: lot, step } = defined(this.#lot);
     const { id } = this.workshop;
     [this.#isSending, this.#receipt] = [true, null];
     this.#draw();
     await this.#feedback.guard("That did not go through", async () => {
       const at = await presentOf(id);
+      /** @type {Api.EventList} */
       const events = [{ id: uniqueId(), type, at, sequence: Date.now(), lot, step, ...fields }];
+      /** @type {Api.Receipt} */
       const { warnings } = await sendUntilAnswered("POST", path`v1/workshops/${id}/events`, events);
-      if (warnings.length) throw new Error(warnings[0].detail);
+      if (warnings?.length) throw new Error(warnings[0].detail);
       const solve = await send("POST", path`v1/workshops/${id}/solve`).then(
         () => "and a re-solve was requested",
-        (error) => `but asking for a re-solve failed: ${error.message}`,
+        (error) => `but asking for a re-solve failed: ${messageOf(error)}`,
       );
       await this.poller.hurry(); // The lot may have started since it was drawn.
       const isInTime = Boolean(this.#lot);
@@ -153,8 +172,10 @@ export class LotPanel {
   }
 }
 
+/** @param {Api.WaitingLot | Api.RunningLot} lot @param {FloorStatus} status */
 function storyOf(lot, status) {
-  const traits = [lot.family, lot.step && `step ${lot.step}`, `weight ${number(lot.weight)}`];
+  const step = "step" in lot && lot.step;
+  const traits = [lot.family, step && `step ${step}`, `weight ${number(lot.weight)}`];
   const sentences = whyWaiting(lot.id, status).map((sentence) => h("li", {}, sentence));
   return [h("p", { class: "quiet" }, traits.filter(Boolean).join(" · ")), h("ul", {}, sentences)];
 }

@@ -7,14 +7,26 @@ import { DAY, list, MINUTE, roughDuration, roundDuration } from "../../chart/wor
 import { lotLinks } from "./lot-links.js";
 import { obstacleWords } from "./obstacles.js";
 
+/** @import { Instant } from "../../chart/clock.js" */
+/** @import { Child } from "../../chart/dom.js" */
+/** @import { FloorStatus, Turn } from "./floor-status.js" */
+
+/** @typedef {(lots: string[]) => Child} TagsOf */
+
+/** @param {Child} first @param {...Child} details */
 const lines = (first, ...details) => [
   h("div", { class: "first" }, first),
   h("div", { class: "quiet" }, details),
 ];
 
-/** What a machine is doing, or what it should do if it is free. */
+/**
+ * What a machine is doing, or what it should do if it is free.
+ * @param {Api.MachineStatus} machine @param {FloorStatus} status @param {number} [mostLots]
+ * @param {TagsOf} tagsOf
+ */
 export function presentLines(machine, status, mostLots, tagsOf = () => []) {
   const { state, running, down_until, downtime_until, busy_until, start_now, awaited } = machine;
+  /** @param {Instant | null} instant */
   const until = (instant) => instant && `until ${status.clock.short(instant)}`;
   const lots = lotLinks(running, status, mostLots, status.running);
   if (state === "down") {
@@ -22,7 +34,7 @@ export function presentLines(machine, status, mostLots, tagsOf = () => []) {
     return lines(down, until(down_until), running.length > 0 && [" with ", lots]);
   }
   if (state === "running") {
-    const ends = running.map((lot) => status.running.get(lot).ends_at).filter(Boolean);
+    const ends = running.map((lot) => status.running.get(lot)?.ends_at).filter(Boolean);
     const end = Math.max(0, ...ends.map(Date.parse));
     const overrun = end && status.until(end) < -MINUTE && `due to end ${status.clock.short(end)}`;
     return lines(["Running ", lots], overrun || (end > 0 && until(end)));
@@ -32,9 +44,10 @@ export function presentLines(machine, status, mostLots, tagsOf = () => []) {
       h("strong", { class: "go" }, "▶ Start "),
       lotLinks(start_now.lots, status, mostLots),
     ];
-    const notes = [status.waiting.get(start_now.lots[0]).family, ...preparationOf(machine)].join(
-      " · ",
-    );
+    const notes = [
+      status.waiting.get(start_now.lots[0])?.family,
+      ...preparationOf(machine.id, start_now),
+    ].join(" · ");
     return lines(order, tagsOf(start_now.lots), h("span", { title: notes }, notes));
   }
   if (downtime_until) return lines("Planned downtime", until(downtime_until));
@@ -48,8 +61,11 @@ export function presentLines(machine, status, mostLots, tagsOf = () => []) {
   return lines(h("span", { class: "quiet" }, "Idle"), isStopped && "no planned lot can start");
 }
 
-/** What to do before the lots of `start_now` begin, in order. */
-export function preparationOf({ id, start_now: { reticle, reticle_at: place, setup, qual_run } }) {
+/**
+ * What to do before the lots of `start_now` begin, in order.
+ * @param {string} id @param {Api.StartNow} start
+ */
+export function preparationOf(id, { reticle, reticle_at: place, setup, qual_run }) {
   const fetching = `Fetch reticle ${reticle} from ${placeName(place)}`;
   return [
     reticle != null && (place === id ? `Reticle ${reticle} is here` : fetching),
@@ -58,7 +74,10 @@ export function preparationOf({ id, start_now: { reticle, reticle_at: place, set
   ].filter(Boolean);
 }
 
-/** A lot or a batch of the plan. What is wrong comes first, since a narrow cell cuts the end. */
+/**
+ * A lot or a batch of the plan. What is wrong comes first, since a narrow cell cuts the end.
+ * @param {Turn} turn @param {FloorStatus} status @param {number} [mostLots] @param {TagsOf} tagsOf
+ */
 export function turnLines(turn, status, mostLots, tagsOf = () => []) {
   const { bar, lots } = turn;
   const notes = [
@@ -79,6 +98,7 @@ export function turnLines(turn, status, mostLots, tagsOf = () => []) {
   );
 }
 
+/** @param {Turn} turn @param {FloorStatus} status */
 function troublesOf({ bar, lots, stuck }, status) {
   const hindered = lots.filter(status.obstacleOf);
   const lateness = status.now - bar.start;
@@ -96,7 +116,10 @@ function troublesOf({ bar, lots, stuck }, status) {
   });
 }
 
-/** Within a few days the weekday is enough, and a date would leave no room for the lot. */
+/**
+ * Within a few days the weekday is enough, and a date would leave no room for the lot.
+ * @param {number} seconds @param {FloorStatus} status
+ */
 function briefTime(seconds, status) {
   const time = status.time(seconds);
   return Math.abs(seconds - status.now) < 3 * DAY ? time.replace(/ .* /, " ") : time;

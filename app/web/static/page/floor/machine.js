@@ -1,5 +1,6 @@
 // What one machine should do, in large type, for the screen beside it.
 
+import { defined } from "../../chart/defined.js";
 import { fill, h, notice, section } from "../../chart/dom.js";
 import { count } from "../../chart/words.js";
 import { Feedback } from "../feedback.js";
@@ -12,8 +13,13 @@ import { needsOf } from "./needs.js";
 import { NeedsList } from "./needs-list.js";
 import { solveActions, solveNotices } from "./solving.js";
 
+/** @import { Child } from "../../chart/dom.js" */
+/** @import { Poller } from "../poller.js" */
+/** @import { FloorStatus, Turn } from "./floor-status.js" */
+
 const MOST_LATER = 5;
 
+/** @param {Poller} poller @param {string} id @param {string} name */
 export function newView(poller, id, name) {
   const live = new LiveMachine(id, name);
   const [needs, panel, feedback] = [new NeedsList(), new LotPanel(live, poller), new Feedback()];
@@ -22,7 +28,7 @@ export function newView(poller, id, name) {
 
   async function refresh() {
     const pause = await live.read(panel.openLot);
-    const { status, clock, view } = live;
+    const { status, clock, view } = live.latest;
     const restoreFocus = noteFocusedLot();
     const machine = status.machines.get(name);
     const plan = view.plan ? `Plan ${view.plan.version}` : "No plan yet";
@@ -48,9 +54,11 @@ export function newView(poller, id, name) {
   return { element, refresh };
 }
 
+/** @param {Api.MachineStatus} machine @param {FloorStatus} status */
 function workOf(machine, status) {
   const turns = status.turnsAfterStart(machine.id);
-  if (machine.start_now) return [startOf(machine, status), listOf("Then", turns, status)];
+  const { id, start_now } = machine;
+  if (start_now) return [startOf(id, start_now, status), listOf("Then", turns, status)];
   const present = presentLines(machine, status);
   if (machine.state === "down") return section("Now", present);
   if (machine.state === "idle") {
@@ -66,22 +74,25 @@ function workOf(machine, status) {
   ];
 }
 
+/** @param {string} kind @param {string[]} lots @param {...Child} content */
 function lead(kind, lots, ...content) {
   return h("div", { class: `lead ${kind}`, style: `--id-length: ${longestLength(lots)}` }, content);
 }
 
-function startOf(machine, status) {
-  const { lots } = machine.start_now;
-  const { family } = status.waiting.get(lots[0]);
+/** @param {string} machine @param {Api.StartNow} start @param {FloorStatus} status */
+function startOf(machine, start, status) {
+  const { lots } = start;
+  const { family } = defined(status.waiting.get(lots[0]));
   const batch = lots.length > 1 && ` · a batch of ${count(lots.length, "lot")}`;
   const content = [
     h("div", { class: "first" }, lotLinks(lots, status)),
     h("div", {}, `Family ${family}`, batch, !lots.some(status.isPlanned) && " · not in a plan yet"),
-    preparationOf(machine).map((step) => h("div", { class: "step" }, step)),
+    preparationOf(machine, start).map((step) => h("div", { class: "step" }, step)),
   ];
   return section("Start now", lead("start", lots, content));
 }
 
+/** @param {string} title @param {Turn[]} turns @param {FloorStatus} status */
 function listOf(title, turns, status) {
   const items = turns.slice(0, MOST_LATER).map((turn) => h("li", {}, turnLines(turn, status)));
   const rest = turns.slice(MOST_LATER).flatMap((turn) => turn.lots).length;

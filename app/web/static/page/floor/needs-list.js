@@ -1,8 +1,11 @@
 // The one list of what needs an operator.
 
-import { button, fill, h, section, unbroken } from "../../chart/dom.js";
+import { button, fill, focus, h, section, unbroken } from "../../chart/dom.js";
 import { number } from "../../chart/words.js";
 import { GRADES, gradeOf } from "./urgency.js";
+
+/** @import { Child } from "../../chart/dom.js" */
+/** @import { Need } from "./needs.js" */
 
 const TITLE = "What needs me";
 const FIRST_NEEDS = 50;
@@ -12,12 +15,13 @@ export class NeedsList {
   #isWhole = false;
   element = section(TITLE, this.#content);
 
+  /** @param {Need[]} needs */
   show(needs) {
     const shown = this.#isWhole ? needs : needs.slice(0, FIRST_NEEDS);
     const showAll = () => {
       this.#isWhole = true;
       this.show(needs);
-      this.#content.firstChild.focus();
+      focus(this.#content.firstElementChild);
     };
     const box = { class: "needs", tabindex: 0, "aria-label": "Most urgent first" };
     fill(
@@ -28,8 +32,10 @@ export class NeedsList {
   }
 }
 
-const withWholeIds = (text) => [text].flat().map(unbroken);
+/** @param {Child} text */
+const withWholeIds = (text) => (Array.isArray(text) ? text.map(unbroken) : unbroken(text));
 
+/** @param {Need} need */
 function itemOf({ left, title, detail }) {
   const { sign, word } = GRADES[gradeOf(left)];
   return h(

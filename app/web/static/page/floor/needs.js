@@ -1,18 +1,25 @@
 // What needs an operator, from the floor, the plan and the receipts' warnings.
 
+import { defined } from "../../chart/defined.js";
 import { placeName } from "../../chart/reticles.js";
 import { count, HOUR, list, MINUTE, roughDuration } from "../../chart/words.js";
 import { lotLinks } from "./lot-links.js";
 import { obstacleWords } from "./obstacles.js";
 import { SOON, URGENT } from "./urgency.js";
 
+/** @import { Child } from "../../chart/dom.js" */
+/** @import { FloorStatus } from "./floor-status.js" */
+
+/** @typedef {{ left: number, machine?: string | null, title: Child, detail: Child }} Need */
+
 const FAR_BEHIND = 15 * MINUTE;
 const SHIFT = 8 * HOUR;
 const FEW = 4;
 
 /**
- * Most urgent first. A need has a `title`, a `detail`, perhaps a `machine`, and the seconds `left`
- * to act. What has no deadline is given a fixed time, so that it hides no deadline that is near.
+ * Most urgent first, by the seconds `left` to act. What has no deadline is given a fixed time, so
+ * that it hides no deadline that is near.
+ * @param {FloorStatus} status @param {Api.RecentWarning[]} warnings @returns {Need[]}
  */
 export function needsOf(status, warnings) {
   const sources = [
@@ -29,15 +36,17 @@ export function needsOf(status, warnings) {
   return needs.sort((a, b) => a.left - b.left);
 }
 
+/** @param {number} left */
 const within = (left) => (left < 0 ? `${roughDuration(-left)} ago` : `in ${roughDuration(left)}`);
 
+/** @param {FloorStatus} status */
 function* stoppages(status) {
   const planned = Map.groupBy(status.waiting.keys(), (lot) => status.barOf(lot)?.machine.id);
   for (const { id: machine, state, down_until } of status.floor.machines) {
     if (state === "down") {
       const upAt = status.now + status.until(down_until) - MINUTE;
       const lots = (planned.get(machine) ?? []).filter(
-        (lot) => status.barOf(lot).setupStart < upAt,
+        (lot) => defined(status.barOf(lot)).setupStart < upAt,
       );
       const detail = ["The plan still gives it ", lotLinks(lots, status, FEW), ". Re-solve."];
       if (lots.length) yield { left: 0, machine, title: `${machine} is down`, detail };
@@ -49,16 +58,21 @@ function* stoppages(status) {
       yield { left: Math.max(0, turn.bar.start - status.now), machine, title, detail };
     } else if (status.lateness(machine) >= FAR_BEHIND) {
       const title = `${machine} is ${roughDuration(status.lateness(machine))} behind the plan`;
-      const detail = ["Next is ", lotLinks(status.nextTurn(machine).lots, status, FEW), "."];
+      const detail = [
+        "Next is ",
+        lotLinks(defined(status.nextTurn(machine)).lots, status, FEW),
+        ".",
+      ];
       yield { left: URGENT, machine, title, detail };
     }
   }
 }
 
+/** @param {FloorStatus} status */
 function* queueTimes(status) {
   for (const lot of status.waiting.values()) {
     const [left, bar] = [status.until(lot.start_by), status.barOf(lot.id)];
-    const isMissed = bar?.start - status.now > left + 1;
+    const isMissed = bar && bar.start - status.now > left + 1;
     if (left >= SOON && !isMissed) continue;
     const verb = left < 0 ? "ran out" : "runs out";
     const title = [lotLinks([lot.id], status), `: queue time ${verb} ${within(left)}`];
@@ -69,6 +83,7 @@ function* queueTimes(status) {
   }
 }
 
+/** @param {FloorStatus} status */
 function* lapsing(status) {
   for (const pair of status.pairs.filter(({ valid }) => valid)) {
     const { machine, family, timeLeft, lotsLeft, renewal, lapse, isAtRisk } = pair;
@@ -86,6 +101,7 @@ function* lapsing(status) {
   }
 }
 
+/** @param {FloorStatus} status */
 function* lapsed(status) {
   const invalid = status.pairs.filter(({ valid }) => !valid);
   for (const [machine, pairs] of Map.groupBy(invalid, (pair) => pair.machine)) {
@@ -98,6 +114,7 @@ function* lapsed(status) {
   }
 }
 
+/** @param {FloorStatus} status */
 function* reticlesForNow(status) {
   for (const { id: machine, start_now } of status.floor.machines) {
     if (start_now?.reticle == null || start_now.reticle_at === machine) continue;
@@ -106,15 +123,17 @@ function* reticlesForNow(status) {
   }
 }
 
+/** @param {FloorStatus} status */
 function* reticlesForLater(status) {
   for (const { reticle, source, to, needed_by, earliest, lots } of status.floor.moves) {
     const left = status.until(needed_by);
     const stuck = status.turnsOf(to).flatMap((turn) => turn.stuck);
+    /** @param {string} lot */
     const isHopeless = (lot) => stuck.includes(lot) && status.obstacleOf(lot) !== "reticle_in_use";
     if (left >= SOON || lots.every(isHopeless)) continue;
-    if (status.machines.get(to).start_now?.reticle === reticle) continue;
+    if (status.machines.get(to)?.start_now?.reticle === reticle) continue;
     const title = `Fetch reticle ${reticle} to ${to}: needed ${within(left)}`;
-    const isInUse = status.reticles.get(reticle).is_in_use;
+    const isInUse = status.reticles.get(reticle)?.is_in_use;
     const free =
       status.until(earliest) > 0
         ? `, where it is free at ${status.clock.short(earliest)}`
@@ -125,11 +144,17 @@ function* reticlesForLater(status) {
   }
 }
 
+/** @param {FloorStatus} status */
 function* lateLots(status) {
+  /**
+   * @param {Api.WaitingLot | Api.RunningLot} lot
+   * @param {ReadonlyMap<string, { is_hot: boolean }>} known @param {Need["machine"]} machine
+   * @param {number | null} [endsIn]
+   */
   const need = (lot, known, machine, endsIn) => {
     const dueIn = status.until(lot.due);
     const lateness = Math.max(0, endsIn ?? 0) - dueIn;
-    if (lateness < 1) return [];
+    if (!lot.due || lateness < 1) return [];
     const verb = endsIn == null ? "is already" : "will end";
     const title = [
       lotLinks([lot.id], status, 1, known),
@@ -144,10 +169,11 @@ function* lateLots(status) {
     yield* need(lot, status.waiting, bar?.machine.id, endsIn);
   }
   for (const lot of status.running.values()) {
-    yield* need(lot, status.running, lot.machine, lot.ends_at && status.until(lot.ends_at));
+    yield* need(lot, status.running, lot.machine, lot.ends_at ? status.until(lot.ends_at) : null);
   }
 }
 
+/** @param {FloorStatus} status */
 function* lotsWithNoPlace(status) {
   const lots = [...status.waiting.values()].filter((lot) => !lot.is_planned && !lot.held_since);
   for (const lot of lots.filter((one) => status.reasonFor(one))) {
@@ -155,12 +181,14 @@ function* lotsWithNoPlace(status) {
     yield { left: URGENT, title, detail: status.reasonFor(lot) };
   }
   const offered = new Set(status.floor.machines.flatMap((one) => one.start_now?.lots ?? []));
+  /** @param {Api.WaitingLot} lot */
   const waits = (lot) => lot.is_due && !status.reasonFor(lot) && !offered.has(lot.id);
   const ids = lots.filter(waits).map((lot) => lot.id);
   const title = `${count(ids.length, "lot waits", "lots wait")} for the next plan`;
   if (ids.length) yield { left: SOON - 1, title, detail: lotLinks(ids, status, FEW) };
 }
 
+/** @param {FloorStatus} status @param {Api.RecentWarning[]} warnings */
 function warned({ clock }, warnings) {
   return warnings.map(({ event, at, detail }) => ({
     left: SOON,

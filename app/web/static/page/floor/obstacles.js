@@ -1,5 +1,13 @@
 // The service's obstacles in plain words.
 
+import { defined } from "../../chart/defined.js";
+
+/** @import { Bar } from "../../chart/schedule.js" */
+/** @import { FloorStatus } from "./floor-status.js" */
+
+/** @typedef {(bar: Bar, lot: Api.WaitingLot, status: FloorStatus) => string} Wording */
+
+/** @type {Record<string, string>} */
 const HELD_BACK_FOR = {
   qualification: "so that a qualification stays valid",
   batch: "for a fuller batch",
@@ -7,6 +15,7 @@ const HELD_BACK_FOR = {
 };
 
 // By `obstacle_detail` where a row has one, or else by `obstacle`.
+/** @type {Partial<Record<string, Wording>>} */
 const WORDS = {
   blocked: ({ family, machine }) => `${family.id} is blocked on ${machine.id}`,
   lapsed: ({ family, machine }) => `${family.id} is not qualified on ${machine.id}`,
@@ -22,25 +31,28 @@ const WORDS = {
   under_minimum: () => "too few lots of its batch are ready",
   no_room: () => "it no longer fits in its batch",
   held_back: ({ timings }, { id }) =>
-    `it is held back ${HELD_BACK_FOR[timings.find(({ lot }) => lot === id).waitedFor]}`,
+    `it is held back ${HELD_BACK_FOR[defined(timings.find(({ lot }) => lot === id)?.waitedFor)]}`,
 };
 
-/** Why a planned lot cannot start, if it cannot. */
+/** Why a planned lot cannot start, if it cannot. @param {string} lot @param {FloorStatus} status */
 export function obstacleWords(lot, status) {
-  return WORDS[status.obstacleOf(lot)]?.(status.barOf(lot), status.waiting.get(lot), status);
+  const wording = WORDS[status.obstacleOf(lot) ?? ""];
+  return wording?.(defined(status.barOf(lot)), defined(status.waiting.get(lot)), status);
 }
 
 // The planned copy may not be the lot's any more, or may be one of several.
 
-function reticleDown({ reticle: id }, _, { reticles, clock }) {
-  const { is_down, until } = reticles.get(id) ?? {};
+/** @type {Wording} */
+function reticleDown(bar, _, status) {
+  const { id, is_down, until } = status.reticleOf(bar) ?? {};
   if (!is_down) return "its reticle is down";
-  return `reticle ${id} is down${until ? ` until ${clock.short(until)}` : ""}`;
+  return `reticle ${id} is down${until ? ` until ${status.clock.short(until)}` : ""}`;
 }
 
-function reticleInUse({ reticle: id, machine }, _, { reticles }) {
-  const reticle = reticles.get(id);
-  if (!reticle?.is_in_use || reticle.machine === machine.id)
+/** @type {Wording} */
+function reticleInUse(bar, _, status) {
+  const reticle = status.reticleOf(bar);
+  if (!reticle?.is_in_use || reticle.machine === bar.machine.id)
     return "another machine has its reticle first";
-  return `reticle ${id} is in use on ${reticle.machine}`;
+  return `reticle ${reticle.id} is in use on ${reticle.machine}`;
 }

@@ -4,9 +4,18 @@ import { button, h, notice } from "../../chart/dom.js";
 import { path, send } from "../api.js";
 import { holdupNotice, jobLink, statusBadge } from "../status.js";
 
+/** @import { Feedback } from "../feedback.js" */
+/** @import { Poller } from "../poller.js" */
+/** @import { LiveWorkshop } from "../workshop/live-workshop.js" */
+/** @import { LiveMachine } from "./live-machine.js" */
+
 const BEHIND = "A late event is still being worked in, so this may change. A re-solve follows.";
 
-export function solveActions({ id, view: { latest_job }, mayWrite }, poller, feedback) {
+/**
+ * @param {LiveWorkshop | LiveMachine} workshop @param {Poller} poller @param {Feedback} feedback
+ */
+export function solveActions({ id, latest: { view, mayWrite } }, poller, feedback) {
+  const { latest_job } = view;
   const resolve = feedback.guard("No re-solve was started", async () => {
     await send("POST", path`v1/workshops/${id}/solve`);
     poller.hurry();
@@ -18,6 +27,7 @@ export function solveActions({ id, view: { latest_job }, mayWrite }, poller, fee
   ];
 }
 
+/** @param {Api.Overview | Api.Screen} view */
 export function solveNotices({ latest_job, holdup, behind }) {
   return [
     behind && notice(BEHIND),

@@ -10,6 +10,7 @@ export const GRADES = {
   later: { sign: "○", word: "Later" },
 };
 
+/** @param {number} secondsLeft */
 export function gradeOf(secondsLeft) {
   return secondsLeft < URGENT ? "urgent" : secondsLeft < SOON ? "soon" : "later";
 }

@@ -1,10 +1,15 @@
 // Where a lot stands, and why it has not started, in sentences.
 
+import { defined } from "../../chart/defined.js";
 import { count, MINUTE, roughDuration } from "../../chart/words.js";
 import { lotLinks } from "./lot-links.js";
 import { obstacleWords } from "./obstacles.js";
 
+/** @import { Bar } from "../../chart/schedule.js" */
+/** @import { FloorStatus } from "./floor-status.js" */
+
 // By a row's `waited_for`, which is the last thing that held the lot up.
+/** @type {Partial<Record<string, (bar: Bar) => string>>} */
 const CAUSES = {
   release: () => "The plan does not make it wait.",
   machine: ({ machine }) => `It waits until ${machine.id} is free and set up.`,
@@ -15,22 +20,26 @@ const CAUSES = {
   qualification: () => "It waits so that a qualification stays valid.",
 };
 
+/** @param {string} id @param {FloorStatus} status */
 export function whyWaiting(id, status) {
   const [lot, run] = [status.waiting.get(id), status.running.get(id)];
+  /** @param {string} instant */
   const time = (instant) => status.clock.short(instant);
   const starter = status.floor.machines.find(({ start_now }) => start_now?.lots.includes(id));
+  const due = (lot ?? run)?.due;
   const sentences = [
     starter && `It should start now on ${starter.id}.`,
-    run && `It is running on ${run.machine} since ${time(run.started_at)}.`,
+    run && `It is running on ${run.machine} since ${time(defined(run.started_at))}.`,
     run?.ends_at && `It is due to end at ${time(run.ends_at)}.`,
     run && lot && "Its next visit is already waiting.",
     ...(lot ? [...standingOf(lot, status), readinessOf(lot, status)] : []),
     lot?.start_by && `Its queue time ends at ${time(lot.start_by)}.`,
-    (lot ?? run).due && `It is due at ${time((lot ?? run).due)}.`,
+    due && `It is due at ${time(due)}.`,
   ];
   return sentences.filter(Boolean);
 }
 
+/** @param {Api.WaitingLot} lot @param {FloorStatus} status */
 function standingOf(lot, status) {
   const bar = status.barOf(lot.id);
   if (bar) return placeOf(lot, bar, status);
@@ -43,22 +52,23 @@ function standingOf(lot, status) {
   if (!status.schedule) return ["There is no plan yet."];
   if (!lot.is_due) return ["It is not planned yet. Plans take it once it is within the lookahead."];
   if (lot.is_new) return ["It arrived after the plan was made. The next plan will take it up."];
-  return ["It is not in this plan, which could not take it as it was then. Re-solve to plan it."];
+  return ["It is not in this plan, which could not take it as it was then."];
 }
 
+/** @param {Api.WaitingLot} lot @param {Bar} bar @param {FloorStatus} status */
 function placeOf({ id }, bar, status) {
   const machine = bar.machine.id;
   const turns = status.turnsOf(machine);
   const place = turns.findIndex((turn) => turn.bar === bar);
   const ahead = turns.slice(0, Math.max(0, place)).flatMap((turn) => turn.lots);
   const { state, running = [] } = status.machines.get(machine) ?? {};
-  const { waitedFor } = bar.timings.find((timing) => timing.lot === id);
+  const { waitedFor } = defined(bar.timings.find((timing) => timing.lot === id));
   const [lateness, obstacle] = [status.lateness(machine), obstacleWords(id, status)];
   return [
     `It is planned on ${machine} from ${status.time(bar.start)} to ${status.time(bar.end)}.`,
     state === "down" && `${machine} is down.`,
     obstacle && `It cannot start now: ${obstacle}.`,
-    CAUSES[waitedFor]?.(bar),
+    waitedFor && CAUSES[waitedFor]?.(bar),
     running.length > 0 && [
       `${machine} has `,
       lotLinks(running, status, 6, status.running),
@@ -74,6 +84,7 @@ function placeOf({ id }, bar, status) {
   ];
 }
 
+/** @param {Api.WaitingLot} lot @param {FloorStatus} status */
 function readinessOf({ ready_at }, status) {
   if (!ready_at) return "It is never ready.";
   const [time, until] = [status.clock.short(ready_at), status.until(ready_at)];

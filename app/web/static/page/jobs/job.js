@@ -1,6 +1,7 @@
 // One job, live until it ends.
 
-import { button, fill, h, notice } from "../../chart/dom.js";
+import { defined } from "../../chart/defined.js";
+import { button, fill, focus, h, notice } from "../../chart/dom.js";
 import { Report } from "../../chart/report.js";
 import { duration } from "../../chart/words.js";
 import { get, path, send } from "../api.js";
@@ -18,20 +19,27 @@ import {
 } from "../status.js";
 import { Convergence } from "./convergence.js";
 
+/** @import { Child } from "../../chart/dom.js" */
+/** @import { Poller } from "../poller.js" */
+
+/** @param {Poller} poller @param {string} id */
 export function newView(poller, id) {
   const head = h("div");
   const feedback = new Feedback();
   const convergence = new Convergence();
   const report = new Report(convergence.element);
-  let [setting, drawn] = [null, null];
+  /** @type {Api.Setting | undefined} */
+  let setting;
+  let drawn = "";
 
   const cancel = feedback.guard("The job was not cancelled", async () => {
     await send("POST", path`v1/jobs/${id}/cancel`);
-    head.querySelector("[role=status]").focus(); // Its button is about to go.
+    focus(head.querySelector("[role=status]")); // Its button is about to go.
     poller.hurry();
   });
 
   async function refresh() {
+    /** @type {Api.JobView} */
     const { job, steps, holdup } = await get(path`page/jobs/${id}`);
     const actions = [
       downloadButtons(job.progress && path`v1/jobs/${id}/result`, `schedule-${id}`, feedback),
@@ -40,17 +48,18 @@ export function newView(poller, id) {
     fill(head, headerOf(job, actions), noticesOf(job, holdup));
     const standing = JSON.stringify([job.status, job.progress]);
     if (job.progress && standing !== drawn) {
-      setting ??= await get(path`page/jobs/${id}/setting`);
+      setting ??= /** @type {Api.Setting} */ (await get(path`page/jobs/${id}/setting`));
       report.show(setting, await get(path`v1/jobs/${id}/result`));
       drawn = standing;
     }
-    if (job.progress) convergence.show(steps, report.schedule.objective);
+    if (job.progress) convergence.show(steps, defined(report.schedule).objective);
     return hasEnded(job) ? null : 0.5;
   }
 
   return { element: h("div", {}, head, feedback.element, report.element), refresh };
 }
 
+/** @param {Api.Job} job @param {Child} actions */
 function headerOf(job, actions) {
   const facts = [
     job.workshop && ["Workshop ", workshopLink(job.workshop), " · "],
@@ -71,6 +80,7 @@ function headerOf(job, actions) {
   ];
 }
 
+/** @param {Api.Job} job @param {Api.JobView["holdup"]} holdup */
 function noticesOf(job, holdup) {
   const withoutSchedule = hasEnded(job)
     ? "It ended with no schedule."

@@ -16,13 +16,18 @@ import {
 } from "../status.js";
 import { submitPanel } from "./submit.js";
 
+/** @import { Poller } from "../poller.js" */
+
+/** @type {Api.Status[]} */
 const STATUSES = ["queued", "running", "succeeded", "failed", "cancelled"];
 const HEADINGS = ["Job", "Status", "Result", "Workshop", "Submitted", "Took"];
 
+/** @param {Poller} poller */
 export function newView(poller) {
   const list = h("div");
   const demo = demoPanel();
   const pager = new Pager(poller, "Newer", "Older");
+  /** @type {HTMLSelectElement} */
   const filter = h(
     "select",
     { onchange: () => (pager.filter = { status: filter.value }) },
@@ -36,8 +41,8 @@ export function newView(poller) {
   async function refresh() {
     const status = filter.value;
     const [page, workshops] = await Promise.all([
-      pager.read("v1/jobs", 25),
-      get("v1/workshops?limit=1"),
+      /** @type {Promise<Api.JobPage>} */ (pager.read("v1/jobs", 25)),
+      /** @type {Promise<Api.WorkshopPage>} */ (get("v1/workshops?limit=1")),
     ]);
     submitting.hidden = !(await mayWrite());
     const nothing = status ? `No job has the status ${status}.` : "There are no jobs yet.";
@@ -54,6 +59,7 @@ export function newView(poller) {
   return { element, refresh };
 }
 
+/** @param {Api.Job} job */
 function cellsOf(job) {
   return [
     jobLink(job),
@@ -65,6 +71,7 @@ function cellsOf(job) {
   ];
 }
 
+/** @param {Api.Job} job */
 function outcomeOf(job) {
   if (job.error) return job.error.detail;
   if (!job.progress) return hasEnded(job) ? "No schedule" : "No schedule yet";

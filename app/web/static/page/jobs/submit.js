@@ -1,7 +1,7 @@
 // Starting a job from the page: an example, or a file that is chosen or dropped.
 
 import { button, fill, h, section } from "../../chart/dom.js";
-import { get, path, sendUntilAnswered, uniqueId } from "../api.js";
+import { get, path, sendUntilAnswered, statusOf, uniqueId } from "../api.js";
 import { Feedback } from "../feedback.js";
 import { mayWrite } from "../may-write.js";
 
@@ -25,9 +25,10 @@ const upload = h("div", { role: "status" });
 export function submitPanel() {
   const picker = h("input", { type: "file", accept: ".json,.xlsx", hidden: true });
   picker.onchange = async () => {
-    await submitFiles([...picker.files]);
+    await submitFiles([...(picker.files ?? [])]);
     picker.value = ""; // The same file, mended, is a new choice.
   };
+  /** @param {string[]} example */
   const example = ([name, label]) => {
     const solve = async () => submit(await get(path`page/examples/${name}`), "the example");
     return button(label, feedback.guard("The example was not taken", solve));
@@ -56,25 +57,30 @@ export function submitPanel() {
   );
 }
 
-/** A file can be dropped on any view, so what became of it is told in `place`, above them all. */
+/**
+ * A file can be dropped on any view, so what became of it is told in `place`, above them all.
+ * @param {Element} place
+ */
 export function acceptDroppedFiles(place) {
   place.append(upload, feedback.element);
+  /** @param {boolean} isOn */
   const highlight = (isOn) => document.body.classList.toggle("dropping", isOn);
   addEventListener("dragover", (event) => {
-    if (!event.dataTransfer.types.includes("Files")) return;
+    if (!event.dataTransfer?.types.includes("Files")) return;
     event.preventDefault();
     highlight(true);
   });
   addEventListener("dragleave", () => highlight(false));
   addEventListener("drop", (event) => {
     highlight(false);
-    if (!event.dataTransfer.files.length) return;
+    if (!event.dataTransfer?.files.length) return;
     event.preventDefault();
     scrollTo(0, 0);
     submitFiles([...event.dataTransfer.files]);
   });
 }
 
+/** @param {File[]} files */
 function submitFiles(files) {
   if (!files.length) return;
   const names = files.map((file) => file.name).join(", ");
@@ -88,13 +94,15 @@ function submitFiles(files) {
     });
     // The service knows a workbook by its first bytes, and reads anything else as JSON.
     await submit(new Blob([content]), names).catch((error) => {
-      if (error.status !== 400 || /\.json$/i.test(names)) throw error;
+      if (statusOf(error) !== 400 || /\.json$/i.test(names)) throw error;
       throw new Error("it is neither an Excel workbook nor a JSON request");
     });
   })();
 }
 
+/** @param {object} request @param {string} name */
 async function submit(request, name) {
+  /** @param {number} share */
   const onProgress = (share) => {
     const label = share < 1 ? `Sending ${name}… ` : `Reading ${name}… `;
     fill(upload, h("p", {}, h("label", {}, label, h("progress", { value: share < 1 && share }))));
@@ -102,6 +110,7 @@ async function submit(request, name) {
   onProgress(0);
   try {
     const headers = { "Idempotency-Key": uniqueId() };
+    /** @type {Api.Job} */
     const job = await sendUntilAnswered("POST", "v1/jobs", request, { headers, onProgress });
     location.hash = path`#/jobs/${job.id}`;
   } finally {

@@ -4,11 +4,17 @@ import { fill, h, section, table } from "../../chart/dom.js";
 import { count, number, roughDuration } from "../../chart/words.js";
 import { GRADES } from "../floor/urgency.js";
 
+/** @import { WallClock } from "../../chart/clock.js" */
+/** @import { Child } from "../../chart/dom.js" */
+/** @import { FloorStatus, Pair } from "../floor/floor-status.js" */
+
 const COLUMN_WIDTH = 150; // pixels
 const MOST_PAIRS = 3000;
 const FURNACE_NOTE = "Furnaces do not lapse. Only blocked and disqualified families are listed.";
 
 export class Board {
+  /** @type {Child} */
+  tally = null;
   #filter = h("input", {
     type: "search",
     placeholder: "Machine or family",
@@ -27,6 +33,7 @@ export class Board {
     this.#content,
   );
 
+  /** @param {FloorStatus} status @param {Api.Definition["instance"]} instance */
   show({ pairs, clock }, { kind, families }) {
     this.tally = kind === "lithography" ? tallyOf(pairs) : FURNACE_NOTE;
     const draw = () =>
@@ -39,6 +46,7 @@ export class Board {
     draw();
   }
 
+  /** @param {Pair[]} pairs @param {string[]} familyOrder @param {WallClock} clock */
   #draw(pairs, familyOrder, clock) {
     const text = this.#filter.value.trim().toLowerCase();
     const shown = pairs
@@ -49,6 +57,7 @@ export class Board {
     if (shown.length > MOST_PAIRS) shown.sort(byUrgency);
     const columns = this.#content.clientWidth / COLUMN_WIDTH - 1;
     const cut = ` The first ${number(MOST_PAIRS)} are shown; filter for others.`;
+    /** @param {Pair} pair @param {...Child} title */
     const cell = (pair, ...title) => cellOf(pair, clock, title);
     fill(
       this.#content,
@@ -60,21 +69,29 @@ export class Board {
   }
 }
 
+/** @param {Pair} pair */
 const isPressing = (pair) => pair.lapse || pair.isAtRisk || !pair.valid || pair.grade === "urgent";
 
-/** Where a grid would run off the screen, each machine lists its own families, urgent ones first. */
+/**
+ * Where a grid would run off the screen, each machine lists its own families, urgent ones first.
+ * @param {Pair[]} pairs @param {string[]} familyOrder @param {number} columns
+ * @param {(pair: Pair, ...title: Child[]) => Child} cell
+ */
 function boardOf(pairs, familyOrder, columns, cell) {
   const inUse = new Set(pairs.map((pair) => pair.family));
   const families = familyOrder.filter((family) => inUse.has(family));
   const machines = [...Map.groupBy(pairs, (pair) => pair.machine)];
   if (families.length > columns) {
+    /** @param {Pair} pair */
     const titled = (pair) => cell(pair, h("div", { class: "family" }, pair.family));
+    /** @param {[string, Pair[]]} row */
     const rowOf = ([machine, own]) => [
       machine,
       h("div", { class: "cells" }, own.sort(byUrgency).map(titled)),
     ];
     return table("Board", ["Machine", "Families, the most urgent first"], machines.map(rowOf));
   }
+  /** @param {[string, Pair[]]} row */
   const rowOf = ([machine, own]) => {
     const cells = new Map(own.map((pair) => [pair.family, cell(pair)]));
     return [machine, ...families.map((family) => cells.get(family))];
@@ -82,12 +99,16 @@ function boardOf(pairs, familyOrder, columns, cell) {
   return table("Board", ["Machine", ...families], machines.map(rowOf));
 }
 
+/** @param {Pair} first @param {Pair} second */
 function byUrgency(first, second) {
+  /** @param {Pair} pair */
   const rank = (pair) => (pair.valid ? (isPressing(pair) ? 1 : 2) : 0);
-  const due = (pair) => Date.parse(pair.expires_at) || Number.MAX_SAFE_INTEGER;
+  /** @param {Pair} pair */
+  const due = (pair) => Date.parse(pair.expires_at ?? "") || Number.MAX_SAFE_INTEGER;
   return rank(first) - rank(second) || due(first) - due(second);
 }
 
+/** @param {Pair[]} pairs */
 function tallyOf(pairs) {
   const lapsing = pairs.filter((pair) => pair.lapse).length;
   const lapsed = pairs.filter((pair) => !pair.valid).length;
@@ -99,6 +120,7 @@ function tallyOf(pairs) {
   ];
 }
 
+/** @param {Pair} pair @param {WallClock} clock @param {Child} title */
 function cellOf(pair, clock, title) {
   const hold = pair.blocked && h("div", {}, "⊘ Blocked");
   if (!pair.valid) return h("div", { class: "cell lapsed" }, title, "✕ Lapsed", hold);
@@ -106,7 +128,7 @@ function cellOf(pair, clock, title) {
     pair.expires_at && roughDuration(pair.timeLeft),
     Number.isFinite(pair.lotsLeft) && count(pair.lotsLeft, "lot"),
   ].filter(Boolean);
-  const lapse = pair.lapse && h("div", {}, `▼ lapses ${clock.short(pair.lapse)}`);
+  const lapse = pair.lapse !== null && h("div", {}, `▼ lapses ${clock.short(pair.lapse)}`);
   const risk = pair.isAtRisk && h("div", {}, "! its lot is late");
   const tone = [pair.grade, (lapse || risk) && "lapsing", pair.blocked && "blocked"];
   return h(

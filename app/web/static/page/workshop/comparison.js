@@ -1,22 +1,34 @@
 // A what-if beside its baseline. Both count the running lots, which no schedule holds.
 
+import { defined } from "../../chart/defined.js";
 import { h, notice, table } from "../../chart/dom.js";
 import { LongTable } from "../../chart/long-table.js";
 import { mean } from "../../chart/summary.js";
 import { count, MINUTE, number, roundDuration } from "../../chart/words.js";
 import { lotLink } from "../floor/lot-links.js";
 
+/** @import { WallClock } from "../../chart/clock.js" */
+/** @import { FloorStatus } from "../floor/floor-status.js" */
+
+/** @typedef {ReturnType<typeof sideOf>} Side */
+/** @typedef {(Api.Row | undefined)[]} BothRows A lot's row on each side. It has one at least. */
+
 const SIDES = ["With it up", "If it goes down"];
 
+/** @param {Api.WhatIfResult} result @param {string} machine @param {FloorStatus} status */
 export function comparisonOf(result, machine, { clock }) {
   const up = sideOf(result.baseline, result.baseline_schedule, result.baseline_running);
   const down = sideOf(result.metrics, result.schedule, result.running);
+  /** @param {(side: Side) => string} cellOf */
   const both = (cellOf) => [up, down].map(cellOf);
-  const counted = (metric) => both(({ metrics }) => number(metrics[metric]));
+  /** @param {keyof Api.Metrics} metric */
+  const counted = (metric) => both(({ metrics }) => number(metrics[metric] ?? 0));
   const lost = [...up.ends.keys()].filter((visit) => !down.ends.has(visit)).length;
   const caveat = lost > 0 && ` (${count(lost, "lot")} would not end)`;
+  /** @param {Side} side */
   const lastEnd = ({ ends }) =>
     ends.size ? clock.short([...ends.values()].reduce((a, b) => Math.max(a, b))) : "–";
+  /** @param {string} lot @returns {(side: Side) => string} */
   const endOf = (lot) => (side) => {
     const end = side.ends.get(`running ${lot}`);
     return end ? clock.short(end) : "Not until it is up";
@@ -38,34 +50,50 @@ export function comparisonOf(result, machine, { clock }) {
   return [h("div", {}, table("Comparison", headings, figures), notices), movesOf(up, down, clock)];
 }
 
-/** A running lot may have its next visit in the schedule too, so `ends` tells them apart. */
+/**
+ * A running lot may have its next visit in the schedule too, so `ends` tells them apart.
+ * @param {Api.Metrics} metrics @param {Api.Row[]} schedule
+ * @param {Api.WhatIfResult["running"]} running
+ */
 function sideOf(metrics, schedule, running) {
+  /**
+   * @param {string} state @param {Pick<Api.Row, "lot" | "end_at">[]} lots
+   * @returns {[string, number][]}
+   */
   const endsOf = (state, lots) =>
-    lots.filter((one) => one.end_at).map((one) => [`${state} ${one.lot}`, Date.parse(one.end_at)]);
+    lots.flatMap(({ lot, end_at }) => (end_at ? [[`${state} ${lot}`, Date.parse(end_at)]] : []));
+  /** @param {(typeof running)[number]} run */
   const isLate = ({ due, end_at }) => due && (!end_at || Date.parse(end_at) > Date.parse(due));
   return {
     metrics,
-    lateLots: metrics.late_lots + running.filter(isLate).length,
+    lateLots: (metrics.late_lots ?? 0) + running.filter(isLate).length,
     rows: new Map(schedule.map((row) => [row.lot, row])),
     ends: new Map([...endsOf("running", running), ...endsOf("waiting", schedule)]),
   };
 }
 
-/** Over the lots that end on both sides. They may gain by those that do not, which is no delay. */
+/**
+ * Over the lots that end on both sides. They may gain by those that do not, which is no delay.
+ * @param {Side} up @param {Side} down
+ */
 function meanDelay(up, down) {
   const shared = [...down.ends].filter(([visit]) => up.ends.has(visit));
   if (!shared.length) return "–";
-  const delay = mean(shared.map(([visit, end]) => end - up.ends.get(visit))) / 1000;
+  const delay = mean(shared.map(([visit, end]) => end - defined(up.ends.get(visit)))) / 1000;
   return delay < MINUTE ? "None" : `${roundDuration(delay)} later`;
 }
 
+/** @param {Side} up @param {Side} down @param {WallClock} clock */
 function movesOf(up, down, clock) {
   const pairs = [...new Set([...up.rows.keys(), ...down.rows.keys()])]
     .map((lot) => [up.rows.get(lot), down.rows.get(lot)])
     .filter(([before, after]) => before?.machine !== after?.machine);
   if (!pairs.length) return h("p", {}, "No lot would change its machine.");
-  const known = ([before, after]) => before ?? after;
-  const placeOf = (row) => (row ? `${row.machine} at ${clock.short(row.start_at)}` : "Unscheduled");
+  /** @param {BothRows} rows */
+  const known = ([before, after]) => defined(before ?? after);
+  /** @param {Api.Row} [row] */
+  const placeOf = (row) =>
+    row ? `${row.machine} at ${clock.short(defined(row.start_at))}` : "Unscheduled";
   const lots = new LongTable("Lots that would move", ["Lot", ...SIDES]);
   pairs.sort((a, b) => known(a).start - known(b).start);
   lots.show(pairs, (pair) => [lotLink(known(pair).lot), ...pair.map(placeOf)]);

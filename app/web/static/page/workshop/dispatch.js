@@ -6,9 +6,13 @@ import { longestLength } from "../floor/lot-links.js";
 import { presentLines, turnLines } from "../floor/machine-lines.js";
 import { shiftOf } from "./changes.js";
 
+/** @import { Turn } from "../floor/floor-status.js" */
+/** @import { LiveWorkshop } from "./live-workshop.js" */
+
 const PLACES = ["Next", "Then", "After that"];
 const LAYOUTS = ["three-ahead", "two-ahead", "one-ahead", "wrapped"]; // widest first
 const CELL_WIDTH = 22; // characters, for the ids of a batch
+/** @type {Partial<Record<Api.Change["change"], string>>} */
 const MARKS = { moved: "⇄ moved", reordered: "⇅ reordered", added: "+ new" };
 
 export class DispatchList {
@@ -19,10 +23,14 @@ export class DispatchList {
     addEventListener("resize", () => this.#fitWidth());
   }
 
-  show({ id, status, changes }) {
+  /** @param {LiveWorkshop} workshop */
+  show({ id, latest: { status, changes } }) {
+    /** @param {string[]} lots */
     const tagsOf = (lots) => changeTags(lots, changes);
+    /** @param {Api.MachineStatus} machine */
     const rowOf = (machine) => {
       const turns = status.turnsAfterStart(machine.id);
+      /** @param {Turn} [turn] */
       const cellOf = (turn) => turn && turnLines(turn, status, idsPerCell(turn.lots), tagsOf);
       const mostLots = machine.start_now ? idsPerCell(machine.start_now.lots) : 1;
       return [
@@ -38,7 +46,7 @@ export class DispatchList {
 
   /** Ids often differ only at their end, so later lots give way and no id is cut. */
   #fitWidth() {
-    const box = this.#table.firstChild;
+    const box = this.#table.firstElementChild;
     for (const layout of LAYOUTS) {
       this.#table.dataset.layout = layout;
       if (!box || box.scrollWidth <= box.clientWidth) return;
@@ -46,20 +54,24 @@ export class DispatchList {
   }
 }
 
+/** @param {string[]} lots */
 function idsPerCell(lots) {
   return Math.max(1, Math.floor(CELL_WIDTH / (longestLength(lots) + 2)));
 }
 
+/** @param {string} workshop @param {string} machine */
 function machineLink(workshop, machine) {
   const href = path`#/workshops/${workshop}/machines/${machine}`;
   return h("a", { href }, machine);
 }
 
+/** @param {string[]} lots @param {Map<string, Api.Change>} changes */
 function changeTags(lots, changes) {
-  const marks = new Set(lots.filter((lot) => changes.has(lot)).map((l) => markOf(changes.get(l))));
+  const marks = new Set(lots.flatMap((lot) => changes.get(lot) ?? []).map(markOf));
   return [...marks].map((mark) => [h("span", { class: "tag changed" }, mark), " "]);
 }
 
+/** @param {Api.Change} change */
 function markOf(change) {
   return MARKS[change.change] ?? (shiftOf(change) > 0 ? "→ later" : "← earlier");
 }

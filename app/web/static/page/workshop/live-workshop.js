@@ -1,57 +1,75 @@
 // Reads a workshop again and again, and its definition and plan only when they change.
 
-import { WallClock } from "../../chart/clock.js";
+import { defined } from "../../chart/defined.js";
 import { Schedule } from "../../chart/schedule.js";
-import { get, path } from "../api.js";
+import { get, path, statusOf } from "../api.js";
+import { readDefinition } from "../floor/definition.js";
 import { FloorStatus } from "../floor/floor-status.js";
 import { mayWrite } from "../may-write.js";
 import { hasEnded } from "../status.js";
 import { changesOf } from "./changes.js";
 
+/** @import { WallClock } from "../../chart/clock.js" */
+
 const ITEMS_A_SECOND = 2000; // A huge workshop is read less often, to spare the service.
 
 export class LiveWorkshop {
-  changes = new Map();
+  /**
+   * @type {{
+   *   view: Api.Overview, definition: Api.Definition, clock: WallClock, status: FloorStatus,
+   *   schedule: Schedule<Api.Plan> | null, changes: Map<string, Api.Change>, mayWrite: boolean,
+   * } | undefined}
+   */
+  #latest;
 
+  /** @param {string} id */
   constructor(id) {
     this.id = id;
   }
 
-  /** Renews `view`, `definition`, `schedule` and `status`. Gives the seconds until the next read. */
+  get latest() {
+    return defined(this.#latest);
+  }
+
+  /** Renews `latest`. Gives the seconds until the next read. */
   async read() {
+    /** @type {Api.Overview} */
     const view = await get(path`page/workshops/${this.id}`);
-    this.mayWrite = await mayWrite();
-    if (view.defined_at !== this.view?.defined_at) {
-      this.definition = (await get(path`v1/workshops/${this.id}`)).definition;
-      this.clock = new WallClock(0, this.definition.timezone);
-      this.schedule = null;
-    }
-    if (view.plan_version && view.plan_version !== this.schedule?.result.version)
-      await this.#readPlan(view.plan_version);
-    this.view = view;
-    this.status = new FloorStatus(view.floor, this.schedule, this.clock, this.definition.instance);
+    const kept = view.defined_at === this.#latest?.view.defined_at ? this.#latest : null;
+    const { definition, clock } = kept ?? (await readDefinition(this.id));
+    const known = kept?.schedule?.result;
+    const { schedule, changes } =
+      view.plan_version && view.plan_version !== known?.version
+        ? await this.#readPlan(view.plan_version, known)
+        : (kept ?? { schedule: null, changes: /** @type {Map<string, Api.Change>} */ (new Map()) });
+    const status = new FloorStatus(view.floor, schedule, clock, definition.instance);
+    const read = { view, definition, clock, status, schedule, changes };
+    this.#latest = { ...read, mayWrite: await mayWrite() };
     const size = view.floor.qualifications.length + view.floor.lots.waiting.length;
     return Math.max(view.latest_job && !hasEnded(view.latest_job) ? 1 : 3, size / ITEMS_A_SECOND);
   }
 
-  async #readPlan(version) {
-    const known = this.schedule?.result;
+  /** @param {number} version @param {Api.Plan} [known] */
+  async #readPlan(version, known) {
     const plan = await this.#plan(version);
     if (!plan) throw new Error("the plan has just been replaced");
+    const address = path`page/workshops/${this.id}/setting?at=${plan.at}&version=${version}`;
     const [setting, before] = await Promise.all([
-      get(path`page/workshops/${this.id}/setting?at=${plan.at}&version=${version}`),
+      /** @type {Promise<Api.Setting>} */ (get(address)),
       known?.version === version - 1 ? known : version > 1 && this.#plan(version - 1),
     ]);
-    this.schedule = new Schedule(setting, plan);
-    this.changes = changesOf(plan, before);
+    return { schedule: new Schedule(setting, plan), changes: changesOf(plan, before) };
   }
 
-  /** Null if retention has removed it. */
+  /**
+   * Null if retention has removed it.
+   * @param {number} version @returns {Promise<Api.Plan | null>}
+   */
   async #plan(version) {
     try {
       return await get(path`v1/workshops/${this.id}/plans/${version}`);
     } catch (error) {
-      if (error.status === 404) return null;
+      if (statusOf(error) === 404) return null;
       throw error;
     }
   }

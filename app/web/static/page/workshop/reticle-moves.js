@@ -6,6 +6,8 @@ import { placeName } from "../../chart/reticles.js";
 import { count, MINUTE, roughDuration } from "../../chart/words.js";
 import { lotLinks } from "../floor/lot-links.js";
 
+/** @import { FloorStatus } from "../floor/floor-status.js" */
+
 const HEADINGS = ["Reticle", "From", "To", "Free to leave", "Needed by", "For"];
 
 export class ReticleMoves {
@@ -13,6 +15,7 @@ export class ReticleMoves {
   #table = new LongTable("Moves to make", HEADINGS);
   element = section("Reticle moves", this.#tally, this.#table.element);
 
+  /** @param {FloorStatus} status */
   show(status) {
     const [moves, { clock }] = [status.floor.moves, status];
     const tally = moves.length
@@ -30,6 +33,7 @@ export class ReticleMoves {
   }
 }
 
+/** @param {number} seconds */
 function lateness(seconds) {
   return seconds >= MINUTE && h("div", { class: "bad" }, `${roughDuration(seconds)} late`);
 }

@@ -17,8 +17,13 @@ import { PlanChart } from "./plan-chart.js";
 import { ReticleMoves } from "./reticle-moves.js";
 import { WhatIf } from "./what-if.js";
 
+/** @import { Poller } from "../poller.js" */
+
+/** @typedef {[name: string, part: HTMLElement, className?: string]} Shortcut */
+
 const WARNINGS_AGE = 10_000; // milliseconds
 
+/** @param {Poller} poller @param {string} id */
 export function newView(poller, id) {
   const workshop = new LiveWorkshop(id);
   const [facts, actions] = [h("span"), h("div", { class: "actions" })];
@@ -27,16 +32,18 @@ export function newView(poller, id) {
   const [moves, board, changes] = [new ReticleMoves(), new Board(), new Changes()];
   const [panel, whatIf] = [new LotPanel(workshop, poller), new WhatIf(workshop)];
   const [feedback, finder, holds] = [new Feedback(), panel.finder(), section("On hold", held)];
-  let [warnings, warningsReadAt] = [[], -Infinity];
+  /** @type {Api.RecentWarning[]} */
+  let warnings = [];
+  let warningsReadAt = -Infinity;
 
   async function refresh() {
     const pause = await workshop.read();
-    const { view, status, definition } = workshop;
+    const { view, status, definition } = workshop.latest;
     const restoreFocus = noteFocusedLot();
     element.hidden = false;
     dispatch.show(workshop);
     needs.show(needsOf(status, warnings));
-    fill(facts, factsOf(workshop));
+    fill(facts, factsOf(workshop.latest));
     fill(actions, solveActions(workshop, poller, feedback));
     fill(notices, solveNotices(view));
     const heldLots = view.floor.lots.waiting.filter((lot) => lot.held_since).map((lot) => lot.id);
@@ -45,11 +52,12 @@ export function newView(poller, id) {
     moves.element.hidden = !view.floor.reticles.length;
     moves.show(status);
     board.show(status, definition.instance);
-    changes.show(workshop.changes, status);
+    changes.show(workshop.latest.changes, status);
     whatIf.show();
     panel.show();
     restoreFocus();
     chart.show(workshop);
+    /** @type {Shortcut[]} */
     const parts = [["Needs me", needs.element, "if-narrow"], ...below];
     fill(shortcuts, parts.filter(([, part]) => !part.hidden).map(shortcutTo));
     if (performance.now() - warningsReadAt > WARNINGS_AGE) {
@@ -60,6 +68,7 @@ export function newView(poller, id) {
     return pause;
   }
 
+  /** @type {Shortcut[]} */
   const below = [
     ["What if", whatIf.element],
     ["Chart", chart.element],
@@ -81,7 +90,7 @@ export function newView(poller, id) {
   return { element, refresh };
 }
 
-/** At a fab's size each part fills a screen. */
+/** At a fab's size each part fills a screen. @param {Shortcut} shortcut */
 function shortcutTo([name, part, className]) {
   const scroll = () => {
     part.tabIndex = -1;
@@ -91,7 +100,9 @@ function shortcutTo([name, part, className]) {
   return button(`↓ ${name}`, scroll, { class: className });
 }
 
+/** @param {LiveWorkshop["latest"]} latest */
 function factsOf({ view: { next_solve_at }, definition, schedule, clock, status }) {
+  /** @param {string} instant */
   const relative = (instant) => {
     const seconds = status.until(instant);
     const distance =

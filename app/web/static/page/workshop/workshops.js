@@ -5,14 +5,18 @@ import { demoPanel } from "../demo/demo.js";
 import { Pager } from "../pager.js";
 import { viewersClock, workshopLink } from "../status.js";
 
+/** @import { Poller } from "../poller.js" */
+
 const HEADINGS = ["Workshop", `Next re-solve (${viewersClock.zone})`, "Defined"];
 
+/** @param {Poller} poller */
 export function newView(poller) {
   const list = h("div");
   const demo = demoPanel();
   const pager = new Pager(poller, "Previous", "Next");
 
   async function refresh() {
+    /** @type {Api.WorkshopList} */
     const { items } = await pager.read("page/workshops", 50);
     const nothing = h(
       "p",
@@ -31,6 +35,7 @@ export function newView(poller) {
   };
 }
 
+/** @param {Api.ListedWorkshop} workshop */
 function cellsOf({ id, next_solve_at, follows_events, defined_at }) {
   const trigger = follows_events ? "After new events" : "On request";
   const next = next_solve_at ? viewersClock.short(next_solve_at) : trigger;
