@@ -51,7 +51,11 @@ def quoted(text: str) -> str:
 
 def unknown(what: str, name: str, known: Iterable[str]) -> str:
     """Words for a name that is not among the known ones, with the nearest of them."""
+    return f"unknown {what} {quoted(name)}{nearest(name, known)}"
+
+
+def nearest(name: str, known: Iterable[str], cutoff: float = 0.5) -> str:
+    """The end of a message that suggests one of the known names, if any is alike enough."""
     by_folded_name = {candidate.casefold(): candidate for candidate in known}
-    nearest = get_close_matches(name[:LONGEST_QUOTE].casefold(), by_folded_name, n=1, cutoff=0.5)
-    hint = f"; did you mean {quoted(by_folded_name[nearest[0]])}?" if nearest else ""
-    return f"unknown {what} {quoted(name)}{hint}"
+    found = get_close_matches(name[:LONGEST_QUOTE].casefold(), by_folded_name, 1, cutoff)
+    return f"; did you mean {quoted(by_folded_name[found[0]])}?" if found else ""

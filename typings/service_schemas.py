@@ -9,12 +9,14 @@ from app.access.routes import Me
 from app.http.openapi.traversal import SCHEMA_REF
 from app.http.problems import Problem
 from app.jobs.models import JobPage
+from app.web.exports import DroppedFile
 from app.web.screen import Screen
 from app.web.setting import Setting
 from app.web.views import JobView, Overview, WorkshopList
 from app.workshops.log.recent_warnings import RecentWarning
-from app.workshops.models import EventPage, Receipt, WorkshopDetail, WorkshopPage
+from app.workshops.models import EventPage, Receipt, TableReceipt, WorkshopDetail, WorkshopPage
 from fabsched import Result
+from fabsched.files.exports.preview import Preview
 from fabsched.workshops import EventList
 from fabsched.workshops.events.sections import Sections
 from fabsched.workshops.floor.dispatch import Dispatch
@@ -25,6 +27,7 @@ MODELS: list[type[BaseModel]] = [
     *(Me, Problem, JobPage, JobView, Setting, Result, Plan, WhatIfResult),
     *(WorkshopList, WorkshopPage, WorkshopDetail, Overview, Screen, RecentWarning),
     *(EventList, EventPage, Receipt, Sections, Dispatch),
+    *(DroppedFile, Preview, TableReceipt),
 ]
 
 if __name__ == "__main__":

@@ -46,9 +46,10 @@ def fetch(
     """GET, or POST a body. A refusal ends the command; `on_faults` may first raise a better one."""
     # The service is on the fab's own network, where a proxy named in the environment cannot reach.
     opener = build_opener(ProxyHandler({}))
-    content = None if body is None else json.dumps(body).encode()
+    content = body if body is None or isinstance(body, bytes) else json.dumps(body).encode()
+    media_type = "application/octet-stream" if content is body else "application/json"
     try:
-        request = Request(url, content, {"Content-Type": "application/json"})
+        request = Request(url, content, {"Content-Type": media_type})
         _add_key(request)
         with opener.open(request, timeout=PATIENCE) as response:
             return model.model_validate_json(response.read())

@@ -21,13 +21,13 @@ from app.http.proxy import RootPath
 from app.http.tracing import Tracing, describe_headers
 from app.http.watcher import Watcher
 from app.jobs.routes import check, jobs, methods
-from app.web import assets, screen, template, views
+from app.web import assets, exports, screen, template, views
 from app.workshops.routes import definitions as workshops
-from app.workshops.routes import deleting, plans, what_if
+from app.workshops.routes import deleting, plans, tables, what_if
 from app.workshops.routes import events as workshop_events
 from app.workshops.routes import state as workshop_state
 
-WORKSHOP_RESOURCES = workshops, deleting, workshop_events, workshop_state, plans, what_if
+WORKSHOP_RESOURCES = workshops, deleting, workshop_events, tables, workshop_state, plans, what_if
 
 
 class _Api(FastAPI):
@@ -80,6 +80,7 @@ def create_api(backend: Backend, *, beyond_loopback: bool = False) -> FastAPI:
         template,
         views,
         screen,
+        exports,
     ):
         api.include_router(resource.router)
         _add_head_routes(api, resource.router)

@@ -48,6 +48,14 @@ class Receipt(BaseModel):
     )
 
 
+class TableReceipt(Receipt):
+    """What became of a table."""
+
+    event: str = Field(description="The id of its snapshot.")
+    rows: int = Field(description="Rows that were used.")
+    rows_skipped: int
+
+
 class ListedEvent(BaseModel):
     """An event with the fields that it was given, and its instants in UTC."""
 

@@ -41,13 +41,15 @@ class WorkshopView:
     at: datetime
     plan: PlannedRows | None
     behind: bool
+    last_event_at: datetime | None
     defined_at: datetime
     next_solve_at: datetime | None
     resolve_at: datetime | None
     dispatcher: Dispatcher = field(repr=False)
 
     def dispatch(self, machine: str | None = None) -> Dispatch:
-        return self.dispatcher.at(self.at, machine).model_copy(update={"behind": self.behind})
+        of_log = {"behind": self.behind, "last_event_at": self.last_event_at}
+        return self.dispatcher.at(self.at, machine).model_copy(update=of_log)
 
 
 class _Wanted(NamedTuple):
@@ -81,6 +83,7 @@ class _Loaded(NamedTuple):
             at=max(wanted.earliest, self.last_event_at or wanted.earliest),
             plan=self.plan,
             behind=is_behind(row),
+            last_event_at=self.last_event_at,
             defined_at=row.updated_at,
             next_solve_at=row.next_solve_at,
             resolve_at=row.resolve_at,

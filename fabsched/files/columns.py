@@ -13,7 +13,9 @@ from fabsched.schema.fields import Measure, Point, SignedPoint
 from fabsched.schema.instance import DowntimeWindow
 from fabsched.schema.options import Options
 from fabsched.schema.rows import PlannedLot
-from fabsched.workshops.events.sections import LotEntry
+from fabsched.workshops.events.fields import PlannedWindow
+from fabsched.workshops.events.sections import LotEntry, MachineEntry, QualificationEntry
+from fabsched.workshops.mapping import PastVisit
 
 
 class Type(Enum):
@@ -27,6 +29,7 @@ class Type(Enum):
     JSON = auto()
 
 
+TIME_TYPES = Type.POINT, Type.INSTANT
 # The sheets that have a row for each member of one of the instance's lists, and its other name.
 MEMBERS = {"families": "family", "machines": "machine", "lots": "lot", "reticles": "reticle"}
 SHEETS = ["settings", *MEMBERS, "qualifications", "setups", "downtime"]
@@ -94,13 +97,14 @@ def _type_by_model(annotation: Any) -> Type:
     if any(all(mark in parts for mark in marks) for marks in _POINT_MARKS):
         return Type.POINT
     if list in types:
-        is_windows = any(DowntimeWindow in get_args(part) for part in parts)
+        is_windows = any({DowntimeWindow, PlannedWindow} & {*get_args(part)} for part in parts)
         return Type.JSON if is_windows else Type.LIST
     return next((kind for mark, kind in _TYPE_BY_MARK if mark in types), Type.TEXT)
 
 
 # A heading means the same in every table. Where two models share one, the later decides.
-_ROW_MODELS: list[type[BaseModel]] = [PlannedLot, LotEntry, Options, DowntimeWindow]
+_ROW_MODELS: list[type[BaseModel]] = [MachineEntry, QualificationEntry, PastVisit, PlannedLot]
+_ROW_MODELS += [LotEntry, Options, DowntimeWindow]
 _ROW_MODELS += [lithography.Qualification, *(m for kind in MODELS.values() for m in kind.values())]
 _TYPES = {
     name: _type_by_model(field.rebuild_annotation())

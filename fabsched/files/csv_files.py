@@ -5,6 +5,7 @@ import io
 import re
 from collections import Counter
 from collections.abc import Iterable, Iterator, Mapping, Sequence
+from functools import partial
 from itertools import islice
 
 from fabsched.errors import quoted
@@ -19,14 +20,15 @@ SAMPLE_ROWS = 50
 csv.field_size_limit(16 * 2**20)  # A cell may hold a lot's whole metadata.
 
 
-def csv_table(name: str, text: str, most_rows: int | None) -> Table:
+def csv_table(name: str, text: str, most_rows: int | None, headings: Iterable[str] = ()) -> Table:
     """The delimiter is the one that Excel's `sep=` line names, or else the one that fits best."""
     text = text.lstrip(BYTE_ORDER_MARK)
     if "\0" in text:
         refuse(f"{name} is not a CSV file or a workbook (.xlsx): it holds a NUL character")
     declared = re.match(r'"?sep=([^\r\n"])"?[,;\t]*[\r\n]', text, re.IGNORECASE)
-    delimiter = declared[1] if declared else max(DELIMITERS, key=lambda d: _fit(text[:100_000], d))
-    table, suspects = Table(name, {}, delimiter), {}
+    fit = partial(_fit, text[:100_000], FIELD_NAMES.union(map(key_of, headings)))
+    delimiter = declared[1] if declared else max(DELIMITERS, key=fit)
+    table, suspects = Table(name, {}, delimiter, ends_its_line=text.endswith(("\r", "\n"))), {}
     line, number = list[str](), 0
     # A quote that is never closed would swallow all later rows, and this last one with them.
     for following in _lines(f"{text}\nend", delimiter):
@@ -89,9 +91,9 @@ def _has_swallowed(cell: str, column: int, width: int, usual: int, delimiter: st
     return column + first.count(delimiter) + 1 >= usual and max(widths) >= usual
 
 
-def _fit(text: str, delimiter: str) -> tuple[int, int]:
-    """How many field names one row has, and how many rows have the commonest width."""
+def _fit(text: str, headings: set[str], delimiter: str) -> tuple[int, int]:
+    """How many expected headings one row has, and how many rows have the commonest width."""
     lines = list(islice(filter(any, _lines(text, delimiter)), SAMPLE_ROWS))
-    names = (sum(key_of(cell) in FIELD_NAMES for cell in line) for line in lines)
+    names = (sum(key_of(cell) in headings for cell in line) for line in lines)
     widths = Counter(len(line) for line in lines if len(line) > 1)
     return max(names, default=0), max(widths.values(), default=0)

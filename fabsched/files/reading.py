@@ -1,4 +1,4 @@
-"""The ways in: a request from a workbook or a folder, and one table of lots or of planned rows."""
+"""The ways in: a request from a workbook or a folder, and a table of planned rows."""
 
 from collections.abc import Iterable, Mapping
 from datetime import timedelta
@@ -10,25 +10,15 @@ from fabsched.errors import quoted, unknown
 from fabsched.files.columns import INSTRUCTIONS, SHEETS, most_rows
 from fabsched.files.csv_files import csv_table
 from fabsched.files.decoding import decoded
-from fabsched.files.leftovers import without_total
-from fabsched.files.records import Reading, Record, records_of
+from fabsched.files.one_table import one_table
+from fabsched.files.records import Reading, records_of
 from fabsched.files.requests import RequestReader
-from fabsched.files.signatures import looks_like_workbook
 from fabsched.files.tables import Table, key_of, refuse
 from fabsched.files.xlsx.sheets import workbook_tables
 from fabsched.formats.lithography import LithographyInstance
-from fabsched.schema.fields import Model
-from fabsched.schema.instance import MOST_LOTS
-from fabsched.schema.reading import Document, parse
+from fabsched.schema.reading import parse
 from fabsched.schema.result import Notice
 from fabsched.schema.rows import PlannedLot
-from fabsched.workshops.events.sections import MOST_ENTRIES, LotEntry
-
-
-class _Lots(Model):
-    """Unlike a snapshot, it does not stop at the first faulty lot."""
-
-    lots: list[LotEntry]
 
 
 def read_workbook(data: bytes) -> Reading:
@@ -52,31 +42,18 @@ def read_folder(folder: Path) -> Reading:
     return _request(tables, reading)
 
 
-def read_lots(data: bytes, name: str, unit: timedelta | None = None) -> Reading:
-    """The `lots` of a snapshot, from a CSV file or a workbook. 1:30:00 needs the time `unit`."""
-    reading = Reading(unit=unit)
-    table = _one_table(data, name, "lots", MOST_ENTRIES, reading)
-    with reading.gathering(check_lots):
-        records = records_of(table, reading, LotEntry.model_fields, ["lot"], ("id", "lot"))
-        _list(reading, "lots", without_total(records, "lot", reading.warnings))
-    return reading
-
-
-def check_lots(document: Document) -> None:
-    """Raise the faults of what `read_lots` gave, as far as they show without the workshop."""
-    parse(_Lots, document)
-
-
 def read_rows(data: bytes, name: str, unit: timedelta | None = None) -> Reading:
     """The `schedule` of a result, less the lots that it lists as unscheduled."""
     reading = Reading(unit=unit)
-    table = _one_table(data, name, "schedule", MOST_LOTS, reading)
+    table = one_table(data, name, "schedule", reading.warnings)
     fields = [*PlannedLot.model_fields, "unscheduled_reason"]
     with reading.gathering():
         records = records_of(table, reading, fields, ["lot", "machine", "start"])
     reading.warnings = [notice for notice in reading.warnings if notice.code != "unknown_column"]
     planned = [r for r in records if "machine" in r.fields or "unscheduled_reason" not in r.fields]
-    _list(reading, "schedule", planned)
+    reading.document["schedule"] = [record.fields for record in planned]
+    for index, record in enumerate(planned):
+        reading.note(["schedule", index], record.place)
     return reading
 
 
@@ -98,23 +75,3 @@ def _sheets(named: Iterable[tuple[str, str]], reading: Reading) -> dict[str, int
             detail = f"ignored the {unknown('sheet', bare, SHEETS)}"
             reading.warnings.append(Notice(code="unknown_sheet", detail=detail))
     return {name: most_rows(LithographyInstance, key) for key, name in chosen.items()}
-
-
-def _one_table(data: bytes, name: str, sheet: str, most: int, reading: Reading) -> Table:
-    if not looks_like_workbook(data):
-        return csv_table(name, decoded({name: data}, reading.warnings)[name], most)
-
-    def choose(names: list[str]) -> dict[str, int | None]:
-        return dict.fromkeys([n for n in names if key_of(n) == sheet] or names, most)
-
-    tables = workbook_tables(data, choose, reading.warnings)
-    filled = [table for table in tables.values() if table.rows]
-    if len(filled) > 1:
-        refuse(f"the workbook has several sheets; give the right one the name {quoted(sheet)}")
-    return filled[0] if filled else Table(name, {})
-
-
-def _list(reading: Reading, field: str, records: list[Record]) -> None:
-    reading.document[field] = [record.fields for record in records]
-    for index, record in enumerate(records):
-        reading.note([field, index], record.place)

@@ -1,27 +1,28 @@
 """A table's rows as objects, and the way back from a fault in one to its cell."""
 
 import re
-from collections.abc import Callable, Collection, Iterator, Mapping
+from collections.abc import Callable, Collection, Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass, field
 from datetime import timedelta
-from itertools import islice
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from openpyxl.utils import get_column_letter
 
-from fabsched.errors import Fault, InputError, Path, pointer_to, quoted, unknown
-from fabsched.files.columns import Type, type_of
+from fabsched.errors import Fault, InputError, Path, nearest, pointer_to, quoted
+from fabsched.files.columns import TIME_TYPES, Type, type_of
+from fabsched.files.layout import Layout, layout_of
 from fabsched.files.long_rows import ragged_row_warnings, split_rows
 from fabsched.files.notation import Notation
-from fabsched.files.tables import Cell, Row, Table, key_of, refuse
-from fabsched.files.values import free_value_of, value_of
+from fabsched.files.tables import Cell, Formatted, Row, Table, folded, key_of
+from fabsched.files.values import formatted_time_of, free_value_of, meaning_of, text_of, value_of
 from fabsched.schema.fields import MOST_FAULTS
 from fabsched.schema.reading import Document
 from fabsched.schema.result import Notice
+from fabsched.workshops.mapping import TableMapping
 
-MOST_ROWS_ABOVE = 50  # a header
 NOTED_TYPES = Type.NUMBER, Type.DURATION, Type.POINT, Type.INSTANT
+ALSO_METADATA = "wafers"  # Tables had this column in their metadata before it was a field.
 
 
 class Place(NamedTuple):
@@ -43,6 +44,16 @@ class Place(NamedTuple):
 class Record(NamedTuple):
     fields: Document
     place: Place
+
+
+class ReadRow(NamedTuple):
+    """A row's readable cells, and by field the place and cause of a fault. None is the row's."""
+
+    record: Record
+    faults: dict[str | None, tuple[str, str]]
+
+    def blame(self, name: str | None, cause: str) -> None:
+        self.faults.setdefault(name, (self.record.place.of(name), cause))
 
 
 @dataclass
@@ -117,16 +128,6 @@ class Reading:
         return Fault(pointer=fault.pointer, detail=f"{words}: {detail}")
 
 
-def header_of(table: Table, names: Collection[str]) -> int | None:
-    """The first row that has the most of these names. A title may stand above it."""
-    top = islice(table.rows.items(), MOST_ROWS_ABOVE)
-    counts = {
-        number: len({key_of(cell) for cell in row.values()} & {*names}) for number, row in top
-    }
-    best = max(counts, key=counts.__getitem__, default=None)
-    return best if best and counts[best] else None
-
-
 def records_of(
     table: Table,
     reading: Reading,
@@ -135,85 +136,90 @@ def records_of(
     alias: tuple[str, str] | None = None,
 ) -> list[Record]:
     """Other columns go to `metadata` if that is a field. `alias` is a heading and its field."""
-    names = {name: name for name in fields} | dict([alias] if alias else [])
-    if alias:
-        headings = {
-            key_of(cell)
-            for row in islice(table.rows.values(), MOST_ROWS_ABOVE)
-            for cell in row.values()
-        }
-        if headings.isdisjoint(alias):  # Then "Lot ID" serves.
-            names |= {f"{word}_id": alias[1] for word in alias if word != "id"}
     if not table.rows:
         return []
-    if (top := header_of(table, names)) is None:
-        expected = ", ".join(map(quoted, required))
-        refuse(
-            f"{table.place(min(table.rows))}: there is no header; it needs the columns {expected}"
-        )
-    header = table.rows[top]
-    columns = _columns(table, top, names, required)
-    below = [n for n, row in table.rows.items() if n > top and not _repeats(row, header)]
-    rows = {number: table.spread(number, header) for number in below}
-    types = {column: (name, type_of(name)) for name, (column, _) in columns.items() if name}
-    kinds = {column: kind for column, (_, kind) in types.items()}
-    for number, where, cause in split_rows(table, top, below, lambda _: kinds):
-        reading.fault(where, cause)
-        del rows[number]
-    is_whole = len(rows) == len(below)
-    reading.warnings += ragged_row_warnings(table, top, rows, kinds)
-    others = _other_columns(table, top, rows, set(kinds))
-    keeps_others = "metadata" in fields
-    for heading in others.values():
-        reading.warnings.append(_other_column_warning(table, heading, fields, keeps_others))
-    noted = [column for column, kind in kinds.items() if kind in NOTED_TYPES]
-    cells = (row.get(column) for row in rows.values() for column in noted)
-    notation = Notation((cell for cell in cells if isinstance(cell, str)), table.delimiter)
-    records = []
-    for number, row in rows.items():
-        place, values = Place(table, number, columns), {}
-        for column, (name, kind) in types.items():
-            if column in row:
-                with reading.blaming(place, name):
-                    values[name] = value_of(row[column], kind, notation, reading.unit)
-        extra = {others[column]: free_value_of(row[column]) for column in row if column in others}
-        if extra and keeps_others and isinstance(given := values.get("metadata", {}), dict):
-            values["metadata"] = extra | given
-        if values:
-            records.append(Record(values, place))
+    layout, keeps_others = layout_of(table, fields, required, alias), "metadata" in fields
+    for heading in _other_columns(layout, layout.numbers()).values():
+        if not (key_of(heading) == ALSO_METADATA and ALSO_METADATA in layout.columns):
+            reading.warnings.append(_other_column_warning(table, heading, fields, keeps_others))
+    records, is_whole = [], True
+    for record, faults in rows_of(layout, reading, keeps_others=keeps_others):
+        for where, cause in faults.values():
+            reading.fault(where, cause)
+        is_whole &= None not in faults
+        if record.fields:
+            records.append(record)
     if not is_whole:  # What refers to the rows that were left out would be blamed for nothing.
         reading.stop_at_faults()
     return records
 
 
-def _repeats(row: Row, header: Row) -> bool:
-    return all(column in row and key_of(row[column]) == key_of(header[column]) for column in header)
+def rows_of(layout: Layout, reading: Reading, *, keeps_others: bool) -> Iterator[ReadRow]:
+    """First those that may have a cell cut in two, then the others that the mapping keeps."""
+    table, top, below = layout.table, layout.top, layout.numbers()
+    rows = {number: table.spread(number, table.rows[top]) for number in below}
+    kinds = {column: type_of(name) for name, (column, _) in layout.columns.items() if name}
+    split = [
+        (n, rows.pop(n), fault) for n, *fault in split_rows(table, top, below, lambda _: kinds)
+    ]
+    rows = {number: row for number, row in rows.items() if layout.keeps(row)}
+    reading.warnings += ragged_row_warnings(table, top, rows, kinds)
+    noted = [column for column, kind in kinds.items() if kind in NOTED_TYPES]
+    cells = (row.get(column) for row in rows.values() for column in noted)
+    notation = Notation((cell for cell in cells if isinstance(cell, str)), table.delimiter)
+    readers = [
+        (name, column, _cell_reader(name, layout.mapping, notation, reading.unit))
+        for name, (column, _) in layout.columns.items()
+        if name
+    ]
+    others = _other_columns(layout, rows) if keeps_others else {}
+
+    def read(number: int, row: Row) -> ReadRow:
+        values: Document = {}
+        found = ReadRow(Record(values, Place(table, number, layout.columns)), {})
+        for name, column, read_cell in readers:
+            try:
+                if column in row and (value := read_cell(row[column])) is not None:
+                    values[name] = value
+            except ValueError as error:
+                found.blame(name, str(error))
+        extra = {others[column]: free_value_of(row[column]) for column in row if column in others}
+        if extra and isinstance(given := values.get("metadata", {}), dict):
+            values["metadata"] = extra | given
+        return found
+
+    for number, row, (where, cause) in split:
+        yield ReadRow(read(number, row).record, {None: (where, cause)})
+    for number, row in rows.items():
+        if (found := read(number, row)).record.fields or found.faults:
+            yield found
 
 
-def _columns(
-    table: Table, top: int, names: Mapping[str, str], required: Collection[str]
-) -> dict[str | None, tuple[int, str]]:
-    columns: dict[str | None, tuple[int, str]] = {}
-    keys = {key_of(heading) for heading in table.rows[top].values()}
-    for column, heading in table.rows[top].items():
-        name = names.get(key := key_of(heading))
-        if name is None or (name != key and name in keys):  # The field's own name wins.
-            continue
-        if name in columns:
-            refuse(f"{table.place(top, column, heading)}: the table has this column twice")
-        columns[name] = column, heading
-    if missing := [quoted(name) for name in required if name not in columns]:
-        refuse(f"{table.place(top)}: the header has no column {' or '.join(missing)}")
-    return columns
+def _cell_reader(
+    name: str, mapping: TableMapping, notation: Notation, unit: timedelta | None
+) -> Callable[[Cell], Any]:
+    if (given := mapping.values.get(name)) is not None:
+        meanings = {folded(word): meaning for word, meaning in given.items()} | given
+        return lambda cell: meaning_of(cell, meanings)
+    kind = type_of(name)
+    time_format = mapping.time_format if kind in TIME_TYPES and name != "release" else None
+
+    def read(cell: Cell) -> Any:
+        if time_format and isinstance(cell, str | int | Formatted):
+            return formatted_time_of(text_of(cell), time_format)
+        return value_of(cell, kind, notation, unit)
+
+    return read
 
 
-def _other_columns(
-    table: Table, top: int, rows: Mapping[int, Row], known: set[int]
-) -> dict[int, str]:
-    """The headings of the columns that hold something, and are no field."""
-    header, others = table.rows[top], dict[int, str]()
-    for row in rows.values():
-        for column in row.keys() - known - others.keys():
+def _other_columns(layout: Layout, numbers: Iterable[int]) -> dict[int, str]:
+    """The headings of the columns that hold something in these rows, and are no field."""
+    header, others = layout.table.rows[layout.top], dict[int, str]()
+    known = {
+        column for column, heading in layout.columns.values() if key_of(heading) != ALSO_METADATA
+    }
+    for number in numbers:
+        for column in layout.table.spread(number, header).keys() - known - others.keys():
             letter = get_column_letter(column + 1)
             heading = str(free_value_of(header.get(column, f"column {letter}")))
             others[column] = f"{heading} ({letter})" if heading in others.values() else heading
@@ -224,6 +230,6 @@ def _other_column_warning(
     table: Table, heading: str, fields: Collection[str], is_kept: bool
 ) -> Notice:
     fate = "goes to metadata" if is_kept else "is ignored"
-    words, _, hint = unknown("column", heading, fields).partition("; did you mean ")
-    detail = f"{table.title}: {words} {fate}" + (f"; did you mean {hint}" if hint else "")
+    hint = nearest(heading, fields, cutoff=0.7)
+    detail = f"{table.title}: unknown column {quoted(heading)} {fate}{hint}"
     return Notice(code="unknown_column", detail=detail)

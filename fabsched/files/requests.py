@@ -7,15 +7,14 @@ from typing import Any
 from fabsched.errors import quoted, unknown
 from fabsched.files import columns
 from fabsched.files.columns import MEMBERS, MODELS, SETTINGS, Type, type_of
+from fabsched.files.layout import MOST_ROWS_ABOVE, header_of, word_of
 from fabsched.files.leftovers import clock_number_warnings, day_number_warnings, without_total
 from fabsched.files.long_rows import Types, split_rows
 from fabsched.files.notation import Notation
 from fabsched.files.records import (
-    MOST_ROWS_ABOVE,
     Place,
     Reading,
     Record,
-    header_of,
     records_of,
 )
 from fabsched.files.tables import Cell, Row, Table, key_of, refuse
@@ -132,7 +131,7 @@ class RequestReader:
         for column in list(marks):
             # Marks under an unknown heading are more likely a misspelt family than a remark.
             has_marks = any(_is_flag(row[column]) for row in below.values() if column in row)
-            heading = _text(header.get(column, ""))
+            heading = word_of(header.get(column, ""))
             if heading not in families and (column < machines or not has_marks):
                 marks.remove(column)
                 detail = f"{table.place(top, column, heading)}: it is no family, and is ignored"
@@ -145,7 +144,7 @@ class RequestReader:
                 continue
             found[0].setdefault("qualifications", [])
             for column in filter(row.__contains__, marks):
-                family, is_marked = _text(header.get(column, "")), False
+                family, is_marked = word_of(header.get(column, "")), False
                 with self._reading.blaming(place := Place(table, number, {None: (column, family)})):
                     is_marked = flag_of(row[column])
                 if is_marked:
@@ -155,9 +154,9 @@ class RequestReader:
         """The row that names the most families, above the first machine. A title may name one."""
         counts: dict[int, int] = {}
         for number, row in islice(table.rows.items(), MOST_ROWS_ABOVE):
-            if counts and _text(row[min(row)]) in self._machines:
+            if counts and word_of(row[min(row)]) in self._machines:
                 break
-            if count := sum(_text(cell) in families for column, cell in row.items() if column):
+            if count := sum(word_of(cell) in families for column, cell in row.items() if column):
                 counts[number] = count
         if not counts:
             needs = 'the columns "machine" and "family", or a column for each family'
@@ -241,13 +240,6 @@ def _settings_in(table: Table, reading: Reading) -> Iterator[tuple[str, tuple[Ce
             continue
         seen.add(name)
         yield name, (row[values], place)
-
-
-def _text(cell: Cell) -> str:
-    try:
-        return text_of(cell)
-    except ValueError:
-        return ""
 
 
 def _is_flag(cell: Cell) -> bool:

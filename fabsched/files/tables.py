@@ -1,6 +1,7 @@
 """A sheet or a CSV file as rows of cells, before any cell has a meaning."""
 
 import re
+import unicodedata
 from collections.abc import Container
 from dataclasses import dataclass, field
 from datetime import timedelta
@@ -47,6 +48,7 @@ class Table:
     delimiter: str | None = None  # of a CSV file
     widths: dict[int, int] = field(default_factory=dict)  # of a CSV file's rows, with empty cells
     merged: dict[int, list[range]] = field(default_factory=dict)  # by row: columns that are one
+    ends_its_line: bool = True  # False if a CSV file's last line has no line break
 
     def spread(self, number: int, columns: Container[int]) -> Row:
         """A row, with each merged cell repeated in those of the columns that it covers."""
@@ -77,4 +79,9 @@ def trimmed(text: str) -> str:
 
 def key_of(name: Cell) -> str:
     """The name of a sheet, a column or a setting in any letter case, with spaces or underscores."""
-    return re.sub(r"[\s_-]+", "_", name.strip().lower()) if isinstance(name, str) else ""
+    return re.sub(r"[\s_-]+", "_", folded(name)) if isinstance(name, str) else ""
+
+
+def folded(text: str) -> str:
+    """For comparing words whatever their letter case, and however their accents are stored."""
+    return unicodedata.normalize("NFC", text).strip().lower()

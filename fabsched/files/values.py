@@ -1,6 +1,7 @@
 """What a cell means in a column of some type. Each function raises ValueError with the cause."""
 
 import re
+from collections.abc import Mapping
 from contextlib import suppress
 from datetime import date, datetime, time, timedelta
 from typing import Any
@@ -9,7 +10,7 @@ from fabsched.errors import InputError, quoted
 from fabsched.files.columns import Type
 from fabsched.files.escapes import from_cell
 from fabsched.files.notation import Notation
-from fabsched.files.tables import Cell, Formatted, PastMidnight, Unreadable, trimmed
+from fabsched.files.tables import Cell, Formatted, PastMidnight, Unreadable, folded, trimmed
 from fabsched.files.xlsx.number_formats import shown
 from fabsched.schema.fields import read_number, read_timestamp
 from fabsched.schema.reading import read_json
@@ -51,6 +52,24 @@ def value_of(cell: Cell, kind: Type, notation: Notation, unit: timedelta | None)
         needed = "a number" if kind is Type.NUMBER else "the date too"
         raise ValueError(f"{cell} is a time of day; give {needed}")
     return cell.number if isinstance(cell, Formatted) else cell
+
+
+def meaning_of(cell: Cell, meanings: Mapping[str, Any]) -> Any:
+    """By a mapping's `values`, which has each word as it was given and also folded."""
+    word = text_of(cell)
+    if (key := word if word in meanings else folded(word)) not in meanings:
+        raise ValueError(f"the mapping gives no meaning for {quoted(word)}")
+    return meanings[key]
+
+
+def formatted_time_of(text: str, time_format: str) -> str:
+    """A time with its year first cannot be misread, so it is taken too."""
+    with suppress(ValueError):
+        return datetime.strptime(text, time_format).isoformat()
+    with suppress(ValueError):
+        read_timestamp(text)
+        return text
+    raise ValueError(f"{quoted(text)} is not in the mapping's time_format, {time_format}")
 
 
 def free_value_of(cell: Cell) -> Any:

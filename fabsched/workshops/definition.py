@@ -14,6 +14,7 @@ from fabsched.schema.instance import DowntimeWindow, Faults
 from fabsched.schema.options import Options
 from fabsched.schema.reading import Document, parse
 from fabsched.workshops.clock import in_utc
+from fabsched.workshops.mapping import Mapping
 
 
 def _valid_cron(expression: str) -> str:
@@ -73,6 +74,10 @@ class Definition(Model):
     resolve_after: Time | None = Field(
         None, description="New events get a solve at most this long after the first of them"
     )
+    stale_after: Duration | None = Field(
+        None, description="With no event or table for this long, it is stale. Default: an hour"
+    )
+    mapping: Mapping = Field(Mapping(), description="How to read the MES's own exports")
 
     # The document as given, while it has instants and no origin to count them from.
     _undated: Document | None = PrivateAttr(None)

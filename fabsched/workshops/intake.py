@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Collection, Container, Iterator
 from datetime import datetime
-from itertools import chain, islice
+from itertools import islice
 from typing import Any, NamedTuple
 
 from fabsched.errors import Fault, InputError, Path, pointer_to, quoted
@@ -92,11 +92,17 @@ def _faults(event: Event, workshop: Workshop) -> Faults:
         yield ("at",), _too_early(workshop)
     if isinstance(event, MachineDown | ReticleDown) and event.until and event.until < event.at:
         yield ("until",), "is before the event's own time"
-    for path, noun, name, known in _unknown_names(event, workshop):
-        yield path, unknown_id(noun, name, known)
     for place, entry in _entries(event):
-        faults = chain(_misplaced_fields(entry, workshop), _future_facts(entry, event.at))
+        faults = entry_faults(entry, workshop, event.at)
         yield from (((*place, *path), detail) for path, detail in faults)
+
+
+def entry_faults(entry: Model, workshop: Workshop, at: datetime, *, hints: bool = True) -> Faults:
+    """What a workshop cannot take in one event, or one entry of a snapshot. Hints are slow."""
+    for path, noun, name, known in _unknown_in_entry(entry, workshop):
+        yield path, unknown_id(noun, name, known if hints else ())
+    yield from _misplaced_fields(entry, workshop)
+    yield from _future_facts(entry, at)
 
 
 def _entries(event: Event) -> Iterator[tuple[Path, Model]]:
@@ -118,6 +124,12 @@ def _future_facts(entry: Model, at: datetime) -> Faults:
 
 def _unknown_names(event: Event, workshop: Workshop) -> Iterator[_UnknownName]:
     """The machines, families and reticles that it names, and the workshop lacks."""
+    for place, entry in _entries(event):
+        for unknown in _unknown_in_entry(entry, workshop):
+            yield unknown._replace(path=(*place, *unknown.path))
+
+
+def _unknown_in_entry(entry: Model, workshop: Workshop) -> Iterator[_UnknownName]:
     parts: list[tuple[str, str, Collection[str]]] = [
         ("machine", "machine", workshop.machines),
         ("family", "family", workshop.families),
@@ -128,16 +140,15 @@ def _unknown_names(event: Event, workshop: Workshop) -> Iterator[_UnknownName]:
         ("machines", "machine", workshop.machines),
         ("reticles", "reticle", workshop.reticles),
     ]
-    for place, entry in _entries(event):
-        given = vars(entry)
-        for field, noun, known in parts:
-            if (name := given.get(field)) and name not in known:
-                yield _UnknownName((*place, field), noun, name, known)
-        for field, noun, known in lists:
-            if given.get(field) and field in workshop.kind.adapter.lot.model_fields:
-                for index, name in enumerate(given[field]):
-                    if name not in known:
-                        yield _UnknownName((*place, field, index), noun, name, known)
+    given = vars(entry)
+    for field, noun, known in parts:
+        if (name := given.get(field)) and name not in known:
+            yield _UnknownName((field,), noun, name, known)
+    for field, noun, known in lists:
+        if given.get(field) and field in workshop.kind.adapter.lot.model_fields:
+            for index, name in enumerate(given[field]):
+                if name not in known:
+                    yield _UnknownName((field, index), noun, name, known)
 
 
 def _misplaced_fields(given: Model, workshop: Workshop) -> Faults:

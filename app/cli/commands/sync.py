@@ -1,32 +1,25 @@
 """`fabsched sync`."""
 
-import uuid
-from datetime import UTC, datetime
 from typing import Annotated
+from urllib.parse import urlencode
 
 import typer
-from pydantic import AliasPath, BaseModel, Field
 
 from app.cli.client import DEFAULT_URL, api_url, fetch, workshop_url
-from app.cli.sources import Source
 from app.cli.streams import blaming, fail, name_of, read_bytes, warn, write_lines
-from app.workshops.models import Receipt
+from app.workshops.models import TableReceipt
 from fabsched import Fault, InputError
-from fabsched.schema.instance import TIME_UNITS
-
-
-class _Workshop(BaseModel):
-    time_unit: str = Field(
-        "minutes", validation_alias=AliasPath("definition", "instance", "time_unit")
-    )
+from fabsched.errors import printable
+from fabsched.workshops.mapping import Section
 
 
 def sync(
     workshop: Annotated[str, typer.Argument(help="The workshop's id.")],
     file: Annotated[
-        str, typer.Argument(help="Every lot, in CSV or a workbook; - reads standard input.")
+        str, typer.Argument(help="A table, in CSV or a workbook; - reads standard input.")
     ],
     url: Annotated[str, typer.Option(help="The service.")] = DEFAULT_URL,
+    section: Annotated[Section, typer.Option(help="What the table lists.")] = "lots",
     at: Annotated[
         str | None, typer.Option(help="When the table was exported; now by default.")
     ] = None,
@@ -34,38 +27,23 @@ def sync(
         bool, typer.Option("--allow-empty", help="Send a table with no lots, so that all leave.")
     ] = False,
 ) -> None:
-    """Send a table of lots to a running service as a snapshot. A lot that it lacks has left.
+    """Send a table to a running service, which reads it by the workshop's mapping.
 
-    Sends the key in FABSCHED_API_KEY, if set.
+    A lot that a table of lots lacks has left. Sends the key in FABSCHED_API_KEY, if set.
     """
-    from fabsched.files.reading import check_lots, read_lots  # Slow to load.
-
     address, data = workshop_url(api_url(url), workshop), read_bytes(file)
-    exported_at = datetime.now(UTC).isoformat() if at is None else at
-    unit = TIME_UNITS.get(fetch(_Workshop, address).time_unit)
+    query = {"name": name_of(file), "allow_empty": str(allow_empty), "at": at}
+    given = urlencode({key: printable(value) for key, value in query.items() if value is not None})
     with blaming(file):
-        reading = read_lots(data, name_of(file), unit)
-    warn(*(warning.detail for warning in reading.warnings))
-    lots = reading.document["lots"]
-    if not lots and not allow_empty:
-        fail(f"{file} has no lots; if every lot has left the workshop, add --allow-empty")
-    snapshot = {
-        "id": f"sync-{uuid.uuid4()}",
-        "type": "snapshot",
-        "at": exported_at,
-        "lots": lots,
-    }
-    with Source(file, reading.document, reading.located).blamed():
-        check_lots(reading.document)
-        receipt = fetch(Receipt, f"{address}/events", [snapshot], on_faults=_blame_table)
+        receipt = fetch(TableReceipt, f"{address}/tables/{section}?{given}", data, _blame_table)
     warn(*(warning.detail for warning in receipt.warnings))
-    write_lines([f"snapshot {snapshot['id']} accepted: {len(lots)} lot{'s' * (len(lots) != 1)}"])
+    noun = section.removesuffix("s") if receipt.rows == 1 else section
+    write_lines([f"snapshot {receipt.event} accepted: {receipt.rows} {noun}"])
 
 
 def _blame_table(faults: list[Fault]) -> None:
-    """The service points into a list of one event."""
     for fault in faults:
-        if fault.pointer == "/0/at":
+        if fault.pointer == "/query/at":
             fail(f"--at: {fault.detail}")
-    if all(fault.pointer.startswith("/0/") for fault in faults):
-        raise InputError(Fault(pointer=f.pointer[2:], detail=f.detail) for f in faults)
+    if not any(fault.pointer for fault in faults):
+        raise InputError(faults)

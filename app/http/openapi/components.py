@@ -20,7 +20,7 @@ from fabsched.workshops.floor.dispatch import Dispatch
 from fabsched.workshops.planning.what_if import WhatIfResult
 
 # Answers that are never stored, so they have even the fields that a later release added.
-_ALWAYS_WHOLE = ("Receipt", "Dispatch", "MachineDispatch")
+_ALWAYS_WHOLE = ("Receipt", "TableReceipt", "Dispatch", "MachineDispatch")
 
 
 def add_components(schemas: Json) -> None:

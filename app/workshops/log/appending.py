@@ -58,20 +58,27 @@ class EventLog:
         self._database = database
 
     def report(
-        self, workshop_id: str, document: Any, key: str | None = None, *, may_skip: bool = False
+        self,
+        workshop_id: str,
+        document: Any,
+        key: str | None = None,
+        *,
+        may_skip: bool = False,
+        warnings: Sequence[Notice] = (),
     ) -> Change:
         """Store a list of events, whole or not at all. `key` names the API key that sent it.
 
         With `may_skip`, the events that name an unknown part are left out.
+        `warnings` are stored with each event.
         """
         # Read before locking: with SQLite the lock stops every other writer.
         with frozen_view(self._database) as connection:
             seen = read_row(connection, workshop_id)
-            reported = _read(connection, seen, document, may_skip)
+            reported = _read(connection, seen, document, may_skip, warnings)
         with self._database.begin() as connection:
             row = lock_existing(connection, workshop_id)
             if (row.incarnation, row.definition) != (seen.incarnation, seen.definition):
-                reported = _read(connection, row, document, may_skip)
+                reported = _read(connection, row, document, may_skip, warnings)
             stored = _stored(connection, workshop_id, [one.event.id for one in reported])
             unseen = _unseen(reported, stored)
             new = [one for one in unseen if not one.skipped]
@@ -144,7 +151,9 @@ class EventLog:
         return change
 
 
-def _read(connection: Connection, row: Row[Any], document: Any, may_skip: bool) -> list[_Reported]:
+def _read(
+    connection: Connection, row: Row[Any], document: Any, may_skip: bool, given: Sequence[Notice]
+) -> list[_Reported]:
     workshop, stored_among = read_workshop(connection, row), partial(_stored, connection, row.id)
     causes: dict[int, str] = {}
     read = read_events(document, workshop, stored_among, causes.__setitem__ if may_skip else None)
@@ -154,7 +163,11 @@ def _read(connection: Connection, row: Row[Any], document: Any, may_skip: bool) 
     }
     now, reported = clock.now(connection), []
     for index, event in enumerate(read):
-        warnings = [*dated_ahead(event, now), *bare_date_warnings(document[index], event.at)]
+        warnings = [
+            *dated_ahead(event, now),
+            *bare_date_warnings(document[index], event.at),
+            *given,
+        ]
         reported.append(_Reported(event, event.canonical(), warnings, skipped.get(index)))
     return reported
 

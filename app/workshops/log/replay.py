@@ -21,7 +21,7 @@ from app.workshops.planning.solves import request_after_replay
 from app.workshops.rows import find_row, update_row
 from fabsched.workshops import State, apply
 from fabsched.workshops.fold.records import EventWarning, Record
-from fabsched.workshops.fold.warnings import FOUND_ON_RECEIPT, opposite_events
+from fabsched.workshops.fold.warnings import FOUND_BY_REPLAY, opposite_events
 
 MOST_WARNINGS = 1000  # of one event, and in one receipt
 LEAST_TIME = timedelta(microseconds=1)  # that both databases tell apart
@@ -169,7 +169,7 @@ def _keep_warnings(connection: Connection, step: Step) -> None:
     rows = [
         {"event": id, "warnings": [*known.get(id, ()), *found][:MOST_WARNINGS]}
         for id, found in by_event.items()
-        if all(one["code"] in FOUND_ON_RECEIPT for one in known.get(id, ()))
+        if not any(one["code"] in FOUND_BY_REPLAY for one in known.get(id, ()))
     ]
     if rows:
         connection.execute(update(events).where(own, events.c.id == bindparam("event")), rows)

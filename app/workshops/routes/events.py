@@ -60,8 +60,7 @@ async def report_events(
         lambda raw: backend.event_log.report(workshop_id, read_json(raw), key, may_skip=may_skip),
         slots.writing(workshop_id),
     )
-    is_applied = await _wait_until_applied(backend, watcher, change)
-    return await run_in_threadpool(backend.event_log.receipt, change, is_applied=is_applied)
+    return await receipt_for(backend, watcher, change)
 
 
 @router.get("/events", responses={200: json_content(EventPage, examples.EVENT_PAGE)})
@@ -97,6 +96,11 @@ async def retract_event(
     if (change := await slots.writing(workshop_id).run(retract)) is None:
         raise Refusal(404, f"the workshop has no event {quoted(event)}")
     await _wait_until_applied(backend, watcher, change)
+
+
+async def receipt_for(backend: Backend, watcher: Watcher, change: Change) -> Receipt:
+    is_applied = await _wait_until_applied(backend, watcher, change)
+    return await run_in_threadpool(backend.event_log.receipt, change, is_applied=is_applied)
 
 
 async def _wait_until_applied(backend: Backend, watcher: Watcher, change: Change) -> bool:

@@ -30,6 +30,8 @@ PAGE = {"items": [_SUMMARY], "next": None}
 
 EVENTS = [{"id": "e1", "type": "lot_arrived", "at": _LATER, "lot": "L7", "family": "memory"}]
 RECEIPT = {"accepted": 1, "ignored": 0, "warnings": []}
+TABLE = "lot,family,state\nL7,memory,waiting\n"
+TABLE_RECEIPT = RECEIPT | {"event": "sync-lots-001-5f0c2a9e71d4b836", "rows": 1, "rows_skipped": 0}
 EVENT_PAGE = {"items": [EVENTS[0] | {"retracted": False, "warnings": []}], "next": None}
 _WAITING = {"lot": "L7", "family": "memory"}
 SNAPSHOT = [{"id": "wip-1", "type": "snapshot", "at": _LATER, "lots": [_WAITING]}]
@@ -99,6 +101,9 @@ PLANS = {"items": [PLAN], "next": None}
 DISPATCH = {
     "plan_version": 1,
     "behind": False,
+    "stale": False,
+    "last_event_at": _LATER,
+    "planned_at": _LATER,
     "items": [
         {
             "machine": "stepper-1",

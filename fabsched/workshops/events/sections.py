@@ -1,5 +1,6 @@
 """The four sections of a workshop's state, as `/state` gives them and a snapshot takes them."""
 
+from collections.abc import Iterable, Iterator
 from typing import Annotated, Any, Literal, Self
 
 from pydantic import BeforeValidator, Field, WithJsonSchema, model_validator
@@ -10,12 +11,16 @@ from fabsched.schema.instance import MOST_MACHINES, MOST_WINDOWS, Faults
 from fabsched.workshops.events.fields import ExpectedInstant, LocalInstant, LotFields, PlannedWindow
 
 MOST_ENTRIES = 100_000
+RUN_FIELDS = ("machine", "started_at", "expected_end_at", "reticle")
 
 LotState = Annotated[
     Literal["waiting", "held", "running"],
     BeforeValidator(keyword("state", ("waiting", "held", "running"))),
 ]
 Availability = Annotated[Literal["up", "down"], BeforeValidator(keyword("state", ("up", "down")))]
+HOLD = "held"  # among the names of overridden fields
+_OVERRIDABLE = (HOLD, "family", *LotFields.model_fields)
+_Override = Annotated[str, BeforeValidator(keyword("override", _OVERRIDABLE))]
 _IdOrEmpty = Annotated[
     Id | Literal[""], WithJsonSchema({"type": "string", "maxLength": LONGEST_ID})
 ]
@@ -40,6 +45,16 @@ class LotEntry(LotFields):
     started_at: LocalInstant | None = Field(None, description="Default: as known, or else now")
     expected_end_at: ExpectedInstant | None = Field(None, description="Default: as known")
     reticle: Id | None = Field(None, description="The copy that it runs with")
+    overrides: list[_Override] | None = Field(
+        None,
+        max_length=100,
+        description="`held`, and the fields, that later snapshots do not undo. Default: as known",
+    )
+
+    @property
+    def identity(self) -> tuple[str | None, ...]:
+        """No two entries of a section may share it."""
+        return self.lot, None if self.state == "running" else self.step or ""
 
     @model_validator(mode="after")
     def _check_state(self) -> Self:
@@ -51,9 +66,11 @@ class LotEntry(LotFields):
         if getattr(self, needed) is None:
             yield (needed,), f"is required for a lot that is {self.state}"
         if self.state != "running":
-            for field in ("machine", "started_at", "expected_end_at", "reticle"):
+            for field in RUN_FIELDS:
                 if getattr(self, field) is not None:
                     yield (field,), f"is only for a running lot, and this one is {self.state}"
+        if HOLD in (self.overrides or ()) and self.state != "held":
+            yield ("overrides",), f"has a hold, and this lot is {self.state}"
 
 
 class Outage(Model):
@@ -80,6 +97,11 @@ class MachineEntry(Outage):
     current_family: _IdOrEmpty | None = Field(None, description="Null or empty: it has none")
     downtime: list[PlannedWindow] | None = Field(None, max_length=MOST_WINDOWS, fail_fast=True)
 
+    @property
+    def identity(self) -> tuple[str | None, ...]:
+        """As a lot's."""
+        return (self.machine,)
+
     @model_validator(mode="before")
     @classmethod
     def _read_no_family(cls, given: Any) -> Any:
@@ -98,12 +120,25 @@ class QualificationEntry(Model):
     lapsed: bool | None = Field(None, description="Withdrawn, whatever its thresholds say")
     blocked: bool | None = None
 
+    @property
+    def identity(self) -> tuple[str | None, ...]:
+        """As a lot's."""
+        return self.machine, self.family
+
 
 class ReticleEntry(Outage):
     """A reticle."""
 
     reticle: Id
     machine: Id | None = Field(None, description="Default: the stocker")
+
+    @property
+    def identity(self) -> tuple[str | None, ...]:
+        """As a lot's."""
+        return (self.reticle,)
+
+
+Entry = LotEntry | MachineEntry | QualificationEntry | ReticleEntry
 
 
 class Sections(Model):
@@ -116,18 +151,22 @@ class Sections(Model):
 
     @model_validator(mode="after")
     def _check_repeats(self) -> Self:
-        visits = [(e.lot, None if e.state == "running" else e.step or "") for e in self.lots or ()]
-        pairs = [(e.machine, e.family) for e in self.qualifications or ()]
-        refuse(_repeats("lots", visits, "; a lot runs once, and waits once for each step"))
-        refuse(_repeats("machines", [(e.machine,) for e in self.machines or ()]))
-        refuse(_repeats("qualifications", pairs, " with this family"))
-        refuse(_repeats("reticles", [(e.reticle,) for e in self.reticles or ()]))
+        for section in Sections.model_fields:
+            repeated = repeats(getattr(self, section) or ())
+            refuse(((section, index), detail) for index, detail in repeated)
         return self
 
 
-def _repeats(section: str, keys: list[Any], more: str = "") -> Faults:
+_REPEATED = {
+    LotEntry: "; a lot runs once, and waits once for each step",
+    QualificationEntry: " with this family",
+}
+
+
+def repeats(entries: Iterable[Entry]) -> Iterator[tuple[int, str]]:
+    """The position of each entry that an earlier one rules out, and the cause."""
     seen = set()
-    for index, key in enumerate(keys):
-        if key in seen:
-            yield (section, index), f"{quoted(key[0])} is listed twice{more}"
+    for index, entry in enumerate(entries):
+        if (key := entry.identity) in seen:
+            yield index, f"{quoted(key[0] or '')} is listed twice{_REPEATED.get(type(entry), '')}"
         seen.add(key)

@@ -9,7 +9,7 @@ from pydantic import BeforeValidator, Field, RootModel, TypeAdapter, model_valid
 from fabsched.schema.fields import Id, Model, keyword, refuse
 from fabsched.schema.instance import MOST_WINDOWS
 from fabsched.workshops.events.fields import ExpectedInstant, LocalInstant, LotFields, PlannedWindow
-from fabsched.workshops.events.sections import Sections
+from fabsched.workshops.events.sections import MOST_ENTRIES, Sections
 
 MOST_EVENTS = 100_000
 
@@ -94,7 +94,15 @@ class LotArrived(LotFields, LotEvent):
 _read_clearable = keyword("field to clear", LotFields.model_fields)
 
 
-class LotUpdated(LotFields, LotEvent):
+class LotChange(LotEvent):
+    """An event that a person may send, to overrule the MES."""
+
+    override: bool | None = Field(
+        None, description="Later snapshots do not undo it, and it does not show that the feed lives"
+    )
+
+
+class LotUpdated(LotFields, LotChange):
     """Changes only what it names, of a waiting, held or running lot. It never begins a visit."""
 
     type: Literal["lot_updated"]
@@ -113,7 +121,7 @@ class LotUpdated(LotFields, LotEvent):
         return self
 
 
-class LotHold(LotEvent):
+class LotHold(LotChange):
     """Takes a waiting lot out of planning, or puts it back with all its fields."""
 
     type: Literal["lot_held", "lot_released"]
@@ -196,6 +204,12 @@ class Snapshot(Sections, BaseEvent):
     """The truth at its instant, whatever was missed before."""
 
     type: Literal["snapshot"]
+    from_table: bool | None = Field(
+        None, description="A lot that it drops may come back within an hour, to the same visit"
+    )
+    unchanged_lots: list[Id] | None = Field(
+        None, max_length=MOST_ENTRIES, description="They stay as known, though `lots` lacks them"
+    )
 
 
 def _with_known_type(given: Any) -> Any:

@@ -13,6 +13,7 @@ from fabsched.workshops.floor.dispatch_lists import (
 from fabsched.workshops.floor.obstacles import Conditions, Verdict
 from fabsched.workshops.floor.planned import Offer, PlannedChoices
 from fabsched.workshops.floor.reticle_supply import ReticlePlaces, ReticleSupply
+from fabsched.workshops.floor.staleness import is_stale
 from fabsched.workshops.floor.unplanned import UnplannedChoices
 from fabsched.workshops.state import State
 from fabsched.workshops.workshop import Workshop
@@ -41,6 +42,8 @@ class Dispatcher:
             offers = offers | UnplannedChoices(conditions, planned, unoccupied).offers
         return Dispatch(
             plan_version=backlog.plan.version if backlog.plan else None,
+            planned_at=backlog.plan.at if backlog.plan else None,
+            stale=is_stale(backlog.workshop, backlog.state, instant),
             items=[_item(conditions, planned, name, offers.get(name)) for name in names],
         )
 

@@ -66,4 +66,7 @@ class Dispatch(BaseModel):
 
     plan_version: int | None = Field(description="Null before the first plan")
     behind: bool = Field(False, description="True while a late event is being replayed")
+    stale: bool = Field(description="True if the MES has reported nothing for `stale_after`")
+    last_event_at: datetime | None = Field(None, description="The `at` of the newest event")
+    planned_at: datetime | None = Field(description="The `at` of the plan")
     items: list[MachineDispatch]

@@ -66,6 +66,7 @@ def _lot(lot: str, visit: Visit, state: str) -> Document:
         ready_at=visit.ready_at,
         release=visit.release,
         ready_since=None if is_announced else visit.ready_since,
+        overrides=visit.overrides or None,
         **(visit.traits | visit.dates),
     )
 

@@ -5,6 +5,7 @@ from fabsched.workshops.events.types import (
     DowntimePlanned,
     Event,
     LotArrived,
+    LotChange,
     LotHold,
     LotLeft,
     LotStarted,
@@ -41,7 +42,18 @@ def apply(state: State, event: Event, workshop: Workshop) -> list[Record]:
         recording_reticle_moves(transition, event),
     ):
         _change_state(transition, event)
+    _note_feed(state, event)
     return transition.records
+
+
+def _note_feed(state: State, event: Event) -> None:
+    """Neither a person's change nor a table of machines shows that the lots are up to date."""
+    if isinstance(event, Snapshot) and event.from_table:
+        state.has_lot_tables |= event.lots is not None
+        if state.has_lot_tables and event.lots is None:
+            return
+    if not (isinstance(event, LotChange) and event.override):
+        state.fed_at = event.at
 
 
 def _change_state(transition: Transition, event: Event) -> None:

@@ -3,7 +3,9 @@
 from datetime import datetime, timedelta
 
 from fabsched.workshops.clock import CLOCK_SKEW
+from fabsched.workshops.events.sections import HOLD
 from fabsched.workshops.events.types import LotArrived, LotHold, LotLeft, LotStarted, LotUpdated
+from fabsched.workshops.fold.returns import reopen
 from fabsched.workshops.fold.transition import Transition
 from fabsched.workshops.state.state import PresumedFinish, State
 from fabsched.workshops.state.visit import Visit
@@ -20,10 +22,12 @@ def arrive(transition: Transition, event: LotArrived) -> None:
     if (running := state.running.get(event.lot)) and running.is_late_arrival(event):
         _complete_start(state, running, event)
         return
+    reopen(transition, event.lot, event.step, event.family)
     visit = state.find_waiting(event.lot, event.step)
     if visit is None:
         visit = Visit(arrived_at=event.at, seen_at=event.at)
         state.waiting.setdefault(event.lot, []).append(visit)
+    event = visit.overruling(event)
     traits = visit.traits | event.lot_fields()
     # With no word on readiness, a changed field is an update; anything else says "it is here".
     if event.ready_at or event.release is not None or traits == visit.traits:
@@ -55,14 +59,20 @@ def hold_or_release(state: State, event: LotHold) -> None:
     for visit in state.waiting.get(event.lot, ()):
         if visit.is_meant_by(event.step):
             visit.set_held(event.type == "lot_held", event.at)
+            if event.type == "lot_released":
+                visit.set_overrides(ended=[HOLD])
+            elif event.override:
+                visit.set_overrides(begun=[HOLD])
 
 
 def start(transition: Transition, event: LotStarted) -> None:
     """Start the waiting visit, or else the running one anew, or else one with no arrival."""
     state = transition.state
+    reopen(transition, event.lot, event.step, event.family)
     waiting = state.take_waiting(event.lot, event.step)
     known = waiting or transition.end_running(event.lot, event.step, "aborted")
     visit = known or Visit(arrived_at=event.at, seen_at=event.at)
+    visit.set_overrides(ended=[HOLD])
     visit.awaits_arrival = waiting is None or waiting.may_be_announced(event.at)
     visit.step, visit.family = event.step or visit.step, event.family or visit.family
     if event.reticle or visit.machine != event.machine:
@@ -84,6 +94,7 @@ def start(transition: Transition, event: LotStarted) -> None:
 def finish(transition: Transition, event: LotLeft) -> None:
     """End the visit, unless other events have done so already."""
     state = transition.state
+    state.dropped.pop(event.lot, None)
     if visit := transition.end_running(event.lot, event.step, "finished"):
         _finish_earlier(transition, visit)
     elif state.was_presumed_finished(event.lot, event.step, event.machine):
@@ -101,6 +112,7 @@ def finish(transition: Transition, event: LotLeft) -> None:
 
 def remove(transition: Transition, event: LotLeft) -> None:
     """End every visit that the event can be about."""
+    transition.state.dropped.pop(event.lot, None)
     transition.end_running(event.lot, event.step, "removed")
     while transition.end_waiting(event.lot, event.step, "removed"):
         pass
@@ -108,7 +120,7 @@ def remove(transition: Transition, event: LotLeft) -> None:
 
 def _complete_start(state: State, visit: Visit, event: LotArrived) -> None:
     """Leave things as they would be had the arrival come before the start."""
-    visit.traits |= event.lot_fields()
+    visit.traits |= visit.overruling(event).lot_fields()
     visit.step = event.step or visit.step
     if visit.family is None:
         visit.family = event.family

@@ -31,6 +31,16 @@ class ClosedVisit(BaseModel):
     lot_fields: dict[str, Any]
 
 
+class ReopenedVisit(BaseModel):
+    """A lot came back, so the visit that a table closed at `dropped_at` had not ended."""
+
+    type: Literal["reopened_visit"] = "reopened_visit"
+    at: datetime
+    lot: str
+    step: str | None
+    dropped_at: datetime
+
+
 class ClosedOutage(BaseModel):
     """A breakdown that ended at `at`."""
 
@@ -68,9 +78,12 @@ class EventWarning(BaseModel):
     event: str = Field(description="The event's id")
     code: str = Field(
         description="unknown_lot, unknown_family, finish_without_start, unknown_reticle, "
-        "opposite_events, dated_ahead, date_without_time, event_skipped or replay_under_way"
+        "opposite_events, dated_ahead, date_without_time, event_skipped or replay_under_way. "
+        "For a table also row_skipped, many_lots_left and doubts about the file"
     )
     detail: str
 
 
-Record = ClosedVisit | ClosedOutage | QualificationChange | ReticleMove | EventWarning
+Record = (
+    ClosedVisit | ReopenedVisit | ClosedOutage | QualificationChange | ReticleMove | EventWarning
+)

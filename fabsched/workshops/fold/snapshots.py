@@ -1,9 +1,12 @@
 """Applies a snapshot: the truth at its instant, whatever was missed before."""
 
+from collections.abc import Iterator
 from datetime import datetime, timedelta
+from functools import partial
 
 from fabsched.workshops.clock import known_end
 from fabsched.workshops.events.sections import (
+    HOLD,
     LotEntry,
     MachineEntry,
     Outage,
@@ -11,6 +14,7 @@ from fabsched.workshops.events.sections import (
     ReticleEntry,
 )
 from fabsched.workshops.events.types import Snapshot
+from fabsched.workshops.fold import returns
 from fabsched.workshops.fold.transition import Transition
 from fabsched.workshops.state.machine_facts import MachineFacts
 from fabsched.workshops.state.reticle_facts import ReticleFacts
@@ -30,7 +34,7 @@ def apply_snapshot(transition: Transition, snapshot: Snapshot) -> None:
         if entry.state:
             _correct_outage(transition, entry)
     if snapshot.lots is not None:
-        _replace_lots(transition, snapshot.lots)
+        _replace_lots(transition, snapshot)
     for entry in snapshot.machines or ():
         machine = state.machine(entry.machine)
         if entry.state:
@@ -64,8 +68,11 @@ def _correct_outage(transition: Transition, entry: MachineEntry) -> None:
     machine.go_down(since, _end_of(entry, at))
 
 
-def _replace_lots(transition: Transition, entries: list[LotEntry]) -> None:
-    state, at = transition.state, transition.at
+def _replace_lots(transition: Transition, snapshot: Snapshot) -> None:
+    state, at, entries = transition.state, transition.at, snapshot.lots or []
+    for entry in entries if snapshot.from_table else ():
+        is_same_run = partial(_is_same_start, entry=entry)
+        returns.reopen(transition, entry.lot, entry.step, entry.family, is_same_run)
     runs = [entry for entry in entries if entry.state == "running"]
     running = {
         e.lot: _running(transition, e) for e in sorted(runs, key=lambda e: e.started_at or at)
@@ -74,18 +81,36 @@ def _replace_lots(transition: Transition, entries: list[LotEntry]) -> None:
     for entry in entries:
         if entry.state != "running":
             visit = state.take_waiting(entry.lot, entry.step) or Visit(arrived_at=at, seen_at=at)
-            _describe(visit, entry, at)
+            _describe(visit, visit.overruling(entry), at)
             waiting.setdefault(entry.lot, []).append(visit)
-    for lot in list(state.running):
-        transition.end_running(lot, None, "presumed_finished")
-    for lot in list(state.waiting):
-        while transition.end_waiting(lot, None, "left_unseen"):
-            pass
-    state.waiting, state.running = waiting, {entry.lot: running[entry.lot] for entry in runs}
+    unchanged = set(snapshot.unchanged_lots or ())
+    dropped = list(_drop_rest(transition, unchanged - running.keys(), unchanged))
+    if snapshot.from_table:
+        returns.remember(transition, dropped)
+    else:
+        state.dropped = {}
+    for lot, visits in state.waiting.items():
+        waiting.setdefault(lot, []).extend(visits)
+    state.waiting = waiting
+    state.running |= {entry.lot: running[entry.lot] for entry in runs}
+
+
+def _drop_rest(
+    transition: Transition, still_running: set[str], still_waiting: set[str]
+) -> Iterator[tuple[str, Visit]]:
+    """End the visits that no entry has taken out of the state, but for those of some lots."""
+    for lot in [lot for lot in transition.state.running if lot not in still_running]:
+        if visit := transition.end_running(lot, None, "presumed_finished"):
+            yield lot, visit
+    for lot in [lot for lot in transition.state.waiting if lot not in still_waiting]:
+        while visit := transition.end_waiting(lot, None, "left_unseen"):
+            yield lot, visit
 
 
 def _describe(visit: Visit, entry: LotEntry, at: datetime) -> None:
     visit.step, visit.family, visit.traits = entry.step, entry.family, entry.lot_fields()
+    if entry.overrides is not None:
+        visit.overrides = sorted(set(entry.overrides))
     visit.set_held(entry.state == "held", at)
     visit.set_readiness(entry, at)
     if visit.is_held and entry.held_since:
@@ -102,7 +127,7 @@ def _running(transition: Transition, entry: LotEntry) -> Visit:
     machine = state.machine(entry.machine or "")
     known = state.take_running(entry.lot, entry.step)
     if known and _is_same_start(known, entry):
-        visit = known
+        visit, entry = known, known.overruling(entry)
         _correct_start(machine, visit, entry, at)
     else:
         if known:
@@ -111,6 +136,8 @@ def _running(transition: Transition, entry: LotEntry) -> Visit:
         arrived_at = known.arrived_at if known and known.family == entry.family else started_at
         waiting = state.take_waiting(entry.lot, entry.step)
         visit = waiting or Visit(arrived_at=arrived_at, seen_at=at, awaits_arrival=known is None)
+        visit.set_overrides(ended=[HOLD])
+        entry = visit.overruling(entry)
         visit.machine, visit.started_at = entry.machine, started_at
         _count_start(machine, entry.family, started_at, at)
         visit.start_number = machine.starts

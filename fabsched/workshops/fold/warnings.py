@@ -22,7 +22,16 @@ OPPOSITES = {
     "blocked": "unblocked",
 }
 MOST_AHEAD = timedelta(minutes=5)
-FOUND_ON_RECEIPT = {"dated_ahead", "date_without_time"}  # The other codes depend on the state.
+# These depend on the state. The other codes are known when an event is stored.
+FOUND_BY_REPLAY = {
+    "unknown_lot",
+    "finish_without_start",
+    "unknown_family",
+    "unknown_reticle",
+    "opposite_events",
+    "many_lots_left",
+}
+FEWEST_LOTS_TO_JUDGE = 10  # whether a table was cut short
 Finding = tuple[str, str]  # a code and a detail
 
 
@@ -36,6 +45,8 @@ def recording_warnings(transition: Transition, event: Event) -> Iterator[None]:
 
 
 def _before(state: State, event: Event) -> Iterator[Finding]:
+    if isinstance(event, Snapshot) and event.from_table and event.lots is not None:
+        yield from _many_lots_left(state, event)
     if not isinstance(event, LotEvent) or isinstance(event, LotArrived | LotStarted):
         return
     lot, step = event.lot, event.step
@@ -50,6 +61,17 @@ def _before(state: State, event: Event) -> Iterator[Finding]:
     elif is_finish and not waiting.follows_unfinished:
         detail = f"lot {quoted(lot)} finished with no start, so it renewed no qualification"
         yield "finish_without_start", detail
+
+
+def _many_lots_left(state: State, table: Snapshot) -> Iterator[Finding]:
+    known = state.waiting.keys() | state.running.keys()
+    left = known.difference((entry.lot for entry in table.lots or ()), table.unchanged_lots or ())
+    if len(known) >= FEWEST_LOTS_TO_JUDGE and 2 * len(left) > len(known):
+        detail = (
+            f"the table lacks {len(left):,} of the {len(known):,} lots, so they have left. If it "
+            "was cut short, send a whole one: within an hour they keep their ages and overrides"
+        )
+        yield "many_lots_left", detail
 
 
 def _after(workshop: Workshop, state: State, event: Event) -> Iterator[Finding]:

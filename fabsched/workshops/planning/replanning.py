@@ -15,6 +15,7 @@ from fabsched.schema.reading import Document, parse
 from fabsched.schema.result import Notice, Result
 from fabsched.workshops.clock import OPEN_ENDED, offset, span
 from fabsched.workshops.floor.backlog import pending_rows
+from fabsched.workshops.floor.staleness import staleness_warnings
 from fabsched.workshops.floor.timing import next_visit, time_waited
 from fabsched.workshops.planning.frozen import frozen_rows, keep_promises
 from fabsched.workshops.planning.instance import fitted_at
@@ -55,7 +56,7 @@ def replan(
         foresight=_foresight(workshop, state, at, instance),
         minimise_overrun=_may_guide(workshop, request.options),
     )
-    result.warnings += warnings
+    result.warnings += [*warnings, *staleness_warnings(workshop, state, at)]
     if last:
         keep_promises(result, last)
     result, plannable = stabilised(result, instance, carried), state.plannable()

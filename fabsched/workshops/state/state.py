@@ -22,6 +22,13 @@ class PresumedFinish(BaseModel):
     step: str | None = None
 
 
+class DroppedVisit(BaseModel):
+    """A visit that a table lacked. The table may have been cut short."""
+
+    at: datetime
+    visit: Visit
+
+
 class State(BaseModel):
     """The lots that wait or run, the machines and the reticles."""
 
@@ -34,6 +41,9 @@ class State(BaseModel):
     # The definition tells which reticle it used.
     family_starts: dict[str, Start] = Field(default_factory=dict)
     presumed_finishes: dict[str, PresumedFinish] = Field(default_factory=dict)
+    dropped: dict[str, list[DroppedVisit]] = Field(default_factory=dict)
+    fed_at: datetime | None = None  # the last event that shows the MES's feed to be alive
+    has_lot_tables: bool = False
 
     @classmethod
     def initial(cls, kind: str) -> Self:

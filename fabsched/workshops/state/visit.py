@@ -1,14 +1,20 @@
 """What events have said of one stay of a lot."""
 
+from collections.abc import Iterable
 from datetime import datetime, timedelta
-from typing import Any
+from typing import Any, TypeVar
 
 from pydantic import BaseModel, Field
 
 from fabsched.workshops.clock import CLOCK_SKEW
 from fabsched.workshops.events.fields import LOT_DATES, LotFields
+from fabsched.workshops.events.sections import HOLD, LotEntry
 from fabsched.workshops.events.types import LotArrived, LotUpdated
 from fabsched.workshops.state.reticle_facts import Start
+
+_READINESS = {"ready_at", "release"}
+
+Report = TypeVar("Report", LotEntry, LotArrived)
 
 
 class Visit(BaseModel):
@@ -34,6 +40,7 @@ class Visit(BaseModel):
     time_held: timedelta = timedelta(0)  # while it was ready, in holds that have ended
     expected_end_at: datetime | None = None  # as a snapshot gave it, less the time lost to outages
     run_time: int | float | None = None  # its `processing_time`, if a snapshot has left that out
+    overrides: list[str] = Field(default_factory=list)  # fields, or HOLD, that the MES cannot undo
 
     @property
     def start(self) -> Start | None:
@@ -80,10 +87,31 @@ class Visit(BaseModel):
         cleared = set(event.clear or ())
         kept = {name: value for name, value in self.traits.items() if name not in cleared}
         self.family, self.traits = event.family or self.family, kept | event.lot_fields()
-        if event.ready_at or event.release is not None or cleared & {"ready_at", "release"}:
+        given = {
+            name for name in ("family", *LotFields.model_fields) if vars(event)[name] is not None
+        }
+        if (given | cleared) & _READINESS:
             self.set_readiness(event, event.at)
+            cleared |= _READINESS
+        self.set_overrides(ended=given | cleared, begun=given if event.override else ())
         if event.processing_time or "processing_time" in cleared:
             self.expected_end_at = self.run_time = None
+
+    def set_overrides(self, ended: Iterable[str] = (), begun: Iterable[str] = ()) -> None:
+        """They are kept sorted, so that equal states have equal checkpoints."""
+        self.overrides = sorted({*self.overrides}.difference(ended).union(begun))
+
+    def overruling(self, report: Report) -> Report:
+        """What the MES says of this visit, with the overridden fields as they are here."""
+        if not self.overrides or getattr(report, "overrides", None) is not None:
+            return report
+        own = {"family": self.family} | self.traits | self.dates
+        fields = {name: own.get(name) for name in self.overrides if name != HOLD}
+        if _READINESS & fields.keys():
+            fields |= {"ready_at": self.ready_at, "release": self.release}
+        if HOLD in self.overrides and getattr(report, "state", None) == "waiting":
+            fields["state"] = "held"
+        return report.model_copy(update=fields)
 
     def set_readiness(self, given: LotFields, at: datetime) -> None:
         """With neither `ready_at` nor `release`, the lot is ready now if it was not already."""

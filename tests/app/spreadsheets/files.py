@@ -6,7 +6,10 @@ from datetime import time
 
 import openpyxl
 
-from fabsched.files.reading import read_lots
+from fabsched.files.exports.entries import entries_of, layout_for
+from fabsched.files.layout import NO_MAPPING
+from fabsched.files.one_table import one_table
+from fabsched.files.records import Reading
 from fabsched.files.sources import read_content
 
 SHEETS = {
@@ -16,6 +19,18 @@ SHEETS = {
     "Qualifications": [["Who runs what"], [None, "a", 7], ["m1", "x", 1], ["m2", 0]],
     "Lots": [["Lot", "Family", "Weight"], ["L1", "a", 2], ["L2", 7.0]],
 }
+
+
+def read_lots(data, name):
+    """As far as a table can be read with no workshop."""
+    reading = Reading()
+    layout = layout_for(one_table(data, name, "lots", reading.warnings), "lots", NO_MAPPING)
+    with reading.gathering():
+        rows = entries_of(layout, "lots", reading)
+        for where, cause in (fault for row in rows for fault in row.faults.values()):
+            reading.fault(where, cause)
+    reading.document["lots"] = [row.record.fields for row in rows]
+    return reading
 
 
 def lots(text):

@@ -6,8 +6,8 @@ from datetime import datetime
 import pytest
 
 from fabsched import InputError
-from fabsched.files.reading import read_folder, read_lots, read_workbook
-from tests.app.spreadsheets.files import SHEETS, lots, repacked, request, workbook
+from fabsched.files.reading import read_folder, read_workbook
+from tests.app.spreadsheets.files import SHEETS, lots, read_lots, repacked, request, workbook
 
 CLEAN = 'lot,family,weight,machines\n007,café,1.5,"m1,m2"\n1.10,1E5,1200,\n'
 LOTS = [

@@ -7,9 +7,9 @@ import pytest
 
 from fabsched import InputError
 from fabsched.files.columns import Type, type_of
-from fabsched.files.reading import read_lots, read_workbook
+from fabsched.files.reading import read_workbook
 from fabsched.files.sources import read_path
-from tests.app.spreadsheets.files import SHEETS, lots, repacked, request, workbook
+from tests.app.spreadsheets.files import SHEETS, lots, read_lots, repacked, request, workbook
 
 LOTS_PART, STYLES = "xl/worksheets/sheet5.xml", "xl/styles.xml"
 DATED = [*SHEETS["Settings"], ["origin", "2026-03-03 06:00"], ["timezone", "UTC"]]

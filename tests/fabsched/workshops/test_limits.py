@@ -54,7 +54,7 @@ def test_a_weight_that_would_overflow_is_capped_and_still_goes_first():
     shop = fine_grained(BAY).post(60, "lot_arrived", lot="x", family="a", weight=10**12)
     plan = shop.solve(200)
     assert next(row.start for row in plan.schedule if row.lot == "x") == 0
-    assert [warning.code for warning in plan.warnings] == ["weight_capped"]
+    assert [warning.code for warning in plan.warnings] == ["weight_capped", "stale_state"]
 
 
 def test_a_lot_too_large_for_any_furnace_is_only_unscheduled():

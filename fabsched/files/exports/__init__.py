@@ -1,0 +1,1 @@
+"""An MES's own exports: tables that become snapshots, through a workshop's mapping."""

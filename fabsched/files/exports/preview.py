@@ -1,0 +1,103 @@
+"""How an export would be read, shown before anything changes."""
+
+from pydantic import BaseModel
+
+from fabsched.errors import InputError
+from fabsched.files.columns import TIME_TYPES, type_of
+from fabsched.files.exports.entries import KEYS, layout_for
+from fabsched.files.exports.proposals import (
+    Column,
+    columns_of,
+    fitting_time_formats,
+    likely_header,
+    proposed_mapping,
+)
+from fabsched.files.exports.snapshots import Destination, export_of
+from fabsched.files.layout import NO_MAPPING
+from fabsched.files.one_table import choose_table, tables_in
+from fabsched.files.tables import Table, folded, refuse
+from fabsched.schema.reading import Document
+from fabsched.schema.result import Notice
+from fabsched.workshops.mapping import Section, TableMapping, fields_of
+
+MOST_VALUES = 200  # of a column
+MOST_ROWS = 50  # in each list
+
+
+class ColumnView(BaseModel):
+    heading: str
+    values: dict[str, int]  # the commonest, with their counts in the whole table
+    distinct: int
+
+
+class Preview(BaseModel):
+    section: Section
+    fields: list[str]
+    required: list[str]
+    columns: list[ColumnView]
+    mapping: TableMapping
+    is_proposed: bool
+    time_formats: list[str] = []  # that fit the mapped columns; of several, the user must choose
+    unexplained: dict[str, list[str]] = {}  # by field, the values that need a meaning
+    refusals: list[str] = []  # With any, the rest is empty.
+    notices: list[str] = []
+    used: int = 0
+    rows: list[Document] = []
+    filtered_out: int = 0
+    skipped: int = 0
+    skipped_rows: list[str] = []
+    leaving: int = 0  # of the workshop's lots
+
+
+def preview_of(data: bytes, name: str, to: Destination, mapping: TableMapping | None) -> Preview:
+    """By this mapping, or the workshop's, or else a proposed one. An unreadable file raises."""
+    section, notices = to.section, list[Notice]()
+    mapping = mapping or to.workshop.definition.mapping.of(section)
+    tables = tables_in(data, name, section, notices, mapping or NO_MAPPING)
+    table = max(tables, key=lambda table: len(table.rows))
+    if not table.rows:
+        refuse(f"{name} is empty")
+    top = likely_header(table)
+    columns = columns_of(table, top, [number for number in table.rows if number > top])
+    preview = Preview(
+        section=section,
+        fields=fields_of(section),
+        required=KEYS[section],
+        columns=list(map(_view_of, columns)),
+        mapping=mapping or proposed_mapping(columns, section, to.workshop),
+        is_proposed=mapping is None,
+    )
+    try:
+        _describe_reading(preview, choose_table(tables, section, preview.mapping), to)
+    except InputError as error:
+        preview.refusals = [fault.detail for fault in error.errors]
+    preview.notices[:0] = [notice.detail for notice in notices]
+    return preview
+
+
+def _view_of(column: Column) -> ColumnView:
+    values = dict(column.words.most_common(MOST_VALUES))
+    return ColumnView(heading=column.heading, values=values, distinct=len(column.words))
+
+
+def _describe_reading(preview: Preview, table: Table, to: Destination) -> None:
+    mapping = preview.mapping
+    layout = layout_for(table, to.section, mapping)
+    kept = [number for number in layout.numbers() if layout.keeps(table.rows[number])]
+    by_number = {column.number: column for column in columns_of(table, layout.top, kept)}
+    read = {name: by_number[number] for name, (number, _) in layout.columns.items() if name}
+    timed = [column for name, column in read.items() if type_of(name) in TIME_TYPES]
+    preview.time_formats = fitting_time_formats(timed)
+    for name, meanings in mapping.values.items():
+        known = set(map(folded, meanings))
+        if words := [word for word in read[name].words if folded(word) not in known]:
+            preview.unexplained[name] = words[:MOST_VALUES]
+    export = export_of(table, mapping, to)
+    preview.notices = [notice.detail for notice in export.notices]
+    preview.used, preview.rows = len(export.used), export.used[:MOST_ROWS]
+    preview.skipped, preview.skipped_rows = len(export.skipped), export.skipped[:MOST_ROWS]
+    preview.filtered_out = len(layout.numbers()) - len(kept)
+    if to.section == "lots":
+        state, unchanged = to.state(), export.snapshot.get("unchanged_lots", ())
+        known = state.waiting.keys() | state.running.keys()
+        preview.leaving = len(known.difference(unchanged, (row["lot"] for row in export.used)))

@@ -1,0 +1,76 @@
+import pytest
+
+from fabsched.files.exports.preview import preview_of
+from fabsched.files.exports.vocabulary import section_in
+from fabsched.workshops.mapping import TableMapping
+from tests.fabsched.exports.feed import Feed
+
+WIP = b"""WIP report;;;;;;
+LotNumber;Process;Where;Lot Status;Prio;TrackIn;Area
+x;a;m;RUN;1;28/02/2026 06:00;LITHO
+y;b;;Queued;3;;LITHO
+z;a;;BANK;3;;LITHO
+e;etch;;Queued;5;;ETCH
+"""
+
+
+def preview(feed, data=WIP, mapping=None, section="lots"):
+    mapping = mapping and TableMapping(**mapping)
+    return preview_of(data, "wip.csv", feed.destination(5, section), mapping)
+
+
+def test_columns_are_proposed_by_heading_or_by_value_and_no_meaning_is_made_up():
+    shown = preview(Feed(mapping={}))
+    assert shown.is_proposed
+    assert shown.mapping.model_dump() == {
+        "columns": {
+            "lot": "LotNumber",
+            "family": "Process",
+            "machine": "Where",
+            "state": "Lot Status",
+            "weight": "Prio",
+            "started_at": "TrackIn",
+        },
+        "values": {"state": {"RUN": "running", "Queued": "waiting"}, "weight": {}},
+        "where": {},
+        "time_format": "%d/%m/%Y %H:%M",
+    }
+    assert shown.unexplained == {"state": ["BANK"], "weight": ["1", "3", "5"]}
+
+
+def test_a_preview_counts_what_a_mapping_would_use_skip_and_drop():
+    feed = Feed(mapping={}).post(0, "snapshot", lots=[{"lot": n, "family": "a"} for n in "vyz"])
+    mapping = preview(feed).mapping.model_dump() | {"where": {"Area": ["LITHO"]}}
+    mapping["values"]["weight"] = {"1": 10, "3": 1}
+    shown = preview(feed, mapping=mapping)
+    assert (shown.used, shown.skipped, shown.filtered_out, shown.leaving) == (2, 1, 1, 1)
+    assert shown.unexplained == {"state": ["BANK"]}
+
+
+def test_a_date_that_fits_two_formats_is_left_to_the_user():
+    shown = preview(Feed(mapping={}), WIP.replace(b"28/02", b"02/03"))
+    assert shown.mapping.time_format is None
+    assert shown.time_formats == ["%d/%m/%Y %H:%M", "%m/%d/%Y %H:%M"]
+
+
+def test_a_table_that_does_not_fit_the_stored_mapping_still_shows_its_columns():
+    shown = preview(Feed())
+    assert not shown.is_proposed
+    assert "there is no header" in shown.refusals[0]
+    assert shown.columns[-1].values == {"LITHO": 3, "ETCH": 1}
+
+
+@pytest.mark.parametrize(
+    ("name", "section"),
+    [
+        ("lots.csv", "lots"),
+        ("WIP_20260302_0600.CSV", "lots"),
+        ("ToolStatus.xlsx", "machines"),
+        ("machines-0600.tsv", "machines"),
+        ("tool_quals.csv", "qualifications"),
+        ("reticles.csv", "reticles"),
+        ("slots.csv", None),
+    ],
+)
+def test_a_files_name_tells_its_section(name, section):
+    assert section_in(name) == section
