@@ -23,6 +23,7 @@ class _Lot(BaseModel):
     family: str | None
     weight: float  # As given: ageing makes no lot hot.
     is_hot: bool
+    wafers: int | None
     due: datetime | None
 
 
@@ -76,8 +77,10 @@ def lots_of(view: WorkshopView, ids: Iterable[str]) -> Lots:
 
     def shared(lot: str, visit: Visit) -> _Lot:
         weight, due = _weight(visit), visit.traits.get("due")
-        is_hot = weight >= HOT * usual
-        return _Lot(id=lot, family=visit.family, weight=weight, is_hot=is_hot, due=due)
+        is_hot, wafers = weight >= HOT * usual, visit.traits.get("wafers")
+        return _Lot(
+            id=lot, family=visit.family, weight=weight, is_hot=is_hot, wafers=wafers, due=due
+        )
 
     def as_waiting(lot: str, visit: Visit) -> WaitingLot:
         return WaitingLot(

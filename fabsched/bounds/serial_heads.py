@@ -10,10 +10,10 @@ from fabsched.schedules.builder import Builder
 
 
 class Head(NamedTuple):
-    """A family's earliest start on a machine, and its processing time there."""
+    """A family's earliest start on a machine, and a lot's duration there."""
 
     start: int
-    processing_time: int
+    duration: int
 
 
 @dataclass(frozen=True)
@@ -52,16 +52,17 @@ def earliest_starts(empty: Builder, family: int, release: int) -> dict[int, int]
     return starts
 
 
-def undominated(problem: Problem, family: int, starts: dict[int, int]) -> list[Head]:
+def undominated(problem: Problem, family: int, wafers: int, starts: dict[int, int]) -> list[Head]:
     """In order of start, the heads that no other beats on both start and speed."""
-    first_starts: dict[int, int] = {}  # by processing time
+    first_starts: dict[int, int] = {}  # by duration
     for machine, start in starts.items():
-        time = problem.machines[machine].qualifications[family].processing_time
+        pair = problem.machines[machine].qualifications[family]
+        time = pair.processing_time + pair.time_per_wafer * wafers
         if time not in first_starts or start < first_starts[time]:
             first_starts[time] = start
     best: list[Head] = []
     for head in sorted(map(Head, first_starts.values(), first_starts)):
-        if not best or head.processing_time < best[-1].processing_time:
+        if not best or head.duration < best[-1].duration:
             best.append(head)
     return best
 
@@ -69,8 +70,7 @@ def undominated(problem: Problem, family: int, starts: dict[int, int]) -> list[H
 def earliest_end(lot: Operation, heads: list[Head]) -> int:
     """On the best of these heads."""
     return min(
-        max(lot.release, head.start) + (lot.processing_time or head.processing_time)
-        for head in heads
+        max(lot.release, head.start) + (lot.processing_time or head.duration) for head in heads
     )
 
 
@@ -78,22 +78,22 @@ def _family_heads(empty: Builder, family: int, lots: list[int]) -> FamilyHeads:
     problem = empty.problem
     release = min(problem.operations[lot].release for lot in lots)
     found = FamilyHeads(family, earliest_starts(empty, family, release), [], [], [])
-    best_for: dict[frozenset[str] | None, list[Head]] = {}
+    best_for: dict[tuple[frozenset[str] | None, int], list[Head]] = {}
     for index in lots:
         lot = problem.operations[index]
-        if lot.machines not in best_for:
+        if (needs := (lot.machines, lot.wafers)) not in best_for:
             allowed = found.starts
             if lot.machines is not None:
                 allowed = {m: at for m, at in allowed.items() if lot.may_use(problem.machines[m])}
-            best_for[lot.machines] = undominated(problem, family, allowed)
+            best_for[needs] = undominated(problem, family, lot.wafers, allowed)
         copies = problem.usable_reticles(index) if lot.reticles else ()
-        if not (best := best_for[lot.machines]) or (lot.reticles and not copies):
+        if not (best := best_for[needs]) or (lot.reticles and not copies):
             continue
         if copies:
             reticle_free = min(problem.reticles[copy].available_at for copy in copies)
             lot = replace(lot, release=max(lot.release, reticle_free))
         start = max(lot.release, best[0].start)
-        duration, end = lot.processing_time or best[-1].processing_time, earliest_end(lot, best)
+        duration, end = lot.processing_time or best[-1].duration, earliest_end(lot, best)
         if problem.horizon is None or end <= problem.horizon:
             found.lots.append(index)
             found.works.append(Work(start, duration, lot.weight))

@@ -87,6 +87,7 @@ class RequestReader:
 
     def _read_members(self, name: str, fields: list[str]) -> None:
         table = self._tables[name]
+        fields = [field for field in fields if field != "wafers" or self._has_wafer_times()]
         records = records_of(table, self._reading, fields, ["id"], (MEMBERS[name], "id"))
         records = without_total(records, "id", self._reading.warnings)
         self._note_day_numbers(records)
@@ -95,6 +96,19 @@ class RequestReader:
         self._reading.note(["instance", name], table.title)
         for index, record in enumerate(records):
             self._reading.note(["instance", name, index], record.place)
+
+    def _has_wafer_times(self) -> bool:
+        """If not, a column `wafers` is mere metadata, and may hold anything."""
+        name, owners = "time_per_wafer", list(self._instance["families"])
+        for machine in self._instance["machines"]:
+            if isinstance(entries := machine.get("qualifications"), list):
+                owners += entries
+        table = self._tables.get("qualifications")  # It is read after the lots.
+        if table and (top := header_of(table, [name])):
+            headed = {column for column, cell in table.rows[top].items() if key_of(cell) == name}
+            if any(headed & row.keys() for number, row in table.rows.items() if number > top):
+                return True
+        return any(isinstance(owner, dict) and owner.get(name) for owner in owners)
 
     def _note_day_numbers(self, records: list[Record]) -> None:
         self._reading.warnings += day_number_warnings(records, self._instance.get("origin"))

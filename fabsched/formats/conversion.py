@@ -44,7 +44,11 @@ class _Converter:
         self.reticles = [Reticle(**self.shared_fields(reticle, Reticle)) for reticle in listed]
         self._family_at = {family.id: index for index, family in enumerate(self.families)}
         self._reticle_at = {reticle.id: index for index, reticle in enumerate(self.reticles)}
-        self._usual = dict(enumerate(Qualification(f.processing_time) for f in self.families))
+        self._usual = {
+            index: Qualification(family.processing_time, time_per_wafer=family.time_per_wafer)
+            for index, family in enumerate(self.families)
+        }
+        self._wafer_times = instance.longest_wafer_times()
         self._plain_entries = dict(zip(self._family_at, self._usual.items(), strict=True))
 
     def shared_fields(self, source: BaseModel, record: Any) -> dict[str, Any]:
@@ -73,6 +77,8 @@ class _Converter:
         fields = self.shared_fields(lot, Operation)
         fields["family"] = self._family_at[lot.family]
         family = vars(self._instance.families[fields["family"]])
+        if lot.processing_time or lot.family not in self._wafer_times:
+            del fields["wafers"]  # They take no time, so they must not tell lots apart.
         if lot.machines:
             fields["machines"] = frozenset(lot.machines)
         if names := fields.get("reticles") or family.get("reticles"):
@@ -91,6 +97,7 @@ class _Converter:
     def _stated(self, entry: Any) -> tuple[int, Qualification]:
         family, fields = self._family_at[entry.family], self.shared_fields(entry, Qualification)
         fields.setdefault("processing_time", self.families[family].processing_time)
+        fields.setdefault("time_per_wafer", self.families[family].time_per_wafer)
         return family, Qualification(**fields)
 
     def _scaled(self, value: Any, measure: str) -> Any:

@@ -93,6 +93,7 @@ class Qualification(Model):
     idle_lots: Count = Field(0, description="Lots since then")
     lapsed: bool = Field(False, description="Withdrawn already")
     processing_time: Duration | None = Field(None, description="This machine's own speed")
+    time_per_wafer: Time | None = Field(None, description="It wins over the family's, even if 0")
 
 
 def _form(entry: Any) -> str:
@@ -159,10 +160,8 @@ class LithographyInstance(BaseInstance[LithographyFamily, LithographyMachine, Li
 
     def longest_turns(self) -> dict[str, tuple[float, float]]:
         slowest = {family.id: family.processing_time for family in self.families}
-        for machine in self.machines:
-            for entry in machine.qualifications:
-                if not isinstance(entry, str) and entry.processing_time:
-                    slowest[entry.family] = max(slowest[entry.family], entry.processing_time)
+        for entry in self._stated_qualifications():
+            slowest[entry.family] = max(slowest[entry.family], entry.processing_time or 0)
         rows = (row for _, table in self._setup_tables() for row in table.values())
         in_tables = max((time for row in rows for time in row.values()), default=0)
         return {
@@ -172,6 +171,17 @@ class LithographyInstance(BaseInstance[LithographyFamily, LithographyMachine, Li
             )
             for f in self.families
         }
+
+    def longest_wafer_times(self) -> dict[str, float]:
+        slowest = super().longest_wafer_times()
+        for entry in self._stated_qualifications():
+            if entry.time_per_wafer:
+                slowest[entry.family] = max(slowest.get(entry.family, 0), entry.time_per_wafer)
+        return slowest
+
+    def _stated_qualifications(self) -> list[Qualification]:
+        entries = chain.from_iterable(machine.qualifications for machine in self.machines)
+        return [entry for entry in entries if not isinstance(entry, str)]
 
     @model_validator(mode="after")
     def _check_groups_and_reticles(self) -> Self:

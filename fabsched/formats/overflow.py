@@ -5,7 +5,7 @@ from typing import Any
 
 from fabsched.model.metrics import Totals, largest_totals
 from fabsched.model.objective import Objective
-from fabsched.schema.fields import LARGEST_NUMBER
+from fabsched.schema.fields import LARGEST_NUMBER, thousandths
 from fabsched.schema.instance import (
     MOST_FAMILIES,
     MOST_MACHINES,
@@ -21,10 +21,12 @@ LAST_INSTANT = datetime(9999, 12, 30, tzinfo=UTC)
 
 def latest_end(instance: BaseInstance[Any, Any, Any]) -> float:
     """When a schedule ends that runs all lots in a row, each at its slowest."""
-    turns = instance.longest_turns()
+    turns, wafer_times = instance.longest_turns(), instance.longest_wafer_times()
 
     def longest_turn(lot: Lot) -> float:
         preparation, processing = turns[lot.family]
+        if per_wafer := wafer_times.get(lot.family):  # Its rounding adds up over the wafers.
+            processing += thousandths(per_wafer) * lot.wafers / 1000
         return preparation + (lot.processing_time or processing)
 
     return instance.latest_wait() + sum(map(longest_turn, instance.all_lots()))

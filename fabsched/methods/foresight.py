@@ -24,6 +24,7 @@ from fabsched.model.placements import Schedule
 from fabsched.model.problem import Problem, Qualification
 from fabsched.model.units import Unit, Units
 from fabsched.schedules.builder import Builder
+from fabsched.schema.instance import FULL_LOT
 
 
 class Foresight(NamedTuple):
@@ -89,7 +90,8 @@ def with_foresight(problem: Problem, foresight: Foresight, frozen: Schedule) -> 
 
 def _with_aged_lots(problem: Problem, waited: Mapping[str, float]) -> Problem:
     """Weights grow as the square of the wait: most lots keep their order, and none starves."""
-    step = max(AGEING * fmean(family.processing_time for family in problem.families), 1)
+    usual = fmean(f.processing_time + f.time_per_wafer * FULL_LOT for f in problem.families)
+    step = max(AGEING * usual, 1)
     lots = []
     for lot in problem.operations:
         steps = min(problem.units.time.count(waited[lot.lot]) / step, MOST_AGEING_STEPS)

@@ -19,6 +19,7 @@ Features = frozenset[str]
 
 # Optional fields that turn no rule on.
 NOT_FEATURES = {"time_unit", "origin", "timezone", "last_start_at", "metadata", "lot_count", "lots"}
+NOT_FEATURES |= {"wafers"}  # `time_per_wafer` turns their rule on.
 
 # The sorts of machine. They are no fields: the kind of an instance implies them.
 SERIAL = frozenset({"serial"})
@@ -37,6 +38,8 @@ MACHINES_DOWN = frozenset({"machines/*/down"})  # Such a machine simply has no q
 UNLIKE_LOTS = RELEASES | WEIGHTS | LOT_PROCESSING_TIMES
 QUALIFICATIONS = frozenset({"machines/*/qualifications"})
 MACHINE_SPEEDS = frozenset({"machines/*/qualifications/*/processing_time"})
+WAFER_TIMES = frozenset({"families/*/time_per_wafer"})
+SERIAL_WAFER_TIMES = WAFER_TIMES | {"machines/*/qualifications/*/time_per_wafer"}
 SETUPS = frozenset({"families/*/setup_time", "initial_setup"})
 SETUP_TABLES = frozenset({"families/*/setup_group", "setup_times", "machines/*/setup_times"})
 TIME_THRESHOLDS = frozenset({"families/*/max_idle_time"})

@@ -32,6 +32,7 @@ class Family:
     qual_run_time: int | None = None
     max_batch_size: int | None = None
     min_batch_size: int = 0
+    time_per_wafer: int = 0
 
     @property
     def can_lapse(self) -> bool:
@@ -47,6 +48,7 @@ class Qualification:
     idle_time: int = 0
     idle_lots: int = 0
     lapsed: bool = False
+    time_per_wafer: int = 0
 
 
 @dataclass(frozen=True, slots=True)
@@ -98,11 +100,16 @@ class Operation:
     reticles: tuple[int, ...] = ()  # It needs one of these copies.
     size: int = 1
     short_batch_from: int | None = None
+    wafers: int = 0  # 0 if they take no time
 
     @property
     def has_date(self) -> bool:
         """Whether it can be late."""
         return self.due is not None or self.start_by is not None
+
+    def duration_at(self, speed: Family | Qualification) -> int:
+        """Its own processing time, or else what these figures give."""
+        return self.processing_time or speed.processing_time + speed.time_per_wafer * self.wafers
 
     def may_use(self, machine: Machine) -> bool:
         """Whether its dedication, if it has one, allows the machine."""
@@ -186,15 +193,15 @@ class Problem:
         return tuple(n for n in self.operations[operation].reticles if not self.reticles[n].down)
 
     def usual_duration(self, operation: int) -> int:
-        """Its own processing time, or else its family's."""
+        """By its family's figures."""
         own = self.operations[operation]
-        return own.processing_time or self.families[own.family].processing_time
+        return own.duration_at(self.families[own.family])
 
     def duration(self, operation: int, machine: int) -> int:
-        """Its own processing time, or else the machine's for its family, or else the family's."""
+        """By the machine's figures for its family, or else by the family's."""
         own = self.operations[operation]
         pair = self.machines[machine].qualifications.get(own.family)
-        return own.processing_time or (pair or self.families[own.family]).processing_time
+        return own.duration_at(pair or self.families[own.family])
 
     def room(self, machine: int, family: int) -> int:
         """The most that a batch of the family may hold on a machine; 0 if it is not qualified."""
@@ -213,8 +220,7 @@ class Problem:
     def times_if_left_out(self, operation: Operation, makespan: int) -> tuple[int, int]:
         """For its lateness, an operation that is left out is taken to start when the plan ends."""
         start = max(makespan if self.horizon is None else self.horizon, operation.release)
-        duration = operation.processing_time or self.families[operation.family].processing_time
-        return start, start + duration
+        return start, start + operation.duration_at(self.families[operation.family])
 
     def is_within(self, features: Features, metrics: Collection[str]) -> bool:
         """Whether a model with these features and metrics can express the problem."""

@@ -69,7 +69,8 @@ class QualificationClocks:
         for family, initial in self._initial.items():
             idle_time, idle_lots = -self._last_start(family), self.idle_lots(family)
             lapsed = self._is_withdrawn(family)
-            yield family, Qualification(initial.processing_time, idle_time, idle_lots, lapsed)
+            time, per_wafer = initial.processing_time, initial.time_per_wafer
+            yield family, Qualification(time, idle_time, idle_lots, lapsed, per_wafer)
 
     def _last_start(self, family: int) -> int:
         if family in self._last_position:

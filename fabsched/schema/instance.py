@@ -20,9 +20,11 @@ from fabsched.schema.fields import (
     Model,
     Point,
     SignedPoint,
+    Time,
     Weight,
     ZoneName,
     keyword,
+    read_whole_number,
     refuse,
 )
 from fabsched.schema.frames import records_of
@@ -32,6 +34,8 @@ MOST_LOTS = 20_000
 MOST_MACHINES = 500
 MOST_FAMILIES = 5_000
 MOST_WINDOWS = 1_000  # of one machine
+MOST_WAFERS = 10_000  # of one lot
+FULL_LOT = 25  # wafers
 MOST_SUGGESTIONS = 50  # the nearest of thousands of names takes too long to find
 
 TIME_UNITS = {
@@ -41,6 +45,7 @@ TIME_UNITS = {
 }
 _read_time_unit = keyword("time unit", TIME_UNITS)
 TimeUnit = Annotated[Literal["seconds", "minutes", "hours"], BeforeValidator(_read_time_unit)]
+Wafers = Annotated[int, Field(ge=0, le=MOST_WAFERS), BeforeValidator(read_whole_number)]
 Faults = Iterator[tuple[Path, str]]
 
 
@@ -49,6 +54,7 @@ class Family(Model):
 
     id: Id
     processing_time: Duration
+    time_per_wafer: Time = Field(0, description="Added for each of a lot's wafers")
     lot_count: Count = Field(0, description="That many default lots, named <id>#1, <id>#2, ...")
     metadata: Metadata | None = None
 
@@ -108,8 +114,9 @@ class Lot(Model):
     )
     weight: Weight = 1
     processing_time: Duration | None = Field(
-        None, description="Its own; it wins over the machine's and the family's"
+        None, description="Its whole time; it wins over the machine's and the family's"
     )
+    wafers: Wafers = Field(FULL_LOT, description="They count only with a time_per_wafer")
     metadata: Metadata | None = Field(None, description="Comes back on the lot's row")
 
 
@@ -151,6 +158,10 @@ class BaseInstance(Model, Generic[FamilyT, MachineT, LotT]):
     @abstractmethod
     def longest_turns(self) -> dict[str, tuple[float, float]]:
         """By family, the longest preparation and the longest usual processing of a lot."""
+
+    def longest_wafer_times(self) -> dict[str, float]:
+        """For each family whose wafers take time anywhere, the most that one takes."""
+        return {f.id: f.time_per_wafer for f in self.families if f.time_per_wafer}
 
     def latest_wait(self) -> float:
         """After this time, a lot can be kept waiting only by other lots."""

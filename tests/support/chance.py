@@ -27,6 +27,18 @@ def any_schedule(problem, seed):
     return [Placement(n, rng.randrange(len(problem.machines)), rng.choice(starts)) for n in lots]
 
 
+def add_wafers(request, rng):
+    """Few enough that a tiny request can still be enumerated."""
+    instance = request["instance"]
+    entries = [entry for m in instance["machines"] for entry in m.get("qualifications") or ()]
+    for owner in (*instance["families"], *entries):
+        if isinstance(owner, dict):
+            owner["time_per_wafer"] = maybe(rng, 0.6, rng.choice([0, 1, 1, 2]))
+    for lot in instance["lots"]:
+        lot["wafers"] = rng.randint(0, 2)
+    return request
+
+
 def add_fab_rules(request, rng):
     """The rules that both kinds have, and often an objective that counts lateness."""
     instance = request["instance"]

@@ -14,7 +14,7 @@ DEFAULTS = {
     **dict.fromkeys(("max_batch_size", "max_batch_wait"), inf),
     **dict.fromkeys(("qual_run_time", "short_batch_from", "qualifications", "machines"), None),
     **dict.fromkeys(("downtime", "reticles"), ()),
-    **{"weight": 1, "size": 1, "setup_times": {}},
+    **{"weight": 1, "size": 1, "wafers": 25, "time_per_wafer": None, "setup_times": {}},
 }
 
 
@@ -72,7 +72,7 @@ def _lot_metrics(instance, lot, tasks, makespan):
         own = {"completion_time": lot.weight * end}
     else:
         start = max(lot.release, makespan if instance.horizon == inf else instance.horizon)
-        end = start + (lot.processing_time or lot.family.processing_time)
+        end = start + _length(lot)
         own = {"unscheduled_lots": 1, "unscheduled_weight": lot.weight or 0.001}
     return own | {
         "tardiness": lot.weight * max(0, end - lot.due),
@@ -80,6 +80,12 @@ def _lot_metrics(instance, lot, tasks, makespan):
         "queue_time_breaches": int(start > lot.start_by),
         "queue_time_overrun": max(0, start - lot.start_by),
     }
+
+
+def _length(lot, fixed=None, per_wafer=None):
+    if per_wafer is None:
+        per_wafer = lot.family.time_per_wafer or 0
+    return lot.processing_time or (fixed or lot.family.processing_time) + per_wafer * lot.wafers
 
 
 def _require_room(instance, machine, task, free_at):
@@ -101,7 +107,7 @@ def _run_batches(instance, machine, tasks):
         require(machine.qualifications is None or family.id in machine.qualifications)
         require(size <= min(machine.capacity, family.max_batch_size))
         require(size >= family.min_batch_size or start >= min(map(_short_batch_from, lots)))
-        end = start + max(lot.processing_time or family.processing_time for lot in lots)
+        end = start + max(map(_length, lots))
         for task in batch:
             task.begin, task.end = start, end
             _require_room(instance, machine, task, free_at)
@@ -125,8 +131,7 @@ def _run_lots(instance, machine, tasks):
         require(is_valid or family.qual_run_time is not None)
         task.holds_reticle_from = task.start - (0 if is_valid else family.qual_run_time)
         task.begin = task.holds_reticle_from - _setup(instance, machine, before, family)
-        length = lot.processing_time or held.processing_time or family.processing_time
-        task.end = task.start + length
+        task.end = task.start + _length(lot, held.processing_time, held.time_per_wafer)
         _require_room(instance, machine, task, free_at)
         free_at, before = task.end, family
 

@@ -8,13 +8,15 @@ from fabsched.model.metrics import Totals
 from fabsched.model.placements import Placement
 from fabsched.rules.setups import setup_time
 from fabsched.schedules.builder import Builder, evaluate
-from tests.support.chance import METRICS, add_fab_rules, maybe, random_objective
+from tests.support.chance import METRICS, add_fab_rules, add_wafers, maybe, random_objective
 from tests.support.runs import run_of
 
 
 def tiny_request(seed, lots=None):
     """Without `lots`, small enough to enumerate. An odd seed has the rules of a real fab."""
     request = papers_request(seed, lots)
+    if seed % 5 == 4:
+        add_wafers(request, random.Random(f"wafers {seed}"))
     if seed % 2:
         instance, rng = request["instance"], random.Random(f"rules {seed}")
         add_fab_rules(request, rng)

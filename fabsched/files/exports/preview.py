@@ -82,7 +82,7 @@ def _view_of(column: Column) -> ColumnView:
 
 def _describe_reading(preview: Preview, table: Table, to: Destination) -> None:
     mapping = preview.mapping
-    layout = layout_for(table, to.section, mapping)
+    layout = layout_for(table, to.section, mapping, reads_wafers=to.reads_wafers)
     kept = [number for number in layout.numbers() if layout.keeps(table.rows[number])]
     by_number = {column.number: column for column in columns_of(table, layout.top, kept)}
     read = {name: by_number[number] for name, (number, _) in layout.columns.items() if name}

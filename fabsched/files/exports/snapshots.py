@@ -33,6 +33,11 @@ class Destination(NamedTuple):
     at: datetime
     state: Callable[[], State]
 
+    @property
+    def reads_wafers(self) -> bool:
+        """Whether wafers take time anywhere in the workshop."""
+        return bool(self.workshop.definition.instance.longest_wafer_times())
+
 
 @dataclass
 class Export:
@@ -65,7 +70,7 @@ def export_of(table: Table, mapping: TableMapping | None, to: Destination) -> Ex
     """With a mapping, a row that cannot be used is skipped. With none, it refuses the table."""
     workshop, section = to.workshop, to.section
     reading = Reading(unit=TIME_UNITS[workshop.time_unit])
-    layout = layout_for(table, section, mapping or NO_MAPPING)
+    layout = layout_for(table, section, mapping or NO_MAPPING, reads_wafers=to.reads_wafers)
     _refuse_unread_states(layout, to)
     rows = entries_of(layout, section, reading)
     if mapping and _is_cut_short(layout) and rows and rows[-1].record.place.row == max(table.rows):

@@ -15,6 +15,7 @@ class PairState(NamedTuple):
     idle_time: float = 0
     idle_lots: int = 0
     lapsed: bool = False
+    time_per_wafer: float | None = None
 
 
 class WorkshopAdapter(ABC):

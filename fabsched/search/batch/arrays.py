@@ -9,7 +9,7 @@ import numpy as np
 
 from fabsched.bounds.batch_heads import heads_by_lot, placeable_lots
 from fabsched.compiled.decorators import NEVER, Array, records
-from fabsched.model.features import DUE_DATES
+from fabsched.model.features import DUE_DATES, WAFER_TIMES
 from fabsched.model.problem import Problem
 from fabsched.model.support import BATCH_PAPERS
 from fabsched.search.shared.common_rules import LOT_FIELDS, lot_records, window_records
@@ -80,7 +80,7 @@ def arrays_of(problem: Problem) -> Arrays:
         usable_furnaces=np.nonzero(is_usable)[1].copy(),
         may_use=may_use,
         windows=windows,
-        has_fab_rules=not problem.features <= BATCH_PAPERS,
+        has_fab_rules=not problem.features <= BATCH_PAPERS | WAFER_TIMES,
         has_dates=not problem.features.isdisjoint(DUE_DATES),
         levels=np.array(problem.objective.levels, np.int64),
         horizon=NEVER if problem.horizon is None else problem.horizon,

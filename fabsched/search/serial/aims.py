@@ -3,7 +3,7 @@
 from fabsched.compiled.decorators import NEVER, NONE, Array, Record, inner
 from fabsched.search.serial.arrays import Arrays
 from fabsched.search.serial.state import SearchState
-from fabsched.search.serial.steps import setup_time
+from fabsched.search.serial.steps import duration_at, setup_time
 from fabsched.search.shared.rng import random_below
 from fabsched.search.shared.sequences import Segment
 
@@ -94,4 +94,4 @@ def _draw_machine(data: Arrays, rng: Array, lot: Record, candidates: int) -> int
 @inner
 def duration_on(data: Arrays, lot: Record, machine: int) -> int:
     """The lot's processing time on a machine that can run it."""
-    return int(lot.duration or data.pairs[data.pair_at[machine, lot.family]].duration)
+    return duration_at(lot, data.pairs[data.pair_at[machine, lot.family]])

@@ -25,7 +25,7 @@ LEVEL_RATIO = 1e15  # of `Arrays.rates`
 
 # What the screening's estimate is known to bound. The obstacles count only if the arrays hold none.
 CONVEX = f.SERIAL | f.HORIZON | f.MACHINES_DOWN | f.MACHINE_STATE | f.MACHINE_SPEEDS | f.SETUPS
-CONVEX |= f.SETUP_TABLES | f.UNLIKE_LOTS | f.DUE_DATES | f.DEDICATION
+CONVEX |= f.SETUP_TABLES | f.UNLIKE_LOTS | f.DUE_DATES | f.DEDICATION | f.SERIAL_WAFER_TIMES
 OBSTACLES = f.TIME_THRESHOLDS | f.COUNT_THRESHOLDS | f.QUAL_RUNS | f.RETICLES | f.DOWNTIME
 CONVEX_METRICS = {"completion_time", "overhead_time", "makespan", "tardiness", "queue_time_overrun"}
 CONVEX_METRICS |= {"unscheduled_lots", "unscheduled_weight", "disqualifications", "reticle_moves"}
@@ -33,6 +33,7 @@ CONVEX_METRICS |= {"unscheduled_lots", "unscheduled_weight", "disqualifications"
 LOT = records(
     **LOT_FIELDS,
     duration=np.int64,  # 0: the pair's
+    wafers=np.int64,
     first_copy=np.int64,  # its part of Reticles.copies
     copies=np.int64,
     likeness=np.int64,  # the same for lots that differ only in name
@@ -53,6 +54,7 @@ PAIR = records(
     can_lapse=np.bool_,  # or has lapsed
     is_lapsed=np.bool_,  # not valid at time 0
     duration=np.int64,
+    time_per_wafer=np.int64,
     expires=np.int64,
     idle_lots=np.int64,
 )
@@ -107,7 +109,7 @@ def arrays_of(problem: Problem) -> Arrays:
     reticles = reticles_of(problem, lots)
     horizon = NEVER if problem.horizon is None else problem.horizon
     usable = pair_at.T != NONE
-    fastest = np.append(pairs["duration"], NEVER)[pair_at].min(axis=0, initial=NEVER)
+    fastest = _least_durations(lots, pairs, pair_at)
     is_placeable = _earliest_ends(lots, may_use, usable, fastest) <= min(horizon, NEVER - 1)
     needs_none = np.array([not lot.reticles for lot in problem.operations], np.bool_)
     is_placeable &= (lots["copies"] > 0) | needs_none
@@ -178,6 +180,7 @@ def delay_rate(rates: Totals) -> float:
 def _lots(problem: Problem) -> tuple[Array, Array]:
     (lots, may_use), likenesses = lot_records(problem, LOT), dict[Operation, int]()
     lots["duration"] = [lot.processing_time or 0 for lot in problem.operations]
+    lots["wafers"] = [lot.wafers for lot in problem.operations]
     lots["likeness"] = [likenesses.setdefault(lot, len(likenesses)) for lot in problem.operations]
     return lots, may_use
 
@@ -222,6 +225,7 @@ def _pairs(problem: Problem, machine_of: Array) -> Array:
     pairs = np.zeros(len(given), PAIR)
     pairs["family"] = np.fromiter(chain.from_iterable(listed), np.int64)
     pairs["duration"] = np.fromiter([pair.processing_time for pair in given], np.int64)
+    pairs["time_per_wafer"] = np.fromiter([pair.time_per_wafer for pair in given], np.int64)
     has_threshold = np.array([family.can_lapse for family in problem.families], np.bool_)
     pairs["can_lapse"] = np.fromiter([pair.lapsed for pair in given], np.bool_)
     pairs["can_lapse"] |= has_threshold[pairs["family"]]
@@ -242,16 +246,24 @@ def _state(clocks: QualificationClocks, family: int) -> tuple[bool, int, int]:
     return is_lapsed, until, clocks.idle_lots(family)
 
 
-def _durations(lots: Array, by_family: Array) -> Magnitude:
-    """Lots tend to run where they are fastest. A family with no machine has NEVER."""
-    fastest = by_family[lots["family"]]
+def _least_durations(lots: Array, pairs: Array, pair_at: Array) -> Array:
+    """By lot, a time that no machine's figures beat; NEVER if its family has no machine."""
+    fixed, per_wafer = (
+        np.append(pairs[name], NEVER)[pair_at].min(axis=0, initial=NEVER)[lots["family"]]
+        for name in ("duration", "time_per_wafer")
+    )
+    per_wafer[fixed == NEVER] = 0
+    return np.asarray(fixed + per_wafer * lots["wafers"])
+
+
+def _durations(lots: Array, fastest: Array) -> Magnitude:
+    """Lots tend to run where they are fastest."""
     is_own = (lots["duration"] > 0) | (fastest == NEVER)
     return magnitude_of(np.where(is_own, lots["usual_duration"], fastest))
 
 
-def _earliest_ends(lots: Array, may_use: Array, usable: Array, by_family: Array) -> Array:
+def _earliest_ends(lots: Array, may_use: Array, usable: Array, fastest: Array) -> Array:
     """If machines were free at once; NEVER or more for a lot that has no machine."""
-    fastest = by_family[lots["family"]]
     has_machine, dedicated = fastest < NEVER, np.flatnonzero(lots["dedication"] != NONE)
     allowed = usable[lots["family"][dedicated]] & may_use[lots["dedication"][dedicated]]
     has_machine[dedicated] = allowed.any(axis=1)

@@ -9,7 +9,7 @@ import numpy as np
 from fabsched.compiled.decorators import NEVER, NONE, Array, Record, inner, kernel
 from fabsched.model.placements import Placement
 from fabsched.search.serial.arrays import Arrays
-from fabsched.search.serial.steps import setup_time
+from fabsched.search.serial.steps import duration_at, setup_time
 from fabsched.search.shared.common_rules import earliest_fit
 
 URGENT_WITHIN_LOTS = 3  # a qualification or a queue time this close to its end goes first
@@ -124,7 +124,7 @@ def _most_pressing(data: Arrays, dispatched: DispatchState, index: int) -> tuple
                 break
             to_consider -= 1
             held_until = min(dispatched.held_until[dispatched.waiting[place]], pair.expires)
-            duration, urgency = lot.duration or pair.duration, 1.0
+            duration, urgency = duration_at(lot, pair), 1.0
             held_from = _first_copy(data, dispatched, lot, index)[1]
             start = _start(data, machine, setup, duration, max(lot.release, held_until, held_from))
             if start > pair.expires or spare_lots < 0:

@@ -12,9 +12,7 @@ def shares_of(data: Arrays) -> list[list[float]]:
     """By choice and option, as `moves` numbers them."""
     has_runs = data.families["lots"].max(initial=0) > 1
     has_machines = len(data.machines) > 1
-    some_duration = np.zeros(len(data.families), np.int64)
-    some_duration[data.pairs["family"]] = data.pairs["duration"]
-    speeds_differ = (some_duration[data.pairs["family"]] != data.pairs["duration"]).any()
+    speeds_differ = any(_differs_by_machine(data, name) for name in ("duration", "time_per_wafer"))
     # With no runs of one family, only the table tells which lots belong side by side.
     table_share = data.has_tables * (1 if has_runs else 8)
     far_share = min(1, LARGE / max(len(data.lots), 1))
@@ -54,3 +52,9 @@ def shares_of(data: Arrays) -> list[list[float]]:
         moves.GIVEN: shape | {moves.AS_LONG: 25 * has_machines},
     }
     return [[float(own[n]) for n in sorted(own)] for _, own in sorted(choices.items())]
+
+
+def _differs_by_machine(data: Arrays, field: str) -> bool:
+    some = np.zeros(len(data.families), np.int64)
+    some[data.pairs["family"]] = data.pairs[field]
+    return bool((some[data.pairs["family"]] != data.pairs[field]).any())

@@ -67,6 +67,12 @@ def drafts_of(move: Move) -> int:
 
 
 @inner
+def duration_at(lot: Record, pair: Record) -> int:
+    """The twin of `Operation.duration_at`."""
+    return int(lot.duration or pair.duration + pair.time_per_wafer * lot.wafers)
+
+
+@inner
 def setup_time(data: Arrays, machine: int, current: int, family: int) -> int:
     """The twin of `rules.setups.setup_time`."""
     usual = data.families[family].setup

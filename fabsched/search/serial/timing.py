@@ -11,7 +11,14 @@ import numpy as np
 
 from fabsched.compiled.decorators import NEVER, NONE, Array, Record, inner, records
 from fabsched.search.serial.arrays import Arrays
-from fabsched.search.serial.steps import Workspace, fit, note_use, setup_time, take_copy
+from fabsched.search.serial.steps import (
+    Workspace,
+    duration_at,
+    fit,
+    note_use,
+    setup_time,
+    take_copy,
+)
 from fabsched.search.serial.waiting import find_latest_starts, wait
 from fabsched.search.shared.common_rules import (
     SUBTOTAL_FIELDS,
@@ -66,7 +73,7 @@ def time_sequence(data: Arrays, workspace: Workspace, subtotals: Record) -> None
     for position in range(len(lots)):
         lot, step = data.lots[lots[position]], steps[position]
         pair = data.pairs[data.pair_at[index, lot.family]]
-        step.lot, step.duration = lots[position], lot.duration or pair.duration
+        step.lot, step.duration = lots[position], duration_at(lot, pair)
         _set_up(data, index, so_far, lot, step)
         in_run = steps[position - 1].reticle if position and so_far.family == lot.family else NONE
         may_wait = data.has_reticles and take_copy(data, workspace, step, in_run)

@@ -49,7 +49,7 @@ def lot_records(problem: Problem, record: np.dtype[Any]) -> tuple[Array, Array]:
             NEVER if lot.due is None else lot.due,
             NEVER if lot.start_by is None else lot.start_by,
             NONE if lot.machines is None else rows.setdefault(lot.machines, len(rows)),
-            lot.processing_time or problem.families[lot.family].processing_time,
+            lot.duration_at(problem.families[lot.family]),
         )
 
     lots[list(LOT_FIELDS)] = np.array(list(map(values, problem.operations)), records(**LOT_FIELDS))

@@ -8,7 +8,7 @@ from pydantic import BeforeValidator, Field, ValidationInfo
 
 from fabsched.formats.lithography import Copies
 from fabsched.schema.fields import Duration, Id, Metadata, Model, Size, Time, Weight
-from fabsched.schema.instance import MOST_MACHINES, BaseWindow
+from fabsched.schema.instance import MOST_MACHINES, BaseWindow, Wafers
 from fabsched.workshops.clock import in_utc, in_utc_or_never
 
 LOT_DATES = ("due", "start_by", "short_batch_from")
@@ -44,6 +44,7 @@ class LotFields(Model):
     weight: Weight | None = None
     size: Size | None = None
     processing_time: Duration | None = None
+    wafers: Wafers | None = None
     due: ExpectedInstant | None = Field(None, description="It should end by then")
     start_by: ExpectedInstant | None = Field(None, description="It should start by then")
     short_batch_from: ExpectedInstant | None = Field(

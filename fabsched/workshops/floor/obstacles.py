@@ -16,11 +16,11 @@ from fabsched.workshops.floor.downtime import is_down_at, windows_of
 from fabsched.workshops.floor.qualifications import age_of, ticks_valid
 from fabsched.workshops.floor.reticle_supply import Copy, ReticleSupply
 from fabsched.workshops.floor.timing import (
+    duration_of,
     end_of,
     first_free_at,
     next_visit,
     release_of,
-    usual_time,
 )
 from fabsched.workshops.state.visit import Visit
 
@@ -46,7 +46,6 @@ class _Pair(NamedTuple):
     setup: int = 0
     valid_for: float = inf
     qual_run: int | None = None
-    duration: int = 0
 
 
 class Conditions:
@@ -110,7 +109,8 @@ class Conditions:
             is_running = lot in self.state.running
             return Verdict("not_ready", "still_running" if is_running else None, copy)
         start = set_up + (qual_run or 0)
-        end = start + (thousandths(visit.traits.get("processing_time", 0)) or pair.duration)
+        family = self.workshop.families[visit.family or ""]
+        end = start + thousandths(duration_of(self.workshop, visit, machine, family))
         if end > self.next_window(machine):
             return Verdict("downtime")
         return Verdict(None, None, copy, pair.setup, qual_run, start, end)
@@ -179,5 +179,4 @@ class Conditions:
             setup=thousandths(self.adapter.setup_time(instance, own, current, family)),
             valid_for=ticks_valid(workshop, name, age),
             qual_run=None if qual_run is None else thousandths(qual_run),
-            duration=thousandths(usual_time(workshop, machine, family)),
         )

@@ -2,7 +2,9 @@
 
 from datetime import datetime, timedelta
 
-from fabsched.schema.instance import Family
+from fabsched.formats.adapters.base import PairState
+from fabsched.schema.fields import thousandths
+from fabsched.schema.instance import FULL_LOT, Family
 from fabsched.schema.result import Number
 from fabsched.workshops.clock import after, offset, span
 from fabsched.workshops.state import State
@@ -11,6 +13,7 @@ from fabsched.workshops.workshop import Workshop
 
 # An instant and an amount of time after it, kept apart because their sum may overflow a datetime.
 RelativeTime = tuple[datetime, float]
+_NO_FIGURES = PairState()
 
 
 def release_of(workshop: Workshop, visit: Visit, at: datetime) -> Number:
@@ -59,10 +62,17 @@ def _end_of_batch_wait(workshop: Workshop, visit: Visit) -> datetime | None:
     return since and after(since, wait, workshop.time_unit)
 
 
-def usual_time(workshop: Workshop, machine: str, family: Family) -> float:
-    """How long a lot with no `processing_time` of its own takes on a machine."""
-    pair = workshop.defined_pairs.get(machine, {}).get(family.id)
-    return (pair and pair.processing_time) or family.processing_time
+def duration_of(workshop: Workshop, visit: Visit, machine: str, family: Family) -> float:
+    """How long a visit takes on a machine."""
+    if own := visit.traits.get("processing_time", visit.run_time):
+        return float(own)
+    pair = workshop.defined_pairs.get(machine, {}).get(family.id, _NO_FIGURES)
+    fixed = pair.processing_time or family.processing_time
+    per_wafer = family.time_per_wafer if pair.time_per_wafer is None else pair.time_per_wafer
+    if not per_wafer:
+        return fixed
+    wafers: int = visit.traits.get("wafers", FULL_LOT)
+    return (thousandths(fixed) + thousandths(per_wafer) * wafers) / 1000  # rounded as in a plan
 
 
 def end_of(workshop: Workshop, state: State, visit: Visit, at: datetime) -> RelativeTime | None:
@@ -73,8 +83,7 @@ def end_of(workshop: Workshop, state: State, visit: Visit, at: datetime) -> Rela
     family = workshop.families.get(visit.family or "")
     if family is None or visit.started_at is None:
         return None
-    usual = visit.run_time or usual_time(workshop, visit.machine or "", family)
-    return visit.started_at + lost, visit.traits.get("processing_time", usual)
+    return visit.started_at + lost, duration_of(workshop, visit, visit.machine or "", family)
 
 
 def first_free_at(workshop: Workshop, state: State, machine: str, at: datetime) -> RelativeTime:

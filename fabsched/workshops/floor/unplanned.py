@@ -136,4 +136,4 @@ def _needs(visit: Visit) -> object:
     if not traits:
         return visit.family
     lists = tuple(traits.get("machines", ())), tuple(traits.get("reticles", ()))
-    return visit.family, lists, traits.get("processing_time"), traits.get("size")
+    return visit.family, lists, *map(traits.get, ("processing_time", "wafers", "size"))

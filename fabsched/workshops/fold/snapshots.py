@@ -128,6 +128,8 @@ def _running(transition: Transition, entry: LotEntry) -> Visit:
     known = state.take_running(entry.lot, entry.step)
     if known and _is_same_start(known, entry):
         visit, entry = known, known.overruling(entry)
+        if entry.wafers is None:  # Its expected end must not jump to that of a full lot.
+            entry = entry.model_copy(update={"wafers": visit.traits.get("wafers")})
         _correct_start(machine, visit, entry, at)
     else:
         if known:

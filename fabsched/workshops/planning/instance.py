@@ -107,8 +107,14 @@ class _InstanceWriter:
         workshop, facts, pairs = self.workshop, self.state.facts_of(name), {}
         for family in workshop.families_of(name, self.state):
             if not (age := age_of(workshop, self.state, name, family, self.at)).blocked:
-                own_time = workshop.defined_pairs[name].get(family, PairState()).processing_time
-                pairs[family] = PairState(own_time, age.idle_time, age.idle_lots, age.lapsed)
+                own = workshop.defined_pairs[name].get(family, PairState())
+                pairs[family] = PairState(
+                    own.processing_time,
+                    age.idle_time,
+                    age.idle_lots,
+                    age.lapsed,
+                    own.time_per_wafer,
+                )
         downtime = [
             {"start": self._time(start), "end": self._time(end, up=True)}
             for start, end in windows_of(workshop, self.state, name)

@@ -22,7 +22,8 @@ def stabilised(result: Result, instance: Instance, carried: list[Document]) -> R
     rows = [row.model_copy() for row in result.schedule]
     row_of = {row.lot: row for row in rows if _may_swap(row, lots[row.lot])}
     short = set(_lots_of_short_batches(instance, rows, lots))
-    swap_keys = {name: _swap_key(lots[name], name in short) for name in row_of}
+    timed = instance.longest_wafer_times()
+    swap_keys = {n: _swap_key(lots[n], n in short, lots[n].family in timed) for n in row_of}
     free = defaultdict(list)
     for row in sorted(row_of.values(), key=lambda row: row.start):
         free[row.machine, swap_keys[row.lot]].append(row)
@@ -60,13 +61,14 @@ def _lots_of_short_batches(
             yield from (lot.id for lot in batch)
 
 
-def _swap_key(lot: Lot, is_in_short_batch: bool) -> tuple[object, ...]:
+def _swap_key(lot: Lot, is_in_short_batch: bool, wafers_take_time: bool) -> tuple[object, ...]:
     """The fields that must match for two lots to swap.
 
     Its lots' times decide when a short batch may run, so in one they must match too.
     """
     times = set() if is_in_short_batch else {"release", "start_by", "short_batch_from"}
-    fields = lot.model_dump(exclude={"id", "metadata", "due", *times}).values()
+    wafers = set() if wafers_take_time and not lot.processing_time else {"wafers"}
+    fields = lot.model_dump(exclude={"id", "metadata", "due", *times, *wafers}).values()
     return tuple(frozenset(value) if isinstance(value, list) else value for value in fields)
 
 

@@ -108,3 +108,15 @@ def test_text_stays_text(tmp_path):
     request["instance"]["lots"][0]["metadata"] = {"note": "x" * 40_000}
     with pytest.raises(InputError, match='sheet "lots", row 2, column "metadata"'):
         write_workbook(request)
+
+
+@pytest.mark.parametrize(("family", "pair", "wafers"), [(1, None, 3), (0, 1, 3), (0, None, None)])
+def test_a_column_of_wafers_is_the_field_if_they_take_time(family, pair, wafers):
+    instance = {
+        "kind": "lithography",
+        "families": [{"id": "a", "processing_time": 5, "time_per_wafer": family}],
+        "machines": [{"id": "m", "qualifications": [{"family": "a", "time_per_wafer": pair}]}],
+        "lots": [{"id": "x", "family": "a", "wafers": 3}],
+    }
+    [lot] = read_workbook(write_workbook({"instance": instance})).document["instance"]["lots"]
+    assert (lot.get("wafers"), str(lot["metadata"]["wafers"])) == (wafers, "3")

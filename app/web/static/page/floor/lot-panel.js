@@ -2,7 +2,7 @@
 
 import { defined } from "../../chart/defined.js";
 import { button, fill, h, notice } from "../../chart/dom.js";
-import { number } from "../../chart/words.js";
+import { count, number } from "../../chart/words.js";
 import { messageOf, path, presentOf, send, sendUntilAnswered, uniqueId } from "../api.js";
 import { Feedback } from "../feedback.js";
 import { formOf } from "../form.js";
@@ -175,7 +175,8 @@ export class LotPanel {
 /** @param {Api.WaitingLot | Api.RunningLot} lot @param {FloorStatus} status */
 function storyOf(lot, status) {
   const step = "step" in lot && lot.step;
-  const traits = [lot.family, step && `step ${step}`, `weight ${number(lot.weight)}`];
+  const wafers = lot.wafers != null && count(lot.wafers, "wafer");
+  const traits = [lot.family, step && `step ${step}`, wafers, `weight ${number(lot.weight)}`];
   const sentences = whyWaiting(lot.id, status).map((sentence) => h("li", {}, sentence));
   return [h("p", { class: "quiet" }, traits.filter(Boolean).join(" · ")), h("ul", {}, sentences)];
 }
