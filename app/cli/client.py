@@ -2,7 +2,7 @@
 
 import json
 import os
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from http.client import HTTPException
 from typing import TypeVar
 from urllib.error import HTTPError
@@ -25,6 +25,14 @@ class _Problem(BaseModel):
     errors: list[Fault] = []
 
 
+class CallError(Exception):
+    """`status` is None if no answer came."""
+
+    def __init__(self, status: int | None, detail: str, faults: Sequence[Fault] = ()) -> None:
+        super().__init__(detail)
+        self.status, self.detail, self.faults = status, detail, list(faults)
+
+
 def api_url(url: str) -> str:
     """The root of the API of the service that --url names."""
     if not url.lower().startswith(("http://", "https://")):
@@ -44,6 +52,16 @@ def fetch(
     on_faults: Callable[[list[Fault]], None] | None = None,
 ) -> Answer:
     """GET, or POST a body. A refusal ends the command; `on_faults` may first raise a better one."""
+    try:
+        return call(model, url, body)
+    except CallError as error:
+        if on_faults and error.faults:
+            on_faults(error.faults)
+        fail(error.detail)
+
+
+def call(model: type[Answer], url: str, body: object = None) -> Answer:
+    """GET, or POST a body. Raises CallError."""
     # The service is on the fab's own network, where a proxy named in the environment cannot reach.
     opener = build_opener(ProxyHandler({}))
     content = body if body is None or isinstance(body, bytes) else json.dumps(body).encode()
@@ -55,13 +73,12 @@ def fetch(
             return model.model_validate_json(response.read())
     except HTTPError as error:
         problem = _problem_in(error)
-        if on_faults and problem.errors:
-            on_faults(problem.errors)
-        fail(problem.detail)
+        raise CallError(error.code, problem.detail, problem.errors) from None
     except (OSError, HTTPException) as error:
-        fail(f"cannot reach the service: {getattr(error, 'reason', error)}")
+        cause = getattr(error, "reason", error)
+        raise CallError(None, f"cannot reach the service: {cause}") from None
     except ValueError:
-        fail("--url does not lead to a fabsched service")
+        raise CallError(200, "--url does not lead to a fabsched service") from None
 
 
 def _add_key(request: Request) -> None:

@@ -8,6 +8,7 @@ from fastapi import Request
 from pydantic import BaseModel
 from starlette.requests import ClientDisconnect
 
+from app.http.limits import MAX_BODY
 from app.http.problems import Refusal
 from app.http.slots import JSON_BODIES, Slots
 from fabsched.schema.reading import parse, read_json
@@ -15,7 +16,6 @@ from fabsched.schema.reading import parse, read_json
 Model = TypeVar("Model", bound=BaseModel)
 T = TypeVar("T")
 
-MAX_BODY = 16 * 1024 * 1024
 # A client that is cut off in mid-send sees a reset and no 413, so some excess is read and dropped.
 MAX_DRAINED = 4 * MAX_BODY
 

@@ -52,8 +52,15 @@ class TableReceipt(Receipt):
     """What became of a table."""
 
     event: str = Field(description="The id of its snapshot.")
+    at: datetime = Field(description="The instant of its snapshot.")
     rows: int = Field(description="Rows that were used.")
     rows_skipped: int
+
+
+class TableList(BaseModel):
+    """The tables that a workshop has, so that a client need not send them again."""
+
+    events: list[str] = Field(description="The ids of the newest 2,000 snapshots, newest first.")
 
 
 class ListedEvent(BaseModel):

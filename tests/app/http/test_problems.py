@@ -6,7 +6,7 @@ import pytest
 
 from app.backend import Backend
 from app.database.migrate import migrate
-from app.http.bodies import MAX_BODY
+from app.http.limits import MAX_BODY
 from app.settings import Settings
 from tests.app.harness import QUICK
 from tests.app.in_process import api_client

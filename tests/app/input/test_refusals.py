@@ -4,7 +4,7 @@ import socket
 
 import pytest
 
-from app.http.bodies import MAX_BODY
+from app.http.limits import MAX_BODY
 from tests.app.in_process import command
 from tests.app.input import doors
 from tests.app.input.doors import clean

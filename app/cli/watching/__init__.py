@@ -1,0 +1,1 @@
+"""`fabsched sync --watch`."""
