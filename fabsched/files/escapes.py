@@ -38,7 +38,7 @@ def without_formula(text: str) -> str:
 
 def without_guard(text: str) -> str:
     """The inverse of `without_formula`. It also reads ="007", by which exports keep zeros."""
-    if kept := re.fullmatch(r'="([^"]*)"', text):
+    if text.startswith("=") and (kept := re.fullmatch(r'="([^"]*)"', text)):
         return kept[1]
     return text[1:] if text.startswith("'") and _could_run(text.lstrip("'")) else text
 

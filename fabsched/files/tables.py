@@ -74,7 +74,7 @@ def refuse(detail: str) -> NoReturn:
 
 
 def trimmed(text: str) -> str:
-    return _EDGES.sub("", text)
+    return text.strip() if text.isascii() and "\x1a" not in text else _EDGES.sub("", text)
 
 
 def key_of(name: Cell) -> str:

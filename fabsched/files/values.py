@@ -20,6 +20,7 @@ NO = {"false", "no", "n", "0", "-", "falsch", "nein", "faux", "non"}
 EXACT_BELOW = 10**15  # Excel keeps fifteen digits of a number.
 _HOURS_MINUTES_SECONDS = re.compile(r"(\d{1,6}):([0-5]\d):([0-5]\d)")
 _TIME_OF_DAY = re.compile(r"\d\d?(?::\d\d){1,2}(?: ?[AP]M)?", re.IGNORECASE)
+_DAY_OR_MONTH_FIRST = re.compile(r"\d\d?\W+\d")
 _AS_TEXT = "format the column as text, and type it again"
 
 
@@ -63,12 +64,18 @@ def meaning_of(cell: Cell, meanings: Mapping[str, Any]) -> Any:
 
 
 def formatted_time_of(text: str, time_format: str) -> str:
-    """A time with its year first cannot be misread, so it is taken too."""
-    with suppress(ValueError):
-        return datetime.strptime(text, time_format).isoformat()
+    """Excel adds or drops seconds, and a year that is first or a named month cannot be misread."""
+    has_seconds = ":%S" in time_format
+    other = time_format.replace(":%S", "") if has_seconds else time_format.replace(":%M", ":%M:%S")
+    for pattern in (time_format, other):
+        with suppress(ValueError):
+            return datetime.strptime(text, pattern).isoformat()
     with suppress(ValueError):
         read_timestamp(text)
         return text
+    with suppress(ValueError):
+        if not _DAY_OR_MONTH_FIRST.match(text) and (iso := Notation((), None).timestamp(text)):
+            return iso
     raise ValueError(f"{quoted(text)} is not in the mapping's time_format, {time_format}")
 
 

@@ -25,7 +25,8 @@ def in_utc(value: Any, zone: tzinfo) -> datetime:
 
 def in_utc_or_never(value: Any, zone: tzinfo) -> datetime:
     """Like `in_utc`, but a later year gives NEVER: there, adding an offset could overflow."""
-    return NEVER if read_timestamp(value).year >= YEARS.stop else in_utc(value, zone)
+    instant = read_timestamp(value)
+    return NEVER if instant.year >= YEARS.stop else in_utc(instant, zone)
 
 
 def known_end(until: datetime | None, at: datetime) -> datetime | None:

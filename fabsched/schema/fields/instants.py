@@ -51,7 +51,7 @@ def is_bare_date(value: Any) -> bool:
 def _time_of_day(parts: re.Match[str]) -> time:
     hour, minute, second = (int(parts[name] or 0) for name in ("hour", "minute", "second"))
     microsecond = int((parts["fraction"] or "")[:6].ljust(6, "0"))
-    offset = _offset(parts["offset"] or "Z")
+    offset = _offset(parts["offset"]) if parts["offset"] else timedelta()
     if parts["half"]:
         if not 1 <= hour <= 12:
             raise ValueError("no such hour on a 12-hour clock")

@@ -45,6 +45,7 @@ class Share:
         os.utime(self.path / name, (0, self.origin.timestamp() + 60 * minute))
 
     def look(self):
+        """Its output, and then its warnings."""
         self.sender.look()
         return "".join(self.capsys.readouterr()).splitlines()
 
@@ -69,13 +70,13 @@ def test_a_backlog_goes_once_oldest_first_and_the_rest_is_named(share, monkeypat
     for name in ("~$wip.xlsx", "wip.csv.part", "wip.TMP"):
         share.drop(name, 5, "unfinished")
     share.drop("ToolStatus.csv", 4, text="machine,state\nm,down\n")
-    said = [line.split(":")[-2 if line.count(":") == 1 else 0] for line in share.look()]
-    assert said[-3:] == ["wip_b.csv", "wip_a.csv", "ToolStatus.csv"]
-    assert (len(said), share.look()) == (6, [])
+    said = [line.partition(":")[0] for line in share.look()]
+    assert said == ["wip_b.csv", "wip_a.csv", "ToolStatus.csv", *["warning"] * 3]
+    assert share.look() == []
     share.remap(weight="W")
     assert share.look() == []
     share.restart()
-    assert share.look()[-1] == "wip_b.csv, wip_a.csv, ToolStatus.csv: sent before"
+    assert share.look()[0] == "wip_b.csv, wip_a.csv, ToolStatus.csv: sent before"
     assert (share.minutes(), share.lots()) == ([2, 3, 4], ["wip_a"])
 
 
