@@ -8,7 +8,7 @@ from typing import Any
 
 from app.cli.streams import STANDARD_INPUT, blaming, fail, read_bytes, warn
 from fabsched import InputError, Request
-from fabsched.files.sources import read_content, read_path, with_cells_named
+from fabsched.files.sources import Expected, read_content, read_path, with_cells_named
 from fabsched.schema.reading import parse
 
 
@@ -34,12 +34,14 @@ class Source:
             return with_cells_named(parse(Request, self.document), self.located)
 
 
-def read_source(file: str) -> Source:
+def read_source(file: str, expected: Expected = "request") -> Source:
     """Standard input may be a workbook too."""
     with blaming(file):
         try:
-            is_path = file not in ("", STANDARD_INPUT)
-            draft = read_path(Path(file)) if is_path else read_content(read_bytes(file))
+            if file in ("", STANDARD_INPUT):
+                draft = read_content(read_bytes(file), expected=expected)
+            else:
+                draft = read_path(Path(file), expected)
         except OSError as error:
             fail(f"cannot read {error.filename or file}: {error.strerror}")
     warn(*(warning.detail for warning in draft.warnings))

@@ -11,6 +11,8 @@ from starlette.requests import ClientDisconnect
 from app.http.limits import MAX_BODY
 from app.http.problems import Refusal
 from app.http.slots import JSON_BODIES, Slots
+from app.spreadsheets import XLSX
+from fabsched.files.signatures import looks_like_workbook
 from fabsched.schema.reading import parse, read_json
 
 Model = TypeVar("Model", bound=BaseModel)
@@ -26,6 +28,11 @@ async def read_body(request: Request, model: type[Model], slots: Slots = JSON_BO
 
 async def digest_body(request: Request, digest: Callable[[bytes], T], slots: Slots) -> T:
     return await slots.run(partial(digest, await receive(request)))
+
+
+def is_workbook(content_type: str, raw: bytes) -> bool:
+    """Many clients send a generic media type."""
+    return content_type.partition(";")[0].strip().lower() == XLSX or looks_like_workbook(raw)
 
 
 async def receive(request: Request) -> bytes:

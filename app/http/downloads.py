@@ -1,4 +1,4 @@
-"""A result or a plan as a file for a spreadsheet program."""
+"""A result, a plan or a definition as a file for a spreadsheet program."""
 
 import re
 from collections.abc import Callable
@@ -10,7 +10,7 @@ from fastapi import Query, Response
 from pydantic import BeforeValidator
 
 from app.jobs.models import Job
-from app.spreadsheets import XLSX, result_csv, result_workbook
+from app.spreadsheets import XLSX, result_csv, result_workbook, write_workbook
 from app.web.setting import Setting
 from fabsched import InputError
 from fabsched.schema.reading import Document
@@ -33,6 +33,11 @@ def workbook_download(result: Document, name: str, setting: Callable[[], Setting
         instance = solved.instance | {"timezone": solved.timezone}
     content = result_workbook(result, instance)
     return Response(content, headers=_attachment(f"{name}.xlsx"), media_type=XLSX)
+
+
+def definition_download(definition: Document, name: str) -> Response:
+    headers = _attachment(f"{name}.xlsx")
+    return Response(write_workbook(definition), headers=headers, media_type=XLSX)
 
 
 def workbook_name(job: Job) -> str:

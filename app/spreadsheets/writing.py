@@ -1,4 +1,4 @@
-"""Lays a valid request out as sheets, which read back as a request that means the same."""
+"""Lays a valid request or workshop out as sheets, which read back as one that means the same."""
 
 import re
 from collections.abc import Iterator, Sequence
@@ -8,7 +8,16 @@ from typing import Any
 
 from app.spreadsheets.workbooks import Sheet, workbook_bytes
 from fabsched.files import columns
-from fabsched.files.columns import MEMBERS, MODELS, SETTINGS, Type, type_of
+from fabsched.files.columns import (
+    MAPPING,
+    MEMBERS,
+    MODELS,
+    NULL,
+    SETTINGS,
+    WORKSHOP_SETTINGS,
+    Type,
+    type_of,
+)
 from fabsched.files.csv_files import csv_text
 from fabsched.files.escapes import as_cell, as_json
 from fabsched.files.tables import key_of
@@ -18,28 +27,35 @@ from fabsched.schema.reading import Document
 OWN_SHEETS = "qualifications", "downtime", "setup_times"  # of a machine's fields
 
 
+def is_definition(document: object) -> bool:
+    """Whether it has a field that a workshop has and a request lacks."""
+    return isinstance(document, dict) and not document.keys().isdisjoint(
+        [*WORKSHOP_SETTINGS, MAPPING]
+    )
+
+
 def write_workbook(request: Document) -> bytes:
     """Raises InputError if something is too long for a cell."""
-    return workbook_bytes(_sheets(request), _holds_ids)
+    return workbook_bytes(sheets_of(request), holds_ids)
 
 
 def write_folder(request: Document, folder: Path) -> None:
     """One CSV file for each sheet that the request needs."""
-    for name, sheet in _sheets(request).items():
+    for name, sheet in sheets_of(request).items():
         (folder / f"{name}.csv").write_bytes(csv_text(*sheet).encode())
 
 
-def _holds_ids(heading: str) -> bool:
+def holds_ids(heading: str) -> bool:
     return heading != "value" and type_of(heading) in (Type.TEXT, Type.LIST)
 
 
-def _sheets(request: Document) -> dict[str, Sheet]:
+def sheets_of(request: Document) -> dict[str, Sheet]:
     instance = request["instance"]
     kind, machines = key_of(instance["kind"]), instance["machines"]
-    given = {"name": request.get("name"), **instance, **(request.get("options") or {})}
-    settings = [
-        [name, _cell(name, given[name])] for name in SETTINGS if given.get(name) is not None
-    ]
+    parts = instance, request.get("options") or {}, request
+    given = {name: value for part in parts for name, value in part.items() if value is not None}
+    names = dict.fromkeys([*SETTINGS, *WORKSHOP_SETTINGS])
+    settings = [[name, _cell(name, given[name])] for name in names if name in given]
     sheets: dict[str, Sheet] = {"settings": (["name", "value"], settings)}
     for name in MEMBERS:
         members = (
@@ -55,7 +71,36 @@ def _sheets(request: Document) -> dict[str, Sheet]:
     ):
         if records:
             sheets[name] = _sheet(header, needed, records)
+    if is_definition(request):
+        tables = (request.get(MAPPING) or {}).items()
+        rows = [
+            [section, *row]
+            for section, table in tables
+            if table is not None
+            for row in list(_mapping_rows(table)) or [[None] * 4]
+        ]
+        sheets[MAPPING] = columns.MAPPING_COLUMNS, rows
     return sheets
+
+
+def _mapping_rows(table: Document) -> Iterator[Sequence[object]]:
+    """Each is a field, a column, a value and a meaning."""
+    for field, column in (table.get("columns") or {}).items():
+        yield field, _cell_or_null("column", column), None, None
+    for field, meanings in (table.get("values") or {}).items():
+        for word, meaning in meanings.items():
+            yield field, None, as_cell(word), _cell_or_null(field, meaning)
+    for column, kept in (table.get("where") or {}).items():
+        yield "where", as_cell(column), _list_cell(kept), None
+    if time_format := table.get("time_format"):
+        yield "time_format", None, as_cell(time_format), None
+
+
+def _cell_or_null(field: str, value: Any) -> object:
+    if value is None:
+        return NULL
+    cell = _cell(field, value)
+    return as_json(cell) if key_of(cell) == NULL else cell
 
 
 def _own_fields(machine: Document) -> Document:
@@ -101,9 +146,7 @@ def _cell(field: str, value: Any) -> object:
         case Type.JSON:
             return as_json(value)
         case Type.LIST:
-            entries = [entry if isinstance(entry, dict) else read_text(entry) for entry in value]
-            names = [e for e in entries if isinstance(e, str) and _can_be_listed(e)]
-            return ", ".join(names) if names and names == entries else as_json(entries)
+            return _list_cell(value)
         case Type.FLAG:
             return str(value).lower() in ("true", "1", "1.0", "yes", "y", "on", "t")
         case Type.INSTANT:
@@ -111,6 +154,12 @@ def _cell(field: str, value: Any) -> object:
     with suppress(ValueError):
         return read_number(value)
     return str(value).strip()
+
+
+def _list_cell(value: list[Any]) -> str:
+    entries = [entry if isinstance(entry, dict) else read_text(entry) for entry in value]
+    names = [e for e in entries if isinstance(e, str) and _can_be_listed(e)]
+    return ", ".join(names) if names and names == entries else as_json(entries)
 
 
 def _can_be_listed(name: str) -> bool:

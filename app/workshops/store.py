@@ -49,7 +49,12 @@ class WorkshopStore:
         self._database = database
 
     def put(
-        self, workshop_id: str, definition: Definition, if_match: set[str] | None = None
+        self,
+        workshop_id: str,
+        definition: Definition,
+        if_match: set[str] | None = None,
+        *,
+        keeps_mapping: bool = False,
     ) -> tuple[TaggedDetail, bool]:
         """The workshop as now defined, and whether it is new. `if_match` has tags, or `*`.
 
@@ -59,14 +64,15 @@ class WorkshopStore:
         for _ in range(TRIES_WITHOUT_LOCK):
             with frozen_view(self._database) as connection:
                 row = find_row(connection, workshop_id)
-                revised = _revise(connection, row, definition, if_match)
+                revised = _revise(connection, row, definition, if_match, keeps_mapping)
             # An IntegrityError: another request has just created it.
             with suppress(exc.IntegrityError), self._database.begin() as connection:
                 if _basis(lock_workshop(connection, workshop_id)) == _basis(revised.row):
                     return _store(connection, workshop_id, revised)
         with self._database.begin() as connection:
             row = lock_workshop(connection, workshop_id)
-            return _store(connection, workshop_id, _revise(connection, row, definition, if_match))
+            revised = _revise(connection, row, definition, if_match, keeps_mapping)
+            return _store(connection, workshop_id, revised)
 
     def get(self, workshop_id: str) -> Workshop:
         with frozen_view(self._database) as connection:
@@ -131,7 +137,11 @@ def _check_tag(row: Row[Any] | None, if_match: set[str]) -> None:
 
 
 def _revise(
-    connection: Connection, row: Row[Any] | None, definition: Definition, if_match: set[str] | None
+    connection: Connection,
+    row: Row[Any] | None,
+    definition: Definition,
+    if_match: set[str] | None,
+    keeps_mapping: bool,
 ) -> _Revised:
     if if_match is not None:
         _check_tag(row, if_match)
@@ -139,6 +149,9 @@ def _revise(
     if row is None:
         return _Revised(None, None, define(definition, None, lambda _: State(), at), at)
     old = corrected(read_workshop(connection, row), row.updated_at, at)
+    if keeps_mapping and "mapping" in old.definition.model_fields_set:
+        dated = definition.counted_from(old.origin)  # It reads the document anew, so it goes first.
+        definition = dated.model_copy(update={"mapping": old.definition.mapping})
     new = define(definition, old, History(connection, row).state_at, at)
     if is_behind(row) and removes_anything(old, new):
         detail = "nothing can be removed until a late event's replay ends, as a lot may use it"

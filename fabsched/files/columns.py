@@ -13,6 +13,7 @@ from fabsched.schema.fields import Measure, Point, SignedPoint
 from fabsched.schema.instance import DowntimeWindow
 from fabsched.schema.options import Options
 from fabsched.schema.rows import PlannedLot
+from fabsched.workshops.definition import Definition
 from fabsched.workshops.events.fields import PlannedWindow
 from fabsched.workshops.events.sections import LotEntry, MachineEntry, QualificationEntry
 from fabsched.workshops.mapping import PastVisit
@@ -33,6 +34,7 @@ TIME_TYPES = Type.POINT, Type.INSTANT
 # The sheets that have a row for each member of one of the instance's lists, and its other name.
 MEMBERS = {"families": "family", "machines": "machine", "lots": "lot", "reticles": "reticle"}
 SHEETS = ["settings", *MEMBERS, "qualifications", "setups", "downtime"]
+MAPPING = "mapping"  # a sheet that only a workshop has
 INSTRUCTIONS = "instructions"  # a sheet for people, which is not read
 MODELS: dict[str, dict[str, type[BaseModel]]] = {
     "lithography": {
@@ -52,6 +54,8 @@ MODELS: dict[str, dict[str, type[BaseModel]]] = {
 QUALIFICATION_COLUMNS = ["machine", *lithography.Qualification.model_fields]
 SETUP_COLUMNS = ["from", "to", "time", "machine"]
 DOWNTIME_COLUMNS = ["machine", "start", "end"]
+MAPPING_COLUMNS = ["section", "field", "column", "value", "meaning"]
+NULL = "null"  # in the mapping, where an empty cell is more likely an oversight
 INSTANCE_SETTINGS = list(
     dict.fromkeys(
         field
@@ -61,6 +65,9 @@ INSTANCE_SETTINGS = list(
     )
 )
 SETTINGS = ["name", *INSTANCE_SETTINGS, *Options.model_fields]
+WORKSHOP_SETTINGS = [
+    field for field in Definition.model_fields if field not in ("instance", "options", MAPPING)
+]
 _TYPE_BY_MARK = [
     (Measure.TIME, Type.DURATION),
     (datetime, Type.INSTANT),
@@ -104,7 +111,7 @@ def _type_by_model(annotation: Any) -> Type:
 
 # A heading means the same in every table. Where two models share one, the later decides.
 _ROW_MODELS: list[type[BaseModel]] = [MachineEntry, QualificationEntry, PastVisit, PlannedLot]
-_ROW_MODELS += [LotEntry, Options, DowntimeWindow]
+_ROW_MODELS += [LotEntry, Definition, Options, DowntimeWindow]
 _ROW_MODELS += [lithography.Qualification, *(m for kind in MODELS.values() for m in kind.values())]
 _TYPES = {
     name: _type_by_model(field.rebuild_annotation())
@@ -113,4 +120,4 @@ _TYPES = {
 }
 _TYPES["time"] = Type.DURATION  # of a setup, which has no model
 _TYPES["held_seconds"] = Type.NUMBER  # It is not in the time unit.
-FIELD_NAMES = {"value", *MEMBERS.values(), *SETTINGS, *SETUP_COLUMNS, *_TYPES}
+FIELD_NAMES = {*MAPPING_COLUMNS, *MEMBERS.values(), *SETTINGS, *SETUP_COLUMNS, *_TYPES}

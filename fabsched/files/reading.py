@@ -1,4 +1,4 @@
-"""The ways in: a request from a workbook or a folder, and a table of planned rows."""
+"""The ways in: a request or a workshop from a workbook or a folder, and a table of planned rows."""
 
 from collections.abc import Iterable, Mapping
 from datetime import timedelta
@@ -7,39 +7,43 @@ from pathlib import Path
 
 from fabsched.api.request import Request
 from fabsched.errors import quoted, unknown
-from fabsched.files.columns import INSTRUCTIONS, SHEETS, most_rows
+from fabsched.files.columns import INSTRUCTIONS, MAPPING, SHEETS, most_rows
 from fabsched.files.csv_files import csv_table
 from fabsched.files.decoding import decoded
 from fabsched.files.one_table import one_table
 from fabsched.files.records import Reading, records_of
 from fabsched.files.requests import RequestReader
+from fabsched.files.sources import Expected
 from fabsched.files.tables import Table, key_of, refuse
+from fabsched.files.workshop.definitions import are_of_workshop, read_definition
 from fabsched.files.xlsx.sheets import workbook_tables
 from fabsched.formats.lithography import LithographyInstance
 from fabsched.schema.reading import parse
 from fabsched.schema.result import Notice
 from fabsched.schema.rows import PlannedLot
+from fabsched.workshops import Definition
 
 
-def read_workbook(data: bytes) -> Reading:
-    """A request. Like the others here, it raises InputError if some cell cannot be read."""
+def read_workbook(data: bytes, expected: Expected = "request") -> Reading:
+    """Like the others here, it raises InputError if some cell cannot be read."""
     reading = Reading()
 
     def choose(names: list[str]) -> dict[str, int | None]:
-        return _sheets(((name, name) for name in names), reading)
+        return _sheets(((name, name) for name in names), reading, expected)
 
     tables = workbook_tables(data, choose, reading.warnings)
-    return _request({key_of(name): table for name, table in tables.items()}, reading)
+    return _document({key_of(name): table for name, table in tables.items()}, reading, expected)
 
 
-def read_folder(folder: Path) -> Reading:
-    """A request, from CSV files that are named like the sheets."""
+def read_folder(folder: Path, expected: Expected = "request") -> Reading:
+    """From CSV files that are named like the sheets."""
     reading = Reading()
     paths = sorted(path for path in folder.iterdir() if path.suffix.lower() in (".csv", ".tsv"))
-    most = _sheets(((p.name, p.stem) for p in paths if not p.name.startswith((".", "~"))), reading)
+    named = ((p.name, p.stem) for p in paths if not p.name.startswith((".", "~")))
+    most = _sheets(named, reading, expected)
     texts = decoded({name: (folder / name).read_bytes() for name in most}, reading.warnings)
     tables = {key_of(Path(n).stem): csv_table(n, text, most[n]) for n, text in texts.items()}
-    return _request(tables, reading)
+    return _document(tables, reading, expected)
 
 
 def read_rows(data: bytes, name: str, unit: timedelta | None = None) -> Reading:
@@ -57,21 +61,33 @@ def read_rows(data: bytes, name: str, unit: timedelta | None = None) -> Reading:
     return reading
 
 
-def _request(tables: Mapping[str, Table], reading: Reading) -> Reading:
+def _document(tables: Mapping[str, Table], reading: Reading, expected: Expected) -> Reading:
+    if expected == "workshop" or (expected == "either" and are_of_workshop(tables)):
+        with reading.gathering(partial(parse, Definition)):
+            read_definition(tables, reading)
+        return reading
+    if MAPPING in tables:
+        reading.warnings.append(_ignored(MAPPING, SHEETS))
     with reading.gathering(partial(parse, Request)):
         RequestReader(tables, reading).read()
     return reading
 
 
-def _sheets(named: Iterable[tuple[str, str]], reading: Reading) -> dict[str, int | None]:
-    """Of files or sheets with their bare names, those of a request, and their most rows."""
+def _sheets(
+    named: Iterable[tuple[str, str]], reading: Reading, expected: Expected
+) -> dict[str, int | None]:
+    """Of files or sheets with their bare names, those to read, and their most rows."""
+    known = SHEETS if expected == "request" else [*SHEETS, MAPPING]
     chosen: dict[str, str] = {}
     for name, bare in named:
         if (key := key_of(bare)) in chosen:
             refuse(f"{quoted(chosen[key])} and {quoted(name)} are both the sheet {quoted(key)}")
-        if key in SHEETS:
+        if key in known:
             chosen[key] = name
         elif key != INSTRUCTIONS:
-            detail = f"ignored the {unknown('sheet', bare, SHEETS)}"
-            reading.warnings.append(Notice(code="unknown_sheet", detail=detail))
+            reading.warnings.append(_ignored(bare, known))
     return {name: most_rows(LithographyInstance, key) for key, name in chosen.items()}
+
+
+def _ignored(sheet: str, known: list[str]) -> Notice:
+    return Notice(code="unknown_sheet", detail=f"ignored the {unknown('sheet', sheet, known)}")

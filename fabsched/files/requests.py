@@ -1,6 +1,6 @@
-"""Puts a request together from its tables."""
+"""Puts a request, or a workshop's instance and settings, together from its tables."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from itertools import islice
 from typing import Any
 
@@ -28,10 +28,15 @@ _Owner = tuple[Document, list[str | int]]  # the instance or a machine, and the 
 
 
 class RequestReader:
-    """`tables` are by the name of their sheet, as `SHEETS` spells it."""
+    """`tables` are by the name of their sheet, as `SHEETS` spells it.
 
-    def __init__(self, tables: Mapping[str, Table], reading: Reading) -> None:
-        self._tables, self._reading = tables, reading
+    `outer` names the settings that stand beside the instance and the options.
+    """
+
+    def __init__(
+        self, tables: Mapping[str, Table], reading: Reading, outer: Sequence[str] = ("name",)
+    ) -> None:
+        self._tables, self._reading, self._outer = tables, reading, outer
         self._instance: Document = {}
         self._machines: dict[str, int] = {}
 
@@ -62,13 +67,14 @@ class RequestReader:
                 self._add_to_machine(window.pop("machine", None), "downtime", window, place)
 
     def _read_settings(self, table: Table) -> None:
-        settings = dict(_settings_in(table, self._reading))
+        settings = dict(_settings_in(table, self._reading, [*SETTINGS, *self._outer]))
         texts = (cell for cell, _ in settings.values() if isinstance(cell, str))
         notation, document = Notation(texts, table.delimiter), self._reading.document
         unit = key_of(settings["time_unit"][0]) if "time_unit" in settings else "minutes"
         self._reading.unit = TIME_UNITS.get(unit)
         for name, (cell, place) in settings.items():
-            path = ["options" if name in Options.model_fields else "instance"] * (name != "name")
+            part = "options" if name in Options.model_fields else "instance"
+            path = [] if name in self._outer else [part]
             owner = document.setdefault(path[0], {}) if path else document
             with self._reading.blaming(place):
                 owner[name] = value_of(cell, type_of(name), notation, self._reading.unit)
@@ -219,12 +225,14 @@ class RequestReader:
         return self._instance["machines"][index], ["instance", "machines", index]
 
 
-def _settings_in(table: Table, reading: Reading) -> Iterator[tuple[str, tuple[Cell, Place]]]:
+def _settings_in(
+    table: Table, reading: Reading, known: list[str]
+) -> Iterator[tuple[str, tuple[Cell, Place]]]:
     """The header may be left out."""
     top = header_of(table, ["value"])
     keys = {key_of(cell): column for column, cell in table.rows[top].items()} if top else {}
     if top is None:
-        top = (header_of(table, SETTINGS) or 1) - 1
+        top = (header_of(table, known) or 1) - 1
     rows, seen = {n: row for n, row in table.rows.items() if n > top}, set()
     first = min((min(row) for row in rows.values()), default=0)
     names = keys.get("name", keys.get("setting", first))
@@ -248,8 +256,8 @@ def _settings_in(table: Table, reading: Reading) -> Iterator[tuple[str, tuple[Ce
             reading.fault(place.of(), cause)
         if values not in row:
             continue
-        if name not in SETTINGS or name in seen:
-            cause = "it is given twice" if name in seen else unknown("setting", name, SETTINGS)
+        if name not in known or name in seen:
+            cause = "it is given twice" if name in seen else unknown("setting", name, known)
             reading.fault(place.of("name"), cause)
             continue
         seen.add(name)

@@ -1,11 +1,11 @@
-"""From a file to a request. It may be JSON, a workbook or a folder of CSV files."""
+"""From a file to a request or a workshop. It may be JSON, a workbook or a folder of CSV files."""
 
 import warnings
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from os import PathLike
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, Literal
 
 from fabsched.api.request import Request
 from fabsched.errors import Fault, InputError
@@ -15,6 +15,8 @@ from fabsched.schema.result import Notice
 
 if TYPE_CHECKING:
     from fabsched.files.records import Reading
+
+Expected = Literal["request", "workshop", "either"]  # what spreadsheets are read as
 
 
 @dataclass(frozen=True)
@@ -33,13 +35,17 @@ class Draft:
 
 
 def with_cells_named(request: Request, located: Callable[[InputError], InputError]) -> Request:
-    """Its warnings on dates start with a JSON pointer, which means nothing in a spreadsheet."""
-    for warning in request.instance.date_warnings:
+    name_cells(request.instance.date_warnings, located)
+    return request
+
+
+def name_cells(on_dates: Sequence[Notice], located: Callable[[InputError], InputError]) -> None:
+    """Warnings on dates start with a JSON pointer, which means nothing in a spreadsheet."""
+    for warning in on_dates:
         pointer, _, doubt = warning.detail.partition(": ")
         [fault] = located(InputError([Fault(pointer=pointer, detail=doubt)])).errors
         if fault.detail != doubt:
             warning.detail = fault.detail
-    return request
 
 
 def read(path: str | PathLike[str]) -> Request:
@@ -53,21 +59,21 @@ def read(path: str | PathLike[str]) -> Request:
     return draft.request()
 
 
-def read_path(path: Path) -> Draft:
+def read_path(path: Path, expected: Expected = "request") -> Draft:
     """Raises InputError or OSError."""
     if not path.is_dir():
-        return read_content(path.read_bytes(), path.suffix)
+        return read_content(path.read_bytes(), path.suffix, expected)
     from fabsched.files.reading import read_folder  # JSON need not wait for this.
 
-    return _draft(read_folder(path))
+    return _draft(read_folder(path, expected))
 
 
-def read_content(raw: bytes, suffix: str = "") -> Draft:
+def read_content(raw: bytes, suffix: str = "", expected: Expected = "request") -> Draft:
     """The content decides the format. A file's suffix only makes for a better refusal."""
     if looks_like_workbook(raw) or suffix.lower() == ".xlsx":
         from fabsched.files.reading import read_workbook  # JSON need not wait for this.
 
-        return _draft(read_workbook(raw))
+        return _draft(read_workbook(raw, expected))
     if suffix.lower() in (".csv", ".tsv"):
         detail = "one CSV file is not a request; name the folder that has all its tables"
         raise InputError([Fault(pointer="", detail=detail)])

@@ -12,20 +12,20 @@ import typer
 from app.cli.destinations import check_destination, write_file, write_tables
 from app.cli.sources import read_source
 from app.cli.streams import fail, write_lines
+from fabsched.schema.reading import parse
 
 STANDARD_OUTPUT = "-"
 
 
 def convert(
-    file: Annotated[
-        str, typer.Argument(metavar="IN", help="A request: JSON, a workbook or a folder of CSV.")
-    ],
+    file: Annotated[str, typer.Argument(metavar="IN", help="JSON, a workbook or a folder of CSV.")],
     out: Annotated[
         str, typer.Argument(metavar="OUT", help="NAME.json, NAME.xlsx or a folder; - prints JSON.")
     ],
 ) -> None:
-    """Turn a request into JSON, an Excel workbook or a folder of CSV files."""
-    from app.spreadsheets import write_folder, write_workbook  # Slow to load.
+    """Turn a request or a workshop into JSON, an Excel workbook or a folder of CSV files."""
+    from app.spreadsheets import is_definition, write_folder, write_workbook  # Slow to load.
+    from fabsched.workshops import Definition
 
     try:
         path, form = Path(out), _form_of(out)
@@ -34,8 +34,12 @@ def convert(
     with suppress(OSError):
         if out != STANDARD_OUTPUT and path.samefile(file):
             fail(f"OUT: {out} is the request itself")
-    source = read_source(file)
-    source.request()
+    source = read_source(file, "either")
+    if is_definition(source.document):
+        with source.blamed():
+            parse(Definition, source.document)
+    else:
+        source.request()
     if out == STANDARD_OUTPUT:
         write_lines(json.dumps(source.document, indent=2).splitlines())
         return

@@ -71,10 +71,14 @@ def simulate(
     """Play days of arrivals and breakdowns, and compare re-solving with dispatch rules."""
     scenario = _flags(Scenario, days=days, load=load, noise=noise, notice=notice, every=every)
     settings = _flags(_Settings, foresight=foresight, ageing=ageing).model_dump(exclude_none=True)
-    source = Source("the built-in workshop", LITHOGRAPHY_BAY) if file is None else read_source(file)
+    source = (
+        Source("the built-in workshop", LITHOGRAPHY_BAY)
+        if file is None
+        else read_source(file, "workshop")
+    )
     document = source.document
     if isinstance(document, dict):
-        # Spreadsheets hold a request, which may have a name.
+        # JSON that was converted from a request may have a name.
         document = {field: value for field, value in document.items() if field != "name"} | settings
     with source.blamed():
         workshop = workshop_of(document)

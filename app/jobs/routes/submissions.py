@@ -1,19 +1,17 @@
 """The body of `POST /v1/jobs`: a request in JSON or as a workbook."""
 
+from app.http.bodies import is_workbook
 from app.http.slots import JSON_BODIES, WORKBOOKS
-from app.spreadsheets import XLSX
 from fabsched import Request
 from fabsched.files.reading import read_workbook
-from fabsched.files.signatures import looks_like_workbook
 from fabsched.files.sources import Draft
 from fabsched.schema.reading import parse, read_json
 from fabsched.schema.result import Notice
 
 
 async def read_submission(content_type: str, raw: bytes) -> tuple[Request, list[Notice]]:
-    """The request, and the warnings from reading it. Many clients send a generic media type."""
-    media_type = content_type.partition(";")[0].strip().lower()
-    if media_type == XLSX or looks_like_workbook(raw):
+    """The request, and the warnings from reading it."""
+    if is_workbook(content_type, raw):
         request, warnings = await WORKBOOKS.run(lambda: _read_workbook(raw))
     else:
         request, warnings = await JSON_BODIES.run(lambda: parse(Request, read_json(raw))), []

@@ -265,6 +265,9 @@ def test_a_read_key_is_offered_nothing_that_it_may_not_do(page, tmp_path):
         expect(page.locator(".notice")).to_contain_text("No worker is ready")
         expect(page.get_by_role("button", name="Re-solve now")).to_have_count(0)
 
+        visit(page, service, "#/workshops")
+        expect(page.locator("main").get_by_role("button")).to_have_text(["Download XLSX"])
+
         job = service.submit(QUICK)
         visit(page, service, "#/jobs")
         page.get_by_role("link", name=QUICK["name"]).wait_for()

@@ -88,16 +88,21 @@ function submitFiles(files) {
     if (!(await mayWrite())) throw new Error("this needs a write key");
     if (files.some(({ name }) => /\.[ct]sv$/i.test(name))) throw new Error(ONE_TABLE);
     if (files.length > 1) throw new Error("drop one file at a time");
-    if (files[0].size > MOST_BYTES) throw new Error("it is larger than the limit of 16 MiB");
-    const content = await files[0].arrayBuffer().catch(() => {
-      throw new Error("it is not a file that can be read");
-    });
     // The service knows a workbook by its first bytes, and reads anything else as JSON.
-    await submit(new Blob([content]), names).catch((error) => {
+    await submit(await readUpload(files[0]), names).catch((error) => {
       if (statusOf(error) !== 400 || /\.json$/i.test(names)) throw error;
       throw new Error("it is neither an Excel workbook nor a JSON request");
     });
   })();
+}
+
+/** @param {File} file */
+export async function readUpload(file) {
+  if (file.size > MOST_BYTES) throw new Error("it is larger than the limit of 16 MiB");
+  const content = await file.arrayBuffer().catch(() => {
+    throw new Error("it is not a file that can be read");
+  });
+  return new Blob([content]);
 }
 
 /** @param {object} request @param {string} name */

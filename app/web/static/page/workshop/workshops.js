@@ -1,43 +1,49 @@
 // The list of workshops.
 
-import { fill, h, table } from "../../chart/dom.js";
+import { button, fill, h, table } from "../../chart/dom.js";
+import { download, path } from "../api.js";
 import { demoPanel } from "../demo/demo.js";
+import { Feedback } from "../feedback.js";
 import { Pager } from "../pager.js";
 import { viewersClock, workshopLink } from "../status.js";
+import { newWorkshopPanel } from "./new-workshop.js";
 
 /** @import { Poller } from "../poller.js" */
 
-const HEADINGS = ["Workshop", `Next re-solve (${viewersClock.zone})`, "Defined"];
+const HEADINGS = ["Workshop", `Next re-solve (${viewersClock.zone})`, "Defined", "Definition"];
 
 /** @param {Poller} poller */
 export function newView(poller) {
   const list = h("div");
   const demo = demoPanel();
+  const creation = newWorkshopPanel();
+  const feedback = new Feedback();
   const pager = new Pager(poller, "Previous", "Next");
 
   async function refresh() {
     /** @type {Api.WorkshopList} */
     const { items } = await pager.read("page/workshops", 50);
-    const nothing = h(
-      "p",
-      {},
-      "There are no workshops yet. An MES defines one with PUT /v1/workshops/{id}.",
-    );
-    fill(list, items.length ? table("Workshops", HEADINGS, items.map(cellsOf)) : nothing);
+    const nothing = h("p", {}, "There are no workshops yet.");
+    const rows = items.map((workshop) => cellsOf(workshop, feedback));
+    fill(list, items.length ? table("Workshops", HEADINGS, rows) : nothing);
+    await creation.offerToWriters();
     await demo.offerIf(!items.length);
     return 5;
   }
 
   const header = h("header", {}, h("h1", {}, "Workshops"));
+  const parts = [header, feedback.element, list, pager.element, creation.element, demo.element];
   return {
-    element: h("div", { class: "whole-tables" }, header, list, pager.element, demo.element),
+    element: h("div", { class: "whole-tables" }, parts),
     refresh,
   };
 }
 
-/** @param {Api.ListedWorkshop} workshop */
-function cellsOf({ id, next_solve_at, follows_events, defined_at }) {
+/** @param {Api.ListedWorkshop} workshop @param {Feedback} feedback */
+function cellsOf({ id, next_solve_at, follows_events, defined_at }, feedback) {
   const trigger = follows_events ? "After new events" : "On request";
   const next = next_solve_at ? viewersClock.short(next_solve_at) : trigger;
-  return [workshopLink(id), next, viewersClock.short(defined_at)];
+  const save = () => download(path`v1/workshops/${id}/definition.xlsx`, "workshop.xlsx");
+  const workbook = button("Download XLSX", feedback.guard("The download failed", save));
+  return [workshopLink(id), next, viewersClock.short(defined_at), workbook];
 }

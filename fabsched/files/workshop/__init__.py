@@ -1,0 +1,1 @@
+"""Reads a workshop's definition from sheets."""
