@@ -19,9 +19,10 @@ def test_a_workshop_is_made_from_the_template(page, sqlite_service, tmp_path, re
         return sqlite_service.get(path).json()["definition"]["instance"]["machines"]
 
     visit(page, sqlite_service, "#/workshops")
-    (own := tmp_path / "own.xlsx").write_bytes(bay(["lots", "famly", "RECIPE"]))
+    (own := tmp_path / "own.xlsx").write_bytes(bay(["lots", "famly", "RECIPE"], ["lot", "state"]))
     create(own)
     expect(panel.get_by_role("alert")).to_contain_text("(B2)")
+    expect(panel.get_by_role("alert")).to_contain_text("(A3)")
     with page.expect_download() as download:
         panel.get_by_role("link", name="workshop template").click()
     create(saved(download, tmp_path))

@@ -45,7 +45,8 @@ export class Feedback {
 function explain(failure, error) {
   if (error instanceof Refusal && error.mayHaveTakenEffect) return notice(UNANSWERED);
   const [message, errors] = [messageOf(error), error instanceof Refusal ? error.errors : []];
-  if (!errors.some((fault) => fault.pointer)) return notice(`${failure}: ${message}.`, "error");
+  const isAllSaid = errors.length < 2 && !errors[0]?.pointer;
+  if (isAllSaid) return notice(`${failure}: ${message}.`, "error");
   const faults = errors.map(({ pointer, detail }) => [h("code", {}, pointer || "/"), detail]);
   return [notice(`${failure}:`, "error"), table("Errors", ["Field", "What is wrong"], faults)];
 }
