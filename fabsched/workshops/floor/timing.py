@@ -6,7 +6,7 @@ from fabsched.formats.adapters.base import PairState
 from fabsched.schema.fields import thousandths
 from fabsched.schema.instance import FULL_LOT, Family
 from fabsched.schema.result import Number
-from fabsched.workshops.clock import after, offset, span
+from fabsched.workshops.clock import CLOCK_SKEW, after, offset, span
 from fabsched.workshops.state import State
 from fabsched.workshops.state.visit import Visit
 from fabsched.workshops.workshop import Workshop
@@ -83,7 +83,21 @@ def end_of(workshop: Workshop, state: State, visit: Visit, at: datetime) -> Rela
     family = workshop.families.get(visit.family or "")
     if family is None or visit.started_at is None:
         return None
-    return visit.started_at + lost, duration_of(workshop, visit, visit.machine or "", family)
+    load = [visit]
+    if family.time_per_wafer and workshop.kind.adapter.runs_batches:
+        load += _batch_of(state, visit, visit.started_at)  # It ends with its longest lot.
+    longest = max(duration_of(workshop, own, visit.machine or "", family) for own in load)
+    return visit.started_at + lost, longest
+
+
+def _batch_of(state: State, visit: Visit, started_at: datetime) -> list[Visit]:
+    """An MES may stamp the starts of a batch's lots a little apart."""
+    return [
+        other
+        for other in state.running.values()
+        if other.machine == visit.machine and other.family == visit.family
+        if other.started_at and abs(other.started_at - started_at) <= CLOCK_SKEW
+    ]
 
 
 def first_free_at(workshop: Workshop, state: State, machine: str, at: datetime) -> RelativeTime:

@@ -99,12 +99,15 @@ def _drop_rest(
     transition: Transition, still_running: set[str], still_waiting: set[str]
 ) -> Iterator[tuple[str, Visit]]:
     """End the visits that no entry has taken out of the state, but for those of some lots."""
-    for lot in [lot for lot in transition.state.running if lot not in still_running]:
-        if visit := transition.end_running(lot, None, "presumed_finished"):
-            yield lot, visit
+    ended = {lot: v for lot, v in transition.state.running.items() if lot not in still_running}
+    for lot, visit in ended.items():  # A lot's end may depend on the rest of its batch.
+        transition.close(lot, visit, "presumed_finished")
+    for lot, visit in ended.items():
+        transition.state.take_running(lot, None)
+        yield lot, visit
     for lot in [lot for lot in transition.state.waiting if lot not in still_waiting]:
-        while visit := transition.end_waiting(lot, None, "left_unseen"):
-            yield lot, visit
+        while left := transition.end_waiting(lot, None, "left_unseen"):
+            yield lot, left
 
 
 def _describe(visit: Visit, entry: LotEntry, at: datetime) -> None:

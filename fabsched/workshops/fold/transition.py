@@ -34,7 +34,7 @@ class Transition:
         return visit
 
     def close(self, lot: str, visit: Visit, ending: Ending) -> None:
-        """Record the end of a visit that has been taken out of the state."""
+        """Record the end of a visit, which the caller takes out of the state."""
         copies = visit.own_copies or self.workshop.copies_of(visit.family)
         has_held = visit.started_at and len(copies) == 1
         self.records.append(
