@@ -23,7 +23,7 @@ PAGES = [README, *sorted(DOCS.rglob("*.md"))]
 GUIDES = [
     "tutorial.md",
     "how-to/connect-an-mes.md",
-    "how-to/connect-by-snapshots.md",
+    "how-to/from-exports-to-a-screen.md",
     "how-to/handle-a-shift.md",
     "how-to/use-spreadsheets.md",
 ]
