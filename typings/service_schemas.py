@@ -13,7 +13,7 @@ from app.web.exports import DroppedFile
 from app.web.screen import Screen
 from app.web.setting import Setting
 from app.web.views import JobView, Overview, WorkshopList
-from app.workshops.log.recent_warnings import RecentWarning
+from app.workshops.log.recent_warnings import RecentWarning, SkippedRows
 from app.workshops.models import EventPage, Receipt, TableReceipt, WorkshopDetail, WorkshopPage
 from fabsched import Result
 from fabsched.files.exports.preview import Preview
@@ -27,7 +27,7 @@ MODELS: list[type[BaseModel]] = [
     *(Me, Problem, JobPage, JobView, Setting, Result, Plan, WhatIfResult),
     *(WorkshopList, WorkshopPage, WorkshopDetail, Overview, Screen, RecentWarning),
     *(EventList, EventPage, Receipt, Sections, Dispatch),
-    *(DroppedFile, Preview, TableReceipt),
+    *(DroppedFile, Preview, TableReceipt, SkippedRows),
 ]
 
 if __name__ == "__main__":

@@ -5,6 +5,7 @@ from datetime import datetime
 
 from pydantic import BaseModel
 
+from app.web.freshness import Freshness, freshness_of
 from app.web.lots import Lots, census_of, lots_of
 from app.web.plan_notes import PlanNotes
 from app.web.reticles import Move, ReticleStatus, moves_left, statuses_of
@@ -49,6 +50,7 @@ class MachineStatus(BaseModel):
 
 class Floor(BaseModel):
     at: datetime
+    freshness: Freshness
     machines: list[MachineStatus]
     lots: Lots
     qualifications: list[QualificationStatus]
@@ -75,6 +77,7 @@ def floor_of(
     moves = (m for r in reticles for m in moves_left(r, planned.get(r.id, []), pending, machines))
     return Floor(
         at=view.at,
+        freshness=freshness_of(view),
         machines=[_status(view, item) for item in items],
         lots=lots_of(view, lots),
         qualifications=[pair for item in items for pair in _qualifications(view, item.machine)],

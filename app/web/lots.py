@@ -25,6 +25,7 @@ class _Lot(BaseModel):
     is_hot: bool
     wafers: int | None
     due: datetime | None
+    overrides: list[str]
 
 
 class WaitingLot(_Lot):
@@ -77,9 +78,14 @@ def lots_of(view: WorkshopView, ids: Iterable[str]) -> Lots:
 
     def shared(lot: str, visit: Visit) -> _Lot:
         weight, due = _weight(visit), visit.traits.get("due")
-        is_hot, wafers = weight >= HOT * usual, visit.traits.get("wafers")
         return _Lot(
-            id=lot, family=visit.family, weight=weight, is_hot=is_hot, wafers=wafers, due=due
+            id=lot,
+            family=visit.family,
+            weight=weight,
+            is_hot=weight >= HOT * usual,
+            wafers=visit.traits.get("wafers"),
+            due=due,
+            overrides=visit.overrides,
         )
 
     def as_waiting(lot: str, visit: Visit) -> WaitingLot:

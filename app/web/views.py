@@ -7,19 +7,27 @@ from typing import Annotated
 from fastapi import APIRouter, Query
 from pydantic import BaseModel
 
+from app.backend import Backend
 from app.http.dependencies import NO_NUL, TheBackend, TheJob, WorkshopId
 from app.jobs.models import Job, JobProgress
 from app.web.examples import ExampleName, example
 from app.web.floor import Floor, whole_floor
+from app.web.freshness import Freshness, freshness_of
 from app.web.holdup import Holdup, holdup_of
 from app.web.plan_notes import notes_of
 from app.web.setting import Setting
 from app.web.solved import setting_of_job, setting_of_plan
 from app.workshops.definitions import definition_of_plan
-from app.workshops.log.recent_warnings import RecentWarning, warnings_since
+from app.workshops.log.recent_warnings import (
+    RecentWarning,
+    SkippedRows,
+    skipped_rows_since,
+    warnings_since,
+)
 from app.workshops.planning.unsolved import following_events
 from app.workshops.routes.instants import instant_of
 from app.workshops.routes.viewing import CurrentView
+from app.workshops.rows import NoSuchWorkshop
 from fabsched.schema.reading import Document
 
 router = APIRouter(prefix="/page", include_in_schema=False)
@@ -40,6 +48,7 @@ class ListedWorkshop(BaseModel):
     defined_at: datetime
     next_solve_at: datetime | None
     follows_events: bool
+    freshness: Freshness
 
 
 class WorkshopList(BaseModel):
@@ -88,8 +97,10 @@ def list_workshops(
             defined_at=summary.updated_at,
             next_solve_at=_earliest(summary.next_solve_at, timers.get(summary.id)),
             follows_events=summary.id in timers,
+            freshness=freshness,
         )
         for summary in page.items
+        if (freshness := _freshness(backend, summary.id))
     ]
     return WorkshopList(items=items, next=page.next)
 
@@ -120,6 +131,15 @@ def recent_warnings(
     return warnings_since(backend.database, workshop_id, view.at - WARNINGS_LAST, MOST_WARNINGS)
 
 
+@router.get("/workshops/{id}/skipped-rows")
+def skipped_rows(
+    workshop_id: WorkshopId, view: CurrentView, backend: TheBackend
+) -> list[SkippedRows]:
+    """They stay in sight when the feed stops."""
+    since = (view.state.fed_at or view.at) - WARNINGS_LAST
+    return list(skipped_rows_since(backend.database, workshop_id, since))
+
+
 @router.get("/workshops/{id}/setting")
 def workshop_setting(
     workshop_id: WorkshopId,
@@ -129,6 +149,13 @@ def workshop_setting(
 ) -> Setting:
     workshop = definition_of_plan(backend.database, workshop_id, version).workshop
     return setting_of_plan(backend, workshop_id, version, instant_of(at, "/query/at", workshop))
+
+
+def _freshness(backend: Backend, workshop_id: str) -> Freshness | None:
+    try:
+        return freshness_of(backend.views.load(workshop_id))
+    except NoSuchWorkshop:  # It was deleted since it was listed.
+        return None
 
 
 def _earliest(*instants: datetime | None) -> datetime | None:

@@ -13,6 +13,10 @@ PREFIX = "sync-"
 MOST_LISTED = 2_000  # more than `sync --watch` looks at
 
 
+def prefix_of(section: str) -> str:
+    return f"{PREFIX}{section}-"
+
+
 def table_event(
     database: Engine, workshop_id: str, to: Destination, export: Export, mark: str | None
 ) -> Document:
@@ -20,7 +24,7 @@ def table_event(
 
     A file whose `mark` is known gives the stored event, however the mapping would read it today.
     """
-    prefix = f"{PREFIX}{to.section}-"
+    prefix = prefix_of(to.section)
     digest = mark or sha256(json.dumps(export.snapshot, sort_keys=True).encode()).hexdigest()[:16]
     query = select(events.c.id).filter_by(workshop=workshop_id, at=to.at)
     query = query.where(events.c.id.startswith(prefix))

@@ -4,18 +4,22 @@ from pydantic import BaseModel
 
 from fabsched.errors import InputError
 from fabsched.files.columns import TIME_TYPES, type_of
-from fabsched.files.exports.entries import KEYS, layout_for
+from fabsched.files.exports.entries import KEYS, entries_of, layout_for
 from fabsched.files.exports.proposals import (
     Column,
     columns_of,
     fitting_time_formats,
     likely_header,
     proposed_mapping,
+    times_needing_format,
 )
 from fabsched.files.exports.snapshots import Destination, export_of
-from fabsched.files.layout import NO_MAPPING
+from fabsched.files.exports.vocabulary import proposed_states, section_in
+from fabsched.files.layout import NO_MAPPING, Layout, word_of
 from fabsched.files.one_table import choose_table, tables_in
-from fabsched.files.tables import Table, folded, refuse
+from fabsched.files.records import Reading
+from fabsched.files.tables import Table, refuse
+from fabsched.schema.instance import TIME_UNITS
 from fabsched.schema.reading import Document
 from fabsched.schema.result import Notice
 from fabsched.workshops.mapping import Section, TableMapping, fields_of
@@ -28,15 +32,21 @@ class ColumnView(BaseModel):
     heading: str
     values: dict[str, int]  # the commonest, with their counts in the whole table
     distinct: int
+    states: dict[str, str]  # what its values would mean as states
 
 
 class Preview(BaseModel):
     section: Section
+    is_named: bool  # The file's name tells its section.
     fields: list[str]
     required: list[str]
     columns: list[ColumnView]
     mapping: TableMapping
     is_proposed: bool
+    proposal: TableMapping | None = None  # in place of a mapping that refuses the table
+    read: dict[str, str] = {}  # by field, the column that gives it
+    words: dict[str, dict[str, int]] = {}  # by field, its commonest values in the rows kept
+    time_sample: str | None = None  # a time that needs a format
     time_formats: list[str] = []  # that fit the mapped columns; of several, the user must choose
     unexplained: dict[str, list[str]] = {}  # by field, the values that need a meaning
     refusals: list[str] = []  # With any, the rest is empty.
@@ -61,9 +71,10 @@ def preview_of(data: bytes, name: str, to: Destination, mapping: TableMapping | 
     columns = columns_of(table, top, [number for number in table.rows if number > top])
     preview = Preview(
         section=section,
+        is_named=section_in(name) == section,
         fields=fields_of(section),
         required=KEYS[section],
-        columns=list(map(_view_of, columns)),
+        columns=[_view_of(column, section) for column in columns],
         mapping=mapping or proposed_mapping(columns, section, to.workshop),
         is_proposed=mapping is None,
     )
@@ -71,13 +82,20 @@ def preview_of(data: bytes, name: str, to: Destination, mapping: TableMapping | 
         _describe_reading(preview, choose_table(tables, section, preview.mapping), to)
     except InputError as error:
         preview.refusals = [fault.detail for fault in error.errors]
+        if mapping:
+            preview.proposal = proposed_mapping(columns, section, to.workshop)
     preview.notices[:0] = [notice.detail for notice in notices]
     return preview
 
 
-def _view_of(column: Column) -> ColumnView:
+def _view_of(column: Column, section: Section) -> ColumnView:
     values = dict(column.words.most_common(MOST_VALUES))
-    return ColumnView(heading=column.heading, values=values, distinct=len(column.words))
+    return ColumnView(
+        heading=column.heading,
+        values=values,
+        distinct=len(column.words),
+        states=proposed_states(section, values),
+    )
 
 
 def _describe_reading(preview: Preview, table: Table, to: Destination) -> None:
@@ -88,10 +106,10 @@ def _describe_reading(preview: Preview, table: Table, to: Destination) -> None:
     read = {name: by_number[number] for name, (number, _) in layout.columns.items() if name}
     timed = [column for name, column in read.items() if type_of(name) in TIME_TYPES]
     preview.time_formats = fitting_time_formats(timed)
-    for name, meanings in mapping.values.items():
-        known = set(map(folded, meanings))
-        if words := [word for word in read[name].words if folded(word) not in known]:
-            preview.unexplained[name] = words[:MOST_VALUES]
+    preview.time_sample = next(iter(times_needing_format(timed)), None)
+    preview.read = {name: column.heading for name, column in read.items()}
+    preview.words = {name: dict(one.words.most_common(MOST_VALUES)) for name, one in read.items()}
+    preview.unexplained = _unexplained(layout, to)
     export = export_of(table, mapping, to)
     preview.notices = [notice.detail for notice in export.notices]
     preview.used, preview.rows = len(export.used), export.used[:MOST_ROWS]
@@ -101,3 +119,15 @@ def _describe_reading(preview: Preview, table: Table, to: Destination) -> None:
         state, unchanged = to.state(), export.snapshot.get("unchanged_lots", ())
         known = state.waiting.keys() | state.running.keys()
         preview.leaving = len(known.difference(unchanged, (row["lot"] for row in export.used)))
+
+
+def _unexplained(layout: Layout, to: Destination) -> dict[str, list[str]]:
+    """Only where a row is skipped for it: a waiting lot's machine, for one, is never read."""
+    rows = entries_of(layout, to.section, Reading(unit=TIME_UNITS[to.workshop.time_unit]))
+    found = {}
+    for name in layout.mapping.values:
+        column, _ = layout.columns[name]
+        faulty = (layout.table.rows[row.record.place.row] for row in rows if name in row.faults)
+        if words := dict.fromkeys(filter(None, (word_of(row.get(column, "")) for row in faulty))):
+            found[name] = list(words)[:MOST_VALUES]
+    return found

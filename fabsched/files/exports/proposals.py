@@ -10,7 +10,12 @@ from typing import NamedTuple
 from fabsched.errors import nearest, quoted
 from fabsched.files.columns import TIME_TYPES, type_of
 from fabsched.files.exports.entries import KEYS
-from fabsched.files.exports.vocabulary import is_heading_of, state_meant_by
+from fabsched.files.exports.vocabulary import (
+    is_heading_of,
+    is_lookalike,
+    proposed_states,
+    state_meant_by,
+)
 from fabsched.files.layout import MOST_ROWS_ABOVE, Layout, word_of
 from fabsched.files.tables import Table, key_of
 from fabsched.schema.fields import LONGEST_ID, read_timestamp
@@ -24,6 +29,7 @@ _DATES = [
 ]
 _CLOCKS = ["%H:%M", "%H:%M:%S", "%H.%M.%S", "%I:%M %p", "%I:%M:%S %p", "%I.%M.%S.%f %p"]
 TIME_FORMATS = [f"{date} {clock}" for date in _DATES for clock in _CLOCKS]
+TIME_FORMATS += ["%Y-%m-%d-%H.%M.%S.%f"]  # as Db2 writes them
 
 
 class Column(NamedTuple):
@@ -57,8 +63,7 @@ def proposed_mapping(columns: list[Column], section: str, workshop: Workshop) ->
     chosen = _chosen_columns(columns, section, workshop)
     values: dict[str, dict[str, object]] = {}
     if states := chosen.get("state"):
-        meanings = {word: state_meant_by(section, word) for word in states.words}
-        values["state"] = {word: state for word, state in meanings.items() if state}
+        values["state"] = {**proposed_states(section, states.words)}
     if "weight" in chosen and key_of(chosen["weight"].heading) != "weight":
         values["weight"] = {}  # Even a number is a class, and 1 is often the most urgent.
     timed = [column for name, column in chosen.items() if type_of(name) in TIME_TYPES]
@@ -69,9 +74,13 @@ def proposed_mapping(columns: list[Column], section: str, workshop: Workshop) ->
     )
 
 
+def times_needing_format(columns: list[Column]) -> list[str]:
+    return [word for column in columns for word in column.words if not _reads(word, None)]
+
+
 def fitting_time_formats(columns: list[Column]) -> list[str]:
     """Those that read the most of the columns' times, less the times that need no format."""
-    words = [word for column in columns for word in column.words if not _reads(word, None)]
+    words = times_needing_format(columns)
     likely = [one for one in TIME_FORMATS if any(_reads(word, one) for word in words[:20])]
     counts = {one: sum(_reads(word, one) for word in words) for one in likely}
     return [one for one in likely if counts[one] == max(counts.values())]
@@ -121,6 +130,7 @@ def _chosen_columns(columns: list[Column], section: str, workshop: Workshop) -> 
         for name in fields_of(section)
         if name in KEYS[section] or name not in kind_lacks
         for index, column in enumerate(columns)
+        if not is_lookalike(section, column.heading)
     }
     chosen: dict[str, Column] = {}
     for (name, index), score in sorted(scores.items(), key=lambda item: -item[1]):

@@ -194,7 +194,7 @@ def test_a_slide_is_no_change_and_a_lot_can_be_held_and_prioritised(page, sqlite
     assert_accessible(page)
     press(page, "Prioritise")
     expect(panel).to_contain_text(re.compile("★ HOT.*weight 500"))
-    earlier = re.compile("L-2 ★ HOT← earlier.*Not yet: it is not ready")
+    earlier = re.compile("L-2 ★ HOT set here← earlier.*Not yet: it is not ready")
     expect(row(page, "Lots by machine", "m")).to_contain_text(["Wait until", earlier, "+ new"])
     press(page, "Hold")
     expect(panel).to_contain_text("It is on hold since")

@@ -74,3 +74,45 @@ def test_a_table_that_does_not_fit_the_stored_mapping_still_shows_its_columns():
 )
 def test_a_files_name_tells_its_section(name, section):
     assert section_in(name) == section
+
+
+def test_a_cell_that_is_never_read_needs_no_meaning():
+    mapping = preview(Feed(mapping={})).mapping.model_dump()
+    mapping["values"]["machine"] = {}
+    shown = preview(Feed(), WIP.replace(b"y;b;;", b"y;b;STOCKER;"), mapping)
+    assert shown.unexplained["machine"] == ["m"]
+
+
+@pytest.mark.parametrize(
+    ("section", "lines", "columns", "states", "time_format"),
+    [
+        (
+            "lots",
+            [
+                "WIP_LOT_ID,START_DATE,PREV_EQP,CUR_EQP,Recipe (PPID),LOT_STAT,TKIN_TIME,EQP_STATE",
+                "x,20260101,m,m,r1,Running - Auto,20260228 060000,RUN",
+                "y,20260102,m,etch,r2,HOLD_ENG,,IDLE",
+                "z,20260102,m,,r2,RUN_HOLD,,",
+            ],
+            {"lot": "WIP_LOT_ID", "machine": "CUR_EQP", "family": "Recipe (PPID)"}
+            | {"state": "LOT_STAT", "started_at": "TKIN_TIME"},
+            {"Running - Auto": "running", "HOLD_ENG": "held"},
+            None,
+        ),
+        (
+            "machines",
+            [
+                "Resource,E10 State,Last State Change,SUB_STATE",
+                "m,UDT-Repair,2026-02-28-06.00.00.000000,DOWN",
+                "n,Not Available,2026-02-28-07.00.00.000000,IDLE",
+            ],
+            {"machine": "Resource", "state": "E10 State", "since": "Last State Change"},
+            {"UDT-Repair": "down"},
+            "%Y-%m-%d-%H.%M.%S.%f",
+        ),
+    ],
+)
+def test_proposals_see_through_a_fabs_habits(section, lines, columns, states, time_format):
+    mapping = preview(Feed(mapping={}), "\n".join(lines).encode(), section=section).mapping
+    assert mapping.columns == columns
+    assert (mapping.values["state"], mapping.time_format) == (states, time_format)

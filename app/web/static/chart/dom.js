@@ -73,6 +73,7 @@ function match(node, model) {
       if (node.getAttribute(name) !== value) node.setAttribute(name, value);
     }
     node.onclick = model.onclick;
+    node.onchange = model.onchange;
     matchChildren(node, model);
   }
 }

@@ -55,6 +55,16 @@ export async function getDated(address) {
 }
 
 /**
+ * The answer, and the tag by which a write can tell that it is still current.
+ * @template [Answer=unknown]
+ * @param {string} address @returns {Promise<[Answer, string]>}
+ */
+export async function getTagged(address) {
+  const response = await call(address);
+  return [await response.json(), defined(response.headers.get("ETag"))];
+}
+
+/**
  * A workshop's present by the service's clock, since the viewer's may be wrong.
  * @param {string} workshop @returns {Promise<string>}
  */

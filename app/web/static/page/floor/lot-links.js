@@ -1,17 +1,21 @@
-// A lot's id wherever it is shown: on one line, marked if it is hot, and opening its panel.
+// A lot's id wherever it is shown: on one line, marked if hot or overridden, and opening its panel.
 
 import { focus, h } from "../../chart/dom.js";
 import { number } from "../../chart/words.js";
+import { overrideMark } from "./overrides.js";
 
 /** @import { FloorStatus } from "./floor-status.js" */
 
+/** @typedef {Pick<Api.WaitingLot, "is_hot" | "overrides">} Marks */
+
 /**
  * `lot` is a waiting or a running one. The view's `LotPanel` answers the click.
- * @param {string} id @param {{ is_hot: boolean }} [lot]
+ * @param {string} id @param {Marks} [lot]
  */
 export function lotLink(id, lot) {
   const link = h("button", { type: "button", class: "lot", "data-lot": id }, id);
-  return h("span", { class: "lot-name" }, link, lot?.is_hot && [" ", hotMark()]);
+  const override = lot?.overrides.length ? [" ", overrideMark(lot.overrides)] : null;
+  return h("span", { class: "lot-name" }, link, lot?.is_hot && [" ", hotMark()], override);
 }
 
 /** @param {string[]} ids */
@@ -22,7 +26,7 @@ export const hotMark = () => h("span", { class: "tag hot" }, "★ HOT");
 /**
  * The first few of the waiting lots, or of `known` ones. Hot lots come first.
  * @param {string[]} ids @param {FloorStatus} status
- * @param {ReadonlyMap<string, { is_hot: boolean }>} known
+ * @param {ReadonlyMap<string, Marks>} known
  */
 export function lotLinks(ids, status, most = Infinity, known = status.waiting) {
   /** @param {string} id */

@@ -7,12 +7,14 @@ import { messageOf, path, presentOf, send, sendUntilAnswered, uniqueId } from ".
 import { Feedback } from "../feedback.js";
 import { formOf } from "../form.js";
 import { hotMark, lotAt, lotLinks } from "./lot-links.js";
+import { endOf, overrideWords } from "./overrides.js";
 import { whyWaiting } from "./why-waiting.js";
 
 /** @import { Poller } from "../poller.js" */
 /** @import { LiveWorkshop } from "../workshop/live-workshop.js" */
 /** @import { FloorStatus } from "./floor-status.js" */
 /** @import { LiveMachine } from "./live-machine.js" */
+/** @import { Action } from "./overrides.js" */
 
 const MOST_MATCHES = 20;
 const PRIORITY = 10; // times the usual weight
@@ -26,8 +28,8 @@ export class LotPanel {
   #outcome = h("div", { role: "status" });
   #feedback = new Feedback();
   // Two buttons, so that a second tap cannot undo the first.
-  #hold = button("Hold", () => this.#act("lot_held"));
-  #release = button("Release", () => this.#act("lot_released"));
+  #hold = button("Hold", () => this.#act({ type: "lot_held", override: true }));
+  #release = button("Release", () => this.#act({ type: "lot_released", override: true }));
   #weight = h("input", {
     type: "number",
     step: "any",
@@ -36,7 +38,7 @@ export class LotPanel {
   });
   #reweigh = h("button", { class: "primary" });
   #actions = formOf(
-    () => this.#act("lot_updated", { weight: this.#weight.valueAsNumber }),
+    () => this.#act({ type: "lot_updated", weight: this.#weight.valueAsNumber, override: true }),
     this.#hold,
     this.#release,
     h("label", {}, "New weight ", this.#weight),
@@ -105,6 +107,10 @@ export class LotPanel {
     return this.workshop.latest.status.waiting.get(this.#id);
   }
 
+  get #visit() {
+    return this.#lot ?? this.workshop.latest.status.running.get(this.#id);
+  }
+
   /** @param {string} text */
   #matches(text) {
     const { waiting, running } = this.workshop.latest.status;
@@ -115,22 +121,42 @@ export class LotPanel {
 
   #draw() {
     const { status, mayWrite } = this.workshop.latest;
-    const lot = this.#lot ?? status.running.get(this.#id);
+    const [lot, focused] = [this.#visit, document.activeElement];
     const title = h("h2", { id: "lot-title" }, `Lot ${this.#id}`, lot?.is_hot && [" ", hotMark()]);
-    fill(this.#facts, title, lot ? storyOf(lot, status) : this.#absence());
+    fill(
+      this.#facts,
+      title,
+      lot ? storyOf(lot, status) : this.#absence(),
+      lot && this.#overrides(lot),
+    );
     this.#actions.hidden = !(mayWrite && this.#lot);
     const [isHeld, weight] = [Boolean(this.#lot?.held_since), this.#weight.valueAsNumber];
-    const focused = document.activeElement;
     this.#hold.disabled = this.#isSending || isHeld;
     this.#release.disabled = this.#isSending || !isHeld;
     this.#reweigh.disabled = this.#isSending;
-    if (focused instanceof HTMLButtonElement && focused.disabled)
+    if (focused instanceof HTMLButtonElement && (focused.disabled || !focused.isConnected))
       this.#close.focus({ preventScroll: true });
     this.#weight.setCustomValidity(weight > 0 ? "" : "Enter a weight above 0.");
     fill(this.#reweigh, this.#lot && weight < this.#lot.weight ? "Lower priority" : "Prioritise");
     const { words, isInTime } = this.#receipt ?? {};
-    const receipt = words && (isInTime ? this.#lot && h("p", {}, words) : notice(words));
+    const receipt = words && (isInTime ? lot && h("p", {}, words) : notice(words));
     fill(this.#outcome, this.#isSending ? h("p", {}, "Sending…") : receipt);
+  }
+
+  /** @param {Api.WaitingLot | Api.RunningLot} lot */
+  #overrides(lot) {
+    return lot.overrides.map((name) => {
+      const end = button("End the override", () => this.#act(endOf(name, lot)), {
+        disabled: this.#isSending,
+      });
+      return h(
+        "p",
+        { class: "notice" },
+        overrideWords(name),
+        " ",
+        this.workshop.latest.mayWrite && end,
+      );
+    });
   }
 
   #absence() {
@@ -142,19 +168,17 @@ export class LotPanel {
     ];
   }
 
-  /**
-   * @param {(Api.LotHold | Api.LotUpdated)["type"]} type
-   * @param {Pick<Api.LotUpdated, "weight">} [fields]
-   */
-  async #act(type, fields) {
-    const { id: lot, step } = defined(this.#lot);
+  /** @param {Action} action */
+  async #act(action) {
+    const { id: lot } = defined(this.#visit);
+    const [step, wasWaiting] = [this.#lot?.step, Boolean(this.#lot)];
     const { id } = this.workshop;
     [this.#isSending, this.#receipt] = [true, null];
     this.#draw();
     await this.#feedback.guard("That did not go through", async () => {
       const at = await presentOf(id);
       /** @type {Api.EventList} */
-      const events = [{ id: uniqueId(), type, at, sequence: Date.now(), lot, step, ...fields }];
+      const events = [{ id: uniqueId(), at, sequence: Date.now(), lot, step, ...action }];
       /** @type {Api.Receipt} */
       const { warnings } = await sendUntilAnswered("POST", path`v1/workshops/${id}/events`, events);
       if (warnings?.length) throw new Error(warnings[0].detail);
@@ -163,7 +187,7 @@ export class LotPanel {
         (error) => `but asking for a re-solve failed: ${messageOf(error)}`,
       );
       await this.poller.hurry(); // The lot may have started since it was drawn.
-      const isInTime = Boolean(this.#lot);
+      const isInTime = Boolean(this.#lot) || !wasWaiting;
       const words = isInTime ? `Recorded, ${solve}.` : "Too late: the lot is no longer waiting.";
       if (this.#id === lot) this.#receipt = { words, isInTime };
     })();

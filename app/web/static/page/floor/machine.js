@@ -5,6 +5,7 @@ import { fill, h, notice, section } from "../../chart/dom.js";
 import { count } from "../../chart/words.js";
 import { Feedback } from "../feedback.js";
 import { workshopLink } from "../status.js";
+import { freshnessNotices } from "./freshness.js";
 import { LiveMachine } from "./live-machine.js";
 import { longestLength, lotLinks, noteFocusedLot } from "./lot-links.js";
 import { LotPanel } from "./lot-panel.js";
@@ -24,7 +25,7 @@ export function newView(poller, id, name) {
   const live = new LiveMachine(id, name);
   const [needs, panel, feedback] = [new NeedsList(), new LotPanel(live, poller), new Feedback()];
   const [facts, actions] = [h("p"), h("div", { class: "actions" })];
-  const [notices, work] = [h("div"), h("div")];
+  const [banners, notices, work] = [h("div", { class: "banners" }), h("div"), h("div")];
 
   async function refresh() {
     const pause = await live.read(panel.openLot);
@@ -34,6 +35,7 @@ export function newView(poller, id, name) {
     const plan = view.plan ? `Plan ${view.plan.version}` : "No plan yet";
     fill(facts, workshopLink(id), ` · ${plan} · ${clock.short(status.floor.at)} in ${clock.zone}`);
     fill(actions, solveActions(live, poller, feedback));
+    fill(banners, freshnessNotices(status.floor.freshness, status.floor.at, clock));
     fill(notices, solveNotices(view));
     const missing = notice("The workshop has no machine with this id.", "error");
     fill(work, machine ? workOf(machine, status) : missing);
@@ -47,6 +49,7 @@ export function newView(poller, id, name) {
     "div",
     { class: "machine-view" },
     h("header", {}, h("h1", {}, name), facts, actions),
+    banners,
     feedback.element,
     h("div", { class: "columns" }, work, h("div", {}, notices, needs.element)),
     panel.element,

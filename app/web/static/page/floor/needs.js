@@ -9,6 +9,7 @@ import { SOON, URGENT } from "./urgency.js";
 
 /** @import { Child } from "../../chart/dom.js" */
 /** @import { FloorStatus } from "./floor-status.js" */
+/** @import { Marks } from "./lot-links.js" */
 
 /** @typedef {{ left: number, machine?: string | null, title: Child, detail: Child }} Need */
 
@@ -148,7 +149,7 @@ function* reticlesForLater(status) {
 function* lateLots(status) {
   /**
    * @param {Api.WaitingLot | Api.RunningLot} lot
-   * @param {ReadonlyMap<string, { is_hot: boolean }>} known @param {Need["machine"]} machine
+   * @param {ReadonlyMap<string, Marks>} known @param {Need["machine"]} machine
    * @param {number | null} [endsIn]
    */
   const need = (lot, known, machine, endsIn) => {

@@ -73,7 +73,7 @@ export function acceptDroppedFiles(place) {
   addEventListener("dragleave", () => highlight(false));
   addEventListener("drop", (event) => {
     highlight(false);
-    if (!event.dataTransfer?.files.length) return;
+    if (event.defaultPrevented || !event.dataTransfer?.files.length) return;
     event.preventDefault();
     scrollTo(0, 0);
     submitFiles([...event.dataTransfer.files]);

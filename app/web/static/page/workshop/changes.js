@@ -66,7 +66,7 @@ export class Changes {
     const isFirst = status.schedule.result.version === 1;
     fill(this.#tally, isFirst ? "This is the first plan." : `${tally || "Nothing has changed"}.`);
     this.#table.show(kinds.flatMap(soonestFirst), (change) => [
-      lotLink(change.lot),
+      lotLink(change.lot, status.waiting.get(change.lot)),
       KINDS.get(kindOf(change)),
       ...placesOf(change, status.clock),
     ]);

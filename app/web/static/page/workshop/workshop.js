@@ -3,11 +3,15 @@
 import { button, fill, h, section } from "../../chart/dom.js";
 import { roughDuration } from "../../chart/words.js";
 import { get, path } from "../api.js";
+import { ExportDialog } from "../exports/export-dialog.js";
+import { SkippedRows } from "../exports/skipped-rows.js";
 import { Feedback } from "../feedback.js";
+import { freshnessNotices } from "../floor/freshness.js";
 import { lotLinks, noteFocusedLot } from "../floor/lot-links.js";
 import { LotPanel } from "../floor/lot-panel.js";
 import { needsOf } from "../floor/needs.js";
 import { NeedsList } from "../floor/needs-list.js";
+import { HOLD } from "../floor/overrides.js";
 import { solveActions, solveNotices } from "../floor/solving.js";
 import { Board } from "./board.js";
 import { Changes } from "./changes.js";
@@ -32,23 +36,45 @@ export function newView(poller, id) {
   const [moves, board, changes] = [new ReticleMoves(), new Board(), new Changes()];
   const [panel, whatIf] = [new LotPanel(workshop, poller), new WhatIf(workshop)];
   const [feedback, finder, holds] = [new Feedback(), panel.finder(), section("On hold", held)];
+  const [banners, skipped] = [h("div", { class: "banners" }), new SkippedRows()];
+  const overridden = h("p");
+  const overrides = section("Set here, whatever the MES says", overridden);
+  const exports = new ExportDialog(workshop, () => {
+    warningsReadAt = -Infinity;
+    poller.hurry();
+  });
   /** @type {Api.RecentWarning[]} */
   let warnings = [];
   let warningsReadAt = -Infinity;
 
   async function refresh() {
     const pause = await workshop.read();
-    const { view, status, definition } = workshop.latest;
+    const { view, status, definition, clock, mayWrite } = workshop.latest;
     const restoreFocus = noteFocusedLot();
     element.hidden = false;
     dispatch.show(workshop);
     needs.show(needsOf(status, warnings));
     fill(facts, factsOf(workshop.latest));
-    fill(actions, solveActions(workshop, poller, feedback));
+    fill(actions, solveActions(workshop, poller, feedback), mayWrite && exports.opener());
+    fill(banners, freshnessNotices(view.floor.freshness, view.floor.at, clock));
     fill(notices, solveNotices(view));
     const heldLots = view.floor.lots.waiting.filter((lot) => lot.held_since).map((lot) => lot.id);
     fill(held, lotLinks(heldLots, status));
     holds.hidden = !heldLots.length;
+    const lots = new Map(
+      [...view.floor.lots.running, ...view.floor.lots.waiting].map((lot) => [lot.id, lot]),
+    );
+    const setHere = [...lots.values()].filter((lot) => lot.overrides.some((name) => name !== HOLD));
+    fill(
+      overridden,
+      lotLinks(
+        setHere.map((lot) => lot.id),
+        status,
+        Infinity,
+        lots,
+      ),
+    );
+    overrides.hidden = !setHere.length;
     moves.element.hidden = !view.floor.reticles.length;
     moves.show(status);
     board.show(status, definition.instance);
@@ -64,6 +90,7 @@ export function newView(poller, id) {
       warnings = await get(path`page/workshops/${id}/warnings`);
       warningsReadAt = performance.now();
       needs.show(needsOf(status, warnings));
+      skipped.show(await get(path`page/workshops/${id}/skipped-rows`), clock);
     }
     return pause;
   }
@@ -76,12 +103,15 @@ export function newView(poller, id) {
     ["Qualifications", board.element],
     ["Changes", changes.element],
   ];
-  const side = h("div", {}, notices, needs.element, holds);
+  const side = h("div", {}, notices, needs.element, holds, overrides);
   const element = h(
     "div",
     { class: "workshop", hidden: true },
     h("header", {}, h("h1", {}, id), finder, actions),
     h("p", { class: "facts" }, facts, shortcuts),
+    banners,
+    skipped.element,
+    exports.element,
     feedback.element,
     h("div", { class: "columns" }, dispatch.element, side),
     below.map(([, part]) => part),

@@ -1,9 +1,10 @@
 // The list of workshops.
 
 import { button, fill, h, table } from "../../chart/dom.js";
-import { download, path } from "../api.js";
+import { answeredAt, download, path } from "../api.js";
 import { demoPanel } from "../demo/demo.js";
 import { Feedback } from "../feedback.js";
+import { freshnessNotices } from "../floor/freshness.js";
 import { Pager } from "../pager.js";
 import { viewersClock, workshopLink } from "../status.js";
 import { newWorkshopPanel } from "./new-workshop.js";
@@ -40,10 +41,11 @@ export function newView(poller) {
 }
 
 /** @param {Api.ListedWorkshop} workshop @param {Feedback} feedback */
-function cellsOf({ id, next_solve_at, follows_events, defined_at }, feedback) {
+function cellsOf({ id, next_solve_at, follows_events, defined_at, freshness }, feedback) {
   const trigger = follows_events ? "After new events" : "On request";
   const next = next_solve_at ? viewersClock.short(next_solve_at) : trigger;
   const save = () => download(path`v1/workshops/${id}/definition.xlsx`, "workshop.xlsx");
   const workbook = button("Download XLSX", feedback.guard("The download failed", save));
-  return [workshopLink(id), next, viewersClock.short(defined_at), workbook];
+  const notices = freshnessNotices(freshness, answeredAt, viewersClock);
+  return [workshopLink(id), [next, notices], viewersClock.short(defined_at), workbook];
 }
