@@ -72,7 +72,7 @@ def test_a_workshop_shows_its_plan_and_follows_the_floor(page, sqlite_service):
     expect(chart.hover("m", 30)).to_contain_text("Running first")
     expect(chart.hover("n", 80)).to_contain_text("Down until further notice")
     expect(row(page, "Changed lots", "third")).to_contain_text(["retimed", clock(120), clock(180)])
-    expect(row(page, "Changed lots", "hot").first).to_have_text("added")
+    expect(row(page, "Changed lots", "hot ★ HOT").first).to_have_text("added")
 
     page.get_by_label("Only lapsed or lapsing").check()
     expect(row(page, "Board", "m")).to_have_text([lapsing])
