@@ -21,6 +21,7 @@ EXACT_BELOW = 10**15  # Excel keeps fifteen digits of a number.
 _HOURS_MINUTES_SECONDS = re.compile(r"(\d{1,6}):([0-5]\d):([0-5]\d)")
 _TIME_OF_DAY = re.compile(r"\d\d?(?::\d\d){1,2}(?: ?[AP]M)?", re.IGNORECASE)
 _DAY_OR_MONTH_FIRST = re.compile(r"\d\d?\W+\d")
+_CLOCK_CODES = re.compile(r"[\sT,_-]*%[HI](?:.*%[MSfpz])?\s*")
 _AS_TEXT = "format the column as text, and type it again"
 
 
@@ -65,6 +66,8 @@ def meaning_of(cell: Cell, meanings: Mapping[str, Any]) -> Any:
 
 def formatted_time_of(text: str, time_format: str) -> str:
     """Excel adds or drops seconds, and a year that is first or a named month cannot be misread."""
+    with suppress(ValueError):  # First, as %Y%m%d%H%M would find a time of day in 20261112.
+        return datetime.strptime(text, _CLOCK_CODES.sub("", time_format)).date().isoformat()
     has_seconds = ":%S" in time_format
     other = time_format.replace(":%S", "") if has_seconds else time_format.replace(":%M", ":%M:%S")
     for pattern in (time_format, other):

@@ -17,7 +17,7 @@ from fabsched.files.exports.vocabulary import (
     state_meant_by,
 )
 from fabsched.files.layout import MOST_ROWS_ABOVE, Layout, word_of
-from fabsched.files.tables import Table, key_of
+from fabsched.files.tables import Cell, Table, key_of
 from fabsched.schema.fields import LONGEST_ID, read_timestamp
 from fabsched.schema.result import Notice
 from fabsched.workshops import Workshop
@@ -52,10 +52,14 @@ def columns_of(table: Table, top: int, numbers: Collection[int]) -> list[Column]
     """Those that a mapping can name, with their values in these rows."""
     rows = [table.rows[number] for number in numbers]
     return [
-        Column(n, heading, Counter(filter(None, (word_of(row[n]) for row in rows if n in row))))
+        Column(n, heading, Counter(filter(None, (_shown(row[n]) for row in rows if n in row))))
         for n, heading in table.rows[top].items()
         if isinstance(heading, str) and len(heading) <= LONGEST_ID
     ]
+
+
+def _shown(cell: Cell) -> str:
+    return cell.isoformat(" ", "seconds") if isinstance(cell, datetime) else word_of(cell)
 
 
 def proposed_mapping(columns: list[Column], section: str, workshop: Workshop) -> TableMapping:
@@ -81,7 +85,11 @@ def times_needing_format(columns: list[Column]) -> list[str]:
 def fitting_time_formats(columns: list[Column]) -> list[str]:
     """Those that read the most of the columns' times, less the times that need no format."""
     words = times_needing_format(columns)
-    likely = [one for one in TIME_FORMATS if any(_reads(word, one) for word in words[:20])]
+    return _best_of(TIME_FORMATS, words) or [f"{day} %H:%M" for day in _best_of(_DATES, words)]
+
+
+def _best_of(formats: list[str], words: list[str]) -> list[str]:
+    likely = [one for one in formats if any(_reads(word, one) for word in words[:20])]
     counts = {one: sum(_reads(word, one) for word in words) for one in likely}
     return [one for one in likely if counts[one] == max(counts.values())]
 

@@ -24,12 +24,13 @@ _HEADINGS = {
     "reticle": rf"(reticle|ret|mask){_ID}",
     "state": r".*(state|status|stat|zustand|e10)(code|cd|name)?",
     "step": rf"(step|oper|operation|ope){_ID}",
-    "weight": r"(priority|priorität|prio|pri|prty)(class|code|level)?",
+    "weight": r"(priority|priorität|prio|pri|prty)(class|cls|code|cd|level)?",
     "wafers": r"(wafers?|wfrs?)?(qty|quantity|count|cnt)|wafers",
-    "started_at": rf"(trackin|tkin|movein|(run|proc(ess)?)start){_TIME}"
+    "started_at": rf"(trackin|trkin|tkin|movein|(run|proc(ess)?)start){_TIME}"
     "|start(ed)?(at|time|zeit)?",
-    "arrived_at": rf"(step)?(arrival|arrived|arrive|queuein|queued|queuesince|entry){_TIME}",
-    "due": rf"due{_TIME}",
+    "arrived_at": rf"(step)?(arrival|arrived|arrive|queuein|queued|queuesince|entry){_TIME}"
+    f"|stepin{_TIME}",
+    "due": rf"(due|commit){_TIME}",
     "since": rf"(last)?(state|status|down)?(since|change|changed){_TIME}|(state|status)time",
     "until": rf"(until|downuntil|eta|(est|expected)(up|end|back)){_TIME}",
     "last_start_at": rf"last(start|run|used?){_TIME}",
@@ -38,7 +39,10 @@ _RUNNING = "run running processing proc inprocess inproc trackedin started"
 _WAITING = "wait waiting queue queued inqueue ready idle"
 # The machines' codes are those of SEMI E10. Engineering time is left to the user.
 _UP = "up prd prod productive sby standby idle run running available avail"
-_DOWN = "down udt sdt nst unscheduleddown scheduleddown nonscheduled pm maintenance repair offline"
+_DOWN = (
+    "down udt sdt nst unscheduleddown unscheddown scheduleddown scheddown nonscheduled "
+    "pm maintenance repair offline"
+)
 _AVAILABILITY = {"up": _UP, "down": _DOWN}
 _STATES = {
     "lots": {"running": _RUNNING, "waiting": _WAITING, "held": "hold held onhold"},

@@ -140,3 +140,18 @@ def test_a_faulty_mapping_is_refused_with_the_definition(mapping, pointer, cause
     [fault] = refusal.value.errors
     assert fault.pointer == f"/mapping/lots{pointer}"
     assert cause in fault.detail
+
+
+@pytest.mark.parametrize(
+    ("time_format", "day", "instant"),
+    [
+        ("%d.%m.%Y %H:%M", "12.11.2026", "12.11.2026 06:00"),
+        ("%m/%d/%y %I:%M:%S %p", "11/12/26", "11/12/26 06:00:00 AM"),
+        ("%H:%M %d-%b-%Y", "12-Nov-2026", "06:00 12-Nov-2026"),
+        ("%Y%m%d%H%M", "20261112", "202611120600"),
+    ],
+)
+def test_a_date_with_no_time_follows_the_time_format(time_format, day, instant):
+    feed = Feed(mapping={"lots": {"time_format": time_format}})
+    export = feed.table(0, f"x,a,{day}", f"y,a,{instant}", header="lot,family,due")
+    assert [row["due"] for row in export.used] == ["2026-11-12", "2026-11-12T06:00:00"]

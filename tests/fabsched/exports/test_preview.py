@@ -1,4 +1,8 @@
+from datetime import datetime
+from io import BytesIO
+
 import pytest
+from openpyxl import Workbook
 
 from fabsched.files.exports.preview import preview_of
 from fabsched.files.exports.vocabulary import section_in
@@ -100,6 +104,14 @@ def test_a_cell_that_is_never_read_needs_no_meaning():
             None,
         ),
         (
+            "lots",
+            ["LOT_NO,PPID,LOT_STAT,PRI_CLS,STEP_IN_DT,COMMIT_DT,TRK_IN_DT", "x,a,WAIT,,,28.03.26,"],
+            {"lot": "LOT_NO", "family": "PPID", "state": "LOT_STAT", "weight": "PRI_CLS"}
+            | {"arrived_at": "STEP_IN_DT", "due": "COMMIT_DT", "started_at": "TRK_IN_DT"},
+            {"WAIT": "waiting"},
+            "%d.%m.%y %H:%M",
+        ),
+        (
             "machines",
             [
                 "Resource,E10 State,Last State Change,SUB_STATE",
@@ -116,3 +128,13 @@ def test_proposals_see_through_a_fabs_habits(section, lines, columns, states, ti
     mapping = preview(Feed(mapping={}), "\n".join(lines).encode(), section=section).mapping
     assert mapping.columns == columns
     assert (mapping.values["state"], mapping.time_format) == (states, time_format)
+
+
+def test_a_workbooks_dates_are_shown_and_need_no_format():
+    book, saved = Workbook(), BytesIO()
+    book.active.append(["EQP_ID", "STATE", "SINCE"])
+    book.active.append(["m", "UNSCHED_DOWN", datetime(2026, 3, 2, 5)])
+    book.save(saved)
+    shown = preview(Feed(mapping={}), saved.getvalue(), section="machines")
+    assert shown.columns[-1].values == {"2026-03-02 05:00:00": 1}
+    assert (shown.time_sample, shown.used) == (None, 1)
