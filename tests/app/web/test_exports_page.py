@@ -39,6 +39,10 @@ def test_a_dropped_export_is_mapped_then_applied(page, sqlite_service):
     dialog.get_by_label("Filter by a column").select_option("AREA")
     dialog.get_by_label("LITHO (3)").check()
     dialog.get_by_label("State: BANK").select_option(label="held")
+    dialog.get_by_label("Add a value for State").fill("HOLD")
+    page.keyboard.press("Enter")
+    dialog.get_by_label("State: HOLD").select_option(label="held")
+    expect(dialog.get_by_label("Add a value for State")).to_have_value("")
     dialog.get_by_label("Translate the values of RECIPE").check()
     dialog.get_by_label("family: constructor").select_option(label="a")
     dialog.get_by_label("Time format", exact=True).select_option(label="day/month/year hour:minute")
@@ -63,6 +67,10 @@ def test_a_dropped_export_is_mapped_then_applied(page, sqlite_service):
     assert (lots.keys(), lots["x"]["weight"], lots[MARKUP]["state"]) == ({"x", MARKUP}, 10, "held")
     saved = sqlite_service.get(shop.path).json()["definition"]["mapping"]
     assert (saved["machines"], saved["lots"]["where"]) == (other["machines"], {"AREA": ["LITHO"]})
+    assert saved["lots"]["values"]["state"] == {"WAIT": "waiting", "BANK": "held", "HOLD": "held"}
+    press(page, "Close")
+    drop(page, WIP, "WIP_0600.csv")
+    expect(dialog.get_by_label("State: HOLD")).to_have_value('"held"')
     press(page, "Close")
     page.get_by_text("had 1 row skipped").click()
     expect(page.get_by_role("list", name="Rows that were skipped")).to_contain_text('lot "z"')

@@ -4,6 +4,9 @@
 export const folded = (word) => word.normalize().trim().toLowerCase();
 
 export class Draft {
+  /** By field, the words that were typed in or edited, with a meaning or not. @type {Map<string, string[]>} */
+  #listed = new Map();
+
   /** @param {Api.TableMapping} mapping */
   constructor({ columns = {}, values = {}, where = {}, time_format = null }) {
     this.columns = new Map(Object.entries(columns));
@@ -33,6 +36,7 @@ export class Draft {
   setColumn(field, column) {
     this.columns.set(field, column?.heading ?? null);
     this.values.delete(field);
+    this.#listed.delete(field);
     if (column && field === "state") this.values.set(field, new Map(Object.entries(column.states)));
     if (column && field === "weight") this.values.set(field, new Map());
   }
@@ -45,8 +49,23 @@ export class Draft {
   /** @param {string} field @param {string} word @param {unknown} meaning */
   setMeaning(field, word, meaning) {
     const [meanings, spelling] = [this.values.get(field), this.#spelling(field, word)];
+    this.addWord(field, spelling);
     if (meaning === undefined) meanings?.delete(spelling);
     else meanings?.set(spelling, meaning);
+  }
+
+  /** @param {string} field @param {string} word */
+  addWord(field, word) {
+    this.#listed.set(field, [...(this.#listed.get(field) ?? []), word]);
+  }
+
+  /**
+   * Those that a file may lack, less the ones that only mean themselves. Sorted, so that none moves.
+   * @param {string} field
+   */
+  wordsOf(field) {
+    const meant = [...(this.values.get(field) ?? [])].filter(([word, meaning]) => word !== meaning);
+    return [...meant.map(([word]) => word), ...(this.#listed.get(field) ?? [])].sort();
   }
 
   /** It replaces the filters that have no value. @param {string} heading */

@@ -105,6 +105,11 @@ function meaningsOf(field, { preview, draft, instance }) {
   const words = [...new Set([...counts.keys(), ...unexplained])].filter(
     (word) => unexplained.includes(word) || draft.meaningOf(field, word) !== undefined,
   );
+  const listed = new Set(words.map(folded));
+  for (const word of draft.wordsOf(field)) {
+    if (!listed.has(folded(word))) words.push(word);
+    listed.add(folded(word));
+  }
   /** @param {string} word */
   const lineOf = (word) => {
     const rows = counts.get(word);
@@ -116,8 +121,24 @@ function meaningsOf(field, { preview, draft, instance }) {
     "div",
     { class: "meanings" },
     checkbox(offer, isTranslated, translate),
-    isTranslated && [!choices && h("p", { class: "quiet" }, WEIGHTS), words.map(lineOf)],
+    isTranslated && [
+      !choices && h("p", { class: "quiet" }, WEIGHTS),
+      h("div", {}, words.map(lineOf)),
+      wordAdder(field, draft),
+    ],
   );
+}
+
+/** For a value that today's file happens to lack. @param {string} field @param {Draft} draft */
+function wordAdder(field, draft) {
+  /** @param {Event} event */
+  const onchange = (event) => {
+    const box = /** @type {HTMLInputElement} */ (event.target);
+    if (box.value.trim()) draft.addWord(field, box.value.trim());
+    box.value = "";
+  };
+  const label = `Add a value for ${labelOf(field)}`;
+  return h("input", { "aria-label": label, placeholder: "Add another value", onchange });
 }
 
 /** @param {string} field @param {string} word @param {Choice[] | null} choices @param {Draft} draft */
