@@ -1,7 +1,7 @@
 """Sends each export that appears in a folder once. What was sent, the service remembers."""
 
 import time
-from collections import Counter
+from collections import Counter, defaultdict
 from datetime import datetime
 from http import HTTPStatus
 from typing import NoReturn
@@ -11,7 +11,7 @@ from pydantic import BaseModel
 from app.cli.client import CallError, call
 from app.cli.streams import fail, warn, write_lines
 from app.cli.tables import counted, table_url
-from app.cli.watching.folder import File, Folder
+from app.cli.watching.folder import QUIET_SECONDS, UNFINISHED_SECONDS, File, Folder
 from app.cli.watching.selection import select
 from app.http.limits import MAX_BODY
 from app.workshops.file_marks import file_mark
@@ -21,6 +21,7 @@ from fabsched.workshops.mapping import Section
 PAUSE = 1  # seconds between looks
 MOST_NAMED = 5  # files in one message, and messages about one file
 MOST_CRASHES = 30  # answers of 500 to one file, which must not hold up the later ones for ever
+MOST_UNSETTLED = 20  # versions of a file in a row that could not be sent, before that is said
 _FILES_FAULT = {400, 409, 413, 415, 422}
 _SETUPS_FAULT = {200, 401, 403, 404}
 
@@ -42,6 +43,7 @@ class Sender:
         self._overtaken: set[File] = set()
         self._said: dict[File, str] = {}
         self._crashes: Counter[File] = Counter()
+        self._unsettled: dict[str, set[File]] = defaultdict(set)  # by name, since it was last read
         self._trouble: str | None = None
 
     def run(self) -> NoReturn:
@@ -88,7 +90,9 @@ class Sender:
                 continue
             if data is None:
                 unfinished.add(section)
+                self._note_unsettled(file)
                 continue
+            self._unsettled.pop(file.name, None)
             if (mark := file_mark(section, file.modified, data)) in self._marks:
                 known += [file] * (file not in self._said)
                 self._said[file] = ""
@@ -103,6 +107,19 @@ class Sender:
             self._done &= present
             self._overtaken &= present
             self._said = {file: said for file, said in self._said.items() if file in present}
+            for name in self._unsettled.keys() - {file.name for file in files}:
+                del self._unsettled[name]
+
+    def _note_unsettled(self, file: File) -> None:
+        versions = self._unsettled[file.name]
+        if len(versions) < MOST_UNSETTLED:
+            versions.add(file)
+            if len(versions) == MOST_UNSETTLED:
+                warn(
+                    f"{file.name} keeps changing, and is not sent until it rests for "
+                    f"{QUIET_SECONDS} seconds, or {UNFINISHED_SECONDS} with no last line break; "
+                    "export it less often, or under a new name each time"
+                )
 
     def _refresh(self) -> _Version:
         """After trouble, the service may have stored a file without being able to say so."""

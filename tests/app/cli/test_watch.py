@@ -140,6 +140,20 @@ def test_a_file_that_is_being_written_waits(share, monkeypatch):
     assert share.look()[0].startswith("wip.csv: 2 lots")
 
 
+def test_a_file_that_never_rests_is_reported_once_until_it_is_sent(share, monkeypatch):
+    def rewritten(minute):
+        share.drop("wip.csv", minute, text="LOT_ID,RECIPE\nx,")
+        return share.look() + share.look()
+
+    monkeypatch.setattr(sender, "MOST_UNSETTLED", 3)
+    for start in (0, 10):
+        said = [rewritten(start + minute) for minute in range(5)]
+        assert [len(lines) for lines in said] == [0, 0, 1, 0, 0]
+        assert "wip.csv keeps changing" in said[2][0]
+        share.drop("wip.csv", start + 5, "x")
+        assert share.look()[0].startswith("wip.csv: 1 lot")
+
+
 def test_a_share_that_vanishes_is_reported_once(share):
     share.drop("wip.csv", 1, "x")
     share.look()
