@@ -73,3 +73,21 @@ def test_the_dispatch_list_tells_how_old_its_facts_are(client):
     assert [one["stale"] for one in lists] == [False, False, True]
     assert [one["last_event_at"] for one in lists] == [None, at(5), at(5)]
     assert lists[0]["planned_at"] is None
+
+
+def test_files_are_dated_by_their_modification_listed_and_stored_once(client):
+    def send(modified, lot):
+        table, query = f"LOT_ID,RECIPE\n{lot},a\n", {"modified": modified}
+        return client.post(f"{PATH}/tables/lots", content=table, params=query).json()
+
+    exact = at(7).replace("Z", ".123456Z")
+    files = [(exact, "x"), ("1970-01-01T00:00:00+09:00", "y"), (exact, "z")]
+    x, y, z = (send(*file) for file in files)
+    assert [one["at"] for one in (x, y, z)] == [exact, at(0), exact]
+    remapped = {"lots": MAPPING["lots"] | {"values": {"family": {"a": "b"}}}}
+    client.put(PATH, json=definition(mapping=remapped)).raise_for_status()
+    again = [send(*file) for file in files]
+    assert again == [one | {"accepted": 0, "ignored": 1} for one in (x, y, z)]
+    *newest, oldest = client.get(f"{PATH}/tables").json()["events"]
+    assert (sorted(newest), oldest) == ([x["event"], z["event"]], y["event"])
+    assert lots(client) == ["z"]
