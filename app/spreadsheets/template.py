@@ -35,6 +35,7 @@ _STEPS = [
     ("5. mapping", "Optional: what your MES's exports call things. See the rows below."),
     ("6. Create", 'Save as .xlsx, and choose the file under "New workshop" on the page.'),
     ("Lots", "They do not go here. Your MES sends them, as a table or as events."),
+    ("Wafers", "If small lots are quicker, give families a column time_per_wafer. It is added."),
     ("Furnaces", "Set kind to diffusion, give machines a column capacity, and delete setup_time."),
     (None, None),
     ("resolve_after", "New events get a new plan within this many minutes."),
