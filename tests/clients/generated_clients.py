@@ -5,6 +5,7 @@ answers. All three must print the same.
 """
 
 import os
+import re
 import shutil
 import subprocess
 from pathlib import Path
@@ -62,8 +63,17 @@ def url(sqlite_service):
 
 def test_python(run, url):
     generated = run("openapi-python-client", "generate", "--path=openapi.json", "--meta=none")
-    # It sends a workbook under the operation's other media type.
-    assert generated.stderr.count("WARNING") == 1 and f"content type {XLSX}" in generated.stderr
+    # It sends these files as application/octet-stream, which each of the operations takes too.
+    unsupported = re.findall(
+        r"(\S+) within \w+\.\s+Unsupported content type (\S+)", generated.stderr
+    )
+    assert generated.stderr.count("WARNING") == len(unsupported)
+    assert unsupported == [
+        ("/v1/jobs", XLSX),
+        ("/v1/workshops/{id}", XLSX),
+        ("/v1/workshops/{id}/tables/{section}", "text/csv"),
+        ("/v1/workshops/{id}/tables/{section}", XLSX),
+    ]
     assert run("python", "tutorial.py", url).stdout == TRANSCRIPT
 
 
