@@ -71,9 +71,12 @@ class Dispatcher:
         choice = floor.next_load(load, machine)
         if choice is None or choice.begins_at > floor.now:
             return None
-        # A qualified machine may well be free before a qual-run for a new lot would end.
-        is_new = floor.now - lots[first].release < choice.preparation
+        is_new = floor.now - lots[first].release < self._wait_before_needless_qual_run(choice)
         return None if is_new and self._has_needless_qual_run(choice) else choice
+
+    def _wait_before_needless_qual_run(self, choice: NextLoad) -> int:
+        """A qualified machine may well be free before a qual-run for a new lot would end."""
+        return choice.preparation
 
     def _has_needless_qual_run(self, choice: NextLoad) -> bool:
         """Whether it requalifies for a lot that another machine can run."""

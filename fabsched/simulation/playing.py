@@ -11,14 +11,17 @@ from pydantic import BaseModel, Field
 
 from fabsched.schema.reading import parse
 from fabsched.simulation import dispatching, draws
+from fabsched.simulation.dispatching import Dispatcher
 from fabsched.simulation.floor import SimulatedFloor
 from fabsched.simulation.following import PlanFollower
+from fabsched.simulation.weighted_rule import WeightedDispatcher
 from fabsched.workshops import Definition, State, Workshop, define, qualifications_at
 
-RULES = {
-    "first come first served": dispatching.first_come,
-    "shortest time first": dispatching.shortest_time,
-    "earliest threshold first": dispatching.earliest_threshold,
+RULES: dict[str, Callable[[SimulatedFloor], Dispatcher]] = {
+    "first come first served": partial(Dispatcher, rule=dispatching.first_come),
+    "shortest time first": partial(Dispatcher, rule=dispatching.shortest_time),
+    "earliest threshold first": partial(Dispatcher, rule=dispatching.earliest_threshold),
+    "weighted rule": WeightedDispatcher,
 }
 POLICIES = ("re-solving", *RULES)
 QUICK_OPTIONS = {"method": "search", "iterations": 90_000, "threads": 1}
@@ -45,6 +48,7 @@ class PolicyMetrics(BaseModel):
     )
     setups: float = Field(0, description="Lots that needed a setup first")
     tardiness_p99: float = Field(0, description="The 99th percentile among lots with a `due`")
+    reticle_moves: float = 0
 
 
 def workshop_of(document: Any) -> Workshop:
@@ -67,7 +71,7 @@ def play(
     floor = SimulatedFloor(workshop, list(draws.arrivals(workshop, scenario, seed)), end)
     queue = _event_queue(floor, draws.ticks(workshop, timedelta(minutes=scenario.notice)), seed)
     actor = (
-        dispatching.Dispatcher(floor, RULES[policy])
+        RULES[policy](floor)
         if policy in RULES
         else PlanFollower(floor, draws.ticks(workshop, timedelta(minutes=scenario.every)))
     )
@@ -107,6 +111,7 @@ def _metrics(floor: SimulatedFloor, plan_changes: int) -> PolicyMetrics:
     return PolicyMetrics(
         waiting_p99=amount(_percentile(waits, 99)),
         setups=floor.setups,
+        reticle_moves=len(floor.builder.reticles.moves),
         tardiness_p99=amount(_percentile(dated, 99)),
         tardiness=amount(sum(delays)),
         late_lots=sum(delay > 0 for delay in delays),

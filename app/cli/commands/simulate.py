@@ -86,7 +86,7 @@ def simulate(
     if as_json:
         write_json(comparison)
     else:
-        write_lines(_lines(comparison, seeds, has_dates(workshop)))
+        write_lines(_lines(comparison, seeds, workshop))
 
 
 def _flags(model: type[ModelT], **flags: float | None) -> ModelT:
@@ -119,8 +119,10 @@ def _mean(runs: list[PolicyMetrics]) -> PolicyMetrics:
     )
 
 
-def _lines(comparison: Comparison, seeds: int, with_lateness: bool) -> Iterator[str]:
-    columns = [name for name in PolicyMetrics.model_fields if with_lateness or name not in LATENESS]
+def _lines(comparison: Comparison, seeds: int, workshop: Workshop) -> Iterator[str]:
+    hidden = dict.fromkeys(LATENESS, not has_dates(workshop))
+    hidden["reticle_moves"] = not workshop.reticles
+    columns = [name for name in PolicyMetrics.model_fields if not hidden.get(name)]
     rows = [
         [policy, *(round(getattr(metrics, n), 2 if n == "utilisation" else 1) for n in columns)]
         for policy, metrics in comparison.means.items()

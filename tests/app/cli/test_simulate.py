@@ -12,7 +12,7 @@ def simulate(*flags):
 
 def test_the_table_has_a_line_for_each_policy():
     lines = simulate("--seeds", "1").stdout.splitlines()
-    assert [line.split("  ")[0] for line in lines[1:5]] == list(POLICIES)
+    assert [line.split("  ")[0] for line in lines[1:6]] == list(POLICIES)
 
 
 def test_json_has_every_seed():

@@ -26,13 +26,14 @@ def test_a_reticle_is_in_one_place_despite_overruns_and_breakdowns(policy, monke
     monkeypatch.setattr(playing, "_metrics", lambda f, n: floors.append(f) or measure(f, n))
     monkeypatch.setattr(draws, "TIME_TO_FAILURE", timedelta(hours=4))
     workshop = workshop_of({"instance": BAY, "options": {"iterations": 500}})
-    play(workshop, Scenario(days=0.5, every=60, load=0.7, noise=0.4), 1, policy)
+    metrics = play(workshop, Scenario(days=0.5, every=60, load=0.7, noise=0.4), 1, policy)
     [floor] = floors
     assert floor.builder.broken_rules == []
     uses = sorted(chain(*floor.builder.tasks), key=lambda use: (use.reticle, use.start))
     assert {use.reticle for use in uses} == {0, 1}
     pairs = [(one, two) for one, two in pairwise(uses) if one.reticle == two.reticle]
-    assert any(one.machine != two.machine for one, two in pairs)
+    changes = sum(one.machine != two.machine for one, two in pairs)
+    assert 0 < changes < metrics.reticle_moves <= changes + 2  # and each copy's first
     for one, two in pairs:
         gap = two.start - two.qual_run_time - floor.finished_at[one.operation]
         assert gap >= 1000 * TRANSFER * (one.machine != two.machine)
