@@ -10,22 +10,21 @@ from typing import Any
 from fabsched.api.checking import judge, placements_of
 from fabsched.api.reporting import result_of
 from fabsched.api.request import CheckRequest, Request, problem_of
-from fabsched.api.warming_up import warm_up_kind
+from fabsched.api.warming_up import ROLLOUT, warm_up_kind, warm_up_solver
 from fabsched.formats.kinds import Instance
 from fabsched.formats.overflow import latest_end
-from fabsched.methods.foresight import Foresight, with_foresight
+from fabsched.methods.foresight import solve_with_foresight
 from fabsched.methods.freezing import solve_behind
 from fabsched.methods.overrun_guide import solve_guided, with_overrun_level
-from fabsched.methods.surrogate import solve_surrogate
 from fabsched.methods.table import methods_for
-from fabsched.model.features import SERIAL
 from fabsched.model.objective import Score
 from fabsched.model.placements import Schedule
 from fabsched.model.problem import Problem
+from fabsched.rollout.outlook import Outlook
 from fabsched.run.run import Run, Solve
 from fabsched.run.solution import Solution
-from fabsched.schedules.left_shift import left_shift
-from fabsched.schedules.refill import refill_and_shift
+from fabsched.schedules.builder import Builder
+from fabsched.schedules.refill import timing_behind
 from fabsched.schedules.repair import repair
 from fabsched.schema.frames import records_of
 from fabsched.schema.options import Options
@@ -75,21 +74,19 @@ def solve_request(
     frozen: Rows | None = None,
     on_progress: Callable[[Progress], None] | None = None,
     should_stop: Callable[[], bool] | None = None,
-    foresight: Foresight | None = None,
+    outlook: Outlook | None = None,
     minimise_overrun: bool = False,
 ) -> Result:
     """`solve` for a request that has been read. The last two arguments guide a workshop's solve."""
     warm_up_kind(request.instance.kind)
+    if outlook:
+        warm_up_solver(*ROLLOUT)
     instance, options = request.instance, request.options
     entry = methods_for(instance.kind)[options.method]
     method, is_model = resolve_name(entry.path), entry.is_exact or options.method == "cp-sat"
     started, problem = time.monotonic(), problem_of(request)
     earlier, to_freeze = (placements_in(problem, rows, instance) for rows in (start_from, frozen))
-    surrogate = problem
-    if foresight and problem.features >= SERIAL:
-        surrogate = with_foresight(problem, foresight, to_freeze)
-    guide = with_overrun_level(surrogate, latest_end(instance)) if minimise_overrun else surrogate
-    frozen_part = repair(guide, to_freeze)
+    frozen_part = repair(problem, to_freeze)
     # The repair may drop lots, or fill a batch with others.
     still_frozen = {p.operation for p in to_freeze} & {p.operation for p in frozen_part}
 
@@ -105,19 +102,22 @@ def solve_request(
             score, lower_bound = map(problem.objective.in_user_units, (best.score, bound))
             on_progress(Progress(score, lower_bound, run.elapsed, partial(result, best, bound)))
 
-    timing = left_shift if frozen_part else refill_and_shift
+    def guided(plain: Problem) -> Problem:
+        return with_overrun_level(plain, latest_end(instance)) if minimise_overrun else plain
+
+    timing = Builder.replay if outlook else timing_behind(frozen_part)
     run = Run(problem, options, timing, report, should_stop or (lambda: False), started)
-    improve = partial(_improve, method=method, frozen=frozen_part, earlier=earlier)
-    if guide is problem:
-        improve(run)
-    elif surrogate is problem:
-        solve_guided(run, guide, improve)
+    improve = partial(_improve, method=method, earlier=earlier)
+    if outlook:
+        solve_with_foresight(run, outlook, frozen_part, earlier, guided, improve)
+    elif (guide := guided(problem)) is problem:
+        improve(run, frozen_part)
     else:
-        solve_surrogate(run, guide, improve)
+        solve_guided(run, guide, partial(improve, frozen=frozen_part))
     return result(run.best, run.bound)
 
 
-def _improve(run: Run, method: Solve, frozen: Schedule, earlier: Schedule) -> None:
+def _improve(run: Run, frozen: Schedule, method: Solve, earlier: Schedule) -> None:
     if frozen:
         solve_behind(run, method, repair(run.problem, frozen), earlier)
         return

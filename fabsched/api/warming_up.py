@@ -37,11 +37,12 @@ STEPS = [
     ("diffusion", "fabsched.methods.batch:search"),
     ("diffusion", "fabsched.methods.batch:cp_sat"),
 ]
+ROLLOUT = "lithography", "fabsched.rollout.choosing:warm_up"  # Only workshops need it.
 
 
 def warm_up() -> None:
     """Load every method and compile the kernels, which the first solve would otherwise do."""
-    for step in STEPS:
+    for step in (*STEPS, ROLLOUT):
         warm_up_solver(*step)
     for method in (method for table in TABLES for method in table.values()):
         resolve_name(method.path)

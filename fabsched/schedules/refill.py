@@ -2,6 +2,7 @@
 
 from bisect import bisect_left
 from collections import defaultdict
+from collections.abc import Callable
 
 from fabsched.model.features import BATCH
 from fabsched.model.placements import Placement, Schedule
@@ -59,3 +60,8 @@ def _fill_earlier_batches(problem: Problem, family: int, batches: list[Batch]) -
                     break
         if batch.load and spare(batch) > 0:
             roomy.append(batch)
+
+
+def timing_behind(fixed: Schedule) -> Callable[[Problem, Schedule], Builder]:
+    """Refilling would change the loads that are fixed."""
+    return left_shift if fixed else refill_and_shift

@@ -3,14 +3,16 @@
 from collections import defaultdict
 from functools import cached_property
 from math import inf
-from operator import itemgetter
 
 from fabsched.schema.fields import thousandths
 from fabsched.workshops.floor.backlog import QueuedLot
 from fabsched.workshops.floor.batches import Batch, waives_minimum
 from fabsched.workshops.floor.obstacles import OFFERED, Conditions, Verdict
 from fabsched.workshops.floor.planned import Offer, PlannedChoices
+from fabsched.workshops.floor.priorities import Priorities
 from fabsched.workshops.state.visit import Visit
+
+MOST_RANKED_LOTS = 30
 
 
 class UnplannedChoices:
@@ -28,12 +30,36 @@ class UnplannedChoices:
         for offer in planned.offers.values():
             self._take_copy(offer.verdict)
         self._free = [name for name in free if conditions.next_window(name) > 0]
+        lookahead = self._workshop.definition.lookahead
+        self._latest = inf if lookahead is None else thousandths(lookahead)
+        if (
+            self._free
+            and self._workshop.definition.foresight
+            and not conditions.adapter.runs_batches
+        ):
+            self._assign_by_priority()
         if self._free:
             self._assign()
 
+    def _assign_by_priority(self) -> None:
+        """The best pairs of a free machine and one of the first lots, by the weighted rule."""
+        conditions = self._conditions
+        options = [
+            (lot, visit, *option)
+            for _, _, lot, _, visit in self._queue[:MOST_RANKED_LOTS]
+            if conditions.release(lot, visit) <= self._latest
+            for option in self._options(lot, visit)
+        ]
+        if len(options) > 1:
+            priorities = Priorities(conditions)
+            options.sort(key=lambda option: -priorities.of(*option[1:]))
+        for lot, visit, machine, _ in options:
+            is_open = lot not in self._offered and machine in self._free
+            if is_open and (verdict := self._verdict(lot, visit, machine)):  # Its copy may be gone.
+                self._offer(lot, visit, machine, verdict)
+
     def _assign(self) -> None:
-        conditions, lookahead = self._conditions, self._workshop.definition.lookahead
-        latest = inf if lookahead is None else thousandths(lookahead)
+        conditions = self._conditions
         runnable = set().union(*map(conditions.backlog.families_of, self._free))
         # Machines, copies and lots only get fewer, so where one lot fails a like one does too.
         unplaced: dict[object, float] = {}  # with the earliest release that failed
@@ -42,28 +68,24 @@ class UnplannedChoices:
             if visit.family not in runnable or lot in self._offered:
                 continue
             release, needs = conditions.release(lot, visit), _needs(visit)
-            if release > latest or release >= unplaced.get(needs, inf):
+            if release > self._latest or release >= unplaced.get(needs, inf):
                 continue
             if needs in unbatched and not waives_minimum(conditions, visit):
                 continue
             if not (options := self._options(lot, visit)):
                 unplaced[needs] = release
-            elif not any(self._offer(lot, visit, *option) for option in options):
+            elif not any(
+                self._offer(lot, visit, *option) for option in sorted(options, key=_delay)
+            ):
                 unbatched.add(needs)
             elif not self._free:
                 return
 
     def _options(self, lot: str, visit: Visit) -> list[tuple[str, Verdict]]:
-        """The free machines that can begin the lot: the soonest start first, then no transfer."""
-        conditions, options = self._conditions, []
-        for name in self._free:
-            is_listed = visit.family in conditions.backlog.families_of(name)
-            if is_listed and (verdict := self._verdict(lot, visit, name)):
-                has_transfer = verdict.copy is not None and verdict.copy.place != name
-                options.append(((verdict.start, has_transfer), (name, verdict)))
-                if not (verdict.start or has_transfer or conditions.adapter.runs_batches):
-                    break  # No machine is better.
-        return [option for _, option in sorted(options, key=itemgetter(0))]
+        """The free machines that can begin the lot."""
+        families_of = self._conditions.backlog.families_of
+        listed = (name for name in self._free if visit.family in families_of(name))
+        return [(name, verdict) for name in listed if (verdict := self._verdict(lot, visit, name))]
 
     def _offer(self, lot: str, visit: Visit, machine: str, verdict: Verdict) -> bool:
         """False if the lot finds no batch there."""
@@ -128,6 +150,12 @@ class UnplannedChoices:
         for queued in self._queue:
             lots[queued.visit.family].append(queued)
         return lots
+
+
+def _delay(option: tuple[str, Verdict]) -> tuple[int, bool]:
+    """The soonest start comes first, and then one with no transfer of a reticle."""
+    machine, verdict = option
+    return verdict.start, verdict.copy is not None and verdict.copy.place != machine
 
 
 def _needs(visit: Visit) -> object:

@@ -46,6 +46,7 @@ def reopen(
         else:
             continue
         state.dropped[lot].remove(dropped)
+        state.traffic.count(visit, at, -1)
         transition.records.append(
             ReopenedVisit(at=at, lot=lot, step=visit.step, dropped_at=dropped.at)
         )

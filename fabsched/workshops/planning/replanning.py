@@ -7,13 +7,13 @@ from fabsched.api.request import Request
 from fabsched.api.solving import Progress, Rows, solve_request
 from fabsched.errors import InputError
 from fabsched.formats.kinds import Instance
-from fabsched.formats.overflow import latest_end
-from fabsched.methods.foresight import Foresight
 from fabsched.methods.table import methods_for
+from fabsched.rollout.outlook import Outlook
+from fabsched.schema.instance import TIME_UNITS
 from fabsched.schema.options import Options
 from fabsched.schema.reading import Document, parse
 from fabsched.schema.result import Notice, Result
-from fabsched.workshops.clock import OPEN_ENDED, offset, span
+from fabsched.workshops.clock import offset
 from fabsched.workshops.floor.backlog import pending_rows
 from fabsched.workshops.floor.staleness import staleness_warnings
 from fabsched.workshops.floor.timing import next_visit, time_waited
@@ -53,13 +53,16 @@ def replan(
         frozen=frozen_rows(instance, carried, definition.freeze),
         on_progress=on_progress,
         should_stop=should_stop,
-        foresight=_foresight(workshop, state, at, instance),
+        outlook=_outlook(workshop, state, at, instance),
         minimise_overrun=_may_guide(workshop, request.options),
     )
     result.warnings += [*warnings, *staleness_warnings(workshop, state, at)]
     if last:
         keep_promises(result, last)
-    result, plannable = stabilised(result, instance, carried), state.plannable()
+    result, plannable = (
+        stabilised(result, instance, carried, keeps_first=bool(definition.foresight)),
+        state.plannable(),
+    )
     for row in result.schedule:
         row.step = next_visit(workshop, plannable[row.lot], at).step
     return with_outages_named(result, workshop, state, instance)
@@ -77,24 +80,25 @@ def _may_guide(workshop: Workshop, options: Options) -> bool:
     return not options.objective and method.source is None
 
 
-def _foresight(
-    workshop: Workshop, state: State, at: datetime, instance: Instance
-) -> Foresight | None:
-    if not (workshop.definition.foresight and instance.lots):
+def _outlook(workshop: Workshop, state: State, at: datetime, instance: Instance) -> Outlook | None:
+    definition, unit = workshop.definition, TIME_UNITS[workshop.time_unit]
+    if not (definition.foresight and instance.lots):
         return None
-    plannable = state.plannable()
-    visits = [visit for lot in instance.lots for visit in plannable[lot.id]]
-    readiness = (visit.ready_at or visit.arrived_at for visit in visits)
-    last_ready = max((ready for ready in readiness if ready - at <= OPEN_ENDED), default=at)
-    length, unit = workshop.definition.foresight, workshop.time_unit
-    quiet_for = span(max(visit.arrived_at for visit in visits), at, unit)
-    options, waited = workshop.definition.options, {}
+    plannable, waited = state.plannable(), {}
     for lot in instance.lots:
         wait = time_waited(workshop, next_visit(workshop, plannable[lot.id], at), at)
-        waited[lot.id] = 0 if lot.release else span(at - wait, at, unit)
-    may_price = _may_guide(workshop, options)
-    until = span(at, last_ready, unit, plus=length)
-    return Foresight(length, until, quiet_for, latest_end(instance), may_price, waited)
+        waited[lot.id] = 0 if lot.release else wait / unit
+    notice, families = state.traffic.notice() / unit, workshop.families.items()
+    batch_waits = {name: getattr(family, "max_batch_wait", None) for name, family in families}
+    return Outlook(
+        length=definition.foresight,
+        freeze=definition.freeze,
+        rates=state.traffic.rates(at, unit),
+        notice=notice if definition.lookahead is None else min(notice, definition.lookahead),
+        waited=waited,
+        batch_waits={name: wait for name, wait in batch_waits.items() if wait is not None},
+        may_price=not definition.options.objective,
+    )
 
 
 def _carried_rows(workshop: Workshop, state: State, at: datetime, last: Plan) -> Iterator[Document]:

@@ -16,11 +16,19 @@ from fabsched.schema.result import Result, Row
 MOST_TRIES = 20  # places offered to each lot, which keeps the work linear
 
 
-def stabilised(result: Result, instance: Instance, carried: list[Document]) -> Result:
-    """The same times and score, with fewer lots moved or reordered since `carried`."""
+def stabilised(
+    result: Result, instance: Instance, carried: list[Document], *, keeps_first: bool = False
+) -> Result:
+    """The same times and score, with fewer lots moved or reordered since `carried`.
+
+    With `keeps_first` each machine's first lots stay, as foresight has chosen them by their waits.
+    """
     lots = {lot.id: lot for lot in instance.lots}
     rows = [row.model_copy() for row in result.schedule]
-    row_of = {row.lot: row for row in rows if _may_swap(row, lots[row.lot])}
+    latest_first = sorted(rows, key=lambda row: -row.start) if keeps_first else ()
+    first = {row.machine: row.start for row in latest_first}
+    later = (row for row in rows if row.start != first.get(row.machine))
+    row_of = {row.lot: row for row in later if _may_swap(row, lots[row.lot])}
     short = set(_lots_of_short_batches(instance, rows, lots))
     timed = instance.longest_wafer_times()
     swap_keys = {n: _swap_key(lots[n], n in short, lots[n].family in timed) for n in row_of}

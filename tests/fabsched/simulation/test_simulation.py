@@ -146,9 +146,9 @@ STRICT = {"options": {"objective": ["disqualifications", "completion_time"]}}
     ("slow_time", "qual_run_time", "settings", "machine"),
     [
         (80, 10, {}, "slow"),
-        (100, 10, {}, "fast"),
-        (100, None, {}, "slow"),
-        (100, 10, STRICT, "slow"),
+        (130, 10, {}, "fast"),
+        (130, None, {}, "slow"),
+        (130, 10, STRICT, "slow"),
     ],
 )
 def test_foresight_pays_only_so_much_for_a_lapse_that_can_be_restored(
