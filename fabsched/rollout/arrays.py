@@ -9,15 +9,18 @@ import numpy as np
 
 from fabsched.compiled.decorators import NONE, Array, records
 from fabsched.model.problem import Operation, Problem, SetupTable
+from fabsched.rollout.lots import future_lots, known_lot
 from fabsched.rollout.outlook import Outlook
 from fabsched.rollout.rule import machine_loads
 from fabsched.rules.setups import setup_time
 from fabsched.schedules.builder import Builder
 from fabsched.schema.instance import FULL_LOT
 
-_TIMES = dict.fromkeys(("weight", "size", "waited", "due", "start_by", "short_after"), np.float64)
-# A known lot, or the pattern of a family's future lots. `short_after` counts from its release.
-LOT = records(family=np.int64, first_copy=np.int64, end_copy=np.int64, **_TIMES)
+# A known lot, or the pattern of a family's future lots. Its dates count from its release.
+LOT = records(
+    **dict.fromkeys(("family", "first_copy", "end_copy"), np.int64),
+    **dict.fromkeys(("weight", "size", "waited", "due", "start_by", "short_from"), np.float64),
+)
 _LIMITS = dict.fromkeys(("most_time", "most_lots", "qual_run", "least_size"), np.float64)
 FAMILY = records(valid_machines=np.float64, **_LIMITS)
 MACHINE = records(setups=np.int64, first_window=np.int64, end_window=np.int64, load=np.float64)
@@ -96,23 +99,13 @@ def sample_futures(rates: Array, start: float, end: float, count: int, seed: int
 
 def data_of(builder: Builder, known: list[int], outlook: Outlook, length: float) -> Data:
     """`known` are the problem's operations that rollouts play."""
-    problem, ticks = builder.problem, builder.problem.units.time.count
-    operations = [problem.operations[n] for n in known]
-    weight = median_low([own.weight for own in operations if own.weight] or [1])
-    size = median_low([own.size for own in operations])
-    patterns = [Operation("", f, 0, weight, 0, size=size) for f in range(len(problem.families))]
-    copies, lots = list[int](), []
-    for index, own in enumerate([*operations, *patterns]):
-        first, is_known = len(copies), index < len(known)
-        copies += problem.usable_reticles(known[index]) if is_known else ()
-        if is_known:
-            waited = ticks(outlook.waited.get(own.lot, 0))
-            short_after = _or_never(own.short_batch_from) - own.release
-        else:
-            wait = outlook.batch_waits.get(problem.families[own.family].id)
-            waited, short_after = 0, inf if wait is None else ticks(wait)
-        dates = _or_never(own.due), _or_never(own.start_by), short_after
-        lots.append((own.family, first, len(copies), own.weight, own.size, waited, *dates))
+    problem, copies, lots = builder.problem, list[int](), []
+    rows = [known_lot(problem, index, outlook) for index in known]
+    weight = median_low([row.weight for row in rows if row.weight] or [1])
+    size = median_low([row.size for row in rows])
+    for row in [*rows, *future_lots(problem, rows, outlook, weight, size)]:
+        lots.append((row.family, len(copies), len(copies) + len(row.copies), *row[2:]))
+        copies += row.copies
     pairs = [
         (m, f, problem.room(m, f))
         for m, machine in enumerate(problem.machines)

@@ -137,7 +137,7 @@ def _choose(
             score = -penalty + _priority(
                 weight / data.usual_weight,
                 max(now - entry.release + lot.waited, 0) / unit,
-                (min(lot.due - duration, lot.start_by) - start) / unit,
+                (entry.release + min(lot.due - duration, lot.start_by) - start) / unit,
                 preparation / unit,
                 duration / unit,
                 age,
@@ -208,7 +208,7 @@ def _batch(
         if _joins(data, entry, first, machine, room, now):
             lot = data.lots[entry.lot]
             room, weight = room - lot.size, weight + lot.weight
-            short_from = min(short_from, entry.release + lot.short_after)
+            short_from = min(short_from, entry.release + lot.short_from)
     is_enough = full - room >= data.families[first.family].least_size or not weight
     return weight, 0.0 if is_enough else short_from
 
@@ -264,11 +264,11 @@ def _charge(data: Data, entry: Record, start: float, end: float, cost: Record) -
     lot = data.lots[entry.lot]
     cost.completion_time += lot.weight * end
     cost.long_waits += lot.weight * (start - entry.release + lot.waited) ** 2
-    if end > lot.due:
-        cost.tardiness += lot.weight * (end - lot.due)
+    if end > entry.release + lot.due:
+        cost.tardiness += lot.weight * (end - entry.release - lot.due)
         cost.late_lots += 1
-    if start > lot.start_by:
-        cost.queue_time_overrun += start - lot.start_by
+    if start > entry.release + lot.start_by:
+        cost.queue_time_overrun += start - entry.release - lot.start_by
         cost.queue_time_breaches += 1
 
 

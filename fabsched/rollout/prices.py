@@ -11,23 +11,24 @@ from fabsched.rollout.playing import COST
 
 # What later hours are taken to pay, as the delay of a usual lot in usual processing times.
 LONG_WAIT_PRICE = 0.15  # for the square of a lot's wait
-AGE_PRICE = 3  # for the cube of each qualification's age
+AGE_PRICE = 4  # for the cube of each qualification's age
 # With no lot announced, and with all: a qual-run that is seen coming is cheaper to avoid.
 QUAL_RUN_PRICES = 4.5, 16
+BREACH_PRICE = 8
+LATENESS_PRICE = 2  # for the time after a due date or a queue-time limit
 CHANGE_PRICE = 0.05  # for another next load than the last plan's, so that near ties do not flip
 
 
 def levels_of(problem: Problem, outlook: Outlook, data: Data) -> Array:
     """A row of coefficients for each level of the objective, and a last one with the prices.
 
-    In the default objective the last replaces completion time, and lapses that can be restored.
+    In the default objective the prices replace all but lots left out and lapses that are final.
+    A mean over futures seldom ties, so a level of dates would leave no say to the later ones.
     """
     levels = problem.objective.levels
     if outlook.may_price:
         is_final = any(f.can_lapse and f.qual_run_time is None for f in problem.families)
-        levels = [level for level in levels[:-1] if is_final or not level.disqualifications]
-        if problem.objective.counts("queue_time_breaches"):
-            levels.insert(2, Totals(queue_time_overrun=1))
+        levels = [levels[0], *[Totals(disqualifications=1)] * is_final]
     matrix = np.zeros(len(levels) + 1, COST)
     for name in Totals._fields:
         matrix[name][:-1] = [getattr(level, name) for level in levels]
@@ -38,5 +39,8 @@ def levels_of(problem: Problem, outlook: Outlook, data: Data) -> Array:
     last["qual_runs"] = (
         np.interp(outlook.notice, (0, outlook.length), QUAL_RUN_PRICES) * usual_delay
     )
+    last["queue_time_breaches"] = BREACH_PRICE * usual_delay
+    last["queue_time_overrun"] = LATENESS_PRICE * data.usual_weight
+    last["tardiness"] = LATENESS_PRICE
     last["changes"] = CHANGE_PRICE * usual_delay
     return matrix.view(np.float64).reshape(len(matrix), -1)

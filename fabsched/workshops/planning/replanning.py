@@ -88,15 +88,14 @@ def _outlook(workshop: Workshop, state: State, at: datetime, instance: Instance)
     for lot in instance.lots:
         wait = time_waited(workshop, next_visit(workshop, plannable[lot.id], at), at)
         waited[lot.id] = 0 if lot.release else wait / unit
-    notice, families = state.traffic.notice() / unit, workshop.families.items()
-    batch_waits = {name: getattr(family, "max_batch_wait", None) for name, family in families}
+    notice = state.traffic.notice() / unit
     return Outlook(
         length=definition.foresight,
         freeze=definition.freeze,
         rates=state.traffic.rates(at, unit),
         notice=notice if definition.lookahead is None else min(notice, definition.lookahead),
         waited=waited,
-        batch_waits={name: wait for name, wait in batch_waits.items() if wait is not None},
+        families=workshop.families,
         may_price=not definition.options.objective,
     )
 

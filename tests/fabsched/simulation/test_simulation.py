@@ -114,7 +114,7 @@ def test_foresight_saves_a_pair_that_would_lapse_after_the_plan(ages):
 
 @pytest.mark.parametrize(("lots", "used"), [(2, {"valid"}), (6, {"valid", "lapsed"})])
 def test_foresight_spends_a_qual_run_only_on_a_backlog(lots, used):
-    workshop = scanners({"valid": 0, "lapsed": 300}, foresight=60, qual_run_time=10)
+    workshop = scanners({"valid": 0, "lapsed": 300}, foresight=60, qual_run_time=25)
     floor = floor_with_lots(workshop, lots)
     assert {
         row.machine for row in replan(workshop, floor.state, workshop.origin, None).schedule
@@ -146,9 +146,9 @@ STRICT = {"options": {"objective": ["disqualifications", "completion_time"]}}
     ("slow_time", "qual_run_time", "settings", "machine"),
     [
         (80, 10, {}, "slow"),
-        (130, 10, {}, "fast"),
-        (130, None, {}, "slow"),
-        (130, 10, STRICT, "slow"),
+        (160, 10, {}, "fast"),
+        (160, None, {}, "slow"),
+        (160, 10, STRICT, "slow"),
     ],
 )
 def test_foresight_pays_only_so_much_for_a_lapse_that_can_be_restored(
