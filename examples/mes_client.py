@@ -58,7 +58,7 @@ class Workshop:
         definition = {
             "instance": AREA | {"origin": origin},
             "options": {"time_limit": 1},
-            "foresight": 180,  # recommended for lithography: plans also serve the next three hours
+            "foresight": 180,  # recommended: plans also serve the next three hours
         }
         call("PUT", self.url, definition)
 

@@ -24,6 +24,7 @@ _SAMPLE = {
     "timezone": "Europe/Berlin",
     "cron": "*/15 * * * *",
     "resolve_after": 1,
+    "foresight": 180,
     "stale_after": 60,
 }
 
@@ -39,6 +40,7 @@ _STEPS = [
     ("Furnaces", "Set kind to diffusion, give machines a column capacity, and delete setup_time."),
     (None, None),
     ("resolve_after", "New events get a new plan within this many minutes."),
+    ("foresight", "Plans also serve the lots that are likely to come within this many minutes."),
     ("cron", "When to plan even with no events. The sample means every 15 minutes."),
     ("stale_after", "With no word from the MES for this many minutes, the screens say so."),
     ("time_limit", "Seconds for each plan."),

@@ -1,8 +1,11 @@
 """Which rows of the last plan are frozen: those due soon that can still start about on time."""
 
+from math import inf
+
 from fabsched.api.request import Request, problem_of
 from fabsched.api.solving import placements_in
 from fabsched.formats.kinds import Instance
+from fabsched.model.placements import Placement
 from fabsched.schedules.repair import repair
 from fabsched.schema.fields import thousandths
 from fabsched.schema.reading import Document
@@ -27,7 +30,12 @@ def frozen_rows(instance: Instance, carried: list[Document], freeze: float) -> l
     held = placements_in(problem, rows.values())
     row_of = {p.operation: rows[problem.operations[p.operation].lot] for p in held}
     latest = {n: thousandths(row["promised"]) + thousandths(freeze) for n, row in row_of.items()}
-    while late := [p for p in repair(problem, held) if p.start * tick > latest[p.operation]]:
+
+    def is_late(placement: Placement) -> bool:
+        """The repair may fill a batch with lots that were promised nothing."""
+        return placement.start * tick > latest.get(placement.operation, inf)
+
+    while late := list(filter(is_late, repair(problem, held))):
         # Without a machine's first late lot or batch, those behind it may be on time.
         first = {p.machine: p.start for p in sorted(late, key=lambda p: -p.start)}
         freed = {p.operation for p in late if p.start == first[p.machine]}

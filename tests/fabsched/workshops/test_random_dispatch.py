@@ -70,7 +70,7 @@ def random_furnaces(rng):
     return {"families": families, "machines": machines}
 
 
-def random_shop(rng, kind):
+def random_shop(rng, kind, **settings):
     instance = random_bay(rng) if kind == "lithography" else random_furnaces(rng)
     for name, family in zip(FAMILIES, instance["families"], strict=True):
         family |= {"id": name, "processing_time": rng.randint(5, 20)}
@@ -83,6 +83,7 @@ def random_shop(rng, kind):
         options={"method": "search", "iterations": 100, "threads": 1},
         ageing=maybe(rng, 0.3, 10),
         lookahead=maybe(rng, 0.2, 3),
+        **settings,
     )
 
 
@@ -150,13 +151,15 @@ def test_every_offer_passes_the_check_and_each_machine_agrees_with_the_whole(kin
     seen = Counter()
     for seed in range(15):
         rng = random.Random(seed)
-        shop, plan, now = random_shop(rng, kind), None, 0
+        settings = {"foresight": 120, "freeze": seed % 2 * 10} if seed % 3 == 0 else {}
+        shop, plan, now = random_shop(rng, kind, **settings), None, 0
         for turn in range(12):
             for _ in range(rng.randint(1, 9) if turn else 40):
                 event, fields = random_event(rng, kind, now)
                 shop.post(now, event, **fields)
             if turn % 5 == 1:
                 plan = PlannedRows.model_validate(shop.solve(now), from_attributes=True)
+                assert fabsched.check(shop.instance(now), plan.schedule).violations == []
             now += rng.uniform(0.1, 6)
             offers, obstacles = obeyable_offers(shop, plan, now)
             seen.update(obstacles + ["offer"] * len(offers))
