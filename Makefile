@@ -31,6 +31,7 @@ run: $(INSTALLED)
 test: $(INSTALLED_DEV)
 	$(BIN)/python -m compileall -q app fabsched migrations worker
 	printf 'examples/%s.json\n' lithography diffusion | xargs -P 2 -n 1 $(BIN)/fabsched solve > /dev/null
+	$(BIN)/python -c 'import fabsched; fabsched.warm_up()'
 	$(PYTEST)
 
 # The tests of random cases, with five times as many.

@@ -1,5 +1,6 @@
 """The two things that a client can ask: solve this, and check that."""
 
+from dataclasses import replace
 from typing import Any, Self
 
 from pydantic import ValidationInfo, field_validator, model_validator
@@ -12,7 +13,7 @@ from fabsched.methods.table import methods_for
 from fabsched.methods.table.method import SizeLimit
 from fabsched.model.objective import Objective
 from fabsched.model.problem import Problem
-from fabsched.model.units import Units
+from fabsched.model.units import Unit, Units
 from fabsched.schema.fields import Label, Model, refuse
 from fabsched.schema.instance import Faults
 from fabsched.schema.options import Options
@@ -55,9 +56,17 @@ class Request(Model):
             yield ("options", "method"), f"{detail} (choose from {', '.join(methods)})"
 
 
-def problem_of(request: Request) -> Problem:
-    """The instance in whole numbers, with the objective that the options ask for."""
-    return to_problem(request.instance, _objective_of(request))
+def problem_of(request: Request, time_step: float = 0) -> Problem:
+    """The instance in whole numbers, with the objective that the options ask for.
+
+    `time_step` is a whole number too, unless units as fine as that would overflow.
+    """
+    objective = _objective_of(request)
+    if time_step:
+        time = Unit.dividing([time_step, objective.units.time.amount(1)])
+        finer = Objective(objective.asked, replace(objective.units, time=time))
+        objective = objective if any(overflows(request.instance, finer)) else finer
+    return to_problem(request.instance, objective)
 
 
 def _objective_of(request: Request) -> Objective:

@@ -84,7 +84,8 @@ def solve_request(
     instance, options = request.instance, request.options
     entry = methods_for(instance.kind)[options.method]
     method, is_model = resolve_name(entry.path), entry.is_exact or options.method == "cp-sat"
-    started, problem = time.monotonic(), problem_of(request)
+    started = time.monotonic()
+    problem = problem_of(request, outlook.least_wait if outlook else 0)
     earlier, to_freeze = (placements_in(problem, rows, instance) for rows in (start_from, frozen))
     frozen_part = repair(problem, to_freeze)
     # The repair may drop lots, or fill a batch with others.

@@ -30,10 +30,6 @@ FEWEST_FUTURES = 8
 MOST_STEPS = 2 * 10**7  # pairs of lot and machine that one plan's rollouts may look at
 MOST_LOTS = 400  # More keep the machines busy for so long that unseen lots hardly matter.
 MOST_CELLS = 10**7  # in the tables of setups
-# Shares of the foresight: 30, 15 and 5 minutes of 180.
-DECIDED_SHARE = 1 / 6  # A machine that is free later is left to later plans.
-NEXT_PLAN_SHARE = 1 / 12  # A machine that waits does so until about the next plan,
-LEAST_WAIT_SHARE = 1 / 36  # and at least this long.
 
 
 class Choices(NamedTuple):
@@ -84,9 +80,9 @@ class _Chooser:
         known.sort(key=lambda n: (-lots[n].weight, lots[n].release, -waited.get(lots[n].lot, 0)))
         self._known, self._data = known, data_of(builder, known, outlook, float(length))
         self._levels = levels_of(problem, outlook, self._data)
-        self._decided_until = ticks(outlook.freeze + outlook.length * DECIDED_SHARE)
-        self._next_plan = ticks(outlook.length * NEXT_PLAN_SHARE)
-        self._least_wait = max(ticks(outlook.length * LEAST_WAIT_SHARE), 1)
+        self._decided_until = ticks(outlook.decided_until)
+        self._next_plan = ticks(outlook.next_plan)
+        self._least_wait = max(ticks(outlook.least_wait), 1)
         self._undecided = {m for m, own in enumerate(problem.machines) if own.qualifications}
         self.waits: dict[int, int] = {}  # by machine, until when
         rates = rates_of(problem, outlook)
