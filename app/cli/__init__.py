@@ -10,6 +10,7 @@ import typer
 from app.cli.commands.check import check
 from app.cli.commands.convert import convert
 from app.cli.commands.generate import generate
+from app.cli.commands.infer import infer
 from app.cli.commands.keys import keys
 from app.cli.commands.methods import methods
 from app.cli.commands.resolve import resolve
@@ -20,7 +21,7 @@ from app.cli.commands.sync import sync
 from app.cli.commands.worker import worker
 
 cli = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
-for command in (serve, worker, solve, resolve, sync, check, convert, methods, simulate):
+for command in (serve, worker, solve, resolve, sync, check, convert, methods, simulate, infer):
     cli.command()(command)
 cli.add_typer(generate, name="generate")
 cli.add_typer(keys, name="keys")

@@ -2,6 +2,7 @@
 
 from fabsched.simulation.bay import LITHOGRAPHY_BAY
 from fabsched.simulation.draws import Scenario
-from fabsched.simulation.playing import POLICIES, PolicyMetrics, play, workshop_of
+from fabsched.simulation.metrics import PolicyMetrics
+from fabsched.simulation.playing import POLICIES, play, workshop_of
 
 __all__ = ["LITHOGRAPHY_BAY", "POLICIES", "PolicyMetrics", "Scenario", "play", "workshop_of"]

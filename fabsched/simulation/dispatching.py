@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterator
 from datetime import timedelta
 from math import inf
 
-from fabsched.rules.batches import duration_of, full_load
+from fabsched.rules.batches import duration_of
 from fabsched.simulation.draws import ticks
 from fabsched.simulation.floor import NextLoad, SimulatedFloor
 
@@ -14,7 +14,7 @@ Rule = Callable[[SimulatedFloor, NextLoad], float]  # the lowest value goes firs
 
 def first_come(floor: SimulatedFloor, choice: NextLoad) -> float:
     """First in, first out."""
-    return floor.problem.operations[choice.load[0]].release
+    return floor.arrivals[choice.load[0]].ready_at
 
 
 def shortest_time(floor: SimulatedFloor, choice: NextLoad) -> float:
@@ -43,6 +43,8 @@ class Dispatcher:
         """Start what can start, and say when to look again."""
         while choices := list(self._choices()):
             self.floor.begin(min(choices, key=self._rank))
+        if not (self.floor.waiting and self.floor.idle_machines()):
+            return self.floor.end  # Only an event can change that.
         return self.floor.now + ticks(self.floor.workshop, timedelta(minutes=1))
 
     def _rank(self, choice: NextLoad) -> tuple[bool, float, float, int]:
@@ -65,14 +67,25 @@ class Dispatcher:
                     yield choice
 
     def _choice(self, machine: int, queue: list[int]) -> NextLoad | None:
-        floor, first, lots = self.floor, queue[0], self.floor.problem.operations
-        others = queue[1 : full_load(floor.problem, first, machine)]
-        load = [first, *(lot for lot in others if lots[lot].release <= floor.now)]
-        choice = floor.next_load(load, machine)
+        floor, load = self.floor, self._load(machine, queue)
+        choice = floor.next_load(load, machine) if load else None
         if choice is None or choice.begins_at > floor.now:
             return None
-        is_new = floor.now - lots[first].release < self._wait_before_needless_qual_run(choice)
+        is_new = floor.now - first_come(floor, choice) < self._wait_before_needless_qual_run(choice)
         return None if is_new and self._has_needless_qual_run(choice) else choice
+
+    def _load(self, machine: int, queue: list[int]) -> list[int]:
+        """The first lot, and in a furnace the ready ones that fit with it."""
+        problem, load = self.floor.problem, list[int]()
+        if not problem.machines[machine].runs_batches:
+            return queue[:1]
+        room = problem.room(machine, problem.operations[queue[0]].family)
+        for index in queue:
+            lot = problem.operations[index]
+            if lot.size <= room and (not load or lot.release <= self.floor.now):
+                load.append(index)
+                room -= lot.size
+        return load
 
     def _wait_before_needless_qual_run(self, choice: NextLoad) -> int:
         """A qualified machine may well be free before a qual-run for a new lot would end."""

@@ -1,7 +1,7 @@
 """All that is random, drawn beforehand so that every policy meets the same days."""
 
 import random
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from datetime import timedelta
 from statistics import fmean
 from typing import Any, NamedTuple
@@ -37,19 +37,25 @@ class Scenario(Model):
 class Arrival(NamedTuple):
     """A lot that will come."""
 
-    ready_at: int
+    ready_at: int  # negative if it waits from before the start
     lot: str
     family: str
     time_factor: float = 1  # its true process time over the usual one
     due: int | None = None
     start_by: int | None = None
     machine: str | None = None  # the one that it is dedicated to
+    short_batch_from: int | None = None
+    traits: Mapping[str, Any] = {}  # its other fields
 
     def rules(self, time: Callable[[int], object]) -> dict[str, Any]:
         """The fields that were drawn for the lot, with its dates as `time` writes them."""
-        dates = {"due": self.due, "start_by": self.start_by}
+        dates = {
+            "due": self.due,
+            "start_by": self.start_by,
+            "short_batch_from": self.short_batch_from,
+        }
         fields = {name: time(date) for name, date in dates.items() if date is not None}
-        return fields | ({"machines": [self.machine]} if self.machine else {})
+        return {**self.traits, **fields} | ({"machines": [self.machine]} if self.machine else {})
 
 
 class Breakdown(NamedTuple):
@@ -58,6 +64,22 @@ class Breakdown(NamedTuple):
     at: int
     machine: int
     until: int
+
+
+class Days(NamedTuple):
+    """All that happens to a workshop, whatever its policy."""
+
+    workshop: Workshop
+    arrivals: Sequence[Arrival]  # in order
+    breakdowns: Sequence[Breakdown]
+    end: int
+    overtime: int = 0  # how much longer a policy may take to finish the lots
+
+
+def random_days(workshop: Workshop, scenario: Scenario, seed: int) -> Days:
+    """The same for the same seed."""
+    end, lots = ticks(workshop, timedelta(days=scenario.days)), arrivals(workshop, scenario, seed)
+    return Days(workshop, list(lots), list(breakdowns(workshop, end, seed)), end)
 
 
 def ticks(workshop: Workshop, length: timedelta) -> int:
@@ -72,7 +94,7 @@ def builder_of(workshop: Workshop, lots: Sequence[Arrival]) -> Builder:
         kind.adapter.lot(
             id=lot.lot,
             family=lot.family,
-            release=Unit().amount(lot.ready_at),
+            release=Unit().amount(max(lot.ready_at, 0)),
             **lot.rules(Unit().amount),
         )
         for lot in lots

@@ -57,7 +57,18 @@ class SimulatedFloor:
         self.started_at: dict[int, int] = {}
         self.finished_at: dict[int, int] = {}
         self.qual_runs = self.setups = self.busy_time = 0
+        self.lapsed_at_first = self.lapsed_at(0)
         self._event_ids = count()
+
+    @property
+    def is_done(self) -> bool:
+        """Whether every lot has finished."""
+        return len(self.finished_at) == len(self.arrivals)
+
+    def lapsed_at(self, time: int) -> int:
+        """How many qualifications are not valid then, if nothing more starts."""
+        machines = zip(self.problem.machines, self.builder.clocks, strict=True)
+        return sum(not clocks.is_valid(f, time) for m, clocks in machines for f in m.qualifications)
 
     def instant(self, time: int) -> datetime:
         """A time as events and plans give it."""

@@ -8,7 +8,7 @@ from statistics import median
 from fabsched.rollout.rule import machine_loads, priority
 from fabsched.rules.batches import duration_of
 from fabsched.schema.instance import FULL_LOT
-from fabsched.simulation.dispatching import Dispatcher
+from fabsched.simulation.dispatching import Dispatcher, first_come
 from fabsched.simulation.draws import ticks
 from fabsched.simulation.floor import NextLoad, SimulatedFloor
 
@@ -41,7 +41,7 @@ class WeightedDispatcher(Dispatcher):
         last_starts += [lot.due - duration for lot in lots if lot.due is not None]
         return priority(
             weight=sum(lot.weight for lot in lots) / self._usual_weight,
-            waited=max(floor.now - lots[0].release, 0) / unit,
+            waited=max(floor.now - first_come(floor, choice), 0) / unit,
             slack=(min(last_starts, default=inf) - choice.start) / unit,
             preparation=(choice.start - floor.now) / unit,
             duration=duration / unit,

@@ -22,8 +22,8 @@ BAY = {
 
 @pytest.mark.parametrize("policy", POLICIES)
 def test_a_reticle_is_in_one_place_despite_overruns_and_breakdowns(policy, monkeypatch):
-    floors, measure = [], playing._metrics
-    monkeypatch.setattr(playing, "_metrics", lambda f, n: floors.append(f) or measure(f, n))
+    floors, measure = [], playing.measure
+    monkeypatch.setattr(playing, "measure", lambda f, n: floors.append(f) or measure(f, n))
     monkeypatch.setattr(draws, "TIME_TO_FAILURE", timedelta(hours=4))
     workshop = workshop_of({"instance": BAY, "options": {"iterations": 500}})
     metrics = play(workshop, Scenario(days=0.5, every=60, load=0.7, noise=0.4), 1, policy)

@@ -1,0 +1,1 @@
+"""What `fabsched simulate` and `fabsched infer` read, run and write."""

@@ -1,0 +1,1 @@
+"""What a fab really ran: the workshop that it implies, and its days to play again."""
