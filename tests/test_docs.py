@@ -103,9 +103,10 @@ def test_a_guide_prints_what_it_shows(name, clone, url):
             assert part in output
 
 
-def test_the_workshop_to_simulate(clone):
-    _, own_workshop = blocks(DOCS / "how-to/compare-policies.md", "sh")
-    assert "cycle_time" in shell(own_workshop.replace("--days 1", "--days 0.1"), clone)
+def test_measuring_the_gain(clone):
+    _, history, replay, random_days = blocks(DOCS / "how-to/compare-policies.md", "sh")
+    assert "which is close" in shell(history + replay, clone)
+    assert "cycle_time" in shell(random_days.replace("--days 1", "--days 0.1"), clone)
 
 
 def test_the_python_example(capsys):

@@ -15,13 +15,14 @@ from fabsched.simulation.metrics import PolicyMetrics, Run, measure
 from fabsched.simulation.weighted_rule import WeightedDispatcher
 from fabsched.workshops import Definition, State, Workshop, define
 
+RE_SOLVING, FIRST_COME = "re-solving", "first come first served"
 RULES: dict[str, Callable[[SimulatedFloor], Dispatcher]] = {
-    "first come first served": partial(Dispatcher, rule=dispatching.first_come),
+    FIRST_COME: partial(Dispatcher, rule=dispatching.first_come),
     "shortest time first": partial(Dispatcher, rule=dispatching.shortest_time),
     "earliest threshold first": partial(Dispatcher, rule=dispatching.earliest_threshold),
     "weighted rule": WeightedDispatcher,
 }
-POLICIES = ("re-solving", *RULES)
+POLICIES = (RE_SOLVING, *RULES)
 QUICK_OPTIONS = {"method": "search", "iterations": 90_000, "threads": 1}
 ORIGIN = datetime(2026, 1, 5, tzinfo=UTC)
 
@@ -54,6 +55,16 @@ def run(
     on_advance: Callable[[float], None] = lambda share: None,
 ) -> Run:
     """The same for any days. Of the scenario, only `notice` and `every` matter."""
+    return measure(*played_floor(days, scenario, policy, on_advance))
+
+
+def played_floor(
+    days: draws.Days,
+    scenario: draws.Scenario,
+    policy: str,
+    on_advance: Callable[[float], None] = lambda share: None,
+) -> tuple[SimulatedFloor, int]:
+    """The floor at the end, and how often a plan moved or reordered a lot."""
     workshop = days.workshop
     floor = SimulatedFloor(workshop, days.arrivals, days.end + days.overtime)
     notice = draws.ticks(workshop, timedelta(minutes=scenario.notice))
@@ -72,7 +83,7 @@ def run(
         on_advance(max(min(then, days.end) - floor.now, 0) / days.end)
         floor.advance(then)
     floor.end = floor.now
-    return measure(floor, actor.plan_changes)
+    return floor, actor.plan_changes
 
 
 def _event_queue(

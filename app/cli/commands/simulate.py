@@ -126,7 +126,9 @@ def simulate(
     if report:
         from app.cli.simulating.report import report_page  # Bokeh is slow to load.
 
-        page = report_page(name_of(history or source.file), comparison, runs, columns, workshop, replayed)
+        page = report_page(
+            name_of(history or source.file), comparison, runs, columns, workshop, replayed
+        )
         write_file("--report", report, page.encode(errors="backslashreplace"))
 
 
@@ -164,9 +166,7 @@ def _replay(
             document, visits, outages, reader.findings, setups_included=setups_included
         )
     if replay.unused_machines:
-        warn(
-            f"policies may use machines that the history never did: {', '.join(replay.unused_machines)}"
-        )
+        warn(f"policies use machines that the history lacks: {', '.join(replay.unused_machines)}")
     days, workshop = replay.days, replay.days.workshop
     return replay, HistorySummary(
         start=workshop.origin.astimezone(reader.zone),

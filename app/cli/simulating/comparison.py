@@ -15,9 +15,9 @@ from fabsched.simulation import POLICIES, PolicyMetrics, Scenario
 from fabsched.simulation.draws import Days
 from fabsched.simulation.history.findings import Finding
 from fabsched.simulation.metrics import Run
-from fabsched.simulation.playing import run
+from fabsched.simulation.playing import FIRST_COME, RE_SOLVING, run
 
-AS_RUN, FIRST_COME, RE_SOLVING = "as run", "first come first served", "re-solving"
+AS_RUN = "as run"
 FAR_OFF = 0.1
 SECONDS_BETWEEN_LINES = 15
 

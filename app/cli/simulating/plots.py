@@ -6,12 +6,13 @@ from statistics import fmean
 from typing import Any
 
 from bokeh.embed import components
-from bokeh.models import Legend
+from bokeh.models.annotations.legends import Legend
 from bokeh.plotting import figure
 
-from app.cli.simulating.comparison import AS_RUN, RE_SOLVING, Comparison, Runs
+from app.cli.simulating.comparison import AS_RUN, Comparison, Runs
 from fabsched.simulation.draws import Days, ticks
 from fabsched.simulation.metrics import percentile
+from fabsched.simulation.playing import RE_SOLVING
 
 OWN_COLOURS = {AS_RUN: "#1b2430", RE_SOLVING: "#0072b2"}
 RULE_COLOURS = ["#e69f00", "#cc79a7", "#8a94a0", "#009e73"]
@@ -23,7 +24,10 @@ Spread = dict[str, dict[int, float]]  # by policy, the mean cycle time of each s
 def spread_of(runs: Runs, replayed: Days | None) -> Spread:
     """A history's lots are grouped by the day on which they were ready, counted from its start."""
     if replayed is None:
-        return {p: {seed: run.metrics.cycle_time for seed, run in own.items()} for p, own in runs.items()}
+        return {
+            p: {seed: run.metrics.cycle_time for seed, run in own.items()}
+            for p, own in runs.items()
+        }
     day, lots = ticks(replayed.workshop, timedelta(days=1)), defaultdict(list)
     last = max(round(replayed.end / day), 1)  # A short last day joins the one before.
     for index, lot in enumerate(replayed.arrivals):
@@ -35,7 +39,9 @@ def spread_of(runs: Runs, replayed: Days | None) -> Spread:
     }
 
 
-def plots_of(comparison: Comparison, runs: Runs, spread: Spread, part: str) -> tuple[str, list[str]]:
+def plots_of(
+    comparison: Comparison, runs: Runs, spread: Spread, part: str
+) -> tuple[str, list[str]]:
     """A script, and the element that it fills for each plot."""
     rules = [policy for policy in runs if policy not in OWN_COLOURS]
     colours, unit = OWN_COLOURS | dict(zip(rules, RULE_COLOURS, strict=True)), comparison.time_unit
@@ -62,5 +68,10 @@ def plots_of(comparison: Comparison, runs: Runs, spread: Spread, part: str) -> t
 
 
 def _plot(title: str, x_label: str, **more: Any) -> Any:
-    fixed: dict[str, Any] = {"height": 320, "sizing_mode": "stretch_width", "toolbar_location": None, "tools": ""}
+    fixed: dict[str, Any] = {
+        "height": 320,
+        "sizing_mode": "stretch_width",
+        "toolbar_location": None,
+        "tools": "",
+    }
     return figure(title=title, x_axis_label=x_label, **fixed, **more)

@@ -7,11 +7,12 @@ from typing import NamedTuple
 from jinja2 import Environment, FileSystemLoader
 
 from app.cli.simulating import wording
-from app.cli.simulating.comparison import AS_RUN, FIRST_COME, RE_SOLVING, Comparison, Runs
+from app.cli.simulating.comparison import AS_RUN, Comparison, Runs
 from app.cli.simulating.histories import ROWS_SHOWN, summary_of
 from app.cli.simulating.plots import plots_of, spread_of
 from app.web.folders import BOKEH, STATIC
 from fabsched.simulation.draws import Days
+from fabsched.simulation.playing import FIRST_COME, RE_SOLVING
 from fabsched.workshops import Workshop
 
 # Those of which less is better come with a change.
@@ -64,9 +65,13 @@ def report_page(
     check, means = comparison.replay_check, comparison.means
     base = AS_RUN if check and not check.is_far_off else FIRST_COME
     rows = {
-        label: {policy: Figure(getattr(own, name), getattr(means[base], name)) for policy, own in means.items()}
+        label: {
+            policy: Figure(getattr(own, name), getattr(means[base], name))
+            for policy, own in means.items()
+        }
         for name, label in LABELS.items()
-        if name in columns and (name == "cycle_time" or any(getattr(m, name) for m in means.values()))
+        if name in columns
+        and (name == "cycle_time" or any(getattr(m, name) for m in means.values()))
     }
     spread, part = spread_of(runs, replayed), "day" if replayed else "seed"
     script, plots = plots_of(comparison, runs, spread, part)
@@ -83,6 +88,7 @@ def report_page(
         unit=comparison.time_unit,
         rows=rows,
         headline={label: own[RE_SOLVING] for label, own in list(rows.items())[:4]},
+        against_replay=Figure(means[RE_SOLVING].cycle_time, means[FIRST_COME].cycle_time),
         worse=list(_what_got_worse(rows, base)),
         wins=sum(spread[RE_SOLVING][key] < time for key, time in spread[base].items()),
         parts=len(spread[base]),
@@ -100,7 +106,7 @@ def _what_got_worse(rows: dict[str, dict[str, Figure]], base: str) -> Iterator[s
         if own.verdict == "worse":
             yield f"{label}: {own} with re-solving, against {figures[base]} {_under(base)}."
         if label == LABELS["cycle_time"] and best not in (RE_SOLVING, base):
-            yield f"{label} is shortest {_under(best)}: {figures[best]}, against {own} with re-solving."
+            yield f"{label}: {own} with re-solving, but only {figures[best]} {_under(best)}."
 
 
 def _under(policy: str) -> str:

@@ -3,9 +3,10 @@
 from collections.abc import Iterator
 
 from app.cli.display import table_of
-from app.cli.simulating.comparison import FIRST_COME, Comparison
+from app.cli.simulating.comparison import Comparison
 from fabsched.simulation import PolicyMetrics
 from fabsched.simulation.draws import TIME_TO_FAILURE, TIME_TO_REPAIR
+from fabsched.simulation.playing import FIRST_COME
 from fabsched.workshops import Workshop
 
 LATENESS = ("late_lots", "queue_time_breaches", "tardiness_p99")
@@ -37,19 +38,20 @@ def assumptions(comparison: Comparison, workshop: Workshop) -> Iterator[str]:
         period = f"{history.start:%Y-%m-%d %H:%M} to {history.end:%Y-%m-%d %H:%M %Z}"
         used = f"{history.visits:,} of the history's {history.rows:,} rows"
         yield f"{used} are replayed, from {period}, with {history.outages:,} outages."
-        yield "No policy knows a real duration or an outage ahead. Holds and operators are not modelled."
+        yield "No policy knows a real duration or an outage ahead. No lot is ever on hold."
         order = "before" if history.setups_included else "after"
-        yield f"A start comes {order} its setup. Setups and lapses as run are those that the workshop implies."
+        yield f"A start comes {order} its setup or qual-run. As run has those that the rules imply."
         if history.is_inferred:
-            yield "The workshop is inferred from the history, so its times and thresholds are estimates."
+            yield "The workshop is inferred from the history, so its figures are estimates."
     else:
         noise = f"process times that vary by {scenario.noise:.0%}"
-        yield f"{scenario.days:g} days of random arrivals at a load of {scenario.load:g}, with {noise}."
+        days = f"{scenario.days:g} day{'s' * (scenario.days != 1)}"
+        yield f"{days} of random arrivals at a load of {scenario.load:g}, with {noise}."
         up, down = (time.total_seconds() / 3600 for time in (TIME_TO_FAILURE, TIME_TO_REPAIR))
         yield f"On average, a machine fails every {up:g} hours, for {down:g} hours."
     notice = f"{scenario.notice:g} minutes' notice" if scenario.notice else "no notice"
-    foresight = f"foresight {workshop.definition.foresight:g}"
-    yield f"Lots come with {notice}. Re-solving plans every {scenario.every:g} minutes, with {foresight}."
+    plans = f"every {scenario.every:g} minutes, with foresight {workshop.definition.foresight:g}"
+    yield f"Lots come with {notice}. Re-solving plans {plans}."
 
 
 def replay_check(comparison: Comparison) -> str | None:

@@ -12,7 +12,7 @@ MEANINGS = {
     "unknown_family": "left out, as the family is unknown",
     "cannot_run": "left out, as no machine of the workshop may run the lot",
     "missing_ready_at": "taken as ready at the start, as ready_at is missing or impossible",
-    "overlap": "overlapping an earlier visit to the machine; outside furnaces, taken to start when that ends",
+    "overlap": "kept, though overlapping an earlier visit to the machine",
     "lot_overlap": "kept, though overlapping another visit of the same lot",
     "not_qualified": "kept, though the workshop does not qualify the machine for the family",
     "unknown_name": "kept, without the machines or reticles that the workshop lacks",

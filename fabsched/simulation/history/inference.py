@@ -2,7 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Collection, Iterator, Mapping, Sequence
-from itertools import chain, islice, pairwise
+from itertools import chain, pairwise
 from math import sqrt
 from statistics import median
 from typing import NamedTuple
@@ -47,7 +47,9 @@ def infer(visits: Sequence[Visit], findings: Findings, *, setups_included: bool)
         limits = {} if setups_included else thresholds(loads, setups)
         instance["families"] = [one | limits.get(one["id"], {}) for one in instance["families"]]
         if limits:
-            unknowns.append(f"exact thresholds: check those of {_listed(limits)}, estimated from gaps")
+            unknowns.append(
+                f"exact thresholds: check those of {_listed(limits)}, estimated from gaps"
+            )
         if others := [f["id"] for f in instance["families"] if f["id"] not in limits]:
             unknowns.append(f"the thresholds and qual-runs of {_listed(others)}, if they have any")
         unknowns.append("reticles, and setups that depend on the family before")
@@ -58,7 +60,7 @@ def infer(visits: Sequence[Visit], findings: Findings, *, setups_included: bool)
 
 def _listed(names: Collection[str]) -> str:
     more = f" and {len(names) - MOST_LISTED:,} more" if len(names) > MOST_LISTED else ""
-    return ", ".join(map(quoted, islice(names, MOST_LISTED))) + more
+    return ", ".join(map(quoted, sorted(names)[:MOST_LISTED])) + more
 
 
 def _furnaces(loads: Loads) -> Document:
@@ -82,10 +84,10 @@ def _scanners(loads: Loads, setups: Mapping[str, float], *, setups_included: boo
     times = defaultdict[str, dict[str, list[float]]](dict)  # by family and machine
     for machine, own in loads.items():
         for before, load in pairwise([own[0], *own]):
-            family = load.first.family
-            has_setup = setups_included and before.first.family != family
-            time = _minutes(load) - has_setup * setups.get(family, 0)
-            times[family].setdefault(machine, []).append(time)
+            name = load.first.family
+            has_setup = setups_included and before.first.family != name
+            time = _minutes(load) - has_setup * setups.get(name, 0)
+            times[name].setdefault(machine, []).append(time)
     families, entries = [], defaultdict(list)
     for name, by_machine in sorted(times.items()):
         family = _family(name, list(chain(*by_machine.values())))
@@ -124,7 +126,7 @@ def _successions(loads: Loads) -> Iterator[tuple[PastLoad, PastLoad, bool]]:
 
 def _setups_in_gaps(loads: Loads) -> dict[str, float]:
     """The gap before a lot that was already waiting. Long gaps may hold qual-runs or outages."""
-    changes, repeats = defaultdict(list), list[float]()
+    changes, repeats = defaultdict[str, list[float]](list), list[float]()
     for before, load, is_change in _successions(loads):
         if load.visits[0].ready_at <= before.end:
             gaps = changes[load.first.family] if is_change else repeats

@@ -135,7 +135,7 @@ class _PastFloor(SimulatedFloor):
             needed = self.problem.families[family].qual_run_time
             if needed is None or room < needed / 2:
                 self._findings.note("no_qual_run", past.visits[0].place)
-                qual_run = 0
+                qual_run = None
         preparation = setup + (qual_run or 0)
         if setups_included:
             start = min(start + preparation, end)

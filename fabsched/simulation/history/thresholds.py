@@ -10,6 +10,7 @@ from typing import NamedTuple
 
 from fabsched.schema.reading import Document
 from fabsched.simulation.history.visits import PastLoad
+from fabsched.simulation.metrics import percentile
 
 MINUTE = timedelta(minutes=1)
 LEAST_QUAL_RUNS = 3
@@ -22,8 +23,10 @@ class _Start(NamedTuple):
     delay: float  # beyond the setup, with the lot and the machine both ready
 
 
-def thresholds(loads: Mapping[str, list[PastLoad]], setups: Mapping[str, float]) -> dict[str, Document]:
-    """The fields of each family whose starts are delayed alike after every long pause, and seldom else."""
+def thresholds(
+    loads: Mapping[str, list[PastLoad]], setups: Mapping[str, float]
+) -> dict[str, Document]:
+    """Of each family whose starts are delayed alike after every long pause, and seldom else."""
     starts = defaultdict(list)
     for own in loads.values():
         last_start = {}
@@ -32,7 +35,9 @@ def thresholds(loads: Mapping[str, list[PastLoad]], setups: Mapping[str, float])
             if family in last_start:
                 gap = (load.start - max(before.end, load.visits[0].ready_at)) / MINUTE
                 setup = setups.get(family, 0) * (family != before.first.family)
-                starts[family].append(_Start((load.start - last_start[family]) / MINUTE, gap - setup))
+                starts[family].append(
+                    _Start((load.start - last_start[family]) / MINUTE, gap - setup)
+                )
     return {family: found for family, own in starts.items() if (found := _threshold(own))}
 
 
@@ -44,7 +49,7 @@ def _threshold(starts: list[_Start]) -> Document | None:
     strays = sum(start.delay >= SHORTEST_QUAL_RUN for start in valid)
     if len(lapsed) < LEAST_QUAL_RUNS or strays >= MOST_STRAY_DELAYS * len(valid):
         return None
-    usual = median(start.delay for start in lapsed)
+    usual = percentile([start.delay for start in lapsed], 25)  # Other waits only add to it.
     if median(abs(start.delay - usual) for start in lapsed) > usual / 4:
         return None
     return {"max_idle_time": ceil(valid[0].idle_time), "qual_run_time": round(usual, 1)}
