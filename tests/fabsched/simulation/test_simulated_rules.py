@@ -26,8 +26,8 @@ def area(kind, metadata=ASKED):
 @pytest.mark.parametrize("policy", POLICIES)
 @pytest.mark.parametrize("kind", ["lithography", "diffusion"])
 def test_every_policy_obeys_the_rules_and_counts_lateness(kind, policy, monkeypatch):
-    floors, measure = [], playing._metrics
-    monkeypatch.setattr(playing, "_metrics", lambda f, n: floors.append(f) or measure(f, n))
+    floors, measure = [], playing.measure
+    monkeypatch.setattr(playing, "measure", lambda f, n: floors.append(f) or measure(f, n))
     metrics = play(area(kind), Scenario(days=0.3, every=30, load=1), 1, policy)
     assert floors[0].builder.broken_rules == []
     assert [bool(own) for own in floors[0].builder.tasks] == [True, True, False]
@@ -37,5 +37,5 @@ def test_every_policy_obeys_the_rules_and_counts_lateness(kind, policy, monkeypa
 def test_asking_for_rules_leaves_the_arrivals_alone():
     plain, ruled = (list(arrivals(area("diffusion", m), Scenario(days=1), 0)) for m in ({}, ASKED))
     assert [lot[:4] for lot in plain] == [lot[:4] for lot in ruled]
-    assert {lot[4:] for lot in plain} == {(None, None, None)}
+    assert not any(lot.rules(int) for lot in plain)
     assert {lot.machine for lot in ruled} == {None, "m", "n"}
