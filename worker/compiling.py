@@ -15,7 +15,7 @@ from pathlib import Path
 
 import fabsched
 from app.launch.tether import PYTHON_MODULE
-from fabsched.api.warming_up import STEPS, warm_up_solver
+from fabsched.api.warming_up import ROLLOUT, STEPS, warm_up_solver
 from fabsched.run.container import spare_memory, usable_cores
 
 MEMORY_FOR_TWO = 2**30  # bytes; together they peak at about 800 MB
@@ -67,5 +67,5 @@ def _end_with_the_worker() -> None:
 
 if __name__ == "__main__":
     threading.Thread(target=_end_with_the_worker, daemon=True).start()
-    for step in reversed(STEPS[1:]):
+    for step in reversed([*STEPS[1:], ROLLOUT]):
         warm_up_solver(*step)

@@ -85,8 +85,13 @@ def rates_of(problem: Problem, outlook: Outlook) -> Array:
     return np.array([outlook.rates.get(f.id, 0) * tick * bool(machines) for f, machines in listed])
 
 
-def sample_futures(rates: Array, start: float, end: float, count: int, seed: int) -> Futures:
-    """Poisson arrivals between two times."""
+def sample_futures(rates: Array, start: float, data: Data, count: int, seed: int) -> Futures:
+    """Poisson arrivals from `start` on.
+
+    With batches the futures end at different times: one end would favour a batch that catches it.
+    """
+    spread = data.usual_time if data.pairs["room"].any() else 0
+    end = data.length + spread
     rng, total = np.random.default_rng(seed % 2**32), rates.sum()
     counts = rng.poisson(total * max(end - start, 0), count)
     counts = counts if counts.any() else counts[:1]  # With no arrivals, all futures are alike.
@@ -94,6 +99,7 @@ def sample_futures(rates: Array, start: float, end: float, count: int, seed: int
     times = rng.uniform(start, max(end, start), shape)
     times[np.arange(shape[1]) >= counts[:, None]] = inf
     families = rng.choice(len(rates), shape, p=rates / total if total else None)
+    times[times > end - rng.uniform(0, spread, (len(times), 1))] = inf
     return Futures(np.sort(times), families)
 
 

@@ -87,7 +87,7 @@ class _Chooser:
         self.waits: dict[int, int] = {}  # by machine, until when
         rates = rates_of(problem, outlook)
         rates *= min(1, MOST_LOTS / max(rates.sum() * length, 1))
-        self._futures = sample_futures(rates, ticks(outlook.notice), length, FUTURES, seed)
+        self._futures = sample_futures(rates, ticks(outlook.notice), self._data, FUTURES, seed)
         floor = floor_of(builder, self._data, known, self._futures.times.shape[1])
         self._position = _Position(floor, len(known), np.zeros(1, COST))
         self._scratch, self._steps_left = _copy(floor), float(MOST_STEPS)
