@@ -1,7 +1,8 @@
 """Schedules for semiconductor workshops. The names in `__all__` are the public interface."""
 
+from fabsched.api.one_off import solve
 from fabsched.api.request import CheckRequest, Request
-from fabsched.api.solving import Progress, check, solve
+from fabsched.api.solving import Progress, check
 from fabsched.api.warming_up import warm_up
 from fabsched.errors import Fault, InputError
 from fabsched.files.sources import read

@@ -69,7 +69,7 @@ class Attempt:
         earlier = jobs.result_json(job_id)
         if job.workshop is None:
             solver = partial(solve_request, jobs.request_json(job_id))
-            return Solving(solver, earlier), job.time_limit
+            return Solving(solver, earlier, jobs.alternatives_json(job_id)), job.time_limit
         if earlier:  # It is still a good start, but events since may have made it wrong.
             self._backend.claims.discard_schedule(self._claim)
         return Solving(self._workshop_solver(job.workshop, job.time_limit), earlier), job.time_limit

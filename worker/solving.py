@@ -4,7 +4,7 @@ import json
 import logging
 import threading
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import Any
 
 import fabsched
@@ -24,7 +24,9 @@ def solve_request(request_json: str, **hooks: Any) -> fabsched.Result:
 
 
 class Solving(threading.Thread):
-    def __init__(self, solver: Solver, earlier_result_json: str | None) -> None:
+    def __init__(
+        self, solver: Solver, earlier_result_json: str | None, alternatives_json: Sequence[str] = ()
+    ) -> None:
         super().__init__(name="solver", daemon=True)
         self.news = threading.Event()  # Set by the first schedule and by the end.
         self.should_stop = False
@@ -34,6 +36,7 @@ class Solving(threading.Thread):
         self._result: fabsched.Result | None = None
         self._solver = solver
         self._earlier_result_json = earlier_result_json
+        self._alternatives_json = alternatives_json
         self._started_at = time.monotonic()
 
     @property
@@ -59,12 +62,22 @@ class Solving(threading.Thread):
             self.news.set()
 
     def _solve(self) -> fabsched.Result:
-        earlier = self._earlier_result_json
         return self._solver(
-            start_from=json.loads(earlier)["schedule"] if earlier else None,
+            start_from=self._start(),
             on_progress=self._keep,
             should_stop=lambda: self.should_stop,
         )
+
+    def _start(self) -> object:
+        """What an earlier try found: its schedule, or with a trade-off its whole result."""
+        if not (earlier := self._earlier_result_json):
+            return None
+        if not self._alternatives_json:
+            return json.loads(earlier)["schedule"]
+        result, *others = map(
+            fabsched.Result.model_validate_json, [earlier, *self._alternatives_json]
+        )
+        return result.with_alternatives(result.trade_off or [], others)
 
     def _keep(self, progress: fabsched.Progress) -> None:
         is_first, self.latest = self.latest is None, progress

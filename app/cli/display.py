@@ -49,6 +49,12 @@ def result_lines(result: Result, instance: Instance) -> Iterator[str]:
             for move in result.transfers
         ]
         yield from table_of(["reticle", "from", "to", "earliest", "needed_by"], moves)
+    if result.trade_off and result.alternatives:
+        points: list[list[Cell]] = [
+            [number, *(getattr(alternative.metrics, name) for name in result.trade_off)]
+            for number, alternative in enumerate(result.alternatives)
+        ]
+        yield from table_of(["alternative", *result.trade_off], points)
     yield from _figures(result.metrics, result.warnings, instance)
     if late := (result.metrics.late_lots or 0) - sum(bool(row.tardiness) for row in rows):
         yield f"late_lots and tardiness count {late} of the unscheduled lots"

@@ -84,7 +84,13 @@ requests = sa.Table(
 )
 
 # The best schedule so far, as the JSON that clients get.
-results = sa.Table("results", metadata, _job_key(), sa.Column("document", sa.Text, nullable=False))
+results = sa.Table(
+    "results",
+    metadata,
+    _job_key(),
+    sa.Column("document", sa.Text, nullable=False),
+    sa.Column("alternatives", sa.Text),  # of a trade-off: a line of JSON for each whole result
+)
 
 # How a job's score and bound have moved, also between the schedules that were stored.
 progress_steps = sa.Table(

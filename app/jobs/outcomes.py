@@ -17,11 +17,14 @@ class Snapshot:
 
     document: str
     progress: JobProgress
+    alternatives: str | None = None
 
     @classmethod
     def of(cls, result: Result, elapsed: float) -> "Snapshot":
         figures = result.model_dump(mode="json", include={"score", "lower_bound"})
-        return cls(result.model_dump_json(), JobProgress(**figures, elapsed=round(elapsed, 3)))
+        progress = JobProgress(**figures, elapsed=round(elapsed, 3))
+        lines = "\n".join(other.model_dump_json() for other in result.alternative_results)
+        return cls(result.model_dump_json(), progress, lines or None)
 
 
 def store_snapshot(connection: Connection, job_id: str, snapshot: Snapshot) -> None:
@@ -35,7 +38,9 @@ def store_snapshot(connection: Connection, job_id: str, snapshot: Snapshot) -> N
         return
     progress = snapshot.progress.model_dump()
     connection.execute(update(jobs).where(jobs.c.id == job_id).values(progress=progress))
-    _replace_result(connection, job_id, snapshot.document)
+    connection.execute(delete(results).where(results.c.job_id == job_id))
+    documents = {"document": snapshot.document, "alternatives": snapshot.alternatives}
+    connection.execute(insert(results).values(job_id=job_id, **documents))
     store_step(connection, job_id, snapshot.progress)
 
 
@@ -56,6 +61,11 @@ def result_json(connection: Connection, job_id: str) -> str | None:
     return connection.execute(query).scalar_one_or_none()
 
 
+def alternatives_json(connection: Connection, job_id: str) -> list[str]:
+    lines = connection.scalar(select(results.c.alternatives).where(results.c.job_id == job_id))
+    return lines.split("\n") if lines else []
+
+
 def add_warning(connection: Connection, job_id: str, code: str, detail: str) -> bool:
     """Add a warning to the job's result. False if it has none."""
     document = result_json(connection, job_id)
@@ -63,7 +73,8 @@ def add_warning(connection: Connection, job_id: str, code: str, detail: str) -> 
         return False
     result = json.loads(document)
     result["warnings"].append({"code": code, "detail": detail})
-    _replace_result(connection, job_id, json.dumps(result, separators=(",", ":")))
+    document = json.dumps(result, separators=(",", ":"))
+    connection.execute(update(results).where(results.c.job_id == job_id).values(document=document))
     return True
 
 
@@ -99,8 +110,3 @@ def _record_qualifications(connection: Connection, job_id: str) -> None:
 def _forget_steps(connection: Connection, job_id: str, since: float) -> None:
     steps = progress_steps.c
     connection.execute(delete(progress_steps).where(steps.job_id == job_id, steps.elapsed >= since))
-
-
-def _replace_result(connection: Connection, job_id: str, document: str) -> None:
-    connection.execute(delete(results).where(results.c.job_id == job_id))
-    connection.execute(insert(results).values(job_id=job_id, document=document))

@@ -10,7 +10,7 @@ from sqlalchemy import Connection, Engine, exc, func, insert, select, update
 from app.database import clock
 from app.database.schema import jobs, progress_steps, requests
 from app.jobs.models import Job, JobPage, JobProgress, Status
-from app.jobs.outcomes import end_job, result_json
+from app.jobs.outcomes import alternatives_json, end_job, result_json
 from fabsched import Request
 from fabsched.schema.result import Notice
 
@@ -42,6 +42,18 @@ def check_room(connection: Connection, max_queued: int) -> None:
     queued = select(func.count()).where(jobs.c.status == Status.QUEUED)
     if connection.execute(queued).scalar_one() > max_queued:
         raise QueueFull(f"the queue is full: its limit is {max_queued:,} waiting jobs")
+
+
+def _with_reading_warnings(connection: Connection, job_id: str, documents: list[str]) -> list[str]:
+    warnings = connection.scalar(select(requests.c.warnings).where(requests.c.job_id == job_id))
+    if warnings is None:
+        return documents
+    return [
+        json.dumps(
+            result | {"warnings": json.loads(warnings) + result["warnings"]}, separators=(",", ":")
+        )
+        for result in map(json.loads, documents)
+    ]
 
 
 class JobStore:
@@ -110,14 +122,14 @@ class JobStore:
 
     def result_json(self, job_id: str) -> str | None:
         """The best result so far, with the warnings from reading its request."""
-        query = select(requests.c.warnings).where(requests.c.job_id == job_id)
         with self._database.connect() as connection:
-            document, warnings = result_json(connection, job_id), connection.scalar(query)
-        if document is None or warnings is None:
-            return document
-        result = json.loads(document)
-        result["warnings"] = json.loads(warnings) + result["warnings"]
-        return json.dumps(result, separators=(",", ":"))
+            document = result_json(connection, job_id)
+            return document and _with_reading_warnings(connection, job_id, [document])[0]
+
+    def alternatives_json(self, job_id: str) -> list[str]:
+        """Likewise, each of that result's alternatives whole."""
+        with self._database.connect() as connection:
+            return _with_reading_warnings(connection, job_id, alternatives_json(connection, job_id))
 
     def progress_steps(self, job_id: str) -> list[JobProgress]:
         query = select(progress_steps).where(progress_steps.c.job_id == job_id)

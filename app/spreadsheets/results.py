@@ -53,6 +53,9 @@ def result_workbook(result: Document, instance: Document | None = None) -> bytes
     named = [{"name": name, "value": times.cell(name, value)} for name, value in figures.items()]
     sheets = {"schedule": _sheet(rows, times, FIRST_COLUMNS), "metrics": _sheet(named, times)}
     sheets |= {name: _sheet(entries, times) for name, entries in lists.items()}
+    if alternatives := result.get("alternatives"):
+        points = [{"alternative": n} | each["metrics"] for n, each in enumerate(alternatives)]
+        sheets["alternatives"] = _sheet(points, times)
     return workbook_bytes(sheets, ID_COLUMNS.__contains__)
 
 

@@ -10,7 +10,7 @@ from fabsched.formats.conversion import to_problem
 from fabsched.formats.kinds import Instance, default_objective
 from fabsched.formats.overflow import overflows
 from fabsched.methods.table import methods_for
-from fabsched.methods.table.method import SizeLimit
+from fabsched.methods.table.method import Method, SizeLimit
 from fabsched.model.objective import Objective
 from fabsched.model.problem import Problem
 from fabsched.model.units import Unit, Units
@@ -40,9 +40,21 @@ class Request(Model):
         refuse(overflows(self.instance, _objective_of(self)))
         method = methods_for(self.instance.kind)[self.options.method]
         refuse(method.objections(self.options.method, self.instance))
+        if self.options.trade_off:
+            refuse(self._faults_of_trade_off(self.options.trade_off, method))
         if method.size_limit:
             refuse(self._too_large(method.size_limit))
         return self
+
+    def _faults_of_trade_off(self, metrics: list[str], method: Method) -> Faults:
+        path = "options", "trade_off"
+        if method.source:
+            detail = f"{self.options.method} is a published method, which has one objective"
+            yield path, f"{detail}; use auto, search or cp-sat"
+        for _, detail in overflows(
+            self.instance, Objective(metrics, Units.coarsest(self.instance))
+        ):
+            yield path, detail
 
     def _too_large(self, limit: SizeLimit) -> Faults:
         if (size := limit.measure(problem_of(self))) > limit.largest:

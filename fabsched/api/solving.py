@@ -1,4 +1,4 @@
-"""The entry points: pick the method, run it, and report the checked answer."""
+"""Pick the method, run it, and report the checked answer."""
 
 import time
 from collections.abc import Callable, Iterable, Mapping
@@ -27,7 +27,6 @@ from fabsched.schedules.builder import Builder
 from fabsched.schedules.refill import timing_behind
 from fabsched.schedules.repair import repair
 from fabsched.schema.frames import records_of
-from fabsched.schema.options import Options
 from fabsched.schema.reading import parse
 from fabsched.schema.result import CheckReport, Number, Result, Row, Timing
 from fabsched.schema.rows import EarlierSchedule, PlannedLot
@@ -43,29 +42,6 @@ class Progress:
     lower_bound: list[Number]
     elapsed: float
     result: Callable[[], Result] = field(repr=False, compare=False)
-
-
-def solve(
-    instance: Request | Instance | Mapping[str, Any],
-    options: Options | Mapping[str, Any] | None = None,
-    *,
-    start_from: Rows | None = None,
-    frozen: Rows | None = None,
-    on_progress: Callable[[Progress], None] | None = None,
-    should_stop: Callable[[], bool] | None = None,
-) -> Result:
-    """Schedule an instance's lots; raises InputError on bad input.
-
-    `start_from` is an earlier schedule, which is repaired to fit. Lots in `frozen` keep their
-    machine and order, ahead of all others, while that is possible. `on_progress` is
-    called from solver threads and should return at once. `should_stop` is asked every few
-    milliseconds; once it holds, the best schedule so far is returned.
-    """
-    if isinstance(instance, Request):
-        options = instance.options if options is None else options
-        instance = instance.instance
-    request = parse(Request, {"instance": instance, "options": options})
-    return solve_request(request, start_from, frozen, on_progress, should_stop)
 
 
 def solve_request(

@@ -53,7 +53,7 @@ class Run:
     started: float = field(default_factory=time.monotonic)
 
     def __post_init__(self) -> None:
-        self.best = self._checked(Builder(self.problem))
+        self.best = self.checked(Builder(self.problem))
         self.bound = self.first_bound = lower_bound(self.problem)
         self.threads = self.options.threads or usable_cores()
         self._lock = threading.Lock()
@@ -83,7 +83,7 @@ class Run:
 
     def offer(self, schedule: Schedule, even_if_worse: bool = False) -> Score:
         """Check a schedule, take out needless waiting, and keep it if it is the best so far."""
-        solution = self._checked(self.timing(self.problem, schedule))
+        solution = self.checked(self.timing(self.problem, schedule))
         with self._lock:
             if even_if_worse or solution.score < self.best.score:
                 self.best = solution
@@ -162,7 +162,8 @@ class Run:
         reporting = min(limit / 2, REPORTING_SECONDS_PER_LOT * len(self.problem.operations))
         return min(limit - reporting, self._turn_ends_at) - self.elapsed
 
-    def _checked(self, built: Builder) -> Solution:
+    def checked(self, built: Builder) -> Solution:
+        """What a builder has placed, which must break no rule."""
         if built.broken_rules:
             raise RuntimeError(f"{self.options.method} broke a rule: {built.broken_rules[0]}")
         return Solution.of(built)

@@ -2,7 +2,7 @@
 
 from typing import Annotated, Any, Literal
 
-from pydantic import BeforeValidator, Field, PlainValidator
+from pydantic import AfterValidator, BeforeValidator, Field, PlainValidator
 
 from fabsched.schema.fields import Count, Model, keyword, read_number, read_text, read_whole_number
 from fabsched.schema.result import Metrics
@@ -27,9 +27,17 @@ def _read_level(level: Any) -> str | dict[str, float]:
     return dict(terms)
 
 
+def _two_metrics(metrics: list[str]) -> list[str]:
+    if len(metrics) != 2 or metrics[0] == metrics[1]:
+        raise ValueError("must name two different metrics, such as completion_time and makespan")
+    return metrics
+
+
 _MetricName: Any = Literal[*Metrics.model_fields]
 _LevelSchema = _MetricName | dict[_MetricName, Annotated[float, Field(gt=0)]]
 Level = Annotated[Any, PlainValidator(_read_level, json_schema_input_type=_LevelSchema)]
+Metric = Annotated[str, PlainValidator(_read_metric, json_schema_input_type=_MetricName)]
+TwoMetrics = Annotated[list[Metric], AfterValidator(_two_metrics)]
 MethodName = Annotated[str, BeforeValidator(lambda name: read_text(name).strip().lower())]
 Seconds = Annotated[float, Field(gt=0, le=LONGEST_TIME_LIMIT), BeforeValidator(read_number)]
 Threads = Annotated[int, Field(ge=1, le=MOST_THREADS), BeforeValidator(read_whole_number)]
@@ -51,4 +59,9 @@ class Options(Model):
     threads: Threads | None = Field(None, description="Default: every core")
     iterations: Count | None = Field(
         None, description="Moves for each search thread; with it, `search` is reproducible"
+    )
+    trade_off: TwoMetrics | None = Field(
+        None,
+        description="Two metrics. The result then has `alternatives` that trade one for the other",
+        exclude_if=lambda metrics: metrics is None,
     )

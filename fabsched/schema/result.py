@@ -103,6 +103,12 @@ class Violation(BaseModel):
     lot: str
 
 
+class Alternative(BaseModel):
+    """A schedule that no other alternative matches in both metrics of the trade-off."""
+
+    metrics: Metrics
+
+
 @dataclass(frozen=True)
 class Timing:
     """Two runs with one seed give equal results, however long each took."""
@@ -125,8 +131,25 @@ class Result(BaseModel):
     qualifications: list[QualificationState]
     transfers: list[Transfer] | None = _omitted_when_absent("With reticles: their moves, in order")
     warnings: list[Notice]
+    trade_off: list[str] | None = _omitted_when_absent("The two metrics of that option")
+    alternatives: list[Alternative] | None = _omitted_when_absent(
+        "With `trade_off`: up to ten, in rising order of its first metric"
+    )
 
     _timing: Timing = PrivateAttr(Timing())
+    _whole_alternatives: list["Result"] = PrivateAttr([])
+
+    @property
+    def alternative_results(self) -> list["Result"]:
+        """Each of `alternatives` whole. The JSON lacks them, so a loaded result has none."""
+        return self._whole_alternatives
+
+    def with_alternatives(self, trade_off: list[str], results: list["Result"]) -> "Result":
+        """A copy that has these results as its alternatives."""
+        listed = [Alternative(metrics=result.metrics) for result in results]
+        copy = self.model_copy(update={"trade_off": trade_off, "alternatives": listed})
+        copy._whole_alternatives = results
+        return copy
 
     @property
     def run_time(self) -> float | None:

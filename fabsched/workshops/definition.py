@@ -122,6 +122,9 @@ class Definition(Model):
     @model_validator(mode="after")
     def _check_solvable(self) -> Self:
         refuse(self._faults_of_lots())
+        if self.options.trade_off:
+            detail = "is for one-off jobs: submit the workshop's /instance to /v1/jobs"
+            refuse([(("options", "trade_off"), detail)])
         if self.instance.timezone not in (None, self.timezone):
             detail = f"must be the workshop's timezone, {self.timezone}"
             refuse([(("instance", "timezone"), detail)])

@@ -21,6 +21,19 @@ FABSCHED = str(Path(sys.executable).with_name("fabsched"))
 START_PATIENCE = 300
 
 QUICK = REQUEST | {"options": {"method": "search", "iterations": 1000}}
+# The short lot first ends the lots soonest on average, but makes the other one late.
+TWO_WAYS = {
+    "instance": {
+        "kind": "lithography",
+        "families": [{"id": "a", "processing_time": 5}],
+        "machines": [{"id": "m", "qualifications": ["a"]}],
+        "lots": [
+            {"id": "short", "family": "a", "processing_time": 1},
+            {"id": "urgent", "family": "a", "due": 5},
+        ],
+    },
+    "options": {"trade_off": ["completion_time", "tardiness"]},
+}
 # The search cannot prove this one optimal, so it runs until it is stopped.
 ENDLESS = {
     "instance": {

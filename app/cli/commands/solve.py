@@ -14,7 +14,7 @@ from app.cli.live import LiveSolve
 from app.cli.output import check_output, write_output
 from app.cli.sources import Source, read_source
 from app.cli.streams import EXIT_INTERRUPTED, blaming, fail, write_json, write_lines
-from fabsched import InputError, Request
+from fabsched import InputError, Request, Result
 from fabsched.files.sources import with_cells_named
 from fabsched.schema.reading import parse, read_json
 
@@ -31,6 +31,12 @@ def solve(
     seed: Annotated[int | None, typer.Option(help="For the method's random choices.")] = None,
     threads: Annotated[int | None, typer.Option(help="Every core, unless given.")] = None,
     iterations: Annotated[int | None, typer.Option(help="Moves for each search thread.")] = None,
+    trade_off: Annotated[
+        str | None, typer.Option(help="Two metrics, with a comma between: list the alternatives.")
+    ] = None,
+    alternative: Annotated[
+        int | None, typer.Option(min=0, help="Give this alternative in place of the result.")
+    ] = None,
     as_json: Annotated[bool, typer.Option("--json", help="Print the result as JSON.")] = False,
     html: Annotated[
         Path | None, typer.Option(metavar="FILE", help="Also write the chart as one HTML file.")
@@ -51,9 +57,12 @@ def solve(
         "seed": seed,
         "threads": threads,
         "iterations": iterations,
+        "trade_off": None if trade_off is None else trade_off.split(","),
     }
     source = read_source(file)
     request = _request(source, {name: value for name, value in flags.items() if value is not None})
+    if alternative is not None and not request.options.trade_off:
+        fail("--alternative needs --trade-off")
     if html:
         check_destination("--html", html, source=file)
     if output:
@@ -63,6 +72,8 @@ def solve(
     live = LiveSolve(request)
     with source.blamed():
         result = live.run()
+    if alternative is not None:
+        result = _chosen(result, alternative)
     try:
         if output:
             write_output(output, result, request.instance)
@@ -76,6 +87,12 @@ def solve(
     if live.interruptions:
         print("interrupted: this is the best schedule so far", file=sys.stderr)
         raise typer.Exit(EXIT_INTERRUPTED)
+
+
+def _chosen(result: Result, number: int) -> Result:
+    if number >= (count := len(result.alternative_results)):
+        fail(f"--alternative: the alternatives go from 0 to {count - 1}")
+    return result.alternative_results[number]
 
 
 def _levels(objective: str) -> Any:

@@ -27,7 +27,7 @@ from app.jobs.idempotency import stored_spelling
 from app.jobs.models import Job, JobPage, Status
 from app.jobs.routes import examples
 from app.jobs.routes.event_stream import stream_events
-from app.jobs.routes.submissions import read_submission
+from app.jobs.routes.submissions import read_submission, with_trade_off
 from app.jobs.store import KeyReused, QueueFull
 from app.web.solved import setting_of_job
 from fabsched import Fault
@@ -41,6 +41,10 @@ CANCEL_WAIT = 2
 RETRY_WHEN_FULL = {"Retry-After": "5"}
 A_JOB = json_content(Job, examples.JOB)
 CSV = text_content("text/csv", examples.CSV)
+
+Alternative = Annotated[
+    int | None, Query(ge=0, description="One of the result's `alternatives`, counted from 0.")
+]
 
 
 @router.post(
@@ -69,10 +73,15 @@ async def submit_job(
             description="The same key and request give the same job, so a retry is safe.",
         ),
     ] = None,
+    trade_off: Annotated[
+        str | None, Query(description="Two metrics with a comma between, in place of that option.")
+    ] = None,
 ) -> Job:
     """Store a request, in JSON or as an Excel workbook, and queue it for a worker."""
     content_type = request.headers.get("content-type", "")
     body, warnings = await read_submission(content_type, await receive(request))
+    if trade_off is not None:
+        body = await with_trade_off(body, trade_off)
     if idempotency_key:
         idempotency_key = await run_in_threadpool(
             stored_spelling, backend.database, idempotency_key
@@ -127,39 +136,54 @@ async def get_job(
     "/{id}/result",
     responses={200: json_content(fabsched.Result, examples.RESULT), **problems(404, 409, 422)},
 )
-def get_result(job: TheJob, backend: TheBackend, format: Format = "json") -> Response:
+def get_result(
+    job: TheJob, backend: TheBackend, format: Format = "json", alternative: Alternative = None
+) -> Response:
     """Fetch the result, or the best so far. `?format=csv` or `xlsx` is as `.csv` or `.xlsx`."""
     document = backend.jobs.result_json(job.id)
     if document is None:
         if job.status.is_final:
             raise Refusal(409, f"the job ended as {job.status} before it had a schedule")
         raise Refusal(409, f"the job is {job.status} and has no schedule yet", headers=RETRY_SOON)
+    suffix = ""
+    if alternative is not None:
+        document = _chosen(backend.jobs.alternatives_json(job.id), alternative)
+        suffix = f"-alternative-{alternative}"
     if format == "json":
         return JsonText(document)
     result = json.loads(document)
     if format == "csv":
-        return csv_download(result, f"schedule-{job.id}")
-    return workbook_download(result, workbook_name(job), lambda: setting_of_job(backend, job))
+        return csv_download(result, f"schedule-{job.id}{suffix}")
+    name = workbook_name(job) + suffix
+    return workbook_download(result, name, lambda: setting_of_job(backend, job))
+
+
+def _chosen(alternatives: list[str], number: int) -> str:
+    if not alternatives:
+        raise Refusal(404, "the job has no alternatives, as its options have no trade_off")
+    if number >= len(alternatives):
+        raise Refusal(404, f"the job's alternatives go from 0 to {len(alternatives) - 1}")
+    return alternatives[number]
 
 
 @router.get(
     "/{id}/result.csv",
     response_class=Response,
-    responses={200: {"content": CSV}} | problems(404, 409),
+    responses={200: {"content": CSV}} | problems(404, 409, 422),
 )
-def get_result_csv(job: TheJob, backend: TheBackend) -> Response:
+def get_result_csv(job: TheJob, backend: TheBackend, alternative: Alternative = None) -> Response:
     """Fetch the result as CSV, with one line for each lot."""
-    return get_result(job, backend, "csv")
+    return get_result(job, backend, "csv", alternative)
 
 
 @router.get(
     "/{id}/result.xlsx",
     response_class=Response,
-    responses={200: {"content": WORKBOOK}} | problems(404, 409),
+    responses={200: {"content": WORKBOOK}} | problems(404, 409, 422),
 )
-def get_result_xlsx(job: TheJob, backend: TheBackend) -> Response:
+def get_result_xlsx(job: TheJob, backend: TheBackend, alternative: Alternative = None) -> Response:
     """Fetch the result as an Excel workbook."""
-    return get_result(job, backend, "xlsx")
+    return get_result(job, backend, "xlsx", alternative)
 
 
 @router.get(

@@ -18,6 +18,17 @@ async def read_submission(content_type: str, raw: bytes) -> tuple[Request, list[
     return request, [*warnings, *request.instance.date_warnings]
 
 
+async def with_trade_off(request: Request, metrics: str) -> Request:
+    """`metrics` have a comma between them."""
+
+    def changed() -> Request:
+        document = request.model_dump(mode="json", exclude_unset=True)
+        options = document.get("options", {}) | {"trade_off": metrics.split(",")}
+        return parse(Request, document | {"options": options})
+
+    return await JSON_BODIES.run(changed)
+
+
 def _read_workbook(raw: bytes) -> tuple[Request, list[Notice]]:
     reading = read_workbook(raw)
     return Draft(reading.document, located=reading.located).request(), reading.warnings

@@ -10,7 +10,7 @@ from fabsched.model.problem import Problem
 from fabsched.model.support import LEADER_MODEL
 from fabsched.run.run import OutOfTime, Run
 
-__all__ = ["has_chance", "prove"]
+__all__ = ["general_model", "has_chance", "prove"]
 
 # Sizes are those of `model_size`.
 LARGEST_IN_MEMORY = 25_000
@@ -44,14 +44,18 @@ def prove(run: Run, workers: int) -> None:
         _prove_by_leaders(run, workers)
 
 
+def general_model(run: Run) -> LeaderModel | None:
+    """None if it cannot state the problem, or would be too large. Raises OutOfTime."""
+    run.check_time()
+    largest = min(LARGEST_IN_MEMORY, SIZE_PER_SECOND * run.seconds_left)
+    fits = model_size(run.problem) <= largest and fits_whole_numbers(run.problem)
+    return LeaderModel(run.problem, run.check_time) if fits and _is_supported(run.problem) else None
+
+
 def _is_supported(problem: Problem) -> bool:
     return problem.is_within(LEADER_MODEL, METRICS)
 
 
 def _prove_by_leaders(run: Run, workers: int, levels: int | None = None) -> None:
-    run.check_time()
-    largest = min(LARGEST_IN_MEMORY, SIZE_PER_SECOND * run.seconds_left)
-    is_small = model_size(run.problem) <= largest and fits_whole_numbers(run.problem)
-    if is_small and _is_supported(run.problem):
-        model = LeaderModel(run.problem, run.check_time)
+    if model := general_model(run):
         minimise(run, model, workers, run.first_bound, levels=levels)

@@ -34,11 +34,17 @@ def prove(run: Run, workers: int) -> None:
     with suppress(OutOfTime):
         if single_machine.applies(run.problem):
             single_machine.solve(run)
-        run.check_time()
-        dimensions = Dimensions(run.problem)
-        if (
-            run.problem.is_within(SLOT_MODEL, METRICS)
-            and dimensions.size <= min(LARGEST_IN_MEMORY, SIZE_PER_SECOND * run.seconds_left)
-            and dimensions.fits_whole_numbers()
-        ):
-            minimise(run, SlotModel(dimensions, run.check_time), workers, run.first_bound)
+        if model := general_model(run):
+            minimise(run, model, workers, run.first_bound)
+
+
+def general_model(run: Run) -> SlotModel | None:
+    """None if it cannot state the problem, or would be too large. Raises OutOfTime."""
+    run.check_time()
+    dimensions = Dimensions(run.problem)
+    fits = (
+        run.problem.is_within(SLOT_MODEL, METRICS)
+        and dimensions.size <= min(LARGEST_IN_MEMORY, SIZE_PER_SECOND * run.seconds_left)
+        and dimensions.fits_whole_numbers()
+    )
+    return SlotModel(dimensions, run.check_time) if fits else None

@@ -50,6 +50,7 @@ export function newPlot(attributes) {
 export async function mount(plot, element) {
   const view = await Bokeh.Plotting.show(plot, element);
   view.canvas_view.events_el.tabIndex = -1; // The keyboard has named controls instead.
+  return view;
 }
 
 /**

@@ -5,7 +5,7 @@ import { number } from "./words.js";
 /** @typedef {Pick<Api.Result, "score" | "lower_bound">} Standing */
 
 /** @type {Record<string, string>} */
-const METRICS = /** @satisfies {Record<keyof Api.Metrics, string>} */ ({
+export const METRICS = /** @satisfies {Record<keyof Api.Metrics, string>} */ ({
   unscheduled_lots: "unscheduled lots",
   unscheduled_weight: "unscheduled weight",
   disqualifications: "lapses",

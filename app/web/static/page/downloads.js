@@ -9,7 +9,8 @@ import { download } from "./api.js";
  */
 export function downloadButtons(address, name, feedback) {
   return ["json", "csv", "xlsx"].map((format) => {
-    const save = () => download(`${address}?format=${format}`, `${name}.${format}`);
+    const joint = address?.includes("?") ? "&" : "?";
+    const save = () => download(`${address}${joint}format=${format}`, `${name}.${format}`);
     const label = `Download ${format.toUpperCase()}`;
     return button(label, feedback.guard("The download failed", save), { disabled: !address });
   });

@@ -18,6 +18,7 @@ import {
   workshopLink,
 } from "../status.js";
 import { Convergence } from "./convergence.js";
+import { TradeOff } from "./trade-off.js";
 
 /** @import { Child } from "../../chart/dom.js" */
 /** @import { Poller } from "../poller.js" */
@@ -31,6 +32,20 @@ export function newView(poller, id) {
   /** @type {Api.Setting | undefined} */
   let setting;
   let drawn = "";
+  /** The alternative that is shown in place of the result. @type {number | null} */
+  let chosen = null;
+  /** @type {number | null} */
+  let shown = null;
+  /** @type {Api.Result | undefined} */
+  let result;
+  const tradeOff = new TradeOff(
+    (choice) => feedback.guard("The schedule cannot be shown", async () => {
+      chosen = choice;
+      await refresh();
+    })(),
+  );
+  const address = () =>
+    path`v1/jobs/${id}/result` + (chosen === null ? "" : `?alternative=${chosen}`);
 
   const cancel = feedback.guard("The job was not cancelled", async () => {
     await send("POST", path`v1/jobs/${id}/cancel`);
@@ -38,25 +53,38 @@ export function newView(poller, id) {
     poller.hurry();
   });
 
+  /** @param {string} standing It changes whenever the result does. */
+  async function draw(standing) {
+    if (result && standing === drawn && chosen === shown) return;
+    setting ??= /** @type {Api.Setting} */ (await get(path`page/jobs/${id}/setting`));
+    if (!result || standing !== drawn) {
+      result = /** @type {Api.Result} */ (await get(path`v1/jobs/${id}/result`));
+    }
+    // While the job runs, a better schedule may replace several alternatives.
+    if (chosen !== null) chosen = Math.min(chosen, defined(result.alternatives).length - 1);
+    const asked = chosen;
+    const whole = asked === null ? result : await get(address());
+    if (asked !== chosen) return; // A later choice draws itself.
+    tradeOff.show(result, chosen, setting.instance.time_unit);
+    report.show(setting, whole);
+    [drawn, shown] = [standing, chosen];
+  }
+
   async function refresh() {
     /** @type {Api.JobView} */
     const { job, steps, holdup } = await get(path`page/jobs/${id}`);
+    if (job.progress) await draw(JSON.stringify([job.status, job.progress]));
     const actions = [
-      downloadButtons(job.progress && path`v1/jobs/${id}/result`, `schedule-${id}`, feedback),
+      downloadButtons(job.progress && address(), `schedule-${id}`, feedback),
       !hasEnded(job) && (await mayWrite()) && button("Cancel", cancel, { class: "danger" }),
     ];
     fill(head, headerOf(job, actions), noticesOf(job, holdup));
-    const standing = JSON.stringify([job.status, job.progress]);
-    if (job.progress && standing !== drawn) {
-      setting ??= /** @type {Api.Setting} */ (await get(path`page/jobs/${id}/setting`));
-      report.show(setting, await get(path`v1/jobs/${id}/result`));
-      drawn = standing;
-    }
-    if (job.progress) convergence.show(steps, defined(report.schedule).objective);
+    if (report.schedule) convergence.show(steps, report.schedule.objective);
     return hasEnded(job) ? null : 0.5;
   }
 
-  return { element: h("div", {}, head, feedback.element, report.element), refresh };
+  const element = h("div", {}, head, feedback.element, tradeOff.element, report.element);
+  return { element, refresh };
 }
 
 /** @param {Api.Job} job @param {Child} actions */

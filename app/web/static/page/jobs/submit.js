@@ -1,6 +1,7 @@
 // Starting a job from the page: an example, or a file that is chosen or dropped.
 
 import { button, fill, h, section } from "../../chart/dom.js";
+import { METRICS } from "../../chart/scores.js";
 import { get, path, sendUntilAnswered, statusOf, uniqueId } from "../api.js";
 import { Feedback } from "../feedback.js";
 import { mayWrite } from "../may-write.js";
@@ -22,7 +23,22 @@ const ONE_TABLE =
 const feedback = new Feedback();
 const upload = h("div", { role: "status" });
 
+/** The selects of the trade-off, while the panel is on the page. @type {HTMLSelectElement[]} */
+let tradeOff = [];
+
+/** @param {string} label */
+function metricSelect(label) {
+  const metrics = Object.entries(METRICS).map(([value, name]) => h("option", { value }, name));
+  return h("select", { "aria-label": label }, h("option", { value: "" }, "none"), metrics);
+}
+
+function tradeOffQuery() {
+  const metrics = tradeOff.filter((select) => select.isConnected).map((select) => select.value);
+  return metrics.some(Boolean) ? `?trade_off=${metrics.filter(Boolean).join(",")}` : "";
+}
+
 export function submitPanel() {
+  tradeOff = ["First metric", "Second metric"].map(metricSelect);
   const picker = h("input", { type: "file", accept: ".json,.xlsx", hidden: true });
   picker.onchange = async () => {
     await submitFiles([...(picker.files ?? [])]);
@@ -52,6 +68,7 @@ export function submitPanel() {
         ".",
       ),
       h("p", {}, "Or try an example: ", Object.entries(EXAMPLES).map(example)),
+      h("p", {}, "To compare schedules, first choose a trade-off: ", tradeOff[0], " against ", tradeOff[1]),
       picker,
     ),
   );
@@ -116,7 +133,7 @@ async function submit(request, name) {
   try {
     const headers = { "Idempotency-Key": uniqueId() };
     /** @type {Api.Job} */
-    const job = await sendUntilAnswered("POST", "v1/jobs", request, { headers, onProgress });
+    const job = await sendUntilAnswered("POST", `v1/jobs${tradeOffQuery()}`, request, { headers, onProgress });
     location.hash = path`#/jobs/${job.id}`;
   } finally {
     fill(upload);

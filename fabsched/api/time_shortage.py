@@ -1,0 +1,39 @@
+"""The warning that a search had too little time for so many lots."""
+
+from collections.abc import Iterator
+from math import ceil
+
+from fabsched.schema.options import LONGEST_TIME_LIMIT, Options
+from fabsched.schema.result import Notice, Result
+
+# With less, not even one cooling is thorough. More threads run more chains, but none faster.
+LEAST_SECONDS_PER_LOT = 0.005
+AMPLE_SECONDS_PER_LOT = 0.02
+TRADE_OFF_FACTOR = 6  # each end of a trade-off gets a sixth of the time
+FEWEST_LOTS = 100
+NEGLIGIBLE_GAP = 0.01
+
+
+def shortage_warnings(result: Result, options: Options) -> Iterator[Notice]:
+    """For a solve that nobody stopped. With `iterations`, the effort is the client's choice."""
+    lots, factor = len(result.schedule) + len(result.unscheduled), 1
+    if options.method not in ("auto", "search") or options.iterations or lots < FEWEST_LOTS:
+        return
+    if options.trade_off and len(result.alternatives or ()) > 1:
+        factor = TRADE_OFF_FACTOR
+    elif _is_near_bound(result):
+        return
+    if options.time_limit < LEAST_SECONDS_PER_LOT * factor * lots:
+        ample = min(ceil(AMPLE_SECONDS_PER_LOT * factor * lots), LONGEST_TIME_LIMIT)
+        detail = (
+            f"the search was short of time: {options.time_limit:g} s is too little for {lots:,} "
+            "lots, so better schedules are likely, and a weight in the objective may show no "
+            f"effect; set time_limit to {ample} or more"
+        )
+        yield Notice(code="short_of_time", detail=detail)
+
+
+def _is_near_bound(result: Result) -> bool:
+    """Whether no amount of time could gain much."""
+    (*earlier, last), (*earlier_bounds, bound) = result.score, result.lower_bound
+    return earlier == earlier_bounds and last - bound <= NEGLIGIBLE_GAP * last

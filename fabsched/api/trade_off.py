@@ -1,0 +1,67 @@
+"""A solve with the option `trade_off`, whose result has alternatives."""
+
+import time
+from collections.abc import Callable, Sequence
+from functools import lru_cache, partial
+from pkgutil import resolve_name
+
+from fabsched.api.reporting import result_of
+from fabsched.api.request import Request, problem_of
+from fabsched.api.solving import Progress, Rows, placements_in
+from fabsched.api.warming_up import warm_up_kind
+from fabsched.formats.overflow import overflows
+from fabsched.methods.table import methods_for
+from fabsched.methods.trade_off.front import MOST_ALTERNATIVES, Front, Point
+from fabsched.model.objective import Score
+from fabsched.run.run import Run
+from fabsched.run.solution import Solution
+from fabsched.schedules.builder import Builder
+from fabsched.schedules.repair import repair
+from fabsched.schema.result import Result, Timing
+
+
+def solve_trade_off(
+    request: Request,
+    starts: Sequence[Rows | None],
+    on_progress: Callable[[Progress], None] | None,
+    should_stop: Callable[[], bool] | None,
+) -> Result:
+    """`starts` are earlier schedules, the one for the request's own objective first."""
+    from fabsched.methods.trade_off.exploring import Explorer  # It loads OR-Tools.
+
+    instance, options = request.instance, request.options
+    warm_up_kind(instance.kind)
+    method = resolve_name(methods_for(instance.kind)[options.method].path)
+    started, problem = time.monotonic(), problem_of(request)
+    front = Front(options.trade_off or [], problem.objective)
+
+    def plain_result(solution: Solution, bound: Score) -> Result:
+        is_cut_short = options.method == "cp-sat" and bound[0] < solution.score[0]
+        return result_of(instance, solution, bound, is_cut_short=is_cut_short)
+
+    @lru_cache(2 * MOST_ALTERNATIVES)  # Most of them stay from one report to the next.
+    def alternative(point: Point, bound: Score) -> Result:
+        return plain_result(run.checked(Builder.replay(problem, point.schedule)), bound)
+
+    def result(best: Solution, bound: Score, points: list[Point]) -> Result:
+        others = [alternative(point, bound) for point in points]
+        result = plain_result(best, bound).with_alternatives(front.metrics, others)
+        result._timing = Timing(run.elapsed)
+        return result
+
+    def report(best: Solution, bound: Score) -> None:
+        front.add(best)
+        if on_progress and (best.schedule or best.score == bound):
+            score, lower_bound = map(problem.objective.in_user_units, (best.score, bound))
+            so_far = partial(result, best, bound, front.alternatives())
+            on_progress(Progress(score, lower_bound, run.elapsed, so_far))
+
+    run = Run(problem, options, on_change=report, started=started)
+    run.stop_requested = should_stop or run.stop_requested
+    earlier = [repair(problem, placements_in(problem, rows, instance)) for rows in starts]
+    for schedule in earlier:
+        front.add(run.checked(Builder.replay(problem, schedule)))
+    front.add(run.best)
+    run.offer(earlier[0])
+    Explorer(run, front, method, lambda objective: any(overflows(instance, objective))).explore()
+    return result(run.best, run.bound, front.alternatives())

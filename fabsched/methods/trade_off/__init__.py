@@ -1,0 +1,1 @@
+"""The trade-off between two metrics: the schedules that no other beats in both."""
