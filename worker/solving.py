@@ -74,9 +74,8 @@ class Solving(threading.Thread):
             return None
         if not self._alternatives_json:
             return json.loads(earlier)["schedule"]
-        result, *others = map(
-            fabsched.Result.model_validate_json, [earlier, *self._alternatives_json]
-        )
+        documents = earlier, *self._alternatives_json
+        result, *others = map(fabsched.Result.model_validate_json, documents)
         return result.with_alternatives(result.trade_off or [], others)
 
     def _keep(self, progress: fabsched.Progress) -> None:

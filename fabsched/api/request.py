@@ -51,9 +51,8 @@ class Request(Model):
         if method.source:
             detail = f"{self.options.method} is a published method, which has one objective"
             yield path, f"{detail}; use auto, search or cp-sat"
-        for _, detail in overflows(
-            self.instance, Objective(metrics, Units.coarsest(self.instance))
-        ):
+        objective = Objective(metrics, Units.coarsest(self.instance))
+        for _, detail in overflows(self.instance, objective):
             yield path, detail
 
     def _too_large(self, limit: SizeLimit) -> Faults:

@@ -19,6 +19,9 @@ from fabsched.schedules.builder import Builder
 from fabsched.schedules.repair import repair
 from fabsched.schema.result import Result, Timing
 
+# By its path, as a method is, so that importing the package loads no solver.
+EXPLORER = "fabsched.methods.trade_off.exploring:Explorer"
+
 
 def solve_trade_off(
     request: Request,
@@ -27,11 +30,10 @@ def solve_trade_off(
     should_stop: Callable[[], bool] | None,
 ) -> Result:
     """`starts` are earlier schedules, the one for the request's own objective first."""
-    from fabsched.methods.trade_off.exploring import Explorer  # It loads OR-Tools.
-
     instance, options = request.instance, request.options
     warm_up_kind(instance.kind)
     method = resolve_name(methods_for(instance.kind)[options.method].path)
+    explorer = resolve_name(EXPLORER)
     started, problem = time.monotonic(), problem_of(request)
     front = Front(options.trade_off or [], problem.objective)
 
@@ -63,5 +65,5 @@ def solve_trade_off(
         front.add(run.checked(Builder.replay(problem, schedule)))
     front.add(run.best)
     run.offer(earlier[0])
-    Explorer(run, front, method, lambda objective: any(overflows(instance, objective))).explore()
+    explorer(run, front, method, lambda objective: any(overflows(instance, objective))).explore()
     return result(run.best, run.bound, front.alternatives())

@@ -1,5 +1,6 @@
 import random
 from itertools import pairwise, product
+from operator import attrgetter
 
 import pytest
 
@@ -7,7 +8,6 @@ import fabsched
 from fabsched.api.reporting import metrics_of
 from fabsched.generate.diffusion import furnaces
 from fabsched.generate.lithography import fab
-from fabsched.model.metrics import Totals
 from fabsched.schedules.builder import evaluate
 from fabsched.schema.reading import parse
 from fabsched.workshops.definition import Definition
@@ -51,7 +51,7 @@ def assert_keeps_its_promises(instance, result):
         assert whole.objective == result.objective and whole.score >= result.score
 
 
-def true_front(request, pair, sequences_of):
+def all_totals(request, sequences_of):
     """Every way to share out the lots, with every timed sequence of each machine."""
     problem = run_of(request).problem
     tables = []
@@ -66,14 +66,19 @@ def true_front(request, pair, sequences_of):
             for machine, table in enumerate(tables)
         ]
         for parts in product(*shares):
-            totals = evaluate(problem, [row for part in parts for row in part]).totals
-            found.add(tuple(getattr(totals, name) for name in ("unscheduled_weight", *pair)))
+            outcome = evaluate(problem, [row for part in parts for row in part])
+            if not outcome.broken_rules:
+                found.add(outcome.totals)
+    return [metrics_of(totals, problem.units) for totals in found]
+
+
+def true_front(every, pair):
+    found = set(map(attrgetter("unscheduled_weight", *pair), every))
     least, front = min(found)[0], []
     for omitted, first, second in sorted(found):
         if omitted == least and (not front or second < front[-1][1]):
             front.append((first, second))
-    shown = (metrics_of(Totals(**dict(zip(pair, p, strict=True))), problem.units) for p in front)
-    return [tuple(getattr(metrics, name) for name in pair) for metrics in shown]
+    return front
 
 
 def bay_sequences(problem, machine):
@@ -84,34 +89,74 @@ def furnace_sequences(problem, machine):
     return tiny_furnaces._sequences(problem, machine, ())
 
 
-def assert_whole_front(request, pair, sequences_of, **options):
+def assert_whole_front(request, pair, every, **options):
     options = request.get("options", {}) | {"trade_off": pair, "time_limit": 120} | options
     result = fabsched.solve(request["instance"], options)
     assert_keeps_its_promises(request["instance"], result)
     assert result.status == "optimal"
-    assert points_of(result) == true_front(request, pair, sequences_of)
+    assert points_of(result) == true_front(every, pair)
     return result
 
 
 def with_due_dates(request, seed):
     rng = random.Random(seed)
     for lot in request["instance"]["lots"]:
-        lot.update(due=rng.randint(1, 7), weight=rng.randint(1, 4))
+        lot.update(due=rng.randint(1, 7), weight=rng.choice([1, 2, 9]))
     return request
 
 
-@over_seeds(10)
+def lapsing_bay(seed):
+    """One machine whose thresholds are tight enough to be worth a wait or a setup."""
+    rng = random.Random(seed)
+    families = [
+        {
+            "id": name,
+            "processing_time": rng.randint(1, 2),
+            "setup_time": 1,
+            "max_idle_time": rng.randint(4, 6),
+            "qual_run_time": rng.randint(0, 1),
+        }
+        for name in "ab"
+    ]
+    lots = [{"id": n, "family": "ab"[n % 2], "release": rng.choice([0, 0, 2])} for n in range(4)]
+    machines = [{"id": "m", "qualifications": ["a", "b"]}]
+    instance = {"kind": "lithography", "horizon": 10, "families": families, "machines": machines}
+    return with_due_dates({"instance": instance | {"lots": lots}}, seed)
+
+
+@over_seeds(4)
 def test_a_tiny_bay_gets_its_whole_front(seed):
-    request = with_due_dates(tiny_bays.papers_request(seed, lots=3), seed)
-    request["instance"] |= {"horizon": 9, "machines": request["instance"]["machines"][:2]}
-    assert_whole_front(request, BAY_PAIRS[seed % 5], bay_sequences, method="cp-sat")
+    """With no search beside it, the exact model has to find the points."""
+    every = all_totals(request := lapsing_bay(seed), bay_sequences)
+    for pair in BAY_PAIRS:
+        assert_whole_front(request, pair, every, method="cp-sat")
+
+
+@over_seeds(2)
+def test_reticle_moves_are_traded_for_time(seed):
+    instance = {
+        "kind": "lithography",
+        "horizon": 6,
+        "reticle_transfer_time": 1,
+        "reticles": [{"id": name, "machine": "m"} for name in "abc"],
+        "families": [{"id": name, "processing_time": 2, "reticles": [name]} for name in "abc"],
+        "machines": [{"id": name, "qualifications": list("abc")} for name in "mn"],
+        "lots": [{"id": name, "family": name} for name in "abc"],
+    }
+    request, pair = (
+        with_due_dates({"instance": instance}, seed),
+        ("reticle_moves", "completion_time"),
+    )
+    assert (
+        len(assert_whole_front(request, pair, all_totals(request, bay_sequences)).alternatives) > 1
+    )
 
 
 @over_seeds(8)
 def test_tiny_furnaces_get_their_whole_front(seed):
     request = with_due_dates(tiny_furnaces.tiny_request(seed, lots=5), seed)
     del request["instance"]["machines"][1 + seed % 2 :]
-    assert_whole_front(request, FURNACE_PAIRS[seed % 4], furnace_sequences)
+    assert_whole_front(request, FURNACE_PAIRS[seed % 4], all_totals(request, furnace_sequences))
 
 
 def one_tube(lots):
@@ -130,17 +175,15 @@ def one_tube(lots):
 def test_points_that_no_weighted_sum_reaches_are_found():
     request = {"instance": one_tube([(3, 5, 30), (2, 3, 6), (8, 4, 18), (7, 2, 6)])}
     pair = "completion_time", "tardiness"
-    points = points_of(assert_whole_front(request, pair, furnace_sequences))
+    points = points_of(assert_whole_front(request, pair, all_totals(request, furnace_sequences)))
     slopes = [(a[1] - b[1]) / (b[0] - a[0]) for a, b in pairwise(points)]
     assert slopes != sorted(slopes, reverse=True)
 
 
 def test_a_long_front_gives_ten_of_its_points_with_both_ends():
-    instance, pair = (
-        one_tube([(3, 5, 29), (2, 4, 30), (4, 4, 28), (7, 4, 8), (6, 4, 7), (8, 2, 6)]),
-        ("completion_time", "tardiness"),
-    )
-    front = true_front({"instance": instance}, pair, furnace_sequences)
+    instance = one_tube([(3, 5, 29), (2, 4, 30), (4, 4, 28), (7, 4, 8), (6, 4, 7), (8, 2, 6)])
+    pair = "completion_time", "tardiness"
+    front = true_front(all_totals({"instance": instance}, furnace_sequences), pair)
     points = points_of(fabsched.solve(instance, {"trade_off": pair, "time_limit": 120}))
     assert len(front) > len(points) == 10
     assert {front[0], front[-1]} <= set(points) <= set(front)
@@ -185,7 +228,7 @@ def test_a_stopped_solve_keeps_its_alternatives_and_a_later_one_goes_on_from_the
         ({"trade_off": ["makespan"]}, "two different metrics"),
         ({"trade_off": ["makespan", " Makespan"]}, "two different metrics"),
         ({"trade_off": ["makespan", "tardyness"]}, 'unknown metric "tardyness"'),
-        ({"trade_off": ["makespan", "tardiness"], "method": "PUBLISHED"}, "published method"),
+        ({"trade_off": ["makespan", "tardiness"], "method": "vns-h20"}, "published method"),
     ],
 )
 def test_refusals(options, cause):
@@ -206,3 +249,8 @@ def test_frozen_rows_and_workshops_refuse_it():
 def test_without_the_option_no_document_names_it():
     assert "trade_off" not in fabsched.Options().model_dump()
     assert {"trade_off", "alternatives"}.isdisjoint(search(QUAL_RUNS, 100).model_dump())
+
+
+def test_the_least_time_limit_still_gives_a_schedule():
+    options = {"trade_off": ["makespan", "completion_time"], "time_limit": 1e-6}
+    assert not fabsched.solve(one_tube([(1, 1, None)]), options).unscheduled

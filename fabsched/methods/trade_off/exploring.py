@@ -31,6 +31,7 @@ class Explorer:
     ) -> None:
         self._run, self._front, self._method, self._overflows = run, front, method, overflows
         self._lots = len(run.problem.operations)
+        self._has_begun = False
 
     def explore(self) -> None:
         """Until the time is up, or both the run's best and the front are proven."""
@@ -46,8 +47,12 @@ class Explorer:
             close_boxes(self._turn(ends[0], 1), model, front, self._keep)
         else:
             self._minimise_weighted_sums(1)
-        if run.options.iterations is None and not run.is_optimal:
-            self._minimise(own, 1)
+        unproven = [] if run.is_optimal else [own]
+        if front.open_boxes():
+            unproven += [end for end, is_proven in zip(ends, proven, strict=True) if not is_proven]
+        if run.options.iterations is None:  # Whatever time is left over.
+            for done, objective in enumerate(unproven):
+                self._minimise(objective, 1 / (len(unproven) - done))
 
     def _minimise_weighted_sums(self, share: float) -> None:
         """Each aims at the largest gap, with weights under which its two sides cost the same."""
@@ -77,8 +82,10 @@ class Explorer:
 
     def _minimise(self, objective: Objective, share: float) -> bool:
         """From the best schedule known for this objective. Returns whether its best is proven."""
-        if self._seconds_left <= 0 or self._run.stop_requested():
+        is_over = self._seconds_left <= 0 or self._run.stop_requested()
+        if is_over and self._has_begun:  # The first turn gives a schedule, however late it is.
             return False
+        self._has_begun = True
         turn = self._turn(objective, share)
         known = [(self._run.best.outcome.totals, self._run.best.schedule)]
         known += [(point.totals, point.schedule) for point in self._front.points]
@@ -99,7 +106,7 @@ class Explorer:
             if objective is run.problem.objective:
                 run.prove(bound)
 
-        limit = run.elapsed + share * self._seconds_left
+        limit = run.elapsed + share * max(self._seconds_left, 0)
         options = run.options.model_copy(update={"time_limit": limit})
         problem = replace(run.problem, objective=objective)
         return Run(problem, options, run.timing, pass_on, run.stop_requested, run.started)

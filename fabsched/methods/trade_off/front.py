@@ -103,9 +103,7 @@ class Front:
             worst = worst._replace(**{metric: min(limit, getattr(worst, metric))})
         return (
             min(box) < 0
-            or any(
-                box.first <= first and box.second <= second for first, second in self._empty_boxes
-            )
+            or any(box.first <= e.first and box.second <= e.second for e in self._empty_boxes)
             or any(objective.score(worst) < bound for objective, bound in self._bounds)
         )
 

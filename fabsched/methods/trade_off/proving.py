@@ -22,7 +22,8 @@ HARMED_BY_A_SHIFT = "disqualifications", "overhead_time"
 def exact_model(run: Run) -> Formulation | None:
     """One that has the metrics of the run's objective, if the time and the memory allow it."""
     with suppress(OutOfTime):
-        return (serial if run.problem.features >= SERIAL else batch).general_model(run)
+        is_serial = run.problem.features >= SERIAL
+        return serial.general_model(run) if is_serial else batch.general_model(run)
     return None
 
 

@@ -4,7 +4,7 @@ import pytest
 
 from fabsched import Request, Result
 from fabsched.schema.reading import parse
-from tests.app.harness import EXAMPLES
+from tests.app.harness import EXAMPLES, TWO_WAYS
 from tests.app.in_process import command
 from tests.fabsched.bays import bay, lot, rows
 
@@ -129,3 +129,16 @@ def test_lots_that_are_left_out_are_not_passed_off_as_optimal_or_merely_late():
     lines = command("solve", "-", stdin=json.dumps({"instance": instance})).stdout.splitlines()
     assert lines[-3] == "late_lots and tardiness count 1 of the unscheduled lots"
     assert lines[-1].startswith("no lot is placed: score [1, ")
+
+
+def test_solve_lists_alternatives_and_gives_the_chosen_one():
+    plain, flags = {"instance": TWO_WAYS["instance"]}, ["--trade-off", "completion_time,tardiness"]
+    lines = [
+        line.split() for line in fabsched("solve", "-", *flags, stdin=plain).stdout.splitlines()
+    ]
+    top = lines.index(["alternative", "completion_time", "tardiness"])
+    assert lines[top + 1 : top + 3] == [["0", "7", "1"], ["1", "11", "0"]]
+    chosen = fabsched("solve", "-", "--alternative", "0", "--json", stdin=TWO_WAYS)
+    assert json.loads(chosen.stdout)["metrics"]["completion_time"] == 7
+    assert "from 0 to 1" in fabsched("solve", "-", "--alternative", "2", stdin=TWO_WAYS).stderr
+    assert "needs --trade-off" in fabsched("solve", "-", "--alternative", "0", stdin=plain).stderr

@@ -55,7 +55,7 @@ def test_the_examples_are_what_the_service_answers(sqlite_service):
 def test_csv_has_an_operation_of_its_own(sqlite_service, document):
     """A generated client reads every answer of an operation as its first media type."""
     as_json, as_csv = (document["paths"][f"/v1/jobs/{{id}}/result{s}"]["get"] for s in ("", ".csv"))
-    assert [parameter["name"] for parameter in as_json["parameters"]] == ["id"]
+    assert [parameter["name"] for parameter in as_json["parameters"]] == ["id", "alternative"]
     assert list(as_csv["responses"]["200"]["content"]) == ["text/csv"]
     result = f"/v1/jobs/{sqlite_service.solve(examples.REQUEST)['id']}/result"
     answer = sqlite_service.get(f"{result}.csv")

@@ -53,7 +53,8 @@ def test_a_workbook_or_the_query_may_ask_for_it(sqlite_service):
 def test_a_second_try_begins_with_the_alternatives_of_the_first(backend):
     job, _ = backend.jobs.submit(fabsched.Request(**TWO_WAYS))
     first = fabsched.solve(fabsched.Request(**TWO_WAYS))
-    assert backend.claims.take(claim := Claim(job.id, "worker"))
+    claim = Claim(job.id, "worker")
+    assert backend.claims.take(claim)
     backend.claims.release(claim, Crashed("test"), Snapshot.of(first, 1))
 
     second = Solving(

@@ -17,7 +17,7 @@ def test_a_trade_off_is_asked_for_and_a_point_shows_its_schedule(page, sqlite_se
     page.get_by_label("First metric").select_option("completion_time")
     page.get_by_label("Second metric").select_option("tardiness")
     drop(page, json.dumps({"instance": TWO_WAYS["instance"]}).encode())
-    expect(page.locator("header")).to_contain_text("succeeded")
+    expect(page.locator("header [role=status]")).to_contain_text("succeeded")
     expect(row(page, "Alternatives", "Alternative 0")).to_have_text(["7", "1"])
     figures = page.locator(".figures")
     expect(figures).to_contain_text("Lots lateNone")
@@ -25,9 +25,7 @@ def test_a_trade_off_is_asked_for_and_a_point_shows_its_schedule(page, sqlite_se
     page.wait_for_function("() => Bokeh.documents.every((document) => document.is_idle)")
     page.locator(".trade-off .plot").click(position=page.evaluate(PLACE_OF_POINT, [7, 1]))
     expect(figures).to_contain_text("Lots late1")
-    expect(page.get_by_role("button", pressed=True, name="Alternative")).to_have_text(
-        "Alternative 0"
-    )
+    expect(page.get_by_role("button", pressed=True, name="Alternative 0")).to_be_visible()
     with page.expect_download() as download:
         press(page, "Download JSON")
     assert json.loads(download.value.path().read_bytes())["metrics"]["tardiness"] == 1

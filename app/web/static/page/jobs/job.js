@@ -31,21 +31,23 @@ export function newView(poller, id) {
   const report = new Report(convergence.element);
   /** @type {Api.Setting | undefined} */
   let setting;
-  let drawn = "";
-  /** The alternative that is shown in place of the result. @type {number | null} */
-  let chosen = null;
-  /** @type {number | null} */
-  let shown = null;
   /** @type {Api.Result | undefined} */
   let result;
-  const tradeOff = new TradeOff(
-    (choice) => feedback.guard("The schedule cannot be shown", async () => {
-      chosen = choice;
-      await refresh();
-    })(),
-  );
-  const address = () =>
-    path`v1/jobs/${id}/result` + (chosen === null ? "" : `?alternative=${chosen}`);
+  /** The alternative in place of the result. @type {number | null} */
+  let chosen = null;
+  /** @type {{ standing: string, chosen: number | null }} */
+  let drawn = { standing: "", chosen };
+  /** @type {Promise<number | null>} */
+  let refreshed = Promise.resolve(null);
+  // The poller ends with the job, so a choice refreshes by itself, but never beside the poller.
+  const refreshInTurn = () => (refreshed = refreshed.then(refresh, refresh));
+  const tradeOff = new TradeOff((choice) => {
+    chosen = choice;
+    return feedback.guard("The schedule cannot be shown", refreshInTurn)();
+  });
+  /** @param {number | null} alternative */
+  const addressOf = (alternative) =>
+    path`v1/jobs/${id}/result` + (alternative === null ? "" : `?alternative=${alternative}`);
 
   const cancel = feedback.guard("The job was not cancelled", async () => {
     await send("POST", path`v1/jobs/${id}/cancel`);
@@ -55,19 +57,17 @@ export function newView(poller, id) {
 
   /** @param {string} standing It changes whenever the result does. */
   async function draw(standing) {
-    if (result && standing === drawn && chosen === shown) return;
+    if (standing === drawn.standing && chosen === drawn.chosen) return;
     setting ??= /** @type {Api.Setting} */ (await get(path`page/jobs/${id}/setting`));
-    if (!result || standing !== drawn) {
-      result = /** @type {Api.Result} */ (await get(path`v1/jobs/${id}/result`));
+    if (!result || standing !== drawn.standing) {
+      result = /** @type {Api.Result} */ (await get(addressOf(null)));
     }
     // While the job runs, a better schedule may replace several alternatives.
     if (chosen !== null) chosen = Math.min(chosen, defined(result.alternatives).length - 1);
-    const asked = chosen;
-    const whole = asked === null ? result : await get(address());
-    if (asked !== chosen) return; // A later choice draws itself.
-    tradeOff.show(result, chosen, setting.instance.time_unit);
-    report.show(setting, whole);
-    [drawn, shown] = [standing, chosen];
+    const choice = chosen;
+    report.show(setting, choice === null ? result : await get(addressOf(choice)));
+    tradeOff.show(result, choice, setting.instance.time_unit);
+    drawn = { standing, chosen: choice };
   }
 
   async function refresh() {
@@ -75,7 +75,7 @@ export function newView(poller, id) {
     const { job, steps, holdup } = await get(path`page/jobs/${id}`);
     if (job.progress) await draw(JSON.stringify([job.status, job.progress]));
     const actions = [
-      downloadButtons(job.progress && address(), `schedule-${id}`, feedback),
+      downloadButtons(job.progress && addressOf(drawn.chosen), `schedule-${id}`, feedback),
       !hasEnded(job) && (await mayWrite()) && button("Cancel", cancel, { class: "danger" }),
     ];
     fill(head, headerOf(job, actions), noticesOf(job, holdup));
@@ -84,7 +84,7 @@ export function newView(poller, id) {
   }
 
   const element = h("div", {}, head, feedback.element, tradeOff.element, report.element);
-  return { element, refresh };
+  return { element, refresh: refreshInTurn };
 }
 
 /** @param {Api.Job} job @param {Child} actions */

@@ -68,7 +68,14 @@ export function submitPanel() {
         ".",
       ),
       h("p", {}, "Or try an example: ", Object.entries(EXAMPLES).map(example)),
-      h("p", {}, "To compare schedules, first choose a trade-off: ", tradeOff[0], " against ", tradeOff[1]),
+      h(
+        "p",
+        {},
+        "To compare schedules, first choose a trade-off: ",
+        tradeOff[0],
+        " against ",
+        tradeOff[1],
+      ),
       picker,
     ),
   );
@@ -133,7 +140,10 @@ async function submit(request, name) {
   try {
     const headers = { "Idempotency-Key": uniqueId() };
     /** @type {Api.Job} */
-    const job = await sendUntilAnswered("POST", `v1/jobs${tradeOffQuery()}`, request, { headers, onProgress });
+    const job = await sendUntilAnswered("POST", `v1/jobs${tradeOffQuery()}`, request, {
+      headers,
+      onProgress,
+    });
     location.hash = path`#/jobs/${job.id}`;
   } finally {
     fill(upload);

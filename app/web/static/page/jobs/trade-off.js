@@ -18,7 +18,11 @@ export class TradeOff {
   #plot;
   element = section(
     "Trade-off",
-    h("p", { class: "quiet" }, "Less is better on both axes. Choose a point to see its schedule."),
+    h(
+      "p",
+      { class: "quiet" },
+      "Less is better. Choose a point to see its schedule. ◇ is the job's result.",
+    ),
     h("div", { class: "trade-off" }, this.#canvas, this.#list),
   );
 
@@ -47,9 +51,13 @@ export class TradeOff {
     });
     /** @param {Point} point */
     const cells = ({ x, y, choice }) => [
-      button(choice === null ? "The job's result" : `Alternative ${choice}`, () => this.choose(choice), {
-        "aria-pressed": String(choice === chosen),
-      }),
+      button(
+        choice === null ? "The job's result" : `Alternative ${choice}`,
+        () => this.choose(choice),
+        {
+          "aria-pressed": String(choice === chosen),
+        },
+      ),
       number(x),
       number(y),
     ];
@@ -99,7 +107,10 @@ class FrontPlot {
     canvas.onclick = async ({ clientX, clientY }) => {
       const [{ frame }, { left, top }] = [await mounted, canvas.getBoundingClientRect()];
       const distances = this.#points.map(({ x, y }) =>
-        Math.hypot(left + frame.x_scale.compute(x) - clientX, top + frame.y_scale.compute(y) - clientY),
+        Math.hypot(
+          left + frame.x_scale.compute(x) - clientX,
+          top + frame.y_scale.compute(y) - clientY,
+        ),
       );
       const least = Math.min(...distances);
       if (least <= REACH) choose(this.#points[distances.indexOf(least)].choice);
