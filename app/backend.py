@@ -12,6 +12,7 @@ from app.workshops.log.listing import EventListing
 from app.workshops.planning.plans import PlanStore
 from app.workshops.planning.solves import Solves
 from app.workshops.planning.what_ifs import WhatIfs
+from app.workshops.reports import Reports
 from app.workshops.store import WorkshopStore
 from app.workshops.views import Views
 
@@ -35,6 +36,7 @@ class Backend:
         self.workshops = WorkshopStore(self.database)
         self.event_log = EventLog(self.database)
         self.event_listing = EventListing(self.database)
+        self.reports = Reports(self.database)
         self.views = Views(self.database)
         self.solves = Solves(self.database)
         self.what_ifs = WhatIfs(self.database, settings.max_queued_jobs)

@@ -22,11 +22,12 @@ from fabsched.workshops.events.sections import Sections
 from fabsched.workshops.floor.dispatch import Dispatch
 from fabsched.workshops.planning.plans import Plan
 from fabsched.workshops.planning.what_if import WhatIfResult
+from fabsched.workshops.reports.figures import Report
 
 MODELS: list[type[BaseModel]] = [
     *(Me, Problem, JobPage, JobView, Setting, Result, Plan, WhatIfResult),
     *(WorkshopList, WorkshopPage, WorkshopDetail, Overview, Screen, RecentWarning),
-    *(EventList, EventPage, Receipt, Sections, Dispatch),
+    *(EventList, EventPage, Receipt, Sections, Dispatch, Report),
     *(DroppedFile, Preview, TableReceipt, SkippedRows),
 ]
 

@@ -196,6 +196,8 @@ records = sa.Table(
     sa.Column("type", sa.Text, nullable=False),
     sa.Column("at", Instant, nullable=False),
     sa.Column("document", sa.Text, nullable=False),
+    sa.Column("since", Instant),  # When its run or outage began; otherwise `at`.
+    sa.Index("ix_records_period", "workshop", "type", "at", "since"),
 )
 
 # What a workshop's job has in place of a request.

@@ -23,11 +23,20 @@ from app.http.watcher import Watcher
 from app.jobs.routes import check, jobs, methods
 from app.web import assets, exports, screen, template, views
 from app.workshops.routes import definitions as workshops
-from app.workshops.routes import deleting, plans, tables, what_if
+from app.workshops.routes import deleting, plans, reports, tables, what_if
 from app.workshops.routes import events as workshop_events
 from app.workshops.routes import state as workshop_state
 
-WORKSHOP_RESOURCES = workshops, deleting, workshop_events, tables, workshop_state, plans, what_if
+WORKSHOP_RESOURCES = (
+    workshops,
+    deleting,
+    workshop_events,
+    tables,
+    workshop_state,
+    plans,
+    what_if,
+    reports,
+)
 
 
 class _Api(FastAPI):

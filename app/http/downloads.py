@@ -1,4 +1,4 @@
-"""A result, a plan or a definition as a file for a spreadsheet program."""
+"""A result, a plan, a report or a definition as a file for a spreadsheet program."""
 
 import re
 from collections.abc import Callable
@@ -23,7 +23,15 @@ LONGEST_LABEL = 50  # characters of a job's name in a file's
 
 
 def csv_download(result: Document, name: str) -> Response:
-    return Response(result_csv(result), headers=_attachment(f"{name}.csv"), media_type="text/csv")
+    return csv_file(result_csv(result), name)
+
+
+def csv_file(text: str, name: str) -> Response:
+    return Response(text, headers=_attachment(f"{name}.csv"), media_type="text/csv")
+
+
+def workbook_file(content: bytes, name: str) -> Response:
+    return Response(content, headers=_attachment(f"{name}.xlsx"), media_type=XLSX)
 
 
 def workbook_download(result: Document, name: str, setting: Callable[[], Setting]) -> Response:
@@ -31,13 +39,11 @@ def workbook_download(result: Document, name: str, setting: Callable[[], Setting
     with suppress(InputError):  # A request that only an earlier release took keeps its workbook.
         solved = setting()
         instance = solved.instance | {"timezone": solved.timezone}
-    content = result_workbook(result, instance)
-    return Response(content, headers=_attachment(f"{name}.xlsx"), media_type=XLSX)
+    return workbook_file(result_workbook(result, instance), name)
 
 
 def definition_download(definition: Document, name: str) -> Response:
-    headers = _attachment(f"{name}.xlsx")
-    return Response(write_workbook(definition), headers=headers, media_type=XLSX)
+    return workbook_file(write_workbook(definition), name)
 
 
 def workbook_name(job: Job) -> str:

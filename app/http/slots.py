@@ -39,6 +39,11 @@ def writing(workshop_id: str) -> Slots:
     return Slots("writing", workshop_id=workshop_id)
 
 
+def reporting(workshop_id: str) -> Slots:
+    """A year's report must not take the threads that screens need."""
+    return Slots("reporting", 2, workshop_id)
+
+
 def loading(workshop_id: str) -> Slots:
     """One reader loads a workshop, and those behind it find it loaded."""
     return Slots("loading", workshop_id=workshop_id)

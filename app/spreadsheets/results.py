@@ -1,4 +1,4 @@
-"""A result or a plan as CSV or as a workbook, safe to open in a spreadsheet."""
+"""A result, a plan or a report as CSV or as a workbook, safe to open in a spreadsheet."""
 
 import json
 from collections.abc import Sequence
@@ -23,6 +23,7 @@ POINTS = "due", "earliest", "needed_by", "expires"  # times that a result gives 
 IN_TIME_UNIT = {
     *("start", "end", "setup_time", "qual_run_time", "tardiness", *POINTS),
     *("completion_time", "overhead_time", "makespan", "queue_time_overrun"),
+    *("cycle_time", "waiting_time", "busy_time", "down_time", "idle_time"),
 }
 SYMBOLS = {"seconds": "s", "minutes": "min", "hours": "h"}
 
@@ -56,6 +57,21 @@ def result_workbook(result: Document, instance: Document | None = None) -> bytes
     if alternatives := result.get("alternatives"):
         points = [{"alternative": n} | each["metrics"] for n, each in enumerate(alternatives)]
         sheets["alternatives"] = _sheet(points, times)
+    return workbook_bytes(sheets, ID_COLUMNS.__contains__)
+
+
+def report_workbook(report: Document, timezone: str) -> bytes:
+    """The period and its totals, then a sheet of machines and one of families."""
+    times = _Times({"time_unit": report["time_unit"], "timezone": timezone})
+    period = {name: datetime.fromisoformat(report[name]) for name in ("from", "to")}
+    figures = period | report["totals"] | times.description() | {"behind": report["behind"]}
+    named = [{"name": name, "value": times.cell(name, value)} for name, value in figures.items()]
+    sheets = {"totals": _sheet(named, times)}
+    for name in ("machines", "families"):
+        columns = dict.fromkeys(column for row in report[name] for column in row)
+        header = sorted(columns, key=lambda column: column not in ID_COLUMNS)
+        rows = [[times.cell(column, row[column]) for column in header] for row in report[name]]
+        sheets[name] = header, [list(map(_workbook_cell, row)) for row in rows]
     return workbook_bytes(sheets, ID_COLUMNS.__contains__)
 
 

@@ -23,6 +23,7 @@ from fabsched.files.escapes import as_cell, as_json
 from fabsched.files.tables import key_of
 from fabsched.schema.fields import read_number, read_text
 from fabsched.schema.reading import Document
+from fabsched.workshops.mapping import fields_of
 
 OWN_SHEETS = "qualifications", "downtime", "setup_times"  # of a machine's fields
 
@@ -43,6 +44,13 @@ def write_folder(request: Document, folder: Path) -> None:
     """One CSV file for each sheet that the request needs."""
     for name, sheet in sheets_of(request).items():
         (folder / f"{name}.csv").write_bytes(csv_text(*sheet).encode())
+
+
+def history_csv(visits: list[Document]) -> str:
+    """Visits in JSON as a history, which the simulator reads."""
+    needed = ["lot", "family", "machine", "ready_at", "started_at", "finished_at"]
+    fields = list(dict.fromkeys([*needed, "step", "reticle", *fields_of("history")]))
+    return csv_text(*_sheet(fields, len(needed), visits))
 
 
 def holds_ids(heading: str) -> bool:

@@ -22,6 +22,7 @@ def corrected(workshop: Workshop, defined_at: datetime, instant: datetime) -> Wo
     workshop.origin = set_back(workshop.origin)
     for machine in workshop.baselines.values():
         machine.at = set_back(machine.at)
+        machine.down_since = machine.down_since and set_back(machine.down_since)
         for pair in machine.pairs.values():
             pair.at = set_back(pair.at)
     return workshop

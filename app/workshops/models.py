@@ -13,6 +13,7 @@ from fabsched.schema.result import Notice
 from fabsched.workshops import Definition, Plan, QualificationStatus
 from fabsched.workshops.events.types import MOST_EVENTS
 from fabsched.workshops.fold.records import EventWarning
+from fabsched.workshops.reports.visits import FinishedVisit
 
 
 class WorkshopSummary(BaseModel):
@@ -120,3 +121,9 @@ class QualificationList(BaseModel):
 
     at: datetime
     items: list[QualificationStatus]
+
+
+class VisitPage(BaseModel):
+    items: list[FinishedVisit]
+    next: str | None = Field(description="The `cursor` of the next page; null on the last")
+    behind: bool = Field(description="True if a replay has yet to correct the list")

@@ -41,8 +41,8 @@ def define(
         for family in new.defined_pairs[name].keys() - existing:
             given = new.defined_pairs[name][family]._asdict()
             baseline.pairs[family] = PairBaseline(at=described_at, starts_before=starts, **given)
-        note_machine_changes(baseline, old, new, name, latest.facts_of(name))
         new.baselines[name] = baseline
+        note_machine_changes(old, new, name, latest, described_at)
     if old:
         note_reticle_changes(old, new, latest)
     return new

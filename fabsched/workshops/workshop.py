@@ -39,6 +39,9 @@ class MachineBaseline(BaseModel):
     replaced_downtime: tuple[datetime, str] | None = None
     # A definition's `down` is lifted only by a `machine_up` after this instant.
     down_after: datetime | None = None
+    down_since: datetime | None = None  # the instant of the definition that said `down`
+    # Downtime that had begun when a definition replaced it. No event records that.
+    past_downtime: list[tuple[datetime, datetime]] = Field(default_factory=list)
 
 
 class ReticleBaseline(BaseModel):

@@ -17,11 +17,13 @@ from app.database.schema import checkpoints, events, records
 from app.workshops.definitions import read_workshop
 from app.workshops.log.checkpoints import Checkpoint
 from app.workshops.log.history import History, in_order
+from app.workshops.log.past_plans import PastPlans, version_before
 from app.workshops.planning.solves import request_after_replay
 from app.workshops.rows import find_row, update_row
-from fabsched.workshops import State, apply
-from fabsched.workshops.fold.records import EventWarning, Record
+from fabsched.workshops import apply
+from fabsched.workshops.fold.records import EventWarning, began_at
 from fabsched.workshops.fold.warnings import FOUND_BY_REPLAY, opposite_events
+from fabsched.workshops.reports.adherence import Adherence
 
 MOST_WARNINGS = 1000  # of one event, and in one receipt
 LEAST_TIME = timedelta(microseconds=1)  # that both databases tell apart
@@ -37,6 +39,7 @@ class Step:
     revision: int = 0  # Its state lacks no event up to this revision.
     is_last: bool = True
     counts: tuple[int, ...] = ()
+    plan_version: int | None = None  # the newest that its starts could be judged by
     checkpoint: Checkpoint | None = None
     records: list[dict[str, Any]] = field(default_factory=list)
     warnings: list[EventWarning] = field(default_factory=list)
@@ -76,9 +79,10 @@ def prepare_step(database: Engine, workshop_id: str, since: datetime | None = No
         step = Step(row, history.checkpoint_before(since), since)
         step.revision = row.revision if step.covers(row.dirty_from) else 0
         state, count, size = step.base.state(), 0, 0
+        adherence = Adherence(state, PastPlans(connection, row))
         with history.instants(step.base.at, None) as instants:
             for rows in instants:
-                _apply_instant(connection, step, state, rows)
+                _apply_instant(connection, step, adherence, rows)
                 count, size = count + len(rows), size + sum(len(one.document) for one in rows)
                 step.end = rows[0].at
                 if step.end >= row.dirty_from and step.base.is_due_after(count, size):
@@ -86,6 +90,7 @@ def prepare_step(database: Engine, workshop_id: str, since: datetime | None = No
                     break
         step.is_last = history.next_event_at(step.end) is None
         step.counts = history.counts(step.base.at, step.end)
+        step.plan_version = version_before(connection, row.id, step.end)
     return step
 
 
@@ -99,6 +104,7 @@ def store_step(connection: Connection, row: Row[Any], step: Step) -> bool:
         row.dirty_from > step.end
         or history.checkpoint_before(first) != step.base
         or history.counts(step.base.at, step.end) != step.counts
+        or version_before(connection, row.id, step.end) != step.plan_version
     ):
         return False
     _replace_checkpoints(connection, row, step)
@@ -114,20 +120,24 @@ def store_step(connection: Connection, row: Row[Any], step: Step) -> bool:
     return True
 
 
-def _apply_instant(connection: Connection, step: Step, state: State, rows: list[Row[Any]]) -> None:
+def _apply_instant(
+    connection: Connection, step: Step, adherence: Adherence, rows: list[Row[Any]]
+) -> None:
     ordered, at = in_order(rows), rows[0].at
-    found: list[Record] = []
-    for event, stored in ordered:
-        found += apply(state, event, read_workshop(connection, step.row, stored.definition))
+    accepted = [(e, read_workshop(connection, step.row, row.definition)) for e, row in ordered]
     if at < step.row.dirty_from:
+        for event, workshop in accepted:
+            apply(adherence.state, event, workshop)
         return
+    found = adherence.apply(accepted)
     # An event keeps the warnings of its receipt, whatever comes later.
     new = {event.id for event, stored in ordered if stored.number > step.row.applied_revision}
     found += opposite_events([event for event, _ in ordered], new)
     step.warnings += [one for one in found if isinstance(one, EventWarning) and one.event in new]
     step.records += [
         {"workshop": step.row.id, "event_at": at, "position": position}
-        | {"type": record.type, "at": record.at, "document": record.model_dump_json()}
+        | {"type": record.type, "at": record.at, "since": began_at(record)}
+        | {"document": record.model_dump_json()}
         for position, record in enumerate(r for r in found if not isinstance(r, EventWarning))
     ]
 

@@ -7,6 +7,7 @@ from sqlalchemy import Connection, Engine, Select, func, insert, select
 
 from app.database import clock
 from app.database.schema import jobs, plans, workshops
+from app.workshops.log.past_plans import judge_again
 from app.workshops.models import PlanPage
 from fabsched import Result
 from fabsched.workshops import Plan, next_plan
@@ -85,6 +86,7 @@ def adopt_plan(
     row["definition"] = select(jobs.c.definition).filter_by(number=job_number).scalar_subquery()
     document = plan.model_dump_json()
     connection.execute(insert(plans).values(**row, document=document, created_at=created_at))
+    judge_again(connection, workshop_id, at)
     return True
 
 

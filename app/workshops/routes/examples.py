@@ -125,3 +125,22 @@ DISPATCH = {
         }
     ],
 }
+
+_VISIT = {"lot": "L1", "family": "memory", "machine": "stepper-1", "ready_at": _ORIGIN}
+VISITS = {
+    "items": [_VISIT | {"started_at": "2026-03-02T06:04:00Z", "finished_at": _LATER}],
+    "next": None,
+    "behind": False,
+}
+_LOT_FIGURES = {"moves": 1, "cycle_time": 10, "late_lots": 0, "starts": 1, "waiting_time": 4}
+_LOT_FIGURES |= {"queue_time_breaches": 0, "starts_as_dispatched": 1, "disqualifications": 0}
+_MACHINE_FIGURES = {"reticle_moves": 0, "busy_time": 6, "down_time": 0, "idle_time": 9}
+REPORT = {
+    "from": _ORIGIN,
+    "to": "2026-03-02T06:15:00Z",
+    "time_unit": "minutes",
+    "behind": False,
+    "totals": _LOT_FIGURES | _MACHINE_FIGURES | {"left_unseen": 0},
+    "machines": [{"machine": "stepper-1"} | _LOT_FIGURES | _MACHINE_FIGURES],
+    "families": [{"family": "memory"} | _LOT_FIGURES | {"left_unseen": 0}],
+}

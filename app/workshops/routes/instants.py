@@ -9,6 +9,7 @@ from fastapi import Query
 from app.backend import Backend
 from fabsched import Fault, InputError
 from fabsched.workshops import Workshop, read_instant
+from fabsched.workshops.clock import in_utc
 
 At = Annotated[
     str | None,
@@ -28,8 +29,11 @@ def instant_or_now(
     return instant_of(text, "/at", workshop)
 
 
-def instant_of(text: str, pointer: str, workshop: Workshop) -> datetime:
+def instant_of(
+    text: str, pointer: str, workshop: Workshop, *, before_origin: bool = False
+) -> datetime:
+    text = _SPACE_FOR_PLUS.sub(r"\1+\2", text)
     try:
-        return read_instant(_SPACE_FOR_PLUS.sub(r"\1+\2", text), workshop)
+        return in_utc(text, workshop.zone) if before_origin else read_instant(text, workshop)
     except ValueError as error:
         raise InputError([Fault(pointer=pointer, detail=str(error))]) from error

@@ -1,7 +1,8 @@
 """The lots that wait, with and without a row in the plan. None of this depends on the clock."""
 
+from bisect import insort
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from datetime import datetime, timedelta
 from functools import cached_property
 from itertools import groupby
@@ -54,29 +55,32 @@ class Backlog:
     def __init__(self, workshop: Workshop, state: State, plan: PlannedRows | None) -> None:
         self.workshop, self.state, self.plan = workshop, state, plan
         self.plannable = state.plannable()
-        self.running: dict[str | None, list[str]] = {}
-        for lot, visit in state.running.items():
-            self.running.setdefault(visit.machine, []).append(lot)
+        self.running = _by_machine(state)
         self._families: dict[str, set[str]] = {}
-        rows = defaultdict(list)
-        for pending in _pending(state, self.plannable, plan) if plan else ():
-            if pending.row.machine in workshop.machines:
-                rows[pending.row.machine].append(pending)
-        self.loads: dict[str, list[PlannedLoad]] = {
-            name: [list(load) for _, load in groupby(sorted(rows[name], key=_start), _start)]
-            for name in workshop.machines
-        }
+        self._rows: dict[str, list[Row]] = defaultdict(list)
+        for row in plan.schedule if plan else ():
+            self._rows[row.machine].append(row)
+        self.loads = {name: self._loads_of(name) for name in workshop.machines}
+
+    def follow(self, state: State, lots: set[str]) -> None:
+        """Take a state in which no other lots differ, for far less than a new backlog costs."""
+        self.state, self.running, self._families = state, _by_machine(state), {}
+        vars(self).pop("planned_copies", None)
+        for lot in lots:
+            self.plannable[lot] = [v for v in state.waiting.get(lot, ()) if not v.is_held]
+            if not self.plannable[lot]:
+                del self.plannable[lot]
+        machines = self.loads.keys() & {self._planned_machines.get(lot, "") for lot in lots}
+        self.loads |= {name: self._loads_of(name) for name in machines}
+        if "unplanned" in vars(self):
+            self.unplanned[:] = [queued for queued in self.unplanned if queued.lot not in lots]
+            for queued in self._lacking_rows(lots & self.plannable.keys(), machines):
+                insort(self.unplanned, queued)
 
     @cached_property
     def unplanned(self) -> list[QueuedLot]:
         """The visits that have no row, sorted."""
-        planned = {id(p.visit) for loads in self.loads.values() for load in loads for p in load}
-        return sorted(
-            self._queued(lot, visit)
-            for lot, visits in self.plannable.items()
-            for visit in visits
-            if id(visit) not in planned
-        )
+        return sorted(self._lacking_rows(self.plannable, self.loads))
 
     @cached_property
     def planned_copies(self) -> dict[str, str | None]:
@@ -89,6 +93,22 @@ class Backlog:
         if machine not in self._families:
             self._families[machine] = set(self.workshop.families_of(machine, self.state))
         return self._families[machine]
+
+    @cached_property
+    def _planned_machines(self) -> dict[str, str]:
+        return {row.lot: name for name, rows in self._rows.items() for row in rows}
+
+    def _loads_of(self, machine: str) -> list[PlannedLoad]:
+        if self.plan is None:
+            return []
+        rows = _pending(self.state, self.plannable, self._rows.get(machine, ()), self.plan.at)
+        return [list(load) for _, load in groupby(sorted(rows, key=_start), _start)]
+
+    def _lacking_rows(self, lots: Iterable[str], machines: Iterable[str]) -> Iterator[QueuedLot]:
+        """The visits of these lots that have no row on these machines."""
+        planned = {id(p.visit) for name in machines for load in self.loads[name] for p in load}
+        for lot in lots:
+            yield from (self._queued(lot, v) for v in self.plannable[lot] if id(v) not in planned)
 
     def _queued(self, lot: str, visit: Visit) -> QueuedLot:
         """A visit with its rank, before any ageing."""
@@ -106,16 +126,23 @@ class Backlog:
 
 def pending_rows(state: State, plan: Plan | PlannedRows) -> Iterator[Row]:
     """The rows of visits that still wait, and are not on hold."""
-    return (pending.row for pending in _pending(state, state.plannable(), plan))
+    return (pending.row for pending in _pending(state, state.plannable(), plan.schedule, plan.at))
+
+
+def _by_machine(state: State) -> dict[str | None, list[str]]:
+    running: dict[str | None, list[str]] = {}
+    for lot, visit in state.running.items():
+        running.setdefault(visit.machine, []).append(lot)
+    return running
 
 
 def _pending(
-    state: State, plannable: dict[str, list[Visit]], plan: Plan | PlannedRows
+    state: State, plannable: dict[str, list[Visit]], rows: Iterable[Row], planned_at: datetime
 ) -> Iterator[PendingRow]:
-    seen_until = plan.at + CLOCK_SKEW
-    for row in plan.schedule:
+    seen_until = planned_at + CLOCK_SKEW
+    for row in rows:
         running = state.running.get(row.lot)
-        if row.step is None and running and running.started_at and running.started_at > plan.at:
+        if row.step is None and running and running.started_at and running.started_at > planned_at:
             continue  # The row was this visit's; the one that waits is the lot's next.
         for visit in plannable.get(row.lot, ()):
             is_same = visit.family == row.family and visit.is_meant_by(row.step)

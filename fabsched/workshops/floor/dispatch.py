@@ -1,5 +1,6 @@
 """The one place that decides what each machine can start: for the API, the page and simulations."""
 
+from collections.abc import Collection
 from datetime import datetime
 
 from fabsched.model.units import Unit
@@ -31,21 +32,47 @@ class Dispatcher:
     def at(self, instant: datetime, machine: str | None = None) -> Dispatch:
         """Every machine's list, or that of one machine of the workshop."""
         backlog = self._backlog
-        reticles = ReticleSupply(backlog, instant, self._reticle_places)
-        conditions = Conditions(backlog, reticles, instant)
+        conditions = self._conditions(instant)
         names = list(backlog.workshop.machines) if machine is None else [machine]
         free = list(filter(conditions.is_free, backlog.workshop.machines))
-        planned = PlannedChoices(conditions, free)
-        offers = planned.offers
-        unoccupied = [name for name in free if name not in offers and name not in planned.waits]
-        if not set(names).isdisjoint(unoccupied):
-            offers = offers | UnplannedChoices(conditions, planned, unoccupied).offers
+        planned, offers = _choose(conditions, free, names)
         return Dispatch(
             plan_version=backlog.plan.version if backlog.plan else None,
             planned_at=backlog.plan.at if backlog.plan else None,
             stale=is_stale(backlog.workshop, backlog.state, instant),
             items=[_item(conditions, planned, name, offers.get(name)) for name in names],
         )
+
+    def start_now(self, instant: datetime, idle: Collection[str]) -> dict[str, list[str]]:
+        """That field alone, for machines that run nothing, whatever their `available_at`."""
+        conditions = self._conditions(instant)
+        free = [
+            name
+            for name in self._backlog.workshop.machines
+            if (not conditions.is_down(name) if name in idle else conditions.is_free(name))
+        ]
+        offers = _choose(conditions, free, idle)[1]
+        return {name: offers[name].lots if name in offers else [] for name in idle}
+
+    def follow(self, state: State, lots: set[str]) -> None:
+        """Move on to a state in which no other lots differ. Not for a shared dispatcher."""
+        self._backlog.follow(state, lots)
+        self._reticle_places.clear()
+
+    def _conditions(self, instant: datetime) -> Conditions:
+        reticles = ReticleSupply(self._backlog, instant, self._reticle_places)
+        return Conditions(self._backlog, reticles, instant)
+
+
+def _choose(
+    conditions: Conditions, free: list[str], wanted: Collection[str]
+) -> tuple[PlannedChoices, dict[str, Offer]]:
+    planned = PlannedChoices(conditions, free)
+    offers = planned.offers
+    unoccupied = [name for name in free if name not in offers and name not in planned.waits]
+    if not set(wanted).isdisjoint(unoccupied):
+        offers = offers | UnplannedChoices(conditions, planned, unoccupied).offers
+    return planned, offers
 
 
 def _item(

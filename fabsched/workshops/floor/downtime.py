@@ -5,8 +5,7 @@ from datetime import datetime
 from fabsched.schema.instance import Machine
 from fabsched.workshops.clock import NEVER, after, follows, tick
 from fabsched.workshops.state import State
-from fabsched.workshops.state.machine_facts import MachineFacts
-from fabsched.workshops.workshop import MachineBaseline, Workshop
+from fabsched.workshops.workshop import Workshop
 
 Window = tuple[datetime, datetime]
 
@@ -22,9 +21,22 @@ def windows_of(workshop: Workshop, state: State, machine: str) -> list[Window]:
 
 def is_down_with_no_end(workshop: Workshop, state: State, machine: str) -> bool:
     """A definition's `down` lasts until a `machine_up` that follows it."""
-    facts, since = state.facts_of(machine), workshop.baselines[machine].down_after
-    is_back = follows(facts.up_at, since)
-    return facts.is_down_indefinitely or (workshop.machines[machine].down and not is_back)
+    is_reported = state.facts_of(machine).is_down_indefinitely
+    return is_reported or _is_defined_down(workshop, state, machine)
+
+
+def known_downtime(workshop: Workshop, state: State, machine: str) -> list[Window]:
+    """The planned windows, and a definition's `down` as a window with no end."""
+    windows, baseline = windows_of(workshop, state, machine), workshop.baselines[machine]
+    if _is_defined_down(workshop, state, machine):
+        windows.append((baseline.down_since or baseline.down_after or baseline.at, NEVER))
+    return windows
+
+
+def elapsed_parts(old: list[Window], new: list[Window], at: datetime) -> list[Window]:
+    """What has taken place of the windows that are dropped at that instant."""
+    kept = set(new)
+    return [(start, min(end, at)) for start, end in old if start < at and (start, end) not in kept]
 
 
 def is_down_at(workshop: Workshop, state: State, machine: str, at: datetime) -> bool:
@@ -33,14 +45,23 @@ def is_down_at(workshop: Workshop, state: State, machine: str, at: datetime) -> 
 
 
 def note_machine_changes(
-    baseline: MachineBaseline, old: Workshop | None, new: Workshop, name: str, latest: MachineFacts
+    old: Workshop | None, new: Workshop, name: str, state: State, at: datetime
 ) -> None:
     """Let a `downtime` or `down` that a definition changes win over the events so far."""
     machine, before = new.machines[name], old.machines.get(name) if old else None
+    baseline, latest = new.baselines[name], state.facts_of(name)
     if not (old and before and _has_same_windows(old, new, name)):
         baseline.replaced_downtime = latest.downtime_event
     if machine.down and not (before and before.down):
-        baseline.down_after = latest.seen_working_at
+        baseline.down_after, baseline.down_since = latest.seen_working_at, at
+    if old and before:
+        windows = known_downtime(old, state, name), known_downtime(new, state, name)
+        baseline.past_downtime += elapsed_parts(*windows, at)
+
+
+def _is_defined_down(workshop: Workshop, state: State, machine: str) -> bool:
+    is_back = follows(state.facts_of(machine).up_at, workshop.baselines[machine].down_after)
+    return workshop.machines[machine].down and not is_back
 
 
 def _has_same_windows(old: Workshop, new: Workshop, name: str) -> bool:

@@ -19,6 +19,7 @@ from fabsched.workshops.events.types import (
     Snapshot,
 )
 from fabsched.workshops.fold import lots
+from fabsched.workshops.fold.past_downtime import recording_past_downtime
 from fabsched.workshops.fold.qualification_changes import recording_qualification_changes
 from fabsched.workshops.fold.records import Record
 from fabsched.workshops.fold.reticle_moves import recording_reticle_moves
@@ -40,6 +41,7 @@ def apply(state: State, event: Event, workshop: Workshop) -> list[Record]:
         recording_warnings(transition, event),
         recording_qualification_changes(transition, event),
         recording_reticle_moves(transition, event),
+        recording_past_downtime(transition, event),
     ):
         _change_state(transition, event)
     _note_feed(state, event)

@@ -70,7 +70,7 @@ def start(transition: Transition, event: LotStarted) -> None:
     state = transition.state
     reopen(transition, event.lot, event.step, event.family)
     waiting = state.take_waiting(event.lot, event.step)
-    known = waiting or transition.end_running(event.lot, event.step, "aborted")
+    known = waiting or transition.end_running(event.lot, event.step, "restarted")
     visit = known or Visit(arrived_at=event.at, seen_at=event.at)
     visit.set_overrides(ended=[HOLD])
     visit.awaits_arrival = waiting is None or waiting.may_be_announced(event.at)

@@ -38,6 +38,16 @@ def recording_qualification_changes(transition: Transition, event: Event) -> Ite
             transition.records.append(record)
 
 
+def coming_lapses(transition: Transition) -> Iterator[QualificationChange]:
+    """Those that time alone brings, or has brought since the last renewal."""
+    for machine in transition.workshop.machines:
+        for family in transition.workshop.families_of(machine, transition.state):
+            standing = _standing(transition, machine, family)
+            if standing and not standing.is_lost:
+                at = standing.expires_at
+                yield QualificationChange(type="lapse", at=at, machine=machine, family=family)
+
+
 def _changes(
     old: _Standing | None, new: _Standing | None, at: datetime
 ) -> Iterator[tuple[Literal["renewal", "lapse"], datetime]]:

@@ -8,25 +8,29 @@ from pydantic import BaseModel, Field
 Ending = Literal[
     "finished",
     "presumed_finished",  # It ran, and no finish was reported before other events showed it gone.
-    "aborted",  # Its run was given up, and the lot is still there.
+    "aborted",  # Its run was given up, and the lot waits again in a new visit.
+    "restarted",  # Its run was given up, and the same visit has a new start.
     "removed",
     "left_unseen",  # It waited, and a snapshot lacks it.
+    "open",  # It still runs. No event gives this one.
 ]
 
 
 class ClosedVisit(BaseModel):
-    """A visit that ended at `at`."""
+    """A visit that ended at `at`, as an event of the instant `told_at` showed."""
 
     type: Literal["visit"] = "visit"
     at: datetime
+    told_at: datetime
     ending: Ending
     lot: str
     step: str | None
     family: str | None
     machine: str | None
     reticle: str | None
-    ready_at: datetime | None
+    ready_at: datetime
     started_at: datetime | None
+    start_number: int  # among its machine's starts
     time_held: timedelta
     lot_fields: dict[str, Any]
 
@@ -39,10 +43,22 @@ class ReopenedVisit(BaseModel):
     lot: str
     step: str | None
     dropped_at: datetime
+    was_running: bool
+
+
+class JudgedStart(BaseModel):
+    """Whether a waiting lot's start was what the dispatch list named."""
+
+    type: Literal["start"] = "start"
+    at: datetime
+    lot: str
+    machine: str
+    start_number: int
+    as_dispatched: bool
 
 
 class ClosedOutage(BaseModel):
-    """A breakdown that ended at `at`."""
+    """A breakdown or a planned window that ended at `at`."""
 
     type: Literal["outage"] = "outage"
     at: datetime
@@ -85,5 +101,23 @@ class EventWarning(BaseModel):
 
 
 Record = (
-    ClosedVisit | ReopenedVisit | ClosedOutage | QualificationChange | ReticleMove | EventWarning
+    ClosedVisit
+    | ReopenedVisit
+    | JudgedStart
+    | ClosedOutage
+    | QualificationChange
+    | ReticleMove
+    | EventWarning
 )
+
+
+def began_at(record: Record) -> datetime | None:
+    """When its run or outage began, or else its instant."""
+    match record:
+        case ClosedVisit():
+            return record.started_at or record.at
+        case ClosedOutage():
+            return record.since
+        case EventWarning():
+            return None
+    return record.at

@@ -48,6 +48,12 @@ def reopen(
         state.dropped[lot].remove(dropped)
         state.traffic.count(visit, at, -1)
         transition.records.append(
-            ReopenedVisit(at=at, lot=lot, step=visit.step, dropped_at=dropped.at)
+            ReopenedVisit(
+                at=at,
+                lot=lot,
+                step=visit.step,
+                dropped_at=dropped.at,
+                was_running=visit.started_at is not None,
+            )
         )
         return

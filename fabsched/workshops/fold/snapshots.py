@@ -71,7 +71,7 @@ def _correct_outage(transition: Transition, entry: MachineEntry) -> None:
 def _replace_lots(transition: Transition, snapshot: Snapshot) -> None:
     state, at, entries = transition.state, transition.at, snapshot.lots or []
     for entry in entries if snapshot.from_table else ():
-        is_same_run = partial(_is_same_start, entry=entry)
+        is_same_run = partial(is_same_start, entry=entry)
         returns.reopen(transition, entry.lot, entry.step, entry.family, is_same_run)
     runs = [entry for entry in entries if entry.state == "running"]
     running = {
@@ -129,7 +129,7 @@ def _running(transition: Transition, entry: LotEntry) -> Visit:
     state, at = transition.state, transition.at
     machine = state.machine(entry.machine or "")
     known = state.take_running(entry.lot, entry.step)
-    if known and _is_same_start(known, entry):
+    if known and is_same_start(known, entry):
         visit, entry = known, known.overruling(entry)
         if entry.wafers is None:  # Its expected end must not jump to that of a full lot.
             entry = entry.model_copy(update={"wafers": visit.traits.get("wafers")})
@@ -155,7 +155,7 @@ def _running(transition: Transition, entry: LotEntry) -> Visit:
     return visit
 
 
-def _is_same_start(visit: Visit, entry: LotEntry) -> bool:
+def is_same_start(visit: Visit, entry: LotEntry) -> bool:
     """Another start is a correction if it is before the expected end, and else a new run."""
     if visit.machine != entry.machine or visit.started_at is None:
         return False

@@ -39,18 +39,23 @@ class Transition:
             self.state.traffic.count(visit, self.at)
         copies = visit.own_copies or self.workshop.copies_of(visit.family)
         has_held = visit.started_at and len(copies) == 1
+        end = self._presumed_end(visit) if ending == "presumed_finished" else self.at
+        # A lot may start before it was announced for, and an export's times may disagree.
+        wait_end = min(visit.started_at or end, end)
         self.records.append(
             ClosedVisit(
-                at=self._presumed_end(visit) if ending == "presumed_finished" else self.at,
+                at=end,
+                told_at=self.at,
                 ending=ending,
                 lot=lot,
                 step=visit.step,
                 family=visit.family,
                 machine=visit.machine,
                 reticle=min(copies) if has_held else None,
-                ready_at=ready_since(self.workshop, visit),
-                started_at=visit.started_at,
-                time_held=visit.time_held,
+                ready_at=min(ready_since(self.workshop, visit) or wait_end, wait_end),
+                started_at=visit.started_at and wait_end,
+                start_number=visit.start_number,
+                time_held=visit.time_held_by(wait_end),
                 lot_fields=visit.traits,
             )
         )

@@ -76,10 +76,17 @@ class Visit(BaseModel):
         """Whether the lot may not be here yet. Only the definition can date a `release`."""
         return self.release is not None or (self.ready_at or at) > at
 
+    def time_held_by(self, at: datetime) -> timedelta:
+        """Its time on hold while it was ready. A start ends a hold."""
+        if self.held_since is None:
+            return self.time_held
+        since, end = max(self.held_since, self.reported_ready_at), min(self.started_at or at, at)
+        return self.time_held + max(end - since, timedelta(0))
+
     def set_held(self, is_held: bool, at: datetime) -> None:
         """Begin or end a hold."""
-        if self.held_since and not is_held:
-            self.time_held += max(at - max(self.held_since, self.reported_ready_at), timedelta(0))
+        if not is_held:
+            self.time_held = self.time_held_by(at)
         self.held_since = (self.held_since or at) if is_held else None
 
     def update(self, event: LotUpdated) -> None:

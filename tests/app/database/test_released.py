@@ -14,7 +14,7 @@ import sqlalchemy as sa
 
 from app.backend import Backend
 from app.database.migrate import migrate
-from app.database.schema import checkpoints, records
+from app.database.schema import checkpoints
 from app.settings import Settings
 from app.workshops.views import Views
 from tests.app.in_process import api_client, catch_up
@@ -59,8 +59,10 @@ def test_a_released_database_gives_the_same_answers(file, database_url, idle_red
             for job in release["rows"]["jobs"]:
                 assert client.get(f"/page/jobs/{job['id']}/setting").is_success
                 assert client.get(f"/page/jobs/{job['id']}").json()["steps"]
-        with backend.database.connect() as connection:
-            assert "visit" in connection.scalars(sa.select(records.c.type)).all()
+            paths = [f"/v1/workshops/{row['id']}" for row in release["rows"]["workshops"]]
+            moves = [client.get(f"{path}/report").json()["totals"]["moves"] for path in paths]
+            assert moves == [len(client.get(f"{path}/visits").json()["items"]) for path in paths]
+            assert any(moves)
 
 
 def test_released_checkpoints_are_rebuilt_from_the_events(database_url, idle_redis_url):

@@ -136,6 +136,7 @@ def test_any_arrival_with_retractions_and_kills_gives_one_ordered_replay(
         feed.check_what_readers_get(minute(at))
     with backend.database.connect() as connection:
         query = sa.select(records.c.document).order_by(records.c.event_at, records.c.position)
+        query = query.where(records.c.type != "start")  # test_reports.py compares these.
         assert connection.scalars(query).all() == feed.in_order(minute(MINUTES))[1]
         saved = connection.execute(sa.select(checkpoints.c.at, checkpoints.c.document)).all()
     assert len(saved) > 10 and feed.retracted

@@ -43,7 +43,7 @@ def started(lot="L1"):
         (50, "snapshot", {"lots": []}, "presumed_finished", 35),
         (20, "snapshot", {"lots": []}, "presumed_finished", 20),
         (50, "lot_arrived", {"lot": "L1", "family": "b"}, "presumed_finished", 35),
-        (20, "lot_started", {"lot": "L1", "machine": "n"}, "aborted", 20),
+        (20, "lot_started", {"lot": "L1", "machine": "n"}, "restarted", 20),
     ],
 )
 def test_a_run_ends_once(at, type, fields, ending, end):
