@@ -68,6 +68,8 @@ export class WallClock {
   instantAt = (seconds) => this.origin + Math.round(1000 * seconds);
   /** @param {Instant} instant */
   secondsTo = (instant) => secondsBetween(this.origin, instant);
+  /** When the clocks show a reading, given as if it were in UTC. @param {number} reading */
+  instantOf = (reading) => reading - this.#offset(reading - this.#offset(reading));
 
   /**
    * Round on the wall's clock, on either side of a change of its offset.

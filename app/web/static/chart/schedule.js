@@ -40,7 +40,7 @@ import { HOUR, MINUTE } from "./words.js";
  */
 
 /** @type {Record<string, number>} */
-const SECONDS_IN = { seconds: 1, minutes: MINUTE, hours: HOUR };
+export const SECONDS_IN = { seconds: 1, minutes: MINUTE, hours: HOUR };
 
 /** @param {Machine} machine */
 export const lapsesOf = (machine) => machine.pairs.flatMap((pair) => pair.lapses);

@@ -19,6 +19,7 @@ import { DispatchList } from "./dispatch.js";
 import { LiveWorkshop } from "./live-workshop.js";
 import { PlanChart } from "./plan-chart.js";
 import { ReticleMoves } from "./reticle-moves.js";
+import { ShiftReport } from "./shift-report.js";
 import { WhatIf } from "./what-if.js";
 
 /** @import { Poller } from "../poller.js" */
@@ -102,6 +103,7 @@ export function newView(poller, id) {
     ["Reticles", moves.element],
     ["Qualifications", board.element],
     ["Changes", changes.element],
+    ["Shift report", new ShiftReport(workshop).element],
   ];
   const side = h("div", {}, notices, needs.element, holds, overrides);
   const element = h(
