@@ -51,7 +51,8 @@ class PastPlans:
 def version_before(connection: Connection, workshop_id: str, at: datetime) -> int | None:
     """That of the plan in force just before an instant."""
     query = select(func.max(plans.c.version)).where(plans.c.workshop == workshop_id)
-    return connection.scalar(query.where(plans.c.at < at))
+    version: int | None = connection.scalar(query.where(plans.c.at < at))
+    return version
 
 
 def judge_again(connection: Connection, workshop_id: str, planned_at: datetime) -> None:

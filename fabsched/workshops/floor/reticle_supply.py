@@ -32,14 +32,22 @@ class ReticleSupply:
     def __init__(self, backlog: Backlog, at: datetime, known: dict[int, ReticlePlaces]) -> None:
         """`known` keeps the places from one instant to the next, as they are slow to find."""
         self._backlog, self._workshop = backlog, backlog.workshop
-        self._reticles = reticles = Reticles(backlog.workshop, backlog.state, at)
-        if (period := reticles.settled_starts()) not in known:
-            known[period] = ReticlePlaces(
-                {name: reticles.place_of(name) for name in self._workshop.reticles},
-                {lot: reticles.held_by(visit) for lot, visit in backlog.state.running.items()},
-            )
-        self._places, self._held = known[period]
+        self._at, self._known = at, known
         self._copies: dict[str, Copy | None] = {}
+
+    @cached_property
+    def _reticles(self) -> Reticles:
+        return Reticles(self._workshop, self._backlog.state, self._at)
+
+    @cached_property
+    def _found(self) -> ReticlePlaces:
+        reticles, running = self._reticles, self._backlog.state.running
+        if (period := reticles.settled_starts()) not in self._known:
+            self._known[period] = ReticlePlaces(
+                {name: reticles.place_of(name) for name in self._workshop.reticles},
+                {lot: reticles.held_by(visit) for lot, visit in running.items()},
+            )
+        return self._known[period]
 
     def copies_for(self, visit: Visit) -> set[str]:
         """Those of which a visit needs one, if it needs any."""
@@ -65,7 +73,7 @@ class ReticleSupply:
     def _if_up(self, name: str) -> Copy | None:
         if name not in self._copies:
             is_up = name in self._workshop.reticles and self._reticles.is_up(name)
-            self._copies[name] = Copy(name, self._places[name].machine) if is_up else None
+            self._copies[name] = Copy(name, self._found.places[name].machine) if is_up else None
         return self._copies[name]
 
     @cached_property
@@ -73,7 +81,7 @@ class ReticleSupply:
         """A lot holds its copy until it is reported finished, however overdue it is."""
         holders, untold = {}, []
         for lot, visit in self._backlog.state.running.items():
-            if name := self._held[lot]:
+            if name := self._found.held[lot]:
                 holders[name] = visit.machine
             elif visit.machine in self._workshop.machines:
                 untold.append((lot, visit))
@@ -88,7 +96,7 @@ class ReticleSupply:
             name
             for name in self.copies_for(visit)
             if name not in held and self._if_up(name)
-            if not follows(self._places[name].since, visit.started_at)
+            if not follows(self._found.places[name].since, visit.started_at)
         ]
         planned = self._backlog.planned_copies.get(lot)
         return planned if planned in possible else min(possible, default=None)

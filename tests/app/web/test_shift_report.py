@@ -25,5 +25,4 @@ def test_a_shift_in_the_workshops_zone_and_its_workbook(page, sqlite_service):
     with page.expect_download() as download:
         press(page, "Save the workbook")
     assert download.value.suggested_filename.endswith("-2026-03-02-1400.xlsx")
-    page.screenshot(path="/tmp/reports_shot.png", full_page=True)
     assert_accessible(page)
