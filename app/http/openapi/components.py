@@ -11,6 +11,7 @@ from app.workshops.models import (
     InstanceDocument,
     PlanPage,
     SolveRequest,
+    VisitPage,
     WhatIfRequest,
     WorkshopDetail,
 )
@@ -18,9 +19,10 @@ from fabsched.workshops import Definition, EventList
 from fabsched.workshops.events.sections import Sections
 from fabsched.workshops.floor.dispatch import Dispatch
 from fabsched.workshops.planning.what_if import WhatIfResult
+from fabsched.workshops.reports.figures import Report
 
 # Answers that are never stored, so they have even the fields that a later release added.
-_ALWAYS_WHOLE = ("Receipt", "TableReceipt", "Dispatch", "MachineDispatch")
+_ALWAYS_WHOLE = ("Receipt", "TableReceipt", "Dispatch", "MachineDispatch", "Report")
 
 
 def add_components(schemas: Json) -> None:
@@ -42,6 +44,8 @@ def add_components(schemas: Json) -> None:
             (Dispatch, "serialization"),
             (WhatIfRequest, "validation"),
             (WhatIfResult, "serialization"),
+            (VisitPage, "serialization"),
+            (Report, "serialization"),
         ],
         ref_template=SCHEMA_REF,
     )

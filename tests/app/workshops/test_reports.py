@@ -2,6 +2,7 @@
 
 import csv
 import io
+import json
 import random
 from datetime import datetime
 from itertools import count, pairwise
@@ -18,7 +19,7 @@ from app.workshops.log.replay import prepare_step, store_step
 from app.workshops.routes import examples
 from app.workshops.rows import lock_workshop
 from fabsched import Result
-from tests.app.in_process import api_client, catch_up
+from tests.app.in_process import api_client, catch_up, command
 from tests.app.shopfloor import definition, event, minute
 from tests.support.event_streams import MINUTES, bay, random_events
 
@@ -182,7 +183,7 @@ def test_a_batch_that_is_loaded_lot_by_lot_is_as_dispatched(shop):
     assert shop.totals("starts", "starts_as_dispatched", "busy_time") == [3, 2, 115]
 
 
-def test_visits_come_in_pages_or_as_a_history(shop, monkeypatch):
+def test_visits_come_in_pages_or_as_a_history(shop, monkeypatch, tmp_path):
     monkeypatch.setattr("app.workshops.reports.VISITS_A_FETCH", 2)
     lots = ["=1+1", "L1", "L2", "L3", "L4"]
     shop.define(definition()).arrive(0, *lots, due=at(9), machines=["m1", "m2"], metadata={"a": 1})
@@ -192,6 +193,9 @@ def test_visits_come_in_pages_or_as_a_history(shop, monkeypatch):
     last = shop.get("visits", limit=2, cursor=first["next"]).json()
     assert (sorted(v["lot"] for v in first["items"] + last["items"]), last["next"]) == (lots, None)
     text = shop.get("visits", format="csv", limit=1).content.decode("utf-8-sig")
+    (tmp_path / "history.csv").write_text(text)
+    inferred = json.loads(command("infer", tmp_path / "history.csv").stdout)["instance"]
+    assert [(f["id"], f["processing_time"]) for f in inferred["families"]] == [("a", 10)]
     rows = sorted(csv.DictReader(io.StringIO(text)), key=lambda row: row["lot"])
     assert len(rows) == 5
     assert rows[0] == {
