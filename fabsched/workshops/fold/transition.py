@@ -35,7 +35,7 @@ class Transition:
 
     def close(self, lot: str, visit: Visit, ending: Ending) -> None:
         """Record the end of a visit, which the caller takes out of the state."""
-        if ending not in ("aborted", "removed"):
+        if ending in ("finished", "presumed_finished", "left_unseen"):
             self.state.traffic.count(visit, self.at)
         copies = visit.own_copies or self.workshop.copies_of(visit.family)
         has_held = visit.started_at and len(copies) == 1

@@ -50,6 +50,14 @@ def test_a_run_ends_once(at, type, fields, ending, end):
     assert visits(started().post(at, type, **fields)) == [("L1", ending, "m", 0, 5, end)]
 
 
+def test_a_visit_that_starts_again_passes_through_once():
+    shop = started().post(20, "lot_started", lot="L1", machine="n")
+    workshop, state = shop.post(50, "lot_finished", lot="L1").workshop, State.initial("lithography")
+    for event in shop.events:
+        apply(state, event, workshop)
+    assert [day.lots for day in state.traffic.days.values()] == [{"a": 1}]
+
+
 def test_a_snapshot_ends_only_what_it_lacks_or_shows_in_a_new_run():
     run = {"lot": "L1", "family": "a", "state": "running", "machine": "m"}
     shop = started().post(1, "lot_arrived", lot="L2", family="a")
