@@ -20,6 +20,7 @@ from fabsched.simulation.playing import FIRST_COME, RE_SOLVING, run
 AS_RUN = "as run"
 FAR_OFF = 0.1
 SECONDS_BETWEEN_LINES = 15
+EFFORTS = dict.fromkeys(POLICIES, 1) | {RE_SOLVING: 20}  # roughly, for an even progress
 
 Runs = dict[str, dict[int, Run]]  # by policy and seed
 
@@ -62,12 +63,12 @@ def run_policies(days_of: Callable[[int], Days], scenario: Scenario, seeds: Sequ
     runs: Runs = {policy: {} for policy in POLICIES}
     is_piped, told_at = not sys.stderr.isatty(), time.monotonic()
     bar = Progress(console=Console(stderr=True), transient=True, disable=is_piped)
-    task_id = bar.add_task("simulating", total=len(seeds))
+    task_id = bar.add_task("simulating", total=len(seeds) * sum(EFFORTS.values()))
     [task] = bar.tasks
 
     def advance(share: float) -> None:
         nonlocal told_at
-        bar.advance(task_id, share * (policy == RE_SOLVING))  # The rules take next to no time.
+        bar.advance(task_id, share * EFFORTS[policy])
         if is_piped and time.monotonic() - told_at >= SECONDS_BETWEEN_LINES:
             print(f"{task.percentage:.0f}% simulated", file=sys.stderr)
             told_at = time.monotonic()

@@ -86,7 +86,7 @@ def _time(workshop: Workshop, instant: datetime) -> int:
     return ticks(workshop, instant - workshop.origin)
 
 
-def _arrival(workshop: Workshop, number: int, visit: Visit) -> Arrival:
+def _arrival(workshop: Workshop, number: int, visit: Visit, end: int) -> Arrival:
     """A lot may visit many times, so each visit gets a name of its own."""
     traits = traits_of(visit.row, workshop)
     given = {name: traits.pop(name) for name in LOT_DATES if name in traits}
@@ -95,6 +95,9 @@ def _arrival(workshop: Workshop, number: int, visit: Visit) -> Arrival:
         for name, date in given.items()
         if abs(date - workshop.origin) <= OPEN_ENDED
     }
+    adapter, family = workshop.kind.adapter, workshop.families[visit.row.family]
+    if adapter.is_short_batch(family, []) and adapter.max_batch_wait(family) is None:
+        dates.setdefault("short_batch_from", end)  # The lots that would join it come after the end.
     ready_at = _time(workshop, visit.ready_at)
     return Arrival(ready_at, f"L{number}", visit.row.family, traits=traits, **dates)
 
@@ -110,7 +113,8 @@ class _PastFloor(SimulatedFloor):
         breakdowns: Sequence[Breakdown],
         findings: Findings,
     ) -> None:
-        super().__init__(workshop, [_arrival(workshop, *one) for one in enumerate(visits)], end)
+        arrivals = [_arrival(workshop, number, visit, end) for number, visit in enumerate(visits)]
+        super().__init__(workshop, arrivals, end)
         self.timed_arrivals = list(self.arrivals)  # with their real durations
         self._findings = findings
         self._lot_at = {id(visit): index for index, visit in enumerate(visits)}

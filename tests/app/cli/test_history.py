@@ -141,6 +141,14 @@ def test_furnaces_are_inferred_and_replayed(file):
     assert all(words in printed for words in ("as run", "no notice", "which is close"))
 
 
+def test_the_last_lots_do_not_wait_for_ever_for_a_full_batch(replay):
+    families = [{"id": "a", "processing_time": 60, "min_batch_size": 2}]
+    instance = {"kind": "diffusion", "families": families, "machines": [{"id": "f", "capacity": 3}]}
+    rows = [(lot, "a", "f", 0, 0, 60) for lot in "AB"] + [("C", "a", "f", 10, 60, 120)]
+    found = replay(table(rows), workshop=WORKSHOP | {"instance": instance})
+    assert {metrics["unfinished"] for metrics in found["means"].values()} == {0}
+
+
 @pytest.mark.parametrize(
     ("content", "flags", "cause"),
     [
