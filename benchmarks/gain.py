@@ -2,7 +2,7 @@
 
     python -m benchmarks.gain --json gain.json --plot docs/gain.svg
 
-Half of the runs play the built-in bay, and half a bay that their seed draws. Seeds under 100 have
+Half of the runs play the built-in bay, and half a bay that their seed draws. Seeds under 200 have
 served to choose the prices of rollouts.
 """
 
@@ -78,9 +78,9 @@ def draw(by_notice, file):
 
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--notice", type=int, nargs="+", default=[0, 30, 60, 120])
-    parser.add_argument("--seed", type=int, default=100, help="the first")
-    parser.add_argument("--seeds", type=int, default=10)
+    parser.add_argument("--notice", type=int, nargs="+", default=[0, 60, 120])
+    parser.add_argument("--seed", type=int, default=200, help="the first")
+    parser.add_argument("--seeds", type=int, default=12)
     parser.add_argument("--days", type=float, default=5)
     parser.add_argument("--every", type=float, default=Scenario().every)
     parser.add_argument("--json", type=Path, help="where to keep every run")

@@ -13,7 +13,7 @@ from fabsched.rollout.playing import COST
 LONG_WAIT_PRICE = 0.15  # for the square of a lot's wait
 AGE_PRICE = 4  # for the cube of each qualification's age
 # With no lot announced, and with all: a qual-run that is seen coming is cheaper to avoid.
-QUAL_RUN_PRICES = 4.5, 16
+QUAL_RUN_PRICES = 4.5, 13.5
 BREACH_PRICE = 8
 LATENESS_PRICE = 2  # for the time after a due date or a queue-time limit
 CHANGE_PRICE = 0.05  # for another next load than the last plan's, so that near ties do not flip
