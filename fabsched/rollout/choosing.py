@@ -1,11 +1,12 @@
 """Chooses the next load of each machine that is soon free, by its mean cost over the futures."""
 
 from collections.abc import Callable
+from contextlib import suppress
 from typing import NamedTuple
 
 import numpy as np
 
-from fabsched.compiled.decorators import Array
+from fabsched.compiled.decorators import NONE, Array
 from fabsched.model.placements import Schedule, in_order_of_start
 from fabsched.model.problem import Problem
 from fabsched.rollout.arrays import (
@@ -45,6 +46,10 @@ class _Position(NamedTuple):
     costs: Array  # of the loads so far
 
 
+class _NoTimeError(Exception):
+    """The choice under way is left to the plan, like those after it."""
+
+
 def first_loads(
     run: Run, outlook: Outlook, frozen: Schedule, earlier: Schedule, should_stop: Callable[[], bool]
 ) -> Choices:
@@ -57,10 +62,11 @@ def first_loads(
     tables = 1 + sum(bool(machine.setup_times) for machine in problem.machines)
     if not 0 < len(known) <= MOST_LOTS or tables * len(problem.families) ** 2 > MOST_CELLS:
         return Choices(problem, frozen)
-    chooser = _Chooser(builder, known, outlook, length, run.options.seed)
-    while (machine := chooser.next_machine()) is not None and not should_stop():
-        own = (p for p in earlier if p.machine == machine and p.operation not in builder.ends)
-        chooser.decide(machine, [p.operation for p in in_order_of_start(list(own))[:1]])
+    chooser = _Chooser(builder, known, outlook, length, run.options.seed, should_stop)
+    with suppress(_NoTimeError):
+        while (machine := chooser.next_machine()) is not None and not should_stop():
+            own = (p for p in earlier if p.machine == machine and p.operation not in builder.ends)
+            chooser.decide(machine, [p.operation for p in in_order_of_start(list(own))[:1]])
     return Choices(restricted(builder, chooser.waits), builder.schedule)
 
 
@@ -73,8 +79,15 @@ class _Chooser:
     """It places each load that it chooses on the builder."""
 
     def __init__(
-        self, builder: Builder, known: list[int], outlook: Outlook, length: float, seed: int
+        self,
+        builder: Builder,
+        known: list[int],
+        outlook: Outlook,
+        length: float,
+        seed: int,
+        should_stop: Callable[[], bool],
     ) -> None:
+        self._should_stop = should_stop
         self._builder, problem = builder, builder.problem
         lots, ticks, waited = problem.operations, problem.units.time.count, outlook.waited
         known.sort(key=lambda n: (-lots[n].weight, lots[n].release, -waited.get(lots[n].lot, 0)))
@@ -156,8 +169,12 @@ class _Chooser:
         return Futures(times[:count], families[:count])
 
     def _cost(self, position: _Position, futures: Futures) -> tuple[float, ...]:
-        costs = np.zeros(1, COST)
-        play_futures(self._data, position.floor, self._scratch, futures, position.waiting, costs)
+        (floor, waiting, _), costs, left = position, np.zeros(1, COST), futures
+        while len(left.times):
+            played = play_futures(self._data, floor, self._scratch, left, waiting, costs)
+            if played == NONE or self._should_stop():
+                raise _NoTimeError
+            left = Futures(left.times[played:], left.families[played:])
         self._steps_left -= costs["steps"][0]
         mean = costs.view(np.float64) / len(futures.times) + position.costs.view(np.float64)
         return tuple(np.round(self._levels @ mean, 6))  # Equal sums may differ in their last bits.

@@ -8,7 +8,6 @@ from typing import NamedTuple
 
 from fabsched.model.placements import Load
 from fabsched.model.problem import Operation
-from fabsched.rules.batches import size_of
 from fabsched.schedules.builder import Builder
 
 MOST_OF_A_RANKING = 5  # Options are ranked by weight and wait, by start, and by date.
@@ -87,13 +86,15 @@ def _batches(builder: Builder, machine: int, lots: list[int]) -> Iterator[Load]:
     """Of the lots that are there when the furnace is free, and with each later one until full."""
     problem, operations = builder.problem, builder.problem.operations
     room = problem.room(machine, operations[lots[0]].family)
+    by_date = sorted(lots, key=lambda n: _date_of(operations[n]))
     for time in sorted({max(operations[n].release, builder.free_at[machine]) for n in lots}):
-        load: list[int] = []
-        for n in sorted(lots, key=lambda n: _date_of(operations[n])):
-            if operations[n].release <= time and size_of(problem, [*load, n]) <= room:
+        load, size = list[int](), 0
+        for n in by_date:
+            if operations[n].release <= time and size + operations[n].size <= room:
                 load.append(n)
+                size += operations[n].size
         yield load
-        if size_of(problem, load) == room:
+        if size == room:
             return
 
 

@@ -13,21 +13,29 @@ from fabsched.rollout import rule
 from fabsched.rollout.arrays import Data, Floor, Futures
 
 # Beside the metrics: what `prices` puts a price on, and the work of playing.
-_OTHERS = "long_waits", "qual_runs", "ageing", "changes", "steps"
+_OTHERS = "long_waits", "qual_runs", "ageing", "changes", "steps", "batch_steps"
 COST = records(**dict.fromkeys((*Totals._fields, *_OTHERS), np.float64))
 # Beside a valid machine, a lot waits the qual-run's time and this many usual processing times
 # before it gets one. A rule that soon requalified anyway would make a qual-run look free.
 QUAL_RUN_PATIENCE = 2
 LAST_CHOICE = 1000  # taken off the priority of such a start
+MOST_WORK = 2 * 10**7  # steps in one call, as compiled code cannot be stopped
+BATCH_STEPS_A_STEP = 10  # Looking for lots to fill a batch is that much quicker.
 _priority = inner(rule.priority)
 
 
 @inner_kernel
 def play_futures(
     data: Data, start: Floor, floor: Floor, futures: Futures, waiting: int, costs: Array
-) -> None:
-    """Add to `costs[0]` the cost of each future from `start`. `floor` is room to work in."""
+) -> int:
+    """Add to `costs[0]` the cost of each future from `start`. `floor` is room to work in.
+
+    Returns how many it played before `MOST_WORK` was done, or NONE if one alone needs more.
+    """
+    work_before = _work(costs[0])
     for future in range(len(futures.times)):
+        if _work(costs[0]) > work_before + MOST_WORK:
+            return future
         for n in range(len(start.tools)):
             floor.tools[n] = start.tools[n]
         for n in range(len(start.clocks)):
@@ -38,7 +46,9 @@ def play_futures(
             floor.reticles[n] = start.reticles[n]
         for n in range(waiting):
             floor.queue[n] = start.queue[n]
-        _play(data, floor, futures, future, waiting, costs[0])
+        if not _play(data, floor, futures, future, waiting, costs[0]):
+            return NONE
+    return len(futures.times)
 
 
 @inner_kernel
@@ -62,11 +72,19 @@ def start_load(
 
 
 @inner
+def _work(cost: Record) -> float:
+    return float(cost.steps + cost.batch_steps / BATCH_STEPS_A_STEP)
+
+
+@inner
 def _play(
     data: Data, floor: Floor, futures: Futures, future: int, waiting: int, cost: Record
-) -> None:
+) -> bool:
     now, arrived, end, is_reviewed = 0.0, 0, 2 * data.length, False
+    most_work = _work(cost) + MOST_WORK
     while True:
+        if _work(cost) > most_work:
+            return False
         while futures.times[future, arrived] <= now:
             floor.queue[waiting].lot = data.known + futures.families[future, arrived]
             floor.queue[waiting].release = futures.times[future, arrived]
@@ -87,6 +105,7 @@ def _play(
     for tool in floor.tools:
         makespan = max(makespan, tool.free_at if tool.starts else 0.0)
     cost.makespan += makespan
+    return True
 
 
 @inner
@@ -129,6 +148,7 @@ def _choose(
             if data.pairs[pair].room:
                 weight, allowed_from = _batch(data, floor, machine, n, waiting, now)
                 begin = max(begin, allowed_from)
+                cost.batch_steps += waiting - n
             begin = _after_downtime(data, machine, max(begin, now), preparation + duration)
             if begin > now:
                 wake = min(wake, begin)

@@ -1,10 +1,15 @@
 """Plans and dispatch lists that keep the lots still to come in mind."""
 
 from datetime import timedelta
+from itertools import chain, repeat
 
 import pytest
 
 import fabsched
+from fabsched.api.request import problem_of
+from fabsched.rollout.choosing import first_loads
+from fabsched.rollout.outlook import Outlook
+from fabsched.run.run import Run
 from fabsched.workshops.floor.dispatch import Dispatcher, PlannedRows
 from tests.fabsched.workshops.shop import BAY, FURNACES, Shop, minute
 
@@ -87,3 +92,26 @@ def test_no_known_lot_breaks_its_queue_time_for_the_sake_of_later_ones():
     shop.post(51, "lot_arrived", lot="usual", family="a", weight=1000)
     plan = shop.solve(51)
     assert fabsched.check(shop.instance(51), plan.schedule).metrics.queue_time_breaches == 0
+
+
+def chosen_loads(instance, should_stop=lambda: False):
+    request = fabsched.Request.model_validate({"instance": instance})
+    run = Run(problem_of(request), request.options)
+    outlook = Outlook(180, 0, {}, 0, {}, {}, may_price=True)
+    return first_loads(run, outlook, [], [], should_stop).schedule
+
+
+def test_a_stop_is_heeded_in_the_middle_of_a_choice():
+    bay = BAY | {"machines": BAY["machines"][:1], "lots": [{"id": f, "family": f} for f in "ab"]}
+    assert chosen_loads(bay)
+    assert not chosen_loads(bay, chain([False], repeat(True)).__next__)
+
+
+def test_a_future_that_takes_too_much_work_is_given_up():
+    furnaces = FURNACES | {
+        "families": [{"id": "a", "processing_time": 30, "min_batch_size": 390}],
+        "machines": [{"id": n, "capacity": 400} for n in range(200)],
+    }
+    lots = [{"id": n, "family": "a", "release": n // 20} for n in range(400)]
+    assert not chosen_loads(furnaces | {"lots": lots})
+    assert chosen_loads(furnaces | {"lots": lots, "machines": furnaces["machines"][:1]})
