@@ -65,9 +65,7 @@ class Definition(Model):
     timezone: ZoneName = "UTC"
     freeze: Time = Field(0, description="Lots planned to start this soon keep machine and order")
     lookahead: Time | None = Field(None, description="Lots ready later wait for a later solve")
-    foresight: Time = Field(
-        0, description="Lithography: plans also avoid lapses this long after the last lot is ready"
-    )
+    foresight: Time = Field(0, description="How far ahead to plan for lots that are not known yet")
     ageing: Duration | None = Field(
         None, description="A lot's weight rises by 1 each time that it has waited this long"
     )

@@ -58,7 +58,7 @@ def simulate(
     every: Annotated[float, typer.Option(help="Minutes between re-solves.")] = USUAL.every,
     as_json: Annotated[bool, typer.Option("--json", help="Print every seed as JSON.")] = False,
     foresight: Annotated[
-        float | None, typer.Option(help="Lithography: replaces its foresight, in its time unit.")
+        float | None, typer.Option(help="Replaces the workshop's foresight, in its time unit.")
     ] = None,
     ageing: Annotated[
         float | None, typer.Option(help="Replaces the workshop's ageing, in its time unit.")
@@ -146,7 +146,9 @@ def _check_report(path: Path, source: str) -> None:
 
 
 def _with(document: Any, settings: dict[str, float]) -> Any:
-    """JSON that was converted from a request may have a name, which a workshop lacks."""
+    """The service wraps a definition. JSON that was converted from a request may have a name."""
+    if isinstance(document, dict) and "instance" not in document:
+        document = document.get("definition", document)
     if not isinstance(document, dict):
         return document
     return {field: value for field, value in document.items() if field != "name"} | settings

@@ -33,7 +33,8 @@ SetupsFlag = Annotated[
     bool, typer.Option("--setups-included", help="started_at comes before setups and qual-runs.")
 ]
 TIMES = ("ready_at", "started_at", "finished_at")
-VISITS = PastTable(PastVisit, "history", ("lot", "family", "machine", *TIMES))
+OTHER_NAMES = "If your columns have other names, give --mapping"
+VISITS = PastTable(PastVisit, "history", ("lot", "family", "machine", *TIMES), OTHER_NAMES)
 OUTAGES = PastTable(PastOutage, "downtime", ("machine", "start", "end"))
 ROWS_SHOWN = 10
 

@@ -8,7 +8,7 @@ from fabsched.errors import InputError, quoted
 from fabsched.files.layout import NO_MAPPING, header_of, layout_of, named_headings
 from fabsched.files.one_table import one_table
 from fabsched.files.records import Reading, ReadRow, rows_of
-from fabsched.files.tables import Table, key_of
+from fabsched.files.tables import Table, key_of, refuse
 from fabsched.schema.reading import ModelT, parse
 from fabsched.workshops.mapping import TableMapping
 
@@ -29,6 +29,7 @@ class PastTable(NamedTuple, Generic[ModelT]):
     model: type[ModelT]
     sheet: str
     required: Collection[str]
+    other_names: str = ""  # what to do if its columns have them
 
     def read(
         self, data: bytes, name: str, mapping: TableMapping, zone: tzinfo, unit: timedelta
@@ -39,7 +40,12 @@ class PastTable(NamedTuple, Generic[ModelT]):
         if _has_all(table, self.required) and not _has_all(table, named_headings(mapping)):
             mapping = NO_MAPPING  # It is the service's own table, and not the MES's.
         fields = [field for field in self.model.model_fields if field not in _UNREAD]
-        layout = layout_of(table, fields, self.required, mapping=mapping)
+        try:
+            layout = layout_of(table, fields, self.required, mapping=mapping)
+        except InputError as error:
+            if mapping != NO_MAPPING or not self.other_names or _has_all(table, self.required):
+                raise
+            refuse(f"{error.errors[0].detail}. {self.other_names}")
         found = PastRows[ModelT]([], [], [])
         rows = rows_of(layout, reading, keeps_others=False)
         for row in sorted(rows, key=lambda row: row.record.place.row):

@@ -11,7 +11,7 @@ MEANINGS = {
     "unknown_machine": "left out, as the machine is unknown",
     "unknown_family": "left out, as the family is unknown",
     "cannot_run": "left out, as no machine of the workshop may run the lot",
-    "missing_ready_at": "taken as ready at the start, as ready_at is missing or impossible",
+    "missing_ready_at": "taken to have had no wait, as ready_at is missing or impossible",
     "overlap": "kept, though overlapping an earlier visit to the machine",
     "lot_overlap": "kept, though overlapping another visit of the same lot",
     "not_qualified": "kept, though the workshop does not qualify the machine for the family",

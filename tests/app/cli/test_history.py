@@ -69,6 +69,18 @@ def test_an_outage_explains_a_gap_that_is_otherwise_warned_of(replay, file):
     assert 'unknown machine "x"' in found["stderr"]
 
 
+def test_the_services_answer_serves_as_the_definition(replay):
+    answer = {"id": "litho", "origin": at(0).isoformat(), "definition": WORKSHOP}
+    assert replay(table(ROWS), workshop=answer) == replay(table(ROWS))
+
+
+@pytest.mark.parametrize("header", ["ID,RECIPE,EQP,IN,START,END", "lot,RECIPE,EQP,IN,START,END"])
+def test_other_column_names_point_to_the_mapping(file, header):
+    outcome = command("infer", file("h.csv", table(ROWS, header)))
+    assert outcome.exit_code == 2
+    assert "give --mapping" in outcome.stderr
+
+
 def test_setups_may_be_included(replay):
     rows = [ROWS[0], ("L2", "b", "m", 10, 30, 55), ROWS[2]]
     assert replay(table(rows), "--setups-included")["means"] == replay(table(ROWS))["means"]
