@@ -19,7 +19,8 @@ COST = records(**dict.fromkeys((*Totals._fields, *_OTHERS), np.float64))
 # before it gets one. A rule that soon requalified anyway would make a qual-run look free.
 QUAL_RUN_PATIENCE = 2
 LAST_CHOICE = 1000  # taken off the priority of such a start
-MOST_WORK = 2 * 10**7  # steps in one call, as compiled code cannot be stopped
+# In steps. Compiled code cannot be stopped, so it has to return.
+WORK_OF_A_CALL, MOST_WORK_OF_A_FUTURE = 2 * 10**6, 2 * 10**7
 BATCH_STEPS_A_STEP = 10  # Looking for lots to fill a batch is that much quicker.
 _priority = inner(rule.priority)
 
@@ -30,11 +31,11 @@ def play_futures(
 ) -> int:
     """Add to `costs[0]` the cost of each future from `start`. `floor` is room to work in.
 
-    Returns how many it played before `MOST_WORK` was done, or NONE if one alone needs more.
+    Returns how many it played, which may not be all, or NONE if one takes too much work.
     """
     work_before = _work(costs[0])
     for future in range(len(futures.times)):
-        if _work(costs[0]) > work_before + MOST_WORK:
+        if _work(costs[0]) > work_before + WORK_OF_A_CALL:
             return future
         for n in range(len(start.tools)):
             floor.tools[n] = start.tools[n]
@@ -81,7 +82,7 @@ def _play(
     data: Data, floor: Floor, futures: Futures, future: int, waiting: int, cost: Record
 ) -> bool:
     now, arrived, end, is_reviewed = 0.0, 0, 2 * data.length, False
-    most_work = _work(cost) + MOST_WORK
+    most_work = _work(cost) + MOST_WORK_OF_A_FUTURE
     while True:
         if _work(cost) > most_work:
             return False
