@@ -26,3 +26,6 @@ def test_a_shift_in_the_workshops_zone_and_its_workbook(page, sqlite_service):
         press(page, "Save the workbook")
     assert download.value.suggested_filename.endswith("-2026-03-02-1400.xlsx")
     assert_accessible(page)
+    page.get_by_label("beginning").fill("2026-03-02T10:00")  # four hours before the origin
+    press(page, "Report")
+    expect(cells).to_have_text(["50%", "0%", "50%", "1", "2 h 30 min", "30 min", *"000", "100%"])

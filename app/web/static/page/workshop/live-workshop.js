@@ -16,8 +16,9 @@ const ITEMS_A_SECOND = 2000; // A huge workshop is read less often, to spare the
 export class LiveWorkshop {
   /**
    * @type {{
-   *   view: Api.Overview, definition: Api.Definition, clock: WallClock, status: FloorStatus,
-   *   schedule: Schedule<Api.Plan> | null, changes: Map<string, Api.Change>, mayWrite: boolean,
+   *   view: Api.Overview, definition: Api.Definition, origin: string, clock: WallClock,
+   *   status: FloorStatus, schedule: Schedule<Api.Plan> | null, changes: Map<string, Api.Change>,
+   *   mayWrite: boolean,
    * } | undefined}
    */
   #latest;
@@ -36,14 +37,14 @@ export class LiveWorkshop {
     /** @type {Api.Overview} */
     const view = await get(path`page/workshops/${this.id}`);
     const kept = view.defined_at === this.#latest?.view.defined_at ? this.#latest : null;
-    const { definition, clock } = kept ?? (await readDefinition(this.id));
+    const { definition, origin, clock } = kept ?? (await readDefinition(this.id));
     const known = kept?.schedule?.result;
     const { schedule, changes } =
       view.plan_version && view.plan_version !== known?.version
         ? await this.#readPlan(view.plan_version, known)
         : (kept ?? { schedule: null, changes: /** @type {Map<string, Api.Change>} */ (new Map()) });
     const status = new FloorStatus(view.floor, schedule, clock, definition.instance);
-    const read = { view, definition, clock, status, schedule, changes };
+    const read = { view, definition, origin, clock, status, schedule, changes };
     this.#latest = { ...read, mayWrite: await mayWrite() };
     const size = view.floor.qualifications.length + view.floor.lots.waiting.length;
     return Math.max(view.latest_job && !hasEnded(view.latest_job) ? 1 : 3, size / ITEMS_A_SECOND);

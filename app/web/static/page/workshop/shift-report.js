@@ -58,16 +58,18 @@ export class ShiftReport {
     onView.observe(this.element);
   }
 
-  /** With no beginning, the period ends now. None goes on into the future. */
+  /** With no beginning, the period ends now. Time ahead or before the origin would count as idle. */
   #address() {
-    const { clock, view } = this.workshop.latest;
+    const { clock, origin, view } = this.workshop.latest;
     const [now, length] = [Date.parse(view.floor.at), 1000 * Number(this.#length.value)];
     const reading = this.#start.valueAsNumber;
     const [start, end] = this.#start.value
       ? [clock.instantOf(reading), Math.min(clock.instantOf(reading + length), now)]
       : [now - length, now];
     if (start >= now) throw new Error("the period has not begun");
-    const [from, to] = [start, end].map((instant) => new Date(instant).toISOString());
+    const first = Math.max(start, Date.parse(origin));
+    if (first >= end) throw new Error("the workshop began after this period");
+    const [from, to] = [first, end].map((instant) => new Date(instant).toISOString());
     return path`v1/workshops/${this.workshop.id}/report?from=${from}&to=${to}`;
   }
 
