@@ -8,6 +8,7 @@ from fabsched.model.placements import Schedule
 from fabsched.model.problem import Problem
 from fabsched.rollout.outlook import Outlook
 from fabsched.run.run import Run, ToParent
+from fabsched.schedules.builder import evaluate
 from fabsched.schedules.refill import timing_behind
 from fabsched.schedules.repair import repair
 
@@ -24,7 +25,7 @@ def solve_with_foresight(
 ) -> None:
     """The run's timing must keep waits. Its score can get worse as well as better.
 
-    No known lot is left out, or breaks its queue time, for the sake of later ones.
+    No known lot is left out, or starts after its queue time, for the sake of later ones.
     """
     first_loads = resolve_name(FIRST_LOADS)
     problem, first = first_loads(run, outlook, frozen, earlier, _at_half_time(run))
@@ -33,13 +34,16 @@ def solve_with_foresight(
     to_parent = ToParent(partial(repair, run.problem), even_if_worse=True)
     stop = _at_half_time(run) if has_chosen and has_limits else None
     solve_behind(run.child(guided(problem), to_parent, stop, timing_behind(first)), first)
-    levels = 1 + has_limits
-    if has_chosen and run.best.score[:levels] > run.bound[:levels]:
+    if not has_chosen:
+        return
+    guide = guided(run.problem)
+    levels = 1 + has_limits + (guide is not run.problem)  # A guide adds the overrun.
+    harm = evaluate(guide, run.best.schedule).score[:levels]
+    if harm[0] > run.bound[0] or any(harm[1:]):
         stop = None if stop else lambda: True  # With no time kept back, its first schedule.
-        plain = run.child(guided(run.problem), None, stop, timing_behind(frozen))
-        solve_behind(plain, frozen)
-        if plain.best.score[:levels] < run.best.score[:levels]:
-            run.offer(plain.best.schedule)
+        solve_behind(plain := run.child(guide, None, stop, timing_behind(frozen)), frozen)
+        if plain.best.score[:levels] < harm:
+            run.offer(plain.best.schedule, even_if_worse=True)
 
 
 def _at_half_time(run: Run) -> Callable[[], bool]:

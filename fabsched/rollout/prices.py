@@ -14,8 +14,8 @@ LONG_WAIT_PRICE = 0.15  # for the square of a lot's wait
 AGE_PRICE = 4  # for the cube of each qualification's age
 # With no lot announced, and with all: a qual-run that is seen coming is cheaper to avoid.
 QUAL_RUN_PRICES = 4.5, 13.5
-BREACH_PRICE = 8
-LATENESS_PRICE = 2  # for the time after a due date or a queue-time limit
+BREACH_PRICE = 8  # for each breach, and for the time after the limit
+LATENESS_PRICE = 2  # for the time after a due date
 CHANGE_PRICE = 0.05  # for another next load than the last plan's, so that near ties do not flip
 
 
@@ -40,7 +40,7 @@ def levels_of(problem: Problem, outlook: Outlook, data: Data) -> Array:
         np.interp(outlook.notice, (0, outlook.length), QUAL_RUN_PRICES) * usual_delay
     )
     last["queue_time_breaches"] = BREACH_PRICE * usual_delay
-    last["queue_time_overrun"] = LATENESS_PRICE * data.usual_weight
+    last["queue_time_overrun"] = BREACH_PRICE * data.usual_weight
     last["tardiness"] = LATENESS_PRICE
     last["changes"] = CHANGE_PRICE * usual_delay
     return matrix.view(np.float64).reshape(len(matrix), -1)

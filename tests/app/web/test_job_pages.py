@@ -64,10 +64,11 @@ def test_a_dropped_file_is_refused_by_field_or_solved(page, sqlite_service):
     drop(page, json.dumps({"instance": QUICK["instance"] | {"lots": lots}}).encode())
     expect(row(page, "Errors", "/instance/lots/0/family")).to_contain_text([MARKUP])
     drop(page, b'{"instance": ', name=MARKUP)
-    expect(page.locator(".notice.error")).to_contain_text(f"Cannot solve {MARKUP}: ")
+    refusal = page.locator(".notice.error", has_text="Cannot solve")
+    expect(refusal).to_contain_text(f"Cannot solve {MARKUP}: ")
     for name, cause in [("LOTS.CSV", "holds one table"), ("lots.txt", "neither an Excel workbook")]:
         drop(page, b"id,family\nL1,a\n", name)
-        expect(page.locator(".notice.error")).to_contain_text(cause)
+        expect(refusal).to_contain_text(cause)
 
     drop(page, json.dumps(QUICK | {"name": MARKUP}).encode("utf-16"))
     expect(page.get_by_role("heading", level=1)).to_have_text(MARKUP)

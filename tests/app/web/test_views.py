@@ -38,8 +38,8 @@ def test_a_setting_spells_out_defaults(sqlite_service):
     setting = sqlite_service.get(f"/page/jobs/{sqlite_service.solve(QUICK)['id']}/setting").json()
     assert setting["objective"] == ["disqualifications", "completion_time"]
     assert setting["instance"]["lots"] == [
-        {"id": "L7", "family": "memory", "release": 0, "weight": 2},
-        {"id": "logic#1", "family": "logic", "release": 0, "weight": 1},
+        {"id": "L7", "family": "memory", "release": 0, "weight": 2, "wafers": 25},
+        {"id": "logic#1", "family": "logic", "release": 0, "weight": 1, "wafers": 25},
     ]
 
 
