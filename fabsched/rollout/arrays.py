@@ -1,6 +1,5 @@
 """A problem, the floor's state and the sampled futures, as arrays. Times are ticks, as floats."""
 
-from collections import defaultdict
 from math import inf
 from statistics import median, median_low
 from typing import NamedTuple
@@ -8,13 +7,13 @@ from typing import NamedTuple
 import numpy as np
 
 from fabsched.compiled.decorators import NONE, Array, records
-from fabsched.model.problem import Operation, Problem, SetupTable
+from fabsched.model.problem import Problem
 from fabsched.rollout.lots import future_lots, known_lot
 from fabsched.rollout.outlook import Outlook
-from fabsched.rollout.rule import machine_loads
+from fabsched.rollout.rule import full_lot_time, machine_loads
+from fabsched.rules.setup_matrices import setup_matrices
 from fabsched.rules.setups import setup_time
 from fabsched.schedules.builder import Builder
-from fabsched.schema.instance import FULL_LOT
 
 # A known lot, or the pattern of a family's future lots. Its dates count from its release.
 LOT = records(
@@ -32,7 +31,6 @@ TOOL = records(
 CLOCK = records(last_start=np.float64, starts_then=np.float64)
 COPY = records(free_at=np.float64, place=np.int64)
 WAITING = records(lot=np.int64, release=np.float64)
-_FULL_LOT = Operation("", NONE, 0, 0, 0, wafers=FULL_LOT)
 
 
 class Data(NamedTuple):
@@ -73,7 +71,7 @@ class Futures(NamedTuple):
 
 def usual_time_of(problem: Problem) -> float:
     """The unit of the rule and of its prices."""
-    return median(map(_FULL_LOT.duration_at, problem.families))
+    return median(map(full_lot_time, problem.families))
 
 
 def rates_of(problem: Problem, outlook: Outlook) -> Array:
@@ -185,7 +183,7 @@ def _durations(problem: Problem, known: list[int], size: int) -> Array:
     for m, machine in enumerate(problem.machines):
         for family, pair in machine.qualifications.items():
             if not machine.runs_batches or size <= problem.room(m, family):
-                durations[len(known) + family, m] = _FULL_LOT.duration_at(pair)
+                durations[len(known) + family, m] = full_lot_time(pair)
     return durations
 
 
@@ -205,7 +203,7 @@ def _families(builder: Builder) -> Array:
 
 
 def _machines(problem: Problem, outlook: Outlook, table_of: list[int]) -> tuple[Array, Array]:
-    work = rates_of(problem, outlook) * list(map(_FULL_LOT.duration_at, problem.families))
+    work = rates_of(problem, outlook) * list(map(full_lot_time, problem.families))
     loads = machine_loads(zip(work, problem.qualified_machines, strict=True))
     machines, windows = [], list[tuple[int, int]]()
     for index, machine in enumerate(problem.machines):
@@ -217,26 +215,12 @@ def _machines(problem: Problem, outlook: Outlook, table_of: list[int]) -> tuple[
 
 def _setup_tables(problem: Problem) -> tuple[Array, list[int]]:
     """The workshop's table, and one for each machine that has its own."""
-    members = defaultdict(list)
-    for index, family in enumerate(problem.families):
-        members[family.setup_group].append(index)
-    count = len(problem.families)
-    usual = np.tile([float(family.setup_time) for family in problem.families], (count + 1, 1))
-    usual[NONE] = [setup_time(problem, 0, None, family) for family in range(count)]
-    for group in members.values():
-        usual[np.ix_(group, group)] = 0
-
-    def overlaid(table: Array, entries: SetupTable) -> Array:
-        table = table.copy()
-        for source, row in entries.items():
-            for target, time in row.items():
-                table[np.ix_(members[source], members[target])] = time
-        np.fill_diagonal(table[:count], 0)
-        return table
-
-    tables, table_of = [overlaid(usual, problem.setup_times)], []
-    for machine in problem.machines:
-        table_of.append(len(tables) if machine.setup_times else 0)
-        if machine.setup_times:
-            tables.append(overlaid(tables[0], machine.setup_times))
-    return np.array(tables), table_of
+    owners = [index for index, machine in enumerate(problem.machines) if machine.setup_times]
+    tables = [problem.setup_times, *(problem.machines[index].setup_times for index in owners)]
+    families = range(len(problem.families))
+    matrices = np.zeros((len(tables), len(families) + 1, len(families)))
+    matrices[:, :NONE] = setup_matrices(problem, tables)
+    matrices[:, families, families] = 0
+    matrices[:, NONE] = [setup_time(problem, 0, None, family) for family in families]
+    table_of = {owner: number for number, owner in enumerate(owners, 1)}
+    return matrices, [table_of.get(index, 0) for index in range(len(problem.machines))]

@@ -67,10 +67,7 @@ def may_wait(
             sizes[problem.operations[index].family] += problem.operations[index].size
         is_full = any(size >= problem.room(machine, family) for family, size in sizes.items())
         return not (is_full or builder.tasks[machine])
-
-    def is_valid(on: int, family: int) -> bool:
-        return builder.clocks[on].is_valid(family, builder.free_at[on])
-
+    is_valid = builder.is_valid_when_free
     return all(
         any(
             lot.may_use(problem.machines[other])

@@ -18,14 +18,11 @@ def restricted(builder: Builder, waits: Mapping[int, int]) -> Problem:
     pairs = [dict(machine.qualifications) for machine in problem.machines]
     placed = {(p.machine, problem.operations[p.operation].family) for p in builder.schedule}
 
-    def is_valid(machine: int, family: int) -> bool:
-        return builder.clocks[machine].is_valid(family, builder.free_at[machine])
-
     for family, machines in enumerate(problem.qualified_machines):
         members = problem.operations_of[family]
         if not (lots := [problem.operations[n] for n in members if n not in builder.ends]):
             continue
-        valid = {machine for machine in machines if is_valid(machine, family)}
+        valid = {machine for machine in machines if builder.is_valid_when_free(machine, family)}
         first_release = min(lot.release for lot in lots)
         for machine in machines:
             is_waiting = not problem.machines[machine].runs_batches and machine in waits

@@ -4,6 +4,9 @@ from collections.abc import Collection, Hashable, Iterable, Mapping
 from statistics import fmean
 from typing import TypeVar
 
+from fabsched.model.problem import Family, Qualification
+from fabsched.schema import instance
+
 Machine = TypeVar("Machine", bound=Hashable)
 
 
@@ -25,6 +28,11 @@ def priority(
     urgency = weight * (2 + 0.5 * waited + 0.1 * waited * waited) + min(max(4 - 2 * slack, 0), 4)
     upkeep = 1.8 * age * age * age + 0.6 / max(valid_machines, 1)
     return urgency + upkeep - 3 * preparation - 0.5 * duration - 0.3 * machine_load
+
+
+def full_lot_time(speed: Family | Qualification | instance.Family) -> float:
+    """By a family's figures, or a machine's for it. The families' median is the rule's unit."""
+    return speed.processing_time + instance.FULL_LOT * speed.time_per_wafer
 
 
 def machine_loads(demands: Iterable[tuple[float, Collection[Machine]]]) -> Mapping[Machine, float]:

@@ -108,6 +108,10 @@ class Builder:
             return None
         return self._fit(machine, setup + qual_run, duration, max(not_before, held_from + qual_run))
 
+    def is_valid_when_free(self, machine: int, family: int) -> bool:
+        """Whether the qualification lasts until the machine has ended what is placed on it."""
+        return self.clocks[machine].is_valid(family, self.free_at[machine])
+
     def preparation(self, machine: int, family: int, start: int) -> tuple[int, int | None]:
         """The setup before a start, and its qual-run: None if the qualification is valid."""
         setup = setup_time(self.problem, machine, self.current_family[machine], family)

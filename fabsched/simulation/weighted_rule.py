@@ -5,9 +5,8 @@ from datetime import timedelta
 from math import inf
 from statistics import median
 
-from fabsched.rollout.rule import machine_loads, priority
+from fabsched.rollout.rule import full_lot_time, machine_loads, priority
 from fabsched.rules.batches import duration_of
-from fabsched.schema.instance import FULL_LOT
 from fabsched.simulation.dispatching import Dispatcher, first_come
 from fabsched.simulation.draws import ticks
 from fabsched.simulation.floor import NextLoad, SimulatedFloor
@@ -24,7 +23,7 @@ class WeightedDispatcher(Dispatcher):
         for index, lot in enumerate(problem.operations):
             work[lot.family] += problem.usual_duration(index)
         self._loads = machine_loads((n, problem.qualified_machines[f]) for f, n in work.items())
-        times = [f.processing_time + FULL_LOT * f.time_per_wafer for f in problem.families]
+        times = list(map(full_lot_time, problem.families))
         self._usual_time = median(times or [1])
         self._usual_weight = median([lot.weight for lot in problem.operations] or [1]) or 1
 

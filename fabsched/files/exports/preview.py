@@ -116,8 +116,7 @@ def _describe_reading(preview: Preview, table: Table, to: Destination) -> None:
     preview.skipped, preview.skipped_rows = len(export.skipped), export.skipped[:MOST_ROWS]
     preview.filtered_out = len(layout.numbers()) - len(kept)
     if to.section == "lots":
-        state, unchanged = to.state(), export.snapshot.get("unchanged_lots", ())
-        known = state.waiting.keys() | state.running.keys()
+        known, unchanged = to.state().lots(), export.snapshot.get("unchanged_lots", ())
         preview.leaving = len(known.difference(unchanged, (row["lot"] for row in export.used)))
 
 

@@ -85,7 +85,7 @@ def export_of(table: Table, mapping: TableMapping | None, to: Destination) -> Ex
     snapshot = {"type": "snapshot", "at": to.at.isoformat(), "from_table": True, section: used}
     if section == "lots" and (unchanged := sorted(set(filter(None, map(_lot_of, bad))))):
         snapshot["unchanged_lots"] = unchanged
-    notices = [notice for notice in reading.warnings if notice.code != "unknown_column"]
+    notices = reading.warnings
     if mapping is None:
         notices += unread_column_warnings(layout, section)
     return Export(snapshot, used, [_why_skipped(row, section) for row in bad], notices)

@@ -1,11 +1,12 @@
 """Setup tables for kernels, as a hash table of their entries, and in full if families are few."""
 
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
 from fabsched.compiled.decorators import NONE, Array, inner, records
 from fabsched.model.problem import Problem
+from fabsched.rules.setup_matrices import setup_matrices
 
 ENTRY = records(key=np.int64, time=np.int64)
 MOST_LISTED = 2**18  # setups in `by_family`
@@ -48,22 +49,8 @@ def setup_tables(problem: Problem) -> SetupTables:
     table_of = np.zeros(len(problem.machines), np.int64)
     table_of[owners] = range(1, len(tables))
     is_listed = times and len(tables) * len(group_of) ** 2 <= MOST_LISTED
-    by_family = _by_family(problem, tables) if is_listed else np.zeros((0, 0, 0), np.int64)
+    by_family = setup_matrices(problem, tables) if is_listed else np.zeros((0, 0, 0), np.int64)
     return SetupTables(np.array(entries, ENTRY), multiplier, named, group_of, table_of, by_family)
-
-
-def _by_family(problem: Problem, tables: list[Any]) -> Array:
-    numbers: dict[str, int] = {}
-    groups = np.array([numbers.setdefault(f.setup_group, len(numbers)) for f in problem.families])
-    by_group = np.full((len(tables), len(numbers), len(numbers)), NONE)
-    for listed, table in zip(by_group, tables, strict=True):
-        listed[:] = by_group[0]
-        for source in table.keys() & numbers.keys():
-            for target in table[source].keys() & numbers.keys():
-                listed[numbers[source], numbers[target]] = table[source][target]
-    listed = by_group[:, groups[:, None], groups]
-    usual = (groups[:, None] != groups) * np.array([f.setup_time for f in problem.families])
-    return np.ascontiguousarray(np.where(listed == NONE, usual, listed), np.int64)
 
 
 @inner

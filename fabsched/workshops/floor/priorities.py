@@ -4,9 +4,9 @@ from datetime import datetime
 from math import inf
 from statistics import median
 
-from fabsched.rollout.rule import machine_loads, priority
+from fabsched.rollout.rule import full_lot_time, machine_loads, priority
 from fabsched.schema.fields import thousandths
-from fabsched.schema.instance import FULL_LOT, TIME_UNITS
+from fabsched.schema.instance import TIME_UNITS
 from fabsched.workshops.floor.obstacles import Conditions, Verdict
 from fabsched.workshops.floor.qualifications import age_of
 from fabsched.workshops.floor.timing import time_waited
@@ -19,7 +19,7 @@ class Priorities:
     def __init__(self, conditions: Conditions) -> None:
         self._conditions, workshop = conditions, conditions.workshop
         families = workshop.families
-        times = {n: f.processing_time + FULL_LOT * f.time_per_wafer for n, f in families.items()}
+        times = {name: full_lot_time(family) for name, family in families.items()}
         self._usual_time = thousandths(median(times.values()))
         self._machines_of: dict[str, list[str]] = {name: [] for name in families}
         for machine in workshop.machines:

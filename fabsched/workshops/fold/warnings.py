@@ -64,7 +64,7 @@ def _before(state: State, event: Event) -> Iterator[Finding]:
 
 
 def _many_lots_left(state: State, table: Snapshot) -> Iterator[Finding]:
-    known = state.waiting.keys() | state.running.keys()
+    known = state.lots()
     left = known.difference((entry.lot for entry in table.lots or ()), table.unchanged_lots or ())
     if len(known) >= FEWEST_LOTS_TO_JUDGE and 2 * len(left) > len(known):
         detail = (

@@ -60,6 +60,10 @@ class State(BaseModel):
             if (free := [visit for visit in visits if not visit.is_held])
         }
 
+    def lots(self) -> set[str]:
+        """Those that wait, are held or run."""
+        return self.waiting.keys() | self.running.keys()
+
     def facts_of(self, machine: str) -> MachineFacts:
         """What events have said of a machine, if anything. It is only for reading."""
         return self.machines.get(machine, _NO_MACHINE_FACTS)
