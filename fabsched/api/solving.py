@@ -20,7 +20,7 @@ from fabsched.methods.table import methods_for
 from fabsched.model.objective import Score
 from fabsched.model.placements import Schedule
 from fabsched.model.problem import Problem
-from fabsched.rollout.outlook import Outlook
+from fabsched.rollout.forecast import Forecast
 from fabsched.run.run import Run, Solve
 from fabsched.run.solution import Solution
 from fabsched.schedules.builder import Builder
@@ -50,18 +50,18 @@ def solve_request(
     frozen: Rows | None = None,
     on_progress: Callable[[Progress], None] | None = None,
     should_stop: Callable[[], bool] | None = None,
-    outlook: Outlook | None = None,
+    forecast: Forecast | None = None,
     minimise_overrun: bool = False,
 ) -> Result:
     """`solve` for a request that has been read. The last two arguments guide a workshop's solve."""
     warm_up_kind(request.instance.kind)
-    if outlook:
+    if forecast:
         warm_up_solver(*ROLLOUT)
     instance, options = request.instance, request.options
     entry = methods_for(instance.kind)[options.method]
     method, is_model = resolve_name(entry.path), entry.is_exact or options.method == "cp-sat"
     started = time.monotonic()
-    problem = problem_of(request, outlook.least_wait if outlook else 0)
+    problem = problem_of(request, forecast.least_wait if forecast else 0)
     earlier, to_freeze = (placements_in(problem, rows, instance) for rows in (start_from, frozen))
     frozen_part = repair(problem, to_freeze)
     # The repair may drop lots, or fill a batch with others.
@@ -82,11 +82,11 @@ def solve_request(
     def guided(plain: Problem) -> Problem:
         return with_overrun_level(plain, latest_end(instance)) if minimise_overrun else plain
 
-    timing = Builder.replay if outlook else timing_behind(frozen_part)
+    timing = Builder.replay if forecast else timing_behind(frozen_part)
     run = Run(problem, options, timing, report, should_stop or (lambda: False), started)
     improve = partial(_improve, method=method, earlier=earlier)
-    if outlook:
-        solve_with_foresight(run, outlook, frozen_part, earlier, guided, improve)
+    if forecast:
+        solve_with_foresight(run, forecast, frozen_part, earlier, guided, improve)
     elif (guide := guided(problem)) is problem:
         improve(run, frozen_part)
     else:

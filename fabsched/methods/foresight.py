@@ -6,7 +6,7 @@ from pkgutil import resolve_name
 
 from fabsched.model.placements import Schedule
 from fabsched.model.problem import Problem
-from fabsched.rollout.outlook import Outlook
+from fabsched.rollout.forecast import Forecast
 from fabsched.run.run import Run, ToParent
 from fabsched.schedules.builder import evaluate
 from fabsched.schedules.refill import timing_behind
@@ -17,7 +17,7 @@ FIRST_LOADS = "fabsched.rollout.choosing:first_loads"  # by path, as it loads nu
 
 def solve_with_foresight(
     run: Run,
-    outlook: Outlook,
+    forecast: Forecast,
     frozen: Schedule,
     earlier: Schedule,
     guided: Callable[[Problem], Problem],
@@ -28,7 +28,7 @@ def solve_with_foresight(
     No known lot is left out, or starts after its queue time, for the sake of later ones.
     """
     first_loads = resolve_name(FIRST_LOADS)
-    problem, first = first_loads(run, outlook, frozen, earlier, _at_half_time(run))
+    problem, first = first_loads(run, forecast, frozen, earlier, _at_half_time(run))
     has_chosen = problem is not run.problem
     has_limits = run.problem.objective.asked[0] == "queue_time_breaches"
     to_parent = ToParent(partial(repair, run.problem), even_if_worse=True)

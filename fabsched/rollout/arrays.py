@@ -8,8 +8,8 @@ import numpy as np
 
 from fabsched.compiled.decorators import NONE, Array, records
 from fabsched.model.problem import Problem
+from fabsched.rollout.forecast import Forecast
 from fabsched.rollout.lots import future_lots, known_lot
-from fabsched.rollout.outlook import Outlook
 from fabsched.rollout.rule import full_lot_time, machine_loads
 from fabsched.rules.setup_matrices import setup_matrices
 from fabsched.rules.setups import setup_time
@@ -74,13 +74,13 @@ def usual_time_of(problem: Problem) -> float:
     return median(map(full_lot_time, problem.families))
 
 
-def rates_of(problem: Problem, outlook: Outlook) -> Array:
+def rates_of(problem: Problem, forecast: Forecast) -> Array:
     """By family, in lots a tick. A family that no machine can run has none."""
     tick, listed = (
         problem.units.time.amount(1),
         zip(problem.families, problem.qualified_machines, strict=True),
     )
-    return np.array([outlook.rates.get(f.id, 0) * tick * bool(machines) for f, machines in listed])
+    return np.array([forecast.rates.get(f.id, 0) * tick * bool(machines) for f, machines in listed])
 
 
 def sample_futures(rates: Array, start: float, data: Data, count: int, seed: int) -> Futures:
@@ -101,13 +101,13 @@ def sample_futures(rates: Array, start: float, data: Data, count: int, seed: int
     return Futures(np.sort(times), families)
 
 
-def data_of(builder: Builder, known: list[int], outlook: Outlook, length: float) -> Data:
+def data_of(builder: Builder, known: list[int], forecast: Forecast, length: float) -> Data:
     """`known` are the problem's operations that rollouts play."""
     problem, copies, lots = builder.problem, list[int](), []
-    rows = [known_lot(problem, index, outlook) for index in known]
+    rows = [known_lot(problem, index, forecast) for index in known]
     weight = median_low([row.weight for row in rows if row.weight] or [1])
     size = median_low([row.size for row in rows])
-    for row in [*rows, *future_lots(problem, rows, outlook, weight, size)]:
+    for row in [*rows, *future_lots(problem, rows, forecast, weight, size)]:
         lots.append((row.family, len(copies), len(copies) + len(row.copies), *row[2:]))
         copies += row.copies
     pairs = [
@@ -119,7 +119,7 @@ def data_of(builder: Builder, known: list[int], outlook: Outlook, length: float)
     for index, (machine, family, _) in enumerate(pairs):
         pair_at[machine, family] = index
     tables, table_of = _setup_tables(problem)
-    machines, windows = _machines(problem, outlook, table_of)
+    machines, windows = _machines(problem, forecast, table_of)
     return Data(
         lots=np.array(lots, LOT),
         known=len(known),
@@ -202,8 +202,8 @@ def _families(builder: Builder) -> Array:
     )
 
 
-def _machines(problem: Problem, outlook: Outlook, table_of: list[int]) -> tuple[Array, Array]:
-    work = rates_of(problem, outlook) * list(map(full_lot_time, problem.families))
+def _machines(problem: Problem, forecast: Forecast, table_of: list[int]) -> tuple[Array, Array]:
+    work = rates_of(problem, forecast) * list(map(full_lot_time, problem.families))
     loads = machine_loads(zip(work, problem.qualified_machines, strict=True))
     machines, windows = [], list[tuple[int, int]]()
     for index, machine in enumerate(problem.machines):

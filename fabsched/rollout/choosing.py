@@ -18,8 +18,8 @@ from fabsched.rollout.arrays import (
     sample_futures,
     usual_time_of,
 )
+from fabsched.rollout.forecast import Forecast
 from fabsched.rollout.options import Option, may_wait, starts_on
-from fabsched.rollout.outlook import Outlook
 from fabsched.rollout.playing import COST, play_futures, start_load
 from fabsched.rollout.prices import levels_of
 from fabsched.rollout.restricting import restricted
@@ -51,18 +51,22 @@ class _NoTimeError(Exception):
 
 
 def first_loads(
-    run: Run, outlook: Outlook, frozen: Schedule, earlier: Schedule, should_stop: Callable[[], bool]
+    run: Run,
+    forecast: Forecast,
+    frozen: Schedule,
+    earlier: Schedule,
+    should_stop: Callable[[], bool],
 ) -> Choices:
     """The frozen loads, and those chosen behind them. `earlier` is the last plan."""
     problem, ticks = run.problem, run.problem.units.time.count
     builder = Builder.replay(problem, frozen)
-    length = max(ticks(outlook.length + outlook.freeze), 3 * usual_time_of(problem))
+    length = max(ticks(forecast.length + forecast.freeze), 3 * usual_time_of(problem))
     lots = enumerate(problem.operations)
     known = [n for n, own in lots if n not in builder.ends and own.release < length]
     tables = 1 + sum(bool(machine.setup_times) for machine in problem.machines)
     if not 0 < len(known) <= MOST_LOTS or tables * len(problem.families) ** 2 > MOST_CELLS:
         return Choices(problem, frozen)
-    chooser = _Chooser(builder, known, outlook, length, run.options.seed, should_stop)
+    chooser = _Chooser(builder, known, forecast, length, run.options.seed, should_stop)
     with suppress(_NoTimeError):
         while (machine := chooser.next_machine()) is not None and not should_stop():
             own = (p for p in earlier if p.machine == machine and p.operation not in builder.ends)
@@ -72,7 +76,7 @@ def first_loads(
 
 def warm_up(run: Run) -> None:
     """Call every kernel."""
-    first_loads(run, Outlook(60, 0, {}, 0, {}, {}, may_price=True), [], [], lambda: False)
+    first_loads(run, Forecast(60, 0, {}, 0, {}, {}, may_price=True), [], [], lambda: False)
 
 
 class _Chooser:
@@ -82,25 +86,25 @@ class _Chooser:
         self,
         builder: Builder,
         known: list[int],
-        outlook: Outlook,
+        forecast: Forecast,
         length: float,
         seed: int,
         should_stop: Callable[[], bool],
     ) -> None:
         self._should_stop = should_stop
         self._builder, problem = builder, builder.problem
-        lots, ticks, waited = problem.operations, problem.units.time.count, outlook.waited
+        lots, ticks, waited = problem.operations, problem.units.time.count, forecast.waited
         known.sort(key=lambda n: (-lots[n].weight, lots[n].release, -waited.get(lots[n].lot, 0)))
-        self._known, self._data = known, data_of(builder, known, outlook, float(length))
-        self._levels = levels_of(problem, outlook, self._data)
-        self._decided_until = ticks(outlook.decided_until)
-        self._next_plan = ticks(outlook.next_plan)
-        self._least_wait = max(ticks(outlook.least_wait), 1)
+        self._known, self._data = known, data_of(builder, known, forecast, float(length))
+        self._levels = levels_of(problem, forecast, self._data)
+        self._decided_until = ticks(forecast.decided_until)
+        self._next_plan = ticks(forecast.next_plan)
+        self._least_wait = max(ticks(forecast.least_wait), 1)
         self._undecided = {m for m, own in enumerate(problem.machines) if own.qualifications}
         self.waits: dict[int, int] = {}  # by machine, until when
-        rates = rates_of(problem, outlook)
+        rates = rates_of(problem, forecast)
         rates *= min(1, MOST_LOTS / max(rates.sum() * length, 1))
-        self._futures = sample_futures(rates, ticks(outlook.notice), self._data, FUTURES, seed)
+        self._futures = sample_futures(rates, ticks(forecast.notice), self._data, FUTURES, seed)
         floor = floor_of(builder, self._data, known, self._futures.times.shape[1])
         self._position = _Position(floor, len(known), np.zeros(1, COST))
         self._scratch, self._steps_left = _copy(floor), float(MOST_STEPS)

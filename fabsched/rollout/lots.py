@@ -7,7 +7,7 @@ from statistics import median_low
 from typing import NamedTuple
 
 from fabsched.model.problem import Problem
-from fabsched.rollout.outlook import Outlook
+from fabsched.rollout.forecast import Forecast
 
 
 class PlayedLot(NamedTuple):
@@ -23,10 +23,10 @@ class PlayedLot(NamedTuple):
     short_from: float
 
 
-def known_lot(problem: Problem, index: int, outlook: Outlook) -> PlayedLot:
+def known_lot(problem: Problem, index: int, forecast: Forecast) -> PlayedLot:
     """One of the problem's operations."""
     own = problem.operations[index]
-    waited = problem.units.time.count(outlook.waited.get(own.lot, 0))
+    waited = problem.units.time.count(forecast.waited.get(own.lot, 0))
     dates = own.due, own.start_by, own.short_batch_from
     due, start_by, short_from = (inf if date is None else date - own.release for date in dates)
     copies = problem.usable_reticles(index)
@@ -34,7 +34,7 @@ def known_lot(problem: Problem, index: int, outlook: Outlook) -> PlayedLot:
 
 
 def future_lots(
-    problem: Problem, known: list[PlayedLot], outlook: Outlook, weight: int, size: int
+    problem: Problem, known: list[PlayedLot], forecast: Forecast, weight: int, size: int
 ) -> Iterator[PlayedLot]:
     """They get as much time as their family's known lots had, or else as all known lots had."""
     by_family = defaultdict(list)
@@ -43,7 +43,7 @@ def future_lots(
     usual_dates = _usual_dates(known)
     usable = {copy.id: index for index, copy in enumerate(problem.reticles) if not copy.down}
     for index, family in enumerate(problem.families):
-        defaults = outlook.families.get(family.id)
+        defaults = forecast.families.get(family.id)
         copies = tuple(usable[n] for n in getattr(defaults, "reticles", None) or () if n in usable)
         wait = getattr(defaults, "max_batch_wait", None)
         short_from = inf if wait is None else problem.units.time.count(wait)

@@ -6,7 +6,7 @@ from fabsched.compiled.decorators import Array
 from fabsched.model.metrics import Totals
 from fabsched.model.problem import Problem
 from fabsched.rollout.arrays import Data
-from fabsched.rollout.outlook import Outlook
+from fabsched.rollout.forecast import Forecast
 from fabsched.rollout.playing import COST
 
 # What later hours are taken to pay, as the delay of a usual lot in usual processing times.
@@ -19,14 +19,14 @@ LATENESS_PRICE = 2  # for the time after a due date
 CHANGE_PRICE = 0.05  # for another next load than the last plan's, so that near ties do not flip
 
 
-def levels_of(problem: Problem, outlook: Outlook, data: Data) -> Array:
+def levels_of(problem: Problem, forecast: Forecast, data: Data) -> Array:
     """A row of coefficients for each level of the objective, and a last one with the prices.
 
     In the default objective the prices replace all but lots left out and lapses that are final.
     A mean over futures seldom ties, so a level of dates would leave no say to the later ones.
     """
     levels = problem.objective.levels
-    if outlook.may_price:
+    if forecast.may_price:
         is_final = any(f.can_lapse and f.qual_run_time is None for f in problem.families)
         levels = [levels[0], *[Totals(disqualifications=1)] * is_final]
     matrix = np.zeros(len(levels) + 1, COST)
@@ -37,7 +37,7 @@ def levels_of(problem: Problem, outlook: Outlook, data: Data) -> Array:
     last["long_waits"] = LONG_WAIT_PRICE / data.usual_time
     last["ageing"] = AGE_PRICE * usual_delay
     last["qual_runs"] = (
-        np.interp(outlook.notice, (0, outlook.length), QUAL_RUN_PRICES) * usual_delay
+        np.interp(forecast.notice, (0, forecast.length), QUAL_RUN_PRICES) * usual_delay
     )
     last["queue_time_breaches"] = BREACH_PRICE * usual_delay
     last["queue_time_overrun"] = BREACH_PRICE * data.usual_weight

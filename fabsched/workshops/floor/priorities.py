@@ -27,7 +27,7 @@ class Priorities:
                 () if conditions.is_down(machine) else conditions.backlog.families_of(machine)
             ):
                 self._machines_of[family].append(machine)
-        rates = conditions.state.traffic.rates(conditions.at, TIME_UNITS[workshop.time_unit])
+        rates = conditions.state.throughput.rates(conditions.at, TIME_UNITS[workshop.time_unit])
         self._loads = machine_loads(
             (rates.get(name, 0) * times[name], machines)
             for name, machines in self._machines_of.items()

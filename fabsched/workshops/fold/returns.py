@@ -46,7 +46,7 @@ def reopen(
         else:
             continue
         state.dropped[lot].remove(dropped)
-        state.traffic.count(visit, at, -1)
+        state.throughput.count(visit, at, -1)
         transition.records.append(
             ReopenedVisit(
                 at=at,

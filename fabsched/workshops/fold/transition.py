@@ -36,7 +36,7 @@ class Transition:
     def close(self, lot: str, visit: Visit, ending: Ending) -> None:
         """Record the end of a visit, which the caller takes out of the state."""
         if ending in ("finished", "presumed_finished", "left_unseen"):
-            self.state.traffic.count(visit, self.at)
+            self.state.throughput.count(visit, self.at)
         copies = visit.own_copies or self.workshop.copies_of(visit.family)
         has_held = visit.started_at and len(copies) == 1
         end = self._presumed_end(visit) if ending == "presumed_finished" else self.at

@@ -8,7 +8,7 @@ from fabsched.api.solving import Progress, Rows, solve_request
 from fabsched.errors import InputError
 from fabsched.formats.kinds import Instance
 from fabsched.methods.table import methods_for
-from fabsched.rollout.outlook import Outlook
+from fabsched.rollout.forecast import Forecast
 from fabsched.schema.instance import TIME_UNITS
 from fabsched.schema.options import Options
 from fabsched.schema.reading import Document, parse
@@ -53,7 +53,7 @@ def replan(
         frozen=frozen_rows(instance, carried, definition.freeze),
         on_progress=on_progress,
         should_stop=should_stop,
-        outlook=_outlook(workshop, state, at, instance),
+        forecast=_forecast(workshop, state, at, instance),
         minimise_overrun=_may_guide(workshop, request.options),
     )
     result.warnings += [*warnings, *staleness_warnings(workshop, state, at)]
@@ -80,7 +80,9 @@ def _may_guide(workshop: Workshop, options: Options) -> bool:
     return not options.objective and method.source is None
 
 
-def _outlook(workshop: Workshop, state: State, at: datetime, instance: Instance) -> Outlook | None:
+def _forecast(
+    workshop: Workshop, state: State, at: datetime, instance: Instance
+) -> Forecast | None:
     definition, unit = workshop.definition, TIME_UNITS[workshop.time_unit]
     if not (definition.foresight and instance.lots):
         return None
@@ -88,11 +90,11 @@ def _outlook(workshop: Workshop, state: State, at: datetime, instance: Instance)
     for lot in instance.lots:
         wait = time_waited(workshop, next_visit(workshop, plannable[lot.id], at), at)
         waited[lot.id] = 0 if lot.release else wait / unit
-    notice = state.traffic.notice() / unit
-    return Outlook(
+    notice = state.throughput.notice() / unit
+    return Forecast(
         length=definition.foresight,
         freeze=definition.freeze,
-        rates=state.traffic.rates(at, unit),
+        rates=state.throughput.rates(at, unit),
         notice=notice if definition.lookahead is None else min(notice, definition.lookahead),
         waited=waited,
         families=workshop.families,

@@ -8,7 +8,7 @@ from pydantic import BaseModel, Field
 from fabsched.formats.kinds import KINDS
 from fabsched.workshops.state.machine_facts import MachineFacts
 from fabsched.workshops.state.reticle_facts import ReticleFacts, Start, latest
-from fabsched.workshops.state.traffic import Traffic
+from fabsched.workshops.state.throughput import Throughput
 from fabsched.workshops.state.visit import Visit
 
 _NO_MACHINE_FACTS = MachineFacts()
@@ -45,7 +45,7 @@ class State(BaseModel):
     dropped: dict[str, list[DroppedVisit]] = Field(default_factory=dict)
     fed_at: datetime | None = None  # the last event that shows the MES's feed to be alive
     has_lot_tables: bool = False
-    traffic: Traffic = Field(default_factory=Traffic)
+    throughput: Throughput = Field(default_factory=Throughput)
 
     @classmethod
     def initial(cls, kind: str) -> Self:

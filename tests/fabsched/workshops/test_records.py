@@ -55,7 +55,7 @@ def test_a_visit_that_starts_again_passes_through_once():
     workshop, state = shop.post(50, "lot_finished", lot="L1").workshop, State.initial("lithography")
     for event in shop.events:
         apply(state, event, workshop)
-    assert [day.lots for day in state.traffic.days.values()] == [{"a": 1}]
+    assert [day.lots for day in state.throughput.days.values()] == [{"a": 1}]
 
 
 def test_a_snapshot_ends_only_what_it_lacks_or_shows_in_a_new_run():

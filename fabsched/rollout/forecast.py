@@ -6,7 +6,7 @@ from typing import NamedTuple
 from fabsched.schema.instance import Family
 
 
-class Outlook(NamedTuple):
+class Forecast(NamedTuple):
     """Times are in the instance's unit."""
 
     length: float  # of a future

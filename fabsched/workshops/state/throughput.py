@@ -11,7 +11,7 @@ DAYS_KEPT = timedelta(days=2)  # before the present one
 LEAST_PERIOD = timedelta(hours=1)  # so that the first few lots make no wild rate
 
 
-class DayOfTraffic(BaseModel):
+class DayOfThroughput(BaseModel):
     """The visits that ended on a day, in UTC. Arrivals would count a first export's backlog."""
 
     since: datetime  # the earliest that they tell of
@@ -19,10 +19,10 @@ class DayOfTraffic(BaseModel):
     notice: timedelta = timedelta(0)  # the sum of the times from announced to ready
 
 
-class Traffic(BaseModel):
+class Throughput(BaseModel):
     """The last days on which any visit ended."""
 
-    days: dict[date, DayOfTraffic] = Field(default_factory=dict)
+    days: dict[date, DayOfThroughput] = Field(default_factory=dict)
 
     def count(self, visit: Visit, at: datetime, lots: int = 1) -> None:
         """Note the end of a visit, or with -1 take that back."""
@@ -32,7 +32,7 @@ class Traffic(BaseModel):
             midnight = at.replace(hour=0, minute=0, second=0, microsecond=0)
             self.days = {day: one for day, one in self.days.items() if today - day <= DAYS_KEPT}
             since = midnight if self.days else max(visit.started_at or at, midnight)
-            self.days[today] = DayOfTraffic(since=min(since, at))
+            self.days[today] = DayOfThroughput(since=min(since, at))
         day = self.days[today]
         day.lots[visit.family] = day.lots.get(visit.family, 0) + lots
         day.notice += lots * max(min(visit.reported_ready_at, at) - visit.seen_at, timedelta(0))
