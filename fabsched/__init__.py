@@ -6,6 +6,7 @@ from fabsched.api.solving import Progress, check
 from fabsched.api.warming_up import warm_up
 from fabsched.errors import Fault, InputError
 from fabsched.files.sources import read
+from fabsched.formats.area import AreaInstance
 from fabsched.formats.diffusion import DiffusionInstance
 from fabsched.formats.lithography import LithographyInstance
 from fabsched.schema.options import Options
@@ -14,6 +15,7 @@ from fabsched.schema.result import CheckReport, Result
 __version__ = "0.1.0"
 
 __all__ = [
+    "AreaInstance",
     "CheckReport",
     "CheckRequest",
     "DiffusionInstance",

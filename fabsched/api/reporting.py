@@ -3,6 +3,7 @@
 from collections.abc import Container, Iterator
 from typing import Any
 
+from fabsched.formats.kinds import KINDS
 from fabsched.model.features import SERIAL
 from fabsched.model.metrics import METRICS, MILLION, Totals
 from fabsched.model.objective import Score, as_number
@@ -37,6 +38,7 @@ def result_of(
     problem, objective = outcome.problem, outcome.problem.objective
     score = objective.in_user_units(solution.score)
     lower_bound = objective.in_user_units(bound)
+    metadata = {lot.id: lot.metadata for lot in instance.lots}
     return Result(
         status="optimal" if score == lower_bound else "feasible",
         score=score,
@@ -44,7 +46,8 @@ def result_of(
         objective=list(objective.asked),
         metrics=metrics_of(outcome.totals, problem.units),
         schedule=[
-            _row_of(instance, outcome, task, task.operation in frozen) for task in outcome.tasks
+            _row_of(instance, outcome, task, task.operation in frozen, metadata)
+            for task in outcome.tasks
         ],
         unscheduled=_unscheduled(problem, solution.schedule, is_cut_short),
         qualifications=qualification_states(problem, builder.clocks, outcome.makespan),
@@ -78,11 +81,13 @@ def _ignored_dates(problem: Problem) -> Iterator[Notice]:
             yield Notice(code=f"{field}_ignored", detail=detail)
 
 
-def _row_of(instance: Instance, outcome: Outcome, task: Task, is_frozen: bool) -> Row:
+def _row_of(
+    instance: Instance, outcome: Outcome, task: Task, is_frozen: bool, metadata: dict[str, Any]
+) -> Row:
     problem = outcome.problem
     operation, time = problem.operations[task.operation], problem.units.time.amount
     fields: dict[str, Any] = {"start": time(task.start), "end": time(task.end)}
-    if problem.features >= SERIAL:
+    if KINDS[instance.kind].structure >= SERIAL:
         fields |= {"setup_time": time(task.setup_time), "qual_run_time": time(task.qual_run_time)}
     if operation.due is not None:
         fields["tardiness"] = time(operation.tardiness(task.end))
@@ -90,8 +95,6 @@ def _row_of(instance: Instance, outcome: Outcome, task: Task, is_frozen: bool) -
         for name in ("start", "end"):
             instant = instance.origin + fields[name] * TIME_UNITS[instance.time_unit]
             fields[f"{name}_at"] = on_clocks_of(instance.timezone, instant)
-    if task.operation < len(instance.lots):
-        fields["metadata"] = instance.lots[task.operation].metadata
     return Row(
         lot=operation.lot,
         family=problem.families[operation.family].id,
@@ -99,6 +102,8 @@ def _row_of(instance: Instance, outcome: Outcome, task: Task, is_frozen: bool) -
         batch=outcome.batch_of(task),
         reticle=None if task.reticle is None else problem.reticles[task.reticle].id,
         waited_for=task.waited_for,
+        step=operation.step,
         frozen=is_frozen or None,
+        metadata=metadata.get(operation.lot),
         **fields,
     )

@@ -28,6 +28,15 @@ INSTANCES: dict[str, Document] = {
             for n in range(7)
         ],
     },
+    "area": {
+        "families": [{"id": "a", "processing_time": 2}, {"id": "b", "processing_time": 5}],
+        "machines": [
+            {"id": "m", "qualifications": ["a"]},
+            {"id": "n", "qualifications": ["b"], "capacity": 2},
+        ],
+        "routes": [{"id": "r", "steps": [{"id": name, "family": name} for name in "ab"]}],
+        "lots": [{"id": n, "route": "r", "release": 2 * n, "weight": 1 + n} for n in range(3)],
+    },
 }
 # Between them, on the instance of their kind, these call every kernel.
 STEPS = [
@@ -36,6 +45,8 @@ STEPS = [
     ("lithography", "fabsched.exact.branch_and_price:prove"),
     ("diffusion", "fabsched.methods.batch:search"),
     ("diffusion", "fabsched.methods.batch:cp_sat"),
+    ("area", "fabsched.methods.area:search"),
+    ("area", "fabsched.methods.area:cp_sat"),
 ]
 ROLLOUT = "lithography", "fabsched.rollout.choosing:warm_up"  # Only workshops need it.
 

@@ -30,8 +30,13 @@ NOT_FOR_PYTHON = {
 }
 
 ENGINE = Path(__file__).parents[1]
-# What kernels are, call or take as arguments. Numba alone misses a change in a callee's file.
-KERNEL_SOURCES = "compiled/*.py", "search/*/*.py", "exact/branch_and_price/*.py", "model/metrics.py"
+# What kernels use from outside their own folders. Numba misses a change in a callee's file.
+SHARED_SOURCES = (
+    "compiled/*.py",
+    "search/shared/*.py",
+    "search/annealing/chain.py",
+    "model/metrics.py",
+)
 
 
 def kernel(function: Function) -> Function:
@@ -97,7 +102,7 @@ def _compiled(function: Function, **options: Any) -> Function:
 def _cache_folder(package: Path) -> Path | None:
     """A writable folder named after the kernels' sources, and after whether they check bounds."""
     digest = hashlib.sha256(b"checked" if vars(numba.config)["BOUNDSCHECK"] else b"")
-    sources = (source for pattern in KERNEL_SOURCES for source in ENGINE.glob(pattern))
+    sources = (source for pattern in SHARED_SOURCES for source in ENGINE.glob(pattern))
     for source in sorted({*sources, *package.glob("*.py")}):
         digest.update(source.read_bytes())
     for root in _cache_roots():

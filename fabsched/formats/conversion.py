@@ -4,16 +4,26 @@ A field that an instance and the model both have, by one name, is carried over a
 numbers. Only the others are named here.
 """
 
+from collections import defaultdict
+from collections.abc import Iterator
 from functools import cache
 from typing import Any
 
 from pydantic import BaseModel
 
+from fabsched.formats.area import AreaInstance, AreaLot
 from fabsched.formats.kinds import KINDS
 from fabsched.model.calendar import Calendar
-from fabsched.model.features import features_used
+from fabsched.model.features import (
+    AREA_FORMAT,
+    BATCH,
+    QUALIFICATIONS,
+    SERIAL,
+    Features,
+    features_used,
+)
 from fabsched.model.objective import Objective
-from fabsched.model.problem import Family, Machine, Operation, Problem, Qualification, Reticle
+from fabsched.model.problem import Family, Link, Machine, Operation, Problem, Qualification, Reticle
 from fabsched.model.units import Units, measures_of
 from fabsched.schema import instance as given
 
@@ -26,11 +36,21 @@ def to_problem(instance: Instance, objective: Objective) -> Problem:
     fields: dict[str, Any] = converter.shared_fields(instance, Problem) | {
         "families": converter.families,
         "machines": list(map(converter.machine, instance.machines)),
-        "operations": list(map(converter.operation, instance.all_lots())),
+        "operations": list(converter.operations()),
         "reticles": converter.reticles,
-        "features": features_used(instance) | KINDS[instance.kind].structure,
+        "features": _features(instance),
     }
     return Problem(**fields, objective=objective, units=objective.units)
+
+
+def _features(instance: Instance) -> Features:
+    """An area's are those that its work would have in another kind, so that their methods apply."""
+    used = features_used(instance)
+    if not isinstance(instance, AreaInstance):
+        return used | KINDS[instance.kind].structure
+    sorts = (BATCH | QUALIFICATIONS if m.capacity else SERIAL for m in instance.machines)
+    features = Features().union(*sorts, *(AREA_FORMAT.get(name, {name}) for name in used))
+    return features - QUALIFICATIONS if features >= SERIAL else features
 
 
 class _Converter:
@@ -73,18 +93,50 @@ class _Converter:
             families_if_up=frozenset(pairs) if machine.down else None,
         )
 
-    def operation(self, lot: given.Lot) -> Operation:
-        fields = self.shared_fields(lot, Operation)
-        fields["family"] = self._family_at[lot.family]
-        family = vars(self._instance.families[fields["family"]])
-        if lot.processing_time or lot.family not in self._wafer_times:
+    def operations(self) -> Iterator[Operation]:
+        instance = self._instance
+        for lot in instance.all_lots():
+            if isinstance(instance, AreaInstance) and lot.route is not None:
+                yield from self._along_route(instance, lot)
+            else:
+                yield self._operation(lot, self.shared_fields(lot, Operation))
+
+    def _along_route(self, area: AreaInstance, lot: AreaLot) -> Iterator[Operation]:
+        route, time = area.routes_by_id[lot.route or ""], self._units.time.count
+        first, of_lot = route.position_of(lot.step), self.shared_fields(lot, Operation)
+        due, limits = of_lot.pop("due", None), defaultdict[int, list[int]](list)
+        if "start_by" in of_lot:
+            limits[first].append(of_lot.pop("start_by"))
+        for link in route.links_open_at(first):
+            if (ended := lot.finished.get(link.source)) is not None:
+                limits[route.positions[link.to]].append(time(ended) + time(link.limit))
+        of_all_steps = {name: of_lot[name] for name in ("weight", "size", "wafers")}
+        for position, step in enumerate(route.steps[first:], first):
+            fields = self.shared_fields(step, Operation)
+            fields |= of_lot | {"delay": 0} if position == first else of_all_steps | {"release": 0}
+            if own_limits := sorted(limits[position]):
+                fields |= {"start_by": own_limits[0], "later_limits": tuple(own_limits[1:])}
+            fields["links"] = tuple(
+                Link(position - opening, time(link.limit))
+                for link in route.links_to[position]
+                if (opening := route.positions[link.source]) >= first
+            )
+            fields |= {"step": step.id, "due": due if step is route.steps[-1] else None}
+            yield self._operation(lot, fields, is_first=position == first)
+
+    def _operation(
+        self, lot: given.Lot, fields: dict[str, Any], is_first: bool = True
+    ) -> Operation:
+        """From the scaled fields of a lot or a step, which still have names in them."""
+        if "processing_time" in fields or fields["family"] not in self._wafer_times:
             del fields["wafers"]  # They take no time, so they must not tell lots apart.
-        if lot.machines:
-            fields["machines"] = frozenset(lot.machines)
-        if names := fields.get("reticles") or family.get("reticles"):
+        index = fields["family"] = self._family_at[fields["family"]]
+        if "machines" in fields:
+            fields["machines"] = frozenset(fields["machines"])
+        if names := fields.get("reticles") or vars(self._instance.families[index]).get("reticles"):
             fields["reticles"] = tuple(sorted({self._reticle_at[name] for name in names}))
-        if (wait := family.get("max_batch_wait")) is not None:
-            waited = fields["release"] + self._units.time.count(wait)
+        if is_first and (wait := self.families[index].max_batch_wait) is not None:
+            waited = fields["release"] + wait
             fields.setdefault("short_batch_from", min(waited, fields.get("start_by", waited)))
         return Operation(**fields, lot=lot.id, omission_cost=self._units.omission_cost(lot.weight))
 

@@ -1,7 +1,7 @@
 """A diffusion instance as clients write it."""
 
 from math import inf
-from typing import Annotated, Literal, Self
+from typing import Annotated, Any, Literal, Self
 
 from pydantic import BeforeValidator, Field, model_validator
 
@@ -73,7 +73,12 @@ class DiffusionInstance(BaseInstance[DiffusionFamily, DiffusionMachine, Diffusio
 
     @model_validator(mode="after")
     def _check_total_size(self) -> Self:
-        total = sum(thousandths(lot.size) for lot in self.lots)
-        if total > LARGEST_LOAD and total // self.size_unit().thousandths > LARGEST_LOAD:
-            refuse([(("lots",), "the sum of sizes could overflow; use smaller or rounder sizes")])
+        refuse_overflowing_sizes(self)
         return self
+
+
+def refuse_overflowing_sizes(instance: BaseInstance[Any, Any, Any]) -> None:
+    """For an instance whose lots have sizes."""
+    total = sum(thousandths(lot.size) for lot in instance.lots)
+    if total > LARGEST_LOAD and total // Units.coarsest(instance).size.thousandths > LARGEST_LOAD:
+        refuse([(("lots",), "the sum of sizes could overflow; use smaller or rounder sizes")])

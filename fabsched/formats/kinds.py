@@ -6,12 +6,14 @@ from typing import Annotated, Any, NamedTuple
 from pydantic import BeforeValidator, Discriminator, Tag
 
 from fabsched.errors import LONGEST_QUOTE, quoted
+from fabsched.formats.adapters.area import AreaAdapter
 from fabsched.formats.adapters.base import WorkshopAdapter
 from fabsched.formats.adapters.diffusion import DiffusionAdapter
 from fabsched.formats.adapters.lithography import LithographyAdapter
+from fabsched.formats.area import AreaInstance
 from fabsched.formats.diffusion import DiffusionInstance
 from fabsched.formats.lithography import LithographyInstance
-from fabsched.model.features import BATCH, SERIAL, Features
+from fabsched.model.features import BATCH, ROUTES, SERIAL, Features
 from fabsched.schema.fields import keyword, refuse
 from fabsched.schema.instance import BaseInstance
 from fabsched.schema.options import Level
@@ -28,6 +30,7 @@ class Kind(NamedTuple):
 KINDS = {
     "lithography": Kind(LithographyInstance, SERIAL, LithographyAdapter()),
     "diffusion": Kind(DiffusionInstance, BATCH, DiffusionAdapter()),
+    "area": Kind(AreaInstance, SERIAL | BATCH | ROUTES, AreaAdapter()),
 }
 
 _read_kind = keyword("kind", KINDS)
@@ -35,12 +38,20 @@ _read_kind = keyword("kind", KINDS)
 
 def default_objective(instance: BaseInstance[Any, Any, Any]) -> list[Level]:
     """The levels to minimise if the client names none. A level for dates needs a dated lot."""
+    has_limits = any(lot.start_by is not None for lot in instance.lots)
     applies = {
-        "queue_time_breaches": any(lot.start_by is not None for lot in instance.lots),
-        "disqualifications": KINDS[instance.kind].adapter.has_thresholds,
+        "queue_time_breaches": has_limits,
+        "queue_time_overrun": False,
+        "disqualifications": instance.kind == "lithography",
         "tardiness": any(lot.due is not None for lot in instance.lots),
         "completion_time": True,
     }
+    if isinstance(instance, AreaInstance):
+        has_limits = has_limits or any(route.queue_times for route in instance.routes)
+        applies["queue_time_breaches"] = applies["queue_time_overrun"] = has_limits
+        applies["disqualifications"] = any(
+            f.max_idle_time is not None or f.max_idle_lots is not None for f in instance.families
+        )
     return [metric for metric, counts in applies.items() if counts]
 
 
@@ -78,7 +89,8 @@ def _tag(instance: Any) -> str:
 
 Instance = Annotated[
     Annotated[LithographyInstance, Tag("<lithography>")]
-    | Annotated[DiffusionInstance, Tag("<diffusion>")],
+    | Annotated[DiffusionInstance, Tag("<diffusion>")]
+    | Annotated[AreaInstance, Tag("<area>")],
     Discriminator(_tag),
     BeforeValidator(_require_known_kind),
 ]

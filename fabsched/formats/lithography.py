@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterator
 from itertools import chain
-from typing import Annotated, Any, Literal, Self
+from typing import Annotated, Any, Generic, Literal, Self, TypeVar
 
 from pydantic import BeforeValidator, Discriminator, Field, Tag, WrapValidator, model_validator
 
@@ -37,15 +37,15 @@ MOST_RETICLES = 20_000
 MOST_COPIES = 100  # for one family or lot
 
 
-def _without_nulls(given: Any) -> Any:
+def without_nulls(given: Any) -> Any:
     """In a table too, null means absent."""
     if not isinstance(given, dict):
         return given
     return {group: entry for group, entry in given.items() if entry is not None}
 
 
-_SetupRow = Annotated[dict[Id, Time], BeforeValidator(_without_nulls)]
-SetupTable = Annotated[dict[Id, _SetupRow], BeforeValidator(_without_nulls)]
+_SetupRow = Annotated[dict[Id, Time], BeforeValidator(without_nulls)]
+SetupTable = Annotated[dict[Id, _SetupRow], BeforeValidator(without_nulls)]
 
 
 Copies = Annotated[list[Id], Field(min_length=1, max_length=MOST_COPIES)]
@@ -138,10 +138,14 @@ class LithographyMachine(Machine):
         return place if isinstance(self.qualifications[index], str) else (*place, "family")
 
 
-class LithographyInstance(BaseInstance[LithographyFamily, LithographyMachine, LithographyLot]):
-    """Lots to run one at a time on machines whose qualifications lapse when unused."""
+FamilyT = TypeVar("FamilyT", bound=LithographyFamily)
+MachineT = TypeVar("MachineT", bound=LithographyMachine)
+LotT = TypeVar("LotT", bound=LithographyLot)
 
-    kind: Annotated[Literal["lithography"], BeforeValidator(keyword("kind", ["lithography"]))]
+
+class InstanceWithSetups(BaseInstance[FamilyT, MachineT, LotT], Generic[FamilyT, MachineT, LotT]):
+    """The setups and reticles that lithography and areas share."""
+
     initial_setup: bool = Field(
         False, description="Whether a machine with no current_family needs a first setup"
     )
@@ -151,12 +155,6 @@ class LithographyInstance(BaseInstance[LithographyFamily, LithographyMachine, Li
 
     def latest_wait(self) -> float:
         return max([super().latest_wait(), *(reticle.available_at for reticle in self.reticles)])
-
-    def all_lots(self) -> list[LithographyLot]:
-        return self.lots + [
-            LithographyLot.model_construct(id=name, family=family)
-            for name, family in self.counted_lots()
-        ]
 
     def longest_turns(self) -> dict[str, tuple[float, float]]:
         slowest = {family.id: family.processing_time for family in self.families}
@@ -225,3 +223,17 @@ class LithographyInstance(BaseInstance[LithographyFamily, LithographyMachine, Li
             yield from unknown_names("reticle", family.reticles, known, path)
         for index, lot in enumerate(self.lots):
             yield from unknown_names("reticle", lot.reticles, known, ("lots", index, "reticles"))
+
+
+class LithographyInstance(
+    InstanceWithSetups[LithographyFamily, LithographyMachine, LithographyLot]
+):
+    """Lots to run one at a time on machines whose qualifications lapse when unused."""
+
+    kind: Annotated[Literal["lithography"], BeforeValidator(keyword("kind", ["lithography"]))]
+
+    def all_lots(self) -> list[LithographyLot]:
+        return self.lots + [
+            LithographyLot.model_construct(id=name, family=family)
+            for name, family in self.counted_lots()
+        ]

@@ -13,6 +13,7 @@ from fabsched.schema.instance import (
     BaseInstance,
     Faults,
     Lot,
+    Work,
 )
 
 LARGEST_COST = 2**62
@@ -23,18 +24,18 @@ def latest_end(instance: BaseInstance[Any, Any, Any]) -> float:
     """When a schedule ends that runs all lots in a row, each at its slowest."""
     turns, wafer_times = instance.longest_turns(), instance.longest_wafer_times()
 
-    def longest_turn(lot: Lot) -> float:
+    def longest_turn(lot: Lot | Work) -> float:
         preparation, processing = turns[lot.family]
         if per_wafer := wafer_times.get(lot.family):  # Its rounding adds up over the wafers.
             processing += thousandths(per_wafer) * lot.wafers / 1000
         return preparation + (lot.processing_time or processing)
 
-    return instance.latest_wait() + sum(map(longest_turn, instance.all_lots()))
+    return instance.latest_wait() + sum(map(longest_turn, instance.all_work()))
 
 
 def overflows(instance: BaseInstance[Any, Any, Any], objective: Objective) -> Faults:
     """The fault, if there is one, judged by a schedule that runs all lots in a row."""
-    units, lots, latest = objective.units, instance.all_lots(), latest_end(instance)
+    units, lots, latest = objective.units, instance.all_work(), latest_end(instance)
     ticks = units.time.count(latest) + len(lots)  # each lot's times may be rounded up
     overrun = _largest_overrun(instance, objective, ticks)
     dues = [lot.due for lot in instance.lots if lot.due is not None]
@@ -67,5 +68,4 @@ def _largest_overrun(
         return 0
     ticks = objective.units.time.count
     last_start = max(last_end, ticks(instance.horizon or 0))
-    limits = (ticks(lot.start_by) for lot in instance.lots if lot.start_by is not None)
-    return sum(max(last_start - limit, 0) for limit in limits)
+    return sum(max(last_start - ticks(limit), 0) for limit in instance.earliest_limits())

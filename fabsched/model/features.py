@@ -24,7 +24,7 @@ NOT_FEATURES |= {"wafers"}  # `time_per_wafer` turns their rule on.
 # The sorts of machine. They are no fields: the kind of an instance implies them.
 SERIAL = frozenset({"serial"})
 BATCH = frozenset({"batch"})
-ROUTES = frozenset({"routes"})  # Some lot has several operations.
+ROUTES = frozenset({"routes"})  # Some lot has several operations, or several limits on one.
 
 HORIZON = frozenset({"horizon"})
 AVAILABILITY = frozenset({"machines/*/available_at"})
@@ -57,6 +57,20 @@ BATCH_SIZES = frozenset({"lots/*/size", "families/*/max_batch_size"})
 MINIMUM_BATCHES = frozenset(
     {"families/*/min_batch_size", "families/*/max_batch_wait", "lots/*/short_batch_from"}
 )
+# How an area states its work. Each is the feature of a lot or a sort of machine in its problem.
+AREA_FORMAT = {
+    "machines/*/capacity": frozenset[str](),
+    "lots/*/family": frozenset[str](),
+    "lots/*/route": frozenset[str](),
+    "lots/*/step": frozenset[str](),
+    "lots/*/finished": frozenset({"lots/*/start_by"}),
+    "routes": frozenset[str](),
+    "routes/*/queue_times": frozenset[str](),
+    "routes/*/steps/*/delay": frozenset[str](),
+    "routes/*/steps/*/processing_time": LOT_PROCESSING_TIMES,
+    "routes/*/steps/*/machines": DEDICATION,
+    "routes/*/steps/*/reticles": frozenset({"lots/*/reticles"}),
+}
 # What earlier lots leave behind on a serial machine.
 MACHINE_STATE = AVAILABILITY | {
     "machines/*/current_family",

@@ -6,7 +6,16 @@ from typing import Literal, NamedTuple
 
 Load = Sequence[int]  # the operations that a machine runs at once: one, or a batch
 Fault = tuple[str, str]  # a broken rule: its code, and words that follow the lot's name
-Wait = Literal["release", "machine", "downtime", "reticle", "batch", "qualification"]
+Wait = Literal[
+    "release",
+    "previous_step",
+    "machine",
+    "downtime",
+    "reticle",
+    "batch",
+    "qualification",
+    "queue_time",
+]
 
 
 class Placement(NamedTuple):

@@ -8,6 +8,7 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from itertools import pairwise
 from operator import attrgetter
+from typing import NamedTuple
 
 from fabsched.model.calendar import Calendar
 from fabsched.model.features import ROUTES, Features
@@ -17,6 +18,8 @@ from fabsched.model.placements import Placement, Schedule, in_order_of_start
 from fabsched.model.units import Units
 
 SetupTable = Mapping[str, Mapping[str, int]]  # by the groups before and after
+
+_later_limits = attrgetter("later_limits")
 
 
 @dataclass(frozen=True, slots=True)
@@ -32,6 +35,7 @@ class Family:
     qual_run_time: int | None = None
     max_batch_size: int | None = None
     min_batch_size: int = 0
+    max_batch_wait: int | None = None
     time_per_wafer: int = 0
 
     @property
@@ -84,9 +88,19 @@ class Reticle:
     down: bool = False
 
 
+class Link(NamedTuple):
+    """A queue-time limit that counts from the end of an earlier operation of the same lot."""
+
+    steps_back: int
+    limit: int
+
+
 @dataclass(frozen=True, slots=True)
 class Operation:
-    """One step of a lot. Those that differ only in `lot` are equal, and so interchangeable."""
+    """One step of a lot. Those that differ only in their names are equal, and so interchangeable.
+
+    Only a lot's last operation has a `due`, and only its first a `short_batch_from`.
+    """
 
     lot: str = field(compare=False)
     family: int
@@ -101,11 +115,20 @@ class Operation:
     size: int = 1
     short_batch_from: int | None = None
     wafers: int = 0  # 0 if they take no time
+    step: str | None = field(default=None, compare=False)
+    delay: int = 0  # from the end of the operation before it
+    links: tuple[Link, ...] = ()  # those that it closes
+    later_limits: tuple[int, ...] = ()  # of several limits, all but `start_by`, the earliest
+
+    @property
+    def fixed_limits(self) -> tuple[int, ...]:
+        """The times by which it should start, whatever the schedule. Each can be breached."""
+        return () if self.start_by is None else (self.start_by, *self.later_limits)
 
     @property
     def has_date(self) -> bool:
         """Whether it can be late."""
-        return self.due is not None or self.start_by is not None
+        return self.due is not None or self.start_by is not None or bool(self.links)
 
     def duration_at(self, speed: Family | Qualification) -> int:
         """Its own processing time, or else what these figures give."""
@@ -155,9 +178,12 @@ class Problem:
     reticle_transfer_time: int = 0
     min_makespan: int = 0
     """Work outside this problem lasts until then, so lapses count until at least then."""
+    queue_time_margin: int = 0
+    """To guide a solve: the overrun counts from this long before each limit."""
 
     def __post_init__(self) -> None:
-        if self.previous:  # Here, so that no maker of a problem can forget it.
+        # Here, so that no maker of a problem can forget it.
+        if self.previous or self.queue_time_margin or any(map(_later_limits, self.operations)):
             object.__setattr__(self, "features", self.features | ROUTES)
 
     @cached_property
@@ -165,6 +191,21 @@ class Problem:
         """For each operation that is not its lot's first, the one before it."""
         pairs = enumerate(pairwise(map(attrgetter("lot"), self.operations)))
         return {index + 1: index for index, (lot, next_lot) in pairs if lot == next_lot}
+
+    @cached_property
+    def lots(self) -> list[range]:
+        """The operations of each lot."""
+        firsts = [index for index in range(len(self.operations)) if index not in self.previous]
+        return [range(*ends) for ends in pairwise([*firsts, len(self.operations)])]
+
+    @cached_property
+    def links(self) -> list[tuple[int, int, int]]:
+        """The opening operation, the closing one and the limit of each."""
+        return [
+            (index - steps_back, index, limit)
+            for index in self.previous
+            for steps_back, limit in self.operations[index].links
+        ]
 
     @cached_property
     def operations_of(self) -> list[list[int]]:
@@ -232,7 +273,12 @@ class Problem:
         omitted, overrun = sum(own.omission_cost for own in operations), 0
         if self.objective.counts("queue_time_overrun"):
             last = max(time, self.horizon or 0)
-            overrun = sum(own.queue_time_overrun(max(last, own.release)) for own in operations)
+            last += self.queue_time_margin
+            overrun = len(self.links) * last + sum(
+                max(max(last, own.release) - limit, 0)
+                for own in operations
+                for limit in own.fixed_limits
+            )
         if dues := [own.due for own in operations if own.due is not None]:
             ends = (self.times_if_left_out(own, time)[1] for own in operations)
             time = max(time, *ends) - min(0, *dues)

@@ -92,6 +92,8 @@ def _numbers(instance: BaseModel) -> dict[Measure, set[float]]:
                 values = (
                     time for table in values for row in table.values() for time in row.values()
                 )
+            elif name == "finished":
+                values = (time for times in values for time in times.values())
             numbers[measure].update(values)
     return {measure: own - {None} for measure, own in numbers.items()}
 
@@ -107,6 +109,8 @@ def _measured(model: BaseModel, path: Path = ()) -> Iterator[tuple[Path, float]]
         elif name == "setup_times":
             for source, row in value.items():
                 yield from (((*path, name, source, to), t) for to, t in row.items())
+        elif name == "finished":
+            yield from (((*path, name, step), time) for step, time in value.items())
         elif value is not None and name in measures:
             yield (*path, name), value
 

@@ -1,11 +1,14 @@
 """A batch holds one family, within its limits of size, and lasts as long as its longest lot."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
+from types import MappingProxyType
 from typing import NamedTuple
 
 from fabsched.model.placements import Fault, Load, Placement, Schedule, in_order_of_start
 from fabsched.model.problem import Problem
 from fabsched.rules.eligibility import unlisted_family
+
+NONE_PLACED: Mapping[int, int] = MappingProxyType({})
 
 
 class Batch(NamedTuple):
@@ -57,13 +60,46 @@ def full_load(problem: Problem, operation: int, machine: int) -> int:
     return problem.room(machine, own.family) // own.size
 
 
-def minimum_met_from(problem: Problem, load: Load) -> int | None:
-    """From when the load meets its minimum or may run under it; None if never."""
+class Waiver(NamedTuple):
+    """A batch may be under its minimum from `lag` after an operation's end, or after time 0."""
+
+    time: int
+    operation: int | None
+    lag: int
+
+
+_NOT_NEEDED = Waiver(0, None, 0)
+
+
+def waivers_of(problem: Problem, operation: int, ends: Mapping[int, int]) -> Iterator[Waiver]:
+    """A later step of a lot waits for `max_batch_wait`, or until a queue-time limit."""
+    own = problem.operations[operation]
+    wait = problem.families[own.family].max_batch_wait
+    if own.short_batch_from is not None:
+        yield Waiver(own.short_batch_from, None, own.short_batch_from)
+    elif wait is not None and operation in problem.previous:
+        if own.start_by is not None:
+            yield Waiver(own.start_by, None, own.start_by)
+        for steps_back, lag in (1, own.delay + wait), *own.links:
+            if (earlier := operation - steps_back) in ends:
+                yield Waiver(ends[earlier] + lag, earlier, lag)
+
+
+def first_waiver(problem: Problem, load: Load, ends: Mapping[int, int]) -> Waiver | None:
+    """From time 0 if the load meets its minimum; None if it may never run."""
     least = problem.families[problem.operations[load[0]].family].min_batch_size
     if not least or size_of(problem, load) >= least:
-        return 0
-    times = (problem.operations[operation].short_batch_from for operation in load)
-    return min((time for time in times if time is not None), default=None)
+        return _NOT_NEEDED
+    waivers = (waiver for operation in load for waiver in waivers_of(problem, operation, ends))
+    return min(waivers, key=lambda waiver: waiver.time, default=None)
+
+
+def minimum_met_from(
+    problem: Problem, load: Load, ends: Mapping[int, int] = NONE_PLACED
+) -> int | None:
+    """From when the load meets its minimum or may run under it; None if never."""
+    waiver = first_waiver(problem, load, ends)
+    return None if waiver is None else waiver.time
 
 
 def fits(problem: Problem, load: Load, machine: int) -> bool:
@@ -72,7 +108,9 @@ def fits(problem: Problem, load: Load, machine: int) -> bool:
     return not others and size_of(problem, load) <= problem.room(machine, family)
 
 
-def batch_fault(problem: Problem, load: Load, machine: int, start: int) -> Fault | None:
+def batch_fault(
+    problem: Problem, load: Load, machine: int, start: int, ends: Mapping[int, int]
+) -> Fault | None:
     """The first thing that is wrong with a batch."""
     first, *others = sorted({problem.operations[operation].family for operation in load})
     family, own, size = (
@@ -87,7 +125,7 @@ def batch_fault(problem: Problem, load: Load, machine: int, start: int) -> Fault
     elif (held := size_of(problem, load)) > room:
         limit = "the capacity" if room == own.capacity else f"the max_batch_size of {family.id}"
         code, fault = "over_capacity", f"holds {size(held)}, but {limit} is {size(room)}"
-    elif (allowed_from := minimum_met_from(problem, load)) is None or max(start, 0) < allowed_from:
+    elif (allowed := minimum_met_from(problem, load, ends)) is None or max(start, 0) < allowed:
         least = size(family.min_batch_size)
         code, fault = "under_min_batch", f"holds {size(held)}, but the min_batch_size is {least}"
     else:

@@ -16,6 +16,7 @@ from fabsched.run.container import usable_cores
 from fabsched.run.solution import Solution
 from fabsched.schedules.builder import Builder
 from fabsched.schedules.refill import refill_and_shift
+from fabsched.schedules.repair import without_open_links
 from fabsched.schema.options import Options
 
 POLL_SECONDS = 0.01
@@ -83,6 +84,7 @@ class Run:
 
     def offer(self, schedule: Schedule, even_if_worse: bool = False) -> Score:
         """Check a schedule, take out needless waiting, and keep it if it is the best so far."""
+        schedule = without_open_links(self.problem, schedule)
         solution = self.checked(self.timing(self.problem, schedule))
         with self._lock:
             if even_if_worse or solution.score < self.best.score:
@@ -164,9 +166,10 @@ class Run:
 
     def checked(self, built: Builder) -> Solution:
         """What a builder has placed, which must break no rule."""
-        if built.broken_rules:
-            raise RuntimeError(f"{self.options.method} broke a rule: {built.broken_rules[0]}")
-        return Solution.of(built)
+        solution = Solution.of(built)
+        if broken := solution.outcome.broken_rules:
+            raise RuntimeError(f"{self.options.method} broke a rule: {broken[0]}")
+        return solution
 
 
 Solve = Callable[[Run], None]

@@ -34,7 +34,7 @@ def _topped_up(
         is_free = other not in taken
         if is_free and builder.start_at_any_size([*more, other], machine, not_before) == start:
             more = [*more, other]
-            if minimum_met_from(problem, more) == 0:
+            if minimum_met_from(problem, more, builder.ends) == 0:
                 return more
     return batch
 

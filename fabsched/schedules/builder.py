@@ -7,7 +7,7 @@ from typing import Self
 
 from fabsched.model.placements import Fault, Load, Placement, Schedule, Task, Wait
 from fabsched.model.problem import Problem
-from fabsched.rules import availability, batches, eligibility, releases
+from fabsched.rules import availability, batches, eligibility, links, releases
 from fabsched.rules.qualifications import QualificationClocks, lapsed_for_good
 from fabsched.rules.reticles import ReticleTracker
 from fabsched.rules.setups import setup_time
@@ -40,6 +40,7 @@ class Builder:
         self.broken_rules: list[BrokenRule] = []
         self.may_start_sooner = False  # whether the left shift could have anything to do
         self._overhead_time = 0
+        self._waiting_loads: list[Load] = []  # that could have started sooner
 
     @classmethod
     def replay(cls, problem: Problem, schedule: Schedule) -> Self:
@@ -61,7 +62,7 @@ class Builder:
         self, load: Load, machine: int, not_before: int = 0, reticle: int | None = None
     ) -> int | None:
         """When a load could start if it came next on the machine; None if it could not."""
-        if (allowed_from := batches.minimum_met_from(self.problem, load)) is None:
+        if (allowed_from := batches.minimum_met_from(self.problem, load, self.ends)) is None:
             return None
         return self.start_at_any_size(load, machine, max(not_before, allowed_from), reticle)
 
@@ -125,7 +126,7 @@ class Builder:
         problem, own = self.problem, self.problem.machines[machine]
         family = problem.operations[load[0]].family
         if own.runs_batches:
-            self._break(load, batches.batch_fault(problem, load, machine, start))
+            self._break(load, batches.batch_fault(problem, load, machine, start, self.ends))
         elif family not in own.qualifications:
             self._break(load, eligibility.unlisted_family(problem, machine, family))
             return
@@ -151,10 +152,11 @@ class Builder:
     def outcome(self) -> Outcome:
         """The tasks, broken rules and metrics of the loads placed so far."""
         makespan, can_lapse = self.makespan, self.clocks if self.problem.lapsing_families else []
+        left_open = links.left_open(self.problem, self.ends)
         return Outcome(
             self.problem,
-            [task for own in self.tasks for task in own],
-            self.broken_rules,
+            self._with_holds([task for own in self.tasks for task in own]),
+            [*self.broken_rules, *(BrokenRule(n, *fault) for n, fault in left_open)],
             makespan=makespan,
             overhead_time=self._overhead_time,
             disqualifications=sum(clocks.disqualifications(makespan) for clocks in can_lapse),
@@ -191,9 +193,13 @@ class Builder:
         )
         # A sooner start might also come before a lapse, and so spare the qual-run.
         self.may_start_sooner |= has_slack or (qual_run > 0 and not is_just_ready)
+        if has_slack:
+            self._waiting_loads.append(load)
         of_load = self._wait(machine, begin, has_slack)
         for operation, ready in zip(load, readiness, strict=True):
-            wait = "release" if ready is None or start <= ready else of_load
+            wait = of_load
+            if ready is None or start <= ready:
+                wait = "previous_step" if operation in problem.previous else "release"
             task = Task(operation, machine, start, end, setup, qual_run, reticle, wait)
             if operation in self.ends:
                 self._break([operation], ("duplicate_lot", "is scheduled more than once"))
@@ -215,6 +221,15 @@ class Builder:
         if begin == own.calendar.up_since(begin):
             return "downtime"
         return "batch" if own.runs_batches else "reticle"
+
+    def _with_holds(self, tasks: list[Task]) -> list[Task]:
+        """Only the later steps show that a load was held back to keep a link."""
+        if not (self.problem.links and self._waiting_loads):
+            return tasks
+        spare_times = links.spare_times(self.problem, {task.operation: task for task in tasks})
+        tight = {opening for opening, _, spare in spare_times if not spare}
+        held = {n for load in self._waiting_loads if not tight.isdisjoint(load) for n in load}
+        return [t._replace(waited_for="queue_time") if t.operation in held else t for t in tasks]
 
     def _break(self, load: Load, fault: Fault | None) -> None:
         if fault:

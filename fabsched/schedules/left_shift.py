@@ -1,16 +1,21 @@
 """The left shift: takes out of a schedule the waiting that its score does not need.
 
-A lot waits on purpose only so that its start keeps a qualification valid until it is next needed.
+A lot waits on purpose only to keep a link, or a qualification until that is next needed.
 """
 
+from collections import defaultdict
+from dataclasses import replace
 from functools import cached_property
 from typing import NamedTuple
 
 from fabsched.model.placements import Load, Schedule, Task
 from fabsched.model.problem import Problem
 from fabsched.rules.batches import loads_of
+from fabsched.rules.links import spare_times
 from fabsched.schedules.builder import Builder
 from fabsched.schedules.limits import Limits, limits_of, shortest_paths
+
+_JUST_IN_TIME = "release", "previous_step", "machine"
 
 
 class _Renewal(NamedTuple):
@@ -28,7 +33,8 @@ def left_shift(problem: Problem, schedule: Schedule) -> Builder:
     built = Builder.replay(problem, schedule)
     while built.may_start_sooner and not built.broken_rules:
         shift = _Shift(built)
-        if not (shifted := (shift.renewals and shift.together()) or shift.one_by_one()):
+        may_wait = shift.renewals or shift.links
+        if not (shifted := (may_wait and shift.together()) or shift.one_by_one()):
             break
         built = Builder.replay(problem, shifted)  # It may spare a qual-run, and so allow more.
     return built
@@ -43,13 +49,16 @@ class _Shift:
         self.renewals: dict[int, _Renewal] = {}
         for tasks in built.tasks:
             self._find_renewals(tasks)
+        self.links = defaultdict[int, list[tuple[int, int]]](list)  # by the opening operation
+        for opening, closing, spare in spare_times(self.problem, self.tasks):
+            self.links[opening].append((closing, spare))
 
     @cached_property
     def limits(self) -> dict[int, Limits]:
         return limits_of(self.problem, self.schedule, self.tasks)
 
     def together(self) -> Schedule | None:
-        """The earliest timing that keeps every qualification now kept.
+        """The earliest timing that keeps every qualification and link now kept.
 
         That is the least solution of difference constraints. A lot can advance by no more than a
         constraint's slack plus the advance of the lot that holds it back: a shortest-path problem.
@@ -66,6 +75,8 @@ class _Shift:
             if (renewal := self.renewals.get(operation)) and renewal.from_start <= start:
                 holder = finish if renewal.next_use is None else renewal.next_use
                 holds[holder].append((operation, start - renewal.from_start))
+            for closing, spare in self.links.get(operation, ()):
+                holds[closing].append((operation, spare))
         advances = shortest_paths(most, holds)
         if not any(advances[operation] for operation in self.tasks):
             return None
@@ -76,7 +87,7 @@ class _Shift:
         builder, has_moved = Builder(self.problem), False
         for load, given in loads_of(self.problem, self.schedule):
             task, start = self.tasks[given.operation], given.start
-            if has_moved or task.qual_run_time or task.waited_for not in ("release", "machine"):
+            if has_moved or task.qual_run_time or task.waited_for not in _JUST_IN_TIME:
                 start = self._soonest_free_start(builder, load, task)
                 has_moved |= start < given.start
             builder.place(load, given.machine, start, given.reticle)
@@ -85,7 +96,11 @@ class _Shift:
     def _soonest_free_start(self, builder: Builder, load: Load, task: Task) -> int:
         """For the builder's next load: the start that costs nothing, or else the task's own."""
         start, renewal = task.start, self._renewal_if_moved_alone(task.operation)
-        for not_before in (0, renewal.from_start) if renewal else (0,):
+        spares = (spare for operation in load for _, spare in self.links.get(operation, ()))
+        held_until = max(start - min(spares, default=start), 0)
+        for not_before in (
+            (held_until, max(held_until, renewal.from_start)) if renewal else (held_until,)
+        ):
             sooner = builder.earliest_start(load, task.machine, not_before, task.reticle)
             if sooner is None or sooner >= start:
                 break
@@ -120,6 +135,8 @@ class _Shift:
         own, clocks = self.problem.operations[task.operation], builder.clocks[task.machine]
         if own.family not in self.problem.lapsing_families:
             return True
+        if task.operation + 1 in self.problem.previous:  # The lot's end may not move with it.
+            own = replace(own, weight=0)
         qual_run_time = self.problem.families[own.family].qual_run_time
         was_valid = clocks.is_valid(own.family, task.start)
         lapses = qual_runs = was_valid - clocks.is_valid(own.family, start)  # that the shift adds

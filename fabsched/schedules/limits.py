@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from fabsched.model.placements import Schedule, Task
 from fabsched.model.problem import Problem
-from fabsched.rules.batches import loads_of, minimum_met_from
+from fabsched.rules.batches import first_waiver, loads_of
 from fabsched.rules.reticles import ReticleTracker
 
 
@@ -20,6 +20,7 @@ class Limits(NamedTuple):
 def limits_of(problem: Problem, schedule: Schedule, tasks: Mapping[int, Task]) -> dict[int, Limits]:
     """By operation. Each keeps its load, its order, and its stretch between two downtimes."""
     limits, unused = dict[int, Limits](), ReticleTracker(problem)
+    ends = {operation: task.end for operation, task in tasks.items()}
     last_on_machine: dict[int, Task] = {}
     last_on_reticle: dict[int, Task] = {}
 
@@ -30,7 +31,11 @@ def limits_of(problem: Problem, schedule: Schedule, tasks: Mapping[int, Task]) -
         task, mates, after = tasks[load[0]], load[1:], []
         machine, lead = task.machine, task.preparation
         earliest = problem.machines[machine].calendar.up_since(task.start - lead) + lead
-        earliest = max(earliest, minimum_met_from(problem, load) or 0)
+        if waiver := first_waiver(problem, load, ends):
+            if waiver.operation is None:
+                earliest = max(earliest, waiver.time)
+            else:
+                after.append(behind(tasks[waiver.operation], waiver.lag))
         if before := last_on_machine.get(machine):
             after.append(behind(before, lead))
         if (reticle := task.reticle) is not None:
@@ -47,7 +52,9 @@ def limits_of(problem: Problem, schedule: Schedule, tasks: Mapping[int, Task]) -
             limits[mate] = Limits(earliest, [(task.operation, 0)])
     for operation, previous in problem.previous.items():
         if operation in limits:
-            limits[operation].after.append(behind(tasks[previous], 0))
+            limits[operation].after.append(
+                behind(tasks[previous], problem.operations[operation].delay)
+            )
     return limits
 
 

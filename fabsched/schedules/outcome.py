@@ -9,7 +9,8 @@ from typing import NamedTuple
 from fabsched.model.metrics import Totals
 from fabsched.model.objective import Score
 from fabsched.model.placements import Task
-from fabsched.model.problem import Operation, Problem
+from fabsched.model.problem import Problem
+from fabsched.rules.links import limits_on
 
 
 class BrokenRule(NamedTuple):
@@ -37,9 +38,14 @@ class Outcome:
         """The value of every metric."""
         operations = self.problem.operations
         ends = {task.operation: task.end for task in self.tasks}
-        left_out = [own for index, own in enumerate(operations) if index not in ends]
+        absent = [index for index in range(len(operations)) if index not in ends]
+        left_out = [operations[index] for index in absent]
         followed = {before for after, before in self.problem.previous.items() if after in ends}
-        dated = self._times_of_dated(left_out)
+        dated, margin = self._times_of_dated(absent, ends), self.problem.queue_time_margin
+        tardiness = [(operations[n].weight, operations[n].tardiness(end)) for n, _, end in dated]
+        overruns = [
+            start - limit for n, start, _ in dated for limit in limits_on(self.problem, n, ends)
+        ]
         return Totals(
             unscheduled_lots=len({own.lot for own in left_out}),
             unscheduled_weight=sum(own.omission_cost for own in left_out),
@@ -47,10 +53,10 @@ class Outcome:
             completion_time=sum(operations[n].weight * ends[n] for n in ends.keys() - followed),
             overhead_time=self.overhead_time,
             makespan=self.makespan,
-            tardiness=sum(own.weight * own.tardiness(end) for own, _, end in dated),
-            late_lots=sum(own.tardiness(end) > 0 for own, _, end in dated),
-            queue_time_breaches=sum(own.breaches_queue_time(start) for own, start, _ in dated),
-            queue_time_overrun=sum(own.queue_time_overrun(start) for own, start, _ in dated),
+            tardiness=sum(weight * late for weight, late in tardiness),
+            late_lots=sum(late > 0 for _, late in tardiness),
+            queue_time_breaches=sum(overrun > 0 for overrun in overruns),
+            queue_time_overrun=sum(max(overrun + margin, 0) for overrun in overruns),
             reticle_moves=self.reticle_moves,
         )
 
@@ -69,10 +75,16 @@ class Outcome:
         starts = ((task.machine, task.start) for task in self.tasks if runs_batches[task.machine])
         return dict(zip(dict.fromkeys(starts), count(1)))
 
-    def _times_of_dated(self, left_out: list[Operation]) -> list[tuple[Operation, int, int]]:
-        """The start and the end of each operation that has a date, left out or not."""
-        problem = self.problem
-        timed = ((problem.operations[task.operation], task.start, task.end) for task in self.tasks)
-        dated = [(own, start, end) for own, start, end in timed if own.has_date]
-        absent = (own for own in left_out if own.has_date)
-        return dated + [(own, *problem.times_if_left_out(own, self.makespan)) for own in absent]
+    def _times_of_dated(
+        self, left_out: list[int], ends: dict[int, int]
+    ) -> list[tuple[int, int, int]]:
+        """Each operation that has a date with its start and its end, left out or not."""
+        problem, ends = self.problem, ends.copy()
+        timed = [(task.operation, task.start, task.end) for task in self.tasks]
+        for index in left_out:
+            own = problem.operations[index]
+            start, end = problem.times_if_left_out(own, self.makespan)
+            wait = max(ends[index - 1] + own.delay - start, 0) if index in problem.previous else 0
+            timed.append((index, start + wait, end + wait))
+            ends[index] = end + wait
+        return [times for times in timed if problem.operations[times[0]].has_date]

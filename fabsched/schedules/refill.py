@@ -4,9 +4,9 @@ from bisect import bisect_left
 from collections import defaultdict
 from collections.abc import Callable
 
-from fabsched.model.features import BATCH
 from fabsched.model.placements import Placement, Schedule
 from fabsched.model.problem import Problem
+from fabsched.model.support import BATCH_SEARCH
 from fabsched.rules.batches import Batch, batches_of, size_of
 from fabsched.schedules.builder import Builder
 from fabsched.schedules.left_shift import left_shift
@@ -17,7 +17,8 @@ MOST_BATCHES_TRIED = 50
 def refill_and_shift(problem: Problem, schedule: Schedule) -> Builder:
     """The left shift, after which no lot waits for a later batch in vain either."""
     counts_ends = problem.objective.counts("completion_time")
-    if problem.features >= BATCH and not (
+    # With routes or setups, a lot that changes its batch could cost more or break a rule.
+    if problem.features <= BATCH_SEARCH and not (
         counts_ends and all(o.weight for o in problem.operations)
     ):
         schedule = _refilled(problem, schedule)
@@ -25,14 +26,13 @@ def refill_and_shift(problem: Problem, schedule: Schedule) -> Builder:
 
 
 def _refilled(problem: Problem, schedule: Schedule) -> Schedule:
-    serial = [p for p in schedule if not problem.machines[p.machine].runs_batches]
-    batches = [b for b in batches_of(problem, schedule) if problem.machines[b.machine].runs_batches]
+    batches = list(batches_of(problem, schedule))
     by_family = defaultdict(list)
     for batch in sorted(batches, key=lambda batch: batch.start):
         by_family[problem.operations[batch.load[0]].family].append(batch)
     for family, own_batches in by_family.items():
         _fill_earlier_batches(problem, family, own_batches)
-    return serial + [Placement(n, b.machine, b.start) for b in batches for n in b.load]
+    return [Placement(n, b.machine, b.start) for b in batches for n in b.load]
 
 
 def _fill_earlier_batches(problem: Problem, family: int, batches: list[Batch]) -> None:
@@ -46,7 +46,7 @@ def _fill_earlier_batches(problem: Problem, family: int, batches: list[Batch]) -
     for batch in batches:
         for index in [n for n in batch.load if not (counts_ends and operations[n].weight)]:
             own = operations[index]
-            if index in problem.previous or 0 < size_of(problem, batch.load) - own.size < least:
+            if 0 < size_of(problem, batch.load) - own.size < least:
                 continue
             first = bisect_left(roomy, own.release, key=lambda earlier: earlier.start)
             for place, earlier in enumerate(roomy[first : first + MOST_BATCHES_TRIED], first):

@@ -7,6 +7,7 @@ from itertools import product
 from fabsched.model.placements import Placement, Schedule
 from fabsched.model.problem import Problem
 from fabsched.rules.batches import loads_of
+from fabsched.rules.links import left_open
 from fabsched.schedules.batch_repair import follow_batch
 from fabsched.schedules.builder import Builder
 
@@ -25,9 +26,24 @@ def repair(problem: Problem, schedule: Schedule) -> Schedule:
     return max(as_given, _follow(problem, schedule, gaining), key=len) if gaining else as_given
 
 
-def _follow(problem: Problem, schedule: Schedule, hurried: Container[int]) -> Schedule:
+def without_open_links(problem: Problem, schedule: Schedule) -> Schedule:
+    """A schedule that is valid but for links that it leaves open, less the steps that open them."""
+    while problem.links:
+        kept = {placement.operation for placement in schedule}
+        if not (openings := {opening for opening, _ in left_open(problem, kept)}):
+            break
+        schedule = [p for p in schedule if p.operation not in openings]
+        schedule = _follow(problem, schedule, (), may_top_up=False)
+    return schedule
+
+
+def _follow(
+    problem: Problem, schedule: Schedule, hurried: Container[int], may_top_up: bool = True
+) -> Schedule:
     """The hurried machines ignore the schedule's starts, and run as early as they can."""
     builder, taken = Builder(problem), {placement.operation for placement in schedule}
+    if not may_top_up:
+        taken = set(range(len(problem.operations)))
     for load, given in loads_of(problem, schedule):
         not_before = 0 if given.machine in hurried else given.start
         if problem.machines[given.machine].runs_batches:

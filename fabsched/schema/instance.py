@@ -5,7 +5,7 @@ from collections.abc import Collection, Iterator, Sequence
 from dataclasses import dataclass, field
 from datetime import timedelta
 from itertools import chain
-from typing import Annotated, Any, Generic, Literal, Self, TypeVar
+from typing import Annotated, Any, Generic, Literal, NamedTuple, Self, TypeVar
 
 from pydantic import BeforeValidator, Field, ModelWrapValidatorHandler, PrivateAttr, model_validator
 
@@ -120,6 +120,15 @@ class Lot(Model):
     metadata: Metadata | None = Field(None, description="Comes back on the lot's row")
 
 
+class Work(NamedTuple):
+    """What decides how long one step of a lot lasts, and what it weighs."""
+
+    family: str
+    processing_time: float | None
+    wafers: int
+    weight: float
+
+
 FamilyT = TypeVar("FamilyT", bound=Family)
 MachineT = TypeVar("MachineT", bound=Machine)
 LotT = TypeVar("LotT", bound=Lot)
@@ -154,6 +163,14 @@ class BaseInstance(Model, Generic[FamilyT, MachineT, LotT]):
     @abstractmethod
     def all_lots(self) -> list[LotT]:
         """The listed lots, then those that `lot_count` stands for."""
+
+    def all_work(self) -> Sequence[Work | Lot]:
+        """Every step of every lot."""
+        return self.all_lots()
+
+    def earliest_limits(self) -> list[float]:
+        """For each queue-time limit, a time that it does not come before."""
+        return [lot.start_by for lot in self.lots if lot.start_by is not None]
 
     @abstractmethod
     def longest_turns(self) -> dict[str, tuple[float, float]]:
@@ -228,7 +245,7 @@ class BaseInstance(Model, Generic[FamilyT, MachineT, LotT]):
                     yield path, f"duplicate family {quoted(name)}"
                 seen.add(name)
         for index, lot in enumerate(self.lots):
-            if lot.family not in known:
+            if lot.family is not None and lot.family not in known:
                 yield ("lots", index, "family"), unknown_id("family", lot.family, known)
 
     def _unknown_machines(self) -> Faults:

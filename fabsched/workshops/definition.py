@@ -120,6 +120,8 @@ class Definition(Model):
     @model_validator(mode="after")
     def _check_solvable(self) -> Self:
         refuse(self._faults_of_lots())
+        if self.instance.kind == "area":
+            refuse([(("instance", "kind"), "an area is solved as a job: submit it to /v1/jobs")])
         if self.options.trade_off:
             detail = "is for one-off jobs: submit the workshop's /instance to /v1/jobs"
             refuse([(("options", "trade_off"), detail)])

@@ -12,7 +12,7 @@ from fabsched.generate.diffusion import furnaces
 from fabsched.generate.lithography import fab
 from fabsched.methods.table import methods_for
 from fabsched.model import problem as model
-from fabsched.model.features import all_features, features_of, features_used
+from fabsched.model.features import AREA_FORMAT, all_features, features_of, features_used
 from fabsched.model.metrics import METRICS
 from fabsched.schema.result import Metrics
 from tests.fabsched.bays import bay, lot, read
@@ -41,7 +41,7 @@ def test_every_feature_reaches_the_model(kind):
     records = {"families": model.Family, "machines": model.Machine, "lots": model.Operation}
     records |= {"reticles": model.Reticle, "qualifications": model.Qualification}
     converted_by_hand = {"available_at", "down", "downtime", "max_batch_wait", "reticles"}
-    for feature in all_features(KINDS[kind].instance):
+    for feature in set(all_features(KINDS[kind].instance)) - AREA_FORMAT.keys():
         *path, name = feature.split("/*/")
         record = records[path[-1]] if path else model.Problem
         assert name in record.__dataclass_fields__.keys() | converted_by_hand

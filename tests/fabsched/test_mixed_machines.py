@@ -4,8 +4,7 @@ from dataclasses import replace
 
 import pytest
 
-from fabsched.bounds import lower_bound
-from fabsched.methods.table import TABLES
+from fabsched.methods.table import methods_for
 from fabsched.model.calendar import Calendar
 from fabsched.model.features import BATCH, SERIAL
 from fabsched.model.objective import Objective
@@ -47,7 +46,7 @@ def test_a_lot_ends_with_its_last_operation_and_a_batch_is_set_up_once():
 @pytest.mark.parametrize("clean", [30, None])
 def test_an_operation_waits_for_the_one_before_it(clean):
     [broken] = evaluate(AREA, starting(0, 59, clean, 59)).broken_rules
-    assert (broken.operation, broken.code) == (3, "before_release")
+    assert (broken.operation, broken.code) == (3, "before_previous_step")
     repaired = starting(0, 60, 30, 60) if clean else starting(0, 59)
     assert sorted(repair(AREA, starting(0, 59, clean, 59))) == repaired
 
@@ -72,6 +71,6 @@ CLEANED_TWICE = replace(
 
 
 @pytest.mark.parametrize("problem", [ONE_STEP, CLEANED_TWICE])
-def test_no_method_or_bound_claims_both_sorts_of_machine_or_a_route(problem):
-    assert lower_bound(problem) == (0, 0, 0)
-    assert not any(problem.features <= m.supports for table in TABLES for m in table.values())
+def test_no_method_of_another_kind_claims_both_sorts_of_machine_or_a_route(problem):
+    methods = (m for kind in ("lithography", "diffusion") for m in methods_for(kind).values())
+    assert not any(problem.features <= method.supports for method in methods)

@@ -33,7 +33,7 @@ class Model(BaseModel):
 
 @cache
 def _field_names(model: type[BaseModel]) -> frozenset[str]:
-    return frozenset(model.model_fields)
+    return frozenset(field.alias or name for name, field in model.model_fields.items())
 
 
 def refuse(faults: Iterable[tuple[Path, str]]) -> None:
