@@ -13,9 +13,11 @@ DEFAULTS = {
     **dict.fromkeys(("horizon", "due", "start_by", "max_idle_time", "max_idle_lots"), inf),
     **dict.fromkeys(("max_batch_size", "max_batch_wait"), inf),
     **dict.fromkeys(("qual_run_time", "short_batch_from", "qualifications", "machines"), None),
-    **dict.fromkeys(("downtime", "reticles"), ()),
+    **dict.fromkeys(("downtime", "reticles", "routes", "queue_times"), ()),
     **{"weight": 1, "size": 1, "wafers": 25, "time_per_wafer": None, "setup_times": {}},
+    **{"finished": {}, "step": None},
 }
+OF_NEXT_STEP = "release", "start_by", "short_batch_from", "machines", "reticles", "processing_time"
 
 
 class Fields:
@@ -42,43 +44,77 @@ def by_id(documents):
 def plain_metrics(document, rows):
     """The metrics of a valid schedule, or None."""
     instance, metrics = Fields(document), Counter()
-    instance.families, instance.lots = by_id(instance.families), by_id(instance.lots)
-    for lot in instance.lots.values():
-        lot.family = instance.families[lot.family]
-    tasks = [SimpleNamespace(**row | {"lot": instance.lots[row["lot"]]}) for row in rows]
+    instance.families, machines = by_id(instance.families), by_id(instance.machines).values()
+    lots = [(lot, _steps(instance, lot)) for lot in map(Fields, instance.lots)]
+    steps = {(lot.id, step.id): step for lot, own in lots for step in own}
+    tasks = [SimpleNamespace(**row | {"lot": steps[row["lot"], row.get("step")]}) for row in rows]
     tasks.sort(key=lambda task: task.start)
-    work = _run_batches if instance.kind == "diffusion" else _run_lots
     try:
-        for machine in by_id(instance.machines).values():
+        for machine in machines:
+            work = _run_batches if machine.capacity else _run_lots
             work(instance, machine, [task for task in tasks if task.machine == machine.id])
         metrics["reticle_moves"] = _reticle_moves(instance, tasks)
+        metrics["makespan"] = makespan = max((task.end for task in tasks), default=0)
+        for lot, own in lots:
+            _follow_route(lot, own, makespan if instance.horizon == inf else instance.horizon)
+            metrics.update(_lot_metrics(lot, own))
+        for task in tasks:
+            require(not task.short or task.start >= min(map(_short_batch_from, task.short)))
     except BrokenRule:
         return None
-    metrics["makespan"] = makespan = max((task.end for task in tasks), default=0)
-    metrics["overhead_time"] = sum(task.start - task.begin for task in tasks)
+    preparations = {(task.machine, task.begin, task.start) for task in tasks}
+    metrics["overhead_time"] = sum(start - begin for _, begin, start in preparations)
     metrics["disqualifications"] = sum(
         _lapses(instance, machine, tasks, makespan)
-        for machine in by_id(instance.machines).values()
-        if instance.kind == "lithography" and not machine.down
+        for machine in machines
+        if not machine.capacity and not machine.down
     )
-    for lot in instance.lots.values():
-        metrics.update(_lot_metrics(instance, lot, tasks, makespan))
     return metrics
 
 
-def _lot_metrics(instance, lot, tasks, makespan):
-    if task := next((task for task in tasks if task.lot is lot), None):
-        start, end = task.start, task.end
-        own = {"completion_time": lot.weight * end}
-    else:
-        start = max(lot.release, makespan if instance.horizon == inf else instance.horizon)
-        end = start + _length(lot)
-        own = {"unscheduled_lots": 1, "unscheduled_weight": lot.weight or 0.001}
-    return own | {
-        "tardiness": lot.weight * max(0, end - lot.due),
-        "late_lots": int(end > lot.due),
-        "queue_time_breaches": int(start > lot.start_by),
-        "queue_time_overrun": max(0, start - lot.start_by),
+def _steps(instance, lot):
+    """Those that it has left. From here on, each is treated as a lot of its own."""
+    route = by_id(instance.routes).get(lot.route) or Fields({"steps": [{"family": lot.family}]})
+    steps = [Fields(step) for step in route.steps]
+    while lot.step not in (None, steps[0].id):
+        del steps[0]
+    for step in steps:
+        step.id, step.family = step.id or None, instance.families[step.family]
+        step.size, step.wafers = lot.size, lot.wafers
+        step.links = {n["from"]: n["limit"] for n in route.queue_times if n["to"] == step.id}
+    vars(steps[0]).update({name: own for name, own in vars(lot).items() if name in OF_NEXT_STEP})
+    return steps
+
+
+def _follow_route(lot, steps, plan_end):
+    """Give each step its release, its limits, and the times that count for lateness."""
+    ended = dict(lot.finished)
+    for before, step in pairwise([None, *steps]):
+        if before:
+            step.release = before.end + step.delay
+        step.limits = [ended[name] + limit for name, limit in step.links.items() if name in ended]
+        step.limits.append(step.start_by)
+        if step.task:
+            require(step.task.start >= step.release and (not before or before.task))
+            step.start, step.end = step.task.start, step.task.end
+            ended[step.id] = step.end
+        else:
+            require(not any(other.task and other.id in step.links for other in steps))
+            step.start = max(step.release, plan_end)
+            step.end = step.start + _length(step)
+
+
+def _lot_metrics(lot, steps):
+    ends = [step.end for step in steps if step.task]
+    overruns = [max(0, step.start - limit) for step in steps for limit in step.limits]
+    return {
+        "completion_time": lot.weight * max(ends, default=0),
+        "unscheduled_lots": int(len(ends) < len(steps)),
+        "unscheduled_weight": (len(steps) - len(ends)) * (lot.weight or 0.001),
+        "tardiness": lot.weight * max(0, steps[-1].end - lot.due),
+        "late_lots": int(steps[-1].end > lot.due),
+        "queue_time_breaches": sum(map(bool, overruns)),
+        "queue_time_overrun": sum(overruns),
     }
 
 
@@ -89,43 +125,50 @@ def _length(lot, fixed=None, per_wafer=None):
 
 
 def _require_room(instance, machine, task, free_at):
-    """The rules of both kinds. A task occupies its machine from `begin` to `end`."""
+    """The rules of both sorts of machine. A task occupies its machine from `begin` to `end`."""
     require(not machine.down and machine.id in (task.lot.machines or [machine.id]))
-    require(free_at <= task.begin and task.lot.release <= task.start)
+    require(free_at <= task.begin)
     require(task.end <= instance.horizon)
     for window in machine.downtime:  # Even one of no length cannot be spanned.
         require(task.end <= window["start"] or window["end"] <= task.begin)
+    task.lot.task = task
+
+
+def _qualifications(instance, machine):
+    listed = instance.families if machine.qualifications is None else machine.qualifications
+    entries = ({"family": entry} if isinstance(entry, str) else entry for entry in listed)
+    return {entry["family"]: Fields(entry) for entry in entries}
 
 
 def _run_batches(instance, machine, tasks):
-    free_at = machine.available_at
+    free_at, before = machine.available_at, instance.families.get(machine.current_family)
     for start, group in groupby(tasks, lambda task: task.start):
         batch = list(group)
         lots = [task.lot for task in batch]
         family, size = lots[0].family, sum(lot.size for lot in lots)
         require(all(lot.family is family for lot in lots))
-        require(machine.qualifications is None or family.id in machine.qualifications)
+        require(held := _qualifications(instance, machine).get(family.id))
         require(size <= min(machine.capacity, family.max_batch_size))
-        require(size >= family.min_batch_size or start >= min(map(_short_batch_from, lots)))
-        end = start + max(map(_length, lots))
+        end = start + max(_length(lot, held.processing_time, held.time_per_wafer) for lot in lots)
         for task in batch:
-            task.begin, task.end = start, end
+            task.begin, task.end = start - _setup(instance, machine, before, family), end
+            task.short = lots if size < family.min_batch_size else []
             _require_room(instance, machine, task, free_at)
-        free_at = end
+        free_at, before = end, family
 
 
 def _short_batch_from(lot):
     if lot.short_batch_from is not None:
         return lot.short_batch_from
     wait = lot.family.max_batch_wait
-    return inf if wait == inf else min(lot.release + wait, lot.start_by)
+    return inf if wait == inf else min(lot.release + wait, *lot.limits)
 
 
 def _run_lots(instance, machine, tasks):
-    qualifications = {entry["family"]: Fields(entry) for entry in machine.qualifications}
+    qualifications = _qualifications(instance, machine)
     free_at, before = machine.available_at, instance.families.get(machine.current_family)
     for position, task in enumerate(tasks):
-        lot, family = task.lot, task.lot.family
+        lot, family, task.short = task.lot, task.lot.family, []
         require(held := qualifications.get(family.id))
         is_valid = _is_valid(family, held, tasks[:position], task.start)
         require(is_valid or family.qual_run_time is not None)
@@ -166,7 +209,7 @@ def _lapses(instance, machine, tasks, makespan):
     moments += [(n + begun, task.start) for n, task in enumerate(tasks) for begun in (0, 1)]
     moments.append((len(tasks), makespan))
     count = 0
-    for held in map(Fields, machine.qualifications):
+    for held in _qualifications(instance, machine).values():
         family = instance.families[held.family]
         states = [_is_valid(family, held, tasks[:n], time) for n, time in moments]
         count += sum(was and not now for was, now in pairwise(states))

@@ -6,7 +6,8 @@ from typing import Annotated, Any
 import typer
 
 from app.cli.streams import write_lines
-from fabsched.generate import diffusion, lithography
+from fabsched.formats.area import MOST_STEPS
+from fabsched.generate import area, diffusion, lithography
 from fabsched.schema.fields import LARGEST_NUMBER
 from fabsched.schema.instance import MOST_FAMILIES, MOST_LOTS, MOST_MACHINES
 
@@ -84,6 +85,26 @@ def furnaces(
 ) -> None:
     """Busy diffusion furnaces, with lots of one size and eight to a batch."""
     _write(diffusion.furnaces(lots, machines, families, seed, rules=rules))
+
+
+@generate.command("area")
+def generate_area(
+    lots: Lots = 60,
+    routes: Annotated[int, typer.Option(min=1, max=100, help="How many routes.")] = 3,
+    passes: Annotated[int, typer.Option(min=1, max=100, help="Passes through the loop.")] = 1,
+    seed: Seed = 0,
+    rules: Annotated[
+        bool, typer.Option("--rules", help="Add due dates, downtime and minimum batches.")
+    ] = False,
+    with_cell: Annotated[
+        bool, typer.Option("--lithography", help="Add coat, expose and develop to each pass.")
+    ] = False,
+) -> None:
+    """A diffusion loop with queue times: strip, clean, furnace and measure."""
+    steps = lots * passes * len(area.DIFFUSION + area.LITHOGRAPHY * with_cell)
+    if steps > MOST_STEPS:
+        raise typer.BadParameter(f"makes up to {steps:,} steps; the limit is {MOST_STEPS:,}")
+    _write(area.area(lots, routes, passes, seed, rules=rules, lithography=with_cell))
 
 
 def _write(request: dict[str, Any]) -> None:
