@@ -16,15 +16,20 @@ type AsRead<T> = {
 
 export type Family = EitherKind<Models.LithographyFamily, Models.DiffusionFamily>;
 export type Machine = AsRead<EitherKind<Models.LithographyMachine, Models.DiffusionMachine>>;
-export type Lot = AsRead<EitherKind<Models.LithographyLot, Models.DiffusionLot>>;
+export type Lot = AsRead<
+  Omit<EitherKind<Models.LithographyLot, Models.DiffusionLot>, "family"> &
+    Pick<Models.AreaLot, "family" | "route" | "step">
+> & { finished?: Record<string, number> };
 
 export interface Setting extends Required<Omit<Models.Setting, "instance" | "objective">> {
   objective: Objective;
-  instance: AsRead<Pick<Models.Definition["instance"], "kind" | "origin" | "horizon">> & {
+  instance: AsRead<Pick<Models.Definition["instance"], "origin" | "horizon">> & {
+    kind: Models.Definition["instance"]["kind"] | "area";
     time_unit: Models.PlanPart["time_unit"];
     families: Family[];
     machines: Machine[];
     lots: Lot[];
+    routes?: Models.Route[];
   };
 }
 

@@ -14,6 +14,7 @@ ExampleName = Literal[
     "lithography-shift",
     "diffusion-shift",
     "reticles",
+    "area",
     "fab",
 ]
 

@@ -15,6 +15,7 @@ _NOT_SHOWN: dict[str, Any] = {
     "families": {"__all__": {"metadata", "reticles"}},
     "machines": {"__all__": {"metadata", "setup_times"}},
     "lots": {"__all__": {"metadata", "machines", "reticles"}},
+    "routes": {"__all__": {"metadata": True, "steps": {"__all__": {"machines", "reticles"}}}},
 }
 
 

@@ -20,6 +20,7 @@ export const INK = "var(--ink)";
 export const MUTED = "var(--muted)";
 export const RULE = "var(--rule)";
 export const ACCENT = "var(--accent)";
+export const HELD_BACK = "var(--warn)";
 export const LAPSE = "var(--bad)";
 export const LAPSE_WASH = "var(--bad-wash)";
 export const FROZEN = "var(--frozen)";

@@ -19,8 +19,14 @@ export class Report {
     this.#notes,
   );
   #reasons = new LongTable("Reasons", ["Lot", "Why it is left out"]);
+  #stepReasons = new LongTable("Reasons", ["Lot", "From step", "Why it is left out"]);
   #unit = h("p", { class: "quiet" });
-  #unscheduled = section("Unscheduled lots", this.#unit, this.#reasons.element);
+  #unscheduled = section(
+    "Unscheduled lots",
+    this.#unit,
+    this.#reasons.element,
+    this.#stepReasons.element,
+  );
 
   /** A page can put its own parts before the chart. @param {...Child} beforeChart */
   constructor(...beforeChart) {
@@ -47,6 +53,9 @@ export class Report {
     this.#unscheduled.hidden = !result.unscheduled.length;
     const start = setting.instance.origin ? this.schedule.clock.label(0) : "the start";
     fill(this.#unit, `Times in a reason are in ${setting.instance.time_unit} from ${start}.`);
-    this.#reasons.show(result.unscheduled, ({ lot, reason }) => [lot, reason]);
+    const leftOut = [...this.schedule.leftOut.values()];
+    const [lots, steps] = this.schedule.hasRoutes ? [[], leftOut] : [leftOut, []];
+    this.#reasons.show(lots, ({ lot, reason }) => [lot, reason]);
+    this.#stepReasons.show(steps, ({ lot, step, reason }) => [lot, step, reason]);
   }
 }

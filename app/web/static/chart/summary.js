@@ -1,6 +1,8 @@
 // A schedule's figures in words.
 
 import { h, notice } from "./dom.js";
+import { isHeldBack } from "./routes.js";
+import { breachesOf, lateLotsOf } from "./schedule.js";
 import { objectiveInWords, proofInWords } from "./scores.js";
 import { count, number, percent, roundDuration } from "./words.js";
 
@@ -31,11 +33,16 @@ export function solverNotesOf(schedule) {
 }
 
 /** @param {Schedule} schedule */
-function placement({ result, machines }) {
+function placement({ result, machines, hasRoutes }) {
   const [placed, leftOut] = [result.schedule.length, result.unscheduled.length];
   if (!placed && !leftOut) return "There are no lots to schedule.";
   if (!placed) return `No lot is placed: the schedule leaves ${count(leftOut, "lot")} out.`;
   const inUse = [...machines.values()].filter((machine) => machine.bars.length).length;
+  if (hasRoutes) {
+    const lots = count(new Set(result.schedule.map((row) => row.lot)).size, "lot");
+    const rest = leftOut ? `steps of ${count(leftOut, "lot")}` : "none";
+    return `The schedule runs ${count(placed, "step")} of ${lots} on ${count(inUse, "machine")} and leaves ${rest} out.`;
+  }
   const rest = leftOut ? `leaves ${number(leftOut)} out` : "leaves none out";
   return `The schedule runs ${count(placed, "lot")} on ${count(inUse, "machine")} and ${rest}.`;
 }
@@ -47,7 +54,8 @@ function figuresOf(schedule) {
     ...waitFigures(schedule),
     ...dateFigures(schedule, timings),
     ["Last lot ends at", schedule.clock.roughLabel(schedule.end)],
-    ...(schedule.isBatched ? batchFigures(schedule) : qualificationFigures(schedule)),
+    ...qualificationFigures(schedule),
+    ...batchFigures(schedule),
     ...reticleFigures(schedule.result),
   ];
 }
@@ -74,7 +82,7 @@ function waitFigures(schedule) {
   const meanWait = meanWaitOf(schedule);
   if (!meanWait) return [];
   return [
-    ["Mean wait", meanWait],
+    [schedule.hasRoutes ? "Mean wait for a step" : "Mean wait", meanWait],
     ["Longest wait", roundDuration(largest(waitsOf(schedule)))],
   ];
 }
@@ -98,19 +106,31 @@ function dateFigures(schedule, timings) {
     metrics[metric] != null &&
     (metrics[metric] > 0 || schedule.setting.instance.lots.some((lot) => lot[field] != null));
   // A lot that is left out counts in a metric, but has no times to measure.
-  /** @param {keyof Api.Metrics} metric @param {"breach" | "tardiness"} delay */
-  const misses = (metric, delay) => {
-    const leftOut = (metrics[metric] ?? 0) - timings.filter((timing) => timing[delay] > 0).length;
-    const among = Math.min(leftOut, schedule.result.unscheduled.length);
+  /** @param {keyof Api.Metrics} metric @param {number} placed @param {number} mostLeftOut */
+  const misses = (metric, placed, mostLeftOut) => {
+    const among = Math.min((metrics[metric] ?? 0) - placed, mostLeftOut);
     return tally(metrics[metric]) + (among > 0 ? ` (${number(among)} left out)` : "");
   };
   const worst = largest(timings.map(({ tardiness }) => tardiness));
+  const links = [...schedule.links.values()].flat();
+  const [lotsLeftOut, linksLeftOpen] = [
+    schedule.leftOut.size,
+    links.filter((link) => !link.closing).length,
+  ];
   return [
-    applies("queue_time_breaches", "start_by") && [
+    (applies("queue_time_breaches", "start_by") || links.length > 0) && [
       "Queue-time breaches",
-      misses("queue_time_breaches", "breach"),
+      misses(
+        "queue_time_breaches",
+        schedule.bars.flatMap(breachesOf).length,
+        lotsLeftOut + linksLeftOpen,
+      ),
     ],
-    applies("late_lots", "due") && ["Lots late", misses("late_lots", "tardiness")],
+    links.length > 0 && ["Steps held back", tally(timings.filter(isHeldBack).length)],
+    applies("late_lots", "due") && [
+      "Lots late",
+      misses("late_lots", schedule.bars.flatMap(lateLotsOf).length, lotsLeftOut),
+    ],
     worst > 0 && ["Worst lateness", roundDuration(worst)],
   ].filter(Boolean);
 }
@@ -126,19 +146,20 @@ function qualificationFigures(schedule) {
   const setups = schedule.bars.filter((bar) => bar.setup > 0).length;
   const qualRuns = schedule.bars.filter((bar) => bar.qualRun > 0).length;
   return [
-    ["Qualification lapses", tally(metrics.disqualifications)],
-    [
+    schedule.hasQualifications && ["Qualification lapses", tally(metrics.disqualifications)],
+    (schedule.hasQualifications || setups > 0) && [
       `${count(setups, "setup")} and ${count(qualRuns, "qual-run")}`,
       roundDuration(schedule.seconds(metrics.overhead_time)),
     ],
-  ];
+  ].filter(Boolean);
 }
 
 /** @param {Schedule} schedule */
-function batchFigures({ bars }) {
-  const meanFill = mean(bars.map((bar) => bar.fill));
+function batchFigures({ batches }) {
+  if (!batches.length) return [];
+  const meanFill = mean(batches.map((bar) => bar.fill));
   return [
-    ["Batches", number(bars.length)],
+    ["Batches", number(batches.length)],
     ["Mean fill", meanFill >= 0 ? percent(meanFill) : "Unknown"],
   ];
 }

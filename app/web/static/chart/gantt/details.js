@@ -3,23 +3,25 @@
 import { downtimeBetween } from "../downtime.js";
 import { moveLines, reticleDetails } from "../reticles.js";
 import { breachesOf, lapsesOf, lateLotsOf } from "../schedule.js";
-import { timingLines } from "../timing.js";
+import { leftOutLines, linkLine, nameOf, timingLines } from "../timing.js";
 import { count, duration, isolated, list, number, percent, roundDuration } from "../words.js";
 import { barAt } from "./rows.js";
+import { linkAt } from "./windows.js";
 
 /** @import { Clock } from "../clock.js" */
 /** @import { Span } from "../downtime.js" */
-/** @import { Bar, Machine, Schedule } from "../schedule.js" */
+/** @import { Bar, Machine, Schedule, Timing } from "../schedule.js" */
 /** @import { Lane } from "./lanes.js" */
-/** @import { ReticleRow, Row } from "./rows.js" */
+/** @import { Spot } from "./pointer.js" */
+/** @import { ReticleRow, Row, WindowRow } from "./rows.js" */
 /** @import { IsSought } from "./search.js" */
 
 /**
- * Whatever is at a time in a row, within `slack` seconds for a mark. Null for nothing.
- * @param {Row} row @param {number} time @param {number} slack @param {Schedule} schedule
- * @param {IsSought} isSought
+ * Whatever is at a spot, or null for nothing.
+ * @param {Spot} spot @param {Schedule} schedule @param {IsSought} isSought
  */
-export function detailsAt(row, time, slack, schedule, isSought) {
+export function detailsAt({ row, time, y, slack }, schedule, isSought) {
+  if (row.windows) return windowDetailsAt(row, time, y, schedule);
   if (row.lane) return laneDetails(row.lane, schedule);
   if (row.reticle) return reticleDetailsAt(row, time, slack, schedule, isSought);
   const { machine } = row;
@@ -56,8 +58,24 @@ function reticleDetailsAt(row, time, slack, schedule, isSought) {
   return move ? [`Reticle ${isolated(id)}`, ...moveLines(move, schedule.clock)] : null;
 }
 
+/** @param {WindowRow} row @param {number} time @param {number} y @param {Schedule} schedule */
+function windowDetailsAt(row, time, y, { clock }) {
+  const link = linkAt(row, time, y);
+  if (!link) return null;
+  return [
+    link.lot,
+    linkLine(link, clock),
+    `Window ${spanOf({ start: link.opensAt, end: link.limitAt }, clock)}`,
+    `Step ${isolated(link.to)} starts at ${clock.label(link.closing.bar.start)}`,
+  ];
+}
+
 /** @param {Row} row @param {Schedule} schedule */
-export function rowDetails({ machine, lane, reticle }, schedule) {
+export function rowDetails({ machine, lane, reticle, windows }, schedule) {
+  if (windows) {
+    const breached = windows.filter(({ link }) => link.overrun > 0).length;
+    return [machine.id, count(windows.length, "queue time"), `${number(breached)} breached`];
+  }
   if (reticle) return reticleDetails(reticle);
   return lane ? laneDetails(lane, schedule) : machineDetails(machine, schedule);
 }
@@ -66,9 +84,9 @@ export function rowDetails({ machine, lane, reticle }, schedule) {
  * What has become of a lot that has no bar, if anything is known of it.
  * @param {string} lot @param {Schedule} schedule
  */
-export function absenceOf(lot, { result, machines, setting }) {
-  const leftOut = result.unscheduled.find((entry) => entry.lot === lot);
-  if (leftOut) return `It is unscheduled: ${leftOut.reason}`;
+export function absenceOf(lot, schedule) {
+  const { machines, setting, leftOut } = schedule;
+  if (leftOut.has(lot)) return leftOutLines(lot, schedule).join(". ");
   const busy = [...machines.values()].find(({ running }) => running.includes(lot));
   if (busy) return `It was already running on ${isolated(busy.id)}`;
   return setting.unplanned.includes(lot) ? "It is waiting, but is not in this plan" : null;
@@ -77,13 +95,15 @@ export function absenceOf(lot, { result, machines, setting }) {
 /**
  * A long batch is cut short, so the lots that are sought come first.
  * @param {Bar} bar @param {Schedule} schedule @param {IsSought} isSought
+ * @param {Timing[]} timings Those whose waits and dates are told.
  */
-export function barDetails(bar, { clock, lots }, isSought) {
+export function barDetails(bar, schedule, isSought, timings = bar.timings) {
+  const { clock, lots, hasRoutes } = schedule;
   const soughtFirst = bar.lots.toSorted((a, b) => Number(isSought(b)) - Number(isSought(a)));
   const isBatch = bar.batch != null;
   const weight = isBatch ? 1 : (lots.get(bar.lots[0])?.weight ?? 1);
   return [
-    isBatch ? `Batch ${bar.batch}` : bar.lots[0],
+    isBatch ? `Batch ${bar.batch}` : nameOf(bar.timings[0], hasRoutes),
     `${isolated(bar.family.id)} on ${isolated(bar.machine.id)}`,
     spanOf(bar, clock),
     bar.fill >= 0 && `${percent(bar.fill)} full: ${number(bar.load)} of ${number(bar.room)}`,
@@ -91,7 +111,7 @@ export function barDetails(bar, { clock, lots }, isSought) {
     weight !== 1 && `Weight ${number(weight)}`,
     bar.reticle != null && `Reticle ${isolated(bar.reticle)}`,
     ...(bar.move ? moveLines(bar.move, clock) : []),
-    ...timingLines(bar, clock, isSought),
+    ...timingLines(timings, schedule, isSought),
     idling(bar),
     bar.setup > 0 && `Setup first: ${duration(bar.setup)}`,
     bar.qualRun > 0 && `Qual-run first: ${duration(bar.qualRun)}`,
@@ -140,14 +160,14 @@ function laneDetails({ machine, family, renewals, gaps, isLostAtStart }, { clock
 }
 
 /** @param {Machine} machine @param {Schedule} schedule */
-function machineDetails(machine, { clock }) {
+function machineDetails(machine, { clock, hasRoutes }) {
   const { id, bars, pairs, downtime, isDown } = machine;
   if (isDown) return [id, "Down until further notice"];
   const lots = bars.reduce((sum, bar) => sum + bar.lots.length, 0);
   const [late, breaches] = [bars.flatMap(lateLotsOf).length, bars.flatMap(breachesOf).length];
   return [
     id,
-    count(lots, "lot"),
+    count(lots, hasRoutes ? "step" : "lot"),
     pairs.length > 0 && count(lapsesOf(machine).length, "lapse"),
     late > 0 && count(late, "late lot"),
     breaches > 0 && count(breaches, "breached queue time"),

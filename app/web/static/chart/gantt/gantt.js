@@ -11,15 +11,18 @@ import { showMarks } from "./marks.js";
 import { Pointer } from "./pointer.js";
 import { barAt, isMachineRow, keyOf, rowsOf } from "./rows.js";
 import { Search } from "./search.js";
-import { barBox, shapesOf } from "./shapes.js";
+import { barBox, routeShapes, shapesOf } from "./shapes.js";
 import { AXIS_HEIGHT, Stage } from "./stage.js";
+import { StepsTable } from "./steps-table.js";
+import { linkAt } from "./windows.js";
 
 /** @import { Clock, Instant } from "../clock.js" */
-/** @import { Bar, Machine, Schedule } from "../schedule.js" */
+/** @import { Bar, Machine, Schedule, Timing } from "../schedule.js" */
 /** @import { Spot } from "./pointer.js" */
 /** @import { Row } from "./rows.js" */
+/** @import { Closeup, Target } from "./search.js" */
 
-/** @typedef {() => { bar?: Bar, details: string[] | null } | undefined} ReadSelection */
+/** @typedef {() => { timing?: Timing, details: string[] | null } | undefined} ReadSelection */
 
 const ZOOM_STEP = 2;
 const READABLE_BAR = 90; // pixels
@@ -27,7 +30,11 @@ const READABLE_BAR = 90; // pixels
 const CAPTION_DELAY = 120; // milliseconds
 
 export class Gantt {
-  #search = new Search((lot, closely) => this.#goTo(lot, closely));
+  #search = new Search((target, closeup) => {
+    this.#drawShapes();
+    this.#goTo(target, closeup);
+  });
+  #steps = new StepsTable((timing) => this.#goTo(timing, null));
   #pointer = new Pointer();
   #labels = h("div", { class: "labels", role: "group", "aria-label": "Machines" });
   #marks = h("div", { class: "marks" });
@@ -56,6 +63,7 @@ export class Gantt {
     this.#readout,
     this.#scroller,
     this.#legend.element,
+    this.#steps.element,
     this.#pointer.tooltip,
   );
 
@@ -66,7 +74,7 @@ export class Gantt {
   #currentRow = 0;
   /** Gives the selection in the present schedule. @type {ReadSelection | null} */
   #read = null;
-  /** @type {Bar | undefined} */
+  /** @type {Timing | undefined} */
   #selected;
   /** @type {{ schedule: Schedule, stage: Stage } | undefined} */
   #shown;
@@ -89,6 +97,7 @@ export class Gantt {
    */
   show(schedule) {
     this.#shown = { schedule, stage: this.#shown?.stage ?? this.#newStage(schedule.clock) };
+    this.element.classList.toggle("has-routes", schedule.hasRoutes);
     this.#search.within(schedule);
     this.#reticleToggle.hidden = !schedule.reticles.size;
     this.#legend.show(schedule, this.#showsReticles.checked);
@@ -157,7 +166,7 @@ export class Gantt {
   }
 
   #drawShapes() {
-    this.#stage.draw(shapesOf(this.#rows, this.#search.wants));
+    this.#stage.draw(shapesOf(this.#rows, this.#search));
   }
 
   #followView() {
@@ -172,13 +181,28 @@ export class Gantt {
   }
 
   #drawSelection() {
-    const bar = this.#selected;
+    const bar = this.#selected?.bar;
     if (!bar) return this.#stage.draw({ selection: [] });
     /** @param {Row} row */
     const showsIt = (row) =>
-      row.reticle ? row.reticle.id === bar.reticle : !row.lane && row.machine === bar.machine;
+      row.reticle
+        ? row.reticle.id === bar.reticle
+        : isMachineRow(row) && row.machine === bar.machine;
     const selection = this.#rows.filter(showsIt).map((row) => barBox({ bar, row }));
     this.#stage.draw({ selection });
+  }
+
+  /** One pale box over the rest is much quicker than fading each bar, which a search has done. */
+  #drawRoute() {
+    const timings = this.#selected ? this.#schedule.timingsOf(this.#selected.lot) : [];
+    const all = {
+      left: -this.#schedule.end,
+      right: 3 * this.#schedule.end,
+      top: 0,
+      bottom: this.#rows.at(-1)?.bottom,
+    };
+    const dimming = timings.length && !this.#search.isActive ? [all] : [];
+    this.#stage.draw({ dimming, ...routeShapes(this.#rows, timings) });
   }
 
   /** @param {Machine} machine */
@@ -193,8 +217,8 @@ export class Gantt {
   }
 
   /** @param {Spot} spot */
-  #detailsAt({ row, time, slack }) {
-    return detailsAt(row, time, slack, this.#schedule, this.#search.isSought);
+  #detailsAt(spot) {
+    return detailsAt(spot, this.#schedule, this.#search.isSought);
   }
 
   /** @param {number} index */
@@ -205,26 +229,32 @@ export class Gantt {
 
   /** @param {ReadSelection | null} read */
   #select(read) {
-    const { bar, details } = read?.() ?? {};
-    [this.#read, this.#selected] = [read, bar];
+    const { timing, details } = read?.() ?? {};
+    [this.#read, this.#selected] = [read, timing];
     const [title, ...lines] = details ?? [];
     const facts = lines.map((line) => unbroken(` · ${line}`));
     fill(this.#readout, title && [h("strong", {}, unbroken(title)), facts]);
     this.#drawSelection();
+    if (this.#schedule.hasRoutes) this.#drawRoute();
+    this.#steps.show(this.#schedule, timing);
   }
 
-  /** @param {string} lot */
-  #selectLot(lot) {
+  /** @param {Target} target */
+  #selectLot({ lot, step }) {
     this.#select(() => {
-      const bar = this.#schedule.barOf(lot);
-      if (bar) return { bar, details: barDetails(bar, this.#schedule, this.#search.isSought) };
-      return { details: [lot, absenceOf(lot, this.#schedule) ?? "It is not in this schedule"] };
+      const schedule = this.#schedule;
+      const timing = schedule.timingOf(lot, step);
+      if (!timing)
+        return { details: [lot, absenceOf(lot, schedule) ?? "It is not in this schedule"] };
+      const told = schedule.hasRoutes ? [timing] : timing.bar.timings;
+      return { timing, details: barDetails(timing.bar, schedule, this.#search.isSought, told) };
     });
   }
 
-  /** A batch is followed by one of its lots. @param {Bar} bar */
-  #selectBar({ lots }) {
-    this.#selectLot(lots.find(this.#search.isSought) ?? lots[0]);
+  /** A batch is followed by one of its lots: the one that was, if it can. @param {Bar} bar */
+  #selectBar({ timings }, followed = this.#selected?.lot) {
+    const sought = timings.find(({ lot }) => this.#search.isSought(lot));
+    this.#selectLot(timings.find(({ lot }) => lot === followed) ?? sought ?? timings[0]);
   }
 
   /** @param {Row} earlier @param {(row: Row) => string[] | null} detailsOf */
@@ -238,9 +268,12 @@ export class Gantt {
   /** @param {Spot} [spot] */
   #click(spot) {
     if (!spot) return this.#select(null);
+    const followed = this.#selected?.lot;
     this.#visitRow(this.#rows.indexOf(spot.row), { preventScroll: true });
     const bar = barAt(spot.row, spot.time);
-    if (bar) return this.#selectBar(bar);
+    if (bar) return this.#selectBar(bar, followed);
+    const link = spot.row.windows && linkAt(spot.row, spot.time, spot.y);
+    if (link) return this.#selectLot(link.closing);
     const { origin } = this.#schedule.clock; // A later plan has a later one.
     this.#selectRow(spot.row, (row) => {
       const time = spot.time + (origin - this.#schedule.clock.origin) / 1000;
@@ -265,15 +298,16 @@ export class Gantt {
     this.#visitRow(index);
   }
 
-  /** @param {string | undefined} lot @param {boolean} closely */
-  #goTo(lot, closely) {
-    this.#drawShapes();
-    if (lot === undefined) return this.#select(null);
-    this.#selectLot(lot);
-    const bar = this.#selected;
+  /** @param {Target | undefined} target @param {Closeup} closeup */
+  #goTo(target, closeup) {
+    if (!target) return this.#select(null);
+    this.#selectLot(target);
+    const bar = this.#selected?.bar;
     if (!bar) return;
     this.#makeCurrent(this.#rowOf(bar.machine));
-    this.#stage.reveal(bar.start, bar.end, closely ? READABLE_BAR : 0);
+    const last = defined(this.#schedule.timingsOf(target.lot).at(-1)).bar;
+    if (closeup === "route") this.#stage.frame(bar.start, last.end);
+    else this.#stage.reveal(bar.start, bar.end, closeup ? READABLE_BAR : 0);
     this.#centre(this.#rows[this.#currentRow]);
     // The foot of the chart may be below that of the window.
     this.#labels.children[this.#currentRow].scrollIntoView({ block: "nearest" });
@@ -285,7 +319,7 @@ export class Gantt {
     const bars = (reticle ? reticle : machine).bars.filter(
       (bar) => !lane || bar.family === lane.family,
     );
-    const at = this.#selected ? bars.indexOf(this.#selected) : -1;
+    const at = this.#selected ? bars.indexOf(this.#selected.bar) : -1;
     const bar = at < 0 ? bars.at(direction > 0 ? 0 : -1) : bars[at + direction];
     if (!bar) return;
     this.#selectBar(bar);
@@ -295,7 +329,7 @@ export class Gantt {
   /** @param {number} factor */
   #zoom(factor) {
     const { start, end } = this.#stage.inSight;
-    const bar = this.#selected;
+    const bar = this.#selected?.bar;
     const isInSight = bar && bar.end > start && bar.start < end;
     this.#stage.zoom(factor, isInSight ? (bar.start + bar.end) / 2 : null);
   }

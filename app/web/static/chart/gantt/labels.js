@@ -19,10 +19,10 @@ export function showLabels(element, rows, onPress) {
   /** @param {Row} row @param {number} index */
   const label = (row, index) =>
     button(nameOf(row), () => onPress(index), {
-      class: row.reticle ? "reticle" : row.lane ? "lane" : "machine",
+      class: row.reticle ? "reticle" : isMachineRow(row) ? "machine" : "lane",
       style: `height: ${row.bottom - row.top}px`,
       tabindex: -1,
-      title: (row.reticle ? row.reticle : (row.lane?.family ?? row.machine)).id,
+      title: titleOf(row),
       "aria-expanded": isMachineRow(row) && row.machine.pairs.length > 0 && String(row.isOpen),
     });
   fill(element, rows.map(label));
@@ -38,7 +38,14 @@ export function setTabStop(element, index) {
 }
 
 /** @param {Row} row */
+function titleOf(row) {
+  if (row.windows) return `Queue times before ${isolated(row.machine.id)}`;
+  return (row.reticle ? row.reticle : (row.lane?.family ?? row.machine)).id;
+}
+
+/** @param {Row} row */
 function nameOf(row) {
+  if (row.windows) return h("span", { class: "name" }, "Queue times");
   if (row.reticle) return h("span", { class: "name" }, `Reticle ${isolated(row.reticle.id)}`);
   return row.lane ? laneName(row.lane) : machineName(row);
 }

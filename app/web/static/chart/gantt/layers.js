@@ -6,6 +6,7 @@ import {
   FONT,
   FROZEN,
   HATCH,
+  HELD_BACK,
   INK,
   LAPSE,
   LAPSE_HATCH,
@@ -57,6 +58,8 @@ export function addLayers(plot) {
       text_font_style,
       anchor: { value: "center" },
     });
+  const overruns = () =>
+    hatched(LAPSE_WASH, "vertical_line", LAPSE, { line_color: LAPSE, hatch_scale: 4 });
   return {
     rules: addLayer(plot, Bokeh.HSpan, ["y"], { line_color: RULE }),
     frozenParts: boxes({ fill_color: FROZEN }),
@@ -66,7 +69,7 @@ export function addLayers(plot) {
     qualRuns: hatched(PAPER, "right_diagonal_line", INK, { line_color: INK }),
     bars: boxes({ line_color: PAPER }, "fill_color", "fill_alpha"),
     fills: boxes({}, "fill_color", "fill_alpha"),
-    batches: boxes({ fill_color: null, line_color: MUTED }),
+    batches: boxes({ fill_color: null, line_color: MUTED }, "line_alpha"),
     frozenBars: boxes({ fill_color: null, line_color: ACCENT, line_width: 2 }),
     reserves: addLayer(plot, Bokeh.Patches, ["xs", "ys", "fill_color"], { line_color: null }),
     gaps: hatched(LAPSE_WASH, "left_diagonal_line", LAPSE_HATCH),
@@ -74,6 +77,20 @@ export function addLayers(plot) {
     holds: boxes({ line_color: PAPER }, "fill_color", "fill_alpha"),
     moves: boxes({ fill_color: ACCENT }),
     moveEnds: marks("circle", 8, { fill_color: ACCENT, line_color: PAPER }),
+    windows: boxes({ fill_color: PAPER, line_color: MUTED }),
+    waits: boxes({ fill_color: MUTED }),
+    overruns: overruns(),
+    dimming: boxes({ fill_color: PAPER, fill_alpha: 0.65 }),
+    stepFills: boxes({}, "fill_color", "fill_alpha"),
+    stepOutlines: boxes({ fill_color: null, line_color: INK, line_width: 1.5 }),
+    ownWindows: boxes({ fill_color: PAPER, line_color: INK }),
+    ownWaits: boxes({ fill_color: INK }),
+    ownOverruns: overruns(),
+    joins: addLayer(plot, Bokeh.Segment, ["x0", "y0", "x1", "y1"], {
+      line_color: INK,
+      line_width: 1.5,
+    }),
+    joinEnds: marks("circle", 6, { fill_color: INK, line_color: null }),
     titles: text("11px", "bold"),
     subtitles: text("10px", "normal"),
     overdue: boxes({ fill_color: LAPSE }),
@@ -82,5 +99,7 @@ export function addLayers(plot) {
     lapseHalos: marks("circle", 13, { fill_color: PAPER, line_color: LAPSE }),
     lapses: marks("x", 9, { line_color: LAPSE, line_width: 2 }),
     selection: boxes({ fill_color: null, line_color: INK, line_width: 3 }),
+    heldBack: marks("circle", 12, { fill_color: HELD_BACK, line_color: PAPER }),
+    heldBackDashes: marks("dash", 7, { line_color: PAPER, line_width: 2 }),
   };
 }

@@ -2,6 +2,7 @@
 
 import { button, fill, h } from "../dom.js";
 import { downtimeOf } from "../downtime.js";
+import { isHeldBack } from "../routes.js";
 import { breachesOf, lateLotsOf } from "../schedule.js";
 import { count } from "../words.js";
 import { swatch } from "./labels.js";
@@ -45,17 +46,20 @@ export class Legend {
     fill(
       this.#help,
       `${schedule.clock.caption} Drag to pan, Ctrl and the wheel to zoom. On a machine's name: `,
-      `↑ ↓ rows, ← → ${schedule.isBatched ? "batches" : "lots, Enter qualifications"}, + − 0 zoom.`,
+      `↑ ↓ rows, ← → ${schedule.batches.length === schedule.bars.length ? "batches" : "lots"}, `,
+      `${schedule.hasQualifications ? "Enter qualifications, " : ""}+ − 0 zoom.`,
+      schedule.hasRoutes && " Select or find a lot to follow it from step to step.",
     );
   }
 }
 
 /** @param {Schedule} schedule @param {boolean} showsReticles */
-function marksOf({ bars, machines, isBatched, result }, showsReticles) {
+function marksOf({ bars, machines, batches, hasQualifications, result }, showsReticles) {
+  const links = bars.flatMap((bar) => bar.timings.flatMap((timing) => timing.closes));
   return [
     bars.some((bar) => bar.setup) && ["setup", "Setup"],
     bars.some((bar) => bar.qualRun) && ["qual-run", "Qual-run"],
-    isBatched && ["batch", "Batch, coloured as far as it is full"],
+    batches.length > 0 && ["batch", "Batch, coloured as far as it is full"],
     [...machines.values()].some((machine) => machine.availableAt) && [
       "busy",
       "Running a lot, or down",
@@ -66,11 +70,17 @@ function marksOf({ bars, machines, isBatched, result }, showsReticles) {
     ],
     bars.some((bar) => lateLotsOf(bar).length) && ["late-lot", "Ends late"],
     bars.some((bar) => breachesOf(bar).length) && ["breach", "Starts past its queue time"],
+    bars.some((bar) => bar.timings.some(isHeldBack)) && [
+      "held-back",
+      "Held back to keep a queue time",
+    ],
+    links.length > 0 && ["window", "Queue time up to its limit, filled as far as it is used"],
+    links.some((link) => link.overrun > 0) && ["overrun", "Time past the limit"],
     bars.some((bar) => bar.isFrozen) && ["frozen", "Frozen"],
     showsReticles && result.transfers?.length && ["move", "Time for a reticle's move"],
-    !isBatched && ["reserve", "Qualification left"],
-    !isBatched && ["renewal", "Renewal"],
-    !isBatched && ["lapse", "Lapse"],
-    !isBatched && ["gap", "Not qualified"],
+    hasQualifications && ["reserve", "Qualification left"],
+    hasQualifications && ["renewal", "Renewal"],
+    hasQualifications && ["lapse", "Lapse"],
+    hasQualifications && ["gap", "Not qualified"],
   ].filter(Boolean);
 }

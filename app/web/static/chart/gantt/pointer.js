@@ -5,7 +5,7 @@ import { fill, h, unbroken } from "../dom.js";
 /** @import { Row } from "./rows.js" */
 /** @import { Stage } from "./stage.js" */
 
-/** @typedef {{ row: Row, time: number, slack: number }} Spot It may miss by `slack` seconds. */
+/** @typedef {{ row: Row, time: number, y: number, slack: number }} Spot It may miss by `slack` seconds. */
 
 const SLACK = 7; // pixels that a pointer may miss a mark by, or slip in a click
 const GAP = 14; // pixels from the pointer to its tooltip
@@ -48,7 +48,7 @@ export class Pointer {
     if (!place) return undefined;
     const { time, y } = place;
     const row = this.#rows.find(({ top, bottom }) => top <= y && y < bottom);
-    return row && { row, time, slack: SLACK / stage.inSight.pixelsPerSecond };
+    return row && { row, time, y, slack: SLACK / stage.inSight.pixelsPerSecond };
   }
 
   /** @param {MouseEvent} event @param {string[]} details */

@@ -1,18 +1,21 @@
-// The chart's rows from top to bottom, in pixels: each machine, then its lanes if it is open.
-// The reticles come last.
+// The chart's rows from top to bottom, in pixels: each machine, its lanes if it is open,
+// and the windows of its queue times. The reticles come last.
 
 import { lanesOf } from "./lanes.js";
+import { heightOf, windowsOf } from "./windows.js";
 
 /** @import { Reticle } from "../reticles.js" */
 /** @import { Machine, Schedule } from "../schedule.js" */
 /** @import { Lane } from "./lanes.js" */
+/** @import { Window } from "./windows.js" */
 
 /**
  * @typedef {{ top: number, bottom: number, middle: number }} Band
- * @typedef {Band & { machine: Machine, isOpen: boolean, lane?: never, reticle?: never }} MachineRow
- * @typedef {Band & { machine: Machine, lane: Lane, reticle?: never }} LaneRow
- * @typedef {Band & { reticle: Reticle, machine?: never, lane?: never }} ReticleRow
- * @typedef {MachineRow | LaneRow | ReticleRow} Row
+ * @typedef {Band & { machine: Machine, isOpen: boolean, lane?: never, reticle?: never, windows?: never }} MachineRow
+ * @typedef {Band & { machine: Machine, lane: Lane, reticle?: never, windows?: never }} LaneRow
+ * @typedef {Band & { machine: Machine, windows: Window[], lane?: never, reticle?: never }} WindowRow
+ * @typedef {Band & { reticle: Reticle, machine?: never, lane?: never, windows?: never }} ReticleRow
+ * @typedef {MachineRow | LaneRow | WindowRow | ReticleRow} Row
  */
 
 const MACHINE_HEIGHT = 36;
@@ -33,6 +36,8 @@ export function rowsOf(schedule, openMachines, showsReticles) {
     if (isOpen)
       for (const lane of lanesOf(machine, schedule))
         rows.push({ ...band(LANE_HEIGHT), machine, lane });
+    const windows = windowsOf(machine);
+    if (windows.length) rows.push({ ...band(heightOf(windows)), machine, windows });
   }
   if (showsReticles)
     for (const reticle of schedule.reticles.values()) rows.push({ ...band(LANE_HEIGHT), reticle });
@@ -40,17 +45,17 @@ export function rowsOf(schedule, openMachines, showsReticles) {
 }
 
 /** It is the same in every schedule. @param {Row} row */
-export const keyOf = ({ machine, lane, reticle }) =>
-  JSON.stringify([machine?.id, lane?.family.id, reticle?.id]);
+export const keyOf = ({ machine, lane, reticle, windows }) =>
+  JSON.stringify([machine?.id, lane?.family.id, reticle?.id, Boolean(windows)]);
 
 /** @param {Row} row @returns {row is MachineRow} */
-export const isMachineRow = (row) => !row.lane && !row.reticle;
+export const isMachineRow = (row) => !row.lane && !row.reticle && !row.windows;
 
 /**
  * The bar that is drawn at a time in a row. A reticle is held through a qual-run too.
  * @param {Row} row @param {number} time
  */
-export function barAt({ machine, lane, reticle }, time) {
+export function barAt({ machine, lane, reticle, windows }, time) {
   if (reticle) return reticle.bars.find((bar) => bar.qualRunStart <= time && time < bar.end);
-  return !lane && machine.bars.find(({ start, end }) => start <= time && time < end);
+  return !lane && !windows && machine.bars.find(({ start, end }) => start <= time && time < end);
 }

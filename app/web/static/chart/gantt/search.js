@@ -5,9 +5,11 @@ import { fill, h, unbroken } from "../dom.js";
 import { number } from "../words.js";
 import { absenceOf } from "./details.js";
 
-/** @import { Bar, Schedule } from "../schedule.js" */
+/** @import { Bar, Schedule, Timing } from "../schedule.js" */
 
 /** @typedef {(id: string) => boolean} IsSought */
+/** @typedef {Pick<Timing, "lot" | "step">} Target A lot, which may have no bar, at a step. */
+/** @typedef {"bar" | "route" | null} Closeup What to zoom to. */
 
 export class Search {
   #input = h("input", { type: "search" });
@@ -24,8 +26,7 @@ export class Search {
   #schedule;
 
   /**
-   * `onChange` gets the lot to go to, if there is one, and whether to look at it closely.
-   * @param {(lot: string | undefined, closely: boolean) => void} onChange
+   * @param {(target: Target | undefined, closeup: Closeup) => void} onChange
    */
   constructor(onChange) {
     this.onChange = onChange;
@@ -35,32 +36,38 @@ export class Search {
       this.#position =
         (this.#position + (event.shiftKey ? -1 : 1) + this.#found.length) % this.#found.length;
       this.#report();
-      onChange(this.#lot, true);
+      onChange(this.#target, "bar");
     };
   }
 
   /** @param {Bar} bar */
   wants = (bar) => this.#wanted?.has(bar) ?? true;
 
+  get isActive() {
+    return this.#wanted !== null;
+  }
+
   /** @param {string} id */
   isSought = (id) => this.#ids.has(id);
 
   /** The search stays at its lot, wherever that now is. @param {Schedule} schedule */
   within(schedule) {
-    const lot = this.#lot;
+    const target = this.#target;
     this.#schedule = schedule;
     const prompt = schedule.reticles.size
       ? "Find a lot, family or reticle"
       : "Find a lot or family";
     for (const name of ["placeholder", "aria-label"]) this.#input.setAttribute(name, prompt);
-    this.#match(lot);
+    this.#match(target);
   }
 
   /** @param {string} text */
   find(text) {
     this.#input.value = text;
     this.#match();
-    this.onChange(this.#lot, this.#found.length === 1);
+    const target = this.#target;
+    const isOneLot = target && this.#ids.size === 1 && this.isSought(target.lot);
+    this.onChange(target, this.#found.length === 1 ? "bar" : isOneLot ? "route" : null);
   }
 
   /** @param {string} text */
@@ -72,11 +79,12 @@ export class Search {
     return this.#input.value.trim().toLowerCase();
   }
 
-  /** The lot that the search is at. It may have no bar. */
-  get #lot() {
-    const lots = this.#found[this.#position]?.lots;
-    if (lots) return lots.find(this.isSought) ?? lots[0];
-    return [...this.#ids].find((id) => id.toLowerCase() === this.#text && this.#absenceOf(id));
+  /** Where the search is. @returns {Target | undefined} */
+  get #target() {
+    const timings = this.#found[this.#position]?.timings;
+    if (timings) return timings.find(({ lot }) => this.isSought(lot)) ?? timings[0];
+    const lot = [...this.#ids].find((id) => id.toLowerCase() === this.#text && this.#absenceOf(id));
+    return lot === undefined ? undefined : { lot };
   }
 
   /** @param {string} [lot] */
@@ -84,21 +92,20 @@ export class Search {
     return lot === undefined ? null : absenceOf(lot, defined(this.#schedule));
   }
 
-  /** @param {string} [currentLot] */
-  #match(currentLot) {
+  /** @param {Target} [current] */
+  #match(current) {
     const [text, schedule] = [this.#text, defined(this.#schedule)];
     this.#ids = new Set(text ? bestMatches(idsIn(schedule), text) : []);
     this.#found = schedule.bars.filter((bar) => idsOf(bar).some(this.isSought));
     this.#wanted = text ? new Set(this.#found) : null;
-    this.#position = Math.max(
-      0,
-      this.#found.findIndex((bar) => bar.lots.some((lot) => lot === currentLot)),
-    );
+    if (schedule.hasRoutes) this.#found.sort((a, b) => a.start - b.start);
+    const bar = current && schedule.timingOf(current.lot, current.step)?.bar;
+    this.#position = bar ? Math.max(0, this.#found.indexOf(bar)) : 0;
     this.#report();
   }
 
   #report() {
-    const absence = () => !this.#found.length && this.#absenceOf(this.#lot);
+    const absence = () => !this.#found.length && this.#absenceOf(this.#target?.lot);
     fill(this.#outcome, this.#text && unbroken(absence() || this.#tally()));
   }
 

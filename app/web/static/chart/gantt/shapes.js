@@ -2,11 +2,14 @@
 
 import { defined } from "../defined.js";
 import { downtimeOf } from "../downtime.js";
+import { isHeldBack } from "../routes.js";
 import { breachesOf, lapsesOf, lateLotsOf } from "../schedule.js";
 import { isMachineRow } from "./rows.js";
+import { windowShapes } from "./windows.js";
 
-/** @import { Bar } from "../schedule.js" */
+/** @import { Bar, Timing } from "../schedule.js" */
 /** @import { LaneRow, MachineRow, ReticleRow, Row } from "./rows.js" */
+/** @import { IsSought } from "./search.js" */
 
 /** @typedef {{ row: Row, bar: Bar }} Place */
 
@@ -14,15 +17,18 @@ const MARGIN = 4;
 const FADED = 0.2;
 
 /**
- * `isWanted` tells which bars a search leaves in full colour.
- * @param {Row[]} rows @param {(bar: Bar) => boolean} isWanted
+ * A search leaves the bars that it wants in full colour, and keeps only their marks and windows.
+ * @param {Row[]} rows @param {{ wants: (bar: Bar) => boolean, isSought: IsSought }} search
  */
-export function shapesOf(rows, isWanted) {
+export function shapesOf(rows, { wants: isWanted, isSought }) {
   const machines = rows.filter(isMachineRow);
   const reticles = rows.filter((row) => row.reticle !== undefined);
   const lanes = rows.filter((row) => row.lane !== undefined);
   const placed = machines.flatMap((row) => row.machine.bars.map((bar) => ({ row, bar })));
   const lapses = [...machines, ...lanes].flatMap(lapseMarks);
+  const heldBack = placed
+    .filter(({ bar }) => isWanted(bar) && bar.timings.some(isHeldBack))
+    .map(({ row, bar }) => ({ x: bar.start, y: row.top + MARGIN + 2 }));
   /** @param {Place} place */
   const setup = ({ row, bar }) => ({
     ...box(row, bar.setupStart, bar.qualRunStart, 13),
@@ -43,6 +49,11 @@ export function shapesOf(rows, isWanted) {
     qualRuns: placed.filter(({ bar }) => bar.qualRun).map(qualRun),
     ...barShapes(placed, isWanted),
     ...missedDates(placed.filter(({ bar }) => isWanted(bar))),
+    ...windowShapes(windowRowsIn(rows), ({ lot, closing: { bar } }) =>
+      bar.lots.some(isSought) ? isSought(lot) : isWanted(bar),
+    ),
+    heldBack,
+    heldBackDashes: heldBack,
     reserves: lanes.map(reserve),
     gaps: lanes.flatMap((row) => row.lane.gaps.map(({ start, end }) => box(row, start, end, 3))),
     renewals: lanes.flatMap((row) => row.lane.renewals.map((x) => ({ x, y: row.bottom - 6 }))),
@@ -51,6 +62,38 @@ export function shapesOf(rows, isWanted) {
     lapses,
   };
 }
+
+/**
+ * One lot's steps and windows, drawn again over the rest, and a line from each step to the next.
+ * @param {Row[]} rows @param {Timing[]} timings
+ */
+export function routeShapes(rows, timings) {
+  const rowOf = new Map(rows.filter(isMachineRow).map((row) => [row.machine, row]));
+  const placed = timings.map(({ bar }) => ({ bar, row: defined(rowOf.get(bar.machine)) }));
+  const { bars, fills } = barShapes(placed, () => true);
+  const own = windowShapes(windowRowsIn(rows), (link) => link.lot === timings[0]?.lot);
+  const joins = placed.slice(1).map(({ bar, row }, index) => ({
+    x0: placed[index].bar.end,
+    y0: placed[index].row.middle,
+    x1: bar.start,
+    y1: row.middle,
+  }));
+  return {
+    stepFills: [...bars, ...fills],
+    stepOutlines: placed.map(barBox),
+    ownWindows: own.windows,
+    ownWaits: own.waits,
+    ownOverruns: own.overruns,
+    joins,
+    joinEnds: joins.flatMap(({ x0, y0, x1, y1 }) => [
+      { x: x0, y: y0 },
+      { x: x1, y: y1 },
+    ]),
+  };
+}
+
+/** @param {Row[]} rows */
+const windowRowsIn = (rows) => rows.filter((row) => row.windows !== undefined);
 
 /** @param {Place} place */
 export const barBox = ({ row, bar }) =>
@@ -85,7 +128,9 @@ function barShapes(placed, isWanted) {
   return {
     bars: placed.map((place) => coloured(place, isBatch(place) ? 0.2 : 1)),
     fills: placed.filter(isBatch).map(filled),
-    batches: placed.filter(isBatch).map(barBox),
+    batches: placed
+      .filter(isBatch)
+      .map((place) => ({ ...barBox(place), line_alpha: isWanted(place.bar) ? 1 : FADED })),
     frozenBars: placed.filter(({ bar }) => bar.isFrozen).map(barBox),
   };
 }

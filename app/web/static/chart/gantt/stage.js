@@ -95,6 +95,16 @@ export class Stage {
     if (factor > 1 || from < start || to > end) this.zoom(factor, (from + to) / 2);
   }
 
+  /**
+   * Bring the whole of a stretch of time into sight, over a third of the width or more.
+   * @param {number} from @param {number} to
+   */
+  frame(from, to) {
+    const { start, end } = this.#times;
+    const isInSight = start <= from && to <= end;
+    if (!isInSight || 3 * (to - from) < end - start) this.#look((from + to) / 2, 1.3 * (to - from));
+  }
+
   /** @param {number} top */
   scrollTo(top) {
     this.#scrolled = top;

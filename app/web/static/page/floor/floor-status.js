@@ -21,8 +21,6 @@ const LOTS_LEFT_GRADES = ["urgent", "urgent", "soon", "soon"];
 export class FloorStatus {
   /** @type {Map<string, Turn[]>} */
   #turns = new Map();
-  /** @type {Map<string, Bar>} */
-  #bars = new Map();
   #obstacles;
 
   /**
@@ -41,7 +39,6 @@ export class FloorStatus {
     this.reticles = byId(floor.reticles);
     this.#obstacles = new Map(floor.machines.flatMap((one) => Object.entries(one.obstacles)));
     this.leftOut = new Map(schedule?.result.unscheduled.map((entry) => [entry.lot, entry]));
-    for (const bar of schedule?.bars ?? []) for (const lot of bar.lots) this.#bars.set(lot, bar);
     for (const machine of floor.machines) this.#turns.set(machine.id, this.#turnsAhead(machine));
     const mostLots = new Map(families.map((family) => [family.id, family.max_idle_lots]));
     this.pairs = floor.qualifications.map((pair) => this.#judged(pair, mostLots.get(pair.family)));
@@ -73,7 +70,7 @@ export class FloorStatus {
 
   /** The bar of a lot that still waits for it. @param {string} lot */
   barOf(lot) {
-    return this.isPlanned(lot) ? this.#bars.get(lot) : undefined;
+    return this.isPlanned(lot) ? this.schedule?.timingOf(lot)?.bar : undefined;
   }
 
   /** @param {Bar} bar */
@@ -147,7 +144,9 @@ export class FloorStatus {
 
   /** @param {Api.MachineStatus} machine */
   #turnsAhead(machine) {
-    const byBar = [...Map.groupBy(machine.next, (lot) => defined(this.#bars.get(lot)))];
+    const byBar = [
+      ...Map.groupBy(machine.next, (lot) => defined(this.schedule?.timingOf(lot)?.bar)),
+    ];
     /** @param {Bar} bar @param {string[]} lots */
     const stuckOf = (bar, lots) => lots.filter((lot) => this.#isStuck(lot, bar));
     return byBar.map(([bar, lots]) => ({ bar, lots, stuck: stuckOf(bar, lots) }));

@@ -13,6 +13,7 @@ const EXAMPLES = {
   "lithography-shift": "A lithography shift",
   "diffusion-shift": "A diffusion shift",
   reticles: "Scanners that share reticles",
+  area: "A wet bench and furnaces",
   fab: "A whole bay, 500 lots",
 };
 const MOST_BYTES = 16 * 1024 * 1024; // The service cuts off a far larger one without a word.
