@@ -54,11 +54,12 @@ def minimise(
     workers: int,
     floors: Score,
     levels: int | None = None,
+    gives_up: Callable[[], bool] = lambda: False,
 ) -> None:
     """Close the objective's levels in order, with the run's best as warm start and cut-off.
 
     Each of `floors` bounds its level in every schedule that meets the first of them. It ends
-    after the first `levels`; any other proof can then take the next.
+    after the first `levels`, so that another proof can take the next, or once it `gives_up()`.
     """
     for index, coefficients in enumerate(run.problem.objective.levels[:levels]):
         weighted = coefficients._asdict().items()
@@ -66,7 +67,7 @@ def minimise(
         level = _Level(run, formulation, index, cost, floors)
         patience = FIRST_PATIENCE_SECONDS
         while not level.is_closed():
-            if run.should_stop() or not level.attempt(workers, patience):
+            if run.should_stop() or gives_up() or not level.attempt(workers, patience, gives_up):
                 return
             patience *= 2
         formulation.model.add(cost == run.best.score[index])
@@ -101,7 +102,7 @@ class _Level(cp_model.CpSolverSolutionCallback):
         through = self._index + 1
         return self._run.best.score[:through] == self._run.bound[:through]
 
-    def attempt(self, workers: int, patience: float) -> bool:
+    def attempt(self, workers: int, patience: float, gives_up: Callable[[], bool]) -> bool:
         """Solve until done, or for `patience` seconds at least if another thread gets ahead.
 
         A running solver cannot be given a new cut-off. Returns whether to go on.
@@ -121,7 +122,7 @@ class _Level(cp_model.CpSolverSolutionCallback):
         def is_overtaken() -> bool:
             return run.best.score[self._index] < self._incumbent and time.monotonic() > restart_at
 
-        with run.watching(solver.stop_search, lambda: self.is_closed() or is_overtaken()):
+        with run.watching(solver.stop_search, lambda: self.is_closed() or is_overtaken() or gives_up()):
             status = solver.solve(model, self)
         if _has_solution(solver, status):
             run.offer(self._formulation.schedule(solver.value))

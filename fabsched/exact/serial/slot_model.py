@@ -8,9 +8,9 @@ from ortools.sat.python.cp_model import CpModel, IntVar, LinearExprT
 
 from fabsched.exact.cpsat import Formulation, total
 from fabsched.exact.cpsat.fab_rules import Lateness
+from fabsched.exact.cpsat.reticle_uses import ReticleUses
 from fabsched.exact.serial.dimensions import Dimensions
 from fabsched.exact.serial.machine_slots import MachineSlots
-from fabsched.exact.serial.reticle_uses import ReticleUses
 from fabsched.exact.serial.timed_lots import timed_lots
 from fabsched.model.metrics import LATENESS
 from fabsched.model.placements import Placement, Schedule
@@ -51,7 +51,7 @@ class SlotModel(Formulation):
         self.reticles: ReticleUses | None = None
         if dimensions.has_reticles:
             lots = timed_lots(self.model, dimensions, self.machines, check_time)
-            self.reticles = ReticleUses(self.model, dimensions, lots, check_time)
+            self.reticles = ReticleUses(self.model, self.problem, lots, check_time)
         self._totals = {
             metric: total(terms())
             for metric, terms in self._terms().items()
@@ -121,7 +121,7 @@ class SlotModel(Formulation):
                 yield slot.holds[group_of[placement.operation]], 1
                 yield slot.start, placement.start
         if self.reticles:
-            yield from self.reticles.decisions(schedule)
+            yield from self.reticles.decisions(schedule, self.dimensions.groups)
 
     def schedule(self, value: Callable[[LinearExprT], int]) -> Schedule:
         if self.reticles:

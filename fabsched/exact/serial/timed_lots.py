@@ -2,30 +2,15 @@
 
 from collections import defaultdict
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass
 from itertools import pairwise
 
 from ortools.sat.python.cp_model import CpModel, IntVar
 
 from fabsched.exact.cpsat import total
+from fabsched.exact.cpsat.timed_lot import TimedLot
 from fabsched.exact.serial.dimensions import Dimensions
 from fabsched.exact.serial.machine_slots import MachineSlots
 from fabsched.exact.serial.slots import Slot
-
-
-@dataclass(frozen=True)
-class TimedLot:
-    """Where and when one lot runs. All its times are 0 if it is left out."""
-
-    runs: IntVar
-    on: dict[int, IntVar]
-    """By machine."""
-    begin: IntVar
-    """The start of its qual-run, or else its own."""
-    start: IntVar
-    end: IntVar
-    length: IntVar
-    """From `begin` to `end`."""
 
 
 def timed_lots(
@@ -34,7 +19,10 @@ def timed_lots(
     machines: Sequence[MachineSlots],
     check_time: Callable[[], None],
 ) -> dict[int, TimedLot]:
-    """By lot. The lots of a group start in their order, and those left out are its last."""
+    """By lot. The lots of a group start in their order, and those left out are its last.
+
+    All times of a lot that is left out are 0.
+    """
     places: dict[int, list[tuple[MachineSlots, Slot]]] = defaultdict(list)
     for machine in machines:
         for slot in machine.slots:

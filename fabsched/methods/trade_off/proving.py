@@ -6,12 +6,12 @@ from dataclasses import replace
 
 from ortools.sat.python import cp_model
 
-from fabsched.exact import batch, serial
+from fabsched.exact import batch, routes, serial
 from fabsched.exact.cpsat import SOLVED, Formulation, solve_once, total
 from fabsched.methods.trade_off.front import NO_LIMIT, Box, Front
-from fabsched.model.features import SERIAL
 from fabsched.model.objective import Objective
 from fabsched.model.placements import Schedule
+from fabsched.model.support import LEADER_MODEL, SLOT_MODEL
 from fabsched.run.run import OutOfTime, Run
 from fabsched.run.solution import Solution
 
@@ -22,8 +22,11 @@ HARMED_BY_A_SHIFT = "disqualifications", "overhead_time"
 def exact_model(run: Run) -> Formulation | None:
     """One that has the metrics of the run's objective, if the time and the memory allow it."""
     with suppress(OutOfTime):
-        is_serial = run.problem.features >= SERIAL
-        return serial.general_model(run) if is_serial else batch.general_model(run)
+        if run.problem.features <= SLOT_MODEL:
+            return serial.general_model(run)
+        if run.problem.features <= LEADER_MODEL:
+            return batch.general_model(run)
+        return routes.general_model(run)
     return None
 
 

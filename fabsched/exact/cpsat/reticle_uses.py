@@ -1,15 +1,15 @@
-"""Reticles in the exact model: which copy each lot takes, and in what order lots share one."""
+"""Reticles in an exact model: which copy each lot takes, and in what order lots share one."""
 
 from collections import defaultdict
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from itertools import combinations, permutations
 
 from ortools.sat.python.cp_model import CpModel, IntVar, LinearExpr, LinearExprT, LiteralT
 
-from fabsched.exact.cpsat import total
-from fabsched.exact.serial.dimensions import Dimensions
-from fabsched.exact.serial.timed_lots import TimedLot
+from fabsched.exact.cpsat.building import total
+from fabsched.exact.cpsat.timed_lot import TimedLot
 from fabsched.model.placements import Placement, Schedule, in_order_of_start
+from fabsched.model.problem import Problem
 from fabsched.schedules.builder import Builder
 
 
@@ -21,11 +21,11 @@ class ReticleUses:
     def __init__(
         self,
         model: CpModel,
-        dimensions: Dimensions,
+        problem: Problem,
         lots: Mapping[int, TimedLot],
         check_time: Callable[[], None],
     ) -> None:
-        self._model, self._problem, self._groups = model, dimensions.problem, dimensions.groups
+        self._model, self._problem = model, problem
         self.lots, self._check_time = lots, check_time
         self._copies = {lot: self._takes_one_copy(lot) for lot in lots}
         self._users: dict[int, dict[int, IntVar]] = defaultdict(dict)
@@ -42,9 +42,9 @@ class ReticleUses:
         """A term for each copy."""
         return [self._moves_of(reticle, users) for reticle, users in self._users.items()]
 
-    def decisions(self, schedule: Schedule) -> Iterator[tuple[IntVar, int]]:
+    def decisions(self, schedule: Schedule, groups: Iterable[list[int]]) -> Iterator[tuple[IntVar, int]]:
         """Each lot's machine, start and copy, with the lots of a group in their order."""
-        waiting = {lot: turn for lots in self._groups for turn in [iter(lots)] for lot in lots}
+        waiting = {lot: turn for lots in groups for turn in [iter(lots)] for lot in lots}
         for given in in_order_of_start(Builder.replay(self._problem, schedule).schedule):
             lot = next(waiting[given.operation])
             yield self.lots[lot].on[given.machine], 1
