@@ -10,6 +10,7 @@ import fabsched
 from benchmarks.comparison.isolation import SolverProcess
 from fabsched.generate.diffusion import furnaces
 from fabsched.generate.lithography import fab
+from fabsched.schema.reading import Document
 
 GENERATORS = {"lithography": fab, "diffusion": furnaces}
 LOTS_A_MACHINE, LOTS_A_FAMILY = 40, 20
@@ -44,6 +45,11 @@ def measure_growth(sizes: Sequence[int], limit: float, **features: bool) -> Grow
 
 def _footprint(kind: str, lots: int, limit: float, features: dict[str, bool]) -> Footprint:
     request = GENERATORS[kind](lots, lots // LOTS_A_MACHINE, lots // LOTS_A_FAMILY, **features)
+    return footprint_of(request, limit)
+
+
+def footprint_of(request: Document, limit: float) -> Footprint:
+    """Of `auto` in this process, which should have done nothing else."""
     fabsched.warm_up()
     reports: list[float] = []
     started = time.monotonic()

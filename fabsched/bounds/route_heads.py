@@ -30,13 +30,14 @@ class RouteHeads:
         self.problem, self._empty = problem, Builder(with_least_setups(problem))
         self._family_starts: dict[int, dict[int, int]] = {}
         needs = list(map(_what_it_needs, problem.operations))
-        known = {key: self._need(index) for key, index in dict(zip(needs, range(len(needs)), strict=True)).items()}
+        examples = {key: index for index, key in enumerate(needs)}
+        known = {key: self._need(index) for key, index in examples.items()}
         self.needs = list(map(known.__getitem__, needs))
         self.starts, self.ends = [0] * len(needs), [0] * len(needs)
         self.planned = [self._without_open_links(lot, self._follow(lot)) for lot in problem.lots]
 
     def _follow(self, lot: range) -> int:
-        """Note its heads. Returns the first operation that cannot run, or the one after its last."""
+        """Note its heads, and return the operation at which it must stop."""
         operations, horizon, end = self.problem.operations, self.problem.horizon, None
         for index in lot:
             own, (machines, start, duration, _) = operations[index], self.needs[index]
@@ -77,7 +78,9 @@ class RouteHeads:
             if least := self._strict_minimum(family):
                 problem = self.problem
                 size = sum(problem.operations[n].size for n in problem.operations_of[family])
-                starts = {m: t for m, t in starts.items() if least <= min(size, problem.room(m, family))}
+                starts = {
+                    m: t for m, t in starts.items() if least <= min(size, problem.room(m, family))
+                }
             self._family_starts[family] = starts
         return self._family_starts[family]
 

@@ -11,7 +11,7 @@ from fabsched.model.metrics import LATENESS, Totals
 from fabsched.model.objective import Score
 from fabsched.model.problem import Problem
 
-MOST_BOTTLENECKS = 4
+MOST_BOTTLENECKS = 3
 
 
 class _Group(NamedTuple):
@@ -141,14 +141,14 @@ class _Timing:
                 own = operations[index]
                 if index < planned.stop:
                     start, end = heads.starts[index], heads.ends[index]
+                    busy += own.delay
+                    for back, limit in own.links:
+                        overruns.append(busy - busy_until[index - back] - limit)
+                    busy = busy_until[index] = busy + end - start
                 else:
                     start = problem.times_if_left_out(own, makespan)[0]
                     start = start if end is None else max(start, end + own.delay)
                     end = start + problem.usual_duration(index)
-                busy += own.delay
-                for back, limit in own.links:
-                    overruns.append(busy - busy_until[index - back] - limit)
-                busy = busy_until[index] = busy + end - start
                 if own.start_by is not None:
                     overruns += [start - limit for limit in own.fixed_limits]
                 if own.due is not None and end > own.due:
@@ -158,5 +158,7 @@ class _Timing:
             "tardiness": sum(tardiness),
             "late_lots": len(tardiness),
             "queue_time_breaches": sum(overrun > 0 for overrun in overruns),
-            "queue_time_overrun": sum(overrun + margin for overrun in overruns if overrun > -margin),
+            "queue_time_overrun": sum(
+                overrun + margin for overrun in overruns if overrun > -margin
+            ),
         }

@@ -122,7 +122,9 @@ class _Level(cp_model.CpSolverSolutionCallback):
         def is_overtaken() -> bool:
             return run.best.score[self._index] < self._incumbent and time.monotonic() > restart_at
 
-        with run.watching(solver.stop_search, lambda: self.is_closed() or is_overtaken() or gives_up()):
+        with run.watching(
+            solver.stop_search, lambda: self.is_closed() or is_overtaken() or gives_up()
+        ):
             status = solver.solve(model, self)
         if _has_solution(solver, status):
             run.offer(self._formulation.schedule(solver.value))

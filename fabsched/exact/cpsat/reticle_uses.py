@@ -42,7 +42,9 @@ class ReticleUses:
         """A term for each copy."""
         return [self._moves_of(reticle, users) for reticle, users in self._users.items()]
 
-    def decisions(self, schedule: Schedule, groups: Iterable[list[int]]) -> Iterator[tuple[IntVar, int]]:
+    def decisions(
+        self, schedule: Schedule, groups: Iterable[list[int]]
+    ) -> Iterator[tuple[IntVar, int]]:
         """Each lot's machine, start and copy, with the lots of a group in their order."""
         waiting = {lot: turn for lots in groups for turn in [iter(lots)] for lot in lots}
         for given in in_order_of_start(Builder.replay(self._problem, schedule).schedule):

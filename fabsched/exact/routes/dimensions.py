@@ -103,7 +103,9 @@ class Dimensions:
     def _longest_setups(self) -> list[dict[int, int]]:
         """For each machine, by the family that follows, a time that no setup exceeds."""
         problem, longest = self.problem, []
-        for index, (machine, families) in enumerate(zip(problem.machines, self.candidates, strict=True)):
+        for index, (machine, families) in enumerate(
+            zip(problem.machines, self.candidates, strict=True)
+        ):
             if len(families) == 1:
                 current = machine.current_family
                 longest.append({f: setup_time(problem, index, current, f) for f in families})

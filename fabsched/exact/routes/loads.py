@@ -42,7 +42,8 @@ def possible_loads(
             mates = [
                 mate
                 for mate in (ranked[rank + 1 :] if room else ())
-                if (other := problem.operations[mate]).lot != own.lot and own.size + other.size <= room
+                if (other := problem.operations[mate]).lot != own.lot
+                and own.size + other.size <= room
             ]
             members = {operation: model.new_bool_var("") for operation in (leader, *mates)}
             yield PossibleLoad(leader, family, duration(leader), members)

@@ -106,7 +106,9 @@ class MachineLoads:
             model.add(step.begin >= self._machine.available_at).only_enforce_if(load.runs)
         setups = self._setups[load] if self._machine.calendar.downtime else []
         if not (setups or may_requalify):
-            return model.new_optional_fixed_size_interval_var(step.start, load.duration, load.runs, "")
+            return model.new_optional_fixed_size_interval_var(
+                step.start, load.duration, load.runs, ""
+            )
         begin, end = model.new_int_var(0, latest, ""), step.start + load.duration
         length = model.new_int_var(load.duration, latest + load.duration, "")
         model.add(begin == step.begin - total(setups))
@@ -116,7 +118,7 @@ class MachineLoads:
     def _grounds_for_validity(
         self, family: int, time: IntVar, position: LinearExprT, of: PossibleLoad | None = None
     ) -> list[IntVar]:
-        """After `position` loads: the state at time 0, or a load of the family, is recent enough."""
+        """Each says that, after `position` loads, time 0 or one such load is recent enough."""
         model, own = self._model, self._problem.families[family]
         state, grounds = self._machine.qualifications[family], []
 

@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import replace
 from functools import partial
 
-from ortools.sat.python.cp_model import CpModel, IntVar, LinearExprT
+from ortools.sat.python.cp_model import CpModel, IntVar, LinearExprT, LiteralT
 
 from fabsched.exact.cpsat import Formulation, total
 from fabsched.exact.cpsat.fab_rules import Lateness
@@ -22,7 +22,7 @@ from fabsched.rules.batches import loads_of
 class RouteModel(Formulation):
     """A step that is left out has times too: those that its lateness is judged by."""
 
-    parameters: Mapping[str, object] = {"linearization_level": 0, "cp_model_probing_level": 0}
+    parameters: Mapping[str, object] = {"cp_model_probing_level": 0}
 
     def __init__(
         self, dimensions: Dimensions, check_time: Callable[[], None] = lambda: None
@@ -177,8 +177,11 @@ class RouteModel(Formulation):
         margin = problem.queue_time_margin if name == "queue_time_overrun" else 0
         for index, (own, step) in enumerate(zip(problem.operations, steps, strict=True)):
             yield metric.if_run([(replace(own, start_by=None), True)], step.start, step.end)
-            waits: list[tuple[LinearExprT, int]] = [(step.start, t) for t in own.fixed_limits]
-            waits += [(step.start - steps[index - back].end, limit) for back, limit in own.links]
-            for wait, limit in waits:
+            waits: list[tuple[LinearExprT, int, LiteralT]]
+            waits = [(step.start, limit, True) for limit in own.fixed_limits]
+            for back, limit in own.links:
+                opening = steps[index - back]
+                waits.append((step.start - opening.end, limit, opening.runs))
+            for wait, limit, applies in waits:
                 limited = replace(own, start_by=limit - margin, due=None)
-                yield metric.if_run([(limited, True)], wait, step.end)
+                yield metric.if_run([(limited, applies)], wait, step.end)

@@ -1,7 +1,8 @@
 """A rolling horizon for lots with routes. Routes tie the machines together, so a window has all."""
 
+from bisect import bisect_right
 from dataclasses import replace
-from itertools import accumulate, chain, takewhile
+from itertools import accumulate
 
 from fabsched.bounds.routes import plannable_steps
 from fabsched.model.objective import Objective
@@ -33,18 +34,20 @@ def roll(run: Run, prove: Proof) -> None:
 
 
 def _improve(run: Run, prove: Proof, first: int, size: int) -> None:
-    """Solve `size` steps from the `first` in time, and let the later loads follow in their order."""
+    """Solve `size` steps from the `first` in time. The later loads follow in their order."""
     problem, best = run.problem, run.best
     loads = loads_of(problem, best.schedule)
     counts = list(accumulate(len(load) for load, _ in loads))
-    begin, end = (len([*takewhile(n.__ge__, counts)]) for n in (first, first + size))
-    committed, chosen = ({*chain(*(n for n, _ in part))} for part in (loads[:begin], loads[begin:end]))
-    if end == len(loads):  # The last window also retries steps that are left out.
-        plannable = (lot[:n] for lot, n in zip(problem.lots, plannable_steps(problem), strict=True))
-        chosen.update([n for n in chain(*plannable) if n not in best.built.ends][: size - len(chosen)])
+    begin, end = bisect_right(counts, first), bisect_right(counts, first + size)
+    committed = {n for load, _ in loads[:begin] for n in load}
+    chosen = {n for load, _ in loads[begin:end] for n in load}
+    if end == len(loads):
+        chosen.update(_left_out_to_retry(run)[: max(size - len(chosen), 0)])
     rest = Remainder(problem, [p for p in best.schedule if p.operation in committed])
     own = rest.inward_operations(chosen)
-    part = Subproblem.cut(rest.problem, own, range(len(problem.machines)), rest.problem.min_makespan)
+    part = Subproblem.cut(
+        rest.problem, own, range(len(problem.machines)), rest.problem.min_makespan
+    )
     window = _with_later_steps_in_mind(part.problem, sorted(chosen), run)
     if better := _better(run, prove, window, part.inward(rest.inward(best.schedule))):
         builder = Builder.replay(problem, rest.joined(part.outward(better)))
@@ -54,8 +57,13 @@ def _improve(run: Run, prove: Proof, first: int, size: int) -> None:
             run.offer(builder.schedule)
 
 
+def _left_out_to_retry(run: Run) -> list[int]:
+    lots = zip(run.problem.lots, plannable_steps(run.problem), strict=True)
+    return [n for lot, count in lots for n in lot[:count] if n not in run.best.built.ends]
+
+
 def _with_later_steps_in_mind(window: Problem, chosen: list[int], run: Run) -> Problem:
-    """A lot's last step in the window is due as long before the lot as it ends before it today.
+    """A lot's last step in the window is due as long before the lot as it ends before it in the best.
 
     Earlier ends break ties, since they leave the later steps more room.
     """
