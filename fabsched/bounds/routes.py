@@ -11,7 +11,7 @@ from fabsched.model.metrics import LATENESS, Totals
 from fabsched.model.objective import Score
 from fabsched.model.problem import Problem
 
-MOST_BOTTLENECKS = 3
+MOST_BOTTLENECKS = 4
 
 
 class _Group(NamedTuple):

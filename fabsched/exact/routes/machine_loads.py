@@ -3,7 +3,14 @@
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from itertools import permutations
 
-from ortools.sat.python.cp_model import CpModel, IntervalVar, IntVar, LinearExprT, LiteralT
+from ortools.sat.python.cp_model import (
+    CpModel,
+    IntervalVar,
+    IntVar,
+    LinearExpr,
+    LinearExprT,
+    LiteralT,
+)
 
 from fabsched.exact.cpsat import total
 from fabsched.exact.cpsat.fab_rules import downtime_intervals
@@ -49,7 +56,7 @@ class MachineLoads:
                 grounds = self._grounds_for_validity(load.family, start, position, load)
                 model.add_bool_or(~load.runs, *qual_run, *grounds)
 
-    def setup_time(self) -> LinearExprT:
+    def setup_time(self) -> LinearExpr:
         """Of all its loads."""
         return total(term for terms in self._setups.values() for term in terms)
 
@@ -116,7 +123,7 @@ class MachineLoads:
         return model.new_optional_interval_var(begin, length, end, load.runs, "")
 
     def _grounds_for_validity(
-        self, family: int, time: IntVar, position: LinearExprT, of: PossibleLoad | None = None
+        self, family: int, time: IntVar, position: LinearExpr | int, of: PossibleLoad | None = None
     ) -> list[IntVar]:
         """Each says that, after `position` loads, time 0 or one such load is recent enough."""
         model, own = self._model, self._problem.families[family]

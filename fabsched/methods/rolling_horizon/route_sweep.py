@@ -63,7 +63,7 @@ def _left_out_to_retry(run: Run) -> list[int]:
 
 
 def _with_later_steps_in_mind(window: Problem, chosen: list[int], run: Run) -> Problem:
-    """A lot's last step in the window is due as long before the lot as it ends before it in the best.
+    """A lot's last step in the window is due so early that its later steps fit as they are.
 
     Earlier ends break ties, since they leave the later steps more room.
     """
