@@ -1,7 +1,9 @@
 """An area's chart. Its schedule is given, so that the figures do not depend on a search."""
 
+import csv
 import json
 import re
+from zipfile import is_zipfile
 
 import pytest
 from playwright.sync_api import expect
@@ -117,3 +119,10 @@ def test_the_example_is_solved_from_the_page(page, sqlite_service):
     press(page, "A wet bench and furnaces")
     expect(page.locator("main")).to_contain_text("runs 21 steps of 6 lots")
     expect(Chart(page).label("Queue times before poly-furnace")).to_be_visible()
+    with page.expect_download() as download:
+        press(page, "Download CSV")
+    rows = csv.DictReader(download.value.path().read_text(encoding="utf-8-sig").splitlines())
+    assert {own["step"] for own in rows if own["lot"] == "L1"} == {"30", "40"}
+    with page.expect_download() as download:
+        press(page, "Download XLSX")
+    assert is_zipfile(download.value.path())
