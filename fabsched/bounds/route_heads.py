@@ -1,10 +1,12 @@
 """Heads along routes: how soon each step could run if its lot had every machine to itself."""
 
-from operator import attrgetter
+from collections import defaultdict
+from functools import reduce
+from operator import attrgetter, or_
 from typing import NamedTuple
 
 from fabsched.bounds.serial_heads import earliest_starts
-from fabsched.model.problem import Problem
+from fabsched.model.problem import Operation, Problem, Qualification
 from fabsched.rules.setups import with_least_setups
 from fabsched.schedules.builder import Builder
 
@@ -20,6 +22,15 @@ class Need(NamedTuple):
     work: int  # the machine time that it takes, which in a batch is a share
 
 
+class _Fleet(NamedTuple):
+    """Machines that are alike for one family."""
+
+    machines: frozenset[int]
+    start: int
+    speed: Qualification
+    room: int  # 0 on serial machines
+
+
 class RouteHeads:
     """`planned` has, for each lot, the operations that some schedule might hold.
 
@@ -29,6 +40,7 @@ class RouteHeads:
     def __init__(self, problem: Problem) -> None:
         self.problem, self._empty = problem, Builder(with_least_setups(problem))
         self._family_starts: dict[int, dict[int, int]] = {}
+        self._fleets: dict[tuple[int, frozenset[str] | None], list[_Fleet]] = {}
         needs = list(map(_what_it_needs, problem.operations))
         examples = {key: index for index, key in enumerate(needs)}
         known = {key: self._need(index) for key, index in examples.items()}
@@ -57,20 +69,26 @@ class RouteHeads:
 
     def _need(self, operation: int) -> Need:
         problem, own = self.problem, self.problem.operations[operation]
-        copies = problem.usable_reticles(operation)
-        starts, durations, works = {}, [], []
-        for index, start in self._starts_of(own.family).items():
-            machine = problem.machines[index]
-            room = problem.room(index, own.family) if machine.runs_batches else own.size
-            if own.may_use(machine) and own.size <= room:
-                starts[index] = start
-                durations.append(problem.duration(operation, index))
-                works.append(durations[-1] * own.size // room)
-        if not starts or (own.reticles and not copies):
+        if (key := (own.family, own.machines)) not in self._fleets:
+            self._fleets[key] = self._fleets_for(own)
+        fleets = [fleet for fleet in self._fleets[key] if own.size <= (fleet.room or own.size)]
+        copies = problem.usable_reticles(operation) if own.reticles else ()
+        if not fleets or (own.reticles and not copies):
             return Need(frozenset(), 0, 0, 0)
+        machines = reduce(or_, (fleet.machines for fleet in fleets))
         reticle_free = min((problem.reticles[copy].available_at for copy in copies), default=0)
-        start = max(min(starts.values()), reticle_free)
-        return Need(frozenset(starts), start, min(durations), min(works))
+        start = max(min(fleet.start for fleet in fleets), reticle_free)
+        times = [(own.duration_at(fleet.speed), fleet.room or own.size) for fleet in fleets]
+        work = min(time * own.size // room for time, room in times)
+        return Need(machines, start, min(times)[0], work)
+
+    def _fleets_for(self, operation: Operation) -> list[_Fleet]:
+        problem, family = self.problem, operation.family
+        alike = defaultdict[tuple[Qualification, int], dict[int, int]](dict)
+        for index, start in self._starts_of(family).items():
+            if operation.may_use(machine := problem.machines[index]):
+                alike[machine.qualifications[family], problem.room(index, family)][index] = start
+        return [_Fleet(frozenset(own), min(own.values()), *key) for key, own in alike.items()]
 
     def _starts_of(self, family: int) -> dict[int, int]:
         if family not in self._family_starts:
