@@ -8,11 +8,11 @@ from rich.cells import cell_len
 
 from app.printable import printable
 from fabsched import CheckReport, Result
-from fabsched.api.reporting import METRICS_OF_DATES
+from fabsched.api.reporting import METRICS_OF_DATES, dates_of
 from fabsched.formats.kinds import Instance
 from fabsched.schema.result import Metrics, Notice
 
-COLUMNS = ("machine", "lot", "family", "start", "end")
+COLUMNS = ("machine", "lot", "step", "family", "start", "end")
 COLUMNS_IF_USED = (
     "batch",
     "reticle",
@@ -31,10 +31,14 @@ def result_lines(result: Result, instance: Instance) -> Iterator[str]:
     """The summary comes last, where it stays in sight below a long schedule."""
     if rows := result.schedule:
         used = [name for name in COLUMNS_IF_USED if any(getattr(row, name) for row in rows)]
-        columns = [*COLUMNS, *used]
+        has_steps = any(row.step for row in rows)
+        columns = [name for name in (*COLUMNS, *used) if has_steps or name != "step"]
         yield from table_of(columns, [[getattr(row, name) for name in columns] for row in rows])
     if result.unscheduled:
-        reasons = [[lot.lot, lot.reason] for lot in result.unscheduled]
+        reasons = [
+            [lot.lot + f" from step {lot.step}" * bool(lot.step), lot.reason]
+            for lot in result.unscheduled
+        ]
         yield from table_of(["unscheduled", "reason"], reasons)
     lapses: list[list[Cell]] = [
         [pair.machine, pair.family, lapse]
@@ -80,9 +84,9 @@ def _figures(metrics: Metrics, warnings: Sequence[Notice], instance: Instance) -
     """The metrics of a date that no lot has are left out, and so are moves with no reticles."""
     has_reticles = bool(getattr(instance, "reticles", None))
     figures = metrics.model_dump(exclude=None if has_reticles else {"reticle_moves"})
-    for field, names in METRICS_OF_DATES.items():
-        if all(getattr(lot, field) is None for lot in instance.lots):
-            figures = {name: value for name, value in figures.items() if name not in names}
+    unused = set[str]().union(*METRICS_OF_DATES.values())
+    unused.difference_update(*(METRICS_OF_DATES[field] for field in dates_of(instance)))
+    figures = {name: value for name, value in figures.items() if name not in unused}
     yield from table_of([f"metric (times in {instance.time_unit})", "value"], list(figures.items()))
     for warning in warnings:
         yield f"warning: {warning.detail}"

@@ -3,13 +3,13 @@
 from collections.abc import Iterator, Sequence
 from typing import Any
 
-from fabsched.api.reporting import metrics_of
+from fabsched.api.reporting import input_warnings, metrics_of
 from fabsched.errors import quoted
 from fabsched.formats.conversion import to_problem
 from fabsched.model.objective import Objective
 from fabsched.model.placements import Placement
-from fabsched.model.problem import Problem
-from fabsched.model.units import Units, rounding_warnings
+from fabsched.model.problem import Operation, Problem
+from fabsched.model.units import Units
 from fabsched.schedules.builder import evaluate
 from fabsched.schedules.outcome import Outcome
 from fabsched.schema.instance import BaseInstance
@@ -24,8 +24,8 @@ def judge(instance: BaseInstance[Any, Any, Any], schedule: Sequence[PlannedLot])
     rows, violations = placements_of(problem, schedule)
     outcome = evaluate(problem, list(rows))
     for broken in outcome.broken_rules:
-        lot = problem.operations[broken.operation].lot
-        violations.append(Violation(code=broken.code, lot=lot, detail=f"{lot} {broken.detail}"))
+        operation = problem.operations[broken.operation]
+        violations.append(_violation(operation, broken.code, broken.detail))
     by_operation = {placement.operation: row for placement, row in rows.items()}
     violations += _unnamed_reticles(problem, rows)
     violations += _misreported(problem, by_operation, outcome)
@@ -34,7 +34,7 @@ def judge(instance: BaseInstance[Any, Any, Any], schedule: Sequence[PlannedLot])
         valid=not violations,
         violations=violations,
         metrics=metrics_of(outcome.totals, units),
-        warnings=[*instance.date_warnings, *rounding_warnings(instance)],
+        warnings=input_warnings(instance),
     )
 
 
@@ -42,37 +42,50 @@ def placements_of(
     problem: Problem, rows: Sequence[PlannedLot]
 ) -> tuple[dict[Placement, PlannedLot], list[Violation]]:
     """The rows that can be placed, by their placement, and what is wrong with the others."""
-    lots = {operation.lot: index for index, operation in enumerate(problem.operations)}
+    operations = {(own.lot, own.step): index for index, own in enumerate(problem.operations)}
+    lots = {lot for lot, _ in operations}
     machines = {machine.id: index for index, machine in enumerate(problem.machines)}
     reticles = {reticle.id: index for index, reticle in enumerate(problem.reticles)}
     placed, violations, seen = {}, [], set()
     for row in rows:
+        index = operations.get((row.lot, None), operations.get((row.lot, row.step)))
         if row.lot not in lots:
             code, detail = "unknown_lot", "is not a lot of the instance"
+        elif row.step is None and index is None:
+            code, detail = "missing_step", "has a route, so its row must name a step"
+        elif index is None:
+            code, detail = "unknown_step", "is not a step that the lot has left"
         elif row.machine not in machines:
             code, detail = "unknown_machine", f"is on the unknown machine {quoted(row.machine)}"
-        elif row.lot in seen:
+        elif index in seen:
             code, detail = "duplicate_lot", "is scheduled more than once"
         else:
-            seen.add(row.lot)
+            seen.add(index)
             start = problem.units.time.count(row.start)
             reticle = reticles.get(row.reticle or "")
-            placed[Placement(lots[row.lot], machines[row.machine], start, reticle)] = row
+            placed[Placement(index, machines[row.machine], start, reticle)] = row
             continue
-        violations.append(Violation(code=code, lot=row.lot, detail=f"{row.lot} {detail}"))
+        named = problem.operations[index] if index is not None else row
+        violations.append(_violation(named, code, detail))
     return placed, violations
+
+
+def _violation(of: Operation | PlannedLot, code: str, fault: str) -> Violation:
+    step = None if code == "unknown_lot" else of.step
+    name = of.lot if step is None else f"{of.lot} at step {step}"
+    return Violation(code=code, lot=of.lot, step=step, detail=f"{name} {fault}")
 
 
 def _unnamed_reticles(problem: Problem, rows: dict[Placement, PlannedLot]) -> Iterator[Violation]:
     for placement, row in rows.items():
+        own = problem.operations[placement.operation]
         if placement.reticle is None and row.reticle is not None:
-            detail = f"{row.lot} has the unknown reticle {quoted(row.reticle)}"
-            yield Violation(code="unknown_reticle", lot=row.lot, detail=detail)
-        elif (
-            placement.reticle is None and len(problem.operations[placement.operation].reticles) > 1
-        ):
-            detail = f"{row.lot} could use several reticles, so its row must name one"
-            yield Violation(code="missing_reticle", lot=row.lot, detail=detail)
+            yield _violation(
+                own, "unknown_reticle", f"has the unknown reticle {quoted(row.reticle)}"
+            )
+        elif placement.reticle is None and len(own.reticles) > 1:
+            detail = "could use several reticles, so its row must name one"
+            yield _violation(own, "missing_reticle", detail)
 
 
 def _misreported(
@@ -83,14 +96,13 @@ def _misreported(
         row, operation = rows[task.operation], problem.operations[task.operation]
         family = problem.families[operation.family].id
         if row.family not in (None, family):
-            detail = f"{row.lot} is of family {family}, not {row.family}"
-            yield Violation(code="wrong_family", lot=row.lot, detail=detail)
+            yield _violation(operation, "wrong_family", f"is of family {family}, not {row.family}")
         values = task._asdict() | {"tardiness": operation.tardiness(task.end)}
         for name in ("end", "setup_time", "qual_run_time", "tardiness"):
             stated, true = getattr(row, name), values[name]
             if stated is not None and time.count(stated) != true:
-                detail = f"{row.lot} has {name} {time.amount(true)}, not {stated}"
-                yield Violation(code=f"wrong_{name}", lot=row.lot, detail=detail)
+                detail = f"has {name} {time.amount(true)}, not {stated}"
+                yield _violation(operation, f"wrong_{name}", detail)
 
 
 def _misnumbered(rows: dict[int, PlannedLot], outcome: Outcome) -> Iterator[Violation]:
@@ -109,5 +121,5 @@ def _misnumbered(rows: dict[int, PlannedLot], outcome: Outcome) -> Iterator[Viol
             fault = f"does not run with {namesake.lot}, which has it too"
         else:
             continue
-        detail = f"{row.lot} has batch {row.batch}, but {fault}"
-        yield Violation(code="wrong_batch", lot=row.lot, detail=detail)
+        operation = outcome.problem.operations[task.operation]
+        yield _violation(operation, "wrong_batch", f"has batch {row.batch}, but {fault}")

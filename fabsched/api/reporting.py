@@ -3,12 +3,13 @@
 from collections.abc import Container, Iterator
 from typing import Any
 
+from fabsched.errors import quoted
+from fabsched.formats.area import AreaInstance
 from fabsched.formats.kinds import KINDS
 from fabsched.model.features import SERIAL
 from fabsched.model.metrics import METRICS, MILLION, Totals
-from fabsched.model.objective import Score, as_number
-from fabsched.model.placements import Schedule, Task
-from fabsched.model.problem import Problem
+from fabsched.model.objective import Objective, Score, as_number
+from fabsched.model.placements import Task
 from fabsched.model.units import Units, rounding_warnings
 from fabsched.rules.qualifications import qualification_states
 from fabsched.run.solution import Solution
@@ -16,13 +17,14 @@ from fabsched.schedules.outcome import Outcome
 from fabsched.schedules.reasons import explain_unscheduled
 from fabsched.schema.fields.zones import on_clocks_of
 from fabsched.schema.instance import TIME_UNITS, BaseInstance
-from fabsched.schema.result import Metrics, Notice, Result, Row, Unscheduled
+from fabsched.schema.result import Metrics, Notice, Result, Row
 
 Instance = BaseInstance[Any, Any, Any]
 
 METRICS_OF_DATES = {
     "due": ["tardiness", "late_lots"],
     "start_by": ["queue_time_breaches", "queue_time_overrun"],
+    "queue_times": ["queue_time_breaches", "queue_time_overrun"],
 }
 
 
@@ -49,10 +51,10 @@ def result_of(
             _row_of(instance, outcome, task, task.operation in frozen, metadata)
             for task in outcome.tasks
         ],
-        unscheduled=_unscheduled(problem, solution.schedule, is_cut_short),
+        unscheduled=list(explain_unscheduled(problem, solution.schedule, is_cut_short)),
         qualifications=qualification_states(problem, builder.clocks, outcome.makespan),
         transfers=builder.reticles.transfers() if problem.reticles else None,
-        warnings=[*instance.date_warnings, *rounding_warnings(instance), *_ignored_dates(problem)],
+        warnings=[*input_warnings(instance), *_ignored_dates(instance, objective)],
     )
 
 
@@ -67,18 +69,35 @@ def metrics_of(totals: Totals, units: Units) -> Metrics:
     )
 
 
-def _unscheduled(problem: Problem, schedule: Schedule, is_cut_short: bool) -> list[Unscheduled]:
-    """The schedule of a solve that was cut short does not explain why a lot is left out."""
-    placed = {problem.operations[placement.operation].lot for placement in schedule}
-    reasons = explain_unscheduled(problem, [] if is_cut_short else schedule)
-    return [reason for reason in reasons if reason.lot not in placed]
+def input_warnings(instance: Instance) -> list[Notice]:
+    """On the instance itself, whatever is done with it."""
+    return [*instance.date_warnings, *rounding_warnings(instance), *_ignored_links(instance)]
 
 
-def _ignored_dates(problem: Problem) -> Iterator[Notice]:
-    for field, metrics in METRICS_OF_DATES.items():
-        if f"lots/*/{field}" in problem.features and problem.objective.metrics.isdisjoint(metrics):
+def dates_of(instance: Instance) -> list[str]:
+    """The keys of `METRICS_OF_DATES` that it uses."""
+    used = [
+        f for f in ("due", "start_by") if any(vars(lot)[f] is not None for lot in instance.lots)
+    ]
+    return used + ["queue_times"] * (isinstance(instance, AreaInstance) and instance.has_links)
+
+
+def _ignored_dates(instance: Instance, objective: Objective) -> Iterator[Notice]:
+    for field in dates_of(instance):
+        if objective.metrics.isdisjoint(metrics := METRICS_OF_DATES[field]):
             detail = f"lots have {field}, but the objective ignores it; add {' or '.join(metrics)}"
             yield Notice(code=f"{field}_ignored", detail=detail)
+
+
+def _ignored_links(instance: Instance) -> Iterator[Notice]:
+    if not isinstance(instance, AreaInstance):
+        return
+    links = ((lot.id, *link) for lot in instance.lots for link in instance.open_links(lot))
+    if ignored := [names for *names, limit in links if limit is None]:
+        lot, source, to = map(quoted, ignored[0])
+        more = f" (and {len(ignored) - 1} more like it)" if ignored[1:] else ""
+        detail = f"lot {lot} has no finished time for step {source}, so its link to {to} is ignored"
+        yield Notice(code="open_link_ignored", detail=detail + more)
 
 
 def _row_of(

@@ -84,7 +84,7 @@ def solve_request(
 
     timing = Builder.replay if forecast else timing_behind(frozen_part)
     run = Run(problem, options, timing, report, should_stop or (lambda: False), started)
-    improve = partial(_improve, method=method, earlier=earlier)
+    improve = partial(_improve, method=method, earlier=earlier, thaw=still_frozen.difference_update)
     if forecast:
         solve_with_foresight(run, forecast, frozen_part, earlier, guided, improve)
     elif (guide := guided(problem)) is problem:
@@ -94,9 +94,11 @@ def solve_request(
     return result(run.best, run.bound)
 
 
-def _improve(run: Run, frozen: Schedule, method: Solve, earlier: Schedule) -> None:
+def _improve(
+    run: Run, frozen: Schedule, method: Solve, earlier: Schedule, thaw: Callable[[set[int]], None]
+) -> None:
     if frozen:
-        solve_behind(run, method, repair(run.problem, frozen), earlier)
+        solve_behind(run, method, repair(run.problem, frozen), earlier, thaw)
         return
     if earlier:
         run.offer(repair(run.problem, earlier))
@@ -105,7 +107,7 @@ def _improve(run: Run, frozen: Schedule, method: Solve, earlier: Schedule) -> No
 
 
 def check(instance: Request | Instance | Mapping[str, Any], schedule: Rows) -> CheckReport:
-    """Judge anyone's schedule by the rules; a row needs only `lot`, `machine` and `start`."""
+    """Judge anyone's schedule by the rules. A row needs `lot`, `machine`, `start`, any `step`."""
     if isinstance(instance, Request):
         instance = instance.instance
     request = parse(CheckRequest, {"instance": instance, "schedule": schedule})

@@ -25,9 +25,11 @@ def shortage_warnings(result: Result, options: Options) -> Iterator[Notice]:
         return
     if options.time_limit < LEAST_SECONDS_PER_LOT * factor * lots:
         ample = min(ceil(AMPLE_SECONDS_PER_LOT * factor * lots), LONGEST_TIME_LIMIT)
+        has_routes = len({row.lot for row in result.schedule}) < len(result.schedule)
+        noun = "steps" if has_routes else "lots"
         detail = (
             f"the search was short of time: {options.time_limit:g} s is too little for {lots:,} "
-            "lots, so better schedules are likely, and a weight in the objective may show no "
+            f"{noun}, so better schedules are likely, and a weight in the objective may show no "
             f"effect; set time_limit to {ample} or more"
         )
         yield Notice(code="short_of_time", detail=detail)

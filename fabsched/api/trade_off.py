@@ -16,7 +16,7 @@ from fabsched.model.objective import Score
 from fabsched.run.run import Run
 from fabsched.run.solution import Solution
 from fabsched.schedules.builder import Builder
-from fabsched.schedules.repair import repair
+from fabsched.schedules.repair import repair, without_open_links
 from fabsched.schema.result import Result, Timing
 
 # By its path, as a method is, so that importing the package loads no solver.
@@ -62,7 +62,7 @@ def solve_trade_off(
     run.stop_requested = should_stop or run.stop_requested
     earlier = [repair(problem, placements_in(problem, rows, instance)) for rows in starts]
     for schedule in earlier:
-        front.add(run.checked(Builder.replay(problem, schedule)))
+        front.add(run.checked(Builder.replay(problem, without_open_links(problem, schedule))))
     front.add(run.best)
     run.offer(earlier[0])
     explorer(run, front, method, lambda objective: any(overflows(instance, objective))).explore()

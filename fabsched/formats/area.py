@@ -5,7 +5,7 @@ from functools import cached_property
 from itertools import chain
 from typing import Annotated, Any, Literal, Self
 
-from pydantic import BeforeValidator, Field, model_validator
+from pydantic import BeforeValidator, Field, field_validator, model_validator
 
 from fabsched.errors import Path, quoted
 from fabsched.formats.diffusion import DiffusionFamily, DiffusionLot, refuse_overflowing_sizes
@@ -16,13 +16,14 @@ from fabsched.formats.lithography import (
     LithographyMachine,
     without_nulls,
 )
-from fabsched.formats.routes import MOST_STEPS_A_ROUTE, Route, Step
+from fabsched.formats.routes import MOST_STEPS_A_ROUTE, Indexed, Route, Step
 from fabsched.schema.fields import Id, SignedPoint, Size, keyword, refuse
 from fabsched.schema.instance import MOST_LOTS, Faults, Work, repeats, unknown_id, unknown_names
 
 MOST_ROUTES = 20_000
 MOST_STEPS = MOST_LOTS  # that the lots still have to run
-MOST_LINKS = 100_000  # that the lots still have to close
+MOST_LINKS = 100_000  # with each lot counting all those of its route
+MOST_ROUTE_ENTRIES = 100_000  # steps and links, over all routes
 
 ONLY_SERIAL = "max_idle_time", "max_idle_lots", "reticles"
 ONLY_BATCH = "max_batch_size", "min_batch_size", "max_batch_wait"
@@ -61,7 +62,7 @@ class AreaLot(DiffusionLot, LithographyLot):
         return self
 
 
-class AreaInstance(InstanceWithSetups[AreaFamily, AreaMachine, AreaLot]):
+class AreaInstance(InstanceWithSetups[AreaFamily, AreaMachine, AreaLot], Indexed):
     """Lots that pass through several steps, with limits on the time between them."""
 
     kind: Annotated[Literal["area"], BeforeValidator(keyword("kind", ["area"]))]
@@ -71,6 +72,11 @@ class AreaInstance(InstanceWithSetups[AreaFamily, AreaMachine, AreaLot]):
     def routes_by_id(self) -> dict[str, Route]:
         """Its routes."""
         return {route.id: route for route in self.routes}
+
+    @property
+    def has_links(self) -> bool:
+        """Whether any route has a queue time."""
+        return any(route.queue_times for route in self.routes)
 
     def all_lots(self) -> list[AreaLot]:
         counted = self.counted_lots()
@@ -115,6 +121,15 @@ class AreaInstance(InstanceWithSetups[AreaFamily, AreaMachine, AreaLot]):
     def _links_ahead(self, lot: AreaLot) -> int:
         """At most so many."""
         return 0 if lot.route is None else len(self.routes_by_id[lot.route].queue_times)
+
+    @field_validator("routes", mode="before")
+    @classmethod
+    def _refuse_long_routes_unread(cls, given: Any) -> Any:
+        routes = (r for r in given if isinstance(r, dict)) if isinstance(given, list) else ()
+        count = sum(len(own) for route in routes for own in route.values() if isinstance(own, list))
+        if count > MOST_ROUTE_ENTRIES:
+            raise ValueError(f"has {count:,} steps and links; the limit is {MOST_ROUTE_ENTRIES:,}")
+        return given
 
     @model_validator(mode="after")
     def _check_routes(self) -> Self:

@@ -47,7 +47,7 @@ def default_objective(instance: BaseInstance[Any, Any, Any]) -> list[Level]:
         "completion_time": True,
     }
     if isinstance(instance, AreaInstance):
-        has_limits = has_limits or any(route.queue_times for route in instance.routes)
+        has_limits = has_limits or instance.has_links
         applies["queue_time_breaches"] = applies["queue_time_overrun"] = has_limits
         applies["disqualifications"] = any(
             f.max_idle_time is not None or f.max_idle_lots is not None for f in instance.families

@@ -1,7 +1,8 @@
 """Routes as clients write them: steps in order, and the queue times between them."""
 
+from collections.abc import Mapping
 from functools import cached_property
-from typing import Self
+from typing import Any, Self
 
 from pydantic import ConfigDict, Field, model_validator
 
@@ -12,6 +13,16 @@ from fabsched.schema.instance import MOST_MACHINES, Faults, repeats, unknown_id
 
 MOST_STEPS_A_ROUTE = 1_000
 MOST_LINKS_A_ROUTE = 1_000
+
+
+class Indexed(Model):
+    """It has cached properties, which a changed copy must not inherit."""
+
+    def model_copy(self, *, update: Mapping[str, Any] | None = None, deep: bool = False) -> Self:
+        copy = super().model_copy(update=update, deep=deep)
+        for name in vars(copy).keys() - type(self).model_fields.keys():
+            del vars(copy)[name]
+        return copy
 
 
 class Step(Model):
@@ -29,6 +40,7 @@ class Step(Model):
     reticles: Copies | None = Field(
         None, description="It needs one of these; wins over its family's"
     )
+    metadata: Metadata | None = None
 
 
 class QueueTime(Model):
@@ -41,7 +53,7 @@ class QueueTime(Model):
     limit: Time
 
 
-class Route(Model):
+class Route(Indexed):
     """The steps that a lot runs, one after another."""
 
     id: Id

@@ -1,11 +1,12 @@
 """Why an operation is left out, in words that an operator can act on."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Hashable, Iterator, Sequence
 from dataclasses import replace
 
 from fabsched.model.placements import Schedule
 from fabsched.model.problem import Machine, Operation, Problem
 from fabsched.rules.batches import minimum_met_from
+from fabsched.rules.releases import ready_at
 from fabsched.rules.setups import with_least_setups
 from fabsched.schedules.builder import Builder
 from fabsched.schema.result import Unscheduled
@@ -15,33 +16,91 @@ Reason = tuple[str, str]  # a stable code, and the words
 MOST_MACHINES_NAMED = 3
 
 
-def explain_unscheduled(problem: Problem, schedule: Schedule) -> Iterator[Unscheduled]:
-    """A reason for each operation that the schedule lacks."""
+def explain_unscheduled(
+    problem: Problem, schedule: Schedule, is_cut_short: bool = False
+) -> Iterator[Unscheduled]:
+    """A reason for each lot that the schedule lacks a step of.
+
+    In the schedule of a solve that was cut short, the other lots explain nothing.
+    """
     if len(schedule) == len(problem.operations):
         return
     before, after = Builder(with_least_setups(problem)), Builder.replay(problem, schedule)
-    known: dict[Operation, Reason] = {}
-    for index, operation in enumerate(problem.operations):
-        if index not in after.ends:
-            like = replace(operation, weight=0, omission_cost=0, due=None, start_by=None)
-            if like not in known:
-                known[like] = _explain(before, after, index)
-            yield Unscheduled(lot=operation.lot, code=known[like][0], reason=known[like][1])
+    if is_cut_short:
+        placed, after = after.ends, Builder(problem)
+        after.ends = placed
+    known: dict[Hashable, Reason] = {}
+    for steps in problem.lots:
+        if (first := next((n for n in steps if n not in after.ends), None)) is None:
+            continue
+        done, tied = range(steps.start, first), _tied_by_links(problem, range(first, steps.stop))
+        likeness = [_likeness(problem, n) for n in (*done, *tied)]
+        if (key := (*likeness, *(after.ends[n] for n in done))) not in known:
+            known[key] = _explain(before, after, done, tied)
+        own, (code, reason) = problem.operations[first], known[key]
+        yield Unscheduled(lot=own.lot, step=own.step, code=code, reason=reason)
 
 
-def _explain(before: Builder, after: Builder, index: int) -> Reason:
-    problem, own = after.problem, after.problem.operations[index]
+def _tied_by_links(problem: Problem, steps: range) -> range:
+    """The first of these steps, and those that must be planned with it to close every link."""
+    last = steps[0]
+    for index in steps[1:]:
+        if any(
+            index - link.steps_back in range(steps[0], last + 1)
+            for link in problem.operations[index].links
+        ):
+            last = index
+    return range(steps[0], last + 1)
+
+
+def _likeness(problem: Problem, index: int) -> tuple[Operation, str | None]:
+    """What of an operation can matter to a reason."""
+    own = problem.operations[index]
+    start_by = own.start_by if index in problem.previous else None  # It may waive a minimum.
+    return replace(own, weight=0, omission_cost=0, due=None, start_by=start_by), own.step
+
+
+def _explain(before: Builder, after: Builder, done: range, tied: range) -> Reason:
+    """Each builder is told when the lot's steps could end, so that it can time the next one."""
+    problem = after.problem
+
+    def blaming(index: int, reason: Reason) -> Reason:
+        if index == tied[0]:
+            return reason
+        step = problem.operations[index].step
+        return "link_left_open", f"it would leave a link open, because at step {step} {reason[1]}"
+
+    for index in tied:
+        if reason := _never_runs(problem, index):
+            return blaming(index, reason)
+    for index in done:
+        soonest = _earliest_end(before, index, _machines_with_room(problem, index))
+        before.ends[index] = min(soonest or 0, after.ends[index])
+    for index in tied:
+        if reason := _no_time(before, after, index, _machines_with_room(problem, index)):
+            return blaming(index, reason)
+    return "not_placed", "the method ended before it found a place; allow it more time"
+
+
+def _never_runs(problem: Problem, index: int) -> Reason | None:
+    own = problem.operations[index]
     qualified = problem.qualified_machines[own.family]
     if not (machines := [m for m in qualified if own.may_use(problem.machines[m])]):
         return _no_machine(problem, own)
     if own.reticles and not problem.usable_reticles(index):
         names = ", ".join(problem.reticles[copy].id for copy in own.reticles)
         return "reticle_down", f"every reticle that it could use is down: {names}"
-    if problem.machines[machines[0]].runs_batches:
-        if reason := _no_batch(problem, own, machines):
-            return reason
-        machines = [m for m in machines if problem.room(m, own.family) >= own.size]
-    return _no_time(before, after, index, machines)
+    return _no_batch(problem, own, machines) if problem.machines[machines[0]].runs_batches else None
+
+
+def _machines_with_room(problem: Problem, index: int) -> list[int]:
+    own = problem.operations[index]
+    return [
+        m
+        for m in problem.qualified_machines[own.family]
+        if own.may_use(machine := problem.machines[m])
+        and (not machine.runs_batches or problem.room(m, own.family) >= own.size)
+    ]
 
 
 def _no_machine(problem: Problem, own: Operation) -> Reason:
@@ -59,7 +118,8 @@ def _no_batch(problem: Problem, own: Operation, machines: list[int]) -> Reason |
     """No batch on these machines has room for it, or for its family's minimum."""
     family, size = problem.families[own.family], problem.units.size.amount
     room = max(problem.room(machine, own.family) for machine in machines)
-    needed = max(own.size, family.min_batch_size if own.short_batch_from is None else 0)
+    is_never_waived = own.short_batch_from is None and family.max_batch_wait is None
+    needed = max(own.size, family.min_batch_size if is_never_waived else 0)
     if needed <= room:
         return None
     largest_batch = family.max_batch_size or needed
@@ -79,7 +139,7 @@ def _no_batch(problem: Problem, own: Operation, machines: list[int]) -> Reason |
     return "too_large", f"its size is {size(own.size)}, but {' and '.join(limits)}; split the lot"
 
 
-def _no_time(before: Builder, after: Builder, index: int, machines: list[int]) -> Reason:
+def _no_time(before: Builder, after: Builder, index: int, machines: list[int]) -> Reason | None:
     """The machines can take it, so compare its earliest end before and after all other lots."""
     problem, time = after.problem, after.problem.units.time.amount
     family, horizon = problem.families[problem.operations[index].family], problem.horizon
@@ -98,7 +158,7 @@ def _no_time(before: Builder, after: Builder, index: int, machines: list[int]) -
             f"there is no time left for it on {named} before the horizon at {time(horizon)}; "
             "raise its weight, extend the horizon or qualify another machine"
         )
-    alone_from = minimum_met_from(problem, [index])
+    alone_from = minimum_met_from(problem, [index], after.ends)
     end = _earliest_end(after, index, machines, alone_from) if alone_from else end
     if alone_from is None or end is None or (horizon is not None and end > horizon):
         return "below_min_batch", (
@@ -106,14 +166,15 @@ def _no_time(before: Builder, after: Builder, index: int, machines: list[int]) -
             f"{problem.units.size.amount(family.min_batch_size)}; wait for more lots, "
             f"or give {family.id} a {'' if alone_from is None else 'shorter '}max_batch_wait"
         )
-    return "not_placed", "the method ended before it found a place; allow it more time"
+    before.ends[index], after.ends[index] = min(first_end or 0, end), end
+    return None
 
 
 def _earliest_end(
     builder: Builder, index: int, machines: list[int], not_before: int = 0
 ) -> int | None:
     """If it came next and alone, whatever the horizon."""
-    best, release = None, builder.problem.operations[index].release
+    best, release = None, ready_at(builder.problem, index, builder.ends) or 0
     for machine in sorted(machines, key=builder.free_at.__getitem__):
         duration = builder.problem.duration(index, machine)
         if best is None or max(builder.free_at[machine], release) + duration < best:

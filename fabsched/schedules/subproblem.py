@@ -1,13 +1,23 @@
 """Parts of a problem as problems of their own, and the way back to the whole."""
 
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import replace
 from functools import cached_property
 
-from fabsched.model.features import AVAILABILITY, MACHINE_STATE, RETICLE_STATE, SERIAL
+from fabsched.model.features import (
+    AVAILABILITY,
+    DUE_DATES,
+    MACHINE_STATE,
+    MINIMUM_BATCHES,
+    RELEASES,
+    RETICLE_STATE,
+    SERIAL,
+)
 from fabsched.model.objective import Score
 from fabsched.model.placements import Schedule
-from fabsched.model.problem import Machine, Problem
+from fabsched.model.problem import Machine, Operation, Problem
+from fabsched.rules.batches import waivers_of
+from fabsched.rules.links import limits_on
 from fabsched.rules.releases import ready_at
 from fabsched.schedules.builder import Builder, evaluate
 
@@ -59,7 +69,11 @@ class Subproblem:
 
 
 class Remainder(Subproblem):
-    """Every operation that is not committed. Its scores differ from the whole's by a constant."""
+    """Every operation that is not committed. Its scores differ from the whole's by a constant.
+
+    The exception is a lot with committed steps that gets no further one. Only the whole counts its
+    end, so the whole's score is then higher, and a bound still holds.
+    """
 
     def __init__(self, whole: Problem, committed: Schedule) -> None:
         self._committed, self._built = committed, Builder.replay(whole, committed)
@@ -76,25 +90,46 @@ class Remainder(Subproblem):
 
     @cached_property
     def _offsets(self) -> list[int]:
-        whole, own = self._built.outcome().score, evaluate(self.problem, []).score
+        problem, ends, totals = self._built.problem, self._built.ends, self._built.outcome().totals
+        to_go_on = sum(
+            problem.operations[before].weight * ends[before]
+            for after, before in problem.previous.items()
+            if before in ends and after not in ends
+            if problem.qualified_machines[problem.operations[after].family]
+        )
+        totals = totals._replace(completion_time=totals.completion_time - to_go_on)
+        whole, own = problem.objective.score(totals), evaluate(self.problem, []).score
         return [level - own_level for level, own_level in zip(whole, own, strict=True)]
 
 
 def _remaining(built: Builder, left: list[int]) -> Problem:
     """These operations, on the machines and reticles as the builder leaves them."""
-    problem, operations = built.problem, list(built.problem.operations)
-    for index in problem.previous:
-        if (ready := ready_at(problem, index, built.ends)) is not None:
-            operations[index] = replace(operations[index], release=ready)
+    problem = built.problem
     features = problem.features | (MACHINE_STATE if problem.features >= SERIAL else AVAILABILITY)
+    if problem.previous:
+        features |= RELEASES | DUE_DATES | MINIMUM_BATCHES
     return replace(
         problem,
         machines=[_as_it_stands(built, machine) for machine in range(len(problem.machines))],
-        operations=[operations[index] for index in left],
+        operations=[_behind(problem, index, built.ends) for index in left],
         reticles=list(built.reticles.as_they_stand()),
         features=features | RETICLE_STATE if problem.reticles else features,
         min_makespan=built.makespan,
     )
+
+
+def _behind(problem: Problem, index: int, ends: Mapping[int, int]) -> Operation:
+    """An operation with fixed times in place of those that count from committed steps."""
+    own = problem.operations[index]
+    if any(index - link.steps_back in ends for link in own.links):
+        start_by, *later = sorted(limits_on(problem, index, ends))
+        links = tuple(link for link in own.links if index - link.steps_back not in ends)
+        own = replace(own, start_by=start_by, later_limits=tuple(later), links=links)
+    if problem.previous.get(index) in ends:
+        release = ready_at(problem, index, ends) or 0
+        waived = min((waiver.time for waiver in waivers_of(problem, index, ends)), default=None)
+        own = replace(own, release=release, delay=0, short_batch_from=waived)
+    return own
 
 
 def _as_it_stands(built: Builder, index: int) -> Machine:

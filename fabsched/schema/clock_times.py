@@ -10,10 +10,17 @@ from fabsched.schema.fields.amounts import DECIMAL_NUMBER
 from fabsched.schema.frames import is_empty_cell
 from fabsched.schema.result import Notice
 
+BY_STEP = object()  # a point for each of some steps
 # The fields that may hold a clock time. True means that one before the origin is taken as 0.
 POINTS: dict[str, Any] = {
     "horizon": False,
-    "lots": {"release": True, "due": False, "start_by": False, "short_batch_from": False},
+    "lots": {
+        "release": True,
+        "due": False,
+        "start_by": False,
+        "short_batch_from": False,
+        "finished": BY_STEP,
+    },
     "reticles": {"available_at": True},
     "machines": {
         "available_at": True,
@@ -68,6 +75,9 @@ class _Converter:
                 continue
             if is_empty_cell(value):
                 changes[name] = None
+            elif inner is BY_STEP:
+                if isinstance(value, dict):
+                    changes[name] = self.convert(value, dict.fromkeys(value, False), (*path, name))
             elif not isinstance(inner, dict):
                 try:
                     changes |= self._read(given, (*path, name), inner)
@@ -83,8 +93,9 @@ class _Converter:
         return given | changes if changes else given
 
     def _read(self, given: dict[str, Any], path: Path, starts_at_zero: bool) -> dict[str, Any]:
-        value = given[name := str(path[-1])]
-        if name == "last_start_at":
+        name: Any = path[-1]
+        value, is_field = given[name], "finished" not in path  # A step may have any name.
+        if is_field and name == "last_start_at":
             if given.get("idle_time") is not None:
                 raise ValueError("says what idle_time says; give only one of them")
             if (time := self._from_origin(path, value)) > 0:
@@ -97,7 +108,7 @@ class _Converter:
         except ValueError:
             examples = "a number such as 1200 or 7.5, nor a timestamp such as 2026-03-01T06:00:00Z"
             raise ValueError(f"{quoted(value)} is not {examples}") from None
-        if (time := self._from_origin(path, value)) < 0 and name == "horizon":
+        if (time := self._from_origin(path, value)) < 0 and is_field and name == "horizon":
             raise ValueError("is before the origin")
         return {name: max(time, 0) if starts_at_zero else time}
 

@@ -28,7 +28,8 @@ def gantt_html(result: "Result") -> str:
         *(_bar(rows, scale, places[m], hues[rows[0].family]) for (m, _), rows in bars.items()),
     ]
     size = f'width="{LABELS_WIDTH + PLOT_WIDTH + MARGIN}" height="{bottom + ROW_HEIGHT}"'
-    counts = f"{len(result.schedule)} lots scheduled, {len(result.unscheduled)} left out"
+    whole = {row.lot for row in result.schedule} - {entry.lot for entry in result.unscheduled}
+    counts = f"{len(whole)} lots scheduled, {len(result.unscheduled)} left out"
     summary = f"<p>{counts}. Score {result.score}, lower bound {result.lower_bound}.</p>"
     warnings = "".join(f"<p>Warning: {escape(one.detail)}</p>" for one in result.warnings)
     style = 'font-family="sans-serif" font-size="11" fill="currentColor"'
@@ -55,7 +56,8 @@ def _bar(rows: list["Row"], scale: float, place: int, family: int) -> str:
     first, lots = rows[0], ", ".join(row.lot for row in rows)
     x, y = LABELS_WIDTH + first.start * scale, place * ROW_HEIGHT + 2
     width = (first.end - first.start) * scale
-    title = escape(f"{lots} ({first.family}) on {first.machine}: {first.start} to {first.end}")
+    named = ", ".join(f"{row.lot} at step {row.step}" if row.step else row.lot for row in rows)
+    title = escape(f"{named} ({first.family}) on {first.machine}: {first.start} to {first.end}")
     box = f'x="{x:.1f}" y="{y}" width="{width:.2f}" height="{ROW_HEIGHT - 4}"'
     paint = f'fill="hsl({family * GOLDEN_ANGLE % 360:.0f} 55% 75%)" stroke="gray" stroke-width=".5"'
     fits = width > CHARACTER_WIDTH * len(lots)

@@ -122,8 +122,9 @@ def _refuse_constant(name: str) -> None:
 
 
 def _place_in_document(location: Path) -> Path:
-    """Without a union's tags, written <tag>. A setup group's name may look like one."""
-    table = location.index("setup_times") if "setup_times" in location else len(location)
+    """Without a union's tags, written <tag>. A setup group's or a step's name may look like one."""
+    tables = (n for n, step in enumerate(location) if step in ("setup_times", "finished"))
+    table = next(tables, len(location))
     untagged = [step for step in location[:table] if not str(step).startswith("<")]
     return [step for step in (*untagged, *location[table:]) if step != "[key]"]
 
@@ -136,7 +137,7 @@ def _fault(details: ErrorDetails) -> Fault:
         detail = unknown("field", name, context["known"])
         return Fault(pointer=pointer_to([*path, name[:LONGEST_QUOTE]]), detail=detail)
     if details["type"] in ("too_long", "string_too_long"):
-        members = "entries" if context.get("field_type") == "List" else "characters"
+        members = "entries" if context.get("field_type") in ("List", "Dictionary") else "characters"
         detail = f"has more than {context['max_length']:,} {members}, which is the limit"
         return Fault(pointer=pointer_to(path), detail=detail)
     message = details["msg"].removeprefix("Value error, ").replace("Input should", "must")

@@ -27,30 +27,37 @@ class Metrics(BaseModel):
     # Results that an earlier release stored lack these.
     tardiness: Number | None = _omitted_when_absent("The sum of weight times the time after `due`")
     late_lots: int | None = _omitted_when_absent("Lots that end after `due`")
-    queue_time_breaches: int | None = _omitted_when_absent("Lots that start after `start_by`")
+    queue_time_breaches: int | None = _omitted_when_absent(
+        "Starts after `start_by` or a link's limit"
+    )
     queue_time_overrun: Number | None = _omitted_when_absent(
-        "The sum of the times by which lots start after `start_by`"
+        "The sum of the times by which starts come after those limits"
     )
     reticle_moves: int | None = _omitted_when_absent("Changes of place, from the stocker too")
 
 
 class Row(BaseModel):
-    """Where and when a lot runs."""
+    """Where and when a lot, or one of its steps, runs."""
 
     lot: str
     family: str
     machine: str
     start: Number
     end: Number
-    setup_time: Number | None = _omitted_when_absent("Lithography: spent before any qual-run")
-    qual_run_time: Number | None = _omitted_when_absent("Lithography: spent just before the start")
-    batch: int | None = _omitted_when_absent("Diffusion: a number unique in the schedule")
+    setup_time: Number | None = _omitted_when_absent("Not in diffusion: spent before any qual-run")
+    qual_run_time: Number | None = _omitted_when_absent("Not in diffusion: just before the start")
+    batch: int | None = _omitted_when_absent("On a batch machine: a number unique in the schedule")
     waited_for: str | None = _omitted_when_absent(
-        "Why it starts no sooner: release, machine, downtime, reticle, batch or qualification"
+        "Why it starts no sooner: release, previous_step, machine, downtime, reticle, batch, "
+        "qualification or queue_time"
     )
-    tardiness: Number | None = _omitted_when_absent("For a lot with `due`: how late it ends")
-    reticle: str | None = _omitted_when_absent("Lithography: the copy that the lot holds")
-    step: str | None = _omitted_when_absent("In a workshop's plan: the visit, if it has a name")
+    tardiness: Number | None = _omitted_when_absent(
+        "For a lot with `due`, on its last step: how late it ends"
+    )
+    reticle: str | None = _omitted_when_absent("The copy that the lot holds")
+    step: str | None = _omitted_when_absent(
+        "The step of its route, or the name of a workshop's visit"
+    )
     frozen: bool | None = _omitted_when_absent("True for a lot that was frozen in its place")
     promised_at: datetime | None = _omitted_when_absent("A frozen lot's start when it was frozen")
     start_at: datetime | None = _omitted_when_absent("Given when the instance has an origin")
@@ -64,6 +71,7 @@ class Unscheduled(BaseModel):
     lot: str
     code: str
     reason: str
+    step: str | None = _omitted_when_absent("For a lot with a route: the first step left out")
 
 
 class QualificationState(BaseModel):
@@ -101,6 +109,7 @@ class Violation(BaseModel):
     code: str
     detail: str
     lot: str
+    step: str | None = _omitted_when_absent("For a lot with a route")
 
 
 class Alternative(BaseModel):
@@ -157,7 +166,7 @@ class Result(BaseModel):
         return self._timing.seconds
 
     def to_frame(self) -> Any:
-        """The schedule as a pandas DataFrame, with a row for each scheduled lot."""
+        """The schedule as a pandas DataFrame, with a row for each scheduled lot or step."""
         import pandas  # It is optional.
 
         rows = [row.model_dump() for row in self.schedule]

@@ -1,8 +1,16 @@
 """Rows of a schedule that comes from outside."""
 
+from collections.abc import Callable
 from typing import Annotated, Any
 
-from pydantic import ConfigDict, Field, ValidationInfo, WithJsonSchema, field_validator
+from pydantic import (
+    ConfigDict,
+    Field,
+    ValidationError,
+    ValidationInfo,
+    WithJsonSchema,
+    field_validator,
+)
 
 from fabsched.schema.clock_times import rows_with_numbers
 from fabsched.schema.fields import Id, Label, Model, Point, SignedPoint, Time
@@ -27,6 +35,16 @@ class PlannedLot(Model):
     tardiness: Time | None = None
     reticle: Id | None = Field(None, description="Optional if the lot has only one")
     batch: _BatchName | None = Field(None, description="Shared by the lots of one batch alone")
+    step: Id | None = Field(None, description="Needed if the lot has a route; otherwise ignored")
+
+    @field_validator("step", mode="wrap")
+    @classmethod
+    def _ignore_unreadable_step(cls, given: Any, read: Callable[[Any], Any]) -> Any:
+        """For a lot with no route it may hold anything."""
+        try:
+            return read(given)
+        except ValidationError:
+            return None
 
 
 PlannedLots = Annotated[list[PlannedLot], Field(max_length=MOST_LOTS)]
