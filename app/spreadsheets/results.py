@@ -29,9 +29,10 @@ SYMBOLS = {"seconds": "s", "minutes": "min", "hours": "h"}
 
 
 def result_csv(result: Document) -> str:
-    """One line a lot. An unscheduled lot has no machine, and says why."""
+    """One line a lot or step. An unscheduled lot has no machine, and says why."""
     left_out = [
-        {"lot": lot["lot"], "unscheduled_reason": lot["reason"]} for lot in result["unscheduled"]
+        {"lot": lot["lot"], "step": lot.get("step"), "unscheduled_reason": lot["reason"]}
+        for lot in result["unscheduled"]
     ]
     rows = [*result["schedule"], *left_out]
     header = _header(rows, FIRST_COLUMNS)

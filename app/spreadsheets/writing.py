@@ -72,7 +72,11 @@ def sheets_of(request: Document) -> dict[str, Sheet]:
         if members or name in ("families", "machines"):
             sheets[name] = _sheet(list(MODELS[kind][name].model_fields), 1, members)
     pairs = _by_machine(machines, "qualifications")
+    routes = instance.get("routes") or []
+    links = [link | {"route": r["id"]} for r in routes for link in r.get("queue_times") or ()]
     for name, header, needed, records in (
+        ("routes", columns.ROUTE_COLUMNS, 3, list(_steps(routes))),
+        ("queue_times", columns.QUEUE_TIME_COLUMNS, 4, links),
         ("qualifications", columns.QUALIFICATION_COLUMNS, 2, pairs),
         ("setups", columns.SETUP_COLUMNS, 3, list(_setups(instance))),
         ("downtime", columns.DOWNTIME_COLUMNS, 3, _by_machine(machines, "downtime")),
@@ -125,6 +129,17 @@ def _by_machine(machines: list[Document], field: str) -> list[Document]:
     ]
 
 
+def _steps(routes: list[Document]) -> Iterator[Document]:
+    for route in routes:
+        for position, step in enumerate(route["steps"]):
+            metadata = None if position else route.get("metadata")
+            yield step | {
+                "route": route["id"],
+                "step": step["id"],
+                columns.ROUTE_METADATA: metadata,
+            }
+
+
 def _setups(instance: Document) -> Iterator[Document]:
     for owner in (instance, *instance["machines"]):
         for source, times in (owner.get("setup_times") or {}).items():
@@ -155,6 +170,8 @@ def _cell(field: str, value: Any) -> object:
             return as_json(value)
         case Type.LIST:
             return _list_cell(value)
+        case Type.STEP_POINTS:
+            return _step_points_cell(value)
         case Type.FLAG:
             return str(value).lower() in ("true", "1", "1.0", "yes", "y", "on", "t")
         case Type.INSTANT:
@@ -168,6 +185,14 @@ def _list_cell(value: list[Any]) -> str:
     entries = [entry if isinstance(entry, dict) else read_text(entry) for entry in value]
     names = [e for e in entries if isinstance(e, str) and _can_be_listed(e)]
     return ", ".join(names) if names and names == entries else as_json(entries)
+
+
+def _step_points_cell(points: Document) -> str:
+    cells = {read_text(step): _cell("due", at) for step, at in points.items() if at is not None}
+    is_plain = all(map(_can_be_listed, cells))
+    if cells and is_plain and not re.search(r"[,;=]", "".join([*cells, *map(str, cells.values())])):
+        return "; ".join(f"{step} = {at}" for step, at in cells.items())
+    return as_json(cells)
 
 
 def _can_be_listed(name: str) -> bool:

@@ -8,7 +8,7 @@ from typing import Annotated, Any, Union, get_args, get_origin
 
 from pydantic import BaseModel
 
-from fabsched.formats import diffusion, lithography
+from fabsched.formats import area, diffusion, lithography, routes
 from fabsched.schema.fields import Measure, Point, SignedPoint
 from fabsched.schema.instance import DowntimeWindow
 from fabsched.schema.options import Options
@@ -28,12 +28,14 @@ class Type(Enum):
     FLAG = auto()
     LIST = auto()
     JSON = auto()
+    STEP_POINTS = auto()  # a point in time for each of some steps
 
 
 TIME_TYPES = Type.POINT, Type.INSTANT
 # The sheets that have a row for each member of one of the instance's lists, and its other name.
 MEMBERS = {"families": "family", "machines": "machine", "lots": "lot", "reticles": "reticle"}
 SHEETS = ["settings", *MEMBERS, "qualifications", "setups", "downtime"]
+ROUTE_SHEETS = ["routes", "queue_times"]  # Only an area has them.
 MAPPING = "mapping"  # a sheet that only a workshop has
 INSTRUCTIONS = "instructions"  # a sheet for people, which is not read
 MODELS: dict[str, dict[str, type[BaseModel]]] = {
@@ -50,10 +52,20 @@ MODELS: dict[str, dict[str, type[BaseModel]]] = {
         "machines": diffusion.DiffusionMachine,
         "lots": diffusion.DiffusionLot,
     },
+    "area": {
+        "settings": area.AreaInstance,
+        "families": area.AreaFamily,
+        "machines": area.AreaMachine,
+        "lots": area.AreaLot,
+        "reticles": lithography.Reticle,
+    },
 }
 QUALIFICATION_COLUMNS = ["machine", *lithography.Qualification.model_fields]
 SETUP_COLUMNS = ["from", "to", "time", "machine"]
 DOWNTIME_COLUMNS = ["machine", "start", "end"]
+ROUTE_METADATA = "route_metadata"  # A row's `metadata` is its step's.
+ROUTE_COLUMNS = ["route", "step", *list(routes.Step.model_fields)[1:], ROUTE_METADATA]
+QUEUE_TIME_COLUMNS = ["route", "from", "to", "limit"]
 MAPPING_COLUMNS = ["section", "field", "column", "value", "meaning"]
 NULL = "null"  # in the mapping, where an empty cell is more likely an oversight
 INSTANCE_SETTINGS = list(
@@ -61,7 +73,7 @@ INSTANCE_SETTINGS = list(
         field
         for models in MODELS.values()
         for field in models["settings"].model_fields
-        if field not in (*MEMBERS, "setup_times")
+        if field not in (*MEMBERS, "setup_times", "routes")
     )
 )
 SETTINGS = ["name", *INSTANCE_SETTINGS, *Options.model_fields]
@@ -111,7 +123,7 @@ def _type_by_model(annotation: Any) -> Type:
 
 # A heading means the same in every table. Where two models share one, the later decides.
 _ROW_MODELS: list[type[BaseModel]] = [MachineEntry, QualificationEntry, PastVisit, PlannedLot]
-_ROW_MODELS += [LotEntry, Definition, Options, DowntimeWindow]
+_ROW_MODELS += [LotEntry, Definition, Options, DowntimeWindow, routes.Step]
 _ROW_MODELS += [lithography.Qualification, *(m for kind in MODELS.values() for m in kind.values())]
 _TYPES = {
     name: _type_by_model(field.rebuild_annotation())
@@ -119,5 +131,6 @@ _TYPES = {
     for name, field in model.model_fields.items()
 }
 _TYPES["time"] = Type.DURATION  # of a setup, which has no model
+_TYPES |= {"limit": Type.DURATION, "finished": Type.STEP_POINTS, ROUTE_METADATA: Type.JSON}
 _TYPES["held_seconds"] = Type.NUMBER  # It is not in the time unit.
 FIELD_NAMES = {*MAPPING_COLUMNS, *MEMBERS.values(), *SETTINGS, *SETUP_COLUMNS, *_TYPES}

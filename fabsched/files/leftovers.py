@@ -69,7 +69,7 @@ def clock_number_warnings(records: Sequence[Record], instance: Document) -> Iter
 def _columns_of_times(records: Sequence[Record]) -> Iterator[tuple[str, list[Record]]]:
     """Each with the records that have a number in it."""
     for name in dict.fromkeys(name for record in records for name in record.fields):
-        if type_of(name) is Type.POINT:
+        if type_of(name) in (Type.POINT, Type.STEP_POINTS):
             yield name, _with_number(records, name)
 
 

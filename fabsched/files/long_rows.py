@@ -15,7 +15,7 @@ from fabsched.schema.result import Notice
 
 Types = Mapping[int, Type]  # by column; a column of free text has none
 
-_NUMERIC = None, Type.NUMBER, Type.DURATION, Type.POINT
+_NUMERIC = None, Type.NUMBER, Type.DURATION, Type.POINT, Type.STEP_POINTS
 _LONGER = "the row is longer than the header"
 _NUMBER_WITH_COMMA = re.compile(r"[+\-\u2212]?\d+(?:[.\s'\u2019]\d{3})*,\d[\d.]*(?:[eE][+-]?\d+)?")
 
@@ -89,6 +89,7 @@ def _split_at(row: Row, types: Types, delimiter: str, *, in_text: bool) -> int |
         if (
             (kind is None and in_text)
             or (kind is Type.LIST and delimiter in ",;")
+            or (kind is Type.STEP_POINTS and "=" in str(row[column + 1]))
             or (
                 kind in _NUMERIC
                 and _NUMBER_WITH_COMMA.fullmatch(f"{cell}{delimiter}{row[column + 1]}")

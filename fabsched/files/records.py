@@ -15,7 +15,14 @@ from fabsched.files.layout import Layout, layout_of
 from fabsched.files.long_rows import ragged_row_warnings, split_rows
 from fabsched.files.notation import Notation
 from fabsched.files.tables import Cell, Formatted, Row, Table, folded, key_of
-from fabsched.files.values import formatted_time_of, free_value_of, meaning_of, text_of, value_of
+from fabsched.files.values import (
+    formatted_time_of,
+    free_value_of,
+    meaning_of,
+    pairs_in,
+    text_of,
+    value_of,
+)
 from fabsched.schema.fields import MOST_FAULTS
 from fabsched.schema.reading import Document
 from fabsched.schema.result import Notice
@@ -166,7 +173,11 @@ def rows_of(layout: Layout, reading: Reading, *, keeps_others: bool) -> Iterator
     reading.warnings += ragged_row_warnings(table, top, rows, kinds)
     noted = [column for column, kind in kinds.items() if kind in NOTED_TYPES]
     cells = (row.get(column) for row in rows.values() for column in noted)
-    notation = Notation((cell for cell in cells if isinstance(cell, str)), table.delimiter)
+    texts = [cell for cell in cells if isinstance(cell, str)]
+    for column in (column for column, kind in kinds.items() if kind is Type.STEP_POINTS):
+        own = (row.get(column) for row in rows.values())
+        texts += [time for cell in own if isinstance(cell, str) for _, time in pairs_in(cell)]
+    notation = Notation(texts, table.delimiter)
     readers = [
         (name, column, _cell_reader(name, layout.mapping, notation, reading.unit))
         for name, (column, _) in layout.columns.items()

@@ -17,6 +17,7 @@ from fabsched.files.records import (
     Record,
     records_of,
 )
+from fabsched.files.routes import read_routes
 from fabsched.files.tables import Cell, Row, Table, key_of, refuse
 from fabsched.files.values import flag_of, text_of, value_of
 from fabsched.schema.instance import TIME_UNITS
@@ -53,6 +54,8 @@ class RequestReader:
         for name in filter(self._tables.__contains__, MEMBERS):
             model = models.get(name, MODELS["lithography"][name])
             self._read_members(name, list(model.model_fields))
+        if self._instance["kind"] == "area":
+            read_routes(self._tables, self._reading)
         self._machines = {m.get("id"): index for index, m in enumerate(self._instance["machines"])}
         if None in self._machines:  # Its rows in the other tables would be blamed for nothing.
             return
@@ -84,9 +87,8 @@ class RequestReader:
             horizon = {"horizon": self._instance["horizon"]}
             self._note_day_numbers([Record(horizon, settings["horizon"][1])])
         if "kind" not in settings:
-            refuse(
-                f'{table.title}: it needs a row with the name "kind", and lithography or diffusion'
-            )
+            kinds = "lithography, diffusion or area"
+            refuse(f'{table.title}: it needs a row with the name "kind", and {kinds}')
         self._instance["kind"] = kind = key_of(self._instance["kind"])
         if kind not in MODELS:
             refuse(f"{settings['kind'][1].of()}: {unknown('kind', kind, MODELS)}")
@@ -121,10 +123,10 @@ class RequestReader:
         self._reading.warnings += clock_number_warnings(records, self._instance)
 
     def _read_qualifications(self, table: Table) -> None:
-        is_lithography = self._instance["kind"] == "lithography"
+        must_list = self._instance["kind"] != "diffusion"
         top = header_of(table, ["family"])
         if top and {"machine", "family"} <= set(map(key_of, table.rows[top].values())):
-            fields = columns.QUALIFICATION_COLUMNS if is_lithography else ["machine", "family"]
+            fields = columns.QUALIFICATION_COLUMNS if must_list else ["machine", "family"]
             records = records_of(table, self._reading, fields, ["machine", "family"])
         else:
             records = list(self._matrix(table))
@@ -132,7 +134,7 @@ class RequestReader:
             machine = fields_given.pop("machine", None)
             entry = fields_given["family"] if fields_given.keys() == {"family"} else fields_given
             self._add_to_machine(machine, "qualifications", entry, place)
-        for machine in self._instance["machines"] if is_lithography else ():
+        for machine in self._instance["machines"] if must_list else ():
             machine.setdefault("qualifications", [])
 
     def _matrix(self, table: Table) -> Iterator[Record]:
@@ -223,6 +225,11 @@ class RequestReader:
             return None
         index = self._machines[name]
         return self._instance["machines"][index], ["instance", "machines", index]
+
+
+def is_of_area(settings: Table) -> bool:
+    """Judged before any table is read."""
+    return any({"kind", "area"} <= set(map(key_of, row.values())) for row in settings.rows.values())
 
 
 def _settings_in(

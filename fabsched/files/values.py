@@ -22,6 +22,7 @@ _HOURS_MINUTES_SECONDS = re.compile(r"(\d{1,6}):([0-5]\d):([0-5]\d)")
 _TIME_OF_DAY = re.compile(r"\d\d?(?::\d\d){1,2}(?: ?[AP]M)?", re.IGNORECASE)
 _DAY_OR_MONTH_FIRST = re.compile(r"\d\d?\W+\d")
 _CLOCK_CODES = re.compile(r"[\sT,_-]*%[HI](?:.*%[MSfpz])?\s*")
+_BETWEEN_PAIRS = re.compile(r"[;\r\n]|,(?=[^,;=]*=)")  # Other commas are part of a time.
 _AS_TEXT = "format the column as text, and type it again"
 
 
@@ -38,6 +39,8 @@ def value_of(cell: Cell, kind: Type, notation: Notation, unit: timedelta | None)
             return _list(cell)
         case Type.JSON:
             return _json(cell if isinstance(cell, str) else text_of(cell))
+        case Type.STEP_POINTS:
+            return _step_points(cell, notation, unit)
     if isinstance(cell, str):
         return _from_text(cell, kind, notation, unit)
     if isinstance(cell, date):
@@ -130,6 +133,30 @@ def _list(cell: Cell) -> Any:
         with suppress(ValueError):  # An id may stand in brackets too.
             return parsed if isinstance(parsed := _json(cell), list) else [parsed]
     return [from_cell(name) for name in map(trimmed, re.split(r"[,;\r\n]", cell)) if name]
+
+
+def pairs_in(text: str) -> list[tuple[str, str]]:
+    """Of `10 = -15; 20 = -5`. The name is empty where there is only a value."""
+    parts = (part.rpartition("=") for part in _BETWEEN_PAIRS.split(text) if trimmed(part))
+    return [(trimmed(name), trimmed(value)) for name, _, value in parts]
+
+
+def _step_points(cell: Cell, notation: Notation, unit: timedelta | None) -> Any:
+    """By step, or just one point if the cell names no step."""
+    if isinstance(cell, str) and cell.startswith("{"):
+        return _json(cell)
+    form = "write a step and its time as in 10 = -15; 20 = 2026-03-01 06:00"
+    if not isinstance(cell, str) or "=" not in cell:
+        try:
+            return value_of(cell, Type.POINT, notation, unit)
+        except ValueError as error:
+            raise ValueError(f"{error}; or {form}") from None
+    points = dict(pairs := pairs_in(cell))
+    if not all(map(all, pairs)):
+        raise ValueError(f"{quoted(cell)} lacks a step or a time; {form}")
+    if len(points) < len(pairs):
+        raise ValueError(f"{quoted(cell)} has a step twice")
+    return {from_cell(n): value_of(text, Type.POINT, notation, unit) for n, text in points.items()}
 
 
 def _json(text: str) -> Any:

@@ -11,7 +11,7 @@ from typing import NamedTuple
 from fabsched.model.placements import Load, Schedule, Task
 from fabsched.model.problem import Problem
 from fabsched.rules.batches import loads_of
-from fabsched.rules.links import spare_times
+from fabsched.rules.links import StartCosts, spare_times
 from fabsched.schedules.builder import Builder
 from fabsched.schedules.limits import Limits, limits_of, shortest_paths
 
@@ -106,7 +106,20 @@ class _Shift:
                 break
             if self._is_no_worse(builder, task, sooner):
                 start = sooner
+        if start == task.start == held_until and not self.problem.queue_time_margin:
+            return self._start_at_a_links_cost(builder, load, task)
         return start
+
+    def _start_at_a_links_cost(self, builder: Builder, load: Load, task: Task) -> int:
+        """A held load may go sooner if an earlier limit, or a lot's end, gains as much."""
+        links = ((n, self.tasks[closing]) for n in load for closing, _ in self.links.get(n, ()))
+        costs = StartCosts(self.problem, load, task.end - task.start, builder.ends, links)
+        starts = [task.start]
+        for not_before in costs.breakpoints_before(task.start):
+            sooner = builder.earliest_start(load, task.machine, not_before, task.reticle)
+            if sooner is not None and self._is_no_worse(builder, task, sooner, may_gain=False):
+                starts.append(min(sooner, task.start))
+        return min(sorted(starts), key=costs.score) if starts[1:] else task.start
 
     def _find_renewals(self, tasks: list[Task]) -> None:
         """Waiting cannot help where too many other lots come in between."""
@@ -130,13 +143,15 @@ class _Shift:
         shortening = self.makespan - max([self.problem.min_makespan, *ends])
         return renewal._replace(from_start=renewal.from_start - shortening)
 
-    def _is_no_worse(self, builder: Builder, task: Task, start: int) -> bool:
+    def _is_no_worse(self, builder: Builder, task: Task, start: int, may_gain: bool = True) -> bool:
         """Whether the builder's next lot may start sooner, for the rules and for the score."""
         own, clocks = self.problem.operations[task.operation], builder.clocks[task.machine]
         if own.family not in self.problem.lapsing_families:
             return True
         if task.operation + 1 in self.problem.previous:  # The lot's end may not move with it.
             own = replace(own, weight=0)
+        if not may_gain:
+            own = replace(own, weight=0, due=None, start_by=None)
         qual_run_time = self.problem.families[own.family].qual_run_time
         was_valid = clocks.is_valid(own.family, task.start)
         lapses = qual_runs = was_valid - clocks.is_valid(own.family, start)  # that the shift adds

@@ -17,13 +17,15 @@ def check(
     ],
     schedule: Annotated[
         str,
-        typer.Argument(help="A result, or rows with lot, machine and start: JSON, CSV or .xlsx."),
+        typer.Argument(
+            help="A result, or rows with lot, machine, start and any step: JSON, CSV or .xlsx."
+        ),
     ],
     as_json: Annotated[bool, typer.Option("--json", help="Print the verdict as JSON.")] = False,
 ) -> None:
     """Judge anyone's schedule by the rules. Exits with 1 if it breaks one."""
     instance = read_source(request).request().instance
-    rows = read_schedule(schedule, instance.time_unit)
+    rows = read_schedule(schedule, instance)
     with rows.blamed():
         report = fabsched.check(instance, rows.document)
     if as_json:

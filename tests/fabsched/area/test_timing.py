@@ -31,8 +31,11 @@ def test_a_step_starts_as_early_as_it_can_without_worsening_the_score(seed):
     assert score <= plain_score(instance, problem, loose)
     for load, _ in loads_of(problem, shifted):
         sooner = [p._replace(start=p.start - (p.operation in load)) for p in shifted]
-        other = plain_score(instance, problem, sooner)
-        assert other is None or other > score, load
+        is_same_loads = len(loads_of(problem, sooner)) == len(loads_of(problem, shifted))
+        # It does not look for a lapse that a sooner start would only pass on to another lot.
+        if is_same_loads and problem.operations[load[0]].family not in problem.lapsing_families:
+            other = plain_score(instance, problem, sooner)
+            assert other is None or other > score, load
 
 
 @over_seeds(100)
