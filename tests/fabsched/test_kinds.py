@@ -8,7 +8,7 @@ from tests.fabsched.ovens import oven
 @pytest.mark.parametrize(
     ("fields", "words"),
     [
-        ({}, "required (choose from lithography, diffusion)"),
+        ({}, "required (choose from lithography, diffusion, area)"),
         ({"kind": None}, "required"),
         ({"Kind": "diffusion"}, 'is "Kind" meant'),
         ({"kind": "difusion"}, 'did you mean "diffusion"'),

@@ -60,3 +60,15 @@ def test_it_can_be_changed_for_furnaces(book):
         cell.value = value
     book["families"].delete_cols(3, 4)
     assert all(row.batch is not None for row in solved(book).values())
+
+
+def test_it_can_be_changed_for_several_steps(book):
+    book["settings"]["B2"], book["lots"]["B1"] = "area", "route"
+    replace(book["lots"], ["L1", "flow"])
+    steps = [["flow", 10, "gate"], ["flow", 20, "contact", 5]]
+    typed = {"routes": steps, "queue_times": [["flow", 10, 20, 60]]}
+    for name, words in book["Instructions"].values:
+        if name in typed:
+            book.create_sheet(name).append(words.rpartition(": ")[2].split(" | "))
+            replace(book[name], *typed[name])
+    assert solved(book)["L1"].step == "20"

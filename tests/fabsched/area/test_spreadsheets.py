@@ -39,6 +39,8 @@ def test_an_area_survives(seed, tmp_path_factory):
     for machine in drawn["instance"]["machines"]:  # A bare qualification comes back as its id.
         entries = machine["qualifications"]
         entries[:] = [entry["family"] if len(entry) == 1 else entry for entry in entries]
+    for owner in drawn["instance"], *drawn["instance"]["machines"]:  # An empty row does not.
+        owner["setup_times"] = {a: row for a, row in owner.get("setup_times", {}).items() if row}
     assert_survives(drawn, tmp_path_factory.mktemp("area"))
 
 
