@@ -83,5 +83,5 @@ def _name_finished_steps(
         if before := steps_before.get((lot.get("route", ""), lot.get("step"))):
             lot["finished"] = {before: time}
         elif isinstance(place := reading.places[f"/instance/lots/{index}"], Place):
-            cause = f"{quoted(str(time))} is the end of the step before the lot's, but there is none"
+            cause = f"{quoted(str(time))} is when the step before ended, but there is none"
             reading.fault(place.of("finished"), cause)

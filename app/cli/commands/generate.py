@@ -90,7 +90,7 @@ def furnaces(
 @generate.command("area")
 def generate_area(
     lots: Lots = 60,
-    routes: Annotated[int, typer.Option(min=1, max=100, help="How many routes.")] = 3,
+    routes: Annotated[int, typer.Option(min=1, max=50, help="How many routes.")] = 3,
     passes: Annotated[int, typer.Option(min=1, max=100, help="Passes through the loop.")] = 1,
     seed: Seed = 0,
     rules: Annotated[

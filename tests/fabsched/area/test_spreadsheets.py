@@ -41,6 +41,8 @@ def test_an_area_survives(seed, tmp_path_factory):
         entries[:] = [entry["family"] if len(entry) == 1 else entry for entry in entries]
     for owner in drawn["instance"], *drawn["instance"]["machines"]:  # An empty row does not.
         owner["setup_times"] = {a: row for a, row in owner.get("setup_times", {}).items() if row}
+    for lot in drawn["instance"]["lots"]:  # It would come back in the metadata too.
+        lot.pop("wafers", None)
     assert_survives(drawn, tmp_path_factory.mktemp("area"))
 
 
