@@ -55,7 +55,7 @@ def varied_run(seed, lots=None):
     """Some have a margin, and some are what is left after the first loads of a schedule."""
     run = run_of(tiny_request(seed, lots))
     problem = replace(run.problem, queue_time_margin=2 * (seed % 3 == 0))
-    if seed % 5 == 0 and not problem.links:
+    if seed % 5 == 0:
         early = [p for p in loose_schedule(problem, seed) if p.start < 3]
         problem = Remainder(problem, early).problem
     return Run(problem, run.options)
