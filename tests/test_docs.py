@@ -124,7 +124,7 @@ def test_the_method_in_the_architecture():
 
 
 @pytest.mark.parametrize(
-    ("name", "completion_time"), [("lithography.md", 28), ("diffusion.md", 36)]
+    ("name", "completion_time"), [("lithography.md", 28), ("diffusion.md", 36), ("area.md", 1400)]
 )
 def test_the_requests_in_the_reference(name, completion_time):
     request = json.loads(blocks(DOCS / "reference" / name, "json")[0])

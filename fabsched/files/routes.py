@@ -9,6 +9,7 @@ from fabsched.files.records import Place, Reading, records_of
 from fabsched.files.tables import Table, refuse
 from fabsched.schema.instance import unknown_id
 from fabsched.schema.reading import Document
+from fabsched.schema.result import Notice
 
 REQUIRED = "this cell is required"
 
@@ -28,7 +29,7 @@ def read_routes(tables: Mapping[str, Table], reading: Reading) -> None:
 
 
 def _routes(table: Table, reading: Reading) -> dict[str, Document]:
-    routes, numbers = dict[str, Document](), dict[str, int]()
+    routes, numbers, spellings = dict[str, Document](), dict[str, int](), dict[str, str]()
     reading.note(["instance", "routes"], table.title)
     for step, place in records_of(table, reading, ROUTE_COLUMNS, ROUTE_COLUMNS[:3]):
         if missing := [name for name in ("route", "step") if name not in step]:
@@ -39,6 +40,10 @@ def _routes(table: Table, reading: Reading) -> dict[str, Document]:
         if name not in routes:
             routes[name] = {"id": name, "steps": []}
             reading.note(path, _with_id_in("route", place))
+            if (other := spellings.setdefault(name.casefold(), name)) != name:
+                doubt = f"{quoted(name)} is read as another route than {quoted(other)}"
+                detail = f"{place.of('route')}: {doubt}; if they are one, spell them alike"
+                reading.warnings.append(Notice(code="similar_routes", detail=detail))
         if (metadata := step.pop(ROUTE_METADATA, None)) is not None:
             reading.note([*path, "metadata"], place.of(ROUTE_METADATA))
             if routes[name].setdefault("metadata", metadata) != metadata:

@@ -99,6 +99,11 @@ def test_a_fault_names_its_cell(given, place, words):
     assert words in fault.detail
 
 
+def test_a_step_whose_route_is_in_other_letter_case_gets_a_warning():
+    [warning] = read_content(area_book(Routes=[*ROUTES, ["Gate", 30, "a"]])).warnings
+    assert (warning.code, "(A5)" in warning.detail) == ("similar_routes", True)
+
+
 def test_other_kinds_keep_routes_as_metadata_and_ignore_their_sheet():
     lots = [["Lot", "Family", "Route", "Finished"], ["L1", "a", "gate", "10=x"]]
     draft = read_content(workbook(Lots=lots, Routes=[[date(2027, 1, 1)]]))
