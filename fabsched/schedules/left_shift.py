@@ -106,7 +106,7 @@ class _Shift:
                 break
             if self._is_no_worse(builder, task, sooner):
                 start = sooner
-        if start == task.start == held_until and not self.problem.queue_time_margin:
+        if start == task.start == held_until > 0 and not self.problem.queue_time_margin:
             return self._start_at_a_links_cost(builder, load, task)
         return start
 
