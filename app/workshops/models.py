@@ -106,7 +106,7 @@ class WhatIfRequest(SolveRequest):
 
 
 class InstanceDocument(RootModel[Instance]):
-    """The machines, families and lots to schedule, of either kind."""
+    """The machines, families and lots to schedule, of any kind."""
 
 
 class PlanPage(BaseModel):
