@@ -47,6 +47,7 @@ STEPS = [
     ("diffusion", "fabsched.methods.batch:cp_sat"),
     ("area", "fabsched.methods.area:search"),
     ("area", "fabsched.methods.area:cp_sat"),
+    ("area", "fabsched.search.job_shop:warm_up"),
 ]
 ROLLOUT = "lithography", "fabsched.rollout.choosing:warm_up"  # Only workshops need it.
 

@@ -2,11 +2,12 @@
 
 from fabsched.exact import routes as exact
 from fabsched.methods import batch, serial
-from fabsched.methods.portfolio import search_and_prove
+from fabsched.methods.portfolio import Search, search_and_prove
 from fabsched.methods.rolling_horizon import route_sweep
 from fabsched.model import support
+from fabsched.model.problem import Problem
 from fabsched.run.run import Run
-from fabsched.search import routes
+from fabsched.search import job_shop, routes
 
 ROLLING_SHARE = 0.5  # of the time, if the model of the whole can have the rest
 
@@ -16,15 +17,15 @@ def auto(run: Run) -> None:
     if _is_solved_as_one_step(run, "auto"):
         return
     if exact.has_chance(run.problem):
-        search_and_prove(run, routes.search, exact.prove_while_likely)
+        search_and_prove(run, _search_for(run.problem), exact.prove_while_likely)
     else:
-        routes.search(run)
+        _search_for(run.problem)(run, None)
 
 
 def search(run: Run) -> None:
-    """Compiled annealing alone."""
+    """A compiled search alone."""
     if not _is_solved_as_one_step(run, "search"):
-        routes.search(run)
+        _search_for(run.problem)(run, None)
 
 
 def cp_sat(run: Run) -> None:
@@ -37,6 +38,11 @@ def cp_sat(run: Run) -> None:
     with run.turn(ROLLING_SHARE * run.seconds_left if exact.fits(run) else run.seconds_left):
         route_sweep.roll(run, exact.prove)
     exact.prove(run, run.threads)
+
+
+def _search_for(problem: Problem) -> Search:
+    """The makespan alone gives annealing no slope, so tabu search takes it where it can."""
+    return job_shop.search if job_shop.applies(problem) else routes.search
 
 
 def _is_solved_as_one_step(run: Run, method: str) -> bool:
