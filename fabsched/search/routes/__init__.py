@@ -1,24 +1,27 @@
-"""Search for lots with routes."""
+"""Compiled annealing for lots with routes, on serial and batch machines together."""
 
 from collections.abc import Callable
 
 from fabsched.model.placements import Schedule
 from fabsched.model.problem import Problem
 from fabsched.run.run import Run
-from fabsched.schedules.builder import Builder
+from fabsched.search.annealing.driver import anneal
+from fabsched.search.routes.arrays import arrays_of
+from fabsched.search.routes.chain import RouteChain
+from fabsched.search.routes.tuning.dispatch import dispatch
+from fabsched.search.routes.tuning.scales import scales_of
 
 
 def first_schedule(problem: Problem) -> Schedule:
-    """Each operation in turn, where it can start first."""
-    builder = Builder(problem)
-    for index, own in enumerate(problem.operations):
-        machines = problem.qualified_machines[own.family]
-        starts = {m: builder.earliest_start([index], m) for m in machines}
-        if choices := [(start, m) for m, start in starts.items() if start is not None]:
-            builder.append([index], min(choices)[1])
-    return builder.schedule
+    """Each lot in turn, most urgent first, at its earliest places."""
+    return dispatch(problem, arrays_of(problem)) if problem.operations else []
 
 
 def search(run: Run, cores: Callable[[], int] | None = None) -> None:
-    """Offer the first schedule."""
-    run.offer(first_schedule(run.problem))
+    """Dispatch a first schedule and anneal it. `cores` says how many chains may run just now."""
+    problem = run.problem
+    if problem.operations:
+        data = arrays_of(problem)
+        run.offer(dispatch(problem, data))
+        scales = scales_of(data, run.bound[0])
+        anneal(run, lambda seed: RouteChain(problem, data, scales, seed), cores)

@@ -1,0 +1,147 @@
+"""Drafts a lot's steps into the earliest gaps and batches, which delays no other lot."""
+
+from fabsched.compiled.decorators import NEVER, NONE, inner
+from fabsched.search.routes.arrays import Arrays
+from fabsched.search.routes.drafting import (
+    draft_join,
+    draft_new_load,
+    duration_on,
+    last_before,
+    ready_at,
+    room_in,
+)
+from fabsched.search.routes.qualifications import is_valid_after
+from fabsched.search.routes.setups import setup_time
+from fabsched.search.routes.state import State
+from fabsched.search.shared.common_rules import earliest_fit
+
+TRIES_TO_KEEP_LINKS = 8
+MOST_LOADS_SEARCHED = 60  # from the step's arrival on; then as many at the machine's end
+
+
+@inner
+def draft_insertion(data: Arrays, state: State, first: int, stop: int, thrift: float) -> None:
+    """Of the steps from `first` up to `stop`, as many as end by the horizon with no link open.
+
+    `thrift` is what a unit of machine time is worth, in delays of this lot. A step that opens a
+    link is put off until the link holds, or else the lot goes as early as it can.
+    """
+    move, slots = state.move[0], state.slots
+    edits, spare = move.edits, move.spare
+    for attempt in range(TRIES_TO_KEEP_LINKS + 1):
+        if attempt in (0, TRIES_TO_KEEP_LINKS):
+            for step in range(first, stop):
+                slots[step].not_before = 0
+        move.edits, move.spare, keeps_links = edits, spare, True
+        whole_edits, whole_spare = edits, spare
+        for step in range(first, stop):
+            own = data.steps[step]
+            ready = ready_at(data, state, step) if step == first else slots[step - 1].end + own.delay
+            if not _draft_step(data, state, step, max(ready, slots[step].not_before), thrift):
+                break
+            keeps_links &= _keeps_links(data, state, step, first)
+            if own.may_end_plan:
+                whole_edits, whole_spare = move.edits, move.spare
+        move.edits, move.spare = whole_edits, whole_spare
+        if keeps_links:
+            return
+
+
+@inner
+def _keeps_links(data: Arrays, state: State, step: int, first: int) -> bool:
+    """If not, the opening steps are put off for the next try."""
+    own, is_kept = data.steps[step], True
+    for number in range(own.first_limit, own.first_limit + own.limits * data.counts_links):
+        limit = data.limits[number]
+        if limit.opening >= first:
+            opening = state.slots[limit.opening]
+            excess = state.slots[step].start - opening.end - limit.time
+            if excess > 0:
+                opening.not_before, is_kept = opening.start + excess, False
+    return is_kept
+
+
+@inner
+def _draft_step(data: Arrays, state: State, step: int, ready: int, thrift: float) -> bool:
+    own, slot = data.steps[step], state.slots[step]
+    least, machine, batch = float(NEVER), NONE, NONE
+    for option in range(own.first_option, own.first_option + own.options):
+        cost, start, mate = _best_on(data, state, step, data.options[option], ready, thrift, least)
+        if cost < least:
+            least, machine, batch, slot.start = cost, data.options[option], mate, start
+    if machine == NONE:
+        return False
+    slot.end = slot.start + duration_on(data, step, machine)
+    if batch == NONE:
+        draft_new_load(data, state, step, machine, slot.start)
+    else:
+        slot.end = max(slot.end, state.loads[batch].end)
+        draft_join(state, step, batch)
+    return True
+
+
+@inner
+def _best_on(
+    data: Arrays, state: State, step: int, machine: int, ready: int, thrift: float, least: float
+) -> tuple[float, int, int]:
+    """The cost and the start of its best place on a machine, and the batch that it would join."""
+    loads, own = state.loads, data.steps[step]
+    family, duration = data.families[own.family], duration_on(data, step, machine)
+    best_start, batch, alone_from = 0, NONE, ready
+    if own.size < family.min_batch_size:
+        waiver = own.short_from if own.is_first else ready + family.max_batch_wait
+        alone_from = max(ready, waiver) if waiver < NEVER else ready
+    index, searched = last_before(state, machine, ready), 0
+    if family.min_batch_size:
+        for _ in range(MOST_LOADS_SEARCHED):
+            index = index if index == machine else loads[index].previous
+    while loads[index].start + duration < least:
+        before, following = loads[index], loads[index].next
+        fits = index != machine and before.family == own.family and room_in(data, before) >= own.size
+        if fits and before.is_short and before.violation:  # It cannot run without more lots.
+            return 0.0, max(before.start, ready), index
+        if fits and before.start >= ready and duration <= before.duration and before.end < least:
+            least, best_start, batch = float(before.end), before.start, index
+        if following == machine or loads[following].start >= max(before.end, alone_from) + duration:
+            start, spent = _start_in_gap(data, state, step, index, alone_from, duration)
+            if start + duration + thrift * spent < least:
+                least, best_start, batch = start + duration + thrift * spent, start, NONE
+        if following == machine:
+            break
+        index, searched = following, searched + 1
+        if searched == 2 * MOST_LOADS_SEARCHED:
+            index = _near_the_end(state, index)
+    return least, best_start, batch
+
+
+@inner
+def _near_the_end(state: State, index: int) -> int:
+    """Not before this load."""
+    last = state.loads[state.loads[index].machine].previous
+    for _ in range(MOST_LOADS_SEARCHED):
+        last = last if last == index else state.loads[last].previous
+    return int(last)
+
+
+@inner
+def _start_in_gap(
+    data: Arrays, state: State, step: int, index: int, ready: int, duration: int
+) -> tuple[int, int]:
+    """Right after this load, or NEVER; and the machine time that it takes."""
+    before, family = state.loads[index], data.steps[step].family
+    machine, after = before.machine, state.loads[before.next]
+    lead = setup_time(data.setups, machine, before.family, family)
+    own, start = data.families[family], max(before.end + lead, ready)
+    if own.may_lapse and not is_valid_after(data, state, index, family, start):
+        if own.qual_run_time == NONE:
+            return NEVER, 0
+        lead += own.qual_run_time
+    window = data.machines[machine].first_window
+    begin, _ = earliest_fit(data.windows, window, max(before.end, ready - lead), lead + duration)
+    end, spent = begin + lead + duration, lead + duration
+    if before.next != machine:
+        setup = setup_time(data.setups, machine, family, after.family)
+        if end + setup + after.qual_run > after.start:
+            return NEVER, 0
+        spent += setup - after.setup
+    return (begin + lead if end <= data.horizon else NEVER), spent
