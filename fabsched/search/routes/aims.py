@@ -6,8 +6,7 @@ from fabsched.search.routes.drafting import draft_place, fraction, random_machin
 from fabsched.search.routes.following import draft_near
 from fabsched.search.routes.qualifications import is_valid_after
 from fabsched.search.routes.screening import UNSCREENED
-from fabsched.search.routes.scoring import overrun_of
-from fabsched.search.routes.state import State
+from fabsched.search.routes.state import State, overrun_of
 from fabsched.search.shared.rng import random_below
 
 TRIES = 8  # to find something to aim at
@@ -49,7 +48,7 @@ def aim_at_limit(data: Arrays, state: State, step: int) -> None:
 
 
 @inner
-def aim_at_lapse(data: Arrays, state: State) -> None:
+def aim_at_lapse(data: Arrays, state: State, gain: float) -> None:
     """Start a step of a family on a machine, at a time that renews its qualification there."""
     rng, makespan = state.rng, state.move[0].makespan
     for _ in range(TRIES):
@@ -78,5 +77,5 @@ def aim_at_lapse(data: Arrays, state: State) -> None:
         start = int(first + fraction(rng) * (min(last_start, needed_at) - first))
         edit = draft_place(state, index, pair.machine, start)
         edit.wait = min(first, start) if random_below(rng, 2) else 0
-        state.move[0].estimate = UNSCREENED
+        state.move[0].estimate = -gain
         return

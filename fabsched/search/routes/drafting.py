@@ -1,6 +1,6 @@
 """What a move is written with. It only lists edits, so it sees the schedule as it was."""
 
-from fabsched.compiled.decorators import NONE, Array, Record, inner
+from fabsched.compiled.decorators import NEVER, NONE, Array, Record, inner
 from fabsched.search.routes.arrays import Arrays
 from fabsched.search.routes.state import State
 from fabsched.search.shared.rng import random_below
@@ -46,7 +46,7 @@ def draft_new_load(data: Arrays, state: State, step: int, machine: int, start: i
     load = state.loads[index]  # It is not in use, so it needs no log.
     load.family, load.start = data.steps[step].family, max(start, 0)
     load.duration = duration_on(data, step, machine)
-    load.end, load.slope, load.delays_breach = load.start + load.duration, 0.0, False
+    load.end, load.slope, load.least_lateness = load.start + load.duration, 0.0, NEVER
     edit = draft_place(state, index, machine, start)
     draft_join(state, step, index)
     return edit

@@ -4,7 +4,7 @@ from fabsched.compiled.decorators import NONE, Record, inner
 from fabsched.search.routes.arrays import Arrays
 from fabsched.search.routes.drafting import duration_on, last_before
 from fabsched.search.routes.qualifications import next_of_family
-from fabsched.search.routes.queue import enqueue
+from fabsched.search.routes.queue import enqueue, enqueue_ahead
 from fabsched.search.routes.screening import energy_of_end, energy_of_load
 from fabsched.search.routes.setups import setup_time
 from fabsched.search.routes.state import State, is_head, set_member, to_change
@@ -41,9 +41,14 @@ def apply_edits(data: Arrays, state: State, weights: Weights) -> bool:
             family = state.loads[load.previous].family
             setup = setup_time(data.setups, load.machine, family, load.family)
             move.estimate += weights.of.overhead_time * (setup - load.setup)
+            is_freed = load.parent != NONE and state.loads[load.parent].is_edited
+            may_gain = load.is_edited or is_freed or setup < load.setup or load.has_lapsed
             load.setup = setup
-            move.stale_loads += 1
-            enqueue(state, index)
+            if may_gain or (load.moves_reticle and weights.of.reticle_moves):
+                move.doubt_until = max(move.doubt_until, load.start)
+                enqueue_ahead(state, index)
+            else:
+                enqueue(state, index)
     return True
 
 
@@ -89,6 +94,10 @@ def _join(data: Arrays, state: State, step: int, target: int, weights: Weights) 
 @inner
 def _place(data: Arrays, state: State, edit: Record) -> None:
     load = _edit(state, edit.load)
+    if load.machine == edit.machine:  # The loads that it passes still count it in their slopes.
+        after = state.loads[load.next]
+        own_slope = load.slope - (after.slope if after.parent == edit.load else 0.0)
+        state.move[0].doubt += max(own_slope, 0.0) * (load.duration + load.setup)
     _unlink(data, state, edit.load)
     before = last_before(state, edit.machine, edit.start)
     load.machine, load.start, load.wait = edit.machine, edit.start, edit.wait

@@ -9,9 +9,9 @@ from fabsched.search.routes.drafting import fraction
 from fabsched.search.routes.editing import apply_edits
 from fabsched.search.routes.insertion import draft_insertion
 from fabsched.search.routes.moves import draft_move
-from fabsched.search.routes.scoring import added_energy, commit, planned_stop
+from fabsched.search.routes.scoring import added_energy, commit
 from fabsched.search.routes.screening import update_slopes
-from fabsched.search.routes.state import State, begin_move, undo
+from fabsched.search.routes.state import State, begin_move, planned_stop, undo
 from fabsched.search.routes.timing import propagate
 from fabsched.search.shared.move_mix import activity_of
 from fabsched.search.shared.rng import acceptance_threshold
@@ -36,7 +36,7 @@ def advance(data: Arrays, state: State, work: Slice, source: int, choices: Array
                 update_slopes(data, state, weights)
                 outdated_steps = 0
             temperature *= work.cooling
-            first = draft_move(data, state, mix, work.may_omit)
+            first = draft_move(data, state, mix, work)
         elif source == LOTS:  # Each has two turns. In its second, it may breach links.
             first = planned_stop(state, data.lots[choices[number // 2]])
             move.may_breach = number % 2

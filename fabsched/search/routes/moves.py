@@ -3,6 +3,7 @@
 import numpy as np
 
 from fabsched.compiled.decorators import NEVER, NONE, Array, inner
+from fabsched.search.annealing.chain import Slice
 from fabsched.search.routes.aims import aim_at_lapse, aim_at_limit
 from fabsched.search.routes.arrays import Arrays
 from fabsched.search.routes.drafting import (
@@ -17,8 +18,7 @@ from fabsched.search.routes.drafting import (
 )
 from fabsched.search.routes.following import draft_followers
 from fabsched.search.routes.screening import UNSCREENED
-from fabsched.search.routes.scoring import planned_stop
-from fabsched.search.routes.state import State, load_of
+from fabsched.search.routes.state import State, load_of, planned_stop
 from fabsched.search.shared.move_mix import draw_option, new_mix
 from fabsched.search.shared.rng import random_below
 
@@ -74,7 +74,7 @@ def mix_of(data: Arrays) -> Array:
 
 
 @inner
-def draft_move(data: Arrays, state: State, mix: Array, may_omit: bool) -> int:
+def draft_move(data: Arrays, state: State, mix: Array, work: Slice) -> int:
     """Gives the step from which a lot is to be inserted anew, or NONE. There may be no edit."""
     rng, move = state.rng, state.move[0]
     kind, step = draw_option(mix, rng, KIND), random_below(rng, len(data.steps))
@@ -106,13 +106,13 @@ def draft_move(data: Arrays, state: State, mix: Array, may_omit: bool) -> int:
         aim_at_limit(data, state, step)
         follows = True
     elif kind == KEEP_QUALIFICATION:
-        aim_at_lapse(data, state)
+        aim_at_lapse(data, state, work.weights.of.disqualifications)
         follows = True
     elif kind == END_WAIT and (state.loads[index].wait or state.loads[index].is_held):
         load = state.loads[index]
         draft_place(state, index, load.machine, load.start).reticle = load.reticle
         move.released_load, move.may_breach, follows = index, False, False
-    elif kind == LEAVE_OUT and may_omit:
+    elif kind == LEAVE_OUT and work.may_omit:
         return _leave_out(data, state, step)
     if follows:
         draft_followers(data, state)

@@ -1,6 +1,6 @@
 """The loads that are yet to be timed again, as a binary heap in the order of their old starts."""
 
-from fabsched.compiled.decorators import Record, inner
+from fabsched.compiled.decorators import NEVER, Record, inner
 from fabsched.search.routes.state import State, to_change
 
 
@@ -23,6 +23,13 @@ def enqueue(state: State, index: int) -> Record:
     """A load that has moved goes before the one whose start it took."""
     load = state.loads[index]
     return enqueue_at(state, index, 2 * load.start - load.is_edited)
+
+
+@inner
+def enqueue_ahead(state: State, index: int) -> None:
+    """Before all that `enqueue` adds: their keys are below -1."""
+    load = state.loads[index]
+    enqueue_at(state, index, 2 * load.start - load.is_edited - 4 * NEVER)
 
 
 @inner

@@ -4,7 +4,7 @@ from fabsched.compiled.decorators import NEVER, NONE, Record, inner
 from fabsched.search.routes.arrays import Arrays
 from fabsched.search.routes.qualifications import lapsed_at_end
 from fabsched.search.routes.screening import energy_of_load
-from fabsched.search.routes.state import State
+from fabsched.search.routes.state import State, overrun_of, planned_stop
 from fabsched.search.shared.best_score import AT, BROKEN_SEQUENCES, improves_best
 from fabsched.search.shared.common_rules import (
     clear_lateness,
@@ -73,22 +73,6 @@ def _makespan(data: Arrays, state: State) -> int:
 
 
 @inner
-def planned_stop(state: State, lot: Record) -> int:
-    """The lot's first step that is left out, or its `stop`."""
-    stop = lot.stop
-    while stop > lot.first_step and state.members[stop - 1].load == NONE:
-        stop -= 1
-    return int(stop)
-
-
-@inner
-def overrun_of(state: State, limit: Record) -> int:
-    """How long after the limit its planned step starts; negative if before it."""
-    opened_at = 0 if limit.opening == NONE else state.loads[state.members[limit.opening].load].end
-    return int(state.loads[state.members[limit.closing].load].start - opened_at - limit.time)
-
-
-@inner
 def _add_overrun(data: Arrays, figures: Record, overrun: int) -> None:
     figures.queue_time_overrun += max(overrun + data.margin, 0) * data.counts_links
     if overrun > 0:
@@ -147,8 +131,7 @@ def commit(data: Arrays, state: State, makespan: int) -> None:
         if load.is_edited and load.first_member == NONE:
             state.spare[move.spare] = index
             move.spare += 1
-        load.is_logged = load.is_edited = load.is_stale = False
-        load.changes = 0
+        load.is_logged = load.is_edited = load.is_stale = load.has_changed = False
     for entry in range(move.drafts):
         draft = state.drafts[entry]
         count_subtotals(totals, state.figures[draft.lot], -1)

@@ -7,7 +7,7 @@ change can only delay a load. So the estimate is a lower bound, but for downtime
 
 from fabsched.compiled.decorators import NEVER, NONE, Record, inner
 from fabsched.search.routes.arrays import Arrays
-from fabsched.search.routes.state import State
+from fabsched.search.routes.state import State, overrun_of
 from fabsched.search.shared.common_rules import end_energy
 from fabsched.search.shared.scalarisation import Weights
 
@@ -42,13 +42,16 @@ def energy_of_end(data: Arrays, state: State, step: int, end: int, weights: Weig
 
 
 @inner
-def _is_late(data: Arrays, state: State, step: int, weights: Weights) -> bool:
-    """For a queue-time limit, or for a due date that counts in steps."""
-    own = data.steps[step]
-    figures = state.figures[own.lot]
-    is_over = figures.queue_time_overrun if data.counts_overrun else figures.breaches
-    is_breached = own.limits and data.counts_links and is_over
-    return bool(is_breached or (own.is_last and figures.late_lots and weights.of.late_lots))
+def _lateness(data: Arrays, state: State, step: int, weights: Weights) -> int:
+    """How much sooner a step must be to gain what its slope lacks."""
+    own, least = data.steps[step], NEVER
+    if own.is_last and weights.of.late_lots and state.figures[own.lot].late_lots:
+        least = state.loads[state.members[step].load].end - own.due
+    for number in range(own.first_limit, own.first_limit + own.limits * data.counts_links):
+        overrun = overrun_of(state, data.limits[number]) + data.margin
+        if overrun > 0:
+            least = min(least, 1 if data.counts_overrun else overrun)
+    return least
 
 
 @inner
@@ -58,7 +61,7 @@ def update_slopes(data: Arrays, state: State, weights: Weights) -> None:
     for step in range(len(members)):
         if members[step].load != NONE:
             load = loads[members[step].load]
-            load.slope, load.delays_breach, children[members[step].load] = 0.0, False, 0
+            load.slope, load.least_lateness, children[members[step].load] = 0.0, NEVER, 0
             if load.end == state.move[0].makespan and _ends_lot(data, state, step):
                 state.move[0].last_step = step
     for step in range(len(members)):
@@ -66,7 +69,7 @@ def update_slopes(data: Arrays, state: State, weights: Weights) -> None:
             load = loads[members[step].load]
             load.slope += energy_of_end(data, state, step, load.end, weights)
             load.slope -= energy_of_end(data, state, step, load.end - 1, weights)
-            load.delays_breach |= _is_late(data, state, step, weights)
+            load.least_lateness = min(load.least_lateness, _lateness(data, state, step, weights))
             if load.first_member == step and load.parent != NONE:
                 children[load.parent] += 1
     for step in range(len(members)):
@@ -76,5 +79,5 @@ def update_slopes(data: Arrays, state: State, weights: Weights) -> None:
             children[index], index = NONE, load.parent
             if index != NONE:
                 loads[index].slope += load.slope
-                loads[index].delays_breach |= load.delays_breach
+                loads[index].least_lateness = min(loads[index].least_lateness, load.least_lateness)
                 children[index] -= 1

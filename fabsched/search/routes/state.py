@@ -27,6 +27,7 @@ LOAD = records(
     parent_end=np.int64,
     slope=np.float64,  # the energy that a delay of 1 adds, here and in the loads that it holds up
     estimate=np.float64,  # while it is queued: what its parent's change should add
+    least_lateness=np.int64,  # of it and the loads that it holds up; so much sooner, one is on time
     previous=np.int32,
     next=np.int32,
     previous_use=np.int32,  # of its reticle
@@ -36,13 +37,12 @@ LOAD = records(
     reticle=np.int32,
     first_member=np.int32,
     parent=np.int32,  # the load that keeps it from starting sooner
-    changes=np.int8,  # of its start, in this move
+    has_changed=np.bool_,  # its times, in this move
     is_short=np.bool_,
     opens_links=np.bool_,
     is_held=np.bool_,
     has_lapsed=np.bool_,
     moves_reticle=np.bool_,
-    delays_breach=np.bool_,  # It, or a load that it holds up, is late for something.
     is_logged=np.bool_,
     is_queued=np.bool_,
     is_edited=np.bool_,  # It has other steps, or another place.
@@ -69,8 +69,9 @@ MOVE = records(
     spare=np.int64,
     outdated=np.int64,
     spare_before=np.int64,
-    stale_loads=np.int64,  # in the queue
-    estimate=np.float64,  # of the energy that the move adds; it is no less, once no load is stale
+    estimate=np.float64,  # of the energy that the move adds
+    doubt=np.float64,  # by how much that may be too high
+    doubt_until=np.int64,  # while loads that start before then are in the queue
     makespan=np.int64,
     last_step=np.int64,  # one that ends at the makespan
     may_breach=np.bool_,  # No load is held back further.
@@ -171,11 +172,28 @@ def load_of(state: State, step: int) -> int:
 
 
 @inner
+def planned_stop(state: State, lot: Record) -> int:
+    """The lot's first step that is left out, or its `stop`."""
+    stop = lot.stop
+    while stop > lot.first_step and state.members[stop - 1].load == NONE:
+        stop -= 1
+    return int(stop)
+
+
+@inner
+def overrun_of(state: State, limit: Record) -> int:
+    """How long after the limit its planned step starts; negative if before it."""
+    opened_at = 0 if limit.opening == NONE else state.loads[state.members[limit.opening].load].end
+    return int(state.loads[state.members[limit.closing].load].start - opened_at - limit.time)
+
+
+@inner
 def begin_move(state: State) -> None:
     """With no edit yet."""
     move = state.move[0]
     move.edits = move.logged = move.member_log = move.queue = move.drafts = 0
-    move.stale_loads = move.tolerance = 0
+    move.doubt_until = move.tolerance = 0
+    move.doubt = 0.0
     move.spare_before, move.estimate, move.may_breach = move.spare, 0.0, False
     move.mended_lot = move.released_load = NONE
 

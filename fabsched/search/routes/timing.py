@@ -13,15 +13,18 @@ from fabsched.search.routes.state import State, is_head
 from fabsched.search.shared.common_rules import earliest_fit
 from fabsched.search.shared.scalarisation import LEAST_VIOLATION, Weights
 
-MOST_CHANGES = 8  # A load that keeps changing is in a cycle, or holds a link that cannot be kept.
+# Loads that keep changing are in a cycle, or hold a link that cannot be kept.
+MOST_REPEATED_CHANGES = 60
 
 
 @inner
 def propagate(data: Arrays, state: State, weights: Weights, threshold: float) -> bool:
     """False if the loads do not settle, or once the move must add more than the threshold."""
-    move = state.move[0]
+    move, repeats = state.move[0], 0
     while move.queue:
-        if not move.stale_loads and move.estimate > threshold:
+        key = state.queue[0].key
+        doubt = move.doubt if key <= 2 * move.doubt_until else 0.0
+        if key >= -1 and move.estimate - doubt > threshold:
             return False
         index = dequeue(state)
         load = state.loads[index]
@@ -31,11 +34,10 @@ def propagate(data: Arrays, state: State, weights: Weights, threshold: float) ->
         _time(data, state, index)
         move.estimate += energy_of_load(load, weights)
         if load.start != start or load.end != end or (load.is_edited and load.is_stale):
-            load.changes += 1
-            if load.changes > MOST_CHANGES:
+            repeats, load.has_changed = repeats + load.has_changed, True
+            if repeats > MOST_REPEATED_CHANGES:
                 return False
             _pass_on(data, state, index, end, weights)
-        move.stale_loads -= load.is_stale
         load.is_stale = False
     return bool(move.estimate <= threshold)
 
@@ -174,7 +176,7 @@ def _follow_up(state: State, index: int, follower: int) -> None:
         estimate = load.slope * (end - load.parent_end)
         move.estimate += estimate - load.estimate
         load.estimate = estimate
-        if load.delays_breach and end < load.parent_end:
+        if load.parent_end - end >= load.least_lateness:
             move.estimate = UNSCREENED
 
 
