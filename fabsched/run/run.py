@@ -59,6 +59,7 @@ class Run:
         self.threads = self.options.threads or usable_cores()
         self._lock = threading.Lock()
         self._abandoned = False
+        self.offer_seconds = 0.0  # of processor time, that the last offer took
         self._turn_ends_at = inf
 
     def child(
@@ -84,12 +85,14 @@ class Run:
 
     def offer(self, schedule: Schedule, even_if_worse: bool = False) -> Score:
         """Check a schedule, take out needless waiting, and keep it if it is the best so far."""
+        started = time.thread_time()
         schedule = without_open_links(self.problem, schedule)
         solution = self.checked(self.timing(self.problem, schedule))
         with self._lock:
             if even_if_worse or solution.score < self.best.score:
                 self.best = solution
                 self.announce()
+        self.offer_seconds = time.thread_time() - started
         return solution.score
 
     def prove(self, bound: Score) -> None:
@@ -161,7 +164,8 @@ class Run:
     def seconds_left(self) -> float:
         """For the method, which must leave time to write the result."""
         limit = self.options.time_limit
-        reporting = min(limit / 2, REPORTING_SECONDS_PER_LOT * len(self.problem.operations))
+        reporting = REPORTING_SECONDS_PER_LOT * len(self.problem.operations)
+        reporting = min(limit / 2, max(reporting, 2 * self.offer_seconds))
         return min(limit - reporting, self._turn_ends_at) - self.elapsed
 
     def checked(self, built: Builder) -> Solution:

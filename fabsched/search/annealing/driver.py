@@ -12,6 +12,7 @@ from fabsched.search.annealing.chain import Chain
 ROUND_SECONDS = 0.02
 SLICES_A_ROUND = 10
 LOTS_CHECKED_A_ROUND = 100  # checking is plain Python, so large schedules are offered less often
+MOST_CHECKING_SHARE = 0.08  # of the time; with `iterations`, the clock may decide nothing
 
 
 def anneal(
@@ -25,14 +26,15 @@ def anneal(
     annealers = [Annealer(run, new_chain(r.getrandbits(63)), r) for r in randoms]
     rounds_between_offers = 1 + len(run.problem.operations) // LOTS_CHECKED_A_ROUND
     with ThreadPoolExecutor(run.threads, thread_name_prefix="search") as pool:
-        rounds = 0
+        rounds, next_offer = 0, 0.0
         while not run.should_stop() and (busy := [a for a in annealers if a.moves_left > 0]):
             working = busy[: cores()] if cores else busy
             others = pool.map(_work_a_round, working[1:])
             _work_a_round(working[0])  # here, which spares a thread and two switches a round
             list(others)
-            if (rounds := rounds + 1) % rounds_between_offers == 0:
-                _offer_best(run, annealers)
+            if (rounds := rounds + 1) % rounds_between_offers == 0 and run.elapsed >= next_offer:
+                if _offer_best(run, annealers) and run.options.iterations is None:
+                    next_offer = run.elapsed + run.offer_seconds / MOST_CHECKING_SHARE
     _offer_best(run, annealers)
 
 
@@ -48,7 +50,8 @@ def _work_a_round(annealer: Annealer) -> None:
                 annealer.step()
 
 
-def _offer_best(run: Run, annealers: list[Annealer]) -> None:
+def _offer_best(run: Run, annealers: list[Annealer]) -> bool:
     leader = min((annealer.chain for annealer in annealers), key=lambda chain: chain.best_score())
-    if leader.best_score() < run.best.score:
+    if is_better := leader.best_score() < run.best.score:
         run.offer(leader.best_schedule())
+    return is_better

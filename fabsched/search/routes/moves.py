@@ -16,7 +16,7 @@ from fabsched.search.routes.drafting import (
     ready_at,
     room_in,
 )
-from fabsched.search.routes.following import draft_followers
+from fabsched.search.routes.following import draft_followers, draft_near
 from fabsched.search.routes.screening import UNSCREENED
 from fabsched.search.routes.state import State, load_of, planned_stop
 from fabsched.search.shared.move_mix import draw_option, new_mix
@@ -45,6 +45,8 @@ def mix_of(data: Arrays) -> Array:
     has_batches = bool((data.pairs["room"] > 1).any())
     has_limits = data.counts_links and len(data.limits) > 0
     has_thresholds = len(data.lapsing) > 0
+    is_final = data.families["may_lapse"] & (data.families["qual_run_time"] == NONE)
+    may_leave_out = data.horizon < NEVER or is_final.any() or data.families["min_batch_size"].any()
     kinds = {
         SHIFT_LOAD: 20,
         TRANSFER_LOAD: 15,
@@ -57,7 +59,7 @@ def mix_of(data: Arrays) -> Array:
         KEEP_LIMIT: 4 * has_limits,
         KEEP_QUALIFICATION: 6 * has_thresholds,
         END_WAIT: 1 * (has_limits or has_thresholds),
-        LEAVE_OUT: 1,
+        LEAVE_OUT: 6 if may_leave_out else 0,
     }
     choices: dict[int, list[float]] = {
         KIND: list(kinds.values()),
@@ -87,7 +89,10 @@ def draft_move(data: Arrays, state: State, mix: Array, work: Slice) -> int:
     distance, follows = draw_option(mix, rng, DISTANCE), draw_option(mix, rng, FOLLOWS)
     if index == NONE:
         move.estimate = UNSCREENED
-        return planned_stop(state, lot)
+        if random_below(rng, 2):
+            return planned_stop(state, lot)
+        _admit(data, state, planned_stop(state, lot), distance)
+        return NONE
     if kind == REINSERT_LOT:
         return int(lot.first_step if follows else step)
     if kind == SHIFT_LOAD:
@@ -253,6 +258,21 @@ def _swap_lots(data: Arrays, state: State, step: int, other: int) -> None:
 def _trade(state: State, step: int, other: int) -> None:
     draft_join(state, step, state.members[other].load)
     draft_join(state, other, state.members[step].load)
+
+
+@inner
+def _admit(data: Arrays, state: State, first: int, distance: int) -> None:
+    """A lot's next steps until no link is open, whatever they delay or break."""
+    rng, start = state.rng, ready_at(data, state, first)
+    if data.steps[first].options and random_below(rng, 2):
+        last = state.loads[state.loads[data.options[data.steps[first].first_option]].previous]
+        start += int(fraction(rng) * max(last.end - start, 0))
+    for step in range(first, data.lots[data.steps[first].lot].plannable_stop):
+        own, machine = data.steps[step], random_machine(data, state, step)
+        start += own.delay * (step > first) + int(fraction(rng) * distance * own.usual_duration)
+        start = draft_near(data, state, step, machine, start, 1) + own.usual_duration
+        if own.may_end_plan:
+            return
 
 
 @inner
