@@ -32,7 +32,7 @@ def cp_sat(run: Run) -> None:
     """Improve a first schedule by exact models alone."""
     if _is_solved_as_one_step(run, "cp_sat"):
         return
-    run.offer(routes.first_schedule(run.problem))
+    routes.offer_first_schedule(run)
     if exact.has_chance(run.problem):
         exact.prove_while_likely(run, run.threads)
     with run.turn(ROLLING_SHARE * run.seconds_left if exact.fits(run) else run.seconds_left):

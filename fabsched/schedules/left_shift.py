@@ -6,6 +6,7 @@ A lot waits on purpose only to keep a link, or a qualification until that is nex
 from collections import defaultdict
 from dataclasses import replace
 from functools import cached_property
+from math import inf
 from typing import NamedTuple
 
 from fabsched.model.placements import Load, Schedule, Task
@@ -16,6 +17,8 @@ from fabsched.schedules.builder import Builder
 from fabsched.schedules.limits import Limits, limits_of, shortest_paths
 
 _JUST_IN_TIME = "release", "previous_step", "machine"
+# Links can take many rounds that gain little. A large schedule has no time for them.
+MOST_STEPS_SHIFTED = 20_000
 
 
 class _Renewal(NamedTuple):
@@ -31,7 +34,8 @@ def left_shift(problem: Problem, schedule: Schedule) -> Builder:
     A schedule that breaks a rule is placed as it is.
     """
     built = Builder.replay(problem, schedule)
-    while built.may_start_sooner and not built.broken_rules:
+    rounds = MOST_STEPS_SHIFTED // len(problem.operations) if problem.links else inf
+    while built.may_start_sooner and not built.broken_rules and (rounds := rounds - 1) >= 0:
         shift = _Shift(built)
         may_wait = shift.renewals or shift.links
         if not (shifted := (may_wait and shift.together()) or shift.one_by_one()):

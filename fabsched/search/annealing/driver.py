@@ -32,9 +32,11 @@ def anneal(
             others = pool.map(_work_a_round, working[1:])
             _work_a_round(working[0])  # here, which spares a thread and two switches a round
             list(others)
-            if (rounds := rounds + 1) % rounds_between_offers == 0 and run.elapsed >= next_offer:
-                if _offer_best(run, annealers) and run.options.iterations is None:
-                    next_offer = run.elapsed + run.offer_seconds / MOST_CHECKING_SHARE
+            is_due = (
+                rounds := rounds + 1
+            ) % rounds_between_offers == 0 and run.elapsed >= next_offer
+            if is_due and _offer_best(run, annealers) and run.options.iterations is None:
+                next_offer = run.elapsed + run.offer_seconds / MOST_CHECKING_SHARE
     _offer_best(run, annealers)
 
 

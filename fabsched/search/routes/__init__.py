@@ -2,26 +2,23 @@
 
 from collections.abc import Callable
 
-from fabsched.model.placements import Schedule
-from fabsched.model.problem import Problem
 from fabsched.run.run import Run
 from fabsched.search.annealing.driver import anneal
 from fabsched.search.routes.arrays import arrays_of
 from fabsched.search.routes.chain import RouteChain
-from fabsched.search.routes.tuning.dispatch import dispatch
-from fabsched.search.routes.tuning.scales import scales_of
+from fabsched.search.routes.dispatch import dispatch
 
 
-def first_schedule(problem: Problem) -> Schedule:
+def offer_first_schedule(run: Run) -> None:
     """Each lot in turn, most urgent first, at its earliest places."""
-    return dispatch(problem, arrays_of(problem)) if problem.operations else []
+    if run.problem.operations:
+        run.offer(dispatch(run, arrays_of(run.problem)))
 
 
 def search(run: Run, cores: Callable[[], int] | None = None) -> None:
     """Dispatch a first schedule and anneal it. `cores` says how many chains may run just now."""
-    problem = run.problem
-    if problem.operations:
-        data = arrays_of(problem)
-        run.offer(dispatch(problem, data))
-        scales = scales_of(data, run.bound[0])
-        anneal(run, lambda seed: RouteChain(problem, data, scales, seed), cores)
+    if run.problem.operations:
+        data = arrays_of(run.problem)
+        run.offer(dispatch(run, data))
+        if not run.should_stop():
+            anneal(run, lambda seed: RouteChain(run, data, seed), cores)

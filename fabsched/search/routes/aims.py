@@ -1,6 +1,6 @@
 """Moves that aim at a breached limit or at a lapse. What they gain is beyond the screening."""
 
-from fabsched.compiled.decorators import NEVER, NONE, inner
+from fabsched.compiled.decorators import NONE, inner
 from fabsched.search.routes.arrays import Arrays
 from fabsched.search.routes.drafting import draft_place, fraction, random_machine, ready_at
 from fabsched.search.routes.following import draft_near
@@ -13,7 +13,7 @@ TRIES = 8  # to find something to aim at
 
 
 @inner
-def aim_at_limit(data: Arrays, state: State, step: int) -> None:
+def aim_at_limit(data: Arrays, state: State) -> None:
     """Hold back the step that opens a breached link, or bring forward the one that is late."""
     rng, move = state.rng, state.move[0]
     for _ in range(TRIES):
@@ -58,9 +58,7 @@ def aim_at_lapse(data: Arrays, state: State, gain: float) -> None:
             continue
         step = data.members[family.first_member + random_below(rng, family.members)]
         index, last = state.members[step].load, state.loads[pair.machine].previous
-        needed_at = makespan
-        if is_valid_after(data, state, last, pair.family, makespan):
-            needed_at = NONE
+        needed_at = NONE if is_valid_after(data, state, last, pair.family, makespan) else makespan
         renewed_at = pair.last_start
         while last != pair.machine:
             load = state.loads[last]
@@ -72,7 +70,7 @@ def aim_at_lapse(data: Arrays, state: State, gain: float) -> None:
             last = load.previous
         if index == NONE or needed_at == NONE:
             continue
-        reach = min(family.max_idle_time, makespan) if family.max_idle_time < NEVER else makespan
+        reach = min(family.max_idle_time, makespan)
         first, last_start = max(needed_at - reach, 0), max(renewed_at + reach, 0)
         start = int(first + fraction(rng) * (min(last_start, needed_at) - first))
         edit = draft_place(state, index, pair.machine, start)

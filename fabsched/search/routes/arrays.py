@@ -266,7 +266,9 @@ def _machines(problem: Problem, families: Array, lapsing: Array) -> Array:
     )
     counts = families["max_idle_lots"][lapsing["family"]]
     machines["longest_count"] = NONE
-    np.maximum.at(machines["longest_count"], lapsing["machine"], np.where(counts < NEVER, counts, NONE))
+    np.maximum.at(
+        machines["longest_count"], lapsing["machine"], np.where(counts < NEVER, counts, NONE)
+    )
     return machines
 
 

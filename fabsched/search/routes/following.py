@@ -58,13 +58,15 @@ def _follow(data: Arrays, state: State, step: int, start: int, end: int, directi
         slack = int(fraction(state.rng) * load.duration)
         start = start - delay - load.duration - slack if direction < 0 else end + delay + slack
         machine = load.machine if random_below(state.rng, 2) else random_machine(data, state, step)
-        start = draft_near(data, state, step, machine, max(start, data.steps[step].release), direction)
+        start = draft_near(
+            data, state, step, machine, max(start, data.steps[step].release), direction
+        )
         end = start + load.duration
 
 
 @inner
 def draft_near(data: Arrays, state: State, step: int, machine: int, start: int, side: int) -> int:
-    """Into a batch with room just before or just after that time, or else alone; gives its start."""
+    """Into a batch with room just before or after that time, or else alone. Gives its start."""
     own, index = data.steps[step], last_before(state, machine, start)
     index = state.loads[index].next if side > 0 else index
     for _ in range(2):

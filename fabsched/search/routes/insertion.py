@@ -1,6 +1,6 @@
 """Drafts a lot's steps into the earliest gaps and batches, which delays no other lot."""
 
-from fabsched.compiled.decorators import NEVER, NONE, inner
+from fabsched.compiled.decorators import NEVER, NONE, Record, inner
 from fabsched.search.routes.arrays import Arrays
 from fabsched.search.routes.drafting import (
     draft_join,
@@ -16,6 +16,7 @@ from fabsched.search.routes.state import State
 from fabsched.search.shared.common_rules import earliest_fit
 
 TRIES_TO_KEEP_LINKS = 8
+TRIES_TO_SHARE_A_RETICLE = 3
 MOST_LOADS_SEARCHED = 60  # from the step's arrival on; then as many at the machine's end
 
 
@@ -36,7 +37,9 @@ def draft_insertion(data: Arrays, state: State, first: int, stop: int, thrift: f
         whole_edits, whole_spare = edits, spare
         for step in range(first, stop):
             own = data.steps[step]
-            ready = ready_at(data, state, step) if step == first else slots[step - 1].end + own.delay
+            ready = (
+                ready_at(data, state, step) if step == first else slots[step - 1].end + own.delay
+            )
             if not _draft_step(data, state, step, max(ready, slots[step].not_before), thrift):
                 break
             keeps_links &= _keeps_links(data, state, step, first)
@@ -64,20 +67,53 @@ def _keeps_links(data: Arrays, state: State, step: int, first: int) -> bool:
 @inner
 def _draft_step(data: Arrays, state: State, step: int, ready: int, thrift: float) -> bool:
     own, slot = data.steps[step], state.slots[step]
-    least, machine, batch = float(NEVER), NONE, NONE
-    for option in range(own.first_option, own.first_option + own.options):
-        cost, start, mate = _best_on(data, state, step, data.options[option], ready, thrift, least)
-        if cost < least:
-            least, machine, batch, slot.start = cost, data.options[option], mate, start
-    if machine == NONE:
-        return False
-    slot.end = slot.start + duration_on(data, step, machine)
+    machine = batch = reticle = NONE
+    for attempt in range(TRIES_TO_SHARE_A_RETICLE + 1):
+        free_until = NEVER
+        if own.copies:
+            at_the_end = attempt == TRIES_TO_SHARE_A_RETICLE
+            reticle, ready, free_until = _free_copy(data, state, own, ready, at_the_end)
+        least, machine = float(NEVER), NONE
+        for option in range(own.first_option, own.first_option + own.options):
+            cost, start, mate = _best_on(
+                data, state, step, data.options[option], ready, thrift, least
+            )
+            if cost < least:
+                least, machine, batch, slot.start = cost, data.options[option], mate, start
+        if machine == NONE:
+            return False
+        slot.end = slot.start + duration_on(data, step, machine)
+        if slot.end <= free_until:
+            break
+        ready = max(slot.start, free_until)
     if batch == NONE:
-        draft_new_load(data, state, step, machine, slot.start)
+        draft_new_load(data, state, step, machine, slot.start).reticle = reticle
     else:
         slot.end = max(slot.end, state.loads[batch].end)
         draft_join(state, step, batch)
     return True
+
+
+@inner
+def _free_copy(
+    data: Arrays, state: State, step: Record, ready: int, at_the_end: bool
+) -> tuple[int, int, int]:
+    """The copy that is first free for long enough, with from and until when, transfers apart."""
+    loads, transfer = state.loads, data.transfer_time
+    reticle, first, last = NONE, NEVER, NEVER
+    for copy in range(step.first_copy, step.first_copy + step.copies):
+        use = head = len(data.machines) + data.copies[copy]
+        for _ in range(1 if at_the_end else MOST_LOADS_SEARCHED):
+            use, later = loads[use].previous_use, use
+            until = (
+                NEVER if later == head else loads[later].start - loads[later].qual_run - transfer
+            )
+            begin = max(ready, loads[use].end + transfer)
+            if begin < first and begin + step.usual_duration <= until:
+                reticle, first, last = data.copies[copy], begin, until
+            if use == head or begin == ready:
+                break
+    return reticle, first, last
 
 
 @inner
@@ -97,7 +133,9 @@ def _best_on(
             index = index if index == machine else loads[index].previous
     while loads[index].start + duration < least:
         before, following = loads[index], loads[index].next
-        fits = index != machine and before.family == own.family and room_in(data, before) >= own.size
+        fits = (
+            index != machine and before.family == own.family and room_in(data, before) >= own.size
+        )
         if fits and before.is_short and before.violation:  # It cannot run without more lots.
             return 0.0, max(before.start, ready), index
         if fits and before.start >= ready and duration <= before.duration and before.end < least:

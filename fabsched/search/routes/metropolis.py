@@ -1,4 +1,4 @@
-"""The loop that accepts or rejects each move. It is the only kernel, as each takes long to compile."""
+"""The loop that accepts or rejects each move. It is the only kernel, as each is slow to compile."""
 
 import math
 
@@ -24,7 +24,9 @@ STEPS_A_MOVE_OUTDATES = 60  # The slopes are updated after accepted moves have c
 
 
 @inner_kernel
-def advance(data: Arrays, state: State, work: Slice, source: int, choices: Array, mix: Array) -> float:
+def advance(
+    data: Arrays, state: State, work: Slice, source: int, choices: Array, mix: Array
+) -> float:
     """Gives the summed activity. `choices` has the lots to insert, or the number of edits."""
     move, weights, temperature = state.move[0], work.weights, work.temperature
     activity, outdated_steps = 0.0, len(data.steps)

@@ -22,7 +22,7 @@ from fabsched.search.routes.state import State, load_of, planned_stop
 from fabsched.search.shared.move_mix import draw_option, new_mix
 from fabsched.search.shared.rng import random_below
 
-KIND, FOLLOWS, MAY_BREACH, DISTANCE, TRIES = range(5)
+KIND, FOLLOWS, MAY_BREACH, DISTANCE = range(4)
 (
     SHIFT_LOAD,
     TRANSFER_LOAD,
@@ -63,15 +63,10 @@ def mix_of(data: Arrays) -> Array:
     }
     choices: dict[int, list[float]] = {
         KIND: list(kinds.values()),
-        FOLLOWS: [3, 1],
+        FOLLOWS: [3, 1],  # no, yes
         MAY_BREACH: [9, 1],
-        DISTANCE: [0, 16, 8, 4, 2, 1, 1, 0.5, 0.5],
-        TRIES: [1],
+        DISTANCE: [0, 16, 8, 4, 2, 1, 1, 0.5, 0.5],  # in loads, from 0
     }
-    import os, json
-    for k, v in json.loads(os.environ.get("MIX", "{}")).items():
-        if k.isdigit(): choices[KIND][int(k)] *= v
-        else: choices[globals()[k]] = v
     return new_mix(list(choices.values()))
 
 
@@ -80,10 +75,6 @@ def draft_move(data: Arrays, state: State, mix: Array, work: Slice) -> int:
     """Gives the step from which a lot is to be inserted anew, or NONE. There may be no edit."""
     rng, move = state.rng, state.move[0]
     kind, step = draw_option(mix, rng, KIND), random_below(rng, len(data.steps))
-    for _ in range(draw_option(mix, rng, TRIES)):  # Moving a load with no slope seldom gains.
-        index = state.members[step].load
-        if index != NONE and not state.loads[index].slope:
-            step = random_below(rng, len(data.steps))
     move.may_breach = draw_option(mix, rng, MAY_BREACH)
     lot, index = data.lots[data.steps[step].lot], state.members[step].load
     distance, follows = draw_option(mix, rng, DISTANCE), draw_option(mix, rng, FOLLOWS)
@@ -98,7 +89,9 @@ def draft_move(data: Arrays, state: State, mix: Array, work: Slice) -> int:
     if kind == SHIFT_LOAD:
         _shift_load(data, state, index, distance)
     elif kind == TRANSFER_LOAD:
-        draft_place(state, index, random_machine(data, state, step), _time_near(data, state, step, distance))
+        draft_place(
+            state, index, random_machine(data, state, step), _time_near(data, state, step, distance)
+        )
     elif kind == SWAP_LOADS:
         _swap_loads(data, state, step, distance)
     elif kind == SPLIT_BATCH:
@@ -108,7 +101,7 @@ def draft_move(data: Arrays, state: State, mix: Array, work: Slice) -> int:
         if other != NONE:
             _exchange(data, state, kind, step, other)
     elif kind == KEEP_LIMIT:
-        aim_at_limit(data, state, step)
+        aim_at_limit(data, state)
         follows = True
     elif kind == KEEP_QUALIFICATION:
         aim_at_lapse(data, state, work.weights.of.disqualifications)
@@ -159,7 +152,9 @@ def _swap_loads(data: Arrays, state: State, step: int, distance: int) -> None:
     if machine == load.machine:
         other = _neighbour(data, state, index, distance + 1, random_below(state.rng, 2))
     else:
-        other = last_before(state, machine, _time_near(data, state, step, distance) + load.duration // 2)
+        other = last_before(
+            state, machine, _time_near(data, state, step, distance) + load.duration // 2
+        )
     partner = state.loads[other]
     if other not in (index, machine) and data.pair_of[load.machine, partner.family] != NONE:
         draft_place(state, index, machine, partner.start)
@@ -249,7 +244,10 @@ def _swap_lots(data: Arrays, state: State, step: int, other: int) -> None:
     _trade(state, step, other)
     while sides & 2 and not (steps[step].is_last or steps[other].is_last):
         step, other = step + 1, other + 1
-        if steps[step].family != steps[other].family or min(members[step].load, members[other].load) == NONE:
+        if (
+            steps[step].family != steps[other].family
+            or min(members[step].load, members[other].load) == NONE
+        ):
             break
         _trade(state, step, other)
 

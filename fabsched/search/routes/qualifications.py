@@ -9,7 +9,9 @@ from fabsched.search.routes.state import State
 def _outlasts(family: Record, pair: Record, time: int, lots: int) -> bool:
     """For a pair that the schedule has not used."""
     is_in_time = time - pair.last_start <= family.max_idle_time
-    return bool(is_in_time and pair.idle_lots + lots <= family.max_idle_lots and not pair.is_withdrawn)
+    return bool(
+        is_in_time and pair.idle_lots + lots <= family.max_idle_lots and not pair.is_withdrawn
+    )
 
 
 @inner
@@ -30,7 +32,7 @@ def next_of_family(data: Arrays, state: State, index: int) -> int:
     family, index = state.loads[index].family, state.loads[index].next
     while index >= len(data.machines):
         if state.loads[index].family == family:
-            return index
+            return int(index)
         index = state.loads[index].next
     return NONE
 

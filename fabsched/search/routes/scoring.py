@@ -87,7 +87,10 @@ def _measure(data: Arrays, state: State, figures: Record, makespan: int) -> None
     stop, last = planned_stop(state, lot), data.steps[lot.stop - 1]
     end = state.loads[state.members[stop - 1].load].end if stop > lot.first_step else 0
     figures.end, figures.completion = end, last.weight * end
-    figures.omitted_lots, figures.omitted_weight = stop < lot.stop, (lot.stop - stop) * last.omission_cost
+    figures.omitted_lots, figures.omitted_weight = (
+        stop < lot.stop,
+        (lot.stop - stop) * last.omission_cost,
+    )
     clear_lateness(figures)
     for number in range(lot.first_limit, lot.first_limit + lot.limits):
         if data.limits[number].closing < stop:

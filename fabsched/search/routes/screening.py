@@ -11,7 +11,7 @@ from fabsched.search.routes.state import State, overrun_of
 from fabsched.search.shared.common_rules import end_energy
 from fabsched.search.shared.scalarisation import Weights
 
-UNSCREENED = -float(NEVER) ** 2  # as an estimate
+UNSCREENED = -(float(NEVER) ** 2)  # as an estimate
 
 
 @inner

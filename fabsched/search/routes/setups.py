@@ -25,7 +25,11 @@ def setups_of(problem: Problem) -> Setups:
     """From the families and the tables."""
     groups: dict[str, int] = {}
     families = [
-        (groups.setdefault(f.setup_group, len(groups)), f.setup_time, f.setup_time * problem.initial_setup)
+        (
+            groups.setdefault(f.setup_group, len(groups)),
+            f.setup_time,
+            f.setup_time * problem.initial_setup,
+        )
         for f in problem.families
     ]
     given = [problem.setup_times, *(machine.setup_times for machine in problem.machines)]

@@ -203,7 +203,9 @@ def _pass_on(data: Arrays, state: State, index: int, old_end: int, weights: Weig
         if own.limits or own.opened:
             _pass_along_links(data, state, index, own)
         figures = state.figures[own.lot]
-        if load.is_edited and (figures.queue_time_overrun or weights.of.late_lots * figures.late_lots):
+        if load.is_edited and (
+            figures.queue_time_overrun or weights.of.late_lots * figures.late_lots
+        ):
             move.estimate = UNSCREENED
         step = state.members[step].next
 

@@ -5,16 +5,16 @@ import numpy as np
 from fabsched.compiled.decorators import Array
 from fabsched.model.placements import Schedule
 from fabsched.model.problem import Problem
+from fabsched.run.run import Run
 from fabsched.schedules.repair import repair
 from fabsched.search.routes.arrays import Arrays
 from fabsched.search.routes.chain import RouteChain
-from fabsched.search.routes.tuning.scales import scales_of
 from fabsched.search.shared.best_score import BROKEN_SEQUENCES
 
 
-def dispatch(problem: Problem, data: Arrays) -> Schedule:
+def dispatch(run: Run, data: Arrays) -> Schedule:
     """Insert the lots one by one. What then breaks a rule, such as a short batch, drops out."""
-    chain = RouteChain(problem, data, scales_of(data, 0), seed=0)
+    problem, chain = run.problem, RouteChain(run, data, seed=0)
     chain.load([])
     chain.insert(_by_urgency(problem, data))
     is_valid = not chain.state.totals[BROKEN_SEQUENCES]
