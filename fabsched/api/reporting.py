@@ -71,7 +71,8 @@ def metrics_of(totals: Totals, units: Units) -> Metrics:
 
 def input_warnings(instance: Instance) -> list[Notice]:
     """On the instance itself, whatever is done with it."""
-    return [*instance.date_warnings, *rounding_warnings(instance), *_ignored_links(instance)]
+    of_routes = _route_warnings(instance) if isinstance(instance, AreaInstance) else ()
+    return [*instance.date_warnings, *rounding_warnings(instance), *of_routes]
 
 
 def dates_of(instance: Instance) -> list[str]:
@@ -89,15 +90,24 @@ def _ignored_dates(instance: Instance, objective: Objective) -> Iterator[Notice]
             yield Notice(code=f"{field}_ignored", detail=detail)
 
 
-def _ignored_links(instance: Instance) -> Iterator[Notice]:
-    if not isinstance(instance, AreaInstance):
-        return
-    links = ((lot.id, *link) for lot in instance.lots for link in instance.open_links(lot))
-    if ignored := [names for *names, limit in links if limit is None]:
-        lot, source, to = map(quoted, ignored[0])
-        more = f" (and {len(ignored) - 1} more like it)" if ignored[1:] else ""
-        detail = f"lot {lot} has no finished time for step {source}, so its link to {to} is ignored"
-        yield Notice(code="open_link_ignored", detail=detail + more)
+def _route_warnings(area: AreaInstance) -> Iterator[Notice]:
+    ignored = [
+        f"lot {quoted(lot.id)} has no finished time for step {quoted(source)}, "
+        f"so its link to {quoted(to)} is ignored"
+        for lot in area.lots
+        for source, to, limit in area.open_links(lot)
+        if limit is None
+    ]
+    unfinished = [
+        f"lot {quoted(lot.id)} may start before its finished time, which only starts the clocks "
+        "of links; give it a release that is no earlier"
+        for lot in area.lots
+        if any(ended > max(lot.release, 0) for ended in lot.finished.values())
+    ]
+    for code, details in ("open_link_ignored", ignored), ("finished_after_release", unfinished):
+        if details:
+            more = f" (and {len(details) - 1} more like it)" if details[1:] else ""
+            yield Notice(code=code, detail=details[0] + more)
 
 
 def _row_of(

@@ -17,6 +17,7 @@ from fabsched.files.sources import Expected
 from fabsched.files.tables import Table, key_of, refuse
 from fabsched.files.workshop.definitions import are_of_workshop, read_definition
 from fabsched.files.xlsx.sheets import workbook_tables
+from fabsched.formats.kinds import ROUTES_NEED_AREA
 from fabsched.formats.lithography import LithographyInstance
 from fabsched.schema.reading import parse
 from fabsched.schema.result import Notice
@@ -105,4 +106,7 @@ def _sheets(
 
 
 def _ignored(sheet: str, known: list[str]) -> Notice:
-    return Notice(code="unknown_sheet", detail=f"ignored the {unknown('sheet', sheet, known)}")
+    detail = f"ignored the {unknown('sheet', sheet, known)}"
+    if key_of(sheet) in ROUTE_SHEETS:
+        detail = f"ignored the sheet {quoted(sheet)}: {ROUTES_NEED_AREA}"
+    return Notice(code="unknown_sheet", detail=detail)

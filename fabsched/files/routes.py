@@ -81,12 +81,16 @@ def _name_finished_steps(
         for name, route in routes.items()
         for before, step in pairwise(route["steps"])
     }
+    first_steps = {name: route["steps"][0]["id"] for name, route in routes.items()}
     for index, lot in enumerate(lots):
         if isinstance(time := lot.get("finished", {}), dict):
             continue
         del lot["finished"]
-        if before := steps_before.get((lot.get("route", ""), lot.get("step"))):
+        route, step = lot.get("route", ""), lot.get("step")
+        if before := steps_before.get((route, step)):
             lot["finished"] = {before: time}
+        elif route and (route not in routes or step not in (None, first_steps[route])):
+            continue  # The unknown name is the fault, and validation reports it.
         elif isinstance(place := reading.places[f"/instance/lots/{index}"], Place):
             cause = f"{quoted(str(time))} is when the step before ended, but there is none"
             reading.fault(place.of("finished"), cause)

@@ -33,6 +33,8 @@ KINDS = {
     "area": Kind(AreaInstance, SERIAL | BATCH | ROUTES, AreaAdapter()),
 }
 
+ROUTES_NEED_AREA = 'routes and their queue times need the kind "area"'
+
 _read_kind = keyword("kind", KINDS)
 
 
@@ -63,6 +65,8 @@ def _require_known_kind(given: Any) -> Any:
         raise ValueError("must be an object")
     if fault := _fault_of_kind(given):
         refuse([(("kind",), fault)])
+    if given.get("routes") is not None and _read_kind(given["kind"]) != "area":
+        refuse([(("routes",), ROUTES_NEED_AREA)])
     return given
 
 

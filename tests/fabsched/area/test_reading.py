@@ -1,6 +1,6 @@
 import pytest
 
-from fabsched import AreaInstance, InputError, Request
+from fabsched import AreaInstance, InputError, Request, check
 from fabsched.schema.reading import parse
 from tests.fabsched.area.loop import LINK, STEPS, loop
 
@@ -20,6 +20,7 @@ def read(instance):
         (loop(links=[LINK | {"from": "20", "to": "10"}]), "routes/0/queue_times/0/to", "later"),
         (loop(links=[LINK | {"from": "11"}]), "routes/0/queue_times/0/from", 'unknown step "11"'),
         (loop(links=[LINK, LINK]), "routes/0/queue_times/1", "duplicate link"),
+        (loop(kind="Diffusion"), "routes", 'need the kind "area"'),
         (loop({"route": "gat"}), "lots/0/route", 'did you mean "gate"'),
         (loop({"step": "30"}), "lots/0/step", 'unknown step "30"'),
         (loop({"family": "clean"}), "lots/0/family", "cannot go with a route"),
@@ -38,6 +39,15 @@ def test_a_fault_is_named_at_its_place(instance, pointer, words):
     [fault] = refusal.value.errors
     assert fault.pointer == f"/instance/{pointer}"
     assert words in fault.detail
+
+
+@pytest.mark.parametrize(
+    ("ended", "release", "codes"),
+    [(20, None, ["finished_after_release"]), (20, 20, []), (-5, None, [])],
+)
+def test_a_lot_that_is_released_before_it_has_finished_gets_a_warning(ended, release, codes):
+    instance = loop(AT_20 | {"finished": {"10": ended}, "release": release})
+    assert [warning.code for warning in check(instance, []).warnings] == codes
 
 
 def test_delays_count_towards_an_overflow():

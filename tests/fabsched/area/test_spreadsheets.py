@@ -83,6 +83,7 @@ def test_finished_is_read_as_people_type_it(cell, finished):
         ({"finished": "10=1; 2"}, '"Finished" (D2)', "lacks a step"),
         ({"finished": "11=1"}, '"Finished" (D2)', 'unknown step "11"'),
         ({"finished": -5, "step": 5}, '"Finished" (D2)', "there is none"),
+        ({"finished": -5, "step": 21}, '"Step" (C2)', 'unknown step "21"'),
         ({"Routes": [*ROUTES, ["gate", 10, "a"]]}, '"Step" (B5)', "as in row 3"),
         ({"Routes": [*ROUTES, ["gate", 30, "b"]]}, '"Family" (C5)', 'unknown family "b"'),
         ({"Routes": [*ROUTES[:3], [None, 20, "a"]]}, '"Route" (A4)', "required"),
@@ -109,6 +110,7 @@ def test_other_kinds_keep_routes_as_metadata_and_ignore_their_sheet():
     draft = read_content(workbook(Lots=lots, Routes=[[date(2027, 1, 1)]]))
     assert draft.request().instance.lots[0].metadata == {"Route": "gate", "Finished": "10=x"}
     assert [w.code for w in draft.warnings] == ["unknown_sheet", *["unknown_column"] * 2]
+    assert 'need the kind "area"' in draft.warnings[0].detail
 
 
 @pytest.mark.parametrize("name", ["plan.csv", "plan.xlsx"])
