@@ -12,7 +12,7 @@ from fabsched.model.features import Features
 def _general(module: str, search: Features, model: Features) -> dict[str, Method]:
     return {
         "auto": Method(f"{module}:auto", "Search, with a proof if the instance is small", search),
-        "search": Method(f"{module}:search", "Compiled simulated annealing on every core", search),
+        "search": Method(f"{module}:search", "Compiled local search on every core", search),
         "cp-sat": Method(
             f"{module}:cp_sat",
             "An exact model if the instance is small, else a rolling horizon",

@@ -32,6 +32,33 @@ def draft_followers(data: Arrays, state: State) -> None:
 
 
 @inner
+def draft_companions(data: Arrays, state: State, mate: int) -> None:
+    """The steps that have joined this one also go with it through the steps before and after."""
+    steps = data.steps
+    for number in range(state.move[0].edits):
+        for direction in (-1, 1):
+            step, other = state.edits[number].step, mate
+            for _ in range(MOST_FOLLOWERS):
+                if _is_at_end(data, step, direction) or _is_at_end(data, other, direction):
+                    break
+                step, other = step + direction, other + direction
+                own, index = state.members[step].load, state.members[other].load
+                if steps[step].family != steps[other].family or min(own, index) == NONE:
+                    break
+                load = state.loads[index]
+                if own != index and has_room_for_edits(state):
+                    if room_in(data, load) >= steps[step].size:
+                        draft_join(state, step, index)
+                    else:
+                        draft_new_load(data, state, step, load.machine, load.start + 1)
+
+
+@inner
+def _is_at_end(data: Arrays, step: int, direction: int) -> bool:
+    return bool(data.steps[step].is_first if direction < 0 else data.steps[step].is_last)
+
+
+@inner
 def _longest_gap(data: Arrays, step: int) -> int:
     """That a link allows between the step before and this one."""
     own, gap = data.steps[step], NEVER
@@ -46,7 +73,7 @@ def _follow(data: Arrays, state: State, step: int, start: int, end: int, directi
     """The steps before it, or those after it, each just in time for its neighbour."""
     is_pulled = direction > 0 and start < state.loads[state.members[step].load].start
     for _ in range(MOST_FOLLOWERS):
-        if data.steps[step].is_first if direction < 0 else data.steps[step].is_last:
+        if _is_at_end(data, step, direction):
             return
         later, step = max(step, step + direction), step + direction
         if state.members[step].load == NONE or not has_room_for_edits(state):

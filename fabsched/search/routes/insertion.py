@@ -12,10 +12,10 @@ from fabsched.search.routes.drafting import (
 )
 from fabsched.search.routes.qualifications import is_valid_after
 from fabsched.search.routes.setups import setup_time
-from fabsched.search.routes.state import State
+from fabsched.search.routes.state import State, last_end
 from fabsched.search.shared.common_rules import earliest_fit
 
-TRIES_TO_KEEP_LINKS = 8
+TRIES_TO_KEEP_LINKS = 6
 TRIES_TO_SHARE_A_RETICLE = 3
 MOST_LOADS_SEARCHED = 60  # from the step's arrival on; then as many at the machine's end
 
@@ -25,14 +25,17 @@ def draft_insertion(data: Arrays, state: State, first: int, stop: int, thrift: f
     """Of the steps from `first` up to `stop`, as many as end by the horizon with no link open.
 
     `thrift` is what a unit of machine time is worth, in delays of this lot. A step that opens a
-    link is put off until the link holds, or else the lot goes as early as it can.
+    link is put off until the link holds. Failing that, the lot goes after all others, and failing
+    that too, as early as it can.
     """
     move, slots = state.move[0], state.slots
     edits, spare = move.edits, move.spare
-    for attempt in range(TRIES_TO_KEEP_LINKS + 1):
-        if attempt in (0, TRIES_TO_KEEP_LINKS):
+    for attempt in range(2 * TRIES_TO_KEEP_LINKS + 1):
+        if attempt % TRIES_TO_KEEP_LINKS == 0:
             for step in range(first, stop):
                 slots[step].not_before = 0
+        if attempt == TRIES_TO_KEEP_LINKS:
+            slots[first].not_before = last_end(data, state)
         move.edits, move.spare, keeps_links = edits, spare, True
         whole_edits, whole_spare = edits, spare
         for step in range(first, stop):

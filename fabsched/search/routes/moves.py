@@ -16,7 +16,7 @@ from fabsched.search.routes.drafting import (
     ready_at,
     room_in,
 )
-from fabsched.search.routes.following import draft_followers, draft_near
+from fabsched.search.routes.following import draft_companions, draft_followers, draft_near
 from fabsched.search.routes.screening import UNSCREENED
 from fabsched.search.routes.state import State, load_of, planned_stop
 from fabsched.search.shared.move_mix import draw_option, new_mix
@@ -99,7 +99,10 @@ def draft_move(data: Arrays, state: State, mix: Array, work: Slice) -> int:
     elif kind in (CHANGE_BATCH, MERGE_BATCHES, SWAP_LOTS):
         other = _step_of_family(data, state, step, distance)
         if other != NONE:
-            _exchange(data, state, kind, step, other)
+            is_one_way = _exchange(data, state, kind, step, other)
+            if is_one_way and follows and random_below(rng, 2):
+                draft_companions(data, state, other)
+                follows = False
     elif kind == KEEP_LIMIT:
         aim_at_limit(data, state)
         follows = True
@@ -210,23 +213,26 @@ def _step_of_family(data: Arrays, state: State, step: int, distance: int) -> int
 
 
 @inner
-def _exchange(data: Arrays, state: State, kind: int, step: int, other: int) -> None:
-    """Between the loads of two steps of one family."""
+def _exchange(data: Arrays, state: State, kind: int, step: int, other: int) -> bool:
+    """Between the loads of two steps of one family. True if the other one stays in its load."""
     source, target = state.members[step].load, state.members[other].load
     room = room_in(data, state.loads[target])
     if kind == SWAP_LOTS:
         _swap_lots(data, state, step, other)
-    elif kind == MERGE_BATCHES:
+        return False
+    if kind == MERGE_BATCHES:
         step = state.loads[source].first_member
         while step != NONE:
             if data.steps[step].size <= room:
                 draft_join(state, step, target)
                 room -= data.steps[step].size
             step = state.members[step].next
-    else:
-        draft_join(state, step, target)
-        if data.steps[step].size > room or random_below(state.rng, 4) == 0:
-            draft_join(state, other, source)
+        return True
+    draft_join(state, step, target)
+    is_swap = data.steps[step].size > room or random_below(state.rng, 4) == 0
+    if is_swap:
+        draft_join(state, other, source)
+    return not is_swap
 
 
 @inner

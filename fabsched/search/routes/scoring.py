@@ -4,7 +4,7 @@ from fabsched.compiled.decorators import NEVER, NONE, Record, inner
 from fabsched.search.routes.arrays import Arrays
 from fabsched.search.routes.qualifications import lapsed_at_end
 from fabsched.search.routes.screening import energy_of_load
-from fabsched.search.routes.state import State, overrun_of, planned_stop
+from fabsched.search.routes.state import State, last_end, overrun_of, planned_stop
 from fabsched.search.shared.best_score import AT, BROKEN_SEQUENCES, improves_best
 from fabsched.search.shared.common_rules import (
     clear_lateness,
@@ -33,7 +33,7 @@ def added_energy(data: Arrays, state: State, weights: Weights) -> tuple[float, i
                     state.lapses[machine].is_touched = True
     for entry in range(move.member_log):
         _touch(state, data.steps[state.member_log[entry].step].lot)
-    makespan = _makespan(data, state) if data.follows_makespan else 0
+    makespan = last_end(data, state) if data.follows_makespan else 0
     is_fresh, is_new = move.makespan == NONE, makespan != move.makespan
     if is_fresh or (is_new and state.totals[AT.unscheduled_lots] and data.horizon == NEVER):
         for lot in range(len(data.lots)):
@@ -60,16 +60,6 @@ def _touch(state: State, lot: int) -> None:
     if not state.figures[lot].is_touched:
         state.figures[lot].is_touched, state.drafts[move.drafts].lot = True, lot
         move.drafts += 1
-
-
-@inner
-def _makespan(data: Arrays, state: State) -> int:
-    makespan = data.min_makespan
-    for machine in range(len(data.machines)):
-        last = state.loads[machine].previous
-        if last != machine:
-            makespan = max(makespan, state.loads[last].end)
-    return makespan
 
 
 @inner

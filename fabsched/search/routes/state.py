@@ -75,6 +75,7 @@ MOVE = records(
     makespan=np.int64,
     last_step=np.int64,  # one that ends at the makespan
     may_breach=np.bool_,  # No load is held back further.
+    keeps_holds=np.bool_,  # No hold is shortened.
     mended_lot=np.int64,  # Its links are kept to within `tolerance`, even if they were breached.
     tolerance=np.int64,
     released_load=np.int64,  # It is timed once with no hold.
@@ -185,6 +186,17 @@ def overrun_of(state: State, limit: Record) -> int:
     """How long after the limit its planned step starts; negative if before it."""
     opened_at = 0 if limit.opening == NONE else state.loads[state.members[limit.opening].load].end
     return int(state.loads[state.members[limit.closing].load].start - opened_at - limit.time)
+
+
+@inner
+def last_end(data: Arrays, state: State) -> int:
+    """The makespan."""
+    makespan = data.min_makespan
+    for machine in range(len(data.machines)):
+        last = state.loads[machine].previous
+        if last != machine:
+            makespan = max(makespan, state.loads[last].end)
+    return makespan
 
 
 @inner

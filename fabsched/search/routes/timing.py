@@ -14,7 +14,7 @@ from fabsched.search.shared.common_rules import earliest_fit
 from fabsched.search.shared.scalarisation import LEAST_VIOLATION, Weights
 
 # Loads that keep changing are in a cycle, or hold a link that cannot be kept.
-MOST_REPEATED_CHANGES = 60
+MOST_REPEATED_CHANGES = 50  # and a few for each edit
 
 
 @inner
@@ -35,8 +35,10 @@ def propagate(data: Arrays, state: State, weights: Weights, threshold: float) ->
         move.estimate += energy_of_load(load, weights)
         if load.start != start or load.end != end or (load.is_edited and load.is_stale):
             repeats, load.has_changed = repeats + load.has_changed, True
-            if repeats > MOST_REPEATED_CHANGES:
+            if repeats > MOST_REPEATED_CHANGES + 4 * move.edits:
                 return False
+            # A hold falls by its link's slack at a time. If that takes long, it may stay too high.
+            move.keeps_holds = repeats > MOST_REPEATED_CHANGES // 2
             _pass_on(data, state, index, end, weights)
         load.is_stale = False
     return bool(move.estimate <= threshold)
@@ -212,7 +214,7 @@ def _pass_on(data: Arrays, state: State, index: int, old_end: int, weights: Weig
 
 @inner
 def _pass_along_links(data: Arrays, state: State, index: int, step: Record) -> None:
-    loads, members = state.loads, state.members
+    loads, members, move = state.loads, state.members, state.move[0]
     for place in range(step.first_opened, step.first_opened + step.opened):
         closing = members[data.limits[data.opened[place]].closing].load
         if loads[closing].is_short:
@@ -221,5 +223,6 @@ def _pass_along_links(data: Arrays, state: State, index: int, step: Record) -> N
         if data.limits[number].opening != NONE:
             opening = members[data.limits[number].opening].load
             is_too_soon = loads[opening].end + _gap(data, state, number) < loads[index].start
-            if loads[opening].is_held or (is_too_soon and not state.move[0].may_breach):
+            may_fall = loads[opening].is_held and not move.keeps_holds
+            if may_fall or (is_too_soon and not move.may_breach):
                 _follow_up(state, index, opening)

@@ -70,28 +70,46 @@ def test_a_seed_and_a_budget_of_moves_give_one_result():
     assert check(instance, first.schedule).valid
 
 
-def test_thirty_lots_are_cleaned_only_as_the_furnace_can_take_them():
-    steps = [{"id": "clean", "family": "clean"}, {"id": "oxide", "family": "oxide", "delay": 10}]
-    instance = {
+def bench_and_tube(lots, steps=("clean", "oxide"), limit=120, **oxide):
+    """Each step is linked to the one before it."""
+    steps = [{"id": n, "family": family, "delay": 10} for n, family in enumerate(steps)]
+    links = [{"from": n - 1, "to": n, "limit": limit} for n in range(1, len(steps))]
+    return {
         "kind": "area",
         "families": [
             {"id": "clean", "processing_time": 20},
-            {"id": "oxide", "processing_time": 300},
+            {"id": "oxide", "processing_time": 300, **oxide},
+            {"id": "anneal", "processing_time": 200},
         ],
         "machines": [
             {"id": "bench", "qualifications": ["clean"]},
             {"id": "tube", "capacity": 5, "qualifications": ["oxide"]},
+            {"id": "oven", "capacity": 5, "qualifications": ["anneal"]},
         ],
-        "routes": [
-            {
-                "id": "r",
-                "steps": steps,
-                "queue_times": [{"from": "clean", "to": "oxide", "limit": 120}],
-            }
-        ],
-        "lots": [{"id": f"L{n}", "route": "r"} for n in range(30)],
+        "routes": [{"id": "r", "steps": steps, "queue_times": links}],
+        "lots": [{"id": f"L{n}", "route": "r"} for n in range(lots)],
     }
-    result = search(instance)
+
+
+def test_the_first_schedule_breaches_links_to_fill_a_minimum_batch():
+    result = search(bench_and_tube(10, limit=30, min_batch_size=5), iterations=0)
+    assert result.unscheduled == []
+
+
+def test_the_first_schedule_keeps_a_long_chain_of_links():
+    result = search(bench_and_tube(2, ["clean", "oxide"] * 100, limit=12), iterations=0)
+    assert result.score[:3] == [0, 0, 0]
+
+
+def test_lots_join_two_linked_batches_at_once():
+    instance = bench_and_tube(4, ["oxide", "anneal"], limit=20)
+    for number, lot in enumerate(instance["lots"]):
+        lot["release"] = number
+    assert search(instance).metrics.makespan == 3 + 300 + 10 + 200
+
+
+def test_thirty_lots_are_cleaned_only_as_the_furnace_can_take_them():
+    result = search(bench_and_tube(30))
     assert result.score[:3] == [0, 0, 0]
     assert result.metrics.makespan == 5 * 20 + 10 + 6 * 300
     assert [row.waited_for for row in result.schedule].count("queue_time") == 5
