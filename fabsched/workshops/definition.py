@@ -7,13 +7,14 @@ from cronsim import CronSim, CronSimError
 from pydantic import AfterValidator, Field, ModelWrapValidatorHandler, PrivateAttr, model_validator
 
 from fabsched.api.request import Request
-from fabsched.formats.kinds import Instance
+from fabsched.formats.kinds import ROUTES_NEED_AREA, Instance
 from fabsched.schema.clock_times import is_clock_time
 from fabsched.schema.fields import Duration, Label, Model, Time, ZoneName, refuse, zone_named
 from fabsched.schema.instance import DowntimeWindow, Faults
 from fabsched.schema.options import Options
 from fabsched.schema.reading import Document, parse
 from fabsched.workshops.clock import in_utc
+from fabsched.workshops.events.fields import ROUTE_FIELDS
 from fabsched.workshops.mapping import Mapping
 
 
@@ -66,6 +67,9 @@ class Definition(Model):
     freeze: Time = Field(0, description="Lots planned to start this soon keep machine and order")
     lookahead: Time | None = Field(None, description="Lots ready later wait for a later solve")
     foresight: Time = Field(0, description="How far ahead to plan for lots that are not known yet")
+    queue_time_margin: Time = Field(
+        0, description="In an area, plans keep each link with this much to spare where they can"
+    )
     ageing: Duration | None = Field(
         None, description="A lot's weight rises by 1 each time that it has waited this long"
     )
@@ -120,8 +124,7 @@ class Definition(Model):
     @model_validator(mode="after")
     def _check_solvable(self) -> Self:
         refuse(self._faults_of_lots())
-        if self.instance.kind == "area":
-            refuse([(("instance", "kind"), "an area is solved as a job: submit it to /v1/jobs")])
+        refuse(self._faults_outside_area())
         if self.options.trade_off:
             detail = "is for one-off jobs: submit the workshop's /instance to /v1/jobs"
             refuse([(("options", "trade_off"), detail)])
@@ -140,6 +143,14 @@ class Definition(Model):
         instance = self.instance.model_copy(update={field: None})
         instance.model_fields_set.discard(field)
         return self.model_copy(update={"instance": instance})
+
+    def _faults_outside_area(self) -> Faults:
+        if self.instance.kind == "area":
+            return
+        if self.queue_time_margin:
+            yield ("queue_time_margin",), ROUTES_NEED_AREA
+        for path in self.mapping.places_of(ROUTE_FIELDS):
+            yield ("mapping", *path), ROUTES_NEED_AREA
 
     def _faults_of_lots(self) -> Faults:
         detail = "a workshop's lots come as lot_arrived events"

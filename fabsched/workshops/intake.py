@@ -6,19 +6,20 @@ from itertools import islice
 from typing import Any, NamedTuple
 
 from fabsched.errors import Fault, InputError, Path, pointer_to, quoted
-from fabsched.formats.kinds import KINDS
+from fabsched.formats.kinds import KINDS, ROUTES_NEED_AREA
 from fabsched.schema.fields import MOST_FAULTS, Model
 from fabsched.schema.instance import Faults, unknown_id
 from fabsched.schema.reading import parse
 from fabsched.workshops.clock import CLOCK_SKEW, in_utc
-from fabsched.workshops.events.fields import LotFields
-from fabsched.workshops.events.sections import Sections
+from fabsched.workshops.events.fields import ROUTE_FIELDS, LotFields, RouteFields
+from fabsched.workshops.events.sections import QualificationEntry, Sections
 from fabsched.workshops.events.types import (
     EVENT_READER,
     RANKS,
     Event,
     EventList,
     MachineDown,
+    PairEvent,
     ReticleDown,
     Snapshot,
 )
@@ -103,6 +104,8 @@ def entry_faults(entry: Model, workshop: Workshop, at: datetime, *, hints: bool 
         yield path, unknown_id(noun, name, known if hints else ())
     yield from _misplaced_fields(entry, workshop)
     yield from _future_facts(entry, at)
+    if workshop.is_area:
+        yield from _faults_in_area(entry, workshop)
 
 
 def _entries(event: Event) -> Iterator[tuple[Path, Model]]:
@@ -120,10 +123,32 @@ def _future_facts(entry: Model, at: datetime) -> Faults:
     for field in PAST_INSTANTS:
         if (instant := vars(entry).get(field)) and instant > at + CLOCK_SKEW:
             yield (field,), f"is after the snapshot's own time, {at.isoformat()}"
+    for step, end in (vars(entry).get("finished") or {}).items():
+        if end > at + CLOCK_SKEW:
+            yield ("finished", step), f"is after the event's own time, {at.isoformat()}"
+
+
+def _faults_in_area(entry: Model, workshop: Workshop) -> Faults:
+    given = vars(entry)
+    family, route = given.get("family"), workshop.routes.get(given.get("route") or "")
+    if route and (given["step"] is None or given["step"] in route.positions):
+        position = route.position_of(given["step"])
+        family, own = route.steps[position].family, quoted(route.steps[position].id)
+        for step in given["finished"] or ():
+            if route.positions.get(step, -1) >= position:
+                yield ("finished", step), f"must be a step before the lot's own, which is {own}"
+    if given.get("reticles") and family in workshop.batch_families:
+        yield ("reticles",), f"{quoted(family)} runs on batch machines, which use no reticles"
+    is_granted = isinstance(entry, PairEvent) and entry.type == "qualified"
+    if is_granted or isinstance(entry, QualificationEntry):
+        machine = given["machine"]
+        if machine in workshop.machines and workshop.is_of_other_sort(machine, given["family"]):
+            sort = "serial" if workshop.runs_batches(machine) else "batch"
+            yield ("family",), f"runs on {sort} machines, and {quoted(machine)} is not one"
 
 
 def _unknown_names(event: Event, workshop: Workshop) -> Iterator[_UnknownName]:
-    """The machines, families and reticles that it names, and the workshop lacks."""
+    """The machines, families, reticles, routes and steps that it names, and the workshop lacks."""
     for place, entry in _entries(event):
         for unknown in _unknown_in_entry(entry, workshop):
             yield unknown._replace(path=(*place, *unknown.path))
@@ -149,11 +174,21 @@ def _unknown_in_entry(entry: Model, workshop: Workshop) -> Iterator[_UnknownName
             for index, name in enumerate(given[field]):
                 if name not in known:
                     yield _UnknownName((field, index), noun, name, known)
+    if workshop.is_area and (name := given.get("route")):
+        if (route := workshop.routes.get(name)) is None:
+            yield _UnknownName(("route",), "route", name, workshop.routes)
+            return
+        ends = ((("finished", step), step) for step in given["finished"] or ())
+        for path, step in [(("step",), given["step"]), *ends]:
+            if step is not None and step not in route.positions:
+                yield _UnknownName(path, "step", step, route.positions)
 
 
 def _misplaced_fields(given: Model, workshop: Workshop) -> Faults:
     if not isinstance(given, LotFields):
         return
+    if isinstance(given, RouteFields) and not workshop.is_area:
+        yield from (((n,), ROUTES_NEED_AREA) for n in ROUTE_FIELDS if vars(given)[n] is not None)
     if given.ready_at and given.release is not None:
         yield ("release",), "give either ready_at or release"
     for field in given.lot_fields():

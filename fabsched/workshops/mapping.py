@@ -1,17 +1,18 @@
 """How the columns and words of an MES's own exports translate to a snapshot's fields."""
 
 import re
+from collections.abc import Container, Iterator
 from datetime import UTC, datetime
 from functools import cache
 from typing import Annotated, Any, Literal, Self
 
 from pydantic import AfterValidator, Field, create_model, model_validator
 
-from fabsched.errors import InputError, unknown
+from fabsched.errors import InputError, Path, unknown
 from fabsched.schema.fields import Id, Label, Metadata, Model, refuse
 from fabsched.schema.instance import Faults
 from fabsched.schema.reading import parse
-from fabsched.workshops.events.fields import LocalInstant, LotFields
+from fabsched.workshops.events.fields import ROUTE_FIELDS, LocalInstant, LotFields
 from fabsched.workshops.events.sections import (
     LotEntry,
     MachineEntry,
@@ -26,6 +27,7 @@ class PastVisit(LotFields):
     """A row of a history."""
 
     lot: Id
+    route: Id | None = None
     step: Id | None = None
     family: Id
     machine: Id
@@ -43,9 +45,10 @@ ROW_MODELS: dict[str, type[Model]] = {
 }
 
 
-def fields_of(section: str) -> list[str]:
+def fields_of(section: str, *, has_routes: bool = True) -> list[str]:
     """Those that a table can give. Overrides are what an MES's tables do not know."""
-    return [name for name in ROW_MODELS[section].model_fields if name != "overrides"]
+    unread = "overrides", *(() if has_routes else ROUTE_FIELDS)
+    return [name for name in ROW_MODELS[section].model_fields if name not in unread]
 
 
 def _valid_time_format(pattern: str) -> str:
@@ -89,6 +92,12 @@ class Mapping(Model):
         """That of one section."""
         found: TableMapping | None = getattr(self, section)
         return found
+
+    def places_of(self, fields: Container[str]) -> Iterator[Path]:
+        """Where it speaks of any of these fields."""
+        for section in ROW_MODELS:
+            for part in ("columns", "values") if (table := self.of(section)) else ():
+                yield from ((section, part, n) for n in getattr(table, part) if n in fields)
 
     @model_validator(mode="after")
     def _check_fields(self) -> Self:

@@ -49,11 +49,12 @@ def define(
 
 
 def removes_anything(old: Workshop, new: Workshop) -> bool:
-    """Whether a family, a reticle, a machine or one of its qualifications is gone."""
+    """Whether a family, a reticle, a step, a machine or one of its qualifications is gone."""
     return not (
         old.families.keys() <= new.families.keys()
         and old.reticles.keys() <= new.reticles.keys()
         and old.machines.keys() <= new.machines.keys()
+        and all(new.find_step(r.id, step.id) for r in old.routes.values() for step in r.steps)
         and all(
             pairs.keys() <= new.defined_pairs[machine].keys()
             for machine, pairs in old.defined_pairs.items()
@@ -90,7 +91,12 @@ def _conflicts(old: Workshop, new: Workshop, state: State) -> Iterator[Fault]:
     in_use = {}
     for lot, visit in [*waiting, *state.running.items()]:
         family, machine, user = visit.family or "", visit.machine or "", f"lot {quoted(lot)}"
-        if family in old.families and family not in new.families:
+        if old.step_of(visit) and not new.step_of(visit):
+            route, step = f"route {quoted(visit.route or '')}", f"step {quoted(visit.step or '')}"
+            in_use["routes", f"{step} of {route}" if visit.route in new.routes else route] = user
+        elif visit.route and visit.started_at is None:
+            continue  # It takes the family that its step has in the new definition.
+        elif family in old.families and family not in new.families:
             in_use["families", f"family {quoted(family)}"] = user
         elif machine in old.machines and machine not in new.machines:
             in_use["machines", f"machine {quoted(machine)}"] = user

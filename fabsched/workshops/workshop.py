@@ -1,5 +1,6 @@
 """A workshop as it is stored: its latest definition, and each part's state when first defined."""
 
+from collections.abc import Mapping
 from datetime import datetime
 from functools import cached_property
 from zoneinfo import ZoneInfo
@@ -7,13 +8,16 @@ from zoneinfo import ZoneInfo
 from pydantic import BaseModel, Field, field_serializer
 
 from fabsched.formats.adapters.base import PairState
+from fabsched.formats.area import ONLY_BATCH, ONLY_SERIAL
 from fabsched.formats.kinds import KINDS, Kind
 from fabsched.formats.lithography import Reticle
+from fabsched.formats.routes import Route, Step
 from fabsched.schema.fields import zone_named
 from fabsched.schema.instance import Family, Machine
 from fabsched.workshops.definition import Definition
 from fabsched.workshops.state import State
 from fabsched.workshops.state.reticle_facts import Start
+from fabsched.workshops.state.visit import Visit
 
 
 class PairBaseline(BaseModel):
@@ -104,6 +108,68 @@ class Workshop(BaseModel):
         """Its machines by id."""
         return {machine.id: machine for machine in self.definition.instance.machines}
 
+    def runs_batches(self, machine: str | None) -> bool:
+        """Whether lots start together on a machine."""
+        capacity = getattr(self.machines.get(machine or ""), "capacity", None)
+        return self.kind.adapter.runs_batches or capacity is not None
+
+    @property
+    def is_area(self) -> bool:
+        """Whether its lots may have routes."""
+        return self.definition.instance.kind == "area"
+
+    @cached_property
+    def routes(self) -> Mapping[str, Route]:
+        """Its routes by id, if it is an area."""
+        return {route.id: route for route in getattr(self.definition.instance, "routes", ())}
+
+    def find_step(self, route: str | None, step: str | None, offset: int = 0) -> Step | None:
+        """A step of a route, or the one so many places after it. None if there is no such step."""
+        if (own := self.routes.get(route or "")) is None or step not in own.positions:
+            return None
+        position = own.position_of(step) + offset
+        return own.steps[position] if 0 <= position < len(own.steps) else None
+
+    def step_of(self, visit: Visit) -> Step | None:
+        """None if it has no route, or if a retraction has put it at a step that is gone."""
+        return self.find_step(visit.route, visit.step)
+
+    def step_before(self, visit: Visit) -> Step | None:
+        """On its route."""
+        return self.find_step(visit.route, visit.step, -1)
+
+    def step_after(self, visit: Visit) -> Step | None:
+        """On its route."""
+        return self.find_step(visit.route, visit.step, 1)
+
+    @cached_property
+    def batch_families(self) -> set[str]:
+        """In an area, those that only batch machines may run."""
+        return self._families_of_sort(ONLY_BATCH, runs_batches=True)
+
+    @cached_property
+    def serial_families(self) -> set[str]:
+        """In an area, those that only serial machines may run."""
+        steps = (step for route in self.routes.values() for step in route.steps)
+        with_reticles = {step.family for step in steps if step.reticles}
+        return self._families_of_sort(ONLY_SERIAL, runs_batches=False) | with_reticles
+
+    def _families_of_sort(self, fields: tuple[str, ...], *, runs_batches: bool) -> set[str]:
+        if not self.is_area:
+            return set()
+        machines = (name for name in self.machines if self.runs_batches(name) == runs_batches)
+        return {family for name in machines for family in self.defined_pairs[name]} | {
+            name
+            for name, family in self.families.items()
+            if any(getattr(family, field) is not None for field in fields)
+        }
+
+    def is_of_other_sort(self, machine: str, family: str) -> bool:
+        """Whether an area's definition keeps the family to the other sort of machine."""
+        return family in (
+            self.serial_families if self.runs_batches(machine) else self.batch_families
+        )
+
     @cached_property
     def reticles(self) -> dict[str, Reticle]:
         """Its reticles by id, if its kind has any."""
@@ -117,6 +183,12 @@ class Workshop(BaseModel):
     def copies_of(self, family: str | None) -> set[str]:
         """The reticles that the definition lists for a family."""
         return set(getattr(self.families.get(family or ""), "reticles", None) or ())
+
+    def copies_for(self, visit: Visit) -> set[str]:
+        """The reticles of which a visit needs one: its own, or its step's, or its family's."""
+        step = self.step_of(visit)
+        of_step = set(step.reticles or ()) if step else None
+        return visit.own_copies or of_step or self.copies_of(visit.family)
 
     @cached_property
     def sole_users(self) -> dict[str, list[str]]:
@@ -147,5 +219,15 @@ class Workshop(BaseModel):
             for family, pair in state.facts_of(machine).pairs.items()
             if pair.qualified_at and family not in defined
             if family not in retired or pair.qualified_at > retired[family]
+            if not self.is_area or self._may_gain(machine, family, state)
         }
         return [*defined, *(filter(added.__contains__, self.families) if added else ())]
+
+    def _may_gain(self, machine: str, family: str, state: State) -> bool:
+        """A family runs on one sort of machine. If only events tell which, batch machines win."""
+        if self.is_of_other_sort(machine, family):
+            return False
+        if self.runs_batches(machine) or family in self.serial_families:
+            return True
+        pairs = (state.facts_of(m).pairs.get(family) for m in self.machines if self.runs_batches(m))
+        return not any(pair and pair.qualified_at for pair in pairs)

@@ -13,6 +13,7 @@ from app.database.schema import checkpoints, events
 from app.workshops.definitions import read_workshop
 from app.workshops.log.checkpoints import Checkpoint
 from fabsched.workshops import Event, State, apply, load_event
+from fabsched.workshops.fold.routes import follow_definition
 
 MOST_EVENTS_A_FETCH = 250
 _COLUMNS = events.c["at", "number", "definition", "retracted", "document"]
@@ -34,8 +35,9 @@ class History:
         state, workshop = checkpoint.state(), read_workshop(self._connection, self._row)
         with self.instants(checkpoint.at, at) as instants:
             for rows in instants:
-                for event, _ in in_order(rows):
-                    apply(state, event, workshop)
+                for event, row in in_order(rows):
+                    apply(state, event, read_workshop(self._connection, self._row, row.definition))
+        follow_definition(state, workshop)
         return state
 
     def checkpoint_before(self, at: datetime) -> Checkpoint:

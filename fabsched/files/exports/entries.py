@@ -21,11 +21,16 @@ _ONLY_IN_STATE = {"running": RUN_FIELDS, "down": ("since", "until")}
 
 
 def layout_for(
-    table: Table, section: str, mapping: TableMapping, *, reads_wafers: bool = False
+    table: Table,
+    section: str,
+    mapping: TableMapping,
+    *,
+    reads_wafers: bool = False,
+    has_routes: bool = False,
 ) -> Layout:
     """A column `wafers` is mere metadata, unless the mapping or `reads_wafers` says otherwise."""
     has_wafers = reads_wafers or "wafers" in mapping.values
-    fields = [name for name in fields_of(section) if name != "wafers" or has_wafers]
+    fields = [n for n in fields_of(section, has_routes=has_routes) if n != "wafers" or has_wafers]
     alias = ("id", KEYS[section][0]) if len(KEYS[section]) == 1 else None
     return layout_of(table, fields, KEYS[section], alias, mapping)
 

@@ -31,7 +31,7 @@ class WorkshopAdapter(ABC):
 
     @abstractmethod
     def machine_fields(
-        self, pairs: Mapping[str, PairState], current_family: str | None
+        self, machine: Any, pairs: Mapping[str, PairState], current_family: str | None
     ) -> Document:
         """The fields that put a machine of an instance in this state."""
 

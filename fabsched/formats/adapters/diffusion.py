@@ -1,6 +1,7 @@
 """Diffusion's fields in a standing workshop."""
 
 from collections.abc import Iterable, Mapping
+from typing import Any
 
 from fabsched.formats.adapters.base import PairState, WorkshopAdapter
 from fabsched.formats.diffusion import DiffusionFamily, DiffusionLot, DiffusionMachine
@@ -19,7 +20,7 @@ class DiffusionAdapter(WorkshopAdapter):
         return dict.fromkeys(listed, PairState())
 
     def machine_fields(
-        self, pairs: Mapping[str, PairState], current_family: str | None
+        self, machine: Any, pairs: Mapping[str, PairState], current_family: str | None
     ) -> Document:
         return {"qualifications": [family for family, pair in pairs.items() if not pair.lapsed]}
 

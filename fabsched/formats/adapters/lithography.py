@@ -1,6 +1,7 @@
 """Lithography's fields in a standing workshop."""
 
 from collections.abc import Iterable, Mapping
+from typing import Any
 
 from fabsched.formats.adapters.base import PairState, WorkshopAdapter
 from fabsched.formats.lithography import (
@@ -30,7 +31,7 @@ class LithographyAdapter(WorkshopAdapter):
         return pairs
 
     def machine_fields(
-        self, pairs: Mapping[str, PairState], current_family: str | None
+        self, machine: Any, pairs: Mapping[str, PairState], current_family: str | None
     ) -> Document:
         entries = [{"family": family, **pair._asdict()} for family, pair in pairs.items()]
         return {"current_family": current_family, "qualifications": entries}

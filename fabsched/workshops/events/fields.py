@@ -6,9 +6,10 @@ from typing import Annotated, Any
 
 from pydantic import BeforeValidator, Field, ValidationInfo
 
-from fabsched.formats.lithography import Copies
+from fabsched.formats.lithography import Copies, without_nulls
+from fabsched.formats.routes import MOST_STEPS_A_ROUTE
 from fabsched.schema.fields import Duration, Id, Metadata, Model, Size, Time, Weight
-from fabsched.schema.instance import MOST_MACHINES, BaseWindow, Wafers
+from fabsched.schema.instance import MOST_MACHINES, BaseWindow, Faults, Wafers
 from fabsched.workshops.clock import in_utc, in_utc_or_never
 
 LOT_DATES = ("due", "start_by", "short_batch_from")
@@ -67,4 +68,26 @@ class LotFields(Model):
         }
 
 
+_StepEnds = Annotated[
+    dict[Id, LocalInstant], Field(max_length=MOST_STEPS_A_ROUTE), BeforeValidator(without_nulls)
+]
+
+
+class RouteFields(Model):
+    """What tells of a lot on a route, in an area."""
+
+    route: Id | None = Field(None, description="In an area, in place of `family`")
+    finished: _StepEnds | None = Field(
+        None, description="When earlier steps of its route ended. Default: as known"
+    )
+
+    def faults_of_route(self, family: str | None) -> Faults:
+        """A lot has either a route or a family."""
+        if self.route is not None and family is not None:
+            yield ("family",), "cannot go with a route, whose steps name their families"
+        if self.route is None and self.finished:
+            yield ("finished",), "needs a route"
+
+
+ROUTE_FIELDS = tuple(RouteFields.model_fields)
 _INSTANCE_FIELDS = [name for name in LotFields.model_fields if name not in ("ready_at", "release")]

@@ -8,7 +8,13 @@ from pydantic import BeforeValidator, Field, WithJsonSchema, model_validator
 from fabsched.errors import quoted
 from fabsched.schema.fields import LONGEST_ID, Count, Id, Model, Time, keyword, refuse
 from fabsched.schema.instance import MOST_MACHINES, MOST_WINDOWS, Faults
-from fabsched.workshops.events.fields import ExpectedInstant, LocalInstant, LotFields, PlannedWindow
+from fabsched.workshops.events.fields import (
+    ExpectedInstant,
+    LocalInstant,
+    LotFields,
+    PlannedWindow,
+    RouteFields,
+)
 
 MOST_ENTRIES = 100_000
 RUN_FIELDS = ("machine", "started_at", "expected_end_at", "reticle")
@@ -26,18 +32,22 @@ _IdOrEmpty = Annotated[
 ]
 
 
-class LotEntry(LotFields):
+class LotEntry(RouteFields, LotFields):
     """One visit. Fields that are left out go back to their defaults."""
 
     lot: Id
     step: Id | None = None
-    family: Id | None = Field(None, description="Only a running lot may lack it")
+    family: Id | None = Field(
+        None, description="A running lot may lack it, and a route replaces it"
+    )
     state: LotState = "waiting"
     arrived_at: LocalInstant | None = Field(None, description="Default: as known, or else now")
     ready_since: LocalInstant | None = Field(
         None, description="When an announced lot turned up, if it now has no `ready_at`"
     )
-    held_since: LocalInstant | None = Field(None, description="Default: as known, or else now")
+    held_since: LocalInstant | None = Field(
+        None, description="Default: as known, or else now. It holds a running lot on a route"
+    )
     held_seconds: Time | None = Field(
         None, description="Its time in earlier holds, which `ageing` skips. Default: as known"
     )
@@ -56,6 +66,12 @@ class LotEntry(LotFields):
         """No two entries of a section may share it."""
         return self.lot, None if self.state == "running" else self.step or ""
 
+    @property
+    def is_held(self) -> bool:
+        """Now or, for a lot that runs on a route, once its step ends."""
+        is_pending = self.state == "running" and bool(self.route and self.held_since)
+        return self.state == "held" or is_pending
+
     @model_validator(mode="after")
     def _check_state(self) -> Self:
         refuse(self._faults())
@@ -63,13 +79,14 @@ class LotEntry(LotFields):
 
     def _faults(self) -> Faults:
         needed = "machine" if self.state == "running" else "family"
-        if getattr(self, needed) is None:
+        yield from self.faults_of_route(self.family)
+        if getattr(self, needed) is None and not (needed == "family" and self.route):
             yield (needed,), f"is required for a lot that is {self.state}"
         if self.state != "running":
             for field in RUN_FIELDS:
                 if getattr(self, field) is not None:
                     yield (field,), f"is only for a running lot, and this one is {self.state}"
-        if HOLD in (self.overrides or ()) and self.state != "held":
+        if HOLD in (self.overrides or ()) and not self.is_held:
             yield ("overrides",), f"has a hold, and this lot is {self.state}"
 
 
@@ -166,7 +183,14 @@ _REPEATED = {
 def repeats(entries: Iterable[Entry]) -> Iterator[tuple[int, str]]:
     """The position of each entry that an earlier one rules out, and the cause."""
     seen = set()
+    is_routed: dict[str, bool] = {}
     for index, entry in enumerate(entries):
-        if (key := entry.identity) in seen:
+        key = entry.identity
+        if isinstance(entry, LotEntry):
+            if entry.lot in is_routed and (entry.route or is_routed[entry.lot]):
+                yield index, f"{quoted(entry.lot)} is listed twice; a lot on a route is at one step"
+                continue
+            is_routed[entry.lot] = entry.route is not None
+        if key in seen:
             yield index, f"{quoted(key[0] or '')} is listed twice{_REPEATED.get(type(entry), '')}"
         seen.add(key)

@@ -8,7 +8,13 @@ from pydantic import BeforeValidator, Field, RootModel, TypeAdapter, model_valid
 
 from fabsched.schema.fields import Id, Model, keyword, refuse
 from fabsched.schema.instance import MOST_WINDOWS
-from fabsched.workshops.events.fields import ExpectedInstant, LocalInstant, LotFields, PlannedWindow
+from fabsched.workshops.events.fields import (
+    ExpectedInstant,
+    LocalInstant,
+    LotFields,
+    PlannedWindow,
+    RouteFields,
+)
 from fabsched.workshops.events.sections import MOST_ENTRIES, Sections
 
 MOST_EVENTS = 100_000
@@ -81,14 +87,21 @@ class LotEvent(BaseEvent):
     """An event about one visit of a lot."""
 
     lot: Id
-    step: Id | None = Field(None, description="Names the visit, since routes are re-entrant")
+    step: Id | None = Field(None, description="Names the visit, or a step of the lot's route")
 
 
-class LotArrived(LotFields, LotEvent):
+class LotArrived(RouteFields, LotFields, LotEvent):
     """A new visit, or an update of a waiting one."""
 
     type: Literal["lot_arrived"]
-    family: Id
+    family: Id | None = Field(None, description="Required, unless it has a route")
+
+    @model_validator(mode="after")
+    def _check_family_or_route(self) -> Self:
+        if self.family is None and self.route is None:
+            refuse([(("family",), "this field is required, or in an area a route")])
+        refuse(self.faults_of_route(self.family))
+        return self
 
 
 _read_clearable = keyword("field to clear", LotFields.model_fields)

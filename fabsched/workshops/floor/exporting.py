@@ -42,7 +42,8 @@ def sections_at(workshop: Workshop, state: State, at: datetime) -> Document:
 def _is_defined(workshop: Workshop, visit: Visit) -> bool:
     """A late event or a retraction can bring back a lot whose family or machine is gone."""
     has_family = visit.family is None or visit.family in workshop.families
-    return has_family and (visit.machine is None or visit.machine in workshop.machines)
+    has_step = visit.route is None or workshop.step_of(visit) is not None
+    return has_family and has_step and (visit.machine is None or visit.machine in workshop.machines)
 
 
 def _holds(workshop: Workshop, visit: Visit) -> Document:
@@ -59,8 +60,10 @@ def _lot(lot: str, visit: Visit, state: str) -> Document:
     is_announced = visit.ready_at or visit.release is not None
     return _given(
         lot=lot,
+        route=visit.route,
         step=visit.step,
-        family=visit.family,
+        family=None if visit.route else visit.family,
+        finished=dict(visit.finished) if visit.route else None,
         state=state,
         arrived_at=visit.arrived_at,
         ready_at=visit.ready_at,
@@ -80,6 +83,7 @@ def _run(
         started_at=visit.started_at,
         expected_end_at=end and known_end(after(*end, workshop.time_unit), at),
         reticle=visit.reticle or held,
+        held_since=visit.held_since if visit.route else None,
     )
 
 

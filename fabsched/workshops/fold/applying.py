@@ -24,6 +24,7 @@ from fabsched.workshops.fold.qualification_changes import recording_qualificatio
 from fabsched.workshops.fold.records import Record
 from fabsched.workshops.fold.reticle_moves import recording_reticle_moves
 from fabsched.workshops.fold.snapshots import apply_snapshot
+from fabsched.workshops.fold.steps import with_steps
 from fabsched.workshops.fold.transition import Transition
 from fabsched.workshops.fold.warnings import recording_warnings
 from fabsched.workshops.state import State
@@ -33,10 +34,11 @@ from fabsched.workshops.workshop import Workshop
 def apply(state: State, event: Event, workshop: Workshop) -> list[Record]:
     """Change the state by the next event in `Event.order`, and give what that tells of the past.
 
-    `workshop` is the definition that accepted the event. It shapes the records and not the state,
-    so a checkpoint outlives a change of definition.
+    `workshop` is the definition that accepted the event. Only its routes and the sorts of its
+    machines shape the state, so a checkpoint outlives a change of definition.
     """
     transition = Transition(state, workshop, event.at)
+    event = with_steps(transition, event)
     with (
         recording_warnings(transition, event),
         recording_qualification_changes(transition, event),
@@ -64,7 +66,7 @@ def _change_state(transition: Transition, event: Event) -> None:
         case LotArrived():
             lots.arrive(transition, event)
         case LotUpdated():
-            lots.update(state, event)
+            lots.update(transition, event)
         case LotHold():
             lots.hold_or_release(state, event)
         case LotStarted():

@@ -12,6 +12,7 @@ Ending = Literal[
     "restarted",  # Its run was given up, and the same visit has a new start.
     "removed",
     "left_unseen",  # It waited, and a snapshot lacks it.
+    "skipped",  # It waited, and the lot turned up at another step of its route.
     "open",  # It still runs. No event gives this one.
 ]
 
@@ -33,6 +34,9 @@ class ClosedVisit(BaseModel):
     start_number: int  # among its machine's starts
     time_held: timedelta
     lot_fields: dict[str, Any]
+    route: str | None = None
+    is_last_step: bool = True
+    link_limits: list[datetime] = []  # of the links that its start closes, where they are known
 
 
 class ReopenedVisit(BaseModel):
@@ -94,7 +98,8 @@ class EventWarning(BaseModel):
     event: str = Field(description="The event's id")
     code: str = Field(
         description="unknown_lot, unknown_family, finish_without_start, unknown_reticle, "
-        "opposite_events, dated_ahead, date_without_time, event_skipped or replay_under_way. "
+        "unknown_step, steps_skipped, opposite_events, dated_ahead, date_without_time, "
+        "event_skipped or replay_under_way. "
         "For a table also row_skipped, many_lots_left and doubts about the file"
     )
     detail: str

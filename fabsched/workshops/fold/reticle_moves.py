@@ -40,23 +40,29 @@ def _reticles_touched(transition: Transition, event: Event) -> set[str]:
         case ReticleMoved():
             return {event.reticle}
         case LotStarted():
-            return _copies(transition, event.lot, event.family) | {event.reticle or ""}
+            return _copies(transition, event.lot, event.family, event.step) | {event.reticle or ""}
         case LotArrived() | LotUpdated() if event.lot in transition.state.running:
-            return _copies(transition, event.lot, event.family) | set(event.reticles or ())
+            copies = _copies(transition, event.lot, event.family, event.step)
+            return copies | set(event.reticles or ())
         case Snapshot():
             names = {entry.reticle for entry in event.reticles or ()}
             for entry in event.lots or ():
                 if entry.machine:
                     names |= {entry.reticle or "", *(entry.reticles or ())}
-                    names |= _copies(transition, entry.lot, entry.family)
+                    names |= _copies(transition, entry.lot, entry.family, entry.step, entry.route)
             return names
     return set()
 
 
-def _copies(transition: Transition, lot: str, family: str | None) -> set[str]:
+def _copies(
+    transition: Transition, lot: str, family: str | None, step: str | None, route: str | None = None
+) -> set[str]:
     """Those that the lot could be taken to run with."""
     workshop, state = transition.workshop, transition.state
     copies = workshop.copies_of(family)
     for visit in filter(None, [state.running.get(lot), *state.waiting.get(lot, ())]):
-        copies |= visit.own_copies | workshop.copies_of(visit.family)
+        copies |= workshop.copies_for(visit) | workshop.copies_of(visit.family)
+        route = route or visit.route
+    if named := workshop.find_step(route, step):
+        copies.update(named.reticles or ())
     return copies

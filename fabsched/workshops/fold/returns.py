@@ -32,28 +32,46 @@ def reopen(
 ) -> None:
     """Put back the dropped visit that a report is about, unless an open one fits it."""
     state, at = transition.state, transition.at
-    if lot not in state.dropped or state.find_waiting(lot, step) or state.find_running(lot, step):
+    if lot not in state.dropped or state.on_route(lot):
+        return
+    if state.find_waiting(lot, step) or state.find_running(lot, step):
         return
     for dropped in reversed(state.dropped[lot]):
         visit = dropped.visit
         has_family = family in (None, visit.family) or "family" in visit.overrides
-        if at - dropped.at > LONGEST_ABSENCE or not (has_family and visit.is_meant_by(step)):
+        if visit.route or at - dropped.at > LONGEST_ABSENCE:
             continue
-        if visit.started_at is None:
-            state.waiting.setdefault(lot, []).append(visit)
-        elif lot not in state.running and is_same_run(visit):
-            state.running[lot] = visit
-        else:
+        if not (has_family and visit.is_meant_by(step)):
             continue
-        state.dropped[lot].remove(dropped)
-        state.throughput.count(visit, at, -1)
-        transition.records.append(
-            ReopenedVisit(
-                at=at,
-                lot=lot,
-                step=visit.step,
-                dropped_at=dropped.at,
-                was_running=visit.started_at is not None,
-            )
-        )
+        if visit.started_at is None or (lot not in state.running and is_same_run(visit)):
+            _put_back(transition, lot, dropped)
+            return
+
+
+def reopen_on_route(transition: Transition, lot: str, step: str | None) -> None:
+    """Put back a dropped lot that is reported at its step or a later one, with all its clocks."""
+    state = transition.state
+    if not state.dropped.get(lot) or lot in state.running or lot in state.waiting:
         return
+    dropped = state.dropped[lot][-1]
+    route = transition.workshop.routes.get(dropped.visit.route or "")
+    if route and transition.at - dropped.at <= LONGEST_ABSENCE:
+        own = route.positions.get(dropped.visit.step or "", len(route.steps))
+        if step is None or route.positions.get(step, -1) >= own:
+            _put_back(transition, lot, dropped)
+
+
+def _put_back(transition: Transition, lot: str, dropped: DroppedVisit) -> None:
+    state, at, visit = transition.state, transition.at, dropped.visit
+    was_running = visit.started_at is not None
+    if was_running:
+        state.running[lot] = visit
+    else:
+        state.waiting.setdefault(lot, []).append(visit)
+    state.dropped[lot].remove(dropped)
+    state.throughput.count(visit, at, -1)
+    transition.records.append(
+        ReopenedVisit(
+            at=at, lot=lot, step=visit.step, dropped_at=dropped.at, was_running=was_running
+        )
+    )

@@ -14,7 +14,7 @@ from fabsched.workshops.events.sections import (
     ReticleEntry,
 )
 from fabsched.workshops.events.types import Snapshot
-from fabsched.workshops.fold import returns
+from fabsched.workshops.fold import returns, routes
 from fabsched.workshops.fold.transition import Transition
 from fabsched.workshops.state.machine_facts import MachineFacts
 from fabsched.workshops.state.reticle_facts import ReticleFacts
@@ -70,6 +70,8 @@ def _correct_outage(transition: Transition, entry: MachineEntry) -> None:
 
 def _replace_lots(transition: Transition, snapshot: Snapshot) -> None:
     state, at, entries = transition.state, transition.at, snapshot.lots or []
+    if transition.workshop.routes:
+        _move_along_routes(transition, snapshot)
     for entry in entries if snapshot.from_table else ():
         is_same_run = partial(is_same_start, entry=entry)
         returns.reopen(transition, entry.lot, entry.step, entry.family, is_same_run)
@@ -95,6 +97,44 @@ def _replace_lots(transition: Transition, snapshot: Snapshot) -> None:
     state.running |= {entry.lot: running[entry.lot] for entry in runs}
 
 
+def _move_along_routes(transition: Transition, snapshot: Snapshot) -> None:
+    """Give each lot on a route the visit that its entry describes."""
+    state, workshop, entries = transition.state, transition.workshop, snapshot.lots or []
+    # A lot's end may depend on the rest of its batch, so all are found before any lot moves.
+    run_ends = {
+        entry.lot: min(transition.presumed_end(run), entry.started_at or transition.at)
+        for entry in entries
+        if entry.route and (run := state.running.get(entry.lot)) and not _goes_on(run, entry)
+    }
+    for entry in entries:
+        if not (entry.route and entry.step):
+            routes.leave_route(transition, entry.lot, "left_unseen")
+            continue
+        visit = state.running.get(entry.lot)
+        if visit and _goes_on(visit, entry):
+            visit.route, visit.step = entry.route, entry.step
+            while transition.end_waiting(entry.lot, None, "left_unseen"):
+                pass
+        else:
+            visit = routes.move_to(
+                transition,
+                entry.lot,
+                entry.route,
+                entry.step,
+                finished=entry.finished,
+                run_end=run_ends.get(entry.lot),
+                unseen="left_unseen",
+            )
+        if entry.finished is not None and not snapshot.from_table:  # A column may give just one.
+            visit.finished = {}
+        routes.note_finished(workshop, visit, entry.finished or {})
+
+
+def _goes_on(run: Visit, entry: LotEntry) -> bool:
+    is_same_step = run.route in (None, entry.route) and run.is_meant_by(entry.step)
+    return is_same_step and is_same_start(run, entry)
+
+
 def _drop_rest(
     transition: Transition, still_running: set[str], still_waiting: set[str]
 ) -> Iterator[tuple[str, Visit]]:
@@ -114,7 +154,7 @@ def _describe(visit: Visit, entry: LotEntry, at: datetime) -> None:
     visit.step, visit.family, visit.traits = entry.step, entry.family, entry.lot_fields()
     if entry.overrides is not None:
         visit.overrides = sorted(set(entry.overrides))
-    visit.set_held(entry.state == "held", at)
+    visit.set_held(entry.is_held, at)
     visit.set_readiness(entry, at)
     if visit.is_held and entry.held_since:
         visit.held_since = entry.held_since
@@ -149,7 +189,7 @@ def _running(transition: Transition, entry: LotEntry) -> Visit:
         state.presumed_finishes.pop(entry.lot, None)
     visit.arrived_at = min(visit.arrived_at, visit.started_at or at)
     _describe(visit, entry, at)
-    visit.reticle = entry.reticle
+    visit.reticle = entry.reticle or routes.only_copy_of_step(transition.workshop, visit)
     if end := known_end(entry.expected_end_at, at):
         visit.expected_end_at = end - machine.time_lost(visit, at)
     return visit

@@ -33,13 +33,15 @@ class Transition:
             self.close(lot, visit, ending)
         return visit
 
-    def close(self, lot: str, visit: Visit, ending: Ending) -> None:
-        """Record the end of a visit, which the caller takes out of the state."""
+    def close(
+        self, lot: str, visit: Visit, ending: Ending, end: datetime | None = None
+    ) -> datetime:
+        """Record and give the end of a visit, which the caller takes out of the state."""
         if ending in ("finished", "presumed_finished", "left_unseen"):
             self.state.throughput.count(visit, self.at)
-        copies = visit.own_copies or self.workshop.copies_of(visit.family)
+        copies = self.workshop.copies_for(visit)
         has_held = visit.started_at and len(copies) == 1
-        end = self._presumed_end(visit) if ending == "presumed_finished" else self.at
+        end = end or (self.presumed_end(visit) if ending == "presumed_finished" else self.at)
         # A lot may start before it was announced for, and an export's times may disagree.
         wait_end = min(visit.started_at or end, end)
         self.records.append(
@@ -57,8 +59,12 @@ class Transition:
                 start_number=visit.start_number,
                 time_held=visit.time_held_by(wait_end),
                 lot_fields=visit.traits,
+                route=visit.route,
+                is_last_step=self.workshop.step_after(visit) is None,
+                link_limits=self._link_limits(visit),
             )
         )
+        return end
 
     def end_outage(self, name: str, at: datetime) -> MachineFacts:
         """Bring a machine back, and note the time that its running lots have lost."""
@@ -74,7 +80,18 @@ class Transition:
         machine.is_down, machine.down_since = False, None
         return machine
 
-    def _presumed_end(self, visit: Visit) -> datetime:
+    def _link_limits(self, visit: Visit) -> list[datetime]:
+        route, unit = self.workshop.routes.get(visit.route or ""), self.workshop.time_unit
+        if route is None or visit.step not in route.positions:
+            return []
+        return [
+            limit
+            for link in route.links_to[route.position_of(visit.step)]
+            if (ended := visit.finished.get(link.source))
+            if (limit := after(ended, link.limit, unit))
+        ]
+
+    def presumed_end(self, visit: Visit) -> datetime:
         """Its expected end, or the event's instant if that is sooner."""
         end = end_of(self.workshop, self.state, visit, self.at)
         return min((end and after(*end, self.workshop.time_unit)) or self.at, self.at)

@@ -8,9 +8,11 @@ from fabsched.errors import quoted
 from fabsched.schema.result import Notice
 from fabsched.workshops.events.types import Event, LotArrived, LotEvent, LotStarted, Snapshot
 from fabsched.workshops.floor.reticles import Reticles
+from fabsched.workshops.fold import routes
 from fabsched.workshops.fold.records import EventWarning
 from fabsched.workshops.fold.transition import Transition
 from fabsched.workshops.state import State
+from fabsched.workshops.state.visit import Visit
 from fabsched.workshops.workshop import Workshop
 
 # Each type with the one that undoes it, and that applies first when nothing else orders them.
@@ -28,6 +30,8 @@ FOUND_BY_REPLAY = {
     "finish_without_start",
     "unknown_family",
     "unknown_reticle",
+    "unknown_step",
+    "steps_skipped",
     "opposite_events",
     "many_lots_left",
 }
@@ -38,29 +42,59 @@ Finding = tuple[str, str]  # a code and a detail
 @contextmanager
 def recording_warnings(transition: Transition, event: Event) -> Iterator[None]:
     """The event is applied within this."""
-    findings = list(_before(transition.state, event))
+    findings = list(_before(transition.workshop, transition.state, event))
     yield
     findings += _after(transition.workshop, transition.state, event)
     transition.records += [EventWarning(event=event.id, code=c, detail=d) for c, d in findings]
 
 
-def _before(state: State, event: Event) -> Iterator[Finding]:
+def _before(workshop: Workshop, state: State, event: Event) -> Iterator[Finding]:
     if isinstance(event, Snapshot) and event.from_table and event.lots is not None:
         yield from _many_lots_left(state, event)
-    if not isinstance(event, LotEvent) or isinstance(event, LotArrived | LotStarted):
+    if not isinstance(event, LotEvent) or isinstance(event, LotArrived):
         return
     lot, step = event.lot, event.step
-    if state.find_running(lot, step):
+    if event.type in ("lot_started", "lot_finished") and (routed := state.on_route(lot)):
+        yield from _on_route(workshop, routed, event)
+        return
+    if isinstance(event, LotStarted) or state.find_running(lot, step):
         return
     is_finish, waiting = event.type == "lot_finished", state.find_waiting(lot, step)
     if is_finish and state.was_presumed_finished(lot, step, getattr(event, "machine", None)):
         return
     if waiting is None:
-        visit = f"lot {quoted(lot)}" + (f" at step {quoted(step)}" if step else "")
-        yield "unknown_lot", f"{visit} is neither waiting nor running, so nothing changed"
+        yield _unknown_lot(lot, step)
     elif is_finish and not waiting.follows_unfinished:
-        detail = f"lot {quoted(lot)} finished with no start, so it renewed no qualification"
-        yield "finish_without_start", detail
+        yield _finish_without_start(lot)
+
+
+def _on_route(workshop: Workshop, visit: Visit, event: LotEvent) -> Iterator[Finding]:
+    """Of a start or a finish."""
+    lot, step = event.lot, event.step or visit.step or ""
+    if not workshop.find_step(visit.route, step):
+        route = f"the route {quoted(visit.route or '')} of lot {quoted(lot)}"
+        yield "unknown_step", f"{route} has no step {quoted(step)}, so it cannot go on from there"
+        return
+    if skipped := routes.steps_between(workshop, visit, step):
+        first, last = quoted(skipped[0]), quoted(skipped[-1])
+        steps = f"step {first}" if len(skipped) == 1 else f"the steps {first} to {last}"
+        yield "steps_skipped", f"lot {quoted(lot)} is at step {quoted(step)}, and skipped {steps}"
+    if isinstance(event, LotStarted) or (visit.started_at and visit.step == step):
+        return
+    if routes.is_ahead(workshop, visit, step):
+        yield _finish_without_start(lot)
+    elif not routes.awaits_finish(workshop, visit, step):
+        yield _unknown_lot(lot, step)
+
+
+def _unknown_lot(lot: str, step: str | None) -> Finding:
+    visit = f"lot {quoted(lot)}" + (f" at step {quoted(step)}" if step else "")
+    return "unknown_lot", f"{visit} is neither waiting nor running, so nothing changed"
+
+
+def _finish_without_start(lot: str) -> Finding:
+    detail = f"lot {quoted(lot)} finished with no start, so it renewed no qualification"
+    return "finish_without_start", detail
 
 
 def _many_lots_left(state: State, table: Snapshot) -> Iterator[Finding]:
@@ -79,9 +113,9 @@ def _after(workshop: Workshop, state: State, event: Event) -> Iterator[Finding]:
         lots = [entry.lot for entry in event.lots or () if entry.state == "running"]
     else:
         lots = [event.lot] if isinstance(event, LotStarted) else []
-    for lot in lots:
+    for lot in filter(state.running.__contains__, lots):
         visit = state.running[lot]
-        copies = visit.own_copies or workshop.copies_of(visit.family)
+        copies = workshop.copies_for(visit)
         if visit.family is None:
             effect = "so it renews no qualification and does not occupy its machine"
             yield "unknown_family", f"lot {quoted(lot)} started with no known family, {effect}"

@@ -126,5 +126,5 @@ class _InstanceWriter:
             **({"down": True} if self._is_down(name) else {}),
             **({"downtime": downtime} if downtime else {}),
             "available_at": self._available_at(name, facts),
-            **workshop.kind.adapter.machine_fields(pairs, current_family),
+            **workshop.kind.adapter.machine_fields(workshop.machines[name], pairs, current_family),
         }

@@ -91,7 +91,7 @@ class Adherence:
         in_order = sorted(starts, key=attrgetter("at", "machine", "lot"))
         for at, group in groupby(in_order, attrgetter("at")):
             together = list(group)
-            freed = {lot for start in together for lot in _free_machine(floor, start)}
+            freed = {lot for start in together for lot in _free_machine(workshop, floor, start)}
             self._changed |= freed
             dispatcher = self._dispatcher(workshop, floor, self._plans.before(at))
             named = dispatcher.start_now(at, {start.machine for start in together})
@@ -112,7 +112,7 @@ class Adherence:
         return self._last[2]
 
 
-def _free_machine(floor: State, start: _Start) -> Iterator[str]:
+def _free_machine(workshop: Workshop, floor: State, start: _Start) -> Iterator[str]:
     """Take its lots off the machine. Those of a batch that is still being loaded wait again."""
     starting = floor.find_waiting(start.lot, start.step)
     for lot, visit in list(floor.running.items()):
@@ -121,7 +121,9 @@ def _free_machine(floor: State, start: _Start) -> Iterator[str]:
         for name in visit.own_copies & floor.reticles.keys():
             floor.reticles[name] = floor.reticles[name].model_copy()
         floor.take_running(lot, None)
-        is_alike = floor.runs_batches and starting and starting.family == visit.family
+        is_alike = (
+            workshop.runs_batches(start.machine) and starting and starting.family == visit.family
+        )
         if is_alike and visit.started_at and start.at - visit.started_at < LONGEST_LOADING:
             unloaded = visit.model_copy(update={"machine": None, "started_at": None})
             floor.waiting[lot] = [unloaded, *floor.waiting.get(lot, ())]

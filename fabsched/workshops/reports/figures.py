@@ -10,10 +10,10 @@ from fabsched.schema.result import Number
 class _LotFigures(BaseModel):
     moves: int = Field(description="Visits that finished")
     cycle_time: Number | None = Field(description="Their mean time from ready to finished")
-    late_lots: int = Field(description="Those of them that ended after their `due`")
+    late_lots: int = Field(description="Those of them that ended a lot's last step after its `due`")
     starts: int = Field(description="Visits that started")
     waiting_time: Number | None = Field(description="Their mean wait, less their time on hold")
-    queue_time_breaches: int = Field(description="Those that started after their `start_by`")
+    queue_time_breaches: int = Field(description="Each `start_by` and link that they missed")
     starts_as_dispatched: int = Field(description="Those that `start_now` named just before")
     disqualifications: int = Field(description="Qualifications that lapsed")
 

@@ -63,13 +63,15 @@ class _Tally:
             self.left_unseen += visit.ending == "left_unseen"
             if visit.ending in FINISHES:
                 self.cycle_times.append(visit.at - visit.ready_at)
-                self.late_lots += _is_after(visit.at, visit.lot_fields.get("due"))
+                is_late = _is_after(visit.at, visit.lot_fields.get("due"))
+                self.late_lots += is_late and visit.is_last_step
         if (start := visit.started_at) is None:
             return
         self.runs.append((start, visit.at))
         if period.has(start) and visit.ending != "restarted":
             self.waits.append(max(start - visit.ready_at - visit.time_held, timedelta(0)))
             self.queue_time_breaches += _is_after(start, visit.lot_fields.get("start_by"))
+            self.queue_time_breaches += sum(start > limit for limit in visit.link_limits)
             self.starts_as_dispatched += is_dispatched
 
     def figures(self, step: timedelta) -> dict[str, Any]:

@@ -17,6 +17,7 @@ class FinishedVisit(LotFields):
     """A row of a history. What no event told is null."""
 
     lot: str
+    route: str | None = None
     step: str | None = None
     family: str | None
     machine: str | None
@@ -45,7 +46,7 @@ def history_row(visit: ClosedVisit) -> Document:
     """The fields of a `FinishedVisit`, without the optional ones that it lacks."""
     row = {name: vars(visit)[name] for name in ("lot", "family", "machine", "ready_at")}
     row |= {"started_at": visit.started_at, "finished_at": visit.at}
-    row |= {name: value for name in ("step", "reticle") if (value := vars(visit)[name])}
+    row |= {name: value for name in ("route", "step", "reticle") if (value := vars(visit)[name])}
     return row | {
         name: datetime.fromisoformat(value) if name in LOT_DATES else value
         for name, value in visit.lot_fields.items()

@@ -1,5 +1,6 @@
-"""What events have said. It holds nothing of a definition that can change."""
+"""What events have said. Of a definition it holds only where routes have led the lots."""
 
+from collections.abc import Iterator
 from datetime import datetime
 from typing import Self
 
@@ -9,18 +10,10 @@ from fabsched.formats.kinds import KINDS
 from fabsched.workshops.state.machine_facts import MachineFacts
 from fabsched.workshops.state.reticle_facts import ReticleFacts, Start, latest
 from fabsched.workshops.state.throughput import Throughput
-from fabsched.workshops.state.visit import Visit
+from fabsched.workshops.state.visit import PresumedFinish, Visit
 
 _NO_MACHINE_FACTS = MachineFacts()
 _NO_RETICLE_FACTS = ReticleFacts()
-
-
-class PresumedFinish(BaseModel):
-    """A visit that was taken to be over when a later lot finished. Its own finish may yet come."""
-
-    at: datetime
-    machine: str
-    step: str | None = None
 
 
 class DroppedVisit(BaseModel):
@@ -63,6 +56,17 @@ class State(BaseModel):
     def lots(self) -> set[str]:
         """Those that wait, are held or run."""
         return self.waiting.keys() | self.running.keys()
+
+    def visits(self) -> Iterator[Visit]:
+        """Those that run, wait or are held."""
+        yield from self.running.values()
+        for visits in self.waiting.values():
+            yield from visits
+
+    def on_route(self, lot: str) -> Visit | None:
+        """The only visit of a lot that has a route."""
+        visit = self.running.get(lot) or next(iter(self.waiting.get(lot, ())), None)
+        return visit if visit and visit.route else None
 
     def facts_of(self, machine: str) -> MachineFacts:
         """What events have said of a machine, if anything. It is only for reading."""

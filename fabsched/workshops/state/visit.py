@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable
 from datetime import datetime, timedelta
-from typing import Any, TypeVar
+from typing import Any, Self, TypeVar
 
 from pydantic import BaseModel, Field
 
@@ -13,13 +13,26 @@ from fabsched.workshops.events.types import LotArrived, LotUpdated
 from fabsched.workshops.state.reticle_facts import Start
 
 _READINESS = {"ready_at", "release"}
+_WHOLE_LOT = {"due", "weight", "size", "wafers", "metadata"}
+STEP_FIELDS = LotFields.model_fields.keys() - _WHOLE_LOT  # On a route, they serve one step.
 
 Report = TypeVar("Report", LotEntry, LotArrived)
 
 
-class Visit(BaseModel):
-    """One stay of a lot in the workshop."""
+class PresumedFinish(BaseModel):
+    """A visit that other events showed to be over. Its own finish may yet come."""
 
+    at: datetime
+    machine: str
+    step: str | None = None
+
+
+class Visit(BaseModel):
+    """One stay of a lot in the workshop or, on a route, at one step."""
+
+    route: str | None = None
+    finished: dict[str, datetime] = Field(default_factory=dict)  # the known ends of earlier steps
+    presumed_finish: PresumedFinish | None = None  # of the step that it ran last
     step: str | None = None
     family: str | None = None  # a start may name none, with its arrival still unreported
     arrived_at: datetime
@@ -36,7 +49,7 @@ class Visit(BaseModel):
     start_sequence: int | None = None
     interrupted_for: timedelta = timedelta(0)  # by outages before its machine's `down_since`
     reticle: str | None = None  # if its start named one
-    held_since: datetime | None = None  # it counts only while the lot waits
+    held_since: datetime | None = None  # it counts while the lot waits, or runs on a route
     time_held: timedelta = timedelta(0)  # while it was ready, in holds that have ended
     expected_end_at: datetime | None = None  # as a snapshot gave it, less the time lost to outages
     run_time: int | float | None = None  # its `processing_time`, if a snapshot has left that out
@@ -67,6 +80,24 @@ class Visit(BaseModel):
     def own_copies(self) -> set[str]:
         """The reticles that its events name. If there are none, its family's apply."""
         return {self.reticle} if self.reticle else set(self.traits.get("reticles", ()))
+
+    def successor(self, step: str, family: str | None, at: datetime) -> Self:
+        """The lot's visit to another step, with its hold and what serves all its steps."""
+        return type(self)(
+            route=self.route,
+            step=step,
+            family=family,
+            arrived_at=at,
+            seen_at=at,
+            finished=dict(self.finished),
+            traits={name: value for name, value in self.traits.items() if name in _WHOLE_LOT},
+            held_since=self.held_since,
+            overrides=[name for name in self.overrides if name in _WHOLE_LOT or name == HOLD],
+        )
+
+    def take_step_fields(self, given_up: "Visit") -> None:
+        """From a run of the same step."""
+        self.traits, self.overrides = dict(given_up.traits), list(given_up.overrides)
 
     def is_meant_by(self, step: str | None) -> bool:
         """Whether an event with this step can be about this visit."""
@@ -118,6 +149,8 @@ class Visit(BaseModel):
             fields |= {"ready_at": self.ready_at, "release": self.release}
         if HOLD in self.overrides and getattr(report, "state", None) == "waiting":
             fields["state"] = "held"
+        elif HOLD in self.overrides and self.route and isinstance(report, LotEntry):
+            fields["held_since"] = report.held_since or self.held_since
         return report.model_copy(update=fields)
 
     def set_readiness(self, given: LotFields, at: datetime) -> None:
