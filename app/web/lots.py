@@ -62,7 +62,10 @@ _censuses: WeakKeyDictionary[Dispatcher, Census] = WeakKeyDictionary()
 
 def census_of(view: WorkshopView) -> Census:
     if (census := _censuses.get(view.dispatcher)) is None:
-        state, rows = view.state, pending_rows(view.state, view.plan) if view.plan else ()
+        state, rows = (
+            view.state,
+            pending_rows(view.workshop, view.state, view.plan) if view.plan else (),
+        )
         visits = [*(_waiting_visit(view, lot) for lot in state.waiting), *state.running.values()]
         # The default weight is counted in, so that a heavy lot is hot when it is alone too.
         usual = max(1, median_low([1, *map(_weight, visits)]))

@@ -2,7 +2,7 @@
 
 import time
 from collections.abc import Callable, Iterable, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import partial
 from pkgutil import resolve_name
 from typing import Any
@@ -15,7 +15,7 @@ from fabsched.formats.kinds import Instance
 from fabsched.formats.overflow import latest_end
 from fabsched.methods.foresight import solve_with_foresight
 from fabsched.methods.freezing import solve_behind
-from fabsched.methods.overrun_guide import solve_guided, with_overrun_level
+from fabsched.methods.overrun_guide import Guidance, guided_problem, solve_guided
 from fabsched.methods.table import methods_for
 from fabsched.model.objective import Score
 from fabsched.model.placements import Schedule
@@ -23,7 +23,7 @@ from fabsched.model.problem import Problem
 from fabsched.rollout.forecast import Forecast
 from fabsched.run.run import Run, Solve
 from fabsched.run.solution import Solution
-from fabsched.schedules.builder import Builder
+from fabsched.schedules.builder import Builder, evaluate
 from fabsched.schedules.refill import timing_behind
 from fabsched.schedules.repair import repair
 from fabsched.schema.frames import records_of
@@ -51,7 +51,7 @@ def solve_request(
     on_progress: Callable[[Progress], None] | None = None,
     should_stop: Callable[[], bool] | None = None,
     forecast: Forecast | None = None,
-    minimise_overrun: bool = False,
+    guidance: Guidance | None = None,
 ) -> Result:
     """`solve` for a request that has been read. The last two arguments guide a workshop's solve."""
     warm_up_kind(request.instance.kind)
@@ -61,7 +61,8 @@ def solve_request(
     entry = methods_for(instance.kind)[options.method]
     method, is_model = resolve_name(entry.path), entry.is_exact or options.method == "cp-sat"
     started = time.monotonic()
-    problem = problem_of(request, forecast.least_wait if forecast else 0)
+    margin = guidance.margin if guidance else 0
+    problem = problem_of(request, forecast.least_wait if forecast else margin)
     earlier, to_freeze = (placements_in(problem, rows, instance) for rows in (start_from, frozen))
     frozen_part = repair(problem, to_freeze)
     # The repair may drop lots, or fill a batch with others.
@@ -70,6 +71,9 @@ def solve_request(
     def result(best: Solution, bound: Score) -> Result:
         # The search leaves a lot out for a reason. An exact model may just have run out of time.
         is_cut_short = is_model and bound[0] < best.score[0]
+        if guide.queue_time_margin:  # Only the guide knows that a lot waits for its margin.
+            tasks = evaluate(guide, best.schedule).tasks
+            best = best._replace(outcome=replace(best.outcome, tasks=tasks))
         result = result_of(instance, best, bound, still_frozen, is_cut_short)
         result._timing = Timing(run.elapsed)
         return result
@@ -80,17 +84,18 @@ def solve_request(
             on_progress(Progress(score, lower_bound, run.elapsed, partial(result, best, bound)))
 
     def guided(plain: Problem) -> Problem:
-        return with_overrun_level(plain, latest_end(instance)) if minimise_overrun else plain
+        return guided_problem(plain, guidance, latest_end(instance)) if guidance else plain
 
-    timing = Builder.replay if forecast else timing_behind(frozen_part)
+    guide, shift = problem if forecast else guided(problem), timing_behind(frozen_part)
+    timing = shift if guide is problem and not forecast else Builder.replay
     run = Run(problem, options, timing, report, should_stop or (lambda: False), started)
     improve = partial(_improve, method=method, earlier=earlier, thaw=still_frozen.difference_update)
     if forecast:
         solve_with_foresight(run, forecast, frozen_part, earlier, guided, improve)
-    elif (guide := guided(problem)) is problem:
+    elif guide is problem:
         improve(run, frozen_part)
     else:
-        solve_guided(run, guide, partial(improve, frozen=frozen_part))
+        solve_guided(run, guide, partial(improve, frozen=frozen_part), shift)
     return result(run.best, run.bound)
 
 

@@ -74,6 +74,14 @@ class Route(Indexed):
             links[self.positions[link.to]].append(link)
         return links
 
+    @cached_property
+    def links_from(self) -> dict[str, list[QueueTime]]:
+        """By the id of each step that opens any, its links."""
+        links: dict[str, list[QueueTime]] = {}
+        for link in self.queue_times:
+            links.setdefault(link.source, []).append(link)
+        return links
+
     def position_of(self, step: str | None) -> int:
         """A lot that names no step is at the first."""
         return 0 if step is None else self.positions[step]

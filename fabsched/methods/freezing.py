@@ -1,14 +1,16 @@
 """Solving behind frozen lots, which keep their machine and order ahead of all others."""
 
+from collections import Counter
 from collections.abc import Callable
 
 from fabsched.model.objective import Score
 from fabsched.model.placements import Schedule
+from fabsched.model.problem import Problem
 from fabsched.rules.links import left_open
 from fabsched.run.run import Run, Solve, ToParent
 from fabsched.schedules.refill import refill_and_shift
-from fabsched.schedules.repair import repair
-from fabsched.schedules.subproblem import Remainder
+from fabsched.schedules.repair import repair, without_open_links
+from fabsched.schedules.subproblem import Remainder, costlier_to_omit
 
 SHARE_TO_JUSTIFY_A_WAIT = 0.25  # of the time left; a first schedule seldom makes use of a wait
 
@@ -49,12 +51,23 @@ def _solve_remainder(run: Run, method: Solve, frozen: Schedule) -> Score:
         return run.should_stop() or (is_due and _as_in_best(run, frozen) != sorted(frozen))
 
     to_parent = ToParent(rest.joined, None if may_move else rest.in_whole)
-    part = run.child(rest.problem, to_parent, should_stop, refill_and_shift)
+    at_stake = _costs_at_stake(run.problem, frozen)
+    problem = costlier_to_omit(rest.problem, at_stake) if at_stake else rest.problem
+    part = run.child(problem, to_parent, should_stop, refill_and_shift)
     part.offer(repair(rest.problem, rest.inward(run.best.schedule)))
     part.announce()
     if not part.is_optimal and not (run.best.score[0] == run.bound[0] and run.should_stop()):
         method(part)
-    return rest.in_whole(part.bound)
+    return run.bound if at_stake and part.bound[0] else rest.in_whole(part.bound)
+
+
+def _costs_at_stake(problem: Problem, frozen: Schedule) -> Counter[str]:
+    """By lot, that of the frozen steps which go too if a horizon leaves out their closing steps."""
+    costs, placed = Counter[str](), _operations_of(frozen)
+    if problem.horizon is not None and any(left_open(problem, placed)):
+        for lost in placed - _operations_of(without_open_links(problem, frozen)):
+            costs[problem.operations[lost].lot] += problem.operations[lost].omission_cost
+    return costs
 
 
 def _has_waits(run: Run, frozen: Schedule) -> bool:

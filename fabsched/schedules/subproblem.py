@@ -102,6 +102,15 @@ class Remainder(Subproblem):
         return [level - own_level for level, own_level in zip(whole, own, strict=True)]
 
 
+def costlier_to_omit(problem: Problem, extra: Mapping[str, int]) -> Problem:
+    """Leaving out any step of these lots costs that much more. A lot's steps must cost alike."""
+    operations = [
+        replace(own, omission_cost=own.omission_cost + extra[own.lot]) if own.lot in extra else own
+        for own in problem.operations
+    ]
+    return replace(problem, operations=operations)
+
+
 def _remaining(built: Builder, left: list[int]) -> Problem:
     """These operations, on the machines and reticles as the builder leaves them."""
     problem = built.problem

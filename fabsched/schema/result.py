@@ -58,6 +58,10 @@ class Row(BaseModel):
     step: str | None = _omitted_when_absent(
         "The step of its route, or the name of a workshop's visit"
     )
+    route: str | None = _omitted_when_absent("In a workshop's plan: the lot's route")
+    first_planned_at: datetime | None = _omitted_when_absent(
+        "In a workshop's plan, for a ready step that opens a link: its start when first planned"
+    )
     frozen: bool | None = _omitted_when_absent("True for a lot that was frozen in its place")
     promised_at: datetime | None = _omitted_when_absent("A frozen lot's start when it was frozen")
     start_at: datetime | None = _omitted_when_absent("Given when the instance has an origin")

@@ -12,7 +12,7 @@ from typing import NamedTuple
 from pydantic import BaseModel
 
 from fabsched.schema.result import Row
-from fabsched.workshops.clock import CLOCK_SKEW, NEVER, after
+from fabsched.workshops.clock import CLOCK_SKEW, NEVER, after, follows
 from fabsched.workshops.floor.timing import ready_since
 from fabsched.workshops.planning.plans import Plan
 from fabsched.workshops.state import State
@@ -29,7 +29,7 @@ class PlannedRows(BaseModel):
 
 
 class PendingRow(NamedTuple):
-    """A plan's row, and the waiting visit that it is for."""
+    """A plan's row, and the visit that it is for: one that waits, or a later step of a route."""
 
     row: Row
     visit: Visit
@@ -52,25 +52,32 @@ class QueuedLot(NamedTuple):
 class Backlog:
     """A state's lots, sorted by what a plan means to do with them."""
 
-    def __init__(self, workshop: Workshop, state: State, plan: PlannedRows | None) -> None:
+    def __init__(self, workshop: Workshop, state: State, plan: Plan | PlannedRows | None) -> None:
         self.workshop, self.state, self.plan = workshop, state, plan
-        self.plannable = state.plannable()
+        self.plannable = plannable_visits(workshop, state, state.waiting)
         self.running = _by_machine(state)
         self._families: dict[str, set[str]] = {}
         self._rows: dict[str, list[Row]] = defaultdict(list)
+        self.rows_of: dict[str, list[Row]] = defaultdict(list)  # by lot
+        self._later_steps: dict[tuple[str | None, str | None], Visit] = {}  # by route and step
         for row in plan.schedule if plan else ():
             self._rows[row.machine].append(row)
-        self.loads = {name: self._loads_of(name) for name in workshop.machines}
+            self.rows_of[row.lot].append(row)
+
+    @cached_property
+    def loads(self) -> dict[str, list[PlannedLoad]]:
+        """By machine, its pending rows in order."""
+        return {name: self._loads_of(name) for name in self.workshop.machines}
 
     def follow(self, state: State, lots: set[str]) -> None:
         """Take a state in which no other lots differ, for far less than a new backlog costs."""
         self.state, self.running, self._families = state, _by_machine(state), {}
         vars(self).pop("planned_copies", None)
         for lot in lots:
-            self.plannable[lot] = [v for v in state.waiting.get(lot, ()) if not v.is_held]
-            if not self.plannable[lot]:
-                del self.plannable[lot]
-        machines = self.loads.keys() & {self._planned_machines.get(lot, "") for lot in lots}
+            self.plannable.pop(lot, None)
+        self.plannable |= plannable_visits(self.workshop, state, lots)
+        planned = {row.machine for lot in lots for row in self.rows_of.get(lot, ())}
+        machines = self.loads.keys() & planned
         self.loads |= {name: self._loads_of(name) for name in machines}
         if "unplanned" in vars(self):
             self.unplanned[:] = [queued for queued in self.unplanned if queued.lot not in lots]
@@ -85,8 +92,12 @@ class Backlog:
     @cached_property
     def planned_copies(self) -> dict[str, str | None]:
         """By running lot, the reticle that the plan meant it to take."""
-        rows, running = self.plan.schedule if self.plan else (), self.state.running
-        return {row.lot: row.reticle for row in rows if row.lot in running}
+        return {
+            lot: row.reticle
+            for lot, visit in self.state.running.items()
+            for row in self.rows_of.get(lot, ())
+            if visit.route is None or row.step == visit.step
+        }
 
     def families_of(self, machine: str) -> set[str]:
         """Those that it lists, valid or not."""
@@ -94,14 +105,58 @@ class Backlog:
             self._families[machine] = set(self.workshop.families_of(machine, self.state))
         return self._families[machine]
 
+    def is_later_step(self, visit: Visit) -> bool:
+        """Whether a pending row's visit follows a step that has not finished."""
+        return visit is self._later_steps.get((visit.route, visit.step))
+
+    def pending(self, rows: Iterable[Row]) -> Iterator[PendingRow]:
+        """Those of the plan's rows that are still to start, less those of lots on hold."""
+        for row in rows:
+            visits = self.plannable.get(row.lot, ())
+            running = self.state.running.get(row.lot)
+            present = visits[0] if visits else running
+            if present and present.route:
+                visit = self._step_for(row, present)
+            else:
+                visit = self._visit_for(row, visits, running)
+            if visit:
+                yield PendingRow(row, visit)
+
     @cached_property
-    def _planned_machines(self) -> dict[str, str]:
-        return {row.lot: name for name, rows in self._rows.items() for row in rows}
+    def _seen_until(self) -> datetime:
+        assert self.plan
+        return self.plan.at + CLOCK_SKEW
+
+    def _visit_for(self, row: Row, visits: Iterable[Visit], running: Visit | None) -> Visit | None:
+        assert self.plan
+        if row.step is None and running and follows(running.started_at, self.plan.at):
+            return None  # The row was this visit's; the one that waits is the lot's next.
+        for visit in visits:
+            is_same = visit.family == row.family and visit.is_meant_by(row.step)
+            if is_same and visit.seen_at <= self._seen_until:
+                return visit
+        return None
+
+    def _step_for(self, row: Row, present: Visit) -> Visit | None:
+        route = self.workshop.routes.get(present.route or "")
+        if route is None or row.route != route.id or present.held_since:
+            return None
+        here, there = route.positions.get(present.step or ""), route.positions.get(row.step or "")
+        if here is None or there is None or route.steps[there].family != row.family:
+            return None
+        if here == 0 and present.machine is None and present.seen_at > self._seen_until:
+            return None  # It has come anew, so the row was for its last pass.
+        if there <= here:
+            return present if there == here and present.machine is None else None
+        if known := self._later_steps.get(key := (route.id, row.step)):
+            return known
+        later = Visit(
+            route=route.id, step=row.step, family=row.family, arrived_at=NEVER, seen_at=NEVER
+        )
+        return self._later_steps.setdefault(key, later)  # Another thread may have been quicker.
 
     def _loads_of(self, machine: str) -> list[PlannedLoad]:
-        if self.plan is None:
-            return []
-        rows = _pending(self.state, self.plannable, self._rows.get(machine, ()), self.plan.at)
+        rows = self.pending(self._rows.get(machine, ()))
         return [list(load) for _, load in groupby(sorted(rows, key=_start), _start)]
 
     def _lacking_rows(self, lots: Iterable[str], machines: Iterable[str]) -> Iterator[QueuedLot]:
@@ -124,9 +179,26 @@ class Backlog:
         return after(self.plan.at, begin, self.workshop.time_unit) or NEVER
 
 
-def pending_rows(state: State, plan: Plan | PlannedRows) -> Iterator[Row]:
-    """The rows of visits that still wait, and are not on hold."""
-    return (pending.row for pending in _pending(state, state.plannable(), plan.schedule, plan.at))
+def pending_rows(workshop: Workshop, state: State, plan: Plan | PlannedRows) -> Iterator[Row]:
+    """The rows that are still to start, less those of lots on hold."""
+    return (pending.row for pending in Backlog(workshop, state, plan).pending(plan.schedule))
+
+
+def plannable_visits(
+    workshop: Workshop, state: State, lots: Iterable[str]
+) -> dict[str, list[Visit]]:
+    """Those of these lots that wait and are not on hold, each with its step's present family."""
+
+    def as_defined(visit: Visit) -> Visit:
+        step = workshop.step_of(visit) if visit.route else None
+        is_changed = step and step.family != visit.family
+        return visit.model_copy(update={"family": step.family}) if step and is_changed else visit
+
+    return {
+        lot: free
+        for lot in lots
+        if (free := [as_defined(v) for v in state.waiting.get(lot, ()) if not v.is_held])
+    }
 
 
 def _by_machine(state: State) -> dict[str | None, list[str]]:
@@ -134,18 +206,3 @@ def _by_machine(state: State) -> dict[str | None, list[str]]:
     for lot, visit in state.running.items():
         running.setdefault(visit.machine, []).append(lot)
     return running
-
-
-def _pending(
-    state: State, plannable: dict[str, list[Visit]], rows: Iterable[Row], planned_at: datetime
-) -> Iterator[PendingRow]:
-    seen_until = planned_at + CLOCK_SKEW
-    for row in rows:
-        running = state.running.get(row.lot)
-        if row.step is None and running and running.started_at and running.started_at > planned_at:
-            continue  # The row was this visit's; the one that waits is the lot's next.
-        for visit in plannable.get(row.lot, ()):
-            is_same = visit.family == row.family and visit.is_meant_by(row.step)
-            if is_same and visit.seen_at <= seen_until:
-                yield PendingRow(row, visit)
-                break

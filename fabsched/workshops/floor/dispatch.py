@@ -4,6 +4,8 @@ from collections.abc import Collection
 from datetime import datetime
 
 from fabsched.model.units import Unit
+from fabsched.schema.result import Row
+from fabsched.workshops.clock import NEVER
 from fabsched.workshops.floor.backlog import Backlog, PlannedRows, pending_rows
 from fabsched.workshops.floor.dispatch_lists import (
     Dispatch,
@@ -11,6 +13,7 @@ from fabsched.workshops.floor.dispatch_lists import (
     MachineDispatch,
     Preparation,
 )
+from fabsched.workshops.floor.holding_back import LinkHolds
 from fabsched.workshops.floor.obstacles import Conditions, Verdict
 from fabsched.workshops.floor.planned import Offer, PlannedChoices
 from fabsched.workshops.floor.reticle_supply import ReticlePlaces, ReticleSupply
@@ -27,6 +30,7 @@ class Dispatcher:
 
     def __init__(self, workshop: Workshop, state: State, plan: PlannedRows | None) -> None:
         self._backlog = Backlog(workshop, state, plan)
+        self._holds = LinkHolds(self._backlog)
         self._reticle_places: dict[int, ReticlePlaces] = {}
 
     def at(self, instant: datetime, machine: str | None = None) -> Dispatch:
@@ -35,7 +39,7 @@ class Dispatcher:
         conditions = self._conditions(instant)
         names = list(backlog.workshop.machines) if machine is None else [machine]
         free = list(filter(conditions.is_free, backlog.workshop.machines))
-        planned, offers = _choose(conditions, free, names)
+        planned, offers = _choose(conditions, self._holds, free, names)
         return Dispatch(
             plan_version=backlog.plan.version if backlog.plan else None,
             planned_at=backlog.plan.at if backlog.plan else None,
@@ -51,7 +55,7 @@ class Dispatcher:
             for name in self._backlog.workshop.machines
             if (not conditions.is_down(name) if name in idle else conditions.is_free(name))
         ]
-        offers = _choose(conditions, free, idle)[1]
+        offers = _choose(conditions, self._holds, free, idle)[1]
         return {name: offers[name].lots if name in offers else [] for name in idle}
 
     def follow(self, state: State, lots: set[str]) -> None:
@@ -65,9 +69,9 @@ class Dispatcher:
 
 
 def _choose(
-    conditions: Conditions, free: list[str], wanted: Collection[str]
+    conditions: Conditions, holds: LinkHolds, free: list[str], wanted: Collection[str]
 ) -> tuple[PlannedChoices, dict[str, Offer]]:
-    planned = PlannedChoices(conditions, free)
+    planned = PlannedChoices(conditions, holds, free)
     offers = planned.offers
     unoccupied = [name for name in free if name not in offers and name not in planned.waits]
     if not set(wanted).isdisjoint(unoccupied):
@@ -85,7 +89,7 @@ def _item(
         state="down" if is_down else "running" if running else "idle",
         running=running,
         next=[
-            DispatchRow(**vars(row), obstacle=verdict.obstacle, obstacle_detail=verdict.detail)
+            _row(row, verdict)
             for load in (() if is_down else backlog.loads[machine])
             for (row, _), verdict in zip(load, planned.verdicts(load), strict=True)
         ],
@@ -94,6 +98,16 @@ def _item(
         waits_for=wait.lots if wait else [],
         waits_until=wait.until if wait else None,
     )
+
+
+def _row(row: Row, verdict: Verdict) -> DispatchRow:
+    listed = DispatchRow(**vars(row), obstacle=verdict.obstacle, obstacle_detail=verdict.detail)
+    if hold := verdict.hold:
+        listed.held_until = None if hold.until == NEVER else hold.until
+        listed.closing_step = hold.closing_step
+        if closing := hold.closing_row:
+            listed.closing_machine, listed.closing_start_at = closing.machine, closing.start_at
+    return listed
 
 
 def _preparation(verdict: Verdict) -> Preparation:

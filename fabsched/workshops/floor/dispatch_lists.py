@@ -1,7 +1,7 @@
 """Dispatch lists as clients read them. They never hold the instant for which they were made."""
 
 from datetime import datetime
-from typing import Literal
+from typing import Any, Literal
 
 from pydantic import BaseModel, Field
 
@@ -19,8 +19,19 @@ Obstacle = Literal[
     "held_back",
 ]
 ObstacleDetail = Literal[
-    "not_listed", "reticle_down", "reticle_in_use", "still_running", "under_minimum", "no_room"
+    "not_listed",
+    "reticle_down",
+    "reticle_in_use",
+    "still_running",
+    "under_minimum",
+    "no_room",
+    "closed_too_late",
+    "closing_machines_down",
 ]
+
+
+def _if_given(description: str) -> Any:
+    return Field(None, description=description, exclude_if=lambda value: value is None)
 
 
 class DispatchRow(Row):
@@ -29,11 +40,11 @@ class DispatchRow(Row):
     obstacle: Obstacle | None = Field(
         description="Why the lot could not begin here now, even if the machine were free"
     )
-    obstacle_detail: ObstacleDetail | None = Field(
-        None,
-        description="Which case it is, where an obstacle has several",
-        exclude_if=lambda value: value is None,
-    )
+    obstacle_detail: ObstacleDetail | None = _if_given("Which case, where an obstacle has several")
+    held_until: datetime | None = _if_given("If held back for a link: until when, if that is known")
+    closing_step: str | None = _if_given("If held back for a link: the step that closes it")
+    closing_machine: str | None = _if_given("Where the plan has that step, unless it is down")
+    closing_start_at: datetime | None = _if_given("When the plan starts that step there")
 
 
 class Preparation(BaseModel):

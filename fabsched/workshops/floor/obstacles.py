@@ -13,6 +13,7 @@ from fabsched.workshops.clock import span, tick
 from fabsched.workshops.floor.backlog import Backlog
 from fabsched.workshops.floor.dispatch_lists import Obstacle, ObstacleDetail
 from fabsched.workshops.floor.downtime import is_down_at, windows_of
+from fabsched.workshops.floor.holding_back import Hold
 from fabsched.workshops.floor.qualifications import age_of, ticks_valid
 from fabsched.workshops.floor.reticle_supply import Copy, ReticleSupply
 from fabsched.workshops.floor.timing import (
@@ -21,6 +22,7 @@ from fabsched.workshops.floor.timing import (
     first_free_at,
     next_visit,
     release_of,
+    trait_of,
 )
 from fabsched.workshops.state.visit import Visit
 
@@ -37,6 +39,7 @@ class Verdict(NamedTuple):
     qual_run: int | None = None  # None if it needs none, as one may take no time
     start: int = 0
     end: int = 0
+    hold: Hold | None = None  # if it is held back for a link
 
 
 class _Pair(NamedTuple):
@@ -103,6 +106,8 @@ class Conditions:
             return Verdict("machines")
         if shortage:
             return Verdict("reticle", shortage)
+        if visit.route and self.backlog.is_later_step(visit):
+            return Verdict("previous_step", None, copy)
         release = self.release(lot, visit)
         qual_run = pair.qual_run if max(set_up, release) > pair.valid_for else None
         if release > pair.setup + (qual_run or 0):
@@ -120,7 +125,7 @@ class Conditions:
         workshop, visits = self.workshop, self.backlog.plannable[lot]
         if len(visits) > 1 and next_visit(workshop, visits, self.at) is not visit:
             return inf
-        is_announced = visit.may_be_announced(self.at)
+        is_announced = visit.route or visit.may_be_announced(self.at)
         release = thousandths(release_of(workshop, visit, self.at)) if is_announced else 0
         if (running := self.state.running.get(lot)) is None:
             return release
@@ -130,10 +135,9 @@ class Conditions:
         time_left = thousandths(span(self.at, end[0], workshop.time_unit, end[1]))
         return max(release, time_left or inf)  # An overdue lot is still in its machine.
 
-    @staticmethod
-    def may_use(visit: Visit, machine: str) -> bool:
+    def may_use(self, visit: Visit, machine: str) -> bool:
         """Whether the lot's `machines`, if it has any, include this one."""
-        return machine in visit.traits.get("machines", (machine,))
+        return machine in (trait_of(self.workshop, visit, "machines") or (machine,))
 
     def is_down(self, machine: str) -> bool:
         """Planned windows do not count."""

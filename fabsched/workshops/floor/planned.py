@@ -8,8 +8,9 @@ from math import inf
 from typing import NamedTuple
 
 from fabsched.schema.result import Row
-from fabsched.workshops.floor.backlog import PlannedLoad
+from fabsched.workshops.floor.backlog import PendingRow, PlannedLoad
 from fabsched.workshops.floor.batches import Batch
+from fabsched.workshops.floor.holding_back import LinkHolds
 from fabsched.workshops.floor.obstacles import OFFERED, Conditions, Verdict
 from fabsched.workshops.floor.reticle_supply import Copy
 
@@ -44,7 +45,8 @@ class _Claim(NamedTuple):
 class PlannedChoices:
     """Free machines choose in order of planned start, so the earlier gets a contested reticle."""
 
-    def __init__(self, conditions: Conditions, free: list[str]) -> None:
+    def __init__(self, conditions: Conditions, holds: LinkHolds, free: list[str]) -> None:
+        self._holds = holds
         self._conditions, self._backlog = conditions, conditions.backlog
         self.offers: dict[str, Offer] = {}
         self.waits: dict[str, Wait] = {}
@@ -69,13 +71,29 @@ class PlannedChoices:
             conditions.verdict(row.lot, visit, row.machine, row.reticle, needed_at)
             for row, visit in load
         ]
-        if conditions.adapter.runs_batches:
+        if runs_batches := conditions.workshop.runs_batches(load[0].row.machine):
             verdicts = self._as_batch(load, verdicts)
-        for index, (row, _) in enumerate(load):
-            is_held_back = row.waited_for in HELD_BACK_FOR and not verdicts[index].obstacle
-            if is_held_back and self._is_early(row):
-                verdicts[index] = verdicts[index]._replace(obstacle="held_back")
-        return verdicts
+        end = max(verdict.end for verdict in verdicts)  # A batch ends with its longest lot.
+        verdicts = [
+            verdict if verdict.obstacle else self._if_held_back(pending, verdict, end)
+            for pending, verdict in zip(load, verdicts, strict=True)
+        ]
+        is_thinned = runs_batches and any(verdict.hold for verdict in verdicts)
+        return self._as_batch(load, verdicts) if is_thinned else verdicts
+
+    def _if_held_back(self, pending: PendingRow, verdict: Verdict, end: int) -> Verdict:
+        (row, visit), conditions = pending, self._conditions
+        is_early = row.waited_for in HELD_BACK_FOR and self._is_early(row)
+        route, lead = conditions.workshop.routes.get(visit.route or ""), verdict.start
+        hold = route and self._holds.longest(row, route, lead, end - lead, conditions.at)
+        if not hold:
+            return verdict._replace(obstacle="held_back") if is_early else verdict
+        if is_early:
+            hold = hold._replace(until=max(hold.until, self._backlog.time_of(row)))
+        verdict = verdict._replace(obstacle="held_back", hold=hold)
+        if hold.closing_row:
+            return verdict._replace(detail="closed_too_late")
+        return verdict._replace(detail="closing_machines_down")
 
     def _needed_at(self, row: Row, copy: str) -> float:
         """When another machine needs the copy first. After the row's time only an offer counts."""

@@ -49,15 +49,11 @@ class ReticleSupply:
             )
         return self._known[period]
 
-    def copies_for(self, visit: Visit) -> set[str]:
-        """Those of which a visit needs one, if it needs any."""
-        return visit.own_copies or self._workshop.copies_of(visit.family)
-
     def choose(
         self, visit: Visit, machine: str, planned: str | None, is_taken: Callable[[str], bool]
     ) -> tuple[Copy | None, ObstacleDetail | None]:
         """The planned copy if it is free, or else one that is nearest; or why there is none."""
-        if not (names := self.copies_for(visit)):
+        if not (names := self._workshop.copies_for(visit)):
             return None, None
         if not (up := [copy for name in names if (copy := self._if_up(name))]):
             return None, "reticle_down"
@@ -94,7 +90,7 @@ class ReticleSupply:
         """A start that named none of several copies took one all the same, unless it has moved."""
         possible = [
             name
-            for name in self.copies_for(visit)
+            for name in self._workshop.copies_for(visit)
             if name not in held and self._if_up(name)
             if not follows(self._found.places[name].since, visit.started_at)
         ]

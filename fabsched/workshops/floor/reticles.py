@@ -7,6 +7,7 @@ from typing import NamedTuple
 from fabsched.schema.reading import Document
 from fabsched.schema.result import Number
 from fabsched.workshops.clock import NEVER, after, follows, span, tick
+from fabsched.workshops.floor.timing import trait_of
 from fabsched.workshops.state import State
 from fabsched.workshops.state.reticle_facts import Start, latest
 from fabsched.workshops.state.visit import Visit
@@ -27,10 +28,10 @@ class Reticles:
 
     def __init__(self, workshop: Workshop, state: State, at: datetime) -> None:
         self._workshop, self._state, self._at = workshop, state, at
-        self._family_starts = _family_starts(state)
+        self._family_starts = _family_starts(workshop, state)
         self._running_starts: dict[str, list[Start]] = {}
         for visit in state.running.values():
-            if visit.start and len(copies := visit.own_copies) == 1:
+            if visit.start and len(copies := own_copies(workshop, visit)) == 1:
                 self._running_starts.setdefault(copies.pop(), []).append(visit.start)
         baselines = workshop.reticle_baselines.items()
         self._former_copies = {b.last_start: name for name, b in baselines if b.last_start}
@@ -57,8 +58,9 @@ class Reticles:
         """
         if (start := visit.start) is None:
             return None
-        copies = visit.own_copies or self._workshop.copies_of(visit.family)
-        if not visit.own_copies and start in self._former_copies:
+        own = own_copies(self._workshop, visit)
+        copies = own or self._workshop.copies_of(visit.family)
+        if not own and start in self._former_copies:
             copies = {self._former_copies[start]}
         places = {name: self.place_of(name) for name in copies if name in self._workshop.reticles}
         there = [name for name, place in places.items() if place.machine == start.machine]
@@ -146,6 +148,11 @@ class Reticles:
         return self._workshop.reticle_baselines.get(name, _NO_BASELINE)
 
 
+def own_copies(workshop: Workshop, visit: Visit) -> set[str]:
+    """The reticles that its events or its step name. If there are none, its family's apply."""
+    return visit.own_copies or set(trait_of(workshop, visit, "reticles") or ())
+
+
 def note_reticle_changes(old: Workshop, new: Workshop, state: State) -> None:
     """Keep the places that events gave, and let a changed `down` or `available_at` win."""
     baselines = {
@@ -155,7 +162,7 @@ def note_reticle_changes(old: Workshop, new: Workshop, state: State) -> None:
     }
     new.copies_changed_after = dict(old.copies_changed_after)
     running = {visit.start for visit in state.running.values()}
-    for family, start in _family_starts(state).items():
+    for family, start in _family_starts(old, state).items():
         if old.copies_of(family) == new.copies_of(family):
             continue
         used = _only_copy(old, family, start)
@@ -176,11 +183,11 @@ def note_reticle_changes(old: Workshop, new: Workshop, state: State) -> None:
     new.reticle_baselines = baselines
 
 
-def _family_starts(state: State) -> dict[str, Start]:
+def _family_starts(workshop: Workshop, state: State) -> dict[str, Start]:
     """Each family's last start by a lot that named no reticle, running or not."""
     starts = dict(state.family_starts)
     for visit in state.running.values():
-        if visit.family and (start := visit.start) and not visit.own_copies:
+        if visit.family and (start := visit.start) and not own_copies(workshop, visit):
             starts[visit.family] = max(start, starts.get(visit.family, start))
     return starts
 

@@ -1,12 +1,14 @@
 """When lots are ready and end, and when machines are first free, by definition and events."""
 
 from datetime import datetime, timedelta
+from typing import Any
 
 from fabsched.formats.adapters.base import PairState
 from fabsched.schema.fields import thousandths
 from fabsched.schema.instance import FULL_LOT, Family
 from fabsched.schema.result import Number
-from fabsched.workshops.clock import CLOCK_SKEW, after, offset, span
+from fabsched.workshops.clock import CLOCK_SKEW, NEVER, after, offset, span
+from fabsched.workshops.floor.queue_times import limits_of
 from fabsched.workshops.state import State
 from fabsched.workshops.state.visit import Visit
 from fabsched.workshops.workshop import Workshop
@@ -18,9 +20,26 @@ _NO_FIGURES = PairState()
 
 def release_of(workshop: Workshop, visit: Visit, at: datetime) -> Number:
     """How long after `at` a visit is ready."""
+    unit, delayed = workshop.time_unit, _end_of_delay(workshop, visit)
     if visit.release is not None:
-        return span(at, workshop.origin, workshop.time_unit, visit.release)
-    return span(at, visit.ready_at or at, workshop.time_unit)
+        own = span(at, workshop.origin, unit, visit.release)
+    else:
+        own = span(at, visit.ready_at or at, unit)
+    return max(own, span(at, delayed, unit)) if delayed else own
+
+
+def _end_of_delay(workshop: Workshop, visit: Visit) -> datetime | None:
+    """The end of the step before plus the delay, if that end is known."""
+    if not (visit.finished and (step := workshop.step_of(visit))):
+        return None
+    before = workshop.step_before(visit)
+    ended = visit.finished.get(before.id) if before else None
+    return ended and (after(ended, step.delay, workshop.time_unit) or NEVER)
+
+
+def trait_of(workshop: Workshop, visit: Visit, name: str) -> Any:
+    """Its own `processing_time`, `machines` or `reticles`, or else its step's, or None."""
+    return visit.traits.get(name) or (visit.route and getattr(workshop.step_of(visit), name, None))
 
 
 def next_visit(workshop: Workshop, visits: list[Visit], at: datetime) -> Visit:
@@ -30,9 +49,12 @@ def next_visit(workshop: Workshop, visits: list[Visit], at: datetime) -> Visit:
 
 def ready_since(workshop: Workshop, visit: Visit) -> datetime | None:
     """When a visit became ready, or will. None if no calendar holds it."""
+    delayed = _end_of_delay(workshop, visit)
     if visit.release is not None:
-        return after(workshop.origin, visit.release, workshop.time_unit)
-    return visit.reported_ready_at
+        own = after(workshop.origin, visit.release, workshop.time_unit)
+    else:
+        own = visit.ready_at or visit.ready_since or delayed or visit.arrived_at
+    return own and max(own, delayed or own)
 
 
 def time_waited(workshop: Workshop, visit: Visit, at: datetime) -> timedelta:
@@ -45,12 +67,15 @@ def dates_of(
 ) -> dict[str, Number]:
     """A visit's dates as times from `at`."""
     dates, unit = visit.dates, workshop.time_unit
+    limit = None
     # The family's default counts from the release, which is 0 however long a lot has waited.
     if is_ready and (time_out := _end_of_batch_wait(workshop, visit)):
-        dates.setdefault("short_batch_from", min(time_out, dates.get("start_by", time_out)))
+        limits = (by for _, step, by in limits_of(workshop, visit) if step == visit.step)
+        limit = min(limits, default=None)
+        dates.setdefault("short_batch_from", min(time_out, limit or time_out))
     times = {n: offset(at, date, unit, up=n == "short_batch_from") for n, date in dates.items()}
-    if "start_by" in dates and dates.get("short_batch_from") == dates["start_by"]:
-        times["short_batch_from"] = times["start_by"]  # Rounding must not force a breach.
+    if (waived := dates.get("short_batch_from")) and waived in (limit, dates.get("start_by")):
+        times["short_batch_from"] = offset(at, waived, unit)  # Rounding must not force a breach.
     return times
 
 
@@ -64,7 +89,8 @@ def _end_of_batch_wait(workshop: Workshop, visit: Visit) -> datetime | None:
 
 def duration_of(workshop: Workshop, visit: Visit, machine: str, family: Family) -> float:
     """How long a visit takes on a machine."""
-    if own := visit.traits.get("processing_time", visit.run_time):
+    own = visit.traits.get("processing_time", visit.run_time)
+    if own := own or trait_of(workshop, visit, "processing_time"):
         return float(own)
     pair = workshop.defined_pairs.get(machine, {}).get(family.id, _NO_FIGURES)
     fixed = pair.processing_time or family.processing_time
@@ -84,7 +110,8 @@ def end_of(workshop: Workshop, state: State, visit: Visit, at: datetime) -> Rela
     if family is None or visit.started_at is None:
         return None
     load = [visit]
-    if family.time_per_wafer and workshop.kind.adapter.runs_batches:
+    may_differ = family.time_per_wafer or workshop.is_area
+    if may_differ and workshop.runs_batches(visit.machine or ""):
         load += _batch_of(state, visit, visit.started_at)  # It ends with its longest lot.
     longest = max(duration_of(workshop, own, visit.machine or "", family) for own in load)
     return visit.started_at + lost, longest

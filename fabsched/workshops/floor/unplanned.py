@@ -10,6 +10,7 @@ from fabsched.workshops.floor.batches import Batch, waives_minimum
 from fabsched.workshops.floor.obstacles import OFFERED, Conditions, Verdict
 from fabsched.workshops.floor.planned import Offer, PlannedChoices
 from fabsched.workshops.floor.priorities import Priorities
+from fabsched.workshops.floor.queue_times import opens_link
 from fabsched.workshops.state.visit import Visit
 
 MOST_RANKED_LOTS = 30
@@ -32,11 +33,8 @@ class UnplannedChoices:
         self._free = [name for name in free if conditions.next_window(name) > 0]
         lookahead = self._workshop.definition.lookahead
         self._latest = inf if lookahead is None else thousandths(lookahead)
-        if (
-            self._free
-            and self._workshop.definition.foresight
-            and not conditions.adapter.runs_batches
-        ):
+        definition = self._workshop.definition
+        if self._free and definition.foresight and definition.instance.kind == "lithography":
             self._assign_by_priority()
         if self._free:
             self._assign()
@@ -89,7 +87,7 @@ class UnplannedChoices:
 
     def _offer(self, lot: str, visit: Visit, machine: str, verdict: Verdict) -> bool:
         """False if the lot finds no batch there."""
-        runs_batches = self._conditions.adapter.runs_batches
+        runs_batches = self._workshop.runs_batches(machine)
         if lots := self._batch(lot, visit, machine) if runs_batches else [lot]:
             self.offers[machine] = Offer(lots, verdict)
             self._offered.update(lots)
@@ -139,6 +137,8 @@ class UnplannedChoices:
     def _queue(self) -> list[QueuedLot]:
         conditions, ageing = self._conditions, self._workshop.definition.ageing
         queue = conditions.backlog.unplanned
+        if self._workshop.routes:  # Only a plan can tell that a link would be kept.
+            queue = [queued for queued in queue if not opens_link(self._workshop, queued.visit)]
         if ageing is None:
             return queue
         now, period = conditions.at - self._workshop.origin, thousandths(ageing) * conditions.tick
@@ -160,8 +160,8 @@ def _delay(option: tuple[str, Verdict]) -> tuple[int, bool]:
 
 def _needs(visit: Visit) -> object:
     """All that decides where a lot can begin, but for its readiness."""
-    traits = visit.traits
+    traits, work = visit.traits, (visit.route, visit.step) if visit.route else visit.family
     if not traits:
-        return visit.family
+        return work
     lists = tuple(traits.get("machines", ())), tuple(traits.get("reticles", ()))
-    return visit.family, lists, *map(traits.get, ("processing_time", "wafers", "size"))
+    return work, lists, *map(traits.get, ("processing_time", "wafers", "size"))

@@ -10,14 +10,14 @@ from fabsched.schedules.repair import repair
 from fabsched.schema.fields import thousandths
 from fabsched.schema.reading import Document
 from fabsched.schema.result import Result
-from fabsched.workshops.planning.plans import Plan
+from fabsched.workshops.planning.plans import Plan, key_of
 
 
 def frozen_rows(instance: Instance, carried: list[Document], freeze: float) -> list[Document]:
     """A lot stays frozen while it can start at most `freeze` later than it was promised."""
     releases = {lot.id: lot.release for lot in instance.lots}
     rows = {
-        row["lot"]: row
+        (row["lot"], row["step"]): row
         for row in sorted(carried, key=lambda row: row["start"])
         if freeze and row["start"] <= freeze and row["lot"] in releases
         # A lot that is put off would hold its machine idle, and make its batch late.
@@ -28,7 +28,8 @@ def frozen_rows(instance: Instance, carried: list[Document], freeze: float) -> l
     problem = problem_of(Request(instance=instance))
     tick = problem.units.time.thousandths
     held = placements_in(problem, rows.values())
-    row_of = {p.operation: rows[problem.operations[p.operation].lot] for p in held}
+    operations = {p.operation: problem.operations[p.operation] for p in held}
+    row_of = {index: rows[own.lot, own.step] for index, own in operations.items()}
     latest = {n: thousandths(row["promised"]) + thousandths(freeze) for n, row in row_of.items()}
 
     def is_late(placement: Placement) -> bool:
@@ -45,7 +46,7 @@ def frozen_rows(instance: Instance, carried: list[Document], freeze: float) -> l
 
 def keep_promises(result: Result, last: Plan) -> None:
     """Note each frozen lot's first promise, so that small delays cannot add up without end."""
-    promises = {row.lot: row.promised_at or row.start_at for row in last.schedule}
+    promises = {key_of(row): row.promised_at or row.start_at for row in last.schedule}
     for row in result.schedule:
         if row.frozen:
-            row.promised_at = promises[row.lot]
+            row.promised_at = promises[key_of(row)]

@@ -1,14 +1,17 @@
 """A workshop at one instant, as an instance whose time 0 is that instant."""
 
 from collections import defaultdict
+from collections.abc import Iterator
 from datetime import datetime
 
 from fabsched.formats.adapters.base import PairState
 from fabsched.formats.kinds import Instance
+from fabsched.formats.routes import Step
 from fabsched.schema.fields import LARGEST_NUMBER, thousandths
 from fabsched.schema.reading import Document
 from fabsched.schema.result import Number
 from fabsched.workshops.clock import offset, span, tick
+from fabsched.workshops.floor.backlog import plannable_visits
 from fabsched.workshops.floor.downtime import is_down_with_no_end, windows_of
 from fabsched.workshops.floor.qualifications import age_of
 from fabsched.workshops.floor.reticles import Reticles
@@ -47,14 +50,11 @@ class _InstanceWriter:
             self.busy_for[visit.machine] = max(self.busy_for[visit.machine], self.time_left[lot])
 
     def document(self) -> Document:
-        definition, lookahead = self.workshop.definition, self.workshop.definition.lookahead
-        lots = [
-            lot
-            for lot in (self._lot(name, visits) for name, visits in self.state.plannable().items())
-            if lot["family"] in self.workshop.families
-            if lookahead is None or lot["release"] <= lookahead
-        ]
+        definition = self.workshop.definition
+        lots = list(filter(self._is_in_view, self._lots()))
         named = {name for lot in lots for name in lot.get("machines", ())}
+        steps = (step for route in self.workshop.routes.values() for step in route.steps)
+        named.update(name for step in steps for name in step.machines or ())
         reticles = Reticles(self.workshop, self.state, self.at).documents(self.time_left)
         named |= {reticle["machine"] for reticle in reticles}
         names = [n for n in self.workshop.machines if n in named or not self._is_down(n)]
@@ -80,15 +80,50 @@ class _InstanceWriter:
         end = end_of(self.workshop, self.state, visit, self.at)
         return self._until(*end) if end else 0
 
-    def _lot(self, name: str, visits: list[Visit]) -> Document:
+    def _lots(self) -> Iterator[Document]:
+        """A late event can bring back a lot whose family or step is gone."""
+        workshop, state = self.workshop, self.state
+        for name, visit in state.running.items():
+            if not visit.is_held and (step := workshop.step_after(visit)):
+                yield self._going_on(name, visit, step)
+        for name, visits in plannable_visits(workshop, state, state.waiting).items():
+            visit = next_visit(workshop, visits, self.at)
+            if workshop.step_of(visit) if visit.route else visit.family in workshop.families:
+                yield self._lot(name, visit)
+
+    def _is_in_view(self, lot: Document) -> bool:
+        """Whatever the lookahead, others must not take the place of a lot that is within a link."""
+        if (lookahead := self.workshop.definition.lookahead) is None or lot["release"] <= lookahead:
+            return True
+        route = self.workshop.routes.get(lot.get("route", ""))
+        links = route.links_open_at(route.positions[lot["step"]]) if route else ()
+        return any(link.source in lot["finished"] for link in links)
+
+    def _lot(self, name: str, visit: Visit) -> Document:
         """A lot's next visit, which cannot begin before a running one ends."""
-        visit = next_visit(self.workshop, visits, self.at)
         release = max(release_of(self.workshop, visit, self.at), self.time_left.get(name, 0))
         times = dates_of(self.workshop, visit, self.at, is_ready=not release)
-        lot = {"id": name, "family": visit.family, "release": release, **visit.traits, **times}
+        work = self._place_on_route(visit) if visit.route else {"family": visit.family}
+        lot = {"id": name, **work, "release": release, **visit.traits, **times}
         if not release and (gain := self._weight_gained(visit)):
             lot["weight"] = min(lot.get("weight", 1) + gain, LARGEST_NUMBER)
         return lot
+
+    def _going_on(self, name: str, visit: Visit, step: Step) -> Document:
+        """A running lot at its next step."""
+        end, following = self.time_left[name], visit.successor(step.id, step.family, self.at)
+        place = self._place_on_route(following)
+        place["finished"][visit.step] = end
+        times = dates_of(self.workshop, following, self.at, is_ready=False)
+        release = self._until(self.at, end + step.delay)
+        return {"id": name, **place, "release": release, **following.traits, **times}
+
+    def _place_on_route(self, visit: Visit) -> Document:
+        positions = self.workshop.routes[visit.route or ""].positions
+        here = positions[visit.step or ""]
+        ends = visit.finished.items()
+        finished = {step: self._time(end) for step, end in ends if positions.get(step, here) < here}
+        return {"route": visit.route, "step": visit.step, "finished": finished}
 
     def _weight_gained(self, visit: Visit) -> int:
         workshop, ageing = self.workshop, self.workshop.definition.ageing

@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 from fabsched.api.request import Request
 from fabsched.errors import InputError, quoted
+from fabsched.formats.area import MOST_LINKS
 from fabsched.formats.kinds import Instance
 from fabsched.schema.fields import LARGEST_NUMBER
 from fabsched.schema.instance import MOST_LOTS, TIME_UNITS
@@ -61,8 +62,8 @@ def _cut(
     reticles = document.get("reticles", [])
     lots = equipped = _narrowed(placeable, "reticles", {reticle["id"] for reticle in reticles})
     free = [reticle for reticle in reticles if reticle["available_at"] <= latest]
-    if len(lots) > MOST_LOTS:
-        lots = sorted(lots, key=lambda lot: lot["release"])[:MOST_LOTS]
+    routes = {route["id"]: route for route in document.get("routes", ())}
+    lots, most = _as_many_as_fit(lots, routes), f"{MOST_LOTS:,} {'steps' if routes else 'lots'}"
     light = [lot for lot in lots if lot.get("weight", 1) <= heaviest]
     never = OPEN_ENDED / unit
     exact = [
@@ -76,16 +77,39 @@ def _cut(
         *_notice("lot_left_out", "too long to plan", ready, short),
         *_notice("lot_left_out", "none of its machines is in the plan", short, placeable),
         *_notice("lot_left_out", "none of its reticles is defined", placeable, equipped),
-        *_notice("lot_left_out", f"beyond the {MOST_LOTS:,} lots of one plan", equipped, lots),
+        *_notice("lot_left_out", f"beyond the {most} of one plan", equipped, lots),
         *_notice("reticle_left_out", "free too far ahead to plan", reticles, free),
         *_notice("date_capped", "has a date too far off to plan exactly", lots, exact),
         *_notice("weight_capped", f"planned with a weight of {heaviest:,}", lots, light),
     ]
     lots = [lot | {"weight": heaviest} if lot.get("weight", 1) > heaviest else lot for lot in lots]
+    named = {m for r in routes.values() for step in r["steps"] for m in step.get("machines") or ()}
+    machines += [  # A route must find the machines that it names.
+        machine | {"available_at": 0, "down": True}
+        for machine in document["machines"]
+        if machine["id"] in named and machine["id"] not in known
+    ]
     near = _with_near_dates(document | {"machines": machines, "lots": lots}, int(latest))
     if reticles:
         near["reticles"] = [_within(reticle, known, latest) for reticle in reticles]
     return near, warnings
+
+
+def _as_many_as_fit(lots: list[Document], routes: dict[str, Document]) -> list[Document]:
+    """If not all fit, those under way on a route come first, and then the soonest ready."""
+    sizes = {
+        (name, step["id"]): (len(route["steps"]) - position, len(route.get("queue_times", ())))
+        for name, route in routes.items()
+        for position, step in enumerate(route["steps"])
+    }
+    steps = links = 0
+    ranked = sorted(lots, key=lambda lot: (not lot.get("finished"), lot["release"]))
+    for count, lot in enumerate(ranked):
+        own_steps, own_links = sizes[lot["route"], lot["step"]] if "route" in lot else (1, 0)
+        steps, links = steps + own_steps, links + own_links
+        if steps > MOST_LOTS or links > MOST_LINKS:
+            return ranked[:count]
+    return lots
 
 
 def _narrowed(lots: list[Document], field: str, known: set[str]) -> list[Document]:
@@ -109,10 +133,16 @@ def _with_near_dates(document: Document, latest: int) -> Document:
     """Where a wait is cut short at `latest`, the plan ends there, so that it breaks no rule."""
     families = [_without_far(family, "max_batch_wait", latest) for family in document["families"]]
     timed = {family["id"] for family in families if family.get("max_batch_wait") is not None}
+    routes = document.get("routes", ())
+    step_families = {(r["id"], step["id"]): step["family"] for r in routes for step in r["steps"]}
     lots, machines, is_cut = [], [], False
     for given in document["lots"]:
         lot = _without_far(_without_far(given, "due", latest), "start_by", latest)
-        if lot["family"] not in timed:  # Otherwise the family's default would take its place.
+        if "finished" in lot:
+            ends = lot["finished"].items()
+            lot = lot | {"finished": {step: min(max(t, -latest), latest) for step, t in ends}}
+        family = lot.get("family") or step_families[lot["route"], lot["step"]]
+        if family not in timed:  # Otherwise the family's default would take its place.
             lot = _without_far(lot, "short_batch_from", latest)
         is_cut |= lot.get("short_batch_from", 0) > latest
         lots.append(lot | {n: min(max(lot[n], -latest), latest) for n in LOT_DATES if n in lot})

@@ -2,7 +2,9 @@
 
 from functools import cache
 
+from fabsched.formats.area import AreaLot
 from fabsched.formats.kinds import Instance
+from fabsched.schema.instance import Lot
 from fabsched.schema.result import Notice, Result
 from fabsched.workshops.floor.downtime import is_down_with_no_end
 from fabsched.workshops.state import State
@@ -27,14 +29,23 @@ def with_outages_named(
 
     lots = {lot.id: lot for lot in instance.lots}
     for left_out in result.unscheduled:
-        lot = lots[left_out.lot]
-        if left_out.code == "no_qualified_machine" and (
-            causes := obstacles(lot.family, tuple(lot.machines or ()))
-        ):
-            machines = "none of its machines" if lot.machines else "no machine"
-            left_out.reason = f"{machines} can run {lot.family} now: {causes}"
+        if left_out.code != "no_qualified_machine":
+            continue
+        family, allowed = _needs(workshop, lots[left_out.lot], left_out.step)
+        if causes := obstacles(family, tuple(allowed or ())):
+            machines = "none of its machines" if allowed else "no machine"
+            left_out.reason = f"{machines} can run {family} now: {causes}"
     result.warnings += [
         Notice(code="machine_down", detail=f"{name} is down, so the plan does not use it")
         for name in down
     ]
     return result
+
+
+def _needs(workshop: Workshop, lot: Lot, step_id: str | None) -> tuple[str, list[str] | None]:
+    """The family of a lot's step, and the machines that it is limited to."""
+    if not (isinstance(lot, AreaLot) and lot.route):
+        return lot.family, lot.machines
+    route = workshop.routes[lot.route]
+    step = route.steps[route.position_of(step_id)]
+    return step.family, (lot.machines if step.id == lot.step else None) or step.machines

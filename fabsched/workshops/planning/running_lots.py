@@ -17,6 +17,9 @@ class RunningLot(BaseModel):
     """A lot that has started, and when it will end."""
 
     lot: str
+    step: str | None = Field(
+        None, description="For a lot with a route", exclude_if=lambda value: value is None
+    )
     machine: str
     end_at: datetime | None = Field(description="Null if its machine goes down for good before")
     due: datetime | None
@@ -27,9 +30,10 @@ def running_lots(workshop: Workshop, state: State, at: datetime) -> list[Running
     return [
         RunningLot(
             lot=lot,
+            step=visit.step if visit.route else None,
             machine=visit.machine,
             end_at=_end_at(workshop, state, visit, visit.machine, at),
-            due=visit.dates.get("due"),
+            due=None if workshop.step_after(visit) else visit.dates.get("due"),
         )
         for lot, visit in state.running.items()
         if visit.machine in workshop.machines and end_of(workshop, state, visit, at)

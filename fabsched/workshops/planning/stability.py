@@ -6,12 +6,14 @@ A search swaps such lots freely, which an operator who has fetched one would not
 from bisect import bisect_left
 from collections import defaultdict
 from collections.abc import Iterator, Mapping
+from math import inf
 
 from fabsched.api.solving import check
+from fabsched.formats.area import AreaInstance
 from fabsched.formats.kinds import KINDS, Instance
 from fabsched.schema.instance import Lot
 from fabsched.schema.reading import Document
-from fabsched.schema.result import Result, Row
+from fabsched.schema.result import Result, Row, Unscheduled
 
 MOST_TRIES = 20  # places offered to each lot, which keeps the work linear
 
@@ -47,14 +49,42 @@ def stabilised(
     for row in row_of.values():
         if row.start <= lots[row.lot].release:
             row.waited_for = "release"
+    unscheduled = [left_out.model_copy() for left_out in result.unscheduled]
+    if isinstance(instance, AreaInstance):
+        _keep_order_on_routes(instance, rows, unscheduled, carried)
     if rows != result.schedule and (violations := check(instance, rows).violations):
         raise RuntimeError(f"swapping like lots broke a rule: {violations[0].detail}")
-    return result.model_copy(update={"schedule": rows})
+    return result.model_copy(update={"schedule": rows, "unscheduled": unscheduled})
+
+
+def _keep_order_on_routes(
+    area: AreaInstance, rows: list[Row], unscheduled: list[Unscheduled], carried: list[Document]
+) -> None:
+    """Like lots trade all their steps, to go in the last plan's order and new ones last."""
+    rows_of, before = defaultdict(list), defaultdict(list)
+    for row in sorted(rows, key=lambda row: row.start):
+        rows_of[row.lot].append(row)
+    for old in sorted(carried, key=lambda old: old["start"]):
+        before[old["lot"]].append((old["start"], old["machine"]))
+    alike = defaultdict(list)
+    for lot in area.lots:
+        if lot.route and not any(row.frozen for row in rows_of[lot.id]):
+            fields = lot.model_dump_json(exclude={"id", "metadata", "finished"})
+            alike[fields, *area.open_links(lot)].append(lot)
+    left_out, last = {entry.lot: entry for entry in unscheduled}, [(inf, "")]
+    for lots in alike.values():
+        places = {lot.id: [(r.start, r.machine) for r in rows_of[lot.id]] or last for lot in lots}
+        in_order = sorted(lots, key=lambda lot: before.get(lot.id, last))
+        for lot, owner in zip(in_order, sorted(places, key=places.__getitem__), strict=True):
+            for row in rows_of[owner]:
+                row.lot, row.metadata = lot.id, lot.metadata
+            if owner in left_out:
+                left_out[owner].lot = lot.id
 
 
 def _may_swap(row: Row, lot: Lot) -> bool:
     """Not if it is frozen, or if its machine waits for it: that wait would lose its reason."""
-    return not row.frozen and not 0 < lot.release == row.start
+    return not (row.frozen or row.route) and not 0 < lot.release == row.start
 
 
 def _lots_of_short_batches(
@@ -63,9 +93,9 @@ def _lots_of_short_batches(
     families = {family.id: family for family in instance.families}
     batches = defaultdict(list)
     for row in rows:
-        batches[row.machine, row.start].append(lots[row.lot])
-    for batch in batches.values():
-        if KINDS[instance.kind].adapter.is_short_batch(families[batch[0].family], batch):
+        batches[row.machine, row.start, row.family].append(lots[row.lot])
+    for (*_, family), batch in batches.items():
+        if KINDS[instance.kind].adapter.is_short_batch(families[family], batch):
             yield from (lot.id for lot in batch)
 
 
@@ -76,7 +106,7 @@ def _swap_key(lot: Lot, is_in_short_batch: bool, wafers_take_time: bool) -> tupl
     """
     times = set() if is_in_short_batch else {"release", "start_by", "short_batch_from"}
     wafers = set() if wafers_take_time and not lot.processing_time else {"wafers"}
-    fields = lot.model_dump(exclude={"id", "metadata", "due", *times, *wafers}).values()
+    fields = lot.model_dump(exclude={"id", "metadata", "due", "finished", *times, *wafers}).values()
     return tuple(frozenset(value) if isinstance(value, list) else value for value in fields)
 
 

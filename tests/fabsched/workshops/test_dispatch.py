@@ -5,7 +5,10 @@ from tests.fabsched.workshops.shop import Shop, minute
 
 
 def pending(shop, at):
-    return [(row.lot, row.step) for row in pending_rows(shop.state(minute(at)), shop.plan)]
+    return [
+        (row.lot, row.step)
+        for row in pending_rows(shop.workshop, shop.state(minute(at)), shop.plan)
+    ]
 
 
 @pytest.mark.parametrize("steps", [("1", "2"), (None, None)])

@@ -8,7 +8,7 @@ import pytest
 from fabsched import Request
 from fabsched.api.request import problem_of
 from fabsched.api.solving import solve_request
-from fabsched.methods.overrun_guide import with_overrun_level
+from fabsched.methods.overrun_guide import Guidance, guided_problem
 from fabsched.model.objective import Objective
 from fabsched.schema.reading import parse
 from fabsched.workshops import replan
@@ -92,7 +92,7 @@ def test_the_plan_is_the_guides_best_and_its_status_is_true(tiny, seed):
     for lot in given["instance"]["lots"]:
         lot["start_by"] = rng.randint(-2, 8)
     request = parse(Request, given | {"options": PROVING})
-    result, problem = solve_request(request, minimise_overrun=True), problem_of(request)
+    result, problem = solve_request(request, guidance=Guidance(True)), problem_of(request)
     levels = ["queue_time_breaches", "queue_time_overrun", *result.objective[1:]]
     guided = replace(problem, objective=Objective(levels, problem.units))
     best, guided_best = (p.objective.in_user_units(tiny.optimum(p)) for p in (problem, guided))
@@ -104,4 +104,4 @@ def test_the_plan_is_the_guides_best_and_its_status_is_true(tiny, seed):
 def test_a_sum_that_could_overflow_is_not_minimised():
     lots = [{"start_by": -(10**12), "release": 0.001}] * 5000
     problem = problem_of(parse(Request, {"instance": small("diffusion", *lots)}))
-    assert with_overrun_level(problem, latest_end=50_001) is problem
+    assert guided_problem(problem, Guidance(True), latest_end=50_001) is problem
