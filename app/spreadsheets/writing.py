@@ -49,7 +49,7 @@ def write_folder(request: Document, folder: Path) -> None:
 def history_csv(visits: list[Document]) -> str:
     """Visits in JSON as a history, which the simulator reads."""
     needed = ["lot", "family", "machine", "ready_at", "started_at", "finished_at"]
-    fields = list(dict.fromkeys([*needed, "step", "reticle", *fields_of("history")]))
+    fields = list(dict.fromkeys([*needed, "route", "step", "reticle", *fields_of("history")]))
     return csv_text(*_sheet(fields, len(needed), visits))
 
 

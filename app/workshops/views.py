@@ -71,7 +71,11 @@ class _Loaded(NamedTuple):
         until = wanted.events_until
         is_begun = self.last_event_at is None or self.last_event_at <= until
         is_over = self.next_event_at is not None and self.next_event_at <= until
-        return self.row.state_version == row.state_version and is_begun and not is_over
+        # A definition may change the routes that the lots are on.
+        is_same = all(
+            getattr(self.row, n) == getattr(row, n) for n in ("state_version", "definition")
+        )
+        return is_same and is_begun and not is_over
 
     def has_plan(self, wanted: _Wanted) -> bool:
         return (self.plan.version if self.plan else None) == wanted.plan_version

@@ -5,6 +5,7 @@ from collections.abc import Callable, Collection, Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass, field
 from datetime import timedelta
+from functools import partial
 from typing import Any, NamedTuple
 
 from openpyxl.utils import get_column_letter
@@ -20,6 +21,7 @@ from fabsched.files.values import (
     free_value_of,
     meaning_of,
     pairs_in,
+    step_points,
     text_of,
     value_of,
 )
@@ -213,6 +215,8 @@ def _cell_reader(
         meanings = {folded(word): meaning for word, meaning in given.items()} | given
         return lambda cell: meaning_of(cell, meanings)
     kind = type_of(name)
+    if has_steps := kind is Type.STEP_POINTS:
+        kind = Type.POINT
     time_format = mapping.time_format if kind in TIME_TYPES and name != "release" else None
 
     def read(cell: Cell) -> Any:
@@ -220,7 +224,7 @@ def _cell_reader(
             return formatted_time_of(text_of(cell), time_format)
         return value_of(cell, kind, notation, unit)
 
-    return read
+    return partial(step_points, read_point=read) if has_steps else read
 
 
 def _other_columns(layout: Layout, numbers: Iterable[int]) -> dict[int, str]:

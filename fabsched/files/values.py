@@ -1,7 +1,7 @@
 """What a cell means in a column of some type. Each function raises ValueError with the cause."""
 
 import re
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from contextlib import suppress
 from datetime import date, datetime, time, timedelta
 from typing import Any
@@ -40,7 +40,7 @@ def value_of(cell: Cell, kind: Type, notation: Notation, unit: timedelta | None)
         case Type.JSON:
             return _json(cell if isinstance(cell, str) else text_of(cell))
         case Type.STEP_POINTS:
-            return _step_points(cell, notation, unit)
+            return step_points(cell, lambda point: value_of(point, Type.POINT, notation, unit))
     if isinstance(cell, str):
         return _from_text(cell, kind, notation, unit)
     if isinstance(cell, date):
@@ -141,14 +141,14 @@ def pairs_in(text: str) -> list[tuple[str, str]]:
     return [(trimmed(name), trimmed(value)) for name, _, value in parts]
 
 
-def _step_points(cell: Cell, notation: Notation, unit: timedelta | None) -> Any:
+def step_points(cell: Cell, read_point: Callable[[Cell], Any]) -> Any:
     """By step, or just one point if the cell names no step."""
     if isinstance(cell, str) and cell.startswith("{"):
         return _json(cell)
     form = "write a step and its time as in 10 = -15; 20 = 2026-03-01 06:00"
     if not isinstance(cell, str) or "=" not in cell:
         try:
-            return value_of(cell, Type.POINT, notation, unit)
+            return read_point(cell)
         except ValueError as error:
             raise ValueError(f"{error}; or {form}") from None
     points = dict(pairs := pairs_in(cell))
@@ -156,7 +156,7 @@ def _step_points(cell: Cell, notation: Notation, unit: timedelta | None) -> Any:
         raise ValueError(f"{quoted(cell)} lacks a step or a time; {form}")
     if len(points) < len(pairs):
         raise ValueError(f"{quoted(cell)} has a step twice")
-    return {from_cell(n): value_of(text, Type.POINT, notation, unit) for n, text in points.items()}
+    return {from_cell(n): read_point(text) for n, text in points.items()}
 
 
 def _json(text: str) -> Any:

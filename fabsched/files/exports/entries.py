@@ -2,10 +2,12 @@
 
 from collections.abc import Iterator
 
+from fabsched.errors import quoted
 from fabsched.files.layout import Layout, layout_of
 from fabsched.files.leftovers import without_total
 from fabsched.files.records import Reading, ReadRow, rows_of
 from fabsched.files.tables import Table
+from fabsched.workshops import Workshop
 from fabsched.workshops.events.sections import RUN_FIELDS
 from fabsched.workshops.mapping import TableMapping, fields_of
 
@@ -45,6 +47,21 @@ def entries_of(layout: Layout, section: str, reading: Reading) -> list[ReadRow]:
             faults.pop(name, None)
     kept = without_total([row.record for row in rows], KEYS[section][0], reading.warnings)
     return rows[: len(kept)]
+
+
+def fit_to_route(row: ReadRow, workshop: Workshop) -> None:
+    """A route wins over a recipe column, and a time by itself is the end of the step before."""
+    fields = row.record.fields
+    if "route" in fields:
+        fields.pop("family", None)
+        row.faults.pop("family", None)
+    if isinstance(fields.get("finished", {}), dict):
+        return
+    end = fields.pop("finished")
+    if before := workshop.find_step(fields.get("route"), fields.get("step"), -1):
+        fields["finished"] = {before.id: end}
+    elif "route" in fields and "step" not in fields:
+        row.blame("finished", f"{quoted(str(end))} is when the step before ended, so give the step")
 
 
 def _idle_fields(section: str, state: object, is_unreadable: bool) -> Iterator[str]:

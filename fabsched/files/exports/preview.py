@@ -3,14 +3,14 @@
 from pydantic import BaseModel
 
 from fabsched.errors import InputError
-from fabsched.files.columns import TIME_TYPES, type_of
-from fabsched.files.exports.entries import KEYS, entries_of, layout_for
+from fabsched.files.exports.entries import KEYS
 from fabsched.files.exports.proposals import (
     Column,
     columns_of,
     fitting_time_formats,
     likely_header,
     proposed_mapping,
+    timed_columns,
     times_needing_format,
 )
 from fabsched.files.exports.snapshots import Destination, export_of
@@ -19,10 +19,12 @@ from fabsched.files.layout import NO_MAPPING, Layout, word_of
 from fabsched.files.one_table import choose_table, tables_in
 from fabsched.files.records import Reading
 from fabsched.files.tables import Table, refuse
+from fabsched.formats.kinds import ROUTES_NEED_AREA
 from fabsched.schema.instance import TIME_UNITS
 from fabsched.schema.reading import Document
 from fabsched.schema.result import Notice
-from fabsched.workshops.mapping import Section, TableMapping, fields_of
+from fabsched.workshops.events.fields import ROUTE_FIELDS
+from fabsched.workshops.mapping import Section, TableMapping
 
 MOST_VALUES = 200  # of a column
 MOST_ROWS = 50  # in each list
@@ -72,13 +74,16 @@ def preview_of(data: bytes, name: str, to: Destination, mapping: TableMapping | 
     preview = Preview(
         section=section,
         is_named=section_in(name) == section,
-        fields=fields_of(section),
+        fields=to.fields,
         required=KEYS[section],
         columns=[_view_of(column, section) for column in columns],
         mapping=mapping or proposed_mapping(columns, section, to.workshop),
         is_proposed=mapping is None,
     )
     try:
+        named = {*preview.mapping.columns, *preview.mapping.values}
+        if not (to.workshop.is_area or named.isdisjoint(ROUTE_FIELDS)):
+            refuse(ROUTES_NEED_AREA)
         _describe_reading(preview, choose_table(tables, section, preview.mapping), to)
     except InputError as error:
         preview.refusals = [fault.detail for fault in error.errors]
@@ -100,11 +105,11 @@ def _view_of(column: Column, section: Section) -> ColumnView:
 
 def _describe_reading(preview: Preview, table: Table, to: Destination) -> None:
     mapping = preview.mapping
-    layout = layout_for(table, to.section, mapping, reads_wafers=to.reads_wafers)
+    layout = to.layout(table, mapping)
     kept = [number for number in layout.numbers() if layout.keeps(table.rows[number])]
     by_number = {column.number: column for column in columns_of(table, layout.top, kept)}
     read = {name: by_number[number] for name, (number, _) in layout.columns.items() if name}
-    timed = [column for name, column in read.items() if type_of(name) in TIME_TYPES]
+    timed = timed_columns(read)
     preview.time_formats = fitting_time_formats(timed)
     preview.time_sample = next(iter(times_needing_format(timed)), None)
     preview.read = {name: column.heading for name, column in read.items()}
@@ -122,7 +127,7 @@ def _describe_reading(preview: Preview, table: Table, to: Destination) -> None:
 
 def _unexplained(layout: Layout, to: Destination) -> dict[str, list[str]]:
     """Only where a row is skipped for it: a waiting lot's machine, for one, is never read."""
-    rows = entries_of(layout, to.section, Reading(unit=TIME_UNITS[to.workshop.time_unit]))
+    rows = to.rows(layout, Reading(unit=TIME_UNITS[to.workshop.time_unit]))
     found = {}
     for name in layout.mapping.values:
         column, _ = layout.columns[name]

@@ -8,7 +8,7 @@ from itertools import islice
 from typing import NamedTuple
 
 from fabsched.errors import nearest, quoted
-from fabsched.files.columns import TIME_TYPES, type_of
+from fabsched.files.columns import TIME_TYPES, Type, type_of
 from fabsched.files.exports.entries import KEYS
 from fabsched.files.exports.vocabulary import (
     is_heading_of,
@@ -18,6 +18,7 @@ from fabsched.files.exports.vocabulary import (
 )
 from fabsched.files.layout import MOST_ROWS_ABOVE, Layout, word_of
 from fabsched.files.tables import Cell, Table, key_of
+from fabsched.files.values import pairs_in
 from fabsched.schema.fields import LONGEST_ID, read_timestamp
 from fabsched.schema.result import Notice
 from fabsched.workshops import Workshop
@@ -70,12 +71,22 @@ def proposed_mapping(columns: list[Column], section: str, workshop: Workshop) ->
         values["state"] = {**proposed_states(section, states.words)}
     if "weight" in chosen and key_of(chosen["weight"].heading) != "weight":
         values["weight"] = {}  # Even a number is a class, and 1 is often the most urgent.
-    timed = [column for name, column in chosen.items() if type_of(name) in TIME_TYPES]
-    formats = fitting_time_formats(timed)
+    formats = fitting_time_formats(timed_columns(chosen))
     headings = {name: column.heading for name, column in chosen.items()}
     return TableMapping(
         columns=headings, values=values, time_format=formats[0] if len(formats) == 1 else None
     )
+
+
+def timed_columns(by_field: dict[str, Column]) -> list[Column]:
+    """Those that hold times, less the names of steps in them."""
+    timed = [column for name, column in by_field.items() if type_of(name) in TIME_TYPES]
+    for name, column in by_field.items():
+        if type_of(name) is Type.STEP_POINTS:
+            cells = (word for word in column.words if not word.startswith("{"))
+            times = Counter(time for cell in cells for _, time in pairs_in(cell))
+            timed.append(column._replace(words=times))
+    return timed
 
 
 def times_needing_format(columns: list[Column]) -> list[str]:
@@ -103,10 +114,10 @@ def unread_states(layout: Layout) -> tuple[int, str] | None:
     return None
 
 
-def unread_column_warnings(layout: Layout, section: str) -> Iterator[Notice]:
+def unread_column_warnings(layout: Layout, section: str, fields: list[str]) -> Iterator[Notice]:
     """For a table that is read with no mapping."""
     fate = "goes to metadata" if section == "lots" else "is ignored"
-    spare = [name for name in fields_of(section) if name not in layout.columns]
+    spare = [name for name in fields if name not in layout.columns]
     for column in _unread(layout):
         if column.words:
             usual = next((name for name in spare if is_heading_of(name, column.heading)), None)
@@ -128,14 +139,19 @@ def _chosen_columns(columns: list[Column], section: str, workshop: Workshop) -> 
         "machine": workshop.machines.__contains__,
         "family": workshop.families.__contains__,
         "reticle": workshop.reticles.__contains__,
+        "route": workshop.routes.__contains__,
         "state": lambda word: state_meant_by(section, word),
     }
     kind_lacks = {"reticle", "reticles"} if not workshop.reticles else set()
+    fields = fields_of(section, has_routes=workshop.is_area)
+    steps = {step for route in workshop.routes.values() for step in route.positions}
     scores = {
         (name, index): (key_of(column.heading) == name)
         + is_heading_of(name, column.heading)
         + (4 * column.share(known[name]) if name in known else 0)
-        for name in fields_of(section)
+        # Steps are often numbered, so that a few wafer counts may look like them.
+        + (column.share(steps.__contains__) if name == "step" else 0)
+        for name in fields
         if name in KEYS[section] or name not in kind_lacks
         for index, column in enumerate(columns)
         if not is_lookalike(section, column.heading)
@@ -148,7 +164,7 @@ def _chosen_columns(columns: list[Column], section: str, workshop: Workshop) -> 
         spare = [column for column in columns if column not in chosen.values()]
         if spare:
             chosen["lot"] = max(spare, key=lambda column: len(column.words))
-    return {name: chosen[name] for name in fields_of(section) if name in chosen}
+    return {name: chosen[name] for name in fields if name in chosen}
 
 
 def _reads(word: str, time_format: str | None) -> bool:

@@ -7,7 +7,7 @@ from itertools import islice
 from typing import NamedTuple, cast
 
 from fabsched.errors import Fault, InputError, quoted
-from fabsched.files.exports.entries import KEYS, entries_of, layout_for
+from fabsched.files.exports.entries import KEYS, entries_of, fit_to_route, layout_for
 from fabsched.files.exports.proposals import unread_column_warnings, unread_states
 from fabsched.files.layout import NO_MAPPING, Layout
 from fabsched.files.one_table import one_table
@@ -20,7 +20,7 @@ from fabsched.schema.result import Notice
 from fabsched.workshops import State, Workshop
 from fabsched.workshops.events.sections import Entry, repeats
 from fabsched.workshops.intake import entry_faults
-from fabsched.workshops.mapping import ROW_MODELS, Section, TableMapping
+from fabsched.workshops.mapping import ROW_MODELS, Section, TableMapping, fields_of
 
 MOST_NAMED_ROWS = 500  # so that a receipt has room for its other warnings
 
@@ -37,6 +37,28 @@ class Destination(NamedTuple):
     def reads_wafers(self) -> bool:
         """Whether wafers take time anywhere in the workshop."""
         return bool(self.workshop.definition.instance.longest_wafer_times())
+
+    @property
+    def fields(self) -> list[str]:
+        """Those that a column can give."""
+        return fields_of(self.section, has_routes=self.workshop.is_area)
+
+    def layout(self, table: Table, mapping: TableMapping) -> Layout:
+        """Where the table has them."""
+        return layout_for(
+            table,
+            self.section,
+            mapping,
+            reads_wafers=self.reads_wafers,
+            has_routes=self.workshop.is_area,
+        )
+
+    def rows(self, layout: Layout, reading: Reading) -> list[ReadRow]:
+        """As entries that are yet to be validated."""
+        rows = entries_of(layout, self.section, reading)
+        for row in rows if self.workshop.is_area else ():
+            fit_to_route(row, self.workshop)
+        return rows
 
 
 @dataclass
@@ -70,9 +92,9 @@ def export_of(table: Table, mapping: TableMapping | None, to: Destination) -> Ex
     """With a mapping, a row that cannot be used is skipped. With none, it refuses the table."""
     workshop, section = to.workshop, to.section
     reading = Reading(unit=TIME_UNITS[workshop.time_unit])
-    layout = layout_for(table, section, mapping or NO_MAPPING, reads_wafers=to.reads_wafers)
+    layout = to.layout(table, mapping or NO_MAPPING)
     _refuse_unread_states(layout, to)
-    rows = entries_of(layout, section, reading)
+    rows = to.rows(layout, reading)
     if mapping and _is_cut_short(layout) and rows and rows[-1].record.place.row == max(table.rows):
         rows[-1].faults.clear()
         rows[-1].blame(None, "the file ends in the middle of this row")
@@ -87,7 +109,7 @@ def export_of(table: Table, mapping: TableMapping | None, to: Destination) -> Ex
         snapshot["unchanged_lots"] = unchanged
     notices = reading.warnings
     if mapping is None:
-        notices += unread_column_warnings(layout, section)
+        notices += unread_column_warnings(layout, section, to.fields)
     return Export(snapshot, used, [_why_skipped(row, section) for row in bad], notices)
 
 

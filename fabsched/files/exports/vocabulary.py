@@ -24,6 +24,8 @@ _HEADINGS = {
     "reticle": rf"(reticle|ret|mask){_ID}",
     "state": r".*(state|status|stat|zustand|e10)(code|cd|name)?",
     "step": rf"(step|oper|operation|ope){_ID}",
+    "route": rf"(route|routing|flow|processflow|processplan|arbeitsplan){_ID}",
+    "finished": rf"finished{_TIME}|(last)?(trackout|trkout|tkout|moveout){_TIME}",
     "weight": r"(priority|priorität|prio|pri|prty)(class|cls|code|cd|level)?",
     "wafers": r"(wafers?|wfrs?)?(qty|quantity|count|cnt)|wafers",
     "started_at": rf"(trackin|trkin|tkin|movein|(run|proc(ess)?)start){_TIME}"

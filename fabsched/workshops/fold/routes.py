@@ -50,7 +50,8 @@ def move_to(
     visit.route = route
     if running := state.running.get(lot):
         if running.step == step and running.route in (None, route):
-            transition.close(lot, running, "aborted")
+            was_due = transition.presumed_end(running) < transition.at
+            transition.close(lot, running, "presumed_finished" if was_due else "aborted")
             visit.take_step_fields(running)
         else:
             end = finished.get(running.step or "") or run_end

@@ -182,6 +182,7 @@ def _running(transition: Transition, entry: LotEntry) -> Visit:
         waiting = state.take_waiting(entry.lot, entry.step)
         visit = waiting or Visit(arrived_at=arrived_at, seen_at=at, awaits_arrival=known is None)
         visit.set_overrides(ended=[HOLD])
+        visit.awaits_arrival |= visit.route is not None
         entry = visit.overruling(entry)
         visit.machine, visit.started_at = entry.machine, started_at
         _count_start(machine, entry.family, started_at, at)

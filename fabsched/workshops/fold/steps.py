@@ -1,5 +1,6 @@
 """Which step of a lot's route an event is about."""
 
+from collections import Counter
 from datetime import timedelta
 
 from fabsched.formats.routes import Route, Step
@@ -27,10 +28,9 @@ def with_steps(transition: Transition, event: Event) -> Event:
     if not transition.workshop.routes:
         return event
     if isinstance(event, Snapshot) and event.lots:
-        for entry in event.lots if event.from_table else ():
-            if entry.route:
-                returns.reopen_on_route(transition, entry.lot, entry.step)
-        return event.model_copy(update={"lots": [_entry(transition, e) for e in event.lots]})
+        counts = Counter(entry.lot for entry in event.lots if event.from_table)
+        lots = [_row(transition, e) if counts[e.lot] == 1 else e for e in event.lots]
+        return event.model_copy(update={"lots": [_entry(transition, e) for e in lots]})
     if isinstance(event, LotArrived | LotStarted | LotLeft):
         returns.reopen_on_route(transition, event.lot, event.step)
     if isinstance(event, LotArrived):
@@ -62,6 +62,15 @@ def _arrival(transition: Transition, event: LotArrived) -> LotArrived:
     if step is None:
         return event
     return event.model_copy(update={"route": route.id, "step": step.id, "family": step.family})
+
+
+def _row(transition: Transition, entry: LotEntry) -> LotEntry:
+    """An export that has steps and no routes must not take the lots off theirs."""
+    returns.reopen_on_route(transition, entry.lot, entry.step)
+    known = transition.state.on_route(entry.lot)
+    if entry.route is None and known and transition.workshop.find_step(known.route, entry.step):
+        return entry.model_copy(update={"route": known.route})
+    return entry
 
 
 def _entry(transition: Transition, entry: LotEntry) -> LotEntry:
@@ -105,13 +114,17 @@ def _step_started(transition: Transition, visit: Visit, event: LotStarted) -> St
 
 
 def _step_finished(transition: Transition, visit: Visit, event: LotLeft) -> str | None:
-    """The lot's own step, unless this is the finish that the step before still lacks."""
-    presumed, workshop = visit.presumed_finish, transition.workshop
-    if event.step or presumed is None or event.machine not in (None, presumed.machine):
-        return event.step or visit.step
-    is_elsewhere = event.machine not in (None, visit.machine)
-    if is_elsewhere and not _can_run(transition, presumed.machine, visit.family):
-        return presumed.step
+    """The lot's own step, unless this looks like a late or repeated finish of the step before."""
+    presumed, workshop, machine = visit.presumed_finish, transition.workshop, event.machine
+    if event.step:
+        return event.step
+    if machine and machine != visit.machine and not _can_run(transition, machine, visit.family):
+        if presumed and presumed.machine == machine:
+            return presumed.step
+        if (before := workshop.step_before(visit)) and _can_run(transition, machine, before.family):
+            return before.id
+    if presumed is None or machine not in (None, presumed.machine):
+        return visit.step
     latest = presumed.at + LONGEST_LAG
     if (step := workshop.step_of(visit)) is not None:
         usual = step.processing_time or workshop.families[step.family].processing_time

@@ -24,6 +24,25 @@ WAITING_FURNACES = FURNACES | {
         family | {"min_batch_size": 2, "max_batch_wait": 90} for family in FURNACES["families"]
     ]
 }
+STEPS = [
+    {"id": "x", "family": "a", "reticles": ["R3"]},
+    {"id": "y", "family": "c", "delay": 5},
+    {"id": "z", "family": "b", "processing_time": 12},
+    {"id": "w", "family": "c"},
+]
+LINKS = [{"from": "x", "to": "y", "limit": 20}, {"from": "x", "to": "w", "limit": 90}]
+AREA = RETICLE_BAY | {
+    "kind": "area",
+    "families": [
+        *RETICLE_BAY["families"],
+        {"id": "c", "processing_time": 25, "min_batch_size": 2, "max_batch_wait": 30},
+    ],
+    "machines": [*RETICLE_BAY["machines"], {"id": "t", "capacity": 3, "qualifications": ["c"]}],
+    "routes": [
+        {"id": "r", "steps": STEPS, "queue_times": LINKS},
+        {"id": "s", "steps": STEPS[::-1]},
+    ],
+}
 
 
 def at(number):
@@ -68,6 +87,22 @@ def random_event(chance, instance):
                 [("reticle_down", reticle | some(until=soon())), ("reticle_up", reticle)]
             ),
         ]
+    if "routes" in instance:
+        lot |= some(step=chance.choice("xyzw"))
+        route = {"route": "r"} | some(route="s")
+        if route["route"] == "r" and lot.get("step", "x") != "x":
+            route |= some(finished={"x": at(now / 2)})
+        if machine["machine"] == "t":
+            events = [(k, e | {"family": "c"} if k == "qualified" else e) for k, e in events]
+        row = lot | route | some(state="held")
+        row = chance.choice([row, row | machine | {"state": "running"}])
+        others = [f"L{n}" for n in range(6) if chance.random() < 0.8]
+        events[:4] = [("lot_arrived", lot | route | fields)] * 4
+        events += [
+            *[("lot_finished", lot | some(**machine))] * 2,
+            ("lot_held", lot),
+            ("snapshot", {"lots": [row], "unchanged_lots": others} | some(from_table=True)),
+        ]
     kind, given = chance.choice(events)
     return now, kind, given
 
@@ -79,7 +114,7 @@ def shop_after(instance, events):
     return shop
 
 
-@pytest.mark.parametrize("instance", [RETICLE_BAY, WAITING_FURNACES], ids=lambda i: i["kind"])
+@pytest.mark.parametrize("instance", [RETICLE_BAY, WAITING_FURNACES, AREA], ids=lambda i: i["kind"])
 @over_seeds(12)
 def test_the_complete_state_mends_any_damaged_stream_and_changes_no_whole_one(instance, seed):
     chance = random.Random(seed)
@@ -97,6 +132,19 @@ def test_the_complete_state_mends_any_damaged_stream_and_changes_no_whole_one(in
         for later in (100, 112, 300):
             assert mended.sections(later) == whole.sections(later), (seed, later)
             assert mended.instance(later) == whole.instance(later), (seed, later)
+
+
+@over_seeds(12)
+def test_a_lot_on_a_route_has_one_visit_in_whatever_order_its_events_come(seed):
+    chance = random.Random(seed)
+    events = [(n, random_event(chance, AREA)) for n in range(100)]
+    shop = shop_after(AREA, events)
+    assert shop_after(AREA, chance.sample(events, 100)).state(None) == shop.state(None)
+    for now in range(10, 101, 15):
+        lots = shop.sections(now)["lots"]
+        names = [lot["lot"] for lot in lots]
+        assert all(names.count(lot["lot"]) == 1 for lot in lots if "route" in lot), (seed, now)
+        shop.instance(now)  # It raises if a lot's `finished` does not fit its step.
 
 
 def test_lots_are_complete_and_their_fields_go_back_to_their_defaults():
