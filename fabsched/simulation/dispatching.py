@@ -1,8 +1,9 @@
 """Dispatch rules: a free machine takes the best load that it could start without waiting."""
 
 from collections import defaultdict
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from datetime import timedelta
+from itertools import starmap
 from math import inf
 
 from fabsched.rules.batches import duration_of
@@ -14,7 +15,7 @@ Rule = Callable[[SimulatedFloor, NextLoad], float]  # the lowest value goes firs
 
 def first_come(floor: SimulatedFloor, choice: NextLoad) -> float:
     """First in, first out."""
-    return floor.arrivals[choice.load[0]].ready_at
+    return floor.ready_at(choice.load[0])
 
 
 def shortest_time(floor: SimulatedFloor, choice: NextLoad) -> float:
@@ -38,20 +39,35 @@ class Dispatcher:
 
     def __init__(self, floor: SimulatedFloor, rule: Rule) -> None:
         self.floor, self.rule = floor, rule
+        floor.is_reporting = False
 
     def act(self) -> int:
         """Start what can start, and say when to look again."""
         while choices := list(self._choices()):
-            self.floor.begin(min(choices, key=self._rank))
+            self._begin(min(choices, key=self._rank))
         if not (self.floor.waiting and self.floor.idle_machines()):
             return self.floor.end  # Only an event can change that.
+        return self._next_look()
+
+    def _next_look(self) -> int:
         return self.floor.now + ticks(self.floor.workshop, timedelta(minutes=1))
+
+    def _begin(self, choice: NextLoad) -> None:
+        self.floor.begin(choice)
+
+    def _in_order(self, queue: Iterable[int]) -> list[int]:
+        """Those of a family's lots that the rule would take. They come in order of arrival."""
+        return list(queue)
 
     def _rank(self, choice: NextLoad) -> tuple[bool, float, float, int]:
         rule, arrival = self.rule(self.floor, choice), first_come(self.floor, choice)
         return self._has_needless_qual_run(choice), rule, arrival, choice.preparation
 
     def _choices(self) -> Iterator[NextLoad]:
+        return filter(None, starmap(self._choice, self._queues()))
+
+    def _queues(self) -> Iterator[tuple[int, list[int]]]:
+        """For each idle machine, the lots of each family that it could take."""
         floor, queues = self.floor, defaultdict(list)
         if not (idle := floor.idle_machines()):
             return
@@ -60,11 +76,9 @@ class Dispatcher:
         for machine in idle:
             own = floor.problem.machines[machine]
             for family in own.qualifications:
-                queue = [
-                    lot for lot in queues[family] if floor.problem.operations[lot].may_use(own)
-                ]
-                if queue and (choice := self._choice(machine, queue)):
-                    yield choice
+                usable = [n for n in queues[family] if floor.problem.operations[n].may_use(own)]
+                if queue := usable and self._in_order(usable):
+                    yield machine, queue
 
     def _choice(self, machine: int, queue: list[int]) -> NextLoad | None:
         floor, load = self.floor, self._load(machine, queue)
@@ -82,7 +96,7 @@ class Dispatcher:
         room = problem.room(machine, problem.operations[queue[0]].family)
         for index in queue:
             lot = problem.operations[index]
-            if lot.size <= room and (not load or lot.release <= self.floor.now):
+            if lot.size <= room and (not load or self.floor.ready_at(index) <= self.floor.now):
                 load.append(index)
                 room -= lot.size
         return load

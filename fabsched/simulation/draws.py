@@ -1,8 +1,10 @@
 """All that is random, drawn beforehand so that every policy meets the same days."""
 
 import random
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections import defaultdict
+from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, Sequence
 from datetime import timedelta
+from itertools import islice
 from statistics import fmean
 from typing import Any, NamedTuple
 
@@ -22,6 +24,7 @@ TIME_TO_FAILURE = timedelta(hours=48)
 TIME_TO_REPAIR = timedelta(hours=1.5)
 MOST_ARRIVALS = 1_000_000
 DATE_SETTINGS = ("due_after", "queue_time")
+MOST_OF_SETTINGS = {"demand": 10**9, **dict.fromkeys(DATE_SETTINGS, 10**7), "dedication": 1}
 
 
 class Scenario(Model):
@@ -35,7 +38,7 @@ class Scenario(Model):
 
 
 class Arrival(NamedTuple):
-    """A lot that will come."""
+    """A lot that will come, or one step of it. A lot's steps stand together, in their order."""
 
     ready_at: int  # negative if it waits from before the start
     lot: str
@@ -46,6 +49,14 @@ class Arrival(NamedTuple):
     machine: str | None = None  # the one that it is dedicated to
     short_batch_from: int | None = None
     traits: Mapping[str, Any] = {}  # its other fields
+    route: str | None = None
+    step: str | None = None
+    is_later_step: bool = False  # It has its lot's `ready_at`, and no fields of its own.
+
+    @property
+    def work(self) -> dict[str, str]:
+        """The field that says what the lot has to run."""
+        return {"family": self.family} if self.route is None else {"route": self.route}
 
     def rules(self, time: Callable[[int], object]) -> dict[str, Any]:
         """The fields that were drawn for the lot, with its dates as `time` writes them."""
@@ -76,6 +87,15 @@ class Days(NamedTuple):
     overtime: int = 0  # how much longer a policy may take to finish the lots
 
 
+class _Product(NamedTuple):
+    """A family or a route whose lots arrive."""
+
+    steps: list[Arrival]
+    times: list[dict[str, float]]  # for each step, what it takes on each machine
+    demand: float
+    settings: dict[str, float | None]
+
+
 def random_days(workshop: Workshop, scenario: Scenario, seed: int) -> Days:
     """The same for the same seed."""
     end, lots = ticks(workshop, timedelta(days=scenario.days)), arrivals(workshop, scenario, seed)
@@ -93,11 +113,11 @@ def builder_of(workshop: Workshop, lots: Sequence[Arrival]) -> Builder:
     given = [
         kind.adapter.lot(
             id=lot.lot,
-            family=lot.family,
             release=Unit().amount(max(lot.ready_at, 0)),
-            **lot.rules(Unit().amount),
+            **lot.work | lot.rules(Unit().amount),
         )
         for lot in lots
+        if not lot.is_later_step
     ]
     instance = workshop.definition.instance.model_copy(update={"lots": given, "horizon": None})
     return Builder(to_problem(instance, Objective([], units)))
@@ -105,37 +125,38 @@ def builder_of(workshop: Workshop, lots: Sequence[Arrival]) -> Builder:
 
 def arrivals(workshop: Workshop, scenario: Scenario, seed: int) -> Iterator[Arrival]:
     """A Poisson stream, whose work fills `load` of the machines' time."""
-    rng, times = random.Random(f"arrivals {seed}"), _machine_times(workshop)
-    demand = _demand(workshop, times)
-    work = fmean([fmean(times[family].values()) for family in demand], list(demand.values()))
-    gap = work / (scenario.load * sum(not m.down for m in workshop.machines.values()))
+    rng, products = random.Random(f"arrivals {seed}"), _products(workshop)
+    demand = [product.demand for product in products]
+    if workshop.routes:
+        gap = _work_at_bottleneck(products) / scenario.load
+    else:
+        work = fmean([fmean(product.times[0].values()) for product in products], demand)
+        gap = work / (scenario.load * sum(not m.down for m in workshop.machines.values()))
     length = ticks(workshop, timedelta(days=scenario.days))
-    if length > gap * MOST_ARRIVALS:
-        detail = f"more than {MOST_ARRIVALS:,} lots would arrive; simulate fewer days"
+    if length * fmean([len(product.steps) for product in products], demand) > gap * MOST_ARRIVALS:
+        what = "steps" if workshop.routes else "lots"
+        detail = f"more than {MOST_ARRIVALS:,} {what} would arrive; simulate fewer days"
         raise InputError([Fault(pointer="", detail=detail)])
     # A stream of their own, so that asking for rules leaves the arrivals as they are.
-    rules_rng, settings = random.Random(f"rules {seed}"), _rule_settings(workshop)
-    time, number = 0.0, 0
+    rules_rng, time, number = random.Random(f"rules {seed}"), 0.0, 0
     while (time := time + rng.expovariate(1 / gap)) < length:
         number += 1
-        [family] = rng.choices(list(demand), list(demand.values()))
-        time_factor = rng.lognormvariate(-(scenario.noise**2) / 2, scenario.noise)
-        arrival = Arrival(round(time), f"L{number}", family, time_factor)
-        yield _with_rules(arrival, settings[family], list(times[family]), rules_rng)
+        [product] = rng.choices(products, demand)
+        first, *later = (
+            step._replace(
+                ready_at=round(time),
+                lot=f"L{number}",
+                time_factor=rng.lognormvariate(-(scenario.noise**2) / 2, scenario.noise),
+            )
+            for step in product.steps
+        )
+        yield _with_rules(first, product.settings, list(product.times[0]), rules_rng)
+        yield from later
 
 
 def has_dates(workshop: Workshop) -> bool:
-    """Whether any family asks for due dates or queue-time limits."""
-    settings = _rule_settings(workshop).values()
-    return any(own[name] is not None for own in settings for name in DATE_SETTINGS)
-
-
-def _rule_settings(workshop: Workshop) -> dict[str, dict[str, float | None]]:
-    most = dict.fromkeys(DATE_SETTINGS, 10**7) | {"dedication": 1}
-    return {
-        family: {name: _setting(workshop, index, name, most[name]) for name in most}
-        for index, family in enumerate(workshop.families)
-    }
+    """Whether any family or route asks for due dates or queue-time limits."""
+    return any(p.settings[name] is not None for p in _products(workshop) for name in DATE_SETTINGS)
 
 
 def _with_rules(
@@ -150,13 +171,15 @@ def _with_rules(
     )
 
 
-def _setting(workshop: Workshop, family: int, name: str, most: int) -> float | None:
-    """A number from a family's metadata."""
-    value = (workshop.definition.instance.families[family].metadata or {}).get(name)
-    if value is not None and not (isinstance(value, int | float) and 0 <= value <= most):
-        pointer = f"/instance/families/{family}/metadata/{name}"
-        raise InputError([Fault(pointer=pointer, detail=f"must be a number from 0 to {most:,}")])
-    return value
+def _settings(metadata: Mapping[str, Any] | None, pointer: str) -> dict[str, float | None]:
+    """The numbers in a family's or a route's metadata."""
+    settings = {}
+    for name, most in MOST_OF_SETTINGS.items():
+        value = settings[name] = (metadata or {}).get(name)
+        if value is not None and not (isinstance(value, int | float) and 0 <= value <= most):
+            detail = f"must be a number from 0 to {most:,}"
+            raise InputError([Fault(pointer=f"{pointer}/metadata/{name}", detail=detail)])
+    return settings
 
 
 def breakdowns(workshop: Workshop, end: int, seed: int) -> Iterator[Breakdown]:
@@ -170,30 +193,60 @@ def breakdowns(workshop: Workshop, end: int, seed: int) -> Iterator[Breakdown]:
             yield Breakdown(at, machine, until)
 
 
-def _machine_times(workshop: Workshop) -> dict[str, dict[str, float]]:
-    """By family and machine, the time that a lot takes: a setup, and its share of a full load."""
-    builder = builder_of(workshop, [Arrival(0, name, name) for name in workshop.families])
-    times = {}
-    for lot, (name, family) in enumerate(workshop.families.items()):
-        setup = thousandths(workshop.kind.adapter.usual_setup_time(family))
-        times[name] = {
-            tool: setup + builder.problem.duration(lot, machine) / lots
-            for machine, (tool, pairs) in enumerate(workshop.defined_pairs.items())
-            if name in pairs and not workshop.machines[tool].down
-            if (lots := full_load(builder.problem, lot, machine))
-        }
-    return times
-
-
-def _demand(workshop: Workshop, times: dict[str, dict[str, float]]) -> dict[str, float]:
-    """A family's `metadata.demand`, or else the number of machines that can run it."""
-    demand = {}
-    for index, name in enumerate(workshop.families):
-        if (share := _setting(workshop, index, "demand", 10**9)) is None:
-            share = len(times[name])
-        if times[name] and share:
-            demand[name] = share
-    if not demand:
-        detail = "no machine can run a lot of any family in demand"
+def _products(workshop: Workshop) -> list[_Product]:
+    """Those in demand that can be run. Beside routes, a family has no lots unless it asks."""
+    routes, products = workshop.routes, []
+    offers = [
+        ([Arrival(0, f"family {n}", name)], _settings(family.metadata, f"/instance/families/{n}"))
+        for n, (name, family) in enumerate(workshop.families.items())
+    ]
+    for n, route in enumerate(routes.values()):
+        steps = [
+            Arrival(0, f"route {n}", s.family, route=route.id, step=s.id, is_later_step=place > 0)
+            for place, s in enumerate(route.steps)
+        ]
+        offers.append((steps, _settings(route.metadata, f"/instance/routes/{n}")))
+    all_times = _machine_times(workshop, [step for steps, _ in offers for step in steps])
+    for steps, settings in offers:
+        times = list(islice(all_times, len(steps)))
+        if (demand := settings["demand"]) is None:
+            demand = steps[0].route is not None if routes else len(times[0])
+        if demand and all(times):
+            products.append(_Product(steps, times, demand, settings))
+    if not products:
+        what = "all steps of any route" if routes else "a lot of any family"
+        detail = f"no machine can run {what} in demand"
         raise InputError([Fault(pointer="/instance", detail=detail)])
-    return demand
+    return products
+
+
+def _machine_times(workshop: Workshop, steps: list[Arrival]) -> Iterator[dict[str, float]]:
+    """For each step, by machine, the time that it takes: a setup, and its share of a full load."""
+    problem = builder_of(workshop, steps).problem
+    for index, (step, own) in enumerate(zip(steps, problem.operations, strict=True)):
+        setup = thousandths(workshop.kind.adapter.usual_setup_time(workshop.families[step.family]))
+        yield {
+            problem.machines[machine].id: (setup + problem.duration(index, machine)) / lots
+            for machine in problem.qualified_machines[own.family]
+            if own.may_use(problem.machines[machine])
+            if (lots := full_load(problem, index, machine))
+        }
+
+
+def _work_at_bottleneck(products: list[_Product]) -> float:
+    """The time that a mean lot takes of each machine in the busiest group."""
+    work, demand = defaultdict[frozenset[str], float](float), sum(p.demand for p in products)
+    for product in products:
+        for times in product.times:
+            work[frozenset(times)] += fmean(times.values()) * product.demand / demand
+    groups = {*work, *connected_groups(work)}
+    return max(sum(work[own] for own in work if own <= group) / len(group) for group in groups)
+
+
+def connected_groups(sets: Iterable[Collection[str]]) -> set[frozenset[str]]:
+    """The machines that are joined, directly or not, by being in one set."""
+    groups = set[frozenset[str]]()
+    for own in sets:
+        joined = {group for group in groups if not group.isdisjoint(own)}
+        groups = groups - joined | {frozenset(own).union(*joined)}
+    return groups

@@ -1,6 +1,7 @@
 """The simulated floor. A builder holds every policy to the rules, and it reports as an MES would.
 
 Times are whole ticks from the workshop's origin, and lots and machines are indices of the problem.
+A lot with a route has an index for each step.
 """
 
 from collections.abc import Sequence
@@ -59,6 +60,7 @@ class SimulatedFloor:
         self.qual_runs = self.setups = self.busy_time = 0
         self.lapsed_at_first = self.lapsed_at(0)
         self._event_ids = count()
+        self.is_reporting = True  # A dispatch rule does not read the state.
 
     @property
     def is_done(self) -> bool:
@@ -73,6 +75,16 @@ class SimulatedFloor:
     def instant(self, time: int) -> datetime:
         """A time as events and plans give it."""
         return self.workshop.origin + time * tick(self.workshop.time_unit)
+
+    def ready_at(self, lot: int) -> int:
+        """For a first step, or one whose step before has finished."""
+        if self.arrivals[lot].is_later_step:
+            return self.finished_at[lot - 1] + self.problem.operations[lot].delay
+        return self.arrivals[lot].ready_at
+
+    def steps_from(self, lot: int) -> range:
+        """This step, and the rest of its route."""
+        return range(lot, next(n for n in count(lot + 1) if n not in self.problem.previous))
 
     def idle_machines(self) -> list[int]:
         """Those that are free and up."""
@@ -109,7 +121,8 @@ class SimulatedFloor:
         for lot in load:
             self.started_at[lot] = start
             del self.waiting[name := self.arrivals[lot].lot]
-            self._report("lot_started", machine, at=self.instant(start), lot=name, reticle=reticle)
+            fields = {"lot": name, "step": self.arrivals[lot].step, "reticle": reticle}
+            self._report("lot_started", machine, at=self.instant(start), **fields)
 
     def advance(self, now: int) -> None:
         """Move the clock on, and finish what ends by then."""
@@ -119,6 +132,8 @@ class SimulatedFloor:
                 for lot in tool.load:
                     self.finished_at[lot] = end
                     self._report("lot_finished", lot=self.arrivals[lot].lot)
+                    if lot + 1 in self.problem.previous:
+                        self.waiting[self.arrivals[lot].lot] = lot + 1
                 tool.load, tool.reticle = (), None
                 self.builder.free_at[machine] = now  # No setup can begin in the past.
 
@@ -127,7 +142,7 @@ class SimulatedFloor:
         arrival = self.arrivals[lot]
         self.waiting[arrival.lot] = lot
         fields = {"ready_at": self.instant(arrival.ready_at), **arrival.rules(self.instant)}
-        self._report("lot_arrived", lot=arrival.lot, family=arrival.family, **fields)
+        self._report("lot_arrived", None, lot=arrival.lot, **arrival.work | fields)
 
     def break_down(self, breakdown: Breakdown) -> None:
         """Work in hand resumes after the repair, whose length nobody is told."""
@@ -147,6 +162,7 @@ class SimulatedFloor:
     def _set_end(self, machine: int, end: int) -> None:
         """A load keeps its machine and its reticle until it really ends."""
         self.builder.free_at[machine] = end
+        self.builder.ends |= dict.fromkeys(self.tools[machine].load, end)
         if (reticle := self.tools[machine].reticle) is not None:
             self.builder.reticles.set_free_at(reticle, end)
             self._reticle_free_at[reticle] = end
@@ -163,6 +179,8 @@ class SimulatedFloor:
         return end - begin - sum(max(min(w.end, end) - max(w.start, begin), 0) for w in windows)
 
     def _report(self, event_type: str, machine: int | None = None, **fields: Any) -> None:
+        if not self.is_reporting:
+            return
         event = {"id": next(self._event_ids), "type": event_type, "at": self.instant(self.now)}
         if machine is not None:
             event["machine"] = self.problem.machines[machine].id

@@ -8,6 +8,7 @@ from fabsched.workshops import Plan, next_plan, replan
 from fabsched.workshops.floor.dispatch import Dispatcher, MachineDispatch, PlannedRows
 
 POLLING_INTERVAL = timedelta(minutes=1)
+AREA_POLLING_INTERVAL = timedelta(minutes=5)  # Some machine is always idle, so asking costs more.
 
 
 class PlanFollower:
@@ -31,6 +32,9 @@ class PlanFollower:
         if not (floor.waiting and floor.idle_machines()):
             return self._solve_at
         now, waits = floor.instant(floor.now), [POLLING_INTERVAL]
+        if floor.workshop.routes:
+            coming = (at for at in map(floor.ready_at, floor.waiting.values()) if at > floor.now)
+            waits = [AREA_POLLING_INTERVAL, *(floor.instant(at) - now for at in coming)]
         items = Dispatcher(floor.workshop, floor.state, self._rows).at(now).items
         for machine, item in enumerate(items):
             if item.start_now:

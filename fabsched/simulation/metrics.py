@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 from pydantic import BaseModel, Field
 
+from fabsched.rules.links import limits_on
 from fabsched.simulation.floor import SimulatedFloor
 
 
@@ -28,10 +29,12 @@ class PolicyMetrics(BaseModel):
     setups: float = Field(0, description="Lots that needed a setup first")
     tardiness_p99: float = Field(0, description="The 99th percentile among lots with a `due`")
     reticle_moves: float = 0
+    queue_time_overrun: float = Field(0, description="The sum of the times beyond limits")
+    moves: float = Field(0, description="The steps that finished")
 
 
 class Run(NamedTuple):
-    """The metrics, and each lot's times in order of arrival."""
+    """The metrics, each step's wait, and each lot's cycle time in order of arrival."""
 
     metrics: PolicyMetrics
     waits: list[float]
@@ -44,9 +47,17 @@ def measure(floor: SimulatedFloor, plan_changes: int) -> Run:
     starts = [floor.started_at.get(n, floor.end) for n in range(len(lots))]
     ends = [floor.finished_at.get(n, floor.end) for n in range(len(lots))]
     waits = [
-        min(at, floor.end) - lot.ready_at for at, lot in zip(starts, floor.arrivals, strict=True)
+        max(min(start, floor.end) - floor.ready_at(n), 0)
+        for n, start in enumerate(starts)
+        if n not in floor.problem.previous or n - 1 in floor.finished_at
     ]
-    stays = [end - lot.ready_at for end, lot in zip(ends, floor.arrivals, strict=True)]
+    stays = [ends[steps[-1]] - floor.ready_at(steps[0]) for steps in floor.problem.lots]
+    overruns = [
+        start - limit
+        for n, start in enumerate(starts)
+        for limit in limits_on(floor.problem, n, floor.finished_at)
+        if start > limit
+    ]
     delays = [
         lot.tardiness(end) for end, lot in zip(ends, lots, strict=True) if lot.due is not None
     ]
@@ -59,15 +70,15 @@ def measure(floor: SimulatedFloor, plan_changes: int) -> Run:
         tardiness_p99=amount(int(percentile(delays, 99))),
         tardiness=amount(sum(delays)),
         late_lots=sum(delay > 0 for delay in delays),
-        queue_time_breaches=sum(
-            lot.breaches_queue_time(start) for start, lot in zip(starts, lots, strict=True)
-        ),
-        cycle_time=amount(sum(stays)) / max(len(lots), 1),
+        queue_time_breaches=len(overruns),
+        queue_time_overrun=amount(sum(overruns)),
+        moves=len(floor.finished_at),
+        cycle_time=amount(sum(stays)) / max(len(stays), 1),
         disqualifications=floor.qual_runs + lapsed_at_end - floor.lapsed_at_first,
         qual_runs=floor.qual_runs,
         plan_changes=plan_changes,
         lapsed_at_end=lapsed_at_end,
-        unfinished=len(lots) - len(floor.finished_at),
+        unfinished=sum(steps[-1] not in floor.finished_at for steps in floor.problem.lots),
         utilisation=floor.busy_time / max(machine_time, 1),
     )
     return Run(metrics, list(map(amount, waits)), list(map(amount, stays)))

@@ -22,10 +22,11 @@ from app.cli.streams import fail, name_of, warn, write_json, write_lines
 from fabsched import InputError
 from fabsched.schema.fields import Duration, Model, Time
 from fabsched.schema.reading import ModelT, parse
-from fabsched.simulation import LITHOGRAPHY_BAY, Scenario, workshop_of
+from fabsched.simulation import FURNACE_AREA, LITHOGRAPHY_BAY, Scenario, workshop_of
 from fabsched.simulation.draws import has_dates, random_days
 from fabsched.simulation.history.findings import Findings
 from fabsched.simulation.history.replaying import Replay, replay_of
+from fabsched.simulation.playing import policies_of
 from fabsched.workshops.clock import tick
 
 USUAL = Scenario()
@@ -35,6 +36,7 @@ USUAL_SEEDS = 5
 class _Settings(Model):
     foresight: Time | None = None
     ageing: Duration | None = None
+    queue_time_margin: Time | None = None
 
 
 def simulate(
@@ -75,27 +77,39 @@ def simulate(
     report: Annotated[
         Path | None, typer.Option(metavar="FILE.html", help="Also write a page with plots.")
     ] = None,
+    area: Annotated[
+        bool, typer.Option("--area", help="Play the built-in wet benches and furnaces.")
+    ] = False,
+    queue_time_margin: Annotated[
+        float | None, typer.Option(help="Replaces an area's margin, in its time unit.")
+    ] = None,
 ) -> None:
     """Replay a history or play random days, and compare re-solving with dispatch rules."""
     if notice is None:
         notice = USUAL.notice if history is None else 0
     scenario = _flags(Scenario, days=days, load=load, noise=noise, notice=notice, every=every)
-    settings = _flags(_Settings, foresight=foresight, ageing=ageing).model_dump(exclude_none=True)
+    settings = _flags(
+        _Settings, foresight=foresight, ageing=ageing, queue_time_margin=queue_time_margin
+    ).model_dump(exclude_none=True)
+    if area and (file or history):
+        fail("--area plays the built-in area, so it takes no workshop and no history")
     if history is None and (downtime or mapping or timezone or setups_included):
         fail("--downtime, --mapping, --timezone and --setups-included need --history")
     if report:
         _check_report(report, history or file or "")
     source = (
-        Source("the built-in workshop", LITHOGRAPHY_BAY)
+        Source("the built-in workshop", FURNACE_AREA if area else LITHOGRAPHY_BAY)
         if file is None
         else read_source(file, "workshop")
     )
     with source.blamed():
-        workshop = workshop_of(document := _with(source.document, settings))
+        # A history with no workshop implies its own, which the settings are for.
+        document = _with(source.document, settings if file or not history else {})
+        workshop = workshop_of(document)
     if history is None:
         with source.blamed():
             days_of = partial(random_days, workshop, scenario)
-            runs = run_policies(days_of, scenario, range(seed, seed + seeds))
+            runs = run_policies(policies_of(workshop), days_of, scenario, range(seed, seed + seeds))
         summary, replayed, with_dates = None, None, has_dates(workshop)
     else:
         if (days, load, noise) != (USUAL.days, USUAL.load, USUAL.noise) or seeds not in (
@@ -112,7 +126,7 @@ def simulate(
         scenario = scenario.model_copy(update=real)
         with source.blamed():
             runs = {AS_RUN: {seed: replay.as_run}} | run_policies(
-                lambda _: replay.days, scenario, [seed]
+                policies_of(workshop), lambda _: replay.days, scenario, [seed]
             )
         replayed = replay.days
         with_dates = any((lot.due, lot.start_by) != (None, None) for lot in replay.days.arrivals)
@@ -136,7 +150,7 @@ def _flags(model: type[ModelT], **flags: float | None) -> ModelT:
     try:
         return parse(model, flags)
     except InputError as error:
-        fail(*(f"--{fault.pointer[1:]}: {fault.detail}" for fault in error.errors))
+        fail(*(f"--{e.pointer[1:].replace('_', '-')}: {e.detail}" for e in error.errors))
 
 
 def _check_report(path: Path, source: str) -> None:

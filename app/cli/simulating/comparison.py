@@ -11,16 +11,23 @@ from rich.console import Console
 from rich.progress import Progress
 
 from app.cli.live import telling_of_compiling
-from fabsched.simulation import POLICIES, PolicyMetrics, Scenario
+from fabsched.simulation import PolicyMetrics, Scenario
 from fabsched.simulation.draws import Days
 from fabsched.simulation.history.findings import Finding
 from fabsched.simulation.metrics import Run
-from fabsched.simulation.playing import FIRST_COME, RE_SOLVING, run
+from fabsched.simulation.playing import (
+    CAPPED,
+    FIRST_COME,
+    RE_SOLVING,
+    best_capped,
+    capped_runs,
+    run,
+)
 
 AS_RUN = "as run"
 FAR_OFF = 0.1
 SECONDS_BETWEEN_LINES = 15
-EFFORTS = dict.fromkeys(POLICIES, 1) | {RE_SOLVING: 20}  # roughly, for an even progress
+EFFORTS = {RE_SOLVING: 20, CAPPED: 4}  # roughly, in those of a rule, for an even progress
 
 Runs = dict[str, dict[int, Run]]  # by policy and seed
 
@@ -58,17 +65,23 @@ class Comparison(BaseModel):
     replay_check: ReplayCheck | None = None
 
 
-def run_policies(days_of: Callable[[int], Days], scenario: Scenario, seeds: Sequence[int]) -> Runs:
+def run_policies(
+    policies: Sequence[str],
+    days_of: Callable[[int], Days],
+    scenario: Scenario,
+    seeds: Sequence[int],
+) -> Runs:
     """A terminal gets a bar, and a log gets a line now and then."""
-    runs: Runs = {policy: {} for policy in POLICIES}
+    runs: Runs = {policy: {} for policy in policies}
+    efforts = {policy: EFFORTS.get(policy, 1) for policy in policies}
     is_piped, told_at = not sys.stderr.isatty(), time.monotonic()
     bar = Progress(console=Console(stderr=True), transient=True, disable=is_piped)
-    task_id = bar.add_task("simulating", total=len(seeds) * sum(EFFORTS.values()))
+    task_id = bar.add_task("simulating", total=len(seeds) * sum(efforts.values()))
     [task] = bar.tasks
 
     def advance(share: float) -> None:
         nonlocal told_at
-        bar.advance(task_id, share * EFFORTS[policy])
+        bar.advance(task_id, share * efforts[policy])
         if is_piped and time.monotonic() - told_at >= SECONDS_BETWEEN_LINES:
             print(f"{task.percentage:.0f}% simulated", file=sys.stderr)
             told_at = time.monotonic()
@@ -77,9 +90,13 @@ def run_policies(days_of: Callable[[int], Days], scenario: Scenario, seeds: Sequ
     with bar, telling_of_compiling(lambda: task.completed == 0):
         for seed in seeds:
             days = days_of(seed)
-            for policy in POLICIES:
+            for policy in policies:
                 bar.update(task_id, description=f"seed {seed}, " * (len(seeds) > 1) + policy)
-                runs[policy][seed] = run(days, scenario, policy, advance)
+                if policy == CAPPED:
+                    breaches = runs[RE_SOLVING][seed].metrics.queue_time_breaches
+                    runs[policy][seed] = best_capped(capped_runs(days, scenario, advance), breaches)
+                else:
+                    runs[policy][seed] = run(days, scenario, policy, advance)
     return runs
 
 

@@ -30,7 +30,7 @@ def spread_of(runs: Runs, replayed: Days | None) -> Spread:
         }
     day, lots = ticks(replayed.workshop, timedelta(days=1)), defaultdict(list)
     last = max(round(replayed.end / day), 1)  # A short last day joins the one before.
-    for index, lot in enumerate(replayed.arrivals):
+    for index, lot in enumerate(lot for lot in replayed.arrivals if not lot.is_later_step):
         lots[min(max(lot.ready_at, 0) // day + 1, last)].append(index)
     return {
         policy: {key: fmean(run.cycle_times[n] for n in group) for key, group in lots.items()}
@@ -44,7 +44,7 @@ def plots_of(
 ) -> tuple[str, list[str]]:
     """A script, and the element that it fills for each plot."""
     rules = [policy for policy in runs if policy not in OWN_COLOURS]
-    colours, unit = OWN_COLOURS | dict(zip(rules, RULE_COLOURS, strict=True)), comparison.time_unit
+    colours, unit = OWN_COLOURS | dict(zip(rules, RULE_COLOURS, strict=False)), comparison.time_unit
     means = _plot(f"Mean cycle time, with a dot for each {part}", unit, y_range=list(runs)[::-1])
     days = _plot(f"Mean cycle time by {part}", part, y_axis_label=unit)
     waits = _plot("Share of lots that wait no longer", unit, y_axis_label="%")

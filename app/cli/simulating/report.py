@@ -12,7 +12,7 @@ from app.cli.simulating.histories import ROWS_SHOWN, summary_of
 from app.cli.simulating.plots import plots_of, spread_of
 from app.web.folders import BOKEH, STATIC
 from fabsched.simulation.draws import Days
-from fabsched.simulation.playing import FIRST_COME, RE_SOLVING
+from fabsched.simulation.playing import FIRST_COME, RE_SOLVING, is_area
 from fabsched.workshops import Workshop
 
 # Those of which less is better come with a change.
@@ -28,8 +28,10 @@ LABELS = {
     "tardiness": "Total tardiness",
     "tardiness_p99": "99th percentile of tardiness",
     "queue_time_breaches": "Queue-time breaches",
+    "queue_time_overrun": "Time beyond queue-time limits",
     "unfinished": "Lots unfinished at the end",
 }
+AREA_HEADLINE = ("queue_time_breaches", "queue_time_overrun", "cycle_time")
 LEAST_CHANGE = 0.005
 
 
@@ -64,12 +66,14 @@ def report_page(
     """Changes count from the history, if its replay bears that out."""
     check, means = comparison.replay_check, comparison.means
     base = AS_RUN if check and not check.is_far_off else FIRST_COME
+    first = AREA_HEADLINE if is_area(workshop.definition) else ()
+    labels = {name: LABELS[name] for name in first} | LABELS
     rows = {
         label: {
             policy: Figure(getattr(own, name), getattr(means[base], name))
             for policy, own in means.items()
         }
-        for name, label in LABELS.items()
+        for name, label in labels.items()
         if name in columns
         and (name == "cycle_time" or any(getattr(m, name) for m in means.values()))
     }
@@ -87,6 +91,7 @@ def report_page(
         means=means,
         unit=comparison.time_unit,
         rows=rows,
+        moves=[_number(own.moves) for own in means.values() if "moves" in columns],
         headline={label: own[RE_SOLVING] for label, own in list(rows.items())[:4]},
         against_replay=Figure(means[RE_SOLVING].cycle_time, means[FIRST_COME].cycle_time),
         worse=list(_what_got_worse(rows, base)),

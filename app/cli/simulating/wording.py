@@ -6,15 +6,23 @@ from app.cli.display import table_of
 from app.cli.simulating.comparison import Comparison
 from fabsched.simulation import PolicyMetrics
 from fabsched.simulation.draws import TIME_TO_FAILURE, TIME_TO_REPAIR
-from fabsched.simulation.playing import FIRST_COME
+from fabsched.simulation.playing import FIRST_COME, is_area
 from fabsched.workshops import Workshop
 
 LATENESS = ("late_lots", "queue_time_breaches", "tardiness_p99")
+OF_AREAS = ("queue_time_overrun", "moves")
+OF_LAPSES = ("disqualifications", "qual_runs", "lapsed_at_end")
 
 
 def columns_of(workshop: Workshop, *, with_dates: bool) -> list[str]:
     """The metrics that mean something here."""
     hidden = dict.fromkeys(LATENESS, not with_dates) | {"reticle_moves": not workshop.reticles}
+    if is_area(workshop.definition):
+        thresholds = map(workshop.kind.adapter.thresholds, workshop.families.values())
+        hidden |= dict.fromkeys(OF_LAPSES, all(own == (None, None) for own in thresholds))
+        hidden |= {"queue_time_breaches": False, "tardiness": not with_dates}
+    else:
+        hidden |= dict.fromkeys(OF_AREAS, True)
     return [name for name in PolicyMetrics.model_fields if not hidden.get(name)]
 
 
@@ -50,8 +58,13 @@ def assumptions(comparison: Comparison, workshop: Workshop) -> Iterator[str]:
         up, down = (time.total_seconds() / 3600 for time in (TIME_TO_FAILURE, TIME_TO_REPAIR))
         yield f"On average, a machine fails every {up:g} hours, for {down:g} hours."
     notice = f"{scenario.notice:g} minutes' notice" if scenario.notice else "no notice"
-    plans = f"every {scenario.every:g} minutes, with foresight {workshop.definition.foresight:g}"
+    definition, setting = workshop.definition, "foresight"
+    if is_area(definition):
+        setting = "queue_time_margin"
+    plans = f"every {scenario.every:g} minutes, with {setting} {getattr(definition, setting):g}"
     yield f"Lots come with {notice}. Re-solving plans {plans}."
+    if is_area(definition):
+        yield "A cycle time spans a lot's whole route. The capped rule's cap is set with hindsight."
 
 
 def replay_check(comparison: Comparison) -> str | None:

@@ -10,6 +10,7 @@ MEANINGS = {
     "duplicate": "left out, as an earlier row says the same",
     "unknown_machine": "left out, as the machine is unknown",
     "unknown_family": "left out, as the family is unknown",
+    "unknown_step": "left out, as the workshop has no such route, or no such step of that family",
     "cannot_run": "left out, as no machine of the workshop may run the lot",
     "missing_ready_at": "taken to have had no wait, as ready_at is missing or impossible",
     "overlap": "kept, though overlapping an earlier visit to the machine",

@@ -5,9 +5,11 @@ from datetime import datetime
 from typing import Any
 
 from fabsched.errors import quoted
+from fabsched.formats.routes import Route
 from fabsched.schema.instance import DowntimeWindow, Machine
 from fabsched.simulation.history.findings import Findings
 from fabsched.simulation.history.visits import Visit
+from fabsched.simulation.playing import is_area
 from fabsched.workshops import State, Workshop, define
 from fabsched.workshops.clock import offset
 from fabsched.workshops.mapping import PastVisit
@@ -23,6 +25,8 @@ def known_visits(
             findings.note("unknown_machine", f"{place}, on {quoted(row.machine)}")
         elif row.family not in workshop.families:
             findings.note("unknown_family", f"{place}, of {quoted(row.family)}")
+        elif is_area(workshop.definition) and row.route and not _is_on_route(workshop, row):
+            findings.note("unknown_step", f"{place}, on {quoted(row.route)}")
         elif not any(_can_run(workshop, m, row) for m in row.machines or workshop.machines):
             findings.note("cannot_run", place)
         else:
@@ -34,12 +38,19 @@ def known_visits(
             yield visit
 
 
+def _is_on_route(workshop: Workshop, row: PastVisit) -> bool:
+    route = workshop.routes.get(row.route or "")
+    if route is None or row.step is None or row.step not in route.positions:
+        return False
+    return route.steps[route.positions[row.step]].family == row.family
+
+
 def _can_run(workshop: Workshop, machine: str, row: PastVisit) -> bool:
     if row.family not in workshop.defined_pairs.get(machine, ()):
         return False
     adapter, family = workshop.kind.adapter, workshop.families[row.family]
     _, room = adapter.batch_limits(workshop.machines[machine], family)
-    return not adapter.runs_batches or (row.size or 1) <= room
+    return not workshop.runs_batches(machine) or (row.size or 1) <= room
 
 
 def traits_of(row: PastVisit, workshop: Workshop) -> dict[str, Any]:
@@ -52,7 +63,9 @@ def traits_of(row: PastVisit, workshop: Workshop) -> dict[str, Any]:
     return {name: given[name] for name in fields if given[name] is not None}
 
 
-def as_it_began(workshop: Workshop, visits: Sequence[Visit], start: datetime) -> Workshop:
+def as_it_began(
+    workshop: Workshop, visits: Sequence[Visit], start: datetime, routes: Iterable[Route]
+) -> Workshop:
     """With time 0 at `start`, and each machine as its first visit found it.
 
     A history lacks what finished before its first finish. Until then, a machine is taken
@@ -84,6 +97,8 @@ def as_it_began(workshop: Workshop, visits: Sequence[Visit], start: datetime) ->
         "origin": start,
         "machines": list(map(machine_then, instance.machines)),
     }
+    if workshop.routes:
+        changes["routes"] = list(routes)
     if workshop.reticles:
         free = {"down": False, "available_at": 0}
         changes["reticles"] = [one.model_copy(update=free) for one in workshop.reticles.values()]

@@ -1,6 +1,6 @@
 """The workshop that a history implies, in minutes."""
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Collection, Iterator, Mapping, Sequence
 from itertools import chain, pairwise
 from math import sqrt
@@ -9,7 +9,9 @@ from typing import NamedTuple
 
 from fabsched.errors import quoted
 from fabsched.schema.reading import Document
+from fabsched.simulation.draws import connected_groups
 from fabsched.simulation.history.findings import Findings
+from fabsched.simulation.history.routes import inferred_routes
 from fabsched.simulation.history.thresholds import MINUTE, thresholds
 from fabsched.simulation.history.visits import PastLoad, Visit, loads_by_machine, period_of
 from fabsched.simulation.metrics import percentile
@@ -33,29 +35,53 @@ class Inferred(NamedTuple):
 def infer(visits: Sequence[Visit], findings: Findings, *, setups_included: bool) -> Inferred:
     """Times are medians, so that an outage or a late track-out changes little."""
     period_of(visits)
-    batches = chain(*loads_by_machine(visits, Findings(), in_batches=True).values())
-    batched = sum(len(load.visits) for load in batches if len(load.visits) > 1)
-    has_furnaces = batched >= LEAST_BATCHED * len(visits)
-    loads = loads_by_machine(visits, findings, in_batches=has_furnaces)
-    unknowns = ["downtime, and qualifications that the history never used"]
-    if has_furnaces:
-        instance = _furnaces(loads)
+    routes, furnaces = inferred_routes(visits), set[str]()
+    all_loads = loads_by_machine(visits, Findings(), batch_machines={v.row.machine for v in visits})
+    for group in _groups(visits) if routes else [frozenset(all_loads)]:
+        sizes = [len(load.visits) for machine in group for load in all_loads[machine]]
+        if sum(size for size in sizes if size > 1) >= LEAST_BATCHED * sum(sizes):
+            furnaces |= group
+    loads = loads_by_machine(visits, findings, batch_machines=furnaces)
+    unknowns, parts = ["downtime, and qualifications that the history never used"], []
+    if serial := {machine: own for machine, own in loads.items() if machine not in furnaces}:
+        parts.append(_serial_part(serial, unknowns, setups_included=setups_included))
+    if furnaces:
+        parts.append(_furnaces({m: own for m, own in loads.items() if m in furnaces}))
         unknowns.append("minimum batches and true capacities; a capacity is the fullest batch seen")
-    else:
-        setups = _setups_within(loads) if setups_included else _setups_in_gaps(loads)
-        instance = _scanners(loads, setups, setups_included=setups_included)
-        limits = {} if setups_included else thresholds(loads, setups)
-        instance["families"] = [one | limits.get(one["id"], {}) for one in instance["families"]]
-        if limits:
-            unknowns.append(
-                f"exact thresholds: check those of {_listed(limits)}, estimated from gaps"
-            )
-        if others := [f["id"] for f in instance["families"] if f["id"] not in limits]:
-            unknowns.append(f"the thresholds and qual-runs of {_listed(others)}, if they have any")
-        unknowns.append("reticles, and setups that depend on the family before")
-        if unseen := [f["id"] for f in instance["families"] if f["id"] not in setups]:
-            unknowns.append(f"the setup times of {_listed(unseen)}: too few changes show them")
-    return Inferred({"instance": instance, **RECOMMENDED}, unknowns)
+    if not routes:
+        return Inferred({"instance": parts[0], **RECOMMENDED}, unknowns)
+    unknowns.append("queue-time limits, which cannot be inferred: add each route's queue_times")
+    area = {
+        name: [one for part in parts for one in part[name]] for name in ("families", "machines")
+    }
+    alone = Counter(visit.row.family for visit in visits if not visit.row.route)
+    for family in area["families"]:
+        family["metadata"] = {"demand": alone[family["id"]]}
+    instance = {"kind": "area", **area, "routes": routes}
+    return Inferred({"instance": instance, "resolve_after": RECOMMENDED["resolve_after"]}, unknowns)
+
+
+def _groups(visits: Sequence[Visit]) -> set[frozenset[str]]:
+    """Machines that share a family are of one sort."""
+    machines = defaultdict(set)
+    for visit in visits:
+        machines[visit.row.family].add(visit.row.machine)
+    return connected_groups(machines.values())
+
+
+def _serial_part(loads: Loads, unknowns: list[str], *, setups_included: bool) -> Document:
+    setups = _setups_within(loads) if setups_included else _setups_in_gaps(loads)
+    instance = _scanners(loads, setups, setups_included=setups_included)
+    limits = {} if setups_included else thresholds(loads, setups)
+    instance["families"] = [one | limits.get(one["id"], {}) for one in instance["families"]]
+    if limits:
+        unknowns.append(f"exact thresholds: check those of {_listed(limits)}, estimated from gaps")
+    if others := [f["id"] for f in instance["families"] if f["id"] not in limits]:
+        unknowns.append(f"the thresholds and qual-runs of {_listed(others)}, if they have any")
+    unknowns.append("reticles, and setups that depend on the family before")
+    if unseen := [f["id"] for f in instance["families"] if f["id"] not in setups]:
+        unknowns.append(f"the setup times of {_listed(unseen)}: too few changes show them")
+    return instance
 
 
 def _listed(names: Collection[str]) -> str:

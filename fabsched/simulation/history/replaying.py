@@ -13,6 +13,7 @@ from fabsched.simulation.draws import Arrival, Breakdown, Days, ticks
 from fabsched.simulation.floor import SimulatedFloor
 from fabsched.simulation.history.findings import Findings
 from fabsched.simulation.history.fitting import as_it_began, known_visits, traits_of
+from fabsched.simulation.history.routes import PastLot, past_lots
 from fabsched.simulation.history.visits import (
     PastLoad,
     PastOutage,
@@ -48,12 +49,15 @@ def replay_of(
     """In the workshop that `document` defines. Policies get time to finish every lot."""
     visits = list(known_visits(visits, workshop_of(document), findings))
     start, finish = period_of(visits)
-    workshop = as_it_began(workshop_of(document, start), visits, start)
+    workshop = workshop_of(document, start)
+    lots = past_lots(visits, workshop.routes)
+    routes = {lot.route.id: lot.route for lot in lots if lot.route}
+    workshop = as_it_began(workshop, visits, start, routes.values())
     end = max(ticks(workshop, finish - start), 1)
     breakdowns = list(_breakdowns(workshop, outages, end, findings))
-    in_order = sorted(visits, key=lambda visit: visit.ready_at)
-    past = _PastFloor(workshop, in_order, end, breakdowns, findings)
-    loads = loads_by_machine(visits, findings, in_batches=workshop.kind.adapter.runs_batches)
+    past = _PastFloor(workshop, lots, end, breakdowns, findings)
+    batch_machines = set(filter(workshop.runs_batches, workshop.machines))
+    loads = loads_by_machine(visits, findings, batch_machines=batch_machines)
     for load in sorted(chain(*loads.values()), key=lambda load: load.start):
         past.record(load, setups_included=setups_included)
     overtime = max(end // 4, ticks(workshop, LEAST_OVERTIME))
@@ -86,8 +90,19 @@ def _time(workshop: Workshop, instant: datetime) -> int:
     return ticks(workshop, instant - workshop.origin)
 
 
+def _steps(workshop: Workshop, number: int, lot: PastLot, end: int) -> Iterator[Arrival]:
+    first = _arrival(workshop, number, lot.visits[0], end)
+    if lot.route is None:
+        yield first
+        return
+    yield first._replace(route=lot.route.id, step=lot.route.steps[0].id)
+    for step in lot.route.steps[1:]:
+        later = Arrival(first.ready_at, first.lot, step.family, is_later_step=True)
+        yield later._replace(route=lot.route.id, step=step.id)
+
+
 def _arrival(workshop: Workshop, number: int, visit: Visit, end: int) -> Arrival:
-    """A lot may visit many times, so each visit gets a name of its own."""
+    """A lot may visit many times, so each arrival gets a name of its own."""
     traits = traits_of(visit.row, workshop)
     given = {name: traits.pop(name) for name in LOT_DATES if name in traits}
     dates: dict[str, Any] = {
@@ -108,12 +123,13 @@ class _PastFloor(SimulatedFloor):
     def __init__(
         self,
         workshop: Workshop,
-        visits: Sequence[Visit],
+        lots: Sequence[PastLot],
         end: int,
         breakdowns: Sequence[Breakdown],
         findings: Findings,
     ) -> None:
-        arrivals = [_arrival(workshop, number, visit, end) for number, visit in enumerate(visits)]
+        visits = [visit for lot in lots for visit in lot.visits]
+        arrivals = [step for n, lot in enumerate(lots) for step in _steps(workshop, n, lot, end)]
         super().__init__(workshop, arrivals, end)
         self.timed_arrivals = list(self.arrivals)  # with their real durations
         self._findings = findings
@@ -145,6 +161,7 @@ class _PastFloor(SimulatedFloor):
             start = min(start + preparation, end)
         builder.place(load, machine, start, self._reticle_at.get(past.first.reticle or ""))
         builder.free_at[machine], builder.current_family[machine] = end, family
+        builder.ends |= dict.fromkeys(load, end)
         work = self._time_up(machine, start, end)
         self.setups += bool(setup)
         self.qual_runs += qual_run is not None

@@ -1,7 +1,7 @@
 """A history's visits, with times that make sense, as each machine ran them."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Sequence
+from collections.abc import Container, Iterable, Sequence
 from dataclasses import dataclass
 from datetime import datetime, timedelta
 
@@ -80,12 +80,13 @@ def period_of(visits: Sequence[Visit]) -> tuple[datetime, datetime]:
 
 
 def loads_by_machine(
-    visits: Iterable[Visit], findings: Findings, *, in_batches: bool
+    visits: Iterable[Visit], findings: Findings, *, batch_machines: Container[str]
 ) -> dict[str, list[PastLoad]]:
     """In order of start. A serial machine's time counts once, however its visits overlap."""
     loads, busy_until = defaultdict[str, list[PastLoad]](list), dict[str, datetime]()
     for visit in visits:
         row, own = visit.row, loads[visit.row.machine]
+        in_batches = row.machine in batch_machines
         start, free_at = row.started_at, busy_until.get(row.machine, row.started_at)
         busy_until[row.machine] = max(free_at, row.finished_at)
         if in_batches and own and _is_together(own[-1], row):

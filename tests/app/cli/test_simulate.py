@@ -2,7 +2,14 @@ import json
 
 import pytest
 
-from fabsched.simulation import LITHOGRAPHY_BAY, POLICIES, Scenario, play, workshop_of
+from fabsched.simulation import (
+    AREA_POLICIES,
+    LITHOGRAPHY_BAY,
+    POLICIES,
+    Scenario,
+    play,
+    workshop_of,
+)
 from tests.app.in_process import command
 
 
@@ -41,3 +48,25 @@ def test_flags_replace_the_workshops_settings():
     played = json.loads(command("simulate", *flags, "--json").stdout)["means"]["re-solving"]
     workshop = workshop_of(LITHOGRAPHY_BAY | {"foresight": 0, "ageing": 5})
     assert played == play(workshop, Scenario(days=0.3, every=60), 0, "re-solving").model_dump()
+
+
+def test_an_area_has_its_own_rivals_and_figures(tmp_path):
+    page = tmp_path / "gain.html"
+    outcome = simulate("--area", "--seeds", "1", "--queue-time-margin", "5", "--report", str(page))
+    header, *lines = outcome.stdout.splitlines()
+    assert [line.split("  ")[0] for line in lines[:4]] == list(AREA_POLICIES)
+    assert {"queue_time_breaches", "queue_time_overrun", "moves"} <= set(header.split())
+    assert "with queue_time_margin 5." in page.read_text(encoding="utf-8")
+
+
+def test_a_history_with_routes_is_replayed_as_an_area(tmp_path):
+    (history := tmp_path / "history.csv").write_text(
+        "lot,route,step,family,machine,ready_at,started_at,finished_at\n"
+        "L1,gate,10,clean,bench,2026-03-02 06:00,2026-03-02 06:00,2026-03-02 06:30\n"
+        "L1,gate,20,oxide,tube,2026-03-02 06:40,2026-03-02 07:00,2026-03-02 08:00\n"
+    )
+    flags = "--json", "--queue-time-margin", "5", "--report", str(tmp_path / "gain.html")
+    outcome = command("simulate", "--history", str(history), *flags)
+    times = {name: own["cycle_time"] for name, own in json.loads(outcome.stdout)["means"].items()}
+    assert times == {"as run": 120} | dict.fromkeys(AREA_POLICIES, 100)
+    assert "cannot be inferred" in outcome.stderr
