@@ -3,10 +3,12 @@
 It has 1,000 lots on routes of six steps, and a plan for them all. Exits 1 on a missed target.
 """
 
+import io
 import sys
 import tempfile
 import time
 from collections import defaultdict
+from contextlib import redirect_stdout
 from datetime import UTC, datetime, timedelta
 from pathlib import Path
 from statistics import median
@@ -60,7 +62,11 @@ def snapshot(number: int, at: datetime) -> Document:
 
 def measure() -> dict[str, list[float]]:
     origin, times = datetime.now(UTC) - (ROUNDS + 1) * EVERY, defaultdict(list)
-    with tempfile.TemporaryDirectory() as folder, serving(Path(folder)) as service:
+    with (
+        tempfile.TemporaryDirectory() as folder,
+        redirect_stdout(io.StringIO()),  # The service's log.
+        serving(Path(folder)) as service,
+    ):
         path = service.new_workshop(definition(origin))
         service.post(f"{path}/events", json=[snapshot(0, origin)]).raise_for_status()
         job = service.post(f"{path}/solve", json={"at": origin.isoformat()}).json()

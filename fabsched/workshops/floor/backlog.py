@@ -63,11 +63,7 @@ class Backlog:
         for row in plan.schedule if plan else ():
             self._rows[row.machine].append(row)
             self.rows_of[row.lot].append(row)
-
-    @cached_property
-    def loads(self) -> dict[str, list[PlannedLoad]]:
-        """By machine, its pending rows in order."""
-        return {name: self._loads_of(name) for name in self.workshop.machines}
+        self._loads: dict[str, list[PlannedLoad]] = {}
 
     def follow(self, state: State, lots: set[str]) -> None:
         """Take a state in which no other lots differ, for far less than a new backlog costs."""
@@ -76,18 +72,17 @@ class Backlog:
         for lot in lots:
             self.plannable.pop(lot, None)
         self.plannable |= plannable_visits(self.workshop, state, lots)
-        planned = {row.machine for lot in lots for row in self.rows_of.get(lot, ())}
-        machines = self.loads.keys() & planned
-        self.loads |= {name: self._loads_of(name) for name in machines}
+        for machine in {row.machine for lot in lots for row in self.rows_of.get(lot, ())}:
+            self._loads.pop(machine, None)
         if "unplanned" in vars(self):
             self.unplanned[:] = [queued for queued in self.unplanned if queued.lot not in lots]
-            for queued in self._lacking_rows(lots & self.plannable.keys(), machines):
+            for queued in self._lacking_rows(lots & self.plannable.keys()):
                 insort(self.unplanned, queued)
 
     @cached_property
     def unplanned(self) -> list[QueuedLot]:
         """The visits that have no row, sorted."""
-        return sorted(self._lacking_rows(self.plannable, self.loads))
+        return sorted(self._lacking_rows(self.plannable))
 
     @cached_property
     def planned_copies(self) -> dict[str, str | None]:
@@ -98,6 +93,13 @@ class Backlog:
             for row in self.rows_of.get(lot, ())
             if visit.route is None or row.step == visit.step
         }
+
+    def loads_of(self, machine: str) -> list[PlannedLoad]:
+        """Its pending rows, in order."""
+        if machine not in self._loads:
+            rows = sorted(self.pending(self._rows.get(machine, ())), key=_start)
+            self._loads[machine] = [list(load) for _, load in groupby(rows, _start)]
+        return self._loads[machine]
 
     def families_of(self, machine: str) -> set[str]:
         """Those that it lists, valid or not."""
@@ -155,15 +157,14 @@ class Backlog:
         )
         return self._later_steps.setdefault(key, later)  # Another thread may have been quicker.
 
-    def _loads_of(self, machine: str) -> list[PlannedLoad]:
-        rows = self.pending(self._rows.get(machine, ()))
-        return [list(load) for _, load in groupby(sorted(rows, key=_start), _start)]
-
-    def _lacking_rows(self, lots: Iterable[str], machines: Iterable[str]) -> Iterator[QueuedLot]:
-        """The visits of these lots that have no row on these machines."""
-        planned = {id(p.visit) for name in machines for load in self.loads[name] for p in load}
+    def _lacking_rows(self, lots: Iterable[str]) -> Iterator[QueuedLot]:
+        """The visits of these lots that have no row on any of the workshop's machines."""
+        machines = self.workshop.machines
         for lot in lots:
-            yield from (self._queued(lot, v) for v in self.plannable[lot] if id(v) not in planned)
+            for visit in self.plannable[lot]:
+                rows = (row for row in self.rows_of.get(lot, ()) if visit.is_meant_by(row.step))
+                if not any(v is visit and row.machine in machines for row, v in self.pending(rows)):
+                    yield self._queued(lot, visit)
 
     def _queued(self, lot: str, visit: Visit) -> QueuedLot:
         """A visit with its rank, before any ageing."""

@@ -71,6 +71,12 @@ class Dispatcher:
 def _choose(
     conditions: Conditions, holds: LinkHolds, free: list[str], wanted: Collection[str]
 ) -> tuple[PlannedChoices, dict[str, Offer]]:
+    asked = [name for name in free if name in wanted]
+    if asked != free and not conditions.workshop.reticles:  # Then they share only unplanned lots.
+        planned = PlannedChoices(conditions, holds, asked)
+        is_settled = len(planned.offers) + len(planned.waits) == len(asked)
+        if is_settled or not conditions.backlog.unplanned:
+            return planned, planned.offers
     planned = PlannedChoices(conditions, holds, free)
     offers = planned.offers
     unoccupied = [name for name in free if name not in offers and name not in planned.waits]
@@ -90,7 +96,7 @@ def _item(
         running=running,
         next=[
             _row(row, verdict)
-            for load in (() if is_down else backlog.loads[machine])
+            for load in (() if is_down else backlog.loads_of(machine))
             for (row, _), verdict in zip(load, planned.verdicts(load), strict=True)
         ],
         start_now=offer.lots if offer else [],

@@ -51,10 +51,11 @@ class PlannedChoices:
         self.offers: dict[str, Offer] = {}
         self.waits: dict[str, Wait] = {}
         self._claims: dict[str, list[_Claim]] = {}  # by copy
-        loads = self._backlog.loads
         # A running machine begins nothing, but it has a call on its next lot's reticle.
         running = self._backlog.running if conditions.workshop.reticles else {}
-        names = [*free, *(n for n in running if n in loads and not conditions.is_down(n))]
+        machines = conditions.workshop.machines
+        names = [*free, *(n for n in running if n in machines and not conditions.is_down(n))]
+        loads = {name: self._backlog.loads_of(name) for name in names}
         heap = [(loads[name][0][0].row.start, name, 0) for name in names if loads[name]]
         heapify(heap)
         while heap:

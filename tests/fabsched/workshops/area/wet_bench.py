@@ -48,7 +48,9 @@ class WetBench(Shop):
 
     def items(self, at):
         dispatcher = Dispatcher(self.workshop, self.state(minute(at)), self.plan)
-        return {item.machine: item for item in dispatcher.at(minute(at)).items}
+        items = {item.machine: item for item in dispatcher.at(minute(at)).items}
+        assert items == {name: dispatcher.at(minute(at), name).items[0] for name in items}
+        return items
 
     def offers(self, at):
         return {name: item.start_now for name, item in self.items(at).items() if item.start_now}
