@@ -16,6 +16,7 @@ from fabsched.schema.result import Row
 from fabsched.workshops.clock import NEVER, after, tick
 from fabsched.workshops.floor.backlog import Backlog
 from fabsched.workshops.floor.downtime import is_down_at, is_down_with_no_end
+from fabsched.workshops.floor.qualifications import age_of, qual_run_time, ticks_valid
 
 
 class Hold(NamedTuple):
@@ -66,15 +67,23 @@ class LinkHolds:
         """When a machine that could run the step is due back. None if one is up."""
         workshop, state, first = self._workshop, self._backlog.state, inf
         for name in step.machines or workshop.machines:
-            facts = state.facts_of(name)
-            is_blocked = (pair := facts.pairs.get(step.family)) and pair.is_blocked
-            if is_blocked or step.family not in self._backlog.families_of(name):
+            if not self._could_run(name, step.family, at):
                 continue
+            facts = state.facts_of(name)
             if not is_down_at(workshop, state, name, at):
                 return None
             if facts.down_until and not is_down_with_no_end(workshop, state, name):
                 first = min(first, (facts.down_until - self._origin) // self._tick)
         return first
+
+    def _could_run(self, machine: str, family: str, at: datetime) -> bool:
+        """Were it up."""
+        workshop = self._workshop
+        if family not in self._backlog.families_of(machine):
+            return False
+        age = age_of(workshop, self._backlog.state, machine, family, at)
+        may_be_restored = qual_run_time(workshop, machine, family) is not None
+        return not age.blocked and (may_be_restored or ticks_valid(workshop, family, age) >= 0)
 
     @property
     def _origin(self) -> datetime:

@@ -14,7 +14,7 @@ from fabsched.workshops.floor.backlog import Backlog
 from fabsched.workshops.floor.dispatch_lists import Obstacle, ObstacleDetail
 from fabsched.workshops.floor.downtime import is_down_at, windows_of
 from fabsched.workshops.floor.holding_back import Hold
-from fabsched.workshops.floor.qualifications import age_of, ticks_valid
+from fabsched.workshops.floor.qualifications import age_of, qual_run_time, ticks_valid
 from fabsched.workshops.floor.reticle_supply import Copy, ReticleSupply
 from fabsched.workshops.floor.timing import (
     duration_of,
@@ -178,7 +178,7 @@ class Conditions:
         family = workshop.families[name]
         current = workshop.families.get(workshop.current_family(machine, self.state) or "")
         instance, own = workshop.definition.instance, workshop.machines[machine]
-        qual_run = self.adapter.qual_run_time(family)
+        qual_run = qual_run_time(workshop, machine, name)
         return _Pair(
             setup=thousandths(self.adapter.setup_time(instance, own, current, family)),
             valid_for=ticks_valid(workshop, name, age),

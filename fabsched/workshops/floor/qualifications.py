@@ -69,6 +69,13 @@ def age_of(workshop: Workshop, state: State, machine: str, family: str, at: date
     )
 
 
+def qual_run_time(workshop: Workshop, machine: str, family: str) -> float | None:
+    """None if no qual-run restores the pair, as on a batch machine."""
+    if workshop.runs_batches(machine):
+        return None
+    return workshop.kind.adapter.qual_run_time(workshop.families[family])
+
+
 def ticks_valid(workshop: Workshop, family: str, age: Age) -> float:
     """For how long a qualification stays valid if no lot starts. Negative if it has lapsed."""
     most_time, most_lots = workshop.kind.adapter.thresholds(workshop.families[family])

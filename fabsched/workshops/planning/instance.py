@@ -3,6 +3,7 @@
 from collections import defaultdict
 from collections.abc import Iterator
 from datetime import datetime
+from functools import cached_property
 
 from fabsched.formats.adapters.base import PairState
 from fabsched.formats.kinds import Instance
@@ -105,9 +106,18 @@ class _InstanceWriter:
         times = dates_of(self.workshop, visit, self.at, is_ready=not release)
         work = self._place_on_route(visit) if visit.route else {"family": visit.family}
         lot = {"id": name, **work, "release": release, **visit.traits, **times}
+        if "reticles" in lot and visit.family in self._batched_families:
+            del lot["reticles"]  # An update cannot know which step it will meet.
         if not release and (gain := self._weight_gained(visit)):
             lot["weight"] = min(lot.get("weight", 1) + gain, LARGEST_NUMBER)
         return lot
+
+    @cached_property
+    def _batched_families(self) -> set[str]:
+        machines = filter(self.workshop.runs_batches, self.workshop.machines)
+        return {
+            family for name in machines for family in self.workshop.families_of(name, self.state)
+        }
 
     def _going_on(self, name: str, visit: Visit, step: Step) -> Document:
         """A running lot at its next step."""

@@ -113,3 +113,13 @@ def test_open_limits_are_those_of_clocks_that_run():
         ("dated", None, "10", 100),
         ("A", "10", "20", 120),
     ]
+
+
+def test_a_tube_that_has_lost_its_qualification_closes_no_link():
+    shop = WetBench(oxide={"qual_run_time": 5}).arrive("L").arrive("cleaned", cleaned=-20)
+    shop.solve(0)
+    rows = shop.post(1, "disqualified", machine="tube", family="oxide").rows(2)
+    assert (rows["L", "10"].obstacle_detail, rows["cleaned", "20"].obstacle) == (
+        "closing_machines_down",
+        "lapsed",
+    )

@@ -122,3 +122,8 @@ def test_a_lot_with_no_route_is_planned_beside_the_others():
     shop = WetBench().arrive("L").post(0, "lot_arrived", lot="M", family="oxide", step="x")
     assert shop.starts(0) == shop.starts(0) == {("L", "10"): 0, ("L", "20"): 40, ("M", "x"): 40}
     assert shop.plan.changes == []
+
+
+def test_a_reticle_given_for_a_batch_step_stops_no_solve():
+    shop = WetBench(fields={"reticles": [{"id": "R"}]}).arrive("L", cleaned=-20)
+    assert shop.post(0, "lot_updated", lot="L", reticles=["R"]).starts(0) == {("L", "20"): 0}

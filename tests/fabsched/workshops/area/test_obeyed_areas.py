@@ -23,14 +23,15 @@ def shop_with_lots(seed, rng):
         if "finished" in lot:
             dates["finished"] = {step: minute(min(t, 0)) for step, t in lot["finished"].items()}
         shop.post(0, "lot_arrived", lot=lot.pop("id"), **lot | dates)
-    return shop
+    down, machine = rng.randint(1, 12), rng.choice(instance["machines"])["id"]
+    return shop.post(down, "machine_down", machine=machine, until=minute(down + rng.randint(1, 9)))
 
 
 @over_seeds(6)
 def test_every_plan_is_valid_and_every_planned_step_runs_in_the_end(seed):
     rng = random.Random(seed)
     shop, ends, taken_until = shop_with_lots(seed, rng), {}, {}
-    every, followed = rng.choice([1, 1, 4]), None
+    every, followed, lots = rng.choice([1, 1, 4]), None, shop.state(minute(0)).lots()
     for now in range(MOST_MINUTES):
         for lot in ends.pop(now, ()):
             shop.post(now, "lot_finished", lot=lot)
@@ -43,7 +44,7 @@ def test_every_plan_is_valid_and_every_planned_step_runs_in_the_end(seed):
             if not plan.schedule:
                 return
             followed = Dispatcher(shop.workshop, state, plan)
-        followed.follow(state, {event.lot for event in shop.events})
+        followed.follow(state, lots)
         dispatcher = Dispatcher(shop.workshop, state, shop.plan)
         items = dispatcher.at(minute(now)).items
         assert items == [followed.at(minute(now), item.machine).items[0] for item in items]
