@@ -25,6 +25,7 @@ GUIDES = [
     "how-to/connect-an-mes.md",
     "how-to/from-exports-to-a-screen.md",
     "how-to/handle-a-shift.md",
+    "how-to/hold-lots-for-queue-times.md",
     "how-to/use-spreadsheets.md",
 ]
 PRINTED_URL = "http://127.0.0.1:8000"

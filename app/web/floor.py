@@ -1,6 +1,6 @@
 """A workshop's floor at one moment, or some machines' part of it."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Collection, Iterable, Iterator
 from datetime import datetime
 
 from pydantic import BaseModel
@@ -14,8 +14,10 @@ from fabsched.schema.instance import TIME_UNITS
 from fabsched.workshops import QualificationStatus
 from fabsched.workshops.clock import NEVER, after
 from fabsched.workshops.floor.dispatch import MachineDispatch
+from fabsched.workshops.floor.dispatch_lists import DispatchRow
 from fabsched.workshops.floor.downtime import is_down_with_no_end, windows_of
 from fabsched.workshops.floor.qualifications import status_of
+from fabsched.workshops.floor.queue_times import OpenLimit, open_limits
 from fabsched.workshops.floor.reticles import Reticles
 from fabsched.workshops.floor.timing import first_free_at
 
@@ -33,14 +35,19 @@ class Awaited(BaseModel):
     until: datetime
 
 
+class ListedStep(BaseModel):
+    lot: str
+    step: str | None
+    obstacle: str | None  # Its `obstacle_detail`, or else its `obstacle`.
+
+
 class MachineStatus(BaseModel):
-    """A machine's dispatch list by lot id, since the page has the plan's rows."""
+    """A machine's dispatch list by lot and step, since the page has the plan's rows."""
 
     id: str
     state: str
     running: list[str]
-    next: list[str]
-    obstacles: dict[str, str]  # By lot, its `obstacle_detail` or else its `obstacle`.
+    next: list[ListedStep]
     start_now: StartNow | None
     awaited: Awaited | None
     down_until: datetime | None
@@ -53,13 +60,14 @@ class Floor(BaseModel):
     freshness: Freshness
     machines: list[MachineStatus]
     lots: Lots
+    limits: list[OpenLimit]  # The most urgent comes first.
     qualifications: list[QualificationStatus]
     reticles: list[ReticleStatus]
     moves: list[Move]  # The one that is needed soonest comes first.
 
 
 def whole_floor(view: WorkshopView, notes: PlanNotes | None) -> Floor:
-    lots = [*view.state.waiting, *view.state.running]
+    lots = view.state.waiting | view.state.running
     return floor_of(view, notes, view.dispatch().items, lots, view.workshop.reticles)
 
 
@@ -67,7 +75,7 @@ def floor_of(
     view: WorkshopView,
     notes: PlanNotes | None,
     items: list[MachineDispatch],
-    lots: Iterable[str],
+    lots: Collection[str],
     reticle_ids: Iterable[str],
 ) -> Floor:
     """The part with the machines of these dispatch lists, these lots and these reticles."""
@@ -80,6 +88,7 @@ def floor_of(
         freshness=freshness_of(view),
         machines=[_status(view, item) for item in items],
         lots=lots_of(view, lots),
+        limits=[one for one in open_limits(view.workshop, view.state, view.at) if one.lot in lots],
         qualifications=[pair for item in items for pair in _qualifications(view, item.machine)],
         reticles=reticles,
         moves=sorted(moves, key=lambda move: move.needed_by),
@@ -98,14 +107,17 @@ def _status(view: WorkshopView, item: MachineDispatch) -> MachineStatus:
         id=name,
         state=item.state,
         running=item.running,
-        next=[row.lot for row in item.next],
-        obstacles={r.lot: r.obstacle_detail or r.obstacle for r in item.next if r.obstacle},
+        next=[_listed(row) for row in item.next],
         start_now=_start_now(item, TIME_UNITS[workshop.time_unit].total_seconds()),
         awaited=Awaited(lots=item.waits_for, until=item.waits_until) if item.waits_until else None,
         down_until=None if has_no_end else state.facts_of(name).down_until,
         downtime_until=back_at if back_at > at else None,
         busy_until=free_at if free_at > at else None,
     )
+
+
+def _listed(row: DispatchRow) -> ListedStep:
+    return ListedStep(lot=row.lot, step=row.step, obstacle=row.obstacle_detail or row.obstacle)
 
 
 def _start_now(item: MachineDispatch, seconds_a_unit: float) -> StartNow | None:
@@ -123,7 +135,7 @@ def _start_now(item: MachineDispatch, seconds_a_unit: float) -> StartNow | None:
 def _qualifications(view: WorkshopView, machine: str) -> Iterator[QualificationStatus]:
     """Furnaces may list every family and never lapse, so only what events took away is news."""
     workshop, state = view.workshop, view.state
-    if workshop.kind.adapter.has_thresholds:
+    if not workshop.runs_batches(machine):
         for family in workshop.families_of(machine, state):
             yield status_of(workshop, state, machine, family, view.at)
         return

@@ -21,6 +21,11 @@ HOT = 2  # times the usual weight
 class _Lot(BaseModel):
     id: str
     family: str | None
+    route: str | None
+    step: str | None
+    finished: dict[str, datetime]
+    planned_steps: list[str]  # Those of its route that are still to run and have a row, in order.
+    held_since: datetime | None
     weight: float  # As given: ageing makes no lot hot.
     is_hot: bool
     wafers: int | None
@@ -29,10 +34,7 @@ class _Lot(BaseModel):
 
 
 class WaitingLot(_Lot):
-    step: str | None
     ready_at: datetime | None
-    start_by: datetime | None
-    held_since: datetime | None
     is_new: bool  # The plan cannot have seen this visit.
     is_due: bool  # With a lookahead, a lot that is not there yet may rightly be in no plan.
     is_planned: bool
@@ -53,7 +55,7 @@ class Lots(BaseModel):
 class Census(NamedTuple):
     """What takes a look at every lot, and so is shared by the readers of one state and plan."""
 
-    pending: dict[str, Row]  # by lot, the rows that it still waits for
+    pending: dict[str, list[Row]]  # by lot, the rows that it has still to run, in order
     usual_weight: float
 
 
@@ -69,7 +71,10 @@ def census_of(view: WorkshopView) -> Census:
         visits = [*(_waiting_visit(view, lot) for lot in state.waiting), *state.running.values()]
         # The default weight is counted in, so that a heavy lot is hot when it is alone too.
         usual = max(1, median_low([1, *map(_weight, visits)]))
-        census = _censuses[view.dispatcher] = Census({row.lot: row for row in rows}, usual)
+        pending: dict[str, list[Row]] = {}
+        for row in sorted(rows, key=lambda row: row.start):
+            pending.setdefault(row.lot, []).append(row)
+        census = _censuses[view.dispatcher] = Census(pending, usual)
     return census
 
 
@@ -84,6 +89,11 @@ def lots_of(view: WorkshopView, ids: Iterable[str]) -> Lots:
         return _Lot(
             id=lot,
             family=visit.family,
+            route=visit.route,
+            step=visit.step,
+            finished=visit.finished,
+            planned_steps=[row.step for row in pending.get(lot, ()) if visit.route and row.step],
+            held_since=visit.held_since if visit.route or not visit.started_at else None,
             weight=weight,
             is_hot=weight >= HOT * usual,
             wafers=visit.traits.get("wafers"),
@@ -94,13 +104,10 @@ def lots_of(view: WorkshopView, ids: Iterable[str]) -> Lots:
     def as_waiting(lot: str, visit: Visit) -> WaitingLot:
         return WaitingLot(
             **vars(shared(lot, visit)),
-            step=visit.step,
             ready_at=ready_since(workshop, visit),
-            start_by=visit.traits.get("start_by"),
-            held_since=visit.held_since,
             is_new=seen_until is None or visit.seen_at > seen_until,
             is_due=workshop.definition.lookahead is None or release_of(workshop, visit, at) == 0,
-            is_planned=lot in pending,
+            is_planned=any(not visit.route or r.step == visit.step for r in pending.get(lot, ())),
         )
 
     def as_running(lot: str, visit: Visit) -> RunningLot:

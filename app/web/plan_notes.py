@@ -16,12 +16,12 @@ from fabsched.workshops.planning.plans import Plan
 
 
 class PlannedMove(NamedTuple):
-    """A reticle's transfer, and the lots that use it until its next."""
+    """A reticle's transfer, and the rows that use it until its next."""
 
     to: str
     earliest: datetime
     needed_by: datetime
-    lots: list[str]
+    steps: list[tuple[str, str | None]]  # each a lot and its step
 
 
 class PlanNotes(NamedTuple):
@@ -61,5 +61,5 @@ def _moves(plan: Plan, time_unit: str) -> dict[str, list[PlannedMove]]:
     for row in sorted(plan.schedule, key=lambda row: row.start):
         own = moves.get(row.reticle or "", [])
         if made := bisect_right(own, instant(row.start), key=lambda move: move.needed_by):
-            own[made - 1].lots.append(row.lot)
+            own[made - 1].steps.append((row.lot, row.step))
     return dict(moves)

@@ -1,11 +1,12 @@
 """Where reticles are, and which of the plan's moves are still to be made."""
 
-from collections.abc import Container, Iterable, Iterator
+from collections.abc import Container, Iterable, Iterator, Mapping
 from datetime import datetime
 
 from pydantic import BaseModel
 
 from app.web.plan_notes import PlannedMove
+from fabsched.schema.result import Row
 from fabsched.workshops import State
 from fabsched.workshops.floor.reticles import Reticles
 
@@ -46,15 +47,16 @@ def statuses_of(reticles: Reticles, state: State, names: Iterable[str]) -> list[
 def moves_left(
     reticle: ReticleStatus,
     moves: list[PlannedMove],
-    pending: Container[str],
+    pending: Mapping[str, list[Row]],
     machines: Container[str],
 ) -> Iterator[Move]:
     """Those to these machines for which a lot waits. A reticle that is down cannot be fetched."""
     if reticle.is_down:
         return
     place = reticle.machine
-    for to, earliest, needed_by, lots in moves:
-        if to == place or not (waiting := [lot for lot in lots if lot in pending]):
+    for to, earliest, needed_by, steps in moves:
+        waiting = [lot for lot, step in steps if any(r.step == step for r in pending.get(lot, ()))]
+        if to == place or not waiting:
             continue
         if to in machines:
             yield Move(

@@ -56,19 +56,22 @@ def view_machine(
     machine: str,
     lot: str | None = None,
 ) -> Response:
-    """`lot` is the one whose panel is open. It comes with its machine, wherever it has gone."""
+    """`lot` is the one whose panel is open. It comes with all its rows and its next machine."""
     workshop, notes = view.workshop, notes_of(backend, workshop_id, view)
     pending = census_of(view).pending
-    names = [n for n in dict.fromkeys([machine, _machine_of(view, lot)]) if n in workshop.machines]
+    next_machine = [row.machine for row in pending.get(lot or "", [])[:1]]
+    names = [n for n in dict.fromkeys([machine, *next_machine]) if n in workshop.machines]
+    rows = [
+        row for own in pending.values() for row in own if row.machine in names or row.lot == lot
+    ]
     items = [view.dispatch(name).items[0] for name in names]
     lots = dict.fromkeys(
         [
-            *(row.lot for row in pending.values() if row.machine in names),
+            *(row.lot for row in rows),
             *(one for item in items for one in item.running + item.start_now),
             *([] if lot is None else [lot]),
         ]
     )
-    rows = [pending[one] for one in lots if one in pending]
     reticles = dict.fromkeys(row.reticle for row in rows if row.reticle in workshop.reticles)
     plan = None
     if view.plan and notes:
@@ -92,8 +95,3 @@ def view_machine(
     response = with_etag(request, screen.model_dump_json(exclude=_LEFT_OUT, exclude_none=True))
     response.headers[NOW_HEADER] = view.at.isoformat(timespec="microseconds")
     return response
-
-
-def _machine_of(view: WorkshopView, lot: str | None) -> str | None:
-    row = census_of(view).pending.get(lot or "")
-    return row.machine if row else None

@@ -1,5 +1,6 @@
 """An empty service and its demo, whose rounds take an instant: half an hour plays in seconds."""
 
+import re
 from collections import Counter
 from datetime import UTC, datetime, timedelta
 
@@ -7,15 +8,15 @@ import pytest
 from playwright.sync_api import expect
 
 from tests.app.harness import eventually, serving
-from tests.app.web.looking import assert_accessible, press, visit
+from tests.app.web.looking import assert_accessible, press, row, visit
 
-DEFINITION = """async ([id, at]) => {
-  const { definitionOf, minuteOf } = await import("./static/page/demo/demo-shift.js");
-  return definitionOf(id, minuteOf(at));
+DEFINITION = """async ([id, at, kind = "lithography"]) => {
+  const { definitionOf } = await import("./static/page/demo/demo-feed.js");
+  return definitionOf(id, kind, Date.parse(at) / 60_000);
 }"""
-TWO_TABS = """async ([id, instants]) => {
+TWO_TABS = """async ([id, instants, kind = "lithography"]) => {
   const { playRound } = await import("./static/page/demo/demo-feed.js");
-  return Promise.all(instants.map((at) => playRound(id, at)));
+  return Promise.all(instants.map((at) => playRound(id, kind, at)));
 }"""
 
 
@@ -103,6 +104,16 @@ def test_two_tabs_play_one_shift_and_resume_after_a_night(page, service, request
     after_a_night = play(600)
     assert len(after_a_night) == len(lots) == 27
     assert {lot["lot"] for lot in after_a_night}.isdisjoint(lot["lot"] for lot in lots)
+
+
+def test_the_wet_bench_opens_with_a_lot_held_back(page, service):
+    visit(page, service, "#/workshops")
+    press(page, "Start the wet bench demo")
+    bench = row(page, "Lots by machine", "wet-bench").first
+    expect(bench).to_contain_text(re.compile("Wait until .*furnace-2 can take it at"))
+    expect(page.get_by_role("group", name="Open queue times")).to_contain_text("to spare")
+    press(page, "Remove the demo")
+    expect(page.get_by_text("There are no workshops yet.")).to_be_visible()
 
 
 def test_a_workshop_that_is_named_like_the_demo_is_left_alone(page, service, demo):

@@ -32,7 +32,9 @@ CUT_OR_WRAPPED = """async () => {
 class Shop:
     """A workshop that began ten minutes ago, with one-hour lots of family a."""
 
-    def __init__(self, service, machines, families=(), kind="lithography", reticles=(), **settings):
+    def __init__(
+        self, service, machines, families=(), kind="lithography", reticles=(), routes=(), **settings
+    ):
         self.service, self.origin = service, minutes_ago(10)
         instance = {
             "kind": kind,
@@ -40,6 +42,8 @@ class Shop:
             "families": [{"id": "a", "processing_time": 60}, *families],
             "machines": [{"qualifications": ["a"]} | machine for machine in machines],
         }
+        if routes:
+            instance["routes"] = routes
         if reticles:
             instance["reticles"] = [{"id": name} for name in reticles]
         definition = {"instance": instance, "timezone": ZONE.key, "options": {"time_limit": 1}}

@@ -25,6 +25,7 @@ import { linkAt } from "./windows.js";
 /** @typedef {() => { timing?: Timing, details: string[] | null } | undefined} ReadSelection */
 
 const ZOOM_STEP = 2;
+const MOST_PAST = 0.15; // of the schedule's length
 const READABLE_BAR = 90; // pixels
 // Laying out text costs as much as all the rest, so in a gesture it skips frames.
 const CAPTION_DELAY = 120; // milliseconds
@@ -130,12 +131,18 @@ export class Gantt {
     return stage;
   }
 
-  /** The chart stretches to reach now, unless the plan is so old that it would shrink to nothing. */
+  /**
+   * The chart stretches to reach now, unless the plan is so old that it would shrink to nothing.
+   * It reaches a little way back for links that ran out before time 0.
+   */
   #cover() {
-    const { clock, end } = this.#schedule;
+    const { clock, end, links } = this.#schedule;
     const last = end || 3600;
+    const expired = [...links.values()].flat().filter((link) => link.closing && link.limitAt < 0);
+    const opened = expired.reduce((time, link) => Math.min(time, link.opensAt), 0);
+    const first = Math.max(opened, -MOST_PAST * last);
     const now = this.#now && clock instanceof WallClock ? clock.secondsTo(this.#now) : 0;
-    this.#stage.cover(clock, now > last && now < 2 * last ? now : last);
+    this.#stage.cover(clock, first, now > last && now < 2 * last ? now : last);
   }
 
   #layOut() {

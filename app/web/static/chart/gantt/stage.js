@@ -62,14 +62,14 @@ export class Stage {
 
   /**
    * Set the time that there is to see. One who has zoomed in stays at the same clock time.
-   * @param {Clock} clock @param {number} last
+   * @param {Clock} clock @param {number} first @param {number} last
    */
-  cover(clock, last) {
+  cover(clock, first, last) {
     const { start, end } = this.#times;
     const isZoomed = end - start < 0.999 * (this.#whole[1] - this.#whole[0]);
     const shift = (this.#clock.origin - clock.origin) / 1000;
     this.#clock = clock;
-    this.#whole = [-0.012 * last, 1.02 * last];
+    this.#whole = [first - 0.012 * last, 1.02 * last];
     this.#times.setv({ bounds: this.#whole, min_interval: NARROWEST * last });
     if (isZoomed) this.#look((start + end) / 2 + shift, end - start);
     else this.fit();

@@ -1,25 +1,49 @@
-// Reports the demo's shift through the API, as an MES would.
+// Reports a demo's shift through the API, as an MES would.
 
 import { get, path, send, statusOf } from "../api.js";
-import { eventsBetween, isDemo, minuteOf, openingAt } from "./demo-shift.js";
+import { viewersClock } from "../status.js";
+import * as area from "./area-shift.js";
+import * as lithography from "./lithography-shift.js";
+import { minuteOf } from "./shift.js";
 
+/** @import { Shift } from "./shift.js" */
+
+/** By the workshop's kind. @type {Record<string, Shift>} */
+const SHIFTS = { lithography, area };
 const LONGEST_PAUSE = 10; // minutes; after a longer one the shift opens afresh
 const EVENT_ID = /^demo-round-(\d+)-\d+$/;
 
-/** @param {string} id */
-export async function isDemoWorkshop(id) {
+/**
+ * It has no `cron`, so solves stop when the events do.
+ * @param {string} id @param {string} kind @param {number} now
+ */
+export function definitionOf(id, kind, now) {
+  const definition = SHIFTS[kind].definitionAt(now);
+  for (const machine of definition.instance.machines) machine.metadata = { demo: id };
+  const timing = { options: { time_limit: 1 }, resolve_after: 0.25 };
+  return { ...definition, ...timing, timezone: viewersClock.zone };
+}
+
+/**
+ * Null unless the workshop is a demo. The mark holds the id, so a copy under another name is none.
+ * @param {string} id
+ */
+export async function demoKindOf(id) {
   /** @type {Api.WorkshopDetail} */
   const { definition } = await get(path`v1/workshops/${id}`);
-  return isDemo(id, definition);
+  const { kind, machines } = definition.instance;
+  const isMarked = machines.length > 0 && machines.every(({ metadata }) => metadata?.demo === id);
+  return isMarked && kind in SHIFTS ? kind : null;
 }
 
 /**
  * Report what has happened up to `at`. Gives the solve's job if the shift opened.
  * Rounds are numbered in the events' ids. Of two tabs that play the same round, the service
  * stores one list whole and refuses the other.
- * @param {string} id @param {string} at @returns {Promise<Api.Job | null>}
+ * @param {string} id @param {string} kind @param {string} at @returns {Promise<Api.Job | null>}
  */
-export async function playRound(id, at) {
+export async function playRound(id, kind, at) {
+  const { openingAt, eventsBetween } = SHIFTS[kind];
   const workshop = path`v1/workshops/${id}`;
   const last = await lastRound(workshop);
   const now = minuteOf(at);

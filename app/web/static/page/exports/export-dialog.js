@@ -110,7 +110,7 @@ export class ExportDialog {
     if (request !== this.#latestRequest) return;
     this.#subject = { file, preview, draft: new Draft(preview.mapping) };
     this.#isReadable = Promise.resolve(!preview.refusals?.length);
-    this.#form.arrangeFor(preview);
+    this.#form.arrangeFor(preview, this.workshop.latest.definition.instance);
     fill(this.#title, `Reading ${file.name}`);
     const origin = preview.is_proposed
       ? "Below is a guess: please check it."
@@ -169,7 +169,10 @@ export class ExportDialog {
     showValues(this.#kind);
     const guess = () => {
       subject.draft = new Draft(defined(proposal));
-      this.#form.arrangeFor({ ...preview, mapping: defined(proposal) });
+      this.#form.arrangeFor(
+        { ...preview, mapping: defined(proposal) },
+        this.workshop.latest.definition.instance,
+      );
       this.#reread();
     };
     fill(

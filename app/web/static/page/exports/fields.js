@@ -20,6 +20,7 @@ export const SECTIONS = {
 /** @type {Partial<Record<string, string>>} */
 const LABELS = {
   family: "Recipe or family",
+  finished: "Ends of earlier steps",
   current_family: "Family it is set up for",
   weight: "Priority",
   started_at: "Track-in time",
@@ -41,6 +42,15 @@ const LABELS = {
   idle_lots: "Other lots since then",
 };
 
+/** The fields to show first. @param {Section} section @param {Api.Definition["instance"]} instance */
+export function usualFields(section, { kind }) {
+  const { usual } = SECTIONS[section];
+  if (kind !== "area") return usual;
+  return usual.flatMap((field) =>
+    section === "lots" && field === "family" ? ["route", "step"] : field,
+  );
+}
+
 /** @param {string} field */
 export const labelOf = (field) =>
   LABELS[field] ?? field[0].toUpperCase() + field.slice(1).replaceAll("_", " ");
@@ -59,6 +69,8 @@ export function choicesOf(field, section, instance) {
     case "family":
     case "current_family":
       return plain(instance.families.map(({ id }) => id));
+    case "route":
+      return "routes" in instance ? plain((instance.routes ?? []).map(({ id }) => id)) : null;
     case "machine":
       return plain(instance.machines.map(({ id }) => id));
     case "lapsed":

@@ -4,7 +4,7 @@ import { fill, h, section } from "../../chart/dom.js";
 import { count, list, number } from "../../chart/words.js";
 import { checkbox, input, select, showValues } from "./controls.js";
 import { folded } from "./draft.js";
-import { choicesOf, labelOf, SECTIONS } from "./fields.js";
+import { choicesOf, labelOf, usualFields } from "./fields.js";
 
 /** @import { Draft } from "./draft.js" */
 /** @import { Choice } from "./fields.js" */
@@ -40,10 +40,13 @@ export class MappingForm {
   /** @type {Set<string>} */
   #inSight = new Set();
 
-  /** A rare field that has a column is shown too. None moves while it is edited. @param {Api.Preview} preview */
-  arrangeFor({ section, mapping, read }) {
+  /**
+   * A rare field that has a column is shown too. None moves while it is edited.
+   * @param {Api.Preview} preview @param {Api.Definition["instance"]} instance
+   */
+  arrangeFor({ section, mapping, read }, instance) {
     const named = Object.entries({ ...read, ...mapping.columns }).filter(([, heading]) => heading);
-    this.#inSight = new Set([...SECTIONS[section].usual, ...named.map(([field]) => field)]);
+    this.#inSight = new Set([...usualFields(section, instance), ...named.map(([field]) => field)]);
   }
 
   /** @param {Subject} subject */

@@ -6,9 +6,10 @@ import { MINUTE } from "../../chart/words.js";
 import { gradeOf } from "./urgency.js";
 
 /** @import { Instant, WallClock } from "../../chart/clock.js" */
-/** @import { Bar, Placement, Schedule } from "../../chart/schedule.js" */
+/** @import { Bar, Placement, Schedule, Timing } from "../../chart/schedule.js" */
 
 /** @typedef {{ bar: Bar, lots: string[], stuck: string[] }} Turn */
+/** @typedef {Api.WaitingLot | Api.RunningLot} Lot */
 /** @typedef {FloorStatus["pairs"][number]} Pair */
 
 /** @template {{ id: string }} Item @param {Item[]} items */
@@ -21,14 +22,16 @@ const LOTS_LEFT_GRADES = ["urgent", "urgent", "soon", "soon"];
 export class FloorStatus {
   /** @type {Map<string, Turn[]>} */
   #turns = new Map();
-  #obstacles;
+  /** @type {Map<Timing, Api.ListedStep>} */
+  #listed = new Map();
+  #routes;
 
   /**
    * Without a plan there is no `schedule` and `now` is NaN, so no machine is running late.
    * @param {Api.Floor} floor @param {Schedule<Placement & { version: number }> | null} schedule
-   * @param {WallClock} clock @param {{ families: Api.Family[] }} instance
+   * @param {WallClock} clock @param {{ families: Api.Family[], routes?: Api.Route[] }} instance
    */
-  constructor(floor, schedule, clock, { families }) {
+  constructor(floor, schedule, clock, { families, routes = [] }) {
     this.floor = floor;
     this.schedule = schedule;
     this.clock = clock;
@@ -37,7 +40,9 @@ export class FloorStatus {
     this.waiting = byId(floor.lots.waiting);
     this.running = byId(floor.lots.running);
     this.reticles = byId(floor.reticles);
-    this.#obstacles = new Map(floor.machines.flatMap((one) => Object.entries(one.obstacles)));
+    /** A lot that runs while its next visit waits is here as the one that waits. */
+    this.lots = byId(/** @type {Lot[]} */ ([...floor.lots.running, ...floor.lots.waiting]));
+    this.#routes = byId(routes);
     this.leftOut = new Map(schedule?.result.unscheduled.map((entry) => [entry.lot, entry]));
     for (const machine of floor.machines) this.#turns.set(machine.id, this.#turnsAhead(machine));
     const mostLots = new Map(families.map((family) => [family.id, family.max_idle_lots]));
@@ -55,22 +60,62 @@ export class FloorStatus {
   /** The same, less the lots that the machine should start now. @param {string} machine */
   turnsAfterStart(machine) {
     const starting = this.machines.get(machine)?.start_now?.lots ?? [];
-    /** @param {string[]} lots */
-    const rest = (lots) => lots.filter((lot) => !starting.includes(lot));
+    /** @param {Turn} turn */
+    const rest = ({ bar, lots }) =>
+      lots.filter((lot) => !starting.includes(lot) || this.barOf(lot) !== bar);
     return this.turnsOf(machine)
-      .map((turn) => ({ ...turn, lots: rest(turn.lots) }))
+      .map((turn) => ({ ...turn, lots: rest(turn) }))
       .filter((turn) => turn.lots.length);
   }
 
-  /** @param {string} lot */
-  obstacleOf = (lot) => this.#obstacles.get(lot);
+  /** What the dispatch list says of a lot in a bar. @param {string} lot @param {Bar} bar */
+  listed(lot, bar) {
+    return this.#listed.get(defined(bar.timings.find((timing) => timing.lot === lot)));
+  }
 
-  /** @param {string} lot */
+  /** @param {string} lot @param {Bar} bar */
+  obstacleOf = (lot, bar) => this.listed(lot, bar)?.obstacle ?? undefined;
+
+  /** Whether the plan has the visit or step for which a lot waits. @param {string} lot */
   isPlanned = (lot) => Boolean(this.waiting.get(lot)?.is_planned);
 
-  /** The bar of a lot that still waits for it. @param {string} lot */
-  barOf(lot) {
-    return this.isPlanned(lot) ? this.schedule?.timingOf(lot)?.bar : undefined;
+  /**
+   * The bar of a step that is still to run, by default of the one for which the lot waits.
+   * A machine's screen lacks the bars of other machines.
+   * @param {string} id @param {string | null} [step]
+   */
+  barOf(id, step) {
+    const lot = this.lots.get(id);
+    if (lot?.route == null)
+      return this.isPlanned(id) ? this.schedule?.timingOf(id)?.bar : undefined;
+    const wanted = step ?? defined(lot.step);
+    if (!lot.planned_steps.includes(wanted)) return undefined;
+    return this.schedule?.timingsOf(id).find((timing) => timing.step === wanted)?.bar;
+  }
+
+  /** The bars of all that a lot has still to run, in order. @param {string} id */
+  barsOf(id) {
+    const lot = this.lots.get(id);
+    const steps = lot?.route == null ? [null] : lot.planned_steps;
+    return steps.map((step) => this.barOf(id, step)).filter(Boolean);
+  }
+
+  /** All those of a lot's route, if it has one. @param {string} lot */
+  stepsOf(lot) {
+    return this.#routes.get(this.lots.get(lot)?.route ?? "")?.steps ?? [];
+  }
+
+  /** Whether a lot leaves after this step. @param {string} lot @param {string | null} [step] */
+  isLastStep(lot, step) {
+    const last = this.stepsOf(lot).at(-1);
+    return !last || last.id === step;
+  }
+
+  /** Whether a lot has yet to start this step of its route. @param {string} lot @param {string | null} [step] */
+  isAhead(lot, step) {
+    const ids = this.stepsOf(lot).map(({ id }) => id);
+    const next = ids.indexOf(this.lots.get(lot)?.step ?? "") + Number(!this.waiting.has(lot));
+    return ids.indexOf(step ?? "") >= Math.max(0, next);
   }
 
   /** @param {Bar} bar */
@@ -78,9 +123,12 @@ export class FloorStatus {
     return reticle == null ? undefined : this.reticles.get(reticle);
   }
 
-  /** Why the plan left out a waiting lot, if it did. @param {Api.WaitingLot} lot */
-  reasonFor({ id, is_new, held_since }) {
-    return is_new || held_since ? undefined : this.leftOut.get(id)?.reason;
+  /** Why the plan left out a lot or its later steps, if it did. @param {Lot} lot */
+  omissionOf(lot) {
+    const entry = lot.held_since ? undefined : this.leftOut.get(lot.id);
+    const applies =
+      lot.route == null ? "is_new" in lot && !lot.is_new : this.isAhead(lot.id, entry?.step);
+    return applies ? entry : undefined;
   }
 
   /**
@@ -144,12 +192,15 @@ export class FloorStatus {
 
   /** @param {Api.MachineStatus} machine */
   #turnsAhead(machine) {
-    const byBar = [
-      ...Map.groupBy(machine.next, (lot) => defined(this.schedule?.timingOf(lot)?.bar)),
-    ];
-    /** @param {Bar} bar @param {string[]} lots */
-    const stuckOf = (bar, lots) => lots.filter((lot) => this.#isStuck(lot, bar));
-    return byBar.map(([bar, lots]) => ({ bar, lots, stuck: stuckOf(bar, lots) }));
+    const timings = machine.next.map((listed) => {
+      const timing = defined(this.schedule?.timingOf(listed.lot, listed.step));
+      this.#listed.set(timing, listed);
+      return timing;
+    });
+    return [...Map.groupBy(timings, (timing) => timing.bar)].map(([bar, own]) => {
+      const lots = own.map((timing) => timing.lot);
+      return { bar, lots, stuck: lots.filter((lot) => this.#isStuck(lot, bar)) };
+    });
   }
 
   /**
@@ -157,7 +208,7 @@ export class FloorStatus {
    * @param {string} lot @param {Bar} bar
    */
   #isStuck(lot, bar) {
-    const [obstacle, reticle] = [this.obstacleOf(lot), this.reticleOf(bar)];
+    const [obstacle, reticle] = [this.obstacleOf(lot, bar), this.reticleOf(bar)];
     if (obstacle === "reticle_down") {
       return this.now + this.until(reticle?.until) > bar.start + MINUTE;
     }

@@ -24,11 +24,11 @@ export const longestLength = (ids) => Math.max(1, ...ids.map((id) => id.length))
 export const hotMark = () => h("span", { class: "tag hot" }, "★ HOT");
 
 /**
- * The first few of the waiting lots, or of `known` ones. Hot lots come first.
+ * The first few, marked as the `known` lots are. Hot lots come first.
  * @param {string[]} ids @param {FloorStatus} status
  * @param {ReadonlyMap<string, Marks>} known
  */
-export function lotLinks(ids, status, most = Infinity, known = status.waiting) {
+export function lotLinks(ids, status, most = Infinity, known = status.lots) {
   /** @param {string} id */
   const heat = (id) => Number(Boolean(known.get(id)?.is_hot));
   const shown = ids.toSorted((a, b) => heat(b) - heat(a)).slice(0, most);

@@ -8,11 +8,12 @@ import { Feedback } from "../feedback.js";
 import { formOf } from "../form.js";
 import { hotMark, lotAt, lotLinks } from "./lot-links.js";
 import { endOf, overrideWords } from "./overrides.js";
+import { routeTable } from "./route-table.js";
 import { whyWaiting } from "./why-waiting.js";
 
 /** @import { Poller } from "../poller.js" */
 /** @import { LiveWorkshop } from "../workshop/live-workshop.js" */
-/** @import { FloorStatus } from "./floor-status.js" */
+/** @import { FloorStatus, Lot } from "./floor-status.js" */
 /** @import { LiveMachine } from "./live-machine.js" */
 /** @import { Action } from "./overrides.js" */
 
@@ -92,6 +93,7 @@ export class LotPanel {
     this.#draw();
     if (this.element.open) this.#close.focus();
     else this.element.showModal();
+    if (this.#lot?.route != null) this.poller.hurry(); // A machine's screen lacks its other steps.
   }
 
   show() {
@@ -103,20 +105,21 @@ export class LotPanel {
     return this.element.open ? this.#id : undefined;
   }
 
+  /** The lot, if it can be changed: it waits, or is on a route. */
   get #lot() {
-    return this.workshop.latest.status.waiting.get(this.#id);
+    const lot = this.#visit;
+    return lot && ("is_new" in lot || lot.route != null) ? lot : undefined;
   }
 
   get #visit() {
-    return this.#lot ?? this.workshop.latest.status.running.get(this.#id);
+    return this.workshop.latest.status.lots.get(this.#id);
   }
 
   /** @param {string} text */
   #matches(text) {
-    const { waiting, running } = this.workshop.latest.status;
-    const ids = new Set([...waiting.keys(), ...running.keys()]);
-    if (ids.has(text)) return [text];
-    return [...ids].filter((id) => id.toLowerCase().includes(text.toLowerCase()));
+    const { lots } = this.workshop.latest.status;
+    if (lots.has(text)) return [text];
+    return [...lots.keys()].filter((id) => id.toLowerCase().includes(text.toLowerCase()));
   }
 
   #draw() {
@@ -143,7 +146,7 @@ export class LotPanel {
     fill(this.#outcome, this.#isSending ? h("p", {}, "Sending…") : receipt);
   }
 
-  /** @param {Api.WaitingLot | Api.RunningLot} lot */
+  /** @param {Lot} lot */
   #overrides(lot) {
     return lot.overrides.map((name) => {
       const end = button("End the override", () => this.#act(endOf(name, lot)), {
@@ -171,7 +174,9 @@ export class LotPanel {
   /** @param {Action} action */
   async #act(action) {
     const { id: lot } = defined(this.#visit);
-    const [step, wasWaiting] = [this.#lot?.step, Boolean(this.#lot)];
+    // A lot on a route is meant wherever it has got to.
+    const step = this.#lot?.route == null ? this.#lot?.step : undefined;
+    const wasWaiting = Boolean(this.#lot);
     const { id } = this.workshop;
     [this.#isSending, this.#receipt] = [true, null];
     this.#draw();
@@ -196,11 +201,15 @@ export class LotPanel {
   }
 }
 
-/** @param {Api.WaitingLot | Api.RunningLot} lot @param {FloorStatus} status */
+/** @param {Lot} lot @param {FloorStatus} status */
 function storyOf(lot, status) {
-  const step = "step" in lot && lot.step;
+  const place = [lot.route && `route ${lot.route}`, lot.step && `step ${lot.step}`];
   const wafers = lot.wafers != null && count(lot.wafers, "wafer");
-  const traits = [lot.family, step && `step ${step}`, wafers, `weight ${number(lot.weight)}`];
+  const traits = [lot.family, ...place, wafers, `weight ${number(lot.weight)}`];
   const sentences = whyWaiting(lot.id, status).map((sentence) => h("li", {}, sentence));
-  return [h("p", { class: "quiet" }, traits.filter(Boolean).join(" · ")), h("ul", {}, sentences)];
+  return [
+    h("p", { class: "quiet" }, traits.filter(Boolean).join(" · ")),
+    h("ul", {}, sentences),
+    routeTable(lot, status),
+  ];
 }

@@ -1,5 +1,6 @@
 // A machine's present and its lots ahead, each in two lines, for the overview and its own screen.
 
+import { defined } from "../../chart/defined.js";
 import { h } from "../../chart/dom.js";
 import { swatch } from "../../chart/gantt/labels.js";
 import { placeName } from "../../chart/reticles.js";
@@ -9,9 +10,10 @@ import { obstacleWords } from "./obstacles.js";
 
 /** @import { Instant } from "../../chart/clock.js" */
 /** @import { Child } from "../../chart/dom.js" */
+/** @import { Bar } from "../../chart/schedule.js" */
 /** @import { FloorStatus, Turn } from "./floor-status.js" */
 
-/** @typedef {(lots: string[]) => Child} TagsOf */
+/** @typedef {(lots: string[], bar?: Bar) => Child} TagsOf */
 
 /** @param {Child} first @param {...Child} details */
 const lines = (first, ...details) => [
@@ -52,13 +54,18 @@ export function presentLines(machine, status, mostLots, tagsOf = () => []) {
   }
   if (downtime_until) return lines("Planned downtime", until(downtime_until));
   if (busy_until) return lines("Busy", until(busy_until));
-  if (awaited) {
-    const [lot] = awaited.lots;
-    const reason = `for ${list(awaited.lots, 3)}: ${obstacleWords(lot, status)}`;
-    return lines(`Wait ${until(awaited.until)} at most`, h("span", { title: reason }, reason));
-  }
+  if (awaited) return waitLines(machine.id, awaited, status);
   const isStopped = machine.next.length > 0;
   return lines(h("span", { class: "quiet" }, "Idle"), isStopped && "no planned lot can start");
+}
+
+/** @param {string} machine @param {Api.Awaited} awaited @param {FloorStatus} status */
+function waitLines(machine, { lots, until }, status) {
+  const { bar } = defined(status.turnsOf(machine).find((turn) => turn.lots.includes(lots[0])));
+  const reason = `for ${list(lots, 3)}: ${obstacleWords(lots[0], bar, status)}`;
+  const isPlannedWait = status.obstacleOf(lots[0], bar) === "held_back";
+  const order = `Wait until ${status.clock.short(until)}${isPlannedWait ? "" : " at most"}`;
+  return lines(order, h("span", { title: reason }, reason));
 }
 
 /**
@@ -88,11 +95,11 @@ export function turnLines(turn, status, mostLots, tagsOf = () => []) {
     bar.isFrozen && "frozen",
   ].filter(Boolean);
   const troubles = troublesOf(turn, status);
-  const isRoutine = !turn.stuck.length && lots.some(status.obstacleOf);
+  const isRoutine = !turn.stuck.length && lots.some((lot) => status.obstacleOf(lot, bar));
   return lines(
     [`${briefTime(bar.start, status)} `, lotLinks(lots, status, mostLots)],
     !isRoutine && troubles.map((trouble) => [trouble, " "]),
-    tagsOf(lots),
+    tagsOf(lots, bar),
     h("span", { title: notes.join(" · ") }, swatch(bar.family), notes.join(" · ")),
     isRoutine && troubles.map((trouble) => [" · ", trouble]),
   );
@@ -100,14 +107,14 @@ export function turnLines(turn, status, mostLots, tagsOf = () => []) {
 
 /** @param {Turn} turn @param {FloorStatus} status */
 function troublesOf({ bar, lots, stuck }, status) {
-  const hindered = lots.filter(status.obstacleOf);
+  const hindered = lots.filter((lot) => status.obstacleOf(lot, bar));
   const lateness = status.now - bar.start;
   if (!hindered.length) {
     return lateness < MINUTE
       ? []
       : [h("strong", { class: "bad" }, `${roughDuration(lateness)} late`)];
   }
-  const byReason = Map.groupBy(hindered, (lot) => obstacleWords(lot, status));
+  const byReason = Map.groupBy(hindered, (lot) => obstacleWords(lot, bar, status));
   return [...byReason].map(([reason, some]) => {
     const isStuck = some.some((lot) => stuck.includes(lot));
     const which = some.length < lots.length ? ` ${some.join(", ")}` : "";

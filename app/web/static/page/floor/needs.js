@@ -5,10 +5,12 @@ import { placeName } from "../../chart/reticles.js";
 import { count, HOUR, list, MINUTE, roughDuration } from "../../chart/words.js";
 import { lotLinks } from "./lot-links.js";
 import { obstacleWords } from "./obstacles.js";
+import { limitName, outlookOf } from "./queue-times.js";
 import { SOON, URGENT } from "./urgency.js";
+import { omissionWords } from "./why-waiting.js";
 
 /** @import { Child } from "../../chart/dom.js" */
-/** @import { FloorStatus } from "./floor-status.js" */
+/** @import { FloorStatus, Lot } from "./floor-status.js" */
 /** @import { Marks } from "./lot-links.js" */
 
 /** @typedef {{ left: number, machine?: string | null, title: Child, detail: Child }} Need */
@@ -42,12 +44,11 @@ const within = (left) => (left < 0 ? `${roughDuration(-left)} ago` : `in ${rough
 
 /** @param {FloorStatus} status */
 function* stoppages(status) {
-  const planned = Map.groupBy(status.waiting.keys(), (lot) => status.barOf(lot)?.machine.id);
   for (const { id: machine, state, down_until } of status.floor.machines) {
     if (state === "down") {
       const upAt = status.now + status.until(down_until) - MINUTE;
-      const lots = (planned.get(machine) ?? []).filter(
-        (lot) => defined(status.barOf(lot)).setupStart < upAt,
+      const lots = [...status.lots.keys()].filter((lot) =>
+        status.barsOf(lot).some((bar) => bar.machine.id === machine && bar.setupStart < upAt),
       );
       const detail = ["The plan still gives it ", lotLinks(lots, status, FEW), ". Re-solve."];
       if (lots.length) yield { left: 0, machine, title: `${machine} is down`, detail };
@@ -55,7 +56,7 @@ function* stoppages(status) {
     const turn = status.turnsOf(machine).find(({ stuck }) => stuck.length);
     if (turn) {
       const title = [`${machine} cannot start `, lotLinks(turn.stuck, status, FEW)];
-      const detail = `Cause: ${obstacleWords(turn.stuck[0], status)}. Re-solve.`;
+      const detail = `Cause: ${obstacleWords(turn.stuck[0], turn.bar, status)}. Re-solve.`;
       yield { left: Math.max(0, turn.bar.start - status.now), machine, title, detail };
     } else if (status.lateness(machine) >= FAR_BEHIND) {
       const title = `${machine} is ${roughDuration(status.lateness(machine))} behind the plan`;
@@ -71,16 +72,12 @@ function* stoppages(status) {
 
 /** @param {FloorStatus} status */
 function* queueTimes(status) {
-  for (const lot of status.waiting.values()) {
-    const [left, bar] = [status.until(lot.start_by), status.barOf(lot.id)];
-    const isMissed = bar && bar.start - status.now > left + 1;
+  for (const limit of status.floor.limits) {
+    const { left, bar, isMissed, words } = outlookOf(limit, status);
     if (left >= SOON && !isMissed) continue;
     const verb = left < 0 ? "ran out" : "runs out";
-    const title = [lotLinks([lot.id], status), `: queue time ${verb} ${within(left)}`];
-    const place = bar && `Planned on ${bar.machine.id} at ${status.time(bar.start)}`;
-    const standing = place || (lot.held_since ? "On hold" : "Not in the plan");
-    const detail = `${standing}${isMissed && left >= 0 ? ", which is too late" : ""}.`;
-    yield { left, machine: bar?.machine.id, title, detail };
+    const title = [lotLinks([limit.lot], status), `: ${limitName(limit)} ${verb} ${within(left)}`];
+    yield { left, machine: bar?.machine.id, title, detail: words };
   }
 }
 
@@ -128,10 +125,12 @@ function* reticlesForNow(status) {
 function* reticlesForLater(status) {
   for (const { reticle, source, to, needed_by, earliest, lots } of status.floor.moves) {
     const left = status.until(needed_by);
-    const stuck = status.turnsOf(to).flatMap((turn) => turn.stuck);
-    /** @param {string} lot */
-    const isHopeless = (lot) => stuck.includes(lot) && status.obstacleOf(lot) !== "reticle_in_use";
-    if (left >= SOON || lots.every(isHopeless)) continue;
+    const hopeless = status
+      .turnsOf(to)
+      .flatMap(({ bar, stuck }) =>
+        stuck.filter((lot) => status.obstacleOf(lot, bar) !== "reticle_in_use"),
+      );
+    if (left >= SOON || lots.every((lot) => hopeless.includes(lot))) continue;
     if (status.machines.get(to)?.start_now?.reticle === reticle) continue;
     const title = `Fetch reticle ${reticle} to ${to}: needed ${within(left)}`;
     const isInUse = status.reticles.get(reticle)?.is_in_use;
@@ -148,7 +147,7 @@ function* reticlesForLater(status) {
 /** @param {FloorStatus} status */
 function* lateLots(status) {
   /**
-   * @param {Api.WaitingLot | Api.RunningLot} lot
+   * @param {Lot} lot
    * @param {ReadonlyMap<string, Marks>} known @param {Need["machine"]} machine
    * @param {number | null} [endsIn]
    */
@@ -164,26 +163,32 @@ function* lateLots(status) {
     const detail = `Due ${status.clock.short(lot.due)}.`;
     return [{ left: Math.max(URGENT, dueIn), machine, title, detail }];
   };
-  for (const lot of status.waiting.values()) {
-    const bar = status.barOf(lot.id);
+  /** @param {Lot} lot */
+  const byPlan = (lot) => {
+    const bar = status.barOf(lot.id, status.stepsOf(lot.id).at(-1)?.id);
     const endsIn = bar && Math.max(bar.start - status.now, 0) + bar.end - bar.start;
-    yield* need(lot, status.waiting, bar?.machine.id, endsIn);
-  }
+    return need(lot, status.lots, bar?.machine.id, endsIn);
+  };
+  for (const lot of status.waiting.values()) yield* byPlan(lot);
   for (const lot of status.running.values()) {
-    yield* need(lot, status.running, lot.machine, lot.ends_at ? status.until(lot.ends_at) : null);
+    const endsIn = lot.ends_at ? status.until(lot.ends_at) : null;
+    const isLast = status.isLastStep(lot.id, lot.step);
+    yield* isLast ? need(lot, status.running, lot.machine, endsIn) : byPlan(lot);
   }
 }
 
 /** @param {FloorStatus} status */
 function* lotsWithNoPlace(status) {
-  const lots = [...status.waiting.values()].filter((lot) => !lot.is_planned && !lot.held_since);
-  for (const lot of lots.filter((one) => status.reasonFor(one))) {
-    const title = [lotLinks([lot.id], status), " is unscheduled"];
-    yield { left: URGENT, title, detail: status.reasonFor(lot) };
+  for (const lot of status.lots.values()) {
+    const omission = status.omissionOf(lot);
+    if (!omission) continue;
+    const title = [lotLinks([lot.id], status), ` is ${omissionWords(lot, omission)}`];
+    yield { left: URGENT, title, detail: omission.reason };
   }
+  const lots = [...status.waiting.values()].filter((lot) => !lot.is_planned && !lot.held_since);
   const offered = new Set(status.floor.machines.flatMap((one) => one.start_now?.lots ?? []));
   /** @param {Api.WaitingLot} lot */
-  const waits = (lot) => lot.is_due && !status.reasonFor(lot) && !offered.has(lot.id);
+  const waits = (lot) => lot.is_due && !status.omissionOf(lot) && !offered.has(lot.id);
   const ids = lots.filter(waits).map((lot) => lot.id);
   const title = `${count(ids.length, "lot waits", "lots wait")} for the next plan`;
   if (ids.length) yield { left: SOON - 1, title, detail: lotLinks(ids, status, FEW) };

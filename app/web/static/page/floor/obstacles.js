@@ -3,9 +3,9 @@
 import { defined } from "../../chart/defined.js";
 
 /** @import { Bar } from "../../chart/schedule.js" */
-/** @import { FloorStatus } from "./floor-status.js" */
+/** @import { FloorStatus, Lot } from "./floor-status.js" */
 
-/** @typedef {(bar: Bar, lot: Api.WaitingLot, status: FloorStatus) => string} Wording */
+/** @typedef {(bar: Bar, lot: Lot, status: FloorStatus) => string} Wording */
 
 /** @type {Record<string, string>} */
 const HELD_BACK_FOR = {
@@ -25,19 +25,29 @@ const WORDS = {
   reticle_in_use: reticleInUse,
   still_running: () => "it is still running its previous step",
   previous_step: () => "its previous step has not finished",
-  not_ready: (_, { ready_at }, { clock }) =>
-    ready_at ? `it is not ready until ${clock.short(ready_at)}` : "it is not ready",
+  not_ready: (_, { id }, { waiting, clock }) => {
+    const readyAt = waiting.get(id)?.ready_at;
+    return readyAt ? `it is not ready until ${clock.short(readyAt)}` : "it is not ready";
+  },
   downtime: () => "it would run into planned downtime",
   under_minimum: () => "too few lots of its batch are ready",
   no_room: () => "it no longer fits in its batch",
-  held_back: ({ timings }, { id }) =>
-    `it is held back ${HELD_BACK_FOR[defined(timings.find(({ lot }) => lot === id)?.waitedFor)]}`,
+  held_back: heldBack,
 };
 
-/** Why a planned lot cannot start, if it cannot. @param {string} lot @param {FloorStatus} status */
-export function obstacleWords(lot, status) {
-  const wording = WORDS[status.obstacleOf(lot) ?? ""];
-  return wording?.(defined(status.barOf(lot)), defined(status.waiting.get(lot)), status);
+/**
+ * Why a lot cannot start in its bar, if it cannot.
+ * @param {string} lot @param {Bar} bar @param {FloorStatus} status
+ */
+export function obstacleWords(lot, bar, status) {
+  const wording = WORDS[status.obstacleOf(lot, bar) ?? ""];
+  return wording?.(bar, defined(status.lots.get(lot)), status);
+}
+
+/** @type {Wording} */
+function heldBack(bar, { id }, status) {
+  const cause = bar.timings.find(({ lot }) => lot === id)?.waitedFor;
+  return `it is held back ${HELD_BACK_FOR[defined(cause)]}`;
 }
 
 // The planned copy may not be the lot's any more, or may be one of several.

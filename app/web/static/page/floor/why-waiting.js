@@ -4,9 +4,10 @@ import { defined } from "../../chart/defined.js";
 import { count, MINUTE, roughDuration } from "../../chart/words.js";
 import { lotLinks } from "./lot-links.js";
 import { obstacleWords } from "./obstacles.js";
+import { limitName } from "./queue-times.js";
 
 /** @import { Bar } from "../../chart/schedule.js" */
-/** @import { FloorStatus } from "./floor-status.js" */
+/** @import { FloorStatus, Lot } from "./floor-status.js" */
 
 // By a row's `waited_for`, which is the last thing that held the lot up.
 /** @type {Partial<Record<string, (bar: Bar) => string>>} */
@@ -20,21 +21,29 @@ const CAUSES = {
   qualification: () => "It waits so that a qualification stays valid.",
 };
 
+/** @param {Lot} lot @param {Api.Unscheduled} omission */
+export const omissionWords = ({ route }, { step }) =>
+  route == null ? "unscheduled" : `unscheduled from step ${step} on`;
+
 /** @param {string} id @param {FloorStatus} status */
 export function whyWaiting(id, status) {
   const [lot, run] = [status.waiting.get(id), status.running.get(id)];
   /** @param {string} instant */
   const time = (instant) => status.clock.short(instant);
   const starter = status.floor.machines.find(({ start_now }) => start_now?.lots.includes(id));
-  const due = (lot ?? run)?.due;
+  const known = defined(lot ?? run);
+  const omission = status.omissionOf(known);
+  const limits = status.floor.limits.filter((limit) => limit.lot === id);
   const sentences = [
     starter && `It should start now on ${starter.id}.`,
     run && `It is running on ${run.machine} since ${time(defined(run.started_at))}.`,
     run?.ends_at && `It is due to end at ${time(run.ends_at)}.`,
     run && lot && "Its next visit is already waiting.",
+    run?.route != null && run.held_since && "It goes on hold when this step ends.",
+    omission && `It is ${omissionWords(known, omission)}: ${omission.reason}`,
     ...(lot ? [...standingOf(lot, status), readinessOf(lot, status)] : []),
-    lot?.start_by && `Its queue time ends at ${time(lot.start_by)}.`,
-    due && `It is due at ${time(due)}.`,
+    ...limits.map((limit) => `Its ${limitName(limit)} ends at ${time(limit.limit_at)}.`),
+    known.due && `It is due at ${time(known.due)}.`,
   ];
   return sentences.filter(Boolean);
 }
@@ -47,8 +56,7 @@ function standingOf(lot, status) {
     const since = status.clock.short(lot.held_since);
     return [`It is on hold since ${since}. No plan takes it until it is released.`];
   }
-  const reason = status.reasonFor(lot);
-  if (reason) return [`It is unscheduled: ${reason}`];
+  if (lot.is_planned || status.omissionOf(lot)) return [];
   if (!status.schedule) return ["There is no plan yet."];
   if (!lot.is_due) return ["It is not planned yet. Plans take it once it is within the lookahead."];
   if (lot.is_new) return ["It arrived after the plan was made. The next plan will take it up."];
@@ -63,12 +71,12 @@ function placeOf({ id }, bar, status) {
   const ahead = turns.slice(0, Math.max(0, place)).flatMap((turn) => turn.lots);
   const { state, running = [] } = status.machines.get(machine) ?? {};
   const { waitedFor } = defined(bar.timings.find((timing) => timing.lot === id));
-  const [lateness, obstacle] = [status.lateness(machine), obstacleWords(id, status)];
+  const [lateness, obstacle] = [status.lateness(machine), obstacleWords(id, bar, status)];
   return [
     `It is planned on ${machine} from ${status.time(bar.start)} to ${status.time(bar.end)}.`,
     state === "down" && `${machine} is down.`,
     obstacle && `It cannot start now: ${obstacle}.`,
-    waitedFor && CAUSES[waitedFor]?.(bar),
+    status.obstacleOf(id, bar) !== "held_back" && waitedFor && CAUSES[waitedFor]?.(bar),
     running.length > 0 && [
       `${machine} has `,
       lotLinks(running, status, 6, status.running),

@@ -35,7 +35,7 @@ export class Board {
 
   /** @param {FloorStatus} status @param {Api.Definition["instance"]} instance */
   show({ pairs, clock }, { kind, families }) {
-    this.tally = kind === "lithography" ? tallyOf(pairs) : FURNACE_NOTE;
+    this.tally = kind === "diffusion" ? FURNACE_NOTE : tallyOf(pairs);
     const draw = () =>
       this.#draw(
         pairs,

@@ -26,8 +26,8 @@ export const shiftOf = ({ previous_start_at: before, start_at: now }) =>
   secondsBetween(before ?? 0, now ?? 0);
 
 /**
- * By lot. A start that is later by no more than the time between the plans has only slid.
- * @param {Api.Plan} plan @param {Api.Plan | null | false} before @returns {Map<string, Api.Change>}
+ * By lot, which has one for each step. A start that is later by no more than the time between the plans has only slid.
+ * @param {Api.Plan} plan @param {Api.Plan | null | false} before @returns {Map<string, Api.Change[]>}
  */
 export function changesOf(plan, before) {
   if (plan.version === 1) return new Map();
@@ -37,7 +37,10 @@ export function changesOf(plan, before) {
     change.change === "retimed" &&
     shiftOf(change) > Math.min(0, elapsed) - LEAST_SHIFT &&
     shiftOf(change) < Math.max(0, elapsed) + LEAST_SHIFT;
-  return new Map(plan.changes.filter((one) => !hasSlid(one)).map((one) => [one.lot, one]));
+  return Map.groupBy(
+    plan.changes.filter((one) => !hasSlid(one)),
+    (one) => one.lot,
+  );
 }
 
 export class Changes {
@@ -45,15 +48,20 @@ export class Changes {
   #table = new LongTable("Changed lots", ["Lot", "Change", "Before", "Now"]);
   element = section("Changes since the last plan", this.#tally, this.#table.element);
 
-  /** @param {Map<string, Api.Change>} changes @param {FloorStatus} status */
+  /** @param {Map<string, Api.Change[]>} changes @param {FloorStatus} status */
   show(changes, status) {
     if (!status.schedule) return;
     // A lot that has started or left is no news to those who ran it.
-    const open = [...changes.values()].filter(
-      ({ lot }) => status.waiting.get(lot)?.is_new === false,
-    );
+    /** @param {string} lot */
+    const hasRoute = (lot) => status.stepsOf(lot).length > 0;
+    const open = [...changes.values()]
+      .flat()
+      .filter(({ lot, step }) =>
+        hasRoute(lot) ? status.isAhead(lot, step) : status.waiting.get(lot)?.is_new === false,
+      );
     /** @param {Api.Change} change */
-    const kindOf = ({ lot, change }) => (status.leftOut.has(lot) ? "unscheduled" : change);
+    const kindOf = ({ lot, change }) =>
+      change === "removed" && status.leftOut.has(lot) ? "unscheduled" : change;
     /** @type {Map<string, Api.Change[]>} */
     const byKind = Map.groupBy(open, kindOf);
     const kinds = [...KINDS.keys()].filter((kind) => byKind.has(kind));
@@ -66,7 +74,10 @@ export class Changes {
     const isFirst = status.schedule.result.version === 1;
     fill(this.#tally, isFirst ? "This is the first plan." : `${tally || "Nothing has changed"}.`);
     this.#table.show(kinds.flatMap(soonestFirst), (change) => [
-      lotLink(change.lot, status.waiting.get(change.lot)),
+      [
+        lotLink(change.lot, status.lots.get(change.lot)),
+        hasRoute(change.lot) && `, step ${change.step}`,
+      ],
       KINDS.get(kindOf(change)),
       ...placesOf(change, status.clock),
     ]);

@@ -7,18 +7,18 @@ import { mean } from "../../chart/summary.js";
 import { count, MINUTE, number, roundDuration } from "../../chart/words.js";
 import { lotLink } from "../floor/lot-links.js";
 
-/** @import { WallClock } from "../../chart/clock.js" */
 /** @import { FloorStatus } from "../floor/floor-status.js" */
 
 /** @typedef {ReturnType<typeof sideOf>} Side */
-/** @typedef {(Api.Row | undefined)[]} BothRows A lot's row on each side. It has one at least. */
+/** @typedef {(Api.Row | undefined)[]} BothRows A step's row on each side. It has one at least. */
 
 const SIDES = ["With it up", "If it goes down"];
 
 /** @param {Api.WhatIfResult} result @param {string} machine @param {FloorStatus} status */
-export function comparisonOf(result, machine, { clock }) {
-  const up = sideOf(result.baseline, result.baseline_schedule, result.baseline_running);
-  const down = sideOf(result.metrics, result.schedule, result.running);
+export function comparisonOf(result, machine, status) {
+  const { clock } = status;
+  const up = sideOf(result.baseline, result.baseline_schedule, result.baseline_running, status);
+  const down = sideOf(result.metrics, result.schedule, result.running, status);
   /** @param {(side: Side) => string} cellOf */
   const both = (cellOf) => [up, down].map(cellOf);
   /** @param {keyof Api.Metrics} metric */
@@ -30,7 +30,7 @@ export function comparisonOf(result, machine, { clock }) {
     ends.size ? clock.short([...ends.values()].reduce((a, b) => Math.max(a, b))) : "–";
   /** @param {string} lot @returns {(side: Side) => string} */
   const endOf = (lot) => (side) => {
-    const end = side.ends.get(`running ${lot}`);
+    const end = side.running.find((run) => run.lot === lot)?.end_at;
     return end ? clock.short(end) : "Not until it is up";
   };
   const figures = [
@@ -47,15 +47,20 @@ export function comparisonOf(result, machine, { clock }) {
   const warnings = result.warnings.filter(({ code }) => code !== "machine_down");
   const notices = warnings.map(({ detail }) => notice(`Warning: ${detail}`));
   const headings = ["Figure", ...SIDES];
-  return [h("div", {}, table("Comparison", headings, figures), notices), movesOf(up, down, clock)];
+  return [h("div", {}, table("Comparison", headings, figures), notices), movesOf(up, down, status)];
 }
 
 /**
  * A running lot may have its next visit in the schedule too, so `ends` tells them apart.
+ * A lot on a route ends with its last step.
  * @param {Api.Metrics} metrics @param {Api.Row[]} schedule
- * @param {Api.WhatIfResult["running"]} running
+ * @param {Api.WhatIfResult["running"]} running @param {FloorStatus} status
  */
-function sideOf(metrics, schedule, running) {
+function sideOf(metrics, schedule, running, status) {
+  const leaving = running.filter(({ lot }) =>
+    status.isLastStep(lot, status.running.get(lot)?.step),
+  );
+  const lastRows = schedule.filter(({ lot, step }) => status.isLastStep(lot, step));
   /**
    * @param {string} state @param {Pick<Api.Row, "lot" | "end_at">[]} lots
    * @returns {[string, number][]}
@@ -66,9 +71,10 @@ function sideOf(metrics, schedule, running) {
   const isLate = ({ due, end_at }) => due && (!end_at || Date.parse(end_at) > Date.parse(due));
   return {
     metrics,
-    lateLots: (metrics.late_lots ?? 0) + running.filter(isLate).length,
-    rows: new Map(schedule.map((row) => [row.lot, row])),
-    ends: new Map([...endsOf("running", running), ...endsOf("waiting", schedule)]),
+    lateLots: (metrics.late_lots ?? 0) + leaving.filter(isLate).length,
+    running,
+    rows: new Map(schedule.map((row) => [JSON.stringify([row.lot, row.step]), row])),
+    ends: new Map([...endsOf("running", leaving), ...endsOf("waiting", lastRows)]),
   };
 }
 
@@ -83,19 +89,24 @@ function meanDelay(up, down) {
   return delay < MINUTE ? "None" : `${roundDuration(delay)} later`;
 }
 
-/** @param {Side} up @param {Side} down @param {WallClock} clock */
-function movesOf(up, down, clock) {
+/** @param {Side} up @param {Side} down @param {FloorStatus} status */
+function movesOf(up, down, status) {
   const pairs = [...new Set([...up.rows.keys(), ...down.rows.keys()])]
-    .map((lot) => [up.rows.get(lot), down.rows.get(lot)])
+    .map((key) => [up.rows.get(key), down.rows.get(key)])
     .filter(([before, after]) => before?.machine !== after?.machine);
   if (!pairs.length) return h("p", {}, "No lot would change its machine.");
   /** @param {BothRows} rows */
   const known = ([before, after]) => defined(before ?? after);
   /** @param {Api.Row} [row] */
   const placeOf = (row) =>
-    row ? `${row.machine} at ${clock.short(defined(row.start_at))}` : "Unscheduled";
+    row ? `${row.machine} at ${status.clock.short(defined(row.start_at))}` : "Unscheduled";
+  /** @param {Api.Row} row */
+  const nameOf = ({ lot, step }) => [
+    lotLink(lot),
+    status.stepsOf(lot).length > 0 && `, step ${step}`,
+  ];
   const lots = new LongTable("Lots that would move", ["Lot", ...SIDES]);
   pairs.sort((a, b) => known(a).start - known(b).start);
-  lots.show(pairs, (pair) => [lotLink(known(pair).lot), ...pair.map(placeOf)]);
+  lots.show(pairs, (pair) => [nameOf(known(pair)), ...pair.map(placeOf)]);
   return lots.element;
 }

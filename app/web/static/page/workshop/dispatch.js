@@ -7,6 +7,7 @@ import { presentLines, turnLines } from "../floor/machine-lines.js";
 import { shiftOf } from "./changes.js";
 
 /** @import { Turn } from "../floor/floor-status.js" */
+/** @import { TagsOf } from "../floor/machine-lines.js" */
 /** @import { LiveWorkshop } from "./live-workshop.js" */
 
 const PLACES = ["Next", "Then", "After that"];
@@ -25,8 +26,12 @@ export class DispatchList {
 
   /** @param {LiveWorkshop} workshop */
   show({ id, latest: { status, changes } }) {
-    /** @param {string[]} lots */
-    const tagsOf = (lots) => changeTags(lots, changes);
+    /** @type {TagsOf} */
+    const tagsOf = (lots, bar) => {
+      /** @param {Api.Change} change */
+      const isShown = ({ lot, step }) => status.barOf(lot, step) === (bar ?? status.barOf(lot));
+      return changeTags(lots.flatMap((lot) => changes.get(lot) ?? []).filter(isShown));
+    };
     /** @param {Api.MachineStatus} machine */
     const rowOf = (machine) => {
       const turns = status.turnsAfterStart(machine.id);
@@ -65,9 +70,9 @@ function machineLink(workshop, machine) {
   return h("a", { href }, machine);
 }
 
-/** @param {string[]} lots @param {Map<string, Api.Change>} changes */
-function changeTags(lots, changes) {
-  const marks = new Set(lots.flatMap((lot) => changes.get(lot) ?? []).map(markOf));
+/** @param {Api.Change[]} changes */
+function changeTags(changes) {
+  const marks = new Set(changes.map(markOf));
   return [...marks].map((mark) => [h("span", { class: "tag changed" }, mark), " "]);
 }
 

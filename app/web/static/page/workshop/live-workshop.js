@@ -17,7 +17,7 @@ export class LiveWorkshop {
   /**
    * @type {{
    *   view: Api.Overview, definition: Api.Definition, origin: string, clock: WallClock,
-   *   status: FloorStatus, schedule: Schedule<Api.Plan> | null, changes: Map<string, Api.Change>,
+   *   status: FloorStatus, schedule: Schedule<Api.Plan> | null, changes: Map<string, Api.Change[]>,
    *   mayWrite: boolean,
    * } | undefined}
    */
@@ -42,7 +42,10 @@ export class LiveWorkshop {
     const { schedule, changes } =
       view.plan_version && view.plan_version !== known?.version
         ? await this.#readPlan(view.plan_version, known)
-        : (kept ?? { schedule: null, changes: /** @type {Map<string, Api.Change>} */ (new Map()) });
+        : (kept ?? {
+            schedule: null,
+            changes: /** @type {Map<string, Api.Change[]>} */ (new Map()),
+          });
     const status = new FloorStatus(view.floor, schedule, clock, definition.instance);
     const read = { view, definition, origin, clock, status, schedule, changes };
     this.#latest = { ...read, mayWrite: await mayWrite() };

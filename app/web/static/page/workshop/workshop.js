@@ -17,6 +17,7 @@ import { Board } from "./board.js";
 import { Changes } from "./changes.js";
 import { DispatchList } from "./dispatch.js";
 import { LiveWorkshop } from "./live-workshop.js";
+import { OpenLimits } from "./open-limits.js";
 import { PlanChart } from "./plan-chart.js";
 import { ReticleMoves } from "./reticle-moves.js";
 import { ShiftReport } from "./shift-report.js";
@@ -38,6 +39,7 @@ export function newView(poller, id) {
   const [panel, whatIf] = [new LotPanel(workshop, poller), new WhatIf(workshop)];
   const [feedback, finder, holds] = [new Feedback(), panel.finder(), section("On hold", held)];
   const [banners, skipped] = [h("div", { class: "banners" }), new SkippedRows()];
+  const limits = new OpenLimits();
   const overridden = h("p");
   const overrides = section("Set here, whatever the MES says", overridden);
   const exports = new ExportDialog(workshop, () => {
@@ -54,27 +56,20 @@ export function newView(poller, id) {
     const restoreFocus = noteFocusedLot();
     element.hidden = false;
     dispatch.show(workshop);
+    limits.show(status);
     needs.show(needsOf(status, warnings));
     fill(facts, factsOf(workshop.latest));
     fill(actions, solveActions(workshop, poller, feedback), mayWrite && exports.opener());
     fill(banners, freshnessNotices(view.floor.freshness, view.floor.at, clock));
     fill(notices, solveNotices(view));
-    const heldLots = view.floor.lots.waiting.filter((lot) => lot.held_since).map((lot) => lot.id);
+    const lots = [...status.lots.values()];
+    const heldLots = lots.filter((lot) => lot.held_since).map((lot) => lot.id);
     fill(held, lotLinks(heldLots, status));
     holds.hidden = !heldLots.length;
-    const lots = new Map(
-      [...view.floor.lots.running, ...view.floor.lots.waiting].map((lot) => [lot.id, lot]),
-    );
-    const setHere = [...lots.values()].filter((lot) => lot.overrides.some((name) => name !== HOLD));
-    fill(
-      overridden,
-      lotLinks(
-        setHere.map((lot) => lot.id),
-        status,
-        Infinity,
-        lots,
-      ),
-    );
+    const setHere = lots
+      .filter((lot) => lot.overrides.some((name) => name !== HOLD))
+      .map((lot) => lot.id);
+    fill(overridden, lotLinks(setHere, status));
     overrides.hidden = !setHere.length;
     moves.element.hidden = !view.floor.reticles.length;
     moves.show(status);
@@ -115,7 +110,7 @@ export function newView(poller, id) {
     skipped.element,
     exports.element,
     feedback.element,
-    h("div", { class: "columns" }, dispatch.element, side),
+    h("div", { class: "columns" }, h("div", {}, dispatch.element, limits.element), side),
     below.map(([, part]) => part),
     panel.element,
   );

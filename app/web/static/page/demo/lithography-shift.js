@@ -1,11 +1,9 @@
-// The demo's workshop, and what happens in it. Times are minutes since 1970.
+// A demo of six lithography machines. Times are minutes since 1970.
 
 import { defined } from "../../chart/defined.js";
-import { viewersClock } from "../status.js";
+import { finishedLots, instantOf, latestSerials, machineIn, minuteOf, starts } from "./shift.js";
 
-/** @import { Instant } from "../../chart/clock.js" */
-
-/** @typedef {Api.Unstamped<Api.Event>} Happening */
+/** @import { Happening, Shift } from "./shift.js" */
 
 const FAMILIES = [
   { id: "logic-28", processing_time: 11, setup_time: 2, max_idle_time: 480, qual_run_time: 8 },
@@ -37,24 +35,16 @@ const REPAIR = 12;
 const OPENING_LOTS = 22;
 const MOST_LOTS = 45;
 
-/** @param {Instant} instant */
-export const minuteOf = (instant) => new Date(instant).getTime() / 60_000;
-/** @param {number} minute */
-const instantOf = (minute) => new Date(Math.round(60_000 * minute)).toISOString();
-/** @param {string | null} [family] */
-const runTime = (family) => defined(FAMILIES.find(({ id }) => id === family)).processing_time;
+/** @param {Api.LotEntry} lot */
+const runTimeOf = ({ family }) => defined(FAMILIES.find(({ id }) => id === family)).processing_time;
 /** @param {number} now */
 const maintenanceAfter = (now) => [{ start: instantOf(now + 35), end: instantOf(now + 55) }];
 
-/**
- * It has no `cron`, so solves stop when the events do.
- * @param {string} id @param {number} now @returns {Api.Definition}
- */
-export function definitionOf(id, now) {
+/** @type {Shift["definitionAt"]} */
+export function definitionAt(now) {
   const machines = Object.entries(IDLE_TIMES).map(([machine, idleTimes]) => ({
     id: machine,
     qualifications: Object.keys(idleTimes),
-    metadata: { demo: id },
   }));
   return {
     instance: {
@@ -67,20 +57,9 @@ export function definitionOf(id, now) {
         .map((id) => ({ id })),
       reticle_transfer_time: TRANSFER,
     },
-    options: { time_limit: 1 },
     foresight: 180,
-    resolve_after: 0.25,
-    timezone: viewersClock.zone,
     freeze: 5,
   };
-}
-
-/**
- * The mark holds the id, so a copy of the definition under another name is no demo.
- * @param {string} id @param {Api.Definition} definition
- */
-export function isDemo(id, { instance: { machines } }) {
-  return machines.length > 0 && machines.every((machine) => machine.metadata?.demo === id);
 }
 
 /** The lot that is announced at `serial * BETWEEN_LOTS`. @param {number} serial */
@@ -103,13 +82,9 @@ function isOnHold(serial, now) {
   return serial % 10 === 0 && age >= HOLD[0] && age < HOLD[1];
 }
 
-/** @param {number} now @param {number} length */
-const latestSerials = (now, length) =>
-  Array.from({ length }, (_, back) => Math.floor(now / BETWEEN_LOTS) - back);
-
-/** A snapshot of the workshop in mid-shift. @param {number} now @returns {Happening} */
+/** @type {Shift["openingAt"]} */
 export function openingAt(now) {
-  const serials = latestSerials(now, OPENING_LOTS);
+  const serials = latestSerials(now, BETWEEN_LOTS, OPENING_LOTS);
   /** @type {Api.LotEntry[]} */
   const waiting = serials.map((serial) => ({
     ...lotOf(serial),
@@ -153,13 +128,9 @@ export function openingAt(now) {
   };
 }
 
-/**
- * The events from `last` to `now`, given the workshop's state and its dispatch list.
- * @param {number} last @param {number} now @param {Api.State} state @param {Api.Dispatch} dispatch
- * @returns {Happening[]}
- */
+/** @type {Shift["eventsBetween"]} */
 export function eventsBetween(last, now, state, dispatch) {
-  const finished = state.lots.filter((lot) => hasFinished(lot, state, now));
+  const finished = finishedLots(state, now, runTimeOf);
   /** @type {Api.Unstamped<Api.MachineDown>[]} */
   const breakdowns = finished
     .filter(({ lot }) => /(25|50|75)$/.test(lot))
@@ -173,24 +144,16 @@ export function eventsBetween(last, now, state, dispatch) {
   const isHeldNow = (lot) =>
     fromUpstream.some((event) => event.type === "lot_held" && event.lot === lot);
   const working = dispatch.items.filter(
-    ({ machine }) => !breakdowns.some((breakdown) => breakdown.machine === machine),
+    ({ machine, start_now }) =>
+      !start_now.some(isHeldNow) && !breakdowns.some((breakdown) => breakdown.machine === machine),
   );
   return [
     ...finished.map(({ lot }) => /** @type {const} */ ({ type: "lot_finished", lot })),
     ...breakdowns,
     ...fromUpstream,
-    ...starts(working, state.lots, isHeldNow),
+    ...starts(working, state.lots),
     ...maintenance(now, state),
   ];
-}
-
-/** @param {Api.State} state @param {string | null} [id] */
-const machineIn = (state, id) => defined(state.machines.find(({ machine }) => machine === id));
-
-/** @param {Api.LotEntry} lot @param {Api.State} state @param {number} now */
-function hasFinished(lot, state, now) {
-  if (lot.state !== "running" || machineIn(state, lot.machine).state === "down") return false;
-  return minuteOf(defined(lot.started_at)) + runTime(lot.family) <= now;
 }
 
 /**
@@ -198,7 +161,7 @@ function hasFinished(lot, state, now) {
  * @param {number} last @param {number} now @param {Api.State} state @returns {Happening[]}
  */
 function arrivals(last, now, state) {
-  return latestSerials(now, Math.max(0, MOST_LOTS - state.lots.length))
+  return latestSerials(now, BETWEEN_LOTS, MOST_LOTS - state.lots.length)
     .filter((serial) => serial * BETWEEN_LOTS > last)
     .map((serial) => ({ type: "lot_arrived", ...lotOf(serial) }));
 }
@@ -208,27 +171,11 @@ function arrivals(last, now, state) {
  * @param {number} last @param {number} now @param {Api.State} state @returns {Happening[]}
  */
 function holds(last, now, state) {
-  return latestSerials(now, MOST_LOTS).flatMap((serial) => {
+  return latestSerials(now, BETWEEN_LOTS, MOST_LOTS).flatMap((serial) => {
     const [isHeld, { lot }] = [isOnHold(serial, now), lotOf(serial)];
     const present = state.lots.find((other) => other.lot === lot)?.state;
     if (isHeld === isOnHold(serial, last) || present !== (isHeld ? "waiting" : "held")) return [];
     return [{ type: isHeld ? "lot_held" : "lot_released", lot }];
-  });
-}
-
-/**
- * No event reports a setup under way, and each new plan would begin it again, so it takes no time.
- * @param {Api.MachineDispatch[]} dispatch @param {Api.LotEntry[]} lots
- * @param {(lot: string) => boolean} isHeldNow @returns {Happening[]}
- */
-function starts(dispatch, lots, isHeldNow) {
-  return dispatch.flatMap(({ machine, start_now: [lot], preparation }) => {
-    if (lot === undefined || isHeldNow(lot)) return [];
-    const { reticle, qual_run_time } = defined(preparation);
-    const family = defined(lots.find((other) => other.lot === lot)?.family);
-    /** @type {Happening[]} */
-    const renewal = qual_run_time > 0 ? [{ type: "qualified", machine, family }] : [];
-    return [...renewal, { type: "lot_started", lot, machine, reticle }];
   });
 }
 
