@@ -24,7 +24,7 @@ export type Lot = AsRead<
 export interface Setting extends Required<Omit<Models.Setting, "instance" | "objective">> {
   objective: Objective;
   instance: AsRead<Pick<Models.Definition["instance"], "origin" | "horizon">> & {
-    kind: Models.Definition["instance"]["kind"] | "area";
+    kind: Models.Definition["instance"]["kind"];
     time_unit: Models.PlanPart["time_unit"];
     families: Family[];
     machines: Machine[];

@@ -18,7 +18,6 @@ from app.workshops.models import EventPage, Receipt, TableReceipt, WorkshopDetai
 from fabsched import Result
 from fabsched.files.exports.preview import Preview
 from fabsched.formats.area import AreaLot
-from fabsched.formats.routes import Route
 from fabsched.workshops import EventList
 from fabsched.workshops.events.sections import Sections
 from fabsched.workshops.floor.dispatch import Dispatch
@@ -31,7 +30,7 @@ MODELS: list[type[BaseModel]] = [
     *(WorkshopList, WorkshopPage, WorkshopDetail, Overview, Screen, RecentWarning),
     *(EventList, EventPage, Receipt, Sections, Dispatch, Report),
     *(DroppedFile, Preview, TableReceipt, SkippedRows),
-    *(AreaLot, Route),
+    AreaLot,
 ]
 
 if __name__ == "__main__":

@@ -6,7 +6,7 @@ from datetime import datetime
 from pydantic import BaseModel
 
 from app.web.freshness import Freshness, freshness_of
-from app.web.lots import Lots, census_of, lots_of
+from app.web.lots import Limit, Lots, census_of, lots_of
 from app.web.plan_notes import PlanNotes
 from app.web.reticles import Move, ReticleStatus, moves_left, statuses_of
 from app.workshops.views import WorkshopView
@@ -17,7 +17,6 @@ from fabsched.workshops.floor.dispatch import MachineDispatch
 from fabsched.workshops.floor.dispatch_lists import DispatchRow
 from fabsched.workshops.floor.downtime import is_down_with_no_end, windows_of
 from fabsched.workshops.floor.qualifications import status_of
-from fabsched.workshops.floor.queue_times import OpenLimit, open_limits
 from fabsched.workshops.floor.reticles import Reticles
 from fabsched.workshops.floor.timing import first_free_at
 
@@ -39,6 +38,10 @@ class ListedStep(BaseModel):
     lot: str
     step: str | None
     obstacle: str | None  # Its `obstacle_detail`, or else its `obstacle`.
+    held_until: datetime | None
+    closing_step: str | None
+    closing_machine: str | None
+    closing_start_at: datetime | None
 
 
 class MachineStatus(BaseModel):
@@ -60,7 +63,7 @@ class Floor(BaseModel):
     freshness: Freshness
     machines: list[MachineStatus]
     lots: Lots
-    limits: list[OpenLimit]  # The most urgent comes first.
+    limits: list[Limit]  # The most urgent comes first.
     qualifications: list[QualificationStatus]
     reticles: list[ReticleStatus]
     moves: list[Move]  # The one that is needed soonest comes first.
@@ -79,16 +82,16 @@ def floor_of(
     reticle_ids: Iterable[str],
 ) -> Floor:
     """The part with the machines of these dispatch lists, these lots and these reticles."""
-    machines, pending = {item.machine for item in items}, census_of(view).pending
+    machines, census = {item.machine for item in items}, census_of(view)
     reticles = statuses_of(Reticles(view.workshop, view.state, view.at), view.state, reticle_ids)
     planned = notes.moves if notes else {}
-    moves = (m for r in reticles for m in moves_left(r, planned.get(r.id, []), pending, machines))
+    moves = (m for r in reticles for m in moves_left(r, planned.get(r.id, []), census.pending, machines))
     return Floor(
         at=view.at,
         freshness=freshness_of(view),
         machines=[_status(view, item) for item in items],
         lots=lots_of(view, lots),
-        limits=[one for one in open_limits(view.workshop, view.state, view.at) if one.lot in lots],
+        limits=[one for one in census.limits if one.lot in lots],
         qualifications=[pair for item in items for pair in _qualifications(view, item.machine)],
         reticles=reticles,
         moves=sorted(moves, key=lambda move: move.needed_by),
@@ -117,7 +120,7 @@ def _status(view: WorkshopView, item: MachineDispatch) -> MachineStatus:
 
 
 def _listed(row: DispatchRow) -> ListedStep:
-    return ListedStep(lot=row.lot, step=row.step, obstacle=row.obstacle_detail or row.obstacle)
+    return ListedStep(**vars(row) | {"obstacle": row.obstacle_detail or row.obstacle})
 
 
 def _start_now(item: MachineDispatch, seconds_a_unit: float) -> StartNow | None:

@@ -12,6 +12,7 @@ from app.workshops.views import WorkshopView
 from fabsched.schema.result import Row
 from fabsched.workshops.clock import CLOCK_SKEW, after
 from fabsched.workshops.floor.dispatch import Dispatcher, pending_rows
+from fabsched.workshops.floor.queue_times import open_limits
 from fabsched.workshops.floor.timing import end_of, next_visit, ready_since, release_of
 from fabsched.workshops.state.visit import Visit
 
@@ -52,11 +53,19 @@ class Lots(BaseModel):
     running: list[RunningLot]
 
 
+class Limit(BaseModel):
+    lot: str
+    opened_by: str | None
+    step: str | None
+    limit_at: datetime
+
+
 class Census(NamedTuple):
     """What takes a look at every lot, and so is shared by the readers of one state and plan."""
 
     pending: dict[str, list[Row]]  # by lot, the rows that it has still to run, in order
     usual_weight: float
+    limits: list[Limit]
 
 
 _censuses: WeakKeyDictionary[Dispatcher, Census] = WeakKeyDictionary()
@@ -64,24 +73,23 @@ _censuses: WeakKeyDictionary[Dispatcher, Census] = WeakKeyDictionary()
 
 def census_of(view: WorkshopView) -> Census:
     if (census := _censuses.get(view.dispatcher)) is None:
-        state, rows = (
-            view.state,
-            pending_rows(view.workshop, view.state, view.plan) if view.plan else (),
-        )
+        state = view.state
+        rows = pending_rows(view.workshop, state, view.plan) if view.plan else ()
         visits = [*(_waiting_visit(view, lot) for lot in state.waiting), *state.running.values()]
         # The default weight is counted in, so that a heavy lot is hot when it is alone too.
         usual = max(1, median_low([1, *map(_weight, visits)]))
         pending: dict[str, list[Row]] = {}
         for row in sorted(rows, key=lambda row: row.start):
             pending.setdefault(row.lot, []).append(row)
-        census = _censuses[view.dispatcher] = Census(pending, usual)
+        limits = [Limit(**one._asdict()) for one in open_limits(view.workshop, state, view.at)]
+        census = _censuses[view.dispatcher] = Census(pending, usual, limits)
     return census
 
 
 def lots_of(view: WorkshopView, ids: Iterable[str]) -> Lots:
     """Those of these lots that are waiting or running."""
     workshop, state, at, ids = view.workshop, view.state, view.at, dict.fromkeys(ids)
-    pending, usual = census_of(view)
+    pending, usual, _ = census_of(view)
     seen_until = view.plan.at + CLOCK_SKEW if view.plan else None
 
     def shared(lot: str, visit: Visit) -> _Lot:

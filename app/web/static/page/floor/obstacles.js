@@ -14,6 +14,8 @@ const HELD_BACK_FOR = {
   queue_time: "so that its next queue time is kept",
 };
 
+const HOLDS = ["held_back", "closed_too_late", "closing_machines_down"];
+
 // By `obstacle_detail` where a row has one, or else by `obstacle`.
 /** @type {Partial<Record<string, Wording>>} */
 const WORDS = {
@@ -33,6 +35,8 @@ const WORDS = {
   under_minimum: () => "too few lots of its batch are ready",
   no_room: () => "it no longer fits in its batch",
   held_back: heldBack,
+  closed_too_late: closedTooLate,
+  closing_machines_down: closingMachinesDown,
 };
 
 /**
@@ -44,10 +48,27 @@ export function obstacleWords(lot, bar, status) {
   return wording?.(bar, defined(status.lots.get(lot)), status);
 }
 
+/** @param {string} lot @param {Bar} bar @param {FloorStatus} status */
+export const isHeldBackNow = (lot, bar, status) => HOLDS.includes(status.obstacleOf(lot, bar) ?? "");
+
 /** @type {Wording} */
-function heldBack(bar, { id }, status) {
+function heldBack(bar, { id }) {
   const cause = bar.timings.find(({ lot }) => lot === id)?.waitedFor;
   return `it is held back ${HELD_BACK_FOR[defined(cause)]}`;
+}
+
+/** @type {Wording} */
+function closedTooLate(bar, { id }, status) {
+  const { closing_machine: machine, closing_start_at: start } = defined(status.listed(id, bar));
+  if (!machine || !start) return `it is held back ${HELD_BACK_FOR.queue_time}`;
+  return `${machine} can take it at ${status.clock.short(start)}, so it is held back to keep its queue time`;
+}
+
+/** @type {Wording} */
+function closingMachinesDown(bar, { id }, status) {
+  const { closing_step, held_until } = defined(status.listed(id, bar));
+  const until = held_until ? ` until ${status.clock.short(held_until)}` : "";
+  return `every machine for step ${closing_step} is down, so it is held back${until}`;
 }
 
 // The planned copy may not be the lot's any more, or may be one of several.

@@ -4,13 +4,13 @@ import { MINUTE, roughDuration } from "../../chart/words.js";
 
 /** @import { FloorStatus } from "./floor-status.js" */
 
-/** Such as "queue time 10 → 20". @param {Api.OpenLimit} limit */
+/** Such as "queue time 10 → 20". @param {Api.Limit} limit */
 export const limitName = ({ opened_by, step }) =>
   opened_by == null ? "queue time" : `queue time ${opened_by} → ${step}`;
 
 /**
  * The seconds that are `left`, the `bar` that should close it, and a sentence on that.
- * @param {Api.OpenLimit} limit @param {FloorStatus} status
+ * @param {Api.Limit} limit @param {FloorStatus} status
  */
 export function outlookOf({ lot, step, limit_at }, status) {
   const [left, bar] = [status.until(limit_at), status.barOf(lot, step)];

@@ -3,7 +3,7 @@
 import { defined } from "../../chart/defined.js";
 import { count, MINUTE, roughDuration } from "../../chart/words.js";
 import { lotLinks } from "./lot-links.js";
-import { obstacleWords } from "./obstacles.js";
+import { isHeldBackNow, obstacleWords } from "./obstacles.js";
 import { limitName } from "./queue-times.js";
 
 /** @import { Bar } from "../../chart/schedule.js" */
@@ -76,7 +76,7 @@ function placeOf({ id }, bar, status) {
     `It is planned on ${machine} from ${status.time(bar.start)} to ${status.time(bar.end)}.`,
     state === "down" && `${machine} is down.`,
     obstacle && `It cannot start now: ${obstacle}.`,
-    status.obstacleOf(id, bar) !== "held_back" && waitedFor && CAUSES[waitedFor]?.(bar),
+    !isHeldBackNow(id, bar, status) && waitedFor && CAUSES[waitedFor]?.(bar),
     running.length > 0 && [
       `${machine} has `,
       lotLinks(running, status, 6, status.running),

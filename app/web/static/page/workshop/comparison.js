@@ -57,8 +57,8 @@ export function comparisonOf(result, machine, status) {
  * @param {Api.WhatIfResult["running"]} running @param {FloorStatus} status
  */
 function sideOf(metrics, schedule, running, status) {
-  const leaving = running.filter(({ lot }) =>
-    status.isLastStep(lot, status.running.get(lot)?.step),
+  const leaving = running.filter(({ lot, step }) =>
+    status.isLastStep(lot, step),
   );
   const lastRows = schedule.filter(({ lot, step }) => status.isLastStep(lot, step));
   /**
@@ -71,7 +71,7 @@ function sideOf(metrics, schedule, running, status) {
   const isLate = ({ due, end_at }) => due && (!end_at || Date.parse(end_at) > Date.parse(due));
   return {
     metrics,
-    lateLots: (metrics.late_lots ?? 0) + leaving.filter(isLate).length,
+    lateLots: (metrics.late_lots ?? 0) + running.filter(isLate).length,
     running,
     rows: new Map(schedule.map((row) => [JSON.stringify([row.lot, row.step]), row])),
     ends: new Map([...endsOf("running", leaving), ...endsOf("waiting", lastRows)]),
