@@ -85,7 +85,9 @@ def floor_of(
     machines, census = {item.machine for item in items}, census_of(view)
     reticles = statuses_of(Reticles(view.workshop, view.state, view.at), view.state, reticle_ids)
     planned = notes.moves if notes else {}
-    moves = (m for r in reticles for m in moves_left(r, planned.get(r.id, []), census.pending, machines))
+    moves = (
+        m for r in reticles for m in moves_left(r, planned.get(r.id, []), census.pending, machines)
+    )
     return Floor(
         at=view.at,
         freshness=freshness_of(view),

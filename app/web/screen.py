@@ -14,7 +14,6 @@ from app.web.holdup import Holdup, holdup_of
 from app.web.lots import census_of
 from app.web.plan_notes import notes_of
 from app.workshops.routes.viewing import CurrentView
-from app.workshops.views import WorkshopView
 from fabsched.schema.result import QualificationState, Row, Unscheduled
 
 router = APIRouter(prefix="/page", include_in_schema=False)

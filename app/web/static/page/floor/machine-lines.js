@@ -6,7 +6,7 @@ import { swatch } from "../../chart/gantt/labels.js";
 import { placeName } from "../../chart/reticles.js";
 import { DAY, list, MINUTE, roughDuration, roundDuration } from "../../chart/words.js";
 import { lotLinks } from "./lot-links.js";
-import { isHeldBackNow, obstacleWords } from "./obstacles.js";
+import { obstacleWords } from "./obstacles.js";
 
 /** @import { Instant } from "../../chart/clock.js" */
 /** @import { Child } from "../../chart/dom.js" */
@@ -63,8 +63,9 @@ export function presentLines(machine, status, mostLots, tagsOf = () => []) {
 function waitLines(machine, { lots, until }, status) {
   const { bar } = defined(status.turnsOf(machine).find((turn) => turn.lots.includes(lots[0])));
   const reason = `for ${list(lots, 3)}: ${obstacleWords(lots[0], bar, status)}`;
-  const isPlannedWait = isHeldBackNow(lots[0], bar, status);
-  const order = `Wait until ${status.clock.short(until)}${isPlannedWait ? "" : " at most"}`;
+  const heldUntil = status.listed(lots[0], bar)?.held_until;
+  const end = heldUntil && status.until(heldUntil) < status.until(until) ? heldUntil : until;
+  const order = `Wait until ${status.clock.short(end)}${heldUntil ? "" : " at most"}`;
   return lines(order, h("span", { title: reason }, reason));
 }
 

@@ -49,7 +49,8 @@ export function obstacleWords(lot, bar, status) {
 }
 
 /** @param {string} lot @param {Bar} bar @param {FloorStatus} status */
-export const isHeldBackNow = (lot, bar, status) => HOLDS.includes(status.obstacleOf(lot, bar) ?? "");
+export const isHeldBackNow = (lot, bar, status) =>
+  HOLDS.includes(status.obstacleOf(lot, bar) ?? "");
 
 /** @type {Wording} */
 function heldBack(bar, { id }) {

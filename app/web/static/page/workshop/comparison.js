@@ -57,9 +57,7 @@ export function comparisonOf(result, machine, status) {
  * @param {Api.WhatIfResult["running"]} running @param {FloorStatus} status
  */
 function sideOf(metrics, schedule, running, status) {
-  const leaving = running.filter(({ lot, step }) =>
-    status.isLastStep(lot, step),
-  );
+  const leaving = running.filter(({ lot, step }) => status.isLastStep(lot, step));
   const lastRows = schedule.filter(({ lot, step }) => status.isLastStep(lot, step));
   /**
    * @param {string} state @param {Pick<Api.Row, "lot" | "end_at">[]} lots
