@@ -44,7 +44,7 @@ export function definitionAt(now) {
           steps: STEPS.map(({ id, family, delay }) => ({ id, family, delay })),
           queue_times: [
             { from: "clean", to: "oxidise", limit: 15 },
-            { from: "oxidise", to: "measure", limit: 90 },
+            { from: "oxidise", to: "measure", limit: 30 },
           ],
         },
       ],

@@ -73,8 +73,10 @@ function* stoppages(status) {
 /** @param {FloorStatus} status */
 function* queueTimes(status) {
   for (const limit of status.floor.limits) {
-    const { left, bar, isMissed, words } = outlookOf(limit, status);
-    if (left >= SOON && !isMissed) continue;
+    const { left, spare, bar, isMissed, words } = outlookOf(limit, status);
+    // Most lots in an area have a link open, and one that the plan keeps easily needs nobody.
+    const isSafe = limit.opened_by != null && spare >= URGENT;
+    if (isSafe || (left >= SOON && !isMissed)) continue;
     const verb = left < 0 ? "ran out" : "runs out";
     const title = [lotLinks([limit.lot], status), `: ${limitName(limit)} ${verb} ${within(left)}`];
     yield { left, machine: bar?.machine.id, title, detail: words };

@@ -62,7 +62,7 @@ function heldBack(bar, { id }) {
 function closedTooLate(bar, { id }, status) {
   const { closing_machine: machine, closing_start_at: start } = defined(status.listed(id, bar));
   if (!machine || !start) return `it is held back ${HELD_BACK_FOR.queue_time}`;
-  return `${machine} can take it at ${status.clock.short(start)}, so it is held back to keep its queue time`;
+  return `${machine} can take it at ${status.clock.short(start)}, so it is held back`;
 }
 
 /** @type {Wording} */

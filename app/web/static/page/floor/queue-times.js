@@ -9,7 +9,7 @@ export const limitName = ({ opened_by, step }) =>
   opened_by == null ? "queue time" : `queue time ${opened_by} → ${step}`;
 
 /**
- * The seconds that are `left`, the `bar` that should close it, and a sentence on that.
+ * The seconds that are `left` and to `spare`, the `bar` that should close it, and a sentence on that.
  * @param {Api.Limit} limit @param {FloorStatus} status
  */
 export function outlookOf({ lot, step, limit_at }, status) {
@@ -21,5 +21,5 @@ export function outlookOf({ lot, step, limit_at }, status) {
   const verdict =
     (isMissed && left >= 0 && ", which is too late") ||
     (spare >= MINUTE && `, with ${roughDuration(spare)} to spare`);
-  return { left, bar, isMissed, words: `${standing}${verdict || ""}.` };
+  return { left, spare, bar, isMissed, words: `${standing}${verdict || ""}.` };
 }
