@@ -53,6 +53,7 @@ class MachineStatus(BaseModel):
     next: list[ListedStep]
     start_now: StartNow | None
     awaited: Awaited | None
+    withheld: list[str]  # If it is idle: lots that it could run, but whose links could not close.
     down_until: datetime | None
     downtime_until: datetime | None  # The end of the planned window that it is in.
     busy_until: datetime | None  # Its `available_at`, if that is ahead.
@@ -91,7 +92,7 @@ def floor_of(
     return Floor(
         at=view.at,
         freshness=freshness_of(view),
-        machines=[_status(view, item) for item in items],
+        machines=[_status(view, notes, item) for item in items],
         lots=lots_of(view, lots),
         limits=[one for one in census.limits if one.lot in lots],
         qualifications=[pair for item in items for pair in _qualifications(view, item.machine)],
@@ -100,7 +101,7 @@ def floor_of(
     )
 
 
-def _status(view: WorkshopView, item: MachineDispatch) -> MachineStatus:
+def _status(view: WorkshopView, notes: PlanNotes | None, item: MachineDispatch) -> MachineStatus:
     workshop, state, at, name = view.workshop, view.state, view.at, item.machine
     has_no_end = is_down_with_no_end(workshop, state, name)
     free_at = after(*first_free_at(workshop, state, name, at), workshop.time_unit) or NEVER
@@ -115,10 +116,25 @@ def _status(view: WorkshopView, item: MachineDispatch) -> MachineStatus:
         next=[_listed(row) for row in item.next],
         start_now=_start_now(item, TIME_UNITS[workshop.time_unit].total_seconds()),
         awaited=Awaited(lots=item.waits_for, until=item.waits_until) if item.waits_until else None,
+        withheld=_withheld(view, notes, item),
         down_until=None if has_no_end else state.facts_of(name).down_until,
         downtime_until=back_at if back_at > at else None,
         busy_until=free_at if free_at > at else None,
     )
+
+
+def _withheld(view: WorkshopView, notes: PlanNotes | None, item: MachineDispatch) -> list[str]:
+    """They have no row, so the dispatch list cannot tell why the machine stands idle."""
+    if notes is None or item.state != "idle" or item.start_now:
+        return []
+    families = set(view.workshop.families_of(item.machine, view.state))
+    return [
+        lot
+        for lot, entry in notes.unscheduled.items()
+        if entry.code == "link_left_open"
+        for visit in view.state.waiting.get(lot, ())
+        if visit.step == entry.step and visit.family in families and not visit.is_held
+    ]
 
 
 def _listed(row: DispatchRow) -> ListedStep:

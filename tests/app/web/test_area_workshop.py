@@ -78,3 +78,14 @@ def test_changes_and_what_ifs_go_by_step(page, sqlite_service):
     expect(figure("Last lot ends").last).to_contain_text("1 lot would not end")
     moved = page.get_by_role("group", name="Lots that would move").get_by_role("rowheader")
     expect(moved).to_have_text(["x, step 20", f"x, step {MARKUP}"])
+
+
+def test_the_bench_is_told_why_to_stand_idle_while_the_tube_is_down(page, sqlite_service):
+    shop = bench_and_tube(sqlite_service)
+    arrive(shop, "x")
+    shop.solve(0)
+    shop.report(1, "machine_down", machine="tube")
+    show(page, shop, "bench")
+    expect(part(page, "Planned")).to_contain_text("no machine can run step 20, so it is held back")
+    press(page, "Re-solve now")
+    expect(part(page, "Now")).to_contain_text("Do not startx: a later step cannot be planned")

@@ -55,6 +55,10 @@ export function presentLines(machine, status, mostLots, tagsOf = () => []) {
   if (downtime_until) return lines("Planned downtime", until(downtime_until));
   if (busy_until) return lines("Busy", until(busy_until));
   if (awaited) return waitLines(machine.id, awaited, status);
+  if (machine.withheld.length) {
+    const reason = `${list(machine.withheld, 3)}: a later step cannot be planned, so a queue time would be breached`;
+    return lines("Do not start", h("span", { title: reason }, reason));
+  }
   const isStopped = machine.next.length > 0;
   return lines(h("span", { class: "quiet" }, "Idle"), isStopped && "no planned lot can start");
 }

@@ -69,7 +69,7 @@ function closedTooLate(bar, { id }, status) {
 function closingMachinesDown(bar, { id }, status) {
   const { closing_step, held_until } = defined(status.listed(id, bar));
   const until = held_until ? ` until ${status.clock.short(held_until)}` : "";
-  return `every machine for step ${closing_step} is down, so it is held back${until}`;
+  return `no machine can run step ${closing_step}, so it is held back${until}`;
 }
 
 // The planned copy may not be the lot's any more, or may be one of several.
