@@ -2,7 +2,7 @@
 
     python -m benchmarks.area_gain
 
-Only the built-in area, with seeds under 100, has served for tuning.
+Seeds under 100 of the built-in area have served to choose its margin.
 """
 
 import argparse
@@ -83,16 +83,18 @@ def play_seed(area, scenario, seed, margins):
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--areas", nargs="+", choices=AREAS, default=list(AREAS))
-    parser.add_argument("--margins", type=int, nargs="*", default=[0, 30, 60])
+    parser.add_argument("--margins", type=int, nargs="*", default=[0, 40, 80])
     parser.add_argument("--seed", type=int, default=100, help="the first")
     parser.add_argument("--seeds", type=int, default=3)
     parser.add_argument("--days", type=float, default=3)
+    parser.add_argument("--notice", type=float, default=Scenario().notice)
     args = parser.parse_args()
+    scenario = Scenario(days=args.days, notice=args.notice)
     print(f"| area | policy | {' | '.join(FIGURES)} | breaches by seed |")
     for name in args.areas:
         runs = defaultdict(list)
         for seed in range(args.seed, args.seed + args.seeds):
-            for policy, one in play_seed(AREAS[name], Scenario(days=args.days), seed, args.margins):
+            for policy, one in play_seed(AREAS[name], scenario, seed, args.margins):
                 runs[policy].append(one.metrics.model_dump())
         means = {p: [fmean(one[f] for one in own) for f in FIGURES] for p, own in runs.items()}
         for policy, own in means.items():

@@ -46,5 +46,5 @@ FURNACE_AREA: dict[str, Any] = {
             for name, (demand, _, limit, _) in _RECIPES.items()
         ],
     },
-    "queue_time_margin": 60,
+    "queue_time_margin": 40,
 }
