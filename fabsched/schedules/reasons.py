@@ -41,6 +41,11 @@ def explain_unscheduled(
         yield Unscheduled(lot=own.lot, step=own.step, code=code, reason=reason)
 
 
+def link_left_open_at(step: str | None) -> str:
+    """How a reason begins that lies with a later step."""
+    return f"it would leave a link open, because at step {step} "
+
+
 def _tied_by_links(problem: Problem, steps: range) -> range:
     """The first of these steps, and those that must be planned with it to close every link."""
     last = steps[0]
@@ -67,8 +72,7 @@ def _explain(before: Builder, after: Builder, done: range, tied: range) -> Reaso
     def blaming(index: int, reason: Reason) -> Reason:
         if index == tied[0]:
             return reason
-        step = problem.operations[index].step
-        return "link_left_open", f"it would leave a link open, because at step {step} {reason[1]}"
+        return "link_left_open", link_left_open_at(problem.operations[index].step) + reason[1]
 
     for index in tied:
         if reason := _never_runs(problem, index):

@@ -50,7 +50,7 @@ def infer(visits: Sequence[Visit], findings: Findings, *, setups_included: bool)
         unknowns.append("minimum batches and true capacities; a capacity is the fullest batch seen")
     if not routes:
         return Inferred({"instance": parts[0], **RECOMMENDED}, unknowns)
-    unknowns.append("queue-time limits, which cannot be inferred: add each route's queue_times")
+    unknowns.append("queue-time limits: add each route's queue_times")
     area = {
         name: [one for part in parts for one in part[name]] for name in ("families", "machines")
     }

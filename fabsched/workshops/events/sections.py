@@ -81,7 +81,7 @@ class LotEntry(RouteFields, LotFields):
         needed = "machine" if self.state == "running" else "family"
         yield from self.faults_of_route(self.family)
         if getattr(self, needed) is None and not (needed == "family" and self.route):
-            choice = ", or in an area a route" if needed == "family" else ""
+            choice = ", unless it has a route" if needed == "family" else ""
             yield (needed,), f"is required for a lot that is {self.state}{choice}"
         if self.state != "running":
             for field in RUN_FIELDS:

@@ -99,7 +99,7 @@ class LotArrived(RouteFields, LotFields, LotEvent):
     @model_validator(mode="after")
     def _check_family_or_route(self) -> Self:
         if self.family is None and self.route is None:
-            refuse([(("family",), "this field is required, or in an area a route")])
+            refuse([(("family",), "this field is required, unless the lot has a route")])
         refuse(self.faults_of_route(self.family))
         return self
 

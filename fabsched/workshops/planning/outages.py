@@ -4,8 +4,9 @@ from functools import cache
 
 from fabsched.formats.area import AreaLot
 from fabsched.formats.kinds import Instance
+from fabsched.schedules.reasons import link_left_open_at
 from fabsched.schema.instance import Lot
-from fabsched.schema.result import Notice, Result
+from fabsched.schema.result import Notice, Result, Unscheduled
 from fabsched.workshops.floor.downtime import is_down_with_no_end
 from fabsched.workshops.state import State
 from fabsched.workshops.workshop import Workshop
@@ -17,29 +18,45 @@ def with_outages_named(
     """The result, with outages and holds in its reasons and warnings."""
     down = [name for name in workshop.machines if is_down_with_no_end(workshop, state, name)]
 
+    def obstacle(machine: str, family: str) -> str | None:
+        if machine in down:
+            return f"{machine} is down"
+        pair = state.facts_of(machine).pairs.get(family)
+        return f"{machine} is blocked for it" if pair and pair.is_blocked else None
+
     @cache
-    def obstacles(family: str, allowed: tuple[str, ...]) -> str:
-        return ", ".join(
-            f"{name} is down" if name in down else f"{name} is blocked for it"
-            for name in allowed or workshop.machines
-            if family in workshop.families_of(name, state)
-            if name in down
-            or ((pair := state.facts_of(name).pairs.get(family)) and pair.is_blocked)
-        )
+    def obstacles(family: str, allowed: tuple[str, ...]) -> list[str | None]:
+        names = allowed or workshop.machines
+        return [obstacle(n, family) for n in names if family in workshop.families_of(n, state)]
 
     lots = {lot.id: lot for lot in instance.lots}
     for left_out in result.unscheduled:
-        if left_out.code != "no_qualified_machine":
+        if left_out.code not in ("no_qualified_machine", "link_left_open"):
             continue
-        family, allowed = _needs(workshop, lots[left_out.lot], left_out.step)
-        if causes := obstacles(family, tuple(allowed or ())):
+        lot = lots[left_out.lot]
+        step, opening = _blamed_step(workshop, lot, left_out)
+        family, allowed = _needs(workshop, lot, step)
+        causes = obstacles(family, tuple(allowed or ()))
+        # A link may be left open for other causes, such as the horizon.
+        if any(causes) and (all(causes) or left_out.code == "no_qualified_machine"):
             machines = "none of its machines" if allowed else "no machine"
-            left_out.reason = f"{machines} can run {family} now: {causes}"
+            named = ", ".join(filter(None, causes))
+            left_out.reason = f"{opening}{machines} can run {family} now: {named}"
     result.warnings += [
         Notice(code="machine_down", detail=f"{name} is down, so the plan does not use it")
         for name in down
     ]
     return result
+
+
+def _blamed_step(workshop: Workshop, lot: Lot, left_out: Unscheduled) -> tuple[str | None, str]:
+    """The step that a reason is about, and the words before its cause."""
+    route = workshop.routes.get(lot.route or "") if isinstance(lot, AreaLot) else None
+    # One step's id may begin with another's.
+    for step in sorted(route.positions if route else (), key=len, reverse=True):
+        if left_out.reason.startswith(opening := link_left_open_at(step)):
+            return step, opening
+    return left_out.step, ""
 
 
 def _needs(workshop: Workshop, lot: Lot, step_id: str | None) -> tuple[str, list[str] | None]:

@@ -69,4 +69,4 @@ def test_a_history_with_routes_is_replayed_as_an_area(tmp_path):
     outcome = command("simulate", "--history", str(history), *flags)
     times = {name: own["cycle_time"] for name, own in json.loads(outcome.stdout)["means"].items()}
     assert times == {"as run": 120} | dict.fromkeys(AREA_POLICIES, 100)
-    assert "cannot be inferred" in outcome.stderr
+    assert "does not tell queue-time limits" in outcome.stderr

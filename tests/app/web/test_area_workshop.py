@@ -54,6 +54,8 @@ def test_the_bench_waits_for_the_tube_and_the_links_are_listed(page, sqlite_serv
     expect(row(page, "Open queue times", "clean").last).to_contain_text("which is too late")
     assert Chart(page).span()[0] < -22  # The limit of "over" lies before the plan.
 
+    expect(ask_about(page, "over")).to_contain_text("Its queue time 10 → 20 ran out at")
+    expect(ask_about(page, "clean")).to_contain_text("Its queue time 10 → 20 runs out at")
     panel = ask_about(page, "in")
     states = [f"Done at .*{shop.clock(-5)}", "Running on tube", "Planned on bench"]
     for step, state in zip(("10", "20", MARKUP), states, strict=True):

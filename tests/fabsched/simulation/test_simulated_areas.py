@@ -150,4 +150,4 @@ def test_routes_delays_and_sorts_are_inferred_in_spite_of_rework():
     workshop = workshop_of(document)
     assert document["instance"]["routes"][0]["steps"] == LINE["instance"]["routes"][0]["steps"]
     assert [workshop.runs_batches(name) for name in ("bench", "tube")] == [False, True]
-    assert any("limits, which cannot be inferred" in unknown for unknown in unknowns)
+    assert any("queue-time limits" in unknown for unknown in unknowns)

@@ -127,3 +127,23 @@ def test_a_lot_with_no_route_is_planned_beside_the_others():
 def test_a_reticle_given_for_a_batch_step_stops_no_solve():
     shop = WetBench(fields={"reticles": [{"id": "R"}]}).arrive("L", cleaned=-20)
     assert shop.post(0, "lot_updated", lot="L", reticles=["R"]).starts(0) == {("L", "20"): 0}
+
+
+@pytest.mark.parametrize(
+    ("event", "fields", "cause"),
+    [("machine_down", {}, "is down"), ("blocked", {"family": "oxide"}, "is blocked for it")],
+)
+def test_a_link_that_cannot_close_names_the_outage(event, fields, cause):
+    shop = WetBench().arrive("L1").post(1, event, machine="tube", **fields)
+    [left_out] = shop.solve(2).unscheduled
+    assert (left_out.code, left_out.step) == ("link_left_open", "10")
+    assert left_out.reason.endswith(f"at step 20 no machine can run oxide now: tube {cause}")
+
+
+def test_an_outage_is_not_blamed_while_another_machine_could_close_the_link():
+    tubes = [{"id": name, "capacity": 4, "qualifications": ["oxide"]} for name in ("a", "b")]
+    machines = [{"id": "bench", "qualifications": ["clean"]}, *tubes]
+    shop = WetBench(fields={"machines": machines, "horizon": 35}).arrive("L1")
+    [left_out] = shop.post(1, "machine_down", machine="a").solve(2).unscheduled
+    assert left_out.code == "link_left_open"
+    assert "horizon" in left_out.reason

@@ -64,6 +64,13 @@ CLEANED = {"10": at(30)}
         (45, "lot_started", TUBE | {"step": "30"}, ("30", "running", CLEANED), ["steps_skipped"]),
         (45, "lot_started", TUBE | {"step": "99"}, ("10", "running", {}), ["unknown_step"]),
         (45, "lot_arrived", {"route": "gate", "step": "20"}, ("20", "waiting", CLEANED), []),
+        (
+            20,
+            "lot_arrived",
+            {"route": "gate", "step": "20", "ready_at": at(60)},
+            ("20", "waiting", {"10": at(20)}),
+            [],
+        ),
         (45, "lot_arrived", {"route": "gate"}, ("20", "waiting", CLEANED), []),
         (45, "lot_arrived", {"family": "oxide", "step": "20"}, ("20", "waiting", CLEANED), []),
         (0.1, "lot_arrived", {"route": "gate"}, ("10", "running", {}), []),

@@ -42,7 +42,10 @@ export function whyWaiting(id, status) {
     run?.route != null && run.held_since && "It goes on hold when this step ends.",
     omission && `It is ${omissionWords(known, omission)}: ${omission.reason}`,
     ...(lot ? [...standingOf(lot, status), readinessOf(lot, status)] : []),
-    ...limits.map((limit) => `Its ${limitName(limit)} ends at ${time(limit.limit_at)}.`),
+    ...limits.map((limit) => {
+      const verb = status.until(limit.limit_at) < 0 ? "ran out" : "runs out";
+      return `Its ${limitName(limit)} ${verb} at ${time(limit.limit_at)}.`;
+    }),
     known.due && `It is due at ${time(known.due)}.`,
   ];
   return sentences.filter(Boolean);
