@@ -5,6 +5,7 @@ from datetime import datetime
 from fabsched.schema.instance import Machine
 from fabsched.workshops.clock import NEVER, after, follows, tick
 from fabsched.workshops.state import State
+from fabsched.workshops.state.visit import Visit
 from fabsched.workshops.workshop import Workshop
 
 Window = tuple[datetime, datetime]
@@ -23,6 +24,12 @@ def is_down_with_no_end(workshop: Workshop, state: State, machine: str) -> bool:
     """A definition's `down` lasts until a `machine_up` that follows it."""
     is_reported = state.facts_of(machine).is_down_indefinitely
     return is_reported or _is_defined_down(workshop, state, machine)
+
+
+def is_stranded(workshop: Workshop, state: State, visit: Visit) -> bool:
+    """Whether a running visit has no end to expect, so that no batch should wait for its lot."""
+    machine = visit.machine or ""
+    return machine in workshop.machines and is_down_with_no_end(workshop, state, machine)
 
 
 def known_downtime(workshop: Workshop, state: State, machine: str) -> list[Window]:

@@ -13,7 +13,7 @@ from fabsched.schema.reading import Document
 from fabsched.schema.result import Number
 from fabsched.workshops.clock import offset, span, tick
 from fabsched.workshops.floor.backlog import plannable_visits
-from fabsched.workshops.floor.downtime import is_down_with_no_end, windows_of
+from fabsched.workshops.floor.downtime import is_down_with_no_end, is_stranded, windows_of
 from fabsched.workshops.floor.qualifications import age_of
 from fabsched.workshops.floor.reticles import Reticles
 from fabsched.workshops.floor.timing import (
@@ -85,7 +85,9 @@ class _InstanceWriter:
         """A late event can bring back a lot whose family or step is gone."""
         workshop, state = self.workshop, self.state
         for name, visit in state.running.items():
-            if not visit.is_held and (step := workshop.step_after(visit)):
+            if visit.is_held or is_stranded(workshop, state, visit):
+                continue
+            if step := workshop.step_after(visit):
                 yield self._going_on(name, visit, step)
         for name, visits in plannable_visits(workshop, state, state.waiting).items():
             visit = next_visit(workshop, visits, self.at)

@@ -2,12 +2,13 @@
 
 from functools import cache
 
+from fabsched.errors import quoted
 from fabsched.formats.area import AreaLot
 from fabsched.formats.kinds import Instance
 from fabsched.schedules.reasons import link_left_open_at
 from fabsched.schema.instance import Lot
 from fabsched.schema.result import Notice, Result, Unscheduled
-from fabsched.workshops.floor.downtime import is_down_with_no_end
+from fabsched.workshops.floor.downtime import is_down_with_no_end, is_stranded
 from fabsched.workshops.state import State
 from fabsched.workshops.workshop import Workshop
 
@@ -46,6 +47,10 @@ def with_outages_named(
         Notice(code="machine_down", detail=f"{name} is down, so the plan does not use it")
         for name in down
     ]
+    for name, visit in state.running.items():
+        if workshop.step_after(visit) and is_stranded(workshop, state, visit):
+            detail = f"{quoted(name)} cannot go on until {visit.machine} is up"
+            result.warnings.append(Notice(code="lot_left_out", detail=detail))
     return result
 
 

@@ -49,6 +49,7 @@ def interrupt(state: State, lot: RunningLot, outages: Iterable[Window], at: date
             return
         if end == NEVER:
             lot.end_at = None
+            state.running[lot.lot].set_held(True, at)  # So that its later steps are not planned.
         elif end > back_at:
             lost, back_at = end - max(start, back_at), end
             state.running[lot.lot].interrupted_for += lost

@@ -118,6 +118,27 @@ def test_a_what_if_delays_the_steps_after_an_interrupted_one():
     ]
 
 
+def test_no_batch_waits_for_a_lot_in_a_machine_that_is_down_with_no_end():
+    shop = WetBench().arrive("L").post(0, "lot_started", lot="L", machine="bench")
+    shop.arrive("M", at=5, cleaned=0).post(5, "machine_down", machine="bench")
+    assert shop.starts(10) == {("M", "20"): 10}
+    assert shop.offers(10) == {"tube": ["M"]}
+    assert shop.plan.warnings[-1].detail == '"L" cannot go on until bench is up'
+    shop.post(11, "machine_down", machine="bench", until=minute(25).isoformat())
+    assert shop.starts(11) == {("L", "20"): 60, ("M", "20"): 60}
+
+
+@pytest.mark.parametrize("down_at", [5, 10])
+def test_a_what_if_plans_no_step_after_one_that_never_ends(down_at):
+    shop = WetBench().arrive("L").post(0, "lot_started", lot="L", machine="bench")
+    plan = shop.solve(5)
+    events = [{"type": "machine_down", "machine": "bench", "at": minute(down_at).isoformat()}]
+    what_if = read_what_if(shop.workshop, minute(5), events, Options())
+    result = solve_what_if(shop.workshop, shop.state(minute(5)), what_if, plan, plan)
+    assert [lot.end_at for lot in result.running] == [None]
+    assert [(c.step, c.change) for c in result.changes] == [("20", "removed")]
+
+
 def test_a_lot_with_no_route_is_planned_beside_the_others():
     shop = WetBench().arrive("L").post(0, "lot_arrived", lot="M", family="oxide", step="x")
     assert shop.starts(0) == shop.starts(0) == {("L", "10"): 0, ("L", "20"): 40, ("M", "x"): 40}
