@@ -76,8 +76,7 @@ class History:
         query = query.order_by(checkpoints.c.at.desc()).limit(1)
         if found := self._connection.execute(query).first():
             return Checkpoint(*found)
-        kind = read_workshop(self._connection, self._row).definition.instance.kind
-        return Checkpoint.of(None, State.initial(kind))
+        return Checkpoint.of(None, State())
 
     def _between(
         self, after: datetime | None, until: datetime | None

@@ -6,7 +6,6 @@ from typing import Self
 
 from pydantic import BaseModel, Field
 
-from fabsched.formats.kinds import KINDS
 from fabsched.workshops.state.machine_facts import MachineFacts
 from fabsched.workshops.state.reticle_facts import ReticleFacts, Start, latest
 from fabsched.workshops.state.throughput import Throughput
@@ -26,7 +25,6 @@ class DroppedVisit(BaseModel):
 class State(BaseModel):
     """The lots that wait or run, the machines and the reticles."""
 
-    runs_batches: bool = False
     waiting: dict[str, list[Visit]] = Field(default_factory=dict)
     running: dict[str, Visit] = Field(default_factory=dict)
     machines: dict[str, MachineFacts] = Field(default_factory=dict)
@@ -41,9 +39,9 @@ class State(BaseModel):
     throughput: Throughput = Field(default_factory=Throughput)
 
     @classmethod
-    def initial(cls, kind: str) -> Self:
-        """Before any event, in a workshop of that kind."""
-        return cls(runs_batches=KINDS[kind].adapter.runs_batches)
+    def initial(cls, _kind: str) -> Self:
+        """Before any event."""
+        return cls()
 
     def plannable(self) -> dict[str, list[Visit]]:
         """The waiting visits that are not on hold, by lot."""

@@ -93,7 +93,7 @@ class Feed:
 
     def in_order(self, until):
         """The state and the records of one replay of what stands."""
-        state, found = State.initial(self.kind), []
+        state, found = State(), []
         for event, workshop in sorted(self.stored.values(), key=lambda pair: pair[0].order):
             if event.at <= until and event.id not in self.retracted:
                 found += apply(state, event, workshop)

@@ -69,7 +69,7 @@ class Shop:
         return self
 
     def state(self, at):
-        state = State.initial(self.workshop.definition.instance.kind)
+        state = State()
         for event in sorted(self.events, key=lambda event: event.order):
             if at is None or event.at <= at:
                 apply(state, event, self.workshop)
@@ -84,7 +84,7 @@ class Shop:
 
     def records(self, sort):
         ordered = sorted(self.events, key=lambda event: event.order)
-        state, found = State.initial(self.workshop.definition.instance.kind), []
+        state, found = State(), []
         for events in (list(group) for _, group in groupby(ordered, lambda event: event.at)):
             found += [record for event in events for record in apply(state, event, self.workshop)]
             found += opposite_events(events, {event.id for event in events})

@@ -34,8 +34,8 @@ def test_following_changes_neither_a_verdict_nor_the_state(kind):
     workshop, verdicts = Shop(bay(kind)["instance"]).workshop, []
     for chance in map(random.Random, range(8)):
         stream = read_events(random_events(chance, 300, kind), workshop)
-        plans, plain, other = OnePlan(chance), State.initial(kind), State.initial(kind)
-        following = Adherence(State.initial(kind), plans)
+        plans, plain, other = OnePlan(chance), State(), State()
+        following = Adherence(State(), plans)
         for _, group in groupby(sorted(stream, key=lambda e: e.order), lambda e: e.at):
             events = [(event, workshop) for event in group]
             records = following.apply(events)

@@ -52,7 +52,7 @@ def test_a_run_ends_once(at, type, fields, ending, end):
 
 def test_a_visit_that_starts_again_passes_through_once():
     shop = started().post(20, "lot_started", lot="L1", machine="n")
-    workshop, state = shop.post(50, "lot_finished", lot="L1").workshop, State.initial("lithography")
+    workshop, state = shop.post(50, "lot_finished", lot="L1").workshop, State()
     for event in shop.events:
         apply(state, event, workshop)
     assert [day.lots for day in state.throughput.days.values()] == [{"a": 1}]
@@ -115,7 +115,7 @@ def test_a_reticle_moves_by_an_event_a_start_or_a_snapshot():
 
 @pytest.mark.parametrize("kind", ["lithography", "diffusion"])
 def test_no_run_goes_without_a_record(kind):
-    workshop, state = Shop(bay(kind)["instance"]).workshop, State.initial(kind)
+    workshop, state = Shop(bay(kind)["instance"]).workshop, State()
     stream = read_events(random_events(random.Random(0), 1000, kind), workshop)
     for event in sorted(stream, key=lambda event: event.order):
         before = {(lot, v.machine, v.start_number) for lot, v in state.running.items()}
