@@ -1,9 +1,12 @@
 """The general methods for areas: `auto`, `search` and `cp-sat`."""
 
+from collections.abc import Callable
+
 from fabsched.exact import routes as exact
 from fabsched.methods import batch, serial
 from fabsched.methods.portfolio import Search, search_and_prove
 from fabsched.methods.rolling_horizon import route_sweep
+from fabsched.methods.warm_start import offer_completed
 from fabsched.model import support
 from fabsched.model.problem import Problem
 from fabsched.run.run import Run
@@ -32,6 +35,7 @@ def cp_sat(run: Run) -> None:
     """Improve a first schedule by exact models alone."""
     if _is_solved_as_one_step(run, "cp_sat"):
         return
+    offer_completed(run)
     routes.offer_first_schedule(run)
     if exact.has_chance(run.problem):
         exact.prove_while_likely(run, run.threads)
@@ -42,7 +46,12 @@ def cp_sat(run: Run) -> None:
 
 def _search_for(problem: Problem) -> Search:
     """The makespan alone gives annealing no slope, so tabu search takes it where it can."""
-    return job_shop.search if job_shop.applies(problem) else routes.search
+    return job_shop.search if job_shop.applies(problem) else _anneal
+
+
+def _anneal(run: Run, cores: Callable[[], int] | None) -> None:
+    offer_completed(run)
+    routes.search(run, cores)
 
 
 def _is_solved_as_one_step(run: Run, method: str) -> bool:
