@@ -2,7 +2,7 @@
 
     python -m benchmarks.area_gain
 
-Seeds under 100 of the built-in area have served to choose its margin.
+Seeds under 100 of both areas have served for tuning.
 """
 
 import argparse
