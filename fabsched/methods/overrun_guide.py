@@ -3,7 +3,7 @@
 By the count of breaches alone, a lot that is just past its limit has nothing more to lose.
 """
 
-from collections.abc import Collection
+from collections.abc import Collection, Mapping
 from dataclasses import replace
 from functools import partial
 from itertools import takewhile
@@ -25,6 +25,7 @@ class Guidance(NamedTuple):
     minimise_overrun: bool = False
     margin: float = 0  # in the instance's unit of time
     put_off_lots: Collection[str] = ()  # Their next steps start as soon as their links allow.
+    overdue_lots: Mapping[str, float] = {}  # by how long their running steps are overdue
 
 
 def guided_problem(problem: Problem, guidance: Guidance, latest_end: float) -> Problem:
@@ -32,7 +33,8 @@ def guided_problem(problem: Problem, guidance: Guidance, latest_end: float) -> P
 
     No plan needs to end after `latest_end`, which is in the instance's unit of time.
     """
-    guided = _hurrying(_with_running_links_first(problem), guidance.put_off_lots)
+    guided = _with_running_links_first(_expecting_later(problem, guidance.overdue_lots))
+    guided = _hurrying(guided, guidance.put_off_lots)
     if guidance.margin and any(own.links or own.fixed_limits for own in problem.operations):
         guided = replace(guided, queue_time_margin=problem.units.time.count(guidance.margin))
     asked = problem.objective.asked
@@ -67,6 +69,18 @@ def _with_overrun_level(objective: Objective) -> list[Level]:
     elif asked[first + 1 : first + 2] != [OVERRUN]:
         asked.insert(first + 1, OVERRUN)
     return asked
+
+
+def _expecting_later(problem: Problem, overdue: Mapping[str, float]) -> Problem:
+    """Each comes as late again, and with no limit, or a batch would wait for it for ever."""
+    if not overdue:
+        return problem
+    operations = list(problem.operations)
+    for first, *_ in problem.lots:
+        if late := overdue.get((own := operations[first]).lot):
+            release = own.release + problem.units.time.count(late)
+            operations[first] = replace(own, release=release, start_by=None, later_limits=())
+    return replace(problem, operations=operations)
 
 
 def _hurrying(problem: Problem, lots: Collection[str]) -> Problem:

@@ -52,7 +52,7 @@ class SimulatedFloor:
         self.builder = builder_of(workshop, arrivals)
         self.problem = self.builder.problem
         self._reticle_free_at = [reticle.available_at for reticle in self.problem.reticles]
-        self.state, self.now = State.initial(workshop.definition.instance.kind), 0
+        self.state, self.now = State(), 0
         self.waiting: dict[str, int] = {}
         self.tools = [Tool() for _ in self.problem.machines]
         self.started_at: dict[int, int] = {}

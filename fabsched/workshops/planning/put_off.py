@@ -1,4 +1,4 @@
-"""Finds the held-back steps that one plan after another has put off.
+"""Finds the steps that one plan after another would put off.
 
 Waiting before a link costs no breach, so newer lots could go first for ever: because they tie, fill
 a batch better or weigh more, or because a batch mate is always about to come.
@@ -9,9 +9,10 @@ from operator import attrgetter
 
 from fabsched.schema.instance import TIME_UNITS
 from fabsched.schema.result import Result
+from fabsched.workshops.clock import span
 from fabsched.workshops.floor.backlog import pending_rows
 from fabsched.workshops.floor.queue_times import opens_link
-from fabsched.workshops.floor.timing import release_of
+from fabsched.workshops.floor.timing import end_of, release_of
 from fabsched.workshops.planning.plans import Plan, key_of
 from fabsched.workshops.state import State
 from fabsched.workshops.workshop import Workshop
@@ -45,6 +46,18 @@ def put_off_lots(workshop: Workshop, state: State, at: datetime, last: Plan | No
         if work and late > PATIENCE * work:
             lots.setdefault(row.family, row.lot)
     return list(lots.values())
+
+
+def overdue_lots(workshop: Workshop, state: State, at: datetime) -> dict[str, float]:
+    """Lots with a step to come whose run has lasted twice its time, as when a finish is lost."""
+    overdue = {}
+    for lot, visit in state.running.items():
+        end = workshop.step_after(visit) and end_of(workshop, state, visit, at)
+        if end and visit.started_at:
+            expected = span(visit.started_at, end[0], workshop.time_unit, end[1])
+            if (late := span(visit.started_at, at, workshop.time_unit) - expected) > expected:
+                overdue[lot] = late
+    return overdue
 
 
 def _work_through_links(workshop: Workshop, route_id: str, opening: str) -> float:

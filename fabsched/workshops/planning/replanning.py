@@ -24,7 +24,7 @@ from fabsched.workshops.planning.frozen import frozen_rows, keep_promises
 from fabsched.workshops.planning.instance import fitted_at
 from fabsched.workshops.planning.outages import with_outages_named
 from fabsched.workshops.planning.plans import Plan, key_of
-from fabsched.workshops.planning.put_off import note_first_starts, put_off_lots
+from fabsched.workshops.planning.put_off import note_first_starts, overdue_lots, put_off_lots
 from fabsched.workshops.planning.stability import stabilised
 from fabsched.workshops.state import State
 from fabsched.workshops.workshop import Workshop
@@ -68,6 +68,7 @@ def replan(
             minimise_overrun=_may_guide(workshop, request.options),
             margin=definition.queue_time_margin,
             put_off_lots=put_off_lots(workshop, state, at, last),
+            overdue_lots=overdue_lots(workshop, state, at),
         ),
     )
     _name_routes(result, instance)

@@ -2,7 +2,6 @@
 
 from collections.abc import Iterator
 from datetime import datetime
-from typing import Self
 
 from pydantic import BaseModel, Field
 
@@ -37,11 +36,6 @@ class State(BaseModel):
     fed_at: datetime | None = None  # the last event that shows the MES's feed to be alive
     has_lot_tables: bool = False
     throughput: Throughput = Field(default_factory=Throughput)
-
-    @classmethod
-    def initial(cls, _kind: str) -> Self:
-        """Before any event."""
-        return cls()
 
     def plannable(self) -> dict[str, list[Visit]]:
         """The waiting visits that are not on hold, by lot."""

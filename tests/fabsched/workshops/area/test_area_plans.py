@@ -128,6 +128,18 @@ def test_no_batch_waits_for_a_lot_in_a_machine_that_is_down_with_no_end():
     assert shop.starts(11) == {("L", "20"): 60, ("M", "20"): 60}
 
 
+def test_no_batch_waits_for_ever_for_a_lot_whose_finish_is_lost():
+    shop = WetBench().arrive("L").post(0, "lot_started", lot="L", machine="bench")
+    shop.arrive("M", at=5, cleaned=0)
+    assert shop.starts(40) == {("L", "20"): 50, ("M", "20"): 50}
+    for now in range(45, 125, 5):
+        starts = shop.starts(now)
+        if shop.offers(now):
+            break
+    assert shop.offers(now) == {"tube": ["M"]}
+    assert ("L", "20") in starts
+
+
 @pytest.mark.parametrize("down_at", [5, 10])
 def test_a_what_if_plans_no_step_after_one_that_never_ends(down_at):
     shop = WetBench().arrive("L").post(0, "lot_started", lot="L", machine="bench")
