@@ -1,4 +1,4 @@
-"""The commands in docs/how-to/back-up-and-upgrade.md, run as they are written there."""
+"""The commands in docs/how-to/operate.md, run as they are written there."""
 
 import os
 import re
@@ -24,8 +24,8 @@ from tests.support.programs import system_program
 
 
 def documented_commands(heading):
-    manual = (ROOT / "docs/how-to/back-up-and-upgrade.md").read_text()
-    section = manual.split(f"\n## {heading}\n")[1].split("\n## ")[0]
+    manual = (ROOT / "docs/how-to/operate.md").read_text()
+    section = manual.split(f"\n### {heading}\n")[1].split("\n#")[0]
     return re.findall(r"```sh\n(.*?)```", section, re.DOTALL)
 
 

@@ -41,7 +41,7 @@ def upstream(tmp_path_factory):
 def proxied(request, tmp_path):
     program = system_program("nginx")
     service, key = request.getfixturevalue("upstream")
-    manual = (ROOT / "docs/how-to/run-behind-a-proxy.md").read_text()
+    manual = (ROOT / "docs/how-to/deploy.md").read_text()
     [location] = re.findall(r"```nginx\n(.*?)```", manual, re.S)
     location = location.replace(":8000/", f":{service.base_url.port}{request.param}")
     with socket.create_server(("127.0.0.1", 0)) as probe:
