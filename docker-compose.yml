@@ -21,6 +21,7 @@ x-fabsched: &fabsched
     FABSCHED_RETENTION_DAYS: ${FABSCHED_RETENTION_DAYS:-}
     FABSCHED_PLAN_RETENTION_DAYS: ${FABSCHED_PLAN_RETENTION_DAYS:-}
     FABSCHED_ROOT_PATH: ${FABSCHED_ROOT_PATH:-}
+    FABSCHED_WEBHOOK_HOSTS: ${FABSCHED_WEBHOOK_HOSTS:-}
   depends_on:
     postgres: { condition: service_healthy }
     redis: { condition: service_healthy }

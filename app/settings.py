@@ -1,6 +1,7 @@
 """What the service reads from the environment."""
 
 import re
+from ipaddress import ip_address
 from typing import Annotated, Any, Literal
 
 from pydantic import AfterValidator, BeforeValidator, Field, ValidationError
@@ -25,6 +26,21 @@ def _as_root_path(text: str) -> str:
     return "".join(f"/{part}" for part in parts)
 
 
+def _as_hosts(text: str) -> str:
+    """In lower case, with IPv6 addresses in their short form and without brackets."""
+    hosts = []
+    for host in filter(None, map(str.strip, text.lower().split(","))):
+        try:
+            hosts.append(str(ip_address(host.strip("[]"))))
+        except ValueError:
+            if not re.fullmatch(r"[\w.-]+", host, re.ASCII):
+                raise ValueError(
+                    "give hosts such as mes.example,10.0.0.7, with no scheme, port or wildcard"
+                ) from None
+            hosts.append(host)
+    return ",".join(hosts)
+
+
 class Settings(BaseSettings):
     model_config = SettingsConfigDict(env_prefix="FABSCHED_", env_ignore_empty=True)
 
@@ -38,6 +54,7 @@ class Settings(BaseSettings):
     plan_retention_days: float | None = Field(default=None, gt=0, le=36500)
     log_format: Annotated[Literal["json", "text"], BeforeValidator(str.lower)] | None = None
     root_path: Annotated[str, AfterValidator(_as_root_path)] = ""
+    webhook_hosts: Annotated[str, AfterValidator(_as_hosts)] = ""
 
     def __init__(self, **values: Any) -> None:
         try:

@@ -240,3 +240,51 @@ tallies = sa.Table(
     sa.Column("series", sa.Text, primary_key=True),
     sa.Column("total", sa.Double, nullable=False),
 )
+
+webhooks = sa.Table(
+    "webhooks",
+    metadata,
+    sa.Column("number", sa.BigInteger().with_variant(sa.Integer, "sqlite"), primary_key=True),
+    sa.Column("id", sa.Text, nullable=False, unique=True),
+    sa.Column("url", sa.Text, nullable=False),
+    sa.Column("types", sa.JSON, nullable=False),
+    sa.Column("workshop", sa.Text),  # It need not exist yet.
+    sa.Column("secret", sa.Text, nullable=False),
+    sa.Column("created_at", Instant, nullable=False),
+    sa.Column("claimed_until", Instant),  # An upkeep process is sending to it.
+    sa.Column("last_delivery", sa.JSON(none_as_null=True)),
+    _number("failures", 0),  # It counts the tries that failed.
+    sqlite_autoincrement=True,
+)
+
+
+def _webhook_key(*, primary_key: bool = False) -> sa.Column[str]:
+    key = sa.ForeignKey("webhooks.id", ondelete="CASCADE")
+    return sa.Column("webhook", sa.Text, key, nullable=False, primary_key=primary_key)
+
+
+# Those that no receiver has accepted yet.
+deliveries = sa.Table(
+    "deliveries",
+    metadata,
+    sa.Column("number", sa.BigInteger().with_variant(sa.Integer, "sqlite"), primary_key=True),
+    sa.Column("id", sa.Text, nullable=False),
+    _webhook_key(),
+    sa.Column("type", sa.Text, nullable=False),
+    sa.Column("body", sa.Text, nullable=False),
+    sa.Column("created_at", Instant, nullable=False),
+    _number("tries", 0),
+    sa.Column("retry_at", Instant),
+    sa.Index(None, "webhook", "number"),
+    sqlite_autoincrement=True,
+)
+
+# What a webhook has been told of a workshop, for as long as it must not be told again.
+announcements = sa.Table(
+    "announcements",
+    metadata,
+    _workshop_key(),
+    _webhook_key(primary_key=True),
+    sa.Column("stale_seen_at", Instant),  # When the feed was last found stale, unless it recovered.
+    sa.Column("broken_limits", sa.JSON(none_as_null=True)),
+)

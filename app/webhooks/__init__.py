@@ -1,0 +1,1 @@
+"""Webhooks: what happens in the service, pushed to the programs that asked for it."""
