@@ -14,8 +14,16 @@ class Role(StrEnum):
 class Caller(NamedTuple):
     """The holder of a key."""
 
-    name: str
+    name: str | None
     role: Role
+    workshops: frozenset[str] | None = None  # None if it reaches all.
+
+    def reaches(self, workshop: str | None) -> bool:
+        """None stands for what belongs to no workshop, or to all of them."""
+        return self.workshops is None or workshop in self.workshops
+
+
+ANONYMOUS = Caller(None, Role.WRITE)  # Whoever calls a service that needs no key.
 
 
 class Access(NamedTuple):

@@ -23,7 +23,6 @@ EXAMPLE = {"name": "mes", "role": "write", "workshops": None}
 
 @router.get("/v1/me", responses={200: json_content(Me, EXAMPLE)})
 async def get_me(caller: TheCaller) -> Me:
-    """Tell the name and the role of the key that was sent."""
-    if caller is None:
-        return Me(name=None, role=Role.WRITE, workshops=None)
-    return Me(name=caller.name, role=caller.role, workshops=None)
+    """Tell the name, the role and the workshops of the key that was sent."""
+    workshops = None if caller.workshops is None else sorted(caller.workshops)
+    return Me(name=caller.name, role=caller.role, workshops=workshops)

@@ -228,6 +228,21 @@ api_keys = sa.Table(
     sa.Column("digest", sa.Text, nullable=False),
     sa.Column("role", sa.Text, nullable=False),
     sa.Column("created_at", Instant, nullable=False),
+    sa.Column("workshops", sa.JSON(none_as_null=True)),  # The ids that it reaches; null for all.
+)
+
+# It has no foreign key, as a record outlives its workshop and its key.
+audit_records = sa.Table(
+    "audit_records",
+    metadata,
+    sa.Column("number", sa.BigInteger().with_variant(sa.Integer, "sqlite"), primary_key=True),
+    sa.Column("at", Instant, nullable=False),
+    sa.Column("key", sa.Text),
+    sa.Column("action", sa.Text, nullable=False),
+    sa.Column("workshop", sa.Text),
+    sa.Column("subject", sa.Text),
+    sa.Column("detail", sa.Text),
+    sa.Index(None, "workshop", "number"),
 )
 
 # While one is listed, the service asks for a key even if none is left.

@@ -6,7 +6,7 @@ from typing import Annotated
 from fastapi import Depends, Path, Request
 from fastapi.concurrency import run_in_threadpool
 
-from app.access.keys import Caller
+from app.access.keys import ANONYMOUS, Caller
 from app.backend import Backend
 from app.http.problems import Refusal
 from app.http.watcher import Watcher
@@ -29,12 +29,12 @@ async def _watcher(request: Request) -> Watcher:
     return watcher
 
 
-async def _caller(request: Request) -> Caller | None:
+async def _caller(request: Request) -> Caller:
     caller: Caller | None = request.state.caller
-    return caller
+    return caller or ANONYMOUS
 
 
-TheCaller = Annotated[Caller | None, Depends(_caller)]  # None where no key is needed
+TheCaller = Annotated[Caller, Depends(_caller)]
 TheBackend = Annotated[Backend, Depends(_backend)]
 TheWatcher = Annotated[Watcher, Depends(_watcher)]
 

@@ -54,7 +54,7 @@ async def report_events(
 
     After a late event the answer waits for the replay, for up to a minute.
     """
-    key = caller.name if caller else None
+    key = caller.name
     change = await digest_body(
         request,
         lambda raw: backend.event_log.report(workshop_id, read_json(raw), key, may_skip=may_skip),

@@ -70,10 +70,11 @@ async def report_table(
         export = read_export(raw, name, to)
         if section == "lots" and not (export.used or export.skipped or allow_empty):
             refuse(f"{name} has no lots; if every lot has left the workshop, add --allow-empty")
-        key = caller.name if caller else None
         mark = file_mark(section, modified, raw) if modified else None
         event = table_event(backend.database, workshop_id, to, export, mark)
-        change = backend.event_log.report(workshop_id, [event], key, warnings=export.warnings)
+        change = backend.event_log.report(
+            workshop_id, [event], caller.name, warnings=export.warnings
+        )
         return to.at, export, change
 
     instant, export, change = await digest_body(request, store, slots.writing(workshop_id))
