@@ -21,6 +21,7 @@ from app.http.proxy import RootPath
 from app.http.tracing import Tracing, describe_headers
 from app.http.watcher import Watcher
 from app.jobs.routes import check, jobs, methods
+from app.monitoring.readings import Readings
 from app.web import assets, exports, screen, template, views
 from app.workshops.routes import definitions as workshops
 from app.workshops.routes import deleting, plans, reports, tables, what_if
@@ -76,6 +77,7 @@ def create_api(backend: Backend, *, beyond_loopback: bool = False) -> FastAPI:
     )
     api.state.backend, api.state.watcher = backend, watcher
     api.state.refusals, api.state.disk_was_full = Counter(), False
+    api.state.readings = Readings(backend.database)
     install_problem_handlers(api)
     api.add_middleware(AccessGuard, Keyring(backend.keys), beyond_loopback)
     api.add_middleware(RootPath, root_path)

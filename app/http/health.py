@@ -55,5 +55,5 @@ def is_ready(request: Request, backend: TheBackend) -> Health:
 )
 def get_metrics(request: Request, backend: TheBackend) -> Response:
     """Prometheus metrics. Every API process reports the same, apart from its own refusals."""
-    metrics = ServiceMetrics(backend, request.app.state.refusals.copy())
+    metrics = ServiceMetrics(backend, request.app.state.readings, request.app.state.refusals.copy())
     return Response(generate_latest(metrics), media_type=CONTENT_TYPE_PLAIN_0_0_4)

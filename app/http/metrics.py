@@ -11,6 +11,8 @@ from prometheus_client.registry import Collector
 from app.backend import Backend
 from app.jobs.models import Status
 from app.jobs.tallies import BUCKETS, Totals, read_totals
+from app.monitoring.readings import Readings
+from app.monitoring.workshops import workshop_metrics
 
 # These are reported from 0, or Prometheus would miss the rise to 1.
 REFUSALS = {400, 401, 403, 404, 405, 409, 412, 413, 422, 429, 500, 503}
@@ -19,6 +21,7 @@ REFUSALS = {400, 401, 403, 404, 405, 409, 412, 413, 422, 429, 500, 503}
 @dataclass
 class ServiceMetrics(Collector):
     backend: Backend
+    readings: Readings
     refusals: Counter[int]  # by status
 
     def collect(self) -> Iterator[Metric]:
@@ -37,6 +40,7 @@ class ServiceMetrics(Collector):
         for code in sorted(REFUSALS | self.refusals.keys()):
             refused.add_metric([str(code)], self.refusals[code])
         yield refused
+        yield from workshop_metrics(self.backend.database, self.readings, totals)
 
     def _gauges(self) -> Iterator[Metric]:
         counts = self.backend.jobs.count_by_status()
@@ -49,12 +53,6 @@ class ServiceMetrics(Collector):
         yield GaugeMetricFamily(
             "fabsched_queue_up", "1 if Redis answers.", int(self.backend.queue.is_up())
         )
-        behind = GaugeMetricFamily(
-            "fabsched_workshop_behind", "1 until its events are replayed.", labels=["workshop"]
-        )
-        for workshop_id, is_replaying in sorted(self.backend.workshops.replaying().items()):
-            behind.add_metric([workshop_id], int(is_replaying))
-        yield behind
 
 
 def _histogram(totals: Totals, name: str, meaning: str) -> Metric:

@@ -3,9 +3,10 @@
 from collections import defaultdict
 from datetime import datetime
 
-from sqlalchemy import Engine, false, select, text, update
+from sqlalchemy import Engine, exists, false, select, text, update
 
-from app.database.schema import jobs, tallies
+from app.database.schema import jobs, solves, tallies
+from app.jobs.models import Status
 
 # Seconds. Stored series are named after these, so they cannot change without a migration.
 BUCKETS = ("0.1", "0.5", "1.0", "5.0", "15.0", "60.0", "300.0", "900.0", "3600.0", "+Inf")
@@ -21,7 +22,7 @@ Totals = defaultdict[str, float]
 
 
 def read_totals(database: Engine) -> Totals:
-    """By series: `ended:STATUS`, and `wait:` or `solve:` followed by a bucket or `sum`."""
+    """`ended:STATUS`, `failed_solves:WORKSHOP`, `wait:` or `solve:` with a bucket or `sum`."""
     while tally_batch(database) == BATCH:
         pass
     with database.connect() as connection:
@@ -34,7 +35,10 @@ def tally_batch(database: Engine) -> int:
     with database.connect() as connection:  # With nothing to add, take no write lock.
         if connection.execute(_UNTALLIED.limit(1)).first() is None:
             return 0
-    batch = _UNTALLIED.add_columns(*jobs.c["status", "created_at", "started_at", "finished_at"])
+    batch = _UNTALLIED.add_columns(
+        *jobs.c["status", "workshop", "created_at", "started_at", "finished_at"],
+        exists().where(solves.c.job_id == jobs.c.id).label("is_solve"),
+    )
     added: Totals = defaultdict(float)
     with database.begin() as connection:
         if connection.dialect.name == "sqlite":  # It has no row locks.
@@ -44,6 +48,8 @@ def tally_batch(database: Engine) -> int:
         connection.execute(update(jobs).where(jobs.c.number.in_(numbers)).values(tallied=True))
         for job in ended:
             added[f"ended:{job.status}"] += 1
+            if job.is_solve and job.status == Status.FAILED:
+                added[f"failed_solves:{job.workshop}"] += 1
             if job.started_at:
                 _observe(added, "wait", job.created_at, job.started_at)
                 _observe(added, "solve", job.started_at, job.finished_at)

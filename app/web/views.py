@@ -1,6 +1,6 @@
 """/page: what the page reads beside the API. These routes change with it, and are not public."""
 
-from datetime import datetime, timedelta
+from datetime import datetime
 from itertools import groupby
 from typing import Annotated
 
@@ -19,6 +19,7 @@ from app.web.setting import Setting
 from app.web.solved import setting_of_job, setting_of_plan
 from app.workshops.definitions import definition_of_plan
 from app.workshops.log.recent_warnings import (
+    WARNINGS_LAST,
     RecentWarning,
     SkippedRows,
     skipped_rows_since,
@@ -34,7 +35,6 @@ router = APIRouter(prefix="/page", include_in_schema=False)
 
 MOST_STEPS = 500
 MOST_WARNINGS = 20
-WARNINGS_LAST = timedelta(hours=8)
 
 
 class JobView(BaseModel):

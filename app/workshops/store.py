@@ -99,12 +99,6 @@ class WorkshopStore:
             next=rows[limit - 1].id if len(rows) > limit else None,
         )
 
-    def replaying(self) -> dict[str, bool]:
-        """For each workshop, whether a replay has yet to reach the end of its log."""
-        query = select(workshops.c.id, workshops.c.dirty_from)
-        with self._database.connect() as connection:
-            return {row.id: row.dirty_from is not None for row in connection.execute(query)}
-
     def state_at(self, workshop_id: str, at: datetime) -> State:
         """A state of the caller's own. `Views` has shared ones, which cost less."""
         with frozen_view(self._database) as connection:

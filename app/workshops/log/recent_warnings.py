@@ -1,18 +1,19 @@
 """The warnings of a workshop's latest receipts."""
 
 from collections.abc import Iterator
-from datetime import datetime
+from datetime import datetime, timedelta
 from typing import Any, get_args
 
-from pydantic import BaseModel
+from pydantic import BaseModel, Field
 from sqlalchemy import Connection, Engine, Select, select
 
 from app.database.collation import by_code_point
 from app.database.schema import events
 from app.workshops.log.table_ids import PREFIX, prefix_of
-from fabsched.files.exports.snapshots import MOST_NAMED_ROWS
+from fabsched.files.exports.snapshots import MOST_NAMED_ROWS, count_skipped
 from fabsched.workshops.mapping import Section
 
+WARNINGS_LAST = timedelta(hours=8)
 _SKIPPED = "row_skipped"
 
 
@@ -32,6 +33,7 @@ class SkippedRows(BaseModel):
     at: datetime
     causes: list[str]
     has_more: bool
+    count: int = Field(exclude=True)
 
 
 def warnings_since(
@@ -63,7 +65,10 @@ def skipped_rows_since(
                 continue
             if causes := [one["detail"] for one in row.warnings or () if one["code"] == _SKIPPED]:
                 named, has_more = causes[:MOST_NAMED_ROWS], len(causes) > MOST_NAMED_ROWS
-                yield SkippedRows(section=section, at=row.at, causes=named, has_more=has_more)
+                count = count_skipped(causes)
+                yield SkippedRows(
+                    section=section, at=row.at, causes=named, has_more=has_more, count=count
+                )
 
 
 def _newest_first(connection: Connection, workshop_id: str, since: datetime) -> Select[Any]:

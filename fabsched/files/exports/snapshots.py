@@ -78,6 +78,13 @@ class Export:
         return [*self.notices, *(Notice(code="row_skipped", detail=one) for one in details)]
 
 
+def count_skipped(details: list[str]) -> int:
+    """The rows that an export's `row_skipped` warnings stand for."""
+    if len(details) <= MOST_NAMED_ROWS:
+        return len(details)
+    return MOST_NAMED_ROWS + int(details[-1].split()[0].replace(",", ""))
+
+
 def read_export(data: bytes, name: str, to: Destination) -> Export:
     """A CSV file or a workbook, by the workshop's mapping. Raises InputError if it is refused."""
     mapping, notices = to.workshop.definition.mapping.of(to.section), list[Notice]()

@@ -1,0 +1,1 @@
+"""What monitoring is told of each workshop."""
