@@ -84,9 +84,11 @@ def test_lots_come_near_their_limits_with_no_event(backend, client, set_minute):
 
 
 def test_skipped_rows_are_those_of_the_newest_table(client, set_minute):
+    mapping = {"lots": {"columns": {"lot": "lot", "family": "family"}}}
+    client.put(PATH, json=definition(mapping=mapping)).raise_for_status()
     for now, skipped in enumerate([2, 500, 1600, 0]):
         set_minute(now)
-        rows = [f"L{n},{'unknown' if n < skipped else 'a'}" for n in range(2 * skipped + 10)]
+        rows = [f"L{n},{'unknown' if n < skipped else 'a'}" for n in range(skipped + 10)]
         receipt = client.post(f"{PATH}/tables/lots", content="\n".join(["lot,family", *rows]))
         assert receipt.is_success, receipt.text
         assert scrape(client)["w"]["skipped_rows"] == receipt.json()["rows_skipped"] == skipped
