@@ -72,6 +72,13 @@ groups:
         labels: {severity: warning}
         annotations:
           summary: "{{ $labels.workshop }}: {{ $value }} lots are past a queue-time limit."
+      - alert: FabschedDeliveriesFailing
+        # The label `workshop` is empty for webhooks that name none.
+        expr: max without (instance) (fabsched_workshop_deliveries_retrying) > 0
+        for: 10m
+        labels: {severity: warning}
+        annotations:
+          summary: "A webhook's receiver keeps failing. GET /v1/webhooks has the cause."
       - alert: FabschedReplayStuck
         expr: max without (instance) (fabsched_workshop_behind) == 1
         for: 30m

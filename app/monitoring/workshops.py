@@ -13,6 +13,7 @@ from app.database.schema import jobs, plans, workshops
 from app.jobs.models import Status
 from app.jobs.tallies import Totals
 from app.monitoring.readings import Reading, Readings
+from app.webhooks.failures import Failures, delivery_failures
 from app.workshops.planning.solves import IS_SOLVE
 
 NEAR_LIMIT = timedelta(hours=1)  # The page calls it urgent from then on.
@@ -28,8 +29,12 @@ GAUGES = {
     "skipped_rows": "Rows that the newest table of each section left out.",
     "lots_near_limit": "Lots that reach a queue-time limit within an hour.",
     "lots_past_limit": "Lots that are past a queue-time limit and have yet to start its step.",
+    "deliveries_retrying": "Deliveries to its webhooks that have failed and await another try.",
 }
-COUNTERS = {"failed_solves": "Its solves that have failed, without what-ifs."}
+COUNTERS = {
+    "failed_solves": "Its solves that have failed, without what-ifs.",
+    "failed_deliveries": "Tries to deliver to its webhooks that have failed.",
+}
 
 _PLAN_AT = select(plans.c.at).where(plans.c.workshop == workshops.c.id)
 _WAITING_SINCE = select(func.min(jobs.c.created_at)).where(
@@ -45,6 +50,7 @@ _ROWS = select(
 def workshop_metrics(database: Engine, readings: Readings, totals: Totals) -> list[Metric]:
     with database.connect() as connection:
         now, rows = clock.now(connection), connection.execute(_ROWS).all()
+        failures = delivery_failures(connection)
     families = {
         name: family(f"fabsched_workshop_{name}", meaning, labels=["workshop"])
         for family, meanings in ((GaugeMetricFamily, GAUGES), (CounterMetricFamily, COUNTERS))
@@ -55,9 +61,14 @@ def workshop_metrics(database: Engine, readings: Readings, totals: Totals) -> li
         reading = read.get(row.incarnation)
         values = dict(_figures(row, reading, now))
         values["unreadable"] = row.incarnation in read and reading is None
-        values |= {name: totals[f"{name}:{row.id}"] for name in COUNTERS}
+        values["failed_solves"] = totals[f"failed_solves:{row.id}"]
         for name, value in values.items():
             families[name].add_metric([row.id], float(value))
+    # A webhook may name no workshop, or one that does not exist yet.
+    none_failed = dict.fromkeys([None, *(row.id for row in rows)], Failures(0, 0))
+    for workshop_id, failed in (none_failed | failures).items():
+        families["failed_deliveries"].add_metric([workshop_id or ""], failed.tries)
+        families["deliveries_retrying"].add_metric([workshop_id or ""], failed.waiting)
     return list(families.values())
 
 

@@ -143,6 +143,19 @@ tests:
             exp_annotations:
               summary: "w: 2 lots are past a queue-time limit."
 
+  - name: A receiver that is back soon, and then stays away
+    interval: 1m
+    input_series:
+      - {series: 'fabsched_workshop_deliveries_retrying{workshop="w"}', values: 1x4 0x4 1x20}
+    alert_rule_test:
+      - {alertname: FabschedDeliveriesFailing, eval_time: 12m, exp_alerts: []}
+      - alertname: FabschedDeliveriesFailing
+        eval_time: 21m
+        exp_alerts:
+          - exp_labels: {severity: warning, workshop: w}
+            exp_annotations:
+              summary: "A webhook's receiver keeps failing. GET /v1/webhooks has the cause."
+
   - name: A broken workshop
     interval: 1m
     input_series:

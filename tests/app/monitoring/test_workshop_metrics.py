@@ -3,10 +3,10 @@ from threading import Event
 
 import pytest
 from prometheus_client.parser import text_string_to_metric_families
-from sqlalchemy import func, select, update
+from sqlalchemy import func, insert, select, update
 
 from app.database import clock
-from app.database.schema import events, jobs
+from app.database.schema import deliveries, events, jobs, webhooks
 from app.jobs.claims import Claim
 from app.jobs.endings import SolverFailed
 from app.jobs.retention import retire_jobs
@@ -107,13 +107,26 @@ def test_failed_solves_outlive_their_jobs(backend, client, set_minute):
     assert [scrape(client)[name]["failed_solves_total"] for name in "wx"] == [1, 0]
 
 
+def test_failed_deliveries_go_by_the_workshop_that_their_webhook_names(backend, client):
+    hook = {"url": "http://127.0.0.1", "types": [], "secret": "", "created_at": minute(0)}
+    delivery = {"id": "d", "webhook": "own", "type": "t", "body": "", "created_at": minute(0)}
+    with backend.database.begin() as connection:
+        connection.execute(insert(webhooks).values(id="own", workshop="w", failures=5, **hook))
+        connection.execute(insert(webhooks).values(id="general", failures=2, **hook))
+        connection.execute(insert(deliveries), [delivery | {"tries": n} for n in (3, 0)])
+    assert {
+        name: (found["failed_deliveries_total"], found["deliveries_retrying"])
+        for name, found in scrape(client).items()
+    } == {"w": (5, 1), "x": (0, 0), "": (2, 0)}
+
+
 def test_only_a_changed_workshop_is_loaded_again(backend, client, set_minute, loads):
     scrape(client)
     set_minute(5)
     scrape(client)
     backend.event_log.report("x", [arrival("L", 5)])
     client.delete(PATH).raise_for_status()
-    assert list(scrape(client)) == ["x"]
+    assert set(scrape(client)) == {"x", ""}
     assert loads == ["w", "x", "x"]
 
 
