@@ -12,7 +12,7 @@ from fabsched.formats.lithography import LithographyInstance
 from fabsched.schema.options import Options
 from fabsched.schema.result import CheckReport, Result
 
-__version__ = "0.1.0"
+__version__ = "0.3.0"
 
 __all__ = [
     "AreaInstance",
