@@ -41,3 +41,12 @@ def test_every_metric_that_a_rule_names_is_exported(backend):
         expression = re.sub(r"without \(instance\)|\{.*?\}|\[.*?\]", "", rule["expr"])
         named = set(re.findall(r"\b[a-z_]+\b(?!\s*\()", expression)) - {"and", "or"}
         assert named and named <= exported | {"up"}, rule["alert"]  # `up` is Prometheus's own.
+
+
+def test_the_configuration_in_the_guide(tmp_path):
+    guide = (ROOT / "docs/how-to/operate.md").read_text()
+    [configuration] = re.findall(r"```yaml\n(.*?)```", guide, re.S)
+    (tmp_path / "prometheus.yml").write_text(configuration)
+    (tmp_path / "alerts.yml").symlink_to(FILE)
+    (tmp_path / "fabsched.key").write_text("key")
+    assert f"{len(RULES)} rules found" in promtool("check", "config", tmp_path / "prometheus.yml")
