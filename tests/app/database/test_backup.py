@@ -8,6 +8,7 @@ from contextlib import closing
 import pytest
 from sqlalchemy import select
 
+from app.access import audit
 from app.access.keys import Role
 from app.backend import Backend
 from app.database.migrate import migrate
@@ -58,6 +59,7 @@ def test_a_live_database_is_restored_whole_and_works_on(heading, tmp_path, idle_
     with closing(Backend(Settings(database_url=old_url, redis_url=idle_redis_url))) as old:
         migrate(old.database)
         headers = {"Authorization": f"Bearer {old.keys.create('mes', Role.WRITE)}"}
+        scoped = {"Authorization": f"Bearer {old.keys.create('screen', Role.READ, ['w'])}"}
         old.workshops.put("w", Definition(**definition(cron="0 6 * * *")))
         old.event_log.report("w", [arrival("晶圓 'L1'\\")])
         solve(old, minute(1))
@@ -73,6 +75,11 @@ def test_a_live_database_is_restored_whole_and_works_on(heading, tmp_path, idle_
         assert contents(new) == saved
         assert new.jobs.queued() == [waiting]
         solve(new, minute(2))
+        new.keys.create("later", Role.READ)
+        records = audit.page(new.database, None, limit=50).items
+        created = [record.subject for record in records if record.action == "key.created"]
+        assert created == ["later", "screen", "mes"]
         with api_client(new) as client:
             assert client.get("/v1/workshops/w/plan").status_code == 401
             assert client.get("/v1/workshops/w/plan", headers=headers).json()["version"] == 2
+            assert client.get("/v1/me", headers=scoped).json()["workshops"] == ["w"]
