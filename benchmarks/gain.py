@@ -1,6 +1,6 @@
 """What re-solving with foresight gains over first come first served, by the notice of arrivals.
 
-    python -m benchmarks.gain --json gain.json --plot docs/gain.svg
+    python -m benchmarks.gain --json gain.json --plot docs/explanation/gain.svg
 
 Half of the runs play the built-in bay, and half a bay that their seed draws. Seeds under 200 have
 served to choose the prices of rollouts.

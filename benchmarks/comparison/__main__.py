@@ -17,7 +17,7 @@ from benchmarks.comparison.page import Mode, section
 from benchmarks.comparison.plot import draw_convergence
 from benchmarks.comparison.racing import LOADING_PATIENCE, run_races
 
-PAGE = Path(__file__).parents[2] / "docs" / "benchmarks.md"
+PAGE = Path(__file__).parents[2] / "docs" / "explanation" / "benchmarks.md"
 FULL = Mode("full", 30, 6, [200, 600, 2000, 6000, 20_000], growth_limit=30, total_seconds=inf)
 QUICK = Mode("quick", 2, 4, [200, 2000, 20_000], growth_limit=5, total_seconds=270)
 

@@ -61,8 +61,8 @@ def _method(mode: Mode, command: str, cases: int) -> str:
     return _paragraph(f"""`{command}` wrote this part, in {mode.name} mode, on {CORES} cores of
         {_processor()} with Python {platform.python_version()}, OR-Tools {version("ortools")} and
         PyJobShop {version("pyjobshop")}. It solved {cases} generated cases with `auto`, and with
-        PyJobShop and each [published method](reference/published-methods.md) where they apply.
-        The cases for the published methods have the papers' sizes. Solves ran one
+        PyJobShop and each [published method](../reference/methods.md#published-methods) where they
+        apply. The cases for the published methods have the papers' sizes. Solves ran one
         at a time on the same cores, for {mode.limit:g} s each, after a rehearsal that loads the
         code. `fabsched.check` judged every final schedule.""")
 
