@@ -1,4 +1,4 @@
-"""The manual's examples run as printed, and its links lead somewhere."""
+"""The manual's examples run as printed, its links lead somewhere, and it names what is public."""
 
 import json
 import os
@@ -10,8 +10,11 @@ import textwrap
 from pathlib import Path
 
 import pytest
+import typer
 
 import fabsched
+from app.cli import cli
+from app.settings import Settings
 from tests.app.harness import EXAMPLES, ROOT, START_PATIENCE, environment, eventually
 from tests.support.examples import QUAL_RUNS
 from tests.support.programs import system_program
@@ -20,13 +23,14 @@ from tests.support.runs import run_of
 README = ROOT / "README.md"
 DOCS = ROOT / "docs"
 PAGES = [README, *sorted(DOCS.rglob("*.md"))]
+NOTES = ROOT / "fabsched/published/README.md"
 GUIDES = [
     "tutorial.md",
-    "how-to/connect-an-mes.md",
+    "how-to/send-events.md",
     "how-to/from-exports-to-a-screen.md",
-    "how-to/handle-a-shift.md",
+    "how-to/run-a-shift.md",
     "how-to/hold-lots-for-queue-times.md",
-    "how-to/use-spreadsheets.md",
+    "how-to/solve-a-spreadsheet.md",
 ]
 PRINTED_URL = "http://127.0.0.1:8000"
 
@@ -105,7 +109,7 @@ def test_a_guide_prints_what_it_shows(name, clone, url):
 
 
 def test_measuring_the_gain(clone):
-    _, history, replay, random_days = blocks(DOCS / "how-to/compare-policies.md", "sh")
+    _, history, replay, random_days = blocks(DOCS / "how-to/measure-the-gain.md", "sh")
     assert "which is close" in shell(history + replay, clone)
     assert "cycle_time" in shell(random_days.replace("--days 1", "--days 0.1"), clone)
 
@@ -117,7 +121,7 @@ def test_the_python_example(capsys):
 
 
 def test_the_method_in_the_architecture():
-    source, _ = blocks(DOCS / "architecture.md", "python")
+    source, _ = blocks(DOCS / "explanation/architecture.md", "python")
     exec(textwrap.dedent(source), names := {})
     run = run_of({"instance": QUAL_RUNS})
     names["oldest_first"](run)
@@ -125,14 +129,15 @@ def test_the_method_in_the_architecture():
 
 
 @pytest.mark.parametrize(
-    ("name", "completion_time"), [("lithography.md", 28), ("diffusion.md", 36), ("area.md", 1400)]
+    ("kind", "completion_time"), [("lithography", 28), ("diffusion", 36), ("area", 1400)]
 )
-def test_the_requests_in_the_reference(name, completion_time):
-    request = json.loads(blocks(DOCS / "reference" / name, "json")[0])
-    assert fabsched.solve(request["instance"]).metrics.completion_time == completion_time
+def test_the_requests_in_the_reference(kind, completion_time):
+    requests = map(json.loads, blocks(DOCS / "reference/instance.md", "json"))
+    [instance] = [each["instance"] for each in requests if each["instance"]["kind"] == kind]
+    assert fabsched.solve(instance).metrics.completion_time == completion_time
 
 
-@pytest.mark.parametrize("page", PAGES, ids=lambda page: str(page.relative_to(ROOT)))
+@pytest.mark.parametrize("page", [*PAGES, NOTES], ids=lambda page: str(page.relative_to(ROOT)))
 def test_links(page):
     for file, anchor in re.findall(r"\]\(([^)#:]*)#?([^):]*)\)", page.read_text()):
         target = page.parent / file if file else page
@@ -145,3 +150,42 @@ def test_links(page):
 def test_the_readme_lists_every_page():
     listed = re.findall(r"\]\((docs/[^)#]*\.md)", README.read_text())
     assert {README, *(ROOT / file for file in listed)} == set(PAGES)
+
+
+def named_in(page):
+    """The words that a page of the reference sets as code."""
+    text = re.sub(r"```.*?```", "", (DOCS / "reference" / page).read_text(), flags=re.S)
+    return set(re.findall(r"[\w-]+", " ".join(re.findall(r"`([^`]+)`", text))))
+
+
+def commands_and_flags(command):
+    yield from (flag for each in command.params for flag in each.opts if flag.startswith("--"))
+    for name, subcommand in getattr(command, "commands", {}).items():
+        yield name
+        yield from commands_and_flags(subcommand)
+
+
+def test_the_reference_names_every_python_name():
+    assert set(fabsched.__all__) <= named_in("python.md")
+
+
+def test_the_reference_names_every_command_flag_and_setting():
+    settings = [f"FABSCHED_{name.upper()}" for name in Settings.model_fields]
+    assert {*commands_and_flags(typer.main.get_command(cli)), *settings} <= named_in("commands.md")
+
+
+def test_the_reference_names_every_field_of_a_request():
+    models = fabsched.Request.model_json_schema()["$defs"].values()
+    fields = {name for model in models for name in model.get("properties", {})}
+    assert fields <= named_in("instance.md")
+
+
+def test_the_reference_names_every_route(sqlite_service):
+    page = (DOCS / "reference/http.md").read_text().replace(" /{id}", " /v1/workshops/{id}")
+    named = set(re.findall(r"`([A-Z]+) (/[^`?]*)", re.sub(r"{\w+}|\.xlsx", "", page)))
+    routes = {
+        (method.upper(), re.sub(r"{\w+}|\.csv|\.xlsx", "", path))
+        for path, methods in sqlite_service.get("/openapi.json").json()["paths"].items()
+        for method in methods
+    }
+    assert routes <= named
