@@ -52,6 +52,7 @@ class Settings(BaseSettings):
     max_queued_jobs: int = Field(default=5000, ge=1, le=10**9)
     retention_days: float | None = Field(default=None, gt=0, le=36500)
     plan_retention_days: float | None = Field(default=None, gt=0, le=36500)
+    event_retention_days: float | None = Field(default=None, gt=0, le=36500)
     log_format: Annotated[Literal["json", "text"], BeforeValidator(str.lower)] | None = None
     root_path: Annotated[str, AfterValidator(_as_root_path)] = ""
     webhook_hosts: Annotated[str, AfterValidator(_as_hosts)] = ""

@@ -21,7 +21,7 @@ def reconcile(backend: Backend) -> None:
         _offer_lost_jobs(backend)
     retire_jobs(backend.database, backend.settings.retention_days)
     retire_plans(backend.database, backend.settings.plan_retention_days)
-    if backend.settings.plan_retention_days:
+    if backend.settings.plan_retention_days or backend.settings.event_retention_days:
         retire_definitions(backend.database)
 
 

@@ -1,5 +1,6 @@
 """The declared schema. A change here needs a revision in migrations/versions."""
 
+import zlib
 from datetime import UTC, datetime
 
 import sqlalchemy as sa
@@ -18,6 +19,25 @@ class Instant(sa.TypeDecorator[datetime]):
         if value is None:
             return None
         return value.astimezone(UTC) if value.tzinfo else value.replace(tzinfo=UTC)
+
+
+class LongText(sa.TypeDecorator[str]):
+    """PostgreSQL compresses long text itself. SQLite gets it as a zlib blob, in the same column.
+
+    So SQL cannot look inside it, and a migration that reads such a column needs this type.
+    """
+
+    impl = sa.Text
+    cache_ok = True
+    SHORTEST_COMPRESSED = 2000  # characters, about as in PostgreSQL
+
+    def process_bind_param(self, value: str | None, dialect: sa.Dialect) -> str | bytes | None:
+        if value and len(value) >= self.SHORTEST_COMPRESSED and dialect.name == "sqlite":
+            return zlib.compress(value.encode(), level=3)  # Higher ones are slow, and gain little.
+        return value
+
+    def process_result_value(self, value: str | bytes | None, dialect: sa.Dialect) -> str | None:
+        return zlib.decompress(value).decode() if isinstance(value, bytes) else value
 
 
 def _job_key() -> sa.Column[str]:
@@ -141,6 +161,7 @@ workshops = sa.Table(
     sa.Column("dirty_from", Instant),  # Checkpoints and records from then on may lack an event.
     sa.Column("claimed_by", sa.Text),  # The upkeep process that replays from there.
     sa.Column("claimed_until", Instant),
+    sa.Column("folded_at", Instant),  # The events up to and including it have been deleted.
     sa.Index(None, "next_solve_at"),
 )
 
@@ -160,7 +181,7 @@ events = sa.Table(
     _workshop_key(),
     sa.Column("id", sa.Text, primary_key=True),
     sa.Column("at", Instant, nullable=False),
-    sa.Column("document", sa.Text, nullable=False),
+    sa.Column("document", LongText, nullable=False),
     sa.Column("rank", sa.Text, nullable=False, server_default=""),  # sorts those of one instant
     sa.Column("lot", sa.Text),
     sa.Column("machine", sa.Text),
@@ -182,11 +203,23 @@ checkpoints = sa.Table(
     metadata,
     _workshop_key(),
     sa.Column("at", Instant, primary_key=True),
-    sa.Column("document", sa.Text, nullable=False),
+    sa.Column("document", LongText, nullable=False),
     _number("format", 1),
+    _number("number", 0),  # One more than that of the checkpoint that it was built on.
+)
+
+# The state at the workshop's `folded_at`. Nothing can rebuild it, so no migration may drop it.
+folded_states = sa.Table(
+    "folded_states",
+    metadata,
+    _workshop_key(),
+    sa.Column("document", LongText, nullable=False),
+    sa.Column("format", sa.BigInteger, nullable=False),  # as a checkpoint's
+    sa.Column("last_event_at", Instant),  # Of the folded events that were not retracted.
 )
 
 # What the events of the instant `event_at` told of the past, such as a visit that ended at `at`.
+# Those up to the workshop's `folded_at` cannot be rebuilt either.
 records = sa.Table(
     "records",
     metadata,

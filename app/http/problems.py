@@ -12,6 +12,7 @@ from starlette.routing import Match
 
 from app.database.connections import UNAVAILABLE, cause
 from app.database.disk import disk_fault
+from app.workshops.log.fold_limit import MayBeFolded
 from app.workshops.rows import NoSuchWorkshop
 from app.workshops.store import StaleTag
 from fabsched.errors import Fault, InputError, MalformedJson
@@ -65,7 +66,7 @@ class Refusal(Exception):
 
 def install_problem_handlers(api: FastAPI) -> None:
     expected = (Refusal, InputError, RequestValidationError, HTTPException, *UNAVAILABLE)
-    for kind in (*expected, NoSuchWorkshop, StaleTag, Exception):
+    for kind in (*expected, NoSuchWorkshop, MayBeFolded, StaleTag, Exception):
         api.add_exception_handler(kind, respond)
 
 
@@ -82,6 +83,8 @@ def _as_refusal(request: Request, error: Exception) -> Refusal:
             return error
         case NoSuchWorkshop():
             return Refusal(404, str(error))
+        case MayBeFolded():
+            return Refusal(410, str(error))
         case StaleTag():
             return Refusal(412, str(error))
         case Conflict():

@@ -1,4 +1,4 @@
-"""Deleting old jobs and old plans, neither of which depends on the other. Events stay."""
+"""Deleting old jobs and old plans, neither of which depends on the other. Upkeep folds events."""
 
 from datetime import datetime, timedelta
 from typing import Any

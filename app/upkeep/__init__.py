@@ -1,1 +1,1 @@
-"""Background work that no request and no solve should wait for: long replays."""
+"""Background work that no request and no solve should wait for: long replays, and folding."""

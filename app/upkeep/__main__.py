@@ -18,6 +18,7 @@ from app.database.connections import UNAVAILABLE, cause
 from app.jobs.queue import REPLAYS_CHANNEL
 from app.logs import configure_logging
 from app.settings import Settings, SetupError
+from app.upkeep.folds import fold_old_events
 from app.upkeep.replays import Replays
 
 log = logging.getLogger("app.upkeep")
@@ -34,9 +35,10 @@ def main() -> None:
     except SetupError as error:
         sys.exit(f"error: {error}")
     replays, wake_ups = Replays(backend), backend.queue.redis.pubsub()
+    retention_days = backend.settings.event_retention_days
     while True:
         try:
-            while replays.advance():
+            while replays.advance() | fold_old_events(backend.database, retention_days):
                 pass
         except UNAVAILABLE as error:
             log.warning("waiting for the database: %s", cause(error))

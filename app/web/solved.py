@@ -6,6 +6,7 @@ from app.backend import Backend
 from app.jobs.models import Job
 from app.web.setting import Setting
 from app.workshops.definitions import definition_of_job, definition_of_plan
+from app.workshops.log.fold_limit import BeforeFold
 from fabsched import Request
 from fabsched.schema.reading import parse, read_json
 from fabsched.workshops import State, Workshop, instance_at
@@ -20,7 +21,7 @@ def setting_of_job(backend: Backend, job: Job) -> Setting:
     workshop, defined_at = definition_of_job(backend.database, job.workshop, job.id)
     what_if = backend.what_ifs.get(job.id)
     at = what_if.at if what_if else backend.solves.instant(job.id)
-    state = backend.workshops.state_at(job.workshop, at)
+    state = _state_at(backend, job.workshop, at)
     if what_if:
         state = supposed_state(workshop, state, what_if)
         workshop = with_options(workshop, what_if.options)
@@ -34,7 +35,15 @@ def setting_of_plan(
     backend: Backend, workshop_id: str, version: int | None, at: datetime
 ) -> Setting:
     workshop = definition_of_plan(backend.database, workshop_id, version).workshop
-    return _setting_at(workshop, backend.workshops.state_at(workshop_id, at), at)
+    return _setting_at(workshop, _state_at(backend, workshop_id, at), at)
+
+
+def _state_at(backend: Backend, workshop_id: str, at: datetime) -> State:
+    """A schedule may outlive its events, and is then shown with the definition alone."""
+    try:
+        return backend.workshops.state_at(workshop_id, at)
+    except BeforeFold:
+        return State()
 
 
 def _setting_at(workshop: Workshop, state: State, at: datetime) -> Setting:

@@ -22,6 +22,9 @@ class WorkshopSummary(BaseModel):
     id: str
     next_solve_at: datetime | None = Field(description="When `cron` next fires; null without one.")
     updated_at: datetime = Field(description="When it was last defined.")
+    folded_at: datetime | None = Field(
+        None, description="The events up to then were folded into the state and deleted."
+    )
 
 
 class WorkshopDetail(WorkshopSummary):

@@ -14,6 +14,7 @@ from app.database.connections import frozen_view
 from app.database.schema import workshops
 from app.workshops.clock_correction import corrected
 from app.workshops.definitions import add_version, read_workshop
+from app.workshops.log.fold_limit import check_state_is_kept
 from app.workshops.log.history import History
 from app.workshops.log.replay import is_behind
 from app.workshops.models import WorkshopDetail, WorkshopPage, WorkshopSummary
@@ -146,7 +147,13 @@ def _revise(
     if keeps_mapping and "mapping" in old.definition.model_fields_set:
         dated = definition.counted_from(old.origin)  # It reads the document anew, so it goes first.
         definition = dated.model_copy(update={"mapping": old.definition.mapping})
-    new = define(definition, old, History(connection, row).state_at, at)
+
+    def state_at(instant: datetime | None) -> State:
+        if instant:
+            check_state_is_kept(row, instant, "/instance/origin")
+        return History(connection, row).state_at(instant)
+
+    new = define(definition, old, state_at, at)
     if is_behind(row) and removes_anything(old, new):
         detail = "nothing can be removed until a late event's replay ends, as a lot may use it"
         raise Conflict([Fault(pointer="/instance", detail=detail)])

@@ -13,6 +13,7 @@ from app.database import clock
 from app.database.connections import frozen_view
 from app.database.schema import plans, workshops
 from app.workshops.definitions import read_workshop
+from app.workshops.log.fold_limit import check_state_is_kept
 from app.workshops.log.history import History
 from app.workshops.log.replay import is_behind
 from app.workshops.rows import NoSuchWorkshop
@@ -150,6 +151,7 @@ def _wanted(
         now, origin = clock.now(connection), workshop.origin
         return _Wanted(max(now, origin), max(now + CLOCK_SKEW, origin), row.plan_version)
     instant = at(workshop)
+    check_state_is_kept(row, instant, "/query/at")
     in_force = connection.scalar(_NEWEST_PLAN.where(plans.c.at <= instant), {"id": row.id})
     return _Wanted(instant, instant, in_force)
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterator
 from datetime import datetime
+from functools import cache
 
 from fabsched.errors import Fault, InputError, quoted
 from fabsched.workshops.definition import Definition
@@ -25,7 +26,9 @@ def define(
     described_at = _described_at(definition, old, now.replace(microsecond=0))
     origin = old.origin if old else described_at
     new = Workshop(definition=definition.counted_from(origin), origin=origin, baselines={})
-    latest, then = (state_at(None), state_at(described_at)) if old else (State(), State())
+    latest = state_at(None) if old else State()
+    # Only a new pair needs it, and the events of that time may be gone.
+    then = cache(lambda: state_at(described_at) if old else State())
     if old and (faults := list(_conflicts(old, new, latest))):
         raise Conflict(faults)
     for name, machine in new.machines.items():
@@ -37,9 +40,9 @@ def define(
             baseline = MachineBaseline(
                 at=described_at, available_at=machine.available_at, current_family=current
             )
-        starts = then.facts_of(name).starts
         for family in new.defined_pairs[name].keys() - existing:
             given = new.defined_pairs[name][family]._asdict()
+            starts = then().facts_of(name).starts
             baseline.pairs[family] = PairBaseline(at=described_at, starts_before=starts, **given)
         new.baselines[name] = baseline
         note_machine_changes(old, new, name, latest, described_at)

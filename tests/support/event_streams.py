@@ -9,7 +9,11 @@ MINUTES = 120
 
 def bay(kind="lithography", processing_time=10):
     """Its lithography has both thresholds, and families with one and with two copies."""
-    document = definition(kind)
+    document = definition("lithography" if kind == "area" else kind)
+    if kind == "area":
+        steps = [{"id": step, "family": "ab"[(processing_time + int(step)) % 2]} for step in "12"]
+        route = {"id": "r", "steps": steps, "queue_times": [{"from": "1", "to": "2", "limit": 5}]}
+        document["instance"] |= {"kind": kind, "routes": [route]}
     a, b = document["instance"]["families"]
     a["processing_time"] = processing_time
     if kind == "lithography":
@@ -20,12 +24,13 @@ def bay(kind="lithography", processing_time=10):
 
 
 def random_events(chance, count, kind="lithography"):
-    return [_Draw(chance, kind == "lithography").event(number) for number in range(count)]
+    return [_Draw(chance, kind).event(number) for number in range(count)]
 
 
 class _Draw:
-    def __init__(self, chance, has_reticles):
-        self.chance, self.has_reticles = chance, has_reticles
+    def __init__(self, chance, kind):
+        self.chance = chance
+        self.has_reticles, self.has_routes = kind == "lithography", kind == "area"
         self.at = chance.randrange(MINUTES)
 
     def event(self, number):
@@ -35,7 +40,7 @@ class _Draw:
         reticle, until = {"reticle": pick(RETICLES)}, self.some(until=self.later())
         with_reticle = self.some(**reticle) if self.has_reticles else {}
         choices = [
-            *[("lot_arrived", lot | family | self.lot_fields())] * 3,
+            *[("lot_arrived", lot | self.work(family) | self.lot_fields())] * 3,
             *[("lot_started", lot | machine | self.some(**family) | with_reticle)] * 3,
             *[("lot_finished", lot | self.some(**machine))] * 2,
             ("lot_updated", lot | self.lot_fields() | self.some(**family)),
@@ -58,6 +63,9 @@ class _Draw:
 
     def some(self, **fields):
         return {name: value for name, value in fields.items() if self.chance.random() < 0.35}
+
+    def work(self, family):
+        return {"route": "r"} if self.has_routes and self.chance.random() < 0.8 else family
 
     def later(self, least=1):
         return minute(self.at + least + self.chance.randrange(20)).isoformat()
@@ -87,7 +95,7 @@ class _Draw:
 
     def entry(self, lot):
         state = self.chance.choice(["waiting", "held", "running"])
-        entry = {"lot": lot, "family": self.chance.choice(FAMILIES), "state": state}
+        entry = {"lot": lot, **self.work({"family": self.chance.choice(FAMILIES)}), "state": state}
         if state == "running":
             entry["machine"] = self.chance.choice(MACHINES)
             entry |= self.some(started_at=self.earlier(), expected_end_at=self.later())

@@ -26,6 +26,7 @@ _PROBLEMS = {
     ),
     404: ("There is no such job.", Refusal(404, "there is no such job: a job's id is a UUID")),
     409: ("There is no schedule.", Refusal(409, "the job is queued and has no schedule yet")),
+    410: ("It may have been folded.", Refusal(410, 'the workshop has no event "e1"')),
     412: ("`If-Match` is out of date.", Refusal(412, "If-Match is not the current ETag")),
     413: ("The body is too large.", Refusal(413, "the body is larger than the limit of 16 MiB")),
     422: (

@@ -1,4 +1,4 @@
-"""What clients do to a workshop's log, which only grows: report events and retract them."""
+"""What clients do to a workshop's log: report events and retract them."""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
@@ -13,6 +13,7 @@ from app.database import clock
 from app.database.connections import frozen_view
 from app.database.schema import checkpoints, events, workshops
 from app.workshops.definitions import read_workshop
+from app.workshops.log.fold_limit import MayBeFolded, check_after_fold
 from app.workshops.log.replay import MOST_WARNINGS, prepare_step, store_step
 from app.workshops.models import Receipt
 from app.workshops.planning.unsolved import note_new_events
@@ -79,6 +80,7 @@ class EventLog:
             row = lock_existing(connection, workshop_id)
             if (row.incarnation, row.definition) != (seen.incarnation, seen.definition):
                 reported = _read(connection, row, document, may_skip, warnings)
+            check_after_fold(row, [one.event for one in reported])
             stored = _stored(connection, workshop_id, [one.event.id for one in reported])
             unseen = _unseen(reported, stored)
             new = [one for one in unseen if not one.skipped]
@@ -97,10 +99,15 @@ class EventLog:
         return self._apply(change)
 
     def retract(self, workshop_id: str, event_id: str) -> Change | None:
-        """Undo an event, and ignore it from now on. None if the workshop has no such event."""
+        """Undo an event, and ignore it from now on. None if the workshop has no such event.
+
+        Raises MayBeFolded instead, once any event has been folded.
+        """
         with self._database.begin() as connection:
             row = lock_existing(connection, workshop_id)
             if (event := _stored(connection, workshop_id, [event_id]).get(event_id)) is None:
+                if row.folded_at:
+                    raise MayBeFolded(row, event_id)
                 return None
             change = Change(workshop_id, row.incarnation, row.revision, {event_id: event.at})
             if not event.retracted:

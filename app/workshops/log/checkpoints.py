@@ -7,6 +7,7 @@ from fabsched.workshops import State
 
 # A checkpoint leaves out the fields of the state that have their defaults. So a change of a
 # default, a name or a meaning there needs a new format, and a reader of the old one.
+# No reader may ever go, as a folded state has no events to rebuild it from.
 FORMAT = 1
 _READERS = {1: State.model_validate_json}
 
@@ -15,18 +16,21 @@ SPACING = 250  # events
 STATE_BYTES_AN_EVENT = 400
 # A long event, such as a snapshot, is as slow to apply as many short ones.
 BYTES_AN_EVENT = 200
+# The newest all stay, as most reads and late events need them. Of the older, one in a few does.
+RECENT, KEPT_ONE_IN = 24, 4
 
 
 class Checkpoint(NamedTuple):
     """The state after every event up to and including `at`. With None, before any event."""
 
     at: datetime | None
-    document: str
+    document: str = "{}"
     format: int = FORMAT
+    number: int = 0
 
-    @classmethod
-    def of(cls, at: datetime | None, state: State) -> Self:
-        return cls(at, state.model_dump_json(exclude_defaults=True))
+    def followed_by(self, at: datetime, state: State) -> Self:
+        document = state.model_dump_json(exclude_defaults=True)
+        return type(self)(at, document, number=self.number + 1)
 
     def state(self) -> State:
         return _READERS[self.format](self.document)

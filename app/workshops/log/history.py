@@ -9,9 +9,10 @@ from typing import Any
 
 from sqlalchemy import ColumnElement, Connection, Row, func, select
 
-from app.database.schema import checkpoints, events
+from app.database.schema import checkpoints, events, folded_states
 from app.workshops.definitions import read_workshop
 from app.workshops.log.checkpoints import Checkpoint
+from app.workshops.log.fold_limit import check_state_is_kept
 from fabsched.workshops import Event, State, apply, load_event
 from fabsched.workshops.fold.routes import follow_definition
 
@@ -30,14 +31,22 @@ class History:
         """The state after the events up to `at`, or after all of them.
 
         During a replay it lacks the late events that its checkpoint lacks.
+        Raises BeforeFold.
         """
+        state = self.reported_state(at)
+        follow_definition(state, read_workshop(self._connection, self._row))
+        return state
+
+    def reported_state(self, at: datetime | None) -> State:
+        """As `state_at`, but not fitted to today's routes, so later events can be applied to it."""
+        if at:
+            check_state_is_kept(self._row, at)
         checkpoint = self._last_checkpoint(*([checkpoints.c.at <= at] if at else []))
-        state, workshop = checkpoint.state(), read_workshop(self._connection, self._row)
+        state = checkpoint.state()
         with self.instants(checkpoint.at, at) as instants:
             for rows in instants:
                 for event, row in in_order(rows):
                     apply(state, event, read_workshop(self._connection, self._row, row.definition))
-        follow_definition(state, workshop)
         return state
 
     def checkpoint_before(self, at: datetime) -> Checkpoint:
@@ -57,13 +66,17 @@ class History:
             yield (list(group) for _, group in groupby(rows, attrgetter("at")))
 
     def counts(self, after: datetime | None, until: datetime) -> tuple[int, ...]:
-        """Of events and of retractions. Both only grow, so any change in the interval shows."""
+        """Of events and of retractions. Until a fold both only grow, so any change shows."""
         query = select(func.count(), func.count().filter(events.c.retracted))
         return tuple(self._connection.execute(query.where(*self._between(after, until))).one())
 
     def last_event_at(self, until: datetime) -> datetime | None:
+        """Of a folded event too, so `until` is not before the fold."""
         query = select(events.c.at).where(*self._between(None, until), ~events.c.retracted)
-        return self._connection.execute(query.order_by(events.c.at.desc()).limit(1)).scalar()
+        kept = query.order_by(events.c.at.desc()).limit(1).scalar_subquery()
+        folded = select(folded_states.c.last_event_at).filter_by(workshop=self._row.id)
+        newest = select(func.coalesce(kept, folded.scalar_subquery()))
+        return self._connection.execute(newest).scalar()
 
     def next_event_at(self, after: datetime) -> datetime | None:
         """Of a retracted event too."""
@@ -76,7 +89,10 @@ class History:
         query = query.order_by(checkpoints.c.at.desc()).limit(1)
         if found := self._connection.execute(query).first():
             return Checkpoint(*found)
-        return Checkpoint.of(None, State())
+        if self._row.folded_at is None:
+            return Checkpoint(None)
+        folded = select(*folded_states.c["document", "format"]).filter_by(workshop=self._row.id)
+        return Checkpoint(self._row.folded_at, *self._connection.execute(folded).one())
 
     def _between(
         self, after: datetime | None, until: datetime | None

@@ -58,9 +58,11 @@ def version_before(connection: Connection, workshop_id: str, at: datetime) -> in
 def judge_again(connection: Connection, workshop_id: str, planned_at: datetime) -> None:
     """Have a replay go over a locked workshop's starts that a new plan is dated before."""
     query = select(records.c.event_at).filter_by(workshop=workshop_id, type="start")
+    row = read_row(connection, workshop_id)
+    if row.folded_at:  # A start may be dated a little after the snapshot that told of it.
+        query = query.where(records.c.event_at > row.folded_at)
     if told := connection.scalars(query.where(records.c.at > planned_at)).all():
-        cursor = read_row(connection, workshop_id).dirty_from or NEVER
-        update_row(connection, workshop_id, dirty_from=min(cursor, *told))
+        update_row(connection, workshop_id, dirty_from=min(row.dirty_from or NEVER, *told))
 
 
 @cached(LRUCache(16), key=lambda _, row, version: (row.incarnation, version), lock=Lock())

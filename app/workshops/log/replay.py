@@ -15,12 +15,13 @@ from sqlalchemy import Connection, Engine, Row, bindparam, delete, exists, inser
 from app.database.connections import frozen_view
 from app.database.schema import checkpoints, events, records
 from app.workshops.definitions import read_workshop
-from app.workshops.log.checkpoints import Checkpoint
+from app.workshops.log.checkpoints import KEPT_ONE_IN, RECENT, Checkpoint
 from app.workshops.log.history import History, in_order
 from app.workshops.log.past_plans import PastPlans, version_before
 from app.workshops.planning.solves import request_after_replay
 from app.workshops.rows import find_row, update_row
 from fabsched.workshops import apply
+from fabsched.workshops.clock import follows
 from fabsched.workshops.fold.records import EventWarning, began_at
 from fabsched.workshops.fold.warnings import FOUND_BY_REPLAY, opposite_events
 from fabsched.workshops.reports.adherence import Adherence
@@ -86,7 +87,7 @@ def prepare_step(database: Engine, workshop_id: str, since: datetime | None = No
                 count, size = count + len(rows), size + sum(len(one.document) for one in rows)
                 step.end = rows[0].at
                 if step.end >= row.dirty_from and step.base.is_due_after(count, size):
-                    step.checkpoint = Checkpoint.of(step.end, state)
+                    step.checkpoint = step.base.followed_by(step.end, state)
                     break
         step.is_last = history.next_event_at(step.end) is None
         step.counts = history.counts(step.base.at, step.end)
@@ -102,6 +103,7 @@ def store_step(connection: Connection, row: Row[Any], step: Step) -> bool:
     first = step.base.at + LEAST_TIME if step.base.at else step.row.dirty_from
     if (
         row.dirty_from > step.end
+        or follows(row.folded_at, step.base.at)
         or history.checkpoint_before(first) != step.base
         or history.counts(step.base.at, step.end) != step.counts
         or version_before(connection, row.id, step.end) != step.plan_version
@@ -156,6 +158,17 @@ def _replace_checkpoints(connection: Connection, row: Row[Any], step: Step) -> N
         update_row(connection, row.id, state_version=row.state_version + 1)
     if step.checkpoint:
         connection.execute(insert(checkpoints).values(workshop=row.id, **step.checkpoint._asdict()))
+        _thin_checkpoints(connection, row, step.end)
+
+
+def _thin_checkpoints(connection: Connection, row: Row[Any], newest: datetime) -> None:
+    """Drop the one that has just ceased to be recent, unless it is of those that stay."""
+    own = checkpoints.c.workshop == row.id
+    earlier = select(checkpoints.c.at).where(own, checkpoints.c.at <= newest)
+    aged = connection.scalar(earlier.order_by(checkpoints.c.at.desc()).offset(RECENT).limit(1))
+    if aged:
+        is_spare = checkpoints.c.number % KEPT_ONE_IN != 0
+        connection.execute(delete(checkpoints).where(own, checkpoints.c.at == aged, is_spare))
 
 
 def _replace_records(connection: Connection, row: Row[Any], step: Step) -> None:

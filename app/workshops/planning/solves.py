@@ -13,6 +13,7 @@ from app.jobs.models import Job, Status
 from app.jobs.outcomes import add_warning, end_job, result_json
 from app.jobs.store import queue_job
 from app.workshops.definitions import read_workshop
+from app.workshops.log.fold_limit import check_state_is_kept
 from app.workshops.log.history import History
 from app.workshops.planning.plans import Solve, adopt_plan, plan_in_force, prevailing
 from app.workshops.planning.timetable import Timetable, take_firing
@@ -42,8 +43,9 @@ class Solves:
     def request(self, workshop_id: str, at: datetime) -> tuple[Job, bool]:
         """The job that serves a request to plan from `at`, and whether it is new."""
         with self._database.begin() as connection:
-            workshop = read_workshop(connection, lock_existing(connection, workshop_id))
-            return _request(connection, workshop_id, workshop, at)
+            row = lock_existing(connection, workshop_id)
+            check_state_is_kept(row, at)
+            return _request(connection, workshop_id, read_workshop(connection, row), at)
 
     def fire_due(self) -> list[Job]:
         """Ask for one solve of each workshop whose cron is due, however many it has missed."""
@@ -116,7 +118,9 @@ def request_after_replay(connection: Connection, row: Row[Any]) -> None:
         _request(connection, row.id, workshop, at)
     elif last := _last_instant(connection, row.id):
         newest_event = History(connection, row).last_event_at(at)
-        _request(connection, row.id, workshop, max(last, newest_event or last))
+        _request(
+            connection, row.id, workshop, max(last, newest_event or last, row.folded_at or last)
+        )
 
 
 def _last_instant(connection: Connection, workshop_id: str) -> datetime | None:

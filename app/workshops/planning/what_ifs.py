@@ -8,6 +8,7 @@ from app.database.connections import frozen_view
 from app.database.schema import what_ifs
 from app.jobs.models import Job
 from app.jobs.store import check_room, queue_job
+from app.workshops.log.fold_limit import check_state_is_kept
 from app.workshops.planning.plans import plan_in_force
 from app.workshops.planning.solves import situation_of
 from app.workshops.rows import lock_existing
@@ -37,7 +38,8 @@ class WhatIfs:
         """Queue a new job. Raises QueueFull."""
         document = what_if.model_dump_json()
         with self._database.begin() as connection:
-            lock_existing(connection, workshop_id)  # Or a deletion could miss the job.
+            row = lock_existing(connection, workshop_id)  # Or a deletion could miss the job.
+            check_state_is_kept(row, what_if.at)
             job = queue_job(
                 connection,
                 name=f"What-if for {workshop_id}",

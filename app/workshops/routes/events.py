@@ -84,7 +84,12 @@ def list_events(
     )
 
 
-@router.delete("/events/{event:path}", status_code=204, response_description="It is retracted.")
+@router.delete(
+    "/events/{event:path}",
+    status_code=204,
+    response_description="It is retracted.",
+    responses=workshop_problems(410),
+)
 async def retract_event(
     workshop_id: WorkshopId,
     event: Annotated[str, Path(pattern=NO_NUL, description="The event's id.")],

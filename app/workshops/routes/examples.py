@@ -24,7 +24,7 @@ DIFFUSION_DEFINITION = {
     "cron": "*/15 * * * *",
     "freeze": 30,
 }
-_SUMMARY = {"id": "litho", "next_solve_at": None, "updated_at": _ORIGIN}
+_SUMMARY = {"id": "litho", "next_solve_at": None, "updated_at": _ORIGIN, "folded_at": None}
 WORKSHOP = _SUMMARY | {"origin": _ORIGIN, "definition": DEFINITION}
 PAGE = {"items": [_SUMMARY], "next": None}
 

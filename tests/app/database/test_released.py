@@ -2,9 +2,12 @@
 
 Each file in released/ has a database's rows at a release's last revision, and what that release
 answered from them. Add one for each release that changes what is stored, and never edit one.
+A blob is written as {"base64": ...}.
 """
 
 import json
+import zlib
+from base64 import b64decode
 from contextlib import closing
 from datetime import datetime
 from pathlib import Path
@@ -14,13 +17,24 @@ import sqlalchemy as sa
 
 from app.backend import Backend
 from app.database.migrate import migrate
-from app.database.schema import checkpoints
+from app.database.schema import checkpoints, folded_states
 from app.settings import Settings
+from app.workshops.log.checkpoints import Checkpoint
 from app.workshops.views import Views
 from tests.app.in_process import api_client, catch_up
 from tests.app.shopfloor import event, minute
 
 RELEASES = sorted(Path(__file__).with_name("released").glob("*.json"))
+
+
+def blobs(row):
+    return [name for name, value in row.items() if isinstance(value, dict) and "base64" in value]
+
+
+def text_or_blob(database, value):
+    """Only SQLite holds long text as a blob."""
+    blob = b64decode(value["base64"])
+    return blob if database.dialect.name == "sqlite" else zlib.decompress(blob).decode()
 
 
 def restore(database, rows_by_table):
@@ -32,6 +46,7 @@ def restore(database, rows_by_table):
             for row in rows_by_table.get(table.name, []):
                 given = {name: value for name, value in row.items() if value is not None}
                 given |= {name: datetime.fromisoformat(row[name]) for name in instants & set(given)}
+                given |= {name: text_or_blob(database, given[name]) for name in blobs(given)}
                 connection.execute(table.insert().values(given))
 
 
@@ -63,6 +78,12 @@ def test_a_released_database_gives_the_same_answers(file, database_url, idle_red
             moves = [client.get(f"{path}/report").json()["totals"]["moves"] for path in paths]
             assert moves == [len(client.get(f"{path}/visits").json()["items"]) for path in paths]
             assert any(moves)
+        with backend.database.connect() as connection:
+            for document, format in connection.execute(
+                sa.select(*folded_states.c["document", "format"])
+            ):
+                state, old = Checkpoint(None, document, format).state(), json.loads(document)
+                assert without_additions(state.model_dump(mode="json"), old) == old
 
 
 def test_released_checkpoints_are_rebuilt_from_the_events(database_url, idle_redis_url):
