@@ -15,6 +15,7 @@ ABOUT_A_JOB = "job %s"
 DECLINED_UPGRADE = ("Unsupported upgrade request", "No supported WebSocket library")
 
 request_id: ContextVar[str | None] = ContextVar("request_id", default=None)
+key_name: ContextVar[str | None] = ContextVar("key_name", default=None)  # Of that request.
 
 
 def configure_logging() -> None:
@@ -57,6 +58,8 @@ class JsonLines(logging.Formatter):
             fields["job_id"] = job_id
         if request := request_id.get():
             fields["request_id"] = request
+        if key := key_name.get():
+            fields["key"] = key
         if record.exc_info:
             fields["traceback"] = self.formatException(record.exc_info)
         return json.dumps(fields)
@@ -70,7 +73,8 @@ class TextLines(logging.Formatter):
         if job_id and job_id not in message:
             message = f"job {job_id}: {message}"
         if request := request_id.get():
-            message = f"request {request}: {message}"
+            sender = f" by {key}" if (key := key_name.get()) else ""
+            message = f"request {request}{sender}: {message}"
         lines = [f"{self.formatTime(record)} {record.levelname} {record.name}: {message}"]
         if record.exc_info:
             lines += self.formatException(record.exc_info).split("\n")

@@ -7,22 +7,26 @@ from urllib.parse import urlsplit
 
 from fastapi import Request
 from starlette.datastructures import Headers
+from starlette.routing import Match
 from starlette.types import ASGIApp, Receive, Scope, Send
 
 from app.access.keyring import Keyring
 from app.access.keys import Caller, Role, digest_of
+from app.access.rules import (
+    UNLISTED,
+    Rule,
+    Target,
+    challenge,
+    check_role,
+    find_rule,
+    forbidden,
+    is_public,
+)
 from app.database.connections import UNAVAILABLE
+from app.http.dependencies import job_named
 from app.http.problems import Refusal, respond
-
-PUBLIC_PATHS = {"/", "/docs", "/openapi.json", "/healthz", "/readyz"}
-PUBLIC_FOLDER = "/static/"
-
-
-def role_needed(method: str, path: str) -> Role | None:
-    if path in PUBLIC_PATHS or path.startswith(PUBLIC_FOLDER):
-        return None
-    changes_nothing = method in ("GET", "HEAD", "OPTIONS") or path == "/v1/check"
-    return Role.READ if changes_nothing else Role.WRITE
+from app.logs import key_name
+from app.workshops.rows import NoSuchWorkshop
 
 
 @dataclass
@@ -40,20 +44,23 @@ class AccessGuard:
             # For answers that stream, which must end when their key is revoked.
             request.state.is_still_allowed = partial(self._is_still_allowed, request.headers)
             try:
-                needed = role_needed(request.method, scope["path"])
-                request.state.caller = await self._admit(request.headers, needed)
-            except (Refusal, *UNAVAILABLE) as error:
+                caller = await self._identify(request.headers, is_public(scope["path"]))
+                request.state.caller = caller
+                if caller:
+                    key_name.set(caller.name)
+                    await _authorize(request, caller)
+            except (Refusal, NoSuchWorkshop, *UNAVAILABLE) as error:
                 answer = await respond(request, error)
         await answer(scope, receive, send)
 
-    async def _admit(self, headers: Headers, needed: Role | None) -> Caller | None:
+    async def _identify(self, headers: Headers, is_for_all: bool) -> Caller | None:
         """None if the request is let in with no key."""
         foreign = None if self.beyond_loopback else _foreign_sign(headers)
-        if needed is None and foreign is None:
+        if is_for_all and foreign is None:
             return None
         if self.beyond_loopback or (await self.keyring.access()).needs_key:
-            if needed:
-                return await self._check_key(headers, needed)
+            if not is_for_all:
+                return await self._check_key(headers)
         elif foreign:
             raise Refusal(403, f"{foreign}; with no API key, only this machine is served")
         return None
@@ -62,27 +69,42 @@ class AccessGuard:
         callers, needs_key = await self.keyring.latest_access()
         return _digest_in(headers) in callers or not (needs_key or self.beyond_loopback)
 
-    async def _check_key(self, headers: Headers, needed: Role) -> Caller:
+    async def _check_key(self, headers: Headers) -> Caller:
         if (digest := _digest_in(headers)) is None:
-            raise _challenge(401, "send an API key as `Authorization: Bearer KEY`")
+            raise challenge(401, "send an API key as `Authorization: Bearer KEY`")
         caller = (await self.keyring.access()).callers.get(digest)
         if caller is None:  # It may be brand new.
             caller = (await self.keyring.access(max_age=0)).callers.get(digest)
         if caller is None:
-            raise _challenge(401, "this API key is unknown or revoked", "invalid_token")
-        if needed == Role.WRITE and caller.role != Role.WRITE:
-            raise _challenge(403, "this API key may only read", "insufficient_scope")
+            raise challenge(401, "this API key is unknown or revoked", "invalid_token")
         return caller
+
+
+async def _authorize(request: Request, caller: Caller) -> None:
+    """What lies in a workshop beyond the key's reach gets the answer of what does not exist."""
+    rule, named = find_rule(request.method, request.scope["path"]) or (_default_rule(request), "")
+    role, target = rule
+    if target == Target.WORKSHOP and not caller.reaches(named):
+        raise NoSuchWorkshop(named)
+    if target == Target.JOB and (caller.workshops is not None or caller.role == Role.OPERATE):
+        job = await job_named(request.app.state.backend, named, caller)
+        if job.workshop is None:  # A one-off job, which only a write key may cancel.
+            target = Target.SERVICE
+            role = Role.READ if role == Role.READ else Role.WRITE
+    if target == Target.SERVICE and not caller.reaches(None):
+        raise forbidden("this API key reaches only its own workshops")
+    check_role(caller, role)
+
+
+def _default_rule(request: Request) -> Rule:
+    """With no route, the router only refuses or redirects, and any key may learn which."""
+    matches = (route.matches({**request.scope})[0] for route in request.app.routes)
+    return UNLISTED if Match.FULL in matches else Rule(Role.READ, Target.OWN)
 
 
 def _digest_in(headers: Headers) -> str | None:
     scheme, _, key = headers.get("authorization", "").partition(" ")
     return digest_of(key.strip()) if scheme.lower() == "bearer" else None
-
-
-def _challenge(status: int, detail: str, error: str | None = None) -> Refusal:
-    challenge = 'Bearer realm="fabsched"' + (f', error="{error}"' if error else "")
-    return Refusal(status, detail, headers={"WWW-Authenticate": challenge})
 
 
 def _foreign_sign(headers: Headers) -> str | None:

@@ -7,8 +7,15 @@ from typing import NamedTuple
 
 
 class Role(StrEnum):
+    """Each may do all that those before it may."""
+
     READ = "read"
+    OPERATE = "operate"
     WRITE = "write"
+
+    def includes(self, other: "Role") -> bool:
+        roles = list(Role)
+        return roles.index(self) >= roles.index(other)
 
 
 class Caller(NamedTuple):

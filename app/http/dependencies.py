@@ -39,17 +39,24 @@ TheBackend = Annotated[Backend, Depends(_backend)]
 TheWatcher = Annotated[Watcher, Depends(_watcher)]
 
 
-async def _job(
-    backend: TheBackend, job_id: Annotated[str, Path(alias="id", description="The job's id.")]
-) -> Job:
+async def job_named(backend: Backend, job_id: str, caller: Caller) -> Job:
+    """A job of a workshop that the caller does not reach is not found."""
     try:
         job_id = str(uuid.UUID(job_id))
     except ValueError:
         raise Refusal(404, "there is no such job: a job's id is a UUID") from None
     job = await run_in_threadpool(backend.jobs.get, job_id)
-    if job is None:
+    if job is None or (job.workshop is not None and not caller.reaches(job.workshop)):
         raise Refusal(404, f"there is no job {job_id}")
     return job
+
+
+async def _job(
+    backend: TheBackend,
+    caller: TheCaller,
+    job_id: Annotated[str, Path(alias="id", description="The job's id.")],
+) -> Job:
+    return await job_named(backend, job_id, caller)
 
 
 TheJob = Annotated[Job, Depends(_job)]

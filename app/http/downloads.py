@@ -1,12 +1,13 @@
 """A result, a plan, a report or a definition as a file for a spreadsheet program."""
 
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from contextlib import suppress
 from typing import Annotated, Literal
 from urllib.parse import quote
 
 from fastapi import Query, Response
+from fastapi.responses import StreamingResponse
 from pydantic import BeforeValidator
 
 from app.jobs.models import Job
@@ -28,6 +29,10 @@ def csv_download(result: Document, name: str) -> Response:
 
 def csv_file(text: str, name: str) -> Response:
     return Response(text, headers=_attachment(f"{name}.csv"), media_type="text/csv")
+
+
+def csv_stream(parts: Iterable[str], name: str) -> Response:
+    return StreamingResponse(parts, headers=_attachment(f"{name}.csv"), media_type="text/csv")
 
 
 def workbook_file(content: bytes, name: str) -> Response:

@@ -15,7 +15,7 @@ from fastapi.routing import APIRoute
 from starlette.datastructures import MutableHeaders
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
-from app.logs import request_id
+from app.logs import key_name, request_id
 
 log = logging.getLogger(__name__)
 
@@ -44,6 +44,7 @@ class Tracing:
         given = request.headers.get("x-request-id", "")
         own_id = given if PLAIN_ID.fullmatch(given) else str(uuid.uuid4())
         request_id.set(own_id)  # It stays set for the server, which logs a 500's traceback.
+        key_name.set(None)
 
         async def send_traced(message: Message) -> None:
             if message["type"] == "http.response.start":

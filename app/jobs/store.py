@@ -7,6 +7,7 @@ from collections.abc import Sequence
 
 from sqlalchemy import Connection, Engine, exc, func, insert, select, update
 
+from app.access.reach import within
 from app.database import clock
 from app.database.schema import jobs, progress_steps, requests
 from app.jobs.models import Job, JobPage, JobProgress, Status
@@ -99,9 +100,16 @@ class JobStore:
         return {row.id: Job.model_validate(row) for row in rows}
 
     def page(
-        self, *, limit: int, before: int | None, status: Status | None, workshop: str | None
+        self,
+        *,
+        limit: int,
+        before: int | None,
+        status: Status | None,
+        workshop: str | None,
+        reach: frozenset[str] | None = None,
     ) -> JobPage:
         query = select(jobs).order_by(jobs.c.number.desc()).limit(limit + 1)
+        query = query.where(within(reach, jobs.c.workshop))
         if before is not None:
             query = query.where(jobs.c.number < before)
         if status is not None:

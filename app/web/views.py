@@ -8,7 +8,7 @@ from fastapi import APIRouter, Query
 from pydantic import BaseModel
 
 from app.backend import Backend
-from app.http.dependencies import NO_NUL, TheBackend, TheJob, WorkshopId
+from app.http.dependencies import NO_NUL, TheBackend, TheCaller, TheJob, WorkshopId
 from app.jobs.models import Job, JobProgress
 from app.web.examples import ExampleName, example
 from app.web.floor import Floor, whole_floor
@@ -86,10 +86,11 @@ def job_setting(job: TheJob, backend: TheBackend) -> Setting:
 @router.get("/workshops")
 def list_workshops(
     backend: TheBackend,
+    caller: TheCaller,
     limit: Annotated[int, Query(ge=1, le=500)] = 50,
     cursor: Annotated[str | None, Query(pattern=NO_NUL)] = None,
 ) -> WorkshopList:
-    page = backend.workshops.page(limit=limit, after=cursor)
+    page = backend.workshops.page(limit=limit, after=cursor, reach=caller.workshops)
     timers = following_events(backend.database, [summary.id for summary in page.items])
     items = [
         ListedWorkshop(

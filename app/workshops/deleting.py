@@ -4,6 +4,7 @@ import time
 
 from sqlalchemy import Connection, Engine, delete, exc, select
 
+from app.access import audit
 from app.database.postgres import Timeouts, is_lock_timeout
 from app.database.schema import jobs, workshops
 from app.jobs.tallies import tally_batch
@@ -19,7 +20,7 @@ class WorkshopBusy(Exception):
     """Its jobs were being written to for as long as the deletion waited."""
 
 
-def delete_workshop(database: Engine, workshop_id: str) -> list[str]:
+def delete_workshop(database: Engine, workshop_id: str, key: str | None = None) -> list[str]:
     """Delete it, and give the ids of those of its jobs that had not ended.
 
     A worker locks its job and then the workshop. So this never waits for a job while it holds the
@@ -34,6 +35,7 @@ def delete_workshop(database: Engine, workshop_id: str) -> list[str]:
             if (unfinished := _lock_jobs(connection, workshop_id)) is not None:
                 connection.execute(delete(jobs).where(jobs.c.workshop == workshop_id))
                 connection.execute(delete(workshops).where(workshops.c.id == workshop_id))
+                audit.record(connection, key, "workshop.deleted", workshop=workshop_id)
                 connection.commit()
                 return unfinished
         if time.monotonic() > deadline:

@@ -75,6 +75,8 @@ class ListedEvent(BaseModel):
     id: str
     type: str
     at: datetime
+    received_at: datetime | None = Field(None, description="Null if an early release stored it.")
+    key: str | None = Field(None, description="The name of the API key that sent it.")
     retracted: bool
     warnings: list[Notice] = Field(description="As its receipt gave them.")
 

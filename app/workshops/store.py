@@ -8,6 +8,8 @@ from typing import Any, NamedTuple
 from pydantic import Field
 from sqlalchemy import Connection, Engine, Row, exc, insert, select
 
+from app.access import audit
+from app.access.reach import within
 from app.database import clock
 from app.database.collation import by_code_point
 from app.database.connections import frozen_view
@@ -56,6 +58,7 @@ class WorkshopStore:
         if_match: set[str] | None = None,
         *,
         keeps_mapping: bool = False,
+        key: str | None = None,
     ) -> tuple[TaggedDetail, bool]:
         """The workshop as now defined, and whether it is new. `if_match` has tags, or `*`.
 
@@ -69,11 +72,11 @@ class WorkshopStore:
             # An IntegrityError: another request has just created it.
             with suppress(exc.IntegrityError), self._database.begin() as connection:
                 if _basis(lock_workshop(connection, workshop_id)) == _basis(revised.row):
-                    return _store(connection, workshop_id, revised)
+                    return _store(connection, workshop_id, revised, key)
         with self._database.begin() as connection:
             row = lock_workshop(connection, workshop_id)
             revised = _revise(connection, row, definition, if_match, keeps_mapping)
-            return _store(connection, workshop_id, revised)
+            return _store(connection, workshop_id, revised, key)
 
     def get(self, workshop_id: str) -> Workshop:
         with frozen_view(self._database) as connection:
@@ -88,8 +91,11 @@ class WorkshopStore:
         with self._database.connect() as connection:
             return WorkshopSummary(**read_row(connection, workshop_id)._asdict())
 
-    def page(self, *, limit: int, after: str | None) -> WorkshopPage:
+    def page(
+        self, *, limit: int, after: str | None, reach: frozenset[str] | None = None
+    ) -> WorkshopPage:
         query = select(*(workshops.c[field] for field in WorkshopSummary.model_fields))
+        query = query.where(within(reach, workshops.c.id))
         with self._database.connect() as connection:
             ids = by_code_point(connection, workshops.c.id)
             if after is not None:
@@ -161,7 +167,7 @@ def _revise(
 
 
 def _store(
-    connection: Connection, workshop_id: str, revised: _Revised
+    connection: Connection, workshop_id: str, revised: _Revised, key: str | None
 ) -> tuple[TaggedDetail, bool]:
     row, old, new, at = revised
     if row is None:
@@ -172,7 +178,12 @@ def _store(
     if old is None or (old.definition.cron, old.zone) != (new.definition.cron, new.zone):
         update_row(connection, workshop_id, next_solve_at=next_solve_at(new, at))
     note_new_definition(connection, workshop_id, new)
-    return _detail(read_row(connection, workshop_id), new), old is None
+    stored = read_row(connection, workshop_id)
+    action = "workshop.created" if old is None else "workshop.changed"
+    audit.record(
+        connection, key, action, workshop=workshop_id, detail=f"version {stored.definition}"
+    )
+    return _detail(stored, new), old is None
 
 
 def _detail(row: Row[Any], workshop: Workshop) -> TaggedDetail:

@@ -11,9 +11,10 @@ import typer
 from app.access.keys import Role
 from app.cli.commands.serve import DATA_DIR
 from app.cli.streams import fail, write_lines
+from app.printable import printable
 
 if TYPE_CHECKING:
-    from app.access.store import KeyStore
+    from app.access.store import KeyStore, StoredKey
 
 keys = typer.Typer(no_args_is_help=True, help="Make, list and revoke API keys.")
 
@@ -36,16 +37,25 @@ DataDir = Annotated[
 def create(
     name: Name,
     role: Annotated[
-        Role, typer.Option(case_sensitive=False, help="A write key can also read.")
+        Role,
+        typer.Option(case_sensitive=False, help="Each role may do all that those before it may."),
     ] = Role.READ,
     data_dir: DataDir = DATA_DIR,
+    workshop: Annotated[
+        list[str] | None,
+        typer.Option(metavar="ID", help="Reach only this workshop. Repeat it for several."),
+    ] = None,
 ) -> None:
     """Make a key and print it. It cannot be shown again."""
     from app.access.store import NameTaken
+    from fabsched.schema.fields.text import LONGEST_ID, UNSTORABLE
 
+    for one in workshop or ():
+        if not 0 < len(one) <= LONGEST_ID or "/" in one or UNSTORABLE.search(one):
+            fail(f"a workshop's id is 1 to {LONGEST_ID} characters of text, with no slash")
     with _store(data_dir, create=True) as store:
         try:
-            key = store.create(name, role)
+            key = store.create(name, role, workshop or None)
         except NameTaken:
             fail(f'there is already a key named "{name}"')
         try:
@@ -58,9 +68,14 @@ def create(
 
 @keys.command("list")
 def list_keys(data_dir: DataDir = DATA_DIR) -> None:
-    """List each key's time of making, role and name."""
+    """List each key's time of making, role and name, and its workshops if it has any."""
     with _store(data_dir) as store:
-        write_lines(f"{k.created_at:%Y-%m-%dT%H:%M:%SZ}  {k.role:5}  {k.name}" for k in store.all())
+        write_lines(map(_line_of, store.all()))
+
+
+def _line_of(key: "StoredKey") -> str:
+    line = f"{key.created_at:%Y-%m-%dT%H:%M:%SZ}  {key.role:5}  {key.name}"
+    return printable(f"{line}  (only {', '.join(key.workshops)})") if key.workshops else line
 
 
 @keys.command()

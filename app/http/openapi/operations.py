@@ -5,7 +5,7 @@ from http import HTTPStatus
 
 from pydantic import BaseModel
 
-from app.access.guard import role_needed
+from app.access.rules import UNLISTED, find_rule, is_public
 from app.http.openapi.traversal import Json, bodies, ref
 from app.http.problems import PROBLEM_JSON, Problem, Refusal
 from app.spreadsheets import XLSX
@@ -21,7 +21,7 @@ _PROBLEMS = {
     ),
     401: ("A valid API key is needed.", Refusal(401, "this API key is unknown or revoked")),
     403: (
-        "The key may only read; or no key exists, and the request is from another site.",
+        "The key lacks the role or the reach; or no key exists, and another site sent this.",
         Refusal(403, "this API key may only read"),
     ),
     404: ("There is no such job.", Refusal(404, "there is no such job: a job's id is a UUID")),
@@ -131,7 +131,8 @@ def describe_access(document: Json) -> None:
     document["components"]["securitySchemes"] = {"key": scheme}
     for path, operations in document["paths"].items():
         for method, operation in operations.items():
-            if role := role_needed(method.upper(), path):
+            if not is_public(path):
+                (role, _), _ = find_rule(method.upper(), path) or (UNLISTED, "")
                 operation["security"] = [{"key": [role.value]}, {}]
                 operation["responses"] |= {str(s): _problem(*_PROBLEMS[s]) for s in (401, 403)}
 

@@ -10,7 +10,7 @@ from fastapi.responses import StreamingResponse
 
 import fabsched
 from app.http.bodies import receive
-from app.http.dependencies import NO_NUL, TheBackend, TheJob, TheWatcher
+from app.http.dependencies import NO_NUL, TheBackend, TheCaller, TheJob, TheWatcher
 from app.http.downloads import Format, csv_download, workbook_download, workbook_name
 from app.http.json_text import JsonText
 from app.http.openapi import (
@@ -103,6 +103,7 @@ async def submit_job(
 @router.get("", responses={200: json_content(JobPage, examples.PAGE), **problems(422)})
 def list_jobs(
     backend: TheBackend,
+    caller: TheCaller,
     status: Annotated[Status | None, Query(description="Only jobs with this status.")] = None,
     workshop: Annotated[
         str | None, Query(pattern=NO_NUL, description="Only this workshop's jobs.")
@@ -114,7 +115,9 @@ def list_jobs(
 ) -> JobPage:
     """List jobs, newest first."""
     before = int(cursor) if cursor else None
-    return backend.jobs.page(limit=limit, before=before, status=status, workshop=workshop)
+    return backend.jobs.page(
+        limit=limit, before=before, status=status, workshop=workshop, reach=caller.workshops
+    )
 
 
 @router.get("/{id}", responses={200: A_JOB, **problems(404, 422)})

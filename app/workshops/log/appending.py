@@ -9,6 +9,7 @@ from typing import Any, NamedTuple
 
 from sqlalchemy import Connection, Engine, Row, Select, insert, select, update
 
+from app.access import audit
 from app.database import clock
 from app.database.connections import frozen_view
 from app.database.schema import checkpoints, events, workshops
@@ -98,7 +99,7 @@ class EventLog:
                 change.needs_replay |= _lower_cursor(connection, row, [*added.values()])
         return self._apply(change)
 
-    def retract(self, workshop_id: str, event_id: str) -> Change | None:
+    def retract(self, workshop_id: str, event_id: str, key: str | None = None) -> Change | None:
         """Undo an event, and ignore it from now on. None if the workshop has no such event.
 
         Raises MayBeFolded instead, once any event has been folded.
@@ -113,6 +114,7 @@ class EventLog:
             if not event.retracted:
                 is_it = events.c.workshop == workshop_id, events.c.id == event_id
                 connection.execute(update(events).where(*is_it).values(retracted=True))
+                audit.record(connection, key, "event.retracted", workshop=row.id, subject=event_id)
                 change.revision += 1
                 change.needs_replay = _lower_cursor(connection, row, [event.at])
         return self._apply(change)

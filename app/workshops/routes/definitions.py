@@ -8,7 +8,7 @@ from pydantic import BeforeValidator
 
 from app.http import slots
 from app.http.bodies import is_workbook, receive
-from app.http.dependencies import NO_NUL, TheBackend, WorkshopId
+from app.http.dependencies import NO_NUL, TheBackend, TheCaller, WorkshopId
 from app.http.downloads import definition_download
 from app.http.etags import listed_tags
 from app.http.json_text import JsonText
@@ -37,13 +37,14 @@ Format = Annotated[
 @router.get("", responses={200: json_content(WorkshopPage, examples.PAGE)})
 def list_workshops(
     backend: TheBackend,
+    caller: TheCaller,
     limit: Annotated[int, Query(ge=1, le=500, description="Workshops a page.")] = 50,
     cursor: Annotated[
         str | None, Query(pattern=NO_NUL, description="`next` of the page before.")
     ] = None,
 ) -> WorkshopPage:
     """List workshops by id."""
-    return backend.workshops.page(limit=limit, after=cursor)
+    return backend.workshops.page(limit=limit, after=cursor, reach=caller.workshops)
 
 
 @router.put(
@@ -63,6 +64,7 @@ async def put_workshop(
     workshop_id: WorkshopId,
     request: Request,
     backend: TheBackend,
+    caller: TheCaller,
     _if_match: Annotated[
         str | None, Header(alias="If-Match", description="Change it only if this is its `ETag`.")
     ] = None,
@@ -82,7 +84,7 @@ async def put_workshop(
         try:
             definition = parse(Definition, draft.document)
             detail, is_new = backend.workshops.put(
-                workshop_id, definition, if_match, keeps_mapping=keeps_mapping
+                workshop_id, definition, if_match, keeps_mapping=keeps_mapping, key=caller.name
             )
         except InputError as error:
             error.errors = draft.located(error).errors  # Its class decides the status.

@@ -4,7 +4,7 @@ import logging
 
 from fastapi import APIRouter
 
-from app.http.dependencies import TheBackend, WorkshopId
+from app.http.dependencies import TheBackend, TheCaller, WorkshopId
 from app.http.openapi import workshop_problems
 from app.http.problems import RETRY_SOON, Refusal
 from app.workshops import deleting
@@ -17,10 +17,10 @@ router = APIRouter(
 
 
 @router.delete("/{id}", status_code=204, response_description="Deleted.")
-def delete_workshop(workshop_id: WorkshopId, backend: TheBackend) -> None:
+def delete_workshop(workshop_id: WorkshopId, backend: TheBackend, caller: TheCaller) -> None:
     """Delete a workshop with its events, plans and jobs. Its id is free again."""
     try:
-        unfinished = deleting.delete_workshop(backend.database, workshop_id)
+        unfinished = deleting.delete_workshop(backend.database, workshop_id, caller.name)
     except deleting.WorkshopBusy as error:
         raise Refusal(503, str(error), headers=RETRY_SOON) from error
     log.info("workshop %r: deleted", workshop_id)

@@ -1,12 +1,13 @@
 """What an MES reports."""
 
 import json
+from contextlib import suppress
 from datetime import datetime
 from typing import Annotated, Any, Literal, Self
 
 from pydantic import BeforeValidator, Field, RootModel, TypeAdapter, model_validator
 
-from fabsched.schema.fields import Id, Model, keyword, refuse
+from fabsched.schema.fields import Id, Label, Model, keyword, read_text, refuse
 from fabsched.schema.instance import MOST_WINDOWS
 from fabsched.workshops.events.fields import (
     ExpectedInstant,
@@ -18,6 +19,7 @@ from fabsched.workshops.events.fields import (
 from fabsched.workshops.events.sections import MOST_ENTRIES, Sections
 
 MOST_EVENTS = 100_000
+LONGEST_REASON = 2000
 
 # Events at one instant apply in this order: what frees a machine comes before what takes it.
 # The numbers are stored with the events, so they never change. A new type takes a free one.
@@ -41,7 +43,7 @@ RANKS = {
     "blocked": 16,
     "snapshot": 17,
 }
-_read_type = keyword("event type", RANKS)
+read_type = keyword("event type", RANKS)
 
 
 def _no_boolean(value: Any) -> Any:
@@ -51,6 +53,7 @@ def _no_boolean(value: Any) -> Any:
 
 
 _SequenceNumber = Annotated[int, Field(gt=-(2**63), lt=2**63), BeforeValidator(_no_boolean)]
+_Reason = Annotated[str, Field(max_length=LONGEST_REASON), BeforeValidator(read_text)]
 
 
 class BaseEvent(Model):
@@ -62,6 +65,8 @@ class BaseEvent(Model):
     sequence: _SequenceNumber | None = Field(
         None, description="Orders the events of one instant, after those that have none"
     )
+    user: Label | None = Field(None, description="Who did it. It is only stored and listed")
+    reason: _Reason | None = Field(None, description="Why. It is only stored and listed")
 
     @property
     def order(self) -> tuple[datetime, bool, int, int, str]:
@@ -225,6 +230,14 @@ class Snapshot(Sections, BaseEvent):
     )
 
 
+def type_of(given: Any) -> str | None:
+    """The type that an event in JSON would be read as, however it is spelled, if it has one."""
+    with suppress(ValueError):
+        if isinstance(given, dict):
+            return read_type(given.get("type") or "")
+    return None
+
+
 def _with_known_type(given: Any) -> Any:
     """The union's own errors would point at the whole event, and speak of tags."""
     if isinstance(given, BaseEvent):
@@ -232,7 +245,7 @@ def _with_known_type(given: Any) -> Any:
     if not isinstance(given, dict):
         raise ValueError("must be an object")
     try:
-        return {**given, "type": _read_type(given.get("type") or "")}
+        return {**given, "type": read_type(given.get("type") or "")}
     except ValueError as error:
         refuse([(("type",), str(error))])
 

@@ -34,7 +34,7 @@ def test_roles_and_revoking_the_last_key(backend):
     with api_client(backend, beyond_loopback=True) as client:
         assert client.get("/healthz").status_code == client.head("/healthz").status_code == 200
         assert client.get("/metrics").headers["WWW-Authenticate"].startswith("Bearer")
-        reader, writer = (bearer(backend.keys.create(role, role)) for role in Role)
+        reader, _, writer = (bearer(backend.keys.create(role, role)) for role in Role)
         assert client.get("/v1/jobs", headers=reader).status_code == 200
         assert client.get("/v1/jobs", headers=bearer("guess")).status_code == 401
         assert client.post("/v1/jobs", json=QUICK, headers=reader).status_code == 403

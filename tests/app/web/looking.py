@@ -21,6 +21,10 @@ def press(page, name):
     page.get_by_role("button", name=name, exact=True).click()
 
 
+def give_reason(page, reason="particles"):
+    page.get_by_label("Reason for a hold").fill(reason)
+
+
 def row(page, table, name):
     """The cells of the row with this heading."""
     rows = page.get_by_role("group", name=table, exact=True).get_by_role("row")

@@ -4,7 +4,7 @@ import re
 
 from playwright.sync_api import expect
 
-from tests.app.web.looking import MARKUP, Chart, assert_accessible, press, row, visit
+from tests.app.web.looking import MARKUP, Chart, assert_accessible, give_reason, press, row, visit
 from tests.app.web.test_machine_screen import part, show
 from tests.app.web.test_operator_page import Shop, ask_about
 from tests.app.web.test_what_if_page import compare
@@ -61,6 +61,7 @@ def test_the_bench_waits_for_the_tube_and_the_links_are_listed(page, sqlite_serv
     for step, state in zip(("10", "20", MARKUP), states, strict=True):
         expect(row(page, "Route", step).last).to_contain_text(re.compile(state))
     assert_accessible(page)
+    give_reason(page)
     press(page, "Hold")
     expect(panel).to_contain_text("It goes on hold when this step ends")
 

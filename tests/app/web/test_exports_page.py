@@ -2,7 +2,7 @@
 
 from playwright.sync_api import expect
 
-from tests.app.web.looking import MARKUP, assert_accessible, press, row, visit
+from tests.app.web.looking import MARKUP, assert_accessible, give_reason, press, row, visit
 from tests.app.web.test_job_pages import drop
 from tests.app.web.test_machine_screen import part, poll, show
 from tests.app.web.test_operator_page import Shop, ask_about
@@ -96,6 +96,7 @@ def test_screens_tell_of_a_stale_feed_and_of_overrides_until_they_end(page, sqli
 
     expect(part(page, "Set here, whatever the MES says")).to_contain_text("y ★ HOT set here")
     panel = ask_about(page, "x")
+    give_reason(page)
     press(page, "Hold")
     expect(panel).to_contain_text("Held here, whatever the MES says.")
     expect(panel).to_contain_text("Recorded")

@@ -6,7 +6,7 @@ from urllib.parse import quote
 import pytest
 from playwright.sync_api import expect
 
-from tests.app.web.looking import MARKUP, assert_accessible, press, row, visit
+from tests.app.web.looking import MARKUP, assert_accessible, give_reason, press, row, visit
 from tests.app.web.test_operator_page import ODD, Shop
 
 
@@ -50,6 +50,7 @@ def test_a_screen_leads_with_what_to_start_before_a_plan_and_after(page, sqlite_
     expect(start).to_have_count(0)
 
     part(page, "Next").get_by_role("button", name="plain").click()
+    give_reason(page)
     press(page, "Hold")
     expect(page.get_by_role("dialog")).to_contain_text("It is on hold since")
     expect(part(page, "Next")).to_contain_text("Nothing is planned")

@@ -13,7 +13,7 @@ from playwright.sync_api import expect
 
 from tests.app.harness import QUICK, serving
 from tests.app.in_process import command
-from tests.app.web.looking import MARKUP, assert_accessible, press, row, visit
+from tests.app.web.looking import MARKUP, assert_accessible, give_reason, press, row, visit
 from tests.app.web.test_demo import DEFINITION
 from tests.app.web.test_job_pages import drop
 from tests.app.web.test_workshop_page import ZONE, minutes_ago, post_event
@@ -200,6 +200,7 @@ def test_a_slide_is_no_change_and_a_lot_can_be_held_and_prioritised(page, sqlite
     expect(panel).to_contain_text(re.compile("★ HOT.*weight 500"))
     earlier = re.compile("L-2 ★ HOT set here← earlier.*Not yet: it is not ready")
     expect(row(page, "Lots by machine", "m")).to_contain_text(["Wait until", earlier, "+ new"])
+    give_reason(page)
     press(page, "Hold")
     expect(panel).to_contain_text("It is on hold since")
     expect(page.locator("[aria-label='On hold']")).to_contain_text("L-2")
@@ -261,7 +262,7 @@ def test_a_read_key_is_offered_nothing_that_it_may_not_do(page, tmp_path):
         visit(page, service, shop.place)
         page.get_by_label("Key", exact=True).fill(reader)
         page.keyboard.press("Enter")
-        expect(page.get_by_text("This needs a write key.")).to_be_visible()
+        expect(page.get_by_text("This needs an operate or a write key.")).to_be_visible()
         expect(page.get_by_role("button", name=re.compile("Re-solve|Compare"))).to_have_count(0)
         expect(ask_about(page, "x").get_by_role("button")).to_have_text(["Close"])
         visit(page, service, f"{shop.place}/machines/m")

@@ -4,7 +4,7 @@ from playwright.sync_api import expect
 
 from app.settings import Settings
 from tests.app.harness import QUICK, serving
-from tests.app.web.looking import press, visit
+from tests.app.web.looking import give_reason, press, visit
 from tests.app.web.test_operator_page import Shop
 from tests.support.postgres import postgres_server
 from tests.worker.test_outages import redis_down
@@ -31,6 +31,7 @@ def test_the_cause_is_named_and_the_pages_recover(page, tmp_path):
         postgres.stop()
         expect(banner).to_contain_text("Not up to date: the database is unavailable")
         press(page, "x")
+        give_reason(page)
         press(page, "Hold")
         panel = page.get_by_role("dialog")
         expect(panel).to_contain_text("That did not go through: the database is unavailable")

@@ -3,7 +3,7 @@
 import pytest
 from playwright.sync_api import expect
 
-from tests.app.web.looking import visit
+from tests.app.web.looking import give_reason, visit
 from tests.app.web.test_operator_page import Shop
 
 TABLET = {"viewport": {"width": 820, "height": 1180}, "has_touch": True}
@@ -53,6 +53,7 @@ def test_a_second_tap_undoes_nothing(page, shop):
     visit(page, shop.service, f"{shop.place}/machines/m")
     key(page, "x").tap()
     panel = page.get_by_role("dialog")
+    give_reason(page)
     for name, other in [("Hold", "Release"), ("Release", "Hold")]:
         expect(key(page, name)).to_be_enabled()
         box = key(page, name).bounding_box()
@@ -69,6 +70,7 @@ def test_a_second_tap_undoes_nothing(page, shop):
 def test_a_double_tap_on_a_lot_presses_nothing_in_its_panel(page, shop):
     visit(page, shop.service, f"{shop.place}/machines/m")
     key(page, "x").tap()
+    give_reason(page)
     key(page, "Hold").dispatch_event("click", {"detail": 2})
     key(page, "Prioritise").tap()
     expect(page.get_by_role("dialog")).to_contain_text("weight 20")
@@ -86,6 +88,7 @@ def test_a_weight_of_zero_and_a_hold_that_comes_too_late(page, shop):
     key(page, "Lower priority").tap()
     expect(page.locator("dialog input:user-invalid")).to_be_focused()
     page.route("**/events", start_first)
+    give_reason(page)
     key(page, "Hold").tap()
     outcome = page.get_by_role("dialog").get_by_role("status")
     expect(outcome).to_have_text("Too late: the lot is no longer waiting.")

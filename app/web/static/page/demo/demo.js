@@ -3,7 +3,7 @@
 import { button, h, section } from "../../chart/dom.js";
 import { get, messageOf, path, presentOf, send, statusOf } from "../api.js";
 import { Feedback } from "../feedback.js";
-import { mayWrite } from "../may-write.js";
+import { rights } from "../rights.js";
 import { hasEnded } from "../status.js";
 import { definitionOf, demoKindOf, playRound } from "./demo-feed.js";
 import { minuteOf } from "./shift.js";
@@ -47,7 +47,8 @@ export function demoPanel() {
   // Its own workshop must not hide it while it is at work, or has an error to show.
   /** @param {boolean} isWanted */
   const offerIf = async (isWanted) => {
-    const isOffered = isWanted && (await mayWrite().catch(() => false)); // The next refresh asks again.
+    const allowed = await rights().catch(() => null); // The next refresh asks again.
+    const isOffered = isWanted && allowed?.mayWriteAll;
     element.hidden = !(isOffered || progress.textContent || feedback.element.textContent);
   };
   return { element, offerIf };
@@ -94,7 +95,8 @@ export async function playIfDemo(id, parent) {
       // Asked every round, since a PUT can make a real workshop of it.
       const kind = await demoKindOf(id);
       if (!kind) return bar.remove();
-      if (!(await mayWrite())) return parent.prepend(h("p", { class: "demo quiet" }, READ_ONLY));
+      if (!(await rights()).mayWrite)
+        return parent.prepend(h("p", { class: "demo quiet" }, READ_ONLY));
       if (!bar.isConnected) parent.prepend(bar);
       await playRound(id, kind, await presentOf(id));
       status.textContent = PLAYING;

@@ -3,7 +3,7 @@
 import { defined } from "../../chart/defined.js";
 import { Schedule } from "../../chart/schedule.js";
 import { getDated, path } from "../api.js";
-import { mayWrite } from "../may-write.js";
+import { rights } from "../rights.js";
 import { hasEnded } from "../status.js";
 import { readDefinition } from "./definition.js";
 import { FloorStatus } from "./floor-status.js";
@@ -14,7 +14,7 @@ export class LiveMachine {
   /**
    * @type {{
    *   view: Api.Screen, definition: Api.Definition, clock: WallClock, status: FloorStatus,
-   *   mayWrite: boolean,
+   *   mayOperate: boolean,
    * } | undefined}
    */
   #latest;
@@ -41,7 +41,7 @@ export class LiveMachine {
     const { definition, clock } = kept ?? (await readDefinition(this.id));
     const schedule = view.plan && scheduleOf(view.plan, definition.instance);
     const status = new FloorStatus({ ...view.floor, at }, schedule, clock, definition.instance);
-    this.#latest = { view, definition, clock, status, mayWrite: await mayWrite() };
+    this.#latest = { view, definition, clock, status, ...(await rights()) };
     return view.latest_job && !hasEnded(view.latest_job) ? 1 : 3;
   }
 }

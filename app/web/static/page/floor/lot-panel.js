@@ -1,4 +1,4 @@
-// One lot: why it waits, and with the right to write, holding, releasing and prioritising it.
+// One lot: why it waits, and with the right to operate, holding, releasing and prioritising it.
 
 import { defined } from "../../chart/defined.js";
 import { button, fill, h, notice } from "../../chart/dom.js";
@@ -29,8 +29,11 @@ export class LotPanel {
   #outcome = h("div", { role: "status" });
   #feedback = new Feedback();
   // Two buttons, so that a second tap cannot undo the first.
-  #hold = button("Hold", () => this.#act({ type: "lot_held", override: true }));
+  #hold = h("button", {}, "Hold");
   #release = button("Release", () => this.#act({ type: "lot_released", override: true }));
+  #reason = h("input", { required: true, pattern: ".*\\S.*", maxlength: 2000 });
+  // A screen's key is often shared, so it does not tell who acted.
+  #user = h("input", { maxlength: 200, placeholder: "optional" });
   #weight = h("input", {
     type: "number",
     step: "any",
@@ -38,13 +41,20 @@ export class LotPanel {
     oninput: () => this.#draw(),
   });
   #reweigh = h("button", { class: "primary" });
-  #actions = formOf(
-    () => this.#act({ type: "lot_updated", weight: this.#weight.valueAsNumber, override: true }),
-    this.#hold,
-    this.#release,
-    h("label", {}, "New weight ", this.#weight),
-    this.#reweigh,
-  );
+  #actions = h("div", {}, [
+    h("label", {}, "Your name ", this.#user),
+    formOf(
+      () => this.#act({ type: "lot_held", override: true, reason: this.#reason.value.trim() }),
+      h("label", {}, "Reason for a hold ", this.#reason),
+      this.#hold,
+      this.#release,
+    ),
+    formOf(
+      () => this.#act({ type: "lot_updated", weight: this.#weight.valueAsNumber, override: true }),
+      h("label", {}, "New weight ", this.#weight),
+      this.#reweigh,
+    ),
+  ]);
   #close = button("Close", () => this.element.close(), { autofocus: true });
   element = h("dialog", { class: "lot-panel", "aria-labelledby": "lot-title" }, [
     this.#facts,
@@ -88,6 +98,7 @@ export class LotPanel {
   open(id) {
     [this.#id, this.#receipt] = [id, null];
     fill(this.#feedback.element);
+    this.#reason.value = this.#user.value = "";
     const usual = this.workshop.latest.status.floor.lots.usual_weight;
     this.#weight.valueAsNumber = Math.max(PRIORITY * usual, 2 * (this.#lot?.weight ?? 0));
     this.#draw();
@@ -123,7 +134,7 @@ export class LotPanel {
   }
 
   #draw() {
-    const { status, mayWrite } = this.workshop.latest;
+    const { status, mayOperate } = this.workshop.latest;
     const [lot, focused] = [this.#visit, document.activeElement];
     const title = h("h2", { id: "lot-title" }, `Lot ${this.#id}`, lot?.is_hot && [" ", hotMark()]);
     fill(
@@ -132,7 +143,7 @@ export class LotPanel {
       lot ? storyOf(lot, status) : this.#absence(),
       lot && this.#overrides(lot),
     );
-    this.#actions.hidden = !(mayWrite && this.#lot);
+    this.#actions.hidden = !(mayOperate && this.#lot);
     const [isHeld, weight] = [Boolean(this.#lot?.held_since), this.#weight.valueAsNumber];
     this.#hold.disabled = this.#isSending || isHeld;
     this.#release.disabled = this.#isSending || !isHeld;
@@ -157,7 +168,7 @@ export class LotPanel {
         { class: "notice" },
         overrideWords(name),
         " ",
-        this.workshop.latest.mayWrite && end,
+        this.workshop.latest.mayOperate && end,
       );
     });
   }
@@ -178,12 +189,13 @@ export class LotPanel {
     const step = this.#lot?.route == null ? this.#lot?.step : undefined;
     const wasWaiting = Boolean(this.#lot);
     const { id } = this.workshop;
+    const user = this.#user.value.trim() || undefined;
     [this.#isSending, this.#receipt] = [true, null];
     this.#draw();
     await this.#feedback.guard("That did not go through", async () => {
       const at = await presentOf(id);
       /** @type {Api.EventList} */
-      const events = [{ id: uniqueId(), at, sequence: Date.now(), lot, step, ...action }];
+      const events = [{ id: uniqueId(), at, sequence: Date.now(), lot, step, user, ...action }];
       /** @type {Api.Receipt} */
       const { warnings } = await sendUntilAnswered("POST", path`v1/workshops/${id}/events`, events);
       if (warnings?.length) throw new Error(warnings[0].detail);

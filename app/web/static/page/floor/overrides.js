@@ -4,7 +4,7 @@ import { h } from "../../chart/dom.js";
 import { labelOf } from "../exports/fields.js";
 
 /** @typedef {Api.Unstamped<Api.LotHold | Api.LotUpdated>} LotChange */
-/** @typedef {Pick<LotChange, "type" | "override"> & Pick<Api.LotUpdated, "weight" | "family" | "clear">} Action */
+/** @typedef {Pick<LotChange, "type" | "override" | "reason"> & Pick<Api.LotUpdated, "weight" | "family" | "clear">} Action */
 
 export const HOLD = "held";
 

@@ -14,7 +14,7 @@ const BEHIND = "A late event is still being worked in, so this may change. A re-
 /**
  * @param {LiveWorkshop | LiveMachine} workshop @param {Poller} poller @param {Feedback} feedback
  */
-export function solveActions({ id, latest: { view, mayWrite } }, poller, feedback) {
+export function solveActions({ id, latest: { view, mayOperate } }, poller, feedback) {
   const { latest_job } = view;
   const resolve = feedback.guard("No re-solve was started", async () => {
     await send("POST", path`v1/workshops/${id}/solve`);
@@ -23,7 +23,7 @@ export function solveActions({ id, latest: { view, mayWrite } }, poller, feedbac
   const latest = latest_job && [jobLink(latest_job, "Latest solve"), " ", statusBadge(latest_job)];
   return [
     h("span", { role: "status" }, latest),
-    mayWrite && button("Re-solve now", resolve, { class: "primary" }),
+    mayOperate && button("Re-solve now", resolve, { class: "primary" }),
   ];
 }
 

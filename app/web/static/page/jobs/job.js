@@ -7,7 +7,7 @@ import { duration } from "../../chart/words.js";
 import { get, path, send } from "../api.js";
 import { downloadButtons } from "../downloads.js";
 import { Feedback } from "../feedback.js";
-import { mayWrite } from "../may-write.js";
+import { rights } from "../rights.js";
 import {
   hasEnded,
   holdupNotice,
@@ -74,9 +74,11 @@ export function newView(poller, id) {
     /** @type {Api.JobView} */
     const { job, steps, holdup } = await get(path`page/jobs/${id}`);
     if (job.progress) await draw(JSON.stringify([job.status, job.progress]));
+    const { mayOperate, mayWriteAll } = await rights();
+    const mayCancel = job.workshop ? mayOperate : mayWriteAll;
     const actions = [
       downloadButtons(job.progress && addressOf(drawn.chosen), `schedule-${id}`, feedback),
-      !hasEnded(job) && (await mayWrite()) && button("Cancel", cancel, { class: "danger" }),
+      !hasEnded(job) && mayCancel && button("Cancel", cancel, { class: "danger" }),
     ];
     fill(head, headerOf(job, actions), noticesOf(job, holdup));
     if (report.schedule) convergence.show(steps, report.schedule.objective);

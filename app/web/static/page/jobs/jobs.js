@@ -4,8 +4,8 @@ import { fill, h, table } from "../../chart/dom.js";
 import { openLevel } from "../../chart/scores.js";
 import { get } from "../api.js";
 import { demoPanel } from "../demo/demo.js";
-import { mayWrite } from "../may-write.js";
 import { Pager } from "../pager.js";
+import { rights } from "../rights.js";
 import {
   hasEnded,
   jobLink,
@@ -44,7 +44,7 @@ export function newView(poller) {
       /** @type {Promise<Api.JobPage>} */ (pager.read("v1/jobs", 25)),
       /** @type {Promise<Api.WorkshopPage>} */ (get("v1/workshops?limit=1")),
     ]);
-    submitting.hidden = !(await mayWrite());
+    submitting.hidden = !(await rights()).mayWriteAll;
     const nothing = status ? `No job has the status ${status}.` : "There are no jobs yet.";
     fill(
       list,

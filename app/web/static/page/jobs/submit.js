@@ -4,7 +4,7 @@ import { button, fill, h, section } from "../../chart/dom.js";
 import { METRICS } from "../../chart/scores.js";
 import { get, path, sendUntilAnswered, statusOf, uniqueId } from "../api.js";
 import { Feedback } from "../feedback.js";
-import { mayWrite } from "../may-write.js";
+import { rights } from "../rights.js";
 
 const EXAMPLES = {
   lithography: "Lithography, 10 lots",
@@ -110,7 +110,7 @@ function submitFiles(files) {
   if (!files.length) return;
   const names = files.map((file) => file.name).join(", ");
   return feedback.guard(`Cannot solve ${names}`, async () => {
-    if (!(await mayWrite())) throw new Error("this needs a write key");
+    if (!(await rights()).mayWriteAll) throw new Error("this needs a write key for all workshops");
     if (files.some(({ name }) => /\.[ct]sv$/i.test(name))) throw new Error(ONE_TABLE);
     if (files.length > 1) throw new Error("drop one file at a time");
     // The service knows a workbook by its first bytes, and reads anything else as JSON.

@@ -5,7 +5,7 @@ import { Schedule } from "../../chart/schedule.js";
 import { get, path, statusOf } from "../api.js";
 import { readDefinition } from "../floor/definition.js";
 import { FloorStatus } from "../floor/floor-status.js";
-import { mayWrite } from "../may-write.js";
+import { rights } from "../rights.js";
 import { hasEnded } from "../status.js";
 import { changesOf } from "./changes.js";
 
@@ -18,6 +18,7 @@ export class LiveWorkshop {
    * @type {{
    *   view: Api.Overview, definition: Api.Definition, origin: string, clock: WallClock,
    *   status: FloorStatus, schedule: Schedule<Api.Plan> | null, changes: Map<string, Api.Change[]>,
+   *   mayOperate: boolean,
    *   mayWrite: boolean,
    * } | undefined}
    */
@@ -48,7 +49,7 @@ export class LiveWorkshop {
           });
     const status = new FloorStatus(view.floor, schedule, clock, definition.instance);
     const read = { view, definition, origin, clock, status, schedule, changes };
-    this.#latest = { ...read, mayWrite: await mayWrite() };
+    this.#latest = { ...read, ...(await rights()) };
     const size = view.floor.qualifications.length + view.floor.lots.waiting.length;
     return Math.max(view.latest_job && !hasEnded(view.latest_job) ? 1 : 3, size / ITEMS_A_SECOND);
   }

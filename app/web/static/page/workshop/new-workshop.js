@@ -5,7 +5,7 @@ import { get, path, send, statusOf } from "../api.js";
 import { Feedback } from "../feedback.js";
 import { formOf } from "../form.js";
 import { readUpload } from "../jobs/submit.js";
-import { mayWrite } from "../may-write.js";
+import { rights } from "../rights.js";
 
 const FAILURE = "The workshop was not defined";
 const TEMPLATE = "workshop-template.xlsx";
@@ -20,6 +20,9 @@ export function newWorkshopPanel() {
   async function create() {
     const [id, [file]] = [name.value.trim(), picker.files ?? []];
     dismiss();
+    const { workshops } = await rights();
+    if (workshops && !workshops.includes(id))
+      throw new Error(`this key reaches only ${workshops.join(", ")}`);
     picker.value = ""; // A browser cannot read a file that was mended after it was chosen.
     const content = await readUpload(file);
     if (!(await exists(id))) return define(id, content);
@@ -68,7 +71,7 @@ export function newWorkshopPanel() {
   };
   const element = h("div", { hidden: true }, panel);
   const offerToWriters = async () => {
-    element.hidden = !(await mayWrite().catch(() => false)); // The next refresh asks again.
+    element.hidden = !(await rights().catch(() => null))?.mayWrite; // The next refresh asks again.
   };
   return { element, offerToWriters };
 }

@@ -41,12 +41,15 @@ export class WhatIf {
   }
 
   show() {
-    const { status, mayWrite, clock } = this.workshop.latest;
+    const { status, mayOperate, clock } = this.workshop.latest;
     const options = status.floor.machines.map(({ id }) => h("option", { value: id }, id));
     fill(this.#machine, options);
-    this.#form.hidden = !mayWrite;
+    this.#form.hidden = !mayOperate;
     const hint = `Times are in ${clock.zone}. No time means now. No hours means it stays down.`;
-    fill(this.#hint, mayWrite ? `${hint} The plan is not changed.` : "This needs a write key.");
+    fill(
+      this.#hint,
+      mayOperate ? `${hint} The plan is not changed.` : "This needs an operate or a write key.",
+    );
   }
 
   async #ask() {
