@@ -1,6 +1,7 @@
 """The record of who changed what. Nothing is ever deleted from it."""
 
 from datetime import datetime
+from typing import Annotated
 
 from pydantic import BaseModel, Field
 from sqlalchemy import Connection, Engine, insert, select
@@ -8,6 +9,8 @@ from sqlalchemy import Connection, Engine, insert, select
 from app.access.reach import within
 from app.database import clock
 from app.database.schema import audit_records
+
+_IfAny = Annotated[str | None, Field(exclude_if=lambda value: value is None)]
 
 
 class AuditRecord(BaseModel):
@@ -18,9 +21,9 @@ class AuditRecord(BaseModel):
         description="The name of the key that made it. Null from the command line, or with no keys."
     )
     action: str = Field(description="Such as `workshop.deleted` or `key.created`.")
-    workshop: str | None = None
-    subject: str | None = Field(None, description="The event, key or webhook that was changed.")
-    detail: str | None = None
+    workshop: _IfAny = None
+    subject: _IfAny = Field(None, description="The event, key or webhook that was changed.")
+    detail: _IfAny = None
 
 
 class AuditPage(BaseModel):

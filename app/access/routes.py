@@ -23,10 +23,7 @@ class Me(BaseModel):
 
 EXAMPLE = {"name": "mes", "role": "write", "workshops": None}
 _DELETION = {"at": "2026-03-02T06:00:00Z", "key": "mes", "action": "workshop.deleted"}
-AUDIT = {
-    "items": [_DELETION | {"workshop": "litho", "subject": None, "detail": None}],
-    "next": None,
-}
+AUDIT = {"items": [_DELETION | {"workshop": "litho"}], "next": None}
 
 
 @router.get("/v1/me", responses={200: json_content(Me, EXAMPLE)})

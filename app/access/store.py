@@ -89,4 +89,4 @@ class KeyStore:
         with self._database.connect() as connection:
             name = by_code_point(connection, api_keys.c.name)
             rows = connection.execute(select(api_keys).order_by(name))
-            return [StoredKey(**row._asdict() | {"role": Role(row.role)}) for row in rows]
+            return [StoredKey(**row._asdict())._replace(role=Role(row.role)) for row in rows]

@@ -179,10 +179,10 @@ def _store(
         update_row(connection, workshop_id, next_solve_at=next_solve_at(new, at))
     note_new_definition(connection, workshop_id, new)
     stored = read_row(connection, workshop_id)
-    action = "workshop.created" if old is None else "workshop.changed"
-    audit.record(
-        connection, key, action, workshop=workshop_id, detail=f"version {stored.definition}"
-    )
+    if row is None or stored.definition != row.definition:
+        action = "workshop.created" if row is None else "workshop.changed"
+        version = f"version {stored.definition}"
+        audit.record(connection, key, action, workshop=workshop_id, detail=version)
     return _detail(stored, new), old is None
 
 

@@ -34,7 +34,12 @@ TABLE = "lot,family,state\nL7,memory,waiting\n"
 _TABLE_ID = "sync-lots-001-5f0c2a9e71d4b836"
 TABLE_RECEIPT = RECEIPT | {"event": _TABLE_ID, "at": _LATER, "rows": 1, "rows_skipped": 0}
 TABLE_LIST = {"events": [_TABLE_ID]}
-_AS_STORED = {"received_at": _LATER, "key": None, "retracted": False, "warnings": []}
+_AS_STORED: dict[str, Any] = {
+    "received_at": _LATER,
+    "key": None,
+    "retracted": False,
+    "warnings": [],
+}
 EVENT_PAGE = {"items": [EVENTS[0] | _AS_STORED], "next": None}
 _WAITING = {"lot": "L7", "family": "memory"}
 SNAPSHOT = [{"id": "wip-1", "type": "snapshot", "at": _LATER, "lots": [_WAITING]}]

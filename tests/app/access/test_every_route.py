@@ -103,7 +103,9 @@ def test_a_route_with_no_rule_is_only_for_a_write_key_that_reaches_all(backend):
     sorts = [(Role.READ, None), (Role.OPERATE, None), (Role.WRITE, ["w"]), (Role.WRITE, None)]
     keys = [backend.keys.create(str(sort), *sort) for sort in sorts]
     with api_client(backend) as client:
-        client.app.add_api_route("/v1/workshops/{id}/new", lambda: None)
+        router = routing.APIRouter(prefix="/v1/workshops/{id}")
+        router.add_api_route("/new", lambda: None)
+        client.app.include_router(router)
 
         def statuses(url):
             headers = ({"Authorization": f"Bearer {key}"} for key in keys)

@@ -2,6 +2,7 @@ import csv
 import io
 import json
 import logging
+from unittest.mock import ANY
 
 import pytest
 from sqlalchemy import select
@@ -81,12 +82,13 @@ def test_an_operator_holds_lots_but_reports_nothing_else(backend, client):
 
 def test_changes_are_recorded_and_outlive_the_workshop(backend, client):
     key = litho_key(backend, Role.WRITE)
-    client.put(LITHO, json=definition(freeze=5), headers=key).raise_for_status()
+    for _ in range(2):  # The second changes nothing.
+        client.put(LITHO, json=definition(freeze=5), headers=key).raise_for_status()
     assert client.put(LITHO, json={}, headers=key).status_code == 422
     for path in (f"{LITHO}/events/x arrives", f"{LITHO}/events/x arrives", LITHO):
         client.delete(path, headers=key).raise_for_status()
     own = client.get("/v1/audit", headers=key).json()["items"]
-    assert [(one["key"], one["action"], one["workshop"], one["subject"]) for one in own] == [
+    assert [(one["key"], one["action"], one["workshop"], one.get("subject")) for one in own] == [
         ("write", "workshop.deleted", "litho", None),
         ("write", "event.retracted", "litho", "x arrives"),
         ("write", "workshop.changed", "litho", None),
@@ -95,8 +97,10 @@ def test_changes_are_recorded_and_outlive_the_workshop(backend, client):
     assert listed(client, "/v1/audit", headers=key, workshop="diffusion") == []
     backend.keys.revoke("write")
     first = client.get("/v1/audit?limit=1").json()
-    assert [(one["action"], one["subject"]) for one in first["items"]] == [("key.revoked", "write")]
-    assert listed(client, "/v1/audit", "detail", cursor=first["next"])[3:] == [
+    assert first["items"] == [{"at": ANY, "key": None, "action": "key.revoked", "subject": "write"}]
+    earlier = client.get("/v1/audit", params={"cursor": first["next"]}).json()["items"]
+    assert [one["detail"] for one in earlier[2:]] == [
+        "version 2",
         "write in etch, litho",
         "version 1",
         "version 1",
