@@ -8,6 +8,7 @@ import fabsched
 from app.http.openapi.traversal import SCHEMA_REF, Json, name_in, nested, ref
 from app.http.problems import Problem
 from app.workshops.models import (
+    EventPage,
     InstanceDocument,
     PlanPage,
     SolveRequest,
@@ -39,6 +40,7 @@ def add_components(schemas: Json) -> None:
             (SolveRequest, "validation"),
             (WorkshopDetail, "validation"),
             (InstanceDocument, "validation"),
+            (EventPage, "serialization"),
             (PlanPage, "serialization"),
             (Sections, "validation"),
             (Dispatch, "serialization"),

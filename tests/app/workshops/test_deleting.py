@@ -32,7 +32,7 @@ def row_counts(backend):
         return {
             name: connection.scalar(select(func.count()).select_from(table))
             for name, table in tables.metadata.tables.items()
-            if table is not tables.tallies
+            if table not in (tables.tallies, tables.audit_records)
         }
 
 

@@ -133,7 +133,10 @@ def test_the_examples_are_what_the_service_answers(sqlite_service):
     qualifications = sqlite_service.get(f"{path}/qualifications", params=examples.SOLVE)
     assert qualifications.json() == examples.QUALIFICATIONS
     assert plan_at(sqlite_service, path, 10) == examples.PLAN
-    assert sqlite_service.get(f"{path}/events").json() == examples.EVENT_PAGE
+    listed = sqlite_service.get(f"{path}/events").json()
+    assert listed["items"][0]["received_at"] > listed["items"][0]["at"]
+    listed["items"][0]["received_at"] = examples.EVENT_PAGE["items"][0]["received_at"]
+    assert listed == examples.EVENT_PAGE
     assert sqlite_service.post(f"{path}/events", json=examples.SNAPSHOT).json() == examples.RECEIPT
     assert sqlite_service.get(f"{path}/state", params=examples.SOLVE).json() == examples.STATE
     assert sqlite_service.get(f"{path}/dispatch", params=examples.SOLVE).json() == examples.DISPATCH
