@@ -7,6 +7,7 @@ from app.jobs.queue import JobQueue
 from app.jobs.store import JobStore
 from app.jobs.workers import WorkerRoster
 from app.settings import Settings, SetupError
+from app.webhooks.store import WebhookStore
 from app.workshops.log.appending import EventLog
 from app.workshops.log.listing import EventListing
 from app.workshops.planning.plans import PlanStore
@@ -41,6 +42,7 @@ class Backend:
         self.solves = Solves(self.database)
         self.what_ifs = WhatIfs(self.database, settings.max_queued_jobs)
         self.plans = PlanStore(self.database)
+        self.webhooks = WebhookStore(self.database)
 
     def close(self) -> None:
         self.database.dispose()

@@ -23,6 +23,7 @@ from app.http.watcher import Watcher
 from app.jobs.routes import check, jobs, methods
 from app.monitoring.readings import Readings
 from app.web import assets, exports, screen, template, views
+from app.webhooks import routes as webhooks
 from app.workshops.routes import definitions as workshops
 from app.workshops.routes import deleting, plans, reports, tables, what_if
 from app.workshops.routes import events as workshop_events
@@ -87,6 +88,7 @@ def create_api(backend: Backend, *, beyond_loopback: bool = False) -> FastAPI:
         check,
         methods,
         access,
+        webhooks,
         health,
         template,
         views,

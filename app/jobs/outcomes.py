@@ -8,6 +8,8 @@ from sqlalchemy import Connection, delete, insert, select, update
 from app.database import clock
 from app.database.schema import jobs, progress_steps, qualification_states, results
 from app.jobs.models import JobError, JobProgress, Status
+from app.webhooks.models import DeliveryType
+from app.webhooks.outbox import publish
 from fabsched import Result
 
 
@@ -93,6 +95,8 @@ def end_job(
         )
     )
     _record_qualifications(connection, job_id)
+    workshop = connection.scalar(select(jobs.c.workshop).where(jobs.c.id == job_id))
+    publish(connection, DeliveryType.JOB_ENDED, workshop, id=job_id, status=status)
 
 
 def _record_qualifications(connection: Connection, job_id: str) -> None:

@@ -20,6 +20,7 @@ from app.logs import configure_logging
 from app.settings import Settings, SetupError
 from app.upkeep.folds import fold_old_events
 from app.upkeep.replays import Replays
+from app.webhooks.sender import start_webhooks
 
 log = logging.getLogger("app.upkeep")
 
@@ -34,6 +35,7 @@ def main() -> None:
         backend = Backend(Settings())
     except SetupError as error:
         sys.exit(f"error: {error}")
+    start_webhooks(backend.database, backend.settings.webhook_hosts)
     replays, wake_ups = Replays(backend), backend.queue.redis.pubsub()
     retention_days = backend.settings.event_retention_days
     while True:

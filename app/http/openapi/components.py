@@ -7,6 +7,7 @@ from pydantic.json_schema import models_json_schema
 import fabsched
 from app.http.openapi.traversal import SCHEMA_REF, Json, name_in, nested, ref
 from app.http.problems import Problem
+from app.webhooks.models import WebhookRequest
 from app.workshops.models import (
     EventPage,
     InstanceDocument,
@@ -48,6 +49,7 @@ def add_components(schemas: Json) -> None:
             (WhatIfResult, "serialization"),
             (VisitPage, "serialization"),
             (Report, "serialization"),
+            (WebhookRequest, "validation"),
         ],
         ref_template=SCHEMA_REF,
     )

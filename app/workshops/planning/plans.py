@@ -7,6 +7,9 @@ from sqlalchemy import Connection, Engine, Select, func, insert, select
 
 from app.database import clock
 from app.database.schema import jobs, plans, workshops
+from app.webhooks.announcements import announce_broken_limits
+from app.webhooks.models import DeliveryType
+from app.webhooks.outbox import publish
 from app.workshops.log.past_plans import judge_again
 from app.workshops.models import PlanPage
 from fabsched import Result
@@ -87,6 +90,8 @@ def adopt_plan(
     document = plan.model_dump_json()
     connection.execute(insert(plans).values(**row, document=document, created_at=created_at))
     judge_again(connection, workshop_id, at)
+    publish(connection, DeliveryType.PLAN_CREATED, workshop_id, version=plan.version)
+    announce_broken_limits(connection, workshop_id, plan)
     return True
 
 
