@@ -70,13 +70,13 @@ class FeedWatch:
             now, workshop = clock.now(connection), read_workshop(connection, row)
             fed_at = History(connection, row).state_at(now + CLOCK_SKEW).fed_at
         stale_at = stale_from(workshop, fed_at or workshop.origin)
-        if fed_at is None and stale_at < row.updated_at > now - FIRST_FEED:
+        if fed_at is None and max(stale_at, now - FIRST_FEED) < row.updated_at:
             self._looks[workshop_id] = _Look(setup, now, now + FIRST_FEED, row.state_version)
             return
         with self._database.begin() as connection:
             locked = try_lock_workshop(connection, workshop_id)
-            if locked is None or _version(locked) != _version(row):
-                return
+            if locked is None or (stale_at <= now and _version(locked) != _version(row)):
+                return  # An event may have come meanwhile.
             announce_feed(connection, workshop_id, stale_at, now)
         until = now + LONGEST_PAUSE
         if stale_at <= now:
