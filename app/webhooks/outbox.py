@@ -1,7 +1,7 @@
 """Stores deliveries, in the transaction that causes them. Nothing here touches the network."""
 
 import uuid
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 
 from pydantic_core import to_json
 from sqlalchemy import Connection, insert, select
@@ -28,7 +28,10 @@ def publish(
 
 
 def store_deliveries(
-    connection: Connection, webhook_id: str, kind: DeliveryType, data: Iterable[dict[str, object]]
+    connection: Connection,
+    webhook_id: str,
+    kind: DeliveryType,
+    data: Iterable[Mapping[str, object]],
 ) -> None:
     now = clock.now(connection)
     bodies = (to_json({"type": kind, "timestamp": now, "data": item}) for item in data)
