@@ -15,10 +15,13 @@ from app.database.migrate import migrate
 from app.database.schema import metadata
 from app.launch.data_folder import database_url as embedded_url
 from app.settings import Settings
+from app.webhooks.feeds import FeedWatch
+from app.webhooks.sender import Sender
 from fabsched.workshops import Definition
 from tests.app.harness import QUICK, ROOT, environment
 from tests.app.in_process import api_client
 from tests.app.shopfloor import arrival, definition, minute
+from tests.app.webhooks.receiver import receiving
 from tests.app.workshops.solving import solve
 from tests.support.postgres import postgres_programs
 from tests.support.programs import system_program
@@ -45,8 +48,16 @@ def contents(backend):
         }
 
 
+@pytest.fixture
+def receiver():
+    with receiving() as receiver:
+        yield receiver
+
+
 @pytest.mark.parametrize("heading", ["SQLite", "PostgreSQL"])
-def test_a_live_database_is_restored_whole_and_works_on(heading, tmp_path, idle_redis_url, request):
+def test_a_live_database_is_restored_whole_and_works_on(
+    heading, tmp_path, idle_redis_url, receiver, request
+):
     back_up, restore = documented_commands(heading)
     folder = tmp_path / ".fabsched"
     folder.mkdir()
@@ -62,9 +73,13 @@ def test_a_live_database_is_restored_whole_and_works_on(heading, tmp_path, idle_
         scoped = {"Authorization": f"Bearer {old.keys.create('screen', Role.READ, ['w'])}"}
         old.workshops.put("w", Definition(**definition(cron="0 6 * * *")))
         old.event_log.report("w", [arrival("晶圓 'L1'\\")])
-        solve(old, minute(1))
+        old.settings.webhook_hosts = "127.0.0.1"
         with api_client(old, headers=headers) as client:
+            webhook = {"url": receiver.url, "types": ["plan.created", "feed.stale"]}
+            secret = client.post("/v1/webhooks", json=webhook).json()["secret"]
             waiting = client.post("/v1/jobs", json=QUICK).json()["id"]
+        solve(old, minute(1))
+        FeedWatch(old.database).check()
         saved = contents(old)
         run(back_up, tmp_path, old_url)
     folder.rename(tmp_path / "lost")
@@ -83,3 +98,8 @@ def test_a_live_database_is_restored_whole_and_works_on(heading, tmp_path, idle_
             assert client.get("/v1/workshops/w/plan").status_code == 401
             assert client.get("/v1/workshops/w/plan", headers=headers).json()["version"] == 2
             assert client.get("/v1/me", headers=scoped).json()["workshops"] == ["w"]
+        FeedWatch(new.database).check()  # The stale feed is no news.
+        for thread in Sender(new.database, "127.0.0.1").start_due():
+            thread.join()
+        sent = [(item["type"], item["data"].get("version")) for item in receiver.verified(secret)]
+        assert sent == [("plan.created", 1), ("feed.stale", None), ("plan.created", 2)]

@@ -20,6 +20,7 @@ from tests.app.harness import (
     running,
 )
 from tests.app.in_process import command
+from tests.app.webhooks.receiver import receiving
 
 COMPOSE = (ROOT / "docker-compose.yml").read_text()
 SERVICES = yaml.safe_load(COMPOSE)["services"]
@@ -67,19 +68,24 @@ def test_the_commands_and_health_checks_work(tmp_path, new_postgres_url):
         assert SERVICES["worker"]["environment"].keys() >= urls.keys()
 
         def start(name):
-            return running(on_loopback(SERVICES[name]["command"], port), tmp_path, urls)
+            variables = urls | {"FABSCHED_WEBHOOK_HOSTS": "127.0.0.1"}
+            return running(on_loopback(SERVICES[name]["command"], port), tmp_path, variables)
 
         def is_healthy(name):
             check = on_loopback(SERVICES[name]["healthcheck"]["test"][1:], port)
             return subprocess.run(check, env=environment(**urls)).returncode == 0
 
         key = command("keys", "create", "admin", "--role", "write", env=urls).stdout.strip()
-        with start("api"), start("worker") as (worker, _):
+        with start("api"), start("worker") as (worker, _), receiving() as receiver:
             eventually(client.is_ready, START_PATIENCE)
             assert is_healthy("api") and is_healthy("worker")
             assert client.get("/v1/jobs").status_code == 401
             client.headers["Authorization"] = f"Bearer {key}"
+            webhook = {"url": receiver.url, "types": ["job.ended"]}
+            secret = client.post("/v1/webhooks", json=webhook).json()["secret"]
             assert client.result(client.solve(QUICK)["id"])["score"] == [0, 0, 28]
+            [delivery] = eventually(lambda: receiver.verified(secret))
+            assert delivery["data"]["status"] == "succeeded"
             resolve = ["resolve", "absent", "--url", str(client.base_url)]
             refusal = command(*resolve, env={"FABSCHED_API_KEY": key}).stderr
             assert "no workshop" in refusal

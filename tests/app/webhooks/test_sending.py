@@ -1,4 +1,5 @@
 import base64
+import socket
 from itertools import pairwise
 
 import pytest
@@ -57,12 +58,13 @@ def test_pauses_grow_to_an_hour():
 
 
 def test_deliveries_to_a_dead_receiver_are_given_up(backend, client, subscribe, send, skip_time):
-    with receiving() as gone:
-        subscribe("job.ended", url=gone.url)
-    for _ in range(2):
-        end_a_job(client)
-        skip_time(days=2)
-    send()
+    with socket.socket() as dead:
+        dead.bind(("127.0.0.1", 0))  # It does not listen, but no other program can take the port.
+        subscribe("job.ended", url=f"http://127.0.0.1:{dead.getsockname()[1]}")
+        for _ in range(2):
+            end_a_job(client)
+            skip_time(days=2)
+        send()
     assert stored(backend)[0] == 1
     assert last_delivery(client)["error"] == "the connection failed: Connection refused"
 
