@@ -3,10 +3,12 @@
 The caller holds the workshop's lock.
 """
 
+import logging
 from datetime import datetime
 from typing import Any
 
 from sqlalchemy import Connection, Row, insert, select, update
+from sqlalchemy.exc import SQLAlchemyError
 
 from app.database.schema import announcements
 from app.webhooks.models import DeliveryType
@@ -18,6 +20,8 @@ from fabsched.workshops import Plan
 from fabsched.workshops.floor.queue_times import OpenLimit
 from fabsched.workshops.planning.plan_limits import limits_under
 
+log = logging.getLogger(__name__)
+
 
 def announce_broken_limits(connection: Connection, workshop_id: str, plan: Plan) -> None:
     """A limit is remembered until its lot has passed it, even if later plans keep it."""
@@ -25,8 +29,14 @@ def announce_broken_limits(connection: Connection, workshop_id: str, plan: Plan)
     if not (webhook_ids := subscribers(connection, kind, workshop_id)):
         return
     row = read_row(connection, workshop_id)
-    state = History(connection, row).state_at(plan.at)
-    limits = limits_under(read_workshop(connection, row), state, plan)
+    try:
+        state = History(connection, row).state_at(plan.at)
+        limits = limits_under(read_workshop(connection, row), state, plan)
+    except SQLAlchemyError:
+        raise
+    except Exception:  # A webhook must not cost the workshop its plan. The next plan tells.
+        log.exception("workshop %r: its plan's limits could not be checked", workshop_id)
+        return
     standing = set(map(_identity, limits))
     broken = {_identity(limit): limit for limit, is_broken in limits.items() if is_broken}
     for webhook_id in webhook_ids:

@@ -1,7 +1,9 @@
 from datetime import UTC, datetime, timedelta
 
 import pytest
+from sqlalchemy import update
 
+from app.database.schema import events
 from app.jobs.claims import Claim
 from app.jobs.endings import MAX_TRIES, Crashed, Overran, Solved, SolverFailed, Stopped
 from app.jobs.outcomes import Snapshot
@@ -78,6 +80,21 @@ def test_a_plan_that_is_not_stored_is_not_announced(
         solve(backend, minute(1))
     send()
     assert not receiver.requests
+
+
+def test_a_plan_is_stored_though_its_limits_cannot_be_checked(
+    backend, client, subscribe, receiver, send, caplog
+):
+    subscribe("plan.created", "queue_time.at_risk")
+    client.put(PATH, json=definition())
+    tell(client, arrival("L"))
+    claim = start(backend, minute(1))
+    with backend.database.begin() as connection:
+        connection.execute(update(events).values(document="{"))
+    backend.claims.release(claim, Solved(), SCHEDULE)
+    send()
+    assert receiver.data() == [{"workshop": "w", "version": 1}]
+    assert "limits could not be checked" in caplog.text
 
 
 def test_a_job_is_announced_once_however_it_ends(backend, client, subscribe, receiver, send):
