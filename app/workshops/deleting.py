@@ -1,4 +1,4 @@
-"""Deleting a workshop with its events, plans and jobs, in one transaction."""
+"""Deleting a workshop with its events, plans, jobs and webhooks, in one transaction."""
 
 import time
 
@@ -6,8 +6,12 @@ from sqlalchemy import Connection, Engine, delete, exc, select
 
 from app.access import audit
 from app.database.postgres import Timeouts, is_lock_timeout
-from app.database.schema import jobs, workshops
+from app.database.schema import jobs, webhooks, workshops
+from app.jobs.models import Status
 from app.jobs.tallies import tally_batch
+from app.webhooks.models import DeliveryType
+from app.webhooks.outbox import publish
+from app.webhooks.store import delete_webhooks
 from app.workshops.rows import lock_existing
 
 # All in seconds.
@@ -33,6 +37,7 @@ def delete_workshop(database: Engine, workshop_id: str, key: str | None = None) 
         with database.execution_options(timeouts=_DELETING).connect() as connection:
             lock_existing(connection, workshop_id)
             if (unfinished := _lock_jobs(connection, workshop_id)) is not None:
+                _end_webhooks(connection, workshop_id, unfinished, key)
                 connection.execute(delete(jobs).where(jobs.c.workshop == workshop_id))
                 connection.execute(delete(workshops).where(workshops.c.id == workshop_id))
                 audit.record(connection, key, "workshop.deleted", workshop=workshop_id)
@@ -55,3 +60,12 @@ def _lock_jobs(connection: Connection, workshop_id: str) -> list[str] | None:
     if any(job.finished_at and not job.tallied for job in rows):
         return None
     return [job.id for job in rows if not job.finished_at]
+
+
+def _end_webhooks(
+    connection: Connection, workshop_id: str, unfinished: list[str], key: str | None
+) -> None:
+    """Its own go, since the id may be reused. The others learn that its jobs will not finish."""
+    delete_webhooks(connection, webhooks.c.workshop == workshop_id, key)
+    for job_id in unfinished:
+        publish(connection, DeliveryType.JOB_ENDED, workshop_id, id=job_id, status=Status.CANCELLED)

@@ -18,7 +18,7 @@ router = APIRouter(
 
 @router.delete("/{id}", status_code=204, response_description="Deleted.")
 def delete_workshop(workshop_id: WorkshopId, backend: TheBackend, caller: TheCaller) -> None:
-    """Delete a workshop with its events, plans and jobs. Its id is free again."""
+    """Delete a workshop with its events, plans, jobs and webhooks. Its id is free again."""
     try:
         unfinished = deleting.delete_workshop(backend.database, workshop_id, caller.name)
     except deleting.WorkshopBusy as error:
