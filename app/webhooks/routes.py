@@ -5,6 +5,7 @@ from typing import Annotated
 from fastapi import APIRouter, Path, Query, Request, Response
 from fastapi.concurrency import run_in_threadpool
 
+from app.access.rules import forbidden
 from app.http.bodies import read_body
 from app.http.dependencies import NO_NUL, TheBackend, TheCaller
 from app.http.openapi import json_body, json_content, problems
@@ -40,7 +41,7 @@ async def create_webhook(
     """Have deliveries of these types sent to a URL. Only this answer has the secret."""
     asked = await read_body(request, WebhookRequest)
     if not caller.reaches(asked.workshop):
-        raise Refusal(403, "this API key's webhook must name one of its workshops")
+        raise forbidden("this API key's webhook must name one of its workshops")
     try:
         url = permitted_url(asked.url, backend.settings.webhook_hosts)
     except RefusedUrl as error:
