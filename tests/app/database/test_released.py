@@ -62,7 +62,7 @@ def without_additions(answer, old):
 def test_a_released_database_gives_the_same_answers(file, database_url, idle_redis_url):
     release = json.loads(file.read_text())
     with closing(Backend(Settings(database_url=database_url, redis_url=idle_redis_url))) as backend:
-        migrate(backend.database, revision=file.stem)
+        migrate(backend.database, revision=file.stem.partition("-")[0])
         restore(backend.database, release["rows"])
         migrate(backend.database)
         with api_client(backend, headers={"Authorization": f"Bearer {release['key']}"}) as client:
