@@ -16,8 +16,8 @@ SPACING = 250  # events
 STATE_BYTES_AN_EVENT = 400
 # A long event, such as a snapshot, is as slow to apply as many short ones.
 BYTES_AN_EVENT = 200
-# The newest all stay, as most reads and late events need them. Of the older, one in a few does.
-RECENT, KEPT_ONE_IN = 24, 4
+# The newest all stay, for a day of snapshots five minutes apart. Older states are seldom read.
+RECENT, KEPT_ONE_IN = 288, 4
 
 
 class Checkpoint(NamedTuple):

@@ -144,6 +144,8 @@ def test_folded_and_whole_logs_give_the_same_state_visits_and_report(
                 act()
         twins.compare()
         assert twins.folds > 5 and twins.refusals
+        for job_id in backend.jobs.queued():  # A solve that follows a replay holds the fold back.
+            backend.jobs.cancel(job_id)
         twins.now = minute(10 * MINUTES)
         parts = "state", "dispatch", "visits", "report"
         before = twins.answers("whole", *parts)
