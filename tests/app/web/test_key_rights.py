@@ -38,6 +38,15 @@ def test_keys_of_one_workshop(page, tmp_path):
         [hold] = service.get(f"{shop.path}/events?type=lot_held").json()["items"]
         assert (hold["key"], hold["user"], hold["reason"]) == ("bay", "Ana", MARKUP)
 
+        page.reload()  # The next shift learns why, and says why it releases the lot.
+        expect(ask_about(page, "x")).to_contain_text(f"Held by Ana: {MARKUP}")
+        give_reason(page, "measured again")
+        press(page, "Release")
+        expect(panel.get_by_text("Held by")).to_be_hidden()
+        expect(page.get_by_label("Reason for a hold")).to_have_value("")
+        [release] = service.get(f"{shop.path}/events?type=lot_released").json()["items"]
+        assert release["reason"] == "measured again"
+
         job = service.get("/v1/jobs").json()["items"][0]["id"]
         visit(page, service, f"#/jobs/{job}")
         press(page, "Cancel")

@@ -6,6 +6,7 @@ import { count, number } from "../../chart/words.js";
 import { messageOf, path, presentOf, send, sendUntilAnswered, uniqueId } from "../api.js";
 import { Feedback } from "../feedback.js";
 import { formOf } from "../form.js";
+import { HoldNote } from "./hold-note.js";
 import { hotMark, lotAt, lotLinks } from "./lot-links.js";
 import { endOf, overrideWords } from "./overrides.js";
 import { routeTable } from "./route-table.js";
@@ -30,7 +31,11 @@ export class LotPanel {
   #feedback = new Feedback();
   // Two buttons, so that a second tap cannot undo the first.
   #hold = h("button", {}, "Hold");
-  #release = button("Release", () => this.#act({ type: "lot_released", override: true }));
+  #release = button("Release", () => {
+    const reason = this.#reason.value.trim() || undefined;
+    return this.#act({ type: "lot_released", override: true, reason });
+  });
+  #holdNote = new HoldNote();
   #reason = h("input", { required: true, pattern: ".*\\S.*", maxlength: 2000 });
   // A screen's key is often shared, so it does not tell who acted.
   #user = h("input", { maxlength: 200, placeholder: "optional" });
@@ -45,7 +50,7 @@ export class LotPanel {
     h("label", {}, "Your name ", this.#user),
     formOf(
       () => this.#act({ type: "lot_held", override: true, reason: this.#reason.value.trim() }),
-      h("label", {}, "Reason for a hold ", this.#reason),
+      h("label", {}, "Reason for a hold or release ", this.#reason),
       this.#hold,
       this.#release,
     ),
@@ -58,6 +63,7 @@ export class LotPanel {
   #close = button("Close", () => this.element.close(), { autofocus: true });
   element = h("dialog", { class: "lot-panel", "aria-labelledby": "lot-title" }, [
     this.#facts,
+    this.#holdNote.element,
     this.#outcome,
     this.#feedback.element,
     this.#actions,
@@ -143,6 +149,7 @@ export class LotPanel {
       lot ? storyOf(lot, status) : this.#absence(),
       lot && this.#overrides(lot),
     );
+    this.#holdNote.show(this.workshop.id, this.#id, lot?.held_since);
     this.#actions.hidden = !(mayOperate && this.#lot);
     const [isHeld, weight] = [Boolean(this.#lot?.held_since), this.#weight.valueAsNumber];
     this.#hold.disabled = this.#isSending || isHeld;
@@ -199,6 +206,8 @@ export class LotPanel {
       /** @type {Api.Receipt} */
       const { warnings } = await sendUntilAnswered("POST", path`v1/workshops/${id}/events`, events);
       if (warnings?.length) throw new Error(warnings[0].detail);
+      // Or a hold's reason would go with its release too.
+      if (action.reason && this.#id === lot) this.#reason.value = "";
       const solve = await send("POST", path`v1/workshops/${id}/solve`).then(
         () => "and a re-solve was requested",
         (error) => `but asking for a re-solve failed: ${messageOf(error)}`,
