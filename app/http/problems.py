@@ -16,6 +16,7 @@ from app.workshops.log.fold_limit import MayBeFolded
 from app.workshops.rows import NoSuchWorkshop
 from app.workshops.store import StaleTag
 from fabsched.errors import Fault, InputError, MalformedJson
+from fabsched.schema.reading import plain_words
 from fabsched.workshops import Conflict
 
 log = logging.getLogger(__name__)
@@ -111,7 +112,7 @@ def _as_refusal(request: Request, error: Exception) -> Refusal:
 
 def _parameter_faults(error: RequestValidationError) -> list[Fault]:
     return [
-        Fault(pointer="".join(f"/{part}" for part in fault["loc"]), detail=fault["msg"])
+        Fault(pointer="".join(f"/{part}" for part in fault["loc"]), detail=plain_words(fault))
         for fault in error.errors()
     ]
 

@@ -6,7 +6,7 @@ import uuid
 from collections import Counter
 from dataclasses import dataclass
 from http import HTTPStatus
-from typing import Any
+from typing import Any, get_args, get_origin
 from urllib.parse import quote
 
 from fastapi import Request, params
@@ -25,7 +25,8 @@ MOST_NAMES, LONGEST_NAME = 20, 64
 HEADERS = {
     "X-Request-ID": "The request's own, if that is up to 128 printable ASCII characters, "
     "or else a new one. The service logs an error with it.",
-    "X-Ignored-Parameters": "The query parameters that the route does not know, if any.",
+    "X-Ignored-Parameters": "The query parameters that the route does not know, "
+    "or of whose several values it took only the last.",
 }
 
 
@@ -78,14 +79,27 @@ def _ignored_parameters(request: Request) -> list[str]:
     """Percent-encoded. A request that reached no route has none."""
     if not (request.scope["query_string"] and "endpoint" in request.scope):
         return []
-    known = set()
+    known: dict[str, bool] = {}  # whether each takes several values
     if isinstance(route := request.scope.get("route"), APIRoute):
         if request.method not in (route.methods or ()):
             return []
         fields = get_flat_params(route.dependant)
-        known = {field.alias for field in fields if isinstance(field.field_info, params.Query)}
-    unknown = [name for name in request.query_params if name and name not in known]
-    return [quote(name, safe="[]$")[:LONGEST_NAME] for name in unknown[:MOST_NAMES]]
+        known = {
+            field.alias: _is_list(field.field_info.annotation)
+            for field in fields
+            if isinstance(field.field_info, params.Query)
+        }
+    values = Counter(name for name, _ in dict.fromkeys(request.query_params.multi_items()) if name)
+    ignored = [
+        name
+        for name, count in values.items()
+        if name not in known or (count > 1 and not known[name])
+    ]
+    return [quote(name, safe="[]$")[:LONGEST_NAME] for name in ignored[:MOST_NAMES]]
+
+
+def _is_list(annotation: Any) -> bool:
+    return any(get_origin(one) is list for one in (annotation, *get_args(annotation)))
 
 
 def _log_refusal(request: Request, status: int) -> None:

@@ -140,5 +140,10 @@ def _fault(details: ErrorDetails) -> Fault:
         members = "entries" if context.get("field_type") in ("List", "Dictionary") else "characters"
         detail = f"has more than {context['max_length']:,} {members}, which is the limit"
         return Fault(pointer=pointer_to(path), detail=detail)
+    return Fault(pointer=pointer_to(path), detail=plain_words(details))
+
+
+def plain_words(details: ErrorDetails) -> str:
+    """One of pydantic's errors, worded as the others are."""
     message = details["msg"].removeprefix("Value error, ").replace("Input should", "must")
-    return Fault(pointer=pointer_to(path), detail=PLAIN_WORDS.get(details["type"], message))
+    return PLAIN_WORDS.get(details["type"], message)

@@ -61,3 +61,18 @@ def test_each_route_names_the_parameters_that_it_ignores(backend, root_path):
                     answer = client.request(verb, address, params=known | {"staus": 1, "é\n": 2})
                     assert answer.headers["X-Ignored-Parameters"] == "staus, %C3%A9%0A", address
         assert "X-Ignored-Parameters" not in client.get("/v1/jobs?limit=1").headers
+
+
+def test_a_repeated_parameter_is_named_if_a_value_is_lost(backend):
+    with api_client(backend) as client:
+        answer = client.get("/v1/workshops/w/events?type=lot_held&type=lot_released&lot=a&lot=a")
+        assert answer.headers["X-Ignored-Parameters"] == "type"
+        answer = client.post("/v1/workshops/w/what-if?repaired=a&repaired=b")
+        assert "X-Ignored-Parameters" not in answer.headers
+
+
+def test_a_faulty_parameter_is_worded_like_a_faulty_field(backend):
+    with api_client(backend) as client:
+        errors = client.get("/v1/workshops/w/events?type=x&format=pdf").json()["errors"]
+        assert errors[0]["detail"].startswith('unknown event type "x"')
+        assert errors[1]["detail"] == "must be 'json' or 'csv'"
