@@ -3,7 +3,7 @@
 from datetime import datetime
 from enum import StrEnum
 
-from pydantic import BaseModel, Field
+from pydantic import BaseModel, Field, field_validator
 
 from fabsched.schema.fields import Id, Model
 
@@ -25,6 +25,13 @@ class WebhookRequest(Model):
     workshop: Id | None = Field(
         None, description="Without it, all workshops and one-off jobs. It need not exist yet."
     )
+
+    @field_validator("workshop")
+    @classmethod
+    def _could_exist(cls, workshop: str | None) -> str | None:
+        if workshop and "/" in workshop:
+            raise ValueError("a workshop's id has no slash")
+        return workshop
 
 
 class LastDelivery(BaseModel):

@@ -50,7 +50,8 @@ def test_a_setting_that_is_no_list_of_hosts_is_refused(hosts):
 def test_a_faulty_webhook_is_not_stored(client, receiver):
     sound = {"url": receiver.url, "types": ["job.ended"]}
     unlisted = receiver.url.replace("127.0.0.1", "localhost")
-    for fault in ({"url": unlisted}, {"types": []}, {"types": ["x"]}, {"x": 1}):
+    faults = {"url": unlisted}, {"types": []}, {"types": ["x"]}, {"workshop": "a/b"}, {"x": 1}
+    for fault in faults:
         answer = client.post("/v1/webhooks", json=sound | fault)
         assert answer.status_code == 422
         assert answer.json()["errors"][0]["pointer"].startswith(f"/{next(iter(fault))}")
