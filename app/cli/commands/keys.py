@@ -70,11 +70,13 @@ def create(
 def list_keys(data_dir: DataDir = DATA_DIR) -> None:
     """List each key's time of making, role and name, and its workshops if it has any."""
     with _store(data_dir) as store:
-        write_lines(map(_line_of, store.all()))
+        stored = store.all()
+    width = max([len(Role.WRITE), *(len(key.role) for key in stored)])
+    write_lines(_line_of(key, width) for key in stored)
 
 
-def _line_of(key: "StoredKey") -> str:
-    line = f"{key.created_at:%Y-%m-%dT%H:%M:%SZ}  {key.role:5}  {key.name}"
+def _line_of(key: "StoredKey", role_width: int) -> str:
+    line = f"{key.created_at:%Y-%m-%dT%H:%M:%SZ}  {key.role:{role_width}}  {key.name}"
     return printable(f"{line}  (only {', '.join(key.workshops)})") if key.workshops else line
 
 

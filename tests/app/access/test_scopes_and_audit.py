@@ -176,3 +176,5 @@ def test_the_command_makes_a_key_for_some_workshops(tmp_path):
     for bad in ("", "a/b"):
         assert "a workshop's id is" in keys("create", "other", "--workshop", bad).stderr
     assert keys("list").stdout.endswith("  operate  bay  (only etch, litho)\n")
+    keys("create", "screen")
+    assert keys("list").stdout.endswith("  read     screen\n")
