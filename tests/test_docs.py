@@ -180,6 +180,27 @@ def test_the_reference_names_every_field_of_a_request():
     assert fields <= named_in("instance.md")
 
 
+def test_the_reference_explains_every_warning_and_violation():
+    def found(pattern, *globs):
+        files = (file for glob in globs for file in ROOT.glob(glob))
+        return {code for file in files for code in re.findall(pattern, file.read_text())}
+
+    made = r'(?:(?:Notice|Warning)\(.*code=|_notice\(|add_warning\(.*, )"(\w+)"[,)]'
+    paired = r'"([a-z]+_[a-z_]+)", f?"[^" ]+ '  # a code, then a sentence
+    codes = found(made, "app/**/*.py", "fabsched/**/*.py")
+    codes |= found(paired, "fabsched/rules/*.py", "fabsched/api/checking.py")
+    assert {"rounded", "superseded", "date_capped", "mixed_families", "missing_step"} <= codes
+    assert codes <= named_in("codes.md") | named_in("events.md")
+
+
+def test_the_reference_names_every_audit_action():
+    sources = "".join(file.read_text() for file in ROOT.glob("app/**/*.py"))
+    actions = set(re.findall(r'"((?:workshop|event|key|webhook|anonymous)\.[a-z]+ed)"', sources))
+    page = (DOCS / "reference/http.md").read_text()
+    assert "key.revoked" in actions
+    assert {action for action in actions if f"`{action}`" not in page} == set()
+
+
 def test_the_reference_names_every_route(sqlite_service):
     page = (DOCS / "reference/http.md").read_text().replace(" /{id}", " /v1/workshops/{id}")
     named = set(re.findall(r"`([A-Z]+) (/[^`?]*)", re.sub(r"{\w+}|\.xlsx", "", page)))
