@@ -99,7 +99,7 @@ requests = sa.Table(
     "requests",
     metadata,
     _job_key(),
-    sa.Column("document", sa.Text, nullable=False),
+    sa.Column("document", LongText, nullable=False),
     sa.Column("warnings", sa.Text),  # From reading a workbook, as a JSON list.
 )
 
@@ -108,8 +108,8 @@ results = sa.Table(
     "results",
     metadata,
     _job_key(),
-    sa.Column("document", sa.Text, nullable=False),
-    sa.Column("alternatives", sa.Text),  # of a trade-off: a line of JSON for each whole result
+    sa.Column("document", LongText, nullable=False),
+    sa.Column("alternatives", LongText),  # of a trade-off: a line of JSON for each whole result
 )
 
 # How a job's score and bound have moved, also between the schedules that were stored.
@@ -248,7 +248,7 @@ plans = sa.Table(
     sa.Column("version", sa.Integer, primary_key=True),
     sa.Column("at", Instant, nullable=False),
     sa.Column("job_number", sa.BigInteger, nullable=False),
-    sa.Column("document", sa.Text, nullable=False),
+    sa.Column("document", LongText, nullable=False),
     sa.Column("created_at", Instant),  # Not known for the plans of the first release.
     _number("definition", 1),
     sa.Index(None, "at"),

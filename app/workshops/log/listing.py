@@ -82,7 +82,10 @@ class EventListing:
         header, before = [*CSV_COLUMNS, "other_fields"], None
         yield (first_line := csv_text(header, []))
         while True:
-            page = self.page(workshop_id, wanted, limit=CSV_PAGE, before=before)
+            try:
+                page = self.page(workshop_id, wanted, limit=CSV_PAGE, before=before)
+            except InputError:  # That event has just been folded, and so have all older ones.
+                return
             yield csv_text(header, map(_cells, page.items)).removeprefix(first_line)
             if (before := page.next) is None:
                 return

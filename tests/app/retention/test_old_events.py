@@ -9,6 +9,7 @@ from app.database.schema import checkpoints, events, metadata
 from app.settings import Settings
 from app.upkeep.folds import fold_old_events
 from app.workshops.log.folding import prepare_fold, store_fold
+from app.workshops.log.listing import EventFilter, EventListing
 from app.workshops.log.replay import prepare_step, store_step
 from app.workshops.rows import lock_workshop
 from tests.app.harness import eventually, serving
@@ -201,6 +202,15 @@ def test_older_checkpoints_are_thinned_and_long_documents_compressed(backend, cl
     assert kept == [minute(number) for number in (23, 27, 29, 30, 31)]
     assert stored < len(document) / 4
     assert len(backend.workshops.state_at("w", minute(26)).waiting) == 194
+
+
+def test_a_list_in_csv_ends_where_a_fold_overtakes_it(backend, client, fold, monkeypatch):
+    monkeypatch.setattr("app.workshops.log.listing.CSV_PAGE", 1)
+    parts = EventListing(backend.database).csv("w", EventFilter())
+    _, newest = next(parts), next(parts)
+    assert newest.startswith('"ends",')
+    assert fold(2 * DAY)
+    assert list(parts) == []
 
 
 def test_serve_folds_by_itself(tmp_path):
