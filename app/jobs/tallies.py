@@ -3,7 +3,7 @@
 from collections import defaultdict
 from datetime import datetime
 
-from sqlalchemy import Engine, exists, false, select, text, update
+from sqlalchemy import Connection, Engine, delete, exists, false, select, text, update
 
 from app.database.schema import jobs, solves, tallies
 from app.jobs.models import Status
@@ -56,6 +56,11 @@ def tally_batch(database: Engine) -> int:
         for series in sorted(added):  # One order for all, so that no two can deadlock.
             connection.execute(_ADD, {"series": series, "total": added[series]})
     return len(ended)
+
+
+def forget_workshop(connection: Connection, workshop_id: str) -> None:
+    """Its own totals go with it, since the id may be reused."""
+    connection.execute(delete(tallies).filter_by(series=f"failed_solves:{workshop_id}"))
 
 
 def _observe(totals: Totals, histogram: str, start: datetime, end: datetime) -> None:

@@ -8,7 +8,7 @@ from app.access import audit
 from app.database.postgres import Timeouts, is_lock_timeout
 from app.database.schema import jobs, webhooks, workshops
 from app.jobs.models import Status
-from app.jobs.tallies import tally_batch
+from app.jobs.tallies import forget_workshop, tally_batch
 from app.webhooks.models import DeliveryType
 from app.webhooks.outbox import publish
 from app.webhooks.store import delete_webhooks
@@ -40,6 +40,7 @@ def delete_workshop(database: Engine, workshop_id: str, key: str | None = None) 
                 _end_webhooks(connection, workshop_id, unfinished, key)
                 connection.execute(delete(jobs).where(jobs.c.workshop == workshop_id))
                 connection.execute(delete(workshops).where(workshops.c.id == workshop_id))
+                forget_workshop(connection, workshop_id)
                 audit.record(connection, key, "workshop.deleted", workshop=workshop_id)
                 connection.commit()
                 return unfinished

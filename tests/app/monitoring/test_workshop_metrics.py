@@ -107,6 +107,14 @@ def test_failed_solves_outlive_their_jobs(backend, client, set_minute):
     assert [scrape(client)[name]["failed_solves_total"] for name in "wx"] == [1, 0]
 
 
+def test_a_reused_id_inherits_no_failed_solves(backend, client):
+    backend.claims.release(start(backend, minute(0)), SolverFailed("no"), None)
+    assert scrape(client)["w"]["failed_solves_total"] == 1
+    client.delete(PATH).raise_for_status()
+    client.put(PATH, json=definition()).raise_for_status()
+    assert scrape(client)["w"]["failed_solves_total"] == 0
+
+
 def test_failed_deliveries_go_by_the_workshop_that_their_webhook_names(backend, client):
     hook = {"url": "http://127.0.0.1", "types": [], "secret": "", "created_at": minute(0)}
     delivery = {"id": "d", "webhook": "own", "type": "t", "body": "", "created_at": minute(0)}
