@@ -16,6 +16,7 @@ from fabsched.search.shared.scalarisation import Weights
 SLICE_SECONDS = 0.004
 FIRST_SLICE_MOVES = 200
 LEAST_SLICES_A_COOLING = 12
+SHARED_MOVES_AN_ITEM = 4  # for each thread and slice, as each then loads all items anew
 MAKESPAN = Totals(makespan=1)  # as a level of its own; in a sum, the other terms give a slope
 
 
@@ -33,9 +34,11 @@ class Progress:
 class Annealer:
     """Steers a chain. Given `iterations`, no decision in here depends on the clock."""
 
-    def __init__(self, run: Run, chain: Chain, random: Random) -> None:
+    def __init__(self, run: Run, chain: Chain, random: Random, threads: int = 1) -> None:
         self.run, self.chain, self.scales = run, chain, chain.scales
-        self.moves_left = inf if run.options.iterations is None else run.options.iterations
+        iterations = run.options.iterations
+        self.moves_left = inf if iterations is None else iterations * threads
+        self._fewest_moves = SHARED_MOVES_AN_ITEM * self.scales.items * threads * (threads > 1)
         self._phases = Phases(run, chain.scales, random)
         self._score: Score | None = None
         self._moves_made = 0
@@ -81,7 +84,8 @@ class Annealer:
         now = Progress(cooling, length)
         if cooling.penalty_step:  # guided local search (Voudouris and Tsang, 1999)
             weights = self._weights_at(max(cooling.hot, cooling.frozen), cooling)
-            moves = max(1, int(min(PARAMETERS.moves_a_penalty_step, self._slice_moves())))
+            wanted = min(PARAMETERS.moves_a_penalty_step, self._slice_moves())
+            moves = max(1, self._fewest_moves, int(wanted))
             work = Slice(moves, cooling.hot, 1.0, weights, cooling.may_omit)
             now.guided = [work] * int(PARAMETERS.guided_lengths * length / moves)
         return now
@@ -90,7 +94,8 @@ class Annealer:
         """One slice. The cooling goes faster if the budget would end before it."""
         cooling, temperature = now.cooling, now.temperature
         left = max(1, min(now.moves_left, self._affordable_moves()))
-        moves = max(1, int(min(self._slice_moves(), left, now.most_moves)))
+        wanted = max(self._fewest_moves, self._slice_moves())
+        moves = max(1, int(min(wanted, left, now.most_moves)))
         weights = self._weights_at(temperature, cooling)._replace(violation=now.violation)
         factor = cooling.factor(temperature, moves / left)
         self._advance(Slice(moves, temperature, factor ** (1 / moves), weights, cooling.may_omit))

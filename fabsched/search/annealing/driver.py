@@ -1,18 +1,25 @@
-"""Runs one chain a core, in rounds, and offers their best schedules between rounds."""
+"""Runs the chains in rounds, and offers their best schedules between rounds."""
 
 import time
 from collections.abc import Callable
-from concurrent.futures import ThreadPoolExecutor
+from concurrent.futures import Executor, ThreadPoolExecutor
 from random import Random
+from typing import TypeVar
 
 from fabsched.run.run import Run
 from fabsched.search.annealing.annealer import Annealer
 from fabsched.search.annealing.chain import Chain
+from fabsched.search.annealing.shared_chain import DivisibleChain, SharedChain, side_by_side
+
+AnyChain = TypeVar("AnyChain", bound=Chain)
 
 ROUND_SECONDS = 0.02
 SLICES_A_ROUND = 10
 LOTS_CHECKED_A_ROUND = 100  # checking is plain Python, so large schedules are offered less often
 MOST_CHECKING_SHARE = 0.08  # of the time; with `iterations`, the clock may decide nothing
+# A smaller problem has time for many coolings, and gains more from a second try.
+FEWEST_LOTS_SHARED = 300
+FEWEST_MACHINES_A_THREAD = 4
 
 
 def anneal(
@@ -22,21 +29,44 @@ def anneal(
 
     `new_chain` takes a seed. `cores` says how many chains may run just now.
     """
-    randoms = [Random(f"{run.options.seed}/{thread}") for thread in range(run.threads)]
-    annealers = [Annealer(run, new_chain(r.getrandbits(63)), r) for r in randoms]
-    rounds_between_offers = 1 + len(run.problem.operations) // LOTS_CHECKED_A_ROUND
+    chains = _chains(run, new_chain)
     with ThreadPoolExecutor(run.threads, thread_name_prefix="search") as pool:
-        rounds, next_offer = 0, 0.0
-        while not run.should_stop() and (busy := [a for a in annealers if a.moves_left > 0]):
-            working = busy[: cores()] if cores else busy
-            others = pool.map(_work_a_round, working[1:])
-            _work_a_round(working[0])  # here, which spares a thread and two switches a round
-            list(others)
-            is_due = (
-                rounds := rounds + 1
-            ) % rounds_between_offers == 0 and run.elapsed >= next_offer
-            if is_due and _offer_best(run, annealers) and run.options.iterations is None:
-                next_offer = run.elapsed + run.offer_seconds / MOST_CHECKING_SHARE
+        _work(run, pool, [Annealer(run, chain, random) for chain, random in chains], cores)
+
+
+def anneal_together(
+    run: Run, new_chain: Callable[[int], DivisibleChain], cores: Callable[[], int] | None = None
+) -> None:
+    """Like `anneal`, but on a large problem the threads share a chain, or as few as they can."""
+    size = min(run.threads, len(run.problem.machines) // FEWEST_MACHINES_A_THREAD)
+    if size < 2 or cores or len(run.problem.operations) < FEWEST_LOTS_SHARED:
+        anneal(run, new_chain, cores)
+        return
+    chains, annealers = _chains(run, new_chain), []
+    with ThreadPoolExecutor(run.threads, thread_name_prefix="search") as pool:
+        for first in range(0, run.threads - size + 1, size):
+            members, random = [chain for chain, _ in chains[first : first + size]], chains[first][1]
+            shared = SharedChain(members, pool, random.getrandbits(63))
+            annealers.append(Annealer(run, shared, random, size))
+        _work(run, pool, annealers, None)
+
+
+def _chains(run: Run, new_chain: Callable[[int], AnyChain]) -> list[tuple[AnyChain, Random]]:
+    randoms = [Random(f"{run.options.seed}/{thread}") for thread in range(run.threads)]
+    return [(new_chain(random.getrandbits(63)), random) for random in randoms]
+
+
+def _work(
+    run: Run, pool: Executor, annealers: list[Annealer], cores: Callable[[], int] | None
+) -> None:
+    rounds_between_offers = 1 + len(run.problem.operations) // LOTS_CHECKED_A_ROUND
+    rounds, next_offer = 0, 0.0
+    while not run.should_stop() and (busy := [a for a in annealers if a.moves_left > 0]):
+        side_by_side(pool, _work_a_round, busy[: cores()] if cores else busy)
+        rounds += 1
+        is_due = rounds % rounds_between_offers == 0 and run.elapsed >= next_offer
+        if is_due and _offer_best(run, annealers) and run.options.iterations is None:
+            next_offer = run.elapsed + run.offer_seconds / MOST_CHECKING_SHARE
     _offer_best(run, annealers)
 
 

@@ -15,6 +15,7 @@ from fabsched.model.support import BATCH_PAPERS
 from fabsched.search.shared.common_rules import LOT_FIELDS, lot_records, window_records
 from fabsched.search.shared.outliers import Magnitude, magnitude_of
 from fabsched.search.shared.scalarisation import Scales
+from fabsched.search.shared.scope import Scope, whole_scope
 
 MOVES_PER_PAIR_OF_LOTS = 200
 # Dates fix the outline of the batches early and by chance, so many short coolings do better.
@@ -33,8 +34,6 @@ FAMILY = records(
     least_size=np.int64,
     least_duration=np.int64,
     min_batch_size=np.int64,
-    first_furnace=np.int64,  # its part of Arrays.usable_furnaces
-    furnaces=np.int64,
 )
 FURNACE = records(available_at=np.int64, first_window=np.int64)
 
@@ -47,7 +46,7 @@ class Arrays(NamedTuple):
     families: Array
     furnaces: Array
     room: Array  # by furnace and family; one more row holds the most that any furnace offers
-    usable_furnaces: Array  # by family
+    scope: Scope
     may_use: Array  # by a lot's dedication, and furnace
     windows: Array
     has_fab_rules: bool
@@ -70,14 +69,13 @@ def arrays_of(problem: Problem) -> Arrays:
     furnaces["available_at"] = [furnace.available_at for furnace in problem.machines]
     furnaces["first_window"] = first_windows
     room = _room(problem)
-    is_usable = room[:-1].T > 0
     return Arrays(
         lots=lots,
         unplaceable=np.delete(all_lots, numbers),
-        families=_families(problem, lots, is_usable.sum(axis=1)),
+        families=_families(problem, lots),
         furnaces=furnaces,
         room=room,
-        usable_furnaces=np.nonzero(is_usable)[1].copy(),
+        scope=whole_scope(np.arange(len(lots)), lots["family"], room[:-1].T > 0),
         may_use=may_use,
         windows=windows,
         has_fab_rules=not problem.features <= BATCH_PAPERS | WAFER_TIMES,
@@ -133,11 +131,10 @@ def _room(problem: Problem) -> Array:
     return room
 
 
-def _families(problem: Problem, lots: Array, furnaces: Array) -> Array:
+def _families(problem: Problem, lots: Array) -> Array:
     families = np.zeros(len(problem.families), FAMILY)
     counts = np.bincount(lots["family"], minlength=len(families))
     families["first_lot"], families["lots"] = counts.cumsum() - counts, counts
-    families["first_furnace"], families["furnaces"] = furnaces.cumsum() - furnaces, furnaces
     families["min_batch_size"] = [family.min_batch_size for family in problem.families]
     for least, own in (("least_size", "size"), ("least_duration", "usual_duration")):
         families[least] = NEVER

@@ -54,16 +54,16 @@ def advance(data: Arrays, state: SearchState, work: Slice) -> float:
 
 @kernel
 def load(data: Arrays, state: SearchState, rows: Array) -> None:
-    """Start from rows of lot, sequence, and whether the lot is the last of its batch."""
+    """Start from rows of lot, sequence and start, in order of start and sequence."""
     state.unused.lengths[0] = 0
     for number in range(new_batch(state, 0)):
         release_number(state, number)
     state.sequences.lengths[:] = 0
     clear_new_batch(state, 0, NONE)
     for row in range(len(rows)):
-        lot, sequence = rows[row, 0], rows[row, 1]
+        lot, sequence, start = rows[row, 0], rows[row, 1], rows[row, 2]
         add_to_new_batch(data, state, 0, lot)
-        if rows[row, 2]:
+        if row + 1 == len(rows) or (rows[row + 1, 1], rows[row + 1, 2]) != (sequence, start):
             state.batches[new_batch(state, 0)].family = data.lots[lot].family
             number = keep_new_batch(state, 0)
             insert(state.sequences, sequence, state.sequences.lengths[sequence], number)

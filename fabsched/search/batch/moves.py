@@ -9,6 +9,7 @@ from fabsched.search.batch.state import SearchState, add_to_new_batch, clear_new
 from fabsched.search.shared.move_mix import draw_option
 from fabsched.search.shared.rng import random_below
 from fabsched.search.shared.scalarisation import Weights
+from fabsched.search.shared.scope import count_of, draw_from, draw_of
 from fabsched.search.shared.sequences import Segment, draft_exchange, insert, overlap, remove
 
 OMISSION_EVERY = 12  # moves to another furnace, where lots may be left out
@@ -18,7 +19,7 @@ THIRD_FURNACES_TRIED = 3
 @inner
 def draft_move(data: Arrays, state: SearchState, weights: Weights, may_omit: bool) -> Move:
     """Draw a move at random, and write its sequences and batches into the drafts."""
-    lot = random_below(state.rng, len(data.lots))
+    lot = draw_from(data.scope.lots.items, state.rng)
     how = choices.MOVES[draw_option(state.mix, state.rng, choices.MOVE)]
     batch = state.batches[state.batch_of[lot]]
     sequence = batch.sequence
@@ -43,19 +44,12 @@ def _draw_place(
     aim = choices.AIMS[draw_option(state.mix, state.rng, choices.AIM)]
     sequence, time = batch.sequence, batch.start
     if aim.draws_furnace:
-        sequence = _draw_furnace(data, state, batch)
+        sequence = draw_of(data.scope.machines, state.rng, batch.family)
         if may_omit and random_below(state.rng, OMISSION_EVERY) == 0:
             sequence = len(data.furnaces)
     if aim.gap == choices.SOONER:
         time = ready + (time - ready) * random_below(state.rng, 3) // 3
     return sequence, _draw_gap(state, sequence, time, aim.gap)
-
-
-@inner
-def _draw_furnace(data: Arrays, state: SearchState, batch: Record) -> int:
-    family = data.families[batch.family]
-    furnace = family.first_furnace + random_below(state.rng, family.furnaces)
-    return int(data.usable_furnaces[furnace])
 
 
 @inner
@@ -117,9 +111,11 @@ def _eject(data: Arrays, state: SearchState, number: int, first: Record) -> bool
     False if it finds no place.
     """
     batch = state.batches[number]
+    if not count_of(data.scope.machines, batch.family):  # It is left out.
+        return False
     third = at = closing = NONE
     for _ in range(THIRD_FURNACES_TRIED):
-        third = _draw_furnace(data, state, batch)
+        third = draw_of(data.scope.machines, state.rng, batch.family)
         at = _draw_gap(state, third, batch.start, choices.SAME_TIME)
         if third in (batch.sequence, first.sequence) or at == state.sequences.lengths[third]:
             continue

@@ -1,7 +1,5 @@
 """Between a schedule and the kernels' numbering of lots."""
 
-from itertools import groupby
-
 import numpy as np
 
 from fabsched.compiled.decorators import NONE, Array
@@ -20,14 +18,8 @@ def schedule_of(data: Arrays, places: Array) -> list[Placement]:
     return [Placement(lot, *place) for lot, place in rows if 0 <= place[0] < len(data.furnaces)]
 
 
-def batches_by_furnace(data: Arrays, schedule: Schedule) -> list[list[list[int]]]:
-    """For each furnace its batches, in order of start."""
-    index_of = {number: index for index, number in enumerate(data.lots["number"].tolist())}
-    batches: list[list[list[int]]] = [[] for _ in data.furnaces]
-    for (furnace, _), rows in groupby(sorted(schedule, key=_place), key=_place):
-        batches[furnace].append([index_of[row.operation] for row in rows])
-    return batches
-
-
-def _place(placement: Placement) -> tuple[int, int]:
-    return placement.machine, placement.start
+def rows_of(data: Arrays, schedule: Schedule) -> Array:
+    """Each lot, its sequence and its start. One that is left out is a batch of its own."""
+    places = {row.operation: (row.machine, row.start) for row in schedule}
+    numbers, left_out = enumerate(data.lots["number"].tolist()), len(data.furnaces)
+    return np.array([(lot, *places.get(n, (left_out, lot))) for lot, n in numbers], np.int64)

@@ -10,6 +10,7 @@ from fabsched.search.shared.common_rules import lot_lateness_energy
 from fabsched.search.shared.move_mix import draw_option
 from fabsched.search.shared.rng import random_below
 from fabsched.search.shared.scalarisation import Weights
+from fabsched.search.shared.scope import draw_of
 from fabsched.search.shared.sequences import insert, remove
 
 MINIMUM_IGNORED_EVERY = 5  # dealings: a batch below its minimum is a step towards one batch fewer
@@ -87,10 +88,10 @@ def _is_unchanged(data: Arrays, state: SearchState, number: int) -> bool:
 @inner
 def _draw_partner(data: Arrays, state: SearchState, lot: int) -> int:
     """Another lot of the family, more often one that runs at about the same time."""
-    family, start = data.families[data.lots[lot].family], state.batches[state.batch_of[lot]].start
+    family, start = data.lots[lot].family, state.batches[state.batch_of[lot]].start
     partner, least = lot, 0
     for _ in range(choices.CANDIDATES[draw_option(state.mix, state.rng, choices.PARTNER)]):
-        other = family.first_lot + random_below(state.rng, family.lots)
+        other = draw_of(data.scope.lots, state.rng, family)
         distance = abs(state.batches[state.batch_of[other]].start - start)
         if state.batch_of[other] != state.batch_of[lot] and (partner == lot or distance < least):
             partner, least = other, distance

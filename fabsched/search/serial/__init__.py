@@ -3,7 +3,7 @@
 from collections.abc import Callable
 
 from fabsched.run.run import Run
-from fabsched.search.annealing.driver import anneal
+from fabsched.search.annealing.driver import anneal_together
 from fabsched.search.serial.arrays import arrays_of
 from fabsched.search.serial.chain import SerialChain
 from fabsched.search.serial.dispatch import dispatch
@@ -14,4 +14,4 @@ def search(run: Run, cores: Callable[[], int] | None = None) -> None:
     data = arrays_of(run.problem)
     run.offer(dispatch(data, run.should_stop))
     if len(data.placeable):
-        anneal(run, lambda seed: SerialChain(data, seed), cores)
+        anneal_together(run, lambda seed: SerialChain(data, seed), cores)

@@ -5,6 +5,7 @@ from fabsched.search.serial.arrays import Arrays
 from fabsched.search.serial.state import SearchState
 from fabsched.search.serial.steps import duration_at, setup_time
 from fabsched.search.shared.rng import random_below
+from fabsched.search.shared.scope import draw_from, draw_of
 from fabsched.search.shared.sequences import Segment
 
 (
@@ -63,17 +64,17 @@ def draw_gap(data: Arrays, state: SearchState, taken: Segment, aim: int) -> tupl
 @inner
 def _draw_neighbour(data: Arrays, places: Array, rng: Array, lot: int, aim: int) -> int:
     own = data.lots[lot]
-    family, best, least = data.families[own.family], lot, NEVER
+    best, least = lot, NEVER
     candidates = CANDIDATES * (1 + (aim == AFTER_A_SHORT_SETUP))
     for _ in range(1 if aim == BESIDE_ITS_FAMILY else candidates):
         if aim == AFTER_A_SHORT_SETUP:
-            other = data.placeable[random_below(rng, len(data.placeable))]
+            other = draw_from(data.scope.lots.items, rng)
             machine, cost = places[other].sequence, NEVER
             if machine < len(data.machines) and data.pair_at[machine, own.family] != NONE:
                 setup = setup_time(data, machine, data.lots[other].family, own.family)
                 cost = setup + duration_on(data, own, machine)
         else:
-            other = data.placeable[family.first_lot + random_below(rng, family.lots)]
+            other = draw_of(data.scope.lots, rng, own.family)
             cost = abs(places[other].start - places[lot].start)
         if other != lot and cost < least:
             best, least = other, cost
@@ -83,9 +84,9 @@ def _draw_neighbour(data: Arrays, places: Array, rng: Array, lot: int, aim: int)
 @inner
 def _draw_machine(data: Arrays, rng: Array, lot: Record, candidates: int) -> int:
     """The fastest of so many."""
-    family, best, least = data.families[lot.family], 0, NEVER
+    best, least = 0, NEVER
     for _ in range(candidates):
-        machine = data.usable_machines[family.first_machine + random_below(rng, family.machines)]
+        machine = draw_of(data.scope.machines, rng, lot.family)
         if duration_on(data, lot, machine) < least:
             best, least = machine, duration_on(data, lot, machine)
     return best

@@ -17,6 +17,7 @@ from fabsched.search.serial.setups import SetupTables, setup_tables
 from fabsched.search.shared.common_rules import LOT_FIELDS, lot_records, window_records
 from fabsched.search.shared.outliers import Magnitude, magnitude_of
 from fabsched.search.shared.scalarisation import Scales
+from fabsched.search.shared.scope import Scope, whole_scope
 
 ANY_FAMILY = -2  # a machine that needs no setup for its first lot
 MOVES_PER_PAIR_OF_LOTS = 25
@@ -45,8 +46,6 @@ FAMILY = records(
     qual_run=np.int64,
     first_lot=np.int64,  # its part of Arrays.placeable
     lots=np.int64,
-    first_machine=np.int64,  # its part of Arrays.usable_machines
-    machines=np.int64,
 )
 # A pair is one machine's qualification for one family.
 PAIR = records(
@@ -78,7 +77,7 @@ class Arrays(NamedTuple):
     pair_at: Array  # by machine and family; NONE if the machine can never run the family
     placeable: Array  # the lots that some schedule may hold, by family and then release
     unplaceable: Array
-    usable_machines: Array  # by family
+    scope: Scope
     may_use: Array  # by a lot's dedication, and machine
     windows: Array
     tables: SetupTables
@@ -121,13 +120,13 @@ def arrays_of(problem: Problem) -> Arrays:
     is_convex = problem.is_within(CONVEX | OBSTACLES, CONVEX_METRICS) and not has_obstacles
     return Arrays(
         lots=lots,
-        families=_families(problem, counts, usable.sum(axis=1).tolist()),
+        families=_families(problem, counts),
         machines=machines,
         pairs=pairs,
         pair_at=pair_at,
         placeable=placeable,
         unplaceable=np.flatnonzero(~is_placeable).astype(np.int32),
-        usable_machines=np.nonzero(usable)[1].copy(),
+        scope=whole_scope(placeable, lots["family"][placeable], usable),
         may_use=may_use,
         windows=windows,
         tables=setup_tables(problem),
@@ -153,7 +152,7 @@ def scales_of(data: Arrays) -> Scales:
     """The typical sizes that set the temperatures."""
     lots = data.lots[data.placeable]
     families = data.families[lots["family"]]
-    lots_per_machine = len(lots) / np.count_nonzero(np.bincount(data.usable_machines))
+    lots_per_machine = len(lots) / np.count_nonzero(np.bincount(data.scope.machines.items))
     in_tables = data.tables.entries["time"][data.tables.entries["key"] != NONE]
     setups = np.maximum(families["setup"], magnitude_of(in_tables).usual)
     return Scales(
@@ -185,15 +184,15 @@ def _lots(problem: Problem) -> tuple[Array, Array]:
     return lots, may_use
 
 
-def _families(problem: Problem, lots: list[int], machines: list[int]) -> Array:
-    first_lot, first_machine = [0, *accumulate(lots)], [0, *accumulate(machines)]
+def _families(problem: Problem, lots: list[int]) -> Array:
+    first_lot = [0, *accumulate(lots)]
     rows = [
         (
             family.setup_time,
             NEVER if family.max_idle_time is None else family.max_idle_time,
             NEVER if family.max_idle_lots is None else family.max_idle_lots,
             NONE if family.qual_run_time is None else family.qual_run_time,
-            *(first_lot[index], lots[index], first_machine[index], machines[index]),
+            *(first_lot[index], lots[index]),
         )
         for index, family in enumerate(problem.families)
     ]

@@ -5,19 +5,19 @@ from random import Random
 
 import numpy as np
 
-from fabsched.compiled.decorators import NONE
+from fabsched.compiled.decorators import NONE, Array
 from fabsched.model.objective import Score
-from fabsched.model.placements import Placement, Schedule, in_order_of_start
-from fabsched.search.annealing.chain import Chain, Slice
+from fabsched.model.placements import Placement, Schedule
+from fabsched.search.annealing.chain import Slice
+from fabsched.search.annealing.shared_chain import DivisibleChain, in_order_of_start
 from fabsched.search.annealing.steering import SteeringByMachineEnds
 from fabsched.search.serial.arrays import Arrays, scales_of
-from fabsched.search.serial.metropolis import advance, evaluate
-from fabsched.search.serial.reserving import reserve_all
+from fabsched.search.serial.metropolis import advance, arrange, evaluate
 from fabsched.search.serial.shares import shares_of
 from fabsched.search.serial.state import SearchState, new_state, set_min_makespan
 from fabsched.search.shared.best_score import AT, score_of
 from fabsched.search.shared.move_mix import new_mix
-from fabsched.search.shared.sequences import fill_sequences
+from fabsched.search.shared.scope import Scope
 
 PENALTY_MEMORY = 0.95
 # Guided local search at times assumes a makespan that is longer by such a factor.
@@ -25,30 +25,38 @@ LONGER_MAKESPAN = (1.0, 1.4)
 LONGER_MAKESPAN_SHARE = 0.5
 
 
-class SerialChain(SteeringByMachineEnds, Chain):
+class SerialChain(SteeringByMachineEnds, DivisibleChain):
     """Anneals one sequence of lots for each machine."""
 
     def __init__(self, data: Arrays, seed: int) -> None:
-        self.data, self.scales = data, scales_of(data)
+        self.data, self.scales, self.scope = data, scales_of(data), data.scope
         self.state = new_state(data, new_mix(shares_of(data)), seed)
         self._has_penalties, self._random = False, Random(seed)
         self.ready_at = data.machines["available_at"].clip(data.lots["release"].min())
 
     def load(self, schedule: Schedule) -> None:
-        sequences: list[list[int]] = [[] for _ in self.data.machines]
-        for placement in (in_order := in_order_of_start(schedule)):
-            sequences[placement.machine].append(placement.operation)
-        scheduled = {placement.operation for placement in schedule}
-        sequences.append([lot for lot in self.data.placeable.tolist() if lot not in scheduled])
-        fill_sequences(self.state.sequences, sequences)
-        uses = [placement for placement in in_order if placement.reticle is not None]
-        self.state.reservations.by_lot["reticle"] = self.state.reservations.entry[:] = NONE
-        reserve_all(self.data, self.state, np.array(uses, np.int64).reshape(-1, 4))
+        left_out = len(self.data.machines)
+        rows = {lot: (lot, left_out, 0, NONE) for lot in self.data.placeable.tolist()}
+        for lot, machine, start, reticle in schedule:
+            rows[lot] = lot, machine, start, NONE if reticle is None else reticle
+        self.load_rows(in_order_of_start(np.array([*rows.values()], np.int64)))
+
+    def load_rows(self, rows: Array) -> Score | None:
+        arrange(self.data, self.state, rows)
         evaluate(self.data, self.state)
+        return score_of(self.data.levels, self.state.totals)
+
+    def rows(self) -> Array:
+        lots, places = self.scope.lots.items, self.state.places
+        columns = (places[name][lots] for name in ("sequence", "start", "reticle"))
+        return np.column_stack((lots, *columns))
 
     def advance(self, work: Slice) -> Score | None:
-        self.activity = advance(self.data, self.state, work) / work.moves
+        self.advance_within(self.scope, work)
         return score_of(self.data.levels, self.state.totals)
+
+    def advance_within(self, scope: Scope, work: Slice) -> None:
+        self.activity = advance(self.data._replace(scope=scope), self.state, work) / work.moves
 
     def best_score(self) -> Score:
         return tuple(self.state.best_score.tolist())

@@ -3,7 +3,7 @@
 from math import inf
 from typing import NamedTuple
 
-from fabsched.compiled.decorators import NONE, inner, inner_kernel, not_inlined
+from fabsched.compiled.decorators import NONE, Array, inner, inner_kernel, not_inlined
 from fabsched.search.annealing.chain import Slice
 from fabsched.search.serial.arrays import Arrays
 from fabsched.search.serial.energy import (
@@ -14,7 +14,7 @@ from fabsched.search.serial.energy import (
     time_to_makespan,
 )
 from fabsched.search.serial.moves import draw_move, draw_reticle_move, is_worth_trying
-from fabsched.search.serial.reserving import reserve_for_drafts, undo_reserving
+from fabsched.search.serial.reserving import reserve_all, reserve_for_drafts, undo_reserving
 from fabsched.search.serial.screening import can_screen, is_screened_out
 from fabsched.search.serial.state import (
     SearchState,
@@ -30,7 +30,7 @@ from fabsched.search.shared.best_score import AT
 from fabsched.search.shared.move_mix import activity_of
 from fabsched.search.shared.rng import acceptance_threshold, random_below
 from fabsched.search.shared.scalarisation import Weights
-from fabsched.search.shared.sequences import copy_sequence, draft_exchange
+from fabsched.search.shared.sequences import copy_sequence, draft_exchange, insert
 
 RETICLE_MOVE_EVERY = 50  # moves
 MOST_MOVES_SAVED = 3  # of reticles, by one move of the search; it is seldom more
@@ -50,10 +50,13 @@ class Trial(NamedTuple):
 def advance(data: Arrays, state: SearchState, work: Slice) -> float:
     """Try a slice's moves, accepting each by the Metropolis rule. Gives their activity in all."""
     activity, temperature, rng = 0.0, work.temperature, state.rng
+    due = state.reservations.may_start_sooner
+    if due[0] != NONE and not data.scope.has_sequence[due[0]]:
+        due[0] = NONE
     for _ in range(work.moves):
         temperature *= work.cooling
         threshold = acceptance_threshold(rng, temperature)
-        is_due = data.has_reticles and state.reservations.may_start_sooner[0] != NONE
+        is_due = data.has_reticles and due[0] != NONE
         if is_due or (data.has_reticles and not random_below(rng, RETICLE_MOVE_EVERY)):
             move = draw_reticle_move(data, state)
             copy_sequence(state.drafts, 0, state.sequences, move.one)
@@ -76,6 +79,17 @@ def advance(data: Arrays, state: SearchState, work: Slice) -> float:
             added = _try_move(known, state, move, work.weights, threshold)
         activity += activity_of(added, temperature)
     return activity
+
+
+@inner_kernel
+def arrange(data: Arrays, state: SearchState, rows: Array) -> None:
+    """Fill the sequences from rows of lot, sequence, start and reticle, in order of start."""
+    state.sequences.lengths[:] = 0
+    for row in range(len(rows)):
+        sequence = rows[row, 1]
+        insert(state.sequences, sequence, state.sequences.lengths[sequence], rows[row, 0])
+    if data.has_reticles:
+        reserve_all(data, state, rows)
 
 
 @inner_kernel

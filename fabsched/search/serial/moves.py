@@ -8,6 +8,7 @@ from fabsched.search.serial.state import SearchState, new_move
 from fabsched.search.serial.steps import Move, setup_time
 from fabsched.search.shared.move_mix import draw_option
 from fabsched.search.shared.rng import random_below
+from fabsched.search.shared.scope import draw_from
 from fabsched.search.shared.sequences import Segment, Sequences, overlap
 
 # A move is a few choices, each among some options. `shares` says how often each is drawn.
@@ -159,11 +160,12 @@ def draw_reticle_move(data: Arrays, state: SearchState) -> Move:
     if machine != NONE:
         reservations.may_start_sooner[0] = NONE
         return new_move(state, machine, machine, NONE, NONE)
-    lot = data.placeable[random_below(rng, len(data.placeable))]
+    lot = draw_from(data.scope.lots.items, rng)
     own, held, machine = data.lots[lot], reservations.by_lot[lot], places[lot].sequence
     if held.reticle == NONE:
         return new_move(state, machine, machine, NONE, NONE)
     copy = data.reticles.copies[own.first_copy + random_below(rng, own.copies)]
     goes_first = copy == held.reticle and held.previous != NONE
     other = reservations.by_lot[held.previous].machine if goes_first else machine
+    other = other if data.scope.has_sequence[other] else machine
     return new_move(state, machine, other, held.lot, copy)

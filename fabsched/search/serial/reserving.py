@@ -1,22 +1,26 @@
 """Brings the reservations of reticles into line with a drafted move, and undoes that."""
 
-from fabsched.compiled.decorators import NONE, Array, inner, kernel
+from fabsched.compiled.decorators import NONE, Array, inner
 from fabsched.search.serial.aims import duration_on
 from fabsched.search.serial.arrays import Arrays
-from fabsched.search.serial.reservations import cancel, reserve
+from fabsched.search.serial.reservations import cancel, first_gap, reserve
 from fabsched.search.serial.state import SearchState
 from fabsched.search.serial.steps import Move, drafts_of
 from fabsched.search.shared.best_score import AT
 
 
-@kernel
+@inner
 def reserve_all(data: Arrays, state: SearchState, rows: Array) -> None:
-    """Make a schedule's reservations, where there are none: rows of lot, machine, start, copy."""
+    """Make the reservations anew. One that clashes with an earlier one is left to the timing."""
     reservations, moves = state.reservations, 0
+    reservations.entry[:] = NONE
     for row in range(len(rows)):
         lot, machine, start, reticle = rows[row, 0], rows[row, 1], rows[row, 2], rows[row, 3]
-        end = start + duration_on(data, data.lots[lot], machine)
-        moves += reserve(reservations, lot, reticle, machine, start, end)
+        reservations.by_lot[lot].reticle = NONE
+        if reticle != NONE and machine < len(data.machines):
+            length = duration_on(data, data.lots[lot], machine)
+            if first_gap(reservations, lot, reticle, (machine, machine), start, length) == start:
+                moves += reserve(reservations, lot, reticle, machine, start, start + length)
     state.totals[AT.reticle_moves] = moves
 
 
@@ -38,7 +42,8 @@ def reserve_for_drafts(data: Arrays, state: SearchState, move: Move) -> int:
                 if old.next != NONE:
                     later = reservations.by_lot[old.next]
                     has_waited = later.begin == old.end + data.reticles.transfer_time
-                    if has_waited and later.machine not in (move.one, move.other):
+                    is_timed = later.machine in (move.one, move.other)
+                    if has_waited and not is_timed and data.scope.has_sequence[later.machine]:
                         reservations.may_start_sooner[0] = later.machine
                 state.totals[AT.reticle_moves] -= cancel(reservations, lot)
     for draft in range(drafts_of(move)):

@@ -28,13 +28,6 @@ def new_sequences(count: int, room: int) -> Sequences:
     return Sequences(np.zeros((count, room), np.int32), padded_zeros(count))
 
 
-def fill_sequences(sequences: Sequences, orders: list[list[int]]) -> None:
-    """Overwrite every sequence."""
-    for sequence, order in enumerate(orders):
-        sequences.items[sequence, : len(order)] = order
-        sequences.lengths[sequence] = len(order)
-
-
 @inner
 def append(
     target: Sequences, to: int, source: Sequences, sequence: int, begin: int, end: int
