@@ -43,6 +43,7 @@ STEPS = [
     ("lithography", "fabsched.methods.serial:search"),
     ("lithography", "fabsched.methods.serial:cp_sat"),
     ("lithography", "fabsched.exact.branch_and_price:prove"),
+    ("lithography", "fabsched.search.identical_machines:warm_up"),
     ("diffusion", "fabsched.methods.batch:search"),
     ("diffusion", "fabsched.methods.batch:cp_sat"),
     ("area", "fabsched.methods.area:search"),

@@ -49,6 +49,8 @@ class Annealer:
     def step(self) -> None:
         """Run the next slice."""
         if (now := self._progress) is None or self._is_over(now):
+            if now:
+                self.chain.descend()
             now = self._progress = self._begin(*next(self._plan))
         if now.guided and self._affordable_moves() >= now.moves_left + now.guided[-1].moves:
             self._advance(now.guided.pop(), now.cooling.penalty_step)

@@ -29,6 +29,9 @@ class Chain(Protocol):
     def advance(self, work: Slice) -> Score | None:
         """Make the moves, and give the score where they end; None if a rule is broken there."""
 
+    def descend(self) -> None:
+        """After a cooling: improve the schedule by larger steps than moves, if it knows any."""
+
     def penalise(self, step: float) -> None:
         """Before each slice: raise the penalties of guided local search, or with 0 reset them."""
 

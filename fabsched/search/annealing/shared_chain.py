@@ -2,7 +2,7 @@
 
 Moves on different machines hardly affect each other. So for each slice the machines are dealt into
 groups at random, and each thread anneals one group in its own copy of the schedule. Then every
-thread loads the groups' results. No thread reads what another is writing, so a seed fixes the result.
+thread loads all results. No thread reads what another is writing, so a seed fixes the outcome.
 """
 
 from collections.abc import Callable, Sequence

@@ -4,6 +4,7 @@ from collections.abc import Callable
 
 from fabsched.run.run import Run
 from fabsched.search.annealing.driver import anneal_together
+from fabsched.search.identical_machines import descent_for
 from fabsched.search.serial.arrays import arrays_of
 from fabsched.search.serial.chain import SerialChain
 from fabsched.search.serial.dispatch import dispatch
@@ -13,5 +14,9 @@ def search(run: Run, cores: Callable[[], int] | None = None) -> None:
     """Dispatch a first schedule and anneal it. `cores` says how many chains may run just now."""
     data = arrays_of(run.problem)
     run.offer(dispatch(data, run.should_stop))
+
+    def new_chain(seed: int) -> SerialChain:
+        return SerialChain(data, seed, descent_for(run.problem, seed))
+
     if len(data.placeable):
-        anneal_together(run, lambda seed: SerialChain(data, seed), cores)
+        anneal_together(run, new_chain, cores)

@@ -11,6 +11,7 @@ from fabsched.model.placements import Placement, Schedule
 from fabsched.search.annealing.chain import Slice
 from fabsched.search.annealing.shared_chain import DivisibleChain, in_order_of_start
 from fabsched.search.annealing.steering import SteeringByMachineEnds
+from fabsched.search.identical_machines import PairDescent
 from fabsched.search.serial.arrays import Arrays, scales_of
 from fabsched.search.serial.metropolis import advance, arrange, evaluate
 from fabsched.search.serial.shares import shares_of
@@ -28,10 +29,10 @@ LONGER_MAKESPAN_SHARE = 0.5
 class SerialChain(SteeringByMachineEnds, DivisibleChain):
     """Anneals one sequence of lots for each machine."""
 
-    def __init__(self, data: Arrays, seed: int) -> None:
+    def __init__(self, data: Arrays, seed: int, descent: PairDescent | None = None) -> None:
         self.data, self.scales, self.scope = data, scales_of(data), data.scope
         self.state = new_state(data, new_mix(shares_of(data)), seed)
-        self._has_penalties, self._random = False, Random(seed)
+        self._has_penalties, self._random, self._descent = False, Random(seed), descent
         self.ready_at = data.machines["available_at"].clip(data.lots["release"].min())
 
     def load(self, schedule: Schedule) -> None:
@@ -57,6 +58,10 @@ class SerialChain(SteeringByMachineEnds, DivisibleChain):
 
     def advance_within(self, scope: Scope, work: Slice) -> None:
         self.activity = advance(self.data._replace(scope=scope), self.state, work) / work.moves
+
+    def descend(self) -> None:
+        if self._descent:
+            self.load_rows(self._descent.descend(self.rows()))
 
     def best_score(self) -> Score:
         return tuple(self.state.best_score.tolist())
