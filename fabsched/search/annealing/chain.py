@@ -31,6 +31,7 @@ class Chain(Protocol):
 
     def descend(self) -> None:
         """After a cooling: improve the schedule by larger steps than moves, if it knows any."""
+        return
 
     def penalise(self, step: float) -> None:
         """Before each slice: raise the penalties of guided local search, or with 0 reset them."""

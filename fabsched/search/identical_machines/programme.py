@@ -45,7 +45,7 @@ def best_split(lots: Array, arcs: Array, reach: int, sides: Array, ends: Array) 
             before, best = costs[state, low - shift :], costs[after, low:high]
             for n in range(len(best)):
                 best[n] = min(best[n], before[n] + _cost(lot, end + step * n))
-    last, column = len(costs) - 1, np.argmin(costs[-1])
+    last, column = len(costs) - 1, int(np.argmin(costs[-1]))
     for arc in range(len(arcs) - 1, -1, -1):
         state, index, after = arcs[arc, 0], arcs[arc, 1], arcs[arc, 2]
         for side in range(2):
