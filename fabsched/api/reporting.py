@@ -10,6 +10,7 @@ from fabsched.model.features import SERIAL
 from fabsched.model.metrics import METRICS, MILLION, Totals
 from fabsched.model.objective import Objective, Score, as_number
 from fabsched.model.placements import Task
+from fabsched.model.problem import Problem
 from fabsched.model.units import Units, rounding_warnings
 from fabsched.rules.qualifications import qualification_states
 from fabsched.run.solution import Solution
@@ -20,6 +21,8 @@ from fabsched.schema.instance import TIME_UNITS, BaseInstance
 from fabsched.schema.result import Metrics, Notice, Result, Row
 
 Instance = BaseInstance[Any, Any, Any]
+
+SECONDS_PER_QUALIFICATION = 2.5e-6
 
 METRICS_OF_DATES = {
     "due": ["tardiness", "late_lots"],
@@ -51,11 +54,17 @@ def result_of(
             _row_of(instance, outcome, task, task.operation in frozen, metadata)
             for task in outcome.tasks
         ],
-        unscheduled=list(explain_unscheduled(problem, solution.schedule, is_cut_short)),
+        unscheduled=list(explain_unscheduled(builder, is_cut_short)),
         qualifications=qualification_states(problem, builder.clocks, outcome.makespan),
         transfers=builder.reticles.transfers() if problem.reticles else None,
         warnings=[*input_warnings(instance), *_ignored_dates(instance, objective)],
     )
+
+
+def writing_seconds(problem: Problem) -> float:
+    """An estimate for the qualifications, which may be a hundred times as many as the rows."""
+    pairs = sum(len(m.qualifications) for m in problem.machines if not m.runs_batches)
+    return SECONDS_PER_QUALIFICATION * pairs
 
 
 def metrics_of(totals: Totals, units: Units) -> Metrics:

@@ -1,6 +1,5 @@
 """Pick the method, run it, and report the checked answer."""
 
-import time
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from functools import partial
@@ -8,9 +7,10 @@ from pkgutil import resolve_name
 from typing import Any
 
 from fabsched.api.checking import judge, placements_of
-from fabsched.api.reporting import result_of
-from fabsched.api.request import CheckRequest, Request, problem_of
-from fabsched.api.warming_up import ROLLOUT, warm_up_kind, warm_up_solver
+from fabsched.api.reporting import result_of, writing_seconds
+from fabsched.api.request import CheckRequest, Request
+from fabsched.api.time_shortage import with_overrun_warning
+from fabsched.api.warming_up import ROLLOUT, problem_and_start, warm_up_solver
 from fabsched.formats.kinds import Instance
 from fabsched.formats.overflow import latest_end
 from fabsched.methods.foresight import solve_with_foresight
@@ -21,6 +21,7 @@ from fabsched.model.objective import Score
 from fabsched.model.placements import Schedule
 from fabsched.model.problem import Problem
 from fabsched.rollout.forecast import Forecast
+from fabsched.run.collector import collecting_seldom
 from fabsched.run.run import Run, Solve
 from fabsched.run.solution import Solution
 from fabsched.schedules.builder import Builder, evaluate
@@ -44,6 +45,7 @@ class Progress:
     result: Callable[[], Result] = field(repr=False, compare=False)
 
 
+@collecting_seldom()
 def solve_request(
     request: Request,
     start_from: Rows | None = None,
@@ -54,15 +56,13 @@ def solve_request(
     guidance: Guidance | None = None,
 ) -> Result:
     """`solve` for a request that has been read. The last two arguments guide a workshop's solve."""
-    warm_up_kind(request.instance.kind)
     if forecast:
         warm_up_solver(*ROLLOUT)
     instance, options = request.instance, request.options
     entry = methods_for(instance.kind)[options.method]
     method, is_model = resolve_name(entry.path), entry.is_exact or options.method == "cp-sat"
-    started = time.monotonic()
     margin = guidance.margin if guidance else 0
-    problem = problem_of(request, forecast.least_wait if forecast else margin)
+    problem, started = problem_and_start(request, forecast.least_wait if forecast else margin)
     earlier, to_freeze = (placements_in(problem, rows, instance) for rows in (start_from, frozen))
     frozen_part = repair(problem, to_freeze)
     # The repair may drop lots, or fill a batch with others.
@@ -88,7 +88,8 @@ def solve_request(
 
     guide, shift = problem if forecast else guided(problem), timing_behind(frozen_part)
     timing = shift if guide is problem and not forecast else Builder.replay
-    run = Run(problem, options, timing, report, should_stop or (lambda: False), started)
+    stop = should_stop or (lambda: False)
+    run = Run(problem, options, timing, report, stop, started, writing_seconds(problem))
     improve = partial(_improve, method=method, earlier=earlier, thaw=still_frozen.difference_update)
     if forecast:
         solve_with_foresight(run, forecast, frozen_part, earlier, guided, improve)
@@ -96,7 +97,7 @@ def solve_request(
         improve(run, frozen_part)
     else:
         solve_guided(run, guide, partial(improve, frozen=frozen_part), shift)
-    return result(run.best, run.bound)
+    return with_overrun_warning(result(run.best, run.bound), options)
 
 
 def _improve(
@@ -107,7 +108,7 @@ def _improve(
         return
     if earlier:
         run.offer(repair(run.problem, earlier))
-    if not run.is_optimal:
+    if not run.is_done():
         method(run)
 
 

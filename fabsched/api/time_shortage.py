@@ -1,4 +1,4 @@
-"""The warning that a search had too little time for so many lots."""
+"""The warnings that a time limit was too short: for a good search, or even for one schedule."""
 
 from collections.abc import Iterator
 from math import ceil
@@ -12,6 +12,19 @@ AMPLE_SECONDS_PER_LOT = 0.02
 TRADE_OFF_FACTOR = 6  # each end of a trade-off gets a sixth of the time
 FEWEST_LOTS = 100
 NEGLIGIBLE_GAP = 0.01
+GRACE_SECONDS = 1
+
+
+def with_overrun_warning(result: Result, options: Options) -> Result:
+    """A solve never ends without a first schedule, however long that takes."""
+    if (seconds := result.run_time or 0) <= options.time_limit + GRACE_SECONDS:
+        return result
+    detail = (
+        f"{options.time_limit:g} s was too little to find, check and write a schedule, so the "
+        f"solve took {seconds:.1f} s; allow more time, or send a smaller request"
+    )
+    result.warnings = [*result.warnings, Notice(code="time_limit_too_short", detail=detail)]
+    return result
 
 
 def shortage_warnings(result: Result, options: Options) -> Iterator[Notice]:

@@ -1,18 +1,19 @@
 """A solve with the option `trade_off`, whose result has alternatives."""
 
-import time
 from collections.abc import Callable, Sequence
 from functools import lru_cache, partial
 from pkgutil import resolve_name
 
-from fabsched.api.reporting import result_of
-from fabsched.api.request import Request, problem_of
+from fabsched.api.reporting import result_of, writing_seconds
+from fabsched.api.request import Request
 from fabsched.api.solving import Progress, Rows, placements_in
-from fabsched.api.warming_up import warm_up_kind
+from fabsched.api.time_shortage import with_overrun_warning
+from fabsched.api.warming_up import problem_and_start
 from fabsched.formats.overflow import overflows
 from fabsched.methods.table import methods_for
 from fabsched.methods.trade_off.front import MOST_ALTERNATIVES, Front, Point
 from fabsched.model.objective import Score
+from fabsched.run.collector import collecting_seldom
 from fabsched.run.run import Run
 from fabsched.run.solution import Solution
 from fabsched.schedules.builder import Builder
@@ -23,6 +24,7 @@ from fabsched.schema.result import Result, Timing
 EXPLORER = "fabsched.methods.trade_off.exploring:Explorer"
 
 
+@collecting_seldom()
 def solve_trade_off(
     request: Request,
     starts: Sequence[Rows | None],
@@ -31,10 +33,9 @@ def solve_trade_off(
 ) -> Result:
     """`starts` are earlier schedules, the one for the request's own objective first."""
     instance, options = request.instance, request.options
-    warm_up_kind(instance.kind)
     method = resolve_name(methods_for(instance.kind)[options.method].path)
     explorer = resolve_name(EXPLORER)
-    started, problem = time.monotonic(), problem_of(request)
+    problem, started = problem_and_start(request)
     front = Front(options.trade_off or [], problem.objective)
 
     def plain_result(solution: Solution, bound: Score) -> Result:
@@ -46,8 +47,9 @@ def solve_trade_off(
         return plain_result(run.checked(Builder.replay(problem, point.schedule)), bound)
 
     def result(best: Solution, bound: Score, points: list[Point]) -> Result:
-        others = [alternative(point, bound) for point in points]
-        result = plain_result(best, bound).with_alternatives(front.metrics, others)
+        own = plain_result(best, bound)
+        others = [own if p.schedule == best.schedule else alternative(p, bound) for p in points]
+        result = own.with_alternatives(front.metrics, others)
         result._timing = Timing(run.elapsed)
         return result
 
@@ -59,6 +61,7 @@ def solve_trade_off(
             on_progress(Progress(score, lower_bound, run.elapsed, so_far))
 
     run = Run(problem, options, on_change=report, started=started)
+    run.writing_seconds = writing_seconds(problem)
     run.stop_requested = should_stop or run.stop_requested
     earlier = [repair(problem, placements_in(problem, rows, instance)) for rows in starts]
     for schedule in earlier:
@@ -66,4 +69,4 @@ def solve_trade_off(
     front.add(run.best)
     run.offer(earlier[0])
     explorer(run, front, method, lambda objective: any(overflows(instance, objective))).explore()
-    return result(run.best, run.bound, front.alternatives())
+    return with_overrun_warning(result(run.best, run.bound, front.alternatives()), options)

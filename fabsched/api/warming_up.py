@@ -1,6 +1,7 @@
 """Load and compile the solvers ahead of a solve, so that this never comes out of a time limit."""
 
 import threading
+import time
 from collections.abc import Callable
 from concurrent.futures import Future
 from functools import cache
@@ -8,6 +9,8 @@ from pkgutil import resolve_name
 
 from fabsched.api.request import Request, problem_of
 from fabsched.methods.table import TABLES
+from fabsched.model.problem import Problem
+from fabsched.model.support import BATCH_SEARCH, SERIAL_SEARCH
 from fabsched.run.run import Run
 from fabsched.schema.reading import Document, parse
 
@@ -59,6 +62,18 @@ def warm_up() -> None:
         warm_up_solver(*step)
     for method in (method for table in TABLES for method in table.values()):
         resolve_name(method.path)
+
+
+def problem_and_start(request: Request, time_step: float = 0) -> tuple[Problem, float]:
+    """Its problem, and when its time limit began. Loading the solvers is left out of that."""
+    warm_up_kind(request.instance.kind)
+    started = time.monotonic()
+    problem = problem_of(request, time_step)
+    spent = time.monotonic() - started
+    for kind, features in ("lithography", SERIAL_SEARCH), ("diffusion", BATCH_SEARCH):
+        if problem.features <= features:  # An area of single steps goes to their methods.
+            warm_up_kind(kind)
+    return problem, time.monotonic() - spent
 
 
 def warm_up_kind(kind: str) -> None:

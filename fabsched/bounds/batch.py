@@ -68,7 +68,9 @@ def _families(problem: Problem) -> Iterator[_Group]:
     heads = heads_by_lot(problem)
     for lots in filter(None, placeable_lots(problem, heads)):
         sizes = [problem.operations[lot].size for lot in lots]
-        rooms = dict(entry for own in {*map(heads, lots)} for entry in own.rooms.items())
+        rooms: dict[int, int] = {}
+        for own in {*map(heads, lots)}:
+            rooms |= own.rooms
         most_room, smallest = max(rooms.values()), min(sizes)
         usable_room = most_room - most_room % gcd(*sizes)
         yield _Group(

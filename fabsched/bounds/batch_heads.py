@@ -13,13 +13,14 @@ class Heads:
     Downtime and minimum batches are ignored, so no start is too late.
     """
 
-    def __init__(self, problem: Problem, like_lot: int, free_at: Sequence[int]) -> None:
-        self._problem, lot = problem, problem.operations[like_lot]
-        self.rooms = {
-            machine: problem.room(machine, lot.family)
-            for machine in problem.qualified_machines[lot.family]
-            if lot.machines is None or lot.may_use(problem.machines[machine])
-        }
+    def __init__(
+        self, problem: Problem, machines: Sequence[int], limit: int | None, free_at: Sequence[int]
+    ) -> None:
+        """`limit` is the lots' `max_batch_size`."""
+        self._problem = problem
+        self.rooms = {machine: problem.machines[machine].capacity for machine in machines}
+        if limit is not None:
+            self.rooms = {machine: min(room, limit) for machine, room in self.rooms.items()}
         self.most_room = 0
         # Each room that is larger than all that are free sooner, and when it is free.
         self._first_free: list[tuple[int, int]] = []
@@ -47,19 +48,17 @@ class Heads:
 
 
 def heads_by_lot(problem: Problem) -> Callable[[int], Heads]:
-    """Before anything has run. Lots of one family and dedication share their heads."""
+    """Before anything has run. Lots with the same furnaces and the same limit share their heads."""
     available_at = [furnace.available_at for furnace in problem.machines]
-    firsts: dict[object, int] = {}
-
-    @cache
-    def heads_like(lot: int) -> Heads:
-        return Heads(problem, lot, available_at)
-
-    def heads(lot: int) -> Heads:
-        own = problem.operations[lot]
-        return heads_like(firsts.setdefault((own.family, own.machines), lot))
-
-    return heads
+    heads_on = cache(lambda machines, limit: Heads(problem, machines, limit, available_at))
+    needs = [(own.family, own.machines) for own in problem.operations]
+    known = {
+        need: heads_on(
+            tuple(problem.eligible_machines(own)), problem.families[own.family].max_batch_size
+        )
+        for need, own in dict(zip(needs, problem.operations, strict=True)).items()
+    }
+    return [known[need] for need in needs].__getitem__
 
 
 def placeable_lots(problem: Problem, heads: Callable[[int], Heads]) -> list[list[int]]:

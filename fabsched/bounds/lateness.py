@@ -1,9 +1,7 @@
 """A bound on the metrics of due dates and queue times, on either sort of machine."""
 
 from collections.abc import Mapping
-from operator import attrgetter
 
-from fabsched.model.metrics import LATENESS
 from fabsched.model.problem import Problem
 
 
@@ -11,9 +9,17 @@ def least_lateness(
     problem: Problem, earliest: Mapping[int, tuple[int, int]], makespan: int
 ) -> dict[str, int]:
     """If each lot had its earliest start and end, and those that have none were left out."""
-    lots = [
-        lot.totals(*(earliest.get(index) or problem.times_if_left_out(lot, makespan)))
-        for index, lot in enumerate(problem.operations)
-        if lot.has_date
-    ]
-    return {metric: sum(map(attrgetter(metric), lots)) for metric in LATENESS}
+    tardiness, overruns = [], []
+    for index, lot in enumerate(problem.operations):
+        if lot.due is not None or lot.start_by is not None:
+            start, end = earliest.get(index) or problem.times_if_left_out(lot, makespan)
+            if late := lot.tardiness(end):
+                tardiness.append(lot.weight * late)
+            if overrun := lot.queue_time_overrun(start):
+                overruns.append(overrun)
+    return {
+        "tardiness": sum(tardiness),
+        "late_lots": len(tardiness),
+        "queue_time_breaches": len(overruns),
+        "queue_time_overrun": sum(overruns),
+    }

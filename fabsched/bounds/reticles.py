@@ -5,6 +5,7 @@ from collections.abc import Mapping
 from fabsched.bounds.fluid import Pool, Work, areas_of
 from fabsched.model.metrics import Totals
 from fabsched.model.problem import Problem
+from fabsched.rules.eligibility import is_eligible
 
 
 def reticle_bounds(problem: Problem, works: Mapping[int, Work]) -> Totals:
@@ -20,17 +21,20 @@ def reticle_bounds(problem: Problem, works: Mapping[int, Work]) -> Totals:
     }
     for lots in areas_of(list(usable), usable.__getitem__):  # No two of these share a copy.
         copies = {copy for lot in lots for copy in usable[lot]}
-        pool = Pool(problem.reticles[copy].available_at for copy in copies)
         own = [works[lot] for lot in lots]
-        unhindered = sum(work.weight * (work.release + work.duration) for work in own)
-        completion_time += max(unhindered, pool.least_completion_time(own))
-        makespan = max(makespan, pool.least_makespan(own))
-        moves += any(_needs_a_move(problem, lot) for lot in lots)
+        least = sum([work.weight * (work.release + work.duration) for work in own])
+        end = own[0].release + own[0].duration
+        if len(own) > 1:  # A lone lot's release already waits for a copy.
+            pool = Pool(problem.reticles[copy].available_at for copy in copies)
+            least, end = max(least, pool.least_completion_time(own)), pool.least_makespan(own)
+        completion_time, makespan = completion_time + least, max(makespan, end)
+        moves += any(_needs_a_move(problem, lot, usable[lot]) for lot in lots)
     return Totals(makespan=makespan, completion_time=completion_time, reticle_moves=moves)
 
 
-def _needs_a_move(problem: Problem, lot: int) -> bool:
-    places = {problem.reticles[copy].machine for copy in problem.usable_reticles(lot)}
-    own = problem.operations[lot]
-    machines = (problem.machines[machine] for machine in problem.qualified_machines[own.family])
-    return not any(machine.id in places and own.may_use(machine) for machine in machines)
+def _needs_a_move(problem: Problem, lot: int, copies: tuple[int, ...]) -> bool:
+    for copy in copies:
+        place = problem.machine_numbers.get(problem.reticles[copy].machine or "")
+        if place is not None and is_eligible(problem, [lot], place):
+            return False
+    return True

@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 from fabsched.bounds.serial_heads import earliest_starts
 from fabsched.model.problem import Operation, Problem, Qualification
+from fabsched.rules.links import closed_steps
 from fabsched.rules.setups import with_least_setups
 from fabsched.schedules.builder import Builder
 
@@ -46,7 +47,7 @@ class RouteHeads:
         known = {key: self._need(index) for key, index in examples.items()}
         self.needs = list(map(known.__getitem__, needs))
         self.starts, self.ends = [0] * len(needs), [0] * len(needs)
-        self.planned = [self._without_open_links(lot, self._follow(lot)) for lot in problem.lots]
+        self.planned = [closed_steps(problem, lot, self._follow(lot)) for lot in problem.lots]
 
     def _follow(self, lot: range) -> int:
         """Note its heads, and return the operation at which it must stop."""
@@ -59,13 +60,6 @@ class RouteHeads:
                 return index
             self.starts[index], self.ends[index] = start, end
         return lot.stop
-
-    def _without_open_links(self, lot: range, stop: int) -> range:
-        for index in reversed(lot):
-            if index < stop:
-                break
-            stop = min([stop, *(index - back for back, _ in self.problem.operations[index].links)])
-        return range(lot.start, stop)
 
     def _need(self, operation: int) -> Need:
         problem, own = self.problem, self.problem.operations[operation]

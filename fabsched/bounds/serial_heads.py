@@ -1,11 +1,11 @@
 """Earliest starts (heads): how soon each family and lot could run if it came next."""
 
 from collections import defaultdict
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import NamedTuple
 
 from fabsched.bounds.fluid import Work
-from fabsched.model.problem import Operation, Problem
+from fabsched.model.problem import Problem
 from fabsched.schedules.builder import Builder
 
 
@@ -67,13 +67,6 @@ def undominated(problem: Problem, family: int, wafers: int, starts: dict[int, in
     return best
 
 
-def earliest_end(lot: Operation, heads: list[Head]) -> int:
-    """On the best of these heads."""
-    return min(
-        max(lot.release, head.start) + (lot.processing_time or head.duration) for head in heads
-    )
-
-
 def _family_heads(empty: Builder, family: int, lots: list[int]) -> FamilyHeads:
     problem = empty.problem
     release = min(problem.operations[lot].release for lot in lots)
@@ -84,16 +77,16 @@ def _family_heads(empty: Builder, family: int, lots: list[int]) -> FamilyHeads:
         if (needs := (lot.machines, lot.wafers)) not in best_for:
             allowed = found.starts
             if lot.machines is not None:
-                allowed = {m: at for m, at in allowed.items() if lot.may_use(problem.machines[m])}
+                allowed = {m: allowed[m] for m in problem.eligible_machines(lot) if m in allowed}
             best_for[needs] = undominated(problem, family, lot.wafers, allowed)
         copies = problem.usable_reticles(index) if lot.reticles else ()
         if not (best := best_for[needs]) or (lot.reticles and not copies):
             continue
+        ready = lot.release
         if copies:
-            reticle_free = min(problem.reticles[copy].available_at for copy in copies)
-            lot = replace(lot, release=max(lot.release, reticle_free))
-        start = max(lot.release, best[0].start)
-        duration, end = lot.processing_time or best[-1].duration, earliest_end(lot, best)
+            ready = max(ready, min([problem.reticles[copy].available_at for copy in copies]))
+        start, duration = max(ready, best[0].start), lot.processing_time or best[-1].duration
+        end = min([max(ready, at) + (lot.processing_time or time) for at, time in best])
         if problem.horizon is None or end <= problem.horizon:
             found.lots.append(index)
             found.works.append(Work(start, duration, lot.weight))

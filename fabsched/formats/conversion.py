@@ -13,6 +13,7 @@ from pydantic import BaseModel
 
 from fabsched.formats.area import AreaInstance, AreaLot
 from fabsched.formats.kinds import KINDS
+from fabsched.formats.routes import Route
 from fabsched.model.calendar import Calendar
 from fabsched.model.features import (
     AREA_FORMAT,
@@ -69,6 +70,7 @@ class _Converter:
             for index, family in enumerate(self.families)
         }
         self._wafer_times = instance.longest_wafer_times()
+        self._steps: dict[tuple[str, int], list[dict[str, Any]]] = {}
         self._plain_entries = dict(zip(self._family_at, self._usual.items(), strict=True))
 
     def shared_fields(self, source: BaseModel, record: Any) -> dict[str, Any]:
@@ -110,19 +112,26 @@ class _Converter:
         for link in route.links_open_at(first):
             if (ended := lot.finished.get(link.source)) is not None:
                 limits[route.positions[link.to]].append(time(ended) + time(link.limit))
-        of_all_steps = {name: of_lot[name] for name in ("weight", "size", "wafers")}
+        of_later_steps = {n: of_lot[n] for n in ("weight", "size", "wafers")} | {"release": 0}
+        if (route.id, first) not in self._steps:
+            self._steps[route.id, first] = list(self._fields_of_steps(route, first))
+        for position, of_step in enumerate(self._steps[route.id, first], first):
+            fields = of_step | (of_lot | {"delay": 0} if position == first else of_later_steps)
+            if position in limits:
+                start_by, *later = sorted(limits[position])
+                fields |= {"start_by": start_by, "later_limits": tuple(later)}
+            fields["due"] = due if position == len(route.steps) - 1 else None
+            yield self._operation(lot, fields, is_first=position == first)
+
+    def _fields_of_steps(self, route: Route, first: int) -> Iterator[dict[str, Any]]:
+        """What all lots share whose next step is the route's `first`."""
         for position, step in enumerate(route.steps[first:], first):
-            fields = self.shared_fields(step, Operation)
-            fields |= of_lot | {"delay": 0} if position == first else of_all_steps | {"release": 0}
-            if own_limits := sorted(limits[position]):
-                fields |= {"start_by": own_limits[0], "later_limits": tuple(own_limits[1:])}
-            fields["links"] = tuple(
-                Link(position - opening, time(link.limit))
+            links = tuple(
+                Link(position - opening, self._units.time.count(link.limit))
                 for link in route.links_to[position]
                 if (opening := route.positions[link.source]) >= first
             )
-            fields |= {"step": step.id, "due": due if step is route.steps[-1] else None}
-            yield self._operation(lot, fields, is_first=position == first)
+            yield self.shared_fields(step, Operation) | {"step": step.id, "links": links}
 
     def _operation(
         self, lot: given.Lot, fields: dict[str, Any], is_first: bool = True
@@ -153,9 +162,14 @@ class _Converter:
         return family, Qualification(**fields)
 
     def _scaled(self, value: Any, measure: str) -> Any:
+        """A number, or a setup table."""
+        count = getattr(self._units, measure).count
         if isinstance(value, dict):
-            return {key: self._scaled(entry, measure) for key, entry in value.items()}
-        return getattr(self._units, measure).count(value)
+            return {
+                source: dict(zip(row, map(count, row.values()), strict=True))
+                for source, row in value.items()
+            }
+        return count(value)
 
 
 @cache

@@ -56,7 +56,7 @@ def _solve_remainder(run: Run, method: Solve, frozen: Schedule) -> Score:
     part = run.child(problem, to_parent, should_stop, refill_and_shift)
     part.offer(repair(rest.problem, rest.inward(run.best.schedule)))
     part.announce()
-    if not part.is_optimal and not (run.best.score[0] == run.bound[0] and run.should_stop()):
+    if not part.is_optimal and not run.is_done():
         method(part)
     return run.bound if at_stake and part.bound[0] else rest.in_whole(part.bound)
 

@@ -3,7 +3,10 @@
 from bisect import bisect_right
 from collections.abc import Iterable
 from dataclasses import dataclass
+from operator import attrgetter
 from typing import NamedTuple, Self
+
+_end = attrgetter("end")
 
 
 class Downtime(NamedTuple):
@@ -59,7 +62,3 @@ class Calendar:
 
     def _windows_over_by(self, time: int) -> int:
         return bisect_right(self.downtime, time, key=_end) if self.downtime else 0
-
-
-def _end(window: Downtime) -> int:
-    return window.end

@@ -225,6 +225,19 @@ class Problem:
         return machines
 
     @cached_property
+    def machine_numbers(self) -> dict[str, int]:
+        """By id."""
+        return {machine.id: index for index, machine in enumerate(self.machines)}
+
+    def eligible_machines(self, operation: Operation) -> list[int]:
+        """In order, the machines that list its family and that its dedication allows."""
+        if (names := operation.machines) is None:
+            return self.qualified_machines[operation.family]
+        numbers, machines, family = self.machine_numbers, self.machines, operation.family
+        named = [numbers[name] for name in names if name in numbers]
+        return sorted([index for index in named if family in machines[index].qualifications])
+
+    @cached_property
     def lapsing_families(self) -> set[int]:
         """Those that have a threshold."""
         return {index for index, family in enumerate(self.families) if family.can_lapse}

@@ -31,7 +31,7 @@ class Unit:
 
     def count(self, amount: float) -> int:
         """An amount in whole units, rounded down."""
-        return thousandths(amount) // self.thousandths
+        return (amount * 1000 if type(amount) is int else thousandths(amount)) // self.thousandths
 
     def amount(self, count: int) -> Number:
         """From whole units back to the client's number."""

@@ -14,8 +14,11 @@ from fabsched.model.problem import Problem
 def limits_on(problem: Problem, operation: int, ends: Mapping[int, int]) -> list[int]:
     """The times by which it should start, given the ends of the operations that are placed."""
     own = problem.operations[operation]
-    opened = ((operation - steps_back, limit) for steps_back, limit in own.links)
-    return [*own.fixed_limits, *(ends[n] + limit for n, limit in opened if n in ends)]
+    limits = [*own.fixed_limits]
+    for steps_back, limit in own.links:
+        if (opening := operation - steps_back) in ends:
+            limits.append(ends[opening] + limit)
+    return limits
 
 
 def spare_times(problem: Problem, tasks: Mapping[int, Task]) -> Iterator[tuple[int, int, int]]:
@@ -68,6 +71,15 @@ class StartCosts:
             queue_time_overrun=sum(max(overrun, 0) for overrun in overruns),
         )
         return self._objective.score(totals)
+
+
+def closed_steps(problem: Problem, lot: range, stop: int) -> range:
+    """The most of a lot's operations before `stop` that close every link that they open."""
+    for index in reversed(lot):
+        if index < stop:
+            break
+        stop = min([stop, *(index - back for back, _ in problem.operations[index].links)])
+    return range(lot.start, stop)
 
 
 def left_open(problem: Problem, placed: Container[int]) -> Iterator[tuple[int, Fault]]:

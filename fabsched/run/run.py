@@ -52,6 +52,8 @@ class Run:
     on_change: Callable[[Solution, Score], None] = lambda best, bound: None
     stop_requested: Callable[[], bool] = lambda: False
     started: float = field(default_factory=time.monotonic)
+    writing_seconds: float = 0
+    """What the result's parts other than its rows will take to write."""
 
     def __post_init__(self) -> None:
         self.best = self.checked(Builder(self.problem))
@@ -81,7 +83,8 @@ class Run:
                 self.prove(to_parent.bound(bound))
 
         stop = stop_requested or self.stop_requested
-        return Run(problem, self.options, timing or self.timing, pass_on, stop, self.started)
+        timing = timing or self.timing
+        return Run(problem, self.options, timing, pass_on, stop, self.started, self.writing_seconds)
 
     def offer(self, schedule: Schedule, even_if_worse: bool = False) -> Score:
         """Check a schedule, take out needless waiting, and keep it if it is the best so far."""
@@ -115,6 +118,10 @@ class Run:
     def should_stop(self) -> bool:
         """Whether the best is proven, the time is up, or someone has asked for a stop."""
         return self.is_optimal or self.seconds_left <= 0 or self._abandoned or self.stop_requested()
+
+    def is_done(self) -> bool:
+        """Whether it should stop, and no first schedule could place more than its best does."""
+        return self.best.score[0] == self.bound[0] and self.should_stop()
 
     def check_time(self) -> None:
         """Raise OutOfTime if the run should stop."""
@@ -166,7 +173,7 @@ class Run:
         limit = self.options.time_limit
         reporting = REPORTING_SECONDS_PER_LOT * len(self.problem.operations)
         reporting = min(limit / 2, max(reporting, 2 * self.offer_seconds))
-        return min(limit - reporting, self._turn_ends_at) - self.elapsed
+        return min(limit - reporting - self.writing_seconds, self._turn_ends_at) - self.elapsed
 
     def checked(self, built: Builder) -> Solution:
         """What a builder has placed, which must break no rule."""

@@ -41,11 +41,8 @@ class Outcome:
         absent = [index for index in range(len(operations)) if index not in ends]
         left_out = [operations[index] for index in absent]
         followed = {before for after, before in self.problem.previous.items() if after in ends}
-        dated, margin = self._times_of_dated(absent, ends), self.problem.queue_time_margin
-        tardiness = [(operations[n].weight, operations[n].tardiness(end)) for n, _, end in dated]
-        overruns = [
-            start - limit for n, start, _ in dated for limit in limits_on(self.problem, n, ends)
-        ]
+        tardiness, overruns = self._lateness(absent, ends)
+        margin = self.problem.queue_time_margin
         return Totals(
             unscheduled_lots=len({own.lot for own in left_out}),
             unscheduled_weight=sum(own.omission_cost for own in left_out),
@@ -53,8 +50,8 @@ class Outcome:
             completion_time=sum(operations[n].weight * ends[n] for n in ends.keys() - followed),
             overhead_time=self.overhead_time,
             makespan=self.makespan,
-            tardiness=sum(weight * late for weight, late in tardiness),
-            late_lots=sum(late > 0 for _, late in tardiness),
+            tardiness=sum(tardiness),
+            late_lots=len(tardiness),
             queue_time_breaches=sum(overrun > 0 for overrun in overruns),
             queue_time_overrun=sum(max(overrun + margin, 0) for overrun in overruns),
             reticle_moves=self.reticle_moves,
@@ -75,10 +72,19 @@ class Outcome:
         starts = ((task.machine, task.start) for task in self.tasks if runs_batches[task.machine])
         return dict(zip(dict.fromkeys(starts), count(1)))
 
-    def _times_of_dated(
-        self, left_out: list[int], ends: dict[int, int]
-    ) -> list[tuple[int, int, int]]:
-        """Each operation that has a date with its start and its end, left out or not."""
+    def _lateness(self, left_out: list[int], ends: dict[int, int]) -> tuple[list[int], list[int]]:
+        """Each late lot's weighted tardiness, and the time from each limit to its start."""
+        problem, tardiness, overruns = self.problem, [], []
+        for index, start, end in self._times(left_out, ends):
+            own = problem.operations[index]
+            if own.due is not None and end > own.due:
+                tardiness.append(own.weight * (end - own.due))
+            if own.start_by is not None or own.links:
+                overruns += [start - limit for limit in limits_on(problem, index, ends)]
+        return tardiness, overruns
+
+    def _times(self, left_out: list[int], ends: dict[int, int]) -> list[tuple[int, int, int]]:
+        """Each operation with its start and its end, left out or not."""
         problem, ends = self.problem, ends.copy()
         timed = [(task.operation, task.start, task.end) for task in self.tasks]
         for index in left_out:
@@ -87,4 +93,4 @@ class Outcome:
             wait = max(ends[index - 1] + own.delay - start, 0) if index in problem.previous else 0
             timed.append((index, start + wait, end + wait))
             ends[index] = end + wait
-        return [times for times in timed if problem.operations[times[0]].has_date]
+        return timed

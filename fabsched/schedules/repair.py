@@ -7,7 +7,7 @@ from itertools import product
 from fabsched.model.placements import Placement, Schedule
 from fabsched.model.problem import Problem
 from fabsched.rules.batches import loads_of
-from fabsched.rules.links import left_open
+from fabsched.rules.links import closed_steps, left_open
 from fabsched.schedules.batch_repair import follow_batch
 from fabsched.schedules.builder import Builder
 
@@ -30,9 +30,12 @@ def without_open_links(problem: Problem, schedule: Schedule) -> Schedule:
     """A schedule that is valid but for links that it leaves open, less the steps that open them."""
     while problem.links:
         kept = {placement.operation for placement in schedule}
-        if not (openings := {opening for opening, _ in left_open(problem, kept)}):
+        if not any(left_open(problem, kept)):
             break
-        schedule = [p for p in schedule if p.operation not in openings]
+        for lot in problem.lots:
+            stop = next((index for index in lot if index not in kept), lot.stop)
+            kept.difference_update(range(closed_steps(problem, lot, stop).stop, lot.stop))
+        schedule = [p for p in schedule if p.operation in kept]
         schedule = _follow(problem, schedule, (), may_top_up=False)
     return schedule
 

@@ -92,7 +92,7 @@ class Explorer:
         turn.offer(min(known, key=lambda pair: objective.score(pair[0]))[1])
         if objective is self._run.problem.objective:
             turn.prove(self._run.bound)
-        if not turn.is_optimal:
+        if not turn.is_done():
             self._method(turn)
         self._front.note_bound(objective, turn.bound)
         return turn.is_optimal
@@ -121,8 +121,11 @@ class Explorer:
     @property
     def _seconds_left(self) -> float:
         """Every alternative takes as long to write as the result."""
-        writing = MOST_ALTERNATIVES * REPORTING_SECONDS_PER_LOT * self._lots
-        return self._run.seconds_left - min(writing, self._run.options.time_limit / 4)
+        run = self._run
+        each = REPORTING_SECONDS_PER_LOT * self._lots + run.writing_seconds
+        for_later_ones = min(MOST_ALTERNATIVES * each, run.options.time_limit / 4)
+        known = min(len(self._front.points), MOST_ALTERNATIVES)
+        return run.seconds_left - max(known * each, for_later_ones)
 
 
 def _rounded(ratio: Fraction) -> Fraction:

@@ -153,8 +153,7 @@ def scales_of(data: Arrays) -> Scales:
     lots = data.lots[data.placeable]
     families = data.families[lots["family"]]
     lots_per_machine = len(lots) / np.count_nonzero(np.bincount(data.scope.machines.items))
-    in_tables = data.tables.entries["time"][data.tables.entries["key"] != NONE]
-    setups = np.maximum(families["setup"], magnitude_of(in_tables).usual)
+    setups = np.maximum(families["setup"], data.tables.usual_time)
     return Scales(
         duration=Magnitude(data.usual_duration, data.extreme_duration),
         overhead=magnitude_of(setups + np.maximum(families["qual_run"], 0) / 2),

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fabsched.compiled.decorators import NEVER, NONE, Array, Record, inner, kernel
+from fabsched.compiled.decorators import NEVER, NONE, Array, Record, inner, kernel, records
 from fabsched.model.placements import Placement
 from fabsched.search.serial.arrays import Arrays
 from fabsched.search.serial.steps import duration_at, setup_time
@@ -17,6 +17,10 @@ URGENCY = 20.0
 LOTS_CONSIDERED = 2000  # for one choice, shared among the machine's families
 # When lots are held back, the shares of a threshold to leave for the machine's other work.
 MARGINS = (0.1, 0.25, 0.5)
+IDLING = 1e-3  # a factor on the pressure: idling is for when nothing else is there
+
+# What no lot of a family exceeds, or for its own duration undercuts.
+EXTREMES = records(omission_cost=np.int64, urgency=np.float64, duration=np.int64)
 
 
 class DispatchState(NamedTuple):
@@ -28,6 +32,8 @@ class DispatchState(NamedTuple):
     waiting: Array  # like Arrays.placeable; each family's lots that are still waiting come last
     first_waiting: Array  # by family
     held_until: Array  # by lot
+    extremes: Array  # by family
+    allows: Array  # `Arrays.may_use` by machine first, as it is read here
     reticles: Array  # where each is, and from when it is free
     placements: Array  # lot, machine, start and reticle
 
@@ -65,10 +71,22 @@ def _dispatch(data: Arrays, held_until: Array) -> Array:
         waiting=data.placeable.copy(),
         first_waiting=data.families["first_lot"].copy(),
         held_until=held_until,
+        extremes=_extremes(data),
+        allows=data.may_use.T.copy(),
         placements=np.zeros((len(data.lots), 4), np.int64),
         reticles=data.reticles.all.copy(),
     )
     return dispatched.placements[: _dispatch_all(data, dispatched)]
+
+
+def _extremes(data: Arrays) -> Array:
+    extremes, lots = np.zeros(len(data.families), EXTREMES), data.lots
+    extremes["urgency"], extremes["duration"] = 1, NEVER
+    extremes["urgency"][lots["family"][lots["start_by"] < NEVER]] = URGENCY
+    np.maximum.at(extremes["omission_cost"], lots["family"], lots["omission_cost"])
+    is_own = lots["duration"] > 0
+    np.minimum.at(extremes["duration"], lots["family"][is_own], lots["duration"][is_own])
+    return extremes
 
 
 @kernel
@@ -112,19 +130,31 @@ def _most_pressing(data: Arrays, dispatched: DispatchState, index: int) -> tuple
     machine = dispatched.machines[index]
     chosen, best = (NONE, 0, 0), -1.0
     for pair in dispatched.pairs[machine.first_pair : machine.first_pair + machine.pairs]:
-        family = data.families[pair.family]
+        family, extremes = data.families[pair.family], dispatched.extremes[pair.family]
+        first, stop = dispatched.first_waiting[pair.family], family.first_lot + family.lots
+        if first == stop:
+            continue
         spare_lots = family.max_idle_lots - pair.idle_lots - dispatched.lots_run[index]
         setup = setup_time(data, index, machine.current_family, pair.family)
         ready, to_consider = machine.available_at + setup, 4 + LOTS_CONSIDERED // machine.pairs
-        for place in range(dispatched.first_waiting[pair.family], family.first_lot + family.lots):
+        is_urgent = _is_urgent(data, family, pair.expires - ready, spare_lots)
+        # Most lots cannot win even at their most urgent, and need not be timed.
+        most_urgency = extremes.urgency * (URGENCY if is_urgent else 1.0)
+        shortest = min(pair.duration, extremes.duration)
+        busy_until = ready + max(family.qual_run, 0)
+        for place in range(first, stop):
             lot = data.lots[dispatched.waiting[place]]
-            if lot.dedication != NONE and not data.may_use[lot.dedication, index]:
+            wait = max(ready, lot.release) - machine.available_at
+            most = most_urgency * extremes.omission_cost / (wait + shortest)
+            if to_consider == 0 or most * (IDLING if lot.release > busy_until else 1.0) <= best:
+                break  # The later lots are released no sooner.
+            if lot.dedication != NONE and not dispatched.allows[index, lot.dedication]:
                 continue
-            if to_consider == 0:
-                break
             to_consider -= 1
-            held_until = min(dispatched.held_until[dispatched.waiting[place]], pair.expires)
             duration, urgency = duration_at(lot, pair), 1.0
+            if most_urgency * lot.omission_cost / (wait + duration) <= best:
+                continue
+            held_until = min(dispatched.held_until[dispatched.waiting[place]], pair.expires)
             held_from = _first_copy(data, dispatched, lot, index)[1]
             start = _start(data, machine, setup, duration, max(lot.release, held_until, held_from))
             if start > pair.expires or spare_lots < 0:
@@ -132,7 +162,7 @@ def _most_pressing(data: Arrays, dispatched: DispatchState, index: int) -> tuple
                     continue
                 not_before = max(lot.release, held_from + family.qual_run)
                 start = _start(data, machine, setup + family.qual_run, duration, not_before)
-            elif start == ready and _is_urgent(data, family, pair.expires - start, spare_lots):
+            elif start == ready and is_urgent:
                 urgency = URGENCY
             if 0 <= lot.start_by - start < URGENT_WITHIN_LOTS * data.usual_duration:
                 urgency *= URGENCY
@@ -140,8 +170,8 @@ def _most_pressing(data: Arrays, dispatched: DispatchState, index: int) -> tuple
                 urgency *= URGENCY**0.5  # behind the lots that can still meet their limit
             end = start + duration
             pressure = urgency * lot.omission_cost / (end - machine.available_at)
-            if start > ready + max(family.qual_run, 0):
-                pressure *= 1e-3  # idling is for when nothing else is there
+            if start > busy_until:
+                pressure *= IDLING
             if end <= data.horizon and pressure > best:
                 chosen, best = (place, start, end), pressure
     return chosen

@@ -1,5 +1,6 @@
 """Setup tables for kernels, as a hash table of their entries, and in full if families are few."""
 
+from itertools import chain
 from typing import NamedTuple
 
 import numpy as np
@@ -7,6 +8,7 @@ import numpy as np
 from fabsched.compiled.decorators import NONE, Array, inner, records
 from fabsched.model.problem import Problem
 from fabsched.rules.setup_matrices import setup_matrices
+from fabsched.search.shared.outliers import magnitude_of
 
 ENTRY = records(key=np.int64, time=np.int64)
 MOST_LISTED = 2**18  # setups in `by_family`
@@ -22,35 +24,45 @@ class SetupTables(NamedTuple):
     group_of: Array  # by family
     table_of: Array  # by machine; 0 if it has none of its own
     by_family: Array  # by table and two families: every setup, if they are few. Otherwise empty
+    usual_time: float  # of the entries
 
 
 def setup_tables(problem: Problem) -> SetupTables:
     """The instance's table and those of its machines."""
     owners = [index for index, machine in enumerate(problem.machines) if machine.setup_times]
     tables = [problem.setup_times, *(problem.machines[index].setup_times for index in owners)]
-    names = (name for table in tables for source, row in table.items() for name in (source, *row))
+    rows = [(n, source, row) for n, table in enumerate(tables) for source, row in table.items()]
+    names = chain.from_iterable((source, *row) for _, source, row in rows)
     groups = {name: number for number, name in enumerate(dict.fromkeys(names))}
-    named = len(groups)
-    times = {
-        (number * named + groups[source]) * named + groups[target]: time
-        for number, table in enumerate(tables)
-        for source, row in table.items()
-        for target, time in row.items()
-    }
+    named, counts = len(groups), [len(row) for *_, row in rows]
+    firsts = np.array([(n * named + groups[source]) * named for n, source, _ in rows], np.int64)
+    targets = map(groups.__getitem__, chain.from_iterable(row for *_, row in rows))
+    times = np.zeros(sum(counts), ENTRY)
+    times["key"] = firsts.repeat(counts) + np.fromiter(targets, np.int64)
+    times["time"] = np.fromiter(chain.from_iterable(row.values() for *_, row in rows), np.int64)
     size = 1 << (2 * len(times)).bit_length()
-    multiplier, entries = 1 if len(tables) * named**2 < size else SCATTERING, [(NONE, 0)] * size
-    for key, time in times.items():
-        slot = (key * multiplier >> (16 if multiplier > 1 else 0)) & (size - 1)
-        while entries[slot][0] != NONE:
-            slot = (slot + 1) & (size - 1)
-        entries[slot] = key, time
+    multiplier = 1 if len(tables) * named**2 < size else SCATTERING
     numbers = (groups.setdefault(family.setup_group, len(groups)) for family in problem.families)
     group_of = np.fromiter(numbers, np.int64)
     table_of = np.zeros(len(problem.machines), np.int64)
     table_of[owners] = range(1, len(tables))
-    is_listed = times and len(tables) * len(group_of) ** 2 <= MOST_LISTED
+    is_listed = len(times) and len(tables) * len(group_of) ** 2 <= MOST_LISTED
     by_family = setup_matrices(problem, tables) if is_listed else np.zeros((0, 0, 0), np.int64)
-    return SetupTables(np.array(entries, ENTRY), multiplier, named, group_of, table_of, by_family)
+    entries, usual = _hashed(times, size, multiplier), magnitude_of(times["time"]).usual
+    return SetupTables(entries, multiplier, named, group_of, table_of, by_family, usual)
+
+
+def _hashed(times: Array, size: int, multiplier: int) -> Array:
+    """Each entry in the first free slot from its own on."""
+    own = (times["key"] * multiplier >> (16 if multiplier > 1 else 0)) & (size - 1)
+    order, ranks = np.argsort(own), np.arange(len(times))
+    slots = np.maximum.accumulate(own[order] - ranks) + ranks
+    entries, inside = np.zeros(size, ENTRY), int(slots.searchsorted(size))
+    entries["key"] = NONE
+    entries[slots[:inside]] = times[order[:inside]]
+    wrapped = np.flatnonzero(entries["key"] == NONE)[: len(times) - inside]
+    entries[wrapped] = times[order[inside:]]
+    return entries
 
 
 @inner

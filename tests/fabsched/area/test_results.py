@@ -4,6 +4,7 @@ import pytest
 
 from app.cli.display import result_lines
 from fabsched import Request, check
+from fabsched.schedules.builder import Builder
 from fabsched.schedules.reasons import explain_unscheduled
 from tests.fabsched.area.loop import LINK, STEPS, loop, solved
 from tests.support import tiny_areas
@@ -38,7 +39,7 @@ def test_a_lot_is_listed_once_with_its_first_step_left_out(instance, step, code,
 def test_a_lot_that_some_schedule_completes_is_not_called_impossible(seed):
     problem = problem_of(tiny_areas.draw(seed))
     placed = {placement.operation for placement in tiny_areas.loose_schedule(problem, seed)}
-    for steps, entry in zip(problem.lots, explain_unscheduled(problem, []), strict=True):
+    for steps, entry in zip(problem.lots, explain_unscheduled(Builder(problem)), strict=True):
         if steps[0] in placed and not problem.lapsing_families:
             assert entry.code in ("not_placed", "no_room", "below_min_batch", "link_left_open")
             assert "cannot end before" not in entry.reason

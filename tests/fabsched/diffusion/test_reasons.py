@@ -1,6 +1,7 @@
 import pytest
 
 from fabsched.model.placements import Placement
+from fabsched.schedules.builder import Builder
 from fabsched.schedules.reasons import explain_unscheduled
 from tests.fabsched.bays import lot
 from tests.fabsched.ovens import oven
@@ -24,7 +25,7 @@ LATE_AND_LARGE = [{"id": "m", "capacity": 1}, {"id": "n", "capacity": 4, "availa
 )
 def test_a_lot_that_is_left_out_says_why(size, fields, code, words):
     problem = problem_of(oven([lot("placed", "b"), lot("left", size=size)], **fields))
-    [left_out] = explain_unscheduled(problem, [Placement(0, 0, 0)])
+    [left_out] = explain_unscheduled(Builder.replay(problem, [Placement(0, 0, 0)]))
     assert (left_out.lot, left_out.code) == ("left", code)
     assert words in left_out.reason
 
@@ -42,5 +43,5 @@ def test_a_large_furnace_that_is_down_is_blamed_only_if_it_would_help(size, leas
     machines = [{"id": "m", "capacity": 2}, {"id": "n", "capacity": 6, "down": True}]
     family = {"min_batch_size": least} if least else {}
     instance = oven([lot("x", size=size)], a=family, machines=machines)
-    (reason,) = explain_unscheduled(problem_of(instance), [])
+    (reason,) = explain_unscheduled(Builder(problem_of(instance)))
     assert (reason.code, words in reason.reason) == (code, True)
