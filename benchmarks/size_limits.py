@@ -131,7 +131,7 @@ def with_minimum(instance):
 
 
 INSTANCES = {
-    "bay": bay,
+    "bay, plain": bay,
     "bay, one machine": lambda: bay(machines=1, listed=100),
     "bay, 5,000 families": lambda: bay(families=MOST_FAMILIES, listed=100),
     "bay, a reticle a lot": lambda: with_reticles(bay(), MOST_LOTS),
@@ -142,7 +142,7 @@ INSTANCES = {
     "bay, thresholds": lambda: with_thresholds(bay()),
     "bay, horizon": lambda: bay() | {"horizon": 600},
     "bay, a million qualifications": lambda: bay(families=MOST_FAMILIES, listed=2_000),
-    "furnaces": furnaces,
+    "furnaces, plain": furnaces,
     "furnaces, one machine": lambda: furnaces(machines=1, listed=100),
     "furnaces, one family": lambda: furnaces(families=1, listed=1),
     "furnaces, 5,000 families": lambda: each(
@@ -152,7 +152,7 @@ INSTANCES = {
     "furnaces, downtime": lambda: with_downtime(furnaces()),
     "furnaces, minimum": lambda: with_minimum(furnaces()),
     "furnaces, horizon": lambda: furnaces(machines=100) | {"horizon": 600},
-    "area": area,
+    "area, plain": area,
     "area, long routes": lambda: area(steps=MOST_STEPS),
     "area, 25 machines": lambda: area(machines=25),
     "area, tables": lambda: with_tables(area(families=500, listed=25), 30),
@@ -212,7 +212,7 @@ def main():
     parser.add_argument("--cpu", action="store_true")
     args = parser.parse_args()
     if args.cpu:
-        time.monotonic = time.perf_counter = time.process_time
+        time.monotonic = time.process_time
     print("| Case | Method | Threads | Seconds over | Rows | Warned |\n|---|---|---|---|---|---|")
     for name in INSTANCES:
         if any(word in name for word in args.words):

@@ -22,7 +22,7 @@ from fabsched.model.placements import Schedule
 from fabsched.model.problem import Problem
 from fabsched.rollout.forecast import Forecast
 from fabsched.run.collector import collecting_seldom
-from fabsched.run.run import Run, Solve
+from fabsched.run.run import Run
 from fabsched.run.solution import Solution
 from fabsched.schedules.builder import Builder, evaluate
 from fabsched.schedules.refill import timing_behind
@@ -90,7 +90,18 @@ def solve_request(
     timing = shift if guide is problem and not forecast else Builder.replay
     stop = should_stop or (lambda: False)
     run = Run(problem, options, timing, report, stop, started, writing_seconds(problem))
-    improve = partial(_improve, method=method, earlier=earlier, thaw=still_frozen.difference_update)
+
+    def improve(run: Run, frozen: Schedule) -> None:
+        if frozen:
+            is_repaired = frozen is frozen_part and run.problem is problem
+            valid = frozen if is_repaired else repair(run.problem, frozen)
+            solve_behind(run, method, valid, earlier, still_frozen.difference_update)
+            return
+        if earlier:
+            run.offer(repair(run.problem, earlier))
+        if not run.is_done():
+            method(run)
+
     if forecast:
         solve_with_foresight(run, forecast, frozen_part, earlier, guided, improve)
     elif guide is problem:
@@ -98,18 +109,6 @@ def solve_request(
     else:
         solve_guided(run, guide, partial(improve, frozen=frozen_part), shift)
     return with_overrun_warning(result(run.best, run.bound), options)
-
-
-def _improve(
-    run: Run, frozen: Schedule, method: Solve, earlier: Schedule, thaw: Callable[[set[int]], None]
-) -> None:
-    if frozen:
-        solve_behind(run, method, repair(run.problem, frozen), earlier, thaw)
-        return
-    if earlier:
-        run.offer(repair(run.problem, earlier))
-    if not run.is_done():
-        method(run)
 
 
 def check(instance: Request | Instance | Mapping[str, Any], schedule: Rows) -> CheckReport:

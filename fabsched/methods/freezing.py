@@ -42,6 +42,8 @@ def solve_behind(
 
 def _solve_remainder(run: Run, method: Solve, frozen: Schedule) -> Score:
     """Returns the bound that holds if the frozen lots start as given."""
+    if run.is_done():
+        return run.bound
     rest = Remainder(run.problem, frozen)
     may_move = any(left_open(run.problem, _operations_of(frozen))) or _has_waits(run, frozen)
     patience = run.elapsed + SHARE_TO_JUSTIFY_A_WAIT * run.seconds_left
@@ -54,6 +56,8 @@ def _solve_remainder(run: Run, method: Solve, frozen: Schedule) -> Score:
     at_stake = _costs_at_stake(run.problem, frozen)
     problem = costlier_to_omit(rest.problem, at_stake) if at_stake else rest.problem
     part = run.child(problem, to_parent, should_stop, refill_and_shift)
+    if run.is_done():
+        return run.bound
     part.offer(repair(rest.problem, rest.inward(run.best.schedule)))
     part.announce()
     if not part.is_optimal and not run.is_done():

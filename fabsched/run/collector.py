@@ -17,8 +17,9 @@ def collecting_seldom() -> Iterator[None]:
     """The process gets its own thresholds back when the last solve in it ends."""
     with _lock:
         _earlier.append(own := gc.get_threshold())
+        young, middle, old = map(max, own, LEAST_THRESHOLDS)
         if own[0]:  # 0 has turned the collector off
-            gc.set_threshold(*map(max, own, LEAST_THRESHOLDS))
+            gc.set_threshold(young, middle, max(old, gc.get_count()[2] + LEAST_THRESHOLDS[2]))
     try:
         yield
     finally:

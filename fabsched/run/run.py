@@ -88,15 +88,21 @@ class Run:
 
     def offer(self, schedule: Schedule, even_if_worse: bool = False) -> Score:
         """Check a schedule, take out needless waiting, and keep it if it is the best so far."""
+        if schedule == (best := self.best).schedule and not even_if_worse:
+            return best.score
         started = time.thread_time()
         schedule = without_open_links(self.problem, schedule)
         solution = self.checked(self.timing(self.problem, schedule))
+        self.keep(solution, even_if_worse)
+        self.offer_seconds = time.thread_time() - started
+        return solution.score
+
+    def keep(self, solution: Solution, even_if_worse: bool = False) -> None:
+        """Like `offer`, for what a run with the same problem and timing has checked."""
         with self._lock:
             if even_if_worse or solution.score < self.best.score:
                 self.best = solution
                 self.announce()
-        self.offer_seconds = time.thread_time() - started
-        return solution.score
 
     def prove(self, bound: Score) -> None:
         """Record that no schedule scores less than `bound`, compared left to right."""
@@ -172,7 +178,7 @@ class Run:
         """For the method, which must leave time to write the result."""
         limit = self.options.time_limit
         reporting = REPORTING_SECONDS_PER_LOT * len(self.problem.operations)
-        reporting = min(limit / 2, max(reporting, 2 * self.offer_seconds))
+        reporting = max(min(reporting, limit / 2), 2 * self.offer_seconds)
         return min(limit - reporting - self.writing_seconds, self._turn_ends_at) - self.elapsed
 
     def checked(self, built: Builder) -> Solution:

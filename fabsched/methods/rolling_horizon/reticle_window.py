@@ -28,7 +28,7 @@ class ReticleWindow:
         lots: Sequence[int],
         machines: Sequence[int],
     ) -> None:
-        self._problem, self._plan = problem, plan
+        self._run, self._problem, self._plan = run, problem, plan
         self._others = in_order_of_start([p for p in plan if p.operation not in lots])
         self._rest = Remainder(problem, self._earlier_uses(lots, machines))
         planned = [p for p in plan if p.machine in machines]
@@ -42,7 +42,7 @@ class ReticleWindow:
         )
 
     def improved(self, prove: Proof, seconds: float) -> Schedule | None:
-        """A better plan, if the model finds one."""
+        """A better plan, if the model finds one. Raises OutOfTime."""
         plans = [self._plan]
         for schedule in self._window.solutions(prove, seconds):
             plans.append(self._fitted(self._rest.outward(self._part.outward(schedule))))
@@ -66,8 +66,11 @@ class ReticleWindow:
         """The other lots keep their order, and stay behind the window's on its machines."""
         last, plan = {p.machine: p.start for p in in_order_of_start(schedule)}, [*schedule]
         plan += [p._replace(start=max(p.start, last.get(p.machine, 0))) for p in self._others]
+        self._run.check_time()
         repaired = repair(self._problem, plan)
+        self._run.check_time()
         return left_shift(self._problem, repaired).schedule
 
     def _score(self, plan: Schedule) -> Score:
+        self._run.check_time()
         return evaluate(self._problem, plan).score

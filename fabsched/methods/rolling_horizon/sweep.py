@@ -1,5 +1,6 @@
 """A rolling horizon for an exact model: solve a window, commit its start, move on."""
 
+from contextlib import suppress
 from random import Random
 
 from fabsched.methods.rolling_horizon.reticle_window import ReticleWindow
@@ -7,8 +8,9 @@ from fabsched.methods.rolling_horizon.window import Window
 from fabsched.model.objective import Score
 from fabsched.model.placements import Placement, Schedule
 from fabsched.model.problem import Machine, Operation
-from fabsched.run.run import Proof, Run
+from fabsched.run.run import OutOfTime, Proof, Run
 from fabsched.schedules.builder import evaluate
+from fabsched.schedules.outcome import Outcome
 from fabsched.schedules.subproblem import Remainder, Subproblem
 
 FIRST_WINDOW_LOTS = 4
@@ -48,7 +50,7 @@ class _Sweep:
         self._open: list[list[Placement]] = run.problem.sequences(run.best.schedule)
         self._committed: list[list[Placement]] = [[] for _ in self._open]
         self._ends = [0] * len(self._open)
-        self._note_ends(run.best.schedule)
+        self._note_ends(run.best.outcome)
         scheduled = {placement.operation for placement in run.best.schedule}
         self._left_out = set(range(len(run.problem.operations))) - scheduled
 
@@ -56,7 +58,8 @@ class _Sweep:
         windows = 0
         while any(self._open) and not self._run.should_stop():
             machines = self._next_machines()
-            self._improve(machines)
+            with suppress(OutOfTime):
+                self._improve(machines)
             self._commit(machines)
             if (windows := windows + 1) % WINDOWS_BETWEEN_OFFERS == 0:
                 self._offer()
@@ -75,7 +78,9 @@ class _Sweep:
         self._run.offer(self._schedule())
 
     def _schedule(self) -> Schedule:
-        return [p for sequence in self._committed + self._open for p in sequence]
+        return [
+            p for done, own in zip(self._committed, self._open, strict=True) for p in done + own
+        ]
 
     def _step(self) -> int:
         """Half a window is committed, or more of it if the sweep would otherwise not finish."""
@@ -132,10 +137,11 @@ class _Sweep:
             self._left_out.update(placement.operation for placement in self._open[machine])
             self._open[machine], self._ends[machine] = sequences[machine], 0
         self._left_out.difference_update(placement.operation for placement in schedule)
-        self._note_ends([p for m in machines for p in self._committed[m] + self._open[m]])
+        own = [p for m in machines for p in self._committed[m] + self._open[m]]
+        self._note_ends(evaluate(self._run.problem, own))
 
-    def _note_ends(self, schedule: Schedule) -> None:
-        for task in evaluate(self._run.problem, schedule).tasks:
+    def _note_ends(self, outcome: Outcome) -> None:
+        for task in outcome.tasks:
             self._ends[task.machine] = max(self._ends[task.machine], task.end)
 
     def _left_out_to_retry(self, machines: list[int]) -> list[int]:
@@ -166,6 +172,7 @@ class _ReticleSweep(_Sweep):
         lots = rest.inward_operations(
             [*(p.operation for p in own), *self._left_out_to_retry(machines)]
         )
+        run.check_time()
         window = ReticleWindow(run, rest.problem, plan, lots, machines)
         if better := window.improved(self._prove, self._window_seconds()):
             self._replan(list(range(len(self._open))), rest.outward(better))

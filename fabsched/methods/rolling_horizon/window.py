@@ -44,7 +44,7 @@ class Window:
         self._part = Subproblem.cut(seen, lots, range(machines), end)
 
     def improved(self, prove: Proof, seconds: float) -> Schedule | None:
-        """A better plan, if the model finds one."""
+        """A better plan, if the model finds one. Long plans are slow, so it may raise OutOfTime."""
         plans = [self._plan]
         for schedule in self.solutions(prove, seconds):
             plans += self._continuations(schedule)
@@ -68,14 +68,17 @@ class Window:
         """The window's schedule, then the later lots. The model does not see those, so each
         machine's queue of them is tried on each machine.
         """
+        self._run.check_time()
         rest = Remainder(self._problem, schedule)
         later = rest.inward(self._later)
         for swapped in permutations(range(len(self._problem.machines))):
             queues = [p._replace(machine=swapped[p.machine]) for p in later]
             plan = rest.joined(repair(rest.problem, queues))
+            self._run.check_time()
             yield left_shift(self._problem, plan).schedule
 
     def _score(self, plan: Schedule) -> Score:
+        self._run.check_time()
         return evaluate(self._problem, plan).score
 
 

@@ -89,9 +89,11 @@ class Explorer:
         turn = self._turn(objective, share)
         known = [(self._run.best.outcome.totals, self._run.best.schedule)]
         known += [(point.totals, point.schedule) for point in self._front.points]
-        turn.offer(min(known, key=lambda pair: objective.score(pair[0]))[1])
-        if objective is self._run.problem.objective:
+        start = min(known, key=lambda pair: objective.score(pair[0]))[1]
+        if turn.problem is self._run.problem:
+            turn.keep(self._run.best)
             turn.prove(self._run.bound)
+        turn.offer(start)
         if not turn.is_done():
             self._method(turn)
         self._front.note_bound(objective, turn.bound)
@@ -108,15 +110,19 @@ class Explorer:
 
         limit = run.elapsed + share * max(self._seconds_left, 0)
         options = run.options.model_copy(update={"time_limit": limit})
-        problem = replace(run.problem, objective=objective)
+        is_own = objective is run.problem.objective
+        problem = run.problem if is_own else replace(run.problem, objective=objective)
         return Run(problem, options, run.timing, pass_on, run.stop_requested, run.started)
 
     def _keep(self, solution: Solution) -> None:
         run, is_new = self._run, self._front.add(solution)
-        if run.problem.objective.score(solution.outcome.totals) < run.best.score:
+        if run.problem.objective.score(solution.outcome.totals) >= run.best.score:
+            if is_new:
+                run.announce()
+        elif solution.outcome.problem is run.problem:
+            run.keep(solution)
+        else:
             run.offer(solution.schedule)
-        elif is_new:
-            run.announce()
 
     @property
     def _seconds_left(self) -> float:

@@ -128,7 +128,10 @@ def _dispatch_all(data: Arrays, dispatched: DispatchState) -> int:
 def _most_pressing(data: Arrays, dispatched: DispatchState, index: int) -> tuple[int, int, int]:
     """The waiting lot with the most weight for the machine's time: its place, start and end."""
     machine = dispatched.machines[index]
-    chosen, best = (NONE, 0, 0), -1.0
+    chosen, best, reticle_free = (NONE, 0, 0), -1.0, NEVER
+    for reticle in dispatched.reticles:
+        if (reticle_free := min(reticle_free, reticle.available_at)) <= machine.available_at:
+            break
     for pair in dispatched.pairs[machine.first_pair : machine.first_pair + machine.pairs]:
         family, extremes = data.families[pair.family], dispatched.extremes[pair.family]
         first, stop = dispatched.first_waiting[pair.family], family.first_lot + family.lots
@@ -152,7 +155,9 @@ def _most_pressing(data: Arrays, dispatched: DispatchState, index: int) -> tuple
                 continue
             to_consider -= 1
             duration, urgency = duration_at(lot, pair), 1.0
-            if most_urgency * lot.omission_cost / (wait + duration) <= best:
+            soonest = max(ready, lot.release, reticle_free if lot.copies else 0)
+            most = most_urgency * lot.omission_cost / (soonest + duration - machine.available_at)
+            if most * (IDLING if soonest > busy_until else 1.0) <= best:
                 continue
             held_until = min(dispatched.held_until[dispatched.waiting[place]], pair.expires)
             held_from = _first_copy(data, dispatched, lot, index)[1]
