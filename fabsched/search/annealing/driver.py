@@ -16,6 +16,7 @@ AnyChain = TypeVar("AnyChain", bound=Chain)
 ROUND_SECONDS = 0.02
 SLICES_A_ROUND = 10
 LOTS_CHECKED_A_ROUND = 100  # checking is plain Python, so large schedules are offered less often
+LOTS_LOADED_A_ROUND = 20_000  # so is loading, which cannot be stopped, so large chains join in turn
 MOST_CHECKING_SHARE = 0.08  # of the time; with `iterations`, the clock may decide nothing
 # A smaller problem has time for many coolings, and gains more from a second try.
 FEWEST_LOTS_SHARED = 300
@@ -60,10 +61,13 @@ def _work(
     run: Run, pool: Executor, annealers: list[Annealer], cores: Callable[[], int] | None
 ) -> None:
     rounds_between_offers = 1 + len(run.problem.operations) // LOTS_CHECKED_A_ROUND
+    joining = max(LOTS_LOADED_A_ROUND // len(run.problem.operations), 1)
     rounds, next_offer = 0, 0.0
     while not run.should_stop() and (busy := [a for a in annealers if a.moves_left > 0]):
-        side_by_side(pool, _work_a_round, busy[: cores()] if cores else busy)
         rounds += 1
+        if run.options.iterations is None:
+            busy = busy[: rounds * joining]
+        side_by_side(pool, _work_a_round, busy[: cores()] if cores else busy)
         is_due = rounds % rounds_between_offers == 0 and run.elapsed >= next_offer
         if is_due and _offer_best(run, annealers) and run.options.iterations is None:
             next_offer = run.elapsed + run.offer_seconds / MOST_CHECKING_SHARE

@@ -13,5 +13,5 @@ def search(run: Run, cores: Callable[[], int] | None = None) -> None:
     """Dispatch a first schedule and anneal it. `cores` says how many chains may run just now."""
     data = arrays_of(run.problem)
     run.offer(dispatch(data))
-    if len(data.lots):
+    if len(data.lots) and not run.should_stop():
         anneal_together(run, lambda seed: BatchChain(data, seed), cores)

@@ -18,5 +18,5 @@ def search(run: Run, cores: Callable[[], int] | None = None) -> None:
     def new_chain(seed: int) -> SerialChain:
         return SerialChain(data, seed, descent_for(run.problem, seed))
 
-    if len(data.placeable):
+    if len(data.placeable) and not run.should_stop():
         anneal_together(run, new_chain, cores)
