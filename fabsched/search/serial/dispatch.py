@@ -128,10 +128,8 @@ def _dispatch_all(data: Arrays, dispatched: DispatchState) -> int:
 def _most_pressing(data: Arrays, dispatched: DispatchState, index: int) -> tuple[int, int, int]:
     """The waiting lot with the most weight for the machine's time: its place, start and end."""
     machine = dispatched.machines[index]
-    chosen, best, reticle_free = (NONE, 0, 0), -1.0, NEVER
-    for reticle in dispatched.reticles:
-        if (reticle_free := min(reticle_free, reticle.available_at)) <= machine.available_at:
-            break
+    chosen, best = (NONE, 0, 0), -1.0
+    reticle_free = _first_free(dispatched.reticles, machine.available_at)
     for pair in dispatched.pairs[machine.first_pair : machine.first_pair + machine.pairs]:
         family, extremes = data.families[pair.family], dispatched.extremes[pair.family]
         first, stop = dispatched.first_waiting[pair.family], family.first_lot + family.lots
@@ -180,6 +178,17 @@ def _most_pressing(data: Arrays, dispatched: DispatchState, index: int) -> tuple
             if end <= data.horizon and pressure > best:
                 chosen, best = (place, start, end), pressure
     return chosen
+
+
+@inner
+def _first_free(reticles: Array, now: int) -> int:
+    """When the first of them is free, from now on."""
+    first = NEVER
+    for index in range(len(reticles)):
+        if reticles[index].available_at <= now:
+            return now
+        first = min(first, reticles[index].available_at)
+    return first
 
 
 @inner
