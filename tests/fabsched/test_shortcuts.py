@@ -1,6 +1,7 @@
 """What makes the largest requests quick gives the same answers as the plain way."""
 
 import gc
+from importlib import import_module
 
 import numpy as np
 import pytest
@@ -12,11 +13,13 @@ from fabsched.model.placements import Placement
 from fabsched.run.collector import collecting_seldom
 from fabsched.schedules import reasons, repair
 from fabsched.schedules.builder import Builder
-from fabsched.search.serial import dispatch, setups
+from fabsched.search.serial import setups
 from fabsched.search.serial.arrays import arrays_of
 from tests.support import tiny_areas, tiny_bays
 from tests.support.runs import problem_of, run_of
 from tests.support.seeds import over_seeds
+
+dispatch = import_module("fabsched.search.serial.dispatch")  # The package hides it by a function.
 
 
 @pytest.mark.parametrize("draw", [tiny_bays.tiny_request, tiny_bays.reticle_request])

@@ -1,11 +1,13 @@
 """Runs the chains in rounds, and offers their best schedules between rounds."""
 
 import time
+from collections import Counter
 from collections.abc import Callable
 from concurrent.futures import Executor, ThreadPoolExecutor
 from random import Random
 from typing import TypeVar
 
+from fabsched.model.problem import Problem
 from fabsched.run.run import Run
 from fabsched.search.annealing.annealer import Annealer
 from fabsched.search.annealing.chain import Chain
@@ -21,6 +23,7 @@ MOST_CHECKING_SHARE = 0.08  # of the time; with `iterations`, the clock may deci
 # A smaller problem has time for many coolings, and gains more from a second try.
 FEWEST_LOTS_SHARED = 300
 FEWEST_MACHINES_A_THREAD = 4
+MOST_RESERVATIONS_WALKED = 5_000_000  # in one load, which then takes about 50 ms
 
 
 def anneal(
@@ -40,7 +43,7 @@ def anneal_together(
 ) -> None:
     """Like `anneal`, but on a large problem the threads share a chain, or as few as they can."""
     size = min(run.threads, len(run.problem.machines) // FEWEST_MACHINES_A_THREAD)
-    if size < 2 or cores or len(run.problem.operations) < FEWEST_LOTS_SHARED:
+    if size < 2 or cores or not _is_worth_sharing(run.problem):
         anneal(run, new_chain, cores)
         return
     chains, annealers = _chains(run, new_chain), []
@@ -50,6 +53,13 @@ def anneal_together(
             shared = SharedChain(members, pool, random.getrandbits(63))
             annealers.append(Annealer(run, shared, random, size))
         _work(run, pool, annealers, None)
+
+
+def _is_worth_sharing(problem: Problem) -> bool:
+    """Every thread loads a shared chain after each slice, and tries each lot's other copies."""
+    uses = Counter(copy for own in problem.operations if own.reticles[1:] for copy in own.reticles)
+    walked = sum(count**2 for count in uses.values())
+    return len(problem.operations) >= FEWEST_LOTS_SHARED and walked <= MOST_RESERVATIONS_WALKED
 
 
 def _chains(run: Run, new_chain: Callable[[int], AnyChain]) -> list[tuple[AnyChain, Random]]:
