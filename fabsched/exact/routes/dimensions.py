@@ -3,6 +3,7 @@
 from collections import Counter
 from functools import cached_property
 from itertools import accumulate, chain
+from math import comb
 
 from fabsched.bounds.route_heads import RouteHeads
 from fabsched.exact.cpsat.fab_rules import WINDOWS_PER_CHOICE
@@ -46,7 +47,8 @@ class Dimensions:
         problem = self.problem
         users = Counter(copy for own in problem.operations for copy in own.reticles)
         size = CHOICES_PER_STEP * len(problem.operations) + sum(n**2 for n in users.values())
-        size += len(problem.links)
+        one_step = Counter(problem.operations[n].family for n, *more in problem.lots if not more)
+        size += len(problem.links) + sum(comb(count, 2) for count in one_step.values())
         for index, machine in enumerate(problem.machines):
             counts = {family: len(own) for family, own in self.candidates[index].items()}
             loads = sum(counts.values())

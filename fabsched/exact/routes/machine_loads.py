@@ -17,8 +17,11 @@ from fabsched.exact.cpsat.fab_rules import downtime_intervals
 from fabsched.exact.cpsat.timed_lot import TimedLot
 from fabsched.exact.routes.dimensions import Dimensions
 from fabsched.exact.routes.loads import PossibleLoad
+from fabsched.exact.routes.pairwise_order import PairwiseOrder
 from fabsched.rules.qualifications import QualificationClocks
 from fabsched.rules.setups import setup_time
+
+MOST_WINDOWS_IN_PAIRS = 4  # Each window of downtime takes a clause for every two loads.
 
 
 class MachineLoads:
@@ -57,11 +60,11 @@ class MachineLoads:
                 model.add_bool_or(~load.runs, *qual_run, *grounds)
 
     def setup_time(self) -> LinearExpr:
-        """Of all its loads."""
+        """Of all its loads, if the objective counts it. Otherwise it may be less."""
         return total(term for terms in self._setups.values() for term in terms)
 
     def busy_time(self) -> LinearExprT:
-        """Without its qual-runs."""
+        """At least. Qual-runs are not in it."""
         return self.setup_time() + total(load.duration * load.runs for load in self._loads)
 
     def qualifications_lost(self, makespan: IntVar) -> Iterator[LinearExprT]:
@@ -75,10 +78,22 @@ class MachineLoads:
             yield int(clocks.is_valid(family)) - ends_valid
 
     def _orders_its_loads(self) -> None:
-        """A circuit through the loads that run, from node 0, which is the machine at first."""
+        """In pairs, and with each load's neighbour only if a rule or a metric needs that."""
         model, problem, loads = self._model, self._problem, self._loads
+        order = PairwiseOrder(model, problem, self._index, self._steps, self._check_time)
+        windows = [w for w in self._machine.calendar.downtime if w.start < self._dimensions.latest_end]
         if any(problem.families[family].max_idle_lots is not None for family in self._lapsing):
             self._positions = {load: model.new_int_var(0, len(loads) - 1, "") for load in loads}
+        needs_neighbours = self._positions or problem.objective.counts("overhead_time")
+        if needs_neighbours or not order.is_exact or len(windows) > MOST_WINDOWS_IN_PAIRS:
+            self._links_neighbours(order)
+        else:
+            for window in windows:
+                order.sets_up_after(window)
+
+    def _links_neighbours(self, order: PairwiseOrder) -> None:
+        """A circuit through the loads that run, from node 0, which is the machine at first."""
+        model, loads = self._model, self._loads
         nodes: dict[PossibleLoad | None, int] = {n: at for at, n in enumerate([None, *loads])}
         arcs: list[tuple[int, int, LiteralT]] = [(0, 0, model.new_bool_var(""))]
         arcs += [(nodes[load], nodes[load], ~load.runs) for load in loads]
@@ -87,6 +102,8 @@ class MachineLoads:
                 continue
             self._check_time()
             arcs.append((nodes[before], nodes[after], follows := model.new_bool_var("")))
+            if before and after:
+                model.add_implication(follows, order.precedes[before, after])
             if after:
                 self._follows(before, after, follows)
         model.add_circuit(arcs)

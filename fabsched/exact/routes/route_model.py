@@ -12,6 +12,7 @@ from fabsched.exact.cpsat.fab_rules import Lateness
 from fabsched.exact.cpsat.reticle_uses import ReticleUses
 from fabsched.exact.cpsat.timed_lot import TimedLot
 from fabsched.exact.routes.dimensions import Dimensions
+from fabsched.exact.routes.dominance import in_order, ordered_pairs
 from fabsched.exact.routes.loads import BatchRules, PossibleLoad, possible_loads
 from fabsched.exact.routes.machine_loads import MachineLoads
 from fabsched.model.metrics import LATENESS
@@ -22,7 +23,7 @@ from fabsched.rules.batches import loads_of
 class RouteModel(Formulation):
     """A step that is left out has times too: those that its lateness is judged by."""
 
-    parameters: Mapping[str, object] = {"cp_model_probing_level": 0}
+    parameters: Mapping[str, object] = {"cp_model_probing_level": 0, "linearization_level": 0}
 
     def __init__(
         self, dimensions: Dimensions, check_time: Callable[[], None] = lambda: None
@@ -38,6 +39,8 @@ class RouteModel(Formulation):
         self._steps = list(self._timed_steps())
         self._follows_routes()
         self._forms_batches()
+        self._ordered = ordered_pairs(problem)
+        self._starts_alike_lots_in_order()
         self._machines = [
             MachineLoads(model, dimensions, m, loads, self._steps, self._qual_runs, check_time)
             for m, loads in enumerate(self._loads)
@@ -55,6 +58,7 @@ class RouteModel(Formulation):
         return self._totals[metric]
 
     def decisions(self, schedule: Schedule) -> Iterator[tuple[IntVar, int]]:
+        schedule = in_order(schedule, self._ordered)
         placed = {placement.operation for placement in schedule}
         yield from ((step.runs, n in placed) for n, step in enumerate(self._steps))
         if self._reticles:
@@ -130,6 +134,12 @@ class RouteModel(Formulation):
             model.add_implication(steps[operation].runs, steps[previous].runs)
         for opening, closing, _ in problem.links:
             model.add_implication(steps[opening].runs, steps[closing].runs)
+
+    def _starts_alike_lots_in_order(self) -> None:
+        for pair in self._ordered:
+            self._check_time()
+            first, second = (self._steps[n] for n in pair)
+            self.model.add(first.start <= second.start).only_enforce_if(first.runs, second.runs)
 
     def _forms_batches(self) -> None:
         rules = BatchRules(self.model, self._problem, self._steps)
