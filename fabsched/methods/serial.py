@@ -17,7 +17,7 @@ def auto(run: Run) -> None:
     if branch_and_price.applies(run.problem):
         search_and_prove(run, search, _branch_and_price_first, is_parallel=False)
     elif exact.has_chance(run.problem):
-        search_and_prove(run, search, exact.prove)
+        search_and_prove(run, search, exact.prove_while_likely)
     else:
         search(run)
 
@@ -31,4 +31,4 @@ def cp_sat(run: Run) -> None:
 def _branch_and_price_first(run: Run, workers: int) -> None:
     branch_and_price.prove(run)
     if exact.has_chance(run.problem):
-        exact.prove(run, workers)
+        exact.prove_while_likely(run, workers)

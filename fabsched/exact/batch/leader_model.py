@@ -163,7 +163,7 @@ class LeaderModel(Formulation):
         for index, lot in enumerate(self._problem.operations):
             end, is_out = self._ends[index], self._left_out[index]
             start = end - total(duration * on for duration, on in self._durations(index))
-            yield metric.if_run([(lot, ~is_out)], start, end)
+            yield metric.if_run(lot, ~is_out, start, end)
             yield metric.if_left_out(lot, is_out, self._makespan)
 
     def _durations(self, lot: int) -> list[tuple[int, IntVar]]:

@@ -1,6 +1,4 @@
-"""Downtime and lateness, which the serial and the batch models state alike."""
-
-from collections.abc import Iterable
+"""Downtime and lateness, which several models state alike."""
 
 from ortools.sat.python.cp_model import CpModel, IntervalVar, IntVar, LinearExprT, LiteralT
 
@@ -27,46 +25,38 @@ class Lateness:
         self._latest_end = latest_end
 
     def if_run(
-        self, choices: Iterable[tuple[Operation, LiteralT]], start: LinearExprT, end: LinearExprT
+        self, lot: Operation, runs: LiteralT, start: LinearExprT, end: LinearExprT
     ) -> LinearExprT:
-        """Of the lot that runs at these times. At most one of the choices may hold."""
-        return self._of(choices, start, end, self._latest_end, self._latest_end)
+        """Of a lot that runs at these times."""
+        return self._of(lot, runs, start, end, self._value(lot, self._latest_end, self._latest_end))
 
     def if_left_out(self, lot: Operation, is_out: IntVar, makespan: IntVar) -> LinearExprT:
         """With no horizon, it grows with the makespan."""
         start, end = self._problem.times_if_left_out(lot, self._problem.min_makespan)
         latest = self._problem.times_if_left_out(lot, self._latest_end)
-        least = self._value(lot, start, end)
-        if least == self._value(lot, *latest):
+        least, most = self._value(lot, start, end), self._value(lot, *latest)
+        if least == most:
             return least * is_out
-        cost = self._of([(lot, is_out)], makespan, makespan + (end - start), *latest)
+        cost = self._of(lot, is_out, makespan, makespan + (end - start), most)
         self._model.add(cost >= least * is_out)
         return cost
 
     def _of(
-        self,
-        choices: Iterable[tuple[Operation, LiteralT]],
-        start: LinearExprT,
-        end: LinearExprT,
-        latest_start: int,
-        latest_end: int,
+        self, lot: Operation, applies: LiteralT, start: LinearExprT, end: LinearExprT, most: int
     ) -> LinearExprT:
-        model = self._model
-        at_risk = [(lot, on) for lot, on in choices if self._value(lot, latest_start, latest_end)]
-        if not at_risk:
+        if not most:
             return 0
-        most = max(self._value(lot, latest_start, latest_end) for lot, _ in at_risk)
+        model = self._model
         cost = model.new_int_var(0, most, "")
         is_about_start = self._metric in ("queue_time_breaches", "queue_time_overrun")
-        for lot, chosen in at_risk:
-            time, limit = (start, lot.start_by) if is_about_start else (end, lot.due)
-            assert limit is not None
-            if self._metric == "tardiness":
-                model.add(cost >= lot.weight * (time - limit)).only_enforce_if(chosen)
-            elif self._metric == "queue_time_overrun":
-                model.add(cost >= time - limit).only_enforce_if(chosen)
-            else:
-                model.add(time <= limit).only_enforce_if([chosen, ~cost])
+        time, limit = (start, lot.start_by) if is_about_start else (end, lot.due)
+        assert limit is not None
+        if self._metric == "tardiness":
+            model.add(cost >= lot.weight * (time - limit)).only_enforce_if(applies)
+        elif self._metric == "queue_time_overrun":
+            model.add(cost >= time - limit).only_enforce_if(applies)
+        else:
+            model.add(time <= limit).only_enforce_if([applies, ~cost])
         return cost
 
     def _value(self, lot: Operation, start: int, end: int) -> int:

@@ -16,10 +16,21 @@ from fabsched.exact.cpsat.solving import (
     solve_once,
     whole_bound,
 )
+from fabsched.model.metrics import LATENESS
 from fabsched.model.objective import Score
 from fabsched.model.placements import Schedule
 from fabsched.run.run import Run
 
+METRICS = (  # those that the general models state
+    "unscheduled_lots",
+    "unscheduled_weight",
+    "disqualifications",
+    "completion_time",
+    "overhead_time",
+    "makespan",
+    "reticle_moves",
+    *LATENESS,
+)
 FIRST_PATIENCE_SECONDS = 0.2
 COMPLETING_A_HINT = {"fix_variables_to_their_hinted_value": True, "stop_after_first_solution": True}
 

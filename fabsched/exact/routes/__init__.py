@@ -1,12 +1,11 @@
-"""Proofs of optimality for lots with routes."""
+"""Proofs of optimality for lots with routes, and for bays that slots do not suit."""
 
 from collections.abc import Callable
 from contextlib import suppress
 
-from fabsched.exact.cpsat import minimise
+from fabsched.exact.cpsat import METRICS, minimise
 from fabsched.exact.routes.dimensions import Dimensions
 from fabsched.exact.routes.route_model import RouteModel
-from fabsched.exact.serial.slot_model import METRICS
 from fabsched.model.problem import Problem
 from fabsched.model.support import ROUTE_MODEL
 from fabsched.run.run import OutOfTime, Run
@@ -26,13 +25,13 @@ def has_chance(problem: Problem) -> bool:
     """Whether a proof is likely enough to be worth a core."""
     is_makespan = problem.objective.metrics <= {"unscheduled_weight", "makespan"}
     most = MOST_PROMISING_STEPS_FOR_MAKESPAN if is_makespan else MOST_PROMISING_STEPS
-    return len(problem.operations) <= most and _fits(problem, LARGEST_PROMISING)
+    return len(problem.operations) <= most and fits_in(problem, LARGEST_PROMISING)
 
 
-def prove_while_likely(run: Run, workers: int) -> None:
-    """Beyond a few steps, a proof that does not come soon will hardly come at all."""
+def prove_while_likely(run: Run, workers: int, most_steps: int = MOST_STEPS_TO_PERSIST) -> None:
+    """Beyond `most_steps`, a proof that does not come soon will hardly come at all."""
     until = run.elapsed + max(TRIAL_SECONDS, TRIAL_SHARE * run.seconds_left)
-    is_large = len(run.problem.operations) > MOST_STEPS_TO_PERSIST
+    is_large = len(run.problem.operations) > most_steps
     prove(run, workers, lambda: is_large and run.elapsed > until)
 
 
@@ -51,10 +50,11 @@ def general_model(run: Run) -> RouteModel | None:
 
 def fits(run: Run) -> bool:
     """Whether the model can state the problem, and is small enough for the time left and 1 GB."""
-    return _fits(run.problem, min(LARGEST_IN_MEMORY, SIZE_PER_SECOND * run.seconds_left))
+    return fits_in(run.problem, min(LARGEST_IN_MEMORY, SIZE_PER_SECOND * run.seconds_left))
 
 
-def _fits(problem: Problem, largest: float) -> bool:
+def fits_in(problem: Problem, largest: float) -> bool:
+    """Whether the model can state the problem at that size or less."""
     if not problem.is_within(ROUTE_MODEL, METRICS):
         return False
     dimensions = Dimensions(problem)

@@ -6,8 +6,8 @@ from itertools import accumulate, chain
 from math import comb
 
 from fabsched.bounds.route_heads import RouteHeads
+from fabsched.exact.cpsat.building import LARGEST_SUM
 from fabsched.exact.cpsat.fab_rules import WINDOWS_PER_CHOICE
-from fabsched.exact.serial.dimensions import LARGEST_SUM
 from fabsched.model.problem import Problem
 from fabsched.rules.setups import setup_time
 

@@ -7,8 +7,8 @@ from functools import partial
 from ortools.sat.python.cp_model import CpModel, IntVar
 
 from fabsched.exact.cpsat import total
-from fabsched.exact.cpsat.timed_lot import TimedLot
 from fabsched.exact.routes.dimensions import Dimensions
+from fabsched.exact.routes.timed_lot import TimedLot
 from fabsched.model.problem import Problem
 from fabsched.rules.batches import waivers_of
 

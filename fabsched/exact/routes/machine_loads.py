@@ -14,10 +14,10 @@ from ortools.sat.python.cp_model import (
 
 from fabsched.exact.cpsat import total
 from fabsched.exact.cpsat.fab_rules import downtime_intervals
-from fabsched.exact.cpsat.timed_lot import TimedLot
 from fabsched.exact.routes.dimensions import Dimensions
 from fabsched.exact.routes.loads import PossibleLoad
 from fabsched.exact.routes.pairwise_order import PairwiseOrder
+from fabsched.exact.routes.timed_lot import TimedLot
 from fabsched.rules.qualifications import QualificationClocks
 from fabsched.rules.setups import setup_time
 
@@ -81,7 +81,8 @@ class MachineLoads:
         """In pairs, and with each load's neighbour only if a rule or a metric needs that."""
         model, problem, loads = self._model, self._problem, self._loads
         order = PairwiseOrder(model, problem, self._index, self._steps, self._check_time)
-        windows = [w for w in self._machine.calendar.downtime if w.start < self._dimensions.latest_end]
+        latest = self._dimensions.latest_end
+        windows = [window for window in self._machine.calendar.downtime if window.start < latest]
         if any(problem.families[family].max_idle_lots is not None for family in self._lapsing):
             self._positions = {load: model.new_int_var(0, len(loads) - 1, "") for load in loads}
         needs_neighbours = self._positions or problem.objective.counts("overhead_time")

@@ -9,8 +9,8 @@ from itertools import combinations, product
 import numpy as np
 from ortools.sat.python.cp_model import CpModel, LiteralT
 
-from fabsched.exact.cpsat.timed_lot import TimedLot
 from fabsched.exact.routes.loads import PossibleLoad
+from fabsched.exact.routes.timed_lot import TimedLot
 from fabsched.model.calendar import Downtime
 from fabsched.model.problem import Problem
 from fabsched.rules.setups import setup_time

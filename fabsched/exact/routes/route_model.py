@@ -1,4 +1,4 @@
-"""The exact model of an area: each step is an interval on one of its machines, or left out."""
+"""The interval model: each step is an interval on one of its machines, or left out."""
 
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Iterator, Mapping
@@ -9,12 +9,12 @@ from ortools.sat.python.cp_model import CpModel, IntVar, LinearExprT, LiteralT
 
 from fabsched.exact.cpsat import Formulation, total
 from fabsched.exact.cpsat.fab_rules import Lateness
-from fabsched.exact.cpsat.reticle_uses import ReticleUses
-from fabsched.exact.cpsat.timed_lot import TimedLot
 from fabsched.exact.routes.dimensions import Dimensions
 from fabsched.exact.routes.dominance import in_order, ordered_pairs
 from fabsched.exact.routes.loads import BatchRules, PossibleLoad, possible_loads
 from fabsched.exact.routes.machine_loads import MachineLoads
+from fabsched.exact.routes.reticle_uses import ReticleUses
+from fabsched.exact.routes.timed_lot import TimedLot
 from fabsched.model.metrics import LATENESS
 from fabsched.model.placements import Placement, Schedule
 from fabsched.rules.batches import loads_of
@@ -23,14 +23,15 @@ from fabsched.rules.batches import loads_of
 class RouteModel(Formulation):
     """A step that is left out has times too: those that its lateness is judged by."""
 
-    parameters: Mapping[str, object] = {"cp_model_probing_level": 0, "linearization_level": 0}
-
     def __init__(
         self, dimensions: Dimensions, check_time: Callable[[], None] = lambda: None
     ) -> None:
         self._dimensions, self._check_time = dimensions, check_time
         self._problem = problem = dimensions.problem
         self.model = model = CpModel()
+        # The linear relaxation bounds a sum over a circuit well. Otherwise it only costs time.
+        sums_arcs = problem.objective.counts("overhead_time")
+        self.parameters = {"cp_model_probing_level": 0, "linearization_level": int(sums_arcs)}
         latest = max(dimensions.latest_end, problem.min_makespan)
         self._makespan = model.new_int_var(problem.min_makespan, latest, "")
         machines = range(len(problem.machines))
@@ -62,7 +63,7 @@ class RouteModel(Formulation):
         placed = {placement.operation for placement in schedule}
         yield from ((step.runs, n in placed) for n, step in enumerate(self._steps))
         if self._reticles:
-            yield from self._reticles.decisions(schedule, ([n] for n in placed))
+            yield from self._reticles.decisions(schedule)
         else:
             for operation, machine, start, _ in schedule:
                 yield self._steps[operation].on[machine], 1
@@ -186,7 +187,7 @@ class RouteModel(Formulation):
         metric = Lateness(self.model, problem, name, self._dimensions.latest_if_left_out)
         margin = problem.queue_time_margin if name == "queue_time_overrun" else 0
         for index, (own, step) in enumerate(zip(problem.operations, steps, strict=True)):
-            yield metric.if_run([(replace(own, start_by=None), True)], step.start, step.end)
+            yield metric.if_run(replace(own, start_by=None), True, step.start, step.end)
             waits: list[tuple[LinearExprT, int, LiteralT]]
             waits = [(step.start, limit, True) for limit in own.fixed_limits]
             for back, limit in own.links:
@@ -194,4 +195,4 @@ class RouteModel(Formulation):
                 waits.append((step.start - opening.end, limit, opening.runs))
             for wait, limit, applies in waits:
                 limited = replace(own, start_by=limit - margin, due=None)
-                yield metric.if_run([(limited, applies)], wait, step.end)
+                yield metric.if_run(limited, applies, wait, step.end)

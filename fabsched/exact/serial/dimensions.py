@@ -1,15 +1,14 @@
 """The dimensions of the exact model, known before anything is built."""
 
-from collections import Counter, defaultdict
+from collections import defaultdict
 from functools import cached_property
 from itertools import permutations
 from math import perm
 
+from fabsched.exact.cpsat.building import LARGEST_SUM
 from fabsched.exact.cpsat.fab_rules import WINDOWS_PER_CHOICE
 from fabsched.model.problem import Machine, Operation, Problem
 from fabsched.rules.setups import setup_time
-
-LARGEST_SUM = 2**62
 
 
 class Dimensions:
@@ -21,7 +20,6 @@ class Dimensions:
         for index, lot in enumerate(problem.operations):
             alike[lot].append(index)
         self.groups = list(alike.values())
-        self.has_reticles = any(lot.reticles for lot in alike)
         self._groups_of_family: list[list[int]] = [[] for _ in problem.families]
         for group, lot in enumerate(alike):
             self._groups_of_family[lot.family].append(group)
@@ -61,7 +59,7 @@ class Dimensions:
                 choices += perm(len(self.groups_on(index)), 2)
             size += self.slot_count(index) * choices + len(machine.qualifications)
             size += len(machine.calendar.downtime) // WINDOWS_PER_CHOICE
-        return size + (self._size_for_reticles() if self.has_reticles else 0)
+        return size
 
     @cached_property
     def latest_end(self) -> int:
@@ -70,38 +68,22 @@ class Dimensions:
         begins = [lot.release for lot in problem.operations] + [
             m.available_at for m in problem.machines
         ]
-        copies = {copy for lot, *_ in self.groups for copy in problem.usable_reticles(lot)}
-        begins += [problem.reticles[copy].available_at for copy in copies]
         ready, work, setups = max([*begins, problem.min_makespan]), 0, self._longest_setups()
         for lots in self.groups:
             index = problem.operations[lots[0]].family
             family, machines = problem.families[index], problem.qualified_machines[index]
             longest = max((problem.duration(lots[0], machine) for machine in machines), default=0)
-            transfer = problem.reticle_transfer_time if problem.operations[lots[0]].reticles else 0
-            lead = max(setups[index], transfer) + (family.qual_run_time or 0)
+            lead = setups[index] + (family.qual_run_time or 0)
             work += len(lots) * (lead + longest)
         latest = self._clear_of_downtime(ready, work) + work
         return latest if problem.horizon is None else min(latest, problem.horizon)
 
     def fits_whole_numbers(self) -> bool:
         """Whether the model's sums, with every variable at its largest, stay within 64 bits."""
-        dates = (
-            date for lot in self.problem.operations for date in (lot.due, lot.start_by) if date
-        )
-        overdue = -min([0, *dates])
-        times = (self.size + 1) * (self.latest_end + overdue + 1)
+        times = (self.size + 1) * (self.latest_end + 1)
         worst = self.problem.largest_totals(self.size, times)
         worst = worst._replace(unscheduled_weight=self.size * worst.unscheduled_weight)
         return max(self.problem.objective.score(worst)) < LARGEST_SUM
-
-    def _size_for_reticles(self) -> int:
-        """Each slot tells the lots of a group apart, and each copy orders the lots that take it."""
-        users = Counter(copy for lot in self.problem.operations for copy in lot.reticles)
-        size = sum(count**2 for count in users.values())
-        for machine, families in enumerate(self._groups_on):
-            lots = sum(len(self.groups[group]) for own in families.values() for group in own)
-            size += self.slot_count(machine) * lots
-        return size
 
     def _allowed_groups(self, machine: Machine) -> dict[int, list[int]]:
         allowed = {
@@ -130,10 +112,9 @@ class Dimensions:
         """No downtime holds a lot back beyond this.
 
         A machine gets no further than a stretch that has room for all the work, unless its lots
-        wait to keep qualifications or for reticles: those may follow other machines' lots past
-        any window.
+        wait to keep qualifications: those may follow other machines' lots past any window.
         """
         calendars = [machine.calendar for machine in self.problem.machines]
-        if self.has_reticles or any(f.max_idle_time is not None for f in self.problem.families):
+        if any(f.max_idle_time is not None for f in self.problem.families):
             return max([ready, *(c.downtime[-1].end for c in calendars if c.downtime)])
         return max([ready, *(calendar.earliest_fit(ready, work) for calendar in calendars)])

@@ -6,7 +6,7 @@ from functools import cached_property, partial
 from ortools.sat.python.cp_model import CpModel, IntVar, LinearExpr, LinearExprT, LiteralT
 
 from fabsched.exact.cpsat import total
-from fabsched.exact.cpsat.fab_rules import Lateness, downtime_intervals
+from fabsched.exact.cpsat.fab_rules import downtime_intervals
 from fabsched.exact.serial.dimensions import Dimensions
 from fabsched.exact.serial.slots import Slot, new_slot
 from fabsched.rules.qualifications import QualificationClocks
@@ -168,13 +168,6 @@ class MachineSlots:
         """The time that a slot's qual-run takes."""
         families = self.problem.families
         return total((families[f].qual_run_time or 0) * on for f, on in slot.requalifies.items())
-
-    def lateness(self, metric: Lateness) -> Iterator[LinearExprT]:
-        """A term for each slot."""
-        for slot in self.slots:
-            self.check_time()
-            choices = [(self.dimensions.lot_of(g), holds) for g, holds in slot.holds.items()]
-            yield metric.if_run(choices, slot.start, slot.end)
 
     def disqualifications(self) -> LinearExpr:
         """Every lapse is followed by a qual-run, or lasts to the end."""

@@ -1,30 +1,14 @@
-"""The exact model of the whole rule set: machines side by side, sharing the lots."""
+"""The exact model for lots without dates or reticles: machines side by side, sharing the lots."""
 
 from collections.abc import Callable, Iterator, Mapping
-from functools import cached_property, partial
-from itertools import pairwise
 
 from ortools.sat.python.cp_model import CpModel, IntVar, LinearExprT
 
 from fabsched.exact.cpsat import Formulation, total
-from fabsched.exact.cpsat.fab_rules import Lateness
-from fabsched.exact.cpsat.reticle_uses import ReticleUses
 from fabsched.exact.serial.dimensions import Dimensions
 from fabsched.exact.serial.machine_slots import MachineSlots
-from fabsched.exact.serial.timed_lots import timed_lots
 from fabsched.model.metrics import LATENESS
 from fabsched.model.placements import Placement, Schedule
-
-METRICS = (
-    "unscheduled_lots",
-    "unscheduled_weight",
-    "disqualifications",
-    "completion_time",
-    "overhead_time",
-    "makespan",
-    "reticle_moves",
-    *LATENESS,
-)
 
 
 class SlotModel(Formulation):
@@ -48,21 +32,11 @@ class SlotModel(Formulation):
             for machine in range(len(self.problem.machines))
         ]
         self._runs_each_lot_once_or_leaves_it_out()
-        self.reticles: ReticleUses | None = None
-        if dimensions.has_reticles:
-            lots = timed_lots(self.model, dimensions, self.machines, check_time)
-            self.reticles = ReticleUses(self.model, self.problem, lots, check_time)
         self._totals = {
             metric: total(terms())
             for metric, terms in self._terms().items()
             if self.problem.objective.counts(metric)
         }
-        if self.reticles and "completion_time" in self._totals:
-            # Redundant, but it lets a wait for a reticle raise the bound before lots have slots.
-            ends = (
-                self.problem.operations[n].weight * lot.end for n, lot in self.reticles.lots.items()
-            )
-            self.model.add(self._totals["completion_time"] == total(ends))
 
     def _runs_each_lot_once_or_leaves_it_out(self) -> None:
         places: list[list[IntVar]] = [[left_out] for left_out in self.left_out]
@@ -85,28 +59,8 @@ class SlotModel(Formulation):
                 machine.overhead(s) for machine in machines for s in machine.slots
             ],
             "makespan": lambda: [self.makespan],
-            "reticle_moves": lambda: self.reticles.moves() if self.reticles else [],
-            **{metric: partial(self._lateness, metric) for metric in LATENESS},
+            **dict.fromkeys(("reticle_moves", *LATENESS), list),
         }
-
-    def _lateness(self, name: str) -> list[LinearExprT]:
-        metric = Lateness(self.model, self.problem, name, self.dimensions.latest_end)
-        return [term for machine in self.machines for term in machine.lateness(metric)] + [
-            metric.if_left_out(self.problem.operations[lot], is_out, self.makespan)
-            for lot, is_out in self._dated_lots_left_out.items()
-        ]
-
-    @cached_property
-    def _dated_lots_left_out(self) -> dict[int, IntVar]:
-        """A flag for each. Those left out of a group are its last."""
-        flags: dict[int, IntVar] = {}
-        for lots, count in zip(self.dimensions.groups, self.left_out, strict=True):
-            if self.problem.operations[lots[0]].has_date:
-                flags |= {lot: self.model.new_bool_var("") for lot in lots}
-                self.model.add(total(flags[lot] for lot in lots) == count)
-                for lot, later in pairwise(lots):
-                    self.model.add_implication(flags[lot], flags[later])
-        return flags
 
     def total_of(self, metric: str) -> LinearExprT:
         return self._totals[metric]
@@ -120,12 +74,8 @@ class SlotModel(Formulation):
             for slot, placement in zip(machine.slots[empty:], sequence, strict=True):
                 yield slot.holds[group_of[placement.operation]], 1
                 yield slot.start, placement.start
-        if self.reticles:
-            yield from self.reticles.decisions(schedule, self.dimensions.groups)
 
     def schedule(self, value: Callable[[LinearExprT], int]) -> Schedule:
-        if self.reticles:
-            return self.reticles.schedule(value)
         waiting = [iter(lots) for lots in self.dimensions.groups]
         return [
             Placement(next(waiting[group]), machine.index, value(slot.start))

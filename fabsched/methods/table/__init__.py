@@ -24,7 +24,7 @@ def _general(module: str, search: Features, model: Features) -> dict[str, Method
 # For a kind, a later entry wins over an earlier one of the same name.
 TABLES = [
     _general("fabsched.methods.area", support.ROUTE_SEARCH, support.ROUTE_MODEL),
-    _general("fabsched.methods.serial", support.SERIAL_SEARCH, support.SLOT_MODEL),
+    _general("fabsched.methods.serial", support.SERIAL_SEARCH, support.SERIAL_MODELS),
     _general("fabsched.methods.batch", support.BATCH_SEARCH, support.LEADER_MODEL),
     time_thresholds.METHODS,
     count_thresholds.METHODS,

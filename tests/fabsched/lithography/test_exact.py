@@ -5,10 +5,15 @@ from ortools.sat.python import cp_model
 
 from fabsched import solve
 from fabsched.exact import serial as exact
-from fabsched.exact.cpsat import minimise
 from fabsched.exact.serial import single_machine
-from fabsched.exact.serial.dimensions import Dimensions
-from fabsched.exact.serial.slot_model import SlotModel
+from fabsched.generate.lithography import fab
+from tests.support.bay_models import (
+    for_model,
+    intervals,
+    prove_by_model_alone,
+    slots,
+    warm_started_model,
+)
 from tests.support.examples import (
     QUAL_RUNS,
     QUAL_RUNS_LEAST_OVERHEAD,
@@ -18,7 +23,6 @@ from tests.support.examples import (
 )
 from tests.support.runs import run_of
 from tests.support.seeds import over_seeds
-from tests.support.slot_models import warm_started_model
 from tests.support.tiny_bays import (
     count_threshold_request,
     optimum,
@@ -34,12 +38,6 @@ def crowd(lots_a_family):
         {"id": names, "qualifications": list(names)} for names in ["abcd", "bcde", "ace", "abde"]
     ]
     return {"instance": {"kind": "lithography", "families": families, "machines": fleet}}
-
-
-def prove_by_model_alone(run):
-    """With no help from the general bound or the dynamic programme."""
-    run.bound = (0,) * len(run.bound)
-    minimise(run, SlotModel(Dimensions(run.problem)), workers=1, floors=run.bound)
 
 
 @pytest.mark.parametrize(
@@ -58,11 +56,31 @@ def test_the_examples_are_proven(instance, objective, score):
     assert run.problem.objective.in_user_units(run.bound) == score
 
 
+@pytest.mark.parametrize("model", [slots, intervals])
 @over_seeds(15)
-def test_the_optimum_is_found_and_proven_from_an_empty_start(seed):
-    run = run_of(tiny_request(seed))
-    prove_by_model_alone(run)
-    assert run.best.score == run.bound == tiny_optimum(seed)
+def test_the_optimum_is_found_and_proven_from_an_empty_start(model, seed):
+    run = run_of(for_model(model, tiny_request(seed)))
+    prove_by_model_alone(run, model)
+    assert run.best.score == run.bound == optimum(run.problem)
+
+
+@over_seeds(20)
+def test_both_models_prove_the_same(seed):
+    runs = [run_of(for_model(slots, tiny_request(seed, lots=5))) for _ in range(2)]
+    for run, model in zip(runs, (slots, intervals), strict=True):
+        prove_by_model_alone(run, model)
+    assert runs[0].best.score == runs[0].bound == runs[1].bound == runs[1].best.score
+
+
+@pytest.mark.parametrize("metric", ["tardiness", "completion_time", "makespan"])
+def test_a_small_bay_with_every_rule_is_proven(metric):
+    instance = fab(10, 3, 4, seed=1, rules=True, reticles=True)["instance"]
+    options = {"objective": [metric], "time_limit": 60, "threads": 2}
+    assert solve(instance, options).status == "optimal"
+
+
+def test_a_large_bay_keeps_its_cores_for_the_search():
+    assert not exact.has_chance(run_of(fab(60, 4, 10, rules=True)).problem)
 
 
 @pytest.mark.parametrize("method", ["auto", "search", "cp-sat"])
@@ -84,14 +102,15 @@ def test_the_dynamic_programme_agrees_with_enumeration_and_the_model(seed):
         run, other = (run_of(count_threshold_request(seed, lots)) for _ in range(2))
         if single_machine.applies(run.problem) and not run.is_optimal:
             single_machine.solve(run)
-            prove_by_model_alone(other)
+            prove_by_model_alone(other, slots)
             assert run.best.score == run.bound == other.bound
             assert lots > 3 or run.bound == optimum(run.problem)
 
 
+@pytest.mark.parametrize("model", [slots, intervals])
 @over_seeds(20)
-def test_the_warm_start_is_accepted_whole(seed):
-    run, built = warm_started_model(tiny_request(seed, lots=7), seed)
+def test_the_warm_start_is_accepted_whole(model, seed):
+    run, built = warm_started_model(model, for_model(model, tiny_request(seed, lots=7)), seed)
     assert len(built.model.proto.solution_hint.vars) == len(built.model.proto.variables)
     solver = cp_model.CpSolver()
     solver.parameters.num_workers = 1

@@ -3,16 +3,14 @@ from ortools.sat.python import cp_model
 
 from fabsched import solve
 from fabsched.exact import serial as exact
-from fabsched.exact.cpsat import minimise
-from fabsched.exact.serial.dimensions import Dimensions
-from fabsched.exact.serial.slot_model import SlotModel
+from fabsched.exact.routes.dimensions import Dimensions
 from fabsched.methods.rolling_horizon.sweep import roll
 from fabsched.model.placements import Placement
 from fabsched.schedules.builder import Builder
+from tests.support.bay_models import intervals, prove_by_model_alone, warm_started_model
 from tests.support.examples import QUAL_RUNS, TEN_LOTS
 from tests.support.runs import run_of
 from tests.support.seeds import over_seeds
-from tests.support.slot_models import warm_started_model
 from tests.support.tiny_bays import loose_schedule, reticle_request
 
 
@@ -35,15 +33,14 @@ def scores(problem, longest_wait, schedule=()):
 @over_seeds(25)
 def test_the_model_proves_what_enumeration_finds(seed):
     run = run_of(reticle_request(seed, lots=3))
-    run.bound = (0,) * len(run.bound)
-    minimise(run, SlotModel(Dimensions(run.problem)), workers=1, floors=run.bound)
+    prove_by_model_alone(run, intervals)
     can_wait = any(family.max_idle_time is not None for family in run.problem.families)
     assert run.best.score == run.bound <= min(scores(run.problem, 2 * can_wait))
 
 
 @over_seeds(30)
 def test_the_model_takes_a_left_shifted_schedule_at_its_totals(seed):
-    run, built = warm_started_model(reticle_request(seed, lots=7), seed)
+    run, built = warm_started_model(intervals, reticle_request(seed, lots=7), seed)
     solver = cp_model.CpSolver()
     solver.parameters.num_workers = 1
     solver.parameters.fix_variables_to_their_hinted_value = True

@@ -1,14 +1,14 @@
 """Reticles in an exact model: which copy each lot takes, and in what order lots share one."""
 
 from collections import defaultdict
-from collections.abc import Callable, Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from itertools import combinations, permutations
 
 from ortools.sat.python.cp_model import CpModel, IntVar, LinearExpr, LinearExprT, LiteralT
 
 from fabsched.exact.cpsat.building import total
-from fabsched.exact.cpsat.timed_lot import TimedLot
-from fabsched.model.placements import Placement, Schedule, in_order_of_start
+from fabsched.exact.routes.timed_lot import TimedLot
+from fabsched.model.placements import Placement, Schedule
 from fabsched.model.problem import Problem
 from fabsched.schedules.builder import Builder
 
@@ -26,7 +26,7 @@ class ReticleUses:
         check_time: Callable[[], None],
     ) -> None:
         self._model, self._problem = model, problem
-        self.lots, self._check_time = lots, check_time
+        self._lots, self._check_time = lots, check_time
         self._copies = {lot: self._takes_one_copy(lot) for lot in lots}
         self._users: dict[int, dict[int, IntVar]] = defaultdict(dict)
         for lot, copies in self._copies.items():
@@ -42,15 +42,12 @@ class ReticleUses:
         """A term for each copy."""
         return [self._moves_of(reticle, users) for reticle, users in self._users.items()]
 
-    def decisions(
-        self, schedule: Schedule, groups: Iterable[list[int]]
-    ) -> Iterator[tuple[IntVar, int]]:
-        """Each lot's machine, start and copy, with the lots of a group in their order."""
-        waiting = {lot: turn for lots in groups for turn in [iter(lots)] for lot in lots}
-        for given in in_order_of_start(Builder.replay(self._problem, schedule).schedule):
-            lot = next(waiting[given.operation])
-            yield self.lots[lot].on[given.machine], 1
-            yield self.lots[lot].start, given.start
+    def decisions(self, schedule: Schedule) -> Iterator[tuple[IntVar, int]]:
+        """Each lot's machine, start and copy."""
+        for given in Builder.replay(self._problem, schedule).schedule:
+            lot = given.operation
+            yield self._lots[lot].on[given.machine], 1
+            yield self._lots[lot].start, given.start
             if given.reticle is not None:
                 yield self._copies[lot][given.reticle], 1
 
@@ -64,7 +61,7 @@ class ReticleUses:
         }
         return [
             Placement(lot, machine, value(timed.start), copy_of.get(lot))
-            for lot, timed in self.lots.items()
+            for lot, timed in self._lots.items()
             for machine, is_there in timed.on.items()
             if value(is_there)
         ]
@@ -72,24 +69,24 @@ class ReticleUses:
     def _takes_one_copy(self, lot: int) -> dict[int, IntVar]:
         copies = {copy: self._model.new_bool_var("") for copy in self._problem.usable_reticles(lot)}
         if self._problem.operations[lot].reticles:
-            self._model.add_exactly_one([~self.lots[lot].runs, *copies.values()])
+            self._model.add_exactly_one([~self._lots[lot].runs, *copies.values()])
         return copies
 
     def _is_away(self, reticle: int, lot: int) -> LinearExpr:
         """Whether the lot runs elsewhere than where the copy is at first."""
         home, machines = self._problem.reticles[reticle].machine, self._problem.machines
-        return total(on for m, on in self.lots[lot].on.items() if machines[m].id != home)
+        return total(on for m, on in self._lots[lot].on.items() if machines[m].id != home)
 
     def _waits_until_available(self, reticle: int, users: dict[int, IntVar]) -> None:
         free = self._problem.reticles[reticle].available_at
         for lot, uses in users.items():
             transfer = self._problem.reticle_transfer_time * self._is_away(reticle, lot)
-            self._model.add(self.lots[lot].begin >= free + transfer).only_enforce_if(uses)
+            self._model.add(self._lots[lot].begin >= free + transfer).only_enforce_if(uses)
 
     def _serves_one_lot_at_a_time(self, users: dict[int, IntVar]) -> None:
         model, holds = self._model, []
         for lot, uses in users.items():
-            own = self.lots[lot]
+            own = self._lots[lot]
             holds.append(model.new_optional_interval_var(own.begin, own.length, own.end, uses, ""))
         model.add_no_overlap(holds)
         for one, other in combinations(users, 2):
@@ -103,7 +100,7 @@ class ReticleUses:
         """Two lots' order on a copy. `apart` means nothing unless both run."""
         model, apart = self._model, self._model.new_bool_var("")
         for before, after in permutations([one, other]):
-            first, second, precedes = self.lots[before], self.lots[after], model.new_bool_var("")
+            first, second, precedes = self._lots[before], self._lots[after], model.new_bool_var("")
             self._precedes[before, after], self._apart[before, after] = precedes, apart
             transfer = self._problem.reticle_transfer_time * apart
             model.add(second.begin >= first.end + transfer).only_enforce_if(precedes)
@@ -139,7 +136,7 @@ class ReticleUses:
         """Other than its first. Each takes a move, which bounds them before any order is known."""
         visits: dict[int, IntVar] = defaultdict(lambda: self._model.new_bool_var(""))
         for lot, uses in users.items():
-            for machine, is_there in self.lots[lot].on.items():
+            for machine, is_there in self._lots[lot].on.items():
                 if self._problem.machines[machine].id != self._problem.reticles[reticle].machine:
                     self._model.add_bool_or([~uses, ~is_there, visits[machine]])
         return total(visits.values())
