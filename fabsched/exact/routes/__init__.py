@@ -28,10 +28,10 @@ def has_chance(problem: Problem) -> bool:
     return len(problem.operations) <= most and fits_in(problem, LARGEST_PROMISING)
 
 
-def prove_while_likely(run: Run, workers: int, most_steps: int = MOST_STEPS_TO_PERSIST) -> None:
-    """Beyond `most_steps`, a proof that does not come soon will hardly come at all."""
+def prove_while_likely(run: Run, workers: int) -> None:
+    """Beyond a few steps, a proof that does not come soon will hardly come at all."""
     until = run.elapsed + max(TRIAL_SECONDS, TRIAL_SHARE * run.seconds_left)
-    is_large = len(run.problem.operations) > most_steps
+    is_large = len(run.problem.operations) > MOST_STEPS_TO_PERSIST
     prove(run, workers, lambda: is_large and run.elapsed > until)
 
 

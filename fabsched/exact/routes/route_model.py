@@ -29,9 +29,6 @@ class RouteModel(Formulation):
         self._dimensions, self._check_time = dimensions, check_time
         self._problem = problem = dimensions.problem
         self.model = model = CpModel()
-        # The linear relaxation bounds a sum over a circuit well. Otherwise it only costs time.
-        sums_arcs = problem.objective.counts("overhead_time")
-        self.parameters = {"cp_model_probing_level": 0, "linearization_level": int(sums_arcs)}
         latest = max(dimensions.latest_end, problem.min_makespan)
         self._makespan = model.new_int_var(problem.min_makespan, latest, "")
         machines = range(len(problem.machines))
@@ -54,6 +51,14 @@ class RouteModel(Formulation):
             for metric, terms in self._terms().items()
             if problem.objective.counts(metric)
         }
+        level = int(self._relaxation_pays())
+        self.parameters = {"cp_model_probing_level": 0, "linearization_level": level}
+
+    def _relaxation_pays(self) -> bool:
+        """The linear one bounds sums of setups, and workloads without them. Else it only slows."""
+        counts, machines = self._problem.objective.counts, range(len(self._machines))
+        has_setups = any(map(self._dimensions.needs_order, machines))
+        return counts("overhead_time") or (counts("makespan") and not has_setups)
 
     def total_of(self, metric: str) -> LinearExprT:
         return self._totals[metric]

@@ -16,19 +16,22 @@ LARGEST_PROMISING = 4_000
 LARGEST_IN_MEMORY = 40_000
 SIZE_PER_SECOND = 4_000
 MOST_PROMISING_LOTS = 100
-MOST_LOTS_TO_PERSIST = 30  # with intervals
 ALIKE_LOTS_FOR_SLOTS = 3  # to a group, on average
+
+# For the interval model.
+LARGEST_TRIED = 8_000
+MOST_LOTS_TRIED = 50
+MOST_LOTS_TO_PERSIST = 30
 
 
 def has_chance(problem: Problem) -> bool:
     """Whether `prove` is likely enough to succeed to be worth a core."""
+    lots = len(problem.operations)
     if single_machine.applies(problem):
         return True
-    if len(problem.operations) > MOST_PROMISING_LOTS:
-        return False
     if suits_slots(problem):
-        return Dimensions(problem).size <= LARGEST_PROMISING
-    return routes.fits_in(problem, LARGEST_PROMISING)
+        return lots <= MOST_PROMISING_LOTS and Dimensions(problem).size <= LARGEST_PROMISING
+    return lots <= MOST_LOTS_TRIED and routes.fits_in(problem, LARGEST_TRIED)
 
 
 def suits_slots(problem: Problem) -> bool:
@@ -37,18 +40,21 @@ def suits_slots(problem: Problem) -> bool:
     Otherwise the interval model of `routes` proves far more.
     """
     lots = problem.operations
-    return problem.is_within(SLOT_MODEL, METRICS) and (
-        len({(lot.release, lot.weight) for lot in lots}) <= 1
-        or len(lots) >= ALIKE_LOTS_FOR_SLOTS * len(set(lots))
-    )
+    # A workshop's guide can give a lot a date that the features do not show.
+    if not problem.is_within(SLOT_MODEL, METRICS) or any(lot.has_date for lot in lots):
+        return False
+    only_position_counts = len({(lot.release, lot.weight) for lot in lots}) <= 1
+    return only_position_counts or len(lots) >= ALIKE_LOTS_FOR_SLOTS * len(set(lots))
 
 
 def prove_while_likely(run: Run, workers: int) -> None:
     """`prove`, but with many lots the interval model soon gives its cores back."""
-    if suits_slots(run.problem) or single_machine.applies(run.problem):
+    problem, until = run.problem, run.elapsed + routes.TRIAL_SHARE * run.seconds_left
+    is_small = len(problem.operations) <= MOST_LOTS_TO_PERSIST
+    if is_small or suits_slots(problem) or single_machine.applies(problem):
         prove(run, workers)
     else:
-        routes.prove_while_likely(run, workers, MOST_LOTS_TO_PERSIST)
+        routes.prove(run, workers, lambda: run.elapsed > until)
 
 
 def prove(run: Run, workers: int) -> None:

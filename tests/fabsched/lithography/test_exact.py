@@ -1,4 +1,5 @@
 import threading
+import time
 
 import pytest
 from ortools.sat.python import cp_model
@@ -81,6 +82,15 @@ def test_a_small_bay_with_every_rule_is_proven(metric):
 
 def test_a_large_bay_keeps_its_cores_for_the_search():
     assert not exact.has_chance(run_of(fab(60, 4, 10, rules=True)).problem)
+
+
+def test_a_hopeless_proof_returns_its_core():
+    run = run_of(fab(45, 4, 10, rules=True), time_limit=3600)
+    assert exact.has_chance(run.problem)
+    run.on_change = lambda best, bound: setattr(run, "started", time.monotonic() - 1800)
+    exact.prove_while_likely(run, 1)
+    assert run.best.schedule
+    assert not run.should_stop()
 
 
 @pytest.mark.parametrize("method", ["auto", "search", "cp-sat"])
