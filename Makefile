@@ -42,7 +42,7 @@ test-long: $(INSTALLED_DEV)
 test-bounds: $(INSTALLED_DEV)
 	NUMBA_BOUNDSCHECK=1 $(BIN)/pytest tests/bounds_checks.py $(shell find tests/fabsched -name test_search.py \
 		-o -name test_screening.py -o -name test_outliers.py -o -name test_branch_and_price.py \
-		-o -name test_job_shop.py)
+		-o -name test_job_shop.py -o -name test_capacity_bound.py)
 
 # The service on the lowest versions that pyproject.toml allows, installed in a temporary folder.
 test-lowest: $(INSTALLED_DEV)

@@ -13,6 +13,7 @@ from fabsched.api.time_shortage import with_overrun_warning
 from fabsched.api.warming_up import ROLLOUT, problem_and_start, warm_up_solver
 from fabsched.formats.kinds import Instance
 from fabsched.formats.overflow import latest_end
+from fabsched.methods.bounding import solve_and_bound
 from fabsched.methods.foresight import solve_with_foresight
 from fabsched.methods.freezing import solve_behind
 from fabsched.methods.overrun_guide import Guidance, guided_problem, solve_guided
@@ -22,7 +23,7 @@ from fabsched.model.placements import Schedule
 from fabsched.model.problem import Problem
 from fabsched.rollout.forecast import Forecast
 from fabsched.run.collector import collecting_seldom
-from fabsched.run.run import Run
+from fabsched.run.run import Run, Solve
 from fabsched.run.solution import Solution
 from fabsched.schedules.builder import Builder, evaluate
 from fabsched.schedules.refill import timing_behind
@@ -91,7 +92,7 @@ def solve_request(
     stop = should_stop or (lambda: False)
     run = Run(problem, options, timing, report, stop, started, writing_seconds(problem))
 
-    def improve(run: Run, frozen: Schedule) -> None:
+    def improve(run: Run, frozen: Schedule, method: Solve = method) -> None:
         if frozen:
             is_repaired = frozen is frozen_part and run.problem is problem
             valid = frozen if is_repaired else repair(run.problem, frozen)
@@ -102,12 +103,14 @@ def solve_request(
         if not run.is_done():
             method(run)
 
+    behind_frozen = partial(improve, frozen=frozen_part)
     if forecast:
-        solve_with_foresight(run, forecast, frozen_part, earlier, guided, improve)
-    elif guide is problem:
-        improve(run, frozen_part)
+        foresight = forecast, frozen_part, earlier, guided, improve
+        solve_and_bound(run, lambda run: solve_with_foresight(run, *foresight))
+    elif guide is problem:  # The bound of what the frozen lots leave is the higher one.
+        behind_frozen(run, method=partial(solve_and_bound, solve=method))
     else:
-        solve_guided(run, guide, partial(improve, frozen=frozen_part), shift)
+        solve_and_bound(run, lambda run: solve_guided(run, guide, behind_frozen, shift))
     return with_overrun_warning(result(run.best, run.bound), options)
 
 

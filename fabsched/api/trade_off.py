@@ -10,6 +10,7 @@ from fabsched.api.solving import Progress, Rows, placements_in
 from fabsched.api.time_shortage import with_overrun_warning
 from fabsched.api.warming_up import problem_and_start
 from fabsched.formats.overflow import overflows
+from fabsched.methods.bounding import solve_and_bound
 from fabsched.methods.table import methods_for
 from fabsched.methods.trade_off.front import MOST_ALTERNATIVES, Front, Point
 from fabsched.model.objective import Score
@@ -68,5 +69,6 @@ def solve_trade_off(
         front.add(run.checked(Builder.replay(problem, without_open_links(problem, schedule))))
     front.add(run.best)
     run.offer(earlier[0])
-    explorer(run, front, method, lambda objective: any(overflows(instance, objective))).explore()
+    exploring = explorer(run, front, method, lambda objective: any(overflows(instance, objective)))
+    solve_and_bound(run, lambda _: exploring.explore())
     return with_overrun_warning(result(run.best, run.bound, front.alternatives()), options)

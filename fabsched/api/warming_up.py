@@ -53,12 +53,13 @@ STEPS = [
     ("area", "fabsched.methods.area:cp_sat"),
     ("area", "fabsched.search.job_shop:warm_up"),
 ]
+CAPACITY = "lithography", "fabsched.capacity:warm_up"  # Every kind needs it.
 ROLLOUT = "lithography", "fabsched.rollout.choosing:warm_up"  # Only workshops need it.
 
 
 def warm_up() -> None:
     """Load every method and compile the kernels, which the first solve would otherwise do."""
-    for step in (*STEPS, ROLLOUT):
+    for step in (*STEPS, CAPACITY, ROLLOUT):
         warm_up_solver(*step)
     for method in (method for table in TABLES for method in table.values()):
         resolve_name(method.path)
@@ -77,7 +78,8 @@ def problem_and_start(request: Request, time_step: float = 0) -> tuple[Problem, 
 
 
 def warm_up_kind(kind: str) -> None:
-    """Its search and its proofs."""
+    """Its search, its proofs and the bound."""
+    warm_up_solver(*CAPACITY)
     for step in STEPS:
         if step[0] == kind:
             warm_up_solver(*step)

@@ -79,12 +79,13 @@ class RouteHeads:
     def _fleets_for(self, operation: Operation) -> list[_Fleet]:
         problem, family = self.problem, operation.family
         alike = defaultdict[tuple[Qualification, int], dict[int, int]](dict)
-        for index, start in self._starts_of(family).items():
+        for index, start in self.starts_of(family).items():
             if operation.may_use(machine := problem.machines[index]):
                 alike[machine.qualifications[family], problem.room(index, family)][index] = start
         return [_Fleet(frozenset(own), min(own.values()), *key) for key, own in alike.items()]
 
-    def _starts_of(self, family: int) -> dict[int, int]:
+    def starts_of(self, family: int) -> dict[int, int]:
+        """Its earliest start on each machine that could run it."""
         if family not in self._family_starts:
             starts = earliest_starts(self._empty, family, 0)
             if least := self._strict_minimum(family):

@@ -107,9 +107,22 @@ class Run:
     def prove(self, bound: Score) -> None:
         """Record that no schedule scores less than `bound`, compared left to right."""
         with self._lock:
+            if bound[0] == self.first_bound[0]:
+                # From the first level that its floor beats, the rest of the bound says nothing.
+                floors = self.first_bound
+                bound = max(bound[:kept] + floors[kept:] for kept in range(len(bound) + 1))
             if bound > self.bound:
                 self.bound = bound
                 self.announce()
+
+    def raise_floor(self, level: int, least: int) -> None:
+        """Record that this level is at least that in all schedules that meet the first level.
+
+        `first_bound` holds such a floor for each later level.
+        """
+        floors = self.first_bound
+        self.first_bound = *floors[:level], max(floors[level], least), *floors[level + 1 :]
+        self.prove(self.bound)
 
     def announce(self) -> None:
         """Tell `on_change` of the best schedule and the bound, as each change of them does."""
