@@ -2,7 +2,6 @@
 
 from collections import Counter, defaultdict
 from collections.abc import Callable, Iterator
-from fractions import Fraction
 from typing import NamedTuple
 
 import numpy as np
@@ -61,12 +60,13 @@ def queues_of(
         check_time()
         example, first, first_machine = problem.machines[members[0]], len(queues), len(machines)
         queue_of = {None: NONE if problem.initial_setup else ANY} | dict[int | None, int]()
+        calendar = Calendar(0, example.calendar.downtime)
         for family, own in by_group[number].items():
             queue_of[family] = len(queues)
             batch_time = min(job.duration for job in own) if example.runs_batches else 0
             setup = relaxation.least_setups[family]
             queues.append((len(jobs), len(jobs) + len(own), setup, batch_time))
-            jobs += _in_order(own, Calendar(0, example.calendar.downtime))
+            jobs += ((*job, NONE) for job in own) if batch_time else _in_order(own, calendar)
         states = Counter(
             (machine.available_at, queue_of.get(machine.current_family, NONE))
             for machine in map(problem.machines.__getitem__, members)
@@ -112,12 +112,14 @@ def _in_order(jobs: list[_Job], calendar: Calendar) -> Iterator[tuple[float, ...
     has_dates = any(job.first_term < job.stop_term for job in jobs)
     if has_dates or (calendar.downtime and len(durations) > 1):
         return ((*job, NEVER) for job in jobs)
-    ratios = {pair: Fraction(pair[0]) / pair[1] for pair in {(j.slope, j.duration) for j in jobs}}
-    ranks = {ratio: rank for rank, ratio in enumerate(sorted({*ratios.values()}, reverse=True))}
-    rank_of = {pair: ranks[ratio] for pair, ratio in ratios.items()}
-    rows, first_head, longest = [], NEVER, max(durations)
-    for job in sorted(jobs, key=lambda j: (rank_of[j.slope, j.duration], j.head), reverse=True):
-        latest = calendar.earliest_fit(job.head + longest, job.duration)
-        rows.append((*job, latest if first_head < job.head else NONE))
-        first_head = min(first_head, job.head)
+    longest = max(durations)
+    scale = longest**2  # Whole numbers then order the ratios.
+    jobs = sorted(jobs, key=lambda job: (int(job.slope) * scale // job.duration, -job.head))
+    rows, first_head = [], NEVER
+    for job in jobs:
+        if first_head < job.head:
+            rows.append((*job, calendar.earliest_fit(job.head + longest, job.duration)))
+        else:
+            rows.append((*job, NONE))
+            first_head = job.head
     return reversed(rows)

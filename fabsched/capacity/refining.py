@@ -17,7 +17,7 @@ FEWEST_BUCKETS = 16
 FEWEST_ROWS = 64
 STEPS_ON_A_COARSE_GRID = 100
 FIRST_PRICES = 0.3  # of all machine time, as a share of the target
-LEAST_GAIN = 0.01  # of the gap, for a finer grid to be tried
+LEAST_GAIN = 0.01  # of the gap or the bound, for a finer grid to be tried
 
 # One call of a kernel fills at most this many cells of its tables, so that it ends soon.
 MOST_CELLS = 8_000_000
@@ -137,7 +137,7 @@ class Refining:
             steps -= 1
 
     def _is_futile(self, before: float, bound: float) -> bool:
-        return bound - before < LEAST_GAIN * (self._target() - bound)
+        return bound - before < LEAST_GAIN * min(self._target() - bound, bound)
 
 
 def _has_time_for(lots: LotPrices, width: int, seconds: float) -> bool:
