@@ -2,6 +2,7 @@
 
 import time
 from itertools import permutations
+from math import ceil
 from random import Random
 
 import numpy as np
@@ -105,6 +106,19 @@ def test_no_prices_beat_any_order_of_lots_with_setups(seed):
 
     optimum = min(map(cost, permutations(range(len(lots)))))
     assert 0.8 * optimum < max(bounds_on_every_grid(problem, optimum)) <= optimum
+
+
+def test_a_hot_lot_may_follow_another_across_downtime_with_no_setup():
+    machine = {"id": "m", "qualifications": ["a"], "downtime": [{"start": 10, "end": 25}]}
+    instance = {
+        "kind": "lithography",
+        "families": [{"id": "a", "processing_time": 10, "setup_time": 50}],
+        "machines": [machine],
+        "lots": [{"id": 1, "family": "a"}, {"id": 2, "family": "a", "release": 5, "weight": 2}],
+    }
+    problem = runs.problem_of(instance, objective=["completion_time"])
+    bound = ceil(max(bounds_on_every_grid(problem, 80)))
+    assert problem.objective.in_user_units((0, bound)) == [0, 10 + 2 * 35]
 
 
 @over_seeds(40)
