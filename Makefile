@@ -80,7 +80,7 @@ $(INSTALLED): pyproject.toml constraints.txt | $(BIN)/pip
 	$(BIN)/pip install --quiet --disable-pip-version-check -c constraints.txt -e .
 	@touch $@
 
-$(INSTALLED_DEV): pyproject.toml constraints.txt fabsched/__init__.py | $(BIN)/pip
+$(INSTALLED_DEV): pyproject.toml constraints.txt $(wildcard fabsched/__init__.py) | $(BIN)/pip
 	$(BIN)/pip install --quiet --disable-pip-version-check -c constraints.txt -e '.[dev]'
 	@touch $(INSTALLED) $@
 
