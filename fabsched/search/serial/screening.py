@@ -6,9 +6,10 @@ nothing else happens as lots shift (`Arrays.is_convex`), the estimate is a lower
 can miss a gain, such as a lot that now fits before downtime, so some moves skip the screening.
 """
 
-from fabsched.compiled.decorators import Record, inner
+from fabsched.compiled.decorators import NEVER, Record, inner
 from fabsched.search.serial.aims import duration_on
 from fabsched.search.serial.arrays import Arrays
+from fabsched.search.serial.reservations import Pair, first_gap
 from fabsched.search.serial.state import SearchState, makespan_after
 from fabsched.search.serial.steps import setup_time
 from fabsched.search.serial.timing import family_bit
@@ -19,6 +20,7 @@ from fabsched.search.shared.scalarisation import Weights
 from fabsched.search.shared.sequences import Segment
 
 UNSCREENED_EVERY = 24  # moves, where the estimate is no bound
+ROUNDING = 1e-6  # of an energy
 SHORTEST_STRETCH = 3  # fewer lots are timed one by one
 
 
@@ -39,12 +41,27 @@ def is_screened_out(
 ) -> bool:
     """Whether an exchange of two segments adds more energy than that: by slopes, or lot by lot."""
     passes = 0
-    if not data.is_convex:
+    if _is_within_a_run(data, state, one, other):
+        most = -ROUNDING
+    elif not data.is_convex:
         most += _at_stake(data, state, one, other.sequence, weights)
         most += _at_stake(data, state, other, one.sequence, weights)
     while passes < 2 and _added_energy(data, state, one, other, weights, passes > 0) <= most:
         passes += 1
     return passes < 2
+
+
+@inner
+def _is_within_a_run(data: Arrays, state: SearchState, one: Segment, other: Segment) -> bool:
+    """Such a move must gain. It costs so little that it would nearly always pass, to no purpose."""
+    if one.sequence != other.sequence:
+        return False
+    lots = state.sequences.items[one.sequence]
+    first, end = min(one.begin, other.begin), max(one.end, other.end)
+    for position in range(first + 1, end):
+        if data.lots[lots[position]].family != data.lots[lots[first]].family:
+            return False
+    return True
 
 
 @inner
@@ -55,7 +72,7 @@ def _at_stake(data: Arrays, state: SearchState, piece: Segment, to: int, weights
         families |= family_bit(data.lots[lot].family)
     return float(
         weights.of.disqualifications * (families & subtotals.lapsed_families != 0)
-        + weights.of.reticle_moves * (families != 0)
+        + weights.of.reticle_moves * (families != 0 and piece.sequence != to)
         + weights.of.late_lots * (subtotals.late_lots > 0)
         + weights.of.queue_time_breaches * (subtotals.breaches > 0)
     )
@@ -82,7 +99,7 @@ def _added_energy(
             free, current = state.places[before].end, data.lots[before].family
         for piece in (coming, between, last, rest):
             more, free, current = _append(
-                data, state, machine, piece, free, current, weights, by_lot
+                data, state, (machine, coming.sequence), piece, free, current, weights, by_lot
             )
             added += more
         if weights.of.makespan:
@@ -99,7 +116,7 @@ def _added_energy(
 def _append(
     data: Arrays,
     state: SearchState,
-    machine: int,
+    machines: Pair,
     piece: Segment,
     free: int,
     current: int,
@@ -107,7 +124,7 @@ def _append(
     by_lot: bool,
 ) -> tuple[float, int, int]:
     """Estimates of the energy that a piece's lots add and of their end, with their last family."""
-    lots, added = state.sequences.items[piece.sequence], 0.0
+    lots, machine, added = state.sequences.items[piece.sequence], machines[0], 0.0
     for position in range(piece.begin, piece.end):
         lot, place = data.lots[lots[position]], state.places[lots[position]]
         setup, earliest = setup_time(data, machine, current, lot.family), lot.release
@@ -115,8 +132,10 @@ def _append(
             setup = place.preparation  # Its qual-run stays, and so does what it waits for.
             if place.start > state.places[lots[position - 1]].end + setup:
                 earliest = place.start
-        start = max(free + setup, earliest)
-        free, current = start + duration_on(data, lot, machine), lot.family
+        start, duration = max(free + setup, earliest), duration_on(data, lot, machine)
+        if by_lot and data.has_reticles and (start > place.start or piece.sequence != machine):
+            start = _start_with_a_copy(data, state, lots[position], machines, start, duration)
+        free, current = start + duration, lot.family
         if start > lot.start_by >= place.start:
             added += weights.of.queue_time_breaches * (1 - weights.near_miss_discount)
         if weights.of.queue_time_overrun:
@@ -137,6 +156,18 @@ def _append(
             )
             return added, last.end + shift, data.lots[lots[piece.end - 1]].family
     return added, free, current
+
+
+@inner
+def _start_with_a_copy(
+    data: Arrays, state: SearchState, lot: int, machines: Pair, start: int, duration: int
+) -> int:
+    """Once the other machines leave any copy of the lot's reticle free."""
+    own = data.lots[lot]
+    soonest = NEVER if own.copies else start
+    for copy in data.reticles.copies[own.first_copy : own.first_copy + own.copies]:
+        soonest = min(soonest, first_gap(state.reservations, lot, copy, machines, start, duration))
+    return soonest
 
 
 @inner
