@@ -27,7 +27,10 @@ MOST_RESERVATIONS_WALKED = 5_000_000  # in one load, which then takes about 50 m
 
 
 def anneal(
-    run: Run, new_chain: Callable[[int], Chain], cores: Callable[[], int] | None = None
+    run: Run,
+    new_chain: Callable[[int], Chain],
+    cores: Callable[[], int] | None = None,
+    annealer: type[Annealer] = Annealer,
 ) -> None:
     """Improve `run.best` until the run stops or the iteration budget is spent.
 
@@ -35,7 +38,7 @@ def anneal(
     """
     chains = _chains(run, new_chain)
     with ThreadPoolExecutor(run.threads, thread_name_prefix="search") as pool:
-        _work(run, pool, [Annealer(run, chain, random) for chain, random in chains], cores)
+        _work(run, pool, [annealer(run, chain, random) for chain, random in chains], cores)
 
 
 def anneal_together(

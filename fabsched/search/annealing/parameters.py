@@ -29,6 +29,7 @@ class Parameters:
     reheating_temperature: Range = (0.05, 3.0)
     lone_level_reheating_temperature: Range = (0.005, 0.1)  # also while they are settled
     polishing_temperature: Range = (0.003, 0.02)
+    mending_temperature: Range = (0.0005, 0.01)
     # Where the earlier levels stop moving, and where coolings end; the last is in least steps.
     freezing_temperature: float = 0.01
     final_temperature: float = 0.7
@@ -66,6 +67,9 @@ class Parameters:
     # The makespan keeps only a share of its weight, as it bars the way between good schedules.
     target_share: float = 0.95
     makespan_share: float = 0.02
+
+    # While a crossing is mended, a setup counts like the tardiness of a lot of such a weight.
+    setup_weight: Range = (0.1, 2.0)
 
     # Guided local search: the rise of a chain's penalties, how often, and for how many lengths.
     penalty_step: Range = (0.1, 0.3)

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass, replace
 from random import Random
+from typing import Any
 
 from fabsched.model.metrics import METRICS
 from fabsched.model.objective import Score
@@ -101,6 +102,15 @@ class Phases:
         temperature = self._draw(PARAMETERS.polishing_temperature) / self.scales.hot_factor**0.5
         cooling = self._cooling(PARAMETERS.usual_level_ratio, temperature, is_settled=True)
         return replace(cooling, from_best=True)
+
+    def mending(self) -> Cooling:
+        """For a crossing of two schedules. Short setups make room for lots that are late."""
+        temperature = self._draw(PARAMETERS.mending_temperature)
+        cooling = self._cooling(PARAMETERS.usual_level_ratio, temperature, is_settled=True)
+        of = cooling.weights.of
+        overhead: Any = of.overhead_time + of.tardiness * self._draw(PARAMETERS.setup_weight)
+        weights = cooling.weights._replace(of=of._replace(overhead_time=overhead))
+        return replace(cooling, weights=weights, from_best=False)
 
     def _for_earlier_levels(self) -> Cooling:
         temperature = self._draw(PARAMETERS.earlier_levels_temperature)

@@ -3,7 +3,8 @@
 from collections.abc import Callable
 
 from fabsched.run.run import Run
-from fabsched.search.annealing.driver import anneal_together
+from fabsched.search.annealing.driver import anneal, anneal_together
+from fabsched.search.annealing.memetic import MemeticAnnealer
 from fabsched.search.identical_machines import descent_for
 from fabsched.search.serial.arrays import arrays_of
 from fabsched.search.serial.chain import SerialChain
@@ -18,5 +19,9 @@ def search(run: Run, cores: Callable[[], int] | None = None) -> None:
     def new_chain(seed: int) -> SerialChain:
         return SerialChain(data, seed, descent_for(run.problem, seed))
 
-    if len(data.placeable) and not run.should_stop():
+    if not len(data.placeable) or run.should_stop():
+        return
+    if not data.has_reticles and (len(data.machines) == 1 or descent_for(run.problem, 0)):
+        anneal(run, new_chain, cores, MemeticAnnealer)
+    else:
         anneal_together(run, new_chain, cores)
