@@ -18,6 +18,7 @@ REQUESTS = [
     cai(),
     fab(200, 10, 30),
     fab(2000, 50, 200),
+    fab(2000, 50, 200, rules=True, reticles=True),
     ham_fowler_cakici(100, 3, 5),
     furnaces(1000, 20, 30),
 ]

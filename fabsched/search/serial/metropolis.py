@@ -59,6 +59,8 @@ def advance(data: Arrays, state: SearchState, work: Slice) -> float:
         is_due = data.has_reticles and due[0] != NONE
         if is_due or (data.has_reticles and not random_below(rng, RETICLE_MOVE_EVERY)):
             move = draw_reticle_move(data, state)
+            if move.one == NONE:
+                continue
             copy_sequence(state.drafts, 0, state.sequences, move.one)
             copy_sequence(state.drafts, 1, state.sequences, move.other)
         else:

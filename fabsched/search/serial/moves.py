@@ -154,7 +154,10 @@ def _are_alike(data: Arrays, sequences: Sequences, one: Segment, other: Segment)
 
 @inner
 def draw_reticle_move(data: Arrays, state: SearchState) -> Move:
-    """Two machines to time again as they are, so that a lot takes a copy or goes first with it."""
+    """Two machines to time again as they are, so that a lot takes a copy or goes first with it.
+
+    Its machines are NONE if the lot that is drawn has no choice, and waits for nothing.
+    """
     places, reservations, rng = state.places, state.reservations, state.rng
     machine = reservations.may_start_sooner[0]
     if machine != NONE:
@@ -162,10 +165,23 @@ def draw_reticle_move(data: Arrays, state: SearchState) -> Move:
         return new_move(state, machine, machine, NONE, NONE)
     lot = draw_from(data.scope.lots.items, rng)
     own, held, machine = data.lots[lot], reservations.by_lot[lot], places[lot].sequence
-    if held.reticle == NONE:
+    if own.copies <= 1 and not _has_waited(data, state, lot):
+        machine = NONE
+    if held.reticle == NONE or machine == NONE:
         return new_move(state, machine, machine, NONE, NONE)
     copy = data.reticles.copies[own.first_copy + random_below(rng, own.copies)]
     goes_first = copy == held.reticle and held.previous != NONE
     other = reservations.by_lot[held.previous].machine if goes_first else machine
     other = other if data.scope.has_sequence[other] else machine
     return new_move(state, machine, other, held.lot, copy)
+
+
+@inner
+def _has_waited(data: Arrays, state: SearchState, lot: int) -> bool:
+    place = state.places[lot]
+    if place.sequence == len(data.machines):
+        return False
+    free = data.machines[place.sequence].available_at
+    if place.position:
+        free = state.places[state.sequences.items[place.sequence, place.position - 1]].end
+    return bool(place.start > max(free + place.preparation, data.lots[lot].release))

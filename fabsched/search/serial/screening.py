@@ -4,6 +4,7 @@ A move shifts whole stretches of lots. Completion time, tardiness and queue-time
 in such a shift, so it costs at least its size times the stretch's present slope. In a problem where
 nothing else happens as lots shift (`Arrays.is_convex`), the estimate is a lower bound. Elsewhere it
 can miss a gain, such as a lot that now fits before downtime, so some moves skip the screening.
+The second pass goes lot by lot, and also sees the waits for reticles.
 """
 
 from fabsched.compiled.decorators import NEVER, Record, inner
@@ -41,7 +42,7 @@ def is_screened_out(
 ) -> bool:
     """Whether an exchange of two segments adds more energy than that: by slopes, or lot by lot."""
     passes = 0
-    if _is_within_a_run(data, state, one, other):
+    if data.has_reticles and _is_within_a_run(data, state, one, other):
         most = -ROUNDING
     elif not data.is_convex:
         most += _at_stake(data, state, one, other.sequence, weights)
@@ -53,7 +54,7 @@ def is_screened_out(
 
 @inner
 def _is_within_a_run(data: Arrays, state: SearchState, one: Segment, other: Segment) -> bool:
-    """Such a move must gain. It costs so little that it would nearly always pass, to no purpose."""
+    """Such a move nearly always passes, to little purpose. Where timing is dear, it must gain."""
     if one.sequence != other.sequence:
         return False
     lots = state.sequences.items[one.sequence]
