@@ -19,7 +19,7 @@ ROUND_SECONDS = 0.02
 SLICES_A_ROUND = 10
 LOTS_CHECKED_A_ROUND = 100  # checking is plain Python, so large schedules are offered less often
 LOTS_LOADED_A_ROUND = 20_000  # so is loading, which cannot be stopped, so large chains join in turn
-MOST_CHECKING_SHARE = 0.08  # of the time; with `iterations`, the clock may decide nothing
+MOST_CHECKING_SHARE = 0.04  # of the time; with `iterations`, the clock may decide nothing
 # A smaller problem has time for many coolings, and gains more from a second try.
 FEWEST_LOTS_SHARED = 300
 FEWEST_MACHINES_A_THREAD = 4

@@ -22,7 +22,6 @@ from fabsched.search.shared.scope import Scope, narrowed
 Item = TypeVar("Item")
 Answer = TypeVar("Answer")
 
-SMOOTHING_STEPS = 3
 SEQUENCE, START = 1, 2  # In a row, they follow the lot. Its reticle may come last.
 
 
@@ -47,7 +46,6 @@ class SharedChain(Chain):
     def __init__(self, members: Sequence[DivisibleChain], pool: Executor, seed: int) -> None:
         self._members, self._pool, self._random = members, pool, np.random.default_rng(seed)
         self._first, self.scales, self._penalty_step = members[0], members[0].scales, 0.0
-        self._smoothing = _smoothing(self._first.scope)
 
     def load(self, schedule: Schedule) -> None:
         self._first.load(schedule)
@@ -55,7 +53,7 @@ class SharedChain(Chain):
 
     def advance(self, work: Slice) -> Score | None:
         whole, count, rows = self._first.scope, len(self._members), self._rows
-        owners = self._deal()
+        owners = self._random.permutation(len(whole.has_sequence)) % count
         sequences = rows[:, SEQUENCE].copy()
         share = work._replace(moves=-(-work.moves // count), cooling=work.cooling**count)
 
@@ -85,24 +83,9 @@ class SharedChain(Chain):
     def best_schedule(self) -> Schedule:
         return min(self._members, key=lambda member: member.best_score()).best_schedule()
 
-    def _deal(self) -> Array:
-        """A member for each sequence. Machines that share families tend to get the same one."""
-        noise, count = self._random.standard_normal(len(self._smoothing)), len(self._members)
-        ranks = (self._smoothing @ noise).argsort().argsort()
-        return np.append(ranks * count // len(ranks), self._random.integers(count))
-
     def _load_rows(self, rows: Array) -> Score | None:
         self._rows, in_order = rows, in_order_of_start(rows)
         return side_by_side(self._pool, lambda own: own.load_rows(in_order), self._members)[0]
-
-
-def _smoothing(scope: Scope) -> Array:
-    """Where a random walk ends that goes from a machine to others that can run its lots."""
-    machines, lots = np.diff(scope.machines.first), np.diff(scope.lots.first)
-    can_run = np.zeros((len(scope.all_machines), len(machines)))
-    can_run[scope.machines.items, np.repeat(np.arange(len(machines)), machines)] = 1
-    shared = (can_run * (lots / machines.clip(1) ** 2)) @ can_run.T + 1e-9 * np.eye(len(can_run))
-    return np.linalg.matrix_power(shared / shared.sum(axis=1, keepdims=True), SMOOTHING_STEPS)
 
 
 def in_order_of_start(rows: Array) -> Array:
