@@ -15,7 +15,6 @@ from fabsched.search.shared.scalarisation import Weights
 
 SLICE_SECONDS = 0.004
 FIRST_SLICE_MOVES = 200
-LEAST_SLICES_A_COOLING = 12
 SHARED_MOVES_AN_ITEM = 4  # for each thread and slice, as each then loads all items anew
 MAKESPAN = Totals(makespan=1)  # as a level of its own; in a sum, the other terms give a slope
 
@@ -26,7 +25,7 @@ class Progress:
     def __init__(self, cooling: Cooling, length: float) -> None:
         self.cooling, self.moves_left = cooling, length
         self.temperature, self.violation = cooling.hot, cooling.weights.violation
-        self.most_moves = length / LEAST_SLICES_A_COOLING + 1  # in a slice
+        self.most_moves = length / cooling.least_slices + 1  # in a slice
         self.idle_moves = 0
         self.guided: list[Slice] = []  # the slices of guided local search that are yet to run
 

@@ -18,7 +18,7 @@ from fabsched.search.annealing.phases import Cooling
 from fabsched.search.annealing.shared_chain import SEQUENCE, DivisibleChain, in_order_of_start
 
 SIZE = 20
-LEAST_DIFFERENCE = 0.4  # between members at first, as a share of the lots
+LEAST_DIFFERENCE = 0.6  # between members at first, as a share of the lots
 MOVES_AN_ITEM, FIRST_MOVES_AN_ITEM = 150, 600  # in the cooling of a crossing, and of a first member
 FEWEST_CROSSINGS = 300
 

@@ -29,7 +29,7 @@ class Parameters:
     reheating_temperature: Range = (0.05, 3.0)
     lone_level_reheating_temperature: Range = (0.005, 0.1)  # also while they are settled
     polishing_temperature: Range = (0.003, 0.02)
-    mending_temperature: Range = (0.0005, 0.01)
+    mending_temperature: Range = (0.0005, 0.02)
     # Where the earlier levels stop moving, and where coolings end; the last is in least steps.
     freezing_temperature: float = 0.01
     final_temperature: float = 0.7

@@ -26,6 +26,7 @@ class Cooling:
     length: float = 1.0  # as a share of the usual one
     penalty_step: float = 0.0  # above 0, it begins with guided local search at its hottest
     is_settled: bool = False  # only the last level is meant to move
+    least_slices: int = 12  # between slices, the weights and the pace can change
     curve: float = 0.0  # this power of the temperature falls evenly; 0 is geometric cooling
 
     def factor(self, temperature: float, share: float) -> float:
@@ -110,7 +111,7 @@ class Phases:
         of = cooling.weights.of
         overhead: Any = of.overhead_time + of.tardiness * self._draw(PARAMETERS.setup_weight)
         weights = cooling.weights._replace(of=of._replace(overhead_time=overhead))
-        return replace(cooling, weights=weights, from_best=False)
+        return replace(cooling, weights=weights, from_best=False, least_slices=2)
 
     def _for_earlier_levels(self) -> Cooling:
         temperature = self._draw(PARAMETERS.earlier_levels_temperature)
