@@ -16,7 +16,9 @@ from fabsched.search.identical_machines.programme import LOT, arcs_for, best_spl
 
 FEATURES = f.SERIAL | f.WEIGHTS | f.LOT_PROCESSING_TIMES | f.DUE_DATES
 METRICS = {"unscheduled_lots", "unscheduled_weight", "completion_time", "tardiness"}
-MOST_WORK = 100_000  # lots times machines times the longest duration; a descent then takes 0.1 s
+# A descent cannot be stopped. Within these limits it takes a few tenths of a second at most.
+MOST_LOTS, MOST_MACHINES = 300, 20
+MOST_WORK = 100_000  # lots times machines times the longest duration
 TRIES_A_PAIR = 2  # each lists the lots in a slightly different order
 
 
@@ -61,7 +63,8 @@ def descent_for(problem: Problem, seed: int) -> PairDescent | None:
     machines, families = problem.machines, len(problem.families)
     applies = (
         problem.is_within(FEATURES, METRICS)
-        and len(machines) > 1
+        and 1 < len(machines) <= MOST_MACHINES
+        and len(problem.operations) <= MOST_LOTS
         and all(len(machine.qualifications) == families for machine in machines)
         and len(problem.operations) * len(machines) * max(_durations(problem)) <= MOST_WORK
     )

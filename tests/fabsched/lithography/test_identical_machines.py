@@ -61,3 +61,13 @@ def test_a_rule_that_the_programme_does_not_know_turns_it_off(fields):
     instance = instance_of([3, 4], **fields)
     assert descent_for(problem_of(instance, objective=["completion_time"]), 0) is None
     assert search(instance, 1000, objective=["completion_time"]).score == [0, 7]
+
+
+@pytest.mark.parametrize(
+    ("lots", "machines", "applies"), [(300, 20, True), (2000, 2, False), (290, 170, False)]
+)
+def test_many_lots_or_machines_turn_it_off_however_short_the_lots_are(lots, machines, applies):
+    """A descent would outlast the time limit."""
+    instance = instance_of([1, 2] * (lots // 2), machines)
+    problem = problem_of(instance, objective=["completion_time"])
+    assert (descent_for(problem, 0) is not None) == applies
