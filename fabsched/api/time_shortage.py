@@ -6,7 +6,7 @@ from math import ceil
 from fabsched.schema.options import LONGEST_TIME_LIMIT, Options
 from fabsched.schema.result import Notice, Result
 
-# With less, not even one cooling is thorough. More threads run more chains, but none faster.
+# With less, not even one cooling is thorough.
 LEAST_SECONDS_PER_LOT = 0.005
 AMPLE_SECONDS_PER_LOT = 0.02
 TRADE_OFF_FACTOR = 6  # each end of a trade-off gets a sixth of the time
