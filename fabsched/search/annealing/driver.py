@@ -51,10 +51,10 @@ def anneal_together(
         return
     chains, annealers = _chains(run, new_chain), []
     with ThreadPoolExecutor(run.threads, thread_name_prefix="search") as pool:
-        for first in range(0, run.threads - size + 1, size):
+        for first in range(0, run.threads, size):
             members, random = [chain for chain, _ in chains[first : first + size]], chains[first][1]
             shared = SharedChain(members, pool, random.getrandbits(63))
-            annealers.append(Annealer(run, shared, random, size))
+            annealers.append(Annealer(run, shared, random, len(members)))
         _work(run, pool, annealers, None)
 
 
