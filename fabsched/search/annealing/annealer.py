@@ -71,13 +71,11 @@ class Annealer:
         if usual > self._affordable_moves() / fewest:
             yield self._phases.first(self._score), fewest * usual
         while True:
-            is_settled, left = self._phases.is_settled, self._affordable_moves()
-            if is_settled and left < PARAMETERS.polishing_share * (left + self._moves_made):
+            if self._phases.is_settled and self._share_left() < PARAMETERS.polishing_share:
                 cooling = self._phases.polishing()
             else:
                 cooling = self._phases.next(self._score)
-            grown = PARAMETERS.least_share_of_moves_made * self._moves_made * is_settled
-            yield cooling, cooling.length * max(usual, grown)
+            yield cooling, cooling.length * usual
 
     def _begin(self, cooling: Cooling, length: float) -> Progress:
         if cooling.from_best:
@@ -135,6 +133,10 @@ class Annealer:
         if self.run.options.iterations is None:
             return self._moves_per_second * self.run.seconds_left
         return self.moves_left
+
+    def _share_left(self) -> float:
+        left = self._affordable_moves()
+        return left / (left + self._moves_made) if left > 0 else 0
 
     def _slice_moves(self) -> float:
         if self.run.options.iterations is None:

@@ -53,9 +53,9 @@ class MemeticAnnealer(Annealer):
             else:
                 self.chain.load_rows(crossing(members, self._phases.random))
                 yield self._phases.mending(), MOVES_AN_ITEM * items
-            rows, left = in_order_of_start(self.chain.rows()), self._affordable_moves()
+            rows = in_order_of_start(self.chain.rows())
             if score := self.chain.load_rows(rows):
-                difference = LEAST_DIFFERENCE * items * left / (left + self._moves_made)
+                difference = LEAST_DIFFERENCE * items * self._share_left()
                 admit(members, Member(score, rows, _successors(rows)), difference)
 
 

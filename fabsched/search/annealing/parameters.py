@@ -54,7 +54,6 @@ class Parameters:
 
     # How long coolings are. A few shorter ones beat a thorough one, unless they get too short.
     coolings_wanted: int = 6
-    least_share_of_moves_made: float = 0.04  # with settled levels, coolings grow as time goes by
     fewest_settled_coolings: int = 5  # with time for fewer, there is one long one
     least_moves_an_item: int = 15_000
     last_level_length: Range = (0.7, 4.0)  # in usual lengths
