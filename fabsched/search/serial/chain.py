@@ -24,6 +24,8 @@ PENALTY_MEMORY = 0.95
 # Guided local search at times assumes a makespan that is longer by such a factor.
 LONGER_MAKESPAN = (1.0, 1.4)
 LONGER_MAKESPAN_SHARE = 0.5
+# Screened moves seldom time a machine, so its lots would go on waiting for reticles that are free.
+TIMING_EVERY = 4  # moves a lot
 
 
 class SerialChain(SteeringByMachineEnds, DivisibleChain):
@@ -33,6 +35,7 @@ class SerialChain(SteeringByMachineEnds, DivisibleChain):
         self.data, self.scales, self.scope = data, scales_of(data), data.scope
         self.state = new_state(data, new_mix(shares_of(data)), seed)
         self._has_penalties, self._random, self._descent = False, Random(seed), descent
+        self._moves_since_timing = 0
         self.ready_at = data.machines["available_at"].clip(data.lots["release"].min())
 
     def load(self, schedule: Schedule) -> None:
@@ -54,6 +57,11 @@ class SerialChain(SteeringByMachineEnds, DivisibleChain):
 
     def advance(self, work: Slice) -> Score | None:
         self.advance_within(self.scope, work)
+        self._moves_since_timing += work.moves
+        is_due = self._moves_since_timing > TIMING_EVERY * self.scales.items
+        if is_due and self.data.has_reticles and self.data.is_screened:
+            self._moves_since_timing = 0
+            evaluate(self.data, self.state)
         return score_of(self.data.levels, self.state.totals)
 
     def advance_within(self, scope: Scope, work: Slice) -> None:
