@@ -4,13 +4,11 @@ A move shifts whole stretches of lots. Completion time, tardiness and queue-time
 in such a shift, so it costs at least its size times the stretch's present slope. In a problem where
 nothing else happens as lots shift (`Arrays.is_convex`), the estimate is a lower bound. Elsewhere it
 can miss a gain, such as a lot that now fits before downtime, so some moves skip the screening.
-The second pass goes lot by lot, and also sees the waits for reticles.
 """
 
-from fabsched.compiled.decorators import NEVER, Record, inner
+from fabsched.compiled.decorators import Record, inner
 from fabsched.search.serial.aims import duration_on
 from fabsched.search.serial.arrays import Arrays
-from fabsched.search.serial.reservations import Pair, first_gap
 from fabsched.search.serial.state import SearchState, makespan_after
 from fabsched.search.serial.steps import setup_time
 from fabsched.search.serial.timing import family_bit
@@ -100,7 +98,7 @@ def _added_energy(
             free, current = state.places[before].end, data.lots[before].family
         for piece in (coming, between, last, rest):
             more, free, current = _append(
-                data, state, (machine, coming.sequence), piece, free, current, weights, by_lot
+                data, state, machine, piece, free, current, weights, by_lot
             )
             added += more
         if weights.of.makespan:
@@ -117,7 +115,7 @@ def _added_energy(
 def _append(
     data: Arrays,
     state: SearchState,
-    machines: Pair,
+    machine: int,
     piece: Segment,
     free: int,
     current: int,
@@ -125,7 +123,7 @@ def _append(
     by_lot: bool,
 ) -> tuple[float, int, int]:
     """Estimates of the energy that a piece's lots add and of their end, with their last family."""
-    lots, machine, added = state.sequences.items[piece.sequence], machines[0], 0.0
+    lots, added = state.sequences.items[piece.sequence], 0.0
     for position in range(piece.begin, piece.end):
         lot, place = data.lots[lots[position]], state.places[lots[position]]
         setup, earliest = setup_time(data, machine, current, lot.family), lot.release
@@ -133,10 +131,8 @@ def _append(
             setup = place.preparation  # Its qual-run stays, and so does what it waits for.
             if place.start > state.places[lots[position - 1]].end + setup:
                 earliest = place.start
-        start, duration = max(free + setup, earliest), duration_on(data, lot, machine)
-        if by_lot and data.has_reticles and (start > place.start or piece.sequence != machine):
-            start = _start_with_a_copy(data, state, lots[position], machines, start, duration)
-        free, current = start + duration, lot.family
+        start = max(free + setup, earliest)
+        free, current = start + duration_on(data, lot, machine), lot.family
         if start > lot.start_by >= place.start:
             added += weights.of.queue_time_breaches * (1 - weights.near_miss_discount)
         if weights.of.queue_time_overrun:
@@ -157,18 +153,6 @@ def _append(
             )
             return added, last.end + shift, data.lots[lots[piece.end - 1]].family
     return added, free, current
-
-
-@inner
-def _start_with_a_copy(
-    data: Arrays, state: SearchState, lot: int, machines: Pair, start: int, duration: int
-) -> int:
-    """Once the other machines leave any copy of the lot's reticle free."""
-    own = data.lots[lot]
-    soonest = NEVER if own.copies else start
-    for copy in data.reticles.copies[own.first_copy : own.first_copy + own.copies]:
-        soonest = min(soonest, first_gap(state.reservations, lot, copy, machines, start, duration))
-    return soonest
 
 
 @inner
