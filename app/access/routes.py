@@ -7,7 +7,7 @@ from pydantic import BaseModel, Field
 
 from app.access import audit
 from app.access.keys import Role
-from app.http.dependencies import NO_NUL, TheBackend, TheCaller
+from app.http.dependencies import NO_NUL, NumberCursor, TheBackend, TheCaller
 from app.http.openapi import json_content, problems
 
 router = APIRouter(tags=["access"], responses=problems(503))
@@ -42,9 +42,7 @@ def list_audit_records(
         Query(pattern=NO_NUL, description="Only this workshop's, even if it is deleted."),
     ] = None,
     limit: Annotated[int, Query(ge=1, le=500, description="Records a page.")] = 50,
-    cursor: Annotated[
-        str | None, Query(pattern=r"^[0-9]{1,18}$", description="`next` of the page before.")
-    ] = None,
+    cursor: NumberCursor = None,
 ) -> audit.AuditPage:
     """List who changed a definition, a key or a webhook, or retracted an event, newest first."""
     before = int(cursor) if cursor else None

@@ -3,7 +3,7 @@
 import uuid
 from typing import Annotated
 
-from fastapi import Depends, Path, Request
+from fastapi import Depends, Path, Query, Request
 from fastapi.concurrency import run_in_threadpool
 
 from app.access.keys import ANONYMOUS, Caller
@@ -16,6 +16,9 @@ NO_NUL = r"^[^\x00]*$"
 
 WorkshopId = Annotated[
     str, Path(alias="id", max_length=200, pattern=NO_NUL, description="The workshop's id.")
+]
+NumberCursor = Annotated[
+    str | None, Query(pattern=r"^[0-9]{1,18}$", description="`next` of the page before.")
 ]
 
 

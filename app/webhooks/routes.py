@@ -7,7 +7,7 @@ from fastapi.concurrency import run_in_threadpool
 
 from app.access.rules import forbidden
 from app.http.bodies import read_body
-from app.http.dependencies import NO_NUL, TheBackend, TheCaller
+from app.http.dependencies import NO_NUL, NumberCursor, TheBackend, TheCaller
 from app.http.openapi import json_body, json_content, problems
 from app.http.problems import Refusal
 from app.webhooks.addresses import RefusedUrl, permitted_url
@@ -56,9 +56,7 @@ def list_webhooks(
     backend: TheBackend,
     caller: TheCaller,
     limit: Annotated[int, Query(ge=1, le=500, description="Webhooks a page.")] = 50,
-    cursor: Annotated[
-        str | None, Query(pattern=r"^[0-9]{1,18}$", description="`next` of the page before.")
-    ] = None,
+    cursor: NumberCursor = None,
 ) -> WebhookPage:
     """List webhooks, newest first, each with its last delivery."""
     return backend.webhooks.page(caller, limit=limit, before=int(cursor) if cursor else None)

@@ -10,7 +10,7 @@ from fastapi.responses import StreamingResponse
 
 import fabsched
 from app.http.bodies import receive
-from app.http.dependencies import NO_NUL, TheBackend, TheCaller, TheJob, TheWatcher
+from app.http.dependencies import NO_NUL, NumberCursor, TheBackend, TheCaller, TheJob, TheWatcher
 from app.http.downloads import Format, csv_download, workbook_download, workbook_name
 from app.http.json_text import JsonText
 from app.http.openapi import (
@@ -109,9 +109,7 @@ def list_jobs(
         str | None, Query(pattern=NO_NUL, description="Only this workshop's jobs.")
     ] = None,
     limit: Annotated[int, Query(ge=1, le=500, description="Jobs a page.")] = 50,
-    cursor: Annotated[
-        str | None, Query(pattern=r"^[0-9]{1,18}$", description="`next` of the page before.")
-    ] = None,
+    cursor: NumberCursor = None,
 ) -> JobPage:
     """List jobs, newest first."""
     before = int(cursor) if cursor else None
