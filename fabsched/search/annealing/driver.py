@@ -5,15 +5,12 @@ from collections import Counter
 from collections.abc import Callable
 from concurrent.futures import Executor, ThreadPoolExecutor
 from random import Random
-from typing import TypeVar
 
 from fabsched.model.problem import Problem
 from fabsched.run.run import Run
 from fabsched.search.annealing.annealer import Annealer
 from fabsched.search.annealing.chain import Chain
 from fabsched.search.annealing.shared_chain import DivisibleChain, SharedChain, side_by_side
-
-AnyChain = TypeVar("AnyChain", bound=Chain)
 
 ROUND_SECONDS = 0.02
 SLICES_A_ROUND = 10
@@ -36,9 +33,9 @@ def anneal(
 
     `new_chain` takes a seed. `cores` says how many chains may run just now.
     """
-    chains = _chains(run, new_chain)
+    annealers = [annealer(run, new_chain(r.getrandbits(63)), r) for r in _randoms(run)]
     with ThreadPoolExecutor(run.threads, thread_name_prefix="search") as pool:
-        _work(run, pool, [annealer(run, chain, random) for chain, random in chains], cores)
+        _work(run, pool, annealers, cores)
 
 
 def anneal_together(
@@ -49,12 +46,12 @@ def anneal_together(
     if size < 2 or cores or not _is_worth_sharing(run.problem):
         anneal(run, new_chain, cores)
         return
-    chains, annealers = _chains(run, new_chain), []
+    randoms, annealers = _randoms(run), []
     with ThreadPoolExecutor(run.threads, thread_name_prefix="search") as pool:
         for first in range(0, run.threads, size):
-            members, random = [chain for chain, _ in chains[first : first + size]], chains[first][1]
-            shared = SharedChain(members, pool, random.getrandbits(63))
-            annealers.append(Annealer(run, shared, random, len(members)))
+            members = [new_chain(r.getrandbits(63)) for r in randoms[first : first + size]]
+            shared = SharedChain(members, pool, randoms[first].getrandbits(63))
+            annealers.append(Annealer(run, shared, randoms[first], len(members)))
         _work(run, pool, annealers, None)
 
 
@@ -65,9 +62,8 @@ def _is_worth_sharing(problem: Problem) -> bool:
     return len(problem.operations) >= FEWEST_LOTS_SHARED and walked <= MOST_RESERVATIONS_WALKED
 
 
-def _chains(run: Run, new_chain: Callable[[int], AnyChain]) -> list[tuple[AnyChain, Random]]:
-    randoms = [Random(f"{run.options.seed}/{thread}") for thread in range(run.threads)]
-    return [(new_chain(random.getrandbits(63)), random) for random in randoms]
+def _randoms(run: Run) -> list[Random]:
+    return [Random(f"{run.options.seed}/{thread}") for thread in range(run.threads)]
 
 
 def _work(

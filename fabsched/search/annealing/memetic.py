@@ -1,7 +1,7 @@
-"""A memetic algorithm: short coolings that start from crossings of earlier results.
+"""A memetic algorithm: short coolings that start from crossovers of earlier results.
 
-Separate coolings get different periods of a schedule right, and a crossing can join those. It pays
-only where a schedule is little more than an order of lots: on one machine, or on identical ones.
+Separate coolings get different periods of a schedule right, and a crossover can join those. It
+pays only where a schedule is little more than an order of lots: on one or on identical machines.
 """
 
 from collections.abc import Iterator
@@ -19,8 +19,8 @@ from fabsched.search.annealing.shared_chain import SEQUENCE, DivisibleChain, in_
 
 SIZE = 20
 LEAST_DIFFERENCE = 0.6  # between members at first, as a share of the lots
-MOVES_AN_ITEM, FIRST_MOVES_AN_ITEM = 150, 600  # in the cooling of a crossing, and of a first member
-FEWEST_CROSSINGS = 300
+MOVES_AN_ITEM, FIRST_MOVES_AN_ITEM = 150, 600  # to mend a crossover, and to make a first member
+FEWEST_CROSSOVERS = 300
 
 
 class Member(NamedTuple):
@@ -32,26 +32,26 @@ class Member(NamedTuple):
 
 
 class MemeticAnnealer(Annealer):
-    """Turns to crossings once only the last level is open, if there is time for enough of them."""
+    """Turns to crossovers once only the last level is open, if there is time for enough."""
 
     chain: DivisibleChain
 
     def _coolings(self) -> Iterator[tuple[Cooling, float]]:
-        needed = FEWEST_CROSSINGS * MOVES_AN_ITEM * self.scales.items
+        needed = FEWEST_CROSSOVERS * MOVES_AN_ITEM * self.scales.items
         for cooling in super()._coolings():
             yield cooling
             is_ready = self._phases.is_settled and not self.scales.has_outliers
             if is_ready and self._affordable_moves() > needed:
-                yield from self._crossings()
+                yield from self._crossovers()
 
-    def _crossings(self) -> Iterator[tuple[Cooling, float]]:
+    def _crossovers(self) -> Iterator[tuple[Cooling, float]]:
         members, items = list[Member](), self.scales.items
         while True:
             if len(members) < SIZE:
                 fresh = replace(self._phases.first(self._score), from_best=False)
                 yield fresh, FIRST_MOVES_AN_ITEM * items
             else:
-                self.chain.load_rows(crossing(members, self._phases.random))
+                self.chain.load_rows(crossover(members, self._phases.random))
                 yield self._phases.mending(), MOVES_AN_ITEM * items
             rows = in_order_of_start(self.chain.rows())
             if score := self.chain.load_rows(rows):
@@ -59,7 +59,7 @@ class MemeticAnnealer(Annealer):
                 admit(members, Member(score, rows, _successors(rows)), difference)
 
 
-def crossing(members: list[Member], random: Random) -> Array:
+def crossover(members: list[Member], random: Random) -> Array:
     """A period of one member, within the other lots of another (linear order crossover)."""
     outer, inner = (member.rows for member in random.sample(members, 2))
     begin, end = sorted(random.sample(range(len(inner) + 1), 2))

@@ -67,7 +67,7 @@ class Parameters:
     target_share: float = 0.95
     makespan_share: float = 0.02
 
-    # While a crossing is mended, a setup counts like the tardiness of a lot of such a weight.
+    # While a crossover is mended, a setup counts like the tardiness of a lot of such a weight.
     setup_weight: Range = (0.1, 2.0)
 
     # Guided local search: the rise of a chain's penalties, how often, and for how many lengths.

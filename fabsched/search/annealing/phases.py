@@ -105,7 +105,7 @@ class Phases:
         return replace(cooling, from_best=True)
 
     def mending(self) -> Cooling:
-        """For a crossing of two schedules. Short setups make room for lots that are late."""
+        """For a crossover of two schedules. Short setups make room for lots that are late."""
         temperature = self._draw(PARAMETERS.mending_temperature)
         cooling = self._cooling(PARAMETERS.usual_level_ratio, temperature, is_settled=True)
         of = cooling.weights.of

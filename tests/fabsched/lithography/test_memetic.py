@@ -5,7 +5,7 @@ import numpy as np
 
 from fabsched import check
 from fabsched.search.annealing import memetic
-from fabsched.search.annealing.memetic import SIZE, Member, admit, crossing
+from fabsched.search.annealing.memetic import SIZE, Member, admit, crossover
 from tests.support.runs import search
 from tests.support.seeds import over_seeds
 
@@ -18,10 +18,10 @@ def member(score, order):
 
 
 @over_seeds(20)
-def test_a_crossing_has_each_lot_once(seed):
+def test_a_crossover_has_each_lot_once(seed):
     random = Random(seed)
     parents = [member(0, random.sample(range(9), 9)) for _ in range(2)]
-    assert sorted(crossing(parents, random)[:, 0]) == list(range(9))
+    assert sorted(crossover(parents, random)[:, 0]) == list(range(9))
 
 
 def test_a_schedule_competes_with_the_member_that_is_too_like_it():
@@ -34,8 +34,8 @@ def test_a_schedule_competes_with_the_member_that_is_too_like_it():
     assert (members[0].score, members[-1].score) == ((9,), (20,))
 
 
-def test_one_machine_is_searched_by_crossings_and_a_seed_fixes_the_result(monkeypatch):
-    draw, names, crossings = Random(1).randint, [f"f{number}" for number in range(12)], []
+def test_one_machine_gets_crossovers_and_a_seed_fixes_the_result(monkeypatch):
+    draw, names, crossovers = Random(1).randint, [f"f{number}" for number in range(12)], []
     instance = {
         "kind": "lithography",
         "families": [{"id": name, "processing_time": draw(5, 15)} for name in names],
@@ -43,8 +43,10 @@ def test_one_machine_is_searched_by_crossings_and_a_seed_fixes_the_result(monkey
         "setup_times": {one: {to: draw(0, 9) for to in names if to != one} for one in names},
         "lots": [{"id": name, "family": name, "due": draw(10, 90)} for name in names],
     }
-    monkeypatch.setattr(memetic, "crossing", lambda *given: crossings.append(1) or crossing(*given))
+    monkeypatch.setattr(
+        memetic, "crossover", lambda *given: crossovers.append(1) or crossover(*given)
+    )
     one, other = (search(instance, 600_000, threads=1, objective=["tardiness"]) for _ in range(2))
-    assert crossings
+    assert crossovers
     assert one.schedule == other.schedule
     assert check(instance, one.schedule).valid
